@@ -1,0 +1,1 @@
+"""Rollouts, stability, steady motions, mobility and sweeps."""

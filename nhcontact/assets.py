@@ -1,0 +1,16 @@
+"""The URDF files that ship with nhcontact."""
+
+from pathlib import Path
+
+import nhcontact_urdf
+
+from .errors import InputError
+
+
+def urdf_path(name: str) -> str:
+    """Return the path of a shipped model, such as "disc", for `pybullet.loadURDF`."""
+    models = {path.stem: path for path in Path(nhcontact_urdf.__file__).parent.glob("*.urdf")}
+    stem = str(name).removesuffix(".urdf").replace("-", "_")
+    if stem not in models:
+        raise InputError(f"No model is named {name!r}. Choose from: {', '.join(sorted(models))}.")
+    return str(models[stem])

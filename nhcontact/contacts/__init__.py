@@ -1,0 +1,1 @@
+"""What a user declares: contacts, grounds and friction laws."""

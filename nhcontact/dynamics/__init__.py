@@ -1,0 +1,1 @@
+"""The compiled DAE. Nothing here imports pybullet."""

@@ -1,0 +1,1 @@
+"""Finding a robot's wheels from its geometry."""

@@ -1,0 +1,1 @@
+"""The models that `nhcontact.urdf_path` finds."""

@@ -1,0 +1,1 @@
+"""Checks of nhcontact against classical results."""

@@ -1,0 +1,1 @@
+"""One file per case. Cases use the public API alone."""

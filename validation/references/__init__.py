@@ -1,0 +1,1 @@
+"""Reference results. They never import nhcontact."""
