@@ -1,0 +1,75 @@
+"""Write the round visual meshes beside this file: `python urdf/make_meshes.py`.
+
+pybullet draws a URDF cylinder or sphere as a coarse polyhedron, and its GUI gives a link one
+colour. These meshes are smooth, and their texture darkens some faces so that spin shows.
+"""
+
+import math
+from pathlib import Path
+
+from PIL import Image
+
+Vector = tuple[float, float, float]
+Face = tuple[bool, list[tuple[Vector, Vector]]]  # is it marked; each corner's position and normal
+
+FOLDER = Path(__file__).parent
+
+
+def around(turns: float, radius: float, z: float) -> Vector:
+    return (radius * math.cos(math.tau * turns), radius * math.sin(math.tau * turns), z)
+
+
+def cylinder(sides: int = 64) -> list[Face]:
+    """Radius 1 and length 1 along z, with a marked sector about +x."""
+    faces: list[Face] = []
+    for side in range(sides):
+        a, b = side / sides, (side + 1) / sides
+        marked = min(a, 1 - b) < 1 / 16
+        rim = [(a, -0.5), (b, -0.5), (b, 0.5), (a, 0.5)]
+        faces.append((marked, [(around(t, 1, z), around(t, 1, 0)) for t, z in rim]))
+        for z, first, second in ((0.5, a, b), (-0.5, b, a)):
+            corners = [(0.0, 0.0, z), around(first, 1, z), around(second, 1, z)]
+            faces.append((marked, [(corner, (0.0, 0.0, 2 * z)) for corner in corners]))
+    return faces
+
+
+def sphere(rings: int = 16) -> list[Face]:
+    """Radius 1, with every other octant marked."""
+
+    def point(meridian: int, ring: int) -> Vector:
+        polar = math.pi * ring / rings
+        return around(meridian / (2 * rings), math.sin(polar), -math.cos(polar))
+
+    faces: list[Face] = []
+    for i in range(2 * rings):
+        for j in range(rings):
+            corners = [point(i, j), point(i + 1, j), point(i + 1, j + 1), point(i, j + 1)]
+            marked = (2 * i // rings + 2 * j // rings) % 2 == 1
+            faces.append((marked, [(corner, corner) for corner in corners]))
+    return faces
+
+
+def write_obj(name: str, faces: list[Face]) -> None:
+    positions: dict[str, int] = {}
+    normals: dict[str, int] = {}
+
+    def number(table: dict[str, int], vector: Vector) -> int:
+        text = " ".join(f"{round(x, 4) + 0.0:g}" for x in vector)
+        return table.setdefault(text, len(table) + 1)
+
+    face_lines = []
+    for marked, corners in faces:
+        indices = [f"{number(positions, v)}/{1 + marked}/{number(normals, n)}" for v, n in corners]
+        face_lines.append("f " + " ".join(dict.fromkeys(indices)))  # a pole's corners coincide
+    lines = ["# Written by make_meshes.py", "mtllib marked.mtl", "vt 0.25 0.5", "vt 0.75 0.5"]
+    lines += [f"v {text}" for text in positions] + [f"vn {text}" for text in normals]
+    (FOLDER / name).write_text("\n".join([*lines, "usemtl marked", *face_lines, ""]))
+
+
+if __name__ == "__main__":
+    write_obj("cylinder.obj", cylinder())
+    write_obj("sphere.obj", sphere())
+    (FOLDER / "marked.mtl").write_text("newmtl marked\nKd 1 1 1\nmap_Kd marked.png\n")
+    texture = Image.new("RGB", (16, 16), "white")
+    texture.paste((120, 120, 120), (8, 0, 16, 16))
+    texture.save(FOLDER / "marked.png")
