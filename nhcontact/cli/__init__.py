@@ -1,1 +1,40 @@
 """The nhcontact command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from ..errors import Error
+from . import validate
+
+# Each has `register(subparsers)`, which adds a parser whose default `run(arguments)` returns
+# the exit code.
+_SUBCOMMANDS = (validate,)
+
+_USAGE_ERROR = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, by default the process's, and return its exit code."""
+    parser = argparse.ArgumentParser(
+        prog="nhcontact", description="Exact skates and rolling contacts for pybullet."
+    )
+    parser.add_argument("--version", action="version", version=f"nhcontact {version('nhcontact')}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for subcommand in _SUBCOMMANDS:
+        subcommand.register(subparsers)
+
+    arguments = parser.parse_args(argv)
+    if "run" not in arguments:
+        parser.print_help(sys.stderr)
+        return _USAGE_ERROR
+    try:
+        return int(arguments.run(arguments))
+    except Error as error:
+        print(f"nhcontact: error: {error}", file=sys.stderr)
+        return _USAGE_ERROR
+    except KeyboardInterrupt:
+        print("nhcontact: interrupted", file=sys.stderr)
+        return _INTERRUPTED
