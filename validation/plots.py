@@ -1,0 +1,71 @@
+"""Plots as plain data. The report gives each source the same look in every case."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Source = Literal["reference", "nhcontact", "stock", "guide", "region"]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points from one source. Curves with the same `label` share a colour."""
+
+    source: Source
+    x: np.ndarray
+    y: np.ndarray
+    label: str
+    marker: str | None
+
+    def __post_init__(self) -> None:
+        if self.x.ndim != 1 or self.x.shape != self.y.shape:
+            raise ValueError(f"A curve needs equal 1-D arrays, not {self.x.shape}, {self.y.shape}.")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One pair of axes."""
+
+    title: str
+    x_label: str
+    y_label: str
+    curves: tuple[Curve, ...]
+    caption: str = ""
+    log: Literal["", "x", "y", "xy"] = ""
+    equal: bool = False
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+
+
+def reference(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None) -> Curve:
+    """The known answer: a wide pale line, or hollow markers given a matplotlib `marker`."""
+    return _curve("reference", x, y, label, marker)
+
+
+def simulated(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None) -> Curve:
+    """What nhcontact gave: a thin line, or filled markers."""
+    return _curve("nhcontact", x, y, label, marker)
+
+
+def stock(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None) -> Curve:
+    """What pybullet gave without nhcontact: a dashed line."""
+    return _curve("stock", x, y, label, marker)
+
+
+def guide(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None) -> Curve:
+    """A bound, a slope or a tolerance: a dotted grey line."""
+    return _curve("guide", x, y, label, marker)
+
+
+def region(x: ArrayLike, y: ArrayLike, label: str = "") -> Curve:
+    """A shaded polygon."""
+    return _curve("region", x, y, label, None)
+
+
+def _curve(source: Source, x: ArrayLike, y: ArrayLike, label: str, marker: str | None) -> Curve:
+    xs, ys = (np.array(values, dtype=float, ndmin=1) for values in (x, y))
+    if ys.size == 1:
+        ys = np.full(xs.shape, ys.item())
+    return Curve(source, xs, ys, label, marker)
