@@ -79,8 +79,8 @@ def urdf_text(links: Sequence[Link]) -> str:
 def _link(link: Link) -> str:
     shapes = [
         f"<visual>{_origin(shape.at, shape.rpy)}<geometry>{_visual(shape)}</geometry>"
-        f'<material name="{link.name}_{i}"><color rgba="{_numbers(np.append(shape.colour, 1)[:4])}"/>'
-        "</material></visual>"
+        f'<material name="{link.name}_{i}">'
+        f'<color rgba="{_numbers(np.append(shape.colour, 1)[:4])}"/></material></visual>'
         for i, shape in enumerate(link.shapes)
     ]
     shapes += [

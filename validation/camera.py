@@ -7,12 +7,12 @@ import numpy as np
 import pybullet as p
 from numpy.typing import ArrayLike
 from pybullet_utils.bullet_client import BulletClient
+from scipy.ndimage import gaussian_filter
 
 WIDTH, HEIGHT = 1080, 720
 
 _FIELD_OF_VIEW = 30.0  # degrees from bottom to top
-_SKY = (255, 255, 255)
-_FLOOR = (241, 243, 246)
+_SHADE_TINT = np.array([1.15, 1.0, 0.8])  # shade takes more red than blue
 
 
 @dataclass(frozen=True)
@@ -35,28 +35,64 @@ def photograph(
     labels: Mapping[str, ArrayLike],
 ) -> Picture:
     """Render the world through a view matrix. The floor is painted, so the world is untouched."""
-    projection = p.computeProjectionMatrixFOV(
-        _FIELD_OF_VIEW, WIDTH / HEIGHT, distance / 20, distance * 20
+    to_camera = _matrix(view)
+    projection = _matrix(
+        p.computeProjectionMatrixFOV(_FIELD_OF_VIEW, WIDTH / HEIGHT, distance / 20, distance * 20)
     )
-    to_clip = np.reshape(projection, (4, 4)).T @ np.reshape(view, (4, 4)).T
-    towards_camera = np.reshape(view, (4, 4))[:3, 2]
-    _, _, colours, _, bodies = bullet.getCameraImage(
-        WIDTH,
-        HEIGHT,
-        view,
-        projection,
-        lightDirection=towards_camera + np.array([0.2, 0.1, 0.8]),
-        renderer=p.ER_TINY_RENDERER,
-    )
-    image = np.array(colours, dtype=np.uint8).reshape(HEIGHT, WIDTH, 4)[..., :3]
-    empty = np.reshape(bodies, (HEIGHT, WIDTH)) < 0
-    image[empty] = _SKY if floor is None else _FLOOR
+    to_clip = projection @ to_camera
+    image, covered = _render(bullet, to_camera, projection)
+    background = np.full(image.shape, 255.0)
+    if floor is not None:
+        shadow = _render(bullet, to_camera @ _onto_floor(floor), projection)[1]
+        shade = _chequer(to_camera, floor, distance) + 0.14 * gaussian_filter(1.0 * shadow, 3)
+        background *= 1 - shade[..., None] * _SHADE_TINT
+    image[~covered] = background[~covered]
     return Picture(
         image,
         caption,
         [_pixels(to_clip, trail) for trail in trails],
         {text: _pixels(to_clip, point)[0] for text, point in labels.items()},
     )
+
+
+def _matrix(column_major: Sequence[float]) -> np.ndarray:
+    return np.reshape(column_major, (4, 4)).T
+
+
+def _render(
+    bullet: BulletClient, to_camera: np.ndarray, projection: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The image, and which of its pixels show a body."""
+    _, _, colours, _, bodies = bullet.getCameraImage(
+        WIDTH,
+        HEIGHT,
+        to_camera.T.ravel().tolist(),
+        projection.T.ravel().tolist(),
+        lightDirection=(to_camera[2, :3] + (0.2, 0.1, 0.6)).tolist(),
+        renderer=p.ER_TINY_RENDERER,
+    )
+    image = np.array(colours, dtype=np.uint8).reshape(HEIGHT, WIDTH, 4)[..., :3]
+    return image, np.reshape(bodies, (HEIGHT, WIDTH)) >= 0
+
+
+def _onto_floor(floor: float) -> np.ndarray:
+    """Flatten the world into its shadow, not quite fully, since the renderer inverts the matrix."""
+    flatten = np.diag([1, 1, 1e-3, 1])
+    flatten[2, 3] = floor * (1 - flatten[2, 2])
+    return flatten
+
+
+def _chequer(to_camera: np.ndarray, floor: float, distance: float) -> np.ndarray:
+    """How much the floor's squares darken each pixel. They fade with distance."""
+    to_world = np.linalg.inv(to_camera)
+    eye = to_world[:3, 3]
+    row, column = np.indices((HEIGHT, WIDTH))
+    pixel = 2 * np.tan(np.radians(_FIELD_OF_VIEW / 2)) / HEIGHT
+    in_camera = [(column - WIDTH / 2) * pixel, (HEIGHT / 2 - row) * pixel, -np.ones(row.shape)]
+    rays = np.stack(in_camera, axis=-1) @ to_world[:3, :3].T
+    depth = abs(eye[2] - floor) / np.maximum(-rays[..., 2], 1e-6)
+    squares = np.floor((eye[:2] + depth[..., None] * rays[..., :2]) / (distance / 10))
+    return (0.025 + 0.03 * (squares.sum(axis=-1) % 2)) * np.exp(-((depth / distance / 2.5) ** 2))
 
 
 def _pixels(to_clip: np.ndarray, points: ArrayLike) -> np.ndarray:

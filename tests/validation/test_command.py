@@ -1,0 +1,134 @@
+"""`nhcontact validate` as a user meets it: arguments, exit codes, files, and broken cases."""
+
+import re
+from importlib.metadata import version
+
+import pytest
+
+import nhcontact_validation
+from nhcontact.cli import main
+
+MARKUP = "<script>alert(1)</script> [/bold] & ω"
+CASE = """
+import os
+from ..case import case
+from ..plots import simulated
+
+@case(title={title!r}, topic="Friction", question={title!r}, equations=[{equation!r}])
+def run(lab):
+    {body}
+"""
+BODIES = {
+    "aborts": "os._exit(7)",
+    "aborts_too": "os._exit(8)",
+    "checks_nothing": "pass",
+    "fails": "lab.check('far', 2, 1, 0.5, 'm'); lab.check('nan', float('nan'), 1, 0.5)",
+    "raises": f"lab.check('before', 1, 1, 0.5); raise RuntimeError({MARKUP!r})",
+    "syntax_error": "return (",
+    "works": f"lab.check({MARKUP!r}, 1.25, 1, 0.5, stock=3); lab.note({MARKUP!r}); "
+    f"lab.table({MARKUP!r}, [{MARKUP!r}], [[{MARKUP!r}]]); "
+    f"lab.plot({MARKUP!r}, 'x (m)', 'y (m)', simulated([0, 1], [0, 1]), caption={MARKUP!r})",
+}
+
+
+@pytest.fixture(scope="module")
+def troubled(new_sandbox):
+    """A copy of the validation package whose only cases are those above."""
+    sandbox = new_sandbox()
+    cases = sandbox.copy(nhcontact_validation) / "cases"
+    for path in cases.glob("[!_]*.py"):
+        path.unlink()
+    for name, body in BODIES.items():
+        text = CASE.format(title=MARKUP, equation="x < y", body=body)
+        (cases / f"{name}.py").write_text(text, encoding="utf-8")
+    text = CASE.format(title="Bad", equation=r"\nonsense", body="lab.confirm('true', True)")
+    (cases / "bad_equation.py").write_text(text, encoding="utf-8")
+    return sandbox
+
+
+@pytest.fixture(scope="module")
+def run(troubled):
+    return troubled.validate()
+
+
+def test_cases_that_crash_do_not_stop_the_others(run):
+    crashes = {name: case["crash"] for name, case in run.cases.items() if case["crash"]}
+    assert run.cases["works"]["status"] == "passed"
+    assert run.cases["fails"]["status"] == "failed"
+    assert {run.cases[name]["status"] for name in crashes} == {"crashed"}
+    assert "exit code 7" in crashes["aborts"]
+    assert "exit code 8" in crashes["aborts-too"]
+    assert "no check" in crashes["checks-nothing"]
+    assert "RuntimeError" in crashes["raises"]
+    assert "SyntaxError" in crashes["syntax-error"]
+    assert "nonsense" in crashes["bad-equation"]
+
+
+def test_checks_made_before_a_crash_are_kept(run):
+    assert [check["label"] for check in run.cases["raises"]["checks"]] == ["before"]
+
+
+def test_a_failure_exits_with_one_and_is_named(run):
+    assert run.code == 1
+    assert re.search(r"fails +far +1\.0e\+00 +5\.0e-01 +m +FAIL", run.out)
+    assert "7 of 8 cases did not pass" in run.out
+    assert "[8/8]" in run.err
+
+
+def test_results_are_versioned_strict_json(run):
+    assert (run.results["format"], run.results["version"]) == ("nhcontact-validation", 1)
+    assert run.results["passed"] is False
+    assert run.results["settings"] == {"dt": 1 / 240, "substeps": None}
+    (check,) = run.cases["works"]["checks"]
+    assert (check["error"], check["tolerance"], check["stock_error"]) == (0.25, 0.5, 2)
+    not_a_number = run.cases["fails"]["checks"][1]
+    assert (not_a_number["error"], not_a_number["passed"]) == (None, False)
+
+
+def test_text_from_cases_is_escaped(run):
+    assert "<script" not in run.page
+    assert "&lt;script&gt;alert(1)&lt;/script&gt; [/bold] &amp; ω" in run.page
+    assert MARKUP in run.out
+
+
+def test_a_passing_run_exits_with_zero_even_on_an_ascii_terminal(troubled):
+    run = troubled.validate("works", "works", PYTHONIOENCODING="ascii")
+    assert (run.code, list(run.cases)) == (0, ["works"])
+
+
+def test_the_list_finds_new_files_and_survives_a_broken_one(troubled):
+    run = troubled.validate("--list")
+    assert run.code == 0
+    assert re.search(r"^works +<script>", run.out, re.MULTILINE)
+    assert re.search(r"^syntax-error +cannot be loaded", run.out, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sledge"], "No case is named 'sledge'. Choose from: .*sleigh"),
+        (["--dt", "0"], "--dt must be a positive number"),
+        (["--dt", "nan"], "--dt must be a positive number"),
+        (["--substeps", "0"], "--substeps must be 1 or more"),
+        (["--out", "taken"], "Cannot write the report into taken"),
+    ],
+)
+def test_a_bad_argument_gets_one_line_and_writes_nothing(
+    arguments, message, capsys, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "taken").touch()
+    assert main(["validate", *arguments]) == 2
+    assert re.fullmatch(f"nhcontact: error: {message}.*\n", capsys.readouterr().err)
+    assert [path.name for path in tmp_path.iterdir()] == ["taken"]
+
+
+def test_the_version_is_printed(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"nhcontact {version('nhcontact')}\n"
+
+
+def test_no_command_prints_the_help(capsys):
+    assert main([]) == 2
+    assert "validate" in capsys.readouterr().err

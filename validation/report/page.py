@@ -1,0 +1,58 @@
+"""Fill the report's template."""
+
+import math
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from ..lab import DEFAULT_DT, Check
+from ..results import Results
+
+_BAR_DECADES = 6
+
+
+def render_page(results: Results) -> str:
+    """Return the report as one HTML file that needs no network. All text is escaped."""
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(figure=_figure, bar_length=_bar_length, tightest=_tightest)
+    return environment.get_template("page.html").render(
+        results=results, default_dt=DEFAULT_DT, bar_decades=_BAR_DECADES
+    )
+
+
+def _figure(value: float | None) -> str:
+    """Two significant digits, with a power of ten where that is easier to read."""
+    if value is None:
+        return ""
+    if not math.isfinite(value) or value == 0 or 0.01 <= value < 99.5:
+        return f"{value:.2g}"
+    digits, exponent = f"{value:.1e}".split("e")
+    power = str(int(exponent)).replace("-", "\N{MINUS SIGN}")
+    return Markup("{}&thinsp;&times;&thinsp;10<sup>{}</sup>").format(
+        digits.removesuffix(".0"), power
+    )
+
+
+def _share_of_tolerance(check: Check) -> float:
+    if not check.passed:
+        return math.inf
+    return check.error / check.tolerance if check.error and check.tolerance else 0.0
+
+
+def _bar_length(check: Check) -> int:
+    """Per cent of a logarithmic bar that is full at the tolerance."""
+    share = _share_of_tolerance(check)
+    decades_spare = -math.log10(share) if share else math.inf
+    return round(min(100, max(3, 100 * (1 - decades_spare / _BAR_DECADES))))
+
+
+def _tightest(checks: list[Check]) -> Check | None:
+    """The first failed check, or else the one nearest its tolerance."""
+    return max(checks, key=_share_of_tolerance, default=None)
