@@ -60,6 +60,41 @@ class Solid:
     def extent(self, direction: np.ndarray) -> float:
         return float(self.extents(direction[None])[0])
 
+    def outline(self, direction: np.ndarray) -> np.ndarray:
+        """Return `points`, each carried as far along a unit direction as the sweep allows."""
+        across = direction - (direction @ self.axis) * self.axis
+        length = np.linalg.norm(across)
+        rim = self.disc_radius * across / length if length > 1e-9 else 0.0
+        return self.points + rim + self.ball_radius * direction
+
+
+@dataclass(frozen=True, eq=False)
+class LinkShape:
+    """One link of a body as it stands. All vectors and solids are in the world frame.
+
+    The joint lies at the origin of `pose`, the link's URDF frame. `travel` is the distance
+    between its limits, and infinite if it has none.
+    """
+
+    index: int
+    name: str
+    parent: int | None
+    joint: Literal["base", "fixed", "revolute", "spherical", "sliding"]
+    axis: np.ndarray
+    travel: float
+    pose: Pose
+    solids: list[Solid]
+    mass: float
+    mass_centre: np.ndarray
+    friction: float
+
+
+def perpendiculars(axis: np.ndarray) -> np.ndarray:
+    """Return two rows that complete a unit vector to an orthonormal basis."""
+    first = np.cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
+    first /= np.linalg.norm(first)
+    return np.array([first, np.cross(axis, first)])
+
 
 def box_corners(size: np.ndarray) -> np.ndarray:
     """Return the corners of a box with these side lengths, centred on the origin."""

@@ -1,16 +1,23 @@
 """Reads the collision shapes of a link, without Bullet's collision margin."""
 
+import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pybullet as p
 
-from ..solids import Pose, Solid, axis_ends, box_corners
+from ..solids import LinkShape, Pose, Solid, axis_ends, box_corners
 from .quiet import quiet
 
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
 _RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
+_JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
+    p.JOINT_FIXED: "fixed",
+    p.JOINT_REVOLUTE: "revolute",
+    p.JOINT_SPHERICAL: "spherical",
+}
 
 # Bullet turns a URDF cylinder into a prism of 32 sides, then truncates its vertices to a grid
 # with this many steps from the centre to each face of its bounding box.
@@ -40,6 +47,34 @@ def read_solids(client: int, body: int, link: int) -> list[Solid]:
 def link_pose(client: int, body: int, link: int) -> Pose:
     """Return a link's URDF frame in the world. pybullet's own answer has single precision."""
     return _mass_pose(client, body, link).compose(_mass_offset(client, body, link).inverse())
+
+
+def read_link_shapes(client: int, body: int) -> dict[int, LinkShape]:
+    """Return every link of a body by its index, parents first, in its present pose."""
+    indices = range(-1, p.getNumJoints(body, physicsClientId=client))
+    return {index: _link_shape(client, body, index) for index in indices}
+
+
+def _link_shape(client: int, body: int, link: int) -> LinkShape:
+    world = _mass_pose(client, body, link)
+    mass, friction = p.getDynamicsInfo(body, link, physicsClientId=client)[:2]
+    joint = p.getJointInfo(body, link, physicsClientId=client) if link >= 0 else ()
+    name = joint[12] if joint else p.getBodyInfo(body, physicsClientId=client)[0]
+    axis = world.rotation @ joint[13] if joint else np.zeros(3)
+    return LinkShape(
+        index=link,
+        name=name.decode(errors="replace"),
+        parent=joint[16] if joint else None,
+        joint=_JOINTS.get(joint[2], "sliding") if joint else "base",
+        axis=axis / (np.linalg.norm(axis) or 1.0),
+        # Exporters write equal limits on continuous joints, and pybullet reports them.
+        travel=joint[9] - joint[8] if joint and joint[9] > joint[8] else math.inf,
+        pose=link_pose(client, body, link),
+        solids=[solid.moved(world) for solid in _solids_in_mass_frame(client, body, link)],
+        mass=mass,
+        mass_centre=world.position,
+        friction=friction,
+    )
 
 
 def _pose(position: Sequence[float], quaternion: Sequence[float]) -> Pose:

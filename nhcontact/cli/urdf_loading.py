@@ -1,0 +1,82 @@
+"""Loads a URDF that may be broken, and says why if pybullet cannot."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pybullet as p
+import pybullet_data
+
+from ..assets import urdf_path
+from ..bullet.quiet import quiet
+from ..errors import InputError
+from .urdf_faults import load_faults, misreadings
+
+_TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); p.loadURDF(sys.argv[1])"
+_PATIENCE = 120  # seconds
+_MOST_FAULTS = 8
+_HARMLESS = ("No inertial data", "no axis element", "Duplicate material", "Scale should be")
+
+
+def locate(name: str) -> Path:
+    """Return the file that the user means: a path, one in pybullet_data, or a shipped model."""
+    path, bundled = Path(name), Path(pybullet_data.getDataPath(), name)
+    if os.path.isdir(path):
+        raise InputError(f"{name} is a folder. Name the URDF file in it.")
+    for candidate in (path, bundled):
+        if os.path.isfile(candidate):
+            if not os.access(candidate, os.R_OK):
+                raise InputError(f"{name} cannot be read: permission is denied.")
+            return candidate
+    try:
+        return Path(urdf_path(name))
+    except InputError:
+        raise InputError(f"There is no file {name}, here or in pybullet_data.") from None
+
+
+def load(client: int, path: Path) -> tuple[int, list[str]]:
+    """Return the loaded body, and what pybullet got wrong about the file without refusing it."""
+    complaints = _try_elsewhere(path)
+    with quiet():
+        body = p.loadURDF(str(path), physicsClientId=client)
+    lost_meshes = [line for line in complaints if "cannot extract" in line]
+    return body, misreadings(path) + [f"pybullet says: {line}" for line in lost_meshes]
+
+
+def _try_elsewhere(path: Path) -> list[str]:
+    """Load the file in another process, since some files crash pybullet. Return what it prints."""
+    command = [sys.executable, "-u", "-c", _TRIAL, str(path)]
+    try:
+        trial = subprocess.run(command, capture_output=True, timeout=_PATIENCE)
+    except subprocess.TimeoutExpired:
+        raise InputError(_refusal(path, [], f"it gave no answer in {_PATIENCE} s")) from None
+    complaints = _complaints(trial.stdout.decode(errors="replace"))
+    if trial.returncode == 0:
+        return complaints
+    refused = b"pybullet.error" in trial.stderr
+    fallback = "it gives no reason" if refused else "it crashes on this file; check its meshes"
+    raise InputError(_refusal(path, complaints, fallback))
+
+
+def _complaints(output: str) -> list[str]:
+    """Return pybullet's messages without their source positions, less those that do no harm."""
+    messages = [" ".join(text.split()) for text in re.split(r"b3\w+\[[^\]]*\]:", output)]
+    kept: list[str] = []
+    for previous, message in zip(["", *messages], messages, strict=False):
+        # The name of a link without inertia comes as a message of its own.
+        if _HARMLESS[0] not in previous and not any(part in message for part in _HARMLESS):
+            kept.append(message)
+    return [message for message in kept if message]
+
+
+def _refusal(path: Path, complaints: list[str], fallback: str) -> str:
+    faults = load_faults(path)
+    if not faults:
+        said = f"pybullet says: {' '.join(complaints)}" if complaints else fallback
+        faults = [said, *misreadings(path)]
+    hidden = len(faults) - _MOST_FAULTS
+    shown = faults[:_MOST_FAULTS] + ([f"and {hidden} more"] if hidden > 0 else [])
+    separator = "\n  " if len(shown) > 1 else " "
+    return f"pybullet cannot load {path}:" + "".join(f"{separator}{fault}." for fault in shown)

@@ -1,0 +1,210 @@
+"""Turns a survey and the user's choices into the arguments of each contact."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .robot import Robot
+from .survey import Support, Survey, skid_of, treads_of
+from .treads import Tread
+
+_LARGEST_FRICTION = 10.0  # Bullet clamps the product of two coefficients here.
+_OVERRIDABLE = ("radius", "center", "axis", "crown", "roller_angle", "friction", "ground")
+
+
+class _Default(Enum):
+    BULLET_FRICTION = "the link's lateral friction times the ground's"
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+BULLET_FRICTION = _Default.BULLET_FRICTION
+
+Links = Iterable[int | str] | None
+Overrides = Mapping[Any, Mapping[str, Any]] | None
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`nh.<kind>(body, link, **arguments)` declares this support."""
+
+    role: str
+    kind: str
+    link: int
+    arguments: dict[str, Any]
+
+
+def recipes(
+    robot: Robot,
+    found: Survey,
+    *,
+    links: Links = None,
+    friction: Any = BULLET_FRICTION,
+    overrides: Overrides = None,
+    floor_friction: float = 1.0,
+) -> list[Recipe]:
+    """Return one recipe for each support that was found, or for those of `links`."""
+    changes = _checked_overrides(robot, overrides)
+    if links is None:
+        chosen = [(support.tread.link, support) for support in found.supports]
+        if not chosen:
+            raise InputError(_no_wheels(robot, found))
+    else:
+        chosen = [
+            (link, support)
+            for link in _checked_links(robot, links)
+            for support in _supports_of(robot, found, link, changes)
+        ]
+
+    for link in changes:
+        if not any(_names(robot, link, support) for _, support in chosen):
+            wheels = ", ".join(dict.fromkeys(robot.links[index].name for index, _ in chosen))
+            raise InputError(
+                f"overrides names {robot.links[link].name!r}, which is not among the wheels "
+                f"({wheels}). To make it one, list it with the others in links=."
+            )
+
+    made = []
+    for link, support in chosen:
+        own = min(robot.links[support.tread.link].friction * floor_friction, _LARGEST_FRICTION)
+        # One coefficient for all the tyres is not meant to make a frictionless caster drag.
+        keeps_own = friction is BULLET_FRICTION or (
+            support.role == "fixed caster" and friction is not None
+        )
+        wishes = {"friction": own if keeps_own else friction} | _changes_to(robot, support, changes)
+        if wishes["friction"] is BULLET_FRICTION:
+            wishes["friction"] = own
+        made.append(_recipe(robot, link, support, wishes))
+    # A `center` given for a link with two treads makes them one.
+    return list({repr(recipe): recipe for recipe in made}.values())
+
+
+def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -> Recipe:
+    tread, frame = support.tread, robot.links[link].pose.inverse()
+    radius = float(f"{tread.radius:.{6 if tread.is_measured else 12}g}")
+    arguments: dict[str, Any] = {"radius": radius}
+    is_disc = not tread.is_sphere or wishes.keys() & {"axis", "crown", "roller_angle"}
+    if is_disc:
+        arguments["axis"] = _tidy(frame.rotation @ tread.axis)
+    if any(center := _tidy(frame.apply(tread.centre))):
+        arguments["center"] = center
+    if tread.crown and not tread.is_sphere:
+        arguments["crown"] = float(f"{tread.crown:.3g}")
+    arguments |= wishes
+
+    kind = "OmniWheel" if "roller_angle" in wishes else "Disc" if is_disc else "Ball"
+    friction = wishes["friction"]
+    is_slick = friction is None or (isinstance(friction, Real) and friction == 0)
+    if kind == "Ball" and support.role == "fixed caster" and is_slick:
+        kind = "Glide"
+        # An ideal support never lifts, so it could not be assembled beside the others.
+        if not support.touches:
+            arguments["friction"] = 0.0
+    return Recipe(support.role, kind, link, arguments)
+
+
+def _supports_of(
+    robot: Robot, found: Survey, link: int, changes: dict[int, dict[str, Any]]
+) -> list[Support]:
+    """Return the supports of a link that the user named, whatever the survey made of it."""
+    if supports := [support for support in found.supports if _names(robot, link, support)]:
+        return supports
+
+    part = robot.part_of[link]
+    joint, shape = robot.links[part], robot.links[link]
+    if treads := treads_of(robot, part):
+        largest = [tread for tread in treads if tread.radius > 0.9 * treads[0].radius]
+        return [Support("wheel", tread) for tread in largest]
+
+    up = found.floor.up if found.floor else robot.links[-1].pose.rotation[:, 2]
+    turns = joint.joint == "revolute"
+    wheel = Support("wheel", Tread(link, joint.pose.position, joint.axis, 1.0))
+    point = Support("fixed caster", Tread(link, shape.pose.position, up, 0.0))
+    if "radius" in _changes_to(robot, wheel if turns else point, changes):
+        return [wheel if turns else point]
+    if shape.solids and not turns and link != -1:
+        lowest = max(shape.solids, key=lambda solid: solid.extent(-up))
+        return [Support("fixed caster", skid_of(link, lowest, up), touches=False)]
+    reason = found.passed_over.get(part, "no joint turns it") if turns else "no joint turns it"
+    raise InputError(
+        f"Cannot make a wheel of {shape.name!r}: {reason}. Give its size, as in "
+        f"overrides={{{shape.name!r}: {{'radius': 0.1}}}}, or add an nh.Disc or nh.Ball yourself."
+    )
+
+
+def _names(robot: Robot, link: int, support: Support) -> bool:
+    """A wheel goes by any link that turns with it; a fixed caster only by its own."""
+    if support.role == "fixed caster":
+        return link == support.tread.link
+    return robot.part_of[link] == robot.part_of[support.tread.link]
+
+
+def _changes_to(
+    robot: Robot, support: Support, changes: dict[int, dict[str, Any]]
+) -> dict[str, Any]:
+    named = [change for link, change in changes.items() if _names(robot, link, support)]
+    return {key: value for change in named for key, value in change.items()}
+
+
+def _checked_links(robot: Robot, links: Any) -> list[int]:
+    several = isinstance(links, Iterable) and not isinstance(links, str | bytes)
+    indices = [_link_index(robot, link) for link in (links if several else [links])]
+    if not indices:
+        raise InputError("links is empty. Name the wheels' links, or leave it out to find them.")
+    # Two links of one wheel name it once.
+    wheels: dict[int, int] = {}
+    for index in indices:
+        part = robot.part_of[index]
+        wheels.setdefault(part if treads_of(robot, part) else index, index)
+    return list(wheels.values())
+
+
+def _checked_overrides(robot: Robot, overrides: Overrides) -> dict[int, dict[str, Any]]:
+    if overrides is None:
+        return {}
+    if not isinstance(overrides, Mapping) or not all(
+        isinstance(change, Mapping) for change in overrides.values()
+    ):
+        raise InputError(
+            "overrides must map links to arguments, as in {'left_wheel': {'radius': 0.1}}, "
+            f"not {overrides!r}."
+        )
+    for link, change in overrides.items():
+        if unknown := [key for key in change if key not in _OVERRIDABLE]:
+            raise InputError(
+                f"A wheel has no argument {unknown[0]!r}, given for link {link!r}. "
+                f"Choose from: {', '.join(_OVERRIDABLE)}."
+            )
+    return {_link_index(robot, link): dict(change) for link, change in overrides.items()}
+
+
+def _link_index(robot: Robot, link: object) -> int:
+    name = link.decode(errors="replace") if isinstance(link, bytes) else link
+    is_index = isinstance(link, Integral) and not isinstance(link, bool)
+    for index, shape in robot.links.items():
+        if (is_index and link == index) or (isinstance(name, str) and name == shape.name):
+            return index
+    choices = ", ".join(f"{shape.name} ({index})" for index, shape in robot.links.items())
+    raise InputError(f"The body has no link {link!r}. Choose from: {choices}.")
+
+
+def _no_wheels(robot: Robot, found: Survey) -> str:
+    reasons = [f"{robot.links[link].name}: {why}" for link, why in found.passed_over.items()]
+    shown = "".join(f"\n  {reason}" for reason in reasons[:12])
+    more = f"\n  and {len(reasons) - 12} more" if len(reasons) > 12 else ""
+    return (
+        f"Found no wheels on {robot.links[-1].name!r}. A wheel is a round collision shape that "
+        "turns about its own axis and reaches the ground. Name the wheels with links=, or add an "
+        f"nh.Disc or nh.Ball yourself.{' Passed over:' if reasons else ''}{shown}{more}"
+    )
+
+
+def _tidy(vector: np.ndarray) -> tuple[float, ...]:
+    """Drop rounding noise, so that an axle along y reads (0, 1, 0)."""
+    return tuple(round(float(value), 11) + 0.0 for value in vector)

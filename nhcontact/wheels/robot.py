@@ -1,0 +1,49 @@
+"""A robot as a tree of rigid parts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..solids import LinkShape, Solid
+
+
+class Robot:
+    """Groups links into parts. A part is named by its first link: the base or one on a joint."""
+
+    def __init__(self, links: dict[int, LinkShape]) -> None:
+        self.links = links
+        self.part_of: dict[int, int] = {}
+        self.members: dict[int, list[int]] = {}
+        for link in links.values():
+            parent = link.parent if link.joint == "fixed" else None
+            part = link.index if parent is None else self.part_of[parent]
+            self.part_of[link.index] = part
+            self.members.setdefault(part, []).append(link.index)
+
+    def solids(self, part: int) -> list[tuple[int, Solid]]:
+        """Return a part's collision shapes, each with its link."""
+        return [
+            (link, solid)
+            for link in self.members[part]
+            for solid in self.links[link].solids
+            if solid.kind != "plane"
+        ]
+
+    def carrier(self, part: int) -> int | None:
+        """Return the part that this one is mounted on."""
+        parent = self.links[part].parent
+        return None if parent is None else self.part_of[parent]
+
+    def ancestors(self, part: int) -> Iterator[int]:
+        carrier = self.carrier(part)
+        while carrier is not None:
+            yield carrier
+            carrier = self.carrier(carrier)
+
+    def descendants(self, part: int) -> list[int]:
+        return [other for other in self.members if part in self.ancestors(other)]
+
+    def mass_centre(self) -> np.ndarray:
+        masses = np.array([link.mass for link in self.links.values()])
+        centres = [link.mass_centre for link in self.links.values()]
+        return np.average(centres, axis=0, weights=masses if masses.any() else None)
