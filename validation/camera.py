@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter
 WIDTH, HEIGHT = 1080, 720
 
 _FIELD_OF_VIEW = 30.0  # degrees from bottom to top
+_ON_SURFACE = 2e-4  # a trail this little behind a surface lies on it
 _SHADE_TINT = np.array([1.15, 1.0, 0.8])  # shade takes more red than blue
 
 
@@ -40,18 +41,19 @@ def photograph(
         p.computeProjectionMatrixFOV(_FIELD_OF_VIEW, WIDTH / HEIGHT, distance / 20, distance * 20)
     )
     to_clip = projection @ to_camera
-    image, covered = _render(bullet, to_camera, projection)
+    image, depth = _render(bullet, to_camera, projection)
+    empty = np.isinf(depth)
     background = np.full(image.shape, 255.0)
     if floor is not None:
-        shadow = _render(bullet, to_camera @ _onto_floor(floor), projection)[1]
+        shadow = np.isfinite(_render(bullet, to_camera @ _onto_floor(floor), projection)[1])
         shade = _chequer(to_camera, floor, distance) + 0.14 * gaussian_filter(1.0 * shadow, 3)
         background *= 1 - shade[..., None] * _SHADE_TINT
-    image[~covered] = background[~covered]
+    image[empty] = background[empty]
     return Picture(
         image,
         caption,
-        [_pixels(to_clip, trail) for trail in trails],
-        {text: _pixels(to_clip, point)[0] for text, point in labels.items()},
+        [_visible_part(to_clip, trail, depth) for trail in trails],
+        {text: _project(to_clip, point)[0, :2] for text, point in labels.items()},
     )
 
 
@@ -62,8 +64,8 @@ def _matrix(column_major: Sequence[float]) -> np.ndarray:
 def _render(
     bullet: BulletClient, to_camera: np.ndarray, projection: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The image, and which of its pixels show a body."""
-    _, _, colours, _, bodies = bullet.getCameraImage(
+    """The image, and each pixel's depth from 0 to 1, which is infinite where no body is."""
+    _, _, colours, depth, bodies = bullet.getCameraImage(
         WIDTH,
         HEIGHT,
         to_camera.T.ravel().tolist(),
@@ -72,7 +74,7 @@ def _render(
         renderer=p.ER_TINY_RENDERER,
     )
     image = np.array(colours, dtype=np.uint8).reshape(HEIGHT, WIDTH, 4)[..., :3]
-    return image, np.reshape(bodies, (HEIGHT, WIDTH)) >= 0
+    return image, np.where(np.ravel(bodies) >= 0, np.ravel(depth), np.inf).reshape(HEIGHT, WIDTH)
 
 
 def _onto_floor(floor: float) -> np.ndarray:
@@ -95,7 +97,19 @@ def _chequer(to_camera: np.ndarray, floor: float, distance: float) -> np.ndarray
     return (0.025 + 0.03 * (squares.sum(axis=-1) % 2)) * np.exp(-((depth / distance / 2.5) ** 2))
 
 
-def _pixels(to_clip: np.ndarray, points: ArrayLike) -> np.ndarray:
+def _project(to_clip: np.ndarray, points: ArrayLike) -> np.ndarray:
+    """Rows of pixel column, pixel row and depth. They are NaN behind the camera."""
     clip = np.array(points, dtype=float, ndmin=2) @ to_clip[:, :3].T + to_clip[:, 3]
-    depth = np.where(clip[:, 3:] > 0, clip[:, 3:], np.nan)  # hide what is behind the camera
-    return (clip[:, :2] / depth * (1, -1) + 1) * (WIDTH / 2, HEIGHT / 2)
+    scale = np.where(clip[:, 3:] > 0, clip[:, 3:], np.nan)
+    return (clip[:, :3] / scale * (1, -1, 1) + 1) * (WIDTH / 2, HEIGHT / 2, 0.5)
+
+
+def _visible_part(to_clip: np.ndarray, trail: ArrayLike, depth: np.ndarray) -> np.ndarray:
+    """A trail's pixels, with NaN where a body hides it."""
+    corners = np.array(trail, dtype=float, ndmin=2)
+    along = np.linspace(0, len(corners) - 1, max(2000, 2 * len(corners) - 1))
+    points = np.column_stack([np.interp(along, range(len(corners)), x) for x in corners.T])
+    projected = _project(to_clip, points)
+    column, row = np.clip(np.nan_to_num(projected[:, :2]), 0, (WIDTH - 1, HEIGHT - 1)).astype(int).T
+    projected[projected[:, 2] > depth[row, column] + _ON_SURFACE] = np.nan
+    return projected[:, :2]

@@ -42,7 +42,7 @@ QUANTITIES = [
     ],
     symbols="u is the skate's speed, ω the yaw rate and F the side force. The mass is m = 1 kg, "
     "the inertia J = 0.1 kg m², the energy E = 2 J, and the skate lies l = 0.1 m behind the mass "
-    "centre. It starts at u₀ = +1.99 m/s (forward) or -1.99 m/s (backward).",
+    "centre. It starts at u₀ = +1.99 m/s (forward) or \N{MINUS SIGN}1.99 m/s (backward).",
 )
 def run(lab: Lab) -> None:
     _picture(lab)
@@ -58,9 +58,9 @@ def run(lab: Lab) -> None:
                 unit,
                 stock=getattr(theirs[name], field, None),
             )
+    _plot_motion(lab, ours, theirs)
     _check_side_force(lab, ours["backward"])
     _check_reversal(lab)
-    _plot_motion(lab, ours, theirs)
     _plot_phase_portrait(lab)
     _check_convergence(lab)
 
@@ -84,7 +84,7 @@ def _record(world: BulletWorld, body: int, skate: nh.Skate | None = None) -> Sim
         forward=lambda: world.rotation(body)[:, 0],
         velocity=lambda: world.velocity(body),
         yaw_rate=lambda: world.spin(body)[2],
-        **({"force": lambda: skate.force} if skate else {}),
+        force=lambda: skate.force if skate else (),
     )
     run.speed = np.sum(run.velocity * run.forward, axis=1)
     run.heading = np.unwrap(np.arctan2(run.forward[:, 1], run.forward[:, 0]))
@@ -151,10 +151,11 @@ def _plot_motion(
     paths, speeds = [], []
     for name, exact in STARTS.items():
         t, label = ours[name].time, f"{name} start"
+        x, y = exact.centre(t).T
         paths += [
-            reference(*exact.centre(t).T, label),
-            simulated(*ours[name].centre.T, label),
-            stock(*theirs[name].centre.T, label),
+            reference(x, y, label),
+            simulated(ours[name].centre[:, 0], ours[name].centre[:, 1], label),
+            stock(theirs[name].centre[:, 0], theirs[name].centre[:, 1], label),
         ]
         speeds += [
             reference(t, exact.speed(t), label),
@@ -172,11 +173,11 @@ def _plot_motion(
 
 def _plot_phase_portrait(lab: Lab) -> None:
     curves = []
-    angle = np.linspace(0, 2 * np.pi, 200)
+    angle = np.linspace(0, np.pi, 100)
     for speed, side in itertools.product((1.0, 1.5, 2.0), (1, -1)):
         exact = Sleigh(-0.99 * speed, side * 0.42 * speed)
         run, label = _exact_run(lab, exact), f"E = {exact.energy:.2f} J"
-        widest = np.sqrt(2 * exact.energy / exact.skate_inertia)
+        widest = side * np.sqrt(2 * exact.energy / exact.skate_inertia)
         curves += [
             reference(exact.final_speed * np.cos(angle), widest * np.sin(angle), label),
             simulated(run.speed, run.yaw_rate, label),
@@ -199,7 +200,7 @@ def _check_convergence(lab: Lab) -> None:
     steps = 1 / np.array([60, 120, 240, 480])
     errors = [error(_exact_run(lab, BACKWARD, dt, substeps=1)) for dt in steps]
     order = np.polyfit(np.log(steps), np.log(errors), 1)[0]
-    note = "The slope from 60 to 480 Hz, with one sub-step, whatever --dt and --substeps say."
+    note = "The slope from 60 to 480 Hz, with one sub-step, whatever the run's settings."
     lab.check("Order of convergence", order, 4, 0.1, note=note)
     lab.plot(
         "Convergence, backward start",
@@ -215,14 +216,15 @@ def _check_convergence(lab: Lab) -> None:
 def _picture(lab: Lab) -> None:
     with lab.world() as world:
         skate = _add_sleigh(world, BACKWARD)
-        trail = world.record(DURATION * 0.7, every=2, point=lambda: skate.point).point
+        trail = world.record(2.75, every=2, point=lambda: skate.point).point
         centre = world.position(skate.body)
         lab.picture(
             world,
             "The sleigh after a backward start, and its skate's track through the cusp.",
-            target=centre,
-            distance=2.6,
-            pitch=-35,
+            target=(-1.3, -0.55, 0),
+            distance=3.2,
+            yaw=0,
+            pitch=-38,
             trails=[trail],
             labels={"skate": skate.point + np.array([0, 0, 0.14]), "mass centre": centre},
         )

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..camera import HEIGHT, WIDTH, Picture
 from ..plots import Curve, Plot, Source
@@ -23,7 +25,7 @@ _PLAIN: dict[Source, str] = {
     "nhcontact": _PALETTE[0],
     "stock": "#d55e00",
     "guide": _GREY,
-    "region": _PALETTE[2],
+    "region": _GREY,
 }
 _NAMES = {"reference": "reference", "nhcontact": "nhcontact", "stock": "stock pybullet"}
 _LINES: dict[Source, dict[str, Any]] = {
@@ -33,6 +35,7 @@ _LINES: dict[Source, dict[str, Any]] = {
     "guide": {"linewidth": 1.2, "linestyle": ":", "zorder": 2},
     "region": {"linewidth": 9, "alpha": 0.14, "solid_capstyle": "butt"},
 }
+_LEGEND_LETTERS, _HANDLE_LETTERS = 76, 8  # the widths of a legend and of one sample line
 _GUIDE_DASHES = (":", "-.", (0, (7, 3)))
 _MARKERS: dict[Source, dict[str, Any]] = {
     "reference": {"markersize": 9, "markerfacecolor": "none", "alpha": 0.6, "zorder": 2},
@@ -57,6 +60,7 @@ _STYLE: Any = {
     "ytick.color": _GREY,
     "legend.frameon": False,
     "legend.fontsize": 9,
+    "legend.columnspacing": 1.4,
     "svg.hashsalt": "nhcontact",
 }
 
@@ -73,7 +77,10 @@ class Drawing:
 def draw_equation(mathtext: str) -> Drawing:
     """Typeset one line of mathtext."""
     figure = Figure(figsize=(0.01, 0.01))
-    figure.text(0, 0, f"${mathtext}$", fontsize=13, color=_INK, math_fontfamily="cm")
+    # mathtext leaves out the thin space that TeX puts before a function, and pads a colon.
+    spaced = re.sub(r"(?<=[\w)}])\s*(?=\\(sin|cos|tan|arctan|exp|ln)h?\b)", r"\\,", mathtext)
+    spaced = spaced.replace(":}", r"\!\!:}")
+    figure.text(0, 0, f"${spaced}$", fontsize=13, color=_INK, math_fontfamily="cm")
     uri = _encode(figure, "svg", bbox_inches="tight", pad_inches=0.04, transparent=True)
     return Drawing(uri, mathtext)
 
@@ -134,14 +141,10 @@ def draw_plot(plot: Plot) -> Drawing:
         _scale(axes, plot)
         legend = _legend(plot.curves, styles)
         if legend:
-            longest = max(map(len, legend))
-            figure.legend(
-                legend.values(),
-                legend.keys(),
-                loc="outside lower center",
-                ncols=max(1, min(len(legend), 72 // (longest + 7))),
-                columnspacing=1.4,
-            )
+            columns = _columns(list(legend))
+            texts = [text for column in columns for text in column]
+            handles = [legend[text] for text in texts]
+            figure.legend(handles, texts, loc="outside lower center", ncols=len(columns))
         return Drawing(_encode(figure, "svg"), plot.title, plot.caption)
 
 
@@ -154,6 +157,12 @@ def _scale(axes: Axes, plot: Plot) -> None:
         axes.set_xlim(plot.x_range)
     if plot.y_range:
         axes.set_ylim(plot.y_range)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 100 * low:  # too short for powers of ten alone
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(NullFormatter())
     if plot.equal:
         axes.set_aspect("equal", adjustable="box" if plot.x_range or plot.y_range else "datalim")
 
@@ -198,6 +207,16 @@ def _legend(curves: tuple[Curve, ...], styles: list[dict[str, Any]]) -> dict[str
             text = curve.label if name in curve.label else f"{name}: {curve.label}"
             labels.setdefault(text, Line2D([], [], **style))
     return sources | labels
+
+
+def _columns(texts: list[str]) -> list[list[str]]:
+    """Deal a legend's entries into rows, as few as fit the figure's width."""
+    for rows in range(1, len(texts) + 1):
+        count = -(-len(texts) // rows)
+        columns = [texts[first::count] for first in range(count)]
+        if sum(max(map(len, column)) + _HANDLE_LETTERS for column in columns) <= _LEGEND_LETTERS:
+            break
+    return columns
 
 
 def _encode(figure: Figure, kind: str, **options: Any) -> str:

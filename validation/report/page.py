@@ -1,6 +1,7 @@
 """Fill the report's template."""
 
 import math
+import re
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -21,10 +22,17 @@ def render_page(results: Results) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(figure=_figure, bar_length=_bar_length, tightest=_tightest)
+    environment.filters.update(
+        prose=_prose, figure=_figure, bar_length=_bar_length, tightest=_tightest
+    )
     return environment.get_template("page.html").render(
         results=results, default_dt=DEFAULT_DT, bar_decades=_BAR_DECADES
     )
+
+
+def _prose(text: str) -> str:
+    """Keep a line from breaking inside "m = 1 kg"."""
+    return re.sub(r" (?==)|(?<==) |(?<=\d) (?=(k?g|m?m|m?s|rad|N|J|Hz)\b|%)", "\N{NBSP}", text)
 
 
 def _figure(value: float | None) -> str:

@@ -1,0 +1,82 @@
+"""Set a disc in motion and record it, with nhcontact or with pybullet alone."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+import nhcontact as nh
+
+from ..bodies import GOLD, Link, Shape
+from ..lab import Lab
+from ..references.disc import DiscMotion
+from ..world import BulletWorld, World
+
+MASS = 1.0
+
+
+def stock_note(slimness: int) -> str:
+    """Say how stock pybullet was tuned."""
+    return (
+        "Stock pybullet rolls a true cylinder (URDF_USE_IMPLICIT_CYLINDER) with no collision "
+        f"margin. It is R/{slimness} thick, which did best overall of five thicknesses from R/3000 to "
+        "R/50. More friction, a friction pyramid and a stiffer contact did not help."
+    )
+
+
+def add_disc(world: World, motion: DiscMotion) -> nh.Disc:
+    """Put a disc into the scene in this motion."""
+    return world.scene.add(nh.Disc(_build(world, motion), radius=motion.radius, axis=(0, 0, 1)))
+
+
+def exact_run(lab: Lab, motion: DiscMotion, duration: float, every: int = 1) -> SimpleNamespace:
+    """Record a motion stepped by nhcontact."""
+    with lab.world() as world:
+        rim = add_disc(world, motion)
+        return _record(world, rim.body, duration, every, force=lambda: rim.force)
+
+
+def stock_run(
+    lab: Lab, motion: DiscMotion, slimness: int, duration: float, every: int = 1
+) -> SimpleNamespace:
+    """Record a motion stepped by pybullet alone, of a disc `slimness` thicknesses in radius."""
+    with lab.stock_world() as world:
+        body = _build(world, motion, slimness)
+        world.bullet.changeDynamics(body, -1, collisionMargin=0)
+        return _record(world, body, duration, every)
+
+
+def _build(world: BulletWorld, motion: DiscMotion, slimness: int = 40) -> int:
+    radius = motion.radius
+    inertia = MASS * radius**2 * np.array([0.25, 0.25, 0.5])
+    shape = Shape("cylinder", (radius, radius / slimness), colour=GOLD, solid=True)
+    body = world.build(
+        Link("disc", MASS, inertia, [shape]),
+        position=motion.position,
+        orientation=motion.orientation,
+    )
+    world.launch(body, motion.velocity, motion.angular_velocity)
+    return body
+
+
+def _record(
+    world: BulletWorld, body: int, duration: float, every: int, **probes: Any
+) -> SimpleNamespace:
+    run = world.record(
+        duration,
+        every=every,
+        centre=lambda: world.position(body),
+        axle=lambda: world.rotation(body)[:, 2],
+        angular_velocity=lambda: world.spin(body),
+        **probes,
+    )
+    # The angular velocity is (yaw rate) z + (spin) axle - (lean rate) forward.
+    sin = -run.axle[:, 2]
+    cos = np.hypot(run.axle[:, 0], run.axle[:, 1])
+    about_axle = np.sum(run.angular_velocity * run.axle, axis=1)
+    run.lean = np.arctan2(sin, cos)
+    with np.errstate(divide="ignore", invalid="ignore"):  # a stock disc may lie flat
+        run.lean_rate = -np.cross(run.angular_velocity, run.axle)[:, 2] / cos
+        run.yaw_rate = (run.angular_velocity[:, 2] + about_axle * sin) / cos**2
+    run.spin = about_axle + run.yaw_rate * sin
+    return run

@@ -1,0 +1,188 @@
+"""Wheeled robots under pybullet's own motors, against their textbook kinematics."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pybullet as p
+import pybullet_data
+from scipy.special import jn_zeros
+
+from ..case import case
+from ..lab import Lab
+from ..plots import guide, reference, simulated, stock
+from ..references.robots import ackermann, mecanum_rates, odometry
+from ..world import BulletWorld, World
+
+WHEEL, TRACK = 0.1, 0.4  # of the differential drive
+RACECAR = str(Path(pybullet_data.getDataPath(), "racecar", "racecar.urdf"))
+WHEELBASE, KINGPIN_TRACK = 0.325, 0.2
+ROLLERS = {"front_left": -1, "front_right": 1, "rear_left": 1, "rear_right": -1}
+TWISTS = {"strafing": (0, 0.5, 0), "diagonal": (0.3, 0.3, 0), "turning": (0.4, -0.2, 0.8)}
+
+
+@case(
+    title="Wheeled robots",
+    topic="Vehicles",
+    question="Three robots get their contacts from one call of add_wheels and are driven by "
+    "pybullet's own motors. Do they move as the kinematics of wheels without slip say?",
+    equations=[
+        r"\mathrm{differential\ drive:}\quad v = r\,\dfrac{\omega_R + \omega_L}{2},"
+        r"\qquad \dot\theta = r\,\dfrac{\omega_R - \omega_L}{b}",
+        r"\mathrm{Ackermann:}\quad \rho = \dfrac{L}{\tan\delta}",
+        r"\mathrm{mecanum:}\quad r\,\omega_i = v_x \pm v_y \pm k\,\dot\theta",
+    ],
+    symbols="Wheels of radius r turn at rates ω, and θ is the heading. The differential drive has "
+    "r = 0.1 m and track b = 0.4 m. pybullet's racecar has wheelbase L = 0.325 m, and at steer "
+    "angle δ its rear axle circles at radius \N{GREEK SMALL LETTER RHO}. The mecanum base has "
+    "r = 0.05 m, and k = 0.35 m is half its wheelbase plus half its track.",
+)
+def run(lab: Lab) -> None:
+    _check_odometry(lab)
+    _check_ackermann(lab)
+    _check_mecanum(lab)
+    lab.note(
+        "nhcontact's wheels have Coulomb friction here, so they could slip, and do not. Stock "
+        "pybullet has true cylinders and friction 1. It cannot model a mecanum wheel without a "
+        "body for each roller."
+    )
+
+
+def _drive(world: BulletWorld, body: int, joints: list[int], rates: np.ndarray) -> None:
+    world.bullet.setJointMotorControlArray(
+        body, joints, p.VELOCITY_CONTROL, targetVelocities=rates, forces=[10] * len(joints)
+    )
+
+
+def _origin(world: BulletWorld, body: int) -> np.ndarray:
+    """The origin of the base's link frame."""
+    return world.position(body) - world.rotation(body) @ world.bullet.getDynamicsInfo(body, -1)[3]
+
+
+def _figure_of_eight(world: BulletWorld) -> SimpleNamespace:
+    """Speed up to 1 m/s over 1 s and drive 20 m: two laps."""
+    robot = world.load("diff_drive", (0, 0, WHEEL))
+    if isinstance(world, World):
+        world.scene.add_wheels(robot)
+    swing, wave = jn_zeros(0, 1)[0], 2 * np.pi / 10  # this swing of the heading closes the figure
+
+    def control(t: float) -> None:
+        speed, distance = (t, t**2 / 2) if t < 1 else (1, t - 0.5)
+        curvature = swing * wave * np.sin(wave * distance)
+        _drive(
+            world, robot, [0, 1], speed * (1 + curvature * TRACK * np.array([-0.5, 0.5])) / WHEEL
+        )
+
+    run = world.record(
+        20.5,
+        every=2,
+        control=control,
+        axle=lambda: _origin(world, robot),
+        angles=lambda: world.joints(robot)[0, :2],
+    )
+    run.odometry = odometry(run.angles[:, 0], run.angles[:, 1], WHEEL, TRACK)[:, :2]
+    run.miss = np.linalg.norm(run.odometry - run.axle[:, :2], axis=1)
+    return run
+
+
+def _check_odometry(lab: Lab) -> None:
+    with lab.world() as world, lab.stock_world() as stock_world:
+        ours, theirs = _figure_of_eight(world), _figure_of_eight(stock_world)
+        lab.picture(
+            world,
+            "The differential drive after two laps of its figure of eight.",
+            target=(0.1, 0.2, 0),
+            distance=2.2,
+            yaw=20,
+            pitch=-30,
+            trails=[ours.axle * (1, 1, 0)],
+        )
+    driven = np.append(0, np.cumsum(np.linalg.norm(np.diff(ours.axle, axis=0), axis=1)))
+    lab.check("Differential drive: distance driven", driven[-1], 20, 1e-3, relative=True)
+    lab.check("Differential drive: odometry over 20 m", ours.miss, 0, 1e-3, "m", stock=theirs.miss)
+    lab.plot(
+        "Differential drive: true path and odometry",
+        "x (m)",
+        "y (m)",
+        reference(*ours.odometry.T),
+        simulated(*ours.axle.T[:2]),
+        stock(*theirs.axle.T[:2]),
+        equal=True,
+        caption="The reference is the path worked out from the wheel encoders.",
+    )
+    moving = driven > 0.5
+    lab.plot(
+        "Differential drive: error of the odometry",
+        "distance driven (m)",
+        "distance from the true position (m)",
+        simulated(driven[moving], ours.miss[moving]),
+        stock(driven[moving], theirs.miss[moving]),
+        guide([0, 20], 1e-3, "tolerance"),
+        log="y",
+    )
+
+
+def _turning_radius(world: BulletWorld, steer: float) -> float:
+    """Drive one rear wheel, so that nothing but the steering sets the circle."""
+    car = world.load(RACECAR)
+    if isinstance(world, World):
+        world.scene.add_wheels(car)
+    _, *angles = ackermann(steer, WHEELBASE, KINGPIN_TRACK)
+    for side, angle in zip(("left", "right"), angles, strict=True):
+        hinge = world.link_index(car, f"{side}_steering_hinge")
+        world.bullet.setJointMotorControl2(car, hinge, p.POSITION_CONTROL, angle, force=10)
+    driven = [world.link_index(car, "right_rear_wheel")]
+    world.record(1, control=lambda t: _drive(world, car, driven, np.array([10 * t])))
+    x, y, _ = world.record(2, every=10, axle=lambda: _origin(world, car)).axle.T
+    a, b, c = np.linalg.lstsq(np.column_stack([2 * x, 2 * y, x**0]), x**2 + y**2, rcond=None)[0]
+    return float(np.sqrt(c + a**2 + b**2))
+
+
+def _check_ackermann(lab: Lab) -> None:
+    steers = np.array([0.15, 0.3, 0.45, 0.6])
+    ours, theirs = [], []
+    for steer in steers:
+        with lab.world() as world, lab.stock_world() as stock_world:
+            ours.append(_turning_radius(world, steer))
+            theirs.append(_turning_radius(stock_world, steer))
+        label = f"Racecar: turning radius (m) at δ = {steer} rad"
+        radius = ackermann(steer, WHEELBASE, KINGPIN_TRACK)[0]
+        lab.check(label, ours[-1], radius, 2e-3, relative=True, stock=theirs[-1])
+    fine = np.linspace(0.12, 0.65, 100)
+    lab.plot(
+        "Racecar: turning radius",
+        "steer angle δ (rad)",
+        "radius of the rear axle's circle (m)",
+        reference(fine, [ackermann(steer, WHEELBASE, KINGPIN_TRACK)[0] for steer in fine]),
+        simulated(steers, ours, marker="o"),
+        stock(steers, theirs, marker="x"),
+    )
+
+
+def _mecanum_run(lab: Lab, twist: tuple[float, float, float]) -> SimpleNamespace:
+    rates = mecanum_rates(twist, radius=0.05, reach=0.35)
+    with lab.world() as world:
+        base = world.load("mecanum", (0, 0, 0.05))
+        slants = {link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()}
+        world.scene.add_wheels(base, overrides=slants)
+        return world.record(
+            2,
+            every=4,
+            control=lambda t: _drive(world, base, [0, 1, 2, 3], rates * min(1, 2 * t)),
+            twist=lambda: [*(world.velocity(base) @ world.rotation(base))[:2], world.spin(base)[2]],
+        )
+
+
+def _check_mecanum(lab: Lab) -> None:
+    note = "Over the second after it has settled. The tolerance is that of a motor's speed."
+    for name, twist in TWISTS.items():
+        run = _mecanum_run(lab, twist)
+        label = f"Mecanum base, {name}: velocity and yaw rate"
+        lab.check(label, run.twist[run.time >= 1], twist, 1e-4, relative=True, note=note)
+    curves = []
+    for i, label in enumerate(("forward (m/s)", "leftward (m/s)", "yaw (rad/s)")):
+        curves += [
+            reference(run.time, twist[i] * np.minimum(1, 2 * run.time), label),
+            simulated(run.time, run.twist[:, i], label),
+        ]
+    lab.plot("Mecanum base: turning as it strafes", "time (s)", "rate (m/s or rad/s)", *curves)
