@@ -1,0 +1,119 @@
+"""The mass matrix, the forces and the energy: composite rigid bodies and Newton-Euler."""
+
+from .compiler import kernel
+from .kinematics import add_wrench, velocity_at
+from .layout import FIXED, Frame, Input, Work
+from .vectors import (
+    Mat,
+    Vec,
+    X,
+    Y,
+    Z,
+    compose,
+    cross,
+    dot,
+    times,
+    transpose,
+    transposed_times,
+)
+
+
+@kernel
+def fill_mass_and_forces(w: Work) -> None:
+    frames, dofs = w.frames, w.dofs
+    for frame in frames:
+        if frame.kind != FIXED:
+            _weigh(frame, frames[frame.root].origin, w.gravity)
+    for i in range(len(frames) - 1, 0, -1):
+        frame = frames[i]
+        if frame.parent >= 0 and frames[frame.parent].kind != FIXED:
+            _carry(frames[frame.parent], frame)
+
+    for dof in dofs:
+        tree = frames[dof.frame]
+        w.forces[dof.index] = dot(dof.linear, tree.tree_force) + dot(dof.angular, tree.tree_torque)
+        # The momentum of the dof's unit motion, seen by each dof that carries it
+        linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
+        angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
+        line, j = w.mass[dof.index], dof.index
+        while j >= 0:
+            line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
+            j = dofs[j].parent
+
+
+@kernel
+def _weigh(frame: Frame, about: Vec, gravity: Vec) -> None:
+    """Start a frame's sums with its own mass, weight and inertial forces."""
+    rotation, spin = frame.rotation, frame.spin
+    offset = times(rotation, frame.center)
+    arm = frame.origin - about + offset
+    moment = frame.mass * arm
+    central = compose(compose(rotation, frame.inertia), transpose(rotation))
+    shift = dot(moment, arm)
+    frame.tree_mass, frame.tree_moment = frame.mass, moment
+    frame.tree_inertia = Mat(
+        central.x + shift * X - arm.x * moment,
+        central.y + shift * Y - arm.y * moment,
+        central.z + shift * Z - arm.z * moment,
+    )
+    bias = frame.velocity_bias + cross(frame.spin_bias, offset) + cross(spin, cross(spin, offset))
+    gyroscopic = cross(spin, times(central, spin))
+    frame.tree_force = frame.mass * (gravity - bias)
+    frame.tree_torque = cross(arm, frame.tree_force) - times(central, frame.spin_bias) - gyroscopic
+
+
+@kernel
+def _carry(parent: Frame, child: Frame) -> None:
+    a, b = parent.tree_inertia, child.tree_inertia
+    parent.tree_inertia = Mat(a.x + b.x, a.y + b.y, a.z + b.z)
+    parent.tree_mass += child.tree_mass
+    parent.tree_moment = parent.tree_moment + child.tree_moment
+    parent.tree_force = parent.tree_force + child.tree_force
+    parent.tree_torque = parent.tree_torque + child.tree_torque
+
+
+@kernel
+def fill_driving(w: Work) -> None:
+    for i in range(len(w.v)):
+        w.driving[i] = w.applied[i]
+    for source in w.inputs:
+        value = _interpolate(w, source) if source.end_knot > source.first_knot else source.value
+        if source.dof >= 0:
+            w.driving[source.dof] += value
+        else:
+            frame = w.frames[source.frame]
+            force, torque = value * source.force, value * source.torque
+            if source.local:
+                force, torque = times(frame.rotation, force), times(frame.rotation, torque)
+            point = frame.origin + times(frame.rotation, source.point)
+            add_wrench(w, frame, point, force, torque, w.driving)
+
+
+@kernel
+def _interpolate(w: Work, source: Input) -> float:
+    """Linear between the knots, and constant beyond them."""
+    low, high = source.first_knot, source.end_knot - 1
+    if w.time <= w.knots[low].time:
+        return w.knots[low].value
+    if w.time >= w.knots[high].time:
+        return w.knots[high].value
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if w.knots[middle].time <= w.time:
+            low = middle
+        else:
+            high = middle
+    a, b = w.knots[low], w.knots[high]
+    return a.value + (b.value - a.value) * (w.time - a.time) / (b.time - a.time)
+
+
+@kernel
+def energy(w: Work) -> float:
+    """Kinetic energy plus that of gravity, which is zero at the world's origin."""
+    total = 0.0
+    for frame in w.frames:
+        center = frame.origin + times(frame.rotation, frame.center)
+        velocity, spin = velocity_at(frame, center), transposed_times(frame.rotation, frame.spin)
+        total += frame.mass * (0.5 * dot(velocity, velocity) - dot(w.gravity, center))
+        total += 0.5 * dot(spin, times(frame.inertia, spin))
+    return total

@@ -1,0 +1,262 @@
+"""C-like structs that kernels share with numpy.
+
+A struct is a class of annotated fields. Python holds it as a numpy record; a kernel holds a pointer
+to the same bytes, and reads a `Vec` field as a `Vec`. The whole workspace is one such pointer, so
+a call has nothing to unbox, however many arrays it reaches. Indices are not checked.
+"""
+
+import operator
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import RefType, iternext_impl
+from numba.core.typing.templates import AttributeTemplate, signature
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+from .vectors import MAT, QUAT, VEC, Mat, Quat, Vec
+
+T = TypeVar("T")
+
+
+class Span(Protocol[T]):
+    """A view of a one-dimensional numpy array."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[T]: ...
+    def __getitem__(self, index: int) -> T: ...
+    def __setitem__(self, index: int, value: T) -> None: ...
+
+
+class Grid(Protocol):
+    """A view of a two-dimensional array of floats. `grid[i]` is a row."""
+
+    def __getitem__(self, index: int) -> Span[float]: ...
+
+
+class StructType(types.Type):
+    def __init__(self, struct: type) -> None:
+        self.struct = struct
+        super().__init__(struct.__name__)
+
+
+class SpanType(types.IterableType):
+    def __init__(self, item: Any) -> None:
+        self.item = item
+        super().__init__(f"Span[{item}]")
+
+    @property
+    def iterator_type(self) -> Any:
+        return CursorType(self.item)
+
+
+class GridType(types.Type):
+    def __init__(self) -> None:
+        self.item = SpanType(types.float64)
+        super().__init__("Grid")
+
+
+class CursorType(types.SimpleIteratorType):
+    def __init__(self, item: Any) -> None:
+        super().__init__(f"Cursor[{item}]", item)
+
+
+_PLAIN = {
+    int: (types.int64, "i8"),
+    float: (types.float64, "f8"),
+    bool: (types.boolean, "?"),
+    Vec: (VEC, ("f8", 3)),
+    Quat: (QUAT, ("f8", 4)),
+    Mat: (MAT, ("f8", (3, 3))),
+}
+_VIEW = ("i8", 2)  # an address and the length of the last axis
+_BYTES = ir.IntType(8).as_pointer()
+
+
+def _describe(annotation: Any) -> tuple[Any, Any]:
+    """The numba type and the numpy format of an annotation."""
+    if annotation in _PLAIN:
+        return _PLAIN[annotation]
+    if annotation is Grid:
+        return GridType(), _VIEW
+    if get_origin(annotation) is Span:
+        return SpanType(_describe(get_args(annotation)[0])[0]), _VIEW
+    return StructType(annotation), dtype_of(annotation)
+
+
+@cache
+def _fields(struct: type) -> dict[str, tuple[Any, Any]]:
+    return {name: _describe(hint) for name, hint in get_type_hints(struct).items()}
+
+
+@cache
+def dtype_of(struct: type) -> np.dtype:
+    """The numpy record of a struct. A `Mat` field holds its columns, so numpy sees it transposed."""
+    return np.dtype([(name, form) for name, (_, form) in _fields(struct).items()], align=True)
+
+
+def offset_of(struct: type, name: str) -> int:
+    """Where a field starts, in bytes."""
+    return (dtype_of(struct).fields or {})[name][1]
+
+
+register_model(StructType)(models.OpaqueModel)
+
+
+@register_model(SpanType)
+@register_model(GridType)
+class _ViewModel(models.StructModel):
+    def __init__(self, manager: Any, view: Any) -> None:
+        super().__init__(manager, view, [("data", types.voidptr), ("length", types.int64)])
+
+
+@register_model(CursorType)
+class _CursorModel(models.StructModel):
+    def __init__(self, manager: Any, cursor: Any) -> None:
+        members = [
+            ("span", SpanType(cursor.yield_type)),
+            ("next", types.EphemeralPointer(types.int64)),
+        ]
+        super().__init__(manager, cursor, members)
+
+
+def _load(context: Any, builder: Any, kind: Any, address: Any) -> Any:
+    if isinstance(kind, StructType):
+        return address
+    pointer = builder.bitcast(address, context.get_data_type(kind).as_pointer())
+    return context.unpack_value(builder, kind, pointer)
+
+
+def _store(context: Any, builder: Any, kind: Any, address: Any, value: Any, given: Any) -> None:
+    pointer = builder.bitcast(address, context.get_data_type(kind).as_pointer())
+    context.pack_value(builder, kind, context.cast(builder, value, given, kind), pointer)
+
+
+def _field_address(builder: Any, struct: type, record: Any, name: str) -> Any:
+    return builder.gep(record, [cgutils.intp_t(offset_of(struct, name))], inbounds=True)
+
+
+def _item_address(builder: Any, item: Any, view: Any, index: Any) -> Any:
+    size = dtype_of(item.struct).itemsize if isinstance(item, StructType) else 8
+    offset = builder.mul(index, cgutils.intp_t(size), flags=["nsw"])
+    return builder.gep(builder.extract_value(view, 0), [offset], inbounds=True)
+
+
+@infer_getattr
+class _StructAttributes(AttributeTemplate):
+    key = StructType
+
+    def generic_resolve(self, owner: Any, name: str) -> Any:
+        return _fields(owner.struct)[name][0]
+
+
+@lower_getattr_generic(StructType)
+def _get_field(context: Any, builder: Any, owner: Any, record: Any, name: str) -> Any:
+    address = _field_address(builder, owner.struct, record, name)
+    return _load(context, builder, _fields(owner.struct)[name][0], address)
+
+
+@lower_setattr_generic(StructType)
+def _set_field(context: Any, builder: Any, call: Any, args: Any, name: str) -> None:
+    struct = call.args[0].struct
+    address = _field_address(builder, struct, args[0], name)
+    _store(context, builder, _fields(struct)[name][0], address, args[1], call.args[1])
+
+
+@type_callable(operator.getitem)
+def _type_getitem(context: Any) -> Any:
+    return lambda view, index: (
+        signature(view.item, view, types.int64) if isinstance(view, SpanType | GridType) else None
+    )
+
+
+@type_callable(operator.setitem)
+def _type_setitem(context: Any) -> Any:
+    return lambda view, index, value: (
+        signature(types.none, view, types.int64, view.item) if isinstance(view, SpanType) else None
+    )
+
+
+@type_callable(len)
+def _type_len(context: Any) -> Any:
+    return lambda view: types.int64 if isinstance(view, SpanType) else None
+
+
+@lower_builtin(operator.getitem, SpanType, types.int64)
+def _get_item(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    item = call.return_type
+    return _load(context, builder, item, _item_address(builder, item, *args))
+
+
+@lower_builtin(operator.getitem, GridType, types.int64)
+def _get_row(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    first = builder.mul(args[1], builder.extract_value(args[0], 1))
+    return builder.insert_value(args[0], _item_address(builder, types.float64, args[0], first), 0)
+
+
+@lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
+def _set_item(context: Any, builder: Any, call: Any, args: Any) -> None:
+    item = call.args[0].item
+    _store(context, builder, item, _item_address(builder, item, *args[:2]), args[2], call.args[2])
+
+
+@lower_builtin(len, SpanType)
+def _length(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    return builder.extract_value(args[0], 1)
+
+
+@lower_builtin("getiter", SpanType)
+def _start_cursor(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    cursor = context.make_helper(builder, call.return_type)
+    cursor.span = args[0]
+    cursor.next = cgutils.alloca_once_value(builder, cgutils.intp_t(0))
+    return cursor._getvalue()
+
+
+@lower_builtin("iternext", CursorType)
+@iternext_impl(RefType.UNTRACKED)
+def _advance_cursor(context: Any, builder: Any, call: Any, args: Any, result: Any) -> None:
+    item = call.args[0].yield_type
+    cursor = context.make_helper(builder, call.args[0], args[0])
+    index = builder.load(cursor.next)
+    valid = builder.icmp_signed("<", index, builder.extract_value(cursor.span, 1))
+    result.set_valid(valid)
+    with builder.if_then(valid):
+        result.yield_(
+            _load(context, builder, item, _item_address(builder, item, cursor.span, index))
+        )
+        builder.store(builder.add(index, cgutils.intp_t(1), flags=["nsw"]), cursor.next)
+
+
+def struct_at(struct: type[T]) -> Callable[[int], T]:
+    """Make the kernel that views an address as a struct."""
+
+    def view(context: Any, address: Any) -> Any:
+        return StructType(struct)(types.int64), (
+            lambda context, builder, call, args: builder.inttoptr(args[0], _BYTES)
+        )
+
+    return intrinsic(view)
+
+
+@intrinsic
+def call_address(context: Any, address: Any) -> Any:
+    """Call the C function `void f(void)` at an address."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        builder.call(builder.inttoptr(args[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
+
+    return types.none(types.int64), generate

@@ -1,0 +1,151 @@
+"""Which rows grip, slide or lift during the next sub-step; impacts; the time of a landing."""
+
+import math
+
+from .compiler import kernel
+from .cone import STUCK, pose_cone, response, solve_cone
+from .geometry import renew_tangent, tilt_sine
+from .layout import (
+    HELD,
+    NORMAL,
+    OFF,
+    PUSHING,
+    SERVO,
+    SINGULAR_POSE,
+    SLIDING,
+    SOFT,
+    Work,
+)
+from .linalg import add_scaled, clear, inner, unwhiten
+from .rows import fill_touch
+from .solve import compliance, slip_speed
+
+# A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
+SLACK = 1e-3
+# RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
+RELAXATION = 0.6
+
+
+@kernel
+def check_poses(w: Work) -> None:
+    """Find the touches that are defined. An ideal one that is not is an error."""
+    for touch in w.touches:
+        if renew_tangent(w, touch):
+            fill_touch(w, touch)
+        sine = tilt_sine(touch, w.frames[touch.frame])
+        touch.defined = touch.least_sine <= sine <= touch.most_sine
+        if not touch.defined and w.rows[touch.first_row].ideal and w.status == 0:
+            w.status, w.culprit = SINGULAR_POSE, touch.index
+
+
+@kernel
+def can_switch(w: Work) -> bool:
+    for row in w.rows:  # noqa: SIM110
+        if not row.ideal and (row.kind != SERVO or row.forward > 0.0):
+            return True
+    return False
+
+
+@kernel
+def wake_rows(w: Work) -> bool:
+    """Switch the rows that could act on, and the others off. Return whether a touch is landing."""
+    landing = False
+    for row in w.rows:
+        if row.ideal:
+            continue
+        if row.kind == SERVO:
+            awake = row.forward > 0.0
+        else:
+            touch = w.touches[row.touch]
+            awake = touch.defined and (row.normal < 0 or touch.gap <= SLACK * touch.size)
+        if not awake:
+            row.mode, row.force, row.redundant = OFF, 0.0, False
+        elif row.kind == NORMAL and row.slip < -STUCK and not row.redundant:
+            row.mode, landing = HELD, True
+        elif row.mode == OFF:
+            row.mode = HELD
+    return landing
+
+
+@kernel
+def collide(w: Work) -> None:
+    """Change v by a plastic impact with friction."""
+    pose_cone(w, 0.0)
+    solve_cone(w)
+    n, change = len(w.v), w.by_dof
+    clear(change)
+    for k in range(w.unknown_count):
+        add_scaled(change, w.unknowns[k].force, w.whitened[w.unknowns[k].row], n)
+    unwhiten(w.factor, change, n)
+    add_scaled(w.v, 1.0, change, n)
+
+
+@kernel
+def choose_modes(w: Work, h: float) -> None:
+    pose_cone(w, h)
+    for _ in range(2):
+        solve_cone(w)
+        if not _break_away(w, h):
+            break
+
+    soft_count = 0
+    for row in w.rows:
+        soft_count += row.stiffness > 0.0
+    for k in range(w.unknown_count):
+        row = w.rows[w.unknowns[k].row]
+        row.force = w.unknowns[k].force
+        if row.ideal:
+            continue
+        limited = h * response(w, k) > STUCK
+        if row.kind == NORMAL:
+            row.mode, row.target = OFF if limited else HELD, -row.slip / h
+        elif row.normal >= 0 and w.rows[row.normal].mode == OFF:
+            row.mode, row.force = OFF, 0.0
+        elif limited:
+            row.mode = SLIDING if _slides_smoothly(w, k, h) else PUSHING
+        elif row.stiffness > 0.0:
+            line = w.whitened[row.index]
+            own_time = compliance(w, row) / (soft_count * inner(line, line, len(line)))
+            row.mode, row.target = SOFT, max(RELAXATION * h - own_time, 1e-9 * h)
+        else:
+            row.mode, row.target = HELD, -row.slip / h
+    for row in w.rows:
+        if row.mode == SLIDING and row.partner >= 0 and w.rows[row.partner].mode != SLIDING:
+            row.mode = PUSHING
+
+
+@kernel
+def _break_away(w: Work, h: float) -> bool:
+    """Give kinetic friction to the rows that static friction cannot hold."""
+    broken = False
+    for k in range(w.unknown_count):
+        if w.unknowns[k].factor > 1.0 and h * response(w, k) > STUCK:
+            w.unknowns[k].factor, broken = 1.0, True
+    return broken
+
+
+@kernel
+def _slides_smoothly(w: Work, k: int, h: float) -> bool:
+    """Whether the slip keeps clear of zero, where the direction of friction is stiff."""
+    unknown = w.unknowns[k]
+    row = w.rows[unknown.row]
+    if row.kind == SERVO or row.stiffness > 0.0:
+        return False
+    speed = slip_speed(w, row)
+    change = abs(h * unknown.penalty * unknown.excess + row.slip)
+    turning = h * row.forward * w.rows[row.normal].force * unknown.diagonal
+    return change < 0.3 * speed and (row.partner < 0 or turning < speed)
+
+
+@kernel
+def time_to_landing(w: Work) -> float:
+    """When the first airborne touch lands, by the last acceleration."""
+    soonest = math.inf
+    for row in w.rows:
+        if row.kind == NORMAL and row.mode == OFF and w.touches[row.touch].defined:
+            gap = w.touches[row.touch].gap
+            acceleration = row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
+            square = row.slip * row.slip - 2.0 * acceleration * gap
+            if gap > 0.0 and square > 0.0 and math.sqrt(square) > row.slip:
+                soonest = min(soonest, 2.0 * gap / (math.sqrt(square) - row.slip))
+    return soonest

@@ -1,0 +1,89 @@
+"""What the rest of the world did to a system, read from the result of Bullet's step."""
+
+from .compiler import kernel
+from .kinematics import add_wrench, motion_at, vec_at
+from .layout import (
+    NO_MIRROR,
+    PIN_TO_GROUND,
+    PIN_TO_WORLD,
+    SERVO,
+    SLIDER_TO_HELPER,
+    Work,
+)
+from .linalg import add_scaled, inner
+from .vectors import ZERO, Vec, dot, norm, times
+
+FORCES_PER_MIRROR = 5
+# A servo may exceed the torque that Bullet found by this factor, to make up for a rough mirror.
+SERVO_SLACK = 2.0
+
+
+@kernel
+def find_outside_force(w: Work, dt: float) -> None:
+    """tau = M (v1 - v0) / dt - f - feed-forward - mirror forces."""
+    n, tau, acceleration = len(w.v), w.applied, w.by_dof
+    for i in range(n):
+        acceleration[i] = (w.stepped[i] - w.v[i]) / dt
+        tau[i] = -w.forces[i]
+    for i in range(n):
+        # Only the lower triangle of M is stored.
+        tau[i] += inner(w.mass[i], acceleration, i + 1)
+        add_scaled(tau, acceleration[i], w.mass[i], i)
+
+    for i in range(len(w.frames)):
+        frame, wrench = w.frames[i], w.feed_forward[i]
+        add_wrench(w, frame, frame.origin, -wrench.force, -wrench.torque, tau)
+
+    for touch in w.touches:
+        mirror, first = w.mirrors[touch.index], 2 * n + FORCES_PER_MIRROR * touch.index
+        if mirror.kind == NO_MIRROR:
+            continue
+        force, torque = -vec_at(w.stepped, first), ZERO
+        if mirror.kind == SLIDER_TO_HELPER:
+            # Bullet's rows, in order: two forces across the slider, then torques about z, x and y.
+            force = times(mirror.axes, Vec(w.stepped[first + 1], 0.0, w.stepped[first]))
+            turns = vec_at(w.stepped, first + 2)
+            torque = times(mirror.axes, Vec(turns.y, turns.z, turns.x))
+        add_wrench(w, w.frames[touch.frame], touch.point, -force, -torque, tau)
+        if mirror.kind == PIN_TO_GROUND:
+            ground = w.frames[touch.ground_frame]
+            pivot = ground.origin + times(ground.rotation, mirror.other_pivot)
+            add_wrench(w, ground, pivot, force, ZERO, tau)
+
+
+@kernel
+def engage_servos(w: Work, dt: float) -> None:
+    """Turn each motor that is tracking into a row that brings its joint to the speed Bullet reached.
+
+    Where mirrors are rough, that speed is nearer to the motor's command than its torque would get.
+    A motor that reports the same torque twice is at its limit, and stays a constant force.
+    """
+    w.step_start = w.time
+    for row in w.rows:
+        if row.kind == SERVO:
+            torque = w.stepped[len(w.v) + row.dof]
+            saturated = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
+            row.forward = row.backward = 0.0
+            if torque != 0.0 and not saturated:
+                row.forward = row.backward = SERVO_SLACK * max(abs(torque), abs(row.torque))
+                row.speed, row.ramp = w.v[row.dof], (w.stepped[row.dof] - w.v[row.dof]) / dt
+                row.force = torque
+                w.applied[row.dof] -= torque
+            row.torque = torque
+
+
+@kernel
+def learn_erp(w: Work, dt: float) -> None:
+    """pybullet cannot report its erp, but a pin that Bullet solved exactly shows it."""
+    for touch in w.touches:
+        mirror, body = w.mirrors[touch.index], w.frames[touch.frame]
+        gap = mirror.other_pivot - touch.point
+        if mirror.kind != PIN_TO_WORLD or norm(gap) < 1e-7:
+            continue
+        velocity = motion_at(w, body, touch.point, w.stepped)
+        erp = dt * dot(velocity, gap) / dot(gap, gap)
+        if 0.0 < erp <= 1.0 + 1e-6 and norm(dt * velocity - erp * gap) < 1e-4 * erp * norm(gap):
+            if abs(erp - w.erp_estimate) < 1e-4 * erp and abs(erp - w.erp) > 1e-2 * erp:
+                w.erp = erp
+            w.erp_estimate = erp
+        return

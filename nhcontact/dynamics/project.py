@@ -1,0 +1,131 @@
+"""Bring q and v back onto the constraints, by the least change in the mass metric."""
+
+import math
+
+from .compiler import kernel
+from .kinematics import coordinate_rates, normalise_quaternions, put_vec, vec_at
+from .layout import CONFLICT, FREE, HELD, NORMAL, OFF, SOFT, UNASSEMBLED, Work
+from .linalg import add_scaled, cholesky_solve, clear, inner, unwhiten
+from .modes import SLACK, check_poses
+from .rank import REDUNDANCY, choose_basis
+from .rows import evaluate
+from .solve import factor_rows
+from .vectors import ZERO, norm
+
+ASSEMBLY_STEPS = 60
+LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
+
+
+@kernel
+def _least_change(w: Work, count: int) -> None:
+    """by_dof := the least motion that changes the first rows of the basis by by_row."""
+    n = len(w.v)
+    cholesky_solve(w.gram, w.by_row, count)
+    clear(w.by_dof)
+    for i in range(count):
+        add_scaled(w.by_dof, w.by_row[i], w.whitened[w.basis[i]], n)
+    unwhiten(w.factor, w.by_dof, n)
+
+
+@kernel
+def close_gaps(w: Work, precision: float) -> bool:
+    """One Gauss-Newton step, if a gap is wider than `precision` times its size or its rounding."""
+    needed = False
+    for i in range(w.holonomic_rank):
+        touch = w.touches[w.rows[w.basis[i]].touch]
+        w.by_row[i] = -touch.gap
+        needed |= abs(touch.gap) > precision * touch.size + 1e-15 * norm(touch.point)
+    if not needed:
+        return False
+    _least_change(w, w.holonomic_rank)
+    turn = 0.0
+    for dof in w.dofs:
+        turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
+    coordinate_rates(w, w.by_dof, w.by_coordinate)
+    add_scaled(w.q, LARGEST_TURN / max(turn, LARGEST_TURN), w.by_coordinate, len(w.q))
+    normalise_quaternions(w)
+    return True
+
+
+@kernel
+def stop_slip(w: Work) -> None:
+    """Project v. Only the slips are brought up to date: the change is too small to matter elsewhere."""
+    count = 0
+    while count < w.rank and w.rows[w.basis[count]].mode != SOFT:
+        w.by_row[count] = -w.rows[w.basis[count]].slip
+        count += 1
+    _least_change(w, count)
+    add_scaled(w.v, 1.0, w.by_dof, len(w.v))
+    for row in w.rows:
+        row.slip += inner(w.jacobian[row.index], w.by_dof, len(w.v))
+
+
+@kernel
+def refresh(w: Work) -> None:
+    evaluate(w)
+    factor_rows(w)
+
+
+@kernel
+def check_conflict(w: Work) -> None:
+    """Ideal rows that are redundant must agree with the rest."""
+    for row in w.rows:
+        if row.ideal and row.redundant and abs(row.slip) > 1e-6 and w.status == 0:
+            square = 0.0
+            for dof in w.dofs:
+                square += (dof.length * w.v[dof.index]) ** 2
+            if abs(row.slip) > 10.0 * REDUNDANCY * math.sqrt(square) + 1e-6:
+                w.status, w.culprit = CONFLICT, row.touch
+
+
+@kernel
+def _lift_bodies(w: Work) -> bool:
+    """Translate each floating body onto its ideal touches, and out of the ground under the others."""
+    moved = False
+    for root in range(len(w.frames)):
+        if w.frames[root].kind != FREE:
+            continue
+        shift, count, deepest, lift = ZERO, 0, 0.0, ZERO
+        for touch in w.touches:
+            row = w.rows[touch.first_row]
+            own = w.frames[touch.frame].root == root and w.frames[touch.ground_frame].root != root
+            if not own or row.kind != NORMAL or not touch.defined:
+                continue
+            if row.ideal:
+                shift, count = shift - touch.gap * touch.normal, count + 1
+            elif touch.gap < min(deepest, -SLACK * touch.size):
+                deepest, lift = touch.gap, -touch.gap * touch.normal
+        shift = (1.0 / count) * shift if count > 0 else lift
+        if norm(shift) > 1e-9:
+            i = w.frames[root].coordinate
+            put_vec(w.q, i, vec_at(w.q, i) + shift)
+            moved = True
+    return moved
+
+
+@kernel
+def assemble(w: Work) -> None:
+    """Put any state on the ideal constraints. A state that is on them stays as it is, bit for bit."""
+    for row in w.rows:
+        row.mode, row.target = HELD if row.ideal else OFF, 0.0
+    for step in range(ASSEMBLY_STEPS):
+        evaluate(w)
+        check_poses(w)
+        # One lift for each storey of bodies that stand on bodies
+        if step < 3 and _lift_bodies(w):
+            continue
+        choose_basis(w)
+        factor_rows(w)
+        if w.status != 0 or not close_gaps(w, 1e-11):
+            break
+
+    slipping = False
+    for row in w.rows:
+        if row.ideal and row.kind == NORMAL and w.status == 0:
+            touch = w.touches[row.touch]
+            if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
+                w.status, w.culprit = UNASSEMBLED, row.touch
+        slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-12
+    if slipping and w.status == 0:
+        stop_slip(w)
+    check_conflict(w)
