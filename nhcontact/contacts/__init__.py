@@ -1,1 +1,29 @@
 """What a user declares: contacts, grounds and friction laws."""
+
+from .ball import Ball
+from .contact import Contact
+from .disc import Disc
+from .ellipsoid import Ellipsoid
+from .friction import Coulomb, LinearSlip
+from .glide import Glide
+from .grounds import Plane, SphereSurface
+from .omni_wheel import OmniWheel
+from .pfaffian import Pfaffian
+from .planar import Planar
+from .skate import Skate
+
+__all__ = [
+    "Ball",
+    "Contact",
+    "Coulomb",
+    "Disc",
+    "Ellipsoid",
+    "Glide",
+    "LinearSlip",
+    "OmniWheel",
+    "Pfaffian",
+    "Planar",
+    "Plane",
+    "Skate",
+    "SphereSurface",
+]

@@ -3,7 +3,7 @@
 from .compiler import kernel
 from .geometry import locate, steer
 from .inertia import fill_driving, fill_mass_and_forces
-from .kinematics import add_wrench, move_frames, velocity_at
+from .kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
 from .layout import ACROSS, ALONG, NORMAL, PITCH, SERVO, SPIN, Frame, Touch, Work
 from .memory import call_address
 from .vectors import Vec, cross, dot, norm, reject, times
@@ -18,6 +18,7 @@ def evaluate(w: Work) -> None:
         fill_touch(w, touch)
     fill_servos(w)
     if w.callback != 0:
+        coordinate_rates(w, w.v, w.by_coordinate)
         call_address(w.callback)
     fill_driving(w)
 

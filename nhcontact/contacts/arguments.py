@@ -1,0 +1,68 @@
+"""Checks of the user's arguments."""
+
+import math
+import operator
+from typing import Any
+
+import numpy as np
+
+from ..dynamics.model import Triple
+from ..errors import InputError
+
+
+def number(name: str, value: Any) -> float:
+    try:
+        result = math.nan if isinstance(value, str | bool) else float(value)
+    except (TypeError, ValueError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be a finite number, not {value!r}.")
+    return result
+
+
+def non_negative(name: str, value: Any) -> float:
+    if number(name, value) < 0.0:
+        raise InputError(f"{name} must be zero or positive, not {value!r}.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if number(name, value) <= 0.0:
+        raise InputError(f"{name} must be positive, not {value!r}.")
+    return float(value)
+
+
+def integer(name: str, value: Any, least: int, meaning: str = "") -> int:
+    try:
+        if not isinstance(value, bool) and operator.index(value) >= least:
+            return operator.index(value)
+    except TypeError:
+        pass
+    raise InputError(f"{name} must be {meaning or f'an integer, {least} or more'}, not {value!r}.")
+
+
+def body_id(value: Any) -> int:
+    return integer("body", value, 0, "a pybullet body id, as loadURDF returns it")
+
+
+def link_key(value: Any) -> int | str:
+    if isinstance(value, str | bytes):
+        return value if isinstance(value, str) else value.decode()
+    return integer("link", value, -1, "a link's name or index, or -1 for the base")
+
+
+def vector(name: str, value: Any) -> Triple:
+    try:
+        x, y, z = (number(name, entry) for entry in value)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be three finite numbers, not {value!r}.") from None
+    return x, y, z
+
+
+def direction(name: str, value: Any) -> Triple:
+    """A vector of any length but zero, as a unit vector."""
+    given = vector(name, value)
+    length = math.hypot(*given)
+    if length < 1e-12:
+        raise InputError(f"{name} is zero. Give a direction, such as (0, 0, 1).")
+    return vector(name, np.divide(given, length))

@@ -1,0 +1,109 @@
+"""What all contacts share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..dynamics import shapes
+from ..dynamics.model import Array, Body, GroundSpec, RowSpec, TouchSpec, Triple
+from ..dynamics.workspace import STATES, ContactReading
+from ..errors import Error, InputError
+from . import arguments
+from .friction import Law, as_law
+from .grounds import Ground, as_ground
+
+# Below this sine between its axis and the ground's normal, a rim or blade has no direction.
+LEAST_SINE = 1e-4
+
+
+@dataclass(frozen=True)
+class Site:
+    """Where a contact is being added."""
+
+    body: Body
+    link: int
+    ground: GroundSpec
+    label: str
+    # Gives a point of the ground's plane and its normal, in the link's URDF frame as it stands now.
+    find_plane: Callable[[], tuple[Array, Array]]
+
+    def touch(self, rows: tuple[RowSpec, ...], **geometry: Any) -> TouchSpec:
+        return TouchSpec(self.body.id, self.link, self.ground, rows, self.label, **geometry)
+
+    def sphere(self, rows: tuple[RowSpec, ...], center: Triple, radius: float) -> TouchSpec:
+        self.require_room(radius)
+        radii = (radius, 0.0, 0.0)
+        return self.touch(rows, shape=shapes.SPHERE, center=center, radii=radii, size=radius)
+
+    def require_room(self, radius: float) -> None:
+        """A shape that bends less than a hollow would touch it in two places."""
+        if 0.0 < -self.ground.radius <= radius:
+            raise InputError(
+                f"{self.label} has a radius of curvature of {radius:g} m and cannot roll inside a "
+                f"sphere of radius {-self.ground.radius:g} m. Make the sphere larger."
+            )
+
+
+class Contact:
+    """A rule between a link and a ground. Its readings are in the world frame, at the present state."""
+
+    def __init__(self, body: int, link: int | str, ground: Ground, friction: Law | float) -> None:
+        self.body = arguments.body_id(body)
+        self.link = arguments.link_key(link)
+        self.ground = as_ground(ground)
+        self.friction = as_law(friction)
+        self._reader: Callable[[Contact], ContactReading] | None = None
+
+    def _touches(self, site: Site) -> list[TouchSpec]:
+        """The geometry and the rows."""
+        raise NotImplementedError
+
+    def _read(self) -> ContactReading:
+        if self._reader is None:
+            raise Error(
+                f"This {type(self).__name__} is in no scene: it was never added, or it or its "
+                "body was removed. Pass it to scene.add()."
+            )
+        return self._reader(self)
+
+    @property
+    def force(self) -> Array:
+        """The ground's force on the body, in N."""
+        return self._read().force
+
+    @property
+    def torque(self) -> Array:
+        """The ground's moment on the body about `point`, in N m."""
+        return self._read().torque
+
+    @property
+    def point(self) -> Array:
+        """The body's point that touches the ground, or is nearest to it."""
+        return self._read().point
+
+    @property
+    def slip(self) -> Array:
+        """That point's velocity over the ground, in the directions that the contact resists."""
+        return self._read().slip
+
+    @property
+    def gap(self) -> float:
+        """The height of `point` above the ground."""
+        return float(self._read().gap)
+
+    @property
+    def state(self) -> str:
+        """One of "gripping", "sliding" and "airborne"."""
+        return STATES[int(self._read().state)]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_") and name in vars(self):
+            raise InputError(f"A contact's {name} cannot change. Remove it and add a new contact.")
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_reader": None}
+
+    def __repr__(self) -> str:
+        own = [f"{k}={x!r}" for k, x in vars(self).items() if k[0] != "_" and k not in ("body", "link")]
+        return f"{type(self).__name__}({self.body}, {self.link!r}, {', '.join(own)})"

@@ -1,0 +1,41 @@
+from numpy.typing import ArrayLike
+
+from ..dynamics import shapes
+from ..dynamics.layout import ACROSS, ALONG, PITCH, ROLL
+from ..dynamics.model import ORIGIN, TouchSpec
+from . import arguments
+from .contact import Contact, Site
+from .friction import Law, grip_rows, require_isotropic, resistance_rows, support_row
+from .grounds import Ground
+
+
+class Ellipsoid(Contact):
+    """An ellipsoid that rolls, with its semi-axes along the link's x, y and z.
+
+    Three rows: the gap, and the two components of slip. Without friction it can also pull. It has
+    no singular pose.
+    """
+
+    def __init__(
+        self,
+        body: int,
+        link: int | str = -1,
+        *,
+        semi_axes: ArrayLike,
+        center: ArrayLike = ORIGIN,
+        ground: Ground = None,
+        friction: Law | float = None,
+    ) -> None:
+        super().__init__(body, link, ground, friction)
+        self.semi_axes = arguments.vector("semi_axes", semi_axes)
+        self.center = arguments.vector("center", center)
+        arguments.positive("each of semi_axes", min(self.semi_axes))
+        require_isotropic(self.friction, "An Ellipsoid")
+
+    def _touches(self, site: Site) -> list[TouchSpec]:
+        law, axes = self.friction, self.semi_axes
+        site.require_room(max(axes) ** 2 / min(axes))
+        rows = (support_row(law), *grip_rows(law, ALONG, ACROSS), *resistance_rows(law, PITCH, ROLL))
+        return [
+            site.touch(rows, shape=shapes.ELLIPSOID, center=self.center, radii=axes, size=min(axes))
+        ]

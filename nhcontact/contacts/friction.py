@@ -1,0 +1,123 @@
+"""The friction laws, and the rows they make."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+from ..dynamics import layout
+from ..dynamics.model import RowSpec
+from ..errors import InputError
+from .arguments import non_negative, positive
+
+
+@dataclass(frozen=True, init=False)
+class Coulomb:
+    """Dry friction with a round cone. The contact is exact while it grips, and can lift off.
+
+    `kinetic` defaults to `static`. `rolling` and `spinning` are lengths: each resists its rotation
+    with a moment of up to that length times the normal force.
+    """
+
+    static: float
+    kinetic: float
+    rolling: float
+    spinning: float
+
+    def __init__(
+        self,
+        static: float,
+        kinetic: float | None = None,
+        rolling: float = 0.0,
+        spinning: float = 0.0,
+    ) -> None:
+        kinetic = static if kinetic is None else kinetic
+        given = {"static": static, "kinetic": kinetic, "rolling": rolling, "spinning": spinning}
+        vars(self).update({k: non_negative(f"{k} friction", x) for k, x in given.items()})
+        if self.kinetic > self.static:
+            raise InputError(
+                f"Kinetic friction ({kinetic}) exceeds static friction ({static}). "
+                "The order is Coulomb(static, kinetic)."
+            )
+
+
+@dataclass(frozen=True, init=False)
+class LinearSlip:
+    """The tyre law: force = -stiffness * slip / (the centre's speed over the ground).
+
+    `longitudinal` is in N per unit slip ratio and `cornering` in N/rad; it defaults to
+    `longitudinal`. `friction` caps the force at that multiple of the normal force. The contact can
+    lift off.
+    """
+
+    longitudinal: float
+    cornering: float
+    friction: float | None
+
+    def __init__(
+        self, longitudinal: float, cornering: float | None = None, *, friction: float | None = None
+    ) -> None:
+        vars(self).update(
+            longitudinal=positive("longitudinal stiffness", longitudinal),
+            cornering=positive("cornering stiffness", longitudinal if cornering is None else cornering),
+            friction=None if friction is None else positive("friction", friction),
+        )
+
+
+Law = Coulomb | LinearSlip | None
+
+
+def as_law(friction: Law | float) -> Law:
+    if friction is None or isinstance(friction, Coulomb | LinearSlip):
+        return friction
+    if isinstance(friction, Real):
+        return Coulomb(float(friction) if not isinstance(friction, bool) else friction)
+    raise InputError(
+        f"friction must be None, a number, nh.Coulomb or nh.LinearSlip, not {friction!r}."
+    )
+
+
+def support_row(law: Law) -> RowSpec:
+    return RowSpec(layout.NORMAL, ideal=law is None)
+
+
+def grip_rows(law: Law, *kinds: int) -> tuple[RowSpec, ...]:
+    """The rows of one tangent direction, or of two that share a round limit."""
+    if law is None:
+        return tuple(RowSpec(kind) for kind in kinds)
+    if isinstance(law, Coulomb):
+        return _limited(kinds, law.static, law.kinetic)
+    cap = law.friction or math.inf
+    stiffness = {layout.ALONG: law.longitudinal, layout.ACROSS: law.cornering}
+    return tuple(
+        RowSpec(kind, False, cap, cap, stiffness=stiffness[kind], partner=partner)
+        for kind, partner in zip(kinds, _partners(kinds), strict=True)
+    )
+
+
+def resistance_rows(law: Law, *rolling_kinds: int) -> tuple[RowSpec, ...]:
+    if not isinstance(law, Coulomb):
+        return ()
+    spinning = _limited((layout.SPIN,), law.spinning, law.spinning)
+    return _limited(rolling_kinds, law.rolling, law.rolling) + spinning
+
+
+def _partners(kinds: tuple[int, ...]) -> tuple[int, ...]:
+    return (1, -1) if len(kinds) == 2 else (0,) * len(kinds)
+
+
+def _limited(kinds: tuple[int, ...], static: float, kinetic: float) -> tuple[RowSpec, ...]:
+    if static == 0.0:
+        return ()
+    kinetic = max(kinetic, 1e-12 * static)  # so that static friction can be a multiple of it
+    return tuple(
+        RowSpec(kind, False, kinetic, kinetic, static / kinetic, partner=partner)
+        for kind, partner in zip(kinds, _partners(kinds), strict=True)
+    )
+
+
+def require_isotropic(law: Law, shape: str) -> None:
+    if isinstance(law, LinearSlip) and law.cornering != law.longitudinal:
+        raise InputError(
+            f"{shape} has no heading, so its cornering stiffness must equal its longitudinal one. "
+            "Give LinearSlip one stiffness, or use a Disc."
+        )

@@ -1,0 +1,37 @@
+from numpy.typing import ArrayLike
+
+from ..dynamics.model import ORIGIN, TouchSpec
+from ..errors import InputError
+from . import arguments
+from .contact import Contact, Site
+from .friction import Coulomb, Law, support_row
+from .grounds import Ground
+
+
+class Glide(Contact):
+    """A frictionless sphere or point: a caster or a skid.
+
+    One row: the gap. It can pull, unless `friction=0` lets it lift off. It has no singular pose.
+    """
+
+    def __init__(
+        self,
+        body: int,
+        link: int | str = -1,
+        *,
+        radius: float = 0.0,
+        center: ArrayLike = ORIGIN,
+        ground: Ground = None,
+        friction: Law | float = None,
+    ) -> None:
+        super().__init__(body, link, ground, friction)
+        self.radius = arguments.non_negative("radius", radius)
+        self.center = arguments.vector("center", center)
+        if self.friction not in (None, Coulomb(0.0)):
+            raise InputError(
+                "A Glide is frictionless: its friction is None, or 0 to let it lift off. "
+                "For a skid that rubs, use Ball with friction."
+            )
+
+    def _touches(self, site: Site) -> list[TouchSpec]:
+        return [site.sphere((support_row(self.friction),), self.center, self.radius)]

@@ -1,0 +1,40 @@
+from numpy.typing import ArrayLike
+
+from ..dynamics.layout import ALONG
+from ..dynamics.model import ORIGIN, TouchSpec
+from . import arguments
+from .contact import Site
+from .disc import Disc
+from .friction import Law, grip_rows
+from .grounds import Ground
+
+
+class OmniWheel(Disc):
+    """A wheel with free rollers on its rim. It grips only along the touching roller's axis.
+
+    `roller_angle` turns from the rolling direction to that axis, right-handed about the ground's
+    normal: 0 for an omni wheel, and pi/4 or -pi/4 for a mecanum wheel.
+
+    Two rows: the gap, and the slip along the roller. Otherwise it behaves as a `Disc`.
+    """
+
+    def __init__(
+        self,
+        body: int,
+        link: int | str = -1,
+        *,
+        radius: float,
+        axis: ArrayLike,
+        center: ArrayLike = ORIGIN,
+        crown: float = 0.0,
+        roller_angle: float = 0.0,
+        ground: Ground = None,
+        friction: Law | float = None,
+    ) -> None:
+        super().__init__(
+            body, link, radius=radius, axis=axis, center=center, crown=crown, ground=ground, friction=friction
+        )
+        self.roller_angle = arguments.number("roller_angle", roller_angle)
+
+    def _rim(self, site: Site) -> TouchSpec:
+        return self._torus(site, grip_rows(self.friction, ALONG), self.roller_angle)

@@ -1,0 +1,205 @@
+"""Turn a snapshot into the tables that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import layout
+from .memory import dtype_of
+from .model import SIZES, Array, Body, Link, Snapshot, TouchSpec
+
+# A wheel this near to balance turns no equation fast enough to need sub-steps.
+BALANCE = 1e-5
+
+
+class Mount(NamedTuple):
+    """A pose within a frame."""
+
+    frame: int
+    position: Array
+    rotation: Array
+
+    def place(self, point: object) -> Array:
+        return self.position + self.rotation @ np.asarray(point)
+
+
+WORLD = Mount(0, np.zeros(3), np.eye(3))
+
+
+def table(struct: type, count: int) -> np.ndarray:
+    return np.zeros(count, dtype_of(struct))
+
+
+class Tree:
+    """The frames and dofs of some bodies. Links on fixed joints merge into the frame that carries them."""
+
+    def __init__(self, bodies: tuple[Body, ...]) -> None:
+        self.frames = table(layout.Frame, 1 + sum(1 + len(body.joints) for body in bodies))
+        self.owners: list[tuple[int, int]] = [(-1, -1)]  # each frame's body and link
+        self.inertial: dict[tuple[int, int], Mount] = {}
+        self.urdf: dict[tuple[int, int], Mount] = {}
+        self.q_slices: dict[int, slice] = {}
+        self.v_slices: dict[int, slice] = {}
+        self.nq = 0
+        self._dofs: list[tuple[int, int]] = []  # frame and parent
+
+        self.frames[["parent", "last_dof", "quaternion"]] = (-1, -1, -1)
+        self.frames["rest"] = np.eye(3)
+        for body in bodies:
+            nq, nv = self.nq, len(self._dofs)
+            for link in body.links.values():
+                self._add_link(body.id, link)
+            self._merge_masses(body)
+            self.q_slices[body.id] = slice(nq, self.nq)
+            self.v_slices[body.id] = slice(nv, len(self._dofs))
+
+        self.nv = len(self._dofs)
+        self.dofs = table(layout.Dof, self.nv)
+        self.dofs["index"], self.dofs["length"] = np.arange(self.nv), 1.0
+        self.dofs[["frame", "parent"]] = self._dofs or (0, 0)
+        for first in self.frames["dof"][self.frames["kind"] == layout.FREE]:
+            self.dofs["linear"][first : first + 3] = np.eye(3)
+            self.dofs["angular"][first + 3 : first + 6] = np.eye(3)
+
+    def _add_link(self, body: int, link: Link) -> None:
+        parent = self.inertial[body, link.parent] if link.index >= 0 else WORLD
+        pivot, rest = parent.place(link.pivot), parent.rotation @ link.rest
+        if link.index >= 0 and link.kind == layout.FIXED:
+            mount = Mount(parent.frame, pivot + rest @ link.reach, rest)
+        else:
+            mount = Mount(len(self.owners), np.zeros(3), np.eye(3))
+            self._add_frame(link, parent.frame, pivot, rest)
+            self.owners.append((body, link.index))
+        self.inertial[body, link.index] = mount
+        self.urdf[body, link.index] = Mount(
+            mount.frame, mount.place(-link.reach), mount.rotation @ link.inertial_rotation.T
+        )
+
+    def _add_frame(self, link: Link, parent: int, pivot: Array, rest: Array) -> None:
+        index, (nq, nv) = len(self.owners), SIZES[link.kind]
+        frame = self.frames[index]
+        frame["kind"], frame["root"] = link.kind, index
+        frame["coordinate"], frame["dof"] = self.nq, len(self._dofs)
+        if link.index >= 0:
+            frame["parent"], frame["root"] = parent, self.frames[parent]["root"]
+            frame["pivot"], frame["rest"] = pivot, rest.T
+            frame["axis"], frame["reach"] = link.axis, link.reach
+        self.nq += nq
+        if nq > 1:
+            frame["quaternion"] = self.nq - 4
+        last = int(self.frames[parent]["last_dof"])
+        for _ in range(nv):
+            self._dofs.append((index, last))
+            last = len(self._dofs) - 1
+        frame["last_dof"] = last
+
+    def _merge_masses(self, body: Body) -> None:
+        parts: dict[int, list[tuple[Link, Mount]]] = {}
+        for link in body.links.values():
+            mount = self.inertial[body.id, link.index]
+            parts.setdefault(mount.frame, []).append((link, mount))
+        for index, group in parts.items():
+            frame, mass = self.frames[index], sum(link.mass for link, _ in group)
+            if frame["kind"] == layout.FIXED:
+                continue
+            center = sum(link.mass * mount.position for link, mount in group) / (mass or 1.0)
+            frame["mass"], frame["center"] = mass, center
+            for link, mount in group:
+                arm = mount.position - center
+                frame["inertia"] += mount.rotation * link.inertia @ mount.rotation.T
+                frame["inertia"] += link.mass * (arm @ arm * np.eye(3) - np.outer(arm, arm))
+
+    def gyration_radius(self, index: int) -> float:
+        frame = self.frames[index]
+        return float(np.sqrt(np.trace(frame["inertia"]) / (2.0 * frame["mass"] or np.inf)))
+
+
+def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
+    touches, first_row = table(layout.Touch, len(specs)), 0
+    for index, (touch, spec) in enumerate(zip(touches, specs, strict=True)):
+        mount, ground = tree.urdf[spec.body, spec.link], spec.ground
+        touch["index"], touch["frame"] = index, mount.frame
+        touch["center"], touch["axis"] = mount.place(spec.center), mount.rotation @ spec.axis
+        touch["semi_axes"] = (mount.rotation * spec.radii).T
+        for name in ("shape", "radii", "steering", "skew", "least_sine", "most_sine"):
+            touch[name] = getattr(spec, name)
+        arm = np.linalg.norm(touch["center"] - tree.frames[mount.frame]["center"])
+        touch["size"] = spec.size or max(tree.gyration_radius(mount.frame), arm, 0.01)
+        touch["first_row"], touch["end_row"] = first_row, first_row + len(spec.rows)
+        first_row += len(spec.rows)
+
+        base = ground_mount(tree, spec)
+        normal = np.asarray(ground.normal)
+        guide = np.eye(3)[0 if abs(normal[0]) < 0.9 else 1]
+        tangent = guide - (guide @ normal) * normal
+        touch["ground"], touch["ground_frame"] = ground.kind, base.frame
+        touch["ground_point"], touch["ground_radius"] = base.place(ground.point), ground.radius
+        touch["ground_normal"], touch["belt"] = base.rotation @ normal, base.rotation @ ground.belt
+        touch["ground_tangent"] = base.rotation @ tangent / np.linalg.norm(tangent)
+    return touches
+
+
+def ground_mount(tree: Tree, spec: TouchSpec) -> Mount:
+    return WORLD if spec.ground.body is None else tree.urdf[spec.ground.body, spec.ground.link]
+
+
+def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
+    """The touches' rows, then the user's own, then the servos."""
+    own = sum(len(touch.rows) for touch in snapshot.touches)
+    given = own + sum(custom.count for custom in snapshot.customs)
+    rows = table(layout.Row, given + len(servo_dofs))
+    rows["index"], rows["stiction"] = np.arange(len(rows)), 1.0
+    rows[["touch", "normal", "partner"]] = (-1, -1, -1)
+    index = 0
+    for number, touch in enumerate(snapshot.touches):
+        normal = index if touch.rows[0].kind == layout.NORMAL else -1
+        for spec in touch.rows:
+            row = rows[index]
+            for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness"):
+                row[name] = getattr(spec, name)
+            row["touch"], row["normal"] = number, normal
+            row["partner"] = index + spec.partner if spec.partner else -1
+            index += 1
+    rows[own:given][["kind", "ideal"]] = (layout.CUSTOM, True)
+    rows["kind"][given:], rows["dof"][given:] = layout.SERVO, servo_dofs
+    rows["mode"] = np.where(rows["ideal"], layout.HELD, layout.OFF)
+    return rows
+
+
+def mark_balanced_wheels(frames: np.ndarray, touches: np.ndarray) -> None:
+    """Find the leaves whose mass and touches are all symmetric about their joint's axis."""
+    busy = set(frames["parent"]) | set(touches["ground_frame"])
+    for index in np.flatnonzero(frames["kind"] == layout.REVOLUTE):
+        frame, own = frames[index], touches[touches["frame"] == index]
+        if index in busy or not len(own):
+            continue
+        axis, inertia = frame["axis"], frame["inertia"]
+        polar = axis @ inertia @ axis
+        across = 0.5 * (np.trace(inertia) - polar)
+        round_inertia = across * np.eye(3) + (polar - across) * np.outer(axis, axis)
+        centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
+        is_ball = (own["steering"] == layout.BY_GROUND) & (own["radii"][:, 1] == 0.0)
+        is_coaxial = np.linalg.norm(np.cross(own["axis"], axis), axis=1) < BALANCE
+        frame["symmetric"] = (
+            np.abs(inertia - round_inertia).max() <= BALANCE * polar
+            and np.abs(np.cross(centers, axis)).max() <= BALANCE * own["size"].max()
+            and np.all(is_ball | (is_coaxial & (own["steering"] == layout.BY_AXLE)))
+        )
+
+
+def measure_levers(tree: Tree, touches: np.ndarray) -> None:
+    """Give each turning dof the distance to the touches it moves. The frames must be in place."""
+    frames = tree.frames
+    distances: dict[int, list[float]] = {}
+    for touch in touches:
+        for index in (touch["frame"], touch["ground_frame"]):
+            while index >= 0:
+                frame = frames[index]
+                pivot = frame["origin"] - frame["reach"] @ frame["rotation"]
+                distance = float(np.linalg.norm(touch["point"] - pivot))
+                distances.setdefault(index, []).append(max(distance, 0.5 * touch["size"]))
+                index = frame["parent"]
+    for dof in tree.dofs:
+        if dof["angular"].any():
+            found = distances.get(dof["frame"], [1.0])
+            dof["length"] = max(min(found), 0.05 * max(found))

@@ -1,0 +1,219 @@
+"""A system's memory, and Python's way of running the kernels on it."""
+
+import ctypes
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import AssemblyError, Error, SingularError, UnsupportedError
+from . import commands, layout, tables
+from .model import Anchor, Array, Snapshot, rotation_matrix
+from .outside import FORCES_PER_MIRROR
+from .pfaffian import evaluate_rows
+from .tables import table
+
+MOST_DOFS = 256
+MOST_ROWS = 768
+DEFAULT_ERP = 0.2
+STATES = {layout.GRIPPING: "gripping", layout.SLIPPING: "sliding", layout.AIRBORNE: "airborne"}
+
+
+class ContactReading(NamedTuple):
+    force: Array
+    torque: Array
+    point: Array
+    slip: Array
+    gap: Array
+    state: np.ndarray
+
+
+def combine_readings(readings: np.ndarray) -> ContactReading:
+    """Sum a contact's touches, which lie along the last axis, into one wrench about one point."""
+    state, point = readings["state"], readings["point"]
+    touching = state != layout.AIRBORNE
+    counted = np.where(touching.any(-1, keepdims=True), touching, np.arange(state.shape[-1]) == 0)
+    weight = counted / counted.sum(-1, keepdims=True)
+    middle = (weight[..., None] * point).sum(-2)
+    moments = readings["torque"] + np.cross(point - middle[..., None, :], readings["force"])
+    return ContactReading(
+        readings["force"].sum(-2),
+        moments.sum(-2),
+        middle,
+        (weight[..., None] * readings["slip"]).sum(-2),
+        (weight * readings["gap"]).sum(-1),
+        state.min(-1),
+    )
+
+
+class Workspace:
+    """`arrays` holds what `layout.Work` points to, under the same names; `work` is that struct."""
+
+    def __init__(self, snapshot: Snapshot, *, servos: bool = False) -> None:
+        self.snapshot = snapshot
+        self.tree = tree = tables.Tree(snapshot.bodies)
+        single = np.isin(tree.frames["kind"], (layout.REVOLUTE, layout.PRISMATIC))
+        rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if servos else [])
+        _check_size(tree.nv, len(rows))
+        touches = tables.touch_table(tree, snapshot.touches)
+        tables.mark_balanced_wheels(tree.frames, touches)
+
+        self._block = table(layout.Work, 1)
+        self.address, self.work = self._block.ctypes.data, self._block[0]
+        self.arrays: dict[str, np.ndarray] = {}
+        self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
+        self._allocate(tree.nq, tree.nv, len(rows), len(touches))
+        self.q, self.v = self.arrays["q"], self.arrays["v"]
+        self.q[:], self.v[:] = snapshot.q, snapshot.v
+        self.work["gravity"], self.work["erp"] = snapshot.gravity, DEFAULT_ERP
+        self.work["total_mass"] = tree.frames["mass"].sum() or 1.0
+        self.work["fresh"] = self.work["disturbed"] = True
+        self.work["exact_mirrors"] = not servos
+        for body, anchor in snapshot.anchors.items():
+            self.set_anchor(body, anchor, snapshot.time)
+        for row in rows[rows["kind"] == layout.SERVO]:
+            self.arrays["jacobian"][row["index"], row["dof"]] = 1.0
+
+        self._run = commands.load_runner()
+        self._failure: BaseException | None = None
+        self.set_input_callback(None)
+        self.run(commands.EVALUATE, snapshot.time)
+        tables.measure_levers(tree, touches)
+
+    def _allocate(self, nq: int, nv: int, rows: int, touches: int) -> None:
+        shapes: dict[str, tuple[int, ...]] = {
+            **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
+            **dict.fromkeys(("v", "start_v", "sum_v", "by_dof"), (nv,)),
+            **dict.fromkeys(("applied", "forces", "driving", "acceleration"), (nv,)),
+            **dict.fromkeys(("mass", "factor"), (nv, nv)),
+            **dict.fromkeys(("jacobian", "whitened"), (rows, nv)),
+            **dict.fromkeys(("gram", "second_gram"), (rows, rows)),
+            "directions": (rows + 1, max(rows, nv)),
+            "by_row": (rows,),
+            "seen": (nq + nv,),
+            "stepped": (2 * nv + FORCES_PER_MIRROR * touches,),
+        }
+        self.bind(
+            **{name: np.zeros(shape) for name, shape in shapes.items()},
+            basis=np.zeros(rows, np.int64),
+            unknowns=table(layout.Unknown, rows),
+            mirrors=table(layout.Mirror, touches),
+            feed_forward=table(layout.Wrench, len(self.tree.frames)),
+        )
+        self.reserve_samples(1)
+
+    def bind(self, **arrays: np.ndarray) -> None:
+        """Point fields of `layout.Work` at contiguous arrays, and keep those alive."""
+        for name, array in arrays.items():
+            self.arrays[name] = array
+            self.work[name] = (array.ctypes.data, array.shape[-1])
+
+    def reserve_samples(self, count: int) -> None:
+        """Make new room for what ROLL_OUT and SOLVE record."""
+        self.bind(
+            samples=table(layout.Sample, count),
+            sampled_q=np.zeros((count, self.tree.nq)),
+            sampled_v=np.zeros((count, self.tree.nv)),
+            readings=table(layout.Reading, count * len(self.snapshot.touches)),
+        )
+
+    def set_anchor(self, body: int, anchor: Anchor, time: float) -> None:
+        frame = self.tree.frames[self.tree.inertial[body, -1].frame]
+        frame["pivot"], frame["rest"] = anchor.position, rotation_matrix(anchor.orientation).T
+        frame["velocity"], frame["spin"], frame["epoch"] = anchor.velocity, anchor.spin, time
+        self.work["disturbed"] = True
+
+    def set_belt(self, touch: int, velocity: Array) -> None:
+        mount = tables.ground_mount(self.tree, self.snapshot.touches[touch])
+        self.arrays["touches"]["belt"][touch] = mount.rotation @ velocity
+        self.work["disturbed"] = True
+
+    def set_input_callback(self, callback: Callable[[], None] | None) -> None:
+        """Have every evaluation call back, with the time, q and v of its stage in place."""
+        self._input_callback = callback
+        self.work["callback"] = 0
+        if callback or self.snapshot.customs:
+            self._c_callback = ctypes.CFUNCTYPE(None)(self._call_back)
+            self.work["callback"] = ctypes.cast(self._c_callback, ctypes.c_void_p).value
+
+    def _call_back(self) -> None:
+        # An exception cannot cross the kernels. It waits until they have unwound.
+        try:
+            if self.work["status"] == layout.OK:
+                self._fill_custom_rows()
+                if self._input_callback:
+                    self._input_callback()
+        except BaseException as failure:
+            self._failure, self.work["status"] = failure, layout.INTERRUPTED
+
+    def _fill_custom_rows(self) -> None:
+        rows, first = self.arrays["rows"], sum(len(t.rows) for t in self.snapshot.touches)
+        for custom in self.snapshot.customs:
+            qs, vs = self.tree.q_slices[custom.body], self.tree.v_slices[custom.body]
+            starts = [i - qs.start for i in self.tree.frames["quaternion"] if qs.start <= i < qs.stop]
+            own = slice(first, first + custom.count)
+            rates, time = self.arrays["by_coordinate"][qs], float(self.work["time"])
+            self.arrays["jacobian"][own, vs], rows["slip"][own], rows["bias"][own] = evaluate_rows(
+                custom, self.q[qs], rates, self.v[vs], time, [slice(i, i + 4) for i in starts]
+            )
+            first = own.stop
+
+    def run(self, command: int, time: float, span: float = 1.0) -> None:
+        """Run one of `commands`. SOLVE decides friction modes over `span`, as a step would."""
+        if self._run(self.address, command, time, span):
+            raise self._error()
+
+    def link_pose(self, body: int, link: int) -> tuple[Array, Array]:
+        """The position and rotation of a link's URDF frame, at the last evaluation."""
+        mount = self.tree.urdf[body, link]
+        frame = self.tree.frames[mount.frame]
+        rotation = frame["rotation"].T
+        return frame["origin"] + rotation @ mount.position, rotation @ mount.rotation
+
+    def mass_matrix(self) -> Array:
+        lower = np.tril(self.arrays["mass"])
+        return lower + np.tril(lower, -1).T
+
+    def label_of_dof(self, dof: int) -> str:
+        body, link = self.tree.owners[self.tree.dofs["frame"][dof]]
+        return next(each for each in self.snapshot.bodies if each.id == body).label(link)
+
+    def _error(self) -> BaseException:
+        status, culprit, when = self.work["status"], self.work["culprit"], self.work["time"]
+        if self._failure is not None:
+            failure, self._failure = self._failure, None
+            return failure
+        if status == layout.SINGULAR_MASS:
+            return SingularError(
+                f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
+                "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
+            )
+        if status == layout.DIVERGED:
+            return Error(
+                f"The motion diverged at t = {when:g} s. Look for a force or velocity that is "
+                "huge or not finite, or use a shorter time step."
+            )
+        touch = self.snapshot.touches[culprit] if culprit >= 0 else None
+        label = touch.label if touch else "a Pfaffian"
+        if touch and status == layout.SINGULAR_POSE:
+            return SingularError(f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}")
+        if status == layout.UNASSEMBLED:
+            gap = self.arrays["touches"]["gap"][culprit]
+            return AssemblyError(
+                f"The contacts cannot be assembled: {label} stays {gap:.3g} m from its ground. "
+                "Check the radii, centres and grounds, or give the contacts friction so that "
+                "one can lift off."
+            )
+        return AssemblyError(
+            f"At t = {when:g} s, {label} demands a velocity that the other ideal contacts forbid. "
+            "Check their grounds' velocities, or give the contacts friction so that one can slip."
+        )
+
+
+def _check_size(dofs: int, rows: int) -> None:
+    if dofs > MOST_DOFS or rows > MOST_ROWS:
+        raise UnsupportedError(
+            f"Bodies that contacts tie together form one system. This one would have {dofs} "
+            f"velocities and {rows} rows; the limits are {MOST_DOFS} and {MOST_ROWS}. Use fewer "
+            "contacts, or stand the bodies on a ground with a fixed base, which ties nothing."
+        )
