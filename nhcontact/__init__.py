@@ -1,6 +1,51 @@
 """Exact skates and rolling contacts for pybullet."""
 
 from .assets import urdf_path
-from .errors import Error, NhcontactWarning
+from .contacts import (
+    Ball,
+    Contact,
+    Coulomb,
+    Disc,
+    Ellipsoid,
+    Glide,
+    LinearSlip,
+    OmniWheel,
+    Pfaffian,
+    Planar,
+    Plane,
+    Skate,
+    SphereSurface,
+)
+from .errors import (
+    AssemblyError,
+    Error,
+    InputError,
+    NhcontactWarning,
+    SingularError,
+    UnsupportedError,
+)
+from .scene import Scene
 
-__all__ = ["Error", "NhcontactWarning", "urdf_path"]
+__all__ = [
+    "AssemblyError",
+    "Ball",
+    "Contact",
+    "Coulomb",
+    "Disc",
+    "Ellipsoid",
+    "Error",
+    "Glide",
+    "InputError",
+    "LinearSlip",
+    "NhcontactWarning",
+    "OmniWheel",
+    "Pfaffian",
+    "Planar",
+    "Plane",
+    "Scene",
+    "SingularError",
+    "Skate",
+    "SphereSurface",
+    "UnsupportedError",
+    "urdf_path",
+]

@@ -32,5 +32,9 @@ class Ball(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         law = self.friction
-        rows = (support_row(law), *grip_rows(law, ALONG, ACROSS), *resistance_rows(law, PITCH, ROLL))
+        rows = (
+            support_row(law),
+            *grip_rows(law, ALONG, ACROSS),
+            *resistance_rows(law, PITCH, ROLL),
+        )
         return [site.sphere(rows, self.center, self.radius)]

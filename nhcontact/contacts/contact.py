@@ -105,5 +105,7 @@ class Contact:
         return {**vars(self), "_reader": None}
 
     def __repr__(self) -> str:
-        own = [f"{k}={x!r}" for k, x in vars(self).items() if k[0] != "_" and k not in ("body", "link")]
+        own = [
+            f"{k}={x!r}" for k, x in vars(self).items() if k[0] != "_" and k not in ("body", "link")
+        ]
         return f"{type(self).__name__}({self.body}, {self.link!r}, {', '.join(own)})"

@@ -35,7 +35,11 @@ class Ellipsoid(Contact):
     def _touches(self, site: Site) -> list[TouchSpec]:
         law, axes = self.friction, self.semi_axes
         site.require_room(max(axes) ** 2 / min(axes))
-        rows = (support_row(law), *grip_rows(law, ALONG, ACROSS), *resistance_rows(law, PITCH, ROLL))
+        rows = (
+            support_row(law),
+            *grip_rows(law, ALONG, ACROSS),
+            *resistance_rows(law, PITCH, ROLL),
+        )
         return [
             site.touch(rows, shape=shapes.ELLIPSOID, center=self.center, radii=axes, size=min(axes))
         ]

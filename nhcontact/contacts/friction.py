@@ -58,7 +58,9 @@ class LinearSlip:
     ) -> None:
         vars(self).update(
             longitudinal=positive("longitudinal stiffness", longitudinal),
-            cornering=positive("cornering stiffness", longitudinal if cornering is None else cornering),
+            cornering=positive(
+                "cornering stiffness", longitudinal if cornering is None else cornering
+            ),
             friction=None if friction is None else positive("friction", friction),
         )
 

@@ -85,7 +85,9 @@ class SphereSurface:
         return GroundSpec(layout.SPHERE, self.body, link, self.center, radius=radius)
 
     def __repr__(self) -> str:
-        return f"SphereSurface({self.body}, {self.link!r}, radius={self.radius}, inside={self.inside})"
+        return (
+            f"SphereSurface({self.body}, {self.link!r}, radius={self.radius}, inside={self.inside})"
+        )
 
 
 Ground = Plane | SphereSurface | int | None

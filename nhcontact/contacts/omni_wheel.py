@@ -32,7 +32,14 @@ class OmniWheel(Disc):
         friction: Law | float = None,
     ) -> None:
         super().__init__(
-            body, link, radius=radius, axis=axis, center=center, crown=crown, ground=ground, friction=friction
+            body,
+            link,
+            radius=radius,
+            axis=axis,
+            center=center,
+            crown=crown,
+            ground=ground,
+            friction=friction,
         )
         self.roller_angle = arguments.number("roller_angle", roller_angle)
 

@@ -1,20 +1,22 @@
 """The one door from Python into the kernels. With one door, the solver is compiled and loaded once."""
 
+import math
 from collections.abc import Callable
 from functools import cache
 
 from .compiler import compile_entry, kernel
-from .inertia import fill_driving
+from .inertia import energy, fill_driving
 from .integrate import advance, plan_substep
-from .kinematics import coordinate_rates
-from .layout import SERVO, Work
-from .linalg import clear
+from .kinematics import coordinate_rates, vec_at
+from .layout import HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
+from .linalg import clear, copy
 from .memory import struct_at
 from .mirrors import plan_mirrors
 from .outside import engage_servos, find_outside_force, learn_erp
 from .project import assemble
 from .readings import record
 from .rows import evaluate, fill_servos
+from .vectors import dot
 
 EVALUATE = 0  # M, f, A and q' at the state
 SOLVE = 1  # also v' and the contact forces, recorded as sample 0
@@ -23,6 +25,9 @@ ROLL_OUT = 3  # record every sample, a span apart
 ADOPT = 4  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 5  # also plan the mirrors
 FINISH = 6  # after Bullet's step: find tau and integrate
+FORGET = 7
+
+ASSEMBLED = -1  # in place of the status OK: Bullet's state had to be changed
 
 # Bullet rounds an orientation on its way through a matrix. A larger change is the user's.
 ROUNDING = 1e-13
@@ -38,15 +43,17 @@ def load_runner() -> Callable[[int, int, float, float], int]:
 
 def _run(address: int, command: int, time: float, span: float) -> int:
     w = _work_at(address)
-    w.time, w.status = time, 0
+    w.time, w.status, outcome = time, OK, OK
+    adopting = command == ADOPT or command == PREPARE
 
-    if command == ADOPT or command == PREPARE:
-        _adopt(w)
-    if command == ASSEMBLE or ((command == ADOPT or command == PREPARE) and w.disturbed):
+    if command == FORGET or (adopting and _adopt(w)):
+        _forget(w)
+    if w.status == OK and (command == ASSEMBLE or (adopting and w.disturbed)):
         assemble(w)
-        w.disturbed = w.status != 0
-    if w.status != 0 or command == ADOPT or command == ASSEMBLE:
-        return w.status
+        w.disturbed = w.status != OK
+        outcome = ASSEMBLED if adopting and _differs_from_seen(w, 0.0) else OK
+    if w.status != OK or command == ADOPT or command == ASSEMBLE or command == FORGET:
+        return w.status if w.status != OK else outcome
 
     if command == FINISH:
         find_outside_force(w, span)
@@ -54,57 +61,75 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         engage_servos(w, span)
         fill_servos(w)
         fill_driving(w)
-        advance(w, span, -1)
         w.fresh = False
-        return w.status
+    else:
+        # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
+        if command == PREPARE and w.exact_mirrors:
+            clear(w.applied)
+        evaluate(w)
+        if command == EVALUATE:
+            coordinate_rates(w, w.v, w.by_coordinate)
+            w.samples[0].energy = energy(w)
+            return w.status
+        if command != PREPARE or w.fresh or w.exact_mirrors:
+            plan_substep(w, span, span, False)
 
-    # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
-    if command == PREPARE and w.exact_mirrors:
-        clear(w.applied)
-    evaluate(w)
-    coordinate_rates(w, w.v, w.by_coordinate)
-    if (
-        command == SOLVE
-        or command == ROLL_OUT
-        or (command == PREPARE and (w.fresh or w.exact_mirrors))
-    ):
-        plan_substep(w, span, span, False)
     if command == PREPARE:
         plan_mirrors(w, span)
-    elif command == ROLL_OUT:
-        for sample in range(len(w.samples) - 1):
-            if w.status == 0:
-                advance(w, span, sample)
-                w.time = time + (sample + 1) * span if w.status == 0 else w.time
-        if w.status == 0:
+        if w.massless >= 0:
+            w.status, w.culprit = MASSLESS, w.massless
+    else:
+        for sample in range(
+            1 if command == FINISH else len(w.samples) if command == ROLL_OUT else 0
+        ):
+            last = command == ROLL_OUT and sample == len(w.samples) - 1
+            if w.status == OK and not last:
+                w.time = time + sample * span
+                advance(w, span, -1 if command == FINISH else sample)
+        if command == ROLL_OUT and w.status == OK:
             plan_substep(w, span, span, False)
-    if (command == SOLVE or command == ROLL_OUT) and w.status == 0:
-        record(w, len(w.samples) - 1)
-    return w.status
+        if command != FINISH and w.status == OK:
+            record(w, len(w.samples) - 1)
+    return w.status if w.status != OK else outcome
 
 
 @kernel
-def _adopt(w: Work) -> None:
-    nq, moved = len(w.q), False
+def _adopt(w: Work) -> bool:
+    """Take q and v from `seen`, and return whether the user moved them."""
+    nq, size = len(w.q), 0.0
     for frame in w.frames:
         # A quaternion may come back with its sign flipped.
-        if frame.quaternion >= 0:
-            i, overlap = frame.quaternion, 0.0
+        i = frame.quaternion
+        if i >= 0 and dot(vec_at(w.q, i), vec_at(w.seen, i)) + w.q[i + 3] * w.seen[i + 3] < 0.0:
             for k in range(i, i + 4):
-                overlap += w.q[k] * w.seen[k]
-            for k in range(i, i + 4):
-                w.q[k] = -w.q[k] if overlap < 0.0 else w.q[k]
-    for i in range(nq):
-        moved |= not abs(w.seen[i] - w.q[i]) <= ROUNDING
-        w.q[i] = w.seen[i]
+                w.q[k] = -w.q[k]
+    moved = _differs_from_seen(w, ROUNDING)
+    for i in range(len(w.seen)):
+        size += abs(w.seen[i])
+    if not size < math.inf:
+        w.status = NOT_FINITE
+        return False
+    copy(w.q, w.seen, nq)
     for i in range(len(w.v)):
-        moved |= w.seen[nq + i] != w.v[i]
         w.v[i] = w.seen[nq + i]
-    if moved:
-        w.fresh = w.disturbed = True
-        clear(w.applied)
-        clear(w.acceleration)
-        for row in w.rows:
-            row.force, row.torque, row.redundant = 0.0, 0.0, False
-            if row.kind == SERVO:
-                row.forward = 0.0
+    return moved
+
+
+@kernel
+def _differs_from_seen(w: Work, tolerance: float) -> bool:
+    nq, differs = len(w.q), False
+    for i in range(len(w.seen)):
+        differs |= not abs(w.seen[i] - (w.q[i] if i < nq else w.v[i - nq])) <= tolerance
+    return differs
+
+
+@kernel
+def _forget(w: Work) -> None:
+    w.fresh = w.disturbed = True
+    clear(w.applied)
+    clear(w.acceleration)
+    for row in w.rows:
+        row.mode = HELD if row.ideal else OFF
+        row.force, row.torque, row.redundant = 0.0, 0.0, False
+        if row.kind == SERVO:
+            row.forward = 0.0

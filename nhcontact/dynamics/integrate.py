@@ -9,7 +9,7 @@ from .kinematics import coordinate_rates, normalise_quaternions
 from .layout import DIVERGED, Work
 from .linalg import copy, inner
 from .modes import can_switch, check_poses, choose_modes, collide, time_to_landing, wake_rows
-from .project import check_conflict, close_gaps, refresh, stop_slip
+from .project import check_conflict, close_gaps, refresh, stop_slip, widest_gap
 from .rank import choose_basis
 from .readings import record
 from .rows import evaluate
@@ -139,10 +139,13 @@ def _take_substep(w: Work, h: float) -> bool:
 @kernel
 def _project(w: Work) -> None:
     for _ in range(4):
-        if not close_gaps(w, 1e-10):
+        gap = widest_gap(w)
+        close_gaps(w)
+        if gap < 1e-11:
             break
         refresh(w)
-    stop_slip(w)
+    if stop_slip(w):
+        evaluate(w)
 
 
 @kernel

@@ -221,7 +221,8 @@ class Wrench:
 
 
 # Work.status
-OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED, INTERRUPTED = range(7)
+OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED = range(6)
+NOT_FINITE, MASSLESS, INTERRUPTED = range(6, 9)
 
 
 class Work:
@@ -252,7 +253,7 @@ class Work:
     acceleration: Span[float]
 
     factor: Grid  # of M
-    augmented: bool
+    massless: int  # a dof that makes M singular, or -1
     whitened: Grid  # rows of A L^-1
     gram: Grid
     second_gram: Grid

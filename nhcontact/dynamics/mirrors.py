@@ -61,8 +61,9 @@ def plan_mirrors(w: Work, dt: float) -> None:
 
 @kernel
 def _is_mirrored(touch: Touch, row: Row) -> bool:
+    spare = touch.most_sine < 1.0
     drag = row.kind == ALONG and touch.steering == BY_BLADE
-    return row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT) and not drag
+    return row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT) and not (drag or spare)
 
 
 @kernel

@@ -70,7 +70,9 @@ class Body:
     @property
     def joints(self) -> list[Link]:
         """The links that have a movable joint."""
-        return [link for link in self.links.values() if link.index >= 0 and link.kind != layout.FIXED]
+        return [
+            link for link in self.links.values() if link.index >= 0 and link.kind != layout.FIXED
+        ]
 
     def link_index(self, link: int | str) -> int:
         """Look a link up by its index, its name or its joint's name."""

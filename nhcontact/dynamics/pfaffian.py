@@ -48,5 +48,7 @@ def evaluate_rows(
         return matrix, matrix @ v + offset
 
     step = _REACH / max(1.0, float(np.abs(rates).max()))
-    bias = sum(c * (rows_after(k * step)[1] - rows_after(-k * step)[1]) for k, c in _STENCIL.items())
+    bias = sum(
+        c * (rows_after(k * step)[1] - rows_after(-k * step)[1]) for k, c in _STENCIL.items()
+    )
     return *rows_after(0.0), np.asarray(bias) / step

@@ -28,15 +28,20 @@ def _least_change(w: Work, count: int) -> None:
 
 
 @kernel
-def close_gaps(w: Work, precision: float) -> bool:
-    """One Gauss-Newton step, if a gap is wider than `precision` times its size or its rounding."""
-    needed = False
+def widest_gap(w: Work) -> float:
+    """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
+    widest = 0.0
     for i in range(w.holonomic_rank):
         touch = w.touches[w.rows[w.basis[i]].touch]
-        w.by_row[i] = -touch.gap
-        needed |= abs(touch.gap) > precision * touch.size + 1e-15 * norm(touch.point)
-    if not needed:
-        return False
+        widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
+    return widest
+
+
+@kernel
+def close_gaps(w: Work) -> None:
+    """One Gauss-Newton step."""
+    for i in range(w.holonomic_rank):
+        w.by_row[i] = -w.touches[w.rows[w.basis[i]].touch].gap
     _least_change(w, w.holonomic_rank)
     turn = 0.0
     for dof in w.dofs:
@@ -44,20 +49,20 @@ def close_gaps(w: Work, precision: float) -> bool:
     coordinate_rates(w, w.by_dof, w.by_coordinate)
     add_scaled(w.q, LARGEST_TURN / max(turn, LARGEST_TURN), w.by_coordinate, len(w.q))
     normalise_quaternions(w)
-    return True
 
 
 @kernel
-def stop_slip(w: Work) -> None:
-    """Project v. Only the slips are brought up to date: the change is too small to matter elsewhere."""
-    count = 0
+def stop_slip(w: Work) -> bool:
+    """Project v, and update the slips. Return whether the change is large enough to matter elsewhere."""
+    n, count = len(w.v), 0
     while count < w.rank and w.rows[w.basis[count]].mode != SOFT:
         w.by_row[count] = -w.rows[w.basis[count]].slip
         count += 1
     _least_change(w, count)
-    add_scaled(w.v, 1.0, w.by_dof, len(w.v))
+    add_scaled(w.v, 1.0, w.by_dof, n)
     for row in w.rows:
-        row.slip += inner(w.jacobian[row.index], w.by_dof, len(w.v))
+        row.slip += inner(w.jacobian[row.index], w.by_dof, n)
+    return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.v, w.v, n)
 
 
 @kernel
@@ -116,8 +121,9 @@ def assemble(w: Work) -> None:
             continue
         choose_basis(w)
         factor_rows(w)
-        if w.status != 0 or not close_gaps(w, 1e-11):
+        if w.status != 0 or widest_gap(w) <= (1e-10 if step == 0 else 1e-14):
             break
+        close_gaps(w)
 
     slipping = False
     for row in w.rows:
@@ -125,7 +131,7 @@ def assemble(w: Work) -> None:
             touch = w.touches[row.touch]
             if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
                 w.status, w.culprit = UNASSEMBLED, row.touch
-        slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-12
+        slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-10
     if slipping and w.status == 0:
         stop_slip(w)
     check_conflict(w)

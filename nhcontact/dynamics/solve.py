@@ -26,16 +26,17 @@ def factor_mass(w: Work) -> None:
     """Factor M. If it is singular, factor M + m A^T A, which acts the same on the ideal rows."""
     n = len(w.v)
     for attempt in range(2):
-        w.augmented = attempt == 1
         for i in range(n):
             copy(w.factor[i], w.mass[i], i + 1)
-        if w.augmented:
+        if attempt == 1:
             for row in w.rows:
                 if row.ideal:
                     line = w.jacobian[row.index]
                     for i in range(n):
                         add_scaled(w.factor[i], w.total_mass * line[i], line, i + 1)
         lost = factor_tree(w.factor, w.mass, n)
+        if attempt == 0:
+            w.massless = lost
         if lost < 0:
             return
     if w.status == 0:
@@ -77,7 +78,7 @@ def free_force(w: Work, force: Span[float]) -> None:
     n = len(w.v)
     for i in range(n):
         force[i] = w.forces[i] + w.driving[i]
-    if w.augmented:
+    if w.massless >= 0:
         for row in w.rows:
             if row.ideal:
                 add_scaled(force, -w.total_mass * row.bias, w.jacobian[row.index], n)

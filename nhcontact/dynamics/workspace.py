@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import AssemblyError, Error, SingularError, UnsupportedError
+from ..errors import AssemblyError, Error, InputError, SingularError, UnsupportedError
 from . import commands, layout, tables
-from .model import Anchor, Array, Snapshot, rotation_matrix
+from .model import Anchor, Array, Snapshot, Triple, rotation_matrix
 from .outside import FORCES_PER_MIRROR
 from .pfaffian import evaluate_rows
 from .tables import table
@@ -123,9 +123,10 @@ class Workspace:
         frame["velocity"], frame["spin"], frame["epoch"] = anchor.velocity, anchor.spin, time
         self.work["disturbed"] = True
 
-    def set_belt(self, touch: int, velocity: Array) -> None:
-        mount = tables.ground_mount(self.tree, self.snapshot.touches[touch])
-        self.arrays["touches"]["belt"][touch] = mount.rotation @ velocity
+    def set_belt(self, touches: slice, velocity: Triple) -> None:
+        for index in range(touches.start, touches.stop):
+            mount = tables.ground_mount(self.tree, self.snapshot.touches[index])
+            self.arrays["touches"]["belt"][index] = mount.rotation @ velocity
         self.work["disturbed"] = True
 
     def set_input_callback(self, callback: Callable[[], None] | None) -> None:
@@ -150,7 +151,9 @@ class Workspace:
         rows, first = self.arrays["rows"], sum(len(t.rows) for t in self.snapshot.touches)
         for custom in self.snapshot.customs:
             qs, vs = self.tree.q_slices[custom.body], self.tree.v_slices[custom.body]
-            starts = [i - qs.start for i in self.tree.frames["quaternion"] if qs.start <= i < qs.stop]
+            starts = [
+                i - qs.start for i in self.tree.frames["quaternion"] if qs.start <= i < qs.stop
+            ]
             own = slice(first, first + custom.count)
             rates, time = self.arrays["by_coordinate"][qs], float(self.work["time"])
             self.arrays["jacobian"][own, vs], rows["slip"][own], rows["bias"][own] = evaluate_rows(
@@ -158,10 +161,33 @@ class Workspace:
             )
             first = own.stop
 
-    def run(self, command: int, time: float, span: float = 1.0) -> None:
-        """Run one of `commands`. SOLVE decides friction modes over `span`, as a step would."""
-        if self._run(self.address, command, time, span):
+    def run(self, command: int, time: float, span: float = 1.0) -> bool:
+        """Run one of `commands`, and return whether it had to assemble Bullet's state.
+
+        SOLVE decides friction modes over `span`, as a step would.
+        """
+        status = self._run(self.address, command, time, span)
+        if status > layout.OK:
             raise self._error()
+        return status == commands.ASSEMBLED
+
+    def forget(self) -> None:
+        """Drop what is remembered of earlier steps: forces, friction modes and motor torques."""
+        self.run(commands.FORGET, 0.0)
+
+    def read_custom(self, number: int, rows: np.ndarray) -> ContactReading:
+        """The wrench of one Pfaffian on its body's base, from solved rows."""
+        customs = self.snapshot.customs
+        first = sum(len(touch.rows) for touch in self.snapshot.touches)
+        first += sum(custom.count for custom in customs[:number])
+        own, body = slice(first, first + customs[number].count), customs[number].body
+        base = self.tree.frames[self.tree.inertial[body, -1].frame]
+        force = rows["force"][own] @ self.arrays["jacobian"][own, self.tree.v_slices[body]]
+        wrench = force[:6] if base["kind"] == layout.FREE else np.zeros(6)
+        point, slip = base["origin"].copy(), rows["slip"][own].copy()
+        return ContactReading(
+            wrench[:3], wrench[3:], point, slip, np.zeros(()), np.array(layout.GRIPPING)
+        )
 
     def link_pose(self, body: int, link: int) -> tuple[Array, Array]:
         """The position and rotation of a link's URDF frame, at the last evaluation."""
@@ -188,6 +214,17 @@ class Workspace:
                 f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
                 "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
             )
+        if status == layout.MASSLESS:
+            return UnsupportedError(
+                f"pybullet cannot step {self.label_of_dof(culprit)}: it moves without any mass or "
+                "inertia, and Bullet freezes such a link. Give it a small mass and inertia (a URDF's "
+                "inertia needs URDF_USE_INERTIA_FROM_FILE), or use nh.simulate, which allows none."
+            )
+        if status == layout.NOT_FINITE:
+            bodies = ", ".join(str(body.id) for body in self.snapshot.bodies)
+            return InputError(
+                f"The state of body {bodies} is NaN or infinite. Reset it to finite values."
+            )
         if status == layout.DIVERGED:
             return Error(
                 f"The motion diverged at t = {when:g} s. Look for a force or velocity that is "
@@ -196,7 +233,9 @@ class Workspace:
         touch = self.snapshot.touches[culprit] if culprit >= 0 else None
         label = touch.label if touch else "a Pfaffian"
         if touch and status == layout.SINGULAR_POSE:
-            return SingularError(f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}")
+            return SingularError(
+                f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}"
+            )
         if status == layout.UNASSEMBLED:
             gap = self.arrays["touches"]["gap"][culprit]
             return AssemblyError(

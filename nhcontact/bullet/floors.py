@@ -1,0 +1,102 @@
+"""Recognise the links that are a contact's ground, and keep Bullet from colliding with them."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pybullet as p
+
+from ..dynamics import layout
+from ..dynamics.model import Array, Body, GroundSpec
+from ..errors import InputError
+from .client import Client
+from .geometry import extent, link_pose
+
+# A static link is a plane's floor if its highest point lies this near to the plane, in m.
+FLOOR_TOLERANCE = 2e-3
+
+LinkId = tuple[int, int]
+
+
+def world_plane(client: Client, ground: GroundSpec) -> tuple[Array, Array]:
+    """A point of a plane and its normal, as they stand now."""
+    point, normal = np.array(ground.point), np.array(ground.normal)
+    if ground.body is None:
+        return point, normal
+    pose = link_pose(client.id, ground.body, ground.link)
+    return pose.position + pose.rotation @ point, pose.rotation @ normal
+
+
+def plane_in_link(client: Client, ground: GroundSpec, body: int, link: int) -> tuple[Array, Array]:
+    (point, normal), pose = world_plane(client, ground), link_pose(client.id, body, link)
+    return (point - pose.position) @ pose.rotation, normal @ pose.rotation
+
+
+def flat_top(client: Client, body: Body) -> tuple[int, Array, Array]:
+    """The highest link along the base's z axis, with a point and the normal of its top."""
+    up = link_pose(client.id, body.id, -1).rotation[:, 2]
+    heights = {link: extent(client.id, body.id, link, up) for link in body.links}
+    solid = [(height, link) for link, height in heights.items() if height is not None]
+    if not solid or math.isinf(max(solid)[0]):
+        raise InputError(
+            f"Body {body.id} has no collision shape with a top. Describe its surface with "
+            f"nh.Plane({body.id}, point=..., normal=...)."
+        )
+    height, link = max(solid)
+    pose = link_pose(client.id, body.id, link)
+    normal = up @ pose.rotation
+    return link, (height - up @ pose.position) * normal, normal
+
+
+def lateral_friction(client: Client, link: LinkId) -> float:
+    return p.getDynamicsInfo(*link, client.id)[1]
+
+
+class Floors:
+    """The floors among the bodies that are loaded now."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._static = [(body, link) for body in client.bodies() for link in self._anchored(body)]
+        self._found: dict[GroundSpec, list[LinkId]] = {}
+
+    def _anchored(self, body: int) -> list[int]:
+        client = self._client.id
+        links = [-1] if p.getDynamicsInfo(body, -1, client)[0] == 0.0 else []
+        for index in range(p.getNumJoints(body, client) if links else 0):
+            joint = p.getJointInfo(body, index, client)
+            if joint[2] == p.JOINT_FIXED and joint[16] in links:
+                links.append(index)
+        return links
+
+    def of(self, ground: GroundSpec) -> list[LinkId]:
+        """The ground's own link, and for a static plane every static link that is flush with it."""
+        if ground not in self._found:
+            own = [] if ground.body is None else [(ground.body, ground.link)]
+            is_static = ground.kind == layout.PLANE and all(link in self._static for link in own)
+            self._found[ground] = own + (self._flush_with(ground) if is_static else [])
+        return self._found[ground]
+
+    def _flush_with(self, ground: GroundSpec) -> list[LinkId]:
+        point, normal = world_plane(self._client, ground)
+        tops = {link: extent(self._client.id, *link, normal) for link in self._static}
+        level = point @ normal
+        return [
+            k for k, top in tops.items() if top is not None and abs(top - level) < FLOOR_TOLERANCE
+        ]
+
+
+class CollisionFilters:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._off: set[tuple[LinkId, LinkId]] = set()
+
+    def switch_off_only(self, pairs: Iterable[tuple[LinkId, LinkId]]) -> None:
+        # Bullet keeps a rule after its body is gone, so those are switched back on too.
+        wanted = set(pairs)
+        for pair in sorted(wanted ^ self._off):
+            (body, link), (other, other_link) = pair
+            p.setCollisionFilterPair(
+                body, other, link, other_link, pair not in wanted, self._client.id
+            )
+        self._off = wanted

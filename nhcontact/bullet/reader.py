@@ -1,0 +1,80 @@
+"""Read a body's model from pybullet."""
+
+import numpy as np
+import pybullet as p
+
+from ..dynamics import layout
+from ..dynamics.model import Body, Link, rotation_matrix
+from ..errors import InputError, UnsupportedError
+from .client import Client
+
+_KINDS = {
+    p.JOINT_FIXED: layout.FIXED,
+    p.JOINT_REVOLUTE: layout.REVOLUTE,
+    p.JOINT_PRISMATIC: layout.PRISMATIC,
+    p.JOINT_SPHERICAL: layout.SPHERICAL,
+}
+_MULTIBODY = 2
+MOST_LINKS = 127  # pybullet reports no state for a larger body
+
+
+def read_body(client: Client, body: int) -> Body:
+    bodies = client.bodies()
+    if body not in bodies:
+        known = ", ".join(f"{i} {_text(p.getBodyInfo(i, client.id)[1])!r}" for i in bodies)
+        raise InputError(f"There is no body {body}. The bodies are: {known or 'none yet'}.")
+    base_name, name = map(_text, p.getBodyInfo(body, client.id))
+    count = p.getNumJoints(body, client.id)
+    if count > MOST_LINKS:
+        raise UnsupportedError(
+            f"Body {body} has {count} links, and the limit is {MOST_LINKS}, beyond which pybullet "
+            "cannot report its state. Load it with URDF_MERGE_FIXED_LINKS, or split it."
+        )
+    dynamics = p.getDynamicsInfo(body, -1, client.id)
+    if dynamics[10] != _MULTIBODY and (dynamics[0] > 0.0 or count):
+        raise UnsupportedError(
+            f"Body {body} uses maximal coordinates or is soft, so it is no multibody. Load it "
+            "with useMaximalCoordinates=False."
+        )
+
+    kind = layout.FREE if dynamics[0] > 0.0 else layout.FIXED
+    joint = (kind, -1, np.zeros(3), np.eye(3), np.zeros(3))
+    links = {-1: Link(-1, base_name, "", *joint, *_inertial(body, -1, dynamics))}
+    links |= {index: _read_link(client, body, index) for index in range(count)}
+    return Body(body, name, links)
+
+
+def _read_link(client: Client, body: int, index: int) -> Link:
+    joint = p.getJointInfo(body, index, client.id)
+    if joint[2] not in _KINDS:
+        raise UnsupportedError(
+            f"Joint {_text(joint[1])!r} of body {body} is planar. Replace it with two prismatic "
+            "joints and a continuous one, or use a floating base with nh.Planar."
+        )
+    return Link(
+        index,
+        _text(joint[12]),
+        _text(joint[1]),
+        _KINDS[joint[2]],
+        joint[16],
+        np.array(joint[14]),
+        rotation_matrix(joint[15]).T,  # pybullet gives the inverse
+        np.array(joint[13]),
+        *_inertial(body, index, p.getDynamicsInfo(body, index, client.id)),
+    )
+
+
+def _inertial(
+    body: int, link: int, dynamics: tuple
+) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
+    mass, inertia = dynamics[0], np.array(dynamics[2])
+    if not (np.isfinite([mass, *inertia]).all() and min(mass, *inertia) >= 0.0):
+        raise InputError(
+            f"Link {link} of body {body} has mass {mass} and inertia {dynamics[2]}. "
+            "They must be finite and not negative."
+        )
+    return np.array(dynamics[3]), rotation_matrix(dynamics[4]), mass, inertia
+
+
+def _text(name: bytes) -> str:
+    return name.decode(errors="replace")

@@ -1,0 +1,215 @@
+"""The scene: contacts on pybullet bodies, and the step."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar, overload
+
+from .binding import resolve_ground
+from .bullet.client import Client, Settings
+from .bullet.floors import Floors, lateral_friction
+from .contacts import Contact, arguments
+from .contacts.grounds import Ground, as_ground
+from .dynamics import commands
+from .dynamics.workspace import ContactReading
+from .errors import Error, InputError
+from .island import Island
+from .roster import Roster
+from .wheels import BULLET_FRICTION, declare_wheels
+
+C = TypeVar("C", bound=Contact)
+
+
+class Scene:
+    """Contacts on the bodies of one pybullet client. Call `step` in place of `stepSimulation`.
+
+    `client` is a client id or a `BulletClient`; the default is client 0. `substeps` fixes the number
+    of RK4 steps in each of pybullet's, which is otherwise automatic. `keep_damping` leaves Bullet's
+    own damping on the bodies.
+    """
+
+    def __init__(
+        self, client: Any = None, *, substeps: int | None = None, keep_damping: bool = False
+    ) -> None:
+        self._substeps = 0 if substeps is None else arguments.integer("substeps", substeps, 1)
+        self._client = Client(client)
+        self._roster = Roster(self._client, self._substeps, bool(keep_damping))
+        self._time, self._closed = 0.0, False
+
+    @property
+    def client(self) -> int:
+        """pybullet's client id."""
+        return self._client.id
+
+    @property
+    def time(self) -> float:
+        """The seconds that this scene has stepped."""
+        return self._time
+
+    @property
+    def contacts(self) -> tuple[Contact, ...]:
+        if not self._closed and self._client.connected:
+            self._catch_up()
+        return tuple(binding.contact for binding in self._roster.bindings)
+
+    def step(self, steps: int = 1) -> None:
+        """Advance all of pybullet's world by `steps` of its time step."""
+        for _ in range(
+            steps if type(steps) is int and steps > 0 else arguments.integer("steps", steps, 0)
+        ):
+            settings = self._follow_world()
+            islands, time = self._roster.islands, self._time
+
+            # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
+            for island in [island for island in islands if island.adopt(commands.PREPARE, time)]:
+                island.write_state()
+            try:
+                # 2. Mirror the contacts inside Bullet.
+                for island in islands:
+                    island.mirrors.install()
+                # 3. Let Bullet step, and read what came of it.
+                self._client.step(settings, self._roster.sweeps)
+                for island in islands:
+                    island.read_outcome()
+            finally:
+                for island in islands:
+                    island.mirrors.remove()
+
+            # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
+            self._time = time + settings.time_step
+            _finish_all(islands, time)
+
+    @overload
+    def add(self, contact: C, /) -> C: ...
+    @overload
+    def add(self, contact: Contact, second: Contact, /, *more: Contact) -> tuple[Contact, ...]: ...
+    def add(self, contact: Contact, /, *more: Contact) -> Contact | tuple[Contact, ...]:  # type: ignore[misc]
+        """Add contacts, all or none, and return them.
+
+        Ideal contacts move their body onto the ground at once, and take the slip out of its velocity.
+        """
+        self._add([contact, *more], [])
+        return (contact, *more) if more else contact
+
+    def add_wheels(
+        self,
+        body: int,
+        *,
+        links: Iterable[int | str] | None = None,
+        ground: Ground = None,
+        friction: Any = BULLET_FRICTION,
+        overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
+    ) -> list[Contact]:
+        """Find a robot's wheels and casters from their geometry, add their contacts, and return them.
+
+        By default each has the friction that pybullet would use, the link's times the ground's;
+        `friction=None` makes them ideal. `links` names the wheels instead of searching, and
+        `overrides` maps a link to arguments for its contact.
+        """
+        self._catch_up(floors=False)
+        lookup = self._roster.lookup()
+        body = lookup(arguments.body_id(body)).id
+        surface, spec = resolve_ground(self._client, as_ground(ground), lookup)
+        floors = Floors(self._client).of(spec)
+        contacts = declare_wheels(
+            self.client,
+            body,
+            links=links,
+            ground=None if ground is None else surface,
+            friction=friction,
+            overrides=overrides,
+            floor_friction=lateral_friction(self._client, floors[0]) if floors else 1.0,
+        )
+        self._add(contacts, [])
+        return contacts
+
+    def include(self, body: int) -> None:
+        """Integrate a body as exactly as the others, although it has no contact."""
+        self._add([], [arguments.body_id(body)])
+
+    def remove(self, contact: Contact | int) -> None:
+        """Remove a contact, or undo `include` for a body id."""
+        self._catch_up(floors=False)
+        roster = self._roster
+        bindings = [binding for binding in roster.bindings if binding.contact is not contact]
+        included = [body for body in roster.included if body != contact]
+        if (bindings, included) == (roster.bindings, roster.included):
+            raise InputError(f"{contact!r} is not in this scene. See scene.contacts for what is.")
+        roster.keep(bindings, included, self._time)
+
+    def energy(self) -> float:
+        """The kinetic and gravitational energy of the scene's bodies. Height counts from the origin."""
+        return sum((island.energy(self._time) for island in self._present_islands()), 0.0)
+
+    def refresh(self) -> None:
+        """Read all models again and look for floors. Only a floor that was moved needs this."""
+        self._require_open()
+        self._client.settings()
+        self._roster.catch_up(self._time, reload=True)
+
+    def close(self) -> None:
+        """Remove all contacts, and undo what they changed in pybullet."""
+        if not self._closed:
+            self._closed = True
+            self._roster.dismiss()
+
+    def __enter__(self) -> "Scene":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _add(self, contacts: list[Contact], bodies: list[int]) -> None:
+        self._catch_up(floors=False)
+        for index, contact in enumerate(contacts):
+            if not isinstance(contact, Contact):
+                raise InputError(
+                    f"scene.add takes contacts, such as nh.Disc(...), not {contact!r}."
+                )
+            if contact._reader is not None or contact in contacts[:index]:
+                raise InputError(f"{contact!r} is in a scene already. Remove it there first.")
+        self._roster.add(contacts, bodies, self._time)
+        for contact in contacts:
+            contact._reader = self._read
+
+    def _require_open(self) -> None:
+        if self._closed:
+            raise Error("This scene is closed. Make a new nh.Scene.")
+
+    def _catch_up(self, floors: bool = True) -> Settings:
+        self._require_open()
+        settings, roster = self._client.settings(), self._roster
+        if not roster.bodies_are_unchanged() or (floors and not roster.world_is_unchanged()):
+            roster.catch_up(self._time)
+        return settings
+
+    def _follow_world(self) -> Settings:
+        """Notice what the user changed through pybullet since the last step."""
+        settings = self._catch_up()
+        anchors = {body.id: body.read_anchor() for body in self._roster.anchored}
+        for island in self._roster.islands:
+            island.follow(settings, anchors, self._time)
+        return settings
+
+    def _present_islands(self, contact: Contact | None = None) -> list[Island]:
+        """The islands, or the one with a contact, brought to pybullet's present state."""
+        self._follow_world()
+        islands = [i for i in self._roster.islands if contact is None or contact in i.touches]
+        for island in islands:
+            if island.adopt(commands.ADOPT, self._time):
+                island.write_state()
+        return islands
+
+    def _read(self, contact: Contact) -> ContactReading:
+        islands = self._present_islands(contact)
+        return islands[0].read(contact, self._time) if islands else contact._read()
+
+
+def _finish_all(islands: list[Island], time: float) -> None:
+    """One island's failure must not leave the others with Bullet's rough step."""
+    failure = None
+    for island in islands:
+        try:
+            island.finish(time)
+        except BaseException as error:
+            failure = failure or error
+    if failure:
+        raise failure
