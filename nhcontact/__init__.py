@@ -1,5 +1,6 @@
 """Exact skates and rolling contacts for pybullet."""
 
+from .analysis.system import System
 from .assets import urdf_path
 from .contacts import (
     Ball,
@@ -46,6 +47,7 @@ __all__ = [
     "SingularError",
     "Skate",
     "SphereSurface",
+    "System",
     "UnsupportedError",
     "urdf_path",
 ]

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, overload
 
+from .analysis.part import Part
+from .analysis.system import System
 from .binding import resolve_ground
 from .bullet.client import Client, Settings
 from .bullet.floors import Floors, lateral_friction
@@ -14,6 +16,7 @@ from .errors import Error, InputError
 from .island import Island
 from .roster import Roster
 from .wheels import BULLET_FRICTION, declare_wheels
+from .wheels.checks import LockWatch, refuse_repeats, warn_of_unequal_radii
 
 C = TypeVar("C", bound=Contact)
 
@@ -33,6 +36,7 @@ class Scene:
         self._client = Client(client)
         self._roster = Roster(self._client, self._substeps, bool(keep_damping))
         self._time, self._closed = 0.0, False
+        self._lock_watch = LockWatch()
 
     @property
     def client(self) -> int:
@@ -76,6 +80,7 @@ class Scene:
             # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
             self._time = time + settings.time_step
             _finish_all(islands, time)
+            self._lock_watch.after_step(islands)
 
     @overload
     def add(self, contact: C, /) -> C: ...
@@ -118,6 +123,7 @@ class Scene:
             overrides=overrides,
             floor_friction=lateral_friction(self._client, floors[0]) if floors else 1.0,
         )
+        refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
         return contacts
 
@@ -138,6 +144,19 @@ class Scene:
     def energy(self) -> float:
         """The kinetic and gravitational energy of the scene's bodies. Height counts from the origin."""
         return sum((island.energy(self._time) for island in self._present_islands()), 0.0)
+
+    def system(self) -> System:
+        """The equations of motion at the present state, as an object that needs no pybullet."""
+        self._follow_world()
+        contacts = [binding.contact for binding in self._roster.bindings]
+        numbers = {contact: number for number, contact in enumerate(contacts)}
+        parts = []
+        for island in self._roster.islands:
+            island.adopt(commands.ADOPT, self._time)
+            touches = {numbers[contact]: own for contact, own in island.touches.items()}
+            customs = [numbers[binding.contact] for binding in island.bindings if binding.custom]
+            parts.append(Part(island.snapshot(self._time), touches, customs))
+        return System(parts, contacts, self._substeps)
 
     def refresh(self) -> None:
         """Read all models again and look for floors. Only a floor that was moved needs this."""
@@ -169,6 +188,7 @@ class Scene:
         self._roster.add(contacts, bodies, self._time)
         for contact in contacts:
             contact._reader = self._read
+        warn_of_unequal_radii(self._roster.islands, contacts)
 
     def _require_open(self) -> None:
         if self._closed:

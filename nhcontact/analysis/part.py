@@ -1,0 +1,74 @@
+"""One island of a system: bodies that contacts tie together, which are solved on their own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..dynamics import commands, layout
+from ..dynamics.model import Array, Body, Snapshot
+from ..dynamics.workspace import Workspace
+
+_ROW_NAMES = {
+    layout.NORMAL: "normal",
+    layout.ALONG: "along",
+    layout.ACROSS: "across",
+    layout.SPIN: "spin",
+    layout.PITCH: "pitch",
+    layout.ROLL: "roll",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of A. `contact` indexes `System.contacts`."""
+
+    contact: int
+    kind: str  # normal, along, across, spin, pitch, roll, or pfaffian
+    ideal: bool
+    holonomic: bool  # it is the rate of a gap
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Contacts are known by their index in the system: `customs` lists the Pfaffians."""
+
+    snapshot: Snapshot
+    touches: dict[int, slice]
+    customs: list[int]
+
+    @property
+    def movers(self) -> list[Body]:
+        return [body for body in self.snapshot.bodies if body.floating or body.joints]
+
+    def rows(self) -> list[Row]:
+        rows = [
+            Row(contact, _ROW_NAMES[row.kind], row.ideal, row.kind == layout.NORMAL)
+            for contact, touches in self.touches.items()
+            for touch in self.snapshot.touches[touches]
+            for row in touch.rows
+        ]
+        for contact, custom in zip(self.customs, self.snapshot.customs, strict=True):
+            rows += [Row(contact, "pfaffian", True, False)] * custom.count
+        return rows
+
+
+class Probe:
+    """A workspace for single evaluations, which remembers nothing from one to the next."""
+
+    def __init__(self, part: Part, q: slice, v: slice) -> None:
+        self.space = space = Workspace(part.snapshot)
+        self._q, self._v, self._span = q, v, part.snapshot.time_step
+        space.forget()
+        memory = [space.arrays[name].view(np.uint8) for name in ("rows", "touches", "acceleration")]
+        self._memory = [(live, live.copy()) for live in memory]
+
+    def run(self, command: int, q: Array, v: Array, time: float, tau: Array | None) -> Workspace:
+        space = self.space
+        for live, blank in self._memory:
+            live[:] = blank
+        space.q[:], space.v[:] = q[self._q], v[self._v]
+        space.arrays["applied"][:] = 0.0 if tau is None else tau[self._v]
+        if command == commands.SOLVE:
+            space.run(commands.EVALUATE, time)  # for q'
+        space.run(command, time, self._span)
+        return space
