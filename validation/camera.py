@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter
 WIDTH, HEIGHT = 1080, 720
 
 _FIELD_OF_VIEW = 30.0  # degrees from bottom to top
+_FLOOR_PIXEL = 2  # the faint floor is painted coarsely, for speed
 _ON_SURFACE = 2e-4  # a trail this little behind a surface lies on it
 _SHADE_TINT = np.array([1.15, 1.0, 0.8])  # shade takes more red than blue
 
@@ -43,12 +44,14 @@ def photograph(
     to_clip = projection @ to_camera
     image, depth = _render(bullet, to_camera, projection)
     empty = np.isinf(depth)
-    background = np.full(image.shape, 255.0)
+    image[empty] = 255
     if floor is not None:
-        shadow = np.isfinite(_render(bullet, to_camera @ _onto_floor(floor), projection)[1])
-        shade = _chequer(to_camera, floor, distance) + 0.14 * gaussian_filter(1.0 * shadow, 3)
-        background *= 1 - shade[..., None] * _SHADE_TINT
-    image[empty] = background[empty]
+        flat = _render(bullet, to_camera @ _onto_floor(floor), projection, _FLOOR_PIXEL)[1]
+        shadow = gaussian_filter(1.0 * np.isfinite(flat), 1.5)
+        shade = _chequer(to_camera, floor, distance) + 0.14 * shadow
+        paint = (255 * (1 - shade[..., None] * _SHADE_TINT)).astype(np.uint8)
+        paint = paint.repeat(_FLOOR_PIXEL, axis=0).repeat(_FLOOR_PIXEL, axis=1)
+        image = np.where(empty[..., None], paint, image)
     return Picture(
         image,
         caption,
@@ -62,19 +65,19 @@ def _matrix(column_major: Sequence[float]) -> np.ndarray:
 
 
 def _render(
-    bullet: BulletClient, to_camera: np.ndarray, projection: np.ndarray
+    bullet: BulletClient, to_camera: np.ndarray, projection: np.ndarray, pixel: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
     """The image, and each pixel's depth from 0 to 1, which is infinite where no body is."""
-    _, _, colours, depth, bodies = bullet.getCameraImage(
-        WIDTH,
-        HEIGHT,
+    width, height, colours, depth, bodies = bullet.getCameraImage(
+        WIDTH // pixel,
+        HEIGHT // pixel,
         to_camera.T.ravel().tolist(),
         projection.T.ravel().tolist(),
         lightDirection=(to_camera[2, :3] + (0.2, 0.1, 0.6)).tolist(),
         renderer=p.ER_TINY_RENDERER,
     )
-    image = np.array(colours, dtype=np.uint8).reshape(HEIGHT, WIDTH, 4)[..., :3]
-    return image, np.where(np.ravel(bodies) >= 0, np.ravel(depth), np.inf).reshape(HEIGHT, WIDTH)
+    image = np.array(colours, dtype=np.uint8).reshape(height, width, 4)[..., :3]
+    return image, np.where(np.ravel(bodies) >= 0, np.ravel(depth), np.inf).reshape(height, width)
 
 
 def _onto_floor(floor: float) -> np.ndarray:
@@ -88,7 +91,7 @@ def _chequer(to_camera: np.ndarray, floor: float, distance: float) -> np.ndarray
     """How much the floor's squares darken each pixel. They fade with distance."""
     to_world = np.linalg.inv(to_camera)
     eye = to_world[:3, 3]
-    row, column = np.indices((HEIGHT, WIDTH))
+    row, column = np.mgrid[:HEIGHT:_FLOOR_PIXEL, :WIDTH:_FLOOR_PIXEL]
     pixel = 2 * np.tan(np.radians(_FIELD_OF_VIEW / 2)) / HEIGHT
     in_camera = [(column - WIDTH / 2) * pixel, (HEIGHT / 2 - row) * pixel, -np.ones(row.shape)]
     rays = np.stack(in_camera, axis=-1) @ to_world[:3, :3].T

@@ -19,8 +19,8 @@ def stock_note(slimness: int) -> str:
     """Say how stock pybullet was tuned."""
     return (
         "Stock pybullet rolls a true cylinder (URDF_USE_IMPLICIT_CYLINDER) with no collision "
-        f"margin. It is R/{slimness} thick, which did best overall of five thicknesses from R/3000 to "
-        "R/50. More friction, a friction pyramid and a stiffer contact did not help."
+        f"margin. It is R/{slimness} thick, the best overall of five thicknesses from R/3000 "
+        "to R/50. More friction, a friction pyramid and a stiffer contact did not help."
     )
 
 
@@ -29,17 +29,19 @@ def add_disc(world: World, motion: DiscMotion) -> nh.Disc:
     return world.scene.add(nh.Disc(_build(world, motion), radius=motion.radius, axis=(0, 0, 1)))
 
 
-def exact_run(lab: Lab, motion: DiscMotion, duration: float, every: int = 1) -> SimpleNamespace:
+def exact_run(
+    lab: Lab, motion: DiscMotion, duration: float, every: int = 1, *, force: bool = False
+) -> SimpleNamespace:
     """Record a motion stepped by nhcontact."""
     with lab.world() as world:
         rim = add_disc(world, motion)
-        return _record(world, rim.body, duration, every, force=lambda: rim.force)
+        return _record(world, rim.body, duration, every, force=lambda: rim.force if force else ())
 
 
 def stock_run(
     lab: Lab, motion: DiscMotion, slimness: int, duration: float, every: int = 1
 ) -> SimpleNamespace:
-    """Record a motion stepped by pybullet alone, of a disc `slimness` thicknesses in radius."""
+    """Record a motion stepped by pybullet alone. `slimness` is radius over thickness."""
     with lab.stock_world() as world:
         body = _build(world, motion, slimness)
         world.bullet.changeDynamics(body, -1, collisionMargin=0)

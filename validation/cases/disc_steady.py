@@ -40,8 +40,8 @@ def run(lab: Lab) -> None:
 
 def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> None:
     ours, theirs = (
-        exact_run(lab, motion, DURATION),
-        stock_run(lab, motion, STOCK_SLIMNESS, DURATION),
+        exact_run(lab, motion, DURATION, every=4, force=True),
+        stock_run(lab, motion, STOCK_SLIMNESS, DURATION, every=4),
     )
     t = ours.time
     centre, force = motion.centre(t), motion.force(t, MASS)
@@ -94,7 +94,7 @@ def _check_eulers_disc(lab: Lab) -> None:
                 stock=None if np.isnan(getattr(theirs, field)).any() else getattr(theirs, field),
             )
         points.append((np.degrees(ours.lean[-1]), ours.yaw_rate[-1]))
-    for degrees in (15, 30, 60, 70, 80, 85):
+    for degrees in (20, 65, 80):
         ours = exact_run(lab, centre_at_rest(COIN, np.radians(degrees)), DURATION, every=10**6)
         points.append((np.degrees(ours.lean[-1]), ours.yaw_rate[-1]))
     leans = np.linspace(5, 89.2, 400)

@@ -46,8 +46,8 @@ QUANTITIES = [
 )
 def run(lab: Lab) -> None:
     _picture(lab)
-    ours = {name: _exact_run(lab, exact) for name, exact in STARTS.items()}
-    theirs = {name: _stock_run(lab, exact) for name, exact in STARTS.items()}
+    ours = {name: _exact_run(lab, exact, force=True) for name, exact in STARTS.items()}
+    theirs = {name: _stock_run(lab, exact, every=1) for name, exact in STARTS.items()}
     for name, exact in STARTS.items():
         for field, label, tolerance, unit in QUANTITIES:
             lab.check(
@@ -77,9 +77,12 @@ def _add_sleigh(world: World, exact: Sleigh) -> nh.Skate:
     return skate
 
 
-def _record(world: BulletWorld, body: int, skate: nh.Skate | None = None) -> SimpleNamespace:
+def _record(
+    world: BulletWorld, body: int, every: int = 6, skate: nh.Skate | None = None
+) -> SimpleNamespace:
     run = world.record(
         DURATION,
+        every=every,
         centre=lambda: world.position(body)[:2],
         forward=lambda: world.rotation(body)[:, 0],
         velocity=lambda: world.velocity(body),
@@ -94,14 +97,18 @@ def _record(world: BulletWorld, body: int, skate: nh.Skate | None = None) -> Sim
 
 
 def _exact_run(
-    lab: Lab, exact: Sleigh, dt: float | None = None, substeps: int | None = None
+    lab: Lab,
+    exact: Sleigh,
+    dt: float | None = None,
+    substeps: int | None = None,
+    force: bool = False,
 ) -> SimpleNamespace:
     with lab.world(dt=dt, substeps=substeps) as world:
         skate = _add_sleigh(world, exact)
-        return _record(world, skate.body, skate)
+        return _record(world, skate.body, 1, skate) if force else _record(world, skate.body)
 
 
-def _stock_run(lab: Lab, exact: Sleigh, dt: float | None = None) -> SimpleNamespace:
+def _stock_run(lab: Lab, exact: Sleigh, dt: float | None = None, every: int = 6) -> SimpleNamespace:
     ball = [Shape("sphere", (0.01,), solid=True)]
     feet = {"skate": (-exact.offset, 0), "left": (0.4, 0.17), "right": (0.4, -0.17)}
     with lab.stock_world(dt=dt) as world:
@@ -116,7 +123,7 @@ def _stock_run(lab: Lab, exact: Sleigh, dt: float | None = None) -> SimpleNamesp
         world.bullet.changeDynamics(body, 0, anisotropicFriction=(0, 1, 0))
         for skid in (1, 2):
             world.bullet.changeDynamics(body, skid, lateralFriction=0)
-        return _record(world, _launch(world, body, exact))
+        return _record(world, _launch(world, body, exact), every)
 
 
 def _check_side_force(lab: Lab, run: SimpleNamespace) -> None:

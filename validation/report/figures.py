@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from ..camera import HEIGHT, WIDTH, Picture
 from ..plots import Curve, Plot, Source
@@ -130,21 +130,24 @@ def _label_places(points: list[np.ndarray]) -> list[np.ndarray]:
 def draw_plot(plot: Plot) -> Drawing:
     """Draw a plot with its legend below."""
     with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(5.4, 3.7), layout="constrained")
-        axes = figure.add_subplot(xlabel=plot.x_label, ylabel=plot.y_label)
         styles = _styles(plot.curves)
+        legend = _legend(plot.curves, styles)
+        columns = _columns(list(legend))
+        # Fixed margins, in inches, line the plots up and halve the time that drawing takes.
+        below = 0.58 + 0.2 * max(map(len, columns), default=0)
+        height = below + 2.95
+        figure = Figure(figsize=(5.4, height))
+        figure.subplots_adjust(left=0.145, right=0.975, bottom=below / height, top=1 - 0.2 / height)
+        axes = figure.add_subplot(xlabel=plot.x_label, ylabel=plot.y_label)
         for curve, style in zip(plot.curves, styles, strict=True):
             if curve.source == "region":
                 axes.fill(curve.x, curve.y, color=style["color"], alpha=style["alpha"], linewidth=0)
             else:
                 axes.plot(curve.x, curve.y, **style)
         _scale(axes, plot)
-        legend = _legend(plot.curves, styles)
-        if legend:
-            columns = _columns(list(legend))
-            texts = [text for column in columns for text in column]
+        if texts := [text for column in columns for text in column]:
             handles = [legend[text] for text in texts]
-            figure.legend(handles, texts, loc="outside lower center", ncols=len(columns))
+            figure.legend(handles, texts, loc="lower center", ncols=len(columns), borderaxespad=0)
         return Drawing(_encode(figure, "svg"), plot.title, plot.caption)
 
 
@@ -157,12 +160,12 @@ def _scale(axes: Axes, plot: Plot) -> None:
         axes.set_xlim(plot.x_range)
     if plot.y_range:
         axes.set_ylim(plot.y_range)
+    axes.minorticks_off()
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         if axis.get_scale() == "log" and high < 100 * low:  # too short for powers of ten alone
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(NullFormatter())
     if plot.equal:
         axes.set_aspect("equal", adjustable="box" if plot.x_range or plot.y_range else "datalim")
 
@@ -211,6 +214,7 @@ def _legend(curves: tuple[Curve, ...], styles: list[dict[str, Any]]) -> dict[str
 
 def _columns(texts: list[str]) -> list[list[str]]:
     """Deal a legend's entries into rows, as few as fit the figure's width."""
+    columns: list[list[str]] = []
     for rows in range(1, len(texts) + 1):
         count = -(-len(texts) // rows)
         columns = [texts[first::count] for first in range(count)]
