@@ -1,44 +1,87 @@
 """Builds the contacts of a loaded robot's wheels."""
 
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from .. import contacts
+from ..bullet.client import Client
 from ..bullet.geometry import link_pose, read_link_shapes
-from .recipes import BULLET_FRICTION, Links, Overrides, recipes
+from ..bullet.reader import read_body
+from ..contacts import Ball, Contact, Disc, Glide, OmniWheel, Plane, SphereSurface
+from ..contacts.arguments import link_key
+from ..dynamics.model import Body
+from ..errors import InputError
+from ..solids import Pose
+from .recipes import BULLET_FRICTION, Changes, recipes
 from .robot import Robot
 from .survey import survey
+
+_KINDS: dict[str, Callable[..., Contact]] = {
+    kind.__name__: kind for kind in (Ball, Disc, Glide, OmniWheel)
+}
+_OVERRIDABLE = ("radius", "center", "axis", "crown", "roller_angle", "friction", "ground")
 
 
 def declare_wheels(
     client: int,
     body: int,
     *,
-    links: Links = None,
-    ground: Any = None,
+    links: Iterable[int | str] | None = None,
+    ground: Plane | SphereSurface | None = None,
     friction: Any = BULLET_FRICTION,
-    overrides: Overrides = None,
+    overrides: Mapping[Any, Mapping[str, Any]] | None = None,
     floor_friction: float,
-) -> list[Any]:
+) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
+    model = read_body(Client(client), body)
     robot = Robot(read_link_shapes(client, body))
     made = recipes(
         robot,
-        survey(robot, _ground_normal(client, ground, robot.mass_centre())),
-        links=links,
+        survey(robot, _ground_normal(client, ground or Plane(), robot.mass_centre())),
+        links=None if links is None else _checked_links(model, links),
         friction=friction,
-        overrides=overrides,
+        overrides=None if overrides is None else _checked_overrides(model, overrides),
         floor_friction=floor_friction,
     )
     return [
-        getattr(contacts, recipe.kind)(body, recipe.link, **{"ground": ground} | recipe.arguments)
+        _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
         for recipe in made
     ]
 
 
-def _ground_normal(client: int, ground: Any, near: np.ndarray) -> np.ndarray:
-    normal = np.asarray(getattr(ground, "normal", (0.0, 0.0, 1.0)), dtype=float)
-    if getattr(ground, "body", None) is not None:
-        normal = link_pose(client, ground.body, ground.link).rotation @ normal
-    return normal / np.linalg.norm(normal)
+def _ground_normal(client: int, ground: Plane | SphereSurface, near: np.ndarray) -> np.ndarray:
+    pose = Pose(np.eye(3), np.zeros(3))
+    if ground.body is not None:
+        link = read_body(Client(client), ground.body).link_index(ground.link)
+        pose = link_pose(client, ground.body, link)
+    if isinstance(ground, Plane):
+        return pose.rotation @ ground.normal
+    outward = near - pose.apply(np.array(ground.center))
+    distance = np.linalg.norm(outward)
+    return outward / (-distance if ground.inside else distance) if distance else np.eye(3)[2]
+
+
+def _checked_links(model: Body, links: Any) -> list[int]:
+    several = isinstance(links, Iterable) and not isinstance(links, str | bytes)
+    indices = [model.link_index(link_key(link)) for link in (links if several else [links])]
+    if not indices:
+        raise InputError("links is empty. Name the wheels' links, or leave it out to find them.")
+    return indices
+
+
+def _checked_overrides(model: Body, overrides: Any) -> Changes:
+    if not isinstance(overrides, Mapping) or not all(
+        isinstance(change, Mapping) for change in overrides.values()
+    ):
+        raise InputError(
+            "overrides must map links to arguments, as in {'left_wheel': {'radius': 0.1}}, "
+            f"not {overrides!r}."
+        )
+    for link, change in overrides.items():
+        if unknown := [key for key in change if key not in _OVERRIDABLE]:
+            raise InputError(
+                f"A wheel has no argument {unknown[0]!r}, given for link {link!r}. "
+                f"Choose from: {', '.join(_OVERRIDABLE)}."
+            )
+    return {model.link_index(link_key(link)): dict(change) for link, change in overrides.items()}

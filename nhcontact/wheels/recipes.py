@@ -1,9 +1,8 @@
 """Turns a survey and the user's choices into the arguments of each contact."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from .survey import Support, Survey, skid_of, treads_of
 from .treads import Tread
 
 _LARGEST_FRICTION = 10.0  # Bullet clamps the product of two coefficients here.
-_OVERRIDABLE = ("radius", "center", "axis", "crown", "roller_angle", "friction", "ground")
 
 
 class _Default(Enum):
@@ -26,8 +24,7 @@ class _Default(Enum):
 
 BULLET_FRICTION = _Default.BULLET_FRICTION
 
-Links = Iterable[int | str] | None
-Overrides = Mapping[Any, Mapping[str, Any]] | None
+Changes = dict[int, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -44,13 +41,13 @@ def recipes(
     robot: Robot,
     found: Survey,
     *,
-    links: Links = None,
+    links: list[int] | None = None,
     friction: Any = BULLET_FRICTION,
-    overrides: Overrides = None,
+    overrides: Changes | None = None,
     floor_friction: float = 1.0,
 ) -> list[Recipe]:
     """Return one recipe for each support that was found, or for those of `links`."""
-    changes = _checked_overrides(robot, overrides)
+    changes = overrides or {}
     if links is None:
         chosen = [(support.tread.link, support) for support in found.supports]
         if not chosen:
@@ -58,7 +55,7 @@ def recipes(
     else:
         chosen = [
             (link, support)
-            for link in _checked_links(robot, links)
+            for link in _distinct(robot, links)
             for support in _supports_of(robot, found, link, changes)
         ]
 
@@ -109,9 +106,7 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
     return Recipe(support.role, kind, link, arguments)
 
 
-def _supports_of(
-    robot: Robot, found: Survey, link: int, changes: dict[int, dict[str, Any]]
-) -> list[Support]:
+def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> list[Support]:
     """Return the supports of a link that the user named, whatever the survey made of it."""
     if supports := [support for support in found.supports if _names(robot, link, support)]:
         return supports
@@ -145,53 +140,18 @@ def _names(robot: Robot, link: int, support: Support) -> bool:
     return robot.part_of[link] == robot.part_of[support.tread.link]
 
 
-def _changes_to(
-    robot: Robot, support: Support, changes: dict[int, dict[str, Any]]
-) -> dict[str, Any]:
+def _changes_to(robot: Robot, support: Support, changes: Changes) -> dict[str, Any]:
     named = [change for link, change in changes.items() if _names(robot, link, support)]
     return {key: value for change in named for key, value in change.items()}
 
 
-def _checked_links(robot: Robot, links: Any) -> list[int]:
-    several = isinstance(links, Iterable) and not isinstance(links, str | bytes)
-    indices = [_link_index(robot, link) for link in (links if several else [links])]
-    if not indices:
-        raise InputError("links is empty. Name the wheels' links, or leave it out to find them.")
-    # Two links of one wheel name it once.
+def _distinct(robot: Robot, links: list[int]) -> list[int]:
+    """Two links of one wheel name it once."""
     wheels: dict[int, int] = {}
-    for index in indices:
-        part = robot.part_of[index]
-        wheels.setdefault(part if treads_of(robot, part) else index, index)
+    for link in links:
+        part = robot.part_of[link]
+        wheels.setdefault(part if treads_of(robot, part) else link, link)
     return list(wheels.values())
-
-
-def _checked_overrides(robot: Robot, overrides: Overrides) -> dict[int, dict[str, Any]]:
-    if overrides is None:
-        return {}
-    if not isinstance(overrides, Mapping) or not all(
-        isinstance(change, Mapping) for change in overrides.values()
-    ):
-        raise InputError(
-            "overrides must map links to arguments, as in {'left_wheel': {'radius': 0.1}}, "
-            f"not {overrides!r}."
-        )
-    for link, change in overrides.items():
-        if unknown := [key for key in change if key not in _OVERRIDABLE]:
-            raise InputError(
-                f"A wheel has no argument {unknown[0]!r}, given for link {link!r}. "
-                f"Choose from: {', '.join(_OVERRIDABLE)}."
-            )
-    return {_link_index(robot, link): dict(change) for link, change in overrides.items()}
-
-
-def _link_index(robot: Robot, link: object) -> int:
-    name = link.decode(errors="replace") if isinstance(link, bytes) else link
-    is_index = isinstance(link, Integral) and not isinstance(link, bool)
-    for index, shape in robot.links.items():
-        if (is_index and link == index) or (isinstance(name, str) and name == shape.name):
-            return index
-    choices = ", ".join(f"{shape.name} ({index})" for index, shape in robot.links.items())
-    raise InputError(f"The body has no link {link!r}. Choose from: {choices}.")
 
 
 def _no_wheels(robot: Robot, found: Survey) -> str:

@@ -71,7 +71,7 @@ def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
 
     supports = [Support(_role(robot, wheel, stance.level.up), wheel) for wheel in wheels]
     if wheels:
-        supports += _fixed_casters(robot, rolling, stance, max(wheel.radius for wheel in wheels))
+        supports += _fixed_casters(robot, stance, max(wheel.radius for wheel in wheels))
     supports.sort(key=lambda support: support.tread.link)
     passed_over |= _fixed_rounds(robot, supports, stance)
     for support in supports:
@@ -204,16 +204,16 @@ def _role(robot: Robot, wheel: Tread, up: np.ndarray) -> Role:
     return "swivel caster" if swivels else "wheel"
 
 
-def _fixed_casters(robot: Robot, rolling: set[int], stance: _Stance, size: float) -> list[Support]:
+def _fixed_casters(robot: Robot, stance: _Stance, size: float) -> list[Support]:
     """Return the spheres near the floor, and the small shapes on it. `size` is a wheel's radius."""
     casters = []
-    for part in robot.members.keys() - rolling:
+    for part in robot.members:
         for link, solid in robot.solids(part):
             if _diameter(solid) > 2 * size and not as_sphere(link, solid):
                 continue
             skid = skid_of(link, solid, stance.level.up)
             is_near = stance.clearance(solid) < (_REACH if skid.radius else 0.02) * size
-            if is_near:
+            if is_near and not treads_of(robot, part):
                 touches = abs(stance.settled.clearance(solid)) < _TOUCHING
                 casters.append(Support("fixed caster", skid, touches))
     return casters
