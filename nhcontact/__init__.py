@@ -1,6 +1,10 @@
 """Exact skates and rolling contacts for pybullet."""
 
+from .analysis.inputs import Force, JointTorque, Torque
+from .analysis.simulate import simulate
+from .analysis.sweep import Sweep, sweep
 from .analysis.system import System
+from .analysis.trajectory import Trajectory
 from .assets import urdf_path
 from .contacts import (
     Ball,
@@ -35,8 +39,10 @@ __all__ = [
     "Disc",
     "Ellipsoid",
     "Error",
+    "Force",
     "Glide",
     "InputError",
+    "JointTorque",
     "LinearSlip",
     "NhcontactWarning",
     "OmniWheel",
@@ -47,7 +53,12 @@ __all__ = [
     "SingularError",
     "Skate",
     "SphereSurface",
+    "Sweep",
     "System",
+    "Torque",
+    "Trajectory",
     "UnsupportedError",
+    "simulate",
+    "sweep",
     "urdf_path",
 ]

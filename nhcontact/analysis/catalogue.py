@@ -6,17 +6,41 @@ from typing import NamedTuple
 
 from ..contacts import arguments
 from ..dynamics import layout
-from ..dynamics.model import SIZES, Body
+from ..dynamics.model import Body
 from ..errors import InputError
 
+_KINDS = {
+    layout.FIXED: "fixed",
+    layout.FREE: "free",
+    layout.REVOLUTE: "revolute",
+    layout.PRISMATIC: "prismatic",
+    layout.SPHERICAL: "spherical",
+}
 _QUATERNION, _SPIN = (".qx", ".qy", ".qz", ".qw"), (".wx", ".wy", ".wz")
 _SUFFIXES = {
-    layout.FIXED: ((), ()),
-    layout.FREE: ((".x", ".y", ".z", *_QUATERNION), (".vx", ".vy", ".vz", *_SPIN)),
-    layout.REVOLUTE: (("",), (".rate",)),
-    layout.PRISMATIC: (("",), (".rate",)),
-    layout.SPHERICAL: (_QUATERNION, _SPIN),
+    "fixed": ((), ()),
+    "free": ((".x", ".y", ".z", *_QUATERNION), (".vx", ".vy", ".vz", *_SPIN)),
+    "revolute": (("",), (".rate",)),
+    "prismatic": (("",), (".rate",)),
+    "spherical": (_QUATERNION, _SPIN),
 }
+
+
+class Joint(NamedTuple):
+    """The joint that carries a link. The base's is number -1, and is free or fixed."""
+
+    number: int
+    name: str
+    link: str
+    kind: str
+
+
+class Outline(NamedTuple):
+    """As much of a body as it takes to make sense of its coordinates."""
+
+    id: int
+    name: str
+    joints: tuple[Joint, ...]
 
 
 class Entries(NamedTuple):
@@ -24,10 +48,15 @@ class Entries(NamedTuple):
     v: slice
 
 
+def outline(body: Body) -> Outline:
+    joints = (Joint(i, x.joint_name, x.name, _KINDS[x.kind]) for i, x in body.links.items())
+    return Outline(body.id, body.name, tuple(joints))
+
+
 class Catalogue:
     """The bodies that can move, in the order of q and v."""
 
-    def __init__(self, bodies: Iterable[Body]) -> None:
+    def __init__(self, bodies: Iterable[Outline]) -> None:
         self.bodies = {body.id: body for body in bodies}
         self.coordinates: list[str] = []
         self.velocities: list[str] = []
@@ -41,20 +70,20 @@ class Catalogue:
         for body in self.bodies.values():
             self._add(body)
 
-    def _add(self, body: Body) -> None:
-        first_q, first_v = nq, nv = len(self.coordinates), len(self.velocities)
-        for link in body.links.values():
-            stem = self.names[body.id] + (f".{link.joint_name}" if link.index >= 0 else "")
-            self.coordinates += [stem + suffix for suffix in _SUFFIXES[link.kind][0]]
-            self.velocities += [stem + suffix for suffix in _SUFFIXES[link.kind][1]]
-            dq, dv = SIZES[link.kind]
-            self._entries[body.id, link.index] = Entries(slice(nq, nq + dq), slice(nv, nv + dv))
-            nq, nv = nq + dq, nv + dv
-            if dq > 1:
-                self.quaternions.append(nq - 4)
-        self._entries[body.id, None] = Entries(slice(first_q, nq), slice(first_v, nv))
+    def _add(self, body: Outline) -> None:
+        q, v = self.coordinates, self.velocities
+        first_q, first_v = len(q), len(v)
+        for joint in body.joints:
+            stem = self.names[body.id] + (f".{joint.name}" if joint.number >= 0 else "")
+            nq, nv = len(q), len(v)
+            q += [stem + suffix for suffix in _SUFFIXES[joint.kind][0]]
+            v += [stem + suffix for suffix in _SUFFIXES[joint.kind][1]]
+            self._entries[body.id, joint.number] = Entries(slice(nq, len(q)), slice(nv, len(v)))
+            if len(q) - nq > 1:
+                self.quaternions.append(len(q) - 4)
+        self._entries[body.id, None] = Entries(slice(first_q, len(q)), slice(first_v, len(v)))
 
-    def body(self, body: int) -> Body:
+    def body(self, body: int) -> Outline:
         if arguments.body_id(body) not in self.bodies:
             known = ", ".join(f"{each.id} {each.name!r}" for each in self.bodies.values())
             raise InputError(
@@ -63,17 +92,31 @@ class Catalogue:
             )
         return self.bodies[body]
 
-    def link(self, body: int, link: int | str) -> int:
-        return self.body(body).link_index(arguments.link_key(link))
-
-    def entries(self, body: int, joint: int | str | None = None) -> Entries:
-        """Of a whole body, of one joint, or of the base if `joint` is -1."""
-        model = self.body(body)
-        entries = self._entries[model.id, None if joint is None else self.link(body, joint)]
-        if joint is not None and entries.v.start == entries.v.stop:
-            movable = ", ".join(repr(link.joint_name) for link in model.joints) or "none"
+    def joint(self, body: int, key: int | str) -> Joint:
+        """Look a joint up by its index, its link's name or its own."""
+        joints, key = self.body(body).joints, arguments.link_key(key)
+        found = [joint for joint in joints if key in (joint.number, joint.link)]
+        found += [joint for joint in joints[1:] if key == joint.name]
+        if not found:
+            known = ", ".join(f"{joint.number} {joint.link!r}" for joint in joints)
             raise InputError(
-                f"No joint moves {model.label(self.link(body, joint))}. The body's movable joints "
-                f"are: {movable}."
+                f"Body {body} has no link or joint {key!r}. Its links are: {known}. "
+                + self._movable(body)
             )
-        return entries
+        return found[0]
+
+    def entries(self, body: int, key: int | str | None = None) -> Entries:
+        """Of a whole body, of one joint, or of the base if `key` is -1."""
+        if key is None:
+            return self._entries[self.body(body).id, None]
+        joint = self.joint(body, key)
+        if joint.kind == "fixed":
+            raise InputError(
+                f"Link {joint.link!r} of body {body} is fixed, and has no coordinates. "
+                + self._movable(body)
+            )
+        return self._entries[body, joint.number]
+
+    def _movable(self, body: int) -> str:
+        names = [repr(x.name) for x in self.bodies[body].joints[1:] if x.kind != "fixed"]
+        return f"Its movable joints are: {', '.join(names) or 'none'}."

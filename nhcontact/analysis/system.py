@@ -18,7 +18,7 @@ from ..dynamics.model import Array
 from ..dynamics.workspace import Workspace
 from ..errors import InputError
 from . import masses
-from .catalogue import Catalogue
+from .catalogue import Catalogue, outline
 from .part import Part, Probe
 
 Given = ArrayLike | None
@@ -57,7 +57,7 @@ class System:
                 "The scene has no bodies. Add a contact, or call scene.include(body), first."
             )
         self._parts, self._substeps = tuple(parts), substeps
-        self._catalogue = Catalogue(body for part in parts for body in part.movers)
+        self._catalogue = Catalogue(outline(body) for part in parts for body in part.movers)
         self._part_of = {body.id: i for i, part in enumerate(parts) for body in part.movers}
         self._q_slices = _slices([len(part.snapshot.q) for part in parts])
         self._v_slices = _slices([len(part.snapshot.v) for part in parts])
@@ -154,7 +154,7 @@ class System:
         self, body: int, link: int | str = -1, q: Given = None, time: float | None = None
     ) -> tuple[Array, Array]:
         """The position and the rotation matrix of a link's URDF frame."""
-        index = self._catalogue.link(body, link)
+        index = self._catalogue.joint(body, link).number
         return next(self._run(commands.EVALUATE, q, None, time, body=body)).link_pose(body, index)
 
     def energy(self, q: Given = None, v: Given = None, time: float | None = None) -> float:
@@ -238,6 +238,15 @@ class System:
             f"<System of bodies {list(self.bodies)} at t = {self.time:g} s: {len(self._q)} "
             f"coordinates, {len(self._v)} velocities, {len(self.rows)} rows>"
         )
+
+
+def as_system(scene: Any) -> System:
+    """What the analysis functions take: a scene, or a system made from one."""
+    if isinstance(scene, System):
+        return scene
+    if isinstance(scene, type) or not callable(getattr(scene, "system", None)):
+        raise InputError(f"Expected an nh.Scene or the result of scene.system(), not {scene!r}.")
+    return scene.system()
 
 
 def _slices(sizes: list[int]) -> list[slice]:
