@@ -1,5 +1,6 @@
 """Set a disc in motion and record it, with nhcontact or with pybullet alone."""
 
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..references.disc import DiscMotion
 from ..world import BulletWorld, World
 
 MASS = 1.0
+
+_READINGS = ("force", "slip", "gap")
 
 
 def stock_note(slimness: int) -> str:
@@ -30,12 +33,13 @@ def add_disc(world: World, motion: DiscMotion) -> nh.Disc:
 
 
 def exact_run(
-    lab: Lab, motion: DiscMotion, duration: float, every: int = 1, *, force: bool = False
+    lab: Lab, motion: DiscMotion, duration: float, every: int = 1, *, readings: bool = False
 ) -> SimpleNamespace:
-    """Record a motion stepped by nhcontact."""
+    """Record a motion stepped by nhcontact, with the contact's `readings` if wanted."""
     with lab.world() as world:
         rim = add_disc(world, motion)
-        return _record(world, rim.body, duration, every, force=lambda: rim.force if force else ())
+        probes = {name: partial(getattr, rim, name) for name in _READINGS if readings}
+        return _record(world, rim.body, duration, every, **probes)
 
 
 def stock_run(

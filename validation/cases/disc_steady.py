@@ -40,7 +40,7 @@ def run(lab: Lab) -> None:
 
 def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> None:
     ours, theirs = (
-        exact_run(lab, motion, DURATION, every=4, force=True),
+        exact_run(lab, motion, DURATION, every=4, readings=True),
         stock_run(lab, motion, STOCK_SLIMNESS, DURATION, every=4),
     )
     t = ours.time
@@ -48,6 +48,8 @@ def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> 
     misses = [np.linalg.norm(run.centre - centre, axis=1) for run in (ours, theirs)]
     lab.check(f"{name}: centre", misses[0], 0, tolerance, "m", stock=misses[1])
     lab.check(f"{name}: contact force", ours.force, force, 1e-6, relative=True)
+    lab.check(f"{name}: slip", ours.slip, 0, 1e-10, "m/s")
+    lab.check(f"{name}: gap to the ground", ours.gap, 0, 1e-10, "m")
     lab.plot(
         f"{name}: path of the centre",
         "x (m)",
