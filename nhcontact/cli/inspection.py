@@ -90,7 +90,7 @@ def _script(path: Path, robot: Robot, found: Survey, made: list[Recipe]) -> list
             "A wheel is a round collision shape that turns about its own axis and reaches the",
             "ground. To name one yourself: scene.add_wheels(robot, links=[...], overrides={...})",
         ]
-    pose = _literal((0, 0, round(-found.floor.height, 9) + 0.0))
+    pose = _literal((0, 0, round(-found.floor.height, 6) + 0.0))
     if found.floor.up @ _UP < 1 - 1e-9:
         pose += f", {_literal(_righting(found.floor.up))}"
     lines = [

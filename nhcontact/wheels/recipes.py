@@ -9,7 +9,8 @@ import numpy as np
 
 from ..errors import InputError
 from .robot import Robot
-from .survey import Support, Survey, skid_of, treads_of
+from .supports import Support, skid_of, treads_of
+from .survey import Survey
 from .treads import Tread
 
 _LARGEST_FRICTION = 10.0  # Bullet clamps the product of two coefficients here.

@@ -21,12 +21,27 @@ class Floor:
         return -solid.extent(-self.up) - self.height
 
 
-def floor_under(solids: list[Solid], up: np.ndarray) -> Floor:
+@dataclass(frozen=True, eq=False)
+class Stance:
+    """The floor under a robot that is held level, and under one that has been let go."""
+
+    level: Floor
+    settled: Floor
+
+    def clearance(self, solid: Solid) -> float:
+        return min(abs(self.level.clearance(solid)), abs(self.settled.clearance(solid)))
+
+
+def stand(solids: list[Solid], up: np.ndarray, mass_centre: np.ndarray) -> Stance:
+    return Stance(_floor_under(solids, up), _settled_floor(solids, up, mass_centre))
+
+
+def _floor_under(solids: list[Solid], up: np.ndarray) -> Floor:
     return Floor(up, min(-solid.extent(-up) for solid in solids))
 
 
-def settled_floor(solids: list[Solid], up: np.ndarray, mass_centre: np.ndarray) -> Floor:
-    """Return the floor that the solids tip onto as one rigid body: the nearest to `mass_centre`."""
+def _settled_floor(solids: list[Solid], up: np.ndarray, mass_centre: np.ndarray) -> Floor:
+    """Return the floor that the solids tip onto together: the nearest to `mass_centre`."""
     from scipy.optimize import linprog
 
     level = perpendiculars(up)
@@ -41,7 +56,7 @@ def settled_floor(solids: list[Solid], up: np.ndarray, mass_centre: np.ndarray) 
         normal = normal / np.linalg.norm(normal)
         if np.linalg.norm(normal - previous) < 1e-6:
             break
-    return floor_under(solids, normal)
+    return _floor_under(solids, normal)
 
 
 def ways_up(base_rotation: np.ndarray, ground_normal: np.ndarray) -> list[np.ndarray]:

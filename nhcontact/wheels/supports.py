@@ -1,0 +1,96 @@
+"""The kinds of thing that a robot stands on: wheels, and three kinds of caster."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..solids import Solid
+from .robot import Robot
+from .stance import Stance
+from .treads import Axle, Tread, as_sphere, find_treads
+
+FULL_TURN = 6.2  # Less than 2 pi, so that limits of +-3.14 count.
+UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; it cannot roll.
+REACH = 0.15  # A wheel this many radii above the floor still belongs to the running gear.
+TOUCHING = 1e-6
+
+Role = Literal["wheel", "swivel caster", "ball caster", "fixed caster"]
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """Something the robot stands on. `touches` is false if it hangs just clear at rest."""
+
+    role: Role
+    tread: Tread
+    touches: bool = True
+
+
+def treads_of(robot: Robot, part: int) -> list[Tread]:
+    """Return what is round about a part's joint, the largest first."""
+    link, solids = robot.links[part], robot.solids(part)
+    if link.joint == "revolute" and solids and link.axis.any():
+        return find_treads(Axle(link.pose.position, link.axis), solids)
+    spheres = [as_sphere(*pair) for pair in solids if link.joint == "spherical"]
+    return [
+        sphere
+        for sphere in spheres
+        if sphere and np.linalg.norm(sphere.centre - link.pose.position) < REACH * sphere.radius
+    ][:1]
+
+
+def skid_of(link: int, solid: Solid, up: np.ndarray) -> Tread:
+    """Return the sphere, perhaps of radius 0, that touches the ground where a fixed solid does."""
+    if sphere := as_sphere(link, solid):
+        return sphere
+    radius = solid.ball_radius or (solid.disc_radius if abs(solid.axis @ up) < UPRIGHT else 0.0)
+    heights = solid.points @ up
+    foot = solid.points[heights <= heights.min() + 0.02 * _diameter(solid)]
+    return Tread(link, foot.mean(axis=0), up, radius, radius)
+
+
+def role_of(robot: Robot, wheel: Tread, up: np.ndarray) -> Role:
+    link = robot.links[robot.part_of[wheel.link]]
+    if link.joint == "spherical" or abs(wheel.axis @ up) > UPRIGHT:
+        return "ball caster"
+    fork = robot.links[next(robot.ancestors(link.index))]
+    if fork.joint != "revolute" or fork.travel < FULL_TURN:
+        return "wheel"
+    pivot = Axle(fork.pose.position, fork.axis)
+    if wheel.is_sphere and pivot.distance(wheel.centre) < 0.05 * wheel.radius:
+        return "ball caster"
+    trail = abs((wheel.centre - pivot.origin) @ np.cross(wheel.axis, up))
+    swivels = abs(fork.axis @ up) > 0.999 and 0.05 < trail / wheel.radius < 4
+    return "swivel caster" if swivels else "wheel"
+
+
+def suspension_travel(robot: Robot, wheel: Tread, up: np.ndarray) -> float:
+    """Return how far a wheel may hang from where it runs, on joints that slide up and down."""
+    joints = [robot.links[part] for part in robot.ancestors(robot.part_of[wheel.link])]
+    sliders = [joint for joint in joints if joint.joint == "sliding"]
+    travel = sum(slider.travel for slider in sliders if abs(slider.axis @ up) > UPRIGHT)
+    return min(travel, wheel.radius / 2)  # Beyond that it is a lift.
+
+
+def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Support]:
+    """Return the spheres near the floor, and the small shapes on it."""
+    up, size = stance.level.up, max(wheel.radius for wheel in wheels)
+    sag = max(suspension_travel(robot, wheel, up) for wheel in wheels)
+    casters = []
+    for part in robot.members:
+        for link, solid in robot.solids(part):
+            if _diameter(solid) > 2 * size and not as_sphere(link, solid):
+                continue
+            skid = skid_of(link, solid, up)
+            allowed = REACH * size + sag if skid.radius else 0.02 * size
+            if stance.clearance(solid) < allowed and not treads_of(robot, part):
+                touches = abs(stance.settled.clearance(solid)) < TOUCHING
+                casters.append(Support("fixed caster", skid, touches))
+    return casters
+
+
+def _diameter(solid: Solid) -> float:
+    spread = np.linalg.norm(solid.points - solid.points.mean(axis=0), axis=1).max()
+    return 2 * (math.hypot(spread, solid.disc_radius) + solid.ball_radius)
