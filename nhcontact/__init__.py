@@ -1,7 +1,11 @@
 """Exact skates and rolling contacts for pybullet."""
 
 from .analysis.inputs import Force, JointTorque, Torque
+from .analysis.linear_system import LinearSystem
+from .analysis.linearize import linearize
+from .analysis.mobility import Mobility, mobility
 from .analysis.simulate import simulate
+from .analysis.steady import SteadyMotion, steady_motion
 from .analysis.sweep import Sweep, sweep
 from .analysis.system import System
 from .analysis.trajectory import Trajectory
@@ -44,6 +48,8 @@ __all__ = [
     "InputError",
     "JointTorque",
     "LinearSlip",
+    "LinearSystem",
+    "Mobility",
     "NhcontactWarning",
     "OmniWheel",
     "Pfaffian",
@@ -53,12 +59,16 @@ __all__ = [
     "SingularError",
     "Skate",
     "SphereSurface",
+    "SteadyMotion",
     "Sweep",
     "System",
     "Torque",
     "Trajectory",
     "UnsupportedError",
+    "linearize",
+    "mobility",
     "simulate",
+    "steady_motion",
     "sweep",
     "urdf_path",
 ]

@@ -1,0 +1,218 @@
+"""Find a steady motion near a guess."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..contacts import arguments
+from ..dynamics.model import Array
+from ..errors import Error, InputError
+from .balance import TOLERANCE, Balance, steady_entries, weigh
+from .grip import Grip, Mask, firm_grip, present_grip, set_down, whole_workspace
+from .linear_system import same_system
+from .reduced import Reduced, Torques, as_mapping, as_names, charts, look_up
+from .system import System, as_system
+
+ITERATIONS = 80
+CONVERGED = 1e-13
+# While the rest of the state is fitted to a guess, the guess itself is this much harder to move.
+GUESS_FREEDOM = 1e-3
+
+
+class SteadyMotion(Mapping[str, float]):
+    """The named coordinates and velocities of a steady motion, such as `motion["lean"]`.
+
+    `torques` keep it up, and `system` is in it. `nh.linearize` takes the whole.
+    """
+
+    def __init__(self, values: dict[str, float], torques: Torques, system: System) -> None:
+        self._values, self.torques, self.system = values, torques, system
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self._values:
+            raise KeyError(f"{name!r} is not one of: {', '.join(self._values)}")
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def apply(self, scene: Any) -> None:
+        """Put the scene's bodies in this motion. Applying `torques` is up to the caller."""
+        if isinstance(scene, System):
+            raise InputError("A System never changes. Use motion.system, which is in the motion.")
+        system, q, v = same_system(scene, self.system), self.system.q, self.system.v
+        for body in system.bodies:
+            own = q[system.q_slice(body)].tolist(), v[system.v_slice(body)].tolist()
+            scene._roster.bodies[body].write_state(*own)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={x:.6g}" for name, x in self.items() if abs(x) > 1e-10)
+        torques = f"; torques {self.torques}" if self.torques else ""
+        return f"<SteadyMotion {shown or 'at rest'}{torques}>"
+
+
+def steady_motion(
+    scene: Any,
+    *,
+    hold: Mapping[str, float] | None = None,
+    guess: Mapping[str, float] | None = None,
+    torques: Torques | None = None,
+    drive: Iterable[str] = (),
+    tolerance: float = TOLERANCE,
+) -> SteadyMotion:
+    """Find a steady motion near the state of a scene or a system, which stays as it is.
+
+    `hold` fixes named quantities, such as {"forward_speed": 5.0}, and `guess` changes where the
+    search starts. `torques` are given joint torques, as for `linearize`, and the torques of the
+    joints in `drive` are solved for. A `steady_motion` result can serve as the scene, to step
+    along a family of motions.
+    """
+    system = as_system(scene.system if isinstance(scene, SteadyMotion) else scene)
+    wish = _Wish(
+        _numbers("hold", hold),
+        _numbers("guess", guess),
+        as_mapping("torques", torques),
+        as_names("drive", drive),
+        arguments.positive("tolerance", tolerance),
+    )
+    if both := [name for name in wish.drive if name in wish.torques]:
+        raise InputError(f"{both[0]} is in both `torques` and `drive`. Give it, or solve for it.")
+
+    failures = []
+    for balance in _attempts(system, wish):
+        if balance.miss <= wish.tolerance:
+            return _motion(system, balance, wish)
+        failures.append(balance)
+    raise Error(
+        f"No steady motion was found. Where the search ended, {failures[0].complaint()} There may "
+        "be none: hold fewer quantities, `drive` a joint, or give a nearer `guess`."
+    )
+
+
+@dataclass(frozen=True)
+class _Wish:
+    hold: dict[str, float]
+    guess: dict[str, float]
+    torques: Torques
+    drive: list[str]
+    tolerance: float
+
+
+def _numbers(argument: str, given: Any) -> dict[str, float]:
+    pairs = as_mapping(argument, given).items()
+    return {name: arguments.number(f"{argument}[{name!r}]", value) for name, value in pairs}
+
+
+def _attempts(system: System, wish: _Wish) -> Iterator[Balance]:
+    """First with every contact gripping; then, if they differ, with the modes that they have now."""
+    space, given = whole_workspace(system), wish.guess | wish.hold
+    defined = space.arrays["touches"]["defined"].astype(bool)
+    states = [(space.q.copy(), space.v.copy())] * 2
+    if set_down(space, defined):
+        states[0] = space.q.copy(), space.v.copy()
+    every = list(charts(system, space, defined))
+    fitting = [chart for chart in every if set(given) <= set(chart.names)]
+    for argument, names in () if fitting else (("hold", wish.hold), ("guess", wish.guess)):
+        for name in names:
+            look_up(every[0].names, name, argument)
+
+    regular = False
+    for firm, state in zip((True, False), states, strict=True):
+        for chart in fitting:
+            reduced = Reduced(space, chart, system.time, wish.torques)
+            x = reduced.start(*state)
+            for name, value in given.items():
+                x[chart.names.index(name)] = value
+            if not reduced.is_regular(x):
+                continue
+            regular = True
+            reduced.place(x)
+            present = None if firm else present_grip(space, reduced.torques(x[None])[0])
+            if present is None or present.sliding.any() or (present.touching != defined).any():
+                yield _search(reduced, x, wish, defined, present)
+    if not regular:
+        raise InputError(
+            f"The start {given} is singular. A lean lies between -pi/2 and pi/2, and a radius is "
+            "positive."
+        )
+
+
+def _search(reduced: Reduced, x: Array, wish: _Wish, defined: Mask, modes: Grip | None) -> Balance:
+    space, chart, n = reduced.space, reduced.chart, reduced.chart.size
+    touching = modes.touching if modes else defined
+    asymmetries = reduced.asymmetries(x, touching, wish.tolerance)
+    ignorable = asymmetries <= wish.tolerance
+    freedom = np.concatenate([~ignorable, np.ones(n), np.zeros(n)])
+    freedom[[chart.names.index(name) for name in wish.hold]] = 0.0
+    driven = [2 * n + chart.joints[look_up(chart.joints, name, "drive")] for name in wish.drive]
+
+    # Fit the rest of the state to what was given, by the contacts alone. Then balance the forces.
+    if modes is None:
+        stiff = freedom.copy()
+        stiff[[chart.names.index(name) for name in wish.guess]] *= GUESS_FREEDOM
+        x = _descend(reduced, x, stiff, ignorable, lambda: firm_grip(space, touching, True), False)
+    freedom[driven] = 1.0
+    x = _descend(reduced, x, freedom, ignorable, lambda: modes or firm_grip(space, touching), True)
+
+    # The friction laws have the last word.
+    reduced.place(x)
+    assumed = weigh(reduced, modes or firm_grip(space, touching), x, asymmetries, wish.tolerance)
+    if assumed.miss > wish.tolerance:
+        return assumed
+    actual = present_grip(space, reduced.torques(x[None])[0])
+    return weigh(reduced, actual, x, asymmetries, wish.tolerance)
+
+
+def _descend(
+    reduced: Reduced,
+    x: Array,
+    freedom: Array,
+    ignorable: Mask,
+    find_grip: Callable[[], Grip],
+    moving: bool,
+) -> Array:
+    """Levenberg-Marquardt. Damping by the squared miss keeps it quadratic on a family of roots."""
+    columns, caution = np.flatnonzero(freedom), 1e-3 * freedom[freedom > 0.0].min(initial=1.0)
+    for _ in range(ITERATIONS if len(columns) else 0):
+        reduced.place(x)
+        grip = find_grip()
+        entries = np.concatenate(steady_entries(reduced, grip, ignorable))
+        weights = reduced.weights(x)[entries]
+        scales = (freedom * reduced.scales(reduced.pace(x)[0]))[columns]
+        miss = weights * reduced.evaluate(x[None], grip, moving)[0, entries]
+        if not miss @ miss > CONVERGED**2:
+            break
+        slopes = weights[:, None] * reduced.derivative(x, columns, grip, moving)[entries] * scales
+        if not np.isfinite(slopes).all():
+            break
+        left, singular, right = np.linalg.svd(slopes, full_matrices=False)
+        for _ in range(12 if miss @ miss > 1e-20 else 1):
+            damping = caution * (miss @ miss) + (1e-9 * singular[0]) ** 2 + 1e-300
+            trial = x.copy()
+            trial[columns] -= scales * (
+                (singular / (singular**2 + damping) * (miss @ left)) @ right
+            )
+            if reduced.is_regular(trial):
+                after = weights * reduced.evaluate(trial[None], grip, moving)[0, entries]
+                if after @ after < (1.0 - 1e-6) * (miss @ miss):
+                    x, caution = trial, caution / 5.0
+                    break
+            caution *= 10.0
+        else:
+            break
+    return x
+
+
+def _motion(system: System, balance: Balance, wish: _Wish) -> SteadyMotion:
+    chart, (y, u, extra) = balance.reduced.chart, np.split(balance.x, 3)
+    solved = {name: float(extra[chart.joints[name]]) for name in wish.drive}
+    return SteadyMotion(
+        dict(zip(chart.names, [*y.tolist(), *u.tolist()], strict=True)),
+        {**wish.torques, **solved},
+        system.with_state(chart.pose(y), chart.velocity(y, u)),
+    )
