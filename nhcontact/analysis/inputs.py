@@ -1,5 +1,6 @@
 """What drives a rollout: joint torques, and forces and torques on links."""
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -27,6 +28,10 @@ class Input:
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
         self.body, self.value = arguments.body_id(body), value
+        if callable(value) and not _takes_state(value):
+            raise InputError(
+                f"The function of {self._label()} must take the time and the state, as f(t, q, v)."
+            )
         if reads is not None and not (callable(value) and isinstance(reads, Iterable)):
             raise InputError(
                 f"reads lists the bodies whose state a function f(t, q, v) gets. Here it is "
@@ -180,6 +185,16 @@ def _feed(
         values[:] = _checked(source, given, len(values), "returned", time)
 
     return feed
+
+
+def _takes_state(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind(0.0, (), ())
+    except TypeError:
+        return False
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+    return True
 
 
 def _is_table(value: Any) -> bool:

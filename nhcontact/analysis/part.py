@@ -7,6 +7,7 @@ import numpy as np
 from ..dynamics import commands, layout
 from ..dynamics.model import Array, Body, Snapshot
 from ..dynamics.workspace import Workspace
+from ..errors import Error
 
 _ROW_NAMES = {
     layout.NORMAL: "normal",
@@ -62,7 +63,10 @@ class Probe:
         memory = [space.arrays[name].view(np.uint8) for name in ("rows", "touches", "acceleration")]
         self._memory = [(live, live.copy()) for live in memory]
 
-    def run(self, command: int, q: Array, v: Array, time: float, tau: Array | None) -> Workspace:
+    def run(
+        self, command: int, q: Array, v: Array, time: float, tau: Array | None, excused: int
+    ) -> Workspace:
+        """A failure with the status `excused` is not raised."""
         space = self.space
         for live, blank in self._memory:
             live[:] = blank
@@ -70,5 +74,9 @@ class Probe:
         space.arrays["applied"][:] = 0.0 if tau is None else tau[self._v]
         if command == commands.SOLVE:
             space.run(commands.EVALUATE, time)  # for q'
-        space.run(command, time, self._span)
+        try:
+            space.run(command, time, self._span)
+        except Error:
+            if space.work["status"] != excused:
+                raise
         return space

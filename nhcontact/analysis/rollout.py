@@ -75,10 +75,12 @@ class Rollout:
         self._readings = table(layout.Reading, len(q) * first).reshape(len(q), first)
         self._custom_readings = [
             ContactReading(
-                *np.zeros((3, len(q), 3)),
-                np.zeros((len(q), custom.count)),
-                np.zeros(len(q)),
-                np.full(len(q), layout.GRIPPING),
+                force=np.zeros((len(q), 3)),
+                torque=np.zeros((len(q), 3)),
+                point=np.zeros((len(q), 3)),
+                slip=np.zeros((len(q), custom.count)),
+                gap=np.zeros(len(q)),
+                state=np.full(len(q), layout.GRIPPING),
             )
             for custom in space.snapshot.customs
         ]

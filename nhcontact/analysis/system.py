@@ -109,7 +109,8 @@ class System:
         forces, rates = np.empty(nv), np.empty(len(self._q))
         offset, convective, gaps = np.zeros((3, count))
         own = slice(0, 0)
-        spaces = self._run(commands.EVALUATE, q, v, time)
+        # Only a solve checks the poses, and settles the directions of the rows on a sphere.
+        spaces = self._run(commands.SOLVE, q, v, time, excused=layout.SINGULAR_MASS)
         for space, qs, vs in zip(spaces, self._q_slices, self._v_slices, strict=True):
             arrays, rows = space.arrays, space.arrays["rows"]
             own = slice(own.stop, own.stop + len(rows))
@@ -199,6 +200,7 @@ class System:
         time: float | None,
         tau: Given = None,
         body: int | None = None,
+        excused: int = layout.OK,
     ) -> Iterator[Workspace]:
         """Run a command on each part, or on the one that holds a body."""
         probes = self._probes()
@@ -209,7 +211,7 @@ class System:
         if tau is not None:
             tau = _vector("tau", tau, len(self._v), "see system.velocities")
         time = self.time if time is None else arguments.number("time", time)
-        return (probe.run(command, q, v, time, tau) for probe in probes)
+        return (probe.run(command, q, v, time, tau, excused) for probe in probes)
 
     def _checked_q(self, given: ArrayLike) -> Array:
         q = _vector("q", given, len(self._q), "see system.coordinates")
