@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import SimpleNamespace
 from typing import TypeVar
+from xml.etree import ElementTree
 
 import numpy as np
 import pybullet as p
@@ -192,6 +193,22 @@ class StockWorld(BulletWorld):
             if self.bullet.getDynamicsInfo(body, link)[1] > 0:  # a frictionless caster stays so
                 self.bullet.changeDynamics(body, link, lateralFriction=1.0)
         return body
+
+    def load_with_wheels(self, model: str, position: ArrayLike, geometry: str) -> int:
+        """Load a shipped model whose colliding cylinders become this URDF geometry.
+
+        pybullet touches the ground anywhere across a tyre, so a narrow one serves it better.
+        `{radius}` in `geometry` stands for the cylinder's own.
+        """
+        source = Path(nh.urdf_path(model))
+        robot = ElementTree.parse(source)
+        for link in robot.iter("link"):
+            link[:] = [part for part in link if part.tag != "visual"]
+            for shape in link.iterfind("collision/geometry[cylinder]"):
+                shape[0] = ElementTree.fromstring(geometry.format(**shape[0].attrib))
+        with tempfile.TemporaryDirectory() as folder:
+            robot.write(path := Path(folder, source.name))
+            return self.load(str(path), position)
 
 
 def _matrix(quaternion: ArrayLike) -> np.ndarray:

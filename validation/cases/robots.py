@@ -29,12 +29,12 @@ TWISTS = {"strafing": (0, 0.5, 0), "diagonal": (0.3, 0.3, 0), "turning": (0.4, -
     equations=[
         r"\mathrm{differential\ drive:}\quad v = r\,\dfrac{\omega_R + \omega_L}{2},"
         r"\qquad \dot\theta = r\,\dfrac{\omega_R - \omega_L}{b}",
-        r"\mathrm{Ackermann:}\quad \rho = \dfrac{L}{\tan\delta}",
+        r"\mathrm{Ackermann:}\quad R = \dfrac{L}{\tan\delta}",
         r"\mathrm{mecanum:}\quad r\,\omega_i = v_x \pm v_y \pm k\,\dot\theta",
     ],
     symbols="Wheels of radius r turn at rates ω, and θ is the heading. The differential drive has "
     "r = 0.1 m and track b = 0.4 m. pybullet's racecar has wheelbase L = 0.325 m, and at steer "
-    "angle δ its rear axle circles at radius \N{GREEK SMALL LETTER RHO}. The mecanum base has "
+    "angle δ its rear axle circles at radius R. The mecanum base has "
     "r = 0.05 m, and k = 0.35 m is half its wheelbase plus half its track.",
 )
 def run(lab: Lab) -> None:
@@ -43,8 +43,9 @@ def run(lab: Lab) -> None:
     _check_mecanum(lab)
     lab.note(
         "nhcontact's wheels have Coulomb friction here, so they could slip, and do not. Stock "
-        "pybullet has true cylinders and friction 1. It cannot model a mecanum wheel without a "
-        "body for each roller."
+        "pybullet has friction 1, true cylinders on the racecar, and spheres for the differential "
+        "drive's wheels, which cut its error twentyfold. It is not run on the mecanum base, whose "
+        "URDF has no roller bodies."
     )
 
 
@@ -59,11 +60,8 @@ def _origin(world: BulletWorld, body: int) -> np.ndarray:
     return world.position(body) - world.rotation(body) @ world.bullet.getDynamicsInfo(body, -1)[3]
 
 
-def _figure_of_eight(world: BulletWorld) -> SimpleNamespace:
+def _figure_of_eight(world: BulletWorld, robot: int) -> SimpleNamespace:
     """Speed up to 1 m/s over 1 s and drive 20 m: two laps."""
-    robot = world.load("diff_drive", (0, 0, WHEEL))
-    if isinstance(world, World):
-        world.scene.add_wheels(robot)
     swing, wave = jn_zeros(0, 1)[0], 2 * np.pi / 10  # this swing of the heading closes the figure
 
     def control(t: float) -> None:
@@ -87,7 +85,13 @@ def _figure_of_eight(world: BulletWorld) -> SimpleNamespace:
 
 def _check_odometry(lab: Lab) -> None:
     with lab.world() as world, lab.stock_world() as stock_world:
-        ours, theirs = _figure_of_eight(world), _figure_of_eight(stock_world)
+        robot = world.load("diff_drive", (0, 0, WHEEL))
+        world.scene.add_wheels(robot)
+        ours = _figure_of_eight(world, robot)
+        robot = stock_world.load_with_wheels(
+            "diff_drive", (0, 0, WHEEL), '<sphere radius="{radius}"/>'
+        )
+        theirs = _figure_of_eight(stock_world, robot)
         lab.picture(
             world,
             "The differential drive after two laps of its figure of eight.",
@@ -98,7 +102,8 @@ def _check_odometry(lab: Lab) -> None:
             trails=[ours.axle * (1, 1, 0)],
         )
     driven = np.append(0, np.cumsum(np.linalg.norm(np.diff(ours.axle, axis=0), axis=1)))
-    lab.check("Differential drive: distance driven", driven[-1], 20, 1e-3, relative=True)
+    note = "A motor reaches its command at the end of a step, so it lags by 2 mm at 1 m/s."
+    lab.check("Differential drive: distance driven", driven[-1], 20, 1e-3, relative=True, note=note)
     lab.check("Differential drive: odometry over 20 m", ours.miss, 0, 1e-3, "m", stock=theirs.miss)
     lab.plot(
         "Differential drive: true path and odometry",
@@ -155,7 +160,8 @@ def _check_ackermann(lab: Lab) -> None:
         "radius of the rear axle's circle (m)",
         reference(fine, [ackermann(steer, WHEELBASE, KINGPIN_TRACK)[0] for steer in fine]),
         simulated(steers, ours, marker="o"),
-        stock(steers, theirs, marker="x"),
+        stock(steers, theirs, marker="s"),
+        caption="In a steady turn on a flat floor, stock pybullet is as accurate as nhcontact.",
     )
 
 
@@ -174,11 +180,10 @@ def _mecanum_run(lab: Lab, twist: tuple[float, float, float]) -> SimpleNamespace
 
 
 def _check_mecanum(lab: Lab) -> None:
-    note = "Over the second after it has settled. The tolerance is that of a motor's speed."
     for name, twist in TWISTS.items():
         run = _mecanum_run(lab, twist)
-        label = f"Mecanum base, {name}: velocity and yaw rate"
-        lab.check(label, run.twist[run.time >= 1], twist, 1e-4, relative=True, note=note)
+        label = f"Mecanum base, {name}: steady velocity and yaw rate"
+        lab.check(label, run.twist[run.time >= 1], twist, 1e-6, relative=True)
     curves = []
     for i, label in enumerate(("forward (m/s)", "leftward (m/s)", "yaw (rad/s)")):
         curves += [

@@ -42,7 +42,7 @@ QUANTITIES = [
     ],
     symbols="u is the skate's speed, ω the yaw rate and F the side force. The mass is m = 1 kg, "
     "the inertia J = 0.1 kg m², the energy E = 2 J, and the skate lies l = 0.1 m behind the mass "
-    "centre. It starts at u₀ = +1.99 m/s (forward) or \N{MINUS SIGN}1.99 m/s (backward).",
+    "centre. It starts at u₀ = +1.99 m/s (forward) or -1.99 m/s (backward).",
 )
 def run(lab: Lab) -> None:
     _picture(lab)

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.spatial.transform import Rotation
 
 PUBLISHED = json.loads(Path(__file__).with_name("whipple.json").read_text(encoding="utf-8"))
 P = SimpleNamespace(**PUBLISHED["parameters"])
@@ -81,3 +82,40 @@ def speed_after_push(speed: float, lean_rate: float) -> float:
     """No energy is lost, so once the weave dies the push's energy has gone into forward speed."""
     rolling_mass = P.mR + P.mB + P.mH + P.mF + P.IRyy / P.rR**2 + P.IFyy / P.rF**2
     return float(np.sqrt(speed**2 + matrices()["M"][0, 0] * lean_rate**2 / rolling_mass))
+
+
+class LeaningState:
+    """The published nonlinear state, far from upright, in world axes with z up.
+
+    The frame is Rz(theta) Rx(psi) Rz(phi). Joints are the rear axle, the steer and the front axle.
+    """
+
+    _JOINTS = ("betar", "psif", "betaf")
+
+    def __init__(self) -> None:
+        state = PUBLISHED["nonlinear"]["state"]
+
+        def read(names: tuple[str, ...], suffix: str = "") -> np.ndarray:
+            return np.array([state[name + suffix] for name in names])
+
+        angles = ("theta", "psi", "phi")
+        self.hub, self.hub_velocity = read(("x", "y", "z")), read(("x", "y", "z"), "d")
+        self.joints, self.joint_rates = read(self._JOINTS), read(self._JOINTS, "d")
+        forward, down, left = Rotation.from_euler("ZXZ", read(angles)).as_matrix().T
+        self.frame = np.column_stack([forward, left, -down])
+
+        # The three Euler rates turn about z, the line of nodes and the rear axle.
+        nodes = np.array([np.cos(state["theta"]), np.sin(state["theta"]), 0])
+        self._euler_axes = np.column_stack([(0, 0, 1), nodes, left])
+        yawing, leaning, pitching = (self._euler_axes * read(angles, "d")).T
+        self.spin = yawing + leaning + pitching
+        self._axes_turning = np.cross(yawing, leaning) + np.cross(self.spin, pitching)
+
+    def in_published_terms(self, centre: np.ndarray, accelerations: np.ndarray) -> dict[str, float]:
+        """Convert the accelerations of the frame's point `centre`, of its spin and of the joints."""
+        linear, angular, joints = np.split(accelerations, 3)
+        arm = self.hub - centre
+        hub = linear + np.cross(angular, arm) + np.cross(self.spin, np.cross(self.spin, arm))
+        euler = np.linalg.solve(self._euler_axes, angular - self._axes_turning)
+        names = ("x", "y", "z", "theta", "psi", "phi", *self._JOINTS)
+        return {f"{name}dd": x for name, x in zip(names, [*hub, *euler, *joints], strict=True)}

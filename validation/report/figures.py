@@ -40,7 +40,7 @@ _GUIDE_DASHES = (":", "-.", (0, (7, 3)))
 _MARKERS: dict[Source, dict[str, Any]] = {
     "reference": {"markersize": 9, "markerfacecolor": "none", "alpha": 0.6, "zorder": 2},
     "nhcontact": {"markersize": 4.5, "zorder": 5},
-    "stock": {"markersize": 4.5, "markerfacecolor": "white", "zorder": 3},
+    "stock": {"markersize": 7.5, "markerfacecolor": "white", "zorder": 3},
     "guide": {"markersize": 6, "zorder": 6},
 }
 _STYLE: Any = {
@@ -79,7 +79,7 @@ def draw_equation(mathtext: str) -> Drawing:
     figure = Figure(figsize=(0.01, 0.01))
     # mathtext leaves out the thin space that TeX puts before a function, and pads a colon.
     spaced = re.sub(r"(?<=[\w)}])\s*(?=\\(sin|cos|tan|arctan|exp|ln)h?\b)", r"\\,", mathtext)
-    spaced = spaced.replace(":}", r"\!\!:}")
+    spaced = spaced.replace(":}", r"\!:}")
     figure.text(0, 0, f"${spaced}$", fontsize=13, color=_INK, math_fontfamily="cm")
     uri = _encode(figure, "svg", bbox_inches="tight", pad_inches=0.04, transparent=True)
     return Drawing(uri, mathtext)

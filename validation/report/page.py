@@ -31,7 +31,8 @@ def render_page(results: Results) -> str:
 
 
 def _prose(text: str) -> str:
-    """Keep a line from breaking inside "m = 1 kg"."""
+    """Use true minus signs, and keep a line from breaking inside "m = 1 kg"."""
+    text = re.sub(r"(?<![^\s(])-(?=\d)", "\N{MINUS SIGN}", text)
     return re.sub(r" (?==)|(?<==) |(?<=\d) (?=(k?g|m?m|m?s|rad|N|J|Hz)\b|%)", "\N{NBSP}", text)
 
 

@@ -1,0 +1,35 @@
+"""The whole atlas passes when run through the command, and its report is complete."""
+
+import re
+
+import pytest
+
+from nhcontact_validation.case import case_names, load_case
+
+
+def test_every_case_passes_and_has_its_figures_in_an_offline_report(new_sandbox):
+    run = new_sandbox().validate()
+    faults = [case["crash"] for case in run.cases.values() if case["crash"]]
+    faults += [
+        f"{name}: {check['label']}: {check['error']} against {check['tolerance']}"
+        for name, case in run.cases.items()
+        for check in case["checks"]
+        if not check["passed"]
+    ]
+    assert not faults, "\n".join(faults)
+    assert run.code == 0
+    assert sorted(run.cases) == sorted(case_names())
+
+    assert re.findall(r'(?:src|href)="(?!data:image/|#)', run.page) == []
+    for name in run.cases:
+        assert f'href="#case-{name}"' in run.page
+        section = re.search(f'<section id="case-{name}">.*?</section>', run.page, re.DOTALL)[0]
+        assert 'class="picture"' in section, f"{name} has no picture"
+        assert 'alt="Plot: ' in section, f"{name} has no plot"
+
+
+@pytest.mark.parametrize("name", case_names())
+def test_a_case_asks_its_question_in_two_sentences_and_gives_equations(name):
+    case = load_case(name)
+    assert len(re.findall(r"[.?](?: |$)", case.question)) == 2
+    assert case.equations
