@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections import defaultdict
 from pathlib import Path
 from textwrap import fill
@@ -10,13 +11,21 @@ from typing import Any
 import numpy as np
 import pybullet as p
 
+from ..analysis.mobility import mobility
 from ..bullet.geometry import read_link_shapes
+from ..errors import Error, NhcontactWarning
+from ..scene import Scene
 from ..wheels.recipes import Recipe, recipes
 from ..wheels.robot import Robot
+from ..wheels.stance import Floor
 from ..wheels.survey import Survey, survey
 from .urdf_loading import load, locate
 
 _UP = np.array([0.0, 0.0, 1.0])
+_ADVICE = [
+    "A wheel is a round collision shape that turns about its own axis and reaches the",
+    "ground. To name one yourself: scene.add_wheels(robot, links=[...], overrides={...})",
+]
 
 
 def inspect(name: str) -> None:
@@ -26,22 +35,50 @@ def inspect(name: str) -> None:
     try:
         body, doubts = load(client, path)
         for doubt in doubts:
-            print(f"nhcontact: warning: {path}: {doubt}.", file=sys.stderr)
+            _warn(f"{path}: {doubt}.")
         robot = Robot(read_link_shapes(client, body))
         found = survey(robot, _UP)
         made = recipes(robot, found) if found.supports else []
         title = p.getBodyInfo(body, physicsClientId=client)[1].decode(errors="replace")
-        sections = [
-            [f"{title}: {_tally(made)}"],
-            _table(robot, made),
-            _passed_over(robot, found),
-            _script(path, robot, found, made),
-        ]
+        _show([f"{title}: {_tally(made)}"])
+        _show(_table(robot, made))
+        _show(_passed_over(robot, found))
+        if made and found.floor:
+            _show(_freedoms(client, body, found.floor))
+            _show(_script(path, robot, found.floor, made), end="\n")
+        else:
+            _show(_ADVICE, end="\n")
     finally:
         p.disconnect(client)
-    report = "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+
+def _show(lines: list[str], end: str = "\n\n") -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(report.encode(encoding, "backslashreplace").decode(encoding))
+    if lines:
+        text = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
+        print(text, end=end, flush=True)
+
+
+def _warn(message: object) -> None:
+    print(f"nhcontact: warning: {message}", file=sys.stderr)
+
+
+def _freedoms(client: int, body: int, floor: Floor) -> list[str]:
+    """Stand the body on its wheels, and count what they leave free."""
+    base = p.getBasePositionAndOrientation(body, physicsClientId=client)
+    upright = p.multiplyTransforms((0, 0, -floor.height), _righting(floor.up), *base)
+    p.resetBasePositionAndOrientation(body, *upright, physicsClientId=client)
+    p.setGravity(0, 0, -9.81, physicsClientId=client)
+    with warnings.catch_warnings(record=True) as caught, Scene(client) as scene:
+        warnings.simplefilter("always", NhcontactWarning)
+        try:
+            scene.add_wheels(body)
+            lines = str(mobility(scene)).splitlines()
+        except Error as error:
+            lines = [f"Not counted. {error}"]
+    for warning in caught:
+        _warn(warning.message)
+    return ["Mobility while all wheels grip:", *(f"  {line}" for line in lines)]
 
 
 def _tally(made: list[Recipe]) -> str:
@@ -84,15 +121,10 @@ def _passed_over(robot: Robot, found: Survey) -> list[str]:
     return ["Passed over:", *lines] if lines else []
 
 
-def _script(path: Path, robot: Robot, found: Survey, made: list[Recipe]) -> list[str]:
-    if not made or found.floor is None:
-        return [
-            "A wheel is a round collision shape that turns about its own axis and reaches the",
-            "ground. To name one yourself: scene.add_wheels(robot, links=[...], overrides={...})",
-        ]
-    pose = _literal((0, 0, round(-found.floor.height, 6) + 0.0))
-    if found.floor.up @ _UP < 1 - 1e-9:
-        pose += f", {_literal(_righting(found.floor.up))}"
+def _script(path: Path, robot: Robot, floor: Floor, made: list[Recipe]) -> list[str]:
+    pose = _literal((0, 0, round(-floor.height, 6) + 0.0))
+    if floor.up @ _UP < 1 - 1e-9:
+        pose += f", {_literal(_righting(floor.up))}"
     lines = [
         "# scene.add_wheels(robot) declares these, on a floor whose own friction is 1:",
         f"robot = p.loadURDF({_literal(path.absolute().as_posix())}, {pose})",

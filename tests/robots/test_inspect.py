@@ -54,6 +54,16 @@ def test_the_printed_lines_run_and_declare_what_add_wheels_does(client, cart, ca
         assert contact.point == pytest.approx(point, abs=1e-9)
 
 
+def test_a_differential_drive_has_five_coordinates_and_two_velocities(capfd):
+    assert main(["inspect", "diff_drive"]) == 0
+    assert "5 coordinates and 2 velocities: nonholonomic" in capfd.readouterr().out
+
+
+def test_unequal_radii_are_warned_of(tmp_path, capfd):
+    assert main(["inspect", str(Urdf(tmp_path).two_wheels(radii=(0.1, 0.101)).write())]) == 0
+    assert "warning: The wheels on link 'left'" in capfd.readouterr().err
+
+
 def test_a_robot_without_wheels_is_reported_and_is_no_error(capfd):
     assert main(["inspect", "cartpole.urdf"]) == 0
     assert "no wheels" in capfd.readouterr().out
