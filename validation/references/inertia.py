@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .newton_euler import Motion, RigidBody
+
 
 class Part(NamedTuple):
     mass: float
@@ -53,3 +55,9 @@ def integrate() -> Part:
     arms = np.vstack(clouds) - centre
     momenta = [masses @ np.cross(arms, np.cross(axis, arms)) for axis in np.eye(3)]
     return Part(masses.sum(), centre, np.array(momenta))
+
+
+def spin(start: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """The angular velocity of the whole, in world axes, when nothing acts on it."""
+    body = RigidBody(composite().inertia, gravity=np.zeros(3))
+    return body.integrate(Motion(np.zeros(3), np.eye(3), np.zeros(3), start), t).spin

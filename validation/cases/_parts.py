@@ -1,0 +1,64 @@
+"""Bodies and shapes that several cases share."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..bodies import BLUE, GREY, Link, Shape
+from ..world import BulletWorld, StockWorld
+
+AXLE_ALONG_Y = (np.pi / 2, 0.0, 0.0)  # roll, pitch and yaw for a cylinder
+
+
+def block(world: BulletWorld, position: ArrayLike, colour: ArrayLike = BLUE) -> int:
+    """A 1 kg block with its mass centre and origin in its underside, so friction cannot tip it."""
+    box = Shape("box", (0.4, 0.3, 0.2), at=(0, 0, 0.1), colour=colour, solid=True)
+    return world.build(Link("block", 1, 0.02, [box]), position=position)
+
+
+def scenery(world: BulletWorld, *shapes: Shape) -> int:
+    """A fixed body at the origin."""
+    return world.build(Link("scenery", 0, 0, shapes), fixed=True)
+
+
+def coil(start: ArrayLike, end: ArrayLike, radius: float, turns: int = 9) -> list[Shape]:
+    """A spring between two points in a plane of constant y, drawn as a zigzag of bars."""
+    corners = np.linspace(start, end, 2 * turns + 2)
+    x, _, z = (corners[-1] - corners[0]) / np.linalg.norm(corners[-1] - corners[0])
+    corners[1:-1] += radius * np.outer([1, -1] * turns, (-z, 0, x))
+    return [
+        Shape(
+            "box",
+            (np.linalg.norm(bar), radius / 4, radius / 4),
+            at=corner + bar / 2,
+            rpy=(0, -np.arctan2(bar[2], bar[0]), 0),
+            colour=GREY,
+        )
+        for corner, bar in zip(corners[:-1], np.diff(corners, axis=0), strict=True)
+    ]
+
+
+@contextmanager
+def revolved(profile: Sequence[tuple[float, float]], sides: int = 72) -> Iterator[str]:
+    """Yield the path of a mesh: (radius, z) points, listed anticlockwise, turned about z."""
+    angles = np.arange(sides) * 2 * np.pi / sides
+    lines = [f"v {r * np.cos(a)} {r * np.sin(a)} {z}" for r, z in profile for a in angles]
+    for ring in range(len(profile) - 1):
+        for side in range(sides):
+            a, b = (1 + ring * sides + i % sides for i in (side, side + 1))
+            lines += [f"f {a} {b} {b + sides}", f"f {a} {b + sides} {a + sides}"]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "revolved.obj")
+        path.write_text("\n".join(lines), encoding="ascii")
+        yield str(path)
+
+
+def replace_floor(world: StockWorld, ground: int, link: int = -1) -> None:
+    """Let another body take the place of the stock world's floor, and its friction."""
+    friction = world.bullet.getDynamicsInfo(world.floor, -1)[1]
+    world.bullet.removeBody(world.floor)
+    world.bullet.changeDynamics(ground, link, lateralFriction=friction)

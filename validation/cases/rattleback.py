@@ -1,0 +1,85 @@
+"""A rattleback, spun the wrong way, stops and turns back."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+import nhcontact as nh
+
+from ..bodies import Link, Shape
+from ..case import case
+from ..lab import Lab
+from ..plots import reference, simulated, stock
+from ..references import rattleback as exact
+from ..world import BulletWorld
+from ._signals import crossings
+
+DURATION, SUBSTEPS = 5.0, 64
+POSE = {
+    "position": exact.start().position + exact.ATTITUDE.apply(exact.CENTRE),
+    "orientation": exact.ATTITUDE.as_quat(),
+}
+
+
+@case(
+    title="The rattleback",
+    topic="Rolling and skating",
+    question="A boat-shaped top with slightly skewed inertia is spun clockwise and rolls without "
+    "slipping. Does it rattle, stop and spin back, as its equations of motion say?",
+    equations=[
+        r"\mathbf{r} = \mathbf{c} - \dfrac{S^2\,\mathbf{n}}{|S\,\mathbf{n}|}, \qquad"
+        r"\mathbf{v} = \mathbf{r} \times \boldsymbol{\omega}, \qquad"
+        r"\dot{\mathbf{n}} = \mathbf{n} \times \boldsymbol{\omega}",
+        r"J\,\dot{\boldsymbol{\omega}} + \boldsymbol{\omega} \times J\,\boldsymbol{\omega} ="
+        r"m\,\mathbf{r} \times (\dot{\mathbf{v}} + \boldsymbol{\omega} \times \mathbf{v}"
+        r" + g\,\mathbf{n})",
+    ],
+    symbols="In body axes, n is the vertical, and r and c lead from the mass centre to the contact "
+    "and to the ellipsoid's centre. The data are Kane and Levinson's (1982): semi-axes "
+    "S = diag(0.2, 0.03, 0.02) m, m = 1 kg, c = 0.01 m upward, moments (2, 16, 17) kg cm² and "
+    "Jxy = -0.2 kg cm². It starts tilted 0.5° about x and y, at -5 rad/s.",
+)
+def run(lab: Lab) -> None:
+    with lab.world(substeps=lab.substeps or SUBSTEPS) as world:
+        body = _launch(world, world.load("rattleback", **POSE))
+        world.scene.add(nh.Ellipsoid(body, semi_axes=exact.SEMI_AXES))
+        ours = _record(world, body)
+        caption = "The rattleback. Its studs show which way its inertia is skewed."
+        lab.picture(world, caption, target=world.position(body), distance=0.6, yaw=80)
+    with lab.stock_world(friction=5.0) as plain:
+        hull = Shape("ellipsoid", exact.SEMI_AXES.tolist(), solid=True)
+        link = Link("hull", 1, exact.INERTIA, [hull], centre=-exact.CENTRE)
+        theirs = _record(plain, _launch(plain, plain.build(link, **POSE)))
+
+    t = ours.time
+    rates, normal = exact.motion(t)
+    spin = np.sum(rates * normal, axis=1)
+    note = f"It pitches at over 100 rad/s and magnifies errors, so a step has {SUBSTEPS} sub-steps."
+    lab.check("Body rates", ours.rates, rates, 1e-6, relative=True, stock=theirs.rates, note=note)
+    lab.check("Tilt", ours.normal[:, :2], normal[:, :2], 1e-6, relative=True)
+    reversal = crossings(t, ours.spin[:, 2])[:1]
+    lab.check("The spin first reverses (s)", reversal, crossings(t, spin)[0], 1e-6, relative=True)
+    rows = [
+        [f"{t[i]:.0f} s", name, *(f"{rate:.6f}" for rate in values[i])]
+        for i in (np.abs(t - moment).argmin() for moment in (1, 5))
+        for name, values in (("reference", rates), ("nhcontact", ours.rates))
+    ]
+    lab.table("Body rates (rad/s)", ["Time", "Source", "About x", "About y", "About z"], rows)
+    curves = reference(t, spin), simulated(t, ours.spin[:, 2]), stock(t, theirs.spin[:, 2])
+    lab.plot("Spin about the vertical", "time (s)", "spin (rad/s)", *curves)
+    roll, our_roll = (np.degrees(np.arcsin(n[:, 1])) for n in (normal, ours.normal))
+    caption = "The spin's energy passes into rocking, and comes back with the opposite sign."
+    curves = reference(t, roll), simulated(t, our_roll)
+    lab.plot("Rocking about the keel", "time (s)", "roll (deg)", *curves, caption=caption)
+    lab.note("Stock pybullet has no ellipsoid, and rocks on a hull of 512 flat faces.")
+
+
+def _launch(world: BulletWorld, body: int) -> int:
+    world.launch(body, exact.start().velocity, exact.start().spin)
+    return body
+
+
+def _record(world: BulletWorld, body: int) -> SimpleNamespace:
+    log = world.record(DURATION, axes=lambda: world.rotation(body), spin=lambda: world.spin(body))
+    log.rates, log.normal = np.einsum("nij,ni->nj", log.axes, log.spin), log.axes[:, 2]
+    return log
