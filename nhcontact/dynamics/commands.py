@@ -6,7 +6,7 @@ from functools import cache
 
 from .compiler import compile_entry, kernel
 from .inertia import energy, fill_driving
-from .integrate import advance, plan_substep
+from .integrate import advance
 from .kinematics import coordinate_rates, vec_at
 from .layout import HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
 from .linalg import clear, copy
@@ -14,7 +14,6 @@ from .memory import struct_at
 from .mirrors import plan_mirrors
 from .outside import engage_servos, find_outside_force, learn_erp
 from .project import assemble
-from .readings import record
 from .rows import evaluate, fill_servos
 from .vectors import dot
 
@@ -46,6 +45,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     w.time, w.status, outcome = time, OK, OK
     adopting = command == ADOPT or command == PREPARE
 
+    # Settle the state
     if command == FORGET or (adopting and _adopt(w)):
         _forget(w)
     if w.status == OK and (command == ASSEMBLE or (adopting and w.disturbed)):
@@ -55,6 +55,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if w.status != OK or command == ADOPT or command == ASSEMBLE or command == FORGET:
         return w.status if w.status != OK else outcome
 
+    # Find the forces. FINISH goes on from PREPARE's evaluation.
     if command == FINISH:
         find_outside_force(w, span)
         learn_erp(w, span)
@@ -67,29 +68,19 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         if command == PREPARE and w.exact_mirrors:
             clear(w.applied)
         evaluate(w)
-        if command == EVALUATE:
-            coordinate_rates(w, w.v, w.by_coordinate)
-            w.samples[0].energy = energy(w)
-            return w.status
-        if command != PREPARE or w.fresh or w.exact_mirrors:
-            plan_substep(w, span, span, False)
+
+    # Solve, and integrate
+    if command == EVALUATE:
+        coordinate_rates(w, w.v, w.by_coordinate)
+        w.samples[0].energy = energy(w)
+    elif command != PREPARE or w.fresh or w.exact_mirrors:
+        spans = 1 if command == FINISH else len(w.samples) - 1 if command == ROLL_OUT else 0
+        advance(w, span, spans, command == ROLL_OUT or command == SOLVE)
 
     if command == PREPARE:
         plan_mirrors(w, span)
         if w.massless >= 0:
             w.status, w.culprit = MASSLESS, w.massless
-    else:
-        for sample in range(
-            1 if command == FINISH else len(w.samples) if command == ROLL_OUT else 0
-        ):
-            last = command == ROLL_OUT and sample == len(w.samples) - 1
-            if w.status == OK and not last:
-                w.time = time + sample * span
-                advance(w, span, -1 if command == FINISH else sample)
-        if command == ROLL_OUT and w.status == OK:
-            plan_substep(w, span, span, False)
-        if command != FINISH and w.status == OK:
-            record(w, len(w.samples) - 1)
     return w.status if w.status != OK else outcome
 
 

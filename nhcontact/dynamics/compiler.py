@@ -20,6 +20,14 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(**INNER_OPTIONS)(function))
 
 
+def stage(function: F) -> F:
+    """A kernel that is pasted into its caller.
+
+    numba optimises a callee again at each level above it, so this keeps the first compile short.
+    """
+    return cast(F, numba.njit(inline="always", **INNER_OPTIONS)(function))
+
+
 def reordering_kernel(function: F) -> F:
     """A kernel whose sums may be reordered, so that they vectorise."""
     return cast(F, numba.njit(fastmath={"reassoc"}, **INNER_OPTIONS)(function))

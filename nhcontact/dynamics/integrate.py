@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 
-from .compiler import kernel
+from .compiler import kernel, stage
 from .kinematics import coordinate_rates, normalise_quaternions
-from .layout import DIVERGED, Work
+from .layout import DIVERGED, OK, Work
 from .linalg import copy, inner
-from .modes import can_switch, check_poses, choose_modes, collide, time_to_landing, wake_rows
-from .project import check_conflict, close_gaps, refresh, stop_slip, widest_gap
+from .modes import (
+    can_switch,
+    check_poses,
+    choose_modes,
+    collide,
+    is_landing,
+    time_to_landing,
+    wake_rows,
+)
+from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
 from .rows import evaluate
@@ -18,7 +26,7 @@ from .vectors import norm
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
-LARGEST_TURN = 1.5
+LARGEST_TURN = 0.5
 SHORTEST_SUBSTEP = 1e-9  # of the span
 MOST_SUBSTEPS = 1_000_000
 
@@ -26,48 +34,54 @@ NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
 
 
-@kernel
-def advance(w: Work, span: float, sample: int) -> None:
-    """Integrate from an evaluated state. Record that state first, unless `sample` is negative."""
-    end, remaining = w.time + span, span
-    for _ in range(MOST_SUBSTEPS):
-        h = plan_substep(w, span, remaining, True)
-        if sample >= 0:
-            record(w, sample)
-            sample = -1
-        if w.status != 0 or not h > SHORTEST_SUBSTEP * min(span, remaining):
+@stage
+def advance(w: Work, span: float, spans: int, recording: bool) -> None:
+    """Integrate from an evaluated state over some spans, and record the state at each one's ends.
+
+    With no span at all, this solves the present state.
+    """
+    start, done, remaining, taken = w.time, 0, span, 0
+    while w.status == OK:
+        check_poses(w)
+        if spans > 0 and is_landing(w):
+            collide(w)
+            evaluate(w)
+        if done == spans > 0 and not recording:
             break
-        if _take_substep(w, h):
+        h = _plan_substep(w, span, remaining)
+        if recording and taken == 0 and w.status == OK:
+            record(w, done)
+        if done == spans or w.status != OK:
+            break
+
+        taken += 1
+        if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
+            w.status = DIVERGED
+        elif _take_substep(w, h):
             remaining -= h
         if remaining <= 1e-12 * span:
-            w.time = end
+            done, remaining, taken = done + 1, span, 0
+            w.time = start + done * span
             check_conflict(w)
-            if math.isfinite(inner(w.v, w.v, len(w.v))):
-                return
-            break
-    if w.status == 0:
-        w.status = DIVERGED
+        if w.status == OK and not math.isfinite(inner(w.v, w.v, len(w.v))):
+            w.status = DIVERGED
 
 
-@kernel
-def plan_substep(w: Work, span: float, remaining: float, impacts: bool) -> float:
+@stage
+def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
-    check_poses(w)
     switching, h = can_switch(w), remaining
-    if wake_rows(w) and impacts:
-        collide(w)
-        evaluate(w)
+    wake_rows(w)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
         choose_modes(w, h)
     choose_basis(w)
     factor_rows(w)
     accelerate(w)
-    if not switching:
-        return _substep_length(w, span, remaining)
-    share_load(w)
-    accelerate(w)
-    return h
+    if switching:
+        share_load(w)
+        accelerate(w)
+    return h if switching else _substep_length(w, span, remaining)
 
 
 @kernel
@@ -101,7 +115,7 @@ def _turn_rate(w: Work) -> float:
     return rate
 
 
-@kernel
+@stage
 def _take_substep(w: Work, h: float) -> bool:
     """One RK4 step and its projection. Return False if error control undid it."""
     n, nq, time, work = len(w.v), len(w.q), w.time, w.work
@@ -109,22 +123,23 @@ def _take_substep(w: Work, h: float) -> bool:
     copy(w.start_q, q, nq)
     copy(w.start_v, v, n)
 
-    for stage in range(4):
-        if stage > 0:
+    for k in range(4):
+        if k > 0:
             accelerate(w)
         coordinate_rates(w, v, rates)
-        weight, node = h * WEIGHTS[stage], h * NODES[stage]
+        weight, node = h * WEIGHTS[k], h * NODES[k]
         w.work += weight * inner(w.driving, v, n)
         for i in range(nq):
-            w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if stage > 0 else 0.0)
-            q[i] = w.start_q[i] + (node * rates[i] if stage < 3 else w.sum_q[i])
+            w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
+            q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
         for i in range(n):
-            w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if stage > 0 else 0.0)
-            v[i] = w.start_v[i] + (node * acceleration[i] if stage < 3 else w.sum_v[i])
+            w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
+            v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
         w.time = time + node
-        if stage == 3:
+        if k == 3:
             normalise_quaternions(w)
-        refresh(w)
+        evaluate(w)
+        factor_rows(w)
 
     if w.tolerance > 0.0 and not _within_tolerance(w, h):
         copy(q, w.start_q, nq)
@@ -132,23 +147,11 @@ def _take_substep(w: Work, h: float) -> bool:
         w.time, w.work = time, work
         evaluate(w)
         return False
-    _project(w)
+    project(w)
     return True
 
 
-@kernel
-def _project(w: Work) -> None:
-    for _ in range(4):
-        gap = widest_gap(w)
-        close_gaps(w)
-        if gap < 1e-11:
-            break
-        refresh(w)
-    if stop_slip(w):
-        evaluate(w)
-
-
-@kernel
+@stage
 def _within_tolerance(w: Work, h: float) -> bool:
     """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
     n, nq = len(w.v), len(w.q)

@@ -135,6 +135,7 @@ class Row:
 
     mode: int
     redundant: bool
+    sunk: bool  # HELD only while q is projected
     force: float
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
@@ -253,6 +254,7 @@ class Work:
     acceleration: Span[float]
 
     factor: Grid  # of M
+    assembling: bool
     massless: int  # a dof that makes M singular, or -1
     whitened: Grid  # rows of A L^-1
     gram: Grid

@@ -2,7 +2,7 @@
 
 import math
 
-from .compiler import kernel
+from .compiler import kernel, stage
 from .cone import STUCK, pose_cone, response, solve_cone
 from .geometry import renew_tangent, tilt_sine
 from .layout import (
@@ -14,6 +14,7 @@ from .layout import (
     SINGULAR_POSE,
     SLIDING,
     SOFT,
+    Touch,
     Work,
 )
 from .linalg import add_scaled, clear, inner, unwhiten
@@ -47,9 +48,22 @@ def can_switch(w: Work) -> bool:
 
 
 @kernel
-def wake_rows(w: Work) -> bool:
-    """Switch the rows that could act on, and the others off. Return whether a touch is landing."""
+def _is_near(touch: Touch) -> bool:
+    return touch.defined and touch.gap <= SLACK * touch.size
+
+
+@kernel
+def is_landing(w: Work) -> bool:
     landing = False
+    for row in w.rows:
+        if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
+            landing |= _is_near(w.touches[row.touch])
+    return landing
+
+
+@kernel
+def wake_rows(w: Work) -> None:
+    """Switch the rows that could act on, and the others off."""
     for row in w.rows:
         if row.ideal:
             continue
@@ -57,19 +71,17 @@ def wake_rows(w: Work) -> bool:
             awake = row.forward > 0.0
         else:
             touch = w.touches[row.touch]
-            awake = touch.defined and (row.normal < 0 or touch.gap <= SLACK * touch.size)
+            awake = touch.defined if row.normal < 0 else _is_near(touch)
         if not awake:
             row.mode, row.force, row.redundant = OFF, 0.0, False
-        elif row.kind == NORMAL and row.slip < -STUCK and not row.redundant:
-            row.mode, landing = HELD, True
         elif row.mode == OFF:
             row.mode = HELD
-    return landing
 
 
-@kernel
+@stage
 def collide(w: Work) -> None:
     """Change v by a plastic impact with friction."""
+    wake_rows(w)
     pose_cone(w, 0.0)
     solve_cone(w)
     n, change = len(w.v), w.by_dof
@@ -80,7 +92,7 @@ def collide(w: Work) -> None:
     add_scaled(w.v, 1.0, change, n)
 
 
-@kernel
+@stage
 def choose_modes(w: Work, h: float) -> None:
     pose_cone(w, h)
     for _ in range(2):

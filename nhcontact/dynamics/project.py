@@ -2,7 +2,7 @@
 
 import math
 
-from .compiler import kernel
+from .compiler import kernel, stage
 from .kinematics import coordinate_rates, normalise_quaternions, put_vec, vec_at
 from .layout import CONFLICT, FREE, HELD, NORMAL, OFF, SOFT, UNASSEMBLED, Work
 from .linalg import add_scaled, cholesky_solve, clear, inner, unwhiten
@@ -12,7 +12,7 @@ from .rows import evaluate
 from .solve import factor_rows
 from .vectors import ZERO, norm
 
-ASSEMBLY_STEPS = 60
+PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60
 LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
 
 
@@ -65,10 +65,49 @@ def stop_slip(w: Work) -> bool:
     return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.v, w.v, n)
 
 
+@stage
+def project(w: Work) -> None:
+    """Project q and then v, from an evaluated and factored state."""
+    for _ in range(PROJECTION_STEPS):
+        # Closing one gap can push another touch into the ground. That one is held for a moment too.
+        if _hold_sunk_touches(w):
+            choose_basis(w)
+            factor_rows(w)
+        gap = widest_gap(w)
+        close_gaps(w)
+        if gap < 1e-11:
+            break
+        evaluate(w)
+        factor_rows(w)
+    if _release_sunk_touches(w):
+        choose_basis(w)
+        factor_rows(w)
+    if stop_slip(w):
+        evaluate(w)
+
+
 @kernel
-def refresh(w: Work) -> None:
-    evaluate(w)
-    factor_rows(w)
+def _hold_sunk_touches(w: Work) -> bool:
+    found = False
+    for touch in w.touches:
+        row = w.rows[touch.first_row]
+        if (
+            row.kind == NORMAL
+            and row.mode == OFF
+            and touch.defined
+            and touch.gap < -1e-9 * touch.size
+        ):
+            row.mode, row.sunk, found = HELD, True, True
+    return found
+
+
+@kernel
+def _release_sunk_touches(w: Work) -> bool:
+    found = False
+    for row in w.rows:
+        if row.sunk:
+            row.mode, row.sunk, found = OFF, False, True
+    return found
 
 
 @kernel
@@ -108,11 +147,12 @@ def _lift_bodies(w: Work) -> bool:
     return moved
 
 
-@kernel
+@stage
 def assemble(w: Work) -> None:
     """Put any state on the ideal constraints. A state that is on them stays as it is, bit for bit."""
     for row in w.rows:
         row.mode, row.target = HELD if row.ideal else OFF, 0.0
+    w.assembling = True
     for step in range(ASSEMBLY_STEPS):
         evaluate(w)
         check_poses(w)
@@ -125,7 +165,7 @@ def assemble(w: Work) -> None:
             break
         close_gaps(w)
 
-    slipping = False
+    w.assembling, slipping = False, False
     for row in w.rows:
         if row.ideal and row.kind == NORMAL and w.status == 0:
             touch = w.touches[row.touch]

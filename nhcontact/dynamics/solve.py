@@ -34,6 +34,9 @@ def factor_mass(w: Work) -> None:
                     line = w.jacobian[row.index]
                     for i in range(n):
                         add_scaled(w.factor[i], w.total_mass * line[i], line, i + 1)
+            # The contact that makes M regular may be yet to be added.
+            for i in range(n if w.assembling else 0):
+                w.factor[i][i] += 1e-9 * w.total_mass * w.dofs[i].length ** 2
         lost = factor_tree(w.factor, w.mass, n)
         if attempt == 0:
             w.massless = lost
