@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import cache
 
 from .compiler import compile_entry, kernel
-from .inertia import energy, fill_driving
+from .inertia import energy
+from .inputs import fill_driving
 from .integrate import advance
 from .kinematics import coordinate_rates, vec_at
 from .layout import HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
@@ -70,8 +71,9 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         evaluate(w)
 
     # Solve, and integrate
-    if command == EVALUATE:
+    if command == EVALUATE or command == SOLVE:
         coordinate_rates(w, w.v, w.by_coordinate)
+    if command == EVALUATE:
         w.samples[0].energy = energy(w)
     elif command != PREPARE or w.fresh or w.exact_mirrors:
         spans = 1 if command == FINISH else len(w.samples) - 1 if command == ROLL_OUT else 0

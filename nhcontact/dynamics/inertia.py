@@ -1,8 +1,8 @@
 """The mass matrix, the forces and the energy: composite rigid bodies and Newton-Euler."""
 
 from .compiler import kernel
-from .kinematics import add_wrench, velocity_at
-from .layout import FIXED, Frame, Input, Work
+from .kinematics import velocity_at
+from .layout import FIXED, Frame, Work
 from .vectors import (
     Mat,
     Vec,
@@ -70,41 +70,6 @@ def _carry(parent: Frame, child: Frame) -> None:
     parent.tree_moment = parent.tree_moment + child.tree_moment
     parent.tree_force = parent.tree_force + child.tree_force
     parent.tree_torque = parent.tree_torque + child.tree_torque
-
-
-@kernel
-def fill_driving(w: Work) -> None:
-    for i in range(len(w.v)):
-        w.driving[i] = w.applied[i]
-    for source in w.inputs:
-        value = _interpolate(w, source) if source.end_knot > source.first_knot else source.value
-        if source.dof >= 0:
-            w.driving[source.dof] += value
-        else:
-            frame = w.frames[source.frame]
-            force, torque = value * source.force, value * source.torque
-            if source.local:
-                force, torque = times(frame.rotation, force), times(frame.rotation, torque)
-            point = frame.origin + times(frame.rotation, source.point)
-            add_wrench(w, frame, point, force, torque, w.driving)
-
-
-@kernel
-def _interpolate(w: Work, source: Input) -> float:
-    """Linear between the knots, and constant beyond them."""
-    low, high = source.first_knot, source.end_knot - 1
-    if w.time <= w.knots[low].time:
-        return w.knots[low].value
-    if w.time >= w.knots[high].time:
-        return w.knots[high].value
-    while high - low > 1:
-        middle = (low + high) >> 1
-        if w.knots[middle].time <= w.time:
-            low = middle
-        else:
-            high = middle
-    a, b = w.knots[low], w.knots[high]
-    return a.value + (b.value - a.value) * (w.time - a.time) / (b.time - a.time)
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .compiler import kernel, stage
+from .inputs import time_to_knot
 from .kinematics import coordinate_rates, normalise_quaternions
 from .layout import DIVERGED, OK, Work
 from .linalg import copy, inner
@@ -20,6 +21,7 @@ from .modes import (
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
+from .regrip import grip_holds, try_gripping
 from .rows import evaluate
 from .solve import accelerate, factor_rows, share_load
 from .vectors import norm
@@ -40,7 +42,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
 
     With no span at all, this solves the present state.
     """
-    start, done, remaining, taken = w.time, 0, span, 0
+    start, done, remaining, taken = w.time, np.int64(0), span, 0
     while w.status == OK:
         check_poses(w)
         if spans > 0 and is_landing(w):
@@ -72,15 +74,21 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
     switching, h = can_switch(w), remaining
     wake_rows(w)
+    remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
         choose_modes(w, h)
-    choose_basis(w)
-    factor_rows(w)
-    accelerate(w)
-    if switching:
-        share_load(w)
+    trial = switching and try_gripping(w, h)
+    while True:
+        choose_basis(w)
+        factor_rows(w)
         accelerate(w)
+        if switching:
+            share_load(w)
+            accelerate(w)
+        if not trial or grip_holds(w):
+            break
+        trial = False
     return h if switching else _substep_length(w, span, remaining)
 
 

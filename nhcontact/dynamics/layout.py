@@ -137,6 +137,8 @@ class Row:
     redundant: bool
     sunk: bool  # HELD only while q is projected
     force: float
+    planned_mode: int  # what to go back to if a trial of gripping fails
+    planned_force: float
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
     # A SERVO holds a joint on the line speed + ramp * (time - step_start).

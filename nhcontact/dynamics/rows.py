@@ -2,7 +2,8 @@
 
 from .compiler import kernel
 from .geometry import locate, steer
-from .inertia import fill_driving, fill_mass_and_forces
+from .inertia import fill_mass_and_forces
+from .inputs import fill_driving
 from .kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
 from .layout import ACROSS, ALONG, NORMAL, PITCH, SERVO, SPIN, Frame, Touch, Work
 from .memory import call_address

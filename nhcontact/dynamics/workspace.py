@@ -1,7 +1,7 @@
 """A system's memory, and Python's way of running the kernels on it."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -134,18 +134,28 @@ class Workspace:
         self._input_callback = callback
         self.work["callback"] = 0
         if callback or self.snapshot.customs:
-            self._c_callback = ctypes.CFUNCTYPE(None)(self._call_back)
+            server = self._serve()
+            next(server)
+            self._c_callback = ctypes.CFUNCTYPE(None)(server.__next__)
             self.work["callback"] = ctypes.cast(self._c_callback, ctypes.c_void_p).value
 
-    def _call_back(self) -> None:
-        # An exception cannot cross the kernels. It waits until they have unwound.
-        try:
-            if self.work["status"] == layout.OK:
-                self._fill_custom_rows()
-                if self._input_callback:
-                    self._input_callback()
-        except BaseException as failure:
-            self._failure, self.work["status"] = failure, layout.INTERRUPTED
+    def _serve(self) -> Iterator[None]:
+        """The callback. An exception cannot cross the kernels, so it waits until they have unwound.
+
+        Ctrl-C strikes as soon as Python runs again. Only a generator can resume inside a `try`.
+        """
+        while True:
+            try:
+                while True:
+                    yield
+                    if self.work["status"] == layout.OK:
+                        self._fill_custom_rows()
+                        if self._input_callback:
+                            self._input_callback()
+            except GeneratorExit:
+                raise
+            except BaseException as failure:
+                self._failure, self.work["status"] = failure, layout.INTERRUPTED
 
     def _fill_custom_rows(self) -> None:
         rows, first = self.arrays["rows"], sum(len(t.rows) for t in self.snapshot.touches)
