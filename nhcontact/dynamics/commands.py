@@ -13,9 +13,10 @@ from .layout import HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
 from .linalg import clear, copy
 from .memory import struct_at
 from .mirrors import plan_mirrors
-from .outside import engage_servos, find_outside_force, learn_erp
+from .outside import find_outside_force, learn_erp
 from .project import assemble
 from .rows import evaluate, fill_servos
+from .servos import engage_servos
 from .vectors import dot
 
 EVALUATE = 0  # M, f, A and q' at the state
@@ -118,11 +119,11 @@ def _differs_from_seen(w: Work, tolerance: float) -> bool:
 
 @kernel
 def _forget(w: Work) -> None:
-    w.fresh = w.disturbed = True
+    w.fresh, w.disturbed, w.breaking = True, True, False
     clear(w.applied)
     clear(w.acceleration)
     for row in w.rows:
         row.mode = HELD if row.ideal else OFF
         row.force, row.torque, row.redundant = 0.0, 0.0, False
         if row.kind == SERVO:
-            row.forward = 0.0
+            row.forward = row.backward = 0.0

@@ -50,6 +50,7 @@ def locate(touch: Touch, body: Frame, ground: Frame) -> None:
         touch.normal_rate = times(rotation, solve_shifted(curvature, height, across))
     turning = transposed_times(rotation, touch.normal_rate - swept)
     touch.travel = material - times(rotation, times(curvature, turning))
+    touch.turn_rate = norm(touch.travel - velocity_at(body, center)) / touch.size
 
 
 @kernel
@@ -89,7 +90,7 @@ def steer(touch: Touch, body: Frame, ground: Frame) -> None:
     inverse = 1.0 / max(sine, 1e-150)
     heading = inverse * raw
     heading_rate = inverse * reject(raw_rate, heading)
-    touch.turn_rate = max(inverse * norm(raw_rate), norm(normal_rate))
+    touch.turn_rate = max(touch.turn_rate, inverse * norm(raw_rate), norm(normal_rate))
 
     if touch.skew != 0.0:
         c, s = math.cos(touch.skew), math.sin(touch.skew)

@@ -291,6 +291,7 @@ class Work:
     step_start: float
     fresh: bool  # no step has been taken from this state's past
     disturbed: bool  # the state has to be assembled
+    breaking: bool  # a mirror has just carried more than its touch can
     exact_mirrors: bool
     erp: float
     erp_estimate: float

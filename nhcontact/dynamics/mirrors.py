@@ -60,9 +60,14 @@ def plan_mirrors(w: Work, dt: float) -> None:
 
 
 @kernel
+def is_drag(touch: Touch, row: Row) -> bool:
+    return row.kind == ALONG and touch.steering == BY_BLADE
+
+
+@kernel
 def _is_mirrored(touch: Touch, row: Row) -> bool:
     spare = touch.most_sine < 1.0
-    drag = row.kind == ALONG and touch.steering == BY_BLADE
+    drag = is_drag(touch, row)
     return row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT) and not (drag or spare)
 
 

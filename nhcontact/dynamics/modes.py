@@ -42,7 +42,7 @@ def check_poses(w: Work) -> None:
 @kernel
 def can_switch(w: Work) -> bool:
     for row in w.rows:  # noqa: SIM110
-        if not row.ideal and (row.kind != SERVO or row.forward > 0.0):
+        if not row.ideal and (row.kind != SERVO or row.forward + row.backward > 0.0):
             return True
     return False
 
@@ -68,7 +68,7 @@ def wake_rows(w: Work) -> None:
         if row.ideal:
             continue
         if row.kind == SERVO:
-            awake = row.forward > 0.0
+            awake = row.forward + row.backward > 0.0
         else:
             touch = w.touches[row.touch]
             awake = touch.defined if row.normal < 0 else _is_near(touch)

@@ -6,16 +6,14 @@ from .layout import (
     NO_MIRROR,
     PIN_TO_GROUND,
     PIN_TO_WORLD,
-    SERVO,
     SLIDER_TO_HELPER,
+    Touch,
     Work,
 )
 from .linalg import add_scaled, inner
 from .vectors import ZERO, Vec, dot, norm, times
 
 FORCES_PER_MIRROR = 5
-# A servo may exceed the torque that Bullet found by this factor, to make up for a rough mirror.
-SERVO_SLACK = 2.0
 
 
 @kernel
@@ -35,15 +33,10 @@ def find_outside_force(w: Work, dt: float) -> None:
         add_wrench(w, frame, frame.origin, -wrench.force, -wrench.torque, tau)
 
     for touch in w.touches:
-        mirror, first = w.mirrors[touch.index], 2 * n + FORCES_PER_MIRROR * touch.index
+        mirror = w.mirrors[touch.index]
         if mirror.kind == NO_MIRROR:
             continue
-        force, torque = -vec_at(w.stepped, first), ZERO
-        if mirror.kind == SLIDER_TO_HELPER:
-            # Bullet's rows, in order: two forces across the slider, then torques about z, x and y.
-            force = times(mirror.axes, Vec(w.stepped[first + 1], 0.0, w.stepped[first]))
-            turns = vec_at(w.stepped, first + 2)
-            torque = times(mirror.axes, Vec(turns.y, turns.z, turns.x))
+        force, torque = mirror_wrench(w, touch)
         add_wrench(w, w.frames[touch.frame], touch.point, -force, -torque, tau)
         if mirror.kind == PIN_TO_GROUND:
             ground = w.frames[touch.ground_frame]
@@ -52,24 +45,14 @@ def find_outside_force(w: Work, dt: float) -> None:
 
 
 @kernel
-def engage_servos(w: Work, dt: float) -> None:
-    """Turn each motor that is tracking into a row that brings its joint to the speed Bullet reached.
-
-    Where mirrors are rough, that speed is nearer to the motor's command than its torque would get.
-    A motor that reports the same torque twice is at its limit, and stays a constant force.
-    """
-    w.step_start = w.time
-    for row in w.rows:
-        if row.kind == SERVO:
-            torque = w.stepped[len(w.v) + row.dof]
-            saturated = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
-            row.forward = row.backward = 0.0
-            if torque != 0.0 and not saturated:
-                row.forward = row.backward = SERVO_SLACK * max(abs(torque), abs(row.torque))
-                row.speed, row.ramp = w.v[row.dof], (w.stepped[row.dof] - w.v[row.dof]) / dt
-                row.force = torque
-                w.applied[row.dof] -= torque
-            row.torque = torque
+def mirror_wrench(w: Work, touch: Touch) -> tuple[Vec, Vec]:
+    """The force and the torque of a touch's mirror on its link, at the contact point."""
+    mirror, first = w.mirrors[touch.index], 2 * len(w.v) + FORCES_PER_MIRROR * touch.index
+    if mirror.kind != SLIDER_TO_HELPER:
+        return -vec_at(w.stepped, first), ZERO
+    # Bullet's rows, in order: two forces across the slider, then torques about z, x and y.
+    force, turns = Vec(w.stepped[first + 1], 0.0, w.stepped[first]), vec_at(w.stepped, first + 2)
+    return times(mirror.axes, force), times(mirror.axes, Vec(turns.y, turns.z, turns.x))
 
 
 @kernel

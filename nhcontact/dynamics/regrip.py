@@ -49,7 +49,7 @@ def _is_within_limit(w: Work, row: Row) -> bool:
     if row.kind == NORMAL:
         return row.force >= 0.0
     if row.kind == SERVO:
-        return abs(row.force) <= row.forward
+        return -row.forward <= row.force <= row.backward
     other = w.rows[row.partner].force if row.partner >= 0 else 0.0
     limit = (row.forward if row.force < 0.0 else row.backward) * w.rows[row.normal].force
     stiction = row.stiction if row.planned_mode == HELD else 1.0

@@ -1,0 +1,65 @@
+"""Joint rows that make up for rough mirrors.
+
+Bullet finds each joint's torque against its own idea of the contacts. Where that idea is rough, the
+same torque would throw a light wheel far past the speed that a motor or a stop was after. So the joint
+is instead brought to the speed that Bullet reached, by a row whose torque has limits:
+
+- a motor that is tracking may take up to SERVO_SLACK times what Bullet found;
+- while contacts slide, any other torque may give way, as far as zero.
+
+A motor at its limit, and any other torque while contacts grip, stay constant forces and lose no order.
+"""
+
+from .compiler import kernel
+from .layout import ACROSS, ALONG, NO_MIRROR, SERVO, SLIDING, Work
+from .mirrors import is_drag
+from .outside import mirror_wrench
+from .vectors import dot, norm, reject
+
+SERVO_SLACK = 2.0
+
+
+@kernel
+def engage_servos(w: Work, dt: float) -> None:
+    w.step_start = w.time
+    sliding, breaking = _find_roughness(w)
+    # Only once: a mirror grips harder than its contact, and would keep the joints still for ever.
+    w.breaking = breaking and not w.breaking
+    for row in w.rows:
+        if row.kind != SERVO:
+            continue
+        reached, torque = w.stepped[row.dof], w.stepped[len(w.v) + row.dof]
+        row.speed, row.ramp = w.v[row.dof], (reached - w.v[row.dof]) / dt
+        row.forward = row.backward = row.force = 0.0
+
+        # A motor that reports the same torque twice while its speed changes is at its limit.
+        same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
+        if torque != 0.0 and not (same and abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))):
+            row.forward = row.backward = SERVO_SLACK * max(abs(torque), abs(row.torque))
+            row.force = torque
+            w.applied[row.dof] -= torque
+        row.torque = torque
+
+        rest = w.applied[row.dof]
+        if (sliding or w.breaking) and abs(rest) > 1e-9 * w.total_mass * w.dofs[row.dof].length:
+            row.forward += max(rest, 0.0)
+            row.backward += max(-rest, 0.0)
+
+
+@kernel
+def _find_roughness(w: Work) -> tuple[bool, bool]:
+    """Whether a touch slides, and whether a mirror carried about as much as its touch can."""
+    sliding, breaking = False, False
+    for row in w.rows:
+        if row.ideal or not (row.kind == ALONG or row.kind == ACROSS):
+            continue
+        touch = w.touches[row.touch]
+        if is_drag(touch, row) or row.normal < 0:
+            continue
+        if row.mode >= SLIDING:
+            sliding = True
+        elif w.mirrors[touch.index].kind != NO_MIRROR:
+            force = mirror_wrench(w, touch)[0]
+            load = w.rows[row.normal].force + dot(force, touch.normal)
+            breaking |= norm(reject(force, touch.normal)) > 0.8 * row.forward * load
+    return sliding, breaking
