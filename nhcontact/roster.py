@@ -23,9 +23,12 @@ class Roster:
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
         self.sweeps = 0
+        self.checked = False  # for neglected bodies
         self._filters = CollisionFilters(client)
-        self._loaded: list[int] = []
-        self._census: object = None
+        self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
+        self._surveyed = self._behind = False
+        self._orphans: dict[int, tuple[str, str]] = {}  # body -> its name, why it lost contacts
+        self._strangers: set[int] = set()
 
     def lookup(self) -> Callable[[int], TrackedBody]:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
@@ -56,48 +59,60 @@ class Roster:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
         self._commit(bindings, included, self._group(bindings, included, lookup, time), lookup)
-        self.filter_collisions()
+        self._survey()
 
     def dismiss(self) -> None:
         """Let everything go, whatever has become of the bodies and the client."""
         if self.client.connected:
-            self.bodies = {k: body for k, body in self.bodies.items() if self.client.is_marked(k)}
             self._commit([], [], [], self.lookup())
-            self._filters.switch_off_only([])
+            self._survey()
         for binding in self.bindings:
             binding.contact._reader = None
         self.bindings, self.islands = [], []
 
     def bodies_are_unchanged(self) -> bool:
-        return all(map(TrackedBody.is_unchanged, self.bodies.values()))
+        return not self._behind and all(map(TrackedBody.is_unchanged, self.bodies.values()))
 
     def world_is_unchanged(self) -> bool:
-        return self.client.census(self._loaded) == self._census is not None
+        return not self.bodies or (self._surveyed and self.client.holds_only(self._loaded))
 
     def catch_up(self, time: float, reload: bool = False) -> None:
         """Follow bodies that were removed, loaded or given another mass."""
+        self._behind = True  # If a change is refused, it is refused again until it is undone.
         gone = {body for body in self.bodies if not self.client.is_marked(body)}
-        for body in gone:
-            del self.bodies[body]
-        for tracked in self.bodies.values():
-            if reload or not tracked.is_unchanged():
+        for body, tracked in self.bodies.items():
+            if body not in gone and (reload or not tracked.is_unchanged()):
                 tracked.reload()
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
+        for body in (binding.contact.body for binding in lost):
+            cause = "was removed and its id reused" if body in gone else "lost its ground"
+            self._orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
         self.keep(kept, [body for body in self.included if body not in gone], time)
+        self._behind = False
 
-        helpers = {helper for binding in kept for helper in binding.helpers.values()}
-        survivors = set(self._loaded) - helpers
-        for body in sorted(survivors.intersection(binding.contact.body for binding in lost)):
-            cause = "was removed and its id reused" if body in gone else "lost its ground"
-            warnings.warn(
-                f"Body {body} {cause}, so its contacts were dropped. Add new contacts for it.",
-                NhcontactWarning,
-                stacklevel=4,
-            )
+    def warn_of_neglected_bodies(self) -> None:
+        """Before a step, name the bodies whose contacts the user may wrongly count on."""
+        orphans, self._orphans = self._orphans, {}
+        loaded = set(self.client.bodies()).difference(self.bodies)
+        messages = [
+            f"Body {body} {cause}, so its contacts were dropped. Add new contacts for it."
+            for body, (name, cause) in orphans.items()
+            if body in loaded and self.client.name(body) == name
+        ]
+        strangers = set(filter(self.client.is_driven_by_another_scene, loaded))
+        messages += [
+            f"Body {body} is in another scene, whose contacts do not act in this scene's step. "
+            "Use one scene for each client, and close a scene when you are done with it."
+            for body in sorted(strangers - self._strangers)
+        ]
+        self._strangers, self.checked = strangers, True
+        for message in messages:
+            warnings.warn(message, NhcontactWarning, stacklevel=3)
 
-    def filter_collisions(self) -> None:
-        floors = Floors(self.client)
+    def _survey(self) -> None:
+        """Switch off collisions with the floors, and mark every body so that a new one shows."""
+        client, floors = self.client, Floors(self.client)
         self._filters.switch_off_only(
             ((binding.contact.body, link), floor)
             for binding in self.bindings
@@ -105,8 +120,11 @@ class Roster:
             for floor in floors.of(binding.ground)
             if floor[0] != binding.contact.body
         )
-        self._loaded = self.client.bodies()
-        self._census = self.client.census(self._loaded)
+        self._loaded = client.bodies()
+        for body in self._loaded:
+            if client.is_marked(body) != bool(self.bodies):
+                (client.mark if self.bodies else client.unmark)(body)
+        self._surveyed = True
 
     def _group(
         self,
@@ -154,24 +172,24 @@ class Roster:
             for helper in binding.helpers.values():
                 remove_helper(client, helper)
 
-        movers = {body.id for island in islands for body in island.movers}
-        bodies = {
-            body: lookup(body) for body in sorted(movers.union(*(b.bodies for b in bindings)))
-        }
-        for body, tracked in (self.bodies | bodies).items():
-            tracked.drive(body in movers, self._keep_damping)
-            if body not in bodies:
-                client.unmark(body)
-            elif body not in self.bodies:
-                client.mark(body)
-
-        # Find the lost helpers first: a new one may get a lost one's id.
+        # Find the lost helpers first: a body that is about to be marked may have a lost one's id.
         missing = [
             (binding, touch)
             for binding in bindings
             for touch in binding.touches_needing_helpers()
             if touch not in binding.helpers or not client.is_marked(binding.helpers[touch])
         ]
+
+        movers = {body.id for island in islands for body in island.movers}
+        bodies = {
+            body: lookup(body) for body in sorted(movers.union(*(b.bodies for b in bindings)))
+        }
+        present = {body: each for body, each in self.bodies.items() if client.is_marked(body)}
+        for body, tracked in (present | bodies).items():
+            if body not in present or tracked.driven != (body in movers):
+                client.mark(body, driven=body in movers)
+            tracked.drive(body in movers, self._keep_damping)
+
         for binding, touch in missing:
             binding.helpers[touch] = make_helper(client)
         for island in islands:
@@ -186,4 +204,4 @@ class Roster:
         self.anchored = [body for body in bodies.values() if not body.model.floating]
         self.sweeps = max((island.sweeps for island in islands), default=0)
         client.tighten_solver(self.sweeps > 0)
-        self._census = None
+        self._surveyed = self.checked = False

@@ -1,12 +1,14 @@
 """The scene: contacts on pybullet bodies, and the step."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any, TypeVar, overload
 
 from .analysis.part import Part
 from .analysis.system import System
 from .binding import resolve_ground
 from .bullet.client import Client, Settings
+from .bullet.drawing import Drawing
 from .bullet.floors import Floors, lateral_friction
 from .contacts import Contact, arguments
 from .contacts.grounds import Ground, as_ground
@@ -37,6 +39,7 @@ class Scene:
         self._roster = Roster(self._client, self._substeps, bool(keep_damping))
         self._time, self._closed = 0.0, False
         self._lock_watch = LockWatch()
+        self._drawing: Drawing | None = None
 
     @property
     def client(self) -> int:
@@ -61,6 +64,8 @@ class Scene:
         ):
             settings = self._follow_world()
             islands, time = self._roster.islands, self._time
+            if not self._roster.checked:
+                self._roster.warn_of_neglected_bodies()
 
             # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
             for island in [island for island in islands if island.adopt(commands.PREPARE, time)]:
@@ -81,6 +86,8 @@ class Scene:
             self._time = time + settings.time_step
             _finish_all(islands, time)
             self._lock_watch.after_step(islands)
+            if self._drawing:
+                self._redraw()
 
     @overload
     def add(self, contact: C, /) -> C: ...
@@ -136,10 +143,11 @@ class Scene:
         self._catch_up(floors=False)
         roster = self._roster
         bindings = [binding for binding in roster.bindings if binding.contact is not contact]
-        included = [body for body in roster.included if body != contact]
+        included = [body for body in roster.included if not _is_same_id(body, contact)]
         if (bindings, included) == (roster.bindings, roster.included):
             raise InputError(f"{contact!r} is not in this scene. See scene.contacts for what is.")
         roster.keep(bindings, included, self._time)
+        self._redraw()
 
     def energy(self) -> float:
         """The kinetic and gravitational energy of the scene's bodies. Height counts from the origin."""
@@ -158,6 +166,21 @@ class Scene:
             parts.append(Part(island.snapshot(self._time), touches, customs))
         return System(parts, contacts, self._substeps)
 
+    def draw(self, on: bool = True, *, force_scale: float | None = None) -> None:
+        """Show contact points, forces and trails in pybullet's GUI, now and as the scene steps.
+
+        `force_scale` is in m/N; by default a contact's share of the weight is as long as its link.
+        `draw(False)` clears the drawing. Without a GUI this does nothing.
+        """
+        self._catch_up()
+        scale = None if force_scale is None else arguments.positive("force_scale", force_scale)
+        if on and self._client.has_window:
+            self._drawing = self._drawing or Drawing(self._client)
+            self._drawing.force_scale = scale
+            self._redraw()
+        else:
+            self._stop_drawing()
+
     def refresh(self) -> None:
         """Read all models again and look for floors. Only a floor that was moved needs this."""
         self._require_open()
@@ -168,6 +191,7 @@ class Scene:
         """Remove all contacts, and undo what they changed in pybullet."""
         if not self._closed:
             self._closed = True
+            self._stop_drawing()
             self._roster.dismiss()
 
     def __enter__(self) -> "Scene":
@@ -189,6 +213,23 @@ class Scene:
         for contact in contacts:
             contact._reader = self._read
         warn_of_unequal_radii(self._roster.islands, contacts)
+
+    def _redraw(self) -> None:
+        if self._drawing and self._drawing.is_due(self._time, self._sites()):
+            readings = {
+                (binding.contact, binding.link): island.read(binding.contact, self._time)
+                for island in self._present_islands()
+                for binding in island.bindings
+            }
+            self._drawing.show(self._time, readings)
+
+    def _sites(self) -> set[tuple[Contact, int]]:
+        return {(binding.contact, binding.link) for binding in self._roster.bindings}
+
+    def _stop_drawing(self) -> None:
+        drawing, self._drawing = self._drawing, None
+        if drawing and self._client.connected:
+            drawing.clear()
 
     def _require_open(self) -> None:
         if self._closed:
@@ -221,6 +262,10 @@ class Scene:
     def _read(self, contact: Contact) -> ContactReading:
         islands = self._present_islands(contact)
         return islands[0].read(contact, self._time) if islands else contact._read()
+
+
+def _is_same_id(body: int, given: object) -> bool:
+    return isinstance(given, Integral) and body == given
 
 
 def _finish_all(islands: list[Island], time: float) -> None:

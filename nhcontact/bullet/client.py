@@ -11,6 +11,8 @@ from ..errors import InputError, UnsupportedError
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
 
+_MARK, _DRIVEN, _SEEN = "nhcontact-", "driven", "seen"
+
 
 class Settings(NamedTuple):
     time_step: float
@@ -28,7 +30,7 @@ class Client:
                 f"client must be a pybullet client id or a BulletClient, not {client!r}."
             )
         self.id = int(given)
-        self._key = f"nhcontact-{uuid.uuid4().hex}"
+        self._key = _MARK + uuid.uuid4().hex
         self._parameters: dict[str, Any] = {}
         self._tight = False
         self.settings()
@@ -37,10 +39,14 @@ class Client:
     def connected(self) -> bool:
         return bool(p.isConnected(self.id))
 
+    @property
+    def has_window(self) -> bool:
+        return p.getConnectionInfo(self.id)["connectionMethod"] != p.DIRECT
+
     def settings(self) -> Settings:
         try:
             parameters = p.getPhysicsEngineParameters(self.id)
-        except p.error:
+        except (p.error, OverflowError):
             raise InputError(
                 f"pybullet client {self.id} is not connected. Call pybullet.connect() first, and "
                 "pass its result to nh.Scene()."
@@ -72,24 +78,34 @@ class Client:
     def bodies(self) -> list[int]:
         return [p.getBodyUniqueId(i, self.id) for i in range(p.getNumBodies(self.id))]
 
-    def census(self, bodies: list[int]) -> Any:
-        """A value that changes when a body is loaded, removed or replaced by another kind."""
-        client = self.id
-        try:
-            return p.getNumBodies(client), [p.getBodyInfo(body, client) for body in bodies]
-        except p.error:
-            return None
-
     # pybullet gives a removed body's id to the next one. A mark tells the two apart.
 
-    def mark(self, body: int) -> None:
-        p.addUserData(body, self._key, "1", physicsClientId=self.id)
+    def mark(self, body: int, driven: bool = False) -> None:
+        p.addUserData(body, self._key, _DRIVEN if driven else _SEEN, physicsClientId=self.id)
 
     def is_marked(self, body: int) -> bool:
         return p.getUserDataId(body, self._key, -1, -1, self.id) >= 0
 
     def unmark(self, body: int) -> None:
         p.removeUserData(p.getUserDataId(body, self._key, -1, -1, self.id), self.id)
+
+    def holds_only(self, marked: list[int]) -> bool:
+        """Whether no body was loaded, removed or replaced since these were all marked."""
+        return p.getNumBodies(self.id) == len(marked) and all(map(self.is_marked, marked))
+
+    def is_driven_by_another_scene(self, body: int) -> bool:
+        entries = (
+            p.getUserDataInfo(body, i, self.id) for i in range(p.getNumUserData(body, self.id))
+        )
+        return any(
+            key.startswith(_MARK.encode())
+            and key != self._key.encode()
+            and p.getUserData(entry, self.id) == _DRIVEN.encode()
+            for entry, key, *_ in entries
+        )
+
+    def name(self, body: int) -> str:
+        return p.getBodyInfo(body, self.id)[1].decode(errors="replace")
 
 
 def _checked(parameters: dict[str, Any]) -> Settings:

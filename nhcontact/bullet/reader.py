@@ -21,7 +21,7 @@ MOST_LINKS = 127  # pybullet reports no state for a larger body
 def read_body(client: Client, body: int) -> Body:
     bodies = client.bodies()
     if body not in bodies:
-        known = ", ".join(f"{i} {_text(p.getBodyInfo(i, client.id)[1])!r}" for i in bodies)
+        known = ", ".join(f"{i} {client.name(i)!r}" for i in bodies)
         raise InputError(f"There is no body {body}. The bodies are: {known or 'none yet'}.")
     base_name, name = map(_text, p.getBodyInfo(body, client.id))
     count = p.getNumJoints(body, client.id)

@@ -1,0 +1,71 @@
+"""A pool of debug lines in pybullet's GUI.
+
+Making or removing a line waits for the window's next frame. Replacing one does not, provided that its
+id is below the number of lines. So lines are made in bulk, with padding after them, and reused.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import pybullet as p
+from numpy.typing import ArrayLike
+
+from ..dynamics.model import ORIGIN
+
+MOST_PADDING = 2000
+
+
+class LinePool:
+    def __init__(self, client: int) -> None:
+        self._client = client
+        self._made: list[int] = []
+        self._free: list[int] = []
+        self._size = 0  # The first `_size` lines are for use, and the next is the canary.
+
+    def reserve(self, size: int) -> None:
+        """Have at least this many lines, free or taken."""
+        if size > self._size:
+            made = self._made
+            with self._rendering_paused():
+                while len(made) <= size or len(made) <= min(made[size], size + MOST_PADDING):
+                    made.append(p.addUserDebugLine(ORIGIN, ORIGIN, physicsClientId=self._client))
+            self._free += made[self._size : size]
+            self._size = size
+
+    def take(self) -> int:
+        return self._free.pop()
+
+    def give_back(self, line: int) -> None:
+        self.place(line, ORIGIN, ORIGIN)
+        self._free.append(line)
+
+    def place(
+        self,
+        line: int,
+        start: ArrayLike,
+        end: ArrayLike,
+        colour: Sequence[float] = ORIGIN,
+        width: float = 1.0,
+    ) -> bool:
+        """Move a line, and return whether it exists."""
+        return line == p.addUserDebugLine(
+            start, end, colour, width, replaceItemUniqueId=line, physicsClientId=self._client
+        )
+
+    def was_cleared(self) -> bool:
+        """Whether the user removed all debug items. Our ids may then belong to their new ones."""
+        return bool(self._size) and not self.place(self._made[self._size], ORIGIN, ORIGIN)
+
+    def remove_all(self) -> None:
+        if self._made and not self.was_cleared():
+            with self._rendering_paused():
+                for line in self._made:
+                    p.removeUserDebugItem(line, self._client)
+
+    @contextmanager
+    def _rendering_paused(self) -> Iterator[None]:
+        p.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 0, physicsClientId=self._client)
+        try:
+            yield
+        finally:
+            p.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 1, physicsClientId=self._client)
