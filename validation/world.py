@@ -116,6 +116,10 @@ class BulletWorld:
         states = self.bullet.getJointStates(body, range(self.bullet.getNumJoints(body)))
         return np.array([state[:2] for state in states]).T
 
+    def whole_steps(self, duration: float) -> int:
+        """The number of steps that comes nearest a duration."""
+        return max(1, round(duration / self.dt))
+
     def record(
         self,
         duration: float,
@@ -131,7 +135,7 @@ class BulletWorld:
         the step nearest `duration`, or at the first sample where `until()` is true.
         `control(t)` is called before each step with the time at that step's middle.
         """
-        total = max(1, round(duration / self.dt))
+        total = self.whole_steps(duration)
         steps = [0]
         samples = {name: [np.array(probe())] for name, probe in probes.items()}
         while (done := steps[-1]) < total and not (until and until()):

@@ -193,7 +193,11 @@ def test_rolling_resistance_slows_a_ball_uniformly():
     close(motion.position[:, 0], rolling_resistance.distance(t))
 
 
-@pytest.mark.parametrize("kind", holonomic.System.__subclasses__())
+SPRUNG = holonomic.Sprung.__subclasses__()
+UNSPRUNG = [kind for kind in holonomic.System.__subclasses__() if kind is not holonomic.Sprung]
+
+
+@pytest.mark.parametrize("kind", SPRUNG + UNSPRUNG)
 def test_each_holonomic_motion_makes_its_action_stationary(kind):
     system, t = kind(), until(1, 2001)
     q = system.motion(t)
@@ -203,6 +207,23 @@ def test_each_holonomic_motion_makes_its_action_stationary(kind):
         bump_rate = 1e-20j * np.outer(direction, 1 - 2 * t)
         lagrangian = system.kinetic(q + bump, v + bump_rate) - system.potential(q + bump)
         close(trapezoid(lagrangian.imag / 1e-20, t), 0, 1e-5)
+
+
+@pytest.mark.parametrize("kind", SPRUNG)
+def test_a_held_pull_tends_to_the_true_one_at_second_order(kind):
+    system, t = kind(), until(2)
+    coarse, fine = (
+        np.abs(system.held_motion(t, dt) - system.motion(t)).max() for dt in (0.01, 0.005)
+    )
+    assert coarse / fine == pytest.approx(4, abs=0.2)
+
+
+def test_the_planet_keeps_to_keplers_ellipse():
+    planet = holonomic.Kepler()
+    (_, farthest), (rate, _) = planet.start
+    latus = (farthest**2 * rate) ** 2 / planet.attraction
+    angle, distance = planet.motion(until(4))
+    close(distance, latus / (1 - (1 - latus / farthest) * np.cos(angle)))
 
 
 def test_two_masses_move_in_their_two_modes():

@@ -1,16 +1,15 @@
 """The six bodies of the holonomic case."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bodies import GOLD, GREY, RED, Link, Shape
 from ..references import holonomic as exact
+from ._parts import coil
 
-X, Y, DOWN = (1, 0, 0), (0, -1, 0), (0, 0, -1)
+X, Z, DOWN, TOWARD_VIEWER = (1, 0, 0), (0, 0, 1), (0, 0, -1), (0, -1, 0)
 
 
 @dataclass(frozen=True)
@@ -20,14 +19,12 @@ class Mechanism:
     system: exact.System
     coordinates: tuple[str, ...]
     links: list[Link]
-    stand: list[Shape] = field(default_factory=list)
+    stand: list[Shape]
     cyclic: bool = False
-    springs: Callable[[np.ndarray], ArrayLike] | None = None
-    fastest: float = 0.0  # with springs: the highest rate in the motion, in rad/s
 
 
 def _bob(at: ArrayLike = (0, 0, 0)) -> Shape:
-    return Shape("sphere", (0.08,), at, colour=RED)
+    return Shape("ellipsoid", (0.1,) * 3, at, colour=RED)
 
 
 def _bar(size: tuple[float, ...], at: ArrayLike = (0, 0, 0)) -> Shape:
@@ -36,49 +33,75 @@ def _bar(size: tuple[float, ...], at: ArrayLike = (0, 0, 0)) -> Shape:
 
 def _slider_pendulum() -> Mechanism:
     s = exact.SliderPendulum()
-    end, cart = (0, 0, -s.length), Shape("box", (0.3, 0.15, 0.15))
+    end, cart = np.array([0, 0, -s.length]), Shape("box", (0.3, 0.15, 0.15))
+    rod = _bar((0.03, 0.03, s.length), end / 2)
     links = [
         Link("slider", s.slider_mass, 0.01, [cart], joint="prismatic", axis=X),
-        Link("bob", 1, 0, [_bar((0.02, 0.02, 1), (0, 0, -0.5)), _bob(end)], centre=end, axis=Y),
+        Link("bob", 1, 0, [rod, _bob(end)], centre=end, axis=TOWARD_VIEWER),
     ]
-    return Mechanism(s, ("slider (m)", "angle (rad)"), links, [_bar((1.6, 0.03, 0.03))], True)
+    rail = _bar((1.8, 0.04, 0.04), (0.3, 0, 0))
+    return Mechanism(s, ("slider (m)", "angle (rad)"), links, [rail], cyclic=True)
 
 
 def _spring_pendulum() -> Mechanism:
     s = exact.SpringPendulum()
+    spring = coil((0, 0, 0), (0, 0, -s.start[0][1]), 0.09, turns=6)
     links = [
-        Link("guide", 0.1, s.guide_inertia, coil((0, 0, 0), (0, 0, -s.start[0][1]), 0.06), axis=Y),
+        Link("guide", 0.1, s.guide_inertia, spring, axis=TOWARD_VIEWER),
         Link("bob", 1, 0, [_bob()], joint="prismatic", axis=DOWN),
     ]
-    return Mechanism(
-        s,
-        ("angle (rad)", "length (m)"),
-        links,
-        [_bar((0.3, 0.15, 0.04))],
-        springs=lambda q: (0, s.stiffness * (s.slack_length - q[1])),
-        fastest=s.stiffness**0.5,
-    )
+    return Mechanism(s, ("angle (rad)", "length (m)"), links, [_bar((0.4, 0.2, 0.05))])
 
 
 def _bead_on_hoop() -> Mechanism:
     s = exact.BeadOnHoop()
     ring = [
-        Shape("box", (0.07, 0.03, 0.02), s.radius * np.array([np.sin(a), 0, np.cos(a)]), (0, a, 0))
+        Shape("box", (0.07, 0.04, 0.03), s.radius * np.array([np.sin(a), 0, np.cos(a)]), (0, a, 0))
         for a in np.arange(48) * np.pi / 24
     ]
     low = (0, 0, -s.radius)
     links = [
         Link("hoop", 1, s.hoop_inertia * np.array([1, 2, 1]), ring, at=low),
-        Link("bead", 1, 0, [_bob(low)], centre=low, axis=Y),
+        Link("bead", 1, 0, [_bob(low)], centre=low, axis=TOWARD_VIEWER),
     ]
-    axle = _bar((0.02, 0.02, 1.2), low)
-    return Mechanism(s, ("hoop (rad)", "bead (rad)"), links, [axle], True)
+    axle = _bar((0.03, 0.03, 1.3), low)
+    return Mechanism(s, ("hoop (rad)", "bead (rad)"), links, [axle], cyclic=True)
 
 
 def _kepler() -> Mechanism:
-    s = exact.Kepler()
+    # Polar coordinates as joints. The arm's mass lies on its axis, and so plays no part.
+    links = [Link("arm", 0.1, 0, axis=Z), Link("planet", 1, 0, [_bob()], joint="prismatic", axis=X)]
+    sun = Shape("ellipsoid", (0.16,) * 3, colour=GOLD)
+    return Mechanism(exact.Kepler(), ("angle (rad)", "distance (m)"), links, [sun], cyclic=True)
+
+
+def _two_masses() -> Mechanism:
+    s, cube = exact.TwoMasses(), [Shape("box", (0.2, 0.2, 0.2))]
+    homes = {"left": -0.4, "right": 0.4}
     links = [
-        Link("arm", 0.1, s.arm_inertia, axis=(0, 0, 1)),
-        Link("planet", 1, 0, [_bob()], joint="prismatic", axis=X),
+        Link(name, 1, 0.01, cube, joint="prismatic", axis=X, at=(x, 0, 0), parent="stand")
+        for name, x in homes.items()
     ]
-    return Mechanism(s, ("angle (rad)", "distance (m)"), links)
+    knots = np.outer([-1.1, *np.add(list(homes.values()), s.start[0]), 1.1], X)
+    stand = [_bar((0.05, 0.3, 0.5), end) for end in knots[[0, -1]]]
+    stand += [bar for i in range(3) for bar in coil(knots[i], knots[i + 1], 0.07, turns=4)]
+    return Mechanism(s, ("left mass (m)", "right mass (m)"), links, stand)
+
+
+def _hinged_disc() -> Mechanism:
+    s = exact.HingedDisc()
+    centre, inertia = (s.radius, 0, 0), s.radius**2 * np.array([1, 1, 2]) / 4
+    disc = Shape("cylinder", (s.radius, 0.02), centre, colour=GOLD)
+    link = Link("disc", 1, inertia, [disc], centre=centre, axis=np.sqrt([0.5, 0, 0.5]))
+    axle = Shape("box", (0.04, 0.04, 1.2), rpy=(0, np.pi / 4, 0), colour=GREY)
+    return Mechanism(s, ("angle (rad)",), [link], [axle])
+
+
+MECHANISMS = {
+    "Pendulum on a slider": _slider_pendulum(),
+    "Spring pendulum": _spring_pendulum(),
+    "Bead on a hoop": _bead_on_hoop(),
+    "Kepler orbit": _kepler(),
+    "Two masses": _two_masses(),
+    "Hinged disc": _hinged_disc(),
+}

@@ -72,7 +72,9 @@ def _tumble(lab: Lab) -> None:
         for source, values in ((reference, rates), (simulated, ours.rates), (stock, theirs.rates))
     ]
     caption = "A nudge of 0.2 rad/s turns the brick over, again and again."
-    lab.plot("Spin about the middle axis", "time (s)", "body rate (rad/s)", *curves, caption=caption)
+    lab.plot(
+        "Spin about the middle axis", "time (s)", "body rate (rad/s)", *curves, caption=caption
+    )
 
 
 def _wobble(lab: Lab) -> None:
@@ -81,7 +83,9 @@ def _wobble(lab: Lab) -> None:
         log = _throw(world, world.load("disc"), (nudge, 0, SPIN), 2.5)
     t, lean = log.time, nudge / (2 * SPIN)  # the momentum leans toward x by this angle
     axle = (log.axes[:, :, 2] - (lean, 0, 0)) / lean
-    lab.check("The disc's wobbles for each turn", turning_rate(t, axle) / SPIN, 2, 1e-6, relative=True)
+    lab.check(
+        "The disc's wobbles for each turn", turning_rate(t, axle) / SPIN, 2, 1e-6, relative=True
+    )
     lab.plot(
         "The wobbling disc",
         "time (s)",

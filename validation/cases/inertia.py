@@ -54,7 +54,10 @@ def run(lab: Lab) -> None:
     for label, (got, wanted) in figures.items():
         lab.check(label, got, wanted, 1e-9, relative=True)
     rows = [
-        [label, *(", ".join(f"{round(x, 3) + 0.0:.3f}" for x in np.ravel(values)) for values in pair)]
+        [
+            label,
+            *(", ".join(f"{round(x, 3) + 0.0:.3f}" for x in np.ravel(values)) for values in pair),
+        ]
         for label, pair in figures.items()
     ]
     lab.table("Mass properties", ["Quantity", "nhcontact", "Reference"], rows)
@@ -73,7 +76,10 @@ def _build(world: World) -> int:
     body = world.build(
         *(
             Link(name, part.mass, part.inertia, shapes, centre=part.centre, joint="fixed")
-            for name, part, shapes in (("machine", exact.MACHINE, machine), ("rider", exact.RIDER, rider))
+            for name, part, shapes in (
+                ("machine", exact.MACHINE, machine),
+                ("rider", exact.RIDER, rider),
+            )
         )
     )
     world.scene.include(body)
@@ -97,13 +103,19 @@ def _check_push(lab: Lab) -> None:
 
 def _check_spin(lab: Lab) -> None:
     curves = []
-    for name, axis in (("spun about the principal axis", LEAST_AXIS), ("spun about x", np.eye(3)[0])):
+    for name, axis in (
+        ("spun about the principal axis", LEAST_AXIS),
+        ("spun about x", np.eye(3)[0]),
+    ):
         with lab.world(WEIGHTLESS) as world:
             body = _build(world)
             world.launch(body, spin=SPIN * axis)
             log = world.record(DURATION, every=4, spin=partial(world.spin, body))
         wanted = exact.spin(SPIN * axis, log.time)
         lab.check(f"Angular velocity, {name}", log.spin, wanted, 1e-6, relative=True)
-        curves += [reference(log.time, wanted[:, 1], name), simulated(log.time, log.spin[:, 1], name)]
+        curves += [
+            reference(log.time, wanted[:, 1], name),
+            simulated(log.time, log.spin[:, 1], name),
+        ]
     caption = "Only a spin about a principal axis is steady. The x axis is 3.4° away from one."
     lab.plot("Wobble", "time (s)", "angular velocity about y (rad/s)", *curves, caption=caption)

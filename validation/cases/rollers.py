@@ -66,7 +66,9 @@ def _shuttle(world: BulletWorld) -> SimpleNamespace:
     rod = world.build(Link("rod", 1, (1e3, 0.12, 1e3), [bar]), position=(exact.RELEASE, 0, 0))
     drum = [Shape("cylinder", (RADIUS, 0.2), rpy=AXLE_ALONG_Y, colour=GOLD, solid=True)]
     drums = [
-        Link(name, 5, 0.025, drum, axis=AXLE, at=(x * exact.SPACING / 2, 0, -RADIUS), parent="frame")
+        Link(
+            name, 5, 0.025, drum, axis=AXLE, at=(x * exact.SPACING / 2, 0, -RADIUS), parent="frame"
+        )
         for name, x in SIDES.items()
     ]
     frame = world.build(Link("frame", 0, 0), *drums, fixed=True)

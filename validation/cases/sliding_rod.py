@@ -54,7 +54,10 @@ def run(lab: Lab) -> None:
         "time (s)",
         "speed (m/s)",
         *(source(t, np.hypot(*y[3:5]), "centre, v") for source, y in sources),
-        *(source(t, y[5] * exact.LENGTH / 2, "ends about the centre, ωL/2") for source, y in sources),
+        *(
+            source(t, y[5] * exact.LENGTH / 2, "ends about the centre, ωL/2")
+            for source, y in sources
+        ),
     )
     lab.plot(
         "Path of the centre",
@@ -63,7 +66,9 @@ def run(lab: Lab) -> None:
         *(source(y[0], 1000 * y[1]) for source, y in sources),
         caption="Friction is not opposite to the centre's velocity, so the path weaves.",
     )
-    lab.note(f"Stock pybullet slides on {FEET} small balls, made springy so that they share the load.")
+    lab.note(
+        f"Stock pybullet slides on {FEET} small balls, made springy so that they share the load."
+    )
 
 
 def _fling(world: BulletWorld) -> SimpleNamespace:

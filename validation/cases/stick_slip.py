@@ -51,7 +51,9 @@ def run(lab: Lab) -> None:
     stop = DRAGGED.first_slip + DRAGGED.slip_time
     lab.check("Dragged: sticks again", sticks, stop, 2 * H, "s", note=note)
     place, note = np.interp(stop + 1, log.time, log.x), TURNS.format(2)
-    lab.check("Dragged: where it sticks", place, DRAGGED.position(stop + 1), 0.2 * H**2, "m", note=note)
+    lab.check(
+        "Dragged: where it sticks", place, DRAGGED.position(stop + 1), 0.2 * H**2, "m", note=note
+    )
 
     log = _compare(lab, "Let go", DECAYING, 19, switches=5, jump=2 * DECAYING.kinetic)
     tolerance, note = 5 * DECAYING.start * H**2, TURNS.format(5)
@@ -76,10 +78,12 @@ def _pull(world: BulletWorld, exact: Dragged | Swinging, duration: float) -> Sim
     if isinstance(world, World):
         friction = nh.Coulomb(exact.static, exact.kinetic)
         contacts.append(world.scene.add(nh.Ball(body, radius=0, friction=friction)))
+    # Bullet's own integrator does best with the force at the start of the step.
+    lead = world.dt / 2 if contacts else 0
 
     def spring(t: float) -> None:
         at = world.position(body)
-        force = exact.force(t, at[0] + world.velocity(body)[0] * world.dt / 2)
+        force = exact.force(t, at[0] + world.velocity(body)[0] * lead)
         world.bullet.applyExternalForce(body, -1, (force, 0, 0), at, p.WORLD_FRAME)
 
     return world.record(

@@ -78,7 +78,10 @@ def orbit(world: BulletWorld, friction: nh.LinearSlip | None = None) -> SimpleNa
         on = nh.Plane(table)
         world.scene.add(nh.Ball(ball, radius=exact.RADIUS, ground=on, friction=friction))
     log = world.record(
-        exact.PERIOD, every=10, at=lambda: world.position(ball), velocity=lambda: world.velocity(ball)
+        exact.PERIOD,
+        every=10,
+        at=lambda: world.position(ball),
+        velocity=lambda: world.velocity(ball),
     )
     log.path = log.at @ (1, 1j, 0)
     return log

@@ -8,19 +8,19 @@ regular when the steering link has no mass.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .ode import solve
+from .ode import solve, solve_held
 
 MASS, INERTIA = 1.0, 0.1
 REAR = 0.5  # from the rear skate to the frame's mass centre
 LENGTH = 1.0  # from the rear skate to the hinge
 TRAIL = 0.25  # from the front skate to the hinge
 ARM = 0.125  # from the front skate to the steering link's mass centre
+REST = np.zeros(7)
 
 
 class Motion(NamedTuple):
@@ -56,31 +56,11 @@ class EzyRoller:
 
     def motion(self, t: np.ndarray) -> Motion:
         """The motion under the smooth torque."""
-        return Motion(*solve(lambda time, y: self._rates(torque(time), y.tolist()), [0.0] * 7, t))
+        return Motion(*solve(lambda time, y: self._rates(torque(time), y), REST, t))
 
     def held_motion(self, t: np.ndarray, dt: float) -> Motion:
         """The motion when the torque is sampled at the middle of each step dt and held."""
-        # Butcher's fifth-order rule, as an adaptive solver would restart at every step.
-        stages = np.zeros((6, 7))
-        weights = dt / 90 * np.array([7, 0, 32, 12, 32, 7])
-        tableau = dt * np.array(
-            [
-                [0, 0, 0, 0, 0, 0],
-                [1 / 4, 0, 0, 0, 0, 0],
-                [1 / 8, 1 / 8, 0, 0, 0, 0],
-                [0, -1 / 2, 1, 0, 0, 0],
-                [3 / 16, 0, 0, 9 / 16, 0, 0],
-                [-3 / 7, 2 / 7, 12 / 7, -12 / 7, 8 / 7, 0],
-            ]
-        )
-        steps = np.rint(t / dt).astype(int)
-        states = np.zeros((steps[-1] + 1, 7))
-        for n in range(steps[-1]):
-            held, y = torque((n + 0.5) * dt), states[n]
-            for i, row in enumerate(tableau):
-                stages[i] = self._rates(held, (y + row @ stages).tolist())
-            states[n + 1] = y + weights @ stages
-        return Motion(*states[steps].T)
+        return Motion(*solve_held(self._rates, lambda time, _: torque(time + dt / 2), REST, t, dt))
 
     def energy(self, motion: Motion) -> np.ndarray:
         u, w, cos, sin = motion.speed, motion.yaw_rate, np.cos(motion.steer), np.sin(motion.steer)
@@ -89,8 +69,8 @@ class EzyRoller:
         steering = self.steering_mass * (forward**2 + (ARM * turn) ** 2)
         return (frame + steering + self.steering_inertia * turn**2) / 2
 
-    def _rates(self, hinge_torque: float, state: Sequence[float]) -> list[float]:
-        _, _, heading, steer, u, w, _ = state
+    def _rates(self, hinge_torque: float, state: np.ndarray) -> list[float]:
+        _, _, heading, steer, u, w, _ = state.tolist()
         cos, sin = math.cos(steer), math.sin(steer)
         f_u, f_w, turn_u, turn_w = cos, LENGTH * sin, -sin / TRAIL, LENGTH * cos / TRAIL
         forward, turn = f_u * u + f_w * w, turn_u * u + turn_w * w

@@ -9,11 +9,13 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy import cos, sin
 
-from .ode import G, solve
+from .ode import G, solve, solve_held
+
+Start = tuple[tuple[float, ...], tuple[float, ...]]  # coordinates and their rates
 
 
 class System(ABC):
-    start: tuple[tuple[float, ...], tuple[float, ...]]  # coordinates and their rates
+    start: Start
 
     @abstractmethod
     def kinetic(self, q: np.ndarray, v: np.ndarray) -> np.ndarray: ...
@@ -41,6 +43,28 @@ class System(ABC):
         )[:n]
 
 
+class Sprung(System):
+    """A system with a force that the joints must supply. It acts on coordinates of unit mass."""
+
+    @abstractmethod
+    def pull(self, q: np.ndarray) -> np.ndarray: ...
+
+    def held_pull(self, q: np.ndarray, v: np.ndarray, dt: float) -> np.ndarray:
+        """The pull where the present rates lead by the middle of a step."""
+        return self.pull(q + v * dt / 2)
+
+    def held_motion(self, t: np.ndarray, dt: float) -> np.ndarray:
+        """The coordinates when `held_pull` stands in for the pull through each step."""
+        n = len(self.start[0])
+
+        def rates(held: np.ndarray, y: np.ndarray) -> list[float]:
+            return [*y[n:], *(held - self.pull(y[:n]) + self.accelerations(y[:n], y[n:]))]
+
+        return solve_held(
+            rates, lambda _, y: self.held_pull(y[:n], y[n:], dt), np.ravel(self.start), t, dt
+        )[:n]
+
+
 class SliderPendulum(System):
     """A pendulum on a free slider: the slider's place, and the angle from hanging."""
 
@@ -60,7 +84,7 @@ class SliderPendulum(System):
         return [slider, -(G * s + slider * c) / self.length]
 
 
-class SpringPendulum(System):
+class SpringPendulum(Sprung):
     """A bob on a spring, sliding on a pivoted guide: the angle from hanging, and the distance."""
 
     guide_inertia, stiffness, slack_length = 0.05, 20.0, 1.0
@@ -75,8 +99,11 @@ class SpringPendulum(System):
     def accelerations(self, q: np.ndarray, v: np.ndarray) -> list[float]:
         return [
             -q[1] * (2 * v[0] * v[1] + G * sin(q[0])) / (self.guide_inertia + q[1] ** 2),
-            q[1] * v[0] ** 2 + G * cos(q[0]) - self.stiffness * (q[1] - self.slack_length),
+            q[1] * v[0] ** 2 + G * cos(q[0]) + self.pull(q)[1],
         ]
+
+    def pull(self, q: np.ndarray) -> np.ndarray:
+        return np.array([0, self.stiffness * (self.slack_length - q[1])])
 
 
 class BeadOnHoop(System):
@@ -100,7 +127,7 @@ class BeadOnHoop(System):
         ]
 
 
-class Kepler(System):
+class Kepler(Sprung):
     """A planet under the pull `attraction` / r^2: its polar angle and its distance r."""
 
     attraction = 4.0
@@ -113,10 +140,13 @@ class Kepler(System):
         return -self.attraction / q[1]
 
     def accelerations(self, q: np.ndarray, v: np.ndarray) -> list[float]:
-        return [-2 * v[0] * v[1] / q[1], q[1] * v[0] ** 2 - self.attraction / q[1] ** 2]
+        return [-2 * v[0] * v[1] / q[1], q[1] * v[0] ** 2 + self.pull(q)[1]]
+
+    def pull(self, q: np.ndarray) -> np.ndarray:
+        return np.array([0, -self.attraction / q[1] ** 2])
 
 
-class TwoMasses(System):
+class TwoMasses(Sprung):
     """Two masses and three springs between walls. The sum and the difference are the modes."""
 
     stiffness = 4.0
@@ -130,7 +160,10 @@ class TwoMasses(System):
         return self.stiffness * (q[0] ** 2 + (q[1] - q[0]) ** 2 + q[1] ** 2) / 2
 
     def accelerations(self, q: np.ndarray, v: np.ndarray) -> list[float]:
-        return [self.stiffness * (q[1] - 2 * q[0]), self.stiffness * (q[0] - 2 * q[1])]
+        return list(self.pull(q))
+
+    def pull(self, q: np.ndarray) -> np.ndarray:
+        return self.stiffness * (q[::-1] - 2 * q)
 
 
 class HingedDisc(System):
