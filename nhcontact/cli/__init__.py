@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ..errors import Error
-from . import inspect, validate
+from . import demo, inspect, validate
 
 # Each has `register(subparsers)`, which adds a parser whose default `run(arguments)` returns
 # the exit code.
-_SUBCOMMANDS = (validate, inspect)
+_SUBCOMMANDS = (validate, inspect, demo)
 
 _USAGE_ERROR = 2
 _INTERRUPTED = 130

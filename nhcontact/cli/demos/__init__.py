@@ -1,0 +1,1 @@
+"""The scenes of `nhcontact demo`, and the two ways to watch them."""

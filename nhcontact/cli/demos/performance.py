@@ -1,0 +1,57 @@
+"""One demo as it runs, and where its camera looks."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from pybullet_utils.bullet_client import BulletClient
+
+from ...bullet.quiet import quiet
+from ...scene import Scene
+from .shows import SHOWS
+
+TIME_STEP = 1 / 240
+_LEASH = 0.08  # The subject may stray this part of the camera's distance before it follows.
+
+
+@contextmanager
+def connected(mode: int, options: str = "") -> Iterator[BulletClient]:
+    with quiet():
+        bullet = BulletClient(mode, options=options)
+    try:
+        yield bullet
+    finally:
+        if bullet.isConnected():
+            with quiet():
+                bullet.disconnect()
+
+
+class Performance:
+    def __init__(self, bullet: BulletClient, name: str) -> None:
+        self._bullet = bullet
+        bullet.setGravity(0, 0, -9.81)
+        self.scene = Scene(bullet)
+        with quiet():
+            self.show = SHOWS[name](bullet, self.scene)
+        self._opening = bullet.saveState()
+        self.rewind()
+
+    def rewind(self) -> None:
+        self._bullet.restoreState(self._opening)
+        self.time, self.target = 0.0, self._subject()
+
+    def advance(self, seconds: float) -> None:
+        for _ in range(round(seconds / TIME_STEP)):
+            self.show.control(self.time)
+            self.scene.step()
+            self.time += TIME_STEP
+        # The camera closes in harder the further behind it is, so small sways leave it still.
+        lag = (self._subject() - self.target) * (1, 1, 0)
+        pull = (np.linalg.norm(lag) / (_LEASH * self.show.distance)) ** 3 * seconds
+        self.target = self.target + lag * pull / (1 + pull)
+
+    def _subject(self) -> np.ndarray:
+        """Return the middle of the body's links."""
+        bullet, body = self._bullet, self.show.body
+        links = [bullet.getLinkState(body, link)[0] for link in range(bullet.getNumJoints(body))]
+        return np.mean([bullet.getBasePositionAndOrientation(body)[0], *links], axis=0)
