@@ -1,5 +1,6 @@
 """A pybullet body that a scene follows: its model, and its state on the way in and out."""
 
+import numpy as np
 import pybullet as p
 
 from ..dynamics import layout
@@ -7,7 +8,8 @@ from ..dynamics.model import SIZES, Anchor
 from .client import Client
 from .reader import read_body
 
-DEFAULT_DAMPING, DEFAULT_CLAMP = 0.04, 100.0
+DEFAULT_DAMPING = float(np.float32(0.04))  # Bullet's own constant is in single precision.
+DEFAULT_CLAMP = 100.0
 NO_CLAMP = 1e12
 
 

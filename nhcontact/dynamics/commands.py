@@ -9,8 +9,8 @@ from .inertia import energy
 from .inputs import fill_driving
 from .integrate import advance
 from .kinematics import coordinate_rates, vec_at
-from .layout import HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
-from .linalg import clear, copy
+from .layout import DIVERGED, HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
+from .linalg import clear, copy, inner
 from .memory import struct_at
 from .mirrors import plan_mirrors
 from .outside import find_outside_force, learn_erp
@@ -59,6 +59,8 @@ def _run(address: int, command: int, time: float, span: float) -> int:
 
     # Find the forces. FINISH goes on from PREPARE's evaluation.
     if command == FINISH:
+        if not math.isfinite(inner(w.stepped, w.stepped, len(w.v))):
+            w.status = DIVERGED
         find_outside_force(w, span)
         learn_erp(w, span)
         engage_servos(w, span)

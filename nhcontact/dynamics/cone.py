@@ -21,14 +21,17 @@ STUCK = 1e-9  # m/s
 
 
 @kernel
-def pose_cone(w: Work, h: float) -> None:
-    """Set up the problem over the rows that are not OFF: in forces, or for h = 0 in impulses."""
+def pose_cone(w: Work, h: float, impact: bool) -> None:
+    """Set up the problem over the rows that are not OFF: in forces, or for an impact in impulses.
+
+    A motor meets an impact with as much impulse as it could give in the time h.
+    """
     n, count = len(w.v), 0
     factor_mass(w)
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
     for row in w.rows:
-        if row.mode == OFF or (h == 0.0 and (row.kind == SERVO or row.stiffness > 0.0)):
+        if row.mode == OFF or (impact and row.stiffness > 0.0):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
         unknown.row = row.index
@@ -36,8 +39,10 @@ def pose_cone(w: Work, h: float) -> None:
             response[j] = inner(line, w.whitened[w.unknowns[j].row], n)
             w.second_gram[j][count] = response[j]
 
-        unknown.free, unknown.force = row.slip, 0.0
-        if h > 0.0:
+        if impact:
+            unknown.free, unknown.force = row.slip, 0.0
+            unknown.factor = h if row.kind == SERVO else 1.0
+        else:
             slip = 0.0 if row.ideal else row.slip
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force
             if row.stiffness > 0.0:
@@ -46,8 +51,7 @@ def pose_cone(w: Work, h: float) -> None:
                 give = _give(w, row) / h + 1e-6 * response[count]
                 response[count] += give
                 unknown.free -= give * row.force
-        stuck = row.redundant or slip_speed(w, row) < STUCK
-        unknown.factor = row.stiction if stuck and h > 0.0 else 1.0
+            unknown.factor = row.stiction if row.redundant or slip_speed(w, row) < STUCK else 1.0
         unknown.diagonal = max(response[count], 1e-12 / w.total_mass)
         count += 1
     w.unknown_count = count
@@ -138,7 +142,7 @@ def _project(w: Work) -> float:
             load = force = force if row.ideal else max(force, 0.0)
         elif not row.ideal and row.forward < math.inf:
             # A touch's normal row comes first, so `load` is this row's.
-            scale = 1.0 if row.kind == SERVO else unknown.factor * max(load, 0.0)
+            scale = unknown.factor * (1.0 if row.kind == SERVO else max(load, 0.0))
             force = _limit(row, force, w.unknowns[_mate(w, k)].wish, scale)
         miss = max(abs(force - unknown.force), abs(force - x[k]))
         change = max(change, miss * miss * unknown.diagonal)

@@ -7,8 +7,9 @@ import numpy as np
 from .compiler import kernel, stage
 from .inputs import time_to_knot
 from .kinematics import coordinate_rates, normalise_quaternions
-from .layout import DIVERGED, OK, Work
-from .linalg import copy, inner
+from .layout import DIVERGED, OK, SLIDING, SOFT, Work
+from .linalg import add_scaled, copy, inner
+from .memory import Span
 from .modes import (
     can_switch,
     check_poses,
@@ -29,6 +30,9 @@ from .vectors import norm
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
 LARGEST_TURN = 0.5
+# The most that a vibration's phase advances in an automatic sub-step, in rad. One whose acceleration
+# is far below FAINT, in m/s^2, goes unheeded.
+AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 SHORTEST_SUBSTEP = 1e-9  # of the span
 MOST_SUBSTEPS = 1_000_000
 
@@ -43,10 +47,13 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
     With no span at all, this solves the present state.
     """
     start, done, remaining, taken = w.time, np.int64(0), span, 0
+    automatic = w.tolerance == 0.0 and w.substeps == 0
+    if automatic:
+        w.trial_step = math.inf
     while w.status == OK:
         check_poses(w)
         if spans > 0 and is_landing(w):
-            collide(w)
+            collide(w, span)
             evaluate(w)
         if done == spans > 0 and not recording:
             break
@@ -59,7 +66,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
         taken += 1
         if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
             w.status = DIVERGED
-        elif _take_substep(w, h):
+        elif _take_substep(w, h, automatic and h > span / 256.0):
             remaining -= h
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
@@ -105,7 +112,7 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
     elif w.substeps > 0:
         longest = min(longest, span / w.substeps)
     else:
-        longest = AUTOMATIC_TURN / max(geometry, _turn_rate(w))
+        longest = min(AUTOMATIC_TURN / max(geometry, _turn_rate(w)), w.trial_step)
     return remaining / max(np.ceil(remaining / longest - 1e-6), 1.0)
 
 
@@ -124,16 +131,22 @@ def _turn_rate(w: Work) -> float:
 
 
 @stage
-def _take_substep(w: Work, h: float) -> bool:
-    """One RK4 step and its projection. Return False if error control undid it."""
+def _take_substep(w: Work, h: float, listening: bool) -> bool:
+    """One RK4 step and its projection. Return False if it proved too long, and was undone."""
     n, nq, time, work = len(w.v), len(w.q), w.time, w.work
     q, v, rates, acceleration = w.q, w.v, w.by_coordinate, w.acceleration
     copy(w.start_q, q, nq)
     copy(w.start_v, v, n)
+    first_size, accepted = _largest(w, acceleration), True
 
     for k in range(4):
         if k > 0:
             accelerate(w)
+        if k == 1:
+            copy(w.midway, acceleration, n)
+        elif k == 2 and listening and not _resolves_vibration(w, h, first_size):
+            accepted = False
+            break
         coordinate_rates(w, v, rates)
         weight, node = h * WEIGHTS[k], h * NODES[k]
         w.work += weight * inner(w.driving, v, n)
@@ -149,7 +162,7 @@ def _take_substep(w: Work, h: float) -> bool:
         evaluate(w)
         factor_rows(w)
 
-    if w.tolerance > 0.0 and not _within_tolerance(w, h):
+    if not accepted or (w.tolerance > 0.0 and not _within_tolerance(w, h)):
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
         w.time, w.work = time, work
@@ -157,6 +170,31 @@ def _take_substep(w: Work, h: float) -> bool:
         return False
     project(w)
     return True
+
+
+@kernel
+def _largest(w: Work, accelerations: Span[float]) -> float:
+    """In m/s^2."""
+    size = 0.0
+    for dof in w.dofs:
+        size = max(size, dof.length * abs(accelerations[dof.index]))
+    return size
+
+
+@kernel
+def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
+    """A body can rock fast while it hardly turns. Find that frequency f, and the sub-step it allows.
+
+    RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
+    """
+    for row in w.rows:
+        if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
+            return True
+    size = max(first_size, _largest(w, w.acceleration)) + FAINT
+    add_scaled(w.midway, -1.0, w.acceleration, len(w.v))
+    longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
+    w.trial_step = min(max(0.8 * longest, 0.05 * h), 2.0 * max(w.trial_step, h))
+    return not longest < h
 
 
 @stage

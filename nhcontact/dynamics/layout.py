@@ -157,7 +157,7 @@ class Unknown:
     force: float
     wish: float  # the force before it is limited
     excess: float  # wish - force
-    factor: float  # on the kinetic coefficient
+    factor: float  # on the row's limit
 
 
 class Input:
@@ -278,6 +278,7 @@ class Work:
     start_v: Span[float]
     sum_q: Span[float]
     sum_v: Span[float]
+    midway: Span[float]  # v' at RK4's second stage
 
     samples: Span[Sample]
     sampled_q: Grid

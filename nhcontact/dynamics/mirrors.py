@@ -35,6 +35,7 @@ from .vectors import (
     Vec,
     compose,
     cross,
+    dot,
     norm,
     perpendicular,
     quaternion_of,
@@ -112,7 +113,10 @@ def _plan_pin(touch: Touch, ground: Frame, mirror: Mirror, target: Vec, lead: fl
     if ground.last_dof < 0:
         mirror.kind, mirror.other_pivot = PIN_TO_WORLD, touch.point + lead * target
     else:
-        pivot = touch.point + lead * (target - velocity_at(ground, touch.point))
+        # The ground's end of the gap d has a velocity of its own: d / lead + spin x d = wanted.
+        wanted, spin, k = target - velocity_at(ground, touch.point), ground.spin, 1.0 / lead
+        gap = (k * k) * wanted - k * cross(spin, wanted) + dot(spin, wanted) * spin
+        pivot = touch.point + (lead / (k * k + dot(spin, spin))) * gap
         mirror.kind = PIN_TO_GROUND
         mirror.other_pivot = transposed_times(ground.rotation, pivot - ground.origin)
 

@@ -79,10 +79,10 @@ def wake_rows(w: Work) -> None:
 
 
 @stage
-def collide(w: Work) -> None:
+def collide(w: Work, span: float) -> None:
     """Change v by a plastic impact with friction."""
     wake_rows(w)
-    pose_cone(w, 0.0)
+    pose_cone(w, span, True)
     solve_cone(w)
     n, change = len(w.v), w.by_dof
     clear(change)
@@ -94,7 +94,7 @@ def collide(w: Work) -> None:
 
 @stage
 def choose_modes(w: Work, h: float) -> None:
-    pose_cone(w, h)
+    pose_cone(w, h, False)
     for _ in range(2):
         solve_cone(w)
         if not _break_away(w, h):

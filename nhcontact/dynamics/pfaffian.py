@@ -5,9 +5,10 @@ import numpy as np
 from ..errors import InputError
 from .model import Array, CustomSpec
 
-# Sixth-order central differences. Their step lets the fastest coordinate move this far.
-_STENCIL = {1: 45.0 / 60.0, 2: -9.0 / 60.0, 3: 1.0 / 60.0}
-_REACH = 2e-3
+# Central differences over one, two and three steps. At first a step lets the fastest coordinate
+# move by _REACH. It shrinks while the two orders disagree, which shows rows with finer features.
+_SIXTH_ORDER, _FOURTH_ORDER = np.array([45.0, -9.0, 1.0]) / 60.0, np.array([8.0, -1.0, 0.0]) / 12.0
+_REACH, _SHRINKINGS = 2e-3, 4
 
 
 def call_rows(custom: CustomSpec, q: Array, t: float, nv: int) -> tuple[Array, Array]:
@@ -47,8 +48,11 @@ def evaluate_rows(
         matrix, offset = call_rows(custom, moved, t + delay, len(v))
         return matrix, matrix @ v + offset
 
-    step = _REACH / max(1.0, float(np.abs(rates).max()))
-    bias = sum(
-        c * (rows_after(k * step)[1] - rows_after(-k * step)[1]) for k, c in _STENCIL.items()
-    )
-    return *rows_after(0.0), np.asarray(bias) / step
+    matrix, slip = rows_after(0.0)
+    rounding = 1e-12 * (np.abs(matrix) @ np.abs(v) + np.abs(slip))
+    for step in _REACH / max(1.0, np.abs(rates).max()) / 8.0 ** np.arange(_SHRINKINGS + 1):
+        changes = [rows_after(k * step)[1] - rows_after(-k * step)[1] for k in (1, 2, 3)]
+        change = _SIXTH_ORDER @ changes
+        if (np.abs(change - _FOURTH_ORDER @ changes) <= 1e-7 * np.abs(change) + rounding).all():
+            break
+    return matrix, slip, change / step

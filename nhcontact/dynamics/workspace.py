@@ -83,7 +83,7 @@ class Workspace:
     def _allocate(self, nq: int, nv: int, rows: int, touches: int) -> None:
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
-            **dict.fromkeys(("v", "start_v", "sum_v", "by_dof"), (nv,)),
+            **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof"), (nv,)),
             **dict.fromkeys(("applied", "forces", "driving", "acceleration"), (nv,)),
             **dict.fromkeys(("mass", "factor"), (nv, nv)),
             **dict.fromkeys(("jacobian", "whitened"), (rows, nv)),
