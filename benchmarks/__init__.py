@@ -1,0 +1,1 @@
+"""nhcontact beside stock pybullet, MuJoCo and Exudyn. See docs/benchmarks.md."""

@@ -1,0 +1,116 @@
+"""The benchmarks time the motions that they claim to. Nothing here asserts a time."""
+
+import dataclasses
+import sys
+
+import pytest
+
+from benchmarks import __main__ as command
+from benchmarks import bicycle, disc, driving, robots, snake, startup
+from benchmarks.circling import Run
+from benchmarks.report import Row, markdown
+from benchmarks.timing import WrongResult, best_times
+from benchmarks.tools import ours, stock
+
+
+@pytest.mark.parametrize("roll", [ours.roll, ours.simulate])
+def test_our_disc_follows_the_exact_circle(roll):
+    assert roll(disc.STEPS).error < 1e-8
+
+
+def test_stock_pybullet_converges_on_the_same_circle():
+    assert stock.roll(disc.STEPS).error < 0.55
+    assert stock.roll(16 * disc.STEPS, stock.THIN).error < 0.03
+
+
+def test_mujoco_converges_on_the_same_circle():
+    pytest.importorskip("mujoco")
+    from benchmarks.tools import mujoco
+
+    assert mujoco.roll(disc.STEPS, mujoco.FAST).error < 1e-2
+    assert mujoco.roll(disc.STEPS, mujoco.ACCURATE).error < 4e-3
+    assert mujoco.roll(4 * disc.STEPS, mujoco.ACCURATE).error < 1e-3
+
+
+def test_exudyn_converges_on_the_same_circle():
+    exudyn = pytest.importorskip("benchmarks.tools.exudyn", exc_type=ModuleNotFoundError)
+    assert exudyn.roll(disc.STEPS).error < 4e-5
+    assert exudyn.roll(8 * disc.STEPS).error < 1e-6
+
+
+@pytest.mark.parametrize("name", robots.DRIVES)
+def test_robots_drive_as_commanded(name):
+    drive, kinds = robots.DRIVES[name]
+    assert set(robots.time_steps(drive, ("stock", *kinds), rounds=1)) == {"stock", *kinds}
+
+
+@pytest.mark.parametrize("wheels", ["stock", "default"])
+@pytest.mark.parametrize(
+    ("claim", "complaint"), [({"speed": 1.1}, "speed"), ({"yaw_rate": 0.2}, "yaw rate")]
+)
+def test_a_robot_that_does_not_follow_its_commands_is_not_timed(wheels, claim, complaint):
+    with driving.course(driving.racecar(20, 0), wheels) as course:
+        course.start(robots=2)
+        course.time_step(10)
+        course.drive = dataclasses.replace(course.drive, **claim)
+        with pytest.raises(WrongResult, match=complaint):
+            course.time_step(10)
+
+
+@pytest.mark.parametrize("way", [snake.coast, snake.simulate, snake.slither])
+def test_a_snake_passes_its_check_only_if_it_moves(way, monkeypatch):
+    way(snake.SHORT, 60)
+    monkeypatch.setattr(snake.World, "launch", lambda *_: None)
+    monkeypatch.setattr(snake.nh.Scene, "step", lambda *_: None)
+    with pytest.raises(WrongResult, match="snake"):
+        way(snake.SHORT, 60)
+
+
+def test_a_cold_start_that_finds_a_cache_is_refused():
+    ours.roll(10 * disc.FEWEST_STEPS)
+    with pytest.raises(WrongResult, match="did not compile"):
+        startup.first_step({}, compiles=True)
+
+
+def test_the_search_finds_the_fewest_steps():
+    assert 1000 <= disc.steps_to_reach(lambda steps: Run(0, steps**-2.0), 1e-6) <= 1021
+    with pytest.raises(WrongResult, match="does not reach"):
+        disc.steps_to_reach(lambda steps: Run(0, float("nan")), 1e-6)
+
+
+def test_contenders_take_turns_and_keep_their_best():
+    times = iter([3, 20, 1, 30, 2, 10])
+    assert best_times(dict.fromkeys("ab", times.__next__), rounds=3) == {"a": 1, "b": 10}
+
+
+def test_the_table_says_whether_each_target_is_met():
+    rows = [Row("work", 3e-5, "peer", 2e-5, limit) for limit in (1.6, 1.4, None)]
+    lines = markdown(rows, []).splitlines()[2:5]
+    assert [[cell.strip() for cell in line.split("|")[2:7]] for line in lines] == [
+        ["30 µs", "peer: 20 µs", "1.5", "≤ 1.6", "yes"],
+        ["30 µs", "peer: 20 µs", "1.5", "≤ 1.4", "**no**"],
+        ["30 µs", "peer: 20 µs", "1.5", "none", ""],
+    ]
+
+
+def test_the_command_prints_and_saves_its_table(tmp_path, capsys):
+    assert command.main(["bicycle", "--quick", "--out", str(tmp_path / "new")]) == 0
+    table = (tmp_path / "new" / "results.md").read_text(encoding="utf-8")
+    assert "`linearize`, bicycle" in table and "pybullet 3." in table
+    assert table in capsys.readouterr().out
+
+
+def test_a_failure_or_a_missing_package_does_not_lose_the_rest(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(bicycle, "SPEED", 5.5)  # no published row has it
+    monkeypatch.setattr(snake, "measure", lambda quick: [Row("the snake", 1, "peer", 1, 1)])
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    monkeypatch.delitem(sys.modules, "benchmarks.fleet", raising=False)
+    assert command.main(["bicycle", "fleet", "snake", "--out", str(tmp_path)]) == 1
+    printed = capsys.readouterr().out
+    assert all(text in printed for text in ("bicycle failed", "fleet needs psutil", "the snake"))
+
+
+def test_an_unknown_name_lists_the_benchmarks(capsys):
+    with pytest.raises(SystemExit):
+        command.main(["disk"])
+    assert "robots, disc" in capsys.readouterr().err
