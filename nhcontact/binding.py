@@ -42,7 +42,7 @@ class Binding:
         return [
             index
             for index, touch in enumerate(self.touches)
-            if sum(row.ideal for row in touch.rows) < 3 and touch.most_sine > 1.0
+            if sum(row.ideal for row in touch.rows) < 3 and not touch.spare
         ]
 
     def carried_links(self, body: Body) -> list[int]:

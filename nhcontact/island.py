@@ -77,7 +77,10 @@ class Island:
 
     def connect_helpers(self) -> None:
         self.mirrors.helpers = [
-            b.helpers.get(k, -1) for b in self.bindings for k in range(len(b.touches))
+            binding.helpers.get(number, -1)
+            for binding in self.bindings
+            for number, touch in enumerate(binding.touches)
+            if not touch.spare
         ]
 
     def _read_state(self) -> tuple[list[float], list[float]]:

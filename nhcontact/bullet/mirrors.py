@@ -1,5 +1,8 @@
 """Put a system's planned mirrors and feed-forward forces into Bullet for one step."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import pybullet as p
 
 from ..dynamics import layout
@@ -11,18 +14,22 @@ from .tracked import NO_CLAMP
 
 HELPER_MASS, HELPER_INERTIA = 1e12, 1e-12
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
-NO_FORCES = (0.0,) * FORCES_PER_MIRROR
+NOTHING, NO_FORCES = [0.0] * 3, (0.0,) * FORCES_PER_MIRROR
+NO_GEAR_OR_ERP = (0.0, -1, 1e32, -1.0)  # changeConstraint's own defaults
+
+Floats = Sequence[float]
 
 
-def _field(name: str) -> slice:
-    start = offset_of(layout.Mirror, name) // 8
+def _field(name: str, after: str = "kind") -> slice:
+    """Where a field of a mirror lies, in floats from the start of another."""
+    start = (offset_of(layout.Mirror, name) - offset_of(layout.Mirror, after)) // 8
     return slice(start, start + dtype_of(layout.Mirror)[name].itemsize // 8)
 
 
-KIND, LIMIT = _field("kind").start, _field("limit").start
-PIVOT, OTHER_PIVOT, AXIS = _field("pivot"), _field("other_pivot"), _field("axis")
-FRAME, OTHER_FRAME = _field("frame"), _field("other_frame")
-POSITION, VELOCITY = _field("helper_position"), _field("helper_velocity")
+AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
+    _field(name, after="axis")
+    for name in ("axis", "frame", "other_frame", "helper_position", "helper_velocity")
+)
 
 
 def make_helper(client: Client) -> int:
@@ -48,56 +55,72 @@ def remove_helper(client: Client, helper: int) -> None:
 
 
 class Mirrors:
+    """These run in every step, so pybullet is called by position: keywords take twice as long."""
+
     def __init__(self, client: Client, space: Workspace) -> None:
         self._client = client.id
         owners, touches = space.tree.owners, space.arrays["touches"]
-        self._plans = (
-            space.arrays["mirrors"].view("f8").reshape(-1, dtype_of(layout.Mirror).itemsize // 8)
-        )
-        self._wrenches = space.arrays["feed_forward"].view("f8").reshape(-1, 6)
-        self._origins = space.tree.frames["origin"]
-        self._ends = [(*owners[t["frame"]], *owners[t["ground_frame"]]) for t in touches]
-        self._owners = owners
-        self.helpers = [-1] * len(touches)
+        self._heads = _floats(space.arrays["mirrors"], "kind", "other_pivot")
+        self._tails = _floats(space.arrays["mirrors"], "axis", "helper_velocity")
+        self._ends = [
+            (*owners[touch["frame"]], *owners[touch["ground_frame"]])
+            for touch in touches[~touches["spare"]]
+        ]
+        self._wrenches = space.arrays["feed_forward"].view("f8").reshape(-1, 3, 3)[1:]
+        self._owners = owners[1:]
+        self.helpers = [-1] * len(self._ends)
         self._constraints: list[int] = []
         self._fed: list[tuple] = []
 
     def install(self) -> None:
-        for owner, wrench, origin in zip(
-            self._owners, self._wrenches.tolist(), self._origins.tolist(), strict=True
-        ):
-            if any(wrench):
-                self._push(owner, wrench, origin)
-                self._fed.append((owner, wrench, origin))
-        for plan, ends, helper in zip(self._plans.tolist(), self._ends, self.helpers, strict=True):
-            if plan[KIND] == layout.NO_MIRROR:
-                self._constraints.append(-1)
+        for fed in zip(self._owners, self._wrenches.tolist(), strict=False):
+            self._push(*fed[0], *fed[1])
+            self._fed.append(fed)
+        client, constraints = self._client, self._constraints
+        for index, plan in enumerate(self._heads.tolist()):
+            if plan[0] == layout.NO_MIRROR:
+                constraints.append(-1)
                 continue
-            constraint = self._create(plan, ends, helper)
-            self._constraints.append(constraint)
-            p.changeConstraint(constraint, maxForce=plan[LIMIT], physicsClientId=self._client)
+            other_pivot = plan[5:]
+            constraint, frame = self._create(index, plan[0], plan[2:5], other_pivot)
+            constraints.append(constraint)
+            p.changeConstraint(constraint, other_pivot, frame, plan[1], *NO_GEAR_OR_ERP, client)
 
-    def _push(self, owner: tuple[int, int], wrench: list[float], origin: list[float]) -> None:
-        p.applyExternalForce(*owner, wrench[:3], origin, p.WORLD_FRAME, self._client)
-        p.applyExternalTorque(*owner, wrench[3:], p.WORLD_FRAME, self._client)
+    def _push(self, body: int, link: int, force: Floats, torque: Floats, point: Floats) -> None:
+        if force != NOTHING:
+            p.applyExternalForce(body, link, force, point, p.WORLD_FRAME, self._client)
+        if torque != NOTHING:
+            p.applyExternalTorque(body, link, torque, p.WORLD_FRAME, self._client)
 
-    def _create(self, plan: list[float], ends: tuple[int, ...], helper: int) -> int:
-        client, kind = self._client, plan[KIND]
+    def _create(
+        self, index: int, kind: float, pivot: Floats, other_pivot: Floats
+    ) -> tuple[int, Floats]:
+        """Return the new constraint, and its frame on the other body."""
+        client, (body, link, other, other_link) = self._client, self._ends[index]
+        joint, axis, frame, other_frame = p.JOINT_POINT2POINT, ZERO, UPRIGHT, UPRIGHT
         if kind == layout.PIN_TO_WORLD:
-            ends = (ends[0], ends[1], -1, -1)
+            other = other_link = -1
         elif kind != layout.PIN_TO_GROUND:
-            ends = (ends[0], ends[1], helper, -1)
-            p.resetBasePositionAndOrientation(helper, plan[POSITION], UPRIGHT, client)
-            p.resetBaseVelocity(helper, plan[VELOCITY], ZERO, client)
-        pivots = plan[PIVOT], plan[OTHER_PIVOT]
-        if kind == layout.SLIDER_TO_HELPER:
-            frames = plan[FRAME], plan[OTHER_FRAME]
-            return p.createConstraint(
-                *ends, p.JOINT_PRISMATIC, plan[AXIS], *pivots, *frames, client
-            )
-        return p.createConstraint(
-            *ends, p.JOINT_POINT2POINT, ZERO, *pivots, UPRIGHT, UPRIGHT, client
+            other, other_link, tail = self.helpers[index], -1, self._tails[index].tolist()
+            p.resetBasePositionAndOrientation(other, tail[POSITION], UPRIGHT, client)
+            p.resetBaseVelocity(other, tail[VELOCITY], ZERO, client)
+            if kind == layout.SLIDER_TO_HELPER:
+                joint, axis = p.JOINT_PRISMATIC, tail[AXIS]
+                frame, other_frame = tail[FRAME], tail[OTHER_FRAME]
+        constraint = p.createConstraint(
+            body,
+            link,
+            other,
+            other_link,
+            joint,
+            axis,
+            pivot,
+            other_pivot,
+            frame,
+            other_frame,
+            client,
         )
+        return constraint, other_frame
 
     def read_forces(self, forces: list[float]) -> None:
         """Append each mirror's forces, after Bullet's step has used up the feed-forward."""
@@ -114,5 +137,11 @@ class Mirrors:
             if constraint >= 0:
                 p.removeConstraint(constraint, self._client)
         while self._fed:
-            owner, wrench, origin = self._fed.pop()
-            self._push(owner, [-entry for entry in wrench], origin)
+            owner, (force, torque, point) = self._fed.pop()
+            self._push(*owner, [-x for x in force], [-x for x in torque], point)
+
+
+def _floats(plans: np.ndarray, first: str, last: str) -> np.ndarray:
+    """A view of some adjoining fields, with a row for each mirror."""
+    rows = plans.view("f8").reshape(-1, plans.itemsize // 8)
+    return rows[:, _field(first).start : _field(last).stop]

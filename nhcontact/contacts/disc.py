@@ -81,6 +81,7 @@ class Disc(Contact):
                 axis=self.axis,
                 size=self.radius,
                 most_sine=NEARLY_FLAT,
+                spare=True,
             )
             for spoke in (first, second, -first, -second)
         ]

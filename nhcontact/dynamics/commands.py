@@ -71,6 +71,9 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
         if command == PREPARE and w.exact_mirrors:
             clear(w.applied)
+        elif command == EVALUATE or command == SOLVE:
+            for touch in w.touches:
+                touch.defined |= touch.spare
         evaluate(w)
 
     # Solve, and integrate

@@ -22,7 +22,7 @@ from .modes import (
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
-from .regrip import grip_holds, try_gripping
+from .regrip import grip_holds, keep_gripping, try_gripping
 from .rows import evaluate
 from .solve import accelerate, factor_rows, share_load
 from .vectors import norm
@@ -84,18 +84,21 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
-        choose_modes(w, h)
-    trial = switching and try_gripping(w, h)
+    keeping = switching and keep_gripping(w, h)
+    choosing, trying = switching and not keeping, False
     while True:
+        if choosing:
+            choose_modes(w, h)
+            trying = try_gripping(w, h)
         choose_basis(w)
         factor_rows(w)
         accelerate(w)
         if switching:
             share_load(w)
             accelerate(w)
-        if not trial or grip_holds(w):
+        if not (keeping or trying) or grip_holds(w, h if keeping else 0.0):
             break
-        trial = False
+        choosing, keeping, trying = keeping, False, False
     return h if switching else _substep_length(w, span, remaining)
 
 
@@ -105,7 +108,8 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
     geometry = 0.0
     for touch in w.touches:
         if touch.defined:
-            geometry = max(geometry, touch.turn_rate)
+            carried = norm(w.frames[touch.frame].spin) if touch.spare else 0.0
+            geometry = max(geometry, touch.turn_rate, carried)
     longest = LARGEST_TURN / geometry
     if w.tolerance > 0.0:
         longest = min(longest, w.trial_step)
@@ -120,13 +124,10 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
 def _turn_rate(w: Work) -> float:
     rate = 0.0
     for frame in w.frames:
-        if not frame.symmetric:
-            rate = max(rate, norm(frame.spin))
+        rate = max(rate, frame.felt * norm(frame.spin))
     for dof in w.dofs:
-        if not w.frames[dof.frame].symmetric:
-            rate = max(
-                rate, math.sqrt(AUTOMATIC_TURN * abs(w.acceleration[dof.index]) * norm(dof.angular))
-            )
+        gain = AUTOMATIC_TURN * abs(w.acceleration[dof.index]) * norm(dof.angular)
+        rate = max(rate, w.frames[dof.frame].felt * math.sqrt(gain))
     return rate
 
 

@@ -31,7 +31,7 @@ class Frame:
     mass: float
     center: Vec  # of mass, local
     inertia: Mat  # about the centre of mass, local
-    symmetric: bool  # a balanced wheel, whose angle enters no equation
+    felt: float  # the part of its spin that sub-steps must resolve: 0 for a balanced wheel
 
     origin: Vec
     rotation: Mat
@@ -79,6 +79,8 @@ class Touch:
     # The touch is defined while the sine between axis and normal lies within these.
     least_sine: float
     most_sine: float
+    spare: bool  # it stands by for a pose that the touch before it cannot take
+    mirror: int  # or -1 for a spare
     first_row: int
     end_row: int
 
@@ -217,10 +219,9 @@ class Mirror:
 
 
 class Wrench:
-    """About a frame's origin."""
-
     force: Vec
     torque: Vec
+    point: Vec
 
 
 # Work.status

@@ -29,6 +29,7 @@ from .layout import (
     Touch,
     Work,
 )
+from .rows import is_dormant
 from .vectors import (
     ZERO,
     Mat,
@@ -51,10 +52,14 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, dt: float) -> None:
-    for wrench in w.feed_forward:
-        wrench.force, wrench.torque = ZERO, ZERO
+    for i in range(len(w.frames)):
+        wrench = w.feed_forward[i]
+        wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.frames[i].origin
     for touch in w.touches:
-        _plan_touch(w, touch, w.mirrors[touch.index], dt)
+        if not is_dormant(touch):
+            _feed_touch(w, touch)
+        if not touch.spare:
+            _plan_touch(w, touch, w.mirrors[touch.mirror], dt)
     for row in w.rows:
         if row.kind == CUSTOM:
             _feed_custom(w, row)
@@ -67,16 +72,27 @@ def is_drag(touch: Touch, row: Row) -> bool:
 
 @kernel
 def _is_mirrored(touch: Touch, row: Row) -> bool:
-    spare = touch.most_sine < 1.0
-    drag = is_drag(touch, row)
-    return row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT) and not (drag or spare)
+    holds = row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT)
+    return holds and not (touch.spare or is_drag(touch, row))
+
+
+@kernel
+def _feed_touch(w: Work, touch: Touch) -> None:
+    force, torque = ZERO, ZERO
+    for i in range(touch.first_row, touch.end_row):
+        row = w.rows[i]
+        # A limited mirror has to be centred on zero friction.
+        if row.ideal or row.kind == NORMAL or not _is_mirrored(touch, row):
+            force, torque = force + row.force * row.linear, torque + row.force * row.angular
+    _feed(w, touch.frame, touch.point, force, torque)
+    _feed(w, touch.ground_frame, touch.point, -force, -torque)
 
 
 @kernel
 def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
     body, ground = w.frames[touch.frame], w.frames[touch.ground_frame]
     count, first, last, change = 0, ZERO, ZERO, ZERO
-    force, torque, grip, load = ZERO, ZERO, 1.0, math.inf
+    grip, load = 1.0, math.inf
     for i in range(touch.first_row, touch.end_row):
         row = w.rows[i]
         if _is_mirrored(touch, row):
@@ -87,11 +103,6 @@ def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
                 grip = max(row.forward * row.stiction, LEAST_LIMIT)
             elif not row.ideal:
                 load = max(row.force, 0.02 * w.total_mass * norm(w.gravity))
-        # A limited mirror has to be centred on zero friction.
-        if row.ideal or row.kind == NORMAL or not _is_mirrored(touch, row):
-            force, torque = force + row.force * row.linear, torque + row.force * row.angular
-    _feed(w, touch.frame, touch.point, force, torque)
-    _feed(w, touch.ground_frame, touch.point, -force, -torque)
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
@@ -142,8 +153,10 @@ def _plan_helper(
 def _feed(w: Work, frame: int, point: Vec, force: Vec, torque: Vec) -> None:
     if w.frames[frame].last_dof >= 0:
         wrench = w.feed_forward[frame]
+        if dot(wrench.force, wrench.force) == 0.0:
+            wrench.point = point  # so that a lone force needs no torque
         wrench.force = wrench.force + force
-        wrench.torque = wrench.torque + torque + cross(point - w.frames[frame].origin, force)
+        wrench.torque = wrench.torque + torque + cross(point - wrench.point, force)
 
 
 @kernel

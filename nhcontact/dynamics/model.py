@@ -144,6 +144,7 @@ class TouchSpec:
     skew: float = 0.0
     least_sine: float = 0.0
     most_sine: float = 2.0
+    spare: bool = False
     singular: str = ""  # what has happened when the sine falls below its least
 
 

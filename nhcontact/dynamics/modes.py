@@ -18,7 +18,7 @@ from .layout import (
     Work,
 )
 from .linalg import add_scaled, clear, inner, unwhiten
-from .rows import fill_touch
+from .rows import fill_touch, is_dormant
 from .solve import compliance, slip_speed
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
@@ -31,10 +31,13 @@ RELAXATION = 0.6
 def check_poses(w: Work) -> None:
     """Find the touches that are defined. An ideal one that is not is an error."""
     for touch in w.touches:
-        if renew_tangent(w, touch):
-            fill_touch(w, touch)
+        dormant = is_dormant(touch)
+        if dormant:
+            touch.normal = w.touches[touch.index - 1].normal
         sine = tilt_sine(touch, w.frames[touch.frame])
         touch.defined = touch.least_sine <= sine <= touch.most_sine
+        if renew_tangent(w, touch) or (dormant and touch.defined):
+            fill_touch(w, touch)
         if not touch.defined and w.rows[touch.first_row].ideal and w.status == 0:
             w.status, w.culprit = SINGULAR_POSE, touch.index
 

@@ -30,12 +30,12 @@ def find_outside_force(w: Work, dt: float) -> None:
 
     for i in range(len(w.frames)):
         frame, wrench = w.frames[i], w.feed_forward[i]
-        add_wrench(w, frame, frame.origin, -wrench.force, -wrench.torque, tau)
+        add_wrench(w, frame, wrench.point, -wrench.force, -wrench.torque, tau)
 
     for touch in w.touches:
-        mirror = w.mirrors[touch.index]
-        if mirror.kind == NO_MIRROR:
+        if not has_mirror(w, touch):
             continue
+        mirror = w.mirrors[touch.mirror]
         force, torque = mirror_wrench(w, touch)
         add_wrench(w, w.frames[touch.frame], touch.point, -force, -torque, tau)
         if mirror.kind == PIN_TO_GROUND:
@@ -45,9 +45,14 @@ def find_outside_force(w: Work, dt: float) -> None:
 
 
 @kernel
+def has_mirror(w: Work, touch: Touch) -> bool:
+    return not touch.spare and w.mirrors[touch.mirror].kind != NO_MIRROR
+
+
+@kernel
 def mirror_wrench(w: Work, touch: Touch) -> tuple[Vec, Vec]:
     """The force and the torque of a touch's mirror on its link, at the contact point."""
-    mirror, first = w.mirrors[touch.index], 2 * len(w.v) + FORCES_PER_MIRROR * touch.index
+    mirror, first = w.mirrors[touch.mirror], 2 * len(w.v) + FORCES_PER_MIRROR * touch.mirror
     if mirror.kind != SLIDER_TO_HELPER:
         return -vec_at(w.stepped, first), ZERO
     # Bullet's rows, in order: two forces across the slider, then torques about z, x and y.
@@ -59,7 +64,9 @@ def mirror_wrench(w: Work, touch: Touch) -> tuple[Vec, Vec]:
 def learn_erp(w: Work, dt: float) -> None:
     """pybullet cannot report its erp, but a pin that Bullet solved exactly shows it."""
     for touch in w.touches:
-        mirror, body = w.mirrors[touch.index], w.frames[touch.frame]
+        if touch.spare:
+            continue
+        mirror, body = w.mirrors[touch.mirror], w.frames[touch.frame]
         gap = mirror.other_pivot - touch.point
         if mirror.kind != PIN_TO_WORLD or norm(gap) < 1e-7:
             continue

@@ -50,7 +50,7 @@ def evaluate_rows(
 
     matrix, slip = rows_after(0.0)
     rounding = 1e-12 * (np.abs(matrix) @ np.abs(v) + np.abs(slip))
-    for step in _REACH / max(1.0, np.abs(rates).max()) / 8.0 ** np.arange(_SHRINKINGS + 1):
+    for step in _REACH / max(10.0, np.abs(rates).max()) / 8.0 ** np.arange(_SHRINKINGS + 1):
         changes = [rows_after(k * step)[1] - rows_after(-k * step)[1] for k in (1, 2, 3)]
         change = _SIXTH_ORDER @ changes
         if (np.abs(change - _FOURTH_ORDER @ changes) <= 1e-7 * np.abs(change) + rounding).all():

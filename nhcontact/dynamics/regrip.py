@@ -1,19 +1,42 @@
-"""Let redundant touches that only creep grip again.
+"""Trials of gripping, which stand if the forces that they need fit within the limits.
 
-Rigid wheels whose speeds disagree by a millionth would scrub against each other at the full friction
-force for ever. So rows that slide slower than `rank` lets a redundant row slip are tried as HELD, and
-stay so if their shares of the load fit within the limits.
+While everything grips, a trial spares the cone problem. It also lets redundant touches that only creep
+grip again. Rigid wheels whose speeds disagree by a millionth would scrub against each other at the
+full friction force for ever, so rows that slide slower than a redundant row may are tried as HELD.
 """
 
 import math
 
 from .compiler import kernel
-from .cone import response
-from .layout import HELD, NORMAL, SERVO, SLIDING, Row, Work
+from .cone import STUCK, response
+from .layout import HELD, NORMAL, OFF, SERVO, SLIDING, Row, Work
+from .linalg import inner
 from .rank import REDUNDANCY
 from .solve import slip_speed
 
 CREEP = 0.3 * REDUNDANCY
+
+
+@kernel
+def keep_gripping(w: Work, h: float) -> bool:
+    """If no touch slips, try all rows as HELD again, and return True."""
+    for row in w.rows:
+        if row.mode == OFF or row.ideal or row.kind == SERVO:
+            continue
+        if row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
+            return False
+    for row in w.rows:
+        row.planned_mode, row.planned_force = row.mode, row.force
+        if row.mode != OFF and not row.ideal:
+            row.mode, row.target = HELD, -row.slip / h
+    return True
+
+
+@kernel
+def _allowance(w: Work, row: Row) -> float:
+    """The slip that a gripping row may have."""
+    creeps = row.redundant and row.kind != SERVO
+    return STUCK + (CREEP * w.touches[row.touch].speed if creeps else 0.0)
 
 
 @kernel
@@ -32,12 +55,18 @@ def try_gripping(w: Work, h: float) -> bool:
 
 
 @kernel
-def grip_holds(w: Work) -> bool:
-    """Judge the solved trial, and go back to the plan if it failed."""
+def grip_holds(w: Work, h: float) -> bool:
+    """Judge the solved trial, and go back to the plan if it failed.
+
+    With h > 0, no cone problem has vouched for the redundant rows, so look at their slip after h too.
+    """
     holds = True
     for row in w.rows:
         if row.mode == HELD and not row.ideal:
             holds &= _is_within_limit(w, row)
+            if row.redundant and h > 0.0:
+                rate = row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
+                holds &= abs(row.slip + h * rate) <= _allowance(w, row)
     if not holds:
         for row in w.rows:
             row.mode, row.force = row.planned_mode, row.planned_force
@@ -49,7 +78,8 @@ def _is_within_limit(w: Work, row: Row) -> bool:
     if row.kind == NORMAL:
         return row.force >= 0.0
     if row.kind == SERVO:
-        return -row.forward <= row.force <= row.backward
+        rounding = 1e-9 * w.total_mass * w.dofs[row.dof].length
+        return -row.forward - rounding <= row.force <= row.backward + rounding
     other = w.rows[row.partner].force if row.partner >= 0 else 0.0
     limit = (row.forward if row.force < 0.0 else row.backward) * w.rows[row.normal].force
     stiction = row.stiction if row.planned_mode == HELD else 1.0

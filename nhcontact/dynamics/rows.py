@@ -5,7 +5,7 @@ from .geometry import locate, steer
 from .inertia import fill_mass_and_forces
 from .inputs import fill_driving
 from .kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
-from .layout import ACROSS, ALONG, NORMAL, PITCH, SERVO, SPIN, Frame, Touch, Work
+from .layout import ACROSS, ALONG, NORMAL, PITCH, PLANE, SERVO, SPIN, Frame, Touch, Work
 from .memory import call_address
 from .vectors import Vec, cross, dot, norm, reject, times
 
@@ -16,12 +16,19 @@ def evaluate(w: Work) -> None:
     move_frames(w)
     fill_mass_and_forces(w)
     for touch in w.touches:
-        fill_touch(w, touch)
+        if not is_dormant(touch):
+            fill_touch(w, touch)
     fill_servos(w)
     if w.callback != 0:
         coordinate_rates(w, w.v, w.by_coordinate)
         call_address(w.callback)
     fill_driving(w)
+
+
+@kernel
+def is_dormant(touch: Touch) -> bool:
+    """Such a touch is not kept up to date. On a plane, the touch before it has the same normal."""
+    return touch.spare and not touch.defined and touch.ground == PLANE
 
 
 @kernel

@@ -11,9 +11,9 @@ A motor at its limit, and any other torque while contacts grip, stay constant fo
 """
 
 from .compiler import kernel
-from .layout import ACROSS, ALONG, NO_MIRROR, SERVO, SLIDING, Work
+from .layout import ACROSS, ALONG, SERVO, SLIDING, Work
 from .mirrors import is_drag
-from .outside import mirror_wrench
+from .outside import has_mirror, mirror_wrench
 from .vectors import dot, norm, reject
 
 SERVO_SLACK = 2.0
@@ -58,7 +58,7 @@ def _find_roughness(w: Work) -> tuple[bool, bool]:
             continue
         if row.mode >= SLIDING:
             sliding = True
-        elif w.mirrors[touch.index].kind != NO_MIRROR:
+        elif has_mirror(w, touch):
             force = mirror_wrench(w, touch)[0]
             load = w.rows[row.normal].force + dot(force, touch.normal)
             breaking |= norm(reject(force, touch.normal)) > 0.8 * row.forward * load

@@ -16,7 +16,7 @@ def sweeps_needed(space: Workspace) -> int:
     """Each sweep gains the ratio of a free joint's inertia to the inertia it drives when gripping."""
     kinds, rows = space.tree.frames["kind"][space.tree.dofs["frame"]], space.arrays["rows"]
     joints = np.flatnonzero(kinds != layout.FREE)
-    spare = space.arrays["touches"]["most_sine"] < 1.0
+    spare = space.arrays["touches"]["spare"]
     gripping = [r["index"] for r in rows if r["kind"] <= layout.ACROSS and not spare[r["touch"]]]
     if not len(joints) or not gripping:
         return 0

@@ -8,9 +8,6 @@ from . import layout
 from .memory import dtype_of
 from .model import SIZES, Array, Body, Link, Snapshot, TouchSpec
 
-# A wheel this near to balance turns no equation fast enough to need sub-steps.
-BALANCE = 1e-5
-
 
 class Mount(NamedTuple):
     """A pose within a frame."""
@@ -136,6 +133,9 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         touch["ground_point"], touch["ground_radius"] = base.place(ground.point), ground.radius
         touch["ground_normal"], touch["belt"] = base.rotation @ normal, base.rotation @ ground.belt
         touch["ground_tangent"] = base.rotation @ tangent / np.linalg.norm(tangent)
+
+    touches["spare"], touches["defined"] = [spec.spare for spec in specs], True
+    touches["mirror"] = np.where(touches["spare"], -1, np.cumsum(~touches["spare"]) - 1)
     return touches
 
 
@@ -166,8 +166,9 @@ def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
     return rows
 
 
-def mark_balanced_wheels(frames: np.ndarray, touches: np.ndarray) -> None:
-    """Find the leaves whose mass and touches are all symmetric about their joint's axis."""
+def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
+    """A wheel's angle enters the equations only through its imbalance, which scales RK4's error."""
+    frames["felt"], touches = 1.0, touches[~touches["spare"]]
     busy = set(frames["parent"]) | set(touches["ground_frame"])
     for index in np.flatnonzero(frames["kind"] == layout.REVOLUTE):
         frame, own = frames[index], touches[touches["frame"] == index]
@@ -179,12 +180,13 @@ def mark_balanced_wheels(frames: np.ndarray, touches: np.ndarray) -> None:
         round_inertia = across * np.eye(3) + (polar - across) * np.outer(axis, axis)
         centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
         is_ball = (own["steering"] == layout.BY_GROUND) & (own["radii"][:, 1] == 0.0)
-        is_coaxial = np.linalg.norm(np.cross(own["axis"], axis), axis=1) < BALANCE
-        frame["symmetric"] = (
-            np.abs(inertia - round_inertia).max() <= BALANCE * polar
-            and np.abs(np.cross(centers, axis)).max() <= BALANCE * own["size"].max()
-            and np.all(is_ball | (is_coaxial & (own["steering"] == layout.BY_AXLE)))
+        wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
+        imbalance = max(
+            np.abs(inertia - round_inertia).max() / (polar or 1.0),
+            np.abs(np.cross(centers, axis)).max() / (own["size"].max()),
+            np.where(is_ball, 0.0, np.where(own["steering"] == layout.BY_AXLE, wobble, 1.0)).max(),
         )
+        frame["felt"] = min(imbalance, 1.0) ** 0.25
 
 
 def measure_levers(tree: Tree, touches: np.ndarray) -> None:

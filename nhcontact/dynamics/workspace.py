@@ -56,13 +56,13 @@ class Workspace:
         rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if servos else [])
         _check_size(tree.nv, len(rows))
         touches = tables.touch_table(tree, snapshot.touches)
-        tables.mark_balanced_wheels(tree.frames, touches)
+        tables.measure_balance(tree.frames, touches)
 
         self._block = table(layout.Work, 1)
         self.address, self.work = self._block.ctypes.data, self._block[0]
         self.arrays: dict[str, np.ndarray] = {}
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self._allocate(tree.nq, tree.nv, len(rows), len(touches))
+        self._allocate(tree.nq, tree.nv, len(rows), np.count_nonzero(~touches["spare"]))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
         self.q[:], self.v[:] = snapshot.q, snapshot.v
         self.work["gravity"], self.work["erp"] = snapshot.gravity, DEFAULT_ERP
@@ -80,7 +80,7 @@ class Workspace:
         self.run(commands.EVALUATE, snapshot.time)
         tables.measure_levers(tree, touches)
 
-    def _allocate(self, nq: int, nv: int, rows: int, touches: int) -> None:
+    def _allocate(self, nq: int, nv: int, rows: int, mirrors: int) -> None:
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
             **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof"), (nv,)),
@@ -91,13 +91,13 @@ class Workspace:
             "directions": (rows + 1, max(rows, nv)),
             "by_row": (rows,),
             "seen": (nq + nv,),
-            "stepped": (2 * nv + FORCES_PER_MIRROR * touches,),
+            "stepped": (2 * nv + FORCES_PER_MIRROR * mirrors,),
         }
         self.bind(
             **{name: np.zeros(shape) for name, shape in shapes.items()},
             basis=np.zeros(rows, np.int64),
             unknowns=table(layout.Unknown, rows),
-            mirrors=table(layout.Mirror, touches),
+            mirrors=table(layout.Mirror, mirrors),
             feed_forward=table(layout.Wrench, len(self.tree.frames)),
         )
         self.reserve_samples(1)
