@@ -46,7 +46,7 @@ class Binding:
         ]
 
     def carried_links(self, body: Body) -> list[int]:
-        """The links that this contact holds off its ground: a wheel with its tyre, but not a chassis."""
+        """The links that this holds off its ground: a wheel with its tyre, but not a chassis."""
         if not any(touch.rows[0].kind == layout.NORMAL for touch in self.touches):
             return []
         carrier = body.carrier(self.link)

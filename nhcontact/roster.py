@@ -1,6 +1,7 @@
-"""Which contacts and bodies a scene holds, how they group into islands, and what that changes in pybullet."""
+"""A scene's contacts and bodies, their islands, and what they change in pybullet."""
 
 import warnings
+import weakref
 from collections.abc import Callable, Iterable
 
 from .binding import Binding, bind
@@ -12,6 +13,8 @@ from .contacts import Contact
 from .dynamics import commands
 from .errors import InputError, NhcontactWarning
 from .island import Island
+
+_ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 
 
 class Roster:
@@ -29,6 +32,9 @@ class Roster:
         self._surveyed = self._behind = False
         self._orphans: dict[int, tuple[str, str]] = {}  # body -> its name, why it lost contacts
         self._strangers: set[int] = set()
+        self._misplaced: set[tuple[int, int]] = set()  # a body, and the floor that it misses
+        self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
+        _ROSTERS.add(self)
 
     def lookup(self) -> Callable[[int], TrackedBody]:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
@@ -83,6 +89,10 @@ class Roster:
         for body, tracked in self.bodies.items():
             if body not in gone and (reload or not tracked.is_unchanged()):
                 tracked.reload()
+        for body in self._undone.intersection(self.bodies):
+            self.bodies[body].driven = False
+        self._filters.forget(self._undone)
+        self._undone = set()
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
         for body in (binding.contact.body for binding in lost):
             cause = "was removed and its id reused" if body in gone else "lost its ground"
@@ -107,8 +117,30 @@ class Roster:
             for body in sorted(strangers - self._strangers)
         ]
         self._strangers, self.checked = strangers, True
-        for message in messages:
+        for message in messages + self._describe_missed_floors():
             warnings.warn(message, NhcontactWarning, stacklevel=3)
+
+    def _describe_missed_floors(self) -> list[str]:
+        floors, messages = Floors(self.client), []
+        for binding in self.bindings:
+            body = binding.contact.body
+            carries = binding.carried_links(self.bodies[body].model)
+            missed = floors.missed_by((body, binding.link), binding.ground) if carries else None
+            if missed and (body, missed[0]) not in self._misplaced:
+                floor, height = missed
+                self._misplaced.add((body, floor))
+                messages.append(
+                    f"Body {body} stands on body {floor}, which is {height:.3g} m above the ground "
+                    f"of its contacts, so pybullet's own contact acts there. Pass ground={floor}."
+                )
+        return messages
+
+    def _tell_other_scenes(self, released: set[int]) -> None:
+        """They share the solver, and perhaps these bodies. They put things right when next used."""
+        for other in list(_ROSTERS):
+            if other is not self and other.client.id == self.client.id:
+                other._undone |= released.intersection(other.bodies)
+                other._behind = True
 
     def _survey(self) -> None:
         """Switch off collisions with the floors, and mark every body so that a new one shows."""
@@ -166,8 +198,9 @@ class Roster:
         lookup: Callable[[int], TrackedBody],
     ) -> None:
         client = self.client
-        kept = set(bindings)
+        kept, released = set(bindings), set()
         for binding in [binding for binding in self.bindings if binding not in kept]:
+            released.add(binding.contact.body)
             binding.contact._reader = None
             for helper in binding.helpers.values():
                 remove_helper(client, helper)
@@ -188,7 +221,13 @@ class Roster:
         for body, tracked in (present | bodies).items():
             if body not in present or tracked.driven != (body in movers):
                 client.mark(body, driven=body in movers)
+            if body in movers and not tracked.driven:
+                client.keep_awake(body)
+            elif tracked.driven and body not in movers:
+                released.add(body)
             tracked.drive(body in movers, self._keep_damping)
+        if released:
+            self._tell_other_scenes(released)
 
         for binding, touch in missing:
             binding.helpers[touch] = make_helper(client)

@@ -26,9 +26,9 @@ C = TypeVar("C", bound=Contact)
 class Scene:
     """Contacts on the bodies of one pybullet client. Call `step` in place of `stepSimulation`.
 
-    `client` is a client id or a `BulletClient`; the default is client 0. `substeps` fixes the number
-    of RK4 steps in each of pybullet's, which is otherwise automatic. `keep_damping` leaves Bullet's
-    own damping on the bodies.
+    `client` is a client id or a `BulletClient`; the default is client 0. `substeps` fixes the
+    number of RK4 steps in each of pybullet's, which is otherwise automatic. `keep_damping` leaves
+    Bullet's own damping on the bodies.
     """
 
     def __init__(
@@ -39,7 +39,7 @@ class Scene:
         self._roster = Roster(self._client, self._substeps, bool(keep_damping))
         self._time, self._closed = 0.0, False
         self._lock_watch = LockWatch()
-        self._drawing: Drawing | None = None
+        self._drawing = Drawing(self._client)
 
     @property
     def client(self) -> int:
@@ -86,7 +86,7 @@ class Scene:
             self._time = time + settings.time_step
             _finish_all(islands, time)
             self._lock_watch.after_step(islands)
-            if self._drawing:
+            if self._drawing.is_on:
                 self._redraw()
 
     @overload
@@ -96,7 +96,7 @@ class Scene:
     def add(self, contact: Contact, /, *more: Contact) -> Contact | tuple[Contact, ...]:  # type: ignore[misc]
         """Add contacts, all or none, and return them.
 
-        Ideal contacts move their body onto the ground at once, and take the slip out of its velocity.
+        Ideal contacts at once move their body onto the ground and take out its slip.
         """
         self._add([contact, *more], [])
         return (contact, *more) if more else contact
@@ -110,7 +110,7 @@ class Scene:
         friction: Any = BULLET_FRICTION,
         overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
     ) -> list[Contact]:
-        """Find a robot's wheels and casters from their geometry, add their contacts, and return them.
+        """Find a robot's wheels and casters by their shapes, and add and return their contacts.
 
         By default each has the friction that pybullet would use, the link's times the ground's;
         `friction=None` makes them ideal. `links` names the wheels instead of searching, and
@@ -150,7 +150,7 @@ class Scene:
         self._redraw()
 
     def energy(self) -> float:
-        """The kinetic and gravitational energy of the scene's bodies. Height counts from the origin."""
+        """The bodies' kinetic and gravitational energy. Height counts from the origin."""
         return sum((island.energy(self._time) for island in self._present_islands()), 0.0)
 
     def system(self) -> System:
@@ -175,11 +175,10 @@ class Scene:
         self._catch_up()
         scale = None if force_scale is None else arguments.positive("force_scale", force_scale)
         if on and self._client.has_window:
-            self._drawing = self._drawing or Drawing(self._client)
-            self._drawing.force_scale = scale
+            self._drawing.switch_on(scale)
             self._redraw()
         else:
-            self._stop_drawing()
+            self._drawing.switch_off()
 
     def refresh(self) -> None:
         """Read all models again and look for floors. Only a floor that was moved needs this."""
@@ -191,8 +190,9 @@ class Scene:
         """Remove all contacts, and undo what they changed in pybullet."""
         if not self._closed:
             self._closed = True
-            self._stop_drawing()
             self._roster.dismiss()
+            if self._client.connected:
+                self._drawing.clear()
 
     def __enter__(self) -> "Scene":
         return self
@@ -215,7 +215,7 @@ class Scene:
         warn_of_unequal_radii(self._roster.islands, contacts)
 
     def _redraw(self) -> None:
-        if self._drawing and self._drawing.is_due(self._time, self._sites()):
+        if self._drawing.is_on and self._drawing.is_due(self._time, self._sites()):
             readings = {
                 (binding.contact, binding.link): island.read(binding.contact, self._time)
                 for island in self._present_islands()
@@ -225,11 +225,6 @@ class Scene:
 
     def _sites(self) -> set[tuple[Contact, int]]:
         return {(binding.contact, binding.link) for binding in self._roster.bindings}
-
-    def _stop_drawing(self) -> None:
-        drawing, self._drawing = self._drawing, None
-        if drawing and self._client.connected:
-            drawing.clear()
 
     def _require_open(self) -> None:
         if self._closed:

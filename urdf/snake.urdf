@@ -4,12 +4,14 @@
   origin is the hinge at its front end, and x points forward. The base is the head, which also has
   two skids to keep the snake upright. Load it at (0, 0, 0.03).
 
-    scene.add(nh.Planar(snake))
-    for link in range(-1, 7):
-        scene.add(nh.Skate(snake, link, point=(-0.1, 0, -0.03), direction=(1, 0, 0)))
+    blade = dict(point=(-0.1, 0, -0.03), direction=(1, 0, 0), support=True, friction=1)
+    scene.add(*(nh.Skate(snake, link, **blade) for link in range(-1, 7)))
+    scene.add(*(nh.Glide(snake, center=(-0.04, y, -0.03), friction=0) for y in (-0.04, 0.04)))
 
   Drive joints 0 to 6 by position, with a wave that travels from the head to the tail:
-  0.6 sin(3 t - 0.8 joint). The inertias are the same with and without URDF_USE_INERTIA_FROM_FILE.
+  0.6 sin(3 t - 0.8 joint). Eight ideal skates would leave the seven motors two freedoms, which no
+  sine wave satisfies. For an ideal snake, use nh.Planar and skates on links -1, 2 and 6 only.
+  The inertias are the same with and without URDF_USE_INERTIA_FROM_FILE.
 -->
 <robot name="snake">
   <material name="skin"><color rgba="0.25 0.52 0.8 1"/></material>

@@ -56,7 +56,7 @@ class Client:
         return self._settings
 
     def step(self, settings: Settings, sweeps: int) -> None:
-        """Take Bullet's step, letting its solver make up to `sweeps` passes over the joints' rows."""
+        """Take Bullet's step, with up to `sweeps` passes of its solver over the joints' rows."""
         inner = -(-sweeps // max(settings.iterations, 1))
         if inner <= settings.inner_iterations:
             p.stepSimulation(physicsClientId=self.id)
@@ -70,10 +70,15 @@ class Client:
             )
 
     def tighten_solver(self, tight: bool) -> None:
-        if tight != self._tight:
+        if tight or self._tight:  # resetSimulation may have loosened it
             residual = TIGHT_RESIDUAL if tight else DEFAULT_RESIDUAL
             p.setPhysicsEngineParameter(solverResidualThreshold=residual, physicsClientId=self.id)
             self._tight = tight
+
+    def keep_awake(self, body: int) -> None:
+        """Bullet stops a slow body that may sleep, and then ignores the forces on it."""
+        state = p.ACTIVATION_STATE_DISABLE_SLEEPING | p.ACTIVATION_STATE_WAKE_UP
+        p.changeDynamics(body, -1, activationState=state, physicsClientId=self.id)
 
     def bodies(self) -> list[int]:
         return [p.getBodyUniqueId(i, self.id) for i in range(p.getNumBodies(self.id))]

@@ -37,13 +37,14 @@ class _Marker:
     size: float = 0.0  # of the largest link of its body that has a contact
     load: float = 0.0  # its even share of the body's weight
     trail_end: Array | None = None
-    stride: float = math.inf  # the length of its last piece of trail
+    stride: float = 0.0  # the length of its last piece of trail
 
 
 class Drawing:
     def __init__(self, client: Client) -> None:
         self._client = client.id
-        self.force_scale: float | None = None
+        self._force_scale: float | None = None
+        self.is_on = False
         self._start_afresh()
 
     def _start_afresh(self) -> None:
@@ -51,6 +52,14 @@ class Drawing:
         self._markers: dict[Site, _Marker] = {}
         self._trail: deque[tuple[int, _Marker]] = deque()  # oldest first
         self._time = -math.inf
+
+    def switch_on(self, force_scale: float | None) -> None:
+        self.is_on, self._force_scale, self._time = True, force_scale, -math.inf
+
+    def switch_off(self) -> None:
+        """Hide the lines and keep them, because new ones are slow to make."""
+        self.is_on = False
+        self.show(self._time, {})
 
     def is_due(self, time: float, sites: Collection[Site]) -> bool:
         return time - self._time > 0.999 * PERIOD or self._markers.keys() != set(sites)
@@ -75,7 +84,7 @@ class Drawing:
             pool.give_back(line)
         self._trail = deque(piece for piece in self._trail if piece[1] not in gone)
 
-        pool.reserve(TRAIL_LINES + MARKER_LINES * len(sites))
+        pool.reserve(TRAIL_LINES + MARKER_LINES * len(sites) if sites else 0)
         by_body: dict[int, list[Site]] = {}
         for site in sites:
             by_body.setdefault(site[0].body, []).append(site)
@@ -101,7 +110,7 @@ class Drawing:
         point = reading.point + np.array([0.0, 0.0, 0.004 * marker.size])
         for line, arm in zip((along_x, along_y), 0.08 * marker.size * np.eye(2, 3), strict=True):
             self._pool.place(line, point - arm, point + arm, colour, 4.0)
-        scale = self.force_scale or marker.size / marker.load
+        scale = self._force_scale or marker.size / marker.load
         self._pool.place(force, point, point + scale * reading.force, FORCE_COLOUR, 3.0)
 
         if reading.state == layout.AIRBORNE or marker.trail_end is None:

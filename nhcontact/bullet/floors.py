@@ -14,6 +14,8 @@ from .geometry import extent, link_pose
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
 FLOOR_TOLERANCE = 2e-3
+# How far below a link to look for a floor that its contact misses, in m.
+SEARCH_DEPTH = 2.0
 
 LinkId = tuple[int, int]
 
@@ -77,6 +79,22 @@ class Floors:
             self._found[ground] = own + (self._flush_with(ground) if is_static else [])
         return self._found[ground]
 
+    def missed_by(self, link: LinkId, ground: GroundSpec) -> tuple[int, float] | None:
+        """If a world plane has no floor: a level body between it and a link, and its height."""
+        if ground.body is not None or self.of(ground):
+            return None
+        for body, own in self._static:
+            if body == link[0]:
+                continue
+            near = p.getClosestPoints(
+                link[0], body, SEARCH_DEPTH, link[1], own, physicsClientId=self._client.id
+            )
+            for point, normal in (found[6:8] for found in near):
+                height = np.subtract(point, ground.point) @ ground.normal
+                if height > FLOOR_TOLERANCE and np.dot(normal, ground.normal) > 1.0 - 1e-6:
+                    return body, float(height)
+        return None
+
     def _flush_with(self, ground: GroundSpec) -> list[LinkId]:
         point, normal = world_plane(self._client, ground)
         tops = {link: extent(self._client.id, *link, normal) for link in self._static}
@@ -90,6 +108,10 @@ class CollisionFilters:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._off: set[tuple[LinkId, LinkId]] = set()
+
+    def forget(self, bodies: set[int]) -> None:
+        """Someone else switched these bodies' collisions back on."""
+        self._off = {pair for pair in self._off if pair[0][0] not in bodies}
 
     def switch_off_only(self, pairs: Iterable[tuple[LinkId, LinkId]]) -> None:
         # Bullet keeps a rule after its body is gone, so those are switched back on too.

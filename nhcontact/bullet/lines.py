@@ -1,7 +1,7 @@
 """A pool of debug lines in pybullet's GUI.
 
-Making or removing a line waits for the window's next frame. Replacing one does not, provided that its
-id is below the number of lines. So lines are made in bulk, with padding after them, and reused.
+Making or removing a line waits for the window's next frame. Replacing one does not, if its id is
+below the number of lines. So lines are made in bulk, with padding after them, and reused.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ import pybullet as p
 from numpy.typing import ArrayLike
 
 from ..dynamics.model import ORIGIN
+from .quiet import quiet
 
 MOST_PADDING = 2000
 
@@ -54,7 +55,10 @@ class LinePool:
 
     def was_cleared(self) -> bool:
         """Whether the user removed all debug items. Our ids may then belong to their new ones."""
-        return bool(self._size) and not self.place(self._made[self._size], ORIGIN, ORIGIN)
+        if not self._size:
+            return False
+        with quiet():  # Bullet prints a warning for a missing line.
+            return not self.place(self._made[self._size], ORIGIN, ORIGIN)
 
     def remove_all(self) -> None:
         if self._made and not self.was_cleared():

@@ -73,6 +73,8 @@ def _inertial(
             f"Link {link} of body {body} has mass {mass} and inertia {dynamics[2]}. "
             "They must be finite and not negative."
         )
+    if dynamics[10] != _MULTIBODY:  # pybullet leaves its inertial frame uninitialised
+        return np.zeros(3), np.eye(3), mass, inertia
     return np.array(dynamics[3]), rotation_matrix(dynamics[4]), mass, inertia
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 import pytest
 
 import nhcontact as nh
@@ -23,8 +24,8 @@ BALL_RADIUS, BALL_INERTIA = 0.1, 1.4
 both_laws = pytest.mark.parametrize("friction", [None, 1.0], ids=["ideal", "coulomb"])
 
 
-def load(name, position, orientation=UPRIGHT, **options):
-    flags = p.URDF_USE_INERTIA_FROM_FILE
+def load(name, position, orientation=UPRIGHT, flags=0, **options):
+    flags |= p.URDF_USE_INERTIA_FROM_FILE
     return p.loadURDF(nh.urdf_path(name), position, orientation, flags=flags, **options)
 
 
@@ -38,6 +39,13 @@ def load_changed(folder, name, old, new, position):
 
 def floor(height=0.0, friction=1.0):
     body = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE), basePosition=(0, 0, height))
+    p.changeDynamics(body, -1, lateralFriction=friction)
+    return body
+
+
+def steady_floor(friction=1.0, **options):
+    """Boxes rest on this one. On a GEOM_PLANE they rattle, in stock pybullet too."""
+    body = p.loadURDF(f"{pybullet_data.getDataPath()}/plane.urdf", **options)
     p.changeDynamics(body, -1, lateralFriction=friction)
     return body
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pybullet as p
 import pytest
+from interop import rigs
+from interop.rigs import RADIUS, G, both_laws, close_to
 from pybullet_utils.bullet_client import BulletClient
 
 import nhcontact as nh
-from interop import rigs
-from interop.rigs import RADIUS, G, both_laws, close_to
 
 
 def add_driving_cart(scene, friction, gravity):
@@ -71,3 +71,44 @@ def test_a_scene_keeps_its_bullet_client_alive(client):
     scene.step(120)
     assert np.linalg.norm(p.getBaseVelocity(cart, scene.client)[0]) > 0.4
     p.disconnect(scene.client)
+
+
+@pytest.mark.parametrize("ending", ["close", "remove"])
+def test_an_old_scene_that_lets_go_of_a_body_leaves_it_to_the_new_one(scene, ending):
+    floor = rigs.floor()
+    old = nh.Scene()
+    first = rigs.add_ball(old, velocity=(1, 0))
+    old.step()
+    scene.add(nh.Ball(first.body, radius=rigs.BALL_RADIUS))
+    scene.step()
+    old.close() if ending == "close" else old.remove(first)
+    scene.step(24)
+    assert rigs.velocity(first.body) == close_to((1, 0, 0), 1e-10)
+    assert not p.getContactPoints(first.body, floor)
+
+    scene.close()
+    p.stepSimulation()
+    assert p.getContactPoints(first.body, floor)
+
+
+def test_another_scene_that_closes_does_not_loosen_the_solver(client):
+    ends = []
+    for disturbed in (False, True):
+        p.resetSimulation()
+        with nh.Scene() as scene:
+            cart = add_driving_cart(scene, None, G)
+            scene.step(10)
+            if disturbed:
+                with nh.Scene() as other:
+                    visitor = rigs.add_cart(other, position=(0, 5, RADIUS))
+                p.removeBody(visitor)
+            scene.step(120)
+            ends.append(rigs.state(cart))
+    assert ends[1] == close_to(ends[0], 1e-12)
+
+
+def test_a_scene_works_in_the_world_that_has_soft_bodies(scene):
+    p.resetSimulation(p.RESET_USE_DEFORMABLE_WORLD)
+    cart = add_driving_cart(scene, None, G)
+    scene.step(120)
+    assert rigs.rates(cart) / (4, 6) == close_to(1, 1e-4)

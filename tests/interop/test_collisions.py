@@ -3,10 +3,10 @@
 import numpy as np
 import pybullet as p
 import pytest
-
-import nhcontact as nh
 from interop import rigs
 from interop.rigs import CART_INERTIA, CART_MASS, DT, NOSE, RADIUS, G, both_laws, close_to
+
+import nhcontact as nh
 
 
 def nose(cart):
@@ -60,19 +60,18 @@ def test_a_cart_carries_a_loose_parcel(scene, friction):
 
 @both_laws
 def test_a_cart_pushes_a_crate_against_its_friction(scene, friction):
-    rigs.floor()
+    rigs.steady_floor()
     cart = rigs.add_cart(scene, friction)
     p.changeDynamics(cart, -1, lateralFriction=0)
     crate = rigs.box(2, (0.3, 0.3, 0.2), (0.5, 0, 0.1), friction=0.3)
     rigs.drive(cart, 3, 3)
     scene.step(240)
-    # The crate chatters, as it does in stock pybullet, so take means.
     speed, torque = rigs.record(
-        scene.step, 480, lambda: (rigs.velocity(crate)[0], rigs.torques(cart).sum())
-    ).mean(axis=0)
-    assert speed == pytest.approx(0.3, rel=1e-3)
+        scene.step, 120, lambda: (rigs.velocity(crate)[0], rigs.torques(cart).sum())
+    ).T
+    assert speed == pytest.approx(0.3, rel=1e-4)
     assert rigs.position(crate)[0] - 0.15 == close_to(nose(cart), 1e-3)
-    assert torque / RADIUS == pytest.approx(0.3 * 2 * G, rel=1e-2)
+    assert torque / RADIUS == pytest.approx(0.3 * 2 * G, rel=1e-3)
 
 
 @both_laws
@@ -147,22 +146,33 @@ def test_an_arm_on_a_wheeled_base_lifts_a_box_and_drives_off_with_it(scene, fric
     assert rigs.position(crate) - rigs.position(cart) == close_to((0.32, 0, 0.26), 2e-3)
 
 
-# A blade below the mass centre also rocks the box on Bullet's contacts, by about 1e-5 rad.
-@pytest.mark.parametrize(("depth", "tolerance"), [(0.0, 1e-8), (0.05, 1e-5)])
-def test_a_box_on_a_frictionless_floor_with_one_skate_is_a_sleigh(scene, depth, tolerance):
-    rigs.box(0, (30, 30, 10), (0, 0, -5), friction=0)
+def sleigh_speed_error(scene, depth=0.0, planar=False):
+    """Against the tanh solution, for a box whose blade lies `depth` below its mass centre."""
     sleigh = rigs.box(1, (1, 0.2**0.5, 0.1), (0, 0, 0.05))  # 0.1 kg m^2 about the vertical
+    if planar:
+        scene.add(nh.Planar(sleigh))
     scene.step(120)
-    start, yaw_rate, arm = -1.99, 0.6022684391, 0.1
+    start, yaw_rate, arm, top = -1.99, 0.6022684391, 0.1, 2.0
     p.resetBaseVelocity(sleigh, (start, arm * yaw_rate, 0), (0, 0, yaw_rate))
     scene.add(nh.Skate(sleigh, point=(-arm, 0, -depth), direction=(1, 0, 0)))
     speeds = rigs.record(
         scene.step, 840, lambda: rigs.velocity(sleigh) @ rigs.rotation(sleigh)[:, 0]
     )
-    top = 2.0
-    tanh = np.tanh(arm * top / (0.1 + arm**2) * DT * np.arange(1, 841))
-    assert np.abs(speeds - top * (start + top * tanh) / (top + start * tanh)).max() < tolerance
     assert rigs.position(sleigh)[2] == close_to(0.05, 1e-4)
+    tanh = np.tanh(arm * top / (0.1 + arm**2) * DT * np.arange(1, 841))
+    return np.abs(speeds - top * (start + top * tanh) / (top + start * tanh)).max()
+
+
+# A blade below the mass centre also rocks the box on Bullet's contacts, by about 1e-5 rad.
+@pytest.mark.parametrize(("depth", "tolerance"), [(0.0, 1e-8), (0.05, 1e-5)])
+def test_a_box_on_a_frictionless_floor_with_one_skate_is_a_sleigh(scene, depth, tolerance):
+    rigs.steady_floor(friction=0)
+    assert sleigh_speed_error(scene, depth) < tolerance
+
+
+def test_planar_keeps_a_box_sleigh_exact_on_a_floor_where_boxes_rattle(scene):
+    rigs.floor()
+    assert sleigh_speed_error(scene, 0.05, planar=True) < 1e-8
 
 
 @both_laws

@@ -3,10 +3,20 @@
 import numpy as np
 import pybullet as p
 import pytest
+from interop import rigs
+from interop.rigs import (
+    BALL_INERTIA,
+    BALL_RADIUS,
+    CART_INERTIA,
+    CART_MASS,
+    DT,
+    RADIUS,
+    G,
+    both_laws,
+    close_to,
+)
 
 import nhcontact as nh
-from interop import rigs
-from interop.rigs import BALL_INERTIA, BALL_RADIUS, CART_INERTIA, DT, RADIUS, G, both_laws, close_to
 
 
 def push(body, force):
@@ -89,7 +99,12 @@ def test_joint_limits_stop_a_cart(scene, friction, tmp_path):
     furthest = rigs.record(scene.step, 480, lambda: rigs.angles(cart)).max()
     assert furthest < 1 + 2 * DT
     assert rigs.angles(cart) == close_to(1, 1e-4)
-    assert rigs.position(cart) - start == close_to((RADIUS, 0, 0), 1e-3)
+    # Locked wheels skid. Braking pitches load onto the caster, 0.25 m ahead of them.
+    wheel_load = (CART_MASS * 0.25 - 4 * 0.1 - 0.05 * 0.25) * G / 0.25
+    braking = wheel_load / (CART_MASS + (4.2 * RADIUS + 0.05 * 0.04) / 0.25)
+    skid = 0 if friction is None else RADIUS**2 / (2 * braking)
+    assert rigs.position(cart) - start == close_to((RADIUS + skid, 0, 0), 2e-4)
+    assert rigs.velocity(cart) == close_to(0, 1e-5)
 
 
 @both_laws
@@ -208,6 +223,18 @@ def test_bullets_damping_is_off_unless_it_is_kept(client, kept):
     # Bullet damps at the rate 0.04 (1 + |v|), for linear and angular velocity alike.
     rate = kept * 0.04 * (1.1 + 0.4 * 2) / BALL_INERTIA
     assert rigs.velocity(ball)[0] == close_to(0.1 * np.exp(-0.1 * rate), 1e-6)
+
+
+@pytest.mark.parametrize("asleep", [False, True])
+def test_a_body_that_may_sleep_keeps_rolling_slowly(scene, asleep):
+    rigs.floor()
+    ball = rigs.load("ball", (0, 0, BALL_RADIUS), flags=p.URDF_ENABLE_SLEEPING)
+    scene.step(600 * asleep)
+    scene.add(nh.Ball(ball, radius=BALL_RADIUS))
+    scene.step()
+    rigs.roll(ball, (0.01, 0))
+    scene.step(600)  # Bullet puts a slow body to sleep after 2 s.
+    assert rigs.velocity(ball) == close_to((0.01, 0, 0), 1e-10)
 
 
 def test_a_ball_spins_faster_than_bullets_clamp(scene):

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pybullet as p
-import pybullet_data
 import pytest
-
-import nhcontact as nh
 from interop import rigs
 from interop.rigs import BALL_RADIUS, CART_INERTIA, DT, RADIUS, G, both_laws, close_to
+
+import nhcontact as nh
 
 
 @both_laws
@@ -258,53 +257,6 @@ def test_other_contacts_coming_and_going_do_not_disturb_a_body(client, friction)
             ends.append(rigs.state(cart))
         p.removeBody(cart)
     assert ends[1] == close_to(ends[0], 1e-9)
-
-
-FLOORS = {
-    "plane": rigs.floor,
-    "box": lambda: rigs.box(0, (50, 50, 1), (0, 0, -0.5)),
-    "urdf": lambda: p.loadURDF(f"{pybullet_data.getDataPath()}/plane.urdf"),
-    "maximal": lambda: p.loadURDF(
-        f"{pybullet_data.getDataPath()}/plane.urdf", useMaximalCoordinates=True
-    ),
-}
-
-
-@pytest.mark.parametrize("load_floor", FLOORS.values(), ids=FLOORS)
-def test_a_floor_loaded_after_the_contact_does_not_rub(scene, load_floor):
-    disc = rigs.add_wobbling_disc(scene).body
-    scene.step(10)
-    energy, floor = scene.energy(), load_floor()
-    assert not rigs.record(scene.step, 120, lambda: len(p.getContactPoints(disc, floor))).any()
-    assert scene.energy() == close_to(energy, 1e-8)
-
-
-def test_a_floor_that_is_moved_into_place_does_not_rub_after_refresh(scene):
-    floor = rigs.floor(height=-1)
-    disc = rigs.add_wobbling_disc(scene).body
-    scene.step()
-    p.resetBasePositionAndOrientation(floor, (0, 0, 0), rigs.UPRIGHT)
-    scene.refresh()
-    assert not rigs.record(scene.step, 24, lambda: len(p.getContactPoints(disc, floor))).any()
-
-
-def test_an_obstacle_that_gets_a_removed_floors_id_collides(scene):
-    floor = rigs.box(0, (9, 9, 1), (0, 0, -0.5))
-    ball = rigs.add_ball(scene, velocity=(1, 0)).body
-    scene.step()
-    p.removeBody(floor)
-    assert rigs.box(0, (0.2, 2, 1), (0.4, 0, 0.5), friction=0) == floor
-    scene.step(120)
-    assert rigs.position(ball)[0] < 0.2 + 1e-3
-
-
-def test_a_floor_that_gets_a_removed_obstacles_id_does_not_rub(scene):
-    obstacle = rigs.box(0, (1, 1, 1), (0, 5, 0))
-    disc = rigs.add_wobbling_disc(scene).body
-    scene.step()
-    p.removeBody(obstacle)
-    assert rigs.box(0, (9, 9, 1), (0, 0, -0.5)) == obstacle
-    assert not rigs.record(scene.step, 24, lambda: len(p.getContactPoints(disc))).any()
 
 
 def stock_drive(cart):

@@ -3,11 +3,11 @@
 import numpy as np
 import pybullet as p
 import pytest
+from interop import rigs
+from interop.rigs import CART_INERTIA, CART_MASS, DT, RADIUS, TRACK, WHEELS, G, both_laws, close_to
 from scipy.integrate import solve_ivp
 
 import nhcontact as nh
-from interop import rigs
-from interop.rigs import CART_INERTIA, CART_MASS, DT, RADIUS, TRACK, WHEELS, G, both_laws, close_to
 
 # In the same starts, stock pybullet's wheels overshoot by 1 to 9 %.
 OVERSHOOT = 2e-3
@@ -51,6 +51,20 @@ def test_a_strong_motor_reaches_its_speed_in_one_step(scene, slope):
     rigs.drive(cart, 5, 5, torque=1000)
     scene.step()
     assert rigs.rates(cart) == close_to(5, 5e-4)
+
+
+@SLOPES
+def test_strong_motors_on_omni_wheels_reach_their_speeds_in_one_step(scene, slope):
+    orientation = p.getQuaternionFromEuler((0, -slope, 0.7))
+    normal = np.reshape(p.getMatrixFromQuaternion(orientation), (3, 3))[:, 2]
+    base, wheels, speeds = rigs.load("omni_base", 0.05 * normal, orientation), [0, 1, 2], (1, -2, 3)
+    rim = {"radius": 0.05, "axis": (0, 1, 0), "roller_angle": 0, "ground": nh.Plane(normal=normal)}
+    scene.add(*(nh.OmniWheel(base, wheel, **rim) for wheel in wheels))
+    p.setJointMotorControlArray(
+        base, wheels, p.VELOCITY_CONTROL, targetVelocities=speeds, forces=[1000] * 3
+    )
+    scene.step()
+    assert rigs.rates(base, wheels) / speeds == close_to(1, 1e-3)
 
 
 @both_laws

@@ -3,11 +3,11 @@
 import numpy as np
 import pybullet as p
 import pytest
+from interop import rigs
+from interop.rigs import BALL_INERTIA, BALL_RADIUS, DT, RADIUS, G, both_laws, close_to
 from scipy.integrate import solve_ivp
 
 import nhcontact as nh
-from interop import rigs
-from interop.rigs import BALL_INERTIA, BALL_RADIUS, DT, RADIUS, G, both_laws, close_to
 
 ORBIT_SHARE = 2 / 7  # of the table's rate, for a solid ball
 

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 import numpy as np
 import pybullet as p
 import pytest
-
-import nhcontact as nh
 from interop import rigs
 from interop.rigs import RADIUS, close_to
+
+import nhcontact as nh
 
 NAN = math.nan
 
@@ -227,6 +227,18 @@ def test_a_system_beyond_the_size_limit_is_refused(scene):
     balls = [rigs.load("ball", (0.3 * x, 0.3 * y, 0.1)) for x, y in np.ndindex(6, 7)]
     with refused(nh.UnsupportedError, "258 velocities.*limits are 256"):
         scene.add(*(nh.Ball(ball, radius=0.1, ground=nh.Plane(tray)) for ball in balls))
+
+
+def test_a_body_with_more_links_than_pybullet_can_report_is_refused(scene, tmp_path):
+    inertial = '<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1"/></inertial>'
+    beads = "".join(
+        f'<link name="bead{k}">{inertial}</link><joint name="mount{k}" type="fixed">'
+        f'<parent link="ball"/><child link="bead{k}"/></joint>\n'
+        for k in range(128)
+    )
+    ball = rigs.load_changed(tmp_path, "ball", "</robot>", f"{beads}</robot>", (0, 0, 0.1))
+    with pytest.raises(nh.UnsupportedError, match="128 links, and the limit is 127"):
+        scene.add(nh.Ball(ball, radius=0.1))
 
 
 @pytest.mark.parametrize("steps", [-1, 0.5, "2", None, True])
