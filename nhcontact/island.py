@@ -37,9 +37,8 @@ class Island:
         for binding in bindings:
             self.touches[binding.contact] = slice(first, first + len(binding.touches))
             first += len(binding.touches)
-        self._belts = {
-            b: b.surface.surface_velocity for b in bindings if isinstance(b.surface, Plane)
-        }
+        self._planes = [(b.contact, b.surface) for b in bindings if isinstance(b.surface, Plane)]
+        self._belts = {contact: plane._surface_velocity for contact, plane in self._planes}
 
         self._settings = settings = client.settings()
         q, v = self._read_state()
@@ -103,14 +102,13 @@ class Island:
             if anchors[body] != anchor:
                 self._anchors[body] = anchors[body]
                 self.space.set_anchor(body, anchors[body], time)
-        for binding, belt in self._belts.items():
-            velocity = binding.surface._surface_velocity
-            if velocity is not belt:
-                self._belts[binding] = velocity
-                self.space.set_belt(self.touches[binding.contact], velocity)
+        for contact, plane in self._planes:
+            if plane._surface_velocity is not self._belts[contact]:
+                self._belts[contact] = plane._surface_velocity
+                self.space.set_belt(self.touches[contact], plane._surface_velocity)
 
     def adopt(self, command: int, time: float) -> bool:
-        """Run ADOPT or PREPARE on Bullet's state. Return whether that state has to be written back."""
+        """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
         self._seen[:] = q + v
         return self.space.run(command, time, self._settings.time_step)

@@ -137,8 +137,8 @@ class Mirrors:
             if constraint >= 0:
                 p.removeConstraint(constraint, self._client)
         while self._fed:
-            owner, (force, torque, point) = self._fed.pop()
-            self._push(*owner, [-x for x in force], [-x for x in torque], point)
+            (body, link), (force, torque, point) = self._fed.pop()
+            self._push(body, link, [-x for x in force], [-x for x in torque], point)
 
 
 def _floats(plans: np.ndarray, first: str, last: str) -> np.ndarray:

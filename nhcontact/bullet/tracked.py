@@ -39,7 +39,7 @@ class TrackedBody:
         return self.client.is_marked(self.id) and self._read_dynamics() == self._dynamics
 
     def drive(self, driven: bool, keep_damping: bool) -> None:
-        """Lift Bullet's velocity clamp and damping, or put back their defaults: neither can be read."""
+        """Lift Bullet's velocity clamp and damping. Neither can be read, so defaults come back."""
         if driven != self.driven:
             changes = {"maxJointVelocity": NO_CLAMP if driven else DEFAULT_CLAMP}
             if not keep_damping:

@@ -45,7 +45,7 @@ class Site:
 
 
 class Contact:
-    """A rule between a link and a ground. Its readings are in the world frame, at the present state."""
+    """A rule between a link and a ground. Its readings are in world axes, at the present state."""
 
     def __init__(self, body: int, link: int | str, ground: Ground, friction: Law | float) -> None:
         self.body = arguments.body_id(body)

@@ -1,4 +1,4 @@
-"""The one door from Python into the kernels. With one door, the solver is compiled and loaded once."""
+"""The one door from Python into the kernels, so that the solver is compiled and loaded once."""
 
 import math
 from collections.abc import Callable
@@ -45,7 +45,7 @@ def load_runner() -> Callable[[int, int, float, float], int]:
 def _run(address: int, command: int, time: float, span: float) -> int:
     w = _work_at(address)
     w.time, w.status, outcome = time, OK, OK
-    adopting = command == ADOPT or command == PREPARE
+    adopting, asking = command in (ADOPT, PREPARE), command in (EVALUATE, SOLVE)
 
     # Settle the state
     if command == FORGET or (adopting and _adopt(w)):
@@ -54,7 +54,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         assemble(w)
         w.disturbed = w.status != OK
         outcome = ASSEMBLED if adopting and _differs_from_seen(w, 0.0) else OK
-    if w.status != OK or command == ADOPT or command == ASSEMBLE or command == FORGET:
+    if w.status != OK or command in (ADOPT, ASSEMBLE, FORGET):
         return w.status if w.status != OK else outcome
 
     # Find the forces. FINISH goes on from PREPARE's evaluation.
@@ -71,19 +71,19 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
         if command == PREPARE and w.exact_mirrors:
             clear(w.applied)
-        elif command == EVALUATE or command == SOLVE:
+        elif asking:
             for touch in w.touches:
                 touch.defined |= touch.spare
         evaluate(w)
 
     # Solve, and integrate
-    if command == EVALUATE or command == SOLVE:
+    if asking:
         coordinate_rates(w, w.v, w.by_coordinate)
     if command == EVALUATE:
         w.samples[0].energy = energy(w)
     elif command != PREPARE or w.fresh or w.exact_mirrors:
         spans = 1 if command == FINISH else len(w.samples) - 1 if command == ROLL_OUT else 0
-        advance(w, span, spans, command == ROLL_OUT or command == SOLVE)
+        advance(w, span, spans, command in (ROLL_OUT, SOLVE))
 
     if command == PREPARE:
         plan_mirrors(w, span)

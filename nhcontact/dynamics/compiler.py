@@ -11,8 +11,8 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate, so they run without numba's reference counts.
-OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-INNER_OPTIONS = {**OPTIONS, "no_cpython_wrapper": True}
+OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INNER_OPTIONS: Any = {**OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: F) -> F:

@@ -1,8 +1,8 @@
 """The cone problem: forces within their limits that leave the least slip at the end of a sub-step.
 
 With the response r = free + A M^-1 A^T force, each row either has r = 0, or sits at its limit with
-its force opposed to r. ADMM solves it whatever the mass ratios and the redundancy; `modes` then turns
-the answer into constraints, which are solved exactly.
+its force opposed to r. ADMM solves it whatever the mass ratios and the redundancy; `modes` then
+turns the answer into constraints, which are solved exactly.
 """
 
 import math

@@ -47,7 +47,7 @@ def _interpolate(w: Work, source: Input) -> float:
 
 @kernel
 def time_to_knot(w: Work, limit: float, margin: float) -> float:
-    """A sub-step must not cross a corner of a table. Corners within `margin` of its ends do not count."""
+    """A sub-step must not cross a corner of a table, except within `margin` of its ends."""
     for source in w.inputs:
         after = _first_knot_after(w, source, w.time + margin)
         if after < source.end_knot and w.knots[after].time - w.time < limit - margin:

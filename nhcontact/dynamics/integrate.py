@@ -1,6 +1,7 @@
 """RK4 over a span of time, in as many sub-steps as the motion needs."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -30,8 +31,8 @@ from .vectors import norm
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
 LARGEST_TURN = 0.5
-# The most that a vibration's phase advances in an automatic sub-step, in rad. One whose acceleration
-# is far below FAINT, in m/s^2, goes unheeded.
+# The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
+# acceleration is far below FAINT, in m/s^2, goes unheeded.
 AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 SHORTEST_SUBSTEP = 1e-9  # of the span
 MOST_SUBSTEPS = 1_000_000
@@ -46,7 +47,8 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
 
     With no span at all, this solves the present state.
     """
-    start, done, remaining, taken = w.time, np.int64(0), span, 0
+    start, remaining, taken = w.time, span, 0
+    done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
     automatic = w.tolerance == 0.0 and w.substeps == 0
     if automatic:
         w.trial_step = math.inf
@@ -184,7 +186,7 @@ def _largest(w: Work, accelerations: Span[float]) -> float:
 
 @kernel
 def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
-    """A body can rock fast while it hardly turns. Find that frequency f, and the sub-step it allows.
+    """A body can rock fast while it hardly turns. Find that frequency f, and the step it allows.
 
     RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
     """

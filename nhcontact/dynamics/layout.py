@@ -1,7 +1,7 @@
 """The data that kernels work on.
 
-Frames: a `Frame` is pybullet's inertial frame of a moving link, and carries every link that is fixed
-to it. Vectors are in world axes unless their comment says "local". A "bias" is the part of an
+Frames: a `Frame` is pybullet's inertial frame of a moving link, and carries every link that is
+fixed to it. Vectors are in world axes unless their comment says "local". A "bias" is the part of an
 acceleration that remains when v' = 0.
 
 Coordinates: a floating base has q = (position, quaternion xyzw) and v = (linear, angular velocity),

@@ -8,7 +8,7 @@ a call has nothing to unbox, however many arrays it reaches. Indices are not che
 import operator
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -104,13 +104,13 @@ def _fields(struct: type) -> dict[str, tuple[Any, Any]]:
 
 @cache
 def dtype_of(struct: type) -> np.dtype:
-    """The numpy record of a struct. A `Mat` field holds its columns, so numpy sees it transposed."""
+    """The numpy record of a struct. numpy sees a `Mat`, which holds columns, transposed."""
     return np.dtype([(name, form) for name, (_, form) in _fields(struct).items()], align=True)
 
 
 def offset_of(struct: type, name: str) -> int:
     """Where a field starts, in bytes."""
-    return (dtype_of(struct).fields or {})[name][1]
+    return cast(Any, dtype_of(struct).fields)[name][1]
 
 
 register_model(StructType)(models.OpaqueModel)
@@ -159,7 +159,7 @@ def _item_address(builder: Any, item: Any, view: Any, index: Any) -> Any:
 class _StructAttributes(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, owner: Any, name: str) -> Any:
+    def generic_resolve(self, owner: Any, name: str) -> Any:  # type: ignore[override]
         return _fields(owner.struct)[name][0]
 
 
@@ -249,14 +249,16 @@ def struct_at(struct: type[T]) -> Callable[[int], T]:
             lambda context, builder, call, args: builder.inttoptr(args[0], _BYTES)
         )
 
-    return intrinsic(view)
+    return cast(Any, intrinsic(view))
 
 
-@intrinsic
-def call_address(context: Any, address: Any) -> Any:
+def _call_address(context: Any, address: Any) -> Any:
     """Call the C function `void f(void)` at an address."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
         builder.call(builder.inttoptr(args[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
 
     return types.none(types.int64), generate
+
+
+call_address = cast(Callable[[int], None], intrinsic(_call_address))

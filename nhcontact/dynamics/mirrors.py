@@ -1,9 +1,10 @@
 """What Bullet must be told before its step, so that its motors and collisions feel the contacts.
 
 Each touch gets one Bullet constraint. Three rows are a pin. Fewer rows are tied to a helper body of
-huge mass and tiny inertia: a slider through its centre has two firm rows, and on a lever only the row
-along the lever is firm. Each mirror asks for the velocity at which its rows' slip does not change.
-Forces that no mirror can carry, such as sliding friction, are fed forward from the last step.
+huge mass and tiny inertia: a slider through its centre has two firm rows, and on a lever only the
+row along the lever is firm. Each mirror asks for the velocity at which its rows' slip does not
+change. Forces that no mirror can carry, such as sliding friction, are fed forward from the last
+step.
 """
 
 import math

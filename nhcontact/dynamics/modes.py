@@ -44,7 +44,7 @@ def check_poses(w: Work) -> None:
 
 @kernel
 def can_switch(w: Work) -> bool:
-    for row in w.rows:  # noqa: SIM110
+    for row in w.rows:
         if not row.ideal and (row.kind != SERVO or row.forward + row.backward > 0.0):
             return True
     return False

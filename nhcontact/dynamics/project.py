@@ -53,7 +53,7 @@ def close_gaps(w: Work) -> None:
 
 @kernel
 def stop_slip(w: Work) -> bool:
-    """Project v, and update the slips. Return whether the change is large enough to matter elsewhere."""
+    """Project v, and update the slips. Return whether the change matters to anything else."""
     n, count = len(w.v), 0
     while count < w.rank and w.rows[w.basis[count]].mode != SOFT:
         w.by_row[count] = -w.rows[w.basis[count]].slip
@@ -124,7 +124,7 @@ def check_conflict(w: Work) -> None:
 
 @kernel
 def _lift_bodies(w: Work) -> bool:
-    """Translate each floating body onto its ideal touches, and out of the ground under the others."""
+    """Translate each floating body onto its ideal touches, or else out of the ground."""
     moved = False
     for root in range(len(w.frames)):
         if w.frames[root].kind != FREE:
@@ -149,7 +149,7 @@ def _lift_bodies(w: Work) -> bool:
 
 @stage
 def assemble(w: Work) -> None:
-    """Put any state on the ideal constraints. A state that is on them stays as it is, bit for bit."""
+    """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
     for row in w.rows:
         row.mode, row.target = HELD if row.ideal else OFF, 0.0
     w.assembling = True

@@ -1,8 +1,9 @@
 """Which HELD rows are independent.
 
-The rule is geometric, so that light links do not look like redundancy: with each dof's rate scaled to
-a speed, a row is redundant if it lies within REDUNDANCY of the span of the others. A redundant row
-can therefore slip by that fraction of the system's speed. The choice holds for a whole sub-step.
+The rule is geometric, so that light links do not look like redundancy: with each dof's rate scaled
+to a speed, a row is redundant if it lies within REDUNDANCY of the span of the others. A redundant
+row can therefore slip by that fraction of the system's speed. The choice holds for a whole
+sub-step.
 """
 
 import math

@@ -1,8 +1,9 @@
 """Trials of gripping, which stand if the forces that they need fit within the limits.
 
-While everything grips, a trial spares the cone problem. It also lets redundant touches that only creep
-grip again. Rigid wheels whose speeds disagree by a millionth would scrub against each other at the
-full friction force for ever, so rows that slide slower than a redundant row may are tried as HELD.
+While everything grips, a trial spares the cone problem. It also lets redundant touches that only
+creep grip again. Rigid wheels whose speeds disagree by a millionth would scrub against each other
+at the full friction force for ever, so rows that slide slower than a redundant row may are tried as
+HELD.
 """
 
 import math
@@ -58,7 +59,8 @@ def try_gripping(w: Work, h: float) -> bool:
 def grip_holds(w: Work, h: float) -> bool:
     """Judge the solved trial, and go back to the plan if it failed.
 
-    With h > 0, no cone problem has vouched for the redundant rows, so look at their slip after h too.
+    With h > 0, no cone problem has vouched for the redundant rows, so look at their slip after h
+    too.
     """
     holds = True
     for row in w.rows:

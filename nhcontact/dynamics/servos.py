@@ -1,13 +1,14 @@
 """Joint rows that make up for rough mirrors.
 
 Bullet finds each joint's torque against its own idea of the contacts. Where that idea is rough, the
-same torque would throw a light wheel far past the speed that a motor or a stop was after. So the joint
-is instead brought to the speed that Bullet reached, by a row whose torque has limits:
+same torque would throw a light wheel far past the speed that a motor or a stop was after. So the
+joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
 - a motor that is tracking may take up to SERVO_SLACK times what Bullet found;
 - while contacts slide, any other torque may give way, as far as zero.
 
-A motor at its limit, and any other torque while contacts grip, stay constant forces and lose no order.
+A motor at its limit, and any other torque while contacts grip, stay constant forces and lose no
+order.
 """
 
 from .compiler import kernel

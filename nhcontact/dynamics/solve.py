@@ -144,7 +144,8 @@ def _update_friction(w: Work) -> float:
 def share_load(w: Work) -> None:
     """Spread the forces over redundant rows by least norm, as far as no support has to pull.
 
-    Each redundant row is a sum of basis rows, so force can move onto it without changing the motion.
+    Each redundant row is a sum of basis rows, so force can move onto it without changing the
+    motion.
     """
     n, rank, count = len(w.v), w.rank, 0
     spare, shares, system, shift = w.unknowns, w.directions, w.second_gram, w.by_row

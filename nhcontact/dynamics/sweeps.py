@@ -13,23 +13,26 @@ ROWS_PER_TOUCH = 3
 
 
 def sweeps_needed(space: Workspace) -> int:
-    """Each sweep gains the ratio of a free joint's inertia to the inertia it drives when gripping."""
+    """A Gauss-Seidel sweep gains twice the least eigenvalue of the rows' scaled response.
+
+    Light wheels and long chains make it small. Redundant rows do not count.
+    """
     kinds, rows = space.tree.frames["kind"][space.tree.dofs["frame"]], space.arrays["rows"]
     joints = np.flatnonzero(kinds != layout.FREE)
     spare = space.arrays["touches"]["spare"]
     gripping = [r["index"] for r in rows if r["kind"] <= layout.ACROSS and not spare[r["touch"]]]
     if not len(joints) or not gripping:
         return 0
-    lengths = space.tree.dofs["length"]
-    mass = space.mass_matrix() / np.outer(lengths, lengths)
-    _, sizes, axes = np.linalg.svd(space.arrays["jacobian"][gripping] / lengths)
-    motions = axes[np.count_nonzero(sizes > REDUNDANCY) :].T
+    lines = np.vstack([space.arrays["jacobian"][gripping], np.eye(len(kinds))[joints]])
+    lines = lines[lines.any(axis=1)]
+    directions = lines / space.tree.dofs["length"]
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    rank = np.linalg.matrix_rank(directions, tol=REDUNDANCY)
     try:
-        free = np.linalg.inv(mass)[np.ix_(joints, joints)]
-        held = motions[joints] @ np.linalg.solve(motions.T @ mass @ motions, motions[joints].T)
-        gains = np.linalg.eigvals(np.linalg.solve(free, held)).real
+        response = lines @ np.linalg.solve(space.mass_matrix(), lines.T)
     except np.linalg.LinAlgError:
         return 0
-    slowest = gains[gains > 1e-7].min(initial=1.0)
+    scale = np.sqrt(np.abs(np.diag(response)))
+    slowest = max(2.0 * np.linalg.eigvalsh(response / np.outer(scale, scale))[-rank], 1e-7)
     cost = (ROWS_PER_TOUCH * np.count_nonzero(~spare) + len(joints)) * (len(joints) + 6)
     return int(min(DECAY / slowest, BUDGET / cost))

@@ -28,7 +28,7 @@ def table(struct: type, count: int) -> np.ndarray:
 
 
 class Tree:
-    """The frames and dofs of some bodies. Links on fixed joints merge into the frame that carries them."""
+    """The frames and dofs of some bodies. A link on a fixed joint merges into its carrier."""
 
     def __init__(self, bodies: tuple[Body, ...]) -> None:
         self.frames = table(layout.Frame, 1 + sum(1 + len(body.joints) for body in bodies))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from numba import types
 from numba.extending import overload
@@ -14,18 +14,23 @@ from .compiler import INNER_OPTIONS, kernel
 
 
 class Vec(NamedTuple):
-    """In kernels: a + b, a - b, -a and number * a."""
+    """The operators serve Python and the type checker. Kernels use the overloads below."""
 
     x: float
     y: float
     z: float
 
-    if TYPE_CHECKING:
+    def __add__(self, other: Vec) -> Vec:  # type: ignore[override]
+        return Vec(*map(operator.add, self, other))
 
-        def __add__(self, other: Vec) -> Vec: ...  # type: ignore[override]
-        def __sub__(self, other: Vec) -> Vec: ...
-        def __neg__(self) -> Vec: ...
-        def __rmul__(self, factor: float) -> Vec: ...  # type: ignore[override]
+    def __sub__(self, other: Vec) -> Vec:
+        return self + -other
+
+    def __neg__(self) -> Vec:
+        return -1.0 * self
+
+    def __rmul__(self, factor: float) -> Vec:  # type: ignore[override]
+        return Vec(*(factor * entry for entry in self))
 
 
 class Mat(NamedTuple):

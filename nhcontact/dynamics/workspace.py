@@ -62,7 +62,7 @@ class Workspace:
         self.address, self.work = self._block.ctypes.data, self._block[0]
         self.arrays: dict[str, np.ndarray] = {}
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self._allocate(tree.nq, tree.nv, len(rows), np.count_nonzero(~touches["spare"]))
+        self._allocate(tree.nq, tree.nv, len(rows), int((~touches["spare"]).sum()))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
         self.q[:], self.v[:] = snapshot.q, snapshot.v
         self.work["gravity"], self.work["erp"] = snapshot.gravity, DEFAULT_ERP
@@ -227,8 +227,9 @@ class Workspace:
         if status == layout.MASSLESS:
             return UnsupportedError(
                 f"pybullet cannot step {self.label_of_dof(culprit)}: it moves without any mass or "
-                "inertia, and Bullet freezes such a link. Give it a small mass and inertia (a URDF's "
-                "inertia needs URDF_USE_INERTIA_FROM_FILE), or use nh.simulate, which allows none."
+                "inertia, and Bullet freezes such a link. Give it a small mass and inertia (a "
+                "URDF's inertia needs URDF_USE_INERTIA_FROM_FILE), or use nh.simulate, where a "
+                "link may be massless."
             )
         if status == layout.NOT_FINITE:
             bodies = ", ".join(str(body.id) for body in self.snapshot.bodies)
