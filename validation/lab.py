@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from nhcontact.errors import InputError
 
 from .camera import Picture, photograph
-from .plots import Curve, Plot
+from .plots import Curve, Plot, error_plot
 from .world import GRAVITY, BulletWorld, StockWorld, World
 
 DEFAULT_DT = 1 / 240
@@ -90,26 +90,30 @@ class Lab:
         relative: bool = False,
         stock: ArrayLike | None = None,
         note: str = "",
+        time: ArrayLike | None = None,
     ) -> None:
         """Check the largest difference between `measured` and `expected`.
 
         With `relative` it is divided by the largest expected magnitude. `stock` is what pybullet
         alone measured; its error is shown and not judged. `note` gives a tolerance's derivation.
+        Given the `time` of each row of samples, the errors are plotted too.
         """
-        error = _largest_difference(measured, expected, relative)
+        ours = _differences(measured, expected, relative)
+        theirs = None if stock is None else _differences(stock, expected, relative)
+        error, unit = float(ours.max()), "relative" if relative else unit
         single = np.size(measured) == 1 and np.any(expected)
+        if time is not None:
+            self.plots.append(error_plot(label, unit, time, ours, theirs, tolerance))
         self.checks.append(
             Check(
                 label,
                 passed=bool(error <= tolerance),  # false for NaN
                 error=error,
                 tolerance=float(tolerance),
-                unit="relative" if relative else unit,
+                unit=unit,
                 measured=float(np.ravel(measured)[0]) if single else None,
                 expected=float(np.ravel(expected)[0]) if single else None,
-                stock_error=(
-                    None if stock is None else _largest_difference(stock, expected, relative)
-                ),
+                stock_error=None if theirs is None else float(theirs.max()),
                 note=note,
             )
         )
@@ -156,7 +160,7 @@ class Lab:
         self.notes.append(text)
 
 
-def _largest_difference(measured: ArrayLike, expected: ArrayLike, relative: bool) -> float:
+def _differences(measured: ArrayLike, expected: ArrayLike, relative: bool) -> np.ndarray:
     got, wanted = np.asarray(measured), np.asarray(expected)
     # Broadcasting a row over samples is fine, but (n,) against (n, 1) compares the wrong pairs.
     if got.size == 0 or np.broadcast_shapes(got.shape, wanted.shape) != got.shape:
@@ -164,4 +168,4 @@ def _largest_difference(measured: ArrayLike, expected: ArrayLike, relative: bool
     scale = float(np.max(np.abs(wanted))) if relative else 1.0
     if scale == 0:
         raise ValueError("A relative check needs an expected value that is not zero.")
-    return float(np.max(np.abs(got - wanted))) / scale
+    return np.abs(got - wanted) / scale

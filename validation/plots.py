@@ -64,6 +64,44 @@ def region(x: ArrayLike, y: ArrayLike, label: str = "") -> Curve:
     return _curve("region", x, y, label, None)
 
 
+def compared(
+    x: ArrayLike,
+    exact: ArrayLike,
+    ours: ArrayLike,
+    theirs: ArrayLike | None = None,
+    label: str = "",
+) -> list[Curve]:
+    """One quantity from the reference, from nhcontact and, if given, from stock pybullet."""
+    curves = [reference(x, exact, label), simulated(x, ours, label)]
+    return curves if theirs is None else [*curves, stock(x, theirs, label)]
+
+
+def error_plot(
+    label: str,
+    unit: str,
+    time: ArrayLike,
+    ours: np.ndarray,
+    theirs: np.ndarray | None,
+    tolerance: float,
+) -> Plot:
+    """The largest errors so far, which rise steadily where the errors themselves would flicker."""
+    t = np.asarray(time)
+
+    def so_far(errors: np.ndarray) -> np.ndarray:
+        if len(errors) != len(t):
+            raise ValueError(
+                f"Errors of shape {errors.shape} need a row for each of {len(t)} times."
+            )
+        return np.maximum.accumulate(errors.reshape(len(t), -1).max(axis=1))[1:]
+
+    curves = [simulated(t[1:], so_far(ours))]
+    curves += [] if theirs is None else [stock(t[1:], so_far(theirs))]
+    curves.append(guide(t[[0, -1]], tolerance, "tolerance"))
+    return Plot(
+        f"{label} (error)", "time (s)", f"largest error so far ({unit})", tuple(curves), log="y"
+    )
+
+
 def _curve(source: Source, x: ArrayLike, y: ArrayLike, label: str, marker: str | None) -> Curve:
     xs, ys = (np.array(values, dtype=float, ndmin=1) for values in (x, y))
     if ys.size == 1:

@@ -6,8 +6,10 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad_vec, trapezoid
 
 from nhcontact_validation.references import (
+    ball_on_sphere,
     cone,
     conveyor,
+    crowned_wheel,
     dry_friction,
     ezyroller,
     free_body,
@@ -94,6 +96,27 @@ def test_a_creeping_ball_misses_its_start_as_first_order_theory_says(stiffness):
     missed = turntable_slip.path(stiffness, until(turntable.PERIOD))[-1] - turntable.START
     theory = turntable_slip.miss(stiffness)
     assert abs(missed / theory - 1) < 2 * abs(theory) / turntable.ORBIT_RADIUS
+
+
+@pytest.mark.parametrize(
+    ("track", "t"), [(ball_on_sphere.BOWL, until(2)), (ball_on_sphere.DOME, until(1))]
+)
+def test_a_ball_on_a_sphere_agrees_with_newton_and_euler(track, t):
+    angle, load = track.integrate(t)
+    close(track.angle(t), angle)
+    close(track.load(angle), load, 1e-8)
+
+
+def test_a_ball_let_go_at_the_top_of_a_dome_leaves_it_at_ten_seventeenths():
+    dome = ball_on_sphere.Track(inside=False, release=0.0)
+    close([np.cos(dome.leaving_angle), dome.load(dome.leaving_angle)], [10 / 17, 0])
+
+
+@pytest.mark.parametrize("crown", [0, 0.15])
+def test_a_crowned_wheel_wobbles_at_its_linear_frequency(crown):
+    wheel, t = crowned_wheel.Wheel(crown), until(0.5)
+    rate = np.sqrt(wheel.squared_frequency(2.0))
+    close(wheel.lean(2.0, 1e-4, t) / 1e-4, np.sin(rate * t) / rate, 1e-7)
 
 
 def test_a_cone_turns_about_its_contact_line():

@@ -46,6 +46,8 @@ def test_the_backward_sleigh_reaches_its_force_bound_and_known_end():
     t = np.linspace(0, 3.5, 20001)
     assert np.abs(sleigh.side_force(t)).max() == pytest.approx(sleigh.force_bound, abs=1e-6)
     assert sleigh.force_bound == pytest.approx(5.482024, abs=1e-6)
+    assert sleigh.cusp_time == pytest.approx(1.64696, abs=1e-5)
+    assert sleigh.heading(3.5) == pytest.approx(9.8594656, abs=1e-7)
     assert_allclose(sleigh.centre(t)[-1], (-2.97056318, -0.59763968), atol=1e-8)
 
 

@@ -39,7 +39,7 @@ def exact_run(
     with lab.world() as world:
         rim = add_disc(world, motion)
         probes = {name: partial(getattr, rim, name) for name in _READINGS if readings}
-        return _record(world, rim.body, duration, every, **probes)
+        return record(world, rim.body, duration, every, **probes)
 
 
 def stock_run(
@@ -49,7 +49,7 @@ def stock_run(
     with lab.stock_world() as world:
         body = _build(world, motion, slimness)
         world.bullet.changeDynamics(body, -1, collisionMargin=0)
-        return _record(world, body, duration, every)
+        return record(world, body, duration, every)
 
 
 def _build(world: BulletWorld, motion: DiscMotion, slimness: int = 40) -> int:
@@ -65,9 +65,10 @@ def _build(world: BulletWorld, motion: DiscMotion, slimness: int = 40) -> int:
     return body
 
 
-def _record(
+def record(
     world: BulletWorld, body: int, duration: float, every: int, **probes: Any
 ) -> SimpleNamespace:
+    """Record a disc's centre, axle, lean and rates, and these probes."""
     run = world.record(
         duration,
         every=every,

@@ -17,7 +17,7 @@ class Mechanism:
     """Links on a fixed stand, whose joints are the system's coordinates."""
 
     system: exact.System
-    coordinates: tuple[str, ...]
+    plotted: str  # the last coordinate, with its unit
     links: list[Link]
     stand: list[Shape]
     cyclic: bool = False
@@ -40,7 +40,7 @@ def _slider_pendulum() -> Mechanism:
         Link("bob", 1, 0, [rod, _bob(end)], centre=end, axis=TOWARD_VIEWER),
     ]
     rail = _bar((1.8, 0.04, 0.04), (0.3, 0, 0))
-    return Mechanism(s, ("slider (m)", "angle (rad)"), links, [rail], cyclic=True)
+    return Mechanism(s, "pendulum's angle (rad)", links, [rail], cyclic=True)
 
 
 def _spring_pendulum() -> Mechanism:
@@ -50,7 +50,7 @@ def _spring_pendulum() -> Mechanism:
         Link("guide", 0.1, s.guide_inertia, spring, axis=TOWARD_VIEWER),
         Link("bob", 1, 0, [_bob()], joint="prismatic", axis=DOWN),
     ]
-    return Mechanism(s, ("angle (rad)", "length (m)"), links, [_bar((0.4, 0.2, 0.05))])
+    return Mechanism(s, "spring's length (m)", links, [_bar((0.4, 0.2, 0.05))])
 
 
 def _bead_on_hoop() -> Mechanism:
@@ -65,14 +65,14 @@ def _bead_on_hoop() -> Mechanism:
         Link("bead", 1, 0, [_bob(low)], centre=low, axis=TOWARD_VIEWER),
     ]
     axle = _bar((0.03, 0.03, 1.3), low)
-    return Mechanism(s, ("hoop (rad)", "bead (rad)"), links, [axle], cyclic=True)
+    return Mechanism(s, "bead's angle from the bottom (rad)", links, [axle], cyclic=True)
 
 
 def _kepler() -> Mechanism:
     # Polar coordinates as joints. The arm's mass lies on its axis, and so plays no part.
     links = [Link("arm", 0.1, 0, axis=Z), Link("planet", 1, 0, [_bob()], joint="prismatic", axis=X)]
     sun = Shape("ellipsoid", (0.16,) * 3, colour=GOLD)
-    return Mechanism(exact.Kepler(), ("angle (rad)", "distance (m)"), links, [sun], cyclic=True)
+    return Mechanism(exact.Kepler(), "distance from the sun (m)", links, [sun], cyclic=True)
 
 
 def _two_masses() -> Mechanism:
@@ -85,7 +85,7 @@ def _two_masses() -> Mechanism:
     knots = np.outer([-1.1, *np.add(list(homes.values()), s.start[0]), 1.1], X)
     stand = [_bar((0.05, 0.3, 0.5), end) for end in knots[[0, -1]]]
     stand += [bar for i in range(3) for bar in coil(knots[i], knots[i + 1], 0.07, turns=4)]
-    return Mechanism(s, ("left mass (m)", "right mass (m)"), links, stand)
+    return Mechanism(s, "right mass's position (m)", links, stand)
 
 
 def _hinged_disc() -> Mechanism:
@@ -94,7 +94,7 @@ def _hinged_disc() -> Mechanism:
     disc = Shape("cylinder", (s.radius, 0.02), centre, colour=GOLD)
     link = Link("disc", 1, inertia, [disc], centre=centre, axis=np.sqrt([0.5, 0, 0.5]))
     axle = Shape("box", (0.04, 0.04, 1.2), rpy=(0, np.pi / 4, 0), colour=GREY)
-    return Mechanism(s, ("angle (rad)",), [link], [axle])
+    return Mechanism(s, "angle about the axle (rad)", [link], [axle])
 
 
 MECHANISMS = {

@@ -57,6 +57,31 @@ def revolved(profile: Sequence[tuple[float, float]], sides: int = 72) -> Iterato
         yield str(path)
 
 
+@contextmanager
+def bowl(radius: float, colour: ArrayLike) -> Iterator[Shape]:
+    """Yield the lower half of a thin spherical shell of this outer radius."""
+    arc = [(np.sin(a), -np.cos(a)) for a in np.linspace(0, np.pi / 2, 19)]
+    with revolved(arc + [(0.96 * r, 0.96 * z) for r, z in reversed(arc)]) as mesh:
+        yield Shape(mesh, (radius,) * 3, colour=colour)
+
+
+def foot(name: str, parent: str, x: float, y: float = 0.0) -> Link:
+    """A small massless ball under a link whose origin is on the floor, for stock pybullet."""
+    ball = Shape("sphere", (0.01,), solid=True)
+    return Link(name, 0, 0, [ball], joint="fixed", at=(x, y, 0.01), parent=parent)
+
+
+def sharpen(world: StockWorld, body: int, skates: Sequence[str], skids: Sequence[str]) -> None:
+    """Make feet into stock pybullet's best skates, which grip along y alone, or into skids."""
+    world.bullet.setPhysicsEngineParameter(enableConeFriction=0)
+    for name in skates:
+        world.bullet.changeDynamics(
+            body, world.link_index(body, name), anisotropicFriction=(0, 1, 0)
+        )
+    for name in skids:
+        world.bullet.changeDynamics(body, world.link_index(body, name), lateralFriction=0)
+
+
 def replace_floor(world: StockWorld, ground: int, link: int = -1) -> None:
     """Let another body take the place of the stock world's floor, and its friction."""
     friction = world.bullet.getDynamicsInfo(world.floor, -1)[1]

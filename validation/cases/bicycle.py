@@ -10,13 +10,21 @@ import nhcontact as nh
 
 from ..case import case
 from ..lab import Lab
-from ..plots import guide, reference, region, simulated, stock
+from ..plots import compared, guide, reference, region, simulated, stock
 from ..references import bicycle
 from ..references.bicycle import PUBLISHED, P
 from ..world import BulletWorld, World
 
 HUB = (0, 0, P.rR)
 SPEED, PUSH = 4.6, 0.5  # m/s, and rad/s of lean rate
+ACCELERATIONS = {f"{axis}dd": f"Rear hub along {axis} (m/s²)" for axis in "xyz"} | {
+    "thetadd": "Heading (rad/s²)",
+    "psidd": "Lean (rad/s²)",
+    "phidd": "Pitch (rad/s²)",
+    "psifdd": "Steer (rad/s²)",
+    "betardd": "Rear wheel (rad/s²)",
+    "betafdd": "Front wheel (rad/s²)",
+}
 
 
 @case(
@@ -31,9 +39,10 @@ SPEED, PUSH = 4.6, 0.5  # m/s, and rad/s of lean rate
         r" + M_{\varphi\varphi}\,\dot\varphi_0^2",
     ],
     symbols="φ is the lean and δ the steer, both to the right, v is the speed and λ an eigenvalue. "
-    "The last line is the energy of a push that has died away, with the wheels' spin counted in the "
-    "rolling mass. The parameters and linear results are from Meijaard, Papadopoulos, Ruina and "
-    "Schwab (2007), and the nonlinear state from Basu-Mandal, Chatterjee and Papadopoulos (2007).",
+    "The last line is the energy of a push that has died away, with the wheels' spin counted in "
+    "the rolling mass. The parameters and linear results are from Meijaard, Papadopoulos, Ruina "
+    "and Schwab (2007), and the nonlinear state from Basu-Mandal, Chatterjee and Papadopoulos "
+    "(2007).",
     path="scene.step() for the pushes, nh.linearize for the eigenvalues, and scene.system() for "
     "the accelerations",
 )
@@ -76,21 +85,7 @@ def _check_eigenvalues(lab: Lab) -> None:
             speed = brentq(lambda v: eigenvalues(v).real.max(), *bracket, xtol=1e-10)
             lab.check(f"{name} speed", speed, published, 1e-6, "m/s")
 
-    speeds, fine = np.array(list(table)), np.linspace(0, 10, 600)
-    exact = np.array([np.linalg.eigvals(bicycle.state_matrix(speed)) for speed in fine])
-    lab.plot(
-        "Eigenvalues against speed",
-        "speed v (m/s)",
-        "eigenvalue λ (1/s)",
-        region([weave, capsize, capsize, weave], [-12, -12, 12, 12], "self-stable"),
-        *(reference(fine, branch, "real part") for branch in np.sort(exact.real).T),
-        reference(fine, exact.imag.max(axis=1), "imaginary part"),
-        simulated(np.repeat(speeds, 4), found.real.ravel(), "real part", marker="o"),
-        simulated(speeds, found.imag.max(axis=1), "imaginary part", marker="o"),
-        guide([0, 10], 0),
-        y_range=(-12, 12),
-        caption="Between the weave and capsize speeds every real part is below zero.",
-    )
+    _plot_eigenvalues(lab, list(table), found, weave, capsize)
     lab.table(
         "nhcontact's eigenvalues (1/s)",
         ("Speed (m/s)", "Weave", "Capsize", "Castering", "Largest error"),
@@ -99,6 +94,38 @@ def _check_eigenvalues(lab: Lab) -> None:
             for v, row in zip(table, found, strict=True)
             for error in [np.abs(row - table[v]).max()]
         ],
+    )
+
+
+def _modes(eigenvalues: np.ndarray) -> dict[str, np.ndarray]:
+    """Name each row's four eigenvalues. Castering and capsize are the two lowest real ones."""
+    order = np.argsort(np.where(eigenvalues.imag == 0, eigenvalues.real, np.inf))
+    ranked = np.take_along_axis(eigenvalues, order, axis=1).T
+    return {
+        "weave, real part": ranked[2:].real,
+        "weave, imaginary part": np.abs(ranked[3:].imag),
+        "capsize": ranked[1:2].real,
+        "castering": ranked[:1].real,
+    }
+
+
+def _plot_eigenvalues(
+    lab: Lab, speeds: list[float], found: np.ndarray, weave: float, capsize: float
+) -> None:
+    fine = np.linspace(0, 10, 600)
+    exact = _modes(np.array([np.linalg.eigvals(bicycle.state_matrix(speed)) for speed in fine]))
+    curves = [region([weave, capsize, capsize, weave], [-12, -12, 12, 12], "self-stable")]
+    for name, branches in _modes(found).items():
+        curves += [reference(fine, branch, name) for branch in exact[name]]
+        curves += [simulated(speeds, branch, name, marker="o") for branch in branches]
+    lab.plot(
+        "Eigenvalues against speed",
+        "speed v (m/s)",
+        "eigenvalue λ (1/s)",
+        *curves,
+        guide([0, 10], 0),
+        y_range=(-11.5, 12),
+        caption="Between the weave and capsize speeds every real part is below zero.",
     )
 
 
@@ -130,6 +157,11 @@ def _check_accelerations(lab: Lab) -> None:
         1e-9,
         "m/s², rad/s²",
     )
+    rows = [
+        (ACCELERATIONS[name], f"{found[name]:.13f}", f"{value:.13f}")
+        for name, value in published.items()
+    ]
+    lab.table("Accelerations at a lean of 36°", ("Acceleration", "nhcontact", "Published"), rows)
 
 
 def _pushed(world: BulletWorld, body: int, lean_rate: float, duration: float) -> SimpleNamespace:
@@ -173,10 +205,7 @@ def _check_pushes(lab: Lab) -> None:
 
     curves = []
     for i, name in enumerate(("lean", "steer")):
-        curves += [
-            reference(small.time, 1e6 * linear[:, i], name),
-            simulated(small.time, 1e6 * small.angles[:, i], name),
-        ]
+        curves += compared(small.time, 1e6 * linear[:, i], 1e6 * small.angles[:, i], label=name)
     lab.plot(
         "A tiny push at 4.6 m/s",
         "time (s)",

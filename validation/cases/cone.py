@@ -9,9 +9,9 @@ import nhcontact as nh
 from ..bodies import GOLD, RED, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references import cone as exact
-from ..world import BulletWorld, World
+from ..world import BulletWorld
 from ._parts import revolved
 from ._signals import turning_rate
 
@@ -21,8 +21,8 @@ DURATION = 4 * np.pi / exact.TURN_RATE
 @case(
     title="A rolling cone",
     topic="Rolling and skating",
-    question="A cone rolls on its side, held by a contact at its apex and another at its rim, which "
-    "between them state one condition twice. Does it turn about its line of contact at the "
+    question="A cone rolls on its side, held by a contact at its apex and another at its rim, "
+    "which between them state one condition twice. Does it turn about its line of contact at the "
     "textbook rate?",
     equations=[
         r"\boldsymbol{\omega} = -\Omega\,\dfrac{\sqrt{L^2 - R^2}}{R}\;"
@@ -49,22 +49,20 @@ def run(lab: Lab) -> None:
         mobility = nh.mobility(world.scene)
 
     t, spin = ours.time, exact.angular_velocity(ours.time)
+    curves = []
+    for i, axis in enumerate("xyz"):
+        curves += compared(t, spin[:, i], ours.spin[:, i], theirs.spin[:, i], f"about {axis}")
+    caption = "The angular velocity stays level, although the cone goes round the vertical."
+    lab.plot("Angular velocity", "time (s)", "angular velocity (rad/s)", *curves, caption=caption)
     rate = turning_rate(t, ours.points[:, 1] - ours.points[:, 0])
     lab.check("Rate of the contact line (rad/s)", rate, exact.TURN_RATE, 1e-6, relative=True)
     lab.check("Angular velocity", ours.spin, spin, 1e-6, relative=True, stock=theirs.spin)
     centre = exact.mass_centre(t)
-    lab.check("Mass centre", ours.centre, centre, 1e-6, relative=True, stock=theirs.centre)
+    lab.check("Mass centre", ours.centre, centre, 1e-6, relative=True, stock=theirs.centre, time=t)
     total = ours.forces.sum(axis=1)
     lab.check("Sum of the contact forces", total, exact.ground_force(t), 1e-6, relative=True)
     note = "Both contacts forbid sliding along the line between them."
     lab.confirm("One of the six rows is redundant", mobility.redundant == 1, note=note)
-    curves = [
-        source(t, values[:, axis], f"about {name}")
-        for axis, name in enumerate("xyz")
-        for source, values in ((reference, spin), (simulated, ours.spin), (stock, theirs.spin))
-    ]
-    caption = "The angular velocity stays level, although the cone goes round the vertical."
-    lab.plot("Angular velocity", "time (s)", "angular velocity (rad/s)", *curves, caption=caption)
     lab.note("Stock pybullet rolls on two true shapes: a thin cylinder and a 0.1 mm ball.")
 
 

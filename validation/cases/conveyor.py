@@ -10,7 +10,7 @@ import nhcontact as nh
 from ..bodies import GREY, Link, Shape
 from ..case import case
 from ..lab import DEFAULT_DT, Lab
-from ..plots import guide, reference, simulated, stock
+from ..plots import compared, guide
 from ..references.conveyor import FRICTION, PERIOD, Conveyor
 from ..world import BulletWorld, StockWorld, World
 from ._parts import block, replace_floor
@@ -54,9 +54,8 @@ def run(lab: Lab) -> None:
         "Three terms: the last period",
         "time (s)",
         "velocity (m/s)",
-        reference(t, [SKEWED.table_velocity(time) for time in t], "table"),
-        simulated(t, log.table[last], "table"),
-        simulated(t, log.block[last], "block"),
+        *compared(t, [SKEWED.table_velocity(time) for time in t], log.table[last], label="table"),
+        *compared(t, log.direct[last], log.block[last], label="block"),
         caption="The table is faster than the block for exactly half the time.",
     )
 
@@ -72,7 +71,10 @@ def run(lab: Lab) -> None:
         note="Two misplaced reversals, against the loss in one period at the last speed of "
         "0.2 m/s, plus the (v/U)²/6 that the linear theory drops.",
     )
-    lab.note(f"The table is a body on a slide, moved by a force. A step has {SUBSTEPS} sub-steps.")
+    lab.note(
+        "The reference integrates Coulomb's law in steps of 20 µs. The table is a body on a slide, "
+        f"moved by a force. A step has {lab.substeps or SUBSTEPS} sub-steps."
+    )
 
 
 def _compare(lab: Lab, name: str, exact: Conveyor, start: float, periods: int) -> SimpleNamespace:
@@ -80,27 +82,33 @@ def _compare(lab: Lab, name: str, exact: Conveyor, start: float, periods: int) -
         log = _shake(world, exact, start, periods * PERIOD)
         if exact is PLAIN:
             caption = "The block on its table, which shakes along its length."
-            lab.picture(world, caption, target=(0.8, 0, 0), distance=3, floor=None)
+            labels = {"block": (0.8, -0.15, 0.1), "table": (0, -0.4, -0.05)}
+            lab.picture(
+                world, caption, target=(0.7, 0, 0), distance=3, yaw=20, floor=None, labels=labels
+            )
     with lab.stock_world(GRAVITY, friction=FRICTION) as plain:
         theirs = _shake(plain, exact, start, periods * PERIOD).block
-    t, direct = log.time, exact.integrate(start, log.time)
+    t = log.time
+    direct = log.direct = exact.integrate(start, t)
+    if exact is PLAIN:
+        theory = guide(t, start * np.exp(-exact.decay_rate * t), "averaged theory")
+    else:
+        theory = guide(t, exact.median_velocity, "the table's median")
+    curves = *compared(t, direct, log.block, theirs), theory
+    lab.plot(f"{name}: the block's velocity", "time (s)", "velocity v (m/s)", *curves)
     reversals = np.count_nonzero(np.diff(np.sign(np.diff(direct))))
     lab.check(
-        f"{name}: velocity against a direct integration",
+        f"{name}: velocity",
         log.block,
         direct,
         reversals * REVERSAL + exact.largest_jerk * DEFAULT_DT**2 / 8,
         "m/s",
         stock=theirs,
-        note=f"Each of {reversals} reversals is placed to a sub-step h, and so costs up to 2 μ g h. "
-        "To that is added the error of a table whose acceleration is constant within a step.",
+        note="Each reversal of the slip is placed to a sub-step h, and so costs up to 2 μ g h. The "
+        "tolerance sums this over the run, and adds the error of a table whose acceleration is "
+        "constant within a step.",
+        time=t if exact is PLAIN else None,
     )
-    if exact is PLAIN:
-        theory = guide(t, start * np.exp(-exact.decay_rate * t), "averaged theory")
-    else:
-        theory = guide(t, exact.median_velocity, "the table's median")
-    curves = reference(t, direct), simulated(t, log.block), stock(t, theirs), theory
-    lab.plot(f"{name}: the block's velocity", "time (s)", "velocity v (m/s)", *curves)
     return log
 
 

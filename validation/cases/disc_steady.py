@@ -1,10 +1,14 @@
 """Steady motions of a rolling disc: a wide circle, a fast coin, and Euler's disc."""
 
+from dataclasses import replace
+
 import numpy as np
+
+import nhcontact as nh
 
 from ..case import case
 from ..lab import Lab
-from ..plots import guide, reference, simulated, stock
+from ..plots import reference, simulated, stock
 from ..references.disc import DiscMotion, centre_at_rest, circling, circling_exists
 from ._disc import MASS, add_disc, exact_run, stock_note, stock_run
 
@@ -46,7 +50,15 @@ def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> 
     t = ours.time
     centre, force = motion.centre(t), motion.force(t, MASS)
     misses = [np.linalg.norm(run.centre - centre, axis=1) for run in (ours, theirs)]
-    lab.check(f"{name}: centre", misses[0], 0, tolerance, "m", stock=misses[1])
+    lab.check(
+        f"{name}: centre",
+        misses[0],
+        0,
+        tolerance,
+        "m",
+        stock=misses[1],
+        time=t if motion is WIDE else None,
+    )
     lab.check(f"{name}: contact force", ours.force, force, 1e-6, relative=True)
     lab.check(f"{name}: slip", ours.slip, 0, 1e-10, "m/s")
     lab.check(f"{name}: gap to the ground", ours.gap, 0, 1e-10, "m")
@@ -59,17 +71,7 @@ def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> 
         stock(*theirs.centre.T[:2]),
         equal=True,
     )
-    if motion is WIDE:
-        lab.plot(
-            f"{name}: distance from the exact centre",
-            "time (s)",
-            "distance (m)",
-            simulated(t[1:], misses[0][1:]),
-            stock(t[1:], misses[1][1:]),
-            guide([0, DURATION], tolerance, "tolerance"),
-            log="y",
-        )
-    else:
+    if motion is FAST:
         lab.plot(
             f"{name}: the ground's force",
             "time (s)",
@@ -129,6 +131,11 @@ def _check_impossible_circle(lab: Lab) -> None:
         not circling_exists(COIN, lean, 0) and np.all(np.diff(leans) > 0),
         note="The formula needs c > 5 R sin a / 6. The lean grows at every yaw rate tried.",
     )
+    lab.confirm(
+        "nh.steady_motion finds the coin's circle at 73 rad/s, and refuses c = 0",
+        _finds_steady_motion(lab, replace(FAST, yaw_rate=1))
+        and not _finds_steady_motion(lab, motion),
+    )
     lab.check("Coin at 45° with c = 0: lean as it falls", leans, expected, 1e-6, relative=True)
     lab.plot(
         "An impossible circle: the coin at 45° with c = 0",
@@ -139,6 +146,19 @@ def _check_impossible_circle(lab: Lab) -> None:
     )
 
 
+def _finds_steady_motion(lab: Lab, motion: DiscMotion) -> bool:
+    """Whether nhcontact finds a steady motion with this lean and this spin."""
+    with lab.world() as world:
+        add_disc(world, motion)
+        try:  # its lean is positive to the right
+            nh.steady_motion(world.scene, hold={"lean": -motion.lean, "spin_rate": motion.spin})
+        except nh.InputError:
+            raise
+        except nh.Error:
+            return False
+    return True
+
+
 def _picture(lab: Lab) -> None:
     with lab.world() as world:
         rim = add_disc(world, WIDE)
@@ -146,10 +166,10 @@ def _picture(lab: Lab) -> None:
         lab.picture(
             world,
             "The wheel leans into its turn. The line is the track of its contact point.",
-            target=(-0.2, 1.1, 0.05),
-            distance=4.6,
-            yaw=-20,
-            pitch=-24,
+            target=(0, 1.15, 0.05),
+            distance=5.0,
+            yaw=62,
+            pitch=-16,
             trails=[trail],
             labels={"contact point": rim.point},
         )

@@ -1,15 +1,19 @@
 """The EzyRoller: waggle the steering and it drives forward."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pybullet as p
 
 import nhcontact as nh
 
+from ..bodies import Link
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated
+from ..plots import reference, simulated, stock
 from ..references import ezyroller as exact
 from ..world import World
+from ._parts import foot, sharpen
 
 DURATION, HEIGHT, EVERY = 100.0, 0.1, 12
 MASSLESS, LIGHT = exact.EzyRoller(), exact.EzyRoller(0.001, 0.001 * (0.25**2 + 0.03**2) / 12)
@@ -31,30 +35,43 @@ MASSLESS, LIGHT = exact.EzyRoller(), exact.EzyRoller(0.001, 0.001 * (0.25**2 + 0
     "N m. The frame has m = 1 kg and J = 0.1 kg m². Its mass centre is l = 0.5 m ahead of the rear "
     "skate, and its hinge L = 1 m. The front skate trails the hinge by d = 0.25 m. These equations "
     "are for a massless steering link.",
-    path="nh.simulate (massless steering), scene.step() (1 g steering)",
+    path="nh.simulate (massless steering), scene.step() (light steering)",
 )
 def run(lab: Lab) -> None:
-    t, paths, energy, work = _simulate(lab)
-    motion = MASSLESS.motion(t)
-    rows = _compare(lab, "Massless", t, (paths, energy, work), MASSLESS, motion)
+    massless, light = _simulate(lab), _step(lab)
+    t, motion = massless.time, MASSLESS.motion(massless.time)
     wanted = exact.skates(*motion[:4])
-    for title, shown in (("The skates' first 10 s", t <= 10), ("The skates over 100 s", t >= 0)):
-        curves = [
-            source(*both[i, shown].T, name)
-            for i, name in enumerate(("rear skate", "front skate"))
-            for source, both in ((reference, wanted), (simulated, paths))
-        ]
+    for title, shown in (("The skates' first 10 s", t <= 10), ("The skates' last 5 s", t >= 95)):
+        curves = []
+        for i, name in enumerate(("rear skate", "front skate")):
+            curves += [
+                reference(*wanted[shown, i].T, name),
+                simulated(*massless.paths[shown, i].T, name),
+            ]
         lab.plot(f"{title}, massless steering", "x (m)", "y (m)", *curves, equal=True)
+    curves = [
+        reference(t, motion.work, "work done"),
+        simulated(t, massless.energy, "kinetic energy"),
+    ]
+    lab.plot("Work against energy, massless steering", "time (s)", "energy (J)", *curves)
 
-    t, paths, energy, work = _step(lab)
-    rows += _compare(lab, "1 g", t, (paths, energy, work), LIGHT, LIGHT.held_motion(t, lab.dt))
+    held, theirs = LIGHT.held_motion(light.time, lab.dt), _stock_paths(lab)
+    t, wanted = light.time, exact.skates(*held[:4])
+    curves = [reference(t, held.work, "work done"), simulated(t, light.energy, "kinetic energy")]
+    lab.plot("Work against energy, light steering", "time (s)", "energy (J)", *curves)
+    curves = [reference(*wanted[:, 0].T), simulated(*light.paths[:, 0].T), stock(*theirs[:, 0].T)]
+    lab.plot("The rear skate over 100 s, light steering", "x (m)", "y (m)", *curves, equal=True)
+
+    rows = _check(lab, "Massless", massless, MASSLESS, motion)
+    rows += _check(lab, "Light", light, LIGHT, held, theirs)
     header = ["Steering link", "Time (s)", "Rear skate x (m)", "y (m)", "Kinetic energy (J)"]
     lab.table("What nhcontact reaches", header, rows)
     lab.note(
-        "pybullet cannot hold a massless link, so scene.step() runs with a steering link of 1 g. "
-        "It holds each torque for one step. Its reference has the same mass and the same held "
-        "torque, sampled at the middle of the step. With no mass the mass matrix is singular, but "
-        "the skates make the equations regular."
+        "With no steering mass the mass matrix is singular, but the skates make the equations "
+        "regular. pybullet cannot hold such a link, so scene.step() runs with a light one of 1 "
+        "gram. It holds each torque for one step. Its reference has the same mass and the same "
+        "held torque, sampled at the middle of the step. Stock pybullet has the light link too, "
+        "and skates made as for the sleigh."
     )
 
 
@@ -66,7 +83,7 @@ def _build(world: World) -> tuple[nh.Skate, nh.Skate]:
     return rear, front
 
 
-def _simulate(lab: Lab) -> tuple[np.ndarray, ...]:
+def _simulate(lab: Lab) -> SimpleNamespace:
     with lab.world() as world:
         skates = _build(world)
         body = skates[0].body
@@ -74,11 +91,12 @@ def _simulate(lab: Lab) -> tuple[np.ndarray, ...]:
         world.scene.refresh()
         drive = nh.JointTorque(body, "hinge", lambda t, q, v: exact.torque(t))
         log = nh.simulate(world.scene, DURATION, drive, substeps=lab.substeps, every=EVERY)
-    paths = np.array([log.contact(skate).point[:, :2] for skate in skates])
-    return log.time, paths, log.energy - log.energy[0], log.work
+    paths = np.stack([log.contact(skate).point[:, :2] for skate in skates], axis=1)
+    energy = log.energy - log.energy[0]
+    return SimpleNamespace(time=log.time, paths=paths, energy=energy, work=log.work)
 
 
-def _step(lab: Lab) -> tuple[np.ndarray, ...]:
+def _step(lab: Lab) -> SimpleNamespace:
     with lab.world() as world:
         skates = _build(world)
         body, at_rest, angles, torques = skates[0].body, world.scene.energy(), [], []
@@ -100,37 +118,66 @@ def _step(lab: Lab) -> tuple[np.ndarray, ...]:
         lab.picture(
             world,
             "The EzyRoller after 100 s, and the tracks of its skates.",
-            target=ends[0],
-            distance=2.8,
+            target=(*ends.mean(axis=0)[:2], 0.05),
+            distance=2.9,
             yaw=65,
             trails=list(tracks[:, -60:]),
             labels={"rear skate": ends[0], "front skate": ends[1]},
         )
-    work = np.cumsum([0, *(torques * turns)])[np.rint(log.time / lab.dt).astype(int)]
-    return log.time, tracks[..., :2], log.energy - at_rest, work
+    log.work = np.cumsum([0, *(torques * turns)])[np.rint(log.time / lab.dt).astype(int)]
+    log.paths, log.energy = log.points[..., :2], log.energy - at_rest
+    return log
 
 
-def _compare(
+def _stock_paths(lab: Lab) -> np.ndarray:
+    """A large roll inertia keeps the cart from toppling off its two feet."""
+    hinge, mass, inertia = exact.LENGTH - exact.REAR, LIGHT.steering_mass, LIGHT.steering_inertia
+    centre = (exact.ARM - exact.TRAIL, 0, 0)
+    with lab.stock_world() as world:
+        body = world.build(
+            Link("frame", exact.MASS, (1e3, exact.INERTIA, exact.INERTIA)),
+            Link("steering", mass, inertia, centre=centre, at=(hinge, 0, 0)),
+            foot("front", "steering", -exact.TRAIL),
+            foot("rear", "frame", -exact.REAR),
+            position=(exact.REAR, 0, 0),
+        )
+        sharpen(world, body, ["rear", "front"], [])
+        feet = [world.link_index(body, name) for name in ("rear", "front")]
+        return world.record(
+            DURATION,
+            every=EVERY,
+            control=lambda t: world.bullet.setJointMotorControl2(
+                body, 0, p.TORQUE_CONTROL, force=exact.torque(t)
+            ),
+            paths=lambda: [
+                state[0][:2]
+                for state in world.bullet.getLinkStates(body, feet, computeForwardKinematics=True)
+            ],
+        ).paths
+
+
+def _check(
     lab: Lab,
     name: str,
-    t: np.ndarray,
-    found: tuple[np.ndarray, np.ndarray, np.ndarray],
+    log: SimpleNamespace,
     roller: exact.EzyRoller,
     motion: exact.Motion,
+    theirs: np.ndarray | None = None,
 ) -> list[list[str]]:
-    (paths, energy, work), wanted = found, exact.skates(*motion[:4])
-    rows = []
+    paths, energy, rows = exact.skates(*motion[:4]), roller.energy(motion), []
     for end in (10, DURATION):
-        n, label = np.abs(t - end).argmin() + 1, f"{name} steering, to {end:.0f} s"
-        lab.check(f"{label}: both skates", paths[:, :n], wanted[:, :n], 1e-6, relative=True)
-        lab.check(f"{label}: energy", energy[:n], roller.energy(motion)[:n], 1e-6, relative=True)
-        rows.append([name, f"{end:.0f}", *(f"{x:.6f}" for x in (*paths[0, n - 1], energy[n - 1]))])
-    lab.check(f"{name} steering: work against energy", work, energy, 1e-6, relative=True)
-    lab.plot(
-        f"Work against energy, {name.lower()} steering",
-        "time (s)",
-        "energy (J)",
-        reference(t, motion.work, "work done"),
-        simulated(t, energy, "kinetic energy"),
-    )
+        n, label = np.abs(log.time - end).argmin() + 1, f"{name} steering, to {end:.0f} s"
+        lab.check(
+            f"{label}: both skates",
+            log.paths[:n],
+            paths[:n],
+            1e-6,
+            relative=True,
+            stock=None if theirs is None else theirs[:n],
+            time=log.time if theirs is not None and end == DURATION else None,
+        )
+        lab.check(f"{label}: energy", log.energy[:n], energy[:n], 1e-6, relative=True)
+        reached = *log.paths[n - 1, 0], log.energy[n - 1]
+        rows.append([name, f"{end:.0f}", *(f"{x:.6f}" for x in reached)])
+    lab.check(f"{name} steering: work against energy", log.work, log.energy, 1e-6, relative=True)
     return rows

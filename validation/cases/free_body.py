@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..bodies import Link, Shape
+from ..bodies import GOLD, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references import free_body as exact
 from ..world import BulletWorld, World
 from ._signals import turning_rate
@@ -16,7 +16,9 @@ from ._signals import turning_rate
 SPIN, NUDGE, TINY = 5.0, 0.2, 1e-5
 WEIGHTLESS = (0, 0, 0)
 AXES = ("least", "middle", "greatest")
-BRICK = Link("brick", 1, exact.MOMENTS, [Shape("box", exact.EDGES.tolist())])
+REACH = 0.25
+POINTER = Shape("box", (0.008, REACH, 0.008), (0, REACH / 2, 0), colour=GOLD)
+BRICK = Link("brick", 1, exact.MOMENTS, [Shape("box", exact.EDGES.tolist()), POINTER])
 
 
 @case(
@@ -60,21 +62,26 @@ def _throw(world: BulletWorld, body: int, rates: ArrayLike, duration: float) -> 
 def _tumble(lab: Lab) -> None:
     with lab.world(WEIGHTLESS) as world, lab.stock_world(WEIGHTLESS) as plain:
         ours, theirs = (_throw(w, w.build(BRICK), (0, SPIN, NUDGE), 8) for w in (world, plain))
-        caption = "The brick, and the path of the end of its middle axis as it flips over and back."
-        trail = ours.axes[:, :, 1] * exact.EDGES[1] / 2
-        lab.picture(world, caption, target=(0, 0, 0), distance=0.8, floor=None, trails=[trail])
+        caption = "A pointer marks the brick's middle axis. Its tip spirals from pole to pole."
+        lab.picture(
+            world,
+            caption,
+            target=(0, 0, 0),
+            distance=1.15,
+            yaw=70,
+            floor=None,
+            trails=[REACH * ours.axes[:, :, 1]],
+        )
     t, rates = ours.time, exact.tumble(SPIN, NUDGE, ours.time)
-    label = "Tumbling rates against Jacobi's elliptic functions"
-    lab.check(label, ours.rates, rates, 1e-6, relative=True, stock=theirs.rates)
-    curves = [
-        source(t, values[:, axis], f"{AXES[axis]} axis")
-        for axis in (0, 1)
-        for source, values in ((reference, rates), (simulated, ours.rates), (stock, theirs.rates))
-    ]
+    curves = []
+    for i in (0, 1):
+        curves += compared(t, rates[:, i], ours.rates[:, i], theirs.rates[:, i], f"{AXES[i]} axis")
     caption = "A nudge of 0.2 rad/s turns the brick over, again and again."
     lab.plot(
         "Spin about the middle axis", "time (s)", "body rate (rad/s)", *curves, caption=caption
     )
+    label, note = "Tumbling rates", "The reference is in Jacobi's elliptic functions."
+    lab.check(label, ours.rates, rates, 1e-6, relative=True, stock=theirs.rates, note=note, time=t)
 
 
 def _wobble(lab: Lab) -> None:
@@ -89,9 +96,10 @@ def _wobble(lab: Lab) -> None:
     lab.plot(
         "The wobbling disc",
         "time (s)",
-        "x as a fraction of its peak (dimensionless)",
-        reference(t, np.cos(SPIN * t), "mark on the rim"),
-        simulated(t, log.axes[:, 0, 0], "mark on the rim"),
-        reference(t, -np.cos(exact.wobble_rate(SPIN, nudge) * t), "tip of the axle"),
-        simulated(t, axle[:, 0], "tip of the axle"),
+        "x over its peak (dimensionless)",
+        *compared(t, np.cos(SPIN * t), log.axes[:, 0, 0], label="mark on the rim"),
+        *compared(
+            t, -np.cos(exact.wobble_rate(SPIN, nudge) * t), axle[:, 0], label="tip of the axle"
+        ),
+        caption="The axle goes round twice for each turn of the rim.",
     )

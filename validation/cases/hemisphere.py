@@ -10,10 +10,10 @@ import nhcontact as nh
 from ..bodies import GOLD, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references.hemisphere import DEPTH, INERTIA, RADIUS, Hemisphere
 from ..world import BulletWorld, World
-from ._parts import revolved
+from ._parts import bowl
 from ._signals import squared_frequency
 
 DURATION, SMALL, LARGE = 3.0, 1e-4, 1.0
@@ -54,17 +54,15 @@ def run(lab: Lab) -> None:
             note="From the zeros of a 0.0001 rad rocking, whose size changes the result by 1e-8.",
         )
         t, tilt = ours.time, exact.tilt(LARGE, ours.time)
-        label = f"{name.capitalize()}: tilt from 1 rad"
-        lab.check(label, ours.tilt, tilt, 1e-6, relative=True, stock=theirs.tilt)
-        curves = reference(t, tilt), simulated(t, ours.tilt), stock(t, theirs.tilt)
+        curves = compared(t, tilt, ours.tilt, theirs.tilt)
         lab.plot(f"Let go at 1 rad, {name}", "time (s)", "tilt θ (rad)", *curves)
+        label = f"{name.capitalize()}: tilt from 1 rad"
+        lab.check(label, ours.tilt, tilt, 1e-6, relative=True, stock=theirs.tilt, time=t)
 
 
 def _rock(world: BulletWorld, exact: Hemisphere, release: float) -> SimpleNamespace:
-    arc = [(np.sin(a), -np.cos(a)) for a in np.linspace(0, np.pi / 2, 19)]
-    with revolved(arc + [(0.96 * r, 0.96 * z) for r, z in reversed(arc)]) as mesh:
-        bowl = Shape(mesh, (RADIUS,) * 3, colour=GOLD)
-        shape = bowl if isinstance(world, World) else Shape("sphere", (RADIUS,), solid=True)
+    with bowl(RADIUS, GOLD) as shell:
+        shape = shell if isinstance(world, World) else Shape("sphere", (RADIUS,), solid=True)
         body = world.build(
             Link("bowl", 1, INERTIA, [shape], centre=(0, 0, -DEPTH)),
             position=(0, 0, RADIUS),

@@ -11,7 +11,7 @@ import nhcontact as nh
 from ..bodies import Link
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references.holonomic import HingedDisc, Sprung, Start, TwoMasses
 from ..world import BulletWorld, World
 from ._mechanisms import MECHANISMS, Mechanism
@@ -82,9 +82,8 @@ def _check(lab: Lab, name: str, mechanism: Mechanism) -> None:
             label = f"{name}: squared frequency, {label} (1/s²)"
             lab.check(label, squared_frequency(t, mode), squared, 1e-6, relative=True)
 
-    shown = mechanism.coordinates[-1]
-    curves = reference(t, wanted[-1]), simulated(t, ours.q[-1]), stock(t, theirs.q[-1])
-    lab.plot(name, "time (s)", shown, *curves)
+    curves = compared(t, wanted[-1], ours.q[-1], theirs.q[-1])
+    lab.plot(name, "time (s)", mechanism.plotted, *curves)
 
 
 def _build(
@@ -125,19 +124,21 @@ def _simulate(lab: Lab, mechanism: Mechanism, system: Sprung) -> SimpleNamespace
 
 def _picture(lab: Lab) -> None:
     places = [
-        (-2.7, 0, 1.3),
-        (-0.3, 0, 1.3),
-        (2.3, 0, 1.3),
-        (-2.7, 0, -1.3),
-        (0.3, 0, -1.3),
-        (2.3, 0, -1.3),
+        (x, 0, z) for z, row in ((1.3, (-2.7, -0.4, 2.3)), (-1.3, (-2.6, 0.3, 2.4))) for x in row
     ]
     with lab.world() as world:
         for mechanism, at in zip(MECHANISMS.values(), places, strict=True):
             _build(world, mechanism, at=at)
         angle, distance = MECHANISMS["Kepler orbit"].system.motion(np.linspace(0, 3.3, 200))
         orbit = places[3] + (distance * [np.cos(angle), np.sin(angle), 0 * angle]).T
-        caption = "The six at their starts. Top: pendulum on a slider, spring pendulum, bead on a "
-        caption += "hoop. Bottom: Kepler orbit, two masses, hinged disc."
-        view = {"target": (0, 0, 0), "distance": 9, "yaw": 0, "pitch": -25, "floor": None}
-        lab.picture(world, caption, trails=[orbit], **view)
+        lab.picture(
+            world,
+            "The six at their starts. Top: pendulum on a slider, spring pendulum, bead on a hoop. "
+            "Bottom: Kepler orbit, two masses, hinged disc.",
+            target=(0, 0, 0),
+            distance=9,
+            yaw=0,
+            pitch=-25,
+            floor=None,
+            trails=[orbit],
+        )

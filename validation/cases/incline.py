@@ -10,7 +10,7 @@ import nhcontact as nh
 from ..bodies import BLUE, GOLD, GREY, RED, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared, reference, simulated
 from ..references.incline import RADIUS, SLOPE, Roller, sliding_acceleration
 from ..world import BulletWorld, StockWorld, World
 from ._parts import AXLE_ALONG_Y, scenery
@@ -48,8 +48,7 @@ def run(lab: Lab) -> None:
         if name != "cylinder":
             label = f"{title}: spin about the normal"
             lab.check(label, ours.twist, TWIST, 1e-6, relative=True, stock=theirs.twist)
-        distances += [reference(t, rolled, name), simulated(t, ours.far, name)]
-        distances.append(stock(t, theirs.far, name))
+        distances += compared(t, rolled, ours.far, theirs.far, name)
 
         label, note = f"{title}: least friction that grips", "By bisection on the contact's state."
         least = _least_friction(lab, name)
@@ -126,8 +125,9 @@ def _picture(lab: Lab) -> None:
         lab.picture(
             world,
             "The race after 1.4 s. The body with the least inertia leads.",
-            target=1.4 * DOWNHILL,
-            distance=4.2,
+            target=1.3 * DOWNHILL,
+            distance=4.9,
+            yaw=20,
             floor=None,
             trails=list(log.at.swapaxes(0, 1) - RADIUS * NORMAL),
             labels=dict(zip(bodies, log.at[-1] + RADIUS * NORMAL, strict=True)),

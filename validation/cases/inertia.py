@@ -1,6 +1,6 @@
 """The mass properties of a machine and its rider."""
 
-from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pybullet as p
@@ -8,9 +8,9 @@ import pybullet as p
 from ..bodies import BLUE, GOLD, GREY, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated
+from ..plots import compared
 from ..references import inertia as exact
-from ..world import World
+from ..world import BulletWorld, World
 from ._parts import AXLE_ALONG_Y
 
 WEIGHTLESS, SPIN, DURATION = (0, 0, 0), 2.0, 4.0
@@ -25,23 +25,20 @@ LEAST_AXIS = np.array([np.cos(TILT), 0, -np.sin(TILT)])
     "their joint mass centre and principal axes, and does the pair move as those say?",
     equations=[
         r"\mathbf{c} = \dfrac{\sum m_i\,\mathbf{c}_i}{\sum m_i}, \qquad J = \sum \left[J_i + m_i\,"
-        r"(d_i^2\,1 - \mathbf{d}_i \mathbf{d}_i^T)\right], \qquad \mathbf{d}_i = \mathbf{c}_i"
+        r"(d_i^2\,I - \mathbf{d}_i \mathbf{d}_i^T)\right], \qquad \mathbf{d}_i = \mathbf{c}_i"
         r" - \mathbf{c}",
         r"\tan 2\theta = \dfrac{2 J_{xz}}{J_{zz} - J_{xx}}",
     ],
     symbols="The machine's centre is at (0.75, 0, 0.55) m, with moments (10, 45, 35) kg m² and the "
     "tensor entry Jxz = -2 kg m². The rider's is at (0.60, 0, 0.90) m, with (6.5, 6.5, 4) kg m². "
-    "θ is the angle by which the least principal axis dips below x.",
+    "I is the identity, and θ the angle by which the least principal axis dips below x.",
     path="scene.system(), scene.step()",
 )
 def run(lab: Lab) -> None:
     with lab.world(WEIGHTLESS) as world:
         _build(world)
         found = world.scene.system().mass_properties()
-        axes = [found.center + np.outer((-1, 1), axis) for axis in found.principal_axes.T[:2] * 0.9]
-        caption = "The machine and its rider, with the two principal axes in their plane."
-        view = {"target": WHOLE.centre, "distance": 4.2, "yaw": 15, "pitch": -8, "floor": None}
-        lab.picture(world, caption, trails=axes, labels={"mass centre": found.center}, **view)
+        _picture(lab, world, found.center, found.principal_axes.T[:2])
     x, _, z = found.principal_axes[:, 0]
     figures = {
         "Mass (kg)": (found.mass, WHOLE.mass),
@@ -65,7 +62,25 @@ def run(lab: Lab) -> None:
     _check_spin(lab)
 
 
-def _build(world: World) -> int:
+def _picture(lab: Lab, world: World, centre: np.ndarray, axes: np.ndarray) -> None:
+    front = centre - (0, 0.25, 0)  # draw the axes clear of the bodies
+    lab.picture(
+        world,
+        "The machine and its rider, with the two principal axes in their plane of symmetry.",
+        target=centre,
+        distance=3.8,
+        yaw=0,
+        pitch=0,
+        floor=None,
+        trails=[
+            front + np.outer((-reach, reach), axis)
+            for reach, axis in zip((1.2, 0.85), axes, strict=True)
+        ],
+        labels={"mass centre": front},
+    )
+
+
+def _build(world: BulletWorld) -> int:
     tyre = (0.3, 0.12)
     machine = [Shape("box", (1.0, 0.3, 0.3), exact.MACHINE.centre, colour=BLUE)]
     machine += [Shape("cylinder", tyre, (x, 0, 0.3), AXLE_ALONG_Y, GREY) for x in (0.05, 1.45)]
@@ -82,7 +97,8 @@ def _build(world: World) -> int:
             )
         )
     )
-    world.scene.include(body)
+    if isinstance(world, World):
+        world.scene.include(body)
     return body
 
 
@@ -101,21 +117,28 @@ def _check_push(lab: Lab) -> None:
     lab.check(label, log.at - exact.MACHINE.centre, straight, 1e-6, relative=True)
 
 
+def _spin(world: BulletWorld, axis: np.ndarray) -> SimpleNamespace:
+    body = _build(world)
+    world.launch(body, spin=SPIN * axis)
+    return world.record(DURATION, every=4, spin=lambda: world.spin(body))
+
+
 def _check_spin(lab: Lab) -> None:
     curves = []
-    for name, axis in (
-        ("spun about the principal axis", LEAST_AXIS),
-        ("spun about x", np.eye(3)[0]),
-    ):
-        with lab.world(WEIGHTLESS) as world:
-            body = _build(world)
-            world.launch(body, spin=SPIN * axis)
-            log = world.record(DURATION, every=4, spin=partial(world.spin, body))
-        wanted = exact.spin(SPIN * axis, log.time)
-        lab.check(f"Angular velocity, {name}", log.spin, wanted, 1e-6, relative=True)
-        curves += [
-            reference(log.time, wanted[:, 1], name),
-            simulated(log.time, log.spin[:, 1], name),
-        ]
+    for name, axis in (("the principal axis", LEAST_AXIS), ("x", np.eye(3)[0])):
+        with lab.world(WEIGHTLESS) as world, lab.stock_world(WEIGHTLESS) as plain:
+            ours, theirs = _spin(world, axis), _spin(plain, axis).spin
+        t, label = ours.time, f"Spun about {name}"
+        wanted = exact.spin(SPIN * axis, t)
+        lab.check(
+            f"{label}: angular velocity",
+            ours.spin,
+            wanted,
+            1e-6,
+            relative=True,
+            stock=theirs,
+            time=t if curves else None,
+        )
+        curves += compared(t, wanted[:, 1], ours.spin[:, 1], theirs[:, 1], label.lower())
     caption = "Only a spin about a principal axis is steady. The x axis is 3.4° away from one."
     lab.plot("Wobble", "time (s)", "angular velocity about y (rad/s)", *curves, caption=caption)

@@ -9,7 +9,7 @@ import nhcontact as nh
 from ..bodies import Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references import rattleback as exact
 from ..world import BulletWorld
 from ._signals import crossings
@@ -46,10 +46,12 @@ def run(lab: Lab) -> None:
         ours = _record(world, body)
         caption = "The rattleback. Its studs show which way its inertia is skewed."
         lab.picture(world, caption, target=world.position(body), distance=0.6, yaw=80)
-    with lab.stock_world(friction=5.0) as plain:
+    with lab.stock_world(friction=0.3) as plain:
         hull = Shape("ellipsoid", exact.SEMI_AXES.tolist(), solid=True)
         link = Link("hull", 1, exact.INERTIA, [hull], centre=-exact.CENTRE)
-        theirs = _record(plain, _launch(plain, plain.build(link, **POSE)))
+        body = _launch(plain, plain.build(link, **POSE))
+        plain.bullet.changeDynamics(body, -1, collisionMargin=0)
+        theirs = _record(plain, body)
 
     t = ours.time
     rates, normal = exact.motion(t)
@@ -65,13 +67,17 @@ def run(lab: Lab) -> None:
         for name, values in (("reference", rates), ("nhcontact", ours.rates))
     ]
     lab.table("Body rates (rad/s)", ["Time", "Source", "About x", "About y", "About z"], rows)
-    curves = reference(t, spin), simulated(t, ours.spin[:, 2]), stock(t, theirs.spin[:, 2])
+    curves = compared(t, spin, ours.spin[:, 2], theirs.spin[:, 2])
     lab.plot("Spin about the vertical", "time (s)", "spin (rad/s)", *curves)
     roll, our_roll = (np.degrees(np.arcsin(n[:, 1])) for n in (normal, ours.normal))
-    caption = "The spin's energy passes into rocking, and comes back with the opposite sign."
-    curves = reference(t, roll), simulated(t, our_roll)
+    caption = "The spin's energy passes into rocking, and from there into the opposite spin."
+    curves = compared(t, roll, our_roll)
     lab.plot("Rocking about the keel", "time (s)", "roll (deg)", *curves, caption=caption)
-    lab.note("Stock pybullet has no ellipsoid, and rocks on a hull of 512 flat faces.")
+    lab.note(
+        "Stock pybullet has no ellipsoid, so it gets a hull of 512 flat faces. "
+        "It settles on one and grinds to a stop, here with friction 0.3. More friction or a finer "
+        "hull stops it sooner."
+    )
 
 
 def _launch(world: BulletWorld, body: int) -> int:

@@ -9,14 +9,14 @@ import pybullet_data
 from scipy.special import jn_zeros
 
 from ..case import case
-from ..lab import Lab
-from ..plots import guide, reference, simulated, stock
+from ..lab import DEFAULT_DT, Lab
+from ..plots import compared, reference, simulated, stock
 from ..references.robots import ackermann, mecanum_rates, odometry
 from ..world import BulletWorld, World
 
 WHEEL, TRACK = 0.1, 0.4  # of the differential drive
 RACECAR = str(Path(pybullet_data.getDataPath(), "racecar", "racecar.urdf"))
-WHEELBASE, KINGPIN_TRACK = 0.325, 0.2
+WHEELBASE, KINGPIN_TRACK, TOE = 0.325, 0.2, 1.5708 - np.pi / 2
 ROLLERS = {"front_left": -1, "front_right": 1, "rear_left": 1, "rear_right": -1}
 TWISTS = {"strafing": (0, 0.5, 0), "diagonal": (0.3, 0.3, 0), "turning": (0.4, -0.2, 0.8)}
 
@@ -73,7 +73,6 @@ def _figure_of_eight(world: BulletWorld, robot: int) -> SimpleNamespace:
 
     run = world.record(
         20.5,
-        every=2,
         control=control,
         axle=lambda: _origin(world, robot),
         angles=lambda: world.joints(robot)[0, :2],
@@ -102,9 +101,11 @@ def _check_odometry(lab: Lab) -> None:
             trails=[ours.axle * (1, 1, 0)],
         )
     driven = np.append(0, np.cumsum(np.linalg.norm(np.diff(ours.axle, axis=0), axis=1)))
-    note = "A motor reaches its command at the end of a step, so it lags by 2 mm at 1 m/s."
-    lab.check("Differential drive: distance driven", driven[-1], 20, 1e-3, relative=True, note=note)
-    lab.check("Differential drive: odometry over 20 m", ours.miss, 0, 1e-3, "m", stock=theirs.miss)
+    note = "A motor reaches its command at the end of a step, so it lags by up to a step's travel."
+    lab.check("Differential drive: distance driven", driven[-1], 20, DEFAULT_DT, "m", note=note)
+    note = "Odometry takes each step for an arc, so it is approximate. 1 mm is the target."
+    label = "Differential drive: odometry over 20 m"
+    lab.check(label, ours.miss, 0, 1e-3, "m", stock=theirs.miss, note=note, time=ours.time)
     lab.plot(
         "Differential drive: true path and odometry",
         "x (m)",
@@ -114,16 +115,6 @@ def _check_odometry(lab: Lab) -> None:
         stock(*theirs.axle.T[:2]),
         equal=True,
         caption="The reference is the path worked out from the wheel encoders.",
-    )
-    moving = driven > 0.5
-    lab.plot(
-        "Differential drive: error of the odometry",
-        "distance driven (m)",
-        "distance from the true position (m)",
-        simulated(driven[moving], ours.miss[moving]),
-        stock(driven[moving], theirs.miss[moving]),
-        guide([0, 20], 1e-3, "tolerance"),
-        log="y",
     )
 
 
@@ -146,13 +137,33 @@ def _turning_radius(world: BulletWorld, steer: float) -> float:
 def _check_ackermann(lab: Lab) -> None:
     steers = np.array([0.15, 0.3, 0.45, 0.6])
     ours, theirs = [], []
+    note = (
+        "The racecar's URDF has 1.5708 for π/2, which turns a wheel by ε = 4e-6 rad. That changes "
+        "the radius by the fraction ε / (sin δ cos δ). The tolerance allows it for four wheels."
+    )
     for steer in steers:
         with lab.world() as world, lab.stock_world() as stock_world:
             ours.append(_turning_radius(world, steer))
             theirs.append(_turning_radius(stock_world, steer))
+            if steer == steers[-1]:
+                caption = "pybullet's racecar in its tightest turn."
+                lab.picture(
+                    world,
+                    caption,
+                    target=world.scene.system().mass_properties().center,
+                    distance=1.2,
+                )
         label = f"Racecar: turning radius (m) at δ = {steer} rad"
         radius = ackermann(steer, WHEELBASE, KINGPIN_TRACK)[0]
-        lab.check(label, ours[-1], radius, 2e-3, relative=True, stock=theirs[-1])
+        lab.check(
+            label,
+            ours[-1],
+            radius,
+            4 * TOE / (np.sin(steer) * np.cos(steer)),
+            relative=True,
+            stock=theirs[-1],
+            note=note,
+        )
     fine = np.linspace(0.12, 0.65, 100)
     lab.plot(
         "Racecar: turning radius",
@@ -171,6 +182,11 @@ def _mecanum_run(lab: Lab, twist: tuple[float, float, float]) -> SimpleNamespace
         base = world.load("mecanum", (0, 0, 0.05))
         slants = {link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()}
         world.scene.add_wheels(base, overrides=slants)
+        if twist == TWISTS["turning"]:
+            caption = (
+                "The mecanum base. Each wheel is one OmniWheel contact, with no roller bodies."
+            )
+            lab.picture(world, caption, target=(0, 0, 0.03), distance=1.2)
         return world.record(
             2,
             every=4,
@@ -186,8 +202,6 @@ def _check_mecanum(lab: Lab) -> None:
         lab.check(label, run.twist[run.time >= 1], twist, 1e-6, relative=True)
     curves = []
     for i, label in enumerate(("forward (m/s)", "leftward (m/s)", "yaw (rad/s)")):
-        curves += [
-            reference(run.time, twist[i] * np.minimum(1, 2 * run.time), label),
-            simulated(run.time, run.twist[:, i], label),
-        ]
+        ramp = twist[i] * np.minimum(1, 2 * run.time)
+        curves += compared(run.time, ramp, run.twist[:, i], label=label)
     lab.plot("Mecanum base: turning as it strafes", "time (s)", "rate (m/s or rad/s)", *curves)

@@ -10,7 +10,7 @@ import nhcontact as nh
 from ..bodies import GOLD, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references import rollers as exact
 from ..world import BulletWorld, StockWorld, World
 from ._parts import AXLE_ALONG_Y, replace_floor
@@ -36,7 +36,9 @@ def run(lab: Lab) -> None:
     with lab.world() as world, lab.stock_world(friction=exact.FRICTION) as plain:
         ours, theirs = _shuttle(world), _shuttle(plain)
         caption = "The rod on its rollers, whose tops run toward each other."
-        lab.picture(world, caption, target=(0.1, 0, -0.05), distance=2.1, yaw=20, floor=None)
+        lab.picture(
+            world, caption, target=(0.1, 0, -0.05), distance=1.8, yaw=15, pitch=-12, floor=None
+        )
     t, x, loads = ours.time, exact.position(ours.time), exact.loads(ours.time)
     lab.check(
         "Squared frequency (1/s²)",
@@ -46,18 +48,14 @@ def run(lab: Lab) -> None:
         relative=True,
         stock=squared_frequency(t, theirs.x),
     )
-    lab.check("Position", ours.x, x, 1e-6, relative=True, stock=theirs.x)
+    lab.plot("The rod's centre", "time (s)", "position x (m)", *compared(t, x, ours.x, theirs.x))
+    lab.check("Position", ours.x, x, 1e-6, relative=True, stock=theirs.x, time=t)
     measured = ours.loads.reshape(-1, 2, 2).sum(axis=2)
     lab.check("Load on each roller", measured, loads, 1e-6, relative=True)
-    curves = reference(t, x), simulated(t, ours.x), stock(t, theirs.x)
-    lab.plot("The rod's centre", "time (s)", "position x (m)", *curves)
-    lab.plot(
-        "Loads on the rollers",
-        "time (s)",
-        "normal force N (N)",
-        *(reference(t, load, side) for side, load in zip(SIDES, loads.T, strict=True)),
-        *(simulated(t, load, side) for side, load in zip(SIDES, measured.T, strict=True)),
+    left, right = (
+        compared(t, loads[:, i], measured[:, i], label=side) for i, side in enumerate(SIDES)
     )
+    lab.plot("Loads on the rollers", "time (s)", "normal force N (N)", *left, *right)
 
 
 def _shuttle(world: BulletWorld) -> SimpleNamespace:

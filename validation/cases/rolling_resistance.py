@@ -8,7 +8,7 @@ import nhcontact as nh
 
 from ..case import case
 from ..lab import DEFAULT_DT, Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references import rolling_resistance as exact
 from ..world import BulletWorld
 from ._signals import slope
@@ -22,7 +22,8 @@ DURATION, FRICTION = 4.0, 1.0
     question="A ball's contact resists rolling with a moment proportional to its load. Does the "
     "ball slow at the predicted rate without slipping, and then stay at rest?",
     equations=[r"M = b\,N, \qquad \dot v = -\dfrac{b\,g}{R\,(1 + k)}"],
-    symbols="The ball has the radius R = 0.1 m and the inertia k m R² with k = 2/5. The moment's "
+    symbols="M is the resisting moment and N the load. "
+    "The ball has the radius R = 0.1 m and the inertia k m R² with k = 2/5. The moment's "
     "arm is b = 5 mm, and the first speed 1 m/s.",
 )
 def run(lab: Lab) -> None:
@@ -38,6 +39,8 @@ def run(lab: Lab) -> None:
         lab.picture(world, caption, target=(0.85, 0, 0.05), distance=2.1, trails=[track])
 
     t, speed = ours.time, exact.speed(ours.time)
+    curves = compared(t, speed, ours.speed, theirs.speed)
+    lab.plot("The ball's speed", "time (s)", "speed v (m/s)", *curves)
     moving = t < exact.STOP_TIME - 0.01
     ours_rate, their_rate = (-slope(t[moving], log.speed[moving]) for log in (ours, theirs))
     label = "Deceleration (m/s²)"
@@ -50,11 +53,11 @@ def run(lab: Lab) -> None:
         exact.DECELERATION * DEFAULT_DT**2 / 2,
         "m",
         stock=theirs.at[:, 0],
-        note="The stop is placed to one step h, in which the ball covers at most a h²/2.",
+        note="The stop is placed to one step h, in which the ball covers at most "
+        "half its deceleration times h².",
+        time=t,
     )
     lab.check("Slip", ours.slip, 0, 1e-6 * exact.SPEED, "m/s", stock=theirs.slip)
-    curves = reference(t, speed), simulated(t, ours.speed), stock(t, theirs.speed)
-    lab.plot("The ball's speed", "time (s)", "speed v (m/s)", *curves)
     lab.note("Stock pybullet uses its own rollingFriction, set to b.")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, region, simulated, stock
+from ..plots import compared, reference, region, simulated
 from ..references import disc
 from ..references.disc import DiscMotion
 from ._disc import add_disc, exact_run, stock_note, stock_run
@@ -42,7 +42,7 @@ MOTIONS = {
     equations=[
         r"\ddot x + X\,x = \mathrm{const}",
         r"X = \dfrac{12}{5} S^2 - \dfrac{14}{5} S\,W \sin a + W^2 - \dfrac{4 g \cos a}{5R}",
-        r"\mathrm{rolling:}\ \ v > \sqrt{gR/3}, \qquad \mathrm{spinning:}\ \ W > \sqrt{4g/5R}",
+        r"\mathrm{rolling:}\ \ v > \sqrt{gR/3}, \qquad \mathrm{spinning:}\ \ W > \sqrt{4g/(5R)}",
     ],
     symbols="x is a small change of the lean a, S the spin about the axle, W the yaw rate, "
     "v = R S the speed of the contact point and c the radius of its circle. R = 0.3 m. A motion "
@@ -103,7 +103,7 @@ def _check_map(lab: Lab) -> None:
     motions = [disc.with_rates(RADIUS, yaw_rate, speed / RADIUS) for speed, yaw_rate in grid]
     stable = np.array([_is_stable(lab, motion) for motion in motions])
     lab.confirm(
-        f"All {len(grid)} points of the stability map lie on the right side",
+        f"All {len(grid)} points of the stability map agree with the sign of X",
         np.array_equal(stable, [motion.routh > 0 for motion in motions]),
     )
     speeds, yaw_rates = disc.stability_boundary(RADIUS).T
@@ -147,9 +147,7 @@ def _check_push(lab: Lab, speed: float) -> None:
         f"{label}, {side} the threshold",
         "time (s)",
         "lean a (degrees)",
-        reference(t, np.degrees(lean)),
-        simulated(t, np.degrees(ours.lean)),
-        stock(t, np.degrees(theirs.lean)),
+        *compared(t, *np.degrees([lean, ours.lean, theirs.lean])),
         caption="The push is a lean rate of 0.1 rad/s, and the reference integrates the full "
         "nonlinear equations."
         + ("" if motion.routh > 0 else " The disc falls until its own turn catches it."),

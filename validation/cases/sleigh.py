@@ -8,12 +8,14 @@ from scipy.interpolate import CubicSpline
 
 import nhcontact as nh
 
-from ..bodies import Link, Shape
+from ..bodies import Link
 from ..case import case
 from ..lab import Lab
-from ..plots import guide, reference, simulated, stock
+from ..plots import compared, guide, reference, simulated, stock
 from ..references.sleigh import Sleigh
 from ..world import BulletWorld, World
+from ._parts import foot, sharpen
+from ._signals import crossings, slope
 
 DURATION = 3.5
 HEIGHT = 0.05
@@ -48,6 +50,7 @@ def run(lab: Lab) -> None:
     _picture(lab)
     ours = {name: _exact_run(lab, exact, force=True) for name, exact in STARTS.items()}
     theirs = {name: _stock_run(lab, exact, every=1) for name, exact in STARTS.items()}
+    _plot_motion(lab, ours, theirs)
     for name, exact in STARTS.items():
         for field, label, tolerance, unit in QUANTITIES:
             lab.check(
@@ -57,10 +60,13 @@ def run(lab: Lab) -> None:
                 tolerance,
                 unit,
                 stock=getattr(theirs[name], field, None),
+                time=ours[name].time if (name, field) == ("backward", "speed") else None,
             )
-    _plot_motion(lab, ours, theirs)
+    cusp = crossings(ours["backward"].time, ours["backward"].speed)
+    lab.check("Backward start: time of the cusp", cusp, BACKWARD.cusp_time, 1e-6, "s")
     _check_side_force(lab, ours["backward"])
     _check_reversal(lab)
+    _check_decay(lab)
     _plot_phase_portrait(lab)
     _check_convergence(lab)
 
@@ -109,20 +115,11 @@ def _exact_run(
 
 
 def _stock_run(lab: Lab, exact: Sleigh, dt: float | None = None, every: int = 6) -> SimpleNamespace:
-    ball = [Shape("sphere", (0.01,), solid=True)]
     feet = {"skate": (-exact.offset, 0), "left": (0.4, 0.17), "right": (0.4, -0.17)}
     with lab.stock_world(dt=dt) as world:
-        body = world.build(
-            Link("deck", exact.mass, exact.inertia),
-            *(
-                Link(name, 0, 0, ball, joint="fixed", at=(*at, 0.01), parent="deck")
-                for name, at in feet.items()
-            ),
-        )
-        world.bullet.setPhysicsEngineParameter(enableConeFriction=0)
-        world.bullet.changeDynamics(body, 0, anisotropicFriction=(0, 1, 0))
-        for skid in (1, 2):
-            world.bullet.changeDynamics(body, skid, lateralFriction=0)
+        deck = Link("deck", exact.mass, exact.inertia)
+        body = world.build(deck, *(foot(name, "deck", *at) for name, at in feet.items()))
+        sharpen(world, body, ["skate"], ["left", "right"])
         return _record(world, _launch(world, body, exact), every)
 
 
@@ -139,7 +136,7 @@ def _check_side_force(lab: Lab, run: SimpleNamespace) -> None:
         simulated(run.time, run.side_force),
         guide([0, DURATION], bound, "Carathéodory's bound"),
         guide([0, DURATION], -bound),
-        caption="The force touches its bound on each side of the cusp, where it passes zero.",
+        caption="The force passes zero at the cusp, and touches its bound on each side.",
     )
 
 
@@ -150,6 +147,13 @@ def _check_reversal(lab: Lab) -> None:
         world.launch(body, -world.velocity(body), -world.spin(body))
         back = _record(world, body)
     lab.check("Reversed, it retraces its path", back.centre[::-1], out.centre, 1e-6, "m")
+
+
+def _check_decay(lab: Lab) -> None:
+    straight = Sleigh(2.0, 1e-4)
+    run = _exact_run(lab, straight)
+    rate, label = -slope(run.time, np.log(run.yaw_rate)), "Running straight, a yaw dies at r (1/s)"
+    lab.check(label, rate, straight.decay_rate, 1e-6, relative=True)
 
 
 def _plot_motion(
@@ -164,11 +168,7 @@ def _plot_motion(
             simulated(ours[name].centre[:, 0], ours[name].centre[:, 1], label),
             stock(theirs[name].centre[:, 0], theirs[name].centre[:, 1], label),
         ]
-        speeds += [
-            reference(t, exact.speed(t), label),
-            simulated(t, ours[name].speed, label),
-            stock(t, theirs[name].speed, label),
-        ]
+        speeds += compared(t, exact.speed(t), ours[name].speed, theirs[name].speed, label)
     lab.plot("Path of the mass centre", "x (m)", "y (m)", *paths, equal=True)
     lab.plot("Speed of the skate", "time (s)", "speed u (m/s)", *speeds)
     lab.note(

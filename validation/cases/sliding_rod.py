@@ -45,12 +45,15 @@ def run(lab: Lab) -> None:
         lab.check(f"On {FEET} feet: {name}", got, footed[rows], 1e-6, relative=True, stock=other)
     for name, rows in QUANTITIES.items():
         got, other = ours.state[rows], theirs.state[rows]
-        note = "n feet are the midpoint rule, which makes the mean of s² too small by 1/n²."
+        note = (
+            "Standing on n feet takes the integrals by the midpoint rule, which makes the mean "
+            "of s² too small by the fraction 1/n². That is the tolerance."
+        )
         label = f"Under even pressure: {name}"
         lab.check(label, got, even[rows], 1 / FEET**2, relative=True, stock=other, note=note)
     sources = ((reference, even), (simulated, ours.state), (stock, theirs.state))
     lab.plot(
-        "Sliding and spinning die together",
+        "Sliding and spinning slow together",
         "time (s)",
         "speed (m/s)",
         *(source(t, np.hypot(*y[3:5]), "centre, v") for source, y in sources),

@@ -10,7 +10,7 @@ import nhcontact as nh
 from ..bodies import GREY, Shape
 from ..case import case
 from ..lab import DEFAULT_DT, Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared
 from ..references.stick_slip import Dragged, Swinging
 from ..world import BulletWorld, World
 from ._parts import block, coil, scenery
@@ -19,11 +19,11 @@ GRAVITY, H = (0, 0, -1), DEFAULT_DT
 DRAGGED, DECAYING, RESONANT = Dragged(), Swinging(6.55), Swinging(-1.0, drive=1.0)
 SWITCHES = (
     "A switch is placed to one step h. If the acceleration jumps by j there, the motion that "
-    "follows shifts by at most j h. The tolerance sums this over the {} switches."
+    "follows shifts by at most j h. The tolerance sums this over the switches."
 )
 TURNS = (
     "A turn placed one step h late changes the amplitude only by a h², where a is the largest "
-    "acceleration. The tolerance sums this over {} swings."
+    "acceleration. The tolerance sums this over the swings."
 )
 
 
@@ -50,13 +50,13 @@ def run(lab: Lab) -> None:
     lab.check("Dragged: breaks away", slips, DRAGGED.first_slip, 2 * H, "s", note=note)
     stop = DRAGGED.first_slip + DRAGGED.slip_time
     lab.check("Dragged: sticks again", sticks, stop, 2 * H, "s", note=note)
-    place, note = np.interp(stop + 1, log.time, log.x), TURNS.format(2)
+    place, note = np.interp(stop + 1, log.time, log.x), TURNS
     lab.check(
         "Dragged: where it sticks", place, DRAGGED.position(stop + 1), 0.2 * H**2, "m", note=note
     )
 
     log = _compare(lab, "Let go", DECAYING, 19, switches=5, jump=2 * DECAYING.kinetic)
-    tolerance, note = 5 * DECAYING.start * H**2, TURNS.format(5)
+    tolerance, note = 5 * DECAYING.start * H**2, TURNS
     losses = -np.diff(_amplitudes(log, 5))
     lab.check("Let go: each swing loses 1.2 m", losses, -DECAYING.gain, tolerance, "m", note=note)
     end = DECAYING.position(log.time[-1])
@@ -66,7 +66,7 @@ def run(lab: Lab) -> None:
     amplitudes = _amplitudes(log, 6)
     label, gains = "Driven: each period gains π - 2.4 m", np.diff(amplitudes[::2])
     largest = abs(RESONANT.position(6 * np.pi)) + RESONANT.kinetic
-    lab.check(label, gains, 2 * RESONANT.gain, 2 * largest * H**2, "m", note=TURNS.format(2))
+    lab.check(label, gains, 2 * RESONANT.gain, 2 * largest * H**2, "m", note=TURNS)
     lab.note(
         "The spring acts through applyExternalForce, sampled at the middle of each step. Stock "
         "pybullet has a single coefficient of friction, so it is absent from the dragged motion."
@@ -106,14 +106,12 @@ def _compare(
             caption, labels = "The block and its spring.", {"moving end": (end, 0, 0.14)}
             lab.picture(world, caption, target=(end - 0.7, 0, 0.1), distance=2.3, labels=labels)
     t, x, theirs = log.time, exact.position(log.time), None
-    curves = [reference(t, x), simulated(t, log.x)]
     if exact.static == exact.kinetic:
         with lab.stock_world(GRAVITY, friction=exact.kinetic) as plain:
             theirs = _pull(plain, exact, duration).x
-        curves.append(stock(t, theirs))
-    tolerance, note = switches * jump * H, SWITCHES.format(switches)
-    lab.check(f"{name}: position", log.x, x, tolerance, "m", stock=theirs, note=note)
-    lab.plot(name, "time (s)", "position x (m)", *curves)
+    lab.plot(name, "time (s)", "position x (m)", *compared(t, x, log.x, theirs))
+    tolerance = switches * jump * H
+    lab.check(f"{name}: position", log.x, x, tolerance, "m", stock=theirs, note=SWITCHES, time=t)
     return log
 
 

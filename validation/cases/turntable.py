@@ -16,6 +16,10 @@ from ._parts import replace_floor, scenery
 from ._signals import turning_rate
 
 TABLES = {"level": exact.Turntable(), "tilted": exact.Turntable(tilt=0.005)}
+CAPTIONS = {
+    "level": "The ball goes round once, anticlockwise, while the table turns two and a half times.",
+    "tilted": "The orbit ends no lower than it began: it has moved along y, across the slope.",
+}
 
 
 @case(
@@ -29,9 +33,9 @@ TABLES = {"level": exact.Turntable(), "tilted": exact.Turntable(tilt=0.005)}
         r"\omega_\mathrm{orbit} = \dfrac{k\,\Omega}{1 + k},"
         r"\qquad v_\mathrm{drift} = \dfrac{g \sin e}{k\,\Omega}",
     ],
-    symbols="The ball has the radius 25 mm and the inertia k m R² with k = 2/3. The table turns at "
-    "Ω = 1 rad/s, and is level or slopes down toward +x by e = 0.005 rad. The ball starts at "
-    "(1, 0) m with the velocity (0, 1) m/s.",
+    symbols="r is the ball's position. Its radius is R = 25 mm, and its inertia k m R² with "
+    "k = 2/3. The table turns at Ω = 1 rad/s, and is level or slopes down toward +x by "
+    "e = 0.005 rad. The ball starts at (1, 0) m with the velocity (0, 1) m/s.",
 )
 def run(lab: Lab) -> None:
     runs = {}
@@ -50,6 +54,7 @@ def run(lab: Lab) -> None:
             simulated(ours.real, ours.imag),
             stock(theirs.path.real, theirs.path.imag),
             equal=True,
+            caption=CAPTIONS[name],
         )
 
     level, tilted = runs["level"], runs["tilted"]

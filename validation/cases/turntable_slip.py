@@ -6,7 +6,7 @@ import nhcontact as nh
 
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated
+from ..plots import compared
 from ..references import turntable_slip as exact
 from ..references.turntable import ORBIT_RADIUS, Turntable
 from .turntable import orbit, picture
@@ -29,7 +29,7 @@ SUBSTEPS = {10: 8, 200: 48}
     ],
     symbols="The ball has m = 0.05 kg, R = 25 mm and k = 2/3, and starts at v₀ = 1 m/s on a table "
     "that turns at Ω = 1 rad/s. The stiffness C is 10 or 200 N. δ is the distance from the rolling "
-    "orbit, of radius 2.5 m, after one period.",
+    "orbit, of radius \N{GREEK SMALL LETTER RHO} = 2.5 m, after one period.",
 )
 def run(lab: Lab) -> None:
     curves = []
@@ -41,7 +41,15 @@ def run(lab: Lab) -> None:
                 picture(lab, world, log, f"With {label} it ends 24 mm outside its start.")
         direct, rolling = exact.path(stiffness, log.time), Turntable().path(log.time)
         note = f"Against a direct integration, with {lab.substeps or substeps} sub-steps."
-        lab.check(f"{label}: path", log.path, direct, 1e-6, relative=True, note=note)
+        lab.check(
+            f"{label}: path",
+            log.path,
+            direct,
+            1e-6,
+            relative=True,
+            note=note,
+            time=None if curves else log.time,
+        )
         miss = abs(exact.miss(stiffness))
         lab.check(
             f"{label}: distance δ from the rolling orbit (m)",
@@ -52,10 +60,9 @@ def run(lab: Lab) -> None:
             note="First-order theory takes the force and the speed from the rolling orbit. Each is "
             "off by up to δ over the orbit's radius, so the tolerance is twice that ratio.",
         )
-        curves += [
-            reference(log.time[1:], np.abs(direct - rolling)[1:], label),
-            simulated(log.time[1:], np.abs(log.path - rolling)[1:], label),
-        ]
+        curves += compared(
+            log.time[1:], *np.abs([direct - rolling, log.path - rolling])[:, 1:], label=label
+        )
     lab.plot(
         "Distance from the rolling ball",
         "time (s)",

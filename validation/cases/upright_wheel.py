@@ -9,14 +9,15 @@ import nhcontact as nh
 from ..bodies import GOLD, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated
+from ..plots import reference, simulated, stock
 from ..references.upright_wheel import UprightWheel
-from ..world import World
+from ..world import StockWorld, World
 from ._parts import AXLE_ALONG_Y
 from ._signals import slope
 
 WHEELS = [UprightWheel(yaw_rate=rate) for rate in (1.2, 2.0, 4.0)]
 RADIUS = WHEELS[0].radius
+INERTIA = RADIUS**2 * np.array([1, 2, 1]) / 4
 
 
 @case(
@@ -30,22 +31,33 @@ RADIUS = WHEELS[0].radius
         r"\ddot\varphi = \ddot\psi = 0, \qquad \rho = R\,\dot\varphi / \dot\psi",
     ],
     symbols="ψ is the heading and φ the angle of spin, which grows at 5 rad/s. The wheel's radius "
-    "is R = 0.3 m, and the path's radius follows from the yaw rate.",
+    "is R = 0.3 m, and the path's radius \N{GREEK SMALL LETTER RHO} follows from the yaw rate.",
     path="scene.step(), nh.mobility",
 )
 def run(lab: Lab) -> None:
     curves = []
     for exact in WHEELS:
-        with lab.world() as world:
-            log = _roll(world, _wheel(world, exact), 2 * np.pi / exact.yaw_rate)
+        with lab.world() as world, lab.stock_world() as plain:
+            lap = 2 * np.pi / exact.yaw_rate
+            log, theirs = _roll(world, _wheel(world, exact), lap), _stock_lap(plain, exact, lap)
             if not curves:
                 caption, track = "The wheel in its fork, after one lap.", log.at * (1, 1, 0)
-                lab.picture(world, caption, target=(0, 0.9, 0.1), distance=4.6, trails=[track])
+                lab.picture(world, caption, target=(0, 1, 0.1), distance=4.6, yaw=0, trails=[track])
         label, circle = f"yaw rate {exact.yaw_rate} rad/s", exact.centre(log.time)
-        lab.check(f"Path at {label}", log.at[:, :2], circle, 1e-6, relative=True)
-        radius = np.hypot(log.at[:, 0], log.at[:, 1] - exact.path_radius)
-        lab.check(f"Radius at {label}", radius, exact.path_radius, 1e-6, relative=True)
-        curves += [reference(*circle.T, label), simulated(*log.at.T[:2], label)]
+        lab.check(
+            f"Path at {label}",
+            log.at[:, :2],
+            circle,
+            1e-6,
+            relative=True,
+            stock=theirs,
+            time=None if curves else log.time,
+        )
+        curves += [
+            reference(*circle.T, label),
+            simulated(*log.at.T[:2], label),
+            stock(*theirs.T, label),
+        ]
     caption = "Every lap ends at the same place and heading, but at a different angle of spin."
     lab.plot("One lap at each yaw rate", "x (m)", "y (m)", *curves, equal=True, caption=caption)
 
@@ -57,12 +69,31 @@ def run(lab: Lab) -> None:
         log = _roll(world, body, 2.0)
     lab.confirm("4 coordinates and mobility 2", (free.coordinates, free.velocities) == (4, 2))
     lab.confirm("The constraints are not integrable", not free.integrable)
-    lab.confirm("With the heading locked they are", locked.integrable and locked.velocities == 1)
+    lab.confirm(
+        "With the heading locked they are integrable", locked.integrable and locked.velocities == 1
+    )
     line = np.outer(RADIUS * log.angle, (1, 0))
     lab.check("Locked, (x, y) = (R φ, 0)", log.at[:, :2], line, 1e-6, relative=True)
     rate = slope(log.time, log.angle)
     lab.check("Locked, it keeps its spin (rad/s)", rate, WHEELS[0].spin_rate, 1e-6, relative=True)
-    lab.note("Stock pybullet has no constraint that holds a free body upright.")
+    lab.note(
+        "Stock pybullet holds the fork upright on three slides and a hinge, and its wheel is a "
+        "sphere, which touches the floor at one point."
+    )
+
+
+def _stock_lap(world: StockWorld, exact: UprightWheel, duration: float) -> np.ndarray:
+    slides = [
+        Link(name, 0.01, 1e-4, joint="prismatic", axis=axis)
+        for name, axis in zip("xyz", np.eye(3), strict=True)
+    ]
+    tyre = Shape("sphere", (RADIUS,), solid=True)
+    wheel = Link("wheel", 1, INERTIA, [tyre], axis=(0, 1, 0))
+    links = Link("stand", 0, 0), *slides, Link("fork", 0.2, 0.002), wheel
+    body = world.build(*links, position=(0, 0, RADIUS), fixed=True)
+    for joint, rate in enumerate((RADIUS * exact.spin_rate, 0, 0, exact.yaw_rate, exact.spin_rate)):
+        world.bullet.resetJointState(body, joint, 0, rate)
+    return world.record(duration, every=3, at=lambda: world.joints(body)[0, :2]).at
 
 
 def _wheel(world: World, exact: UprightWheel) -> int:
@@ -71,7 +102,7 @@ def _wheel(world: World, exact: UprightWheel) -> int:
     disc = Shape("cylinder", (RADIUS, 0.02), rpy=AXLE_ALONG_Y, colour=GOLD)
     body = world.build(
         Link("fork", 0.2, 0.002, [*prongs, crown]),
-        Link("wheel", 1, RADIUS**2 * np.array([1, 2, 1]) / 4, [disc], axis=(0, 1, 0)),
+        Link("wheel", 1, INERTIA, [disc], axis=(0, 1, 0)),
         position=(0, 0, RADIUS),
     )
     world.launch(body, (RADIUS * exact.spin_rate, 0, 0), (0, 0, exact.yaw_rate))

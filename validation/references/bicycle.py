@@ -112,7 +112,7 @@ class LeaningState:
         self._axes_turning = np.cross(yawing, leaning) + np.cross(self.spin, pitching)
 
     def in_published_terms(self, centre: np.ndarray, accelerations: np.ndarray) -> dict[str, float]:
-        """Convert the accelerations of the frame's point `centre`, of its spin and of the joints."""
+        """Convert the accelerations of the frame's point `centre`, its spin and the joints."""
         linear, angular, joints = np.split(accelerations, 3)
         arm = self.hub - centre
         hub = linear + np.cross(angular, arm) + np.cross(self.spin, np.cross(self.spin, arm))

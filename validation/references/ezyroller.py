@@ -41,10 +41,10 @@ def torque(t: float) -> float:
 
 
 def skates(x: np.ndarray, y: np.ndarray, heading: np.ndarray, steer: np.ndarray) -> np.ndarray:
-    """Return the rear and the front skate's paths, each with columns x and y."""
+    """Return x and y of the rear and the front skate, with the shape (samples, 2, 2)."""
     rear = x + 1j * y
     front = rear + np.exp(1j * heading) * (LENGTH - TRAIL * np.exp(1j * steer))
-    return np.stack([np.real([rear, front]), np.imag([rear, front])], axis=-1)
+    return np.array([[rear.real, rear.imag], [front.real, front.imag]]).transpose(2, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -120,4 +120,5 @@ class EzyRoller:
 
         y = solve(rates, [REAR, 0, 0, LENGTH - behind] + [0] * 8, t)
         bodies = ((y[:2], y[2], REAR), (y[3:5], y[5], ARM))
-        return np.array([(at - arm * np.array([np.cos(h), np.sin(h)])).T for at, h, arm in bodies])
+        paths = [at - arm * np.array([np.cos(h), np.sin(h)]) for at, h, arm in bodies]
+        return np.transpose(paths, (2, 0, 1))

@@ -45,6 +45,11 @@ class Sleigh:
         k = np.sqrt(self.skate_inertia / (self.mass * self.offset**2))
         return float(self.energy * (k**2 - 1) / (self.offset * k**3))
 
+    @property
+    def cusp_time(self) -> float:
+        """When a sleigh that starts backward stops its skate and goes on forward."""
+        return float(np.arctanh(-self.u0 / self.final_speed) / self.decay_rate)
+
     def speed(self, t: ArrayLike) -> np.ndarray:
         top, tanh = self.final_speed, np.tanh(self.decay_rate * np.asarray(t))
         return top * (self.u0 + top * tanh) / (top + self.u0 * tanh)

@@ -77,9 +77,10 @@ class Drawing:
 def draw_equation(mathtext: str) -> Drawing:
     """Typeset one line of mathtext."""
     figure = Figure(figsize=(0.01, 0.01))
-    # mathtext leaves out the thin space that TeX puts before a function, and pads a colon.
+    # mathtext leaves out the thin space that TeX puts before a function or after an integral,
+    # and pads a colon.
     spaced = re.sub(r"(?<=[\w)}])\s*(?=\\(sin|cos|tan|arctan|exp|ln)h?\b)", r"\\,", mathtext)
-    spaced = spaced.replace(":}", r"\!:}")
+    spaced = spaced.replace(":}", r"\!:}").replace(r"\int", r"\int\;")
     figure.text(0, 0, f"${spaced}$", fontsize=13, color=_INK, math_fontfamily="cm")
     uri = _encode(figure, "svg", bbox_inches="tight", pad_inches=0.04, transparent=True)
     return Drawing(uri, mathtext)

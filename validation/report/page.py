@@ -11,6 +11,7 @@ from ..lab import DEFAULT_DT, Check
 from ..results import Results
 
 _BAR_DECADES = 6
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def render_page(results: Results) -> str:
@@ -31,9 +32,15 @@ def render_page(results: Results) -> str:
 
 
 def _prose(text: str) -> str:
-    """Use true minus signs, and keep a line from breaking inside "m = 1 kg"."""
-    text = re.sub(r"(?<![^\s(])-(?=\d)", "\N{MINUS SIGN}", text)
+    """Set minus signs and powers of ten, and keep a line from breaking inside "m = 1 kg"."""
+    text = re.sub(r"\b(\d)e-0?(\d+)\b", _power_of_ten, text)
+    text = re.sub(r"(?<![^\s(])-(?=[\d ])", "\N{MINUS SIGN}", text)
     return re.sub(r" (?==)|(?<==) |(?<=\d) (?=(k?g|m?m|m?s|rad|N|J|Hz)\b|%)", "\N{NBSP}", text)
+
+
+def _power_of_ten(number: re.Match[str]) -> str:
+    factor = "" if number[1] == "1" else f"{number[1]}\N{MULTIPLICATION SIGN}"
+    return f"{factor}10⁻{number[2].translate(_SUPERSCRIPTS)}"
 
 
 def _figure(value: float | None) -> str:
