@@ -136,7 +136,7 @@ def _turn_rate(w: Work) -> float:
 @stage
 def _take_substep(w: Work, h: float, listening: bool) -> bool:
     """One RK4 step and its projection. Return False if it proved too long, and was undone."""
-    n, nq, time, work = len(w.v), len(w.q), w.time, w.work
+    n, nq, time, elapsed, work = len(w.v), len(w.q), w.time, w.elapsed, w.work
     q, v, rates, acceleration = w.q, w.v, w.by_coordinate, w.acceleration
     copy(w.start_q, q, nq)
     copy(w.start_v, v, n)
@@ -159,7 +159,7 @@ def _take_substep(w: Work, h: float, listening: bool) -> bool:
         for i in range(n):
             w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
             v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
-        w.time = time + node
+        w.time, w.elapsed = time + node, elapsed + node
         if k == 3:
             normalise_quaternions(w)
         evaluate(w)
@@ -168,7 +168,7 @@ def _take_substep(w: Work, h: float, listening: bool) -> bool:
     if not accepted or (w.tolerance > 0.0 and not _within_tolerance(w, h)):
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
-        w.time, w.work = time, work
+        w.time, w.elapsed, w.work = time, elapsed, work
         evaluate(w)
         return False
     project(w)

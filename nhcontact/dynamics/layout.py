@@ -143,7 +143,7 @@ class Row:
     planned_force: float
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
-    # A SERVO holds a joint on the line speed + ramp * (time - step_start).
+    # A SERVO holds a joint on the line speed + ramp * Work.elapsed.
     speed: float
     ramp: float
     torque: float  # as Bullet last reported it
@@ -290,7 +290,7 @@ class Work:
     stepped: Span[float]  # after Bullet's step: v, the motors' torques, five forces per mirror
     mirrors: Span[Mirror]
     feed_forward: Span[Wrench]
-    step_start: float
+    elapsed: float  # within Bullet's step. Unlike `time`, it rounds alike in every step
     fresh: bool  # no step has been taken from this state's past
     disturbed: bool  # the state has to be assembled
     breaking: bool  # a mirror has just carried more than its touch can

@@ -82,5 +82,5 @@ def _bias_at(frame: Frame, touch: Touch) -> Vec:
 def fill_servos(w: Work) -> None:
     for row in w.rows:
         if row.kind == SERVO:
-            row.slip = w.v[row.dof] - row.speed - row.ramp * (w.time - w.step_start)
+            row.slip = w.v[row.dof] - row.speed - row.ramp * w.elapsed
             row.bias = -row.ramp

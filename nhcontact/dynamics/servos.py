@@ -22,7 +22,7 @@ SERVO_SLACK = 2.0
 
 @kernel
 def engage_servos(w: Work, dt: float) -> None:
-    w.step_start = w.time
+    w.elapsed = 0.0
     sliding, breaking = _find_roughness(w)
     # Only once: a mirror grips harder than its contact, and would keep the joints still for ever.
     w.breaking = breaking and not w.breaking
