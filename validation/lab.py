@@ -63,6 +63,7 @@ class Lab:
         self.substeps = settings.substeps
         self.checks: list[Check] = []
         self.plots: list[Plot] = []
+        self.error_plots: list[Plot] = []
         self.pictures: list[Picture] = []
         self.tables: list[Table] = []
         self.notes: list[str] = []
@@ -103,7 +104,7 @@ class Lab:
         error, unit = float(ours.max()), "relative" if relative else unit
         single = np.size(measured) == 1 and np.any(expected)
         if time is not None:
-            self.plots.append(error_plot(label, unit, time, ours, theirs, tolerance))
+            self.error_plots.append(error_plot(label, unit, time, ours, theirs, tolerance))
         self.checks.append(
             Check(
                 label,

@@ -56,7 +56,7 @@ def run_case(name: str, settings: Settings) -> Outcome:
     try:
         outcome.equations = [draw_equation(equation) for equation in equations]
         outcome.pictures = [draw_picture(picture) for picture in lab.pictures]
-        outcome.plots = [draw_plot(plot) for plot in lab.plots]
+        outcome.plots = [draw_plot(plot) for plot in lab.plots + lab.error_plots]
     except Exception:
         outcome.crash = outcome.crash or traceback.format_exc()
     outcome.seconds = time.perf_counter() - started

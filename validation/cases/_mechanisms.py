@@ -24,7 +24,7 @@ class Mechanism:
 
 
 def _bob(at: ArrayLike = (0, 0, 0)) -> Shape:
-    return Shape("ellipsoid", (0.1,) * 3, at, colour=RED)
+    return Shape("sphere", (0.1,), at, colour=RED)
 
 
 def _bar(size: tuple[float, ...], at: ArrayLike = (0, 0, 0)) -> Shape:
@@ -71,7 +71,7 @@ def _bead_on_hoop() -> Mechanism:
 def _kepler() -> Mechanism:
     # Polar coordinates as joints. The arm's mass lies on its axis, and so plays no part.
     links = [Link("arm", 0.1, 0, axis=Z), Link("planet", 1, 0, [_bob()], joint="prismatic", axis=X)]
-    sun = Shape("ellipsoid", (0.16,) * 3, colour=GOLD)
+    sun = Shape("sphere", (0.16,), colour=GOLD)
     return Mechanism(exact.Kepler(), "distance from the sun (m)", links, [sun], cyclic=True)
 
 

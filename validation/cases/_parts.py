@@ -65,6 +65,13 @@ def bowl(radius: float, colour: ArrayLike) -> Iterator[Shape]:
         yield Shape(mesh, (radius,) * 3, colour=colour)
 
 
+def slides() -> list[Link]:
+    """A stand and three nearly massless slides, on which stock pybullet moves a link unturned."""
+    axes = zip("xyz", np.eye(3), strict=True)
+    free = [Link(name, 1e-6, 1e-6, joint="prismatic", axis=axis) for name, axis in axes]
+    return [Link("stand", 0, 0), *free]
+
+
 def foot(name: str, parent: str, x: float, y: float = 0.0) -> Link:
     """A small massless ball under a link whose origin is on the floor, for stock pybullet."""
     ball = Shape("sphere", (0.01,), solid=True)

@@ -20,7 +20,7 @@ from ._signals import crossings
     title="A ball in a bowl and on a dome",
     topic="Rolling and skating",
     question="A ball rolls to and fro in a bowl, and down from the top of a dome. Does it swing "
-    "like a heavier pendulum in the one, and lose its weight at the textbook angle on the other?",
+    "like a slow pendulum in the one, and lose its weight at the textbook angle on the other?",
     equations=[
         r"(1 + k)\,(R \mp r)\,\ddot\theta = \mp g \sin\theta",
         r"N = m g \left[\cos\theta + \dfrac{2\,(\cos\theta - \cos\theta_0)}{1 + k}\right]",
@@ -41,7 +41,7 @@ def run(lab: Lab) -> None:
             caption,
             trails=[swing.centre],
             target=(0, 0, -0.2),
-            distance=2.3,
+            distance=2.5,
             yaw=10,
             pitch=-40,
             floor=-SPHERE,

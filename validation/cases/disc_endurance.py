@@ -5,7 +5,8 @@ import numpy as np
 from ..case import case
 from ..lab import Lab
 from ..plots import compared
-from ..references.disc import DiscMotion, G
+from ..references.disc import DiscMotion
+from ..references.ode import G
 from ._disc import MASS, add_disc, record
 
 DURATION, SHOWN = 1000.0, 3.0
@@ -30,10 +31,8 @@ def run(lab: Lab) -> None:
     with lab.world() as world:
         rim = add_disc(world, MOTION)
         first = record(world, rim.body, SHOWN, 2, point=lambda: rim.point)
-        caption, at = "The disc after its first 3 s, and its track.", first.centre[-1]
-        lab.picture(
-            world, caption, target=at - (0.5, 0.5, 0.1), distance=3.6, yaw=100, trails=[first.point]
-        )
+        caption, middle = "The disc after its first 3 s, and its track.", first.point.mean(axis=0)
+        lab.picture(world, caption, target=middle, distance=7, yaw=110, trails=[first.point])
     lean = MOTION.integrate_lean(first.time)
     lab.check("Lean in the first 3 s", first.lean, lean, 1e-6, relative=True)
     lab.plot("The wobble", "time (s)", "lean a (rad)", *compared(first.time, lean, first.lean))

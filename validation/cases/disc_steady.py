@@ -166,9 +166,9 @@ def _picture(lab: Lab) -> None:
         lab.picture(
             world,
             "The wheel leans into its turn. The line is the track of its contact point.",
-            target=(0, 1.15, 0.05),
+            target=(0, 1.2, 0.05),
             distance=5.0,
-            yaw=62,
+            yaw=38,
             pitch=-16,
             trails=[trail],
             labels={"contact point": rim.point},

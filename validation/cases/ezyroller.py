@@ -13,7 +13,7 @@ from ..lab import Lab
 from ..plots import reference, simulated, stock
 from ..references import ezyroller as exact
 from ..world import World
-from ._parts import foot, sharpen
+from ._parts import foot, sharpen, slides
 
 DURATION, HEIGHT, EVERY = 100.0, 0.1, 12
 MASSLESS, LIGHT = exact.EzyRoller(), exact.EzyRoller(0.001, 0.001 * (0.25**2 + 0.03**2) / 12)
@@ -71,7 +71,7 @@ def run(lab: Lab) -> None:
         "regular. pybullet cannot hold such a link, so scene.step() runs with a light one of 1 "
         "gram. It holds each torque for one step. Its reference has the same mass and the same "
         "held torque, sampled at the middle of the step. Stock pybullet has the light link too, "
-        "and skates made as for the sleigh."
+        "skates made as for the sleigh, and a guide that keeps it from toppling."
     )
 
 
@@ -130,24 +130,27 @@ def _step(lab: Lab) -> SimpleNamespace:
 
 
 def _stock_paths(lab: Lab) -> np.ndarray:
-    """A large roll inertia keeps the cart from toppling off its two feet."""
+    """The cart can slide, yaw and pitch, but not topple off its two feet."""
     hinge, mass, inertia = exact.LENGTH - exact.REAR, LIGHT.steering_mass, LIGHT.steering_inertia
     centre = (exact.ARM - exact.TRAIL, 0, 0)
     with lab.stock_world() as world:
         body = world.build(
-            Link("frame", exact.MASS, (1e3, exact.INERTIA, exact.INERTIA)),
+            *slides(),
+            Link("swivel", 1e-6, 1e-6),
+            Link("frame", exact.MASS, exact.INERTIA, axis=(0, 1, 0)),
             Link("steering", mass, inertia, centre=centre, at=(hinge, 0, 0)),
             foot("front", "steering", -exact.TRAIL),
             foot("rear", "frame", -exact.REAR),
             position=(exact.REAR, 0, 0),
+            fixed=True,
         )
         sharpen(world, body, ["rear", "front"], [])
-        feet = [world.link_index(body, name) for name in ("rear", "front")]
+        joint, *feet = (world.link_index(body, name) for name in ("steering", "rear", "front"))
         return world.record(
             DURATION,
             every=EVERY,
             control=lambda t: world.bullet.setJointMotorControl2(
-                body, 0, p.TORQUE_CONTROL, force=exact.torque(t)
+                body, joint, p.TORQUE_CONTROL, force=exact.torque(t)
             ),
             paths=lambda: [
                 state[0][:2]

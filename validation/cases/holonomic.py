@@ -124,7 +124,7 @@ def _simulate(lab: Lab, mechanism: Mechanism, system: Sprung) -> SimpleNamespace
 
 def _picture(lab: Lab) -> None:
     places = [
-        (x, 0, z) for z, row in ((1.3, (-2.7, -0.4, 2.3)), (-1.3, (-2.6, 0.3, 2.4))) for x in row
+        (x, 0, z) for z, row in ((1.3, (-2.4, -0.2, 2.1)), (-1.3, (-2.9, 0.35, 2.6))) for x in row
     ]
     with lab.world() as world:
         for mechanism, at in zip(MECHANISMS.values(), places, strict=True):

@@ -86,7 +86,7 @@ def _build(world: BulletWorld) -> int:
     machine += [Shape("cylinder", tyre, (x, 0, 0.3), AXLE_ALONG_Y, GREY) for x in (0.05, 1.45)]
     rider = [
         Shape("box", (0.22, 0.4, 0.5), (0.6, 0, 0.95), colour=GOLD),
-        Shape("ellipsoid", (0.12,) * 3, (0.6, 0, 1.33), colour=GOLD),
+        Shape("sphere", (0.12,), (0.6, 0, 1.33), colour=GOLD),
     ]
     body = world.build(
         *(

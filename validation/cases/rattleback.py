@@ -11,7 +11,7 @@ from ..case import case
 from ..lab import Lab
 from ..plots import compared
 from ..references import rattleback as exact
-from ..world import BulletWorld
+from ..world import BulletWorld, World
 from ._signals import crossings
 
 DURATION, SUBSTEPS = 5.0, 64
@@ -40,12 +40,12 @@ POSE = {
     "Jxy = -0.2 kg cm². It starts tilted 0.5° about x and y, at -5 rad/s.",
 )
 def run(lab: Lab) -> None:
+    with lab.world() as world:
+        automatic = _roll(world)
     with lab.world(substeps=lab.substeps or SUBSTEPS) as world:
-        body = _launch(world, world.load("rattleback", **POSE))
-        world.scene.add(nh.Ellipsoid(body, semi_axes=exact.SEMI_AXES))
-        ours = _record(world, body)
+        ours = _roll(world)
         caption = "The rattleback. Its studs show which way its inertia is skewed."
-        lab.picture(world, caption, target=world.position(body), distance=0.6, yaw=80)
+        lab.picture(world, caption, target=world.scene.contacts[0].point, distance=0.6, yaw=80)
     with lab.stock_world(friction=0.3) as plain:
         hull = Shape("ellipsoid", exact.SEMI_AXES.tolist(), solid=True)
         link = Link("hull", 1, exact.INERTIA, [hull], centre=-exact.CENTRE)
@@ -56,11 +56,17 @@ def run(lab: Lab) -> None:
     t = ours.time
     rates, normal = exact.motion(t)
     spin = np.sum(rates * normal, axis=1)
-    note = f"It pitches at over 100 rad/s and magnifies errors, so a step has {SUBSTEPS} sub-steps."
-    lab.check("Body rates", ours.rates, rates, 1e-6, relative=True, stock=theirs.rates, note=note)
-    lab.check("Tilt", ours.normal[:, :2], normal[:, :2], 1e-6, relative=True)
-    reversal = crossings(t, ours.spin[:, 2])[:1]
-    lab.check("The spin first reverses (s)", reversal, crossings(t, spin)[0], 1e-6, relative=True)
+    miss = np.abs(automatic.rates - rates).max() / np.abs(rates).max()
+    note = (
+        f"It pitches at over 100 rad/s and magnifies errors, so a step has "
+        f"{lab.substeps or SUBSTEPS} sub-steps here. With {lab.substeps or 'automatic'} sub-steps the "
+        f"error in the body rates is {miss:.0e}."
+    )
+    label = "Body rates"
+    lab.check(label, ours.rates, rates, 1e-6, relative=True, stock=theirs.rates, note=note, time=t)
+    lab.check("Tilt", ours.normal[:, :2], normal[:, :2], 1e-6, relative=True, note=note)
+    reversal, label = crossings(t, automatic.spin[:, 2])[:1], "The spin first reverses (s)"
+    lab.check(label, reversal, crossings(t, spin)[0], 1e-6, relative=True)
     rows = [
         [f"{t[i]:.0f} s", name, *(f"{rate:.6f}" for rate in values[i])]
         for i in (np.abs(t - moment).argmin() for moment in (1, 5))
@@ -78,6 +84,12 @@ def run(lab: Lab) -> None:
         "It settles on one and grinds to a stop, here with friction 0.3. More friction or a finer "
         "hull stops it sooner."
     )
+
+
+def _roll(world: World) -> SimpleNamespace:
+    body = _launch(world, world.load("rattleback", **POSE))
+    world.scene.add(nh.Ellipsoid(body, semi_axes=exact.SEMI_AXES))
+    return _record(world, body)
 
 
 def _launch(world: BulletWorld, body: int) -> int:

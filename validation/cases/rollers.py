@@ -37,7 +37,7 @@ def run(lab: Lab) -> None:
         ours, theirs = _shuttle(world), _shuttle(plain)
         caption = "The rod on its rollers, whose tops run toward each other."
         lab.picture(
-            world, caption, target=(0.1, 0, -0.05), distance=1.8, yaw=15, pitch=-12, floor=None
+            world, caption, target=(0.18, 0, -0.05), distance=1.9, yaw=15, pitch=-12, floor=None
         )
     t, x, loads = ours.time, exact.position(ours.time), exact.loads(ours.time)
     lab.check(

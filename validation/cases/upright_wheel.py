@@ -12,7 +12,7 @@ from ..lab import Lab
 from ..plots import reference, simulated, stock
 from ..references.upright_wheel import UprightWheel
 from ..world import StockWorld, World
-from ._parts import AXLE_ALONG_Y
+from ._parts import AXLE_ALONG_Y, slides
 from ._signals import slope
 
 WHEELS = [UprightWheel(yaw_rate=rate) for rate in (1.2, 2.0, 4.0)]
@@ -83,13 +83,9 @@ def run(lab: Lab) -> None:
 
 
 def _stock_lap(world: StockWorld, exact: UprightWheel, duration: float) -> np.ndarray:
-    slides = [
-        Link(name, 0.01, 1e-4, joint="prismatic", axis=axis)
-        for name, axis in zip("xyz", np.eye(3), strict=True)
-    ]
     tyre = Shape("sphere", (RADIUS,), solid=True)
     wheel = Link("wheel", 1, INERTIA, [tyre], axis=(0, 1, 0))
-    links = Link("stand", 0, 0), *slides, Link("fork", 0.2, 0.002), wheel
+    links = *slides(), Link("fork", 0.2, 0.002), wheel
     body = world.build(*links, position=(0, 0, RADIUS), fixed=True)
     for joint, rate in enumerate((RADIUS * exact.spin_rate, 0, 0, exact.yaw_rate, exact.spin_rate)):
         world.bullet.resetJointState(body, joint, 0, rate)

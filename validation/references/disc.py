@@ -17,11 +17,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
-G = 9.81
+from .ode import G, solve
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ class DiscMotion:
             return [rate, topple, 2 * w3 * rate / 3, (2 * w2 + w3 * np.tan(a)) * rate]
 
         start = [self.lean, self.lean_rate, *self.rates[1:]]
-        return solve_ivp(rates, (0, t[-1]), start, "DOP853", t, rtol=1e-12, atol=1e-14).y[0]
+        return solve(rates, start, t)[0]
 
 
 def circling_exists(radius: float, lean: float, circle: float) -> bool:

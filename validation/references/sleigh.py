@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
+
+from .ode import solve
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Sleigh:
             in_world = in_body * np.exp(1j * self.heading(time))
             return [in_world.real, in_world.imag]
 
-        return solve_ivp(velocity, (0, t[-1]), [0, 0], "DOP853", t, rtol=1e-12, atol=1e-13).y.T
+        return solve(velocity, [0, 0], t).T
 
     def integrate(self, t: np.ndarray) -> dict[str, np.ndarray]:
         """Integrate Newton's laws in world axes with a multiplier, using none of the above."""
@@ -93,7 +94,7 @@ class Sleigh:
             return np.concatenate([state[3:], inverse_mass * row * force])
 
         start = [0, 0, 0, self.u0, self.offset * self.w0, self.w0]
-        y = solve_ivp(rates, (0, t[-1]), start, "DOP853", t, rtol=1e-13, atol=1e-13).y
+        y = solve(rates, start, t)
         return {
             "speed": y[3] * np.cos(y[2]) + y[4] * np.sin(y[2]),
             "yaw_rate": y[5],

@@ -33,7 +33,7 @@ def render_page(results: Results) -> str:
 
 def _prose(text: str) -> str:
     """Set minus signs and powers of ten, and keep a line from breaking inside "m = 1 kg"."""
-    text = re.sub(r"\b(\d)e-0?(\d+)\b", _power_of_ten, text)
+    text = re.sub(r"(?<![\w.])(\d)e-0?(\d+)\b", _power_of_ten, text)
     text = re.sub(r"(?<![^\s(])-(?=[\d ])", "\N{MINUS SIGN}", text)
     return re.sub(r" (?==)|(?<==) |(?<=\d) (?=(k?g|m?m|m?s|rad|N|J|Hz)\b|%)", "\N{NBSP}", text)
 
