@@ -126,13 +126,9 @@ class Roster:
             body = binding.contact.body
             carries = binding.carried_links(self.bodies[body].model)
             missed = floors.missed_by((body, binding.link), binding.ground) if carries else None
-            if missed and (body, missed[0]) not in self._misplaced:
-                floor, height = missed
-                self._misplaced.add((body, floor))
-                messages.append(
-                    f"Body {body} stands on body {floor}, which is {height:.3g} m above the ground "
-                    f"of its contacts, so pybullet's own contact acts there. Pass ground={floor}."
-                )
+            if missed and (body, missed.body) not in self._misplaced:
+                self._misplaced.add((body, missed.body))
+                messages.append(missed.describe(body))
         return messages
 
     def _tell_other_scenes(self, released: set[int]) -> None:

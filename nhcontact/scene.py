@@ -93,7 +93,7 @@ class Scene:
     def add(self, contact: C, /) -> C: ...
     @overload
     def add(self, contact: Contact, second: Contact, /, *more: Contact) -> tuple[Contact, ...]: ...
-    def add(self, contact: Contact, /, *more: Contact) -> Contact | tuple[Contact, ...]:  # type: ignore[misc]
+    def add(self, contact: Contact, /, *more: Contact) -> Contact | tuple[Contact, ...]:
         """Add contacts, all or none, and return them.
 
         Ideal contacts at once move their body onto the ground and take out its slip.

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pybullet as p
 
 from ..dynamics import layout
-from ..dynamics.model import Array, Body, GroundSpec
+from ..dynamics.model import Array, Body, GroundSpec, Triple
 from ..errors import InputError
 from .client import Client
 from .geometry import extent, link_pose
+from .reader import SOFT_BODY
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
 FLOOR_TOLERANCE = 2e-3
@@ -18,6 +20,24 @@ FLOOR_TOLERANCE = 2e-3
 SEARCH_DEPTH = 2.0
 
 LinkId = tuple[int, int]
+
+
+class MissedFloor(NamedTuple):
+    body: int
+    height: float  # above the contact's ground
+    is_top: bool  # of that body
+
+    def describe(self, standing: int) -> str:
+        if self.is_top:
+            return (
+                f"Body {standing} stands on body {self.body}, {self.height:.3g} m above the ground "
+                f"of its contacts, so pybullet's own contact acts there. Pass ground={self.body}."
+            )
+        return (
+            f"Body {standing} stands on body {self.body}, which also has taller parts, so "
+            "pybullet's own contact acts there. Make the floor a body of its own and pass it as "
+            "the ground, or lay the ground 5 mm above the floor with nh.Plane(point=...)."
+        )
 
 
 def world_plane(client: Client, ground: GroundSpec) -> tuple[Array, Array]:
@@ -64,7 +84,8 @@ class Floors:
 
     def _anchored(self, body: int) -> list[int]:
         client = self._client.id
-        links = [-1] if p.getDynamicsInfo(body, -1, client)[0] == 0.0 else []
+        dynamics = p.getDynamicsInfo(body, -1, client)
+        links = [-1] if dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY else []
         for index in range(p.getNumJoints(body, client) if links else 0):
             joint = p.getJointInfo(body, index, client)
             if joint[2] == p.JOINT_FIXED and joint[16] in links:
@@ -79,21 +100,24 @@ class Floors:
             self._found[ground] = own + (self._flush_with(ground) if is_static else [])
         return self._found[ground]
 
-    def missed_by(self, link: LinkId, ground: GroundSpec) -> tuple[int, float] | None:
-        """If a world plane has no floor: a level body between it and a link, and its height."""
+    def missed_by(self, link: LinkId, ground: GroundSpec) -> MissedFloor | None:
+        """If a world plane has no floor: a level surface that a link meets no later than it."""
         if ground.body is not None or self.of(ground):
             return None
-        for body, own in self._static:
-            if body == link[0]:
-                continue
+        for body, own in [each for each in self._static if each[0] != link[0]]:
             near = p.getClosestPoints(
                 link[0], body, SEARCH_DEPTH, link[1], own, physicsClientId=self._client.id
             )
             for point, normal in (found[6:8] for found in near):
-                height = np.subtract(point, ground.point) @ ground.normal
-                if height > FLOOR_TOLERANCE and np.dot(normal, ground.normal) > 1.0 - 1e-6:
-                    return body, float(height)
+                height = float(np.subtract(point, ground.point) @ ground.normal)
+                if height > -FLOOR_TOLERANCE and np.dot(normal, ground.normal) > 1.0 - 1e-6:
+                    return MissedFloor(body, height, self._is_top(body, point, ground.normal))
         return None
+
+    def _is_top(self, body: int, point: Triple, normal: Triple) -> bool:
+        up, links = np.array(normal), (link for link in self._static if link[0] == body)
+        tops = (extent(self._client.id, *link, up) for link in links)
+        return all(top is None or top < up @ point + FLOOR_TOLERANCE for top in tops)
 
     def _flush_with(self, ground: GroundSpec) -> list[LinkId]:
         point, normal = world_plane(self._client, ground)

@@ -14,7 +14,7 @@ _KINDS = {
     p.JOINT_PRISMATIC: layout.PRISMATIC,
     p.JOINT_SPHERICAL: layout.SPHERICAL,
 }
-_MULTIBODY = 2
+_MULTIBODY, SOFT_BODY = 2, 3
 MOST_LINKS = 127  # pybullet reports no state for a larger body
 
 
@@ -31,10 +31,12 @@ def read_body(client: Client, body: int) -> Body:
             "cannot report its state. Load it with URDF_MERGE_FIXED_LINKS, or split it."
         )
     dynamics = p.getDynamicsInfo(body, -1, client.id)
+    if dynamics[10] == SOFT_BODY:
+        raise UnsupportedError(f"Body {body} is soft. Contacts and grounds need rigid links.")
     if dynamics[10] != _MULTIBODY and (dynamics[0] > 0.0 or count):
         raise UnsupportedError(
-            f"Body {body} uses maximal coordinates or is soft, so it is no multibody. Load it "
-            "with useMaximalCoordinates=False."
+            f"Body {body} uses maximal coordinates, so it is no multibody. Load it with "
+            "useMaximalCoordinates=False."
         )
 
     kind = layout.FREE if dynamics[0] > 0.0 else layout.FIXED

@@ -81,6 +81,17 @@ def box_shape(*size):
     return p.createCollisionShape(p.GEOM_BOX, halfExtents=np.divide(size, 2))
 
 
+def hinged_plate(axis, inertia=2.0):
+    """A plate whose top is z = 0, on a hinge through the origin."""
+    shape = p.createCollisionShape(
+        p.GEOM_BOX, halfExtents=(2, 2, 0.05), collisionFramePosition=(0, 0, -0.05)
+    )
+    plate = chain(0, -1, (0, 0, 0), [(5, shape, (0, 0, 0), (0, 0, 0), -1, p.JOINT_REVOLUTE, axis)])
+    p.changeDynamics(plate, 0, localInertiaDiagonal=(inertia,) * 3)
+    release(plate, [0])
+    return plate
+
+
 def cart_contacts(cart, friction=None, ground=None):
     wheel = {"radius": RADIUS, "axis": (0, 1, 0), "friction": friction, "ground": ground}
     lift = None if friction is None else 0.0
@@ -94,6 +105,15 @@ def add_cart(scene, friction=None, position=(0, 0, RADIUS), orientation=UPRIGHT,
     release(cart, WHEELS)
     scene.add(*cart_contacts(cart, friction, ground))
     return cart
+
+
+def add_hitched_carts(scene, friction, length, angle):
+    tractor, behind = add_cart(scene, friction), -length * np.array([np.cos(angle), np.sin(angle)])
+    trailer = add_cart(scene, friction, (*behind, RADIUS), p.getQuaternionFromEuler((0, 0, angle)))
+    # The hitch lies on the tractor's axle. Pivots count from the mass centres.
+    pivots = (-0.1, 0, 0), (length - 0.1, 0, 0)
+    p.createConstraint(tractor, -1, trailer, -1, p.JOINT_POINT2POINT, (0, 0, 0), *pivots)
+    return tractor, trailer
 
 
 def add_ball(scene, friction=None, position=(0, 0, BALL_RADIUS), velocity=(0, 0), ground=None):
@@ -127,6 +147,10 @@ def drive(cart, left, right, torque=1.0):
     p.setJointMotorControlArray(
         cart, WHEELS, p.VELOCITY_CONTROL, targetVelocities=(left, right), forces=(torque, torque)
     )
+
+
+def push(body, force):
+    p.applyExternalForce(body, -1, force, position(body), p.WORLD_FRAME)
 
 
 def position(body):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 import pytest
 from interop import rigs
 from interop.rigs import RADIUS, G, both_laws, close_to
@@ -107,8 +108,11 @@ def test_another_scene_that_closes_does_not_loosen_the_solver(client):
     assert ends[1] == close_to(ends[0], 1e-12)
 
 
-def test_a_scene_works_in_the_world_that_has_soft_bodies(scene):
+def test_a_soft_body_can_share_the_world_but_takes_no_contact(scene):
     p.resetSimulation(p.RESET_USE_DEFORMABLE_WORLD)
+    cloth = p.loadSoftBody(f"{pybullet_data.getDataPath()}/cloth_z_up.obj", (0, 5, 3), mass=1)
+    with pytest.raises(nh.UnsupportedError, match="is soft"):
+        scene.add(nh.Ball(cloth, radius=0.1))
     cart = add_driving_cart(scene, None, G)
     scene.step(120)
     assert rigs.rates(cart) / (4, 6) == close_to(1, 1e-4)

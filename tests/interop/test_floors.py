@@ -84,3 +84,22 @@ def test_walls_ceilings_and_platforms_on_a_floor_are_no_missed_floors(scene):
     scene.step(24)
     assert raised.state == "airborne"
     assert rigs.normal_force(raised.body, platform) == pytest.approx(rigs.G, rel=1e-2)
+
+
+def test_a_floor_that_is_one_shape_with_its_wall_is_named_and_the_fix_works(scene):
+    room = p.createCollisionShapeArray(
+        [p.GEOM_BOX] * 2,
+        halfExtents=[(9, 9, 0.5), (0.1, 9, 1)],
+        collisionFramePositions=[(0, 0, -0.5), (0.7, 0, 1)],
+    )
+    p.createMultiBody(0, room)
+    rubbing = rigs.add_ball(scene, position=(0, 3, BALL_RADIUS))
+    with pytest.warns(nh.NhcontactWarning, match="taller parts.*5 mm above"):
+        scene.step()
+    p.removeBody(rubbing.body)
+
+    ball = rigs.add_ball(scene, velocity=(1, 0), ground=nh.Plane(point=(0, 0, 0.005))).body
+    scene.step(60)
+    assert rigs.velocity(ball) == close_to((1, 0, 0), 1e-10)
+    scene.step(120)
+    assert rigs.position(ball)[0] < 0.5 + 1e-3

@@ -19,15 +19,13 @@ from interop.rigs import (
 import nhcontact as nh
 
 
-def push(body, force):
-    p.applyExternalForce(body, -1, force, rigs.position(body), p.WORLD_FRAME)
-
-
 @both_laws
 def test_a_constant_push_on_a_ball_gives_the_exact_parabola(scene, friction):
     ball = rigs.add_ball(scene, friction, velocity=(1, 0)).body
     force = np.array([-0.3, 0.7, 0])
-    path = rigs.record(scene.step, 720, lambda: rigs.position(ball), lambda _: push(ball, force))
+    path = rigs.record(
+        scene.step, 720, lambda: rigs.position(ball), lambda _: rigs.push(ball, force)
+    )
     time = DT * np.arange(1, 721)[:, None]
     exact = (0, 0, BALL_RADIUS) + time * (1, 0, 0) + force / BALL_INERTIA * time**2 / 2
     assert np.abs(path - exact).max() < 1e-8
@@ -47,7 +45,7 @@ def test_a_constant_torque_rolls_and_spins_a_ball(scene, friction):
 @both_laws
 def test_a_force_lasts_one_step_as_in_pybullet(scene, friction):
     ball = rigs.add_ball(scene, friction).body
-    push(ball, (3, 0, 0))
+    rigs.push(ball, (3, 0, 0))
     scene.step(10)
     assert rigs.velocity(ball) == close_to((3 * DT / BALL_INERTIA, 0, 0), 1e-12)
 
@@ -56,7 +54,7 @@ def test_a_force_lasts_one_step_as_in_pybullet(scene, friction):
 def test_the_contact_force_answers_a_push(scene, friction):
     contact = rigs.add_ball(scene, friction)
     for _ in range(3):
-        push(contact.body, (1.4, 0, -5))
+        rigs.push(contact.body, (1.4, 0, -5))
         scene.step()
     assert contact.force == close_to((-0.4, 0, G + 5), 1e-8)
 
@@ -74,7 +72,7 @@ def test_a_force_in_a_links_frame_drives_a_cart(scene, friction):
 def test_a_pull_beyond_its_weight_lifts_a_ball_with_friction(scene):
     contact = rigs.add_ball(scene, 0.5)
     for _ in range(120):
-        push(contact.body, (0, 0, G + 2))
+        rigs.push(contact.body, (0, 0, G + 2))
         scene.step()
     assert contact.state == "airborne"
     assert contact.gap == close_to(2 * 0.5**2 / 2, 1e-8)
@@ -83,7 +81,7 @@ def test_a_pull_beyond_its_weight_lifts_a_ball_with_friction(scene):
 def test_a_hard_push_slides_a_ball_at_the_friction_limit(scene):
     contact = rigs.add_ball(scene, 0.1)
     for _ in range(240):
-        push(contact.body, (6, 8, 0))
+        rigs.push(contact.body, (6, 8, 0))
         scene.step()
     assert contact.state == "sliding"
     assert rigs.velocity(contact.body) == close_to((10 - 0.1 * G) * np.array([0.6, 0.8, 0]), 1e-8)
@@ -161,12 +159,8 @@ def test_a_spherical_motor_reaches_its_target(scene, friction):
 
 @both_laws
 def test_a_hitched_trailer_follows_the_tractrix(scene, friction):
-    tractor, length, start_angle = rigs.add_cart(scene, friction), 0.8, 0.5
-    behind = -length * np.array([np.cos(start_angle), np.sin(start_angle), 0]) + (0, 0, RADIUS)
-    trailer = rigs.add_cart(scene, friction, behind, p.getQuaternionFromEuler((0, 0, start_angle)))
-    # The hitch lies on the tractor's axle. Pivots count from the mass centres.
-    pivots = (-0.1, 0, 0), (length - 0.1, 0, 0)
-    p.createConstraint(tractor, -1, trailer, -1, p.JOINT_POINT2POINT, (0, 0, 0), *pivots)
+    length, start_angle = 0.8, 0.5
+    tractor, trailer = rigs.add_hitched_carts(scene, friction, length, start_angle)
     rigs.drive(tractor, 5, 5)
     scene.step(480)
 

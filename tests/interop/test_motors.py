@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 
 import nhcontact as nh
 
-# In the same starts, stock pybullet's wheels overshoot by 1 to 9 %.
+# In the same starts, stock pybullet's wheels overshoot by 0.6 to 5 %.
 OVERSHOOT = 2e-3
 
 SLOPES = pytest.mark.parametrize("slope", [0.0, 0.15], ids=["level", "tilted"])
@@ -187,6 +187,8 @@ def test_a_snake_tracks_a_sine_wave_and_moves_forward(scene, friction, links):
     assert 0.7 < (rigs.position(snake) - start) @ forward / (forward @ forward) < 1.2
 
 
+# Seven motors share two freedoms, so on ideal skates they also push against each other.
+@pytest.mark.filterwarnings("ignore:Ideal contacts lock")
 @both_laws
 @pytest.mark.parametrize("slope", [0.0, 0.1], ids=["level", "tilted"])
 def test_a_snake_tracks_a_gait_that_its_skates_allow(scene, friction, slope):

@@ -12,19 +12,6 @@ import nhcontact as nh
 ORBIT_SHARE = 2 / 7  # of the table's rate, for a solid ball
 
 
-def hinged_plate(axis, inertia=2.0):
-    """A plate whose top is z = 0, on a hinge through the origin."""
-    shape = p.createCollisionShape(
-        p.GEOM_BOX, halfExtents=(2, 2, 0.05), collisionFramePosition=(0, 0, -0.05)
-    )
-    plate = rigs.chain(
-        0, -1, (0, 0, 0), [(5, shape, (0, 0, 0), (0, 0, 0), -1, p.JOINT_REVOLUTE, axis)]
-    )
-    p.changeDynamics(plate, 0, localInertiaDiagonal=(inertia,) * 3)
-    rigs.release(plate, [0])
-    return plate
-
-
 def orbit(rate, time):
     """A ball that starts at (0.5, 0) with the table's velocity and does not spin."""
     radius, angle = 0.5 / ORBIT_SHARE, ORBIT_SHARE * rate * time
@@ -40,7 +27,7 @@ def add_orbiting_ball(scene, friction, ground, rate):
 
 @both_laws
 def test_a_ball_orbits_on_a_motor_driven_turntable(scene, friction):
-    table = hinged_plate((0, 0, 1))
+    table = rigs.hinged_plate((0, 0, 1))
     p.resetJointState(table, 0, 0, 2)
     p.setJointMotorControl2(table, 0, p.VELOCITY_CONTROL, targetVelocity=2, force=100)
     ball = add_orbiting_ball(scene, friction, nh.Plane(table, 0), 2)
@@ -63,7 +50,7 @@ def test_a_ball_orbits_on_a_massless_table_that_was_given_a_spin(scene, friction
 
 @both_laws
 def test_a_robot_turns_a_free_turntable_the_other_way(scene, friction):
-    table = hinged_plate((0, 0, 1))
+    table = rigs.hinged_plate((0, 0, 1))
     cart = rigs.add_cart(scene, friction, (0, -1, RADIUS), ground=nh.Plane(table, 0))
     rigs.drive(cart, 4, 6, torque=0.5)
     scene.step(480)
@@ -75,7 +62,7 @@ def test_a_robot_turns_a_free_turntable_the_other_way(scene, friction):
 
 @both_laws
 def test_a_ball_tips_a_free_plate(scene, friction):
-    plate = hinged_plate((0, 1, 0), inertia=20)
+    plate = rigs.hinged_plate((0, 1, 0), inertia=20)
     ball = rigs.add_ball(scene, friction, (0.3, 0, BALL_RADIUS), ground=nh.Plane(plate, 0)).body
 
     def ball_and_beam(_, y):
@@ -96,7 +83,7 @@ def test_a_ball_tips_a_free_plate(scene, friction):
 
 @both_laws
 def test_a_motor_tilts_a_plate_and_the_ball_rolls_down(scene, friction):
-    plate = hinged_plate((0, 1, 0))
+    plate = rigs.hinged_plate((0, 1, 0))
     ball = rigs.add_ball(scene, friction, ground=nh.Plane(plate, 0)).body
     p.setJointMotorControl2(plate, 0, p.POSITION_CONTROL, 0.1, force=50, maxVelocity=0.3)
     scene.step(240)
