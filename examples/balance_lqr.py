@@ -33,7 +33,9 @@ def main(gui: bool = False) -> dict[str, float]:
     weights = np.diag([{"pitch": 10, "x": 4, "yaw": 1}.get(name, 0.1) for name in upright.states])
     gain = upright.B.T @ solve_continuous_are(upright.A, upright.B, weights, np.eye(2))
 
-    p.resetBasePositionAndOrientation(robot, (-0.5, 0, 0.34), p.getQuaternionFromEuler((0, 0.25, 0.4)))
+    p.resetBasePositionAndOrientation(
+        robot, (-0.5, 0, 0.34), p.getQuaternionFromEuler((0, 0.25, 0.4))
+    )
     for _ in range(6 * 240):
         torques = np.clip(-gain @ upright.deviation(scene), -MOST_TORQUE, MOST_TORQUE)
         p.setJointMotorControlArray(robot, WHEELS, p.TORQUE_CONTROL, forces=torques)

@@ -33,13 +33,18 @@ def main(gui: bool = False) -> tuple[np.ndarray, np.ndarray]:
 
     upright = nh.linearize(scene, keep=list(GOAL))
     print(upright)
-    weights = np.diag([0.1 if name in GOAL else 0.01 for name in upright.states])
+    weights = np.diag([4 if name in GOAL else 0.3 for name in upright.states])
     gain = upright.B.T @ solve_continuous_are(upright.A, upright.B, weights, np.eye(3))
     goal = np.array([GOAL.get(name, 0.0) for name in upright.states])
 
     p.resetBaseVelocity(robot, (0.095, 0, 0), (0, 0.25, 0))  # a shove
     for step in range(8 * 240):
-        torques = -gain @ (upright.deviation(scene) - goal * np.clip(step / 240 - 1, 0, 1))
+        deviation = upright.deviation(scene)
+        error = deviation - goal * np.clip((step / 240 - 1) / 2, 0, 1)
+        # The kept states come last. The gain wants x and y in the robot's own, turned, axes.
+        cos, sin = np.cos(deviation[-1]), np.sin(deviation[-1])
+        error[-3:-1] = np.array([[cos, sin], [-sin, cos]]) @ error[-3:-1]
+        torques = -gain @ error
         p.setJointMotorControlArray(robot, WHEELS, p.TORQUE_CONTROL, forces=torques)
         scene.step()
         if gui:

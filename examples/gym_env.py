@@ -2,7 +2,7 @@
 
 import argparse
 import time
-from typing import Any, ClassVar
+from typing import Any
 
 import gymnasium as gym
 import numpy as np
@@ -20,7 +20,7 @@ class DriveToGoal(gym.Env):
     """An action is the two wheel speeds, from -1 to 1. An observation is the goal in the robot's
     frame, in m, and the wheel speeds. The reward is the distance gained."""
 
-    metadata: ClassVar = {"render_modes": ["human"], "render_fps": 240 // STEPS}
+    metadata = {"render_modes": ["human"], "render_fps": 240 // STEPS}  # noqa: RUF012
 
     def __init__(self, render_mode: str | None = None) -> None:
         self.render_mode = render_mode
@@ -76,7 +76,7 @@ class DriveToGoal(gym.Env):
             self.bullet.disconnect()
 
 
-gym.register("DriveToGoal-v0", DriveToGoal, max_episode_steps=200)
+gym.register("DriveToGoal-v0", DriveToGoal, max_episode_steps=200)  # type: ignore[arg-type]
 
 
 def main(gui: bool = False) -> list[bool]:

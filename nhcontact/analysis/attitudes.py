@@ -8,13 +8,15 @@ import numpy as np
 
 from ..dynamics.model import Array
 
-Z = np.array([0.0, 0.0, 1.0])
+IDENTITY = np.eye(3)
+Z = IDENTITY[2]
+_CROSS = np.cross(IDENTITY, IDENTITY[:, None]).reshape(3, 9)
 
 
 def about(axis: int, angle: Array) -> Array:
     """The rotation about x, y or z."""
     i, j = (axis + 1) % 3, (axis + 2) % 3
-    rotation = np.zeros((*np.shape(angle), 3, 3), np.result_type(angle))
+    rotation = np.zeros((*angle.shape, 3, 3), angle.dtype)
     rotation[..., axis, axis] = 1.0
     rotation[..., i, i] = rotation[..., j, j] = np.cos(angle)
     rotation[..., j, i] = sine = np.sin(angle)
@@ -28,26 +30,24 @@ def times(matrix: Array, vector: Array) -> Array:
 
 def skew(vector: Array) -> Array:
     """The matrix of `vector x`."""
-    matrix = np.zeros((*vector.shape, 3), vector.dtype)
-    matrix[..., [2, 0, 1], [1, 2, 0]] = vector
-    return matrix - matrix.swapaxes(-1, -2)
+    return (vector @ _CROSS).reshape(*vector.shape, 3)
 
 
 def quaternion_of(rotation: Array) -> Array:
     """As xyzw. Every row of `outer` is a multiple of it, and the longest is the most accurate."""
-    trace = np.trace(rotation, axis1=-2, axis2=-1)[..., None, None]
+    trace = rotation.trace(0, -2, -1)[..., None, None]
     transposed = rotation.swapaxes(-1, -2)
     outer = np.empty((*rotation.shape[:-2], 4, 4))
-    outer[..., :3, :3] = rotation + transposed + (1.0 - trace) * np.eye(3)
+    outer[..., :3, :3] = rotation + transposed + (1.0 - trace) * IDENTITY
     outer[..., 3, :3] = outer[..., :3, 3] = (rotation - transposed)[..., [2, 0, 1], [1, 2, 0]]
     outer[..., 3:, 3:] = 1.0 + trace
-    longest = np.diagonal(outer, axis1=-2, axis2=-1).argmax(-1)
-    row = np.take_along_axis(outer, longest[..., None, None], -2)[..., 0, :]
-    return row / np.linalg.norm(row, axis=-1, keepdims=True)
+    longest = outer.diagonal(0, -2, -1).argmax(-1)
+    row = times(outer, np.eye(4)[longest])
+    return row / np.sqrt((row * row).sum(-1, keepdims=True))
 
 
 def axes_around(index: int, axis: Array, guides: Array) -> Array:
-    """Right-handed axes as columns. `axis` is column `index`, 1 or 2; x follows a guide's column."""
+    """Right-handed axes as columns. `axis` is column `index`, 1 or 2; x follows one of `guides`."""
     guide = guides[:, 0 if abs(guides[:, 0] @ axis) < 0.9 else 1]
     x = guide - (guide @ axis) * axis
     x /= np.linalg.norm(x)
@@ -69,11 +69,12 @@ class Angles:
     def rotation(self, y: Array) -> Array:
         return about(2, y[..., 0]) @ about(0, y[..., 1]) @ about(1, y[..., 2]) @ self.body.T
 
-    def spin(self, y: Array, u: Array, turning: Array) -> Array:
-        """The angular velocity, if the axes themselves turn about z at the rate `turning`."""
-        leaning = about(0, y[..., 1])[..., 1] * u[..., 2:]
-        leaning = leaning + u[..., 1:2] * np.array([1.0, 0.0, 0.0])
-        return times(about(2, y[..., 0]), leaning) + (u[..., 0] + turning)[..., None] * Z
+    def spins(self, y: Array) -> Array:
+        """The angular velocity per unit of each rate, as columns."""
+        leaned = about(2, y[..., 0]) @ about(0, y[..., 1])
+        columns = leaned[..., [2, 0, 1]]
+        columns[..., 0] = Z
+        return columns
 
     def rates(self, y: Array, u: Array, turning: Array) -> Array:
         return u
@@ -91,14 +92,14 @@ class Tumble:
     velocities = ("spin_x", "spin_y", "spin_z")
 
     def __init__(self) -> None:
-        self.start = np.eye(3)
+        self.start = IDENTITY
 
     def rotation(self, y: Array) -> Array:
         cross, scale = skew(y), 1.0 + 0.25 * (y * y).sum(-1)[..., None, None]
-        return (np.eye(3) + (cross + 0.5 * cross @ cross) / scale) @ self.start
+        return (IDENTITY + (cross + 0.5 * cross @ cross) / scale) @ self.start
 
-    def spin(self, y: Array, u: Array, turning: Array) -> Array:
-        return u
+    def spins(self, y: Array) -> Array:
+        return IDENTITY
 
     def rates(self, y: Array, u: Array, turning: Array) -> Array:
         spin = u - turning[..., None] * Z

@@ -12,6 +12,7 @@ from .reduced import Reduced
 
 TOLERANCE = 1e-5
 NEARLY_IGNORABLE = 0.05
+ROUNDED = 1e-3
 
 
 def steady_entries(reduced: Reduced, grip: Grip, ignorable: Mask) -> tuple[Indices, Indices]:
@@ -58,6 +59,8 @@ class Balance:
                     "as for a wheel slightly out of balance: a larger tolerance overlooks that."
                 )
                 break
+        if self.miss < ROUNDED:
+            text += " Rounded numbers in a URDF can leave this much: then raise the tolerance."
         touches = self.reduced.space.snapshot.touches
         held = {
             touch.label for touch, down in zip(touches, self.grip.touching, strict=True) if down

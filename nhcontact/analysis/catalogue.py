@@ -62,9 +62,9 @@ class Catalogue:
         self.velocities: list[str] = []
         self.quaternions: list[int] = []  # where each starts in q
         self._entries: dict[tuple[int, int | None], Entries] = {}
-        uses = Counter(body.name for body in self.bodies.values())
+        uses = Counter(body.name for body in self.bodies.values() if body.name)
         self.names = {
-            body.id: body.name if body.name and uses[body.name] == 1 else f"{body.name}#{body.id}"
+            body.id: body.name if uses[body.name] == 1 else f"{body.name or 'body'}#{body.id}"
             for body in self.bodies.values()
         }
         for body in self.bodies.values():

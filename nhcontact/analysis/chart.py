@@ -15,7 +15,8 @@ from ..dynamics import layout
 from ..dynamics.model import Array, rotation_matrix
 from ..dynamics.workspace import Workspace
 from . import landmarks
-from .attitudes import Angles, Attitude, Tumble, Z, about, quaternion_of, skew, times
+from .attitudes import IDENTITY, Angles, Attitude, Tumble, Z, about, quaternion_of, skew, times
+from .grip import Mask
 from .system import System
 
 _UP_CROSS = skew(Z)
@@ -29,6 +30,14 @@ class Swivel:
     dof: int
     attitude: Attitude
     axes: Array
+
+    def rotation(self, y: Array) -> Array:
+        return self.axes @ self.attitude.rotation(y[..., self.dof : self.dof + 3])
+
+    def fill_motions(self, y: Array, motions: Array) -> None:
+        own = slice(self.dof, self.dof + 3)
+        spins = self.axes @ self.attitude.spins(y[..., own])
+        motions[..., own, own] = self.rotation(y).swapaxes(-1, -2) @ spins
 
 
 @dataclass
@@ -54,19 +63,36 @@ class Base(Swivel):
         )
 
     def turn(self, y: Array) -> Array:
-        return np.eye(3) if self.heading is None else about(2, y[..., self.heading])
+        return IDENTITY if self.heading is None else about(2, y[..., self.heading])
 
     def turning(self, y: Array, u: Array) -> Array:
+        """How fast the heading frame turns."""
         if self.heading is None:
             return np.zeros(())
         polar = (self.leader or self).polar
         return u[..., self.heading] / (y[..., self.heading + 1] if polar else 1.0)
 
-    def attitude_frame(self, y: Array, u: Array | None = None) -> tuple[Array, Array]:
-        """The axes that the attitude counts from, and how fast they turn."""
-        if self.heading == self.dof + 3:
-            return self.axes, np.zeros(())
-        return self.axes @ self.turn(y), np.zeros(()) if u is None else self.turning(y, u)
+    @property
+    def steers(self) -> bool:
+        """Its own yaw turns the heading frame, and so counts from the ground's axes."""
+        return self.heading == self.dof + 3
+
+    def attitude_axes(self, y: Array) -> Array:
+        """The axes that the attitude counts from."""
+        return self.axes if self.steers else self.axes @ self.turn(y)
+
+    def rotation(self, y: Array) -> Array:
+        return self.attitude_axes(y) @ self.attitude.rotation(y[..., self.dof + 3 : self.dof + 6])
+
+    def fill_motions(self, y: Array, motions: Array) -> None:
+        """Its six lines of `Chart.motions`."""
+        linear, angular = slice(self.dof, self.dof + 3), slice(self.dof + 3, self.dof + 6)
+        spins = motions[..., angular, :]
+        spins[..., angular] = self.attitude_axes(y) @ self.attitude.spins(y[..., angular])
+        if self.leader and self.heading is not None and isinstance(self.attitude, Angles):
+            spins[..., self.heading] = self.axes[:, 2]
+        motions[..., linear, :] = skew(self.rotation(y) @ self.point) @ spins
+        motions[..., linear, linear] = self.axes @ self.turn(y)
 
     def position(self, y: Array) -> Array:
         own = y[..., self.dof : self.dof + 3]
@@ -95,7 +121,7 @@ class Base(Swivel):
         ) @ self.axes
         if self.polar:
             own[:3] = np.arctan2(place[0], -place[1]), np.hypot(*place[:2]), place[2]
-        own[3:] = self.attitude.measure(self.attitude_frame(y)[0].T @ rotation)
+        own[3:] = self.attitude.measure(self.attitude_axes(y).T @ rotation)
         if not self.polar:
             own[:3] = place if origin is None else place @ self.turn(y)
 
@@ -108,11 +134,11 @@ class Chart:
     """
 
     def __init__(
-        self, system: System, space: Workspace, touching: Array, turning: bool, rounding: bool
+        self, system: System, space: Workspace, touching: Mask, turning: bool, rounding: bool
     ) -> None:
         frames, touches = space.tree.frames, space.arrays["touches"][touching]
         self.size, self._nq = space.tree.nv, space.tree.nq
-        single = frames[np.isin(frames["kind"], (layout.REVOLUTE, layout.PRISMATIC))]
+        single = frames[(frames["kind"] == layout.REVOLUTE) | (frames["kind"] == layout.PRISMATIC)]
         self._joints, self._joint_coordinates = single["dof"], single["coordinate"]
         self.bases: list[Base] = []
         self.swivels: list[Swivel] = []
@@ -122,9 +148,10 @@ class Chart:
         for part in system._parts:
             ids = {body.id for body in part.movers}
             own = [k for k, (body, _) in enumerate(space.tree.owners) if body in ids]
-            self._add_island(space, own, touches[np.isin(touches["frame"], own)], turning, rounding)
+            under = (touches["frame"][:, None] == own).any(axis=1)
+            self._add_island(space, own, touches[under], turning, rounding)
 
-        self.linear = ~space.tree.dofs["angular"].any(axis=1)  # of u and v
+        self.linear: Mask = ~np.any(space.tree.dofs["angular"], axis=1)  # of u and v
         self.lengths = self.linear.copy()  # of y
         self.lengths[[base.dof for base in self.bases if base.polar]] = False
         self.periodic = ~self.lengths
@@ -163,9 +190,7 @@ class Chart:
     def _mix_in_spin(self, children: np.ndarray, axle: Array, spin: int) -> None:
         for child in children[children["kind"] == layout.REVOLUTE]:
             if abs(sense := child["axis"] @ child["rest"] @ axle) > 1.0 - landmarks.NEAR**2:
-                self._mixing[child["dof"], [child["dof"], spin]] = np.sign(sense) * np.array(
-                    [1, -1]
-                )
+                self._mixing[child["dof"], [child["dof"], spin]] = np.sign([sense, -sense])
 
     def _follow_leader(
         self, bases: list[Base], center: Array | None, turning: bool, q: Array
@@ -182,7 +207,7 @@ class Chart:
             base.measure(q, y)
             if isinstance(base.attitude, Tumble):
                 rotation = rotation_matrix(q[base.coordinate + 3 : base.coordinate + 7])
-                base.attitude.start = base.attitude_frame(y)[0].T @ rotation
+                base.attitude.start = base.attitude_axes(y).T @ rotation
         self.bases += bases
 
     def _name(self, system: System, space: Workspace) -> None:
@@ -219,39 +244,26 @@ class Chart:
         q = np.empty((*y.shape[:-1], self._nq))
         q[..., self._joint_coordinates] = y @ self._mixing[self._joints].T
         for base in self.bases:
-            i, rotation = base.coordinate, self._rotation(base, y)
+            i, rotation = base.coordinate, base.rotation(y)
             q[..., i : i + 3] = base.position(y) - rotation @ base.point
             q[..., i + 3 : i + 7] = quaternion_of(rotation)
         for swivel in self.swivels:
             i = swivel.coordinate
-            q[..., i : i + 4] = quaternion_of(self._rotation(swivel, y))
+            q[..., i : i + 4] = quaternion_of(swivel.rotation(y))
         return q
-
-    def _rotation(self, piece: Swivel, y: Array) -> Array:
-        if isinstance(piece, Base):
-            own = y[..., piece.dof + 3 : piece.dof + 6]
-            return piece.attitude_frame(y)[0] @ piece.attitude.rotation(own)
-        return piece.axes @ piece.attitude.rotation(y[..., piece.dof : piece.dof + 3])
-
-    def velocity(self, y: Array, u: Array) -> Array:
-        """v."""
-        v = u @ self._mixing.T + 0.0 * y
-        for base in self.bases:
-            linear, angular = slice(base.dof, base.dof + 3), slice(base.dof + 3, base.dof + 6)
-            axes, turning = base.attitude_frame(y, u if isinstance(base.attitude, Angles) else None)
-            spin = times(axes, base.attitude.spin(y[..., angular], u[..., angular], turning))
-            swing = times(skew(self._rotation(base, y) @ base.point), spin)
-            v[..., linear] = times(base.axes @ base.turn(y), u[..., linear]) + swing
-            v[..., angular] = spin
-        for swivel in self.swivels:
-            own = slice(swivel.dof, swivel.dof + 3)
-            spin = times(swivel.axes, swivel.attitude.spin(y[..., own], u[..., own], np.zeros(())))
-            v[..., own] = times(self._rotation(swivel, y).swapaxes(-1, -2), spin)
-        return v
 
     def motions(self, y: Array) -> Array:
         """The matrix T of v = T u."""
-        return self.velocity(y[..., None, :], np.eye(self.size)).swapaxes(-1, -2)
+        motions = np.empty((*y.shape, self.size), y.dtype)
+        motions[:] = self._mixing
+        for piece in (*self.bases, *self.swivels):
+            piece.fill_motions(y, motions)
+        return motions
+
+    def state(self, x: Array) -> tuple[Array, Array]:
+        """q and v of one state that starts with y and u."""
+        y, u = x[: self.size], x[self.size : 2 * self.size]
+        return self.pose(y), self.motions(y) @ u
 
     def rates(self, y: Array, u: Array) -> Array:
         """y'."""
@@ -259,7 +271,7 @@ class Chart:
         for base in self.bases:
             own = slice(base.dof + 3, base.dof + 6)
             rates[..., base.dof : base.dof + 3] = base.position_rates(y, u)
-            turning = base.attitude_frame(y, u)[1]
+            turning = np.zeros(()) if base.steers else base.turning(y, u)
             rates[..., own] = base.attitude.rates(y[..., own], u[..., own], turning)
         for swivel in self.swivels:
             own = slice(swivel.dof, swivel.dof + 3)
@@ -274,10 +286,9 @@ class Chart:
         for swivel in self.swivels:
             joint = rotation_matrix(q[swivel.coordinate : swivel.coordinate + 4])
             y[swivel.dof : swivel.dof + 3] = swivel.attitude.measure(swivel.axes.T @ joint)
-        mixing = self._mixing[self._joints]
-        y[self._joints] = (q[self._joint_coordinates] - mixing @ y) * self._mixing.diagonal()[
-            self._joints
-        ]
+        joints = self._joints
+        senses = self._mixing[joints, joints]
+        y[joints] = senses * (q[self._joint_coordinates] - self._mixing[joints] @ y)
         return np.concatenate([y, np.linalg.solve(self.motions(y), v)])
 
     def clearance(self, y: Array, length: float) -> float:

@@ -1,6 +1,6 @@
 """Which rows hold, give or slide. An analysis keeps that fixed, and so has smooth equations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from ..dynamics.model import Array
 from ..dynamics.rank import NEARLY_BEST, REDUNDANCY
 from ..dynamics.workspace import Workspace
 from ..errors import AssemblyError, UnsupportedError
+from .part import joined
 from .system import System
 
 Mask = NDArray[np.bool_]
@@ -19,25 +20,13 @@ Indices = NDArray[np.intp]
 STILL = 1e-5
 
 
-def whole_workspace(system: System) -> Workspace:
-    """One workspace for all the system's parts, evaluated at its state."""
-    snapshots = [part.snapshot for part in system._parts]
-    bodies = {body.id: body for part in system._parts for body in part.movers}
-    grounds = {body.id: body for each in snapshots for body in each.bodies if body.id not in bodies}
-    space = Workspace(
-        replace(
-            snapshots[0],
-            bodies=(*bodies.values(), *grounds.values()),
-            touches=tuple(touch for each in snapshots for touch in each.touches),
-            customs=tuple(custom for each in snapshots for custom in each.customs),
-            anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
-            q=system.q,
-            v=system.v,
-        )
-    )
-    space.run(commands.ASSEMBLE, system.time)  # finds the touches that are defined
+def whole_workspace(system: System) -> tuple[Workspace, Mask]:
+    """One workspace for all parts, evaluated at the state, and the touches that are defined."""
+    space = Workspace(joined(system._parts, system.q, system.v))
+    space.run(commands.ASSEMBLE, system.time)
+    defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
     space.run(commands.EVALUATE, system.time)
-    return space
+    return space, defined
 
 
 def of_touches(space: Workspace, values: np.ndarray, otherwise: float) -> np.ndarray:
@@ -70,7 +59,7 @@ def set_down(space: Workspace, touching: Mask) -> bool:
 
 
 def first_independent(vectors: Array, order: list[int], least: float, share: float) -> list[int]:
-    """Gram-Schmidt on rows. Each pick is the first in `order` that is within `share` of the best."""
+    """Gram-Schmidt on rows. Each pick is the first in `order` within `share` of the best."""
     rest, chosen = vectors[order], []
     for _ in order:
         squares = (rest * rest).sum(axis=1)
@@ -109,6 +98,13 @@ class Grip:
     sliding: Mask
     basis: Indices
     touching: Mask  # of the touches
+
+    @property
+    def spare(self) -> Indices:
+        """The held rows that repeat those of the basis."""
+        left = self.held.copy()
+        left[self.basis] = False
+        return np.flatnonzero(left)
 
 
 def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask) -> Grip:

@@ -17,13 +17,17 @@ from .catalogue import Catalogue
 
 Value = ArrayLike | tuple[ArrayLike, ArrayLike] | Callable[[float, Array, Array], ArrayLike]
 
+# Of a step. The integrator passes over corners that are much closer together than this.
+SHORTEST_RAMP = 1e-6
+
 
 class Input:
     """A value is a constant, a table `(times, values)`, or a function `f(t, q, v)`.
 
-    A table is linear between its times and constant beyond them. A function gets the coordinates
-    of the input's own body, or of the bodies in `reads`, one after another. It is called at every
-    stage of the integrator, so it must keep no state. Times are on the scene's clock.
+    A table is linear between its times, constant beyond them, and jumps where a time comes twice.
+    A function gets the coordinates of the input's own body, or of the bodies in `reads`, one after
+    another. It is called at every stage of the integrator, so it must keep no state. Times are on
+    the scene's clock.
     """
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
@@ -143,8 +147,8 @@ class Torque(_Wrench):
     _field = "torque"
 
 
-def connect(space: Workspace, catalogue: Catalogue, inputs: Sequence[Input]) -> None:
-    """Have a workspace apply some inputs."""
+def connect(space: Workspace, catalogue: Catalogue, inputs: Sequence[Input], dt: float) -> None:
+    """Have a workspace apply some inputs, in steps of `dt`."""
     groups = [each._channels(space.tree, catalogue) for each in inputs]
     channels = table(layout.Input, sum(map(len, groups)))
     knots: list[tuple[float, float]] = []
@@ -156,6 +160,7 @@ def connect(space: Workspace, catalogue: Catalogue, inputs: Sequence[Input]) -> 
             feeds.append(_feed(space, source, source.value, own["value"]))
         elif _is_table(source.value):
             times, values = _checked_table(source, len(own))
+            times = _spread_jumps(source, times, SHORTEST_RAMP * dt)
             for channel, column in zip(own, values.T, strict=True):
                 channel["first_knot"], channel["end_knot"] = len(knots), len(knots) + len(times)
                 knots += zip(times.tolist(), column.tolist(), strict=True)
@@ -231,8 +236,8 @@ def _checked_table(source: Input, count: int) -> tuple[Array, Array]:
     start = f"In the table (times, values) of {source._label()},"
     if times.ndim != 1 or not times.size or not np.isfinite(times).all():
         raise InputError(f"{start} times must be a list of finite numbers, not {pair[0]!r}.")
-    if not (np.diff(times) > 0.0).all():
-        raise InputError(f"{start} times must increase. For a jump, give two times close together.")
+    if (np.diff(times) < 0.0).any():
+        raise InputError(f"{start} times must increase. For a jump, give one time twice.")
     if not np.isfinite(values).all():
         raise InputError(f"{start} values must be finite numbers, not {pair[1]!r}.")
     shape = (len(times), count)
@@ -241,3 +246,19 @@ def _checked_table(source: Input, count: int) -> tuple[Array, Array]:
             f"{start} values has shape {values.shape}. It needs a row for each time: {shape}."
         )
     return times, values.reshape(shape)
+
+
+def _spread_jumps(source: Input, times: Array, width: float) -> Array:
+    """Widen each jump evenly into a ramp, which keeps its impulse."""
+    spread, jumps = times.copy(), np.flatnonzero(np.diff(times) < width)
+    middles = 0.5 * (times[jumps] + times[jumps + 1])
+    spread[jumps], spread[jumps + 1] = middles - 0.5 * width, middles + 0.5 * width
+    crowded = np.append(
+        jumps[1:][np.diff(jumps) == 1], np.flatnonzero(np.diff(spread) < 0.5 * width)
+    )
+    if len(crowded):
+        raise InputError(
+            f"The table of {source._label()} has three times within {2.0 * width:g} s, near "
+            f"t = {times[crowded[0]]:g} s. Use a shorter dt, or fewer times: a jump takes two."
+        )
+    return spread

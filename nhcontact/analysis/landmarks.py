@@ -16,7 +16,7 @@ UPRIGHT = 1e-3
 
 
 def ground_axes(frames: np.ndarray, touches: np.ndarray, gravity: Array, spin: Array) -> Array:
-    """Two axes in the ground and its normal. With no ground, up is against gravity or along spin."""
+    """Two axes in the ground and its normal. Without one, up is against gravity or along spin."""
     planes = _on_fixed_bases(frames, touches[touches["ground"] == layout.PLANE])
     normals = sorted(planes["normal"], key=lambda normal: normal @ gravity)
     up = next(each for each in (*normals, -gravity, spin, np.eye(3)[2]) if each @ each > 1e-20)

@@ -10,7 +10,7 @@ from ..dynamics.model import Array
 from ..errors import InputError
 from .chart import Chart
 from .grip import Mask
-from .system import System, _vector, as_system
+from .system import System, as_system
 
 
 def same_system(scene: Any, expected: System) -> System:
@@ -35,7 +35,7 @@ class Reference:
         self._roaming = [
             base.dof
             for base in chart.bases
-            if base.heading == base.dof + 3
+            if base.steers
             and base.center is None
             and ignorable[base.dof + np.array([0, 1, 3])].all()
         ]
@@ -70,9 +70,9 @@ class Reference:
 class LinearSystem:
     """x' = A x + B u, for the deviations x of `states` and the extra joint torques u of `inputs`.
 
-    `eigenvalues` are A's, the least stable first; a neutral one is exactly zero. `ignored` names the
-    coordinates that enter no equation and were left out, and `steady` gives every named quantity's
-    value in the steady motion.
+    `eigenvalues` are A's, the least stable first; a neutral one is exactly zero. `ignored` names
+    the coordinates that enter no equation and were left out, and `steady` gives every named
+    quantity's value in the steady motion.
     """
 
     def __init__(
@@ -101,11 +101,7 @@ class LinearSystem:
 
     def deviation_at(self, time: float, q: ArrayLike, v: ArrayLike) -> Array:
         """x at any state. The arguments are those of an input function of `nh.simulate`."""
-        system = self._reference.system
-        state = (
-            system._checked_q(q),
-            _vector("v", v, len(system.velocities), "see system.velocities"),
-        )
+        state = self._reference.system._checked_state(q, v)
         return self._reference.deviation(arguments.number("time", time), *state)[self._entries]
 
     def __str__(self) -> str:

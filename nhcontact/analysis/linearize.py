@@ -17,9 +17,9 @@ from .reduced import Reduced, Torques, as_mapping, as_names, charts, look_up
 from .steady import SteadyMotion
 from .system import System, as_system
 
-# Where there is a choice of states, the roles that come first. Joints have the roles "" and "_rate".
-PREFERRED = ("lean", "", "pitch", "spin", "yaw", "radius", "x", "y")
-PREFERRED += ("forward_speed", "yaw_rate", "side_speed", "x_rate", "y_rate", "spin_rate", "_rate")
+# Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
+PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
+PREFERRED += ["forward_speed", "yaw_rate", "side_speed", "x_rate", "y_rate", "spin_rate", "_rate"]
 # A preferred state is passed over if it moves this much less than another, squared.
 FEEBLE = 1e-3
 # The error of the differences, relative to A's norm: with our own rows, and with a Pfaffian's.
@@ -92,9 +92,9 @@ def linearize(
 
 
 def _find_balance(system: System, torques: Torques, tolerance: float) -> Balance:
-    space, tried = whole_workspace(system), []
+    (space, defined), tried = whole_workspace(system), []
     q, v = space.q.copy(), space.v.copy()
-    for chart in charts(system, space, space.arrays["touches"]["defined"].astype(bool)):
+    for chart in charts(system, space, defined):
         reduced = Reduced(space, chart, system.time, torques)
         if not reduced.is_regular(x := reduced.start(q, v)):
             continue
@@ -141,8 +141,7 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
 
 def _require_lasting_redundancy(balance: Balance, changes: Array, speed: float) -> None:
     """A row that is left out as redundant must go on holding under every small change."""
-    space, grip = balance.reduced.space, balance.grip
-    spare = np.setdiff1d(np.flatnonzero(grip.held), grip.basis)
+    space, spare = balance.reduced.space, balance.grip.spare
     slips = np.abs(changes[2 * balance.reduced.chart.size + spare]).max(axis=1, initial=0.0)
     spare = spare[slips > 10.0 * REDUNDANCY * speed]
     if len(spare):
@@ -150,8 +149,8 @@ def _require_lasting_redundancy(balance: Balance, changes: Array, speed: float) 
         label = "a Pfaffian" if row["kind"] == layout.CUSTOM else None
         raise SingularError(
             f"The grip of {label or space.snapshot.touches[row['touch']].label} agrees with the "
-            "other contacts only in exactly this pose, as with two wheels that steer separately, so "
-            "the nearby motions are not linear. Give the wheels friction=nh.LinearSlip(...)."
+            "other contacts only in exactly this pose, as with two wheels that steer separately, "
+            "so the nearby motions are not linear. Give the wheels friction=nh.LinearSlip(...)."
         )
 
 
@@ -169,7 +168,7 @@ def _require_closure(
 def _eigenvalues(a: Array, noise: float, miss: float) -> Array:
     """Null directions are split off first. Their zeros are then exact, and disturb no others."""
     size = len(a)
-    limit = noise * max(np.linalg.norm(a), 1.0) + 3.0 * miss
+    limit = noise * max(float(np.linalg.norm(a)), 1.0) + 3.0 * miss
     while len(a):
         _, singular, directions = np.linalg.svd(a)
         if singular[-1] > limit:

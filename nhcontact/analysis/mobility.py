@@ -67,9 +67,8 @@ def mobility(scene: Any) -> Mobility:
     Contacts with friction count as gripping. A body in the air is first set down, in a copy; if its
     contacts cannot all touch at once, only those that touch now count.
     """
-    space = whole_workspace(as_system(scene))
+    space, touching = whole_workspace(as_system(scene))
     touches, rows = space.arrays["touches"], space.arrays["rows"]
-    touching = touches["defined"].astype(bool)
     if not set_down(space, touching):
         supported = rows["kind"][touches["first_row"]] == layout.NORMAL
         touching &= ~supported | (touches["gap"] <= SLACK * touches["size"])

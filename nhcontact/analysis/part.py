@@ -1,6 +1,7 @@
 """One island of a system: bodies that contacts tie together, which are solved on their own."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,6 +52,22 @@ class Part:
         for contact, custom in zip(self.customs, self.snapshot.customs, strict=True):
             rows += [Row(contact, "pfaffian", True, False)] * custom.count
         return rows
+
+
+def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
+    """Several parts as one. A ground's anchored part gives way to the whole body, if that moves."""
+    snapshots = [part.snapshot for part in parts]
+    movers = {body.id: body for part in parts for body in part.movers}
+    grounds = {body.id: body for each in snapshots for body in each.bodies if body.id not in movers}
+    return replace(
+        snapshots[0],
+        bodies=(*movers.values(), *grounds.values()),
+        touches=tuple(touch for each in snapshots for touch in each.touches),
+        customs=tuple(custom for each in snapshots for custom in each.customs),
+        anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
+        q=q,
+        v=v,
+    )
 
 
 class Probe:

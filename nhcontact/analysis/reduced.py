@@ -24,6 +24,10 @@ Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
 OFFSETS = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
 WEIGHTS = np.array([-1.0, 9.0, -45.0, 45.0, -9.0, 1.0]) / 60.0
 STEP = 3e-3
+# The same samples give fourth order too. If that is off by more than ROUGH, the step is too long.
+EXCESS = WEIGHTS - np.array([0.0, 1.0, -8.0, 8.0, -1.0, 0.0]) / 12.0
+ROUGH = 1e-7
+REFINEMENTS = 3
 COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
 LEAST_CLEARANCE = 5e-4
@@ -52,8 +56,9 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
         for record, each in pairs:
             record[k] = each
     mass, forces, jacobian, slips, biases, *by_touch = found
-    gaps, speeds = (np.hstack([x, np.zeros((len(q), 1))])[:, rows["touch"]] for x in by_touch)
-    mass = np.tril(mass) + np.tril(mass, -1).swapaxes(1, 2)
+    picks = rows["touch"] == np.arange(len(touches))[:, None]
+    gaps, speeds = (each @ picks for each in by_touch)
+    mass = np.where(np.tri(space.tree.nv, dtype=bool), mass, mass.swapaxes(1, 2))
     return Terms(mass, forces, jacobian, slips, biases, gaps, speeds)
 
 
@@ -80,8 +85,9 @@ def as_mapping(argument: str, given: Any) -> dict[str, Any]:
 
 def charts(system: System, space: Workspace, touching: Mask) -> Iterator[Chart]:
     """The charts in which a motion may be steady, the likeliest first."""
-    q, v, seen = space.q.copy(), space.v.copy(), []
-    for turning, rounding in ((True, True), (True, False), (False, True)):
+    q, v = space.q.copy(), space.v.copy()
+    seen: list[tuple[str, ...]] = []
+    for turning, rounding in ((True, True), (False, True), (True, False)):
         if seen:
             space.q[:], space.v[:] = q, v
             space.run(commands.EVALUATE, system.time)
@@ -91,6 +97,16 @@ def charts(system: System, space: Workspace, touching: Mask) -> Iterator[Chart]:
             yield chart
 
 
+def _typical_length(space: Workspace) -> float:
+    """Inertias count only if nothing else does: a driven table is often given a huge one."""
+    frames = space.tree.frames
+    reach = np.linalg.norm(frames["reach"], axis=1)
+    sizes = space.arrays["touches"]["size"]
+    if not len(sizes):
+        sizes = np.array([space.tree.gyration_radius(k) for k in range(len(frames))])
+    return float(max(sizes.max(), reach.max())) or 1.0
+
+
 class Reduced:
     def __init__(self, space: Workspace, chart: Chart, time: float, torques: Torques) -> None:
         self.space, self.chart, self.time = space, chart, time
@@ -98,13 +114,7 @@ class Reduced:
             chart.joints[look_up(chart.joints, name, "torques")]: (name, value)
             for name, value in torques.items()
         }
-        frames = space.tree.frames[space.tree.frames["kind"] != layout.FIXED]
-        gyration = np.trace(frames["inertia"], axis1=1, axis2=2) / np.maximum(
-            frames["mass"], 1e-300
-        )
-        reach = np.linalg.norm(frames["reach"], axis=1)
-        sizes = [*space.arrays["touches"]["size"], *np.sqrt(gyration / 2.0), *reach]
-        self.length = float(max(sizes)) or 1.0
+        self.length = _typical_length(space)
         self._units = np.where(chart.linear, self.length, 1.0)
 
     def pace(self, x: Array) -> tuple[float, float]:
@@ -130,8 +140,7 @@ class Reduced:
 
     def place(self, x: Array) -> None:
         """Evaluate the workspace at one state."""
-        y, u, _ = np.split(x, 3)
-        self.space.q[:], self.space.v[:] = self.chart.pose(y), self.chart.velocity(y, u)
+        self.space.q[:], self.space.v[:] = self.chart.state(x)
         self.space.run(commands.EVALUATE, self.time)
 
     def torques(self, x: Array) -> Array:
@@ -153,15 +162,20 @@ class Reduced:
         if len(x) > most:
             batches = np.split(x, range(most, len(x), most))
             return np.vstack([self.evaluate(batch, grip, moving) for batch in batches])
-        chart, (y, u, _) = self.chart, np.split(x, 3, axis=1)
+        chart, (y, u) = self.chart, self._halves(x)
         rates, changes = chart.rates(y, u), np.zeros_like(u)
         # With v = T(y) u, the imaginary part is T' u.
-        v = chart.velocity(y + 1j * COMPLEX_STEP * rates, u)
+        motions = chart.motions(y + 1j * COMPLEX_STEP * rates)
+        v = times(motions, u)
         terms = evaluate_terms(self.space, chart.pose(y), v.real, np.full(len(x), self.time))
         if moving:
             accelerations = self._accelerate(terms, grip, self.torques(x)) - v.imag / COMPLEX_STEP
-            changes = np.linalg.solve(chart.motions(y), accelerations[..., None])[..., 0]
+            changes[:] = np.linalg.solve(motions.real, accelerations[..., None])[..., 0]
         return np.hstack([rates, changes, terms.slips, terms.gaps])
+
+    def _halves(self, x: Array) -> tuple[Array, Array]:
+        """y and u."""
+        return x[:, : self.chart.size], x[:, self.chart.size : 2 * self.chart.size]
 
     def _accelerate(self, terms: Terms, grip: Grip, torques: Array) -> Array:
         rows, n = self.space.arrays["rows"], self.chart.size
@@ -176,7 +190,7 @@ class Reduced:
             matrix[:, :n, n : n + friction.shape[2]] -= friction
         known = np.hstack([forces, -terms.biases[:, grip.basis]])
         try:
-            return np.linalg.solve(matrix, known[..., None])[:, :n, 0]
+            return np.linalg.solve(matrix, known[..., None])[:, :n, 0].astype(float)
         except np.linalg.LinAlgError:
             raise SingularError(
                 "The accelerations have no unique value near this state. Give every moving link a "
@@ -208,18 +222,30 @@ class Reduced:
     def derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool = True) -> Array:
         """Of `evaluate` by some entries of x. The workspace must be placed."""
         n, rows, fastest = self.chart.size, self.space.arrays["rows"], self.pace(x)[1]
-        # Friction has a corner at zero slip, and a tyre at zero speed. The steps keep clear of both.
+        # Friction has a corner at zero slip, and a tyre at zero speed. Keep clear of both.
         speeds = slip_speeds(rows, rows["slip"]) * np.where(
             rows["kind"] > layout.ACROSS, self.length, 1
         )
         rolling = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
         corner = min([np.inf, *speeds[grip.sliding], *rolling[grip.soft]]) / (self.length * fastest)
-        steps = self.scales(fastest)
+        scales, weights = self.scales(fastest), self.weights(x)
+        steps = scales.copy()
         steps[: 2 * n] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
-        moves = np.eye(3 * n)[columns] * steps
-        states = (x + OFFSETS[:, None, None] * moves).reshape(-1, 3 * n)
-        values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(columns), -1)
-        return np.tensordot(WEIGHTS, values, 1).T / steps[columns]
+
+        slopes, pending = np.zeros((3 * n, len(weights))), columns
+        for _ in range(1 + REFINEMENTS):
+            moves = np.eye(3 * n)[pending] * steps
+            states = (x + OFFSETS[:, None, None] * moves).reshape(-1, 3 * n)
+            values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(pending), -1)
+            found, excess = np.tensordot([WEIGHTS, EXCESS], values, 1) / steps[pending, None]
+            slopes[pending] = found
+            sizes = np.maximum(np.abs(found * weights).max(axis=1), 1.0 / scales[pending])
+            roughness = np.abs(excess * weights).max(axis=1) / (ROUGH * sizes)
+            pending, roughness = pending[roughness > 1.0], roughness[roughness > 1.0]
+            if not len(pending):
+                break
+            steps[pending] *= np.maximum(0.5 * roughness**-0.25, 0.02)
+        return slopes[columns].T
 
     def asymmetries(self, x: Array, touching: Mask, tolerance: float) -> Array:
         """For each coordinate, the relative change that a shift of it makes in the equations.
@@ -252,14 +278,20 @@ class Reduced:
         return change
 
     def _fingerprints(self, x: Array, moments: Array, touching: Mask) -> list[Array]:
-        """Quantities that decide the motion, and depend on no choice of axes. Each is of order 1."""
-        chart, rows, (y, u, _) = self.chart, self.space.arrays["rows"], np.split(x, 3, axis=1)
+        """Quantities that decide the motion, whatever the choice of axes. Each is of order 1."""
+        chart, rows, (y, u) = self.chart, self.space.arrays["rows"], self._halves(x)
         q, motions = chart.pose(y), chart.motions(y)
         terms = evaluate_terms(self.space, q, np.zeros_like(u), moments)
         mass = motions.swapaxes(1, 2) @ terms.mass @ motions
-        root = np.sqrt(np.maximum(np.diag(mass[0]), 1e-12 * np.diag(mass[0]).max() + 1e-300))
+        # Each dof is judged by its own body's mass, so that a heavy ground hides nothing.
+        frames = self.space.tree.frames
+        own = np.bincount(frames["root"], frames["mass"])[frames["root"]]
+        own = own[self.space.tree.dofs["frame"]] + 1e-300
+        root = np.sqrt(
+            np.maximum(mass[0].diagonal(), 1e-12 * own * (self.length / self._units) ** 2)
+        )
         forces = times(motions.swapaxes(1, 2), terms.forces + self.torques(x)) / root
-        weight = np.sqrt(self.space.work["total_mass"]) * self.length * self.pace(x[0])[0] ** 2
+        weight = np.sqrt(own) * self.length * self.pace(x[0])[0] ** 2
 
         lines = terms.jacobian @ motions
         slips = terms.slips + times(lines, u)
@@ -268,9 +300,9 @@ class Reduced:
         sizes = np.sqrt((lines[0] ** 2 @ u[0] ** 2) @ by_touch) + 1e-300
         # A Pfaffian's rows may be combined in any way; the least change of u that obeys them stays.
         custom = rows["kind"] == layout.CUSTOM
-        remedy = (
-            times(np.linalg.pinv(lines[:, custom]), slips[:, custom]) if custom.any() else 0 * u
-        )
+        remedy = np.zeros_like(u)
+        if custom.any():
+            remedy[:] = (np.linalg.pinv(lines[:, custom]) @ slips[:, custom, None])[..., 0]
         return [
             (mass / root / root[:, None]).reshape(len(x), -1),
             forces / weight,

@@ -1,15 +1,16 @@
 """The rollout of bodies that have to be integrated together, a chunk of steps at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..dynamics import commands, layout
-from ..dynamics.model import Array, Body, Snapshot
+from ..dynamics.model import Array
 from ..dynamics.tables import table
 from ..dynamics.workspace import ContactReading, Workspace, combine_readings
 from .inputs import Input, connect
+from .part import joined
 from .system import System
 
 # A chunk is this many steps of a single body: about 20 ms. The clock has no say in it, so that runs
@@ -54,13 +55,12 @@ class Rollout:
         v: Array,
     ) -> None:
         parts = [system._parts[i] for i in members]
-        self._space = space = Workspace(_joined([part.snapshot for part in parts]))
         self._in_q = np.r_[tuple(system._q_slices[i] for i in members)]
         self._in_v = np.r_[tuple(system._v_slices[i] for i in members)]
-        space.q[:], space.v[:] = system._q[self._in_q], system._v[self._in_v]
+        self._space = space = Workspace(joined(parts, system._q[self._in_q], system._v[self._in_v]))
         space.work["substeps"], space.work["tolerance"] = schedule.substeps, schedule.tolerance
         space.work["trial_step"] = schedule.dt
-        connect(space, system._catalogue, inputs)
+        connect(space, system._catalogue, inputs, schedule.dt)
 
         self._touches: dict[int, slice] = {}
         first = 0
@@ -148,20 +148,3 @@ class Rollout:
             elif contact not in found:
                 found[contact] = combine_readings(touches)
         return found
-
-
-def _joined(snapshots: list[Snapshot]) -> Snapshot:
-    """A ground's anchored part gives way to the whole body, if that moves in another island."""
-    everything = [body for snapshot in snapshots for body in snapshot.bodies]
-    bodies: dict[int, Body] = {x.id: x for x in everything if x.floating or x.joints}
-    for body in everything:
-        bodies.setdefault(body.id, body)
-    return replace(
-        snapshots[0],
-        bodies=tuple(bodies.values()),
-        touches=tuple(touch for each in snapshots for touch in each.touches),
-        customs=tuple(custom for each in snapshots for custom in each.customs),
-        q=np.concatenate([each.q for each in snapshots]),
-        v=np.concatenate([each.v for each in snapshots]),
-        anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
-    )

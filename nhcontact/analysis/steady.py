@@ -19,6 +19,8 @@ ITERATIONS = 80
 CONVERGED = 1e-13
 # While the rest of the state is fitted to a guess, the guess itself is this much harder to move.
 GUESS_FREEDOM = 1e-3
+# Redundant rows may disagree slightly with the others, but the search must not add to that.
+SPARE_WEIGHT = 0.05
 
 
 class SteadyMotion(Mapping[str, float]):
@@ -70,19 +72,22 @@ def steady_motion(
     `hold` fixes named quantities, such as {"forward_speed": 5.0}, and `guess` changes where the
     search starts. `torques` are given joint torques, as for `linearize`, and the torques of the
     joints in `drive` are solved for. A `steady_motion` result can serve as the scene, to step
-    along a family of motions.
+    along a family of motions; its torques carry over.
     """
-    system = as_system(scene.system if isinstance(scene, SteadyMotion) else scene)
+    laws, driven = as_mapping("torques", torques), as_names("drive", drive)
+    if both := [name for name in driven if name in laws]:
+        raise InputError(f"{both[0]} is in both `torques` and `drive`. Give it, or solve for it.")
+    if isinstance(scene, SteadyMotion):
+        inherited = {name: x for name, x in scene.torques.items() if name not in driven}
+        scene, laws = scene.system, inherited | laws
+    system = as_system(scene)
     wish = _Wish(
         _numbers("hold", hold),
         _numbers("guess", guess),
-        as_mapping("torques", torques),
-        as_names("drive", drive),
+        laws,
+        driven,
         arguments.positive("tolerance", tolerance),
     )
-    if both := [name for name in wish.drive if name in wish.torques]:
-        raise InputError(f"{both[0]} is in both `torques` and `drive`. Give it, or solve for it.")
-
     failures = []
     for balance in _attempts(system, wish):
         if balance.miss <= wish.tolerance:
@@ -90,7 +95,8 @@ def steady_motion(
         failures.append(balance)
     raise Error(
         f"No steady motion was found. Where the search ended, {failures[0].complaint()} There may "
-        "be none: hold fewer quantities, `drive` a joint, or give a nearer `guess`."
+        "be none: hold fewer quantities, `drive` a joint, or give a nearer `guess`. For a motion "
+        "that skids, first step the scene until it does."
     )
 
 
@@ -109,9 +115,8 @@ def _numbers(argument: str, given: Any) -> dict[str, float]:
 
 
 def _attempts(system: System, wish: _Wish) -> Iterator[Balance]:
-    """First with every contact gripping; then, if they differ, with the modes that they have now."""
-    space, given = whole_workspace(system), wish.guess | wish.hold
-    defined = space.arrays["touches"]["defined"].astype(bool)
+    """First with every contact gripping; then with their present modes, if those differ."""
+    (space, defined), given = whole_workspace(system), wish.guess | wish.hold
     states = [(space.q.copy(), space.v.copy())] * 2
     if set_down(space, defined):
         states[0] = space.q.copy(), space.v.copy()
@@ -147,17 +152,26 @@ def _search(reduced: Reduced, x: Array, wish: _Wish, defined: Mask, modes: Grip 
     touching = modes.touching if modes else defined
     asymmetries = reduced.asymmetries(x, touching, wish.tolerance)
     ignorable = asymmetries <= wish.tolerance
-    freedom = np.concatenate([~ignorable, np.ones(n), np.zeros(n)])
+    freedom = np.concatenate([1.0 - ignorable, np.ones(n), np.zeros(n)], dtype=np.float64)
     freedom[[chart.names.index(name) for name in wish.hold]] = 0.0
     driven = [2 * n + chart.joints[look_up(chart.joints, name, "drive")] for name in wish.drive]
+
+    def descend(x: Array, freedom: Array, rigid: bool, moving: bool = True) -> Array:
+        def find_grip() -> Grip:
+            return modes or firm_grip(space, touching, rigid)
+
+        return _descend(reduced, x, freedom, ignorable, find_grip, moving, wish.tolerance)
 
     # Fit the rest of the state to what was given, by the contacts alone. Then balance the forces.
     if modes is None:
         stiff = freedom.copy()
         stiff[[chart.names.index(name) for name in wish.guess]] *= GUESS_FREEDOM
-        x = _descend(reduced, x, stiff, ignorable, lambda: firm_grip(space, touching, True), False)
+        x = descend(x, stiff, rigid=True, moving=False)
     freedom[driven] = 1.0
-    x = _descend(reduced, x, freedom, ignorable, lambda: modes or firm_grip(space, touching), True)
+    if modes is None and firm_grip(space, touching).soft.any():
+        # Stiff tyres make a narrow valley, and the motion on ideal wheels lies close to its end.
+        x = descend(x, freedom, rigid=True)
+    x = descend(x, freedom, rigid=False)
 
     # The friction laws have the last word.
     reduced.place(x)
@@ -175,14 +189,17 @@ def _descend(
     ignorable: Mask,
     find_grip: Callable[[], Grip],
     moving: bool,
+    tolerance: float,
 ) -> Array:
     """Levenberg-Marquardt. Damping by the squared miss keeps it quadratic on a family of roots."""
     columns, caution = np.flatnonzero(freedom), 1e-3 * freedom[freedom > 0.0].min(initial=1.0)
     for _ in range(ITERATIONS if len(columns) else 0):
         reduced.place(x)
         grip = find_grip()
-        entries = np.concatenate(steady_entries(reduced, grip, ignorable))
-        weights = reduced.weights(x)[entries]
+        weights, spare = reduced.weights(x), 2 * reduced.chart.size + grip.spare
+        weights[spare] *= SPARE_WEIGHT
+        entries = np.concatenate([*steady_entries(reduced, grip, ignorable), spare])
+        weights = weights[entries]
         scales = (freedom * reduced.scales(reduced.pace(x)[0]))[columns]
         miss = weights * reduced.evaluate(x[None], grip, moving)[0, entries]
         if not miss @ miss > CONVERGED**2:
@@ -191,7 +208,9 @@ def _descend(
         if not np.isfinite(slopes).all():
             break
         left, singular, right = np.linalg.svd(slopes, full_matrices=False)
-        for _ in range(12 if miss @ miss > 1e-20 else 1):
+        # Within the tolerance, a slow gain would only wander along a nearly steady family.
+        gain = 0.25 if np.abs(miss).max() < tolerance else 1.0 - 1e-6
+        for _ in range(12 if gain > 0.25 else 1):
             damping = caution * (miss @ miss) + (1e-9 * singular[0]) ** 2 + 1e-300
             trial = x.copy()
             trial[columns] -= scales * (
@@ -199,7 +218,7 @@ def _descend(
             )
             if reduced.is_regular(trial):
                 after = weights * reduced.evaluate(trial[None], grip, moving)[0, entries]
-                if after @ after < (1.0 - 1e-6) * (miss @ miss):
+                if after @ after < gain * (miss @ miss):
                     x, caution = trial, caution / 5.0
                     break
             caution *= 10.0
@@ -214,5 +233,5 @@ def _motion(system: System, balance: Balance, wish: _Wish) -> SteadyMotion:
     return SteadyMotion(
         dict(zip(chart.names, [*y.tolist(), *u.tolist()], strict=True)),
         {**wish.torques, **solved},
-        system.with_state(chart.pose(y), chart.velocity(y, u)),
+        system.with_state(*chart.state(balance.x)),
     )

@@ -206,22 +206,24 @@ class System:
         probes = self._probes()
         if body is not None:
             probes = [probes[self._part_of[self._catalogue.body(body).id]]]
-        q = self._q if q is None else self._checked_q(q)
-        v = self._v if v is None else _vector("v", v, len(self._v), "see system.velocities")
+        q, v = self._checked_state(q, v)
         if tau is not None:
             tau = _vector("tau", tau, len(self._v), "see system.velocities")
         time = self.time if time is None else arguments.number("time", time)
         return (probe.run(command, q, v, time, tau, excused) for probe in probes)
 
-    def _checked_q(self, given: ArrayLike) -> Array:
-        q = _vector("q", given, len(self._q), "see system.coordinates")
+    def _checked_state(self, q: Given, v: Given) -> tuple[Array, Array]:
+        v = self._v if v is None else _vector("v", v, len(self._v), "see system.velocities")
+        if q is None:
+            return self._q, v
+        q = _vector("q", q, len(self._q), "see system.coordinates")
         for i in self._catalogue.quaternions:
             if math.hypot(*q[i : i + 4].tolist()) < 1e-6:
                 raise InputError(
                     f"The quaternion q[{i}:{i + 4}], from {self.coordinates[i]}, is zero. "
                     "No rotation is (0, 0, 0, 1)."
                 )
-        return q
+        return q, v
 
     def _probes(self) -> list[Probe]:
         """Each thread has its own."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 
 import nhcontact as nh
 
@@ -57,6 +58,55 @@ def massless_ezyroller(scene):
         nh.Skate(roller, "steering", point=(-0.25, 0, -0.1), direction=(1, 0, 0)),
     )
     return roller, rear
+
+
+def bicycle(scene, friction=None):
+    body = load("bicycle", (0, 0, 0.3))
+    for wheel, radius in (("rear_wheel", 0.3), ("front_wheel", 0.35)):
+        scene.add(nh.Disc(body, wheel, radius=radius, axis=(0, 1, 0), friction=friction))
+    return body
+
+
+def moving_disc(scene, motion, **contact):
+    """In one of the reference's motions."""
+    body = load("disc", motion.position, globalScaling=motion.radius / 0.3)
+    inertia = motion.radius**2 * np.array([0.25, 0.25, 0.5])
+    p.changeDynamics(body, -1, mass=1, localInertiaDiagonal=inertia)
+    p.resetBasePositionAndOrientation(body, motion.position, motion.orientation)
+    p.resetBaseVelocity(body, motion.velocity, motion.angular_velocity)
+    scene.add(nh.Disc(body, radius=motion.radius, axis=(0, 0, 1), **contact))
+    return body
+
+
+def snake(scene):
+    body = load("snake", (0, 0, 0.03))
+    skates = [nh.Skate(body, i, point=(-0.1, 0, -0.03), direction=(1, 0, 0)) for i in range(-1, 7)]
+    scene.add(nh.Planar(body), *skates)
+    return body
+
+
+def husky(scene, height=0.0, **options):
+    body = p.loadURDF(f"{pybullet_data.getDataPath()}/husky/husky.urdf", (0, 0, height))
+    scene.add_wheels(body, **options)
+    return body
+
+
+def racecar(scene):
+    scene.add_wheels(p.loadURDF(f"{pybullet_data.getDataPath()}/racecar/racecar.urdf"))
+
+
+def ballbot(scene):
+    ball, robot = load("ball", (0, 0, 0.1)), load("ballbot", (0, 0, 0.1))
+    surface = nh.SphereSurface(ball, radius=0.1)
+    wheels = [nh.OmniWheel(robot, j, radius=0.04, axis=(0, 0, 1), ground=surface) for j in range(3)]
+    scene.add(nh.Ball(ball, radius=0.1), *wheels)
+    return robot
+
+
+def turntable(rate):
+    table = p.createMultiBody(0)
+    p.resetBaseVelocity(table, (0, 0, 0), (0, 0, rate))
+    return nh.Plane(table)
 
 
 def chain(joints, masses, *, base_mass=0.0, offset=(0, 0, 0), position=(0, 0, 0)):

@@ -11,11 +11,6 @@ import nhcontact as nh
 SLIDES = [(p.JOINT_PRISMATIC, axis) for axis in [(1, 0, 0), (0, 1, 0), (0, 0, 1)]]
 
 
-@pytest.fixture
-def scene(client):
-    return nh.Scene()
-
-
 @pytest.fixture(params=["step", "simulate"])
 def advance(request, scene):
     """Gives q, v and a contact's force after some time."""

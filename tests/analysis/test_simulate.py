@@ -14,11 +14,6 @@ from nhcontact.analysis import rollout
 from nhcontact_validation.references.sleigh import Sleigh
 
 
-@pytest.fixture
-def scene(client):
-    return nh.Scene()
-
-
 def yaw_error(scene, body, **options):
     motion = nh.simulate(scene, 3.0, **options)
     exact = Sleigh(-1.0, 4.0).yaw_rate(motion.time)

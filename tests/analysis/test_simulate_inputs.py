@@ -8,11 +8,6 @@ from scipy.spatial.transform import Rotation
 import nhcontact as nh
 
 
-@pytest.fixture
-def scene(client):
-    return nh.Scene()
-
-
 def test_a_constant_push_gives_a_ball_its_parabola(scene):
     body, _ = make.ball(scene)
     motion = nh.simulate(scene, 2.0, nh.Force(body, value=(1.4, -0.7, 0)))
@@ -79,6 +74,14 @@ def test_a_table_is_integrated_exactly_even_between_steps(scene, options):
     close(motion.joint_velocity(body, 0)[-1], 0.15 + 0.8, 1e-8)
 
 
+@pytest.mark.parametrize("when", [0.5, 0.5003])
+def test_a_time_given_twice_is_a_jump(scene, when):
+    body = make.slider(scene)
+    motion = nh.simulate(scene, 1.0, nh.JointTorque(body, 0, ([when, when], [0, 2])))
+    close(motion.joint_velocity(body, 0)[-1], 2 * (1 - when), 1e-9)
+    close(motion.joint_position(body, 0)[-1], (1 - when) ** 2, 1e-9)
+
+
 def test_a_table_runs_on_the_scenes_clock_and_has_a_column_for_each_joint(scene):
     body = make.chain([(p.JOINT_PRISMATIC, (1, 0, 0)), (p.JOINT_PRISMATIC, (0, 1, 0))], [1.0, 1.0])
     scene.include(body)
@@ -141,7 +144,8 @@ def test_a_spherical_joint_takes_three_torques(scene):
         (lambda: nh.JointTorque(0, 0, np.nan), "must be one finite number"),
         (lambda: nh.JointTorque(0, 0, lambda t, q, v: None), "returned None at t = 0"),
         (lambda: nh.JointTorque(0, 0, lambda t: 1.0), r"f\(t, q, v\)"),
-        (lambda: nh.JointTorque(0, 0, ([0, 1, 1], [0, 1, 2])), "times must increase"),
+        (lambda: nh.JointTorque(0, 0, ([0, 2, 1], [0, 1, 2])), "times must increase"),
+        (lambda: nh.JointTorque(0, 0, ([1, 1, 1], [0, 1, 2])), "three times within"),
         (lambda: nh.JointTorque(0, 0, ([0, 1], [0, 1, 2])), "a row for each time"),
         (lambda: nh.JointTorque(0, 0, ([], [])), "times must be a list"),
         (lambda: nh.JointTorque(0, 0, ([0, 1], [0, np.inf])), "values must be finite"),

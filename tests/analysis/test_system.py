@@ -16,11 +16,6 @@ from nhcontact_validation.references.sleigh import Sleigh
 ARM = [(p.JOINT_REVOLUTE, (0, 1, 0)), (p.JOINT_PRISMATIC, (1, 0, 0)), (p.JOINT_REVOLUTE, (1, 0, 0))]
 
 
-@pytest.fixture
-def scene(client):
-    return nh.Scene()
-
-
 def shaken(system, seed=0):
     """A state off the constraints."""
     random = np.random.default_rng(seed)

@@ -17,11 +17,6 @@ VERSION_1 = Path(__file__).with_name("trajectory-version-1.npz")
 
 
 @pytest.fixture
-def scene(client):
-    return nh.Scene()
-
-
-@pytest.fixture
 def motion(scene):
     cart = make.cart(scene)
     ball, _ = make.ball(scene, (0, 1, 0.1), velocity=(1, 0, 0), friction=0.3)
