@@ -12,6 +12,7 @@ from ..contacts import Contact
 from ..dynamics import layout
 from ..dynamics.model import Array
 from ..dynamics.workspace import ContactReading
+from ..errors import UnsupportedError
 from .client import Client
 from .lines import LinePool
 
@@ -84,7 +85,11 @@ class Drawing:
             pool.give_back(line)
         self._trail = deque(piece for piece in self._trail if piece[1] not in gone)
 
-        pool.reserve(TRAIL_LINES + MARKER_LINES * len(sites) if sites else 0)
+        try:
+            pool.reserve(TRAIL_LINES + MARKER_LINES * len(sites) if sites else 0)
+        except UnsupportedError:
+            self.is_on = False
+            raise
         by_body: dict[int, list[Site]] = {}
         for site in sites:
             by_body.setdefault(site[0].body, []).append(site)

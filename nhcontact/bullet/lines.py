@@ -2,6 +2,9 @@
 
 Making or removing a line waits for the window's next frame. Replacing one does not, if its id is
 below the number of lines. So lines are made in bulk, with padding after them, and reused.
+
+On a busy machine, a race between Bullet's threads makes a call that waits report failure although
+it worked. Bullet prints a warning for each failure.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,9 +14,12 @@ import pybullet as p
 from numpy.typing import ArrayLike
 
 from ..dynamics.model import ORIGIN
+from ..errors import UnsupportedError
 from .quiet import quiet
 
 MOST_PADDING = 2000
+MOST_FAILURES = 50  # in a row, when making lines
+CANARY_TRIES = 3
 
 
 class LinePool:
@@ -27,11 +33,19 @@ class LinePool:
         """Have at least this many lines, free or taken."""
         if size > self._size:
             made = self._made
-            with self._rendering_paused():
+            with self._rendering_paused(), quiet():
                 while len(made) <= size or len(made) <= min(made[size], size + MOST_PADDING):
-                    made.append(p.addUserDebugLine(ORIGIN, ORIGIN, physicsClientId=self._client))
+                    made += self._make_lines()
             self._free += made[self._size : size]
             self._size = size
+
+    def _make_lines(self) -> range:
+        """Make lines until one reports its id. Ids count up, so that gives the others' too."""
+        for failures in range(MOST_FAILURES):
+            line = p.addUserDebugLine(ORIGIN, ORIGIN, physicsClientId=self._client)
+            if line >= 0:
+                return range(line - failures, line + 1)
+        raise UnsupportedError("This client's server draws no debug lines. Connect to a GUI.")
 
     def take(self) -> int:
         return self._free.pop()
@@ -57,8 +71,9 @@ class LinePool:
         """Whether the user removed all debug items. Our ids may then belong to their new ones."""
         if not self._size:
             return False
-        with quiet():  # Bullet prints a warning for a missing line.
-            return not self.place(self._made[self._size], ORIGIN, ORIGIN)
+        canary = self._made[self._size]
+        with quiet():
+            return not any(self.place(canary, ORIGIN, ORIGIN) for _ in range(CANARY_TRIES))
 
     def remove_all(self) -> None:
         if self._made and not self.was_cleared():

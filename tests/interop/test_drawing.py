@@ -135,6 +135,29 @@ def test_the_drawing_returns_after_the_user_removes_all_debug_items(window, scen
     assert list(window.lines) == [own]
 
 
+def test_lines_whose_ids_bullet_loses_are_still_used_and_removed(window, scene, monkeypatch):
+    def racing(*arguments, **options):
+        line = window.add(*arguments, **options)
+        return -1 if "replaceItemUniqueId" not in options and line % 3 else line
+
+    monkeypatch.setattr(p, "addUserDebugLine", racing)
+    rigs.add_ball(scene, velocity=(1, 0))
+    scene.draw()
+    scene.step(80)
+    assert (len(window.forces()), len(window.trail())) == (1, 10)
+    scene.close()
+    assert not window.lines
+
+
+def test_a_server_that_cannot_draw_says_so_and_steps_on(window, scene, monkeypatch):
+    monkeypatch.setattr(p, "addUserDebugLine", lambda *_, **__: -1)
+    ball = rigs.add_ball(scene, velocity=(1, 0)).body
+    with pytest.raises(nh.UnsupportedError, match="draws no debug lines"):
+        scene.draw()
+    scene.step(24)
+    assert rigs.position(ball)[0] == close_to(0.1, 1e-10)
+
+
 @rigs.both_laws
 def test_drawing_does_not_change_the_motion(window, client, friction):
     ends = []

@@ -259,8 +259,12 @@ def test_other_contacts_coming_and_going_do_not_disturb_a_body(client, friction)
     assert ends[1] == close_to(ends[0], 1e-9)
 
 
-def stock_drive(cart):
+def stock_drive(cart, floor):
     """What pybullet alone does with the cart from a fixed start."""
+    # Any change of a filter reorders Bullet's contacts. A new floor with the old one's id puts them
+    # in one order, and inherits a filter that was left behind.
+    p.removeBody(floor)
+    assert rigs.floor() == floor
     p.resetBasePositionAndOrientation(cart, (0.1, 0, 0.15), rigs.UPRIGHT)
     p.resetBaseVelocity(cart, (1, 0, 0))
     for wheel in rigs.WHEELS:
@@ -289,9 +293,8 @@ def fail_inside_a_step(scene, cart, failure):
 @both_laws
 @pytest.mark.parametrize("ending", ["remove", "close", ZeroDivisionError, KeyboardInterrupt])
 def test_pybullet_is_as_it_was_afterwards(client, friction, ending):
-    rigs.floor()
-    cart = rigs.load("diff_drive", (0, 0, RADIUS))
-    expected, before = stock_drive(cart), rigs.inventory()
+    floor, cart = rigs.floor(), rigs.load("diff_drive", (0, 0, RADIUS))
+    expected, before = stock_drive(cart, floor), rigs.inventory()
 
     scene = nh.Scene()
     scene.add(*rigs.cart_contacts(cart, friction))
@@ -304,8 +307,8 @@ def test_pybullet_is_as_it_was_afterwards(client, friction, ending):
             fail_inside_a_step(scene, cart, ending)
         scene.close()
 
-    assert stock_drive(cart) == close_to(expected, 1e-9)
     assert rigs.inventory()[1:] == before[1:]
+    assert stock_drive(cart, floor) == close_to(expected, 1e-9)
 
 
 def test_an_interrupt_in_bullets_own_step_leaves_no_mirror_or_force(scene, monkeypatch):

@@ -187,7 +187,8 @@ def test_a_snake_tracks_a_sine_wave_and_moves_forward(scene, friction, links):
     assert 0.7 < (rigs.position(snake) - start) @ forward / (forward @ forward) < 1.2
 
 
-# Seven motors share two freedoms, so on ideal skates they also push against each other.
+# Seven motors share two freedoms, so on ideal skates they push against each other, harder as errors
+# that they cannot correct build up. The run ends before that uses up their torque.
 @pytest.mark.filterwarnings("ignore:Ideal contacts lock")
 @both_laws
 @pytest.mark.parametrize("slope", [0.0, 0.1], ids=["level", "tilted"])
@@ -204,15 +205,16 @@ def test_a_snake_tracks_a_gait_that_its_skates_allow(scene, friction, slope):
         return [*head, *turns]
 
     headings = np.cumsum([0, *(0.5 * np.sin(-0.8 * np.arange(1, 8)))])
-    times = DT * np.arange(481)
+    times = DT * np.arange(361)
     path = solve_ivp(train, (0, 2), [0, 0, *headings], t_eval=times, rtol=1e-10, atol=1e-12).y.T
     bends = np.diff(path[:, 2:])
     speeds = np.diff([train(*each)[2:] for each in zip(times, path, strict=True)])
 
     snake = add_snake(scene, friction, bends[0], p.getQuaternionFromEuler((0, -slope, 0.7)))
     start, axes = rigs.position(snake), rigs.rotation(snake)
-    for step in range(480):
+    for step in range(360):
         steer_snake(snake, bends[step], speeds[step + 1])
         scene.step()
         assert rigs.angles(snake, HINGES) == close_to(bends[step + 1], 1e-3)
+    assert np.abs(rigs.torques(snake, HINGES)).max() < 2
     assert (rigs.position(snake) - start) @ axes == close_to([*path[-1, :2], 0], 1e-3)

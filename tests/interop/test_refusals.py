@@ -84,8 +84,10 @@ def test_a_nan_state_is_refused_until_it_is_reset(scene):
 def test_a_nan_force_is_refused_and_the_body_stays_where_it_was(scene, friction):
     ball = rigs.add_ball(scene, friction, velocity=(1, 0)).body
     p.applyExternalForce(ball, -1, (NAN, 0, 0), (0, 0, 0), p.LINK_FRAME)
-    with refused(nh.Error, "not finite"):
+    before = rigs.state(ball)
+    with pytest.raises(nh.Error, match="not finite"):
         scene.step()
+    assert (rigs.state(ball) == before).all()
     scene.step(24)
     assert rigs.position(ball)[0] == close_to(0.1, 1e-10)
 
