@@ -76,6 +76,14 @@ def compared(
     return curves if theirs is None else [*curves, stock(x, theirs, label)]
 
 
+def compared_paths(
+    exact: np.ndarray, ours: np.ndarray, theirs: np.ndarray | None = None, label: str = ""
+) -> list[Curve]:
+    """As `compared`, for paths whose first two columns are x and y."""
+    paths = ((reference, exact), (simulated, ours), (stock, theirs))
+    return [source(xy[:, 0], xy[:, 1], label) for source, xy in paths if xy is not None]
+
+
 def error_plot(
     label: str,
     unit: str,

@@ -1,6 +1,7 @@
 """The whole atlas passes when run through the command, and its report is complete."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -33,3 +34,9 @@ def test_a_case_asks_its_question_in_two_sentences_and_gives_equations(name):
     case = load_case(name)
     assert len(re.findall(r"[.?](?: |$)", case.question)) == 2
     assert case.equations
+
+
+def test_the_manual_lists_every_case():
+    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    table = manual.split("## Cases")[1].split("\n## ")[0]
+    assert sorted(re.findall(r"^\| `([a-z-]+)` \|", table, re.MULTILINE)) == sorted(case_names())

@@ -56,7 +56,7 @@ FAULTS = {
     ),
     "SKIP_PROJECTION": Fault(
         "integrate.py",
-        "    _project(w)\n",
+        "    project(w)\n",
         "    if not {1}:\n    {0}",
         fails="disc-steady",
         passes="free-body",

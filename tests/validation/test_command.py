@@ -22,11 +22,12 @@ BODIES = {
     "aborts": "os._exit(7)",
     "aborts_too": "os._exit(8)",
     "checks_nothing": "pass",
-    "fails": "lab.check('far', 2, 1, 0.5, 'm'); lab.check('nan', float('nan'), 1, 0.5)",
+    "fails": "lab.check('far', 2, 1, 0.5, 'm', note='Off by -2e-05.'); "
+    "lab.check('nan', [1, float('nan')], 1, 0.5, note='Off by -2e-05.', time=[0, 1])",
     "raises": f"lab.check('before', 1, 1, 0.5); raise RuntimeError({MARKUP!r})",
     "syntax_error": "return (",
-    "works": f"lab.check({MARKUP!r}, 1.25, 1, 0.5, stock=3); lab.note({MARKUP!r}); "
-    f"lab.table({MARKUP!r}, [{MARKUP!r}], [[{MARKUP!r}]]); "
+    "works": f"lab.check({MARKUP!r}, 1.25, 1, 0.5, stock=3, note={MARKUP!r}); "
+    f"lab.note({MARKUP!r}); lab.table({MARKUP!r}, [{MARKUP!r}], [[{MARKUP!r}]]); "
     f"lab.plot({MARKUP!r}, 'x (m)', 'y (m)', simulated([0, 1], [0, 1]), caption={MARKUP!r})",
 }
 
@@ -89,6 +90,11 @@ def test_text_from_cases_is_escaped(run):
     assert "<script" not in run.page
     assert "&lt;script&gt;alert(1)&lt;/script&gt; [/bold] &amp; ω" in run.page
     assert MARKUP in run.out
+
+
+def test_a_note_that_two_checks_share_is_typeset_once(run):
+    assert run.page.count("Off by \N{MINUS SIGN}2\N{MULTIPLICATION SIGN}10⁻⁵.") == 1
+    assert run.page.count('href="#note-fails-1"') == 2
 
 
 def test_a_passing_run_exits_with_zero_even_on_an_ascii_terminal(troubled):

@@ -38,6 +38,15 @@ def test_a_check_refuses_samples_that_do_not_pair_up(lab, measured, expected):
         lab.check("samples", measured, expected, 1.0)
 
 
+def test_a_check_with_times_plots_the_largest_error_so_far(lab):
+    measured = [[0, 0], [1, -3], [2, 0], [0, 4]]
+    lab.check("samples", measured, 0, 5, "m", stock=2 * np.array(measured), time=range(4))
+    ours, theirs, tolerance = (curve.y.tolist() for curve in lab.error_plots[0].curves)
+    assert (ours, theirs, tolerance) == ([3, 3, 4], [6, 6, 8], [5, 5])
+    with pytest.raises(ValueError, match="a row for each"):
+        lab.check("samples", np.transpose(measured), 0, 5, time=range(4))
+
+
 def test_a_built_body_has_its_full_inertia_tensor_in_its_link_frame(lab):
     tensor = np.array([[2, -0.2, 0.1], [-0.2, 16, 0], [0.1, 0, 17]]) * 1e-4
     turn = Rotation.from_rotvec([0.3, -0.5, 0.2])

@@ -27,13 +27,13 @@ def scenery(world: BulletWorld, *shapes: Shape) -> int:
 
 def coil(start: ArrayLike, end: ArrayLike, radius: float, turns: int = 9) -> list[Shape]:
     """A spring between two points in a plane of constant y, drawn as a zigzag of bars."""
-    corners = np.linspace(start, end, 2 * turns + 2)
+    corners = np.linspace(np.asarray(start), np.asarray(end), 2 * turns + 2)
     x, _, z = (corners[-1] - corners[0]) / np.linalg.norm(corners[-1] - corners[0])
     corners[1:-1] += radius * np.outer([1, -1] * turns, (-z, 0, x))
     return [
         Shape(
             "box",
-            (np.linalg.norm(bar), radius / 4, radius / 4),
+            (float(np.linalg.norm(bar)), radius / 4, radius / 4),
             at=corner + bar / 2,
             rpy=(0, -np.arctan2(bar[2], bar[0]), 0),
             colour=GREY,

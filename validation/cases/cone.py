@@ -80,7 +80,7 @@ def _cone(world: BulletWorld) -> int:
     return body
 
 
-def _roll(world: BulletWorld, body: int, *contacts: nh.Ball | nh.Disc) -> SimpleNamespace:
+def _roll(world: BulletWorld, body: int, *contacts: nh.Contact) -> SimpleNamespace:
     return world.record(
         DURATION,
         every=6,

@@ -8,7 +8,7 @@ import nhcontact as nh
 
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared_paths, reference, simulated
 from ..references.disc import DiscMotion, centre_at_rest, circling, circling_exists
 from ._disc import MASS, add_disc, exact_run, stock_note, stock_run
 
@@ -62,15 +62,8 @@ def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> 
     lab.check(f"{name}: contact force", ours.force, force, 1e-6, relative=True)
     lab.check(f"{name}: slip", ours.slip, 0, 1e-10, "m/s")
     lab.check(f"{name}: gap to the ground", ours.gap, 0, 1e-10, "m")
-    lab.plot(
-        f"{name}: path of the centre",
-        "x (m)",
-        "y (m)",
-        reference(*centre.T[:2]),
-        simulated(*ours.centre.T[:2]),
-        stock(*theirs.centre.T[:2]),
-        equal=True,
-    )
+    paths = compared_paths(centre, ours.centre, theirs.centre)
+    lab.plot(f"{name}: path of the centre", "x (m)", "y (m)", *paths, equal=True)
     if motion is FAST:
         lab.plot(
             f"{name}: the ground's force",

@@ -10,7 +10,7 @@ import nhcontact as nh
 from ..bodies import Link
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import compared_paths, reference, simulated
 from ..references import ezyroller as exact
 from ..world import World
 from ._parts import foot, sharpen, slides
@@ -44,10 +44,7 @@ def run(lab: Lab) -> None:
     for title, shown in (("The skates' first 10 s", t <= 10), ("The skates' last 5 s", t >= 95)):
         curves = []
         for i, name in enumerate(("rear skate", "front skate")):
-            curves += [
-                reference(*wanted[shown, i].T, name),
-                simulated(*massless.paths[shown, i].T, name),
-            ]
+            curves += compared_paths(wanted[shown, i], massless.paths[shown, i], label=name)
         lab.plot(f"{title}, massless steering", "x (m)", "y (m)", *curves, equal=True)
     curves = [
         reference(t, motion.work, "work done"),
@@ -59,7 +56,7 @@ def run(lab: Lab) -> None:
     t, wanted = light.time, exact.skates(*held[:4])
     curves = [reference(t, held.work, "work done"), simulated(t, light.energy, "kinetic energy")]
     lab.plot("Work against energy, light steering", "time (s)", "energy (J)", *curves)
-    curves = [reference(*wanted[:, 0].T), simulated(*light.paths[:, 0].T), stock(*theirs[:, 0].T)]
+    curves = compared_paths(wanted[:, 0], light.paths[:, 0], theirs[:, 0])
     lab.plot("The rear skate over 100 s, light steering", "x (m)", "y (m)", *curves, equal=True)
 
     rows = _check(lab, "Massless", massless, MASSLESS, motion)

@@ -1,6 +1,7 @@
 """A ball, a shell and a cylinder race down a slope."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -82,7 +83,11 @@ def _release(world: BulletWorld, name: str, friction: float | None = None) -> in
     if isinstance(world, StockWorld):
         world.bullet.resetBasePositionAndOrientation(world.floor, (0, 0, 0), TILT.as_quat())
     elif isinstance(world, World):
-        on = {"radius": RADIUS, "ground": nh.Plane(normal=NORMAL), "friction": friction}
+        on: dict[str, Any] = {
+            "radius": RADIUS,
+            "ground": nh.Plane(normal=NORMAL),
+            "friction": friction,
+        }
         rims = [nh.Disc(body, axis=ACROSS, center=y * ACROSS, **on) for y in (-0.15, 0.15)]
         world.scene.add(*(rims if cylinder else [nh.Ball(body, **on)]))
     return body

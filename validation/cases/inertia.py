@@ -8,7 +8,7 @@ import pybullet as p
 from ..bodies import BLUE, GOLD, GREY, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import compared
+from ..plots import Curve, compared
 from ..references import inertia as exact
 from ..world import BulletWorld, World
 from ._parts import AXLE_ALONG_Y
@@ -124,7 +124,7 @@ def _spin(world: BulletWorld, axis: np.ndarray) -> SimpleNamespace:
 
 
 def _check_spin(lab: Lab) -> None:
-    curves = []
+    curves: list[Curve] = []
     for name, axis in (("the principal axis", LEAST_AXIS), ("x", np.eye(3)[0])):
         with lab.world(WEIGHTLESS) as world, lab.stock_world(WEIGHTLESS) as plain:
             ours, theirs = _spin(world, axis), _spin(plain, axis).spin

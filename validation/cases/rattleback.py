@@ -58,9 +58,9 @@ def run(lab: Lab) -> None:
     spin = np.sum(rates * normal, axis=1)
     miss = np.abs(automatic.rates - rates).max() / np.abs(rates).max()
     note = (
-        f"It pitches at over 100 rad/s and magnifies errors, so a step has "
-        f"{lab.substeps or SUBSTEPS} sub-steps here. With {lab.substeps or 'automatic'} sub-steps the "
-        f"error in the body rates is {miss:.0e}."
+        "It pitches at over 100 rad/s and magnifies errors, so a step has "
+        f"{lab.substeps or SUBSTEPS} sub-steps here. With {lab.substeps or 'automatic'} sub-steps "
+        f"the error in the body rates is {miss:.0e}."
     )
     label = "Body rates"
     lab.check(label, ours.rates, rates, 1e-6, relative=True, stock=theirs.rates, note=note, time=t)

@@ -10,7 +10,7 @@ from scipy.special import jn_zeros
 
 from ..case import case
 from ..lab import DEFAULT_DT, Lab
-from ..plots import compared, reference, simulated, stock
+from ..plots import compared, compared_paths, reference, simulated, stock
 from ..references.robots import ackermann, mecanum_rates, odometry
 from ..world import BulletWorld, World
 
@@ -110,9 +110,7 @@ def _check_odometry(lab: Lab) -> None:
         "Differential drive: true path and odometry",
         "x (m)",
         "y (m)",
-        reference(*ours.odometry.T),
-        simulated(*ours.axle.T[:2]),
-        stock(*theirs.axle.T[:2]),
+        *compared_paths(ours.odometry, ours.axle, theirs.axle),
         equal=True,
         caption="The reference is the path worked out from the wheel encoders.",
     )
@@ -180,7 +178,9 @@ def _mecanum_run(lab: Lab, twist: tuple[float, float, float]) -> SimpleNamespace
     rates = mecanum_rates(twist, radius=0.05, reach=0.35)
     with lab.world() as world:
         base = world.load("mecanum", (0, 0, 0.05))
-        slants = {link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()}
+        slants: dict[int | str, dict[str, float]] = {
+            link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()
+        }
         world.scene.add_wheels(base, overrides=slants)
         if twist == TWISTS["turning"]:
             caption = (

@@ -1,6 +1,7 @@
 """A rod shuttles on two rollers that spin toward each other."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pybullet as p
@@ -81,7 +82,10 @@ def _shuttle(world: BulletWorld) -> SimpleNamespace:
         replace_floor(world, rod)
     elif isinstance(world, World):
         # The rod's underside is the ground, and each roller touches it with two rims.
-        on = {"ground": nh.Plane(rod, normal=(0, 0, -1)), "friction": exact.FRICTION}
+        on: dict[str, Any] = {
+            "ground": nh.Plane(rod, normal=(0, 0, -1)),
+            "friction": exact.FRICTION,
+        }
         for name in SIDES:
             for y in (-0.05, 0.05):
                 rims.append(nh.Disc(frame, name, radius=RADIUS, axis=AXLE, center=(0, y, 0), **on))

@@ -11,7 +11,7 @@ import nhcontact as nh
 from ..bodies import Link
 from ..case import case
 from ..lab import Lab
-from ..plots import compared, guide, reference, simulated, stock
+from ..plots import compared, compared_paths, guide, reference, simulated, stock
 from ..references.sleigh import Sleigh
 from ..world import BulletWorld, World
 from ._parts import foot, sharpen
@@ -143,9 +143,9 @@ def _check_side_force(lab: Lab, run: SimpleNamespace) -> None:
 def _check_reversal(lab: Lab) -> None:
     with lab.world() as world:
         body = _add_sleigh(world, BACKWARD).body
-        out = _record(world, body)
+        out = _record(world, body, every=1)
         world.launch(body, -world.velocity(body), -world.spin(body))
-        back = _record(world, body)
+        back = _record(world, body, every=1)
     lab.check("Reversed, it retraces its path", back.centre[::-1], out.centre, 1e-6, "m")
 
 
@@ -162,12 +162,7 @@ def _plot_motion(
     paths, speeds = [], []
     for name, exact in STARTS.items():
         t, label = ours[name].time, f"{name} start"
-        x, y = exact.centre(t).T
-        paths += [
-            reference(x, y, label),
-            simulated(ours[name].centre[:, 0], ours[name].centre[:, 1], label),
-            stock(theirs[name].centre[:, 0], theirs[name].centre[:, 1], label),
-        ]
+        paths += compared_paths(exact.centre(t), ours[name].centre, theirs[name].centre, label)
         speeds += compared(t, exact.speed(t), ours[name].speed, theirs[name].speed, label)
     lab.plot("Path of the mass centre", "x (m)", "y (m)", *paths, equal=True)
     lab.plot("Speed of the skate", "time (s)", "speed u (m/s)", *speeds)

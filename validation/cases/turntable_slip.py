@@ -6,7 +6,7 @@ import nhcontact as nh
 
 from ..case import case
 from ..lab import Lab
-from ..plots import compared
+from ..plots import Curve, compared
 from ..references import turntable_slip as exact
 from ..references.turntable import ORBIT_RADIUS, Turntable
 from .turntable import orbit, picture
@@ -32,7 +32,7 @@ SUBSTEPS = {10: 8, 200: 48}
     "orbit, of radius \N{GREEK SMALL LETTER RHO} = 2.5 m, after one period.",
 )
 def run(lab: Lab) -> None:
-    curves = []
+    curves: list[Curve] = []
     for stiffness, substeps in SUBSTEPS.items():
         label = f"C = {stiffness} N"
         with lab.world(substeps=lab.substeps or substeps) as world:
@@ -60,9 +60,8 @@ def run(lab: Lab) -> None:
             note="First-order theory takes the force and the speed from the rolling orbit. Each is "
             "off by up to δ over the orbit's radius, so the tolerance is twice that ratio.",
         )
-        curves += compared(
-            log.time[1:], *np.abs([direct - rolling, log.path - rolling])[:, 1:], label=label
-        )
+        wanted, found = (np.abs(path - rolling)[1:] for path in (direct, log.path))
+        curves += compared(log.time[1:], wanted, found, label=label)
     lab.plot(
         "Distance from the rolling ball",
         "time (s)",

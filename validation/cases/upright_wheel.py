@@ -9,7 +9,7 @@ import nhcontact as nh
 from ..bodies import GOLD, Link, Shape
 from ..case import case
 from ..lab import Lab
-from ..plots import reference, simulated, stock
+from ..plots import Curve, compared_paths
 from ..references.upright_wheel import UprightWheel
 from ..world import StockWorld, World
 from ._parts import AXLE_ALONG_Y, slides
@@ -35,7 +35,7 @@ INERTIA = RADIUS**2 * np.array([1, 2, 1]) / 4
     path="scene.step(), nh.mobility",
 )
 def run(lab: Lab) -> None:
-    curves = []
+    curves: list[Curve] = []
     for exact in WHEELS:
         with lab.world() as world, lab.stock_world() as plain:
             lap = 2 * np.pi / exact.yaw_rate
@@ -53,11 +53,7 @@ def run(lab: Lab) -> None:
             stock=theirs,
             time=None if curves else log.time,
         )
-        curves += [
-            reference(*circle.T, label),
-            simulated(*log.at.T[:2], label),
-            stock(*theirs.T, label),
-        ]
+        curves += compared_paths(circle, log.at, theirs, label)
     caption = "Every lap ends at the same place and heading, but at a different angle of spin."
     lab.plot("One lap at each yaw rate", "x (m)", "y (m)", *curves, equal=True, caption=caption)
 

@@ -35,6 +35,6 @@ class Roller:
         return motion, body.accelerations(Motion(*(part[-1] for part in motion)))[1]
 
 
-def sliding_acceleration(friction: float) -> float:
+def sliding_acceleration(friction: float | np.ndarray) -> np.ndarray:
     """Without enough grip F = mu m g cos e, whatever the body's inertia."""
     return G * (np.sin(SLOPE) - friction * np.cos(SLOPE))

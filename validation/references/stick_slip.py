@@ -39,7 +39,7 @@ class Dragged:
     def force(self, t: float, x: float) -> float:
         return self.speed * t - x
 
-    def position(self, t: np.ndarray) -> np.ndarray:
+    def position(self, t: float | np.ndarray) -> np.ndarray:
         cycles, s = np.divmod(np.maximum(t - self.first_slip, 0), self.cycle)
         s = np.minimum(s, self.slip_time)
         slid = self.speed * (s - np.sin(s)) + (self.static - self.kinetic) * (1 - np.cos(s))
@@ -73,7 +73,7 @@ class Swinging:
     def force(self, t: float, x: float) -> float:
         return self.drive * math.sin(t) - x
 
-    def position(self, t: np.ndarray) -> np.ndarray:
+    def position(self, t: float | np.ndarray) -> np.ndarray:
         done, s = np.divmod(np.minimum(t, self.swings * math.pi), math.pi)
         amplitude = abs(self.start) + done * self.gain
         free = self.kinetic + (amplitude - self.kinetic) * np.cos(s)
