@@ -52,14 +52,15 @@ class Balance:
             f"{', '.join(map(self._describe, worst))}. That is {self.miss:.2g} of the system's own "
             f"scale, and the tolerance is {self.tolerance:g}."
         )
-        for i in worst:
-            if i < n and self.asymmetries[i] < NEARLY_IGNORABLE:
-                text += (
-                    f" The equations depend on {chart.names[i]} by only {self.asymmetries[i]:.2g}, "
-                    "as for a wheel slightly out of balance: a larger tolerance overlooks that."
-                )
-                break
-        if self.miss < ROUNDED:
+        nearly = (self.misses[:n] > self.tolerance) & (self.asymmetries < NEARLY_IGNORABLE)
+        if nearly.any():
+            most = self.asymmetries[nearly].max()
+            text += (
+                f" The equations depend on {', '.join(np.array(chart.names[:n])[nearly])} by only "
+                f"{most:.2g}, as for a wheel slightly out of balance: tolerance={2.0 * most:.1g} "
+                "overlooks that."
+            )
+        elif self.miss < ROUNDED:
             text += " Rounded numbers in a URDF can leave this much: then raise the tolerance."
         touches = self.reduced.space.snapshot.touches
         held = {

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..contacts import arguments
 from ..dynamics import layout
 from ..dynamics.model import Array
 from ..dynamics.rank import REDUNDANCY
 from ..errors import InputError, SingularError
-from .balance import TOLERANCE, Balance, steady_entries, weigh
+from .balance import Balance, steady_entries, weigh
 from .grip import first_independent, present_grip, whole_workspace
 from .linear_system import LinearSystem, Reference
-from .reduced import Reduced, Torques, as_mapping, as_names, charts, look_up
-from .steady import SteadyMotion
-from .system import System, as_system
+from .reduced import Reduced, Torques, as_names, charts, look_up
+from .steady import read_setting
+from .system import System
 
 # Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
 PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
@@ -32,7 +31,7 @@ def linearize(
     torques: Torques | None = None,
     inputs: Iterable[str] | None = None,
     keep: Iterable[str] = (),
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
 ) -> LinearSystem:
     """Linearise about the present motion of a scene, a system or a `steady_motion` result.
 
@@ -42,13 +41,11 @@ def linearize(
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
     dict of the named quantities, for springs, dampers and feedback. `inputs` are the joints of B's
     columns, by default all. `keep` names quantities that must be among the states, such as an
-    ignorable "yaw". `tolerance` is the relative unsteadiness and asymmetry to overlook.
+    ignorable "yaw". `tolerance` is the relative unsteadiness and asymmetry to overlook:
+    by default 1e-5, or that of the `steady_motion` result.
     """
-    laws = as_mapping("torques", torques)
-    if isinstance(scene, SteadyMotion):
-        scene, laws = scene.system, {**scene.torques, **laws}
-    system = as_system(scene)
-    balance = _find_balance(system, laws, arguments.positive("tolerance", tolerance))
+    system, laws, tolerance = read_setting(scene, torques, tolerance)
+    balance = _find_balance(system, laws, tolerance)
     reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
     joints = list(chart.joints) if inputs is None else as_names("inputs", inputs)
     pushes = [2 * n + chart.joints[look_up(chart.joints, name, "inputs")] for name in joints]

@@ -29,8 +29,11 @@ class SteadyMotion(Mapping[str, float]):
     `torques` keep it up, and `system` is in it. `nh.linearize` takes the whole.
     """
 
-    def __init__(self, values: dict[str, float], torques: Torques, system: System) -> None:
-        self._values, self.torques, self.system = values, torques, system
+    def __init__(
+        self, values: dict[str, float], torques: Torques, system: System, tolerance: float
+    ) -> None:
+        self.torques, self.system = torques, system
+        self._values, self._tolerance = values, tolerance
 
     def __getitem__(self, name: str) -> float:
         if name not in self._values:
@@ -65,29 +68,22 @@ def steady_motion(
     guess: Mapping[str, float] | None = None,
     torques: Torques | None = None,
     drive: Iterable[str] = (),
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
 ) -> SteadyMotion:
     """Find a steady motion near the state of a scene or a system, which stays as it is.
 
     `hold` fixes named quantities, such as {"forward_speed": 5.0}, and `guess` changes where the
     search starts. `torques` are given joint torques, as for `linearize`, and the torques of the
     joints in `drive` are solved for. A `steady_motion` result can serve as the scene, to step
-    along a family of motions; its torques carry over.
+    along a family of motions; its torques and tolerance carry over.
     """
     laws, driven = as_mapping("torques", torques), as_names("drive", drive)
     if both := [name for name in driven if name in laws]:
         raise InputError(f"{both[0]} is in both `torques` and `drive`. Give it, or solve for it.")
-    if isinstance(scene, SteadyMotion):
-        inherited = {name: x for name, x in scene.torques.items() if name not in driven}
-        scene, laws = scene.system, inherited | laws
-    system = as_system(scene)
-    wish = _Wish(
-        _numbers("hold", hold),
-        _numbers("guess", guess),
-        laws,
-        driven,
-        arguments.positive("tolerance", tolerance),
-    )
+    system, laws, tolerance = read_setting(scene, laws, tolerance)
+    laws = {name: law for name, law in laws.items() if name not in driven}
+    wish = _Wish(_numbers("hold", hold), _numbers("guess", guess), laws, driven, tolerance)
+
     failures = []
     for balance in _attempts(system, wish):
         if balance.miss <= wish.tolerance:
@@ -98,6 +94,15 @@ def steady_motion(
         "be none: hold fewer quantities, `drive` a joint, or give a nearer `guess`. For a motion "
         "that skids, first step the scene until it does."
     )
+
+
+def read_setting(scene: Any, torques: Any, tolerance: Any) -> tuple[System, dict[str, Any], float]:
+    """A steady motion lends its torques and its tolerance, where no others are given."""
+    laws, usual = as_mapping("torques", torques), TOLERANCE
+    if isinstance(scene, SteadyMotion):
+        scene, laws, usual = scene.system, {**scene.torques, **laws}, scene._tolerance
+    tolerance = usual if tolerance is None else arguments.positive("tolerance", tolerance)
+    return as_system(scene), laws, tolerance
 
 
 @dataclass(frozen=True)
@@ -234,4 +239,5 @@ def _motion(system: System, balance: Balance, wish: _Wish) -> SteadyMotion:
         dict(zip(chart.names, [*y.tolist(), *u.tolist()], strict=True)),
         {**wish.torques, **solved},
         system.with_state(*chart.state(balance.x)),
+        wish.tolerance,
     )

@@ -268,7 +268,7 @@ def test_the_racecar_is_refused_for_its_rounded_angles_and_then_for_its_two_stee
         nh.linearize(scene)
     motion = nh.steady_motion(scene, hold={"forward_speed": 1}, tolerance=1e-4)
     with pytest.raises(nh.SingularError, match="only in exactly this pose"):
-        nh.linearize(motion, tolerance=1e-4)
+        nh.linearize(motion)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pybullet as p
 import pybullet_data
@@ -111,6 +113,18 @@ def test_a_robot_in_the_air_is_set_down(scene):
 def test_a_slightly_crooked_car_does_not_wander_from_straight(scene):
     make.racecar(scene)
     assert abs(nh.steady_motion(scene, hold={"forward_speed": 1})["yaw_rate"]) < 0.005
+
+
+def test_wheels_that_are_slightly_out_of_true_are_named_with_a_tolerance_that_works(scene):
+    scene.add_wheels(p.loadURDF(f"{pybullet_data.getDataPath()}/bicycle/bike.urdf", (0, 0, 1.5)))
+    hold = {"forward_speed": 5}
+    with pytest.raises(nh.Error, match=r"frame_to_backwheel by only") as refusal:
+        nh.steady_motion(scene, hold=hold)
+    tolerance = float(re.search(r"tolerance=(\S+)", str(refusal.value))[1])
+    motion = nh.steady_motion(scene, hold=hold, tolerance=tolerance)
+    linear, run = nh.linearize(motion), nh.simulate(motion.system, 0.5)
+    assert "frame_to_backwheel" in linear.ignored
+    close(linear.deviation_at(run.time[-1], run.q[-1], run.v[-1])[:2], 0, tolerance)
 
 
 def test_a_ball_circles_a_turntables_axis_at_two_sevenths_of_its_rate(scene):
