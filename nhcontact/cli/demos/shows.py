@@ -40,13 +40,18 @@ def sleigh(bullet: BulletClient, scene: Scene) -> Show:
 
 def coin(bullet: BulletClient, scene: Scene) -> Show:
     """A coin rolls round and round, swaying as it goes, and never runs down."""
-    radius, lean, speed = 0.025, math.radians(25), 0.4
+    radius, lean = 0.025, math.radians(25)
     tilt = p.getQuaternionFromEuler((-math.pi / 2 - lean, 0, 0))
     body = _load(bullet, "disc", radius * math.cos(lean), tilt, scale=radius / 0.3)
-    axle = np.array([0, math.cos(lean), -math.sin(lean)])
-    bullet.resetBaseVelocity(body, (speed, 0, 0), speed / radius * axle + (0, 0, 4))
+    # globalScaling leaves the file's inertia as it is.
+    bullet.changeDynamics(body, -1, localInertiaDiagonal=radius**2 * np.array([0.25, 0.25, 0.5]))
+    axle, upward = np.array(
+        [(0, math.cos(lean), -math.sin(lean)), (0, math.sin(lean), math.cos(lean))]
+    )
+    spin = 20 * axle + 5.5 * upward + (3, 0, 0)  # Without the last, it would draw a circle.
+    bullet.resetBaseVelocity(body, np.cross(spin, radius * upward), spin)
     scene.add(Disc(body, radius=radius, axis=(0, 0, 1)))
-    return Show(body, seconds=6, distance=0.36)
+    return Show(body, seconds=6, distance=0.42, yaw=0)
 
 
 def rattleback(bullet: BulletClient, scene: Scene) -> Show:
@@ -58,22 +63,19 @@ def rattleback(bullet: BulletClient, scene: Scene) -> Show:
 
 
 def bicycle(bullet: BulletClient, scene: Scene) -> Show:
-    """A riderless bicycle is shoved sideways, and steers itself upright."""
+    """Shoved sideways, a bicycle that nobody steers rights itself."""
     body, speed = _load(bullet, "bicycle", 0.3), 4.8
     bullet.resetBaseVelocity(body, (speed, 0, 0))
     for joint, rate in enumerate((speed / 0.3, 0, speed / 0.35)):
         bullet.setJointMotorControl2(body, joint, p.VELOCITY_CONTROL, force=0)
         bullet.resetJointState(body, joint, 0, rate)
-    scene.add(
-        Disc(body, "rear_wheel", radius=0.3, axis=(0, 1, 0)),
-        Disc(body, "front_wheel", radius=0.35, axis=(0, 1, 0)),
-    )
+    scene.add(Disc(body, 0, radius=0.3, axis=(0, 1, 0)), Disc(body, 2, radius=0.35, axis=(0, 1, 0)))
 
     def shove(time: float) -> None:
         if 0.5 < time < 0.7:
             bullet.applyExternalForce(body, -1, (0, 350, 0), (0, 0, 0), p.LINK_FRAME)
 
-    return Show(body, seconds=7, distance=4.2, yaw=55, pitch=-17, control=shove)
+    return Show(body, seconds=7, distance=4.2, yaw=105, pitch=-17, control=shove)
 
 
 def snake(bullet: BulletClient, scene: Scene) -> Show:
@@ -95,7 +97,7 @@ def snake(bullet: BulletClient, scene: Scene) -> Show:
             body, hinges, p.POSITION_CONTROL, bends, targetVelocities=rates, forces=[2] * 7
         )
 
-    return Show(body, seconds=6, distance=2.6, yaw=-10, pitch=-40, control=undulate)
+    return Show(body, seconds=6, distance=3.0, yaw=-25, pitch=-40, control=undulate)
 
 
 def robot(bullet: BulletClient, scene: Scene) -> Show:
@@ -120,7 +122,7 @@ def robot(bullet: BulletClient, scene: Scene) -> Show:
 
 
 # The time, and the rates of the husky's left and right wheels.
-_ROUTE = [(0, 0, 0), (0.5, 6, 6), (3.2, 6, 6), (3.7, 4, -4), (5, 4, -4), (5.5, 6, 6), (7, 6, 6)]
+_ROUTE = [(0, 0, 0), (0.5, 6, 6), (3.2, 6, 6), (3.7, 3, -3), (4.8, 3, -3), (5.3, 5, 5), (6, 5, 5)]
 
 SHOWS = {stage.__name__: stage for stage in (sleigh, coin, rattleback, bicycle, snake, robot)}
 

@@ -1,15 +1,23 @@
-"""Plays a demo in pybullet's GUI."""
+"""Plays a demo in pybullet's GUI.
 
+Each call to the GUI waits for another thread, and a snake's step makes a hundred. So the demo runs
+in a client of its own, and the window shows a copy that is posed once a frame.
+"""
+
+import math
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import pybullet as p
 from PIL import Image
 from pybullet_utils.bullet_client import BulletClient
 
+from ...bullet.client import Client
+from ...bullet.drawing import Drawing
 from ...errors import Error
 from .performance import TIME_STEP, Performance, connected
 from .shows import SHOWS
@@ -30,41 +38,55 @@ def play(name: str, seconds: float) -> None:
             f"Film the demo instead: nhcontact demo {name} --gif {name}.gif"
         )
     print(SHOWS[name].__doc__)
-    print("Ctrl-drag turns the camera and the wheel zooms. Close the window to stop.", flush=True)
-    with connected(p.GUI, _SKY) as bullet:
+    print("Ctrl-drag turns the view and the wheel zooms. Close the window to stop.", flush=True)
+    # The GUI comes first, because getDebugVisualizerCamera only ever asks client 0.
+    with connected(p.GUI, _SKY) as gui, connected(p.DIRECT) as bullet:
         try:
-            _keep_pace(bullet, _set_stage(bullet, name), seconds)
+            gui.configureDebugVisualizer(p.COV_ENABLE_GUI, 0)
+            performance = Performance(bullet, name)
+            _set_stage(gui, name)
+            drawing = Drawing(Client(gui))
+            for played in _in_real_time(performance, seconds):
+                _draw_contacts(drawing, performance, played)
+                _copy_pose(bullet, gui, performance.show.body)
+                yaw, pitch, distance = gui.getDebugVisualizerCamera()[8:11]  # the user's
+                gui.resetDebugVisualizerCamera(distance, yaw, pitch, performance.target)
         except (p.error, Error):
-            if bullet.isConnected():
+            if gui.isConnected():
                 raise
 
 
 def _can_open_a_window() -> bool:
     """Try in another process, since pybullet ends the one in which it fails."""
     try:
-        trial = subprocess.run([sys.executable, "-c", _TRIAL], capture_output=True, timeout=_PATIENCE)
+        trial = subprocess.run(
+            [sys.executable, "-c", _TRIAL], capture_output=True, timeout=_PATIENCE
+        )
     except subprocess.TimeoutExpired:
         return False
     return trial.returncode == 0
 
 
-def _set_stage(bullet: BulletClient, name: str) -> Performance:
-    bullet.configureDebugVisualizer(p.COV_ENABLE_GUI, 0)
-    bullet.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 0)
-    performance = Performance(bullet, name)
-    show = performance.show
-    _lay_floor(bullet, show.distance / 5)
-    bullet.resetDebugVisualizerCamera(show.distance / 2.5, show.yaw, show.pitch, performance.target)
-    bullet.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 1)
-    performance.scene.draw()
-    return performance
+def _set_stage(gui: BulletClient, name: str) -> None:
+    gui.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 0)
+    copy = Performance(gui, name)
+    copy.scene.close()
+    show = copy.show
+    _lay_floor(gui, show.distance / 5)
+    # The GUI's lens is wider than the film's, and its light shines from the camera's left.
+    gui.resetDebugVisualizerCamera(show.distance / 2, show.yaw, show.pitch, copy.target)
+    bearing = math.radians(show.yaw - 55)
+    light = (30 * math.sin(bearing), -30 * math.cos(bearing), 40)
+    shaded = math.ceil(2 * show.distance)
+    gui.configureDebugVisualizer(lightPosition=light, shadowMapWorldSize=shaded)
+    gui.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 1)
 
 
-def _lay_floor(bullet: BulletClient, square: float) -> None:
+def _lay_floor(gui: BulletClient, square: float) -> None:
     """The floor is only seen: the contacts bring their own ground."""
     corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
     half = square * _SQUARES / 2
-    look = bullet.createVisualShape(
+    look = gui.createVisualShape(
         p.GEOM_MESH,
         vertices=[(half * x, half * y, 0) for x, y in corners],
         indices=[0, 1, 2, 0, 2, 3],
@@ -72,26 +94,39 @@ def _lay_floor(bullet: BulletClient, square: float) -> None:
         normals=4 * [(0, 0, 1)],
         specularColor=(0, 0, 0),
     )
-    floor = bullet.createMultiBody(0, -1, look)
+    floor = gui.createMultiBody(0, -1, look)
     chequer = Image.new("RGB", (256, 256), (250, 251, 253))
     for corner in (0, 128):
         chequer.paste((228, 232, 238), (corner, corner, corner + 128, corner + 128))
     with tempfile.TemporaryDirectory() as folder:
         chequer.save(path := Path(folder, "floor.png"))
-        texture = bullet.loadTexture(str(path))
-    bullet.changeVisualShape(floor, -1, textureUniqueId=texture, rgbaColor=(1, 1, 1, 1))
+        texture = gui.loadTexture(str(path))
+    gui.changeVisualShape(floor, -1, textureUniqueId=texture, rgbaColor=(1, 1, 1, 1))
 
 
-def _keep_pace(bullet: BulletClient, performance: Performance, seconds: float) -> None:
-    clock = time.monotonic()  # when the present state was due
-    while seconds > 0:
+def _in_real_time(performance: Performance, seconds: float) -> Iterator[float]:
+    """Advance to each frame when it is due, and yield the seconds played."""
+    played, clock = 0.0, time.monotonic()  # when the present state was due
+    while played < seconds:
         time.sleep(max(0.0, clock + _FRAME - time.monotonic()))
         clock = max(clock, time.monotonic() - _LONGEST_FRAME)
         span = TIME_STEP * round((time.monotonic() - clock) / TIME_STEP)
         if performance.time >= performance.show.seconds:
             performance.rewind()
         performance.advance(span)
-        clock, seconds = clock + span, seconds - span
+        played, clock = played + span, clock + span
+        yield played
 
-        yaw, pitch, distance = bullet.getDebugVisualizerCamera()[8:11]  # the user's, if moved
-        bullet.resetDebugVisualizerCamera(distance, yaw, pitch, performance.target)
+
+def _copy_pose(source: BulletClient, gui: BulletClient, body: int) -> None:
+    joints = range(source.getNumJoints(body))
+    if hinges := [j for j in joints if source.getJointInfo(body, j)[2] != p.JOINT_FIXED]:
+        angles = [state[:1] for state in source.getJointStates(body, hinges)]
+        gui.resetJointStatesMultiDof(body, hinges, angles)
+    gui.resetBasePositionAndOrientation(body, *source.getBasePositionAndOrientation(body))
+
+
+def _draw_contacts(drawing: Drawing, performance: Performance, played: float) -> None:
+    sites = [(contact, int(contact.link)) for contact in performance.scene.contacts]
+    if drawing.is_due(played, sites):
+        drawing.show(played, {site: site[0]._read() for site in sites})
