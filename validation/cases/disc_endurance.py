@@ -7,9 +7,9 @@ from ..lab import Lab
 from ..plots import compared
 from ..references.disc import DiscMotion
 from ..references.ode import G
-from ._disc import MASS, add_disc, record
+from ._disc import MASS, add_disc, record, stock_run
 
-DURATION, SHOWN = 1000.0, 3.0
+DURATION, SHOWN, STOCK_SLIMNESS = 1000.0, 3.0, 3000
 MOTION = DiscMotion(radius=0.3, lean=0.3, yaw_rate=0.2, spin=7.0)
 
 
@@ -34,8 +34,11 @@ def run(lab: Lab) -> None:
         caption, middle = "The disc after its first 3 s, and its track.", first.point.mean(axis=0)
         lab.picture(world, caption, target=middle, distance=7, yaw=110, trails=[first.point])
     lean = MOTION.integrate_lean(first.time)
-    lab.check("Lean in the first 3 s", first.lean, lean, 1e-6, relative=True)
-    lab.plot("The wobble", "time (s)", "lean a (rad)", *compared(first.time, lean, first.lean))
+    theirs = stock_run(lab, MOTION, STOCK_SLIMNESS, SHOWN, every=2).lean
+    lab.check("Lean in the first 3 s", first.lean, lean, 1e-6, relative=True, stock=theirs)
+    curves = compared(first.time, lean, first.lean, theirs)
+    lab.plot("The wobble", "time (s)", "lean a (rad)", *curves)
+    lab.note(f"Stock pybullet runs the first 3 s, on a true cylinder R/{STOCK_SLIMNESS} thick.")
 
     with lab.world() as world:
         body = add_disc(world, MOTION).body
