@@ -38,12 +38,6 @@ def extent(client: int, body: int, link: int, direction: np.ndarray) -> float | 
     return max((solid.moved(world).extent(direction) for solid in solids), default=None)
 
 
-def read_solids(client: int, body: int, link: int) -> list[Solid]:
-    """Return the collision shapes of a link in its URDF frame."""
-    offset = _mass_offset(client, body, link)
-    return [solid.moved(offset) for solid in _solids_in_mass_frame(client, body, link)]
-
-
 def link_pose(client: int, body: int, link: int) -> Pose:
     """Return a link's URDF frame in the world. pybullet's own answer has single precision."""
     return _mass_pose(client, body, link).compose(_mass_offset(client, body, link).inverse())
@@ -88,7 +82,9 @@ def _mass_pose(client: int, body: int, link: int) -> Pose:
 
 
 def _mass_offset(client: int, body: int, link: int) -> Pose:
-    return _pose(*p.getDynamicsInfo(body, link, physicsClientId=client)[3:5])
+    dynamics = p.getDynamicsInfo(body, link, physicsClientId=client)
+    # pybullet leaves a maximal-coordinate body's inertial frame uninitialised.
+    return _pose((0, 0, 0), (0, 0, 0, 1)) if dynamics[10] == _RIGID_BODY else _pose(*dynamics[3:5])
 
 
 def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:

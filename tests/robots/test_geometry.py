@@ -8,7 +8,7 @@ import pybullet as p
 import pybullet_data
 import pytest
 
-from nhcontact.bullet.geometry import extent, read_solids
+from nhcontact.bullet.geometry import extent, read_link_shapes
 
 DATA = Path(pybullet_data.getDataPath())
 UP = np.array([0.0, 0.0, 1.0])
@@ -68,7 +68,7 @@ def test_primitives_reach_as_far_as_their_formula(client, tmp_path, geometry, re
 def test_cylinders_keep_their_size_through_bullets_vertex_grid(client, tmp_path):
     sizes = np.random.default_rng(0).uniform(0.01, 0.5, (60, 2)).round(5)
     text = "".join(collision(f'<cylinder radius="{r}" length="{h}"/>') for r, h in sizes)
-    solids = read_solids(client, load_link(tmp_path, text), -1)
+    solids = read_link_shapes(client, load_link(tmp_path, text))[-1].solids
     found = [(solid.disc_radius, 2 * solid.extent(UP)) for solid in solids]
     np.testing.assert_allclose(found, sizes, rtol=1e-10)
 
