@@ -158,11 +158,7 @@ def test_an_awkward_robot_gets_four_wheels_and_drives_at_r_w(client, tmp_path, b
 
     drive(robot, {f"w{n}": 3.0 for n in range(4)})
     scene.step(60)
-    forward, leftward, yaw_rate = twist(robot) / (3.0 * RADIUS)
-    assert [forward, yaw_rate] == pytest.approx([1, 0], abs=1e-4)
-    # 3.14 really does toe the right wheels out, and the robot runs between its two sides' headings.
-    toe = np.pi - 3.14 if build is mirrored_by_3_14 else 0
-    assert -toe - 1e-4 < leftward < 1e-4
+    assert twist(robot) == pytest.approx([3.0 * RADIUS, 0, 0], abs=1e-4 * 3.0 * RADIUS)
     assert {wheel.state for wheel in wheels} == {"gripping"}
 
 
