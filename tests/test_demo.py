@@ -138,6 +138,6 @@ def test_the_window_shows_the_motion_and_its_camera_follows(tmp_path):
     command = ["xvfb-run", "-a", sys.executable, "-c", WATCH]
     subprocess.run(command, cwd=tmp_path, check=True, timeout=300)
     distance, camera, bicycle = np.loadtxt(tmp_path / "seen.txt")
-    assert distance == pytest.approx(2.1)
+    assert distance == pytest.approx(2.4)
     assert 2.69 < bicycle < 3.2  # 0.3 + 4.8 t, and the last frame may add 0.1 s
     assert abs(camera - bicycle) < 1

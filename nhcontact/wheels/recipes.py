@@ -59,7 +59,25 @@ def recipes(
             for link in _distinct(robot, links)
             for support in _supports_of(robot, found, link, changes)
         ]
+    _refuse_stray_changes(robot, chosen, changes)
 
+    made = []
+    for link, support in chosen:
+        # One coefficient for all the tyres is not meant to make a frictionless caster drag.
+        keeps_own = support.role == "fixed caster" and friction is not None
+        wishes = {"friction": BULLET_FRICTION if keeps_own else friction}
+        wishes |= _changes_to(robot, support, changes)
+        if wishes["friction"] is BULLET_FRICTION:
+            own = robot.links[support.tread.link].friction
+            wishes["friction"] = min(own * floor_friction, _LARGEST_FRICTION)
+        made.append(_recipe(robot, link, support, wishes))
+    # A `center` given for a link with two treads makes them one.
+    return list({repr(recipe): recipe for recipe in made}.values())
+
+
+def _refuse_stray_changes(
+    robot: Robot, chosen: list[tuple[int, Support]], changes: Changes
+) -> None:
     for link in changes:
         if not any(_names(robot, link, support) for _, support in chosen):
             wheels = ", ".join(dict.fromkeys(robot.links[index].name for index, _ in chosen))
@@ -67,20 +85,6 @@ def recipes(
                 f"overrides names {robot.links[link].name!r}, which is not among the wheels "
                 f"({wheels}). To make it one, list it with the others in links=."
             )
-
-    made = []
-    for link, support in chosen:
-        own = min(robot.links[support.tread.link].friction * floor_friction, _LARGEST_FRICTION)
-        # One coefficient for all the tyres is not meant to make a frictionless caster drag.
-        keeps_own = friction is BULLET_FRICTION or (
-            support.role == "fixed caster" and friction is not None
-        )
-        wishes = {"friction": own if keeps_own else friction} | _changes_to(robot, support, changes)
-        if wishes["friction"] is BULLET_FRICTION:
-            wishes["friction"] = own
-        made.append(_recipe(robot, link, support, wishes))
-    # A `center` given for a link with two treads makes them one.
-    return list({repr(recipe): recipe for recipe in made}.values())
 
 
 def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -> Recipe:

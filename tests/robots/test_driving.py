@@ -50,6 +50,26 @@ def test_the_huskys_speed_is_r_w(scene, friction):
     assert planar_pose(husky) - start == pytest.approx([5.0 * HUSKY_RADIUS, 0, 0], abs=8e-5)
 
 
+@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize(
+    ("name", "height", "joints", "radius"),
+    [
+        ("r2d2.urdf", 0.47, (2, 3, 6, 7), 0.035),
+        ("racecar/racecar_differential.urdf", 0, (1, 3, 11, 13), CAR_RADIUS),
+        ("bicycle/bike.urdf", 0.994, (1, 2), 0.564985),
+    ],
+)
+def test_pybullets_other_vehicles_drive_at_r_w(scene, name, height, joints, radius, friction):
+    robot = p.loadURDF(str(DATA / name), (0, 0, height))
+    wheels = scene.add_wheels(robot, friction=friction)
+    for step in range(90):  # gently, as r2d2 is top-heavy, and briefly, as the bike falls over
+        drive(robot, dict.fromkeys(joints, min(step / 60, 1) * 0.2 / radius), force=100)
+        scene.step()
+    ahead = 1 if name == "r2d2.urdf" else 0
+    assert abs(p.getBaseVelocity(robot)[0][ahead]) == pytest.approx(0.2, rel=1e-4)
+    assert {wheel.state for wheel in wheels} == {"gripping"}
+
+
 @pytest.mark.parametrize("rate", [0.5, 2.0, 6.0])
 def test_the_husky_skid_steers_on_the_spot_with_its_wheels_on_command(scene, rate):
     husky = p.loadURDF(str(DATA / "husky/husky.urdf"))

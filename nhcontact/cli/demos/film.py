@@ -49,7 +49,10 @@ def _frames(bullet: BulletClient, performance: Performance, count: int) -> Itera
             performance.advance(FRAME / 3)
             for track, contact in zip(tracks, contacts, strict=True):
                 track.append(contact.point * (np.nan if contact.state == "airborne" else 1))
-        yield shoot(bullet, performance.target, show.distance, show.yaw, show.pitch, tracks)
+        # The floor fades with distance, and a track beyond it would seem to float.
+        far = np.linalg.norm(np.subtract(tracks, performance.target), axis=2) > 1.5 * show.distance
+        near = np.where(far[..., None], np.nan, tracks)
+        yield shoot(bullet, performance.target, show.distance, show.yaw, show.pitch, list(near))
 
 
 def shoot(
@@ -78,9 +81,13 @@ def write(image: Image.Image, text: str, middle: tuple[int, int], size: int) -> 
     ImageDraw.Draw(image).text(middle, text, INK, font, anchor="mm")
 
 
-def save_gif(frames: Sequence[Image.Image], file: IO[bytes], colours: int = 96) -> None:
+def save_gif(frames: Sequence[Image.Image], file: IO[bytes]) -> None:
     """With one palette and no dithering, what stands still is stored only once."""
-    sample = Image.fromarray(np.vstack(frames[:: 1 + len(frames) // 8]))
-    palette = sample.quantize(colours, Image.Quantize.MAXCOVERAGE, kmeans=3)
+    sample = Image.fromarray(np.vstack([np.array(f) for f in frames[:: 1 + len(frames) // 8]]))
+    # One method finds the rare colours of the bodies, and the other the faint greys of the floor.
+    rare = sample.quantize(96, Image.Quantize.MAXCOVERAGE).getpalette() or []
+    common = sample.quantize(24, Image.Quantize.MEDIANCUT).getpalette() or []
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(rare[: 3 * 96] + common[: 3 * 24])
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     first.save(file, "GIF", save_all=True, append_images=rest, duration=1000 * FRAME, loop=0)

@@ -11,7 +11,6 @@ from ...scene import Scene
 from .shows import SHOWS
 
 TIME_STEP = 1 / 240
-_LEASH = 0.08  # The subject may stray this part of the camera's distance before it follows.
 
 
 @contextmanager
@@ -47,7 +46,7 @@ class Performance:
             self.time += TIME_STEP
         # The camera closes in harder the further behind it is, so small sways leave it still.
         lag = (self._subject() - self.target) * (1, 1, 0)
-        pull = (np.linalg.norm(lag) / (_LEASH * self.show.distance)) ** 3 * seconds
+        pull = (np.linalg.norm(lag) / (self.show.leash * self.show.distance)) ** 3 * seconds
         self.target = self.target + lag * pull / (1 + pull)
 
     def _subject(self) -> np.ndarray:

@@ -19,7 +19,7 @@ from ...scene import Scene
 class Show:
     """A body to follow for `seconds`, from `distance` metres at `yaw` and `pitch` degrees.
 
-    `control(t)` is called before each step.
+    It may stray by about `leash` times that distance. `control(t)` is called before each step.
     """
 
     body: int
@@ -27,6 +27,7 @@ class Show:
     distance: float
     yaw: float = 30.0
     pitch: float = -28.0
+    leash: float = 0.08
     control: Callable[[float], object] = lambda time: None
 
 
@@ -51,7 +52,7 @@ def coin(bullet: BulletClient, scene: Scene) -> Show:
     spin = 20 * axle + 5.5 * upward + (3, 0, 0)  # Without the last, it would draw a circle.
     bullet.resetBaseVelocity(body, np.cross(spin, radius * upward), spin)
     scene.add(Disc(body, radius=radius, axis=(0, 0, 1)))
-    return Show(body, seconds=6, distance=0.42, yaw=0)
+    return Show(body, seconds=6, distance=0.46, yaw=0, leash=0.22)
 
 
 def rattleback(bullet: BulletClient, scene: Scene) -> Show:
@@ -75,7 +76,7 @@ def bicycle(bullet: BulletClient, scene: Scene) -> Show:
         if 0.5 < time < 0.7:
             bullet.applyExternalForce(body, -1, (0, 350, 0), (0, 0, 0), p.LINK_FRAME)
 
-    return Show(body, seconds=7, distance=4.2, yaw=105, pitch=-17, control=shove)
+    return Show(body, seconds=7, distance=4.8, yaw=105, pitch=-17, control=shove)
 
 
 def snake(bullet: BulletClient, scene: Scene) -> Show:
