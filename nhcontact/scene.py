@@ -59,35 +59,39 @@ class Scene:
 
     def step(self, steps: int = 1) -> None:
         """Advance all of pybullet's world by `steps` of its time step."""
-        for _ in range(
-            steps if type(steps) is int and steps > 0 else arguments.integer("steps", steps, 0)
-        ):
-            settings = self._follow_world()
-            islands, time = self._roster.islands, self._time
-            if not self._roster.checked:
-                self._roster.warn_of_neglected_bodies()
+        if type(steps) is not int or steps < 0:
+            steps = arguments.integer("steps", steps, 0)
+        settings = self._catch_up()
+        if steps and not self._roster.checked:
+            self._roster.warn_of_neglected_bodies()
+        for _ in range(steps):
+            self._step(settings)
 
-            # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
-            for island in [island for island in islands if island.adopt(commands.PREPARE, time)]:
-                island.write_state()
-            try:
-                # 2. Mirror the contacts inside Bullet.
-                for island in islands:
-                    island.mirrors.install()
-                # 3. Let Bullet step, and read what came of it.
-                self._client.step(settings, self._roster.sweeps)
-                for island in islands:
-                    island.read_outcome()
-            finally:
-                for island in islands:
-                    island.mirrors.remove()
+    def _step(self, settings: Settings) -> None:
+        islands, time = self._roster.islands, self._time
 
-            # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
-            self._time = time + settings.time_step
-            _finish_all(islands, time)
-            self._lock_watch.after_step(islands)
-            if self._drawing.is_on:
-                self._redraw()
+        # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
+        self._follow_grounds(settings)
+        for island in [island for island in islands if island.adopt(commands.PREPARE, time)]:
+            island.write_state()
+        try:
+            # 2. Mirror the contacts inside Bullet.
+            for island in islands:
+                island.mirrors.install()
+            # 3. Let Bullet step, and read what came of it.
+            self._client.step(settings, self._roster.sweeps)
+            for island in islands:
+                island.read_outcome()
+        finally:
+            for island in islands:
+                island.mirrors.remove()
+
+        # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
+        self._time = time + settings.time_step
+        _finish_all(islands, time)
+        self._lock_watch.after_step(islands)
+        if self._drawing.is_on:
+            self._redraw()
 
     @overload
     def add(self, contact: C, /) -> C: ...
@@ -237,13 +241,14 @@ class Scene:
             roster.catch_up(self._time)
         return settings
 
-    def _follow_world(self) -> Settings:
-        """Notice what the user changed through pybullet since the last step."""
-        settings = self._catch_up()
+    def _follow_grounds(self, settings: Settings) -> None:
         anchors = {body.id: body.read_anchor() for body in self._roster.anchored}
         for island in self._roster.islands:
             island.follow(settings, anchors, self._time)
-        return settings
+
+    def _follow_world(self) -> None:
+        """Notice what the user changed through pybullet since the last step."""
+        self._follow_grounds(self._catch_up())
 
     def _present_islands(self, contact: Contact | None = None) -> list[Island]:
         """The islands, or the one with a contact, brought to pybullet's present state."""

@@ -15,7 +15,7 @@ from .linalg import inner
 from .rank import REDUNDANCY
 from .solve import slip_speed
 
-CREEP = 0.3 * REDUNDANCY
+CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3.14
 
 
 @kernel

@@ -126,7 +126,7 @@ class LockWatch:
                     "friction=None never slips. Give the contacts friction, as add_wheels does by "
                     "default. If a wheel is meant to idle, switch off its motor with force=0.",
                     NhcontactWarning,
-                    stacklevel=3,
+                    stacklevel=4,
                 )
 
 
