@@ -83,10 +83,12 @@ class Course:
         self.scene = None if wheels == "stock" else nh.Scene(world.bullet)
         self.step = self.scene.step if self.scene else bare_step(world)
 
+    def load(self, robots: int) -> None:
+        self.robots = [self._load(LANE * (lane - robots // 2)) for lane in range(robots)]
+
     def start(self, robots: int = 1) -> None:
         """Load robots and bring them up to speed."""
-        for lane in range(robots):
-            self.robots.append(self._load(LANE * (lane - robots // 2)))
+        self.load(robots)
         for _ in range(SETTLING_TURN if self.drive.yaw_rate else SETTLING_STRAIGHT):
             self.step()
 

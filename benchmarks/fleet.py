@@ -29,7 +29,7 @@ def measure(quick: bool) -> list[Row]:
             fleet = stack.enter_context(course(DRIVE, kind))
             fleet.start(size)
             timers[kind, size] = partial(fleet.time_step, max(10, 240 // size))
-        times = best_times(timers, rounds=2 if quick else 12)
+        times = best_times(timers, rounds=2 if quick else 8)
     memory = {fleet: memory_in_new_process(*fleet) for fleet in fleets}
     return _growth("`scene.step()`", times, sizes, "s") + _growth("Memory", memory, sizes, "B")
 
@@ -42,15 +42,20 @@ def memory_in_new_process(wheels: Wheels, size: int) -> float:
 def _memory(wheels: Wheels, size: int) -> float:
     """The resident bytes that the robots add to a world that has only its floor."""
     process = psutil.Process()
-    # The first world pays for the solver. It stays, or its memory would be reused.
-    with course(DRIVE, wheels) as first, course(DRIVE, wheels) as fleet:
-        first.start()
-        fleet.step()
+    with ExitStack() as stack:
+        # The first world pays for the solver. It stays, or its memory would be reused.
+        stack.enter_context(course(DRIVE, wheels)).start()
+        # One robot fits into the heap's slack, so small fleets are averaged over several worlds.
+        fleets = [stack.enter_context(course(DRIVE, wheels)) for _ in range(max(1, 20 // size))]
+        for fleet in fleets:
+            fleet.step()
         gc.collect()
         before = process.memory_info().rss
-        fleet.start(size)
-        fleet.time_step(10)
-        return float(process.memory_info().rss - before)
+        for fleet in fleets:
+            fleet.load(size)
+            for _ in range(10):
+                fleet.step()
+        return float(process.memory_info().rss - before) / len(fleets)
 
 
 def _growth(what: str, costs: Costs, sizes: tuple[int, ...], unit: str) -> list[Row]:

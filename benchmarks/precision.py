@@ -28,14 +28,15 @@ def draw(path: Path, quick: bool) -> None:
     from .tools import exudyn, mujoco
 
     # substeps=1, or ours would split the long steps. Beyond 1920 Hz only rounding is left.
+    # Below 240 Hz stock pybullet ends more than a metre off.
     curves = [
-        Curve("stock pybullet, 6 mm thick", "0.4", "--", stock.roll, RATES[2:]),
+        Curve("stock pybullet, 6 mm thick", "0.4", "--", stock.roll, RATES[4:]),
         Curve(
             "stock pybullet, 1 mm thick",
             "0.4",
             "-",
             partial(stock.roll, thickness=stock.THIN),
-            RATES[2:],
+            RATES[4:],
         ),
         Curve("MuJoCo, fast", "#cc79a7", "--", partial(mujoco.roll, tuning=mujoco.FAST), RATES[1:]),
         Curve("MuJoCo, accurate", "#cc79a7", "-", mujoco.roll, RATES[1:]),
@@ -51,7 +52,7 @@ def draw(path: Path, quick: bool) -> None:
         for rate in curve.rates
         if rate <= 2 * USUAL_RATE or not quick
     }
-    _plot(curves, best_runs(rolls, rounds=1 if quick else 5)).savefig(path, dpi=130)
+    _plot(curves, best_runs(rolls, rounds=1 if quick else 4)).savefig(path, dpi=130)
 
 
 def _plot(curves: list[Curve], runs: dict[tuple[str, int], Run]) -> Figure:

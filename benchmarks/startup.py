@@ -50,7 +50,7 @@ def first_step(variables: dict[str, str], compiles: bool | None = None) -> float
     require_near("The first step's length", float(done.stdout.split()[-1]), 2.4 / 240, 1e-9)
     if compiles is not None and compiles != ("compiling" in done.stderr):
         raise WrongResult(
-            "The cold start did not compile." if compiles else "The cache was missed."
+            "The cold start did not compile." if compiles else "A warm start compiled again."
         )
     return seconds
 

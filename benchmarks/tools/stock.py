@@ -10,7 +10,7 @@ from nhcontact_validation.world import GRAVITY, BulletWorld, StockWorld
 from ..circling import DURATION, Run, error_of, launch_disc
 from ..timing import stopwatch
 
-# A thin disc converges. A thick one does not, but at 240 Hz its error partly cancels the step's.
+# A thin disc is better at fine steps. At 240 Hz a thick one's error partly cancels the step's.
 THIN, THICK = 0.001, 0.006
 
 
