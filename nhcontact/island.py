@@ -1,6 +1,9 @@
 """One system of bodies that contacts tie together, kept in step with pybullet."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from struct import Struct
 
 import numpy as np
 
@@ -57,7 +60,8 @@ class Island:
         space.work["substeps"] = substeps
         self.mirrors = Mirrors(client, space)
         self.sweeps = sweeps_needed(space)
-        self._seen, self._stepped = space.arrays["seen"], space.arrays["stepped"]
+        self._seen = space.arrays["seen"]
+        self._put_seen, self._put_stepped = _filler(self._seen), _filler(space.arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
         self._solved_for: object = None
 
@@ -110,7 +114,7 @@ class Island:
     def adopt(self, command: int, time: float) -> bool:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
-        self._seen[:] = q + v
+        self._put_seen(*q, *v)
         return self.space.run(command, time, self._settings.time_step)
 
     def read_outcome(self) -> None:
@@ -119,7 +123,7 @@ class Island:
         for body in self.movers:
             body.read_outcome(v, rest)
         self.mirrors.read_forces(rest)
-        self._stepped[:] = v + rest
+        self._put_stepped(*v, *rest)
 
     def finish(self, time: float) -> None:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
@@ -174,3 +178,8 @@ class Island:
         if contact in customs:
             return space.read_custom(customs.index(contact), self._rows)
         return combine_readings(space.arrays["readings"][self.touches[contact]])
+
+
+def _filler(array: np.ndarray) -> Callable[..., None]:
+    """Make a function that fills the array from its arguments, faster than numpy would."""
+    return partial(Struct(f"{len(array)}d").pack_into, array.data, 0)

@@ -96,7 +96,9 @@ class Client:
 
     def holds_only(self, marked: list[int]) -> bool:
         """Whether no body was loaded, removed or replaced since these were all marked."""
-        return p.getNumBodies(self.id) == len(marked) and all(map(self.is_marked, marked))
+        client, key = self.id, self._key
+        entries = [p.getUserDataId(body, key, -1, -1, client) for body in marked]
+        return p.getNumBodies(client) == len(marked) and -1 not in entries
 
     def is_driven_by_another_scene(self, body: int) -> bool:
         entries = (

@@ -1,5 +1,7 @@
 """A pybullet body that a scene follows: its model, and its state on the way in and out."""
 
+from itertools import islice
+
 import numpy as np
 import pybullet as p
 
@@ -94,9 +96,12 @@ class TrackedBody:
             p.resetBaseVelocity(body, v[:3], v[3:6], client)
             i, j = 7, 6
         if self._joints:
-            positions, velocities = [], []
-            for nq, nv in self._sizes:
-                positions.append(q[i : i + nq])
-                velocities.append(v[j : j + nv])
-                i, j = i + nq, j + nv
+            positions, velocities = self._by_joint(q[i:], 0), self._by_joint(v[j:], 1)
             p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
+
+    def _by_joint(self, values: list[float], kind: int) -> list[tuple[float, ...]]:
+        """Group the joints' positions (kind 0) or velocities (kind 1)."""
+        if not self._spherical:
+            return list(zip(values))
+        rest = iter(values)
+        return [tuple(islice(rest, sizes[kind])) for sizes in self._sizes]

@@ -52,7 +52,7 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
                 response[count] += give
                 unknown.free -= give * row.force
             unknown.factor = row.stiction if row.redundant or slip_speed(w, row) < STUCK else 1.0
-        unknown.diagonal = max(response[count], 1e-12 / w.total_mass)
+        row.response = unknown.diagonal = max(response[count], 1e-12 / w.total_mass)
         count += 1
     w.unknown_count = count
 

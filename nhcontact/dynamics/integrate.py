@@ -23,9 +23,9 @@ from .modes import (
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
-from .regrip import grip_holds, keep_gripping, try_gripping
 from .rows import evaluate
 from .solve import accelerate, factor_rows, share_load
+from .trials import keep_modes, trial_holds, try_gripping
 from .vectors import norm
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
@@ -86,19 +86,20 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
-    keeping = switching and keep_gripping(w, h)
+    keeping = switching and keep_modes(w, h)
     choosing, trying = switching and not keeping, False
     while True:
         if choosing:
             choose_modes(w, h)
-            trying = try_gripping(w, h)
+            trying, w.factored = try_gripping(w, h), False
         choose_basis(w)
-        factor_rows(w)
+        if not w.factored:
+            factor_rows(w)
         accelerate(w)
         if switching:
             share_load(w)
             accelerate(w)
-        if not (keeping or trying) or grip_holds(w, h if keeping else 0.0):
+        if not (keeping or trying) or trial_holds(w, h if keeping else 0.0):
             break
         choosing, keeping, trying = keeping, False, False
     return h if switching else _substep_length(w, span, remaining)

@@ -141,6 +141,8 @@ class Row:
     force: float
     planned_mode: int  # what to go back to if a trial of gripping fails
     planned_force: float
+    miss: float  # SLIDING: how far its force is from what its load asks for
+    response: float  # its acceleration per unit of its own force, at the last cone problem
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
     # A SERVO holds a joint on the line speed + ramp * Work.elapsed.
@@ -266,6 +268,7 @@ class Work:
     basis: Span[int]  # the independent HELD rows, holonomic ones first, then the SOFT rows
     rank: int
     holonomic_rank: int
+    factored: bool  # `gram` and the rest belong to this evaluation and this basis
     unknowns: Span[Unknown]
     unknown_count: int
     by_dof: Span[float]  # scratch

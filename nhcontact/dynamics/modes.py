@@ -19,7 +19,7 @@ from .layout import (
 )
 from .linalg import add_scaled, clear, inner, unwhiten
 from .rows import fill_touch, is_dormant
-from .solve import compliance, slip_speed
+from .solve import compliance, slides_smoothly
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
 SLACK = 1e-3
@@ -38,6 +38,7 @@ def check_poses(w: Work) -> None:
         touch.defined = touch.least_sine <= sine <= touch.most_sine
         if renew_tangent(w, touch) or (dormant and touch.defined):
             fill_touch(w, touch)
+            w.factored = False
         if not touch.defined and w.rows[touch.first_row].ideal and w.status == 0:
             w.status, w.culprit = SINGULAR_POSE, touch.index
 
@@ -117,7 +118,9 @@ def choose_modes(w: Work, h: float) -> None:
         elif row.normal >= 0 and w.rows[row.normal].mode == OFF:
             row.mode, row.force = OFF, 0.0
         elif limited:
-            row.mode = SLIDING if _slides_smoothly(w, k, h) else PUSHING
+            change = h * w.unknowns[k].penalty * w.unknowns[k].excess + row.slip
+            is_dry = row.kind != SERVO and row.stiffness == 0.0
+            row.mode = SLIDING if is_dry and slides_smoothly(w, row, change, h) else PUSHING
         elif row.stiffness > 0.0:
             line = w.whitened[row.index]
             own_time = compliance(w, row) / (soft_count * inner(line, line, len(line)))
@@ -137,19 +140,6 @@ def _break_away(w: Work, h: float) -> bool:
         if w.unknowns[k].factor > 1.0 and h * response(w, k) > STUCK:
             w.unknowns[k].factor, broken = 1.0, True
     return broken
-
-
-@kernel
-def _slides_smoothly(w: Work, k: int, h: float) -> bool:
-    """Whether the slip keeps clear of zero, where the direction of friction is stiff."""
-    unknown = w.unknowns[k]
-    row = w.rows[unknown.row]
-    if row.kind == SERVO or row.stiffness > 0.0:
-        return False
-    speed = slip_speed(w, row)
-    change = abs(h * unknown.penalty * unknown.excess + row.slip)
-    turning = h * row.forward * w.rows[row.normal].force * unknown.diagonal
-    return change < 0.3 * speed and (row.partner < 0 or turning < speed)
 
 
 @kernel

@@ -165,7 +165,7 @@ def assemble(w: Work) -> None:
             break
         close_gaps(w)
 
-    w.assembling, slipping = False, False
+    w.assembling, w.factored, slipping = False, False, False
     for row in w.rows:
         if row.ideal and row.kind == NORMAL and w.status == 0:
             touch = w.touches[row.touch]

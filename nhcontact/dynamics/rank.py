@@ -28,13 +28,14 @@ def choose_basis(w: Work) -> None:
         if row.redundant:
             remainder[row.index] = _fill_direction(w, row)
 
-    w.rank = 0
+    w.rank, former_rank = 0, w.rank
     for rank_class in range(FRICTION + 1):
         while True:
             i = _next_pivot(w, rank_class)
             if i < 0:
                 break
             w.rows[i].redundant = False
+            w.factored &= w.basis[w.rank] == i
             w.basis[w.rank] = i
             w.rank += 1
             pivot = w.directions[i]
@@ -52,6 +53,7 @@ def choose_basis(w: Work) -> None:
         if row.mode == SOFT:
             w.basis[w.rank] = row.index
             w.rank += 1
+    w.factored &= w.rank == former_rank
 
 
 @kernel

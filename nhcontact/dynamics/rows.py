@@ -13,6 +13,7 @@ from .vectors import Vec, cross, dot, norm, reject, times
 @kernel
 def evaluate(w: Work) -> None:
     """Fill in everything that depends on the time, q and v."""
+    w.factored = False
     move_frames(w)
     fill_mass_and_forces(w)
     for touch in w.touches:

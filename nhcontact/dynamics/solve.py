@@ -73,6 +73,7 @@ def factor_rows(w: Work) -> None:
         if row.mode == SOFT:
             w.gram[i][i] += compliance(w, row) / row.target
     cholesky(w.gram, w.rank)
+    w.factored = True
 
 
 @kernel
@@ -89,12 +90,32 @@ def free_force(w: Work, force: Span[float]) -> None:
 
 @kernel
 def accelerate(w: Work) -> None:
-    """Needs `factor_rows`. Sliding friction depends on the loads, so it is iterated."""
-    _update_friction(w)
-    for _ in range(FRICTION_PASSES):
+    """Needs `factor_rows`. Sliding friction depends on the loads, so it is iterated.
+
+    Plain iteration diverges if friction unloads its own contact strongly. Aitken's relaxation does
+    not.
+    """
+    for row in w.rows:
+        if row.mode == SLIDING:
+            row.force = _sliding_force(w, row)
+    relaxation = 1.0
+    for count in range(FRICTION_PASSES):
         _solve_basis(w)
-        if _update_friction(w) < 1e-12:
+        worst, size, overlap, square = 0.0, 0.0, 0.0, 1e-300
+        for row in w.rows:
+            if row.mode == SLIDING:
+                miss = _sliding_force(w, row) - row.force
+                worst, size = max(worst, abs(miss)), max(size, abs(row.force))
+                overlap += row.miss * (row.miss - miss)
+                square += (row.miss - miss) ** 2
+                row.miss = miss
+        if not worst > 1e-12 * size:
             break
+        if count > 0:
+            relaxation = min(max(relaxation * overlap / square, 0.05), 4.0)
+        for row in w.rows:
+            if row.mode == SLIDING:
+                row.force += relaxation * row.miss
 
 
 @kernel
@@ -127,17 +148,18 @@ def slip_speed(w: Work, row: Row) -> float:
 
 
 @kernel
-def _update_friction(w: Work) -> float:
-    """Set each SLIDING row's force against its slip, and return the relative change."""
-    change, size = 0.0, 1e-300
-    for row in w.rows:
-        if row.mode == SLIDING:
-            coefficient = row.forward if row.slip > 0.0 else row.backward
-            limit = coefficient * max(w.rows[row.normal].force, 0.0)
-            force = -limit * row.slip / max(slip_speed(w, row), 1e-300)
-            change, size = max(change, abs(force - row.force)), max(size, limit)
-            row.force = force
-    return change / size
+def _sliding_force(w: Work, row: Row) -> float:
+    coefficient = row.forward if row.slip > 0.0 else row.backward
+    limit = coefficient * max(w.rows[row.normal].force, 0.0)
+    return -limit * row.slip / max(slip_speed(w, row), 1e-300)
+
+
+@kernel
+def slides_smoothly(w: Work, row: Row, change: float, h: float) -> bool:
+    """Whether a slip that changes by so much keeps clear of zero, where friction is stiff."""
+    speed = slip_speed(w, row)
+    turning = h * row.forward * w.rows[row.normal].force * row.response
+    return abs(change) < 0.3 * speed and (row.partner < 0 or turning < speed)
 
 
 @kernel

@@ -114,7 +114,7 @@ class LockWatch:
         self._countdown = _STEPS_BETWEEN_LOOKS
         for island in islands:
             sightings = self._sightings.get(island, 0)
-            if sightings == _LOOKS:
+            if sightings == _LOOKS or not any(body.model.joints for body in island.movers):
                 continue
             locked = _locked_dofs(island.space)
             self._sightings[island] = sightings + 1 if locked else 0

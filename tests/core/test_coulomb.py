@@ -3,6 +3,7 @@
 import numpy as np
 import pybullet as p
 import pytest
+from scipy.spatial.transform import Rotation
 from worlds import DT, G, diff_drive, load, position, rigid_body, rotation, spin, velocity
 
 import nhcontact as nh
@@ -195,3 +196,18 @@ def test_a_strong_motor_spins_its_wheel_at_the_command_while_friction_limits_the
     scene.step(240)
     assert left.state == "gripping"
     assert velocity(robot)[0] == pytest.approx(2, rel=1e-6)
+
+
+@pytest.mark.parametrize("friction", [0.5, 2.0, 5.0])
+def test_a_rod_that_drags_its_tip_unloads_it(client, friction):
+    half, angle = 0.5, 0.9
+    lean = Rotation.from_rotvec((0, -angle, 0))
+    rod = rigid_body(1, (1e-3, half**2 / 3, half**2 / 3), (0, 0, half * np.sin(angle)), lean)
+    p.resetBaseVelocity(rod, (8, 0, 0), (0, 0, 0))
+    scene = nh.Scene()
+    tip = scene.add(nh.Ball(rod, radius=0, center=(-half, 0, 0), friction=friction))
+    for _ in range(10):
+        scene.step(4)
+        c, _, s = rotation(rod).apply((1, 0, 0))
+        load = (G - half * spin(rod)[1] ** 2 * s) / (1 + 3 * c * (c + friction * s))
+        assert tip.force == pytest.approx((-friction * load, 0, load), abs=1e-9)

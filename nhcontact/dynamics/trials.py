@@ -1,9 +1,8 @@
-"""Trials of gripping, which stand if the forces that they need fit within the limits.
+"""Trials of modes, which stand if the forces that they need fit within the limits.
 
-While everything grips, a trial spares the cone problem. It also lets redundant touches that only
-creep grip again. Rigid wheels whose speeds disagree by a millionth would scrub against each other
-at the full friction force for ever, so rows that slide slower than a redundant row may are tried as
-HELD.
+Trying the last sub-step's modes again spares most cone problems. Trying rows that only creep as
+HELD lets redundant touches grip again: rigid wheels whose speeds disagree by a millionth would
+otherwise scrub against each other at the full friction force for ever.
 """
 
 import math
@@ -13,22 +12,22 @@ from .cone import STUCK, response
 from .layout import HELD, NORMAL, OFF, SERVO, SLIDING, Row, Work
 from .linalg import inner
 from .rank import REDUNDANCY
-from .solve import slip_speed
+from .solve import slides_smoothly, slip_speed
 
 CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3.14
 
 
 @kernel
-def keep_gripping(w: Work, h: float) -> bool:
-    """If no touch slips, try all rows as HELD again, and return True."""
+def keep_modes(w: Work, h: float) -> bool:
+    """If each touch either grips or slides smoothly, try it so again, and return True."""
     for row in w.rows:
-        if row.mode == OFF or row.ideal or row.kind == SERVO:
+        if row.mode in (OFF, SLIDING) or row.ideal or row.kind == SERVO:
             continue
         if row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
             return False
     for row in w.rows:
         row.planned_mode, row.planned_force = row.mode, row.force
-        if row.mode != OFF and not row.ideal:
+        if row.mode not in (OFF, SLIDING) and not row.ideal:
             row.mode, row.target = HELD, -row.slip / h
     return True
 
@@ -48,27 +47,33 @@ def try_gripping(w: Work, h: float) -> bool:
         row.planned_mode, row.planned_force = row.mode, row.force
     for k in range(w.unknown_count):
         row = w.rows[w.unknowns[k].row]
-        if row.mode >= SLIDING and row.kind != SERVO and row.stiffness == 0.0:
-            slip = max(slip_speed(w, row), h * response(w, k))
-            if slip < CREEP * w.touches[row.touch].speed:
-                row.mode, row.target, found = HELD, -row.slip / h, True
+        is_dry = row.kind != SERVO and row.stiffness == 0.0
+        if row.mode >= SLIDING and is_dry and _creeps(w, row, h * response(w, k)):
+            row.mode, row.target, found = HELD, -row.slip / h, True
     return found
 
 
 @kernel
-def grip_holds(w: Work, h: float) -> bool:
+def _creeps(w: Work, row: Row, final_slip: float) -> bool:
+    return max(slip_speed(w, row), final_slip) < CREEP * w.touches[row.touch].speed
+
+
+@kernel
+def trial_holds(w: Work, h: float) -> bool:
     """Judge the solved trial, and go back to the plan if it failed.
 
-    With h > 0, no cone problem has vouched for the redundant rows, so look at their slip after h
-    too.
+    With h > 0, no cone problem has vouched for the slips, so look at where they are after h too.
     """
     holds = True
     for row in w.rows:
         if row.mode == HELD and not row.ideal:
             holds &= _is_within_limit(w, row)
-            if row.redundant and h > 0.0:
-                rate = row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
-                holds &= abs(row.slip + h * rate) <= _allowance(w, row)
+        if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
+            change = h * (row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v)))
+            if row.mode == SLIDING:
+                holds &= slides_smoothly(w, row, change, h) and not _creeps(w, row, 0.0)
+            else:
+                holds &= abs(row.slip + change) <= _allowance(w, row)
     if not holds:
         for row in w.rows:
             row.mode, row.force = row.planned_mode, row.planned_force
