@@ -73,7 +73,8 @@ def urdf_text(links: Sequence[Link]) -> str:
     """Return the URDF of a body. Its moments of inertia are placeholders for `World.build`."""
     parts = [_link(link) for link in links]
     parts += [_joint(link, link.parent or links[i].name) for i, link in enumerate(links[1:])]
-    return f'<robot name="{links[0].name}">{"".join(parts)}</robot>'
+    # pybullet breaks a line of more than 8 kB, wherever that falls.
+    return "\n".join([f'<robot name="{links[0].name}">', *parts, "</robot>"])
 
 
 def _link(link: Link) -> str:

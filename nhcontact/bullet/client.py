@@ -59,11 +59,11 @@ class Client:
         """Take Bullet's step, with up to `sweeps` passes of its solver over the joints' rows."""
         inner = -(-sweeps // max(settings.iterations, 1))
         if inner <= settings.inner_iterations:
-            p.stepSimulation(self.id)
+            p.stepSimulation(physicsClientId=self.id)
             return
         p.setPhysicsEngineParameter(numNonContactInnerIterations=inner, physicsClientId=self.id)
         try:
-            p.stepSimulation(self.id)
+            p.stepSimulation(physicsClientId=self.id)
         finally:
             p.setPhysicsEngineParameter(
                 numNonContactInnerIterations=settings.inner_iterations, physicsClientId=self.id
