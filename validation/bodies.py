@@ -74,7 +74,7 @@ def urdf_text(links: Sequence[Link]) -> str:
     parts = [_link(link) for link in links]
     parts += [_joint(link, link.parent or links[i].name) for i, link in enumerate(links[1:])]
     # pybullet breaks a line of more than 8 kB, wherever that falls.
-    return "\n".join([f'<robot name="{links[0].name}">', *parts, "</robot>"])
+    return f'<robot name="{links[0].name}">{"".join(parts)}</robot>'.replace("><", ">\n<")
 
 
 def _link(link: Link) -> str:
