@@ -18,6 +18,7 @@ from .modes import (
     collide,
     is_landing,
     time_to_landing,
+    time_to_stop,
     wake_rows,
 )
 from .project import check_conflict, project
@@ -34,6 +35,7 @@ LARGEST_TURN = 0.5
 # The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
 # acceleration is far below FAINT, in m/s^2, goes unheeded.
 AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
+FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
 SHORTEST_SUBSTEP = 1e-9  # of the span
 MOST_SUBSTEPS = 1_000_000
 
@@ -68,7 +70,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
         taken += 1
         if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
             w.status = DIVERGED
-        elif _take_substep(w, h, automatic and h > span / 256.0):
+        elif _take_substep(w, h, automatic):
             remaining -= h
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
@@ -86,6 +88,7 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
+        h = time_to_stop(w, h)
     keeping = switching and keep_modes(w, h)
     choosing, trying = switching and not keeping, False
     while True:
@@ -135,7 +138,7 @@ def _turn_rate(w: Work) -> float:
 
 
 @stage
-def _take_substep(w: Work, h: float, listening: bool) -> bool:
+def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     """One RK4 step and its projection. Return False if it proved too long, and was undone."""
     n, nq, time, elapsed, work = len(w.v), len(w.q), w.time, w.elapsed, w.work
     q, v, rates, acceleration = w.q, w.v, w.by_coordinate, w.acceleration
@@ -148,7 +151,7 @@ def _take_substep(w: Work, h: float, listening: bool) -> bool:
             accelerate(w)
         if k == 1:
             copy(w.midway, acceleration, n)
-        elif k == 2 and listening and not _resolves_vibration(w, h, first_size):
+        elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
             accepted = False
             break
         coordinate_rates(w, v, rates)
@@ -193,12 +196,13 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     """
     for row in w.rows:
         if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
+            w.trial_step = math.inf
             return True
     size = max(first_size, _largest(w, w.acceleration)) + FAINT
     add_scaled(w.midway, -1.0, w.acceleration, len(w.v))
     longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
-    w.trial_step = min(max(0.8 * longest, 0.05 * h), 2.0 * max(w.trial_step, h))
-    return not longest < h
+    w.trial_step = min(max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(w.trial_step, h))
+    return not (longest < h and h > 2.0 * FINEST_STEP)
 
 
 @stage

@@ -1,4 +1,4 @@
-"""Which rows grip, slide or lift during the next sub-step; impacts; the time of a landing."""
+"""Which rows grip, slide or lift during the next sub-step; impacts; when the next switch comes."""
 
 import math
 
@@ -19,12 +19,14 @@ from .layout import (
 )
 from .linalg import add_scaled, clear, inner, unwhiten
 from .rows import fill_touch, is_dormant
-from .solve import compliance, slides_smoothly
+from .solve import compliance, is_dry, slides_smoothly, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
 SLACK = 1e-3
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
+# A stop within this part of a sub-step counts as at its start.
+IMMINENT = 0.01
 
 
 @kernel
@@ -119,8 +121,7 @@ def choose_modes(w: Work, h: float) -> None:
             row.mode, row.force = OFF, 0.0
         elif limited:
             change = h * w.unknowns[k].penalty * w.unknowns[k].excess + row.slip
-            is_dry = row.kind != SERVO and row.stiffness == 0.0
-            row.mode = SLIDING if is_dry and slides_smoothly(w, row, change, h) else PUSHING
+            row.mode = SLIDING if is_dry(row) and slides_smoothly(w, row, change, h) else PUSHING
         elif row.stiffness > 0.0:
             line = w.whitened[row.index]
             own_time = compliance(w, row) / (soft_count * inner(line, line, len(line)))
@@ -149,8 +150,24 @@ def time_to_landing(w: Work) -> float:
     for row in w.rows:
         if row.kind == NORMAL and row.mode == OFF and w.touches[row.touch].defined:
             gap = w.touches[row.touch].gap
-            acceleration = row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
+            acceleration = slip_rate(w, row)
             square = row.slip * row.slip - 2.0 * acceleration * gap
             if gap > 0.0 and square > 0.0 and math.sqrt(square) > row.slip:
                 soonest = min(soonest, 2.0 * gap / (math.sqrt(square) - row.slip))
+    return soonest
+
+
+@kernel
+def time_to_stop(w: Work, h: float) -> float:
+    """Shorten h to where a slip runs out by the last acceleration, because friction jumps there."""
+    soonest = h
+    for row in w.rows:
+        if row.mode >= SLIDING and is_dry(row):
+            square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
+            if row.partner >= 0:
+                other = w.rows[row.partner]
+                square += other.slip * other.slip
+                closing -= other.slip * slip_rate(w, other)
+            if square > STUCK * STUCK and square > IMMINENT * h * closing > 0.0:
+                soonest = min(soonest, square / closing)
     return soonest

@@ -142,6 +142,17 @@ def _solve_basis(w: Work) -> None:
 
 
 @kernel
+def is_dry(row: Row) -> bool:
+    """Of a row at its limit: whether that is Coulomb friction."""
+    return row.kind != SERVO and row.stiffness == 0.0
+
+
+@kernel
+def slip_rate(w: Work, row: Row) -> float:
+    return row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
+
+
+@kernel
 def slip_speed(w: Work, row: Row) -> float:
     other = w.rows[row.partner].slip if row.partner >= 0 else 0.0
     return math.sqrt(row.slip * row.slip + other * other)

@@ -10,9 +10,8 @@ import math
 from .compiler import kernel
 from .cone import STUCK, response
 from .layout import HELD, NORMAL, OFF, SERVO, SLIDING, Row, Work
-from .linalg import inner
 from .rank import REDUNDANCY
-from .solve import slides_smoothly, slip_speed
+from .solve import is_dry, slides_smoothly, slip_rate, slip_speed
 
 CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3.14
 
@@ -47,8 +46,7 @@ def try_gripping(w: Work, h: float) -> bool:
         row.planned_mode, row.planned_force = row.mode, row.force
     for k in range(w.unknown_count):
         row = w.rows[w.unknowns[k].row]
-        is_dry = row.kind != SERVO and row.stiffness == 0.0
-        if row.mode >= SLIDING and is_dry and _creeps(w, row, h * response(w, k)):
+        if row.mode >= SLIDING and is_dry(row) and _creeps(w, row, h * response(w, k)):
             row.mode, row.target, found = HELD, -row.slip / h, True
     return found
 
@@ -69,7 +67,7 @@ def trial_holds(w: Work, h: float) -> bool:
         if row.mode == HELD and not row.ideal:
             holds &= _is_within_limit(w, row)
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
-            change = h * (row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v)))
+            change = h * slip_rate(w, row)
             if row.mode == SLIDING:
                 holds &= slides_smoothly(w, row, change, h) and not _creeps(w, row, 0.0)
             else:
