@@ -7,6 +7,7 @@ are constant in a steady turn. Leading axes of y and u are batches.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -291,8 +292,18 @@ class Chart:
         y[joints] = senses * (q[self._joint_coordinates] - self._mixing[joints] @ y)
         return np.concatenate([y, np.linalg.solve(self.motions(y), v)])
 
+    def agrees(self, other: Chart, names: Collection[str], q: Array, v: Array) -> bool:
+        """Whether some names mean the same in both charts, at an irregular state near this one."""
+        x = self.measure(q, v) + 0.1 * np.sin(np.arange(1.0, 2 * self.size + 1) ** 2)
+        ours, theirs = (
+            chart.measure(*self.state(x))[[chart.names.index(name) for name in names]]
+            for chart in (self, other)
+        )
+        return np.allclose(ours, theirs)
+
     def clearance(self, y: Array, length: float) -> float:
         """How far y is from where the chart is singular, from 0 to 1."""
         roles = np.array(self.roles[: self.size])
         radii = y[roles == "radius"] / length
-        return float(min([1.0, *np.cos(y[roles == "lean"]), *radii]))
+        leans = np.minimum(np.abs(y[roles == "lean"]), np.pi)
+        return float(min([1.0, *np.cos(leans), *radii]))

@@ -32,7 +32,7 @@ class Input:
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
         self.body, self.value = arguments.body_id(body), value
-        if callable(value) and not _takes_state(value):
+        if callable(value) and not takes_arguments(value, 3):
             raise InputError(
                 f"The function of {self._label()} must take the time and the state, as f(t, q, v)."
             )
@@ -147,8 +147,10 @@ class Torque(_Wrench):
     _field = "torque"
 
 
-def connect(space: Workspace, catalogue: Catalogue, inputs: Sequence[Input], dt: float) -> None:
-    """Have a workspace apply some inputs, in steps of `dt`."""
+def connect(
+    space: Workspace, catalogue: Catalogue, inputs: Sequence[Input], dt: float, end: float
+) -> None:
+    """Have a workspace apply some inputs, in steps of `dt` up to the time `end`."""
     groups = [each._channels(space.tree, catalogue) for each in inputs]
     channels = table(layout.Input, sum(map(len, groups)))
     knots: list[tuple[float, float]] = []
@@ -171,7 +173,8 @@ def connect(space: Workspace, catalogue: Catalogue, inputs: Sequence[Input], dt:
     space.bind(inputs=channels, knots=knot_table)
 
     def feed_all() -> None:
-        time = float(space.work["time"])
+        # Rounding can carry the clock past the end, where an interpolant would raise.
+        time = min(float(space.work["time"]), end)
         for feed in feeds:
             feed(time)
 
@@ -192,9 +195,9 @@ def _feed(
     return feed
 
 
-def _takes_state(function: Callable[..., Any]) -> bool:
+def takes_arguments(function: Callable[..., Any], count: int) -> bool:
     try:
-        inspect.signature(function).bind(0.0, (), ())
+        inspect.signature(function).bind(*range(count))
     except TypeError:
         return False
     except ValueError:  # Some built-in functions have no signature.

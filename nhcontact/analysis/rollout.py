@@ -60,7 +60,7 @@ class Rollout:
         self._space = space = Workspace(joined(parts, system._q[self._in_q], system._v[self._in_v]))
         space.work["substeps"], space.work["tolerance"] = schedule.substeps, schedule.tolerance
         space.work["trial_step"] = schedule.dt
-        connect(space, system._catalogue, inputs, schedule.dt)
+        connect(space, system._catalogue, inputs, schedule.dt, schedule.end)
 
         self._touches: dict[int, slice] = {}
         first = 0

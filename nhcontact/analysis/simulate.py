@@ -31,7 +31,7 @@ LEAST_TOLERANCE = 1e-14
 def simulate(
     scene: Scene | System,
     duration: float,
-    inputs: Input | Iterable[Input] = (),
+    inputs: Input | Iterable[Input] | None = None,
     *,
     dt: float | None = None,
     substeps: int | None = None,
@@ -108,7 +108,7 @@ def _room(system: System, schedule: Schedule) -> tuple[Array, Array]:
 
 def _groups(system: System, given: Any) -> list[tuple[list[int], list[Input]]]:
     """The islands that have to be integrated together, because an input reads across them."""
-    inputs = list(given) if isinstance(given, Iterable) else [given]
+    inputs = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
     groups = {i: [i] for i in range(len(system._parts))}
     for source in inputs:
         if not isinstance(source, Input):

@@ -11,6 +11,7 @@ from ..dynamics.model import Array
 from ..errors import Error, InputError
 from .balance import TOLERANCE, Balance, steady_entries, weigh
 from .grip import Grip, Mask, firm_grip, present_grip, set_down, whole_workspace
+from .inputs import takes_arguments
 from .linear_system import same_system
 from .reduced import Reduced, Torques, as_mapping, as_names, charts, look_up
 from .system import System, as_system
@@ -21,6 +22,8 @@ CONVERGED = 1e-13
 GUESS_FREEDOM = 1e-3
 # Redundant rows may disagree slightly with the others, but the search must not add to that.
 SPARE_WEIGHT = 0.05
+# At a great enough speed any miss looks small. A search may end this much faster than it began.
+RUNAWAY = 1e3
 
 
 class SteadyMotion(Mapping[str, float]):
@@ -86,19 +89,28 @@ def steady_motion(
 
     failures = []
     for balance in _attempts(system, wish):
-        if balance.miss <= wish.tolerance:
+        if balance and balance.miss <= wish.tolerance:
             return _motion(system, balance, wish)
         failures.append(balance)
+    ending = "The search ran away to ever greater speeds."
+    if failures and failures[0]:
+        ending = f"Where the search ended, {failures[0].complaint()}"
     raise Error(
-        f"No steady motion was found. Where the search ended, {failures[0].complaint()} There may "
-        "be none: hold fewer quantities, `drive` a joint, or give a nearer `guess`. For a motion "
-        "that skids, first step the scene until it does."
+        f"No steady motion was found. {ending} There may be none: hold fewer quantities, `drive` "
+        "a joint, or give a nearer `guess`. For a motion that skids, first step the scene until it "
+        "does."
     )
 
 
 def read_setting(scene: Any, torques: Any, tolerance: Any) -> tuple[System, dict[str, Any], float]:
     """A steady motion lends its torques and its tolerance, where no others are given."""
     laws, usual = as_mapping("torques", torques), TOLERANCE
+    for name, law in laws.items():
+        if callable(law) and not takes_arguments(law, 1):
+            raise InputError(
+                f"The torque function of {name} must take one dict of the named quantities, as in "
+                f'lambda x: -5 * x["{name}"].'
+            )
     if isinstance(scene, SteadyMotion):
         scene, laws, usual = scene.system, {**scene.torques, **laws}, scene._tolerance
     tolerance = usual if tolerance is None else arguments.positive("tolerance", tolerance)
@@ -119,8 +131,11 @@ def _numbers(argument: str, given: Any) -> dict[str, float]:
     return {name: arguments.number(f"{argument}[{name!r}]", value) for name, value in pairs}
 
 
-def _attempts(system: System, wish: _Wish) -> Iterator[Balance]:
-    """First with every contact gripping; then with their present modes, if those differ."""
+def _attempts(system: System, wish: _Wish) -> Iterator[Balance | None]:
+    """First with every contact gripping; then with their present modes, if those differ.
+
+    A search that ran away gives None.
+    """
     (space, defined), given = whole_workspace(system), wish.guess | wish.hold
     states = [(space.q.copy(), space.v.copy())] * 2
     if set_down(space, defined):
@@ -130,6 +145,8 @@ def _attempts(system: System, wish: _Wish) -> Iterator[Balance]:
     for argument, names in () if fitting else (("hold", wish.hold), ("guess", wish.guess)):
         for name in names:
             look_up(every[0].names, name, argument)
+    # A wheel's lean is that of its axle in one chart, and that of its URDF's y axis in another.
+    fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *states[0])]
 
     regular = False
     for firm, state in zip((True, False), states, strict=True):
@@ -144,11 +161,13 @@ def _attempts(system: System, wish: _Wish) -> Iterator[Balance]:
             reduced.place(x)
             present = None if firm else present_grip(space, reduced.torques(x[None])[0])
             if present is None or present.sliding.any() or (present.touching != defined).any():
-                yield _search(reduced, x, wish, defined, present)
+                fastest = RUNAWAY * reduced.pace(x)[1]
+                balance = _search(reduced, x, wish, defined, present)
+                yield balance if reduced.pace(balance.x)[1] <= fastest else None
     if not regular:
         raise InputError(
-            f"The start {given} is singular. A lean lies between -pi/2 and pi/2, and a radius is "
-            "positive."
+            f"The start {given} is singular. A lean is in radians, between -pi/2 and pi/2, and a "
+            "radius is positive."
         )
 
 

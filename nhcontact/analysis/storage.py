@@ -88,7 +88,7 @@ def read_npz(path: Any) -> Trajectory:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except _DAMAGE as error:
-        raise InputError(f"{path} is not a sound file from Trajectory.save: {error}.") from error
+        raise InputError(f"{path} is not an intact file from Trajectory.save: {error}.") from error
 
 
 def _trajectory(arrays: Any, path: Any) -> Trajectory:

@@ -248,6 +248,11 @@ def as_system(scene: Any) -> System:
     """What the analysis functions take: a scene, or a system made from one."""
     if isinstance(scene, System):
         return scene
+    if isinstance(getattr(scene, "system", None), System):
+        raise InputError(
+            "This takes a steady motion's `system`, not the motion. To keep it up in nh.simulate, "
+            "pass its `torques` as nh.JointTorque inputs."
+        )
     if isinstance(scene, type) or not callable(getattr(scene, "system", None)):
         raise InputError(f"Expected an nh.Scene or the result of scene.system(), not {scene!r}.")
     return scene.system()

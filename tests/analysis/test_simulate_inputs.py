@@ -3,6 +3,7 @@ import pybullet as p
 import pytest
 from analysis import specimens as make
 from analysis.specimens import G, close
+from scipy.interpolate import interp1d
 from scipy.spatial.transform import Rotation
 
 import nhcontact as nh
@@ -13,6 +14,13 @@ def test_a_constant_push_gives_a_ball_its_parabola(scene):
     motion = nh.simulate(scene, 2.0, nh.Force(body, value=(1.4, -0.7, 0)))
     close(motion.base_position(body)[:, :2], np.outer(motion.time**2 / 2, (1, -0.5)), 1e-8)
     close(motion.work, motion.energy - motion.energy[0], 1e-9)
+
+
+def test_a_function_is_not_called_beyond_the_end(scene):
+    body, _ = make.ball(scene)
+    push = interp1d([0, 10], [(0, 0, 0), (1.4, 0, 0)], axis=0)  # raises outside its times
+    motion = nh.simulate(scene, 10, nh.Force(body, value=lambda t, q, v: push(t)))
+    close(motion.base_position(body)[-1, 0], 100 / 6, 1e-9)
 
 
 def test_inputs_on_one_body_add_up(scene):

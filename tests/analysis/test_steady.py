@@ -45,6 +45,24 @@ def test_a_motion_that_does_not_exist_is_refused_with_the_nearest_miss(scene):
         nh.steady_motion(scene, hold={"lean": -np.pi / 4, "spin_rate": 0})
 
 
+def test_a_held_lean_stays_the_discs_own_when_no_motion_has_it(scene):
+    """Standing upright, the disc can turn its URDF's y axis to any slant."""
+    make.moving_disc(scene, disc.DiscMotion(0.3, 0, 0, 0))
+    p.resetBasePositionAndOrientation(0, (0, 0, 0.3), p.getQuaternionFromEuler((0, np.pi / 2, 0)))
+    with pytest.raises(nh.Error, match="No steady motion was found"):
+        nh.steady_motion(scene, hold={"lean": 0.5, "yaw_rate": 0})
+
+
+@pytest.mark.parametrize("friction", [None, nh.LinearSlip(500)])
+def test_a_slip_is_not_hidden_under_a_huge_speed(scene, friction):
+    """R2-D2 rolls along its y axis, so that its forward speed is all slip."""
+    robot = p.loadURDF(f"{pybullet_data.getDataPath()}/r2d2.urdf", (0, 0, 0.5))
+    scene.add_wheels(robot, friction=friction)
+    with pytest.raises(nh.Error, match="ran away"):
+        nh.steady_motion(scene, hold={"forward_speed": 1})
+    close(nh.steady_motion(scene, hold={"side_speed": 1})["forward_speed"], 0, 1e-9)
+
+
 def test_a_turn_that_needs_more_friction_than_there_is_is_refused(scene):
     make.moving_disc(scene, ROLLING, friction=0.2)
     nh.steady_motion(scene, hold={"lean": -0.1, "spin_rate": 10})
@@ -149,6 +167,8 @@ def test_torques_carry_over_to_the_next_search(scene):
         ({"hold": ["lean"]}, "must be a dict"),
         ({"hold": {"lean": np.nan}}, "lean"),
         ({"hold": {"lean": 2}}, "singular"),
+        ({"hold": {"lean": 20}}, "in radians"),
+        ({"torques": {"steer": lambda t, q, v: 0}}, "one dict"),
         ({"drive": ["pedal"]}, "drive names 'pedal'"),
         ({"drive": ["steer"], "torques": {"steer": 1}}, "in both"),
     ],
@@ -164,6 +184,8 @@ def test_a_motion_is_applied_only_to_the_scene_that_it_fits(scene):
     motion = nh.steady_motion(scene, hold={"forward_speed": 1})
     with pytest.raises(nh.InputError, match="never changes"):
         motion.apply(scene.system())
+    with pytest.raises(nh.InputError, match="motion's `system`"):
+        nh.simulate(motion, 1)
     make.ball(scene)
     with pytest.raises(nh.InputError, match="does not fit"):
         motion.apply(scene)

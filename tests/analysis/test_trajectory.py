@@ -83,7 +83,7 @@ def test_a_path_that_cannot_be_written_is_named(motion, tmp_path, write):
         ({"version": 2}, "format version 2.*Upgrade"),
         ({"format": "other"}, "its format is not"),
         ({"q": np.zeros((3, 2))}, "q holds float64 in the shape"),
-        ({"description": "{"}, "not a sound file"),
+        ({"description": "{"}, "not an intact file"),
         ({"work": np.array([None] * 3)}, "allow_pickle"),
     ],
 )
