@@ -1,6 +1,7 @@
 """The nhcontact command."""
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -14,6 +15,7 @@ _SUBCOMMANDS = (validate, inspect, demo)
 
 _USAGE_ERROR = 2
 _INTERRUPTED = 130
+_PIPE_CLOSED = 141
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -35,7 +37,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help(sys.stderr)
         return _USAGE_ERROR
     try:
-        return int(arguments.run(arguments))
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        # As under `| head`. Python would complain once more when it flushes at its exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except Error as error:
         print(f"nhcontact: error: {error}", file=sys.stderr)
         return _USAGE_ERROR

@@ -1,6 +1,8 @@
 """`nhcontact validate` as a user meets it: arguments, exit codes, files, and broken cases."""
 
 import re
+import subprocess
+import sys
 from importlib.metadata import version
 
 import pytest
@@ -138,3 +140,11 @@ def test_the_version_is_printed(capsys):
 def test_no_command_prints_the_help(capsys):
     assert main([]) == 2
     assert "validate" in capsys.readouterr().err
+
+
+def test_a_reader_that_stops_early_causes_no_traceback():
+    command = [sys.executable, "-m", "nhcontact", "validate", "--list", "cone"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"BrokenPipeError" not in process.stderr.read()
+    assert process.returncode == 141
