@@ -140,7 +140,9 @@ class CollisionFilters:
     def switch_off_only(self, pairs: Iterable[tuple[LinkId, LinkId]]) -> None:
         # Bullet keeps a rule after its body is gone, so those are switched back on too.
         wanted = set(pairs)
-        for pair in sorted(wanted ^ self._off):
+        # A new body with an old one's id may have met its neighbours before it had that id.
+        renewed = {pair for pair in wanted if not self._client.is_marked(pair[1][0])}
+        for pair in sorted((wanted ^ self._off) | renewed):
             (body, link), (other, other_link) = pair
             p.setCollisionFilterPair(
                 body, other, link, other_link, pair not in wanted, self._client.id

@@ -9,7 +9,7 @@ from .inertia import energy
 from .inputs import fill_driving
 from .integrate import advance
 from .kinematics import coordinate_rates, vec_at
-from .layout import DIVERGED, HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
+from .layout import DIVERGED, FREE, HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
 from .linalg import clear, copy, inner
 from .memory import struct_at
 from .mirrors import plan_mirrors
@@ -94,7 +94,10 @@ def _run(address: int, command: int, time: float, span: float) -> int:
 
 @kernel
 def _adopt(w: Work) -> bool:
-    """Take q and v from `seen`, and return whether the user moved them."""
+    """Take q and v from `seen`, and return whether the user began the motion anew.
+
+    Posing a joint or giving a push, perhaps in every step, leaves the last forces a good guess.
+    """
     nq, size = len(w.q), 0.0
     for frame in w.frames:
         # A quaternion may come back with its sign flipped.
@@ -102,7 +105,9 @@ def _adopt(w: Work) -> bool:
         if i >= 0 and dot(vec_at(w.q, i), vec_at(w.seen, i)) + w.q[i + 3] * w.seen[i + 3] < 0.0:
             for k in range(i, i + 4):
                 w.q[k] = -w.q[k]
-    moved = _differs_from_seen(w, ROUNDING)
+    anew = False
+    if _differs_from_seen(w, ROUNDING):
+        w.fresh, w.disturbed, anew = True, True, not _bases_stay(w)
     for i in range(len(w.seen)):
         size += abs(w.seen[i])
     if not size < math.inf:
@@ -111,7 +116,19 @@ def _adopt(w: Work) -> bool:
     copy(w.q, w.seen, nq)
     for i in range(len(w.v)):
         w.v[i] = w.seen[nq + i]
-    return moved
+    return anew
+
+
+@kernel
+def _bases_stay(w: Work) -> bool:
+    """Whether there are floating bases, and `seen` has them all where they were."""
+    found, moved = False, False
+    for frame in w.frames:
+        if frame.kind == FREE:
+            found = True
+            for i in range(frame.coordinate, frame.coordinate + 7):
+                moved |= not abs(w.seen[i] - w.q[i]) <= ROUNDING
+    return found and not moved
 
 
 @kernel

@@ -83,12 +83,24 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
 @stage
 def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
-    switching, h = can_switch(w), remaining
+    switching = can_switch(w)
     wake_rows(w)
-    remaining = time_to_knot(w, remaining, 1e-8 * span)
+    h = remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
         h = time_to_stop(w, h)
+    for attempt in range(2):
+        _solve_first_stage(w, h, switching)
+        # The last acceleration may have missed a stop that the new one shows.
+        if attempt == 1 or time_to_stop(w, h) == h:
+            break
+        h = time_to_stop(w, h)
+    return h if switching else _substep_length(w, span, remaining)
+
+
+@stage
+def _solve_first_stage(w: Work, h: float, switching: bool) -> None:
+    """Try the last modes; else the cone problem's, with creeping rows held and then as they are."""
     keeping = switching and keep_modes(w, h)
     choosing, trying = switching and not keeping, False
     while True:
@@ -105,7 +117,6 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
         if not (keeping or trying) or trial_holds(w, h if keeping else 0.0):
             break
         choosing, keeping, trying = keeping, False, False
-    return h if switching else _substep_length(w, span, remaining)
 
 
 @kernel
@@ -166,6 +177,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         w.time, w.elapsed = time + node, elapsed + node
         if k == 3:
             normalise_quaternions(w)
+            copy(w.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
         evaluate(w)
         factor_rows(w)
 
@@ -209,7 +221,6 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
 def _within_tolerance(w: Work, h: float) -> bool:
     """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
     n, nq = len(w.v), len(w.q)
-    copy(w.sum_q, w.by_coordinate, nq)
     copy(w.sum_v, w.acceleration, n)
     accelerate(w)
     coordinate_rates(w, w.v, w.by_coordinate)

@@ -25,8 +25,9 @@ from .solve import compliance, is_dry, slides_smoothly, slip_rate
 SLACK = 1e-3
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
-# A stop within this part of a sub-step counts as at its start.
-IMMINENT = 0.01
+# The cone problem takes friction's direction from a sub-step's end, so sub-steps go only APPROACH of
+# the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
+APPROACH, IMMINENT = 0.9, 0.01
 
 
 @kernel
@@ -159,7 +160,7 @@ def time_to_landing(w: Work) -> float:
 
 @kernel
 def time_to_stop(w: Work, h: float) -> float:
-    """Shorten h to where a slip runs out by the last acceleration, because friction jumps there."""
+    """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
     soonest = h
     for row in w.rows:
         if row.mode >= SLIDING and is_dry(row):
@@ -168,6 +169,6 @@ def time_to_stop(w: Work, h: float) -> float:
                 other = w.rows[row.partner]
                 square += other.slip * other.slip
                 closing -= other.slip * slip_rate(w, other)
-            if square > STUCK * STUCK and square > IMMINENT * h * closing > 0.0:
-                soonest = min(soonest, square / closing)
+            if max(STUCK * STUCK, IMMINENT * h * closing) < square < h * closing:
+                soonest = min(soonest, APPROACH * square / closing)
     return soonest

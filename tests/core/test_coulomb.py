@@ -211,3 +211,13 @@ def test_a_rod_that_drags_its_tip_unloads_it(client, friction):
         c, _, s = rotation(rod).apply((1, 0, 0))
         load = (G - half * spin(rod)[1] ** 2 * s) / (1 + 3 * c * (c + friction * s))
         assert tip.force == pytest.approx((-friction * load, 0, load), abs=1e-9)
+
+
+def test_a_slip_reverses_at_the_right_moment_within_a_step(client):
+    block, scene = rigid_body(1, (1, 1, 1), (0, 0, 0)), nh.Scene()
+    scene.add(nh.Ball(block, radius=0, friction=0.3))
+    p.resetBaseVelocity(block, (-0.5, 0, 0), (0, 0, 0))
+    p.setGravity(6, 0, -10)
+    scene.step(48)
+    turn = 0.5 / (6 + 3)
+    assert velocity(block)[0] == pytest.approx((6 - 3) * (0.2 - turn), abs=6 * DT / 100)

@@ -24,6 +24,16 @@ def test_a_floor_loaded_after_the_contact_does_not_rub(scene, load_floor):
     assert scene.energy() == close_to(energy, 1e-8)
 
 
+@pytest.mark.parametrize("load_floor", FLOORS.values(), ids=FLOORS)
+def test_a_floor_that_replaces_another_does_not_rub(scene, load_floor):
+    old = rigs.floor()
+    disc = rigs.add_wobbling_disc(scene).body
+    scene.step(10)
+    p.removeBody(old)
+    assert load_floor() == old
+    assert not rigs.record(scene.step, 24, lambda: len(p.getContactPoints(disc, old))).any()
+
+
 def test_a_floor_that_is_moved_into_place_does_not_rub_after_refresh(scene):
     floor = rigs.floor(height=-1)
     disc = rigs.add_wobbling_disc(scene).body

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 import pytest
 from interop import rigs
 from interop.rigs import CART_INERTIA, CART_MASS, DT, RADIUS, TRACK, WHEELS, G, both_laws, close_to
@@ -218,3 +219,16 @@ def test_a_snake_tracks_a_gait_that_its_skates_allow(scene, friction, slope):
         assert rigs.angles(snake, HINGES) == close_to(bends[step + 1], 1e-3)
     assert np.abs(rigs.torques(snake, HINGES)).max() < 2
     assert (rigs.position(snake) - start) @ axes == close_to([*path[-1, :2], 0], 1e-3)
+
+
+def test_posing_a_joint_in_every_step_does_not_weaken_skidding_wheels(scene):
+    husky, wheels = p.loadURDF(f"{pybullet_data.getDataPath()}/husky/husky.urdf"), (2, 3, 4, 5)
+    scene.add_wheels(husky)
+    commands = (-2, 2, -2, 2)
+    p.setJointMotorControlArray(
+        husky, wheels, p.VELOCITY_CONTROL, targetVelocities=commands, forces=[100] * 4
+    )
+    for _ in range(120):
+        p.resetJointState(husky, 2, 0, rigs.rates(husky, [2])[0])
+        scene.step()
+    assert rigs.rates(husky, wheels) == close_to(commands, 1e-6)

@@ -16,10 +16,10 @@ from ..world import BulletWorld, StockWorld, World
 from ._parts import block, replace_floor
 from ._signals import slope
 
-GRAVITY, TABLE_MASS, SUBSTEPS = (0, 0, -1), 1000.0, 16
+GRAVITY, TABLE_MASS = (0, 0, -1), 1000.0
 SKEWED, PLAIN = Conveyor((0.1, -0.033, 0.008)), Conveyor((0.1,))
 SLOW = 0.3
-REVERSAL = 2 * FRICTION * DEFAULT_DT / SUBSTEPS  # the most that one misplaced reversal costs
+REVERSAL = 2 * FRICTION * DEFAULT_DT / 100  # the most that one misplaced reversal costs
 
 
 @case(
@@ -73,12 +73,12 @@ def run(lab: Lab) -> None:
     )
     lab.note(
         "The reference integrates Coulomb's law in steps of 20 µs. The table is a body on a slide, "
-        f"moved by a force. A step has {lab.substeps or SUBSTEPS} sub-steps."
+        "moved by a force."
     )
 
 
 def _compare(lab: Lab, name: str, exact: Conveyor, start: float, periods: int) -> SimpleNamespace:
-    with lab.world(GRAVITY, substeps=lab.substeps or SUBSTEPS) as world:
+    with lab.world(GRAVITY) as world:
         log = _shake(world, exact, start, periods * PERIOD)
         if exact is PLAIN:
             caption = "The block on its table, which shakes along its length."
@@ -104,7 +104,8 @@ def _compare(lab: Lab, name: str, exact: Conveyor, start: float, periods: int) -
         reversals * REVERSAL + exact.largest_jerk * DEFAULT_DT**2 / 8,
         "m/s",
         stock=theirs,
-        note="Each reversal of the slip is placed to a sub-step h, and so costs up to 2 μ g h. The "
+        note="Each reversal of the slip is placed to a hundredth of a step h, and so costs up to "
+        "2 μ g h/100. The "
         "tolerance sums this over the run, and adds the error of a table whose acceleration is "
         "constant within a step.",
         time=t if exact is PLAIN else None,

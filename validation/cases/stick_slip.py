@@ -18,8 +18,9 @@ from ._parts import block, coil, scenery
 GRAVITY, H = (0, 0, -1), DEFAULT_DT
 DRAGGED, DECAYING, RESONANT = Dragged(), Swinging(6.55), Swinging(-1.0, drive=1.0)
 SWITCHES = (
-    "A switch is placed to one step h. If the acceleration jumps by j there, the motion that "
-    "follows shifts by at most j h. The tolerance sums this over the switches."
+    "A break-away is placed to one step h, and a reversal to h/100. If the acceleration jumps by j "
+    "there, the motion that follows shifts by j times that. The tolerance sums this over the "
+    "switches, and adds the phase error h² t/12 of a spring that is sampled once a step."
 )
 TURNS = (
     "A turn placed one step h late changes the amplitude only by a h², where a is the largest "
@@ -44,7 +45,7 @@ TURNS = (
     "driven with F = 1 N from -1 m: V = 0 and both coefficients are 0.6.",
 )
 def run(lab: Lab) -> None:
-    log = _compare(lab, "Dragged", DRAGGED, 22, switches=4, jump=DRAGGED.static - DRAGGED.kinetic)
+    log = _compare(lab, "Dragged", DRAGGED, 22, shift=4 * (DRAGGED.static - DRAGGED.kinetic) * H)
     slips, sticks = log.time[1:][np.diff(log.sliding)][:2]
     note = "One step to place the switch, and one to see it."
     lab.check("Dragged: breaks away", slips, DRAGGED.first_slip, 2 * H, "s", note=note)
@@ -55,14 +56,14 @@ def run(lab: Lab) -> None:
         "Dragged: where it sticks", place, DRAGGED.position(stop + 1), 0.2 * H**2, "m", note=note
     )
 
-    log = _compare(lab, "Let go", DECAYING, 19, switches=5, jump=2 * DECAYING.kinetic)
+    log = _compare(lab, "Let go", DECAYING, 19, shift=5 * 2 * DECAYING.kinetic * H / 100)
     tolerance, note = 5 * DECAYING.start * H**2, TURNS
     losses = -np.diff(_amplitudes(log, 5))
     lab.check("Let go: each swing loses 1.2 m", losses, -DECAYING.gain, tolerance, "m", note=note)
     end = DECAYING.position(log.time[-1])
     lab.check("Let go: where it ends", log.x[-1], end, tolerance, "m", note=note)
 
-    log = _compare(lab, "Driven", RESONANT, 6.2 * np.pi, switches=6, jump=2 * RESONANT.kinetic)
+    log = _compare(lab, "Driven", RESONANT, 6.2 * np.pi, shift=6 * 2 * RESONANT.kinetic * H / 100)
     amplitudes = _amplitudes(log, 6)
     label, gains = "Driven: each period gains π - 2.4 m", np.diff(amplitudes[::2])
     largest = abs(RESONANT.position(6 * np.pi)) + RESONANT.kinetic
@@ -95,7 +96,7 @@ def _pull(world: BulletWorld, exact: Dragged | Swinging, duration: float) -> Sim
 
 
 def _compare(
-    lab: Lab, name: str, exact: Dragged | Swinging, duration: float, switches: int, jump: float
+    lab: Lab, name: str, exact: Dragged | Swinging, duration: float, shift: float
 ) -> SimpleNamespace:
     with lab.world(GRAVITY) as world:
         log = _pull(world, exact, duration)
@@ -110,7 +111,7 @@ def _compare(
         with lab.stock_world(GRAVITY, friction=exact.kinetic) as plain:
             theirs = _pull(plain, exact, duration).x
     lab.plot(name, "time (s)", "position x (m)", *compared(t, x, log.x, theirs))
-    tolerance = switches * jump * H
+    tolerance = shift + np.abs(x).max() * duration * H**2 / 12
     lab.check(f"{name}: position", log.x, x, tolerance, "m", stock=theirs, note=SWITCHES, time=t)
     return log
 
