@@ -25,8 +25,8 @@ from .solve import compliance, is_dry, slides_smoothly, slip_rate
 SLACK = 1e-3
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
-# The cone problem takes friction's direction from a sub-step's end, so sub-steps go only APPROACH of
-# the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
+# The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
+# APPROACH of the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
 APPROACH, IMMINENT = 0.9, 0.01
 
 
