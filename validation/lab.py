@@ -1,6 +1,5 @@
 """What a running case works with: worlds to simulate in, and a record of what it found."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,10 +24,12 @@ class Settings:
     substeps: int | None = None
 
     def __post_init__(self) -> None:
-        if not 0 < self.dt < math.inf:
-            raise InputError(f"--dt must be a positive number of seconds, not {self.dt}.")
-        if self.substeps is not None and self.substeps < 1:
-            raise InputError(f"--substeps must be 1 or more, not {self.substeps}.")
+        if not 1e-6 <= self.dt <= 1:
+            raise InputError(
+                f"--dt must be a positive number of seconds, from 1e-6 to 1, not {self.dt:g}."
+            )
+        if self.substeps is not None and not 1 <= self.substeps <= 10_000:
+            raise InputError(f"--substeps must be 1 or more, up to 10000, not {self.substeps}.")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import os
 import signal
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from .lab import Settings
@@ -13,6 +14,7 @@ from .runner import Outcome, compile_solver, run_case
 
 _MOST_WORKERS = 8  # each holds its own pybullet, numba and matplotlib
 _COMPILE = None
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class Workers:
@@ -68,7 +70,8 @@ class Workers:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
         process = context.Process(target=_serve, args=(theirs, self._settings))
-        process.start()
+        with _one_thread_each(), _interrupts_blocked():
+            process.start()
         theirs.close()
         self._processes[ours] = process
         return ours
@@ -79,6 +82,29 @@ class Workers:
         process.join()
         pipe.close()
         return process.exitcode
+
+
+@contextlib.contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """A worker inherits this, so that Ctrl-C during its imports prints no traceback."""
+    with contextlib.ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            resource_tracker.ensure_running()  # Its start would lift the block.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
+@contextlib.contextmanager
+def _one_thread_each() -> Iterator[None]:
+    """A worker inherits this. The workers fill the cores, and BLAS threads would fight for them."""
+    unset = [name for name in _THREAD_COUNTS if name not in os.environ]
+    os.environ.update(dict.fromkeys(unset, "1"))
+    try:
+        yield
+    finally:
+        for name in unset:
+            del os.environ[name]
 
 
 def _serve(pipe: Connection, settings: Settings) -> None:

@@ -23,14 +23,23 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument(
         "--dt",
-        type=float,
+        type=_seconds,
         metavar="S",
-        help="pybullet's time step in seconds (default: 1/240, for which the tolerances are set)",
+        help="pybullet's time step in seconds, as a number or a fraction "
+        "(default: 1/240, for which the tolerances are set)",
     )
     parser.add_argument(
         "--substeps", type=int, metavar="N", help="sub-steps in each step (default: automatic)"
     )
     parser.set_defaults(run=_run)
+
+
+def _seconds(text: str) -> float:
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator if slash else 1)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a time such as 0.002 or 1/480") from None
 
 
 def _run(arguments: argparse.Namespace) -> int:

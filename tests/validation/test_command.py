@@ -1,6 +1,8 @@
 """`nhcontact validate` as a user meets it: arguments, exit codes, files, and broken cases."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 from importlib.metadata import version
@@ -117,6 +119,9 @@ def test_the_list_finds_new_files_and_survives_a_broken_one(troubled):
         (["sledge"], "No case is named 'sledge'. Choose from: .*sleigh"),
         (["--dt", "0"], "--dt must be a positive number"),
         (["--dt", "nan"], "--dt must be a positive number"),
+        (["--dt", "240"], "--dt must .* from 1e-6 to 1, not 240"),
+        (["--dt", "1/2e9"], "--dt must .* from 1e-6 to 1, not 5e-10"),
+        (["--substeps", "10000000000000000000000"], "--substeps must .* up to"),
         (["--substeps", "0"], "--substeps must be 1 or more"),
         (["--out", "taken"], "Cannot write the report into taken"),
     ],
@@ -148,3 +153,22 @@ def test_a_reader_that_stops_early_causes_no_traceback():
         process.stdout.close()
         assert b"BrokenPipeError" not in process.stderr.read()
     assert process.returncode == 141
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs process groups")
+def test_ctrl_c_while_a_worker_starts_gets_one_line(tmp_path):
+    with subprocess.Popen(
+        [sys.executable, "-m", "nhcontact", "validate", "disc-endurance"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        banners = (line for line in process.stderr if line.startswith("pybullet build time"))
+        next(banners), next(banners)  # the second is the worker's
+        os.killpg(process.pid, signal.SIGINT)
+        rest = process.stderr.read()
+    assert "Traceback" not in rest
+    assert rest.endswith("nhcontact: interrupted\n")
+    assert (process.returncode, list((tmp_path / "report").iterdir())) == (130, [])
