@@ -18,10 +18,13 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks
 
-$(BIN)/python:
+# A stamp, because a venv that fails half way still leaves its python behind.
+$(VENV)/is-ready:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --upgrade pip
+	touch $@
 
-$(VENV)/has-%: pyproject.toml | $(BIN)/python
+$(VENV)/has-%: pyproject.toml | $(VENV)/is-ready
+	@echo "Installing. Where pybullet has no wheel, as on Python 3.12 and later, building it takes minutes."
 	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
 	touch $@

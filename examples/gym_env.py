@@ -1,4 +1,4 @@
-"""A Gymnasium environment: drive a differential drive to a goal. Needs `nhcontact[gym]`."""
+"""A Gymnasium environment: drive a differential drive to a goal. Needs the `gym` extra."""
 
 import argparse
 import time
