@@ -64,7 +64,7 @@ class Catalogue:
         self._entries: dict[tuple[int, int | None], Entries] = {}
         uses = Counter(body.name for body in self.bodies.values() if body.name)
         self.names = {
-            body.id: body.name if uses[body.name] == 1 else f"{body.name or 'body'}#{body.id}"
+            body.id: body.name if uses[body.name] == 1 else f"{body.name or 'body'}@{body.id}"
             for body in self.bodies.values()
         }
         for body in self.bodies.values():

@@ -65,7 +65,7 @@ class Trajectory:
         self.time, self.q, self.v, self.energy, self.work = time, q, v, energy, work
         uses = Counter(history.name for history in contacts)
         self.contacts = tuple(
-            history._replace(name=f"{history.name}#{i}") if uses[history.name] > 1 else history
+            history._replace(name=f"{history.name}@{i}") if uses[history.name] > 1 else history
             for i, history in enumerate(contacts)
         )
         self.bodies = tuple(catalogue.bodies)

@@ -206,8 +206,8 @@ def test_names_and_slices_tell_two_robots_of_one_kind_apart(scene):
     system = scene.system()
     for key in (1, "right_wheel", "right_axle"):
         assert system.q[system.q_slice(second, key)] == pytest.approx([0.7])
-    assert system.coordinates[system.q_slice(second, 1)] == (f"diff_drive#{second}.right_axle",)
-    assert system.velocities[system.v_slice(first, -1)][-1] == f"diff_drive#{first}.wz"
+    assert system.coordinates[system.q_slice(second, 1)] == (f"diff_drive@{second}.right_axle",)
+    assert system.velocities[system.v_slice(first, -1)][-1] == f"diff_drive@{first}.wz"
     assert system.v_slice(second) == slice(8, 16)
 
 

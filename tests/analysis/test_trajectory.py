@@ -118,6 +118,15 @@ def test_the_csv_has_named_columns_at_full_precision(motion, tmp_path):
     assert table["ball.ball.Ball.state"] == list(motion.contact(3).state)
 
 
+def test_numpy_reads_the_csv_of_bodies_that_share_a_name(scene, tmp_path):
+    """numpy takes a # among the names for a comment."""
+    make.ball(scene)
+    make.ball(scene, position=(0, 2, 0.1))
+    nh.simulate(scene, 0.1).to_csv(tmp_path / "run.csv")
+    table = np.genfromtxt(tmp_path / "run.csv", delimiter=",", names=True, deletechars="")
+    close(table["ball@1.y"], 2, 1e-12)
+
+
 def test_the_plot_shows_the_path_forces_and_energy_with_units(motion, tmp_path):
     figure = motion.plot(tmp_path / "run.png")
     lines = {axes.get_ylabel(): axes.lines for axes in figure.axes}
@@ -142,7 +151,7 @@ def test_contacts_of_one_kind_on_one_link_get_different_names(scene):
     body, _ = make.sleigh(scene, 1.0, 0.0)
     scene.add(nh.Skate(body, point=(0.2, 0, 0), direction=(1, 0, 0)))
     motion = nh.simulate(scene, 0.0)
-    close(motion.contact("sleigh.sleigh.Skate#2").point[0, 0], 0.2, 1e-12)
+    close(motion.contact("sleigh.sleigh.Skate@2").point[0, 0], 0.2, 1e-12)
     with pytest.raises(nh.InputError, match=r"no contact 7.*0 'sleigh\.sleigh\.Planar'"):
         motion.contact(7)
 
