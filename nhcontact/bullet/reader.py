@@ -53,6 +53,10 @@ def _read_link(client: Client, body: int, index: int) -> Link:
             f"Joint {_text(joint[1])!r} of body {body} is planar. Replace it with two prismatic "
             "joints and a continuous one, or use a floating base with nh.Planar."
         )
+    gearing = float(np.linalg.norm(joint[13]))
+    if abs(gearing - 1.0) < 1e-14 or gearing == 0.0 or joint[2] == p.JOINT_SPHERICAL:
+        gearing = 1.0
+    travel = gearing if joint[2] == p.JOINT_PRISMATIC else 1.0
     return Link(
         index,
         _text(joint[12]),
@@ -61,8 +65,10 @@ def _read_link(client: Client, body: int, index: int) -> Link:
         joint[16],
         np.array(joint[14]),
         rotation_matrix(joint[15]).T,  # pybullet gives the inverse
-        np.array(joint[13]),
+        np.array(joint[13]) / gearing,
         *_inertial(body, index, p.getDynamicsInfo(body, index, client.id)),
+        stops=(travel * joint[8], travel * joint[9]),
+        gearing=gearing,
     )
 
 

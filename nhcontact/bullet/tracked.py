@@ -31,6 +31,15 @@ class TrackedBody:
         self._joints = [link.index for link in self.model.joints]
         self._sizes = [SIZES[link.kind] for link in self.model.joints]
         self._spherical = any(link.kind == layout.SPHERICAL for link in self.model.joints)
+        # Bullet does not normalise a joint's axis, so its length scales what the joint reports.
+        joints = self.model.joints
+        self._rate_scales = [link.gearing for link in joints for _ in range(SIZES[link.kind][1])]
+        self._place_scales = [
+            link.gearing if link.kind == layout.PRISMATIC else 1.0
+            for link in joints
+            for _ in range(SIZES[link.kind][0])
+        ]
+        self._geared = any(link.gearing != 1.0 for link in joints)
 
     def _read_dynamics(self) -> list[tuple]:
         """Each link's mass and inertia."""
@@ -72,6 +81,9 @@ class TrackedBody:
             for state in p.getJointStates(body, self._joints, client):
                 q.append(state[0])
                 v.append(state[1])
+        if self._geared:
+            _scale_end(q, self._place_scales, 1)
+            _scale_end(v, self._rate_scales, 1)
 
     def read_outcome(self, v: list[float], torques: list[float]) -> None:
         """Append the velocities, and each dof's motor torque."""
@@ -88,6 +100,9 @@ class TrackedBody:
             for state in p.getJointStates(body, self._joints, client):
                 v.append(state[1])
                 torques.append(state[3])
+        if self._geared:
+            _scale_end(v, self._rate_scales, 1)
+            _scale_end(torques, self._rate_scales, -1)
 
     def write_state(self, q: list[float], v: list[float]) -> None:
         body, client, i, j = self.id, self._client_id, 0, 0
@@ -96,7 +111,11 @@ class TrackedBody:
             p.resetBaseVelocity(body, v[:3], v[3:6], client)
             i, j = 7, 6
         if self._joints:
-            positions, velocities = self._by_joint(q[i:], 0), self._by_joint(v[j:], 1)
+            q, v = q[i:], v[j:]
+            if self._geared:
+                _scale_end(q, self._place_scales, -1)
+                _scale_end(v, self._rate_scales, -1)
+            positions, velocities = self._by_joint(q, 0), self._by_joint(v, 1)
             p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
 
     def _by_joint(self, values: list[float], kind: int) -> list[tuple[float, ...]]:
@@ -105,3 +124,8 @@ class TrackedBody:
             return list(zip(values))
         rest = iter(values)
         return [tuple(islice(rest, sizes[kind])) for sizes in self._sizes]
+
+
+def _scale_end(values: list[float], scales: list[float], power: int) -> None:
+    for index, scale in enumerate(scales, len(values) - len(scales)):
+        values[index] *= scale**power

@@ -38,8 +38,13 @@ def compile_entry(function: F, signature: str) -> F:
     # numba's cache misses edits to callees, so the cache's name covers every source file.
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     function.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:12]}"
-    dispatcher = numba.njit(cache=True, **OPTIONS)(function)
-    folder = Path(dispatcher.stats.cache_path)
-    if not any(folder.glob(f"*{function.__qualname__}*.nbi")):
-        print("nhcontact: compiling the solver. This happens once.", file=sys.stderr, flush=True)
+    try:
+        dispatcher = numba.njit(cache=True, **OPTIONS)(function)
+        cached = any(Path(dispatcher.stats.cache_path).glob(f"*{function.__qualname__}*.nbi"))
+        outlook = "This happens once."
+    except RuntimeError:  # numba found no folder that it can write
+        dispatcher, cached = numba.njit(**OPTIONS)(function), False
+        outlook = "To do so only once, set NUMBA_CACHE_DIR to a writable folder."
+    if not cached:
+        print(f"nhcontact: compiling the solver. {outlook}", file=sys.stderr, flush=True)
     return cast(F, dispatcher.compile(signature))

@@ -26,7 +26,7 @@ from .rank import choose_basis
 from .readings import record
 from .rows import evaluate
 from .solve import accelerate, factor_rows, share_load
-from .trials import keep_modes, trial_holds, try_gripping
+from .trials import keep_modes, release_overload, trial_holds, try_gripping
 from .vectors import norm
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
@@ -114,7 +114,10 @@ def _solve_first_stage(w: Work, h: float, switching: bool) -> None:
         if switching:
             share_load(w)
             accelerate(w)
-        if not (keeping or trying) or trial_holds(w, h if keeping else 0.0):
+        if keeping or trying:
+            if trial_holds(w, h if keeping else 0.0):
+                break
+        elif not (switching and release_overload(w)):
             break
         choosing, keeping, trying = keeping, False, False
 

@@ -52,6 +52,8 @@ class Dof:
     index: int
     frame: int
     parent: int  # the next dof toward the root, or -1
+    lower: float  # its joint's stops, if lower <= upper
+    upper: float
     length: float  # the lever that turns its rate into a speed
     angular: Vec  # its unit motion: the angular velocity,
     linear: Vec  # and the velocity of the point at the root's origin

@@ -50,6 +50,8 @@ class Link:
     inertial_rotation: Array
     mass: float
     inertia: Array  # principal moments
+    stops: tuple[float, float] = (0.0, -1.0)  # the joint's limits, or none if they are out of order
+    gearing: float = 1.0  # the joint's true rate over pybullet's: the length of its URDF axis
 
     @property
     def reach(self) -> Array:

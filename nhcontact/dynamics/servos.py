@@ -5,19 +5,19 @@ same torque would throw a light wheel far past the speed that a motor or a stop 
 joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
 - a motor that is tracking may take up to SERVO_SLACK times what Bullet found;
-- while contacts slide, any other torque may give way, as far as zero.
+- while contacts slide, the torque of a joint's stop may give way, as far as zero.
 
-A motor at its limit, and any other torque while contacts grip, stay constant forces and lose no
-order.
+A motor at its limit, and any other torque, stay constant forces and lose no order.
 """
 
 from .compiler import kernel
-from .layout import ACROSS, ALONG, SERVO, SLIDING, Work
+from .layout import ACROSS, ALONG, SERVO, SLIDING, Dof, Work
 from .mirrors import is_drag
 from .outside import has_mirror, mirror_wrench
 from .vectors import dot, norm, reject
 
 SERVO_SLACK = 2.0
+ROUNDING = 1e-6  # of Bullet's solver
 
 
 @kernel
@@ -33,18 +33,31 @@ def engage_servos(w: Work, dt: float) -> None:
         row.speed, row.ramp = w.v[row.dof], (reached - w.v[row.dof]) / dt
         row.forward = row.backward = row.force = 0.0
 
-        # A motor that reports the same torque twice while its speed changes is at its limit.
+        # A motor that reports the same torque twice is at its limit if its speed changes, and may be
+        # so if it strains against mirrors that hold more than their contacts would.
         same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
-        if torque != 0.0 and not (same and abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))):
+        changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
+        if torque != 0.0 and not (same and (changing or breaking)):
             row.forward = row.backward = SERVO_SLACK * max(abs(torque), abs(row.torque))
             row.force = torque
             w.applied[row.dof] -= torque
         row.torque = torque
 
         rest = w.applied[row.dof]
-        if (sliding or w.breaking) and abs(rest) > 1e-9 * w.total_mass * w.dofs[row.dof].length:
+        if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
             row.forward += max(rest, 0.0)
             row.backward += max(-rest, 0.0)
+
+
+@kernel
+def _is_from_stop(w: Work, dof: Dof, torque: float) -> bool:
+    """Bullet's stops act once the joint has reached them, and send it back."""
+    place, reached = w.q[w.frames[dof.frame].coordinate], w.stepped[dof.index]
+    if dof.lower > dof.upper or abs(torque) <= 1e-9 * w.total_mass * dof.length:
+        return False
+    if torque > 0.0:
+        return place <= dof.lower + ROUNDING and reached > -ROUNDING
+    return place >= dof.upper - ROUNDING and reached < ROUNDING
 
 
 @kernel

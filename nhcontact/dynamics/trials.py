@@ -9,7 +9,7 @@ import math
 
 from .compiler import kernel
 from .cone import STUCK, response
-from .layout import HELD, NORMAL, OFF, SERVO, SLIDING, Row, Work
+from .layout import HELD, NORMAL, OFF, PUSHING, SERVO, SLIDING, Row, Work
 from .rank import REDUNDANCY
 from .solve import is_dry, slides_smoothly, slip_rate, slip_speed
 
@@ -65,7 +65,7 @@ def trial_holds(w: Work, h: float) -> bool:
     holds = True
     for row in w.rows:
         if row.mode == HELD and not row.ideal:
-            holds &= _is_within_limit(w, row)
+            holds &= _overload(w, row, row.planned_mode == HELD) <= 0.0
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
             change = h * slip_rate(w, row)
             if row.mode == SLIDING:
@@ -79,13 +79,45 @@ def trial_holds(w: Work, h: float) -> bool:
 
 
 @kernel
-def _is_within_limit(w: Work, row: Row) -> bool:
+def release_overload(w: Work) -> bool:
+    """Let go of the HELD row that is furthest beyond its limit, and return whether there is one.
+
+    The cone problem lets redundant rows give a little, so it may have asked less of them.
+    """
+    worst, culprit = 0.0, -1
+    for row in w.rows:
+        if row.mode == HELD and not row.ideal and _overload(w, row, True) > worst:
+            worst, culprit = _overload(w, row, True), row.index
+    if culprit < 0:
+        return False
+    row = w.rows[culprit]
+    share = 0.0 if row.kind == NORMAL else _limit(w, row) / _size(w, row)
+    for other in w.rows:
+        if row.kind == NORMAL and other.normal == culprit and not other.ideal:
+            other.mode, other.force = OFF, 0.0
+        elif other.index in (culprit, row.partner):
+            other.mode, other.force = PUSHING, share * other.force
+    return True
+
+
+@kernel
+def _overload(w: Work, row: Row, static: bool) -> float:
+    """By how many newtons a row exceeds its limit, beyond rounding."""
+    rounding = 1e-9 * w.total_mass
     if row.kind == NORMAL:
-        return row.force >= 0.0
-    if row.kind == SERVO:
-        rounding = 1e-9 * w.total_mass * w.dofs[row.dof].length
-        return -row.forward - rounding <= row.force <= row.backward + rounding
+        return -row.force - rounding
+    excess = _size(w, row) - (row.stiction if static else 1.0) * _limit(w, row)
+    return excess / (w.dofs[row.dof].length if row.kind == SERVO else 1.0) - rounding
+
+
+@kernel
+def _size(w: Work, row: Row) -> float:
     other = w.rows[row.partner].force if row.partner >= 0 else 0.0
-    limit = (row.forward if row.force < 0.0 else row.backward) * w.rows[row.normal].force
-    stiction = row.stiction if row.planned_mode == HELD else 1.0
-    return math.sqrt(row.force * row.force + other * other) <= stiction * limit
+    return math.sqrt(row.force * row.force + other * other)
+
+
+@kernel
+def _limit(w: Work, row: Row) -> float:
+    """Of a motor, or of kinetic friction, in the direction of the row's force."""
+    limit = row.forward if row.force < 0.0 else row.backward
+    return limit if row.kind == SERVO else limit * max(w.rows[row.normal].force, 0.0)

@@ -28,6 +28,7 @@ _LOOKS = 2  # A lock must be seen this many times in a row.
 _USABLE = 0.3  # Torques are wasted if no more than this part of them can do work.
 # Wasted force over weight. In motion it must be more than the drag of an idle wheel.
 _WASTED_AT_REST, _WASTED_IN_MOTION = 0.002, 0.1
+_WASTED_BY_BRAKES = 0.25  # of an outside load: redundant brakes share it in no tidy way
 _AT_REST = 1e-4  # m/s
 
 
@@ -161,7 +162,9 @@ def _driving_forces(space: Workspace, lever: np.ndarray, weight: float) -> tuple
     on_base = space.arrays["frames"]["kind"][space.arrays["dofs"]["frame"]] == layout.FREE
     least = _WASTED_AT_REST * weight
     # pybullet does not report torque control. It shows in the outside force, if nothing else does.
-    undisturbed = np.abs(outside[on_base]).max(initial=0.0) < least
+    load = np.abs(outside[on_base]).max(initial=0.0)
+    undisturbed = load < least
+    least += _WASTED_BY_BRAKES * load
     force = np.where((motors == 0.0) & ~on_base & undisturbed, outside, motors)
     is_stalled = np.abs(space.v * lever)[np.abs(force) > least].max(initial=0.0) < _AT_REST
     return (force, least) if is_stalled else (motors, _WASTED_IN_MOTION * weight)

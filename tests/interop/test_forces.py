@@ -235,3 +235,17 @@ def test_a_ball_spins_faster_than_bullets_clamp(scene):
     ball = rigs.add_ball(scene, velocity=(30, 0)).body
     scene.step(24)
     assert rigs.spin(ball) == close_to((0, 300, 0), 1e-8)
+
+
+@both_laws
+@pytest.mark.parametrize("length", [0.9998, 2.0])
+def test_an_axis_that_is_not_a_unit_vector_scales_its_joint(scene, friction, length, tmp_path):
+    axis = '<axis xyz="0 1 0"/>', f'<axis xyz="0 {length} 0"/>'
+    cart = rigs.load_changed(tmp_path, "diff_drive", *axis, (0, 0, RADIUS))
+    scene.add(*rigs.cart_contacts(cart, friction))
+    rigs.drive(cart, 4, 4, torque=0.5)
+    scene.step(240)
+    assert rigs.rates(cart) == close_to(4, 1e-9)
+    rigs.release(cart, rigs.WHEELS)
+    scene.step(240)
+    assert rigs.velocity(cart) == close_to((4 * length * RADIUS, 0, 0), 1e-9)
