@@ -68,6 +68,7 @@ def _read_link(client: Client, body: int, index: int) -> Link:
         np.array(joint[13]) / gearing,
         *_inertial(body, index, p.getDynamicsInfo(body, index, client.id)),
         stops=(travel * joint[8], travel * joint[9]),
+        damping=joint[6] / gearing**2,
         gearing=gearing,
     )
 

@@ -13,7 +13,7 @@ from .layout import DIVERGED, FREE, HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, 
 from .linalg import clear, copy, inner
 from .memory import struct_at
 from .mirrors import plan_mirrors
-from .outside import find_outside_force, learn_erp
+from .outside import find_outside_force, learn_erp, tame_damping
 from .project import assemble
 from .rows import evaluate, fill_servos
 from .servos import engage_servos
@@ -63,6 +63,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
             w.status = DIVERGED
         find_outside_force(w, span)
         learn_erp(w, span)
+        tame_damping(w, span)
         engage_servos(w, span)
         fill_servos(w)
         fill_driving(w)
@@ -85,6 +86,9 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         spans = 1 if command == FINISH else len(w.samples) - 1 if command == ROLL_OUT else 0
         advance(w, span, spans, command in (ROLL_OUT, SOLVE))
 
+    if command == FINISH:
+        for dof in w.dofs:
+            dof.armature = 0.0
     if command == PREPARE:
         plan_mirrors(w, span)
         if w.massless >= 0:
@@ -148,4 +152,4 @@ def _forget(w: Work) -> None:
         row.mode = HELD if row.ideal else OFF
         row.force, row.torque, row.redundant = 0.0, 0.0, False
         if row.kind == SERVO:
-            row.forward = row.backward = 0.0
+            row.forward = row.backward = row.reached = row.peak = 0.0

@@ -39,6 +39,7 @@ def fill_mass_and_forces(w: Work) -> None:
         while j >= 0:
             line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
             j = dofs[j].parent
+        line[dof.index] += dof.armature
 
 
 @kernel

@@ -38,6 +38,7 @@ AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
 SHORTEST_SUBSTEP = 1e-9  # of the span
 MOST_SUBSTEPS = 1_000_000
+FASTEST = 1e5  # m/s or rad/s: beyond it the motion has diverged
 
 NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
@@ -76,7 +77,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
             done, remaining, taken = done + 1, span, 0
             w.time = start + done * span
             check_conflict(w)
-        if w.status == OK and not math.isfinite(inner(w.v, w.v, len(w.v))):
+        if w.status == OK and not inner(w.v, w.v, len(w.v)) < FASTEST * FASTEST:
             w.status = DIVERGED
 
 

@@ -54,6 +54,8 @@ class Dof:
     parent: int  # the next dof toward the root, or -1
     lower: float  # its joint's stops, if lower <= upper
     upper: float
+    damping: float  # as its URDF has it
+    armature: float  # inertia that is added within a step
     length: float  # the lever that turns its rate into a speed
     angular: Vec  # its unit motion: the angular velocity,
     linear: Vec  # and the velocity of the point at the root's origin
@@ -151,6 +153,8 @@ class Row:
     speed: float
     ramp: float
     torque: float  # as Bullet last reported it
+    reached: float  # the speed, likewise
+    peak: float  # the largest recent torque
 
 
 class Unknown:

@@ -31,6 +31,7 @@ from .layout import (
     Work,
 )
 from .rows import is_dormant
+from .solve import compliance
 from .vectors import (
     ZERO,
     Mat,
@@ -58,7 +59,7 @@ def plan_mirrors(w: Work, dt: float) -> None:
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.frames[i].origin
     for touch in w.touches:
         if not is_dormant(touch):
-            _feed_touch(w, touch)
+            _feed_touch(w, touch, dt)
         if not touch.spare:
             _plan_touch(w, touch, w.mirrors[touch.mirror], dt)
     for row in w.rows:
@@ -72,18 +73,20 @@ def is_drag(touch: Touch, row: Row) -> bool:
 
 
 @kernel
-def _is_mirrored(touch: Touch, row: Row) -> bool:
-    holds = row.kind <= ACROSS and (row.mode == HELD or row.mode == SOFT)
+def _is_mirrored(w: Work, touch: Touch, row: Row, dt: float) -> bool:
+    """A tyre is a damper. It is as good as rigid if within a step it moves its share of the mass."""
+    is_stiff = row.mode == SOFT and dt * len(w.mirrors) > compliance(w, row) * w.total_mass
+    holds = row.kind <= ACROSS and (row.mode == HELD or is_stiff)
     return holds and not (touch.spare or is_drag(touch, row))
 
 
 @kernel
-def _feed_touch(w: Work, touch: Touch) -> None:
+def _feed_touch(w: Work, touch: Touch, dt: float) -> None:
     force, torque = ZERO, ZERO
     for i in range(touch.first_row, touch.end_row):
         row = w.rows[i]
         # A limited mirror has to be centred on zero friction.
-        if row.ideal or row.kind == NORMAL or not _is_mirrored(touch, row):
+        if row.ideal or row.kind == NORMAL or not _is_mirrored(w, touch, row, dt):
             force, torque = force + row.force * row.linear, torque + row.force * row.angular
     _feed(w, touch.frame, touch.point, force, torque)
     _feed(w, touch.ground_frame, touch.point, -force, -torque)
@@ -96,7 +99,7 @@ def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
     grip, load = 1.0, math.inf
     for i in range(touch.first_row, touch.end_row):
         row = w.rows[i]
-        if _is_mirrored(touch, row):
+        if _is_mirrored(w, touch, row, dt):
             first, last = row.linear if count == 0 else first, row.linear
             count += 1
             change = change - (dt * row.bias) * row.linear

@@ -51,6 +51,7 @@ class Link:
     mass: float
     inertia: Array  # principal moments
     stops: tuple[float, float] = (0.0, -1.0)  # the joint's limits, or none if they are out of order
+    damping: float = 0.0
     gearing: float = 1.0  # the joint's true rate over pybullet's: the length of its URDF axis
 
     @property

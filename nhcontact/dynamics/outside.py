@@ -77,3 +77,20 @@ def learn_erp(w: Work, dt: float) -> None:
                 w.erp = erp
             w.erp_estimate = erp
         return
+
+
+@kernel
+def tame_damping(w: Work, dt: float) -> None:
+    """Bullet's joint damping is explicit, and would fling a light free joint back ever harder.
+
+    Enough inertia that the torque just stops the joint makes it implicit. The torque has to show in
+    tau, because pybullet does not report a damping that was changed.
+    """
+    for dof in w.dofs:
+        i = dof.index
+        motor = w.stepped[len(w.v) + i]
+        rest = w.applied[i] - motor
+        if dof.damping * dt > w.mass[i][i] and rest * w.v[i] < 0.0 and abs(motor) < 0.5 * abs(rest):
+            dof.armature = max(min(-rest / w.v[i], dof.damping) * dt - w.mass[i][i], 0.0)
+            w.mass[i][i] += dof.armature
+            w.factored = False

@@ -4,7 +4,8 @@ Bullet finds each joint's torque against its own idea of the contacts. Where tha
 same torque would throw a light wheel far past the speed that a motor or a stop was after. So the
 joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
-- a motor that is tracking may take up to SERVO_SLACK times what Bullet found;
+- a motor that is tracking may take up to SERVO_SLACK times what Bullet found, and while it holds
+  one speed, as much as it has lately shown;
 - while contacts slide, the torque of a joint's stop may give way, as far as zero.
 
 A motor at its limit, and any other torque, stay constant forces and lose no order.
@@ -17,6 +18,7 @@ from .outside import has_mirror, mirror_wrench
 from .vectors import dot, norm, reject
 
 SERVO_SLACK = 2.0
+MEMORY = 2.0  # s, of a motor's peak torque
 ROUNDING = 1e-6  # of Bullet's solver
 
 
@@ -33,15 +35,18 @@ def engage_servos(w: Work, dt: float) -> None:
         row.speed, row.ramp = w.v[row.dof], (reached - w.v[row.dof]) / dt
         row.forward = row.backward = row.force = 0.0
 
-        # A motor that reports the same torque twice is at its limit if its speed changes, and may be
-        # so if it strains against mirrors that hold more than their contacts would.
+        # A motor that reports the same torque twice is at its limit if its speed changes, and may
+        # be if it strains against mirrors that hold more than their contacts would.
         same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
         if torque != 0.0 and not (same and (changing or breaking)):
-            row.forward = row.backward = SERVO_SLACK * max(abs(torque), abs(row.torque))
+            holding = abs(reached - row.reached) <= 1e-4 * abs(reached) + ROUNDING
+            limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
+            row.forward = row.backward = max(limit, row.peak) if holding else limit
             row.force = torque
             w.applied[row.dof] -= torque
-        row.torque = torque
+        row.torque, row.reached = torque, reached
+        row.peak = max(abs(torque), row.peak * (1.0 - dt / MEMORY))
 
         rest = w.applied[row.dof]
         if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):

@@ -39,7 +39,7 @@ class Tree:
         self.v_slices: dict[int, slice] = {}
         self.nq = 0
         self._dofs: list[tuple[int, int]] = []  # frame and parent
-        self._stops: list[tuple[float, float]] = []
+        self._joints: list[Link] = []  # of each dof
 
         self.frames[["parent", "last_dof", "quaternion"]] = (-1, -1, -1)
         self.frames["rest"] = np.eye(3)
@@ -55,7 +55,8 @@ class Tree:
         self.dofs = table(layout.Dof, self.nv)
         self.dofs["index"], self.dofs["length"] = np.arange(self.nv), 1.0
         self.dofs[["frame", "parent"]] = self._dofs or (0, 0)
-        self.dofs[["lower", "upper"]] = self._stops or (0.0, -1.0)
+        for dof, link in zip(self.dofs, self._joints, strict=True):
+            dof["lower"], dof["upper"], dof["damping"] = *link.stops, link.damping
         for first in self.frames["dof"][self.frames["kind"] == layout.FREE]:
             self.dofs["linear"][first : first + 3] = np.eye(3)
             self.dofs["angular"][first + 3 : first + 6] = np.eye(3)
@@ -89,7 +90,7 @@ class Tree:
         last = int(self.frames[parent]["last_dof"])
         for _ in range(nv):
             self._dofs.append((index, last))
-            self._stops.append(link.stops)
+            self._joints.append(link)
             last = len(self._dofs) - 1
         frame["last_dof"] = last
 

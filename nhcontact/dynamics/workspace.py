@@ -239,7 +239,8 @@ class Workspace:
         if status == layout.DIVERGED:
             return Error(
                 f"The motion diverged at t = {when:g} s. Look for a force or velocity that is "
-                "huge or not finite, or use a shorter time step."
+                "huge or not finite, or a joint damping that is too strong for its light link, or "
+                "use a shorter time step."
             )
         touch = self.snapshot.touches[culprit] if culprit >= 0 else None
         label = touch.label if touch else "a Pfaffian"
