@@ -18,7 +18,7 @@ from .errors import Error, InputError
 from .island import Island
 from .roster import Roster
 from .wheels import BULLET_FRICTION, declare_wheels
-from .wheels.checks import LockWatch, refuse_repeats, warn_of_unequal_radii
+from .wheels.checks import LockWatch, refuse_repeats, warn_of_unequal_floors, warn_of_unequal_radii
 
 C = TypeVar("C", bound=Contact)
 
@@ -34,7 +34,7 @@ class Scene:
     def __init__(
         self, client: Any = None, *, substeps: int | None = None, keep_damping: bool = False
     ) -> None:
-        self._substeps = 0 if substeps is None else arguments.integer("substeps", substeps, 1)
+        self._substeps = 0 if substeps is None else arguments.substeps(substeps)
         self._client = Client(client)
         self._roster = Roster(self._client, self._substeps, bool(keep_damping))
         self._time, self._closed = 0.0, False
@@ -124,7 +124,7 @@ class Scene:
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
         surface, spec = resolve_ground(self._client, as_ground(ground), lookup)
-        floors = Floors(self._client).of(spec)
+        grips = [lateral_friction(self._client, each) for each in Floors(self._client).of(spec)]
         contacts = declare_wheels(
             self.client,
             body,
@@ -132,10 +132,12 @@ class Scene:
             ground=None if ground is None else surface,
             friction=friction,
             overrides=overrides,
-            floor_friction=lateral_friction(self._client, floors[0]) if floors else 1.0,
+            floor_friction=grips[0] if grips else 1.0,
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
+        if friction is BULLET_FRICTION:
+            warn_of_unequal_floors(grips)
         return contacts
 
     def include(self, body: int) -> None:

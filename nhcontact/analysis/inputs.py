@@ -1,6 +1,5 @@
 """What drives a rollout: joint torques, and forces and torques on links."""
 
-import inspect
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -32,7 +31,7 @@ class Input:
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
         self.body, self.value = arguments.body_id(body), value
-        if callable(value) and not takes_arguments(value, 3):
+        if callable(value) and not arguments.takes_arguments(value, 3):
             raise InputError(
                 f"The function of {self._label()} must take the time and the state, as f(t, q, v)."
             )
@@ -193,16 +192,6 @@ def _feed(
         values[:] = _checked(source, given, len(values), "returned", time)
 
     return feed
-
-
-def takes_arguments(function: Callable[..., Any], count: int) -> bool:
-    try:
-        inspect.signature(function).bind(*range(count))
-    except TypeError:
-        return False
-    except ValueError:  # Some built-in functions have no signature.
-        pass
-    return True
 
 
 def _is_table(value: Any) -> bool:

@@ -88,9 +88,7 @@ def _schedule(
         steps=round(ratio) if is_even else math.ceil(ratio),
         even_steps=round(ratio) if is_even else math.floor(ratio),
         every=arguments.integer("every", every, 1),
-        substeps=system._substeps
-        if substeps is None
-        else arguments.integer("substeps", substeps, 1),
+        substeps=system._substeps if substeps is None else arguments.substeps(substeps),
         tolerance=0.0 if tolerance is None else float(tolerance),
     )
 

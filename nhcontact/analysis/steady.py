@@ -11,7 +11,6 @@ from ..dynamics.model import Array
 from ..errors import Error, InputError
 from .balance import TOLERANCE, Balance, steady_entries, weigh
 from .grip import Grip, Mask, firm_grip, present_grip, set_down, whole_workspace
-from .inputs import takes_arguments
 from .linear_system import same_system
 from .reduced import Reduced, Torques, as_mapping, as_names, charts, look_up
 from .system import System, as_system
@@ -106,7 +105,7 @@ def read_setting(scene: Any, torques: Any, tolerance: Any) -> tuple[System, dict
     """A steady motion lends its torques and its tolerance, where no others are given."""
     laws, usual = as_mapping("torques", torques), TOLERANCE
     for name, law in laws.items():
-        if callable(law) and not takes_arguments(law, 1):
+        if callable(law) and not arguments.takes_arguments(law, 1):
             raise InputError(
                 f"The torque function of {name} must take one dict of the named quantities, as in "
                 f'lambda x: -5 * x["{name}"].'

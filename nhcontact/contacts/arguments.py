@@ -1,11 +1,14 @@
 """Checks of the user's arguments."""
 
+import inspect
 import math
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ..dynamics.integrate import MOST_SUBSTEPS
 from ..dynamics.model import Triple
 from ..errors import InputError
 
@@ -39,6 +42,22 @@ def integer(name: str, value: Any, least: int, meaning: str = "") -> int:
     except TypeError:
         pass
     raise InputError(f"{name} must be {meaning or f'an integer, {least} or more'}, not {value!r}.")
+
+
+def substeps(value: Any) -> int:
+    if integer("substeps", value, 1) > MOST_SUBSTEPS:
+        raise InputError(f"substeps must be at most {MOST_SUBSTEPS:,}, not {value!r}.")
+    return operator.index(value)
+
+
+def takes_arguments(function: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+    return True
 
 
 def body_id(value: Any) -> int:

@@ -3,6 +3,7 @@ from typing import Any
 
 from ..dynamics.model import Array, TouchSpec
 from ..errors import InputError
+from . import arguments
 from .contact import Contact, Site
 
 
@@ -20,7 +21,7 @@ class Pfaffian(Contact):
 
     def __init__(self, body: int, rows: Callable[[Array, float], Any]) -> None:
         super().__init__(body, -1, None, None)
-        if not callable(rows):
+        if not (callable(rows) and arguments.takes_arguments(rows, 2)):
             raise InputError(f"rows must be a function rows(q, t), not {rows!r}.")
         self.rows = rows
 

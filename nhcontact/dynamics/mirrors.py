@@ -73,11 +73,15 @@ def is_drag(touch: Touch, row: Row) -> bool:
 
 
 @kernel
+def can_be_mirrored(touch: Touch, row: Row) -> bool:
+    return row.kind <= ACROSS and not (touch.spare or is_drag(touch, row))
+
+
+@kernel
 def _is_mirrored(w: Work, touch: Touch, row: Row, dt: float) -> bool:
-    """A tyre is a damper. It is as good as rigid if within a step it moves its share of the mass."""
+    """A tyre is a damper: as good as rigid if within a step it moves its share of the mass."""
     is_stiff = row.mode == SOFT and dt * len(w.mirrors) > compliance(w, row) * w.total_mass
-    holds = row.kind <= ACROSS and (row.mode == HELD or is_stiff)
-    return holds and not (touch.spare or is_drag(touch, row))
+    return can_be_mirrored(touch, row) and (row.mode == HELD or is_stiff)
 
 
 @kernel

@@ -17,13 +17,15 @@ from .layout import (
     Work,
 )
 from .linalg import copy
+from .modes import can_switch
 from .solve import share_load
 from .vectors import ZERO
 
 
 @kernel
 def record(w: Work, index: int) -> None:
-    share_load(w)
+    if not can_switch(w):  # otherwise the load has been shared, within the limits
+        share_load(w)
     sample = w.samples[index]
     sample.time, sample.energy, sample.work = w.time, energy(w), w.work
     copy(w.sampled_q[index], w.q, len(w.q))

@@ -8,12 +8,13 @@ joint is instead brought to the speed that Bullet reached, by a row whose torque
   one speed, as much as it has lately shown;
 - while contacts slide, the torque of a joint's stop may give way, as far as zero.
 
-A motor at its limit, and any other torque, stay constant forces and lose no order.
+A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
+torque while all contacts grip, which is then the ideal motion.
 """
 
 from .compiler import kernel
-from .layout import ACROSS, ALONG, SERVO, SLIDING, Dof, Work
-from .mirrors import is_drag
+from .layout import ACROSS, ALONG, CUSTOM, HELD, PIN_TO_HELPER, SERVO, SLIDING, Dof, Work
+from .mirrors import can_be_mirrored, is_drag
 from .outside import has_mirror, mirror_wrench
 from .vectors import dot, norm, reject
 
@@ -26,6 +27,7 @@ ROUNDING = 1e-6  # of Bullet's solver
 def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
     sliding, breaking = _find_roughness(w)
+    rough = breaking or not _all_grip(w)
     # Only once: a mirror grips harder than its contact, and would keep the joints still for ever.
     w.breaking = breaking and not w.breaking
     for row in w.rows:
@@ -39,7 +41,7 @@ def engage_servos(w: Work, dt: float) -> None:
         # be if it strains against mirrors that hold more than their contacts would.
         same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
-        if torque != 0.0 and not (same and (changing or breaking)):
+        if rough and torque != 0.0 and not (same and (changing or breaking)):
             holding = abs(reached - row.reached) <= 1e-4 * abs(reached) + ROUNDING
             limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
             row.forward = row.backward = max(limit, row.peak) if holding else limit
@@ -52,6 +54,22 @@ def engage_servos(w: Work, dt: float) -> None:
         if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
             row.forward += max(rest, 0.0)
             row.backward += max(-rest, 0.0)
+
+
+@kernel
+def _all_grip(w: Work) -> bool:
+    """Whether each row is a constraint that its mirror stood for in full."""
+    for row in w.rows:
+        if row.kind == CUSTOM:
+            return False
+        if row.kind != SERVO and not w.touches[row.touch].spare:
+            touch = w.touches[row.touch]
+            # A helper does not push back on the ground.
+            has_helper = w.mirrors[touch.mirror].kind >= PIN_TO_HELPER
+            is_loose = has_helper and w.frames[touch.ground_frame].last_dof >= 0
+            if is_loose or not can_be_mirrored(touch, row) or row.mode != HELD:
+                return False
+    return True
 
 
 @kernel

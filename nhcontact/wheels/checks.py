@@ -54,6 +54,17 @@ def refuse_repeats(
             )
 
 
+def warn_of_unequal_floors(frictions: list[float]) -> None:
+    if len(set(frictions)) > 1:
+        warnings.warn(
+            f"Floors with frictions {sorted(set(frictions))} lie flush with the ground, and the "
+            f"wheels use {frictions[0]} on them all. Pass friction= to choose, or raise a patch "
+            "3 mm above the ground so that pybullet's own contact acts on it.",
+            NhcontactWarning,
+            stacklevel=3,
+        )
+
+
 def warn_of_unequal_radii(islands: list[Island], added: list[Contact]) -> None:
     """Warn if a new wheel shares its axle with one of a slightly different radius."""
     for island in islands:

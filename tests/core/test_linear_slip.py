@@ -99,3 +99,20 @@ def test_a_skates_side_slip_decays_at_stiffness_over_momentum(client):
     p.resetBaseVelocity(body, (5, 1e-3, 0))
     scene.step(240)
     assert velocity(body)[1] == pytest.approx(1e-3 * np.exp(-20 / (2 * 5)), rel=1e-6)
+
+
+@pytest.mark.parametrize("torque", [300, 1e4])
+def test_velocity_motors_hold_their_speed_on_soft_tyres(client, torque):
+    scene = nh.Scene()
+    body = car(scene, 0)
+    p.resetBaseVelocity(body, (25, 0, 0), (0, 0, 0))
+    for wheel in range(4):
+        p.resetJointState(body, wheel, 0, 25 / RADIUS)
+    p.setJointMotorControlArray(
+        body, (0, 1), p.VELOCITY_CONTROL, targetVelocities=[26 / RADIUS] * 2, forces=[torque] * 2
+    )
+    scene.step(240)
+    for _ in range(24):
+        scene.step()
+        assert RADIUS * p.getJointState(body, 0)[1] == pytest.approx(26, abs=1e-6)
+    assert velocity(body) == pytest.approx((26, 0, 0), abs=0.02)

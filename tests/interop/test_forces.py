@@ -249,3 +249,21 @@ def test_an_axis_that_is_not_a_unit_vector_scales_its_joint(scene, friction, len
     rigs.release(cart, rigs.WHEELS)
     scene.step(240)
     assert rigs.velocity(cart) == close_to((4 * length * RADIUS, 0, 0), 1e-9)
+
+
+def test_strong_damping_stops_a_light_wheel_in_the_air(scene, tmp_path):
+    damping = 'type="continuous"><dynamics damping="0.7"/>'
+    cart = rigs.load_changed(tmp_path, "diff_drive", 'type="continuous">', damping, (0, 0, 5))
+    rigs.release(cart, rigs.WHEELS)
+    p.resetJointState(cart, 0, 0, 10)
+    scene.add(*rigs.cart_contacts(cart, 1.0))
+    assert np.abs(rigs.record(scene.step, 24, lambda: rigs.rates(cart))).max() < 0.1
+    assert rigs.rates(cart) == close_to(0, 1e-9)
+
+
+def test_a_damping_that_cannot_be_read_is_named_when_it_diverges(scene):
+    cart = rigs.add_cart(scene, 1.0, (0, 0, 5))
+    p.changeDynamics(cart, 0, jointDamping=0.7)
+    p.resetJointState(cart, 0, 0, 10)
+    with pytest.raises(nh.Error, match="joint damping"):
+        scene.step(24)

@@ -87,8 +87,7 @@ def test_restore_state_repeats_a_run_bit_for_bit(scene):
 def test_restore_state_repeats_a_run_with_friction(scene):
     original, second, third = restored_runs(scene, 1.0)
     assert np.abs(second - third).max() < 1e-15
-    # The first step after a restore cannot know the motor torques of the step before.
-    assert np.abs(original - second).max() < 1e-4
+    assert np.abs(original - second).max() < 1e-7
 
 
 @both_laws

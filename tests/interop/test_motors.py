@@ -232,3 +232,11 @@ def test_posing_a_joint_in_every_step_does_not_weaken_skidding_wheels(scene):
         p.resetJointState(husky, 2, 0, rigs.rates(husky, [2])[0])
         scene.step()
     assert rigs.rates(husky, wheels) == close_to(commands, 1e-6)
+
+
+def test_motors_drive_gripping_wheels_just_as_ideal_ones(scene):
+    ideal, gripping = rigs.add_cart(scene), rigs.add_cart(scene, 1.0, (0, 2, RADIUS))
+    for cart in (ideal, gripping):
+        rigs.drive(cart, 4, 6, torque=0.3)
+    scene.step(480)
+    assert rigs.position(gripping) - (0, 2, 0) == close_to(rigs.position(ideal), 1e-8)

@@ -100,3 +100,13 @@ def test_radii_may_differ_between_axles_or_by_design(scene, tmp_path):
     assert len(scene.add_wheels(car, overrides=rear)) == 4
     cone = Urdf(tmp_path).two_wheels(radii=(0.1, 0.06)).load((2, 0, 0.2), (math.atan(0.1), 0, 0))
     assert len(scene.add_wheels(cone, links=["left", "right"])) == 2
+
+
+def test_flush_floors_of_unequal_friction_are_named(scene):
+    ice = p.createCollisionShape(p.GEOM_BOX, halfExtents=(1, 1, 0.5))
+    for friction in (0.02, 1.0):
+        tile = p.createMultiBody(0, ice, basePosition=(0, 0, -0.499))
+        p.changeDynamics(tile, -1, lateralFriction=friction)
+    robot = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1))
+    with pytest.warns(nh.NhcontactWarning, match=r"frictions \[0.02, 1.0\]"):
+        scene.add_wheels(robot)
