@@ -116,7 +116,7 @@ OFF = 0  # no force
 HELD = 1  # a constraint
 SOFT = 2  # force proportional to slip
 SLIDING = 3  # kinetic friction, found again at every stage
-PUSHING = 4  # a force that stays constant over the sub-step
+PUSHING = 4  # a force that is set for the whole sub-step
 
 
 class Row:
@@ -145,7 +145,8 @@ class Row:
     force: float
     planned_mode: int  # what to go back to if a trial of gripping fails
     planned_force: float
-    miss: float  # SLIDING: how far its force is from what its load asks for
+    push: float  # PUSHING: its force, as far as its load allows
+    miss: float  # of friction: how far its force is from what its load asks for
     response: float  # its acceleration per unit of its own force, at the last cone problem
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 

@@ -112,7 +112,7 @@ def choose_modes(w: Work, h: float) -> None:
         soft_count += row.stiffness > 0.0
     for k in range(w.unknown_count):
         row = w.rows[w.unknowns[k].row]
-        row.force = w.unknowns[k].force
+        row.force = row.push = w.unknowns[k].force
         if row.ideal:
             continue
         limited = h * response(w, k) > STUCK

@@ -96,15 +96,15 @@ def accelerate(w: Work) -> None:
     not.
     """
     for row in w.rows:
-        if row.mode == SLIDING:
-            row.force = _sliding_force(w, row)
+        if _is_rubbing(row):
+            row.force = _friction(w, row)
     relaxation = 1.0
     for count in range(FRICTION_PASSES):
         _solve_basis(w)
         worst, size, overlap, square = 0.0, 0.0, 0.0, 1e-300
         for row in w.rows:
-            if row.mode == SLIDING:
-                miss = _sliding_force(w, row) - row.force
+            if _is_rubbing(row):
+                miss = _friction(w, row) - row.force
                 worst, size = max(worst, abs(miss)), max(size, abs(row.force))
                 overlap += row.miss * (row.miss - miss)
                 square += (row.miss - miss) ** 2
@@ -114,7 +114,7 @@ def accelerate(w: Work) -> None:
         if count > 0:
             relaxation = min(max(relaxation * overlap / square, 0.05), 4.0)
         for row in w.rows:
-            if row.mode == SLIDING:
+            if _is_rubbing(row):
                 row.force += relaxation * row.miss
 
 
@@ -159,10 +159,19 @@ def slip_speed(w: Work, row: Row) -> float:
 
 
 @kernel
-def _sliding_force(w: Work, row: Row) -> float:
-    coefficient = row.forward if row.slip > 0.0 else row.backward
-    limit = coefficient * max(w.rows[row.normal].force, 0.0)
-    return -limit * row.slip / max(slip_speed(w, row), 1e-300)
+def _is_rubbing(row: Row) -> bool:
+    return row.mode >= SLIDING and row.kind != SERVO
+
+
+@kernel
+def _friction(w: Work, row: Row) -> float:
+    """What the present load asks of a row that rubs."""
+    along = -row.slip if row.mode == SLIDING else row.push
+    limit = (row.forward if along < 0.0 else row.backward) * max(w.rows[row.normal].force, 0.0)
+    if row.mode == SLIDING:
+        return limit * along / max(slip_speed(w, row), 1e-300)
+    other = w.rows[row.partner].push if row.partner >= 0 else 0.0
+    return along * min(limit / max(math.sqrt(along * along + other * other), 1e-300), 1.0)
 
 
 @kernel

@@ -96,7 +96,8 @@ def release_overload(w: Work) -> bool:
         if row.kind == NORMAL and other.normal == culprit and not other.ideal:
             other.mode, other.force = OFF, 0.0
         elif other.index in (culprit, row.partner):
-            other.mode, other.force = PUSHING, share * other.force
+            other.mode, other.push = PUSHING, share * other.force
+            other.force = other.push
     return True
 
 

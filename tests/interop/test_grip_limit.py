@@ -58,6 +58,17 @@ def test_velocity_motors_skid_steer_once_they_outdo_the_scrub(scene, friction, m
     assert rigs.spin(robot)[2] > 0.05 if turns else rigs.spin(robot) == close_to(0, 1e-6)
 
 
+def test_each_wheels_force_stays_in_its_cone_while_the_commands_jump(scene):
+    robot, random = add_four_wheeler(scene, 0.6), np.random.default_rng(0)
+    for _ in range(12):
+        speeds = random.uniform(-8, 8, 4)
+        p.setJointMotorControlArray(
+            robot, WHEELS, p.VELOCITY_CONTROL, targetVelocities=speeds, forces=[20] * 4
+        )
+        forces = rigs.record(scene.step, 20, lambda: [each.force for each in scene.contacts])
+        assert (np.linalg.norm(forces[..., :2], axis=-1) - 0.6 * forces[..., 2]).max() < 1e-6
+
+
 def test_brakes_under_a_heavy_parcel_are_no_locked_motion(scene):
     robot = add_four_wheeler(scene, None)
     parcel = rigs.box(20, (0.2, 0.2, 0.2), (0.1, 0.03, 0.4))

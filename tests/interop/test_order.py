@@ -70,14 +70,14 @@ def trailer(scene, friction):
 
 
 ORDERS = {
-    free_disc: (4, 4),
-    tipping_plate: (4, 4),
-    constant_torques: (4, 4),
-    constant_push: (4, 4),
-    saturated_motors: (4, 3),
-    tracking_motors: (2, 2),
-    varying_push: (1, 1),
-    joint_damping: (1, 1),
+    free_disc: 4,
+    tipping_plate: 4,
+    constant_torques: 4,
+    constant_push: 4,
+    saturated_motors: 4,
+    tracking_motors: 2,
+    varying_push: 1,
+    joint_damping: 1,
 }
 
 
@@ -100,7 +100,7 @@ def test_halving_the_time_step_gains_the_stated_order(client, case, friction):
     coarse, fine = np.linalg.norm(np.diff(ends, axis=0), axis=1)
     order = np.log2(coarse / fine)
     print(f"\n{case.__name__}, {friction}: order {order:.1f}, {fine / (2**order - 1):.0e} m")
-    assert order > ORDERS[case][friction is not None] - 0.3
+    assert order > ORDERS[case] - 0.3
 
 
 def test_a_hitch_is_first_order(client):
