@@ -28,6 +28,8 @@ RELAXATION = 0.6
 # The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
 # APPROACH of the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
 APPROACH, IMMINENT = 0.9, 0.01
+# Among many contacts one is always stopping. Only those with this part of the load are waited for.
+WEIGHTY = 0.15
 
 
 @kernel
@@ -161,9 +163,11 @@ def time_to_landing(w: Work) -> float:
 @kernel
 def time_to_stop(w: Work, h: float) -> float:
     """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
-    soonest = h
+    soonest, load = h, 0.0
     for row in w.rows:
-        if row.mode >= SLIDING and is_dry(row):
+        load += row.force if row.kind == NORMAL else 0.0
+    for row in w.rows:
+        if row.mode >= SLIDING and is_dry(row) and w.rows[row.normal].force > WEIGHTY * load:
             square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
             if row.partner >= 0:
                 other = w.rows[row.partner]
