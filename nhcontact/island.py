@@ -14,7 +14,7 @@ from .bullet.tracked import TrackedBody
 from .contacts import Contact, Plane
 from .dynamics import commands
 from .dynamics.model import Anchor, Snapshot
-from .dynamics.sweeps import sweeps_needed
+from .dynamics.sweeps import count_freedoms, sweeps_needed
 from .dynamics.workspace import ContactReading, Workspace, combine_readings
 
 
@@ -57,7 +57,7 @@ class Island:
             anchors=dict(self._anchors),
         )
         self.space = space = Workspace(snapshot, servos=not self._mirrors_are_exact())
-        space.work["substeps"] = substeps
+        space.work["substeps"], space.work["freedoms"] = substeps, count_freedoms(space)
         self.mirrors = Mirrors(client, space)
         self.sweeps = sweeps_needed(space)
         self._seen = space.arrays["seen"]

@@ -305,5 +305,6 @@ class Work:
     disturbed: bool  # the state has to be assembled
     breaking: bool  # a mirror has just carried more than its touch can
     exact_mirrors: bool
+    freedoms: int  # while all contacts grip
     erp: float
     erp_estimate: float

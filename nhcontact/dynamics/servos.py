@@ -27,7 +27,7 @@ ROUNDING = 1e-6  # of Bullet's solver
 def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
     sliding, breaking = _find_roughness(w)
-    rough = breaking or not _all_grip(w)
+    rough = breaking or not _all_grip(w) or _is_overdriven(w)
     # Only once: a mirror grips harder than its contact, and would keep the joints still for ever.
     w.breaking = breaking and not w.breaking
     for row in w.rows:
@@ -42,9 +42,10 @@ def engage_servos(w: Work, dt: float) -> None:
         same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
         if rough and torque != 0.0 and not (same and (changing or breaking)):
-            holding = abs(reached - row.reached) <= 1e-4 * abs(reached) + ROUNDING
             limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
-            row.forward = row.backward = max(limit, row.peak) if holding else limit
+            row.forward = row.backward = (
+                max(limit, row.peak) if _is_same_speed(reached, row.reached) else limit
+            )
             row.force = torque
             w.applied[row.dof] -= torque
         row.torque, row.reached = torque, reached
@@ -54,6 +55,26 @@ def engage_servos(w: Work, dt: float) -> None:
         if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
             row.forward += max(rest, 0.0)
             row.backward += max(-rest, 0.0)
+
+
+@kernel
+def _is_same_speed(speed: float, other: float) -> bool:
+    return abs(speed - other) <= 1e-4 * abs(speed) + ROUNDING
+
+
+@kernel
+def _is_overdriven(w: Work) -> bool:
+    """Whether more motors hold their speeds than the contacts leave freedoms.
+
+    As torques they would settle a hair off their targets and fight, and Bullet would never
+    converge.
+    """
+    motors, steady = 0, True
+    for row in w.rows:
+        if row.kind == SERVO and w.stepped[len(w.v) + row.dof] != 0.0:
+            motors += 1
+            steady &= _is_same_speed(w.stepped[row.dof], w.v[row.dof])
+    return steady and motors > w.freedoms
 
 
 @kernel
