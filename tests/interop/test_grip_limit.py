@@ -74,3 +74,18 @@ def test_brakes_under_a_heavy_parcel_are_no_locked_motion(scene):
     parcel = rigs.box(20, (0.2, 0.2, 0.2), (0.1, 0.03, 0.4))
     scene.step(240)  # A warning would be an error.
     assert rigs.normal_force(parcel, robot) == pytest.approx(20 * G, rel=1e-2)
+
+
+def test_a_strong_motor_keeps_its_wheel_on_command_through_a_landing(scene):
+    robot = add_four_wheeler(scene, 0.8)
+    p.setJointMotorControlArray(
+        robot, WHEELS, p.VELOCITY_CONTROL, targetVelocities=[5] * 4, forces=[100] * 4
+    )
+    scene.step(60)
+    # A hop whose landing needs less torque than the start did. The tumble keeps the motors busy.
+    p.resetBaseVelocity(robot, (0.2, 0, 0.06), (0.001, 0, 0.01))
+    states = rigs.record(
+        scene.step, 30, lambda: [*rigs.rates(robot, WHEELS), scene.contacts[0].gap]
+    )
+    assert states[:, 4].max() > 1.5e-4
+    assert states[:, :4] == close_to(5, 1e-3)
