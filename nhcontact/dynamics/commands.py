@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from .compiler import compile_entry, kernel
+from .compiler import compile_entry, kernel, stage
 from .inertia import energy
 from .inputs import fill_driving
 from .integrate import advance
@@ -59,15 +59,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
 
     # Find the forces. FINISH goes on from PREPARE's evaluation.
     if command == FINISH:
-        if not math.isfinite(inner(w.stepped, w.stepped, len(w.v))):
-            w.status = DIVERGED
-        find_outside_force(w, span)
-        learn_erp(w, span)
-        tame_damping(w, span)
-        engage_servos(w, span)
-        fill_servos(w)
-        fill_driving(w)
-        w.fresh = False
+        _take_outcome(w, span)
     else:
         # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
         if command == PREPARE and w.exact_mirrors:
@@ -94,6 +86,20 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         if w.massless >= 0:
             w.status, w.culprit = MASSLESS, w.massless
     return w.status if w.status != OK else outcome
+
+
+@stage
+def _take_outcome(w: Work, dt: float) -> None:
+    """Turn the result of Bullet's step into what drives ours."""
+    if not math.isfinite(inner(w.stepped, w.stepped, len(w.v))):
+        w.status = DIVERGED
+    find_outside_force(w, dt)
+    learn_erp(w, dt)
+    tame_damping(w, dt)
+    engage_servos(w, dt)
+    fill_servos(w)
+    fill_driving(w)
+    w.fresh = False
 
 
 @kernel

@@ -13,7 +13,7 @@ torque while all contacts grip, which is then the ideal motion.
 """
 
 from .compiler import kernel
-from .layout import ACROSS, ALONG, CUSTOM, HELD, PIN_TO_HELPER, SERVO, SLIDING, Dof, Work
+from .layout import ACROSS, ALONG, CUSTOM, HELD, PIN_TO_HELPER, SERVO, SLIDING, Dof, Row, Work
 from .mirrors import can_be_mirrored, is_drag
 from .outside import has_mirror, mirror_wrench
 from .vectors import dot, norm, reject
@@ -26,9 +26,9 @@ ROUNDING = 1e-6  # of Bullet's solver
 @kernel
 def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
-    sliding, breaking = _find_roughness(w)
+    sliding, breaking = _find_slipping(w)
     rough = breaking or not _all_grip(w) or _is_overdriven(w)
-    # Only once: a mirror grips harder than its contact, and would keep the joints still for ever.
+    # Every other step: a mirror grips harder than its contact, and would keep joints at their stops.
     w.breaking = breaking and not w.breaking
     for row in w.rows:
         if row.kind != SERVO:
@@ -36,25 +36,33 @@ def engage_servos(w: Work, dt: float) -> None:
         reached, torque = w.stepped[row.dof], w.stepped[len(w.v) + row.dof]
         row.speed, row.ramp = w.v[row.dof], (reached - w.v[row.dof]) / dt
         row.forward = row.backward = row.force = 0.0
-
-        # A motor that reports the same torque twice is at its limit if its speed changes, and may
-        # be if it strains against mirrors that hold more than their contacts would.
-        same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
-        changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
-        if rough and torque != 0.0 and not (same and (changing or breaking)):
-            limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
-            row.forward = row.backward = (
-                max(limit, row.peak) if _is_same_speed(reached, row.reached) else limit
-            )
+        if rough and _is_tracking(row, reached, torque, breaking):
+            row.forward = row.backward = _motor_limit(row, reached, torque)
             row.force = torque
             w.applied[row.dof] -= torque
-        row.torque, row.reached = torque, reached
-        row.peak = max(abs(torque), row.peak * (1.0 - dt / MEMORY))
-
         rest = w.applied[row.dof]
         if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
             row.forward += max(rest, 0.0)
             row.backward += max(-rest, 0.0)
+        row.torque, row.reached = torque, reached
+        row.peak = max(abs(torque), row.peak * (1.0 - dt / MEMORY))
+
+
+@kernel
+def _is_tracking(row: Row, reached: float, torque: float, breaking: bool) -> bool:
+    """A motor that reports the same torque twice is at its limit if its speed changes.
+
+    It may also be if it strains against mirrors that hold more than their contacts would.
+    """
+    same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
+    changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
+    return torque != 0.0 and not (same and (changing or breaking))
+
+
+@kernel
+def _motor_limit(row: Row, reached: float, torque: float) -> float:
+    limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
+    return max(limit, row.peak) if _is_same_speed(reached, row.reached) else limit
 
 
 @kernel
@@ -105,7 +113,7 @@ def _is_from_stop(w: Work, dof: Dof, torque: float) -> bool:
 
 
 @kernel
-def _find_roughness(w: Work) -> tuple[bool, bool]:
+def _find_slipping(w: Work) -> tuple[bool, bool]:
     """Whether a touch slides, and whether a mirror carried about as much as its touch can."""
     sliding, breaking = False, False
     for row in w.rows:
