@@ -28,7 +28,7 @@ def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
     sliding, breaking = _find_slipping(w)
     rough = breaking or not _all_grip(w) or _is_overdriven(w)
-    # Every other step: a mirror grips harder than its contact, and would keep joints at their stops.
+    # Every other step: a mirror grips harder than its contact, and would pin joints to their stops.
     w.breaking = breaking and not w.breaking
     for row in w.rows:
         if row.kind != SERVO:
