@@ -151,7 +151,7 @@ def _differs_from_seen(w: Work, tolerance: float) -> bool:
 
 @kernel
 def _forget(w: Work) -> None:
-    w.fresh, w.disturbed, w.breaking = True, True, False
+    w.fresh, w.disturbed, w.probing = True, True, False
     clear(w.applied)
     clear(w.acceleration)
     for row in w.rows:

@@ -303,7 +303,7 @@ class Work:
     elapsed: float  # within Bullet's step. Unlike `time`, it rounds alike in every step
     fresh: bool  # no step has been taken from this state's past
     disturbed: bool  # the state has to be assembled
-    breaking: bool  # a mirror has just carried more than its touch can
+    probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
     exact_mirrors: bool
     freedoms: int  # while all contacts grip
     erp: float

@@ -108,7 +108,8 @@ def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
             count += 1
             change = change - (dt * row.bias) * row.linear
             if row.kind != NORMAL:
-                grip = max(row.forward * row.stiction, LEAST_LIMIT)
+                firm = max(row.forward * row.stiction, LEAST_LIMIT)
+                grip = 0.5 * row.forward if w.probing else firm
             elif not row.ideal:
                 load = max(row.force, 0.02 * w.total_mass * norm(w.gravity))
 

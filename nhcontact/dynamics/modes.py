@@ -103,10 +103,13 @@ def collide(w: Work, span: float) -> None:
 
 @stage
 def choose_modes(w: Work, h: float) -> None:
-    pose_cone(w, h, False)
-    for _ in range(2):
-        solve_cone(w)
-        if not _break_away(w, h):
+    while True:
+        pose_cone(w, h, False)
+        for _ in range(2):
+            solve_cone(w)
+            if not _break_away(w, h):
+                break
+        if not _drop_lifted_tyres(w, h):
             break
 
     soft_count = 0
@@ -134,6 +137,19 @@ def choose_modes(w: Work, h: float) -> None:
     for row in w.rows:
         if row.mode == SLIDING and row.partner >= 0 and w.rows[row.partner].mode != SLIDING:
             row.mode = PUSHING
+
+
+@kernel
+def _drop_lifted_tyres(w: Work, h: float) -> bool:
+    """A tyre without a cap would go on pulling in the cone problem as it leaves the ground."""
+    dropped = False
+    for k in range(w.unknown_count):
+        normal = w.rows[w.unknowns[k].row]
+        if normal.kind == NORMAL and not normal.ideal and h * response(w, k) > STUCK:
+            for row in w.rows:
+                if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
+                    row.mode, row.force, dropped = OFF, 0.0, True
+    return dropped
 
 
 @kernel

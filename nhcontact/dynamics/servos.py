@@ -28,35 +28,29 @@ def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
     sliding, breaking = _find_slipping(w)
     rough = breaking or not _all_grip(w) or _is_overdriven(w)
-    # Every other step: a mirror grips harder than its contact, and would pin joints to their stops.
-    w.breaking = breaking and not w.breaking
+    probed, w.probing = w.probing, False
     for row in w.rows:
         if row.kind != SERVO:
             continue
         reached, torque = w.stepped[row.dof], w.stepped[len(w.v) + row.dof]
         row.speed, row.ramp = w.v[row.dof], (reached - w.v[row.dof]) / dt
         row.forward = row.backward = row.force = 0.0
-        if rough and _is_tracking(row, reached, torque, breaking):
+
+        # A motor that reports the same torque twice is at its limit if its speed changes. If not,
+        # it may only be stalled by mirrors that hold more than their contacts would.
+        same = torque != 0.0 and abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
+        changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
+        w.probing |= breaking and same and not (changing or probed)
+        if rough and torque != 0.0 and not (same and changing):
             row.forward = row.backward = _motor_limit(row, reached, torque)
             row.force = torque
             w.applied[row.dof] -= torque
         rest = w.applied[row.dof]
-        if (sliding or w.breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
+        if (sliding or breaking) and _is_from_stop(w, w.dofs[row.dof], rest):
             row.forward += max(rest, 0.0)
             row.backward += max(-rest, 0.0)
         row.torque, row.reached = torque, reached
         row.peak = max(abs(torque), row.peak * (1.0 - dt / MEMORY))
-
-
-@kernel
-def _is_tracking(row: Row, reached: float, torque: float, breaking: bool) -> bool:
-    """A motor that reports the same torque twice is at its limit if its speed changes.
-
-    It may also be if it strains against mirrors that hold more than their contacts would.
-    """
-    same = abs(abs(torque) - abs(row.torque)) <= 1e-13 * abs(torque)
-    changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
-    return torque != 0.0 and not (same and (changing or breaking))
 
 
 @kernel

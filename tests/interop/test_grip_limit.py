@@ -89,3 +89,24 @@ def test_a_strong_motor_keeps_its_wheel_on_command_through_a_landing(scene):
     )
     assert states[:, 4].max() > 1.5e-4
     assert states[:, :4] == close_to(5, 1e-3)
+
+
+@pytest.mark.parametrize("heading", [0.0, 0.6])
+@pytest.mark.parametrize("slope", [0.1, 0.3])
+def test_brakes_hold_on_a_slope_that_static_friction_barely_allows(scene, slope, heading):
+    downhill = G * np.sin(slope) * np.array([np.cos(heading), np.sin(heading)])
+    p.setGravity(*downhill, -G * np.cos(slope))
+    static = 1.05 * np.tan(slope)
+    robot = add_four_wheeler(scene, nh.Coulomb(static, 0.75 * static))
+    scene.step(480)
+    assert rigs.position(robot) == close_to((0, 0, RADIUS), 1e-6)
+
+
+def test_a_tyre_without_a_cap_does_not_fling_its_wheel_as_it_lifts(scene):
+    robot = add_four_wheeler(scene, nh.LinearSlip(1e4))
+    p.setJointMotorControlArray(
+        robot, WHEELS, p.VELOCITY_CONTROL, targetVelocities=[10] * 4, forces=[20] * 4
+    )
+    rates = rigs.record(scene.step, 120, lambda: rigs.rates(robot, WHEELS))
+    assert rates.max() < 11
+    assert rates[-1] == close_to(10, 1e-6)
