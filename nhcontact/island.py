@@ -56,7 +56,8 @@ class Island:
             v=np.array(v),
             anchors=dict(self._anchors),
         )
-        self.space = space = Workspace(snapshot, servos=not self._mirrors_are_exact())
+        self.space = space = Workspace(snapshot, servos=True)
+        space.work["exact_mirrors"] = self._mirrors_are_exact()
         space.work["substeps"], space.work["freedoms"] = substeps, count_freedoms(space)
         self.mirrors = Mirrors(client, space)
         self.sweeps = sweeps_needed(space)

@@ -16,7 +16,7 @@ from .mirrors import plan_mirrors
 from .outside import find_outside_force, learn_erp, tame_damping
 from .project import assemble
 from .rows import evaluate, fill_servos
-from .servos import engage_servos
+from .servos import engage_servos, release_servos
 from .vectors import dot
 
 EVALUATE = 0  # M, f, A and q' at the state
@@ -64,6 +64,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
         if command == PREPARE and w.exact_mirrors:
             clear(w.applied)
+            release_servos(w)
         elif asking:
             for touch in w.touches:
                 touch.defined |= touch.spare

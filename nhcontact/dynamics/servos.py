@@ -9,7 +9,7 @@ joint is instead brought to the speed that Bullet reached, by a row whose torque
 - while contacts slide, the torque of a joint's stop may give way, as far as zero.
 
 A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
-torque while all contacts grip, which is then the ideal motion.
+torque while all contacts grip, unless the motors outnumber the freedoms.
 """
 
 from .compiler import kernel
@@ -27,7 +27,8 @@ ROUNDING = 1e-6  # of Bullet's solver
 def engage_servos(w: Work, dt: float) -> None:
     w.elapsed = 0.0
     sliding, breaking = _find_slipping(w)
-    rough = breaking or not _all_grip(w) or _is_overdriven(w)
+    jammed = w.exact_mirrors and _is_jammed(w)
+    rough = jammed if w.exact_mirrors else breaking or not _all_grip(w) or _is_overdriven(w)
     probed, w.probing = w.probing, False
     for row in w.rows:
         if row.kind != SERVO:
@@ -42,7 +43,7 @@ def engage_servos(w: Work, dt: float) -> None:
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
         w.probing |= breaking and same and not (changing or probed)
         if rough and torque != 0.0 and not (same and changing):
-            row.forward = row.backward = _motor_limit(row, reached, torque)
+            row.forward = row.backward = _motor_limit(row, reached, torque, jammed)
             row.force = torque
             w.applied[row.dof] -= torque
         rest = w.applied[row.dof]
@@ -54,9 +55,9 @@ def engage_servos(w: Work, dt: float) -> None:
 
 
 @kernel
-def _motor_limit(row: Row, reached: float, torque: float) -> float:
+def _motor_limit(row: Row, reached: float, torque: float, jammed: bool) -> float:
     limit = SERVO_SLACK * max(abs(torque), abs(row.torque))
-    return max(limit, row.peak) if _is_same_speed(reached, row.reached) else limit
+    return max(limit, row.peak) if jammed or _is_same_speed(reached, row.reached) else limit
 
 
 @kernel
@@ -77,6 +78,25 @@ def _is_overdriven(w: Work) -> bool:
             motors += 1
             steady &= _is_same_speed(w.stepped[row.dof], w.v[row.dof])
     return steady and motors > w.freedoms
+
+
+@kernel
+def _is_jammed(w: Work) -> bool:
+    """Whether ideal contacts have lost a freedom that the motors need, as in a car while it steers.
+
+    Bullet's solver is too slow to find so narrow a lock. Its motors would not steer out of it.
+    """
+    motors, freedoms = 0, len(w.v) - w.rank
+    for row in w.rows:
+        motors += row.kind == SERVO and w.stepped[len(w.v) + row.dof] != 0.0
+    return freedoms < min(w.freedoms, motors)
+
+
+@kernel
+def release_servos(w: Work) -> None:
+    for row in w.rows:
+        if row.kind == SERVO:
+            row.forward = row.backward = 0.0
 
 
 @kernel

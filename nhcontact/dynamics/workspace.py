@@ -68,7 +68,6 @@ class Workspace:
         self.work["gravity"], self.work["erp"] = snapshot.gravity, DEFAULT_ERP
         self.work["total_mass"] = tree.frames["mass"].sum() or 1.0
         self.work["fresh"] = self.work["disturbed"] = True
-        self.work["exact_mirrors"] = not servos
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
         for row in rows[rows["kind"] == layout.SERVO]:

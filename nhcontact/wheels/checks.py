@@ -136,8 +136,7 @@ class LockWatch:
                     f"{', '.join(map(island.space.label_of_dof, locked))}. These could obey their "
                     "motors only by slipping, as in skid steering, and a contact with "
                     "friction=None never slips. Give the contacts friction, as add_wheels does by "
-                    "default. If a wheel is meant to idle, switch off its motor with force=0. "
-                    "An ideal car must finish steering before it drives.",
+                    "default. If a wheel is meant to idle, switch off its motor with force=0.",
                     NhcontactWarning,
                     stacklevel=4,
                 )

@@ -238,3 +238,16 @@ def test_a_robot_drives_up_a_ramp_and_off_it_again(scene, name, joints, radius, 
     assert planar_pose(robot)[0] > 3.5
     assert max(wheel.gap for wheel in wheels) < 1e-6  # The racecar's are 1.7e-7 out of plane.
     assert twist(robot)[0] == pytest.approx(1.0, rel=1e-4)
+
+
+def test_an_ideal_racecar_that_steers_and_drives_at_once_does_not_jam(scene):
+    car, radius = p.loadURDF(str(DATA / "racecar/racecar.urdf")), 0.325 / math.tan(0.4)
+    scene.add_wheels(car, friction=None)
+    drive(car, dict.fromkeys((3, 5, 7), 0), force=0)
+    drive(car, {2: 10}, force=10)
+    for hinge, side in ((4, 0.1), (6, -0.1)):
+        p.setJointMotorControl2(car, hinge, p.POSITION_CONTROL, math.atan(0.325 / (radius - side)))
+    scene.step(300)
+    speed, _, yaw_rate = twist(car)
+    assert speed / yaw_rate == pytest.approx(radius, rel=1e-4)
+    assert rates(car, [2]) == pytest.approx(10, rel=1e-4)
