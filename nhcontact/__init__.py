@@ -1,14 +1,14 @@
 """Exact skates and rolling contacts for pybullet."""
 
-from .analysis.inputs import Force, JointTorque, Torque
-from .analysis.linear_system import LinearSystem
-from .analysis.linearize import linearize
-from .analysis.mobility import Mobility, mobility
-from .analysis.simulate import simulate
-from .analysis.steady import SteadyMotion, steady_motion
-from .analysis.sweep import Sweep, sweep
-from .analysis.system import System
-from .analysis.trajectory import Trajectory
+from .analysis.rollouts.inputs import Force, JointTorque, Torque
+from .analysis.rollouts.simulate import simulate
+from .analysis.rollouts.trajectory import Trajectory
+from .analysis.stability.linear_system import LinearSystem
+from .analysis.stability.linearize import linearize
+from .analysis.stability.mobility import Mobility, mobility
+from .analysis.stability.steady import SteadyMotion, steady_motion
+from .analysis.sweeps.sweep import Sweep, sweep
+from .analysis.system.system import System
 from .assets import urdf_path
 from .contacts import (
     Ball,

@@ -4,21 +4,26 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, TypeVar, overload
 
-from .analysis.part import Part
-from .analysis.system import System
-from .binding import resolve_ground
+from .analysis.system.part import Part
+from .analysis.system.system import System
 from .bullet.client import Client, Settings
 from .bullet.drawing import Drawing
 from .bullet.floors import Floors, lateral_friction
 from .contacts import Contact, arguments
 from .contacts.grounds import Ground, as_ground
+from .coupling.binding import resolve_ground
+from .coupling.island import Island
+from .coupling.roster import Roster
+from .coupling.wheel_checks import (
+    LockWatch,
+    refuse_repeats,
+    warn_of_unequal_floors,
+    warn_of_unequal_radii,
+)
 from .dynamics import commands
-from .dynamics.workspace import ContactReading
 from .errors import Error, InputError
-from .island import Island
-from .roster import Roster
+from .model.readings import ContactReading
 from .wheels import BULLET_FRICTION, declare_wheels
-from .wheels.checks import LockWatch, refuse_repeats, warn_of_unequal_floors, warn_of_unequal_radii
 
 C = TypeVar("C", bound=Contact)
 

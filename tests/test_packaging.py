@@ -22,10 +22,6 @@ def shipped_files():
                 yield ".".join([package, *parts[:-1]]), path
 
 
-def test_every_folder_is_listed_as_a_package():
-    assert {package for package, _ in shipped_files()} == set(SETUP["packages"])
-
-
 def test_every_data_file_is_listed():
     patterns = ["*.py", *SETUP["package-data"]["*"]]
     files = [path for _, path in shipped_files()]

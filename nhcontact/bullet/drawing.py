@@ -9,10 +9,10 @@ import numpy as np
 import pybullet as p
 
 from ..contacts import Contact
-from ..dynamics import layout
-from ..dynamics.model import Array
-from ..dynamics.workspace import ContactReading
 from ..errors import UnsupportedError
+from ..model import kinds
+from ..model.arrays import Array
+from ..model.readings import ContactReading
 from .client import Client
 from .lines import LinePool
 
@@ -22,9 +22,9 @@ MARKER_LINES = 3
 
 FORCE_COLOUR = (0.85, 0.1, 0.55)
 STATE_COLOURS = {
-    layout.GRIPPING: (0.0, 0.55, 0.25),
-    layout.SLIPPING: (1.0, 0.4, 0.0),
-    layout.AIRBORNE: (0.5, 0.5, 0.5),
+    kinds.GRIPPING: (0.0, 0.55, 0.25),
+    kinds.SLIPPING: (1.0, 0.4, 0.0),
+    kinds.AIRBORNE: (0.5, 0.5, 0.5),
 }
 STANDARD_GRAVITY = 9.81
 SHAPELESS_SIZE = 0.1  # m
@@ -118,8 +118,8 @@ class Drawing:
         scale = self._force_scale or marker.size / marker.load
         self._pool.place(force, point, point + scale * reading.force, FORCE_COLOUR, 3.0)
 
-        if reading.state == layout.AIRBORNE or marker.trail_end is None:
-            marker.trail_end = None if reading.state == layout.AIRBORNE else point
+        if reading.state == kinds.AIRBORNE or marker.trail_end is None:
+            marker.trail_end = None if reading.state == kinds.AIRBORNE else point
         elif (stride := math.dist(point, marker.trail_end)) > 0.02 * marker.size:
             was_reset = stride > 3.0 * marker.stride + marker.size
             if not was_reset:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pybullet as p
 
-from ..dynamics import layout
-from ..dynamics.model import Array, Body, GroundSpec, Triple
 from ..errors import InputError
+from ..model import kinds
+from ..model.arrays import Array, Triple
+from ..model.bodies import Body
+from ..model.touches import GroundSpec
 from .client import Client
-from .geometry import extent, link_pose
+from .collision_shapes import extent, link_pose
 from .reader import SOFT_BODY
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
@@ -96,7 +98,7 @@ class Floors:
         """The ground's own link, and for a static plane every static link that is flush with it."""
         if ground not in self._found:
             own = [] if ground.body is None else [(ground.body, ground.link)]
-            is_static = ground.kind == layout.PLANE and all(link in self._static for link in own)
+            is_static = ground.kind == kinds.PLANE and all(link in self._static for link in own)
             self._found[ground] = own + (self._flush_with(ground) if is_static else [])
         return self._found[ground]
 

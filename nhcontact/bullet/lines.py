@@ -13,8 +13,8 @@ from contextlib import contextmanager
 import pybullet as p
 from numpy.typing import ArrayLike
 
-from ..dynamics.model import ORIGIN
 from ..errors import UnsupportedError
+from ..model.arrays import ORIGIN
 from .quiet import quiet
 
 MOST_PADDING = 2000

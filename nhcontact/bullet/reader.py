@@ -3,16 +3,17 @@
 import numpy as np
 import pybullet as p
 
-from ..dynamics import layout
-from ..dynamics.model import Body, Link, rotation_matrix
 from ..errors import InputError, UnsupportedError
+from ..model import kinds
+from ..model.arrays import rotation_matrix
+from ..model.bodies import Body, Link
 from .client import Client
 
 _KINDS = {
-    p.JOINT_FIXED: layout.FIXED,
-    p.JOINT_REVOLUTE: layout.REVOLUTE,
-    p.JOINT_PRISMATIC: layout.PRISMATIC,
-    p.JOINT_SPHERICAL: layout.SPHERICAL,
+    p.JOINT_FIXED: kinds.FIXED,
+    p.JOINT_REVOLUTE: kinds.REVOLUTE,
+    p.JOINT_PRISMATIC: kinds.PRISMATIC,
+    p.JOINT_SPHERICAL: kinds.SPHERICAL,
 }
 _MULTIBODY, SOFT_BODY = 2, 3
 MOST_LINKS = 127  # pybullet reports no state for a larger body
@@ -39,7 +40,7 @@ def read_body(client: Client, body: int) -> Body:
             "useMaximalCoordinates=False."
         )
 
-    kind = layout.FREE if dynamics[0] > 0.0 else layout.FIXED
+    kind = kinds.FREE if dynamics[0] > 0.0 else kinds.FIXED
     joint = (kind, -1, np.zeros(3), np.eye(3), np.zeros(3))
     links = {-1: Link(-1, base_name, "", *joint, *_inertial(body, -1, dynamics))}
     links |= {index: _read_link(client, body, index) for index in range(count)}

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pybullet as p
 
-from ..analysis.catalogue import outline
-from ..analysis.trajectory import FixedBase, Trajectory
-from ..dynamics.model import Anchor
+from ..analysis.rollouts.trajectory import FixedBase, Trajectory
+from ..analysis.system.catalogue import outline
 from ..errors import InputError
+from ..model.snapshot import Anchor
 from .client import Client
 from .tracked import TrackedBody
 

@@ -5,8 +5,9 @@ from itertools import islice
 import numpy as np
 import pybullet as p
 
-from ..dynamics import layout
-from ..dynamics.model import SIZES, Anchor
+from ..model import kinds
+from ..model.bodies import SIZES
+from ..model.snapshot import Anchor
 from .client import Client
 from .reader import read_body
 
@@ -30,12 +31,12 @@ class TrackedBody:
         self._dynamics = self._read_dynamics()
         self._joints = [link.index for link in self.model.joints]
         self._sizes = [SIZES[link.kind] for link in self.model.joints]
-        self._spherical = any(link.kind == layout.SPHERICAL for link in self.model.joints)
+        self._spherical = any(link.kind == kinds.SPHERICAL for link in self.model.joints)
         # Bullet does not normalise a joint's axis, so its length scales what the joint reports.
         joints = self.model.joints
         self._rate_scales = [link.gearing for link in joints for _ in range(SIZES[link.kind][1])]
         self._place_scales = [
-            link.gearing if link.kind == layout.PRISMATIC else 1.0
+            link.gearing if link.kind == kinds.PRISMATIC else 1.0
             for link in joints
             for _ in range(SIZES[link.kind][0])
         ]

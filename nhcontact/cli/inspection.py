@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pybullet as p
 
-from ..analysis.mobility import mobility
-from ..bullet.geometry import read_link_shapes
+from ..analysis.stability.mobility import mobility
+from ..bullet.collision_shapes import read_link_shapes
 from ..errors import Error, NhcontactWarning
 from ..scene import Scene
 from ..wheels.recipes import Recipe, recipes

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..dynamics.integrate import MOST_SUBSTEPS
-from ..dynamics.model import Triple
+from ..dynamics.solver.integrate import MOST_SUBSTEPS
 from ..errors import InputError
+from ..model.arrays import Triple
 
 
 def number(name: str, value: Any) -> float:

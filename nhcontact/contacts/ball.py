@@ -1,7 +1,8 @@
 from numpy.typing import ArrayLike
 
-from ..dynamics.layout import ACROSS, ALONG, PITCH, ROLL
-from ..dynamics.model import ORIGIN, TouchSpec
+from ..model.arrays import ORIGIN
+from ..model.kinds import ACROSS, ALONG, PITCH, ROLL
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
 from .friction import Law, grip_rows, require_isotropic, resistance_rows, support_row

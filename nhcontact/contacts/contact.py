@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..dynamics import shapes
-from ..dynamics.model import Array, Body, GroundSpec, RowSpec, TouchSpec, Triple
-from ..dynamics.workspace import STATES, ContactReading
+from ..dynamics.touch import shapes
 from ..errors import Error, InputError
+from ..model.arrays import Array, Triple
+from ..model.bodies import Body
+from ..model.readings import STATES, ContactReading
+from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
 from .friction import Law, as_law
 from .grounds import Ground, as_ground

@@ -3,10 +3,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dynamics import layout, shapes
-from ..dynamics.layout import ACROSS, ALONG, ROLL
-from ..dynamics.model import ORIGIN, RowSpec, TouchSpec
+from ..dynamics.touch import shapes
 from ..errors import InputError
+from ..model import kinds
+from ..model.arrays import ORIGIN
+from ..model.kinds import ACROSS, ALONG, ROLL
+from ..model.touches import RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
 from .friction import Law, grip_rows, resistance_rows, support_row
@@ -62,7 +64,7 @@ class Disc(Contact):
             axis=self.axis,
             radii=(self.radius - self.crown, self.crown, 0.0),
             size=self.radius,
-            steering=layout.BY_AXLE,
+            steering=kinds.BY_AXLE,
             skew=skew,
             least_sine=LEAST_SINE,
             singular="the disc lies flat, where its contact point is undefined. Stand it up before "

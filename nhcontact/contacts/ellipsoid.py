@@ -1,8 +1,9 @@
 from numpy.typing import ArrayLike
 
-from ..dynamics import shapes
-from ..dynamics.layout import ACROSS, ALONG, PITCH, ROLL
-from ..dynamics.model import ORIGIN, TouchSpec
+from ..dynamics.touch import shapes
+from ..model.arrays import ORIGIN
+from ..model.kinds import ACROSS, ALONG, PITCH, ROLL
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
 from .friction import Law, grip_rows, require_isotropic, resistance_rows, support_row

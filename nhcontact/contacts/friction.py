@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from ..dynamics import layout
-from ..dynamics.model import RowSpec
 from ..errors import InputError
+from ..model import kinds
+from ..model.touches import RowSpec
 from .arguments import non_negative, positive
 
 
@@ -79,41 +79,41 @@ def as_law(friction: Law | float) -> Law:
 
 
 def support_row(law: Law) -> RowSpec:
-    return RowSpec(layout.NORMAL, ideal=law is None)
+    return RowSpec(kinds.NORMAL, ideal=law is None)
 
 
-def grip_rows(law: Law, *kinds: int) -> tuple[RowSpec, ...]:
+def grip_rows(law: Law, *directions: int) -> tuple[RowSpec, ...]:
     """The rows of one tangent direction, or of two that share a round limit."""
     if law is None:
-        return tuple(RowSpec(kind) for kind in kinds)
+        return tuple(RowSpec(kind) for kind in directions)
     if isinstance(law, Coulomb):
-        return _limited(kinds, law.static, law.kinetic)
+        return _limited(directions, law.static, law.kinetic)
     cap = law.friction or math.inf
-    stiffness = {layout.ALONG: law.longitudinal, layout.ACROSS: law.cornering}
+    stiffness = {kinds.ALONG: law.longitudinal, kinds.ACROSS: law.cornering}
     return tuple(
         RowSpec(kind, False, cap, cap, stiffness=stiffness[kind], partner=partner)
-        for kind, partner in zip(kinds, _partners(kinds), strict=True)
+        for kind, partner in zip(directions, _partners(directions), strict=True)
     )
 
 
 def resistance_rows(law: Law, *rolling_kinds: int) -> tuple[RowSpec, ...]:
     if not isinstance(law, Coulomb):
         return ()
-    spinning = _limited((layout.SPIN,), law.spinning, law.spinning)
+    spinning = _limited((kinds.SPIN,), law.spinning, law.spinning)
     return _limited(rolling_kinds, law.rolling, law.rolling) + spinning
 
 
-def _partners(kinds: tuple[int, ...]) -> tuple[int, ...]:
-    return (1, -1) if len(kinds) == 2 else (0,) * len(kinds)
+def _partners(directions: tuple[int, ...]) -> tuple[int, ...]:
+    return (1, -1) if len(directions) == 2 else (0,) * len(directions)
 
 
-def _limited(kinds: tuple[int, ...], static: float, kinetic: float) -> tuple[RowSpec, ...]:
+def _limited(directions: tuple[int, ...], static: float, kinetic: float) -> tuple[RowSpec, ...]:
     if static == 0.0:
         return ()
     kinetic = max(kinetic, 1e-12 * static)  # so that static friction can be a multiple of it
     return tuple(
         RowSpec(kind, False, kinetic, kinetic, static / kinetic, partner=partner)
-        for kind, partner in zip(kinds, _partners(kinds), strict=True)
+        for kind, partner in zip(directions, _partners(directions), strict=True)
     )
 
 

@@ -1,7 +1,8 @@
 from numpy.typing import ArrayLike
 
-from ..dynamics.model import ORIGIN, TouchSpec
 from ..errors import InputError
+from ..model.arrays import ORIGIN
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
 from .friction import Coulomb, Law, support_row

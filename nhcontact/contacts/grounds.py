@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dynamics import layout
-from ..dynamics.model import ORIGIN, GroundSpec, Triple
 from ..errors import InputError
+from ..model import kinds
+from ..model.arrays import ORIGIN, Triple
+from ..model.touches import GroundSpec
 from . import arguments
 
 
@@ -53,7 +54,7 @@ class Plane:
 
     def _spec(self, link: int) -> GroundSpec:
         belt = self.surface_velocity
-        return GroundSpec(layout.PLANE, self.body, link, self.point, self.normal, belt)
+        return GroundSpec(kinds.PLANE, self.body, link, self.point, self.normal, belt)
 
     def __repr__(self) -> str:
         return f"Plane({self.body}, {self.link!r}, point={self.point}, normal={self.normal})"
@@ -82,7 +83,7 @@ class SphereSurface:
 
     def _spec(self, link: int) -> GroundSpec:
         radius = -self.radius if self.inside else self.radius
-        return GroundSpec(layout.SPHERE, self.body, link, self.center, radius=radius)
+        return GroundSpec(kinds.SPHERE, self.body, link, self.center, radius=radius)
 
     def __repr__(self) -> str:
         return (

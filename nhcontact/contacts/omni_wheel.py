@@ -1,7 +1,8 @@
 from numpy.typing import ArrayLike
 
-from ..dynamics.layout import ALONG
-from ..dynamics.model import ORIGIN, TouchSpec
+from ..model.arrays import ORIGIN
+from ..model.kinds import ALONG
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Site
 from .disc import Disc

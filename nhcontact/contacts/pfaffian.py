@@ -1,8 +1,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..dynamics.model import Array, TouchSpec
 from ..errors import InputError
+from ..model.arrays import Array
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
 

@@ -2,9 +2,10 @@ import math
 
 import numpy as np
 
-from ..dynamics import layout, shapes
-from ..dynamics.model import TouchSpec
+from ..dynamics.touch import shapes
 from ..errors import InputError
+from ..model import kinds
+from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
 from .friction import support_row
@@ -26,7 +27,7 @@ class Planar(Contact):
             raise InputError("Planar has no friction. For supports that rub, use Ball(radius=0).")
 
     def _touches(self, site: Site) -> list[TouchSpec]:
-        if site.ground.kind != layout.PLANE:
+        if site.ground.kind != kinds.PLANE:
             raise InputError("Planar needs a Plane as its ground. On a sphere, use Glide.")
         link, (on_plane, normal) = site.body.links[site.link], site.find_plane()
         height = float((link.inertial_position - on_plane) @ normal)

@@ -2,9 +2,10 @@ from numbers import Real
 
 from numpy.typing import ArrayLike
 
-from ..dynamics import layout, shapes
-from ..dynamics.model import RowSpec, TouchSpec
+from ..dynamics.touch import shapes
 from ..errors import InputError
+from ..model import kinds
+from ..model.touches import RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
 from .friction import Coulomb, Law, LinearSlip, grip_rows, resistance_rows, support_row
@@ -52,16 +53,16 @@ class Skate(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         rows = [support_row(self.friction)] if self.support else []
-        rows += grip_rows(self.friction, layout.ACROSS)
+        rows += grip_rows(self.friction, kinds.ACROSS)
         if any(self.drag):
-            rows.append(RowSpec(layout.ALONG, False, *self.drag))
+            rows.append(RowSpec(kinds.ALONG, False, *self.drag))
         rows += resistance_rows(self.friction)
         blade = site.touch(
             tuple(rows),
             shape=shapes.SPHERE,
             center=self.local_point,
             axis=self.direction,
-            steering=layout.BY_BLADE,
+            steering=kinds.BY_BLADE,
             least_sine=LEAST_SINE,
             singular="its blade points along the ground's normal, so sideways is undefined. "
             "`direction` is the way it glides, in the link's URDF frame.",

@@ -4,20 +4,21 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from .compiler import compile_entry, kernel, stage
-from .inertia import energy
-from .inputs import fill_driving
-from .integrate import advance
-from .kinematics import coordinate_rates, vec_at
-from .layout import DIVERGED, FREE, HELD, MASSLESS, NOT_FINITE, OFF, OK, SERVO, Work
-from .linalg import clear, copy, inner
-from .memory import struct_at
-from .mirrors import plan_mirrors
-from .outside import find_outside_force, learn_erp, tame_damping
-from .project import assemble
-from .rows import evaluate, fill_servos
-from .servos import engage_servos, release_servos
-from .vectors import dot
+from ..coupling.kernels.mirror_planning import plan_mirrors
+from ..coupling.kernels.motor_estimates import engage_servos, release_servos
+from ..coupling.kernels.outside_force import find_outside_force, learn_erp, tame_damping
+from ..model.kinds import FREE, SERVO
+from .bodies.driving_forces import fill_driving
+from .bodies.inertia import energy
+from .bodies.kinematics import coordinate_rates, vec_at
+from .compiled.compiler import compile_entry, kernel, stage
+from .compiled.linalg import clear, copy, inner
+from .compiled.memory import struct_at
+from .compiled.vectors import dot
+from .solver.integrate import advance
+from .solver.project import assemble
+from .structs import DIVERGED, HELD, MASSLESS, NOT_FINITE, OFF, OK, Work
+from .touch.rows import evaluate, fill_servos
 
 EVALUATE = 0  # M, f, A and q' at the state
 SOLVE = 1  # also v' and the contact forces, recorded as sample 0

@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import layout
-from .memory import dtype_of
-from .model import SIZES, Array, Body, Link, Snapshot, TouchSpec
+from ..model import kinds
+from ..model.arrays import Array
+from ..model.bodies import SIZES, Body, Link
+from ..model.snapshot import Snapshot
+from ..model.touches import TouchSpec
+from . import structs
+from .compiled.memory import dtype_of
 
 
 class Mount(NamedTuple):
@@ -31,7 +35,7 @@ class Tree:
     """The frames and dofs of some bodies. A link on a fixed joint merges into its carrier."""
 
     def __init__(self, bodies: tuple[Body, ...]) -> None:
-        self.frames = table(layout.Frame, 1 + sum(1 + len(body.joints) for body in bodies))
+        self.frames = table(structs.Frame, 1 + sum(1 + len(body.joints) for body in bodies))
         self.owners: list[tuple[int, int]] = [(-1, -1)]  # each frame's body and link
         self.inertial: dict[tuple[int, int], Mount] = {}
         self.urdf: dict[tuple[int, int], Mount] = {}
@@ -52,19 +56,19 @@ class Tree:
             self.v_slices[body.id] = slice(nv, len(self._dofs))
 
         self.nv = len(self._dofs)
-        self.dofs = table(layout.Dof, self.nv)
+        self.dofs = table(structs.Dof, self.nv)
         self.dofs["index"], self.dofs["length"] = np.arange(self.nv), 1.0
         self.dofs[["frame", "parent"]] = self._dofs or (0, 0)
         for dof, link in zip(self.dofs, self._joints, strict=True):
             dof["lower"], dof["upper"], dof["damping"] = *link.stops, link.damping
-        for first in self.frames["dof"][self.frames["kind"] == layout.FREE]:
+        for first in self.frames["dof"][self.frames["kind"] == kinds.FREE]:
             self.dofs["linear"][first : first + 3] = np.eye(3)
             self.dofs["angular"][first + 3 : first + 6] = np.eye(3)
 
     def _add_link(self, body: int, link: Link) -> None:
         parent = self.inertial[body, link.parent] if link.index >= 0 else WORLD
         pivot, rest = parent.place(link.pivot), parent.rotation @ link.rest
-        if link.index >= 0 and link.kind == layout.FIXED:
+        if link.index >= 0 and link.kind == kinds.FIXED:
             mount = Mount(parent.frame, pivot + rest @ link.reach, rest)
         else:
             mount = Mount(len(self.owners), np.zeros(3), np.eye(3))
@@ -101,7 +105,7 @@ class Tree:
             parts.setdefault(mount.frame, []).append((link, mount))
         for index, group in parts.items():
             frame, mass = self.frames[index], sum(link.mass for link, _ in group)
-            if frame["kind"] == layout.FIXED:
+            if frame["kind"] == kinds.FIXED:
                 continue
             center = sum(link.mass * mount.position for link, mount in group) / (mass or 1.0)
             frame["mass"], frame["center"] = mass, center
@@ -116,7 +120,7 @@ class Tree:
 
 
 def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
-    touches, first_row = table(layout.Touch, len(specs)), 0
+    touches, first_row = table(structs.Touch, len(specs)), 0
     for index, (touch, spec) in enumerate(zip(touches, specs, strict=True)):
         mount, ground = tree.urdf[spec.body, spec.link], spec.ground
         touch["index"], touch["frame"] = index, mount.frame
@@ -151,12 +155,12 @@ def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
     """The touches' rows, then the user's own, then the servos."""
     own = sum(len(touch.rows) for touch in snapshot.touches)
     given = own + sum(custom.count for custom in snapshot.customs)
-    rows = table(layout.Row, given + len(servo_dofs))
+    rows = table(structs.Row, given + len(servo_dofs))
     rows["index"], rows["stiction"] = np.arange(len(rows)), 1.0
     rows[["touch", "normal", "partner"]] = (-1, -1, -1)
     index = 0
     for number, touch in enumerate(snapshot.touches):
-        normal = index if touch.rows[0].kind == layout.NORMAL else -1
+        normal = index if touch.rows[0].kind == kinds.NORMAL else -1
         for spec in touch.rows:
             row = rows[index]
             for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness"):
@@ -164,9 +168,9 @@ def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
             row["touch"], row["normal"] = number, normal
             row["partner"] = index + spec.partner if spec.partner else -1
             index += 1
-    rows[own:given][["kind", "ideal"]] = (layout.CUSTOM, True)
-    rows["kind"][given:], rows["dof"][given:] = layout.SERVO, servo_dofs
-    rows["mode"] = np.where(rows["ideal"], layout.HELD, layout.OFF)
+    rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
+    rows["kind"][given:], rows["dof"][given:] = kinds.SERVO, servo_dofs
+    rows["mode"] = np.where(rows["ideal"], structs.HELD, structs.OFF)
     return rows
 
 
@@ -174,7 +178,7 @@ def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
     """A wheel's angle enters the equations only through its imbalance, which scales RK4's error."""
     frames["felt"], touches = 1.0, touches[~touches["spare"]]
     busy = set(frames["parent"]) | set(touches["ground_frame"])
-    for index in np.flatnonzero(frames["kind"] == layout.REVOLUTE):
+    for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE):
         frame, own = frames[index], touches[touches["frame"] == index]
         if index in busy or not len(own):
             continue
@@ -183,12 +187,12 @@ def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
         across = 0.5 * (np.trace(inertia) - polar)
         round_inertia = across * np.eye(3) + (polar - across) * np.outer(axis, axis)
         centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
-        is_ball = (own["steering"] == layout.BY_GROUND) & (own["radii"][:, 1] == 0.0)
+        is_ball = (own["steering"] == kinds.BY_GROUND) & (own["radii"][:, 1] == 0.0)
         wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
         imbalance = max(
             np.abs(inertia - round_inertia).max() / (polar or 1.0),
             np.abs(np.cross(centers, axis)).max() / (own["size"].max()),
-            np.where(is_ball, 0.0, np.where(own["steering"] == layout.BY_AXLE, wobble, 1.0)).max(),
+            np.where(is_ball, 0.0, np.where(own["steering"] == kinds.BY_AXLE, wobble, 1.0)).max(),
         )
         frame["felt"] = min(imbalance, 1.0) ** 0.25
 

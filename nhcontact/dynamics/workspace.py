@@ -2,63 +2,37 @@
 
 import ctypes
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from ..coupling.kernels.outside_force import FORCES_PER_MIRROR
 from ..errors import AssemblyError, Error, InputError, SingularError, UnsupportedError
-from . import commands, layout, tables
-from .model import Anchor, Array, Snapshot, Triple, rotation_matrix
-from .outside import FORCES_PER_MIRROR
-from .pfaffian import evaluate_rows
+from ..model import kinds
+from ..model.arrays import Array, Triple, rotation_matrix
+from ..model.readings import ContactReading
+from ..model.snapshot import Anchor, Snapshot
+from . import commands, structs, tables
+from .custom_rows import evaluate_rows
 from .tables import table
 
 MOST_DOFS = 256
 MOST_ROWS = 768
 DEFAULT_ERP = 0.2
-STATES = {layout.GRIPPING: "gripping", layout.SLIPPING: "sliding", layout.AIRBORNE: "airborne"}
-
-
-class ContactReading(NamedTuple):
-    force: Array
-    torque: Array
-    point: Array
-    slip: Array
-    gap: Array
-    state: np.ndarray
-
-
-def combine_readings(readings: np.ndarray) -> ContactReading:
-    """Sum a contact's touches, which lie along the last axis, into one wrench about one point."""
-    state, point = readings["state"], readings["point"]
-    touching = state != layout.AIRBORNE
-    counted = np.where(touching.any(-1, keepdims=True), touching, np.arange(state.shape[-1]) == 0)
-    weight = counted / counted.sum(-1, keepdims=True)
-    middle = (weight[..., None] * point).sum(-2)
-    moments = readings["torque"] + np.cross(point - middle[..., None, :], readings["force"])
-    return ContactReading(
-        readings["force"].sum(-2),
-        moments.sum(-2),
-        middle,
-        (weight[..., None] * readings["slip"]).sum(-2),
-        (weight * readings["gap"]).sum(-1),
-        state.min(-1),
-    )
 
 
 class Workspace:
-    """`arrays` holds what `layout.Work` points to, under the same names; `work` is that struct."""
+    """`arrays` holds what `structs.Work` points to, under the same names; `work` is that struct."""
 
     def __init__(self, snapshot: Snapshot, *, servos: bool = False) -> None:
         self.snapshot = snapshot
         self.tree = tree = tables.Tree(snapshot.bodies)
-        single = np.isin(tree.frames["kind"], (layout.REVOLUTE, layout.PRISMATIC))
+        single = np.isin(tree.frames["kind"], (kinds.REVOLUTE, kinds.PRISMATIC))
         rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if servos else [])
         _check_size(tree.nv, len(rows))
         touches = tables.touch_table(tree, snapshot.touches)
         tables.measure_balance(tree.frames, touches)
 
-        self._block = table(layout.Work, 1)
+        self._block = table(structs.Work, 1)
         self.address, self.work = self._block.ctypes.data, self._block[0]
         self.arrays: dict[str, np.ndarray] = {}
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
@@ -70,7 +44,7 @@ class Workspace:
         self.work["fresh"] = self.work["disturbed"] = True
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
-        for row in rows[rows["kind"] == layout.SERVO]:
+        for row in rows[rows["kind"] == kinds.SERVO]:
             self.arrays["jacobian"][row["index"], row["dof"]] = 1.0
 
         self._run = commands.load_runner()
@@ -95,14 +69,14 @@ class Workspace:
         self.bind(
             **{name: np.zeros(shape) for name, shape in shapes.items()},
             basis=np.zeros(rows, np.int64),
-            unknowns=table(layout.Unknown, rows),
-            mirrors=table(layout.Mirror, mirrors),
-            feed_forward=table(layout.Wrench, len(self.tree.frames)),
+            unknowns=table(structs.Unknown, rows),
+            mirrors=table(structs.Mirror, mirrors),
+            feed_forward=table(structs.Wrench, len(self.tree.frames)),
         )
         self.reserve_samples(1)
 
     def bind(self, **arrays: np.ndarray) -> None:
-        """Point fields of `layout.Work` at contiguous arrays, and keep those alive."""
+        """Point fields of `structs.Work` at contiguous arrays, and keep those alive."""
         for name, array in arrays.items():
             self.arrays[name] = array
             self.work[name] = (array.ctypes.data, array.shape[-1])
@@ -110,10 +84,10 @@ class Workspace:
     def reserve_samples(self, count: int) -> None:
         """Make new room for what ROLL_OUT and SOLVE record."""
         self.bind(
-            samples=table(layout.Sample, count),
+            samples=table(structs.Sample, count),
             sampled_q=np.zeros((count, self.tree.nq)),
             sampled_v=np.zeros((count, self.tree.nv)),
-            readings=table(layout.Reading, count * len(self.snapshot.touches)),
+            readings=table(structs.Reading, count * len(self.snapshot.touches)),
         )
 
     def set_anchor(self, body: int, anchor: Anchor, time: float) -> None:
@@ -147,14 +121,14 @@ class Workspace:
             try:
                 while True:
                     yield
-                    if self.work["status"] == layout.OK:
+                    if self.work["status"] == structs.OK:
                         self._fill_custom_rows()
                         if self._input_callback:
                             self._input_callback()
             except GeneratorExit:
                 raise
             except BaseException as failure:
-                self._failure, self.work["status"] = failure, layout.INTERRUPTED
+                self._failure, self.work["status"] = failure, structs.INTERRUPTED
 
     def _fill_custom_rows(self) -> None:
         rows, first = self.arrays["rows"], sum(len(t.rows) for t in self.snapshot.touches)
@@ -176,7 +150,7 @@ class Workspace:
         SOLVE decides friction modes over `span`, as a step would.
         """
         status = self._run(self.address, command, time, span)
-        if status > layout.OK:
+        if status > structs.OK:
             raise self._error()
         return status == commands.ASSEMBLED
 
@@ -192,10 +166,10 @@ class Workspace:
         own, body = slice(first, first + customs[number].count), customs[number].body
         base = self.tree.frames[self.tree.inertial[body, -1].frame]
         force = rows["force"][own] @ self.arrays["jacobian"][own, self.tree.v_slices[body]]
-        wrench = force[:6] if base["kind"] == layout.FREE else np.zeros(6)
+        wrench = force[:6] if base["kind"] == kinds.FREE else np.zeros(6)
         point, slip = base["origin"].copy(), rows["slip"][own].copy()
         return ContactReading(
-            wrench[:3], wrench[3:], point, slip, np.zeros(()), np.array(layout.GRIPPING)
+            wrench[:3], wrench[3:], point, slip, np.zeros(()), np.array(kinds.GRIPPING)
         )
 
     def link_pose(self, body: int, link: int) -> tuple[Array, Array]:
@@ -218,24 +192,24 @@ class Workspace:
         if self._failure is not None:
             failure, self._failure = self._failure, None
             return failure
-        if status == layout.SINGULAR_MASS:
+        if status == structs.SINGULAR_MASS:
             return SingularError(
                 f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
                 "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
             )
-        if status == layout.MASSLESS:
+        if status == structs.MASSLESS:
             return UnsupportedError(
                 f"pybullet cannot step {self.label_of_dof(culprit)}: it moves without any mass or "
                 "inertia, and Bullet freezes such a link. Give it a small mass and inertia (a "
                 "URDF's inertia needs URDF_USE_INERTIA_FROM_FILE), or use nh.simulate, where a "
                 "link may be massless."
             )
-        if status == layout.NOT_FINITE:
+        if status == structs.NOT_FINITE:
             bodies = ", ".join(str(body.id) for body in self.snapshot.bodies)
             return InputError(
                 f"The state of body {bodies} is NaN or infinite. Reset it to finite values."
             )
-        if status == layout.DIVERGED:
+        if status == structs.DIVERGED:
             return Error(
                 f"The motion diverged at t = {when:g} s. Look for a force or velocity that is "
                 "huge or not finite, or a joint damping that is too strong for its light link, or "
@@ -243,11 +217,11 @@ class Workspace:
             )
         touch = self.snapshot.touches[culprit] if culprit >= 0 else None
         label = touch.label if touch else "a Pfaffian"
-        if touch and status == layout.SINGULAR_POSE:
+        if touch and status == structs.SINGULAR_POSE:
             return SingularError(
                 f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}"
             )
-        if status == layout.UNASSEMBLED:
+        if status == structs.UNASSEMBLED:
             gap = self.arrays["touches"]["gap"][culprit]
             return AssemblyError(
                 f"The contacts cannot be assembled: {label} stays {gap:.3g} m from its ground. "

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ..bullet.client import Client
-from ..bullet.geometry import link_pose, read_link_shapes
+from ..bullet.collision_shapes import link_pose, read_link_shapes
 from ..bullet.reader import read_body
 from ..contacts import Ball, Contact, Disc, Glide, OmniWheel, Plane, SphereSurface
 from ..contacts.arguments import link_key
-from ..dynamics.model import Body
 from ..errors import InputError
-from ..solids import Pose
+from ..model.bodies import Body
+from ..model.solids import Pose
 from .recipes import BULLET_FRICTION, Changes, recipes
 from .robot import Robot
 from .survey import survey

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..solids import LinkShape, Solid
+from ..model.solids import LinkShape, Solid
 
 
 class Robot:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solids import Solid, perpendiculars
+from ..model.solids import Solid, perpendiculars
 
 _LARGEST_SLOPE = 0.3  # How far a robot may tip as it settles. A bicycle would never stop.
 _ITERATIONS = 6

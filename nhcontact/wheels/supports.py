@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..solids import Solid
+from ..model.solids import Solid
 from .robot import Robot
 from .stance import Stance
 from .treads import Axle, Tread, as_sphere, find_treads

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solids import Solid, perpendiculars
+from ..model.solids import Solid, perpendiculars
 
 _TILT = 0.02  # A shape this close to its axle, in radians, was meant to lie along it.
 _CENTRED = 0.01  # So was one this close to it, in radii.

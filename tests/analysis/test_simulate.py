@@ -10,7 +10,7 @@ from analysis import specimens as make
 from analysis.specimens import G, close
 
 import nhcontact as nh
-from nhcontact.analysis import rollout
+from nhcontact.analysis.rollouts import rollout
 from nhcontact_validation.references.sleigh import Sleigh
 
 

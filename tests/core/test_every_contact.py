@@ -7,8 +7,9 @@ from scipy.spatial.transform import Rotation
 from worlds import G, position, rigid_body, rotation, spin, velocity
 
 import nhcontact as nh
-from nhcontact.dynamics import commands, layout
+from nhcontact.dynamics import commands
 from nhcontact.dynamics.workspace import Workspace
+from nhcontact.model import kinds
 
 OFFSET = (0.02, -0.01, 0.03)
 AXLE = (0.1, 1.0, 0.2)
@@ -84,7 +85,7 @@ def test_normal_rows_are_the_rate_of_the_gap(client, kind, ground):
     space = off_the_constraints(build(kind, ground)[0])
     rates = derivative(space, lambda s: s.arrays["touches"]["gap"])
     rows, slips = space.arrays["rows"], space.arrays["jacobian"] @ space.v
-    normal = rows["kind"] == layout.NORMAL
+    normal = rows["kind"] == kinds.NORMAL
     assert normal.any() == (kind != "skate")
     assert slips[normal] == pytest.approx(rates[rows["touch"][normal]], abs=1e-9)
 

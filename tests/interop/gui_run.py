@@ -11,9 +11,9 @@ from PIL import ImageGrab
 
 import nhcontact as nh
 from nhcontact.bullet import drawing
-from nhcontact.dynamics import layout
+from nhcontact.model import kinds
 
-COLOURS = {"force": drawing.FORCE_COLOUR, "trail": drawing.STATE_COLOURS[layout.GRIPPING]}
+COLOURS = {"force": drawing.FORCE_COLOUR, "trail": drawing.STATE_COLOURS[kinds.GRIPPING]}
 
 
 def count_pixels():

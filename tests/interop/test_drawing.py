@@ -15,9 +15,9 @@ from PIL import features
 
 import nhcontact as nh
 from nhcontact.bullet import drawing
-from nhcontact.dynamics import layout
+from nhcontact.model import kinds
 
-GRIPPING, SLIPPING = (drawing.STATE_COLOURS[key] for key in (layout.GRIPPING, layout.SLIPPING))
+GRIPPING, SLIPPING = (drawing.STATE_COLOURS[key] for key in (kinds.GRIPPING, kinds.SLIPPING))
 
 
 class Window:

@@ -8,7 +8,7 @@ import pybullet as p
 import pybullet_data
 import pytest
 
-from nhcontact.bullet.geometry import extent, read_link_shapes
+from nhcontact.bullet.collision_shapes import extent, read_link_shapes
 
 DATA = Path(pybullet_data.getDataPath())
 UP = np.array([0.0, 0.0, 1.0])

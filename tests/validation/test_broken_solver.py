@@ -41,21 +41,21 @@ class Fault(NamedTuple):
 
 FAULTS = {
     "DROP_CONVECTIVE_TERM": Fault(
-        "rows.py",
+        "touch/rows.py",
         "dot(direction, bias) + dot(rate, value)",
         "0.0 if {1} else {0}",
         fails="sleigh",
         passes="free-body",
     ),
     "FLIP_GYROSCOPIC_SIGN": Fault(
-        "inertia.py",
+        "bodies/inertia.py",
         "cross(spin, times(central, spin))",
         "(-1.0 if {1} else 1.0) * {0}",
         fails="free-body",
         passes="sleigh",
     ),
     "SKIP_PROJECTION": Fault(
-        "integrate.py",
+        "solver/integrate.py",
         "    project(w)\n",
         "    if not {1}:\n    {0}",
         fails="disc-steady",
@@ -74,7 +74,7 @@ def breakable(new_sandbox):
         source = path.read_text(encoding="utf-8")
         assert source.count(fault.sound) == 1, f"{fault.file} has changed: update {name}"
         source = source.replace(fault.sound, fault.faulty.format(fault.sound, f"broken({name!r})"))
-        path.write_text(source + "\nfrom .switch import broken\n", encoding="utf-8")
+        path.write_text(source + "\nfrom ..switch import broken\n", encoding="utf-8")
     return sandbox
 
 

@@ -1,0 +1,1 @@
+"""Rollouts, and the files, plots and replays of their trajectories."""

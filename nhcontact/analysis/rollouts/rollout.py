@@ -1,0 +1,152 @@
+"""The rollout of bodies that have to be integrated together, a chunk of steps at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dynamics import commands, structs
+from ...dynamics.tables import table
+from ...dynamics.workspace import Workspace
+from ...model import kinds
+from ...model.arrays import Array
+from ...model.readings import ContactReading, combine_readings
+from ..system.part import joined
+from ..system.system import System
+from .inputs import Input, connect
+
+# A chunk is this many steps of a single body: about 20 ms. The clock has no say in it, so that runs
+# repeat bit for bit.
+CHUNK = 2048
+CALLBACK_COST = 8
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`steps` steps of `dt`, except that the last one ends at `end`."""
+
+    start: float
+    end: float
+    dt: float
+    steps: int
+    even_steps: int  # one fewer if the last is short
+    every: int
+    substeps: int
+    tolerance: float
+
+    def samples(self, done: int) -> int:
+        """How many are recorded once the state after `done` steps is."""
+        return -(-done // self.every) + 1 if done == self.steps else done // self.every + 1
+
+    def times(self) -> Array:
+        times = self.start + self.dt * (self.every * np.arange(self.samples(self.steps)))
+        times[-1] = self.end
+        return times
+
+
+class Rollout:
+    """It writes its own columns of `q` and `v`, which hold the whole system's samples."""
+
+    def __init__(
+        self,
+        system: System,
+        members: Sequence[int],
+        inputs: Sequence[Input],
+        schedule: Schedule,
+        q: Array,
+        v: Array,
+    ) -> None:
+        parts = [system._parts[i] for i in members]
+        self._in_q = np.r_[tuple(system._q_slices[i] for i in members)]
+        self._in_v = np.r_[tuple(system._v_slices[i] for i in members)]
+        self._space = space = Workspace(joined(parts, system._q[self._in_q], system._v[self._in_v]))
+        space.work["substeps"], space.work["tolerance"] = schedule.substeps, schedule.tolerance
+        space.work["trial_step"] = schedule.dt
+        connect(space, system._catalogue, inputs, schedule.dt, schedule.end)
+
+        self._touches: dict[int, slice] = {}
+        first = 0
+        for part in parts:
+            for contact, own in part.touches.items():
+                self._touches[contact] = slice(first + own.start, first + own.stop)
+            first += len(part.snapshot.touches)
+        self._customs = [contact for part in parts for contact in part.customs]
+
+        self._schedule, self._q, self._v = schedule, q, v
+        self.energy, self.work = np.zeros((2, len(q)))
+        self._readings = table(structs.Reading, len(q) * first).reshape(len(q), first)
+        self._custom_readings = [
+            ContactReading(
+                force=np.zeros((len(q), 3)),
+                torque=np.zeros((len(q), 3)),
+                point=np.zeros((len(q), 3)),
+                slip=np.zeros((len(q), custom.count)),
+                gap=np.zeros(len(q)),
+                state=np.full(len(q), kinds.GRIPPING),
+            )
+            for custom in space.snapshot.customs
+        ]
+        self.done = -1  # the last step whose end is known
+
+        cost = max(len(space.v) / 6.0, 1.0) ** 1.5
+        cost *= max(schedule.dt / system.time_step, schedule.substeps, 1.0)
+        cost *= CALLBACK_COST if any(callable(each.value) for each in inputs) else 1
+        self._chunk = max(int(CHUNK / cost), 1)
+
+    def advance(self) -> None:
+        """Take the next chunk. If that fails, keep the samples before the failure."""
+        plan, space, first = self._schedule, self._space, max(self.done, 0)
+        time = plan.start + first * plan.dt
+        count, span = min(self._chunk, plan.even_steps - first), plan.dt
+        if count == 0 and first < plan.steps:
+            count, span = 1, plan.end - time
+        if self._customs:
+            # Only the last sample of a chunk still has the forces of the user's rows.
+            count = min(count, self.done + 1, 1)
+        if len(space.arrays["samples"]) != count + 1:
+            space.reserve_samples(count + 1)
+        recorded = space.arrays["samples"]["time"]
+        recorded[:] = np.inf
+        try:
+            space.run(commands.ROLL_OUT, time, span)
+        except BaseException:
+            if not self._customs:
+                self._keep(first, int((recorded < space.work["time"] - 1e-9 * span).sum()))
+            raise
+        self._keep(first, count + 1)
+
+    def _keep(self, first: int, count: int) -> None:
+        """Copy what is to be recorded of the states after steps first, first + 1, ..."""
+        plan, arrays, last = self._schedule, self._space.arrays, first + count - 1
+        kept = np.arange(-first % plan.every, count, plan.every)
+        if count and last == plan.steps and last % plan.every:
+            kept = np.append(kept, count - 1)
+        start = -(-first // plan.every)
+        own = slice(start, start + len(kept))
+        self._q[own, self._in_q] = arrays["sampled_q"][kept]
+        self._v[own, self._in_v] = arrays["sampled_v"][kept]
+        self.energy[own] = arrays["samples"]["energy"][kept]
+        self.work[own] = arrays["samples"]["work"][kept]
+        readings = arrays["readings"].reshape(len(arrays["samples"]), self._readings.shape[1])
+        self._readings[own] = readings.take(kept, axis=0)
+        if len(kept) and kept[-1] == count - 1:
+            for number, history in enumerate(self._custom_readings):
+                reading = self._space.read_custom(number, arrays["rows"])
+                for column, value in zip(history, reading, strict=True):
+                    column[own.stop - 1] = value
+        self.done = max(self.done, last)
+
+    def readings(self, count: int) -> dict[int, ContactReading]:
+        """The first samples of each contact, by its index in the system."""
+        found = {
+            contact: ContactReading(*(column[:count] for column in history))
+            for contact, history in zip(self._customs, self._custom_readings, strict=True)
+        }
+        for contact, own in self._touches.items():
+            touches = self._readings[:count, own]
+            if touches.shape[1] == 1:
+                columns = (touches[name][:, 0].copy() for name in ContactReading._fields)
+                found[contact] = ContactReading(*columns)
+            elif contact not in found:
+                found[contact] = combine_readings(touches)
+        return found

@@ -1,0 +1,181 @@
+"""A compiled rollout, with no pybullet in the loop."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...contacts import arguments
+from ...errors import InputError
+from ...model.arrays import Array
+from ...model.readings import STATES
+from ..progress import Progress
+from ..system.system import System, as_system
+from .inputs import Input
+from .rollout import Rollout, Schedule
+from .trajectory import ContactHistory, FixedBase, Trajectory
+
+if TYPE_CHECKING:
+    from ...scene import Scene
+
+MOST_BYTES = 8e9
+BYTES_PER_READING = 250
+LEAST_TOLERANCE = 1e-14
+
+
+def simulate(
+    scene: Scene | System,
+    duration: float,
+    inputs: Input | Iterable[Input] | None = None,
+    *,
+    dt: float | None = None,
+    substeps: int | None = None,
+    tolerance: float | None = None,
+    every: int = 1,
+    progress: bool | None = None,
+) -> Trajectory:
+    """Integrate a scene or a system from its present state, and leave it as it was.
+
+    It sees gravity, the contacts and `inputs`. It sees neither pybullet's motors nor its
+    collisions, joint limits, damping, user constraints or `applyExternalForce`.
+
+    `dt` is the step, by default pybullet's. It is divided as in `scene.step`, or into `substeps`
+    equal parts, or into as many as keep each one's estimated error below `tolerance`. `every=n`
+    records each n-th step, and the last. By default a long run on a terminal shows its progress.
+
+    An error or Ctrl-C on the way is raised with what was computed as its attribute `trajectory`.
+    """
+    system = as_system(scene)
+    schedule = _schedule(system, duration, dt, substeps, tolerance, every)
+    q, v = _room(system, schedule)
+    rollouts = [
+        Rollout(system, members, own, schedule, q, v) for members, own in _groups(system, inputs)
+    ]
+    with Progress("Simulating", schedule.steps * len(rollouts), progress) as bar:
+        try:
+            _advance_all(rollouts, schedule.steps, bar)
+        except BaseException as failure:
+            _attach(failure, _collect(system, schedule, rollouts, q, v))
+            raise
+    return _collect(system, schedule, rollouts, q, v)
+
+
+def _schedule(
+    system: System, duration: Any, dt: Any, substeps: Any, tolerance: Any, every: Any
+) -> Schedule:
+    duration = arguments.non_negative("duration", duration)
+    dt = system.time_step if dt is None else arguments.positive("dt", dt)
+    if substeps is not None and tolerance is not None:
+        raise InputError("Give substeps for a fixed step or tolerance for a varying one, not both.")
+    if tolerance is not None and arguments.positive("tolerance", tolerance) < LEAST_TOLERANCE:
+        raise InputError(
+            f"A tolerance of {tolerance:g} is lost in rounding. Use {LEAST_TOLERANCE:g} or more."
+        )
+    ratio = duration / dt
+    if ratio > 1e15:
+        raise InputError(f"{duration:g} s in steps of {dt:g} s would never end. Use a longer dt.")
+    # A remainder that is only rounding makes no step of its own.
+    is_even = abs(ratio - round(ratio)) <= min(1e-9 + 1e-15 * ratio, 1e-6 * ratio)
+    return Schedule(
+        start=system.time,
+        end=system.time + duration,
+        dt=dt,
+        steps=round(ratio) if is_even else math.ceil(ratio),
+        even_steps=round(ratio) if is_even else math.floor(ratio),
+        every=arguments.integer("every", every, 1),
+        substeps=system._substeps if substeps is None else arguments.substeps(substeps),
+        tolerance=0.0 if tolerance is None else float(tolerance),
+    )
+
+
+def _room(system: System, schedule: Schedule) -> tuple[Array, Array]:
+    count, nq, nv = schedule.samples(schedule.steps), len(system._q), len(system._v)
+    size = count * (8 * (nq + nv + 3) + BYTES_PER_READING * len(system.contacts))
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{count} samples would take {size / 1e9:.0f} GB. Record fewer steps, with "
+            f"every={schedule.every * math.ceil(10.0 * size / MOST_BYTES)} or so."
+        )
+    return np.empty((count, nq)), np.empty((count, nv))
+
+
+def _groups(system: System, given: Any) -> list[tuple[list[int], list[Input]]]:
+    """The islands that have to be integrated together, because an input reads across them."""
+    inputs = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+    groups = {i: [i] for i in range(len(system._parts))}
+    for source in inputs:
+        if not isinstance(source, Input):
+            raise InputError(
+                f"inputs takes nh.JointTorque, nh.Force and nh.Torque objects, not {source!r}."
+            )
+        bodies = [system._catalogue.body(body).id for body in (source.body, *source.reads)]
+        joined = sorted({i for body in bodies for i in groups[system._part_of[body]]})
+        groups.update(dict.fromkeys(joined, joined))
+    own: dict[int, list[Input]] = {members[0]: [] for members in groups.values()}
+    for source in inputs:
+        own[groups[system._part_of[source.body]][0]].append(source)
+    return [(groups[first], sources) for first, sources in own.items()]
+
+
+def _advance_all(rollouts: list[Rollout], goal: int, bar: Progress) -> None:
+    """Always advance the one furthest behind. If one fails, the others go on as far as it came."""
+    queue = [(rollout.done, i) for i, rollout in enumerate(rollouts)]
+    total, failure = -len(rollouts), None
+    while queue and queue[0][0] < goal:
+        before, i = heapq.heappop(queue)
+        try:
+            rollouts[i].advance()
+            heapq.heappush(queue, (rollouts[i].done, i))
+        except Exception as error:
+            if rollouts[i].done < goal:
+                goal, failure = rollouts[i].done, error
+        total += rollouts[i].done - before
+        bar.show(total)
+    if failure is not None:
+        raise failure
+
+
+def _collect(
+    system: System, schedule: Schedule, rollouts: list[Rollout], q: Array, v: Array
+) -> Trajectory:
+    count = schedule.samples(min(rollout.done for rollout in rollouts))
+    readings = {k: x for rollout in rollouts for k, x in rollout.readings(count).items()}
+    states = np.array([STATES[code] for code in range(len(STATES))])
+    histories = []
+    for index, contact in enumerate(system.contacts):
+        link = system._catalogue.joint(contact.body, contact.link).link
+        name = f"{system._catalogue.names[contact.body]}.{link}.{type(contact).__name__}"
+        reading = readings[index]._replace(state=states[readings[index].state])
+        histories.append(ContactHistory(name, type(contact).__name__, *reading))
+    fixed_bases = {
+        body: FixedBase(body, part.snapshot.time, *map(tuple, anchor))
+        for part in system._parts
+        for body, anchor in part.snapshot.anchors.items()
+    }
+    return Trajectory(
+        time=schedule.times()[:count],
+        q=q[:count],
+        v=v[:count],
+        energy=np.sum([rollout.energy[:count] for rollout in rollouts], axis=0),
+        work=np.sum([rollout.work[:count] for rollout in rollouts], axis=0),
+        contacts=histories,
+        catalogue=system._catalogue,
+        fixed_bases=list(fixed_bases.values()),
+        declared=system.contacts,
+    )
+
+
+def _attach(failure: Any, trajectory: Trajectory) -> None:
+    # A user's exception may take no attributes, and Python 3.10 has no notes.
+    with suppress(AttributeError):
+        failure.trajectory = trajectory
+        if len(trajectory.time):
+            failure.add_note(
+                f"The motion up to t = {trajectory.time[-1]:g} s is in this exception's attribute "
+                "`trajectory`. At a prompt, that is sys.last_value.trajectory."
+            )

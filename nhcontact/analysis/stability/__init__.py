@@ -1,0 +1,1 @@
+"""Steady motions, their linear equations, and mobility."""

@@ -1,0 +1,98 @@
+"""Whether a state is steady: at rest but for its ignorable coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...dynamics.solver.modes import SLACK
+from ...model import kinds
+from ...model.arrays import Array
+from .grip import Grip, Indices, Mask
+from .reduced import Reduced
+
+TOLERANCE = 1e-5
+NEARLY_IGNORABLE = 0.05
+ROUNDED = 1e-3
+
+
+def steady_entries(reduced: Reduced, grip: Grip, ignorable: Mask) -> tuple[Indices, Indices]:
+    """The entries of `Reduced.evaluate` that vanish in a steady motion: rates, and constraints."""
+    n, rows = reduced.chart.size, reduced.space.arrays["rows"]
+    holonomic = grip.basis[rows["kind"][grip.basis] == kinds.NORMAL]
+    rates = np.flatnonzero(np.append(~ignorable, np.ones(n, bool)))
+    return rates, np.concatenate([2 * n + grip.basis, 2 * n + len(rows) + holonomic])
+
+
+@dataclass(frozen=True)
+class Balance:
+    """One state, and how far from steady it is."""
+
+    reduced: Reduced
+    grip: Grip
+    x: Array
+    asymmetries: Array
+    tolerance: float
+    values: Array  # of `Reduced.evaluate`
+    misses: Array  # of the same entries, free of units; zero where they need not vanish
+
+    @property
+    def ignorable(self) -> Mask:
+        return self.asymmetries <= self.tolerance
+
+    @property
+    def miss(self) -> float:
+        return float(self.misses.max())
+
+    def complaint(self) -> str:
+        chart, n = self.reduced.chart, self.reduced.chart.size
+        worst = [
+            i for i in np.argsort(-self.misses)[:3].tolist() if self.misses[i] > self.tolerance
+        ]
+        text = (
+            f"{', '.join(map(self._describe, worst))}. That is {self.miss:.2g} of the system's own "
+            f"scale, and the tolerance is {self.tolerance:g}."
+        )
+        nearly = (self.misses[:n] > self.tolerance) & (self.asymmetries < NEARLY_IGNORABLE)
+        if nearly.any():
+            most = self.asymmetries[nearly].max()
+            text += (
+                f" The equations depend on {', '.join(np.array(chart.names[:n])[nearly])} by only "
+                f"{most:.2g}, as for a wheel slightly out of balance: tolerance={2.0 * most:.1g} "
+                "overlooks that."
+            )
+        elif self.miss < ROUNDED:
+            text += " Rounded numbers in a URDF can leave this much: then raise the tolerance."
+        touches = self.reduced.space.snapshot.touches
+        held = {
+            touch.label for touch, down in zip(touches, self.grip.touching, strict=True) if down
+        }
+        if lifted := dict.fromkeys(touch.label for touch in touches if touch.label not in held):
+            text += f" Off the ground: {', '.join(lifted)}."
+        rows = self.reduced.space.arrays["rows"]
+        if sliding := dict.fromkeys(rows["touch"][self.grip.sliding]):
+            text += f" Against friction: {', '.join(touches[i].label for i in sliding)}."
+        return text
+
+    def _describe(self, entry: int) -> str:
+        chart, n, value = self.reduced.chart, self.reduced.chart.size, self.values[entry]
+        if entry < 2 * n:
+            unit = "m" if np.append(chart.lengths, chart.linear)[entry] else "rad"
+            return f"{chart.names[entry]} changes at {value:.3g} {unit}/s{'^2' * (entry >= n)}"
+        rows = self.reduced.space.arrays["rows"]
+        touch = rows["touch"][(entry - 2 * n) % len(rows)]
+        label = self.reduced.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
+        if entry < 2 * n + len(rows):
+            return f"{label} slips at {abs(value):.3g} m/s"
+        return f"{label} is {value:.3g} m off its ground"
+
+
+def weigh(reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance: float) -> Balance:
+    """This leaves the workspace placed at x."""
+    values = reduced.evaluate(x[None], grip)[0]
+    weights, misses = reduced.weights(x), np.zeros(len(values))
+    entries = np.concatenate(steady_entries(reduced, grip, asymmetries <= tolerance))
+    misses[entries] = np.nan_to_num(np.abs(values * weights)[entries], nan=np.inf)
+    # The solver takes a contact with friction for touching while it is within a small gap.
+    gaps = misses[len(misses) - len(grip.held) :]
+    gaps[gaps < SLACK] = 0.0
+    return Balance(reduced, grip, x, asymmetries, tolerance, values, misses)

@@ -1,0 +1,175 @@
+"""Linear equations about a steady motion."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...dynamics.solver.rank import REDUNDANCY
+from ...errors import InputError, SingularError
+from ...model import kinds
+from ...model.arrays import Array
+from ..system.system import System
+from .balance import Balance, steady_entries, weigh
+from .grip import first_independent, present_grip, whole_workspace
+from .linear_system import LinearSystem, Reference
+from .reduced import Reduced, Torques, as_names, charts, look_up
+from .steady import read_setting
+
+# Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
+PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
+PREFERRED += ["forward_speed", "yaw_rate", "side_speed", "x_rate", "y_rate", "spin_rate", "_rate"]
+# A preferred state is passed over if it moves this much less than another, squared.
+FEEBLE = 1e-3
+# The error of the differences, relative to A's norm: with our own rows, and with a Pfaffian's.
+NOISE, PFAFFIAN_NOISE = 1e-11, 1e-9
+
+
+def linearize(
+    scene: Any,
+    *,
+    torques: Torques | None = None,
+    inputs: Iterable[str] | None = None,
+    keep: Iterable[str] = (),
+    tolerance: float | None = None,
+) -> LinearSystem:
+    """Linearise about the present motion of a scene, a system or a `steady_motion` result.
+
+    The motion must be steady, if only in a frame that travels, turns and spins with it. pybullet's
+    motors, joint damping and collisions are not seen.
+
+    `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
+    dict of the named quantities, for springs, dampers and feedback. `inputs` are the joints of B's
+    columns, by default all. `keep` names quantities that must be among the states, such as an
+    ignorable "yaw". `tolerance` is the relative unsteadiness and asymmetry to overlook:
+    by default 1e-5, or that of the `steady_motion` result.
+    """
+    system, laws, tolerance = read_setting(scene, torques, tolerance)
+    balance = _find_balance(system, laws, tolerance)
+    reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
+    joints = list(chart.joints) if inputs is None else as_names("inputs", inputs)
+    pushes = [2 * n + chart.joints[look_up(chart.joints, name, "inputs")] for name in joints]
+    wanted = [chart.names.index(look_up(chart.names, x, "keep")) for x in as_names("keep", keep)]
+    ignorable = np.flatnonzero(balance.ignorable).tolist()
+    kept = [i for i in wanted if i in ignorable]
+
+    # Differentiate, free of units. Far from the origin that would cost digits.
+    x, rate = balance.x.copy(), reduced.pace(balance.x)[0]
+    x[:n][balance.ignorable & chart.lengths] = 0.0
+    reduced.place(x)
+    scales, weights = reduced.scales(rate), reduced.weights(x)
+    columns = np.array([i for i in range(2 * n) if kept or i not in ignorable] + pushes)
+    slopes = np.zeros((len(weights), 3 * n))
+    slopes[:, columns] = reduced.derivative(x, columns, balance.grip)
+    slopes *= weights[:, None] * scales
+
+    # Keep to the constraints.
+    core, tangent = _choose_states(balance, slopes, [i for i in wanted if i not in kept])
+    _require_lasting_redundancy(balance, slopes[:, : 2 * n] @ tangent, reduced.pace(x)[1] / rate)
+    reference = Reference(system, chart, balance.x[: 2 * n], balance.values[:n], balance.ignorable)
+    if kept:
+        reference.follow_path(slopes, rate)
+        _require_closure(chart.names, slopes, kept, ignorable)
+    states = core + kept
+    a = slopes[states, : 2 * n] @ np.hstack([tangent, np.eye(2 * n)[:, kept]])
+    a[: len(core), len(core) :] = 0.0
+
+    noise = PFAFFIAN_NOISE if reduced.space.snapshot.customs else NOISE
+    blocks = a[: len(core), : len(core)], a[len(core) :, len(core) :]
+    spectra = [rate * _eigenvalues(block, noise, balance.miss) for block in blocks]
+    units = rate * scales[states, None]
+    return LinearSystem(
+        units * a / scales[states],
+        units * slopes[np.ix_(states, pushes)] / scales[pushes],
+        states,
+        joints,
+        spectra,
+        reference,
+    )
+
+
+def _find_balance(system: System, torques: Torques, tolerance: float) -> Balance:
+    (space, defined), tried = whole_workspace(system), []
+    q, v = space.q.copy(), space.v.copy()
+    for chart in charts(system, space, defined):
+        reduced = Reduced(space, chart, system.time, torques)
+        if not reduced.is_regular(x := reduced.start(q, v)):
+            continue
+        grip = present_grip(space, reduced.torques(x[None])[0])
+        asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
+        tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
+        if tried[-1].miss <= tolerance:
+            return tried[-1]
+    nearest = min(tried, key=lambda balance: balance.miss * (1.0 if balance is tried[0] else 10.0))
+    raise InputError(
+        f"The motion is not steady: {nearest.complaint()} Find a steady one with nh.steady_motion, "
+        "or pass the `torques` that keep this one up."
+    )
+
+
+def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[list[int], Array]:
+    """Independent entries of (y, u), and the change of all entries per change of each of those."""
+    chart, n = balance.reduced.chart, balance.reduced.chart.size
+    constraints = steady_entries(balance.reduced, balance.grip, balance.ignorable)[1]
+    slips, gaps = np.split(slopes[constraints, : 2 * n], [len(balance.grip.basis)])
+
+    def preference(i: int) -> int:
+        return PREFERRED.index(chart.roles[i]) if chart.roles[i] in PREFERRED else len(PREFERRED)
+
+    def choose(lines: Array, order: list[int]) -> list[int]:
+        order = list(dict.fromkeys([*(i for i in wanted if i in order), *order]))
+        free = np.linalg.svd(lines[:, order])[2][len(lines) :].T
+        return [order[k] for k in first_independent(free, list(range(len(order))), 1e-8, FEEBLE)]
+
+    matter = np.flatnonzero(~balance.ignorable).tolist()
+    coordinates = choose(gaps, sorted(matter, key=preference))
+    rates = [n + i for i in coordinates]
+    states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
+    if lost := [chart.names[i] for i in wanted if i not in states]:
+        raise InputError(
+            f"keep names {', '.join(lost)}, which the contacts fix or tie to the other states: "
+            f"{', '.join(chart.names[i] for i in states)}. Leave it out."
+        )
+    tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
+    lines, tangent = np.vstack([gaps, slips]), np.eye(2 * n)[:, states]
+    tangent[tied] = -np.linalg.solve(lines[:, tied], lines[:, states])
+    return states, tangent
+
+
+def _require_lasting_redundancy(balance: Balance, changes: Array, speed: float) -> None:
+    """A row that is left out as redundant must go on holding under every small change."""
+    space, spare = balance.reduced.space, balance.grip.spare
+    slips = np.abs(changes[2 * balance.reduced.chart.size + spare]).max(axis=1, initial=0.0)
+    spare = spare[slips > 10.0 * REDUNDANCY * speed]
+    if len(spare):
+        row = space.arrays["rows"][spare[0]]
+        label = "a Pfaffian" if row["kind"] == kinds.CUSTOM else None
+        raise SingularError(
+            f"The grip of {label or space.snapshot.touches[row['touch']].label} agrees with the "
+            "other contacts only in exactly this pose, as with two wheels that steer separately, "
+            "so the nearby motions are not linear. Give the wheels friction=nh.LinearSlip(...)."
+        )
+
+
+def _require_closure(
+    names: tuple[str, ...], slopes: Array, kept: list[int], ignorable: list[int]
+) -> None:
+    for i in kept:
+        if needed := [names[k] for k in ignorable if k not in kept and abs(slopes[i, k]) > 1e-7]:
+            raise InputError(
+                f"In this motion the rate of {names[i]} depends on {', '.join(needed)}. "
+                "Add that to `keep`."
+            )
+
+
+def _eigenvalues(a: Array, noise: float, miss: float) -> Array:
+    """Null directions are split off first. Their zeros are then exact, and disturb no others."""
+    size = len(a)
+    limit = noise * max(float(np.linalg.norm(a)), 1.0) + 3.0 * miss
+    while len(a):
+        _, singular, directions = np.linalg.svd(a)
+        if singular[-1] > limit:
+            break
+        rest = directions[singular > limit]
+        a = rest @ a @ rest.T
+    return np.append(np.linalg.eigvals(a), np.zeros(size - len(a), complex))

@@ -1,0 +1,313 @@
+"""The equations of motion in a chart, with the contacts' modes held fixed.
+
+x is (y, u, extra torques on the dofs). Rows of a two-dimensional x are separate states.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...contacts import arguments
+from ...dynamics import commands
+from ...dynamics.workspace import Workspace
+from ...errors import InputError, SingularError, UnsupportedError
+from ...model import kinds
+from ...model.arrays import Array
+from ..system.system import System
+from .attitudes import times
+from .chart import Chart
+from .grip import Grip, Indices, Mask, of_touches, slip_speeds
+
+Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
+
+# Sixth-order central differences, and their step relative to each variable's scale
+OFFSETS = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
+WEIGHTS = np.array([-1.0, 9.0, -45.0, 45.0, -9.0, 1.0]) / 60.0
+STEP = 3e-3
+# The same samples give fourth order too. If that is off by more than ROUGH, the step is too long.
+EXCESS = WEIGHTS - np.array([0.0, 1.0, -8.0, 8.0, -1.0, 0.0]) / 12.0
+ROUGH = 1e-7
+REFINEMENTS = 3
+COMPLEX_STEP = 1e-30
+BATCH_ENTRIES = 2_000_000
+LEAST_CLEARANCE = 5e-4
+
+
+class Terms(NamedTuple):
+    mass: Array
+    forces: Array
+    jacobian: Array
+    slips: Array
+    biases: Array
+    gaps: Array  # for each row, its touch's
+    speeds: Array
+
+
+def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Terms:
+    """The DAE at each of some states."""
+    arrays, rows, touches = space.arrays, space.arrays["rows"], space.arrays["touches"]
+    live = [arrays["mass"], arrays["forces"], arrays["jacobian"], rows["slip"], rows["bias"]]
+    live += [touches["gap"], touches["speed"]]
+    found = [np.empty((len(q), *each.shape)) for each in live]
+    pairs = list(zip(found, live, strict=True))
+    for k, time in enumerate(moments.tolist()):
+        space.q[:], space.v[:] = q[k], v[k]
+        space.run(commands.EVALUATE, time)
+        for record, each in pairs:
+            record[k] = each
+    mass, forces, jacobian, slips, biases, *by_touch = found
+    picks = rows["touch"] == np.arange(len(touches))[:, None]
+    gaps, speeds = (each @ picks for each in by_touch)
+    mass = np.where(np.tri(space.tree.nv, dtype=bool), mass, mass.swapaxes(1, 2))
+    return Terms(mass, forces, jacobian, slips, biases, gaps, speeds)
+
+
+def look_up(known: Iterable[str], name: Any, argument: str) -> str:
+    if name not in (names := list(known)):
+        raise InputError(f"{argument} names {name!r}. Choose from: {', '.join(names) or 'none'}.")
+    return name
+
+
+def as_names(argument: str, given: Any) -> list[str]:
+    if not isinstance(given, Iterable):
+        raise InputError(f"{argument} must be a list of names, not {given!r}.")
+    names = [given] if isinstance(given, str) else list(given)
+    if any(names.count(name) > 1 for name in names):
+        raise InputError(f"{argument} has a name twice: {names}.")
+    return names
+
+
+def as_mapping(argument: str, given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{argument} must be a dict from names to values, not {given!r}.")
+    return dict(given or {})
+
+
+def charts(system: System, space: Workspace, touching: Mask) -> Iterator[Chart]:
+    """The charts in which a motion may be steady, the likeliest first."""
+    q, v = space.q.copy(), space.v.copy()
+    seen: list[tuple[str, ...]] = []
+    for turning, rounding in ((True, True), (False, True), (True, False)):
+        if seen:
+            space.q[:], space.v[:] = q, v
+            space.run(commands.EVALUATE, system.time)
+        chart = Chart(system, space, touching, turning, rounding)
+        if chart.names not in seen:
+            seen.append(chart.names)
+            yield chart
+
+
+def _typical_length(space: Workspace) -> float:
+    """Inertias count only if nothing else does: a driven table is often given a huge one."""
+    frames = space.tree.frames
+    reach = np.linalg.norm(frames["reach"], axis=1)
+    sizes = space.arrays["touches"]["size"]
+    if not len(sizes):
+        sizes = np.array([space.tree.gyration_radius(k) for k in range(len(frames))])
+    return float(max(sizes.max(), reach.max())) or 1.0
+
+
+class Reduced:
+    def __init__(self, space: Workspace, chart: Chart, time: float, torques: Torques) -> None:
+        self.space, self.chart, self.time = space, chart, time
+        self._torques = {
+            chart.joints[look_up(chart.joints, name, "torques")]: (name, value)
+            for name, value in torques.items()
+        }
+        self.length = _typical_length(space)
+        self._units = np.where(chart.linear, self.length, 1.0)
+
+    def pace(self, x: Array) -> tuple[float, float]:
+        """The rate at which gravity topples things of this size, and the fastest rate of all."""
+        n = self.chart.size
+        fastest = float(np.abs(x[n : 2 * n] / self._units).max())
+        falling = float(np.sqrt(np.linalg.norm(self.space.work["gravity"]) / self.length))
+        # Without gravity, or at great speed, rounding in the inertial forces sets the scale.
+        slow = max(falling, 0.03 * fastest) if falling else max(0.03 * fastest, 1.0)
+        return slow, max(slow, fastest)
+
+    def scales(self, rate: float) -> Array:
+        """A typical size for each entry of x."""
+        torque = self.space.work["total_mass"] * (self.length * rate) ** 2 / self._units
+        lengths = np.where(self.chart.lengths, self.length, 1.0)
+        return np.concatenate([lengths, rate * self._units, torque])
+
+    def start(self, q: Array, v: Array) -> Array:
+        return np.concatenate([self.chart.measure(q, v), np.zeros(self.chart.size)])
+
+    def is_regular(self, x: Array) -> bool:
+        return self.chart.clearance(x[: self.chart.size], self.length) > LEAST_CLEARANCE
+
+    def place(self, x: Array) -> None:
+        """Evaluate the workspace at one state."""
+        self.space.q[:], self.space.v[:] = self.chart.state(x)
+        self.space.run(commands.EVALUATE, self.time)
+
+    def torques(self, x: Array) -> Array:
+        n = self.chart.size
+        total = x[:, 2 * n :].copy()
+        for dof, (name, value) in self._torques.items():
+            given = [value]
+            if callable(value):
+                given = [
+                    value(dict(zip(self.chart.names, row, strict=True)))
+                    for row in x[:, : 2 * n].tolist()
+                ]
+            total[:, dof] += [arguments.number(f"The torque of {name}", each) for each in given]
+        return total
+
+    def evaluate(self, x: Array, grip: Grip, moving: bool = True) -> Array:
+        """y', u', every row's slip and every row's gap. Unless `moving`, u' is left at zero."""
+        most = max(BATCH_ENTRIES // (self.chart.size + len(grip.held)) ** 2, 1)
+        if len(x) > most:
+            batches = np.split(x, range(most, len(x), most))
+            return np.vstack([self.evaluate(batch, grip, moving) for batch in batches])
+        chart, (y, u) = self.chart, self._halves(x)
+        rates, changes = chart.rates(y, u), np.zeros_like(u)
+        # With v = T(y) u, the imaginary part is T' u.
+        motions = chart.motions(y + 1j * COMPLEX_STEP * rates)
+        v = times(motions, u)
+        terms = evaluate_terms(self.space, chart.pose(y), v.real, np.full(len(x), self.time))
+        if moving:
+            accelerations = self._accelerate(terms, grip, self.torques(x)) - v.imag / COMPLEX_STEP
+            changes[:] = np.linalg.solve(motions.real, accelerations[..., None])[..., 0]
+        return np.hstack([rates, changes, terms.slips, terms.gaps])
+
+    def _halves(self, x: Array) -> tuple[Array, Array]:
+        """y and u."""
+        return x[:, : self.chart.size], x[:, self.chart.size : 2 * self.chart.size]
+
+    def _accelerate(self, terms: Terms, grip: Grip, torques: Array) -> Array:
+        rows, n = self.space.arrays["rows"], self.chart.size
+        held, soft = terms.jacobian[:, grip.basis], grip.soft
+        tyres = rows["stiffness"][soft] * terms.slips[:, soft] / terms.speeds[:, soft]
+        forces = terms.forces + torques - times(terms.jacobian[:, soft].swapaxes(1, 2), tyres)
+        matrix = np.zeros((len(held), n + len(grip.basis), n + len(grip.basis)))
+        matrix[:, :n, :n], matrix[:, n:, :n] = terms.mass, held
+        matrix[:, :n, n:] = -held.swapaxes(1, 2)
+        if grip.sliding.any():
+            friction = self._friction(terms, grip)
+            matrix[:, :n, n : n + friction.shape[2]] -= friction
+        known = np.hstack([forces, -terms.biases[:, grip.basis]])
+        try:
+            return np.linalg.solve(matrix, known[..., None])[:, :n, 0].astype(float)
+        except np.linalg.LinAlgError:
+            raise SingularError(
+                "The accelerations have no unique value near this state. Give every moving link a "
+                "mass and an inertia."
+            ) from None
+
+    def _friction(self, terms: Terms, grip: Grip) -> Array:
+        """The sliding rows' generalised force per unit of each independent support's force."""
+        rows, sliding = self.space.arrays["rows"], grip.sliding
+        supports = grip.held & (rows["kind"] == kinds.NORMAL)
+        basis = terms.jacobian[:, grip.basis[supports[grip.basis]]]
+        # Redundant supports share their load by least norm.
+        shares = (terms.jacobian * supports[:, None]) @ np.linalg.pinv(basis)
+        loads = np.linalg.pinv(shares).swapaxes(1, 2)[:, rows["normal"][sliding]]
+        slips, speeds = terms.slips[:, sliding], slip_speeds(rows, terms.slips)[:, sliding]
+        limits = np.where(slips > 0.0, rows["forward"][sliding], rows["backward"][sliding])
+        per_load = -limits * slips / np.maximum(speeds, 1e-300)
+        return terms.jacobian[:, sliding].swapaxes(1, 2) @ (per_load[..., None] * loads)
+
+    def weights(self, x: Array) -> Array:
+        """What makes the entries of `evaluate` free of units. The workspace must be placed."""
+        rate = self.pace(x)[0]
+        sizes = np.linalg.norm(self.space.arrays["jacobian"] * self._units, axis=1)
+        sizes[sizes == 0.0] = 1.0
+        return 1.0 / np.concatenate(
+            [rate * self.scales(rate)[: 2 * self.chart.size], rate * sizes, sizes]
+        )
+
+    def derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool = True) -> Array:
+        """Of `evaluate` by some entries of x. The workspace must be placed."""
+        n, rows, fastest = self.chart.size, self.space.arrays["rows"], self.pace(x)[1]
+        # Friction has a corner at zero slip, and a tyre at zero speed. Keep clear of both.
+        speeds = slip_speeds(rows, rows["slip"]) * np.where(
+            rows["kind"] > kinds.ACROSS, self.length, 1
+        )
+        rolling = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
+        corner = min([np.inf, *speeds[grip.sliding], *rolling[grip.soft]]) / (self.length * fastest)
+        scales, weights = self.scales(fastest), self.weights(x)
+        steps = scales.copy()
+        steps[: 2 * n] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
+
+        slopes, pending = np.zeros((3 * n, len(weights))), columns
+        for _ in range(1 + REFINEMENTS):
+            moves = np.eye(3 * n)[pending] * steps
+            states = (x + OFFSETS[:, None, None] * moves).reshape(-1, 3 * n)
+            values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(pending), -1)
+            found, excess = np.tensordot([WEIGHTS, EXCESS], values, 1) / steps[pending, None]
+            slopes[pending] = found
+            sizes = np.maximum(np.abs(found * weights).max(axis=1), 1.0 / scales[pending])
+            roughness = np.abs(excess * weights).max(axis=1) / (ROUGH * sizes)
+            pending, roughness = pending[roughness > 1.0], roughness[roughness > 1.0]
+            if not len(pending):
+                break
+            steps[pending] *= np.maximum(0.5 * roughness**-0.25, 0.02)
+        return slopes[columns].T
+
+    def asymmetries(self, x: Array, touching: Mask, tolerance: float) -> Array:
+        """For each coordinate, the relative change that a shift of it makes in the equations.
+
+        The shifts start from an irregular state near x, so that no dependence hides by chance.
+        """
+        n, scales = self.chart.size, self.scales(self.pace(x)[0])
+        clearance = self.chart.clearance(x[:n], self.length)
+        noise = np.sin(np.arange(1.0, 2 * n + 1) ** 2)
+        states = np.tile(x, (n + 2, 1))
+        states[:, :n] += 0.05 * clearance * noise[:n] * scales[:n]
+        states[:, n : 2 * n] = noise[n:] * scales[n : 2 * n]
+        states[2:, :n] += 0.7 * np.diag(scales[:n])
+        moments = np.full(n + 2, self.time)
+        moments[1] += 0.37
+
+        parts = self._fingerprints(states, moments, touching)
+        change = np.max([np.abs(part - part[0]).max(axis=1, initial=0.0) for part in parts], axis=0)
+        if change[1] > tolerance:
+            raise UnsupportedError(
+                "The equations change with time, through a Pfaffian or a ground that moves out of "
+                "its own surface, so no motion is steady. Use nh.simulate."
+            )
+        # A coordinate also matters if it enters the rate of one that matters.
+        change = change[2:]
+        rates = self.chart.rates(states[:, :n], states[:, n : 2 * n]) / scales[:n]
+        coupling = np.abs(rates[2:] - rates[0]) / np.abs(rates).max()
+        for _ in range(3):
+            change = np.maximum(change, coupling[:, change > tolerance].max(axis=1, initial=0.0))
+        return change
+
+    def _fingerprints(self, x: Array, moments: Array, touching: Mask) -> list[Array]:
+        """Quantities that decide the motion, whatever the choice of axes. Each is of order 1."""
+        chart, rows, (y, u) = self.chart, self.space.arrays["rows"], self._halves(x)
+        q, motions = chart.pose(y), chart.motions(y)
+        terms = evaluate_terms(self.space, q, np.zeros_like(u), moments)
+        mass = motions.swapaxes(1, 2) @ terms.mass @ motions
+        # Each dof is judged by its own body's mass, so that a heavy ground hides nothing.
+        frames = self.space.tree.frames
+        own = np.bincount(frames["root"], frames["mass"])[frames["root"]]
+        own = own[self.space.tree.dofs["frame"]] + 1e-300
+        root = np.sqrt(
+            np.maximum(mass[0].diagonal(), 1e-12 * own * (self.length / self._units) ** 2)
+        )
+        forces = times(motions.swapaxes(1, 2), terms.forces + self.torques(x)) / root
+        weight = np.sqrt(own) * self.length * self.pace(x[0])[0] ** 2
+
+        lines = terms.jacobian @ motions
+        slips = terms.slips + times(lines, u)
+        active = of_touches(self.space, touching, False)
+        by_touch = rows["touch"][:, None] == np.flatnonzero(touching)
+        sizes = np.sqrt((lines[0] ** 2 @ u[0] ** 2) @ by_touch) + 1e-300
+        # A Pfaffian's rows may be combined in any way; the least change of u that obeys them stays.
+        custom = rows["kind"] == kinds.CUSTOM
+        remedy = np.zeros_like(u)
+        if custom.any():
+            remedy[:] = (np.linalg.pinv(lines[:, custom]) @ slips[:, custom, None])[..., 0]
+        return [
+            (mass / root / root[:, None]).reshape(len(x), -1),
+            forces / weight,
+            terms.gaps[:, active & (rows["kind"] == kinds.NORMAL)] / self.length,
+            np.sqrt(slips**2 @ by_touch) / sizes,
+            remedy / np.linalg.norm(u[0]),
+        ]

@@ -1,0 +1,199 @@
+"""A function over a grid of parameters, in parallel."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import pickle
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import CancelledError, Executor, Future, as_completed
+from typing import Any
+
+import numpy as np
+from numba import cloudpickle
+
+from ...contacts import arguments
+from ...dynamics import commands
+from ...errors import Error, InputError, NhcontactWarning
+from ..progress import Progress
+from .workers import Workers
+
+Point = dict[str, Any]
+
+
+class Sweep:
+    """The outcome of `sweep`.
+
+    `points` and `values` are lists in which the grid's last parameter varies fastest. A point that
+    failed has the value None, and `errors` maps its index to the exception.
+    """
+
+    def __init__(self, points: list[Point], shape: tuple[int, ...]) -> None:
+        self.points, self.shape = points, shape
+        self.values: list[Any] = [None] * len(points)
+        self.errors: dict[int, BaseException] = {}
+
+    def array(self, select: Callable[[Any], Any] | None = None) -> np.ndarray:
+        """The values, or `select` of each, with an axis for each parameter. Failures are NaN."""
+        good = [i for i in range(len(self.points)) if i not in self.errors]
+        if not good:
+            raise Error(self._report()) from self.errors[0]
+        chosen = [self.values[i] if select is None else select(self.values[i]) for i in good]
+        try:
+            numbers = np.array(chosen)
+        except ValueError:
+            numbers = np.array(None)
+        if numbers.dtype.kind not in "biufc":
+            raise InputError(
+                f"The values are not numbers, or arrays of one shape: the first is {chosen[0]!r}. "
+                "Pass a function that picks such from a value, or read `values`."
+            )
+        kind = np.result_type(numbers, float) if self.errors else numbers.dtype
+        filled = np.empty((len(self.points), *numbers.shape[1:]), kind)
+        filled[good] = numbers
+        if self.errors:
+            filled[list(self.errors)] = np.nan
+        return filled.reshape(self.shape + numbers.shape[1:])
+
+    def _report(self) -> str:
+        first = min(self.errors)
+        where = ", ".join(f"{name}={value}" for name, value in self.points[first].items())
+        return (
+            f"{len(self.errors)} of {len(self.points)} points failed; see the sweep's `errors`. "
+            f"The first, at {where}: {type(self.errors[first]).__name__}: {self.errors[first]}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Sweep of {', '.join(self.points[0])}: {self.shape}, {len(self.errors)} failed>"
+
+
+def sweep(
+    function: Callable[..., Any],
+    grid: Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]],
+    *,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Sweep:
+    """Call `function(**point)` for each combination of a grid's values, or for a list of points.
+
+    The calls run in `workers` new processes, by default one for each core, or on any
+    `concurrent.futures` executor or Dask client. They cannot reach the caller's pybullet: let the
+    function connect for itself, or use `scene.system()`. Failed points are reported in one warning.
+    Ctrl-C is raised with the points done so far as its attribute `sweep`.
+    """
+    if not callable(function):
+        raise InputError(f"function must be callable, not {function!r}.")
+    result, task = Sweep(*_points(grid)), _Task(function)
+    bar = Progress("Sweeping", len(result.points), progress)
+    pool = _pool(executor, workers, task)
+    pending: dict[Future, int] = {}
+    result.errors = dict.fromkeys(range(len(result.points)), CancelledError("It was not run."))
+
+    def collect(future: Future) -> None:
+        index = pending[future]
+        error = CancelledError("It was cancelled.") if future.cancelled() else future.exception()
+        if error is None:
+            result.values[index] = future.result()
+            result.errors.pop(index, None)
+        else:
+            result.errors[index] = error
+
+    try:
+        with bar:
+            for index, point in enumerate(result.points):
+                try:
+                    pending[pool.submit(task, point)] = index
+                except Exception as error:  # A broken executor keeps what it has done.
+                    result.errors[index] = error
+            bar.show(0)
+            for count, future in enumerate(as_completed(pending), 1):
+                collect(future)
+                bar.show(count)
+    except BaseException as interruption:
+        for future in [future for future in pending if future.cancel() or future.done()]:
+            collect(future)
+        vars(interruption)["sweep"] = result
+        if executor is None:
+            pool.shutdown(cancel_futures=True)
+        raise
+    if executor is None:
+        pool.shutdown()
+    if result.errors:
+        warnings.warn(result._report(), NhcontactWarning, stacklevel=2)
+    return result
+
+
+class _Task:
+    """A function that survives any executor's pickling, even as a lambda or from a notebook."""
+
+    def __init__(self, function: Callable[..., Any] | None, packed: bytes = b"") -> None:
+        self._function, self._packed = function, packed
+
+    def __call__(self, point: Point) -> Any:
+        return (pickle.loads(self._packed) if self._function is None else self._function)(**point)
+
+    def pack(self) -> bytes:
+        self._packed = self._packed or cloudpickle.dumps(self._function)
+        return self._packed
+
+    def __reduce__(self) -> tuple[type, tuple[None, bytes]]:
+        return _Task, (None, self.pack())
+
+
+def _pool(executor: Any, workers: Any, task: _Task) -> Executor:
+    if executor is not None:
+        if workers is not None:
+            raise InputError("workers counts local processes. An executor has its own: give one.")
+        if hasattr(executor, "get_executor"):  # a Dask client
+            return executor.get_executor(pure=False)
+        if isinstance(executor, type) or not hasattr(executor, "submit"):
+            raise InputError(
+                f"executor must be a concurrent.futures one or a Dask client, not {executor!r}."
+            )
+        return executor
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    count = (cores or 1) if workers is None else arguments.integer("workers", workers, 1)
+    try:
+        task.pack()
+    except Error:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"The function cannot be sent to another process: {error}. Let it make that object "
+            "itself. In place of a Scene, give it scene.system()."
+        ) from error
+    commands.load_runner()  # Otherwise each worker might compile it.
+    return Workers(count)
+
+
+def _points(grid: Any) -> tuple[list[Point], tuple[int, ...]]:
+    if isinstance(grid, Mapping):
+        axes = [_values(name, values) for name, values in grid.items()]
+        points = [dict(zip(grid, each, strict=True)) for each in itertools.product(*axes) if axes]
+        shape = tuple(map(len, axes))
+    else:
+        points = list(grid) if isinstance(grid, Iterable) else []
+        shape = (len(points),)
+    if not points or not all(
+        isinstance(point, Mapping) and all(isinstance(name, str) for name in point)
+        for point in points
+    ):
+        raise InputError(
+            'grid must name each parameter and its values, as in {"speed": [1, 2], "mass": [3]}, '
+            f'or list points, as in [{{"speed": 1, "mass": 3}}]. It is {grid!r}.'
+        )
+    return [dict(point) for point in points], shape
+
+
+def _values(name: Any, given: Any) -> list[Any]:
+    try:
+        values = [] if isinstance(given, str | bytes | Mapping) else list(given)
+    except TypeError:
+        values = []
+    if not values:
+        raise InputError(
+            f"The grid's {name!r} must be a list of one or more values, not {given!r}."
+        )
+    return values

@@ -1,0 +1,102 @@
+"""One island of a system: bodies that contacts tie together, which are solved on their own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...dynamics import commands
+from ...dynamics.workspace import Workspace
+from ...errors import Error
+from ...model import kinds
+from ...model.arrays import Array
+from ...model.bodies import Body
+from ...model.snapshot import Snapshot
+
+_ROW_NAMES = {
+    kinds.NORMAL: "normal",
+    kinds.ALONG: "along",
+    kinds.ACROSS: "across",
+    kinds.SPIN: "spin",
+    kinds.PITCH: "pitch",
+    kinds.ROLL: "roll",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of A. `contact` indexes `System.contacts`."""
+
+    contact: int
+    kind: str  # normal, along, across, spin, pitch, roll, or pfaffian
+    ideal: bool
+    holonomic: bool  # it is the rate of a gap
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Contacts are known by their index in the system: `customs` lists the Pfaffians."""
+
+    snapshot: Snapshot
+    touches: dict[int, slice]
+    customs: list[int]
+
+    @property
+    def movers(self) -> list[Body]:
+        return [body for body in self.snapshot.bodies if body.floating or body.joints]
+
+    def rows(self) -> list[Row]:
+        rows = [
+            Row(contact, _ROW_NAMES[row.kind], row.ideal, row.kind == kinds.NORMAL)
+            for contact, touches in self.touches.items()
+            for touch in self.snapshot.touches[touches]
+            for row in touch.rows
+        ]
+        for contact, custom in zip(self.customs, self.snapshot.customs, strict=True):
+            rows += [Row(contact, "pfaffian", True, False)] * custom.count
+        return rows
+
+
+def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
+    """Several parts as one. A ground's anchored part gives way to the whole body, if that moves."""
+    snapshots = [part.snapshot for part in parts]
+    movers = {body.id: body for part in parts for body in part.movers}
+    grounds = {body.id: body for each in snapshots for body in each.bodies if body.id not in movers}
+    return replace(
+        snapshots[0],
+        bodies=(*movers.values(), *grounds.values()),
+        touches=tuple(touch for each in snapshots for touch in each.touches),
+        customs=tuple(custom for each in snapshots for custom in each.customs),
+        anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
+        q=q,
+        v=v,
+    )
+
+
+class Probe:
+    """A workspace for single evaluations, which remembers nothing from one to the next."""
+
+    def __init__(self, part: Part, q: slice, v: slice) -> None:
+        self.space = space = Workspace(part.snapshot)
+        self._q, self._v, self._span = q, v, part.snapshot.time_step
+        space.forget()
+        memory = [space.arrays[name].view(np.uint8) for name in ("rows", "touches", "acceleration")]
+        self._memory = [(live, live.copy()) for live in memory]
+
+    def run(
+        self, command: int, q: Array, v: Array, time: float, tau: Array | None, excused: int
+    ) -> Workspace:
+        """A failure with the status `excused` is not raised."""
+        space = self.space
+        for live, blank in self._memory:
+            live[:] = blank
+        space.q[:], space.v[:] = q[self._q], v[self._v]
+        space.arrays["applied"][:] = 0.0 if tau is None else tau[self._v]
+        if command == commands.SOLVE:
+            space.run(commands.EVALUATE, time)  # for q'
+        try:
+            space.run(command, time, self._span)
+        except Error:
+            if space.work["status"] != excused:
+                raise
+        return space

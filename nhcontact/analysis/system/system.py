@@ -1,0 +1,275 @@
+"""The equations of motion of a scene, apart from pybullet."""
+
+from __future__ import annotations
+
+import copy
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...contacts import Contact, arguments
+from ...dynamics import commands, structs
+from ...dynamics.workspace import Workspace
+from ...errors import InputError
+from ...model import kinds
+from ...model.arrays import Array
+from . import masses
+from .catalogue import Catalogue, outline
+from .part import Part, Probe
+
+Given = ArrayLike | None
+
+
+class Equations(NamedTuple):
+    """q' = rates, M v' = forces + tau + A^T multipliers, and while a row holds,
+    A v + offset = 0 and A v' + convective = 0."""
+
+    M: Array
+    forces: Array  # gravity, and centrifugal, Coriolis and gyroscopic terms
+    A: Array
+    offset: Array
+    convective: Array
+    gaps: Array  # of the holonomic rows; zero for the others
+    rates: Array
+
+
+class Solution(NamedTuple):
+    rates: Array  # q'
+    accelerations: Array  # v'
+    multipliers: Array  # one for each row of A
+
+
+class System:
+    """A scene's bodies and contacts as a DAE. `scene.system()` makes one, and it never changes.
+
+    It can be pickled, and needs no pybullet. Wherever q, v or time is left out, the system's own is
+    used. A floating base has q = (position of its centre of mass, quaternion xyzw) as pybullet
+    reports them, and v = (linear, angular velocity) in world axes; its joints follow.
+    """
+
+    def __init__(self, parts: Sequence[Part], contacts: Sequence[Contact], substeps: int) -> None:
+        if not parts:
+            raise InputError(
+                "The scene has no bodies. Add a contact, or call scene.include(body), first."
+            )
+        self._parts, self._substeps = tuple(parts), substeps
+        self._catalogue = Catalogue(outline(body) for part in parts for body in part.movers)
+        self._part_of = {body.id: i for i, part in enumerate(parts) for body in part.movers}
+        self._q_slices = _slices([len(part.snapshot.q) for part in parts])
+        self._v_slices = _slices([len(part.snapshot.v) for part in parts])
+        self._local = threading.local()
+
+        self.contacts = tuple(contacts)
+        self.bodies = tuple(self._catalogue.bodies)
+        self.coordinates = tuple(self._catalogue.coordinates)
+        self.velocities = tuple(self._catalogue.velocities)
+        self.rows = tuple(row for part in parts for row in part.rows())
+        first = parts[0].snapshot
+        self.time, self.time_step, self.gravity = first.time, first.time_step, first.gravity
+        self._q = np.concatenate([part.snapshot.q for part in parts])
+        self._v = np.concatenate([part.snapshot.v for part in parts])
+
+    @property
+    def q(self) -> Array:
+        return self._q.copy()
+
+    @property
+    def v(self) -> Array:
+        return self._v.copy()
+
+    @property
+    def state(self) -> Array:
+        """q and v in one vector: the start for `rhs`."""
+        return np.concatenate([self._q, self._v])
+
+    def q_slice(self, body: int, joint: int | str | None = None) -> slice:
+        """Where q holds a body, one of its joints, or with -1 its floating base."""
+        return self._catalogue.entries(body, joint).q
+
+    def v_slice(self, body: int, joint: int | str | None = None) -> slice:
+        """The same for v, tau and the columns of A."""
+        return self._catalogue.entries(body, joint).v
+
+    def with_state(self, q: Given = None, v: Given = None, time: float | None = None) -> System:
+        """The same system at another state, which is first put on the ideal constraints."""
+        other = copy.copy(self)
+        other._local = self._local
+        other._q, other._v = self.project(q, v, time)
+        other.time = self.time if time is None else float(time)
+        return other
+
+    def equations(self, q: Given = None, v: Given = None, time: float | None = None) -> Equations:
+        """The terms of the DAE. The state need not satisfy the constraints."""
+        nv, count = len(self._v), len(self.rows)
+        mass, jacobian = np.zeros((nv, nv)), np.zeros((count, nv))
+        forces, rates = np.empty(nv), np.empty(len(self._q))
+        offset, convective, gaps = np.zeros((3, count))
+        own = slice(0, 0)
+        # Only a solve checks the poses, and settles the directions of the rows on a sphere.
+        spaces = self._run(commands.SOLVE, q, v, time, excused=structs.SINGULAR_MASS)
+        for space, qs, vs in zip(spaces, self._q_slices, self._v_slices, strict=True):
+            arrays, rows = space.arrays, space.arrays["rows"]
+            own = slice(own.stop, own.stop + len(rows))
+            mass[vs, vs], jacobian[own, vs] = space.mass_matrix(), arrays["jacobian"]
+            forces[vs], rates[qs] = arrays["forces"], arrays["by_coordinate"]
+            offset[own], convective[own] = rows["slip"] - arrays["jacobian"] @ space.v, rows["bias"]
+            normal = rows["kind"] == kinds.NORMAL
+            gaps[own][normal] = arrays["touches"]["gap"][rows["touch"][normal]]
+        return Equations(mass, forces, jacobian, offset, convective, gaps, rates)
+
+    def solve(
+        self, q: Given = None, v: Given = None, time: float | None = None, tau: Given = None
+    ) -> Solution:
+        """q', v' and the rows' forces, under the applied generalised force `tau`."""
+        spaces = list(self._run(commands.SOLVE, q, v, time, tau))
+        return Solution(
+            np.concatenate([space.arrays["by_coordinate"] for space in spaces]),
+            np.concatenate([space.arrays["acceleration"] for space in spaces]),
+            np.concatenate([space.arrays["rows"]["force"] for space in spaces]),
+        )
+
+    def rhs(
+        self, t: float, y: ArrayLike, tau: Given | Callable[[float, Array, Array], Given] = None
+    ) -> Array:
+        """y' for y = (q, v), as `scipy.integrate.solve_ivp` calls it. `tau` may be tau(t, q, v)."""
+        state = _vector("y", y, len(self._q) + len(self._v), "q and then v")
+        q, v = state[: len(self._q)], state[len(self._q) :]
+        return np.concatenate(self.solve(q, v, t, tau(t, q, v) if callable(tau) else tau)[:2])
+
+    def project(
+        self, q: Given = None, v: Given = None, time: float | None = None
+    ) -> tuple[Array, Array]:
+        """Put a state on the ideal constraints, as `scene.add` does."""
+        spaces = list(self._run(commands.ASSEMBLE, q, v, time))
+        placed = np.concatenate([space.q for space in spaces])
+        for i in self._catalogue.quaternions:
+            if abs((size := math.hypot(*placed[i : i + 4])) - 1.0) > 1e-15:
+                placed[i : i + 4] /= size
+        return placed, np.concatenate([space.v for space in spaces])
+
+    def link_pose(
+        self, body: int, link: int | str = -1, q: Given = None, time: float | None = None
+    ) -> tuple[Array, Array]:
+        """The position and the rotation matrix of a link's URDF frame."""
+        index = self._catalogue.joint(body, link).number
+        return next(self._run(commands.EVALUATE, q, None, time, body=body)).link_pose(body, index)
+
+    def energy(self, q: Given = None, v: Given = None, time: float | None = None) -> float:
+        """Kinetic plus gravitational energy. Height counts from the origin."""
+        spaces = self._run(commands.EVALUATE, q, v, time)
+        return float(sum(space.arrays["samples"]["energy"][0] for space in spaces))
+
+    def momentum(
+        self,
+        q: Given = None,
+        v: Given = None,
+        time: float | None = None,
+        *,
+        body: int | None = None,
+        about: Given = None,
+    ) -> masses.Momentum:
+        """Linear and angular momentum, of all bodies or one, about a point or their mass centre."""
+        point = None if about is None else np.array(arguments.vector("about", about))
+        return masses.momentum(self._frames(q, v, time, body), point)
+
+    def mass_properties(
+        self, q: Given = None, time: float | None = None, *, body: int | None = None
+    ) -> masses.MassProperties:
+        """Of all bodies or one, as if the joints were locked. A fixed base does not count."""
+        return masses.mass_properties(self._frames(q, None, time, body))
+
+    def _frames(self, q: Given, v: Given, time: float | None, body: int | None) -> np.ndarray:
+        return np.concatenate(
+            [
+                space.tree.frames[
+                    [k for k, (owner, _) in enumerate(space.tree.owners) if body in (None, owner)]
+                ]
+                for space in self._run(commands.EVALUATE, q, v, time, body=body)
+            ]
+        )
+
+    def _run(
+        self,
+        command: int,
+        q: Given,
+        v: Given,
+        time: float | None,
+        tau: Given = None,
+        body: int | None = None,
+        excused: int = structs.OK,
+    ) -> Iterator[Workspace]:
+        """Run a command on each part, or on the one that holds a body."""
+        probes = self._probes()
+        if body is not None:
+            probes = [probes[self._part_of[self._catalogue.body(body).id]]]
+        q, v = self._checked_state(q, v)
+        if tau is not None:
+            tau = _vector("tau", tau, len(self._v), "see system.velocities")
+        time = self.time if time is None else arguments.number("time", time)
+        return (probe.run(command, q, v, time, tau, excused) for probe in probes)
+
+    def _checked_state(self, q: Given, v: Given) -> tuple[Array, Array]:
+        v = self._v if v is None else _vector("v", v, len(self._v), "see system.velocities")
+        if q is None:
+            return self._q, v
+        q = _vector("q", q, len(self._q), "see system.coordinates")
+        for i in self._catalogue.quaternions:
+            if math.hypot(*q[i : i + 4].tolist()) < 1e-6:
+                raise InputError(
+                    f"The quaternion q[{i}:{i + 4}], from {self.coordinates[i]}, is zero. "
+                    "No rotation is (0, 0, 0, 1)."
+                )
+        return q, v
+
+    def _probes(self) -> list[Probe]:
+        """Each thread has its own."""
+        if not hasattr(self._local, "probes"):
+            self._local.probes = list(map(Probe, self._parts, self._q_slices, self._v_slices))
+        return self._local.probes
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_local"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _local=threading.local())
+
+    def __repr__(self) -> str:
+        return (
+            f"<System of bodies {list(self.bodies)} at t = {self.time:g} s: {len(self._q)} "
+            f"coordinates, {len(self._v)} velocities, {len(self.rows)} rows>"
+        )
+
+
+def as_system(scene: Any) -> System:
+    """What the analysis functions take: a scene, or a system made from one."""
+    if isinstance(scene, System):
+        return scene
+    if isinstance(getattr(scene, "system", None), System):
+        raise InputError(
+            "This takes a steady motion's `system`, not the motion. To keep it up in nh.simulate, "
+            "pass its `torques` as nh.JointTorque inputs."
+        )
+    if isinstance(scene, type) or not callable(getattr(scene, "system", None)):
+        raise InputError(f"Expected an nh.Scene or the result of scene.system(), not {scene!r}.")
+    return scene.system()
+
+
+def _slices(sizes: list[int]) -> list[slice]:
+    return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+
+def _vector(name: str, value: Any, size: int, hint: str) -> Array:
+    try:
+        vector = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be {size} numbers ({hint}), not {value!r}.") from None
+    if vector.shape != (size,):
+        raise InputError(f"{name} must have shape ({size},), not {vector.shape}: {hint}.")
+    if not np.isfinite(vector).all():
+        raise InputError(f"{name} must be finite, not {vector}.")
+    return vector

@@ -1,0 +1,147 @@
+"""Put a system's planned mirrors and feed-forward forces into Bullet for one step."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pybullet as p
+
+from ..coupling.kernels.outside_force import FORCES_PER_MIRROR
+from ..dynamics import structs
+from ..dynamics.compiled.memory import dtype_of, offset_of
+from ..dynamics.workspace import Workspace
+from .client import Client
+from .tracked import NO_CLAMP
+
+HELPER_MASS, HELPER_INERTIA = 1e12, 1e-12
+ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
+NOTHING, NO_FORCES = [0.0] * 3, (0.0,) * FORCES_PER_MIRROR
+NO_GEAR_OR_ERP = (0.0, -1, 1e32, -1.0)  # changeConstraint's own defaults
+
+Floats = Sequence[float]
+
+
+def _field(name: str, after: str = "kind") -> slice:
+    """Where a field of a mirror lies, in floats from the start of another."""
+    start = (offset_of(structs.Mirror, name) - offset_of(structs.Mirror, after)) // 8
+    return slice(start, start + dtype_of(structs.Mirror)[name].itemsize // 8)
+
+
+AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
+    _field(name, after="axis")
+    for name in ("axis", "frame", "other_frame", "helper_position", "helper_velocity")
+)
+
+
+def make_helper(client: Client) -> int:
+    """An invisible body that collides with nothing."""
+    helper = p.createMultiBody(HELPER_MASS, physicsClientId=client.id)
+    p.changeDynamics(
+        helper,
+        -1,
+        localInertiaDiagonal=(HELPER_INERTIA,) * 3,
+        linearDamping=0.0,
+        angularDamping=0.0,
+        maxJointVelocity=NO_CLAMP,
+        physicsClientId=client.id,
+    )
+    p.setCollisionFilterGroupMask(helper, -1, 0, 0, client.id)
+    client.mark(helper)
+    return helper
+
+
+def remove_helper(client: Client, helper: int) -> None:
+    if client.is_marked(helper):
+        p.removeBody(helper, client.id)
+
+
+class Mirrors:
+    """These run in every step, so pybullet is called by position: keywords take twice as long."""
+
+    def __init__(self, client: Client, space: Workspace) -> None:
+        self._client = client.id
+        owners, touches = space.tree.owners, space.arrays["touches"]
+        self._heads = _floats(space.arrays["mirrors"], "kind", "other_pivot")
+        self._tails = _floats(space.arrays["mirrors"], "axis", "helper_velocity")
+        self._ends = [
+            (*owners[touch["frame"]], *owners[touch["ground_frame"]])
+            for touch in touches[~touches["spare"]]
+        ]
+        self._wrenches = space.arrays["feed_forward"].view("f8").reshape(-1, 3, 3)[1:]
+        self._owners = owners[1:]
+        self.helpers = [-1] * len(self._ends)
+        self._constraints: list[int] = []
+        self._fed: list[tuple] = []
+
+    def install(self) -> None:
+        for fed in zip(self._owners, self._wrenches.tolist(), strict=False):
+            self._push(*fed[0], *fed[1])
+            self._fed.append(fed)
+        client, constraints = self._client, self._constraints
+        for index, plan in enumerate(self._heads.tolist()):
+            if plan[0] == structs.NO_MIRROR:
+                constraints.append(-1)
+                continue
+            other_pivot = plan[5:]
+            constraint, frame = self._create(index, plan[0], plan[2:5], other_pivot)
+            constraints.append(constraint)
+            p.changeConstraint(constraint, other_pivot, frame, plan[1], *NO_GEAR_OR_ERP, client)
+
+    def _push(self, body: int, link: int, force: Floats, torque: Floats, point: Floats) -> None:
+        if force != NOTHING:
+            p.applyExternalForce(body, link, force, point, p.WORLD_FRAME, self._client)
+        if torque != NOTHING:
+            p.applyExternalTorque(body, link, torque, p.WORLD_FRAME, self._client)
+
+    def _create(
+        self, index: int, kind: float, pivot: Floats, other_pivot: Floats
+    ) -> tuple[int, Floats]:
+        """Return the new constraint, and its frame on the other body."""
+        client, (body, link, other, other_link) = self._client, self._ends[index]
+        joint, axis, frame, other_frame = p.JOINT_POINT2POINT, ZERO, UPRIGHT, UPRIGHT
+        if kind == structs.PIN_TO_WORLD:
+            other = other_link = -1
+        elif kind != structs.PIN_TO_GROUND:
+            other, other_link, tail = self.helpers[index], -1, self._tails[index].tolist()
+            p.resetBasePositionAndOrientation(other, tail[POSITION], UPRIGHT, client)
+            p.resetBaseVelocity(other, tail[VELOCITY], ZERO, client)
+            if kind == structs.SLIDER_TO_HELPER:
+                joint, axis = p.JOINT_PRISMATIC, tail[AXIS]
+                frame, other_frame = tail[FRAME], tail[OTHER_FRAME]
+        constraint = p.createConstraint(
+            body,
+            link,
+            other,
+            other_link,
+            joint,
+            axis,
+            pivot,
+            other_pivot,
+            frame,
+            other_frame,
+            client,
+        )
+        return constraint, other_frame
+
+    def read_forces(self, forces: list[float]) -> None:
+        """Append each mirror's forces, after Bullet's step has used up the feed-forward."""
+        self._fed.clear()
+        for constraint in self._constraints:
+            found = p.getConstraintState(constraint, self._client) if constraint >= 0 else ()
+            forces += found
+            forces += NO_FORCES[len(found) :]
+
+    def remove(self) -> None:
+        """Take everything back, however far the step got."""
+        while self._constraints:
+            constraint = self._constraints.pop()
+            if constraint >= 0:
+                p.removeConstraint(constraint, self._client)
+        while self._fed:
+            (body, link), (force, torque, point) = self._fed.pop()
+            self._push(body, link, [-x for x in force], [-x for x in torque], point)
+
+
+def _floats(plans: np.ndarray, first: str, last: str) -> np.ndarray:
+    """A view of some adjoining fields, with a row for each mirror."""
+    rows = plans.view("f8").reshape(-1, plans.itemsize // 8)
+    return rows[:, _field(first).start : _field(last).stop]

@@ -1,0 +1,1 @@
+"""The step: how a scene and Bullet keep in touch."""

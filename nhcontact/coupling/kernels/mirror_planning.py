@@ -1,0 +1,175 @@
+"""What Bullet must be told before its step, so that its motors and collisions feel the contacts.
+
+Each touch gets one Bullet constraint. Three rows are a pin. Fewer rows are tied to a helper body of
+huge mass and tiny inertia: a slider through its centre has two firm rows, and on a lever only the
+row along the lever is firm. Each mirror asks for the velocity at which its rows' slip does not
+change. Forces that no mirror can carry, such as sliding friction, are fed forward from the last
+step.
+"""
+
+import math
+
+from ...dynamics.bodies.kinematics import motion_at, velocity_at
+from ...dynamics.compiled.compiler import kernel
+from ...dynamics.compiled.vectors import (
+    ZERO,
+    Mat,
+    Vec,
+    compose,
+    cross,
+    dot,
+    norm,
+    perpendicular,
+    quaternion_of,
+    transpose,
+    transposed_times,
+)
+from ...dynamics.solver.solve import compliance
+from ...dynamics.structs import (
+    HELD,
+    NO_MIRROR,
+    PIN_TO_GROUND,
+    PIN_TO_HELPER,
+    PIN_TO_WORLD,
+    SLIDER_TO_HELPER,
+    SOFT,
+    Frame,
+    Mirror,
+    Row,
+    Touch,
+    Work,
+)
+from ...dynamics.touch.rows import is_dormant
+from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
+
+LEVER = 1.0  # m
+NO_LIMIT = 1e15  # N
+# Bullet has one limit for all of a mirror's rows. This much of the load keeps the ground firm.
+LEAST_LIMIT = 0.5
+
+
+@kernel
+def plan_mirrors(w: Work, dt: float) -> None:
+    for i in range(len(w.frames)):
+        wrench = w.feed_forward[i]
+        wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.frames[i].origin
+    for touch in w.touches:
+        if not is_dormant(touch):
+            _feed_touch(w, touch, dt)
+        if not touch.spare:
+            _plan_touch(w, touch, w.mirrors[touch.mirror], dt)
+    for row in w.rows:
+        if row.kind == CUSTOM:
+            _feed_custom(w, row)
+
+
+@kernel
+def is_drag(touch: Touch, row: Row) -> bool:
+    return row.kind == ALONG and touch.steering == BY_BLADE
+
+
+@kernel
+def can_be_mirrored(touch: Touch, row: Row) -> bool:
+    return row.kind <= ACROSS and not (touch.spare or is_drag(touch, row))
+
+
+@kernel
+def _is_mirrored(w: Work, touch: Touch, row: Row, dt: float) -> bool:
+    """A tyre is a damper: as good as rigid if within a step it moves its share of the mass."""
+    is_stiff = row.mode == SOFT and dt * len(w.mirrors) > compliance(w, row) * w.total_mass
+    return can_be_mirrored(touch, row) and (row.mode == HELD or is_stiff)
+
+
+@kernel
+def _feed_touch(w: Work, touch: Touch, dt: float) -> None:
+    force, torque = ZERO, ZERO
+    for i in range(touch.first_row, touch.end_row):
+        row = w.rows[i]
+        # A limited mirror has to be centred on zero friction.
+        if row.ideal or row.kind == NORMAL or not _is_mirrored(w, touch, row, dt):
+            force, torque = force + row.force * row.linear, torque + row.force * row.angular
+    _feed(w, touch.frame, touch.point, force, torque)
+    _feed(w, touch.ground_frame, touch.point, -force, -torque)
+
+
+@kernel
+def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
+    body, ground = w.frames[touch.frame], w.frames[touch.ground_frame]
+    count, first, last, change = 0, ZERO, ZERO, ZERO
+    grip, load = 1.0, math.inf
+    for i in range(touch.first_row, touch.end_row):
+        row = w.rows[i]
+        if _is_mirrored(w, touch, row, dt):
+            first, last = row.linear if count == 0 else first, row.linear
+            count += 1
+            change = change - (dt * row.bias) * row.linear
+            if row.kind != NORMAL:
+                firm = max(row.forward * row.stiction, LEAST_LIMIT)
+                grip = 0.5 * row.forward if w.probing else firm
+            elif not row.ideal:
+                load = max(row.force, 0.02 * w.total_mass * norm(w.gravity))
+
+    mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
+    mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
+    target = velocity_at(body, touch.point) + change
+    if count == 0 or body.last_dof < 0:
+        mirror.kind = NO_MIRROR
+    elif count == 3:
+        _plan_pin(touch, ground, mirror, target, dt / w.erp)
+    else:
+        if ground.last_dof >= 0:
+            target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
+        mirror.helper_velocity = target - dt * w.gravity
+        _plan_helper(touch, body, mirror, first, last, count == 1)
+
+
+@kernel
+def _plan_pin(touch: Touch, ground: Frame, mirror: Mirror, target: Vec, lead: float) -> None:
+    """Bullet closes erp of a pin's gap in each step, so a gap is a way to ask for a velocity."""
+    if ground.last_dof < 0:
+        mirror.kind, mirror.other_pivot = PIN_TO_WORLD, touch.point + lead * target
+    else:
+        # The ground's end of the gap d has a velocity of its own: d / lead + spin x d = wanted.
+        wanted, spin, k = target - velocity_at(ground, touch.point), ground.spin, 1.0 / lead
+        gap = (k * k) * wanted - k * cross(spin, wanted) + dot(spin, wanted) * spin
+        pivot = touch.point + (lead / (k * k + dot(spin, spin))) * gap
+        mirror.kind = PIN_TO_GROUND
+        mirror.other_pivot = transposed_times(ground.rotation, pivot - ground.origin)
+
+
+@kernel
+def _plan_helper(
+    touch: Touch, body: Frame, mirror: Mirror, first: Vec, last: Vec, single: bool
+) -> None:
+    mirror.other_pivot = LEVER * first if single else ZERO
+    mirror.helper_position = touch.point - mirror.other_pivot
+    # A pin's rows lie along the world's axes. It is cheaper, and lets Bullet's solver stop early.
+    if single and abs(first.x) + abs(first.y) + abs(first.z) < 1.0 + 1e-12:
+        mirror.kind = PIN_TO_HELPER
+        return
+    free = perpendicular(first) if single else cross(first, last)
+    mirror.kind, mirror.axes = SLIDER_TO_HELPER, Mat(first, free, cross(first, free))
+    mirror.axis = transposed_times(body.rotation, free)
+    mirror.frame = quaternion_of(compose(transpose(body.rotation), mirror.axes))
+    mirror.other_frame = quaternion_of(mirror.axes)
+
+
+@kernel
+def _feed(w: Work, frame: int, point: Vec, force: Vec, torque: Vec) -> None:
+    if w.frames[frame].last_dof >= 0:
+        wrench = w.feed_forward[frame]
+        if dot(wrench.force, wrench.force) == 0.0:
+            wrench.point = point  # so that a lone force needs no torque
+        wrench.force = wrench.force + force
+        wrench.torque = wrench.torque + torque + cross(point - wrench.point, force)
+
+
+@kernel
+def _feed_custom(w: Work, row: Row) -> None:
+    """A generalised force is a wrench on the frame, and its opposite on the parent."""
+    for dof in w.dofs:
+        size, frame = row.force * w.jacobian[row.index][dof.index], w.frames[dof.frame]
+        force = size * dof.linear if norm(dof.angular) == 0.0 else ZERO
+        _feed(w, dof.frame, frame.origin, force, size * dof.angular)
+        if frame.parent >= 0:
+            _feed(w, frame.parent, frame.origin, -force, -size * dof.angular)

@@ -1,0 +1,51 @@
+"""How long Bullet's solver needs to make motors and mirrors agree."""
+
+import numpy as np
+
+from ..dynamics.solver.rank import REDUNDANCY
+from ..dynamics.workspace import Workspace
+from ..model import kinds
+
+DECAY = 14.0  # shrink the error by e to this power
+# A solver that cannot converge runs all its sweeps: bound their cost, in Jacobian entries.
+BUDGET = 750_000
+ROWS_PER_TOUCH = 3
+
+
+def count_freedoms(space: Workspace) -> int:
+    """The independent velocities that remain while all contacts grip."""
+    return len(space.v) - _rank(space, _gripping_rows(space))
+
+
+def sweeps_needed(space: Workspace) -> int:
+    """A Gauss-Seidel sweep gains twice the least eigenvalue of the rows' scaled response.
+
+    Light wheels and long chains make it small. Redundant rows do not count.
+    """
+    joints = space.tree.frames["kind"][space.tree.dofs["frame"]]
+    motors, gripping = np.eye(len(joints))[joints != kinds.FREE], _gripping_rows(space)
+    if not len(motors) or not len(gripping):
+        return 0
+    lines = np.vstack([gripping, motors])
+    try:
+        response = lines @ np.linalg.solve(space.mass_matrix(), lines.T)
+    except np.linalg.LinAlgError:
+        return 0
+    scale = np.sqrt(np.abs(np.diag(response)))
+    gains = 2.0 * np.linalg.eigvalsh(response / np.outer(scale, scale))
+    slowest = max(gains[-_rank(space, lines)], 1e-7)
+    cost = (ROWS_PER_TOUCH * len(space.arrays["mirrors"]) + len(motors)) * (len(motors) + 6)
+    return int(min(DECAY / slowest, BUDGET / cost))
+
+
+def _gripping_rows(space: Workspace) -> np.ndarray:
+    rows, spare = space.arrays["rows"], space.arrays["touches"]["spare"]
+    own = [row["index"] for row in rows if row["kind"] <= kinds.ACROSS and not spare[row["touch"]]]
+    lines = space.arrays["jacobian"][own]
+    return lines[lines.any(axis=1)]
+
+
+def _rank(space: Workspace, lines: np.ndarray) -> int:
+    directions = lines / space.tree.dofs["length"]
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    return int(np.linalg.matrix_rank(directions, tol=REDUNDANCY)) if len(lines) else 0

@@ -1,0 +1,86 @@
+"""The mass matrix, the forces and the energy: composite rigid bodies and Newton-Euler."""
+
+from ...model.kinds import FIXED
+from ..compiled.compiler import kernel
+from ..compiled.vectors import (
+    Mat,
+    Vec,
+    X,
+    Y,
+    Z,
+    compose,
+    cross,
+    dot,
+    times,
+    transpose,
+    transposed_times,
+)
+from ..structs import Frame, Work
+from .kinematics import velocity_at
+
+
+@kernel
+def fill_mass_and_forces(w: Work) -> None:
+    frames, dofs = w.frames, w.dofs
+    for frame in frames:
+        if frame.kind != FIXED:
+            _weigh(frame, frames[frame.root].origin, w.gravity)
+    for i in range(len(frames) - 1, 0, -1):
+        frame = frames[i]
+        if frame.parent >= 0 and frames[frame.parent].kind != FIXED:
+            _carry(frames[frame.parent], frame)
+
+    for dof in dofs:
+        tree = frames[dof.frame]
+        w.forces[dof.index] = dot(dof.linear, tree.tree_force) + dot(dof.angular, tree.tree_torque)
+        # The momentum of the dof's unit motion, seen by each dof that carries it
+        linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
+        angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
+        line, j = w.mass[dof.index], dof.index
+        while j >= 0:
+            line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
+            j = dofs[j].parent
+        line[dof.index] += dof.armature
+
+
+@kernel
+def _weigh(frame: Frame, about: Vec, gravity: Vec) -> None:
+    """Start a frame's sums with its own mass, weight and inertial forces."""
+    rotation, spin = frame.rotation, frame.spin
+    offset = times(rotation, frame.center)
+    arm = frame.origin - about + offset
+    moment = frame.mass * arm
+    central = compose(compose(rotation, frame.inertia), transpose(rotation))
+    shift = dot(moment, arm)
+    frame.tree_mass, frame.tree_moment = frame.mass, moment
+    frame.tree_inertia = Mat(
+        central.x + shift * X - arm.x * moment,
+        central.y + shift * Y - arm.y * moment,
+        central.z + shift * Z - arm.z * moment,
+    )
+    bias = frame.velocity_bias + cross(frame.spin_bias, offset) + cross(spin, cross(spin, offset))
+    gyroscopic = cross(spin, times(central, spin))
+    frame.tree_force = frame.mass * (gravity - bias)
+    frame.tree_torque = cross(arm, frame.tree_force) - times(central, frame.spin_bias) - gyroscopic
+
+
+@kernel
+def _carry(parent: Frame, child: Frame) -> None:
+    a, b = parent.tree_inertia, child.tree_inertia
+    parent.tree_inertia = Mat(a.x + b.x, a.y + b.y, a.z + b.z)
+    parent.tree_mass += child.tree_mass
+    parent.tree_moment = parent.tree_moment + child.tree_moment
+    parent.tree_force = parent.tree_force + child.tree_force
+    parent.tree_torque = parent.tree_torque + child.tree_torque
+
+
+@kernel
+def energy(w: Work) -> float:
+    """Kinetic energy plus that of gravity, which is zero at the world's origin."""
+    total = 0.0
+    for frame in w.frames:
+        center = frame.origin + times(frame.rotation, frame.center)
+        velocity, spin = velocity_at(frame, center), transposed_times(frame.rotation, frame.spin)
+        total += frame.mass * (0.5 * dot(velocity, velocity) - dot(w.gravity, center))
+        total += 0.5 * dot(spin, times(frame.inertia, spin))
+    return total

@@ -1,0 +1,1 @@
+"""The numba plumbing: compiling, structs, vectors and linear algebra."""

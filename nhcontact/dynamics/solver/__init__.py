@@ -1,0 +1,1 @@
+"""Modes, forces and the integrator. It sees only rows."""

@@ -1,0 +1,238 @@
+"""RK4 over a span of time, in as many sub-steps as the motion needs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..bodies.driving_forces import time_to_knot
+from ..bodies.kinematics import coordinate_rates, normalise_quaternions
+from ..compiled.compiler import kernel, stage
+from ..compiled.linalg import add_scaled, copy, inner
+from ..compiled.memory import Span
+from ..compiled.vectors import norm
+from ..structs import DIVERGED, OK, SLIDING, SOFT, Work
+from ..touch.rows import evaluate
+from .modes import (
+    can_switch,
+    check_poses,
+    choose_modes,
+    collide,
+    is_landing,
+    time_to_landing,
+    time_to_stop,
+    wake_rows,
+)
+from .project import check_conflict, project
+from .rank import choose_basis
+from .readings import record
+from .solve import accelerate, factor_rows, share_load
+from .trials import keep_modes, release_overload, trial_holds, try_gripping
+
+# The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
+AUTOMATIC_TURN = 0.04
+LARGEST_TURN = 0.5
+# The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
+# acceleration is far below FAINT, in m/s^2, goes unheeded.
+AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
+FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
+SHORTEST_SUBSTEP = 1e-9  # of the span
+MOST_SUBSTEPS = 1_000_000
+FASTEST = 1e5  # m/s or rad/s: beyond it the motion has diverged
+
+NODES = (0.5, 0.5, 1.0, 1.0)
+WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
+
+
+@stage
+def advance(w: Work, span: float, spans: int, recording: bool) -> None:
+    """Integrate from an evaluated state over some spans, and record the state at each one's ends.
+
+    With no span at all, this solves the present state.
+    """
+    start, remaining, taken = w.time, span, 0
+    done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
+    automatic = w.tolerance == 0.0 and w.substeps == 0
+    if automatic:
+        w.trial_step = math.inf
+    while w.status == OK:
+        check_poses(w)
+        if spans > 0 and is_landing(w):
+            collide(w, span)
+            evaluate(w)
+        if done == spans > 0 and not recording:
+            break
+        h = _plan_substep(w, span, remaining)
+        if recording and taken == 0 and w.status == OK:
+            record(w, done)
+        if done == spans or w.status != OK:
+            break
+
+        taken += 1
+        if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
+            w.status = DIVERGED
+        elif _take_substep(w, h, automatic):
+            remaining -= h
+        if remaining <= 1e-12 * span:
+            done, remaining, taken = done + 1, span, 0
+            w.time = start + done * span
+            check_conflict(w)
+        if w.status == OK and not inner(w.v, w.v, len(w.v)) < FASTEST * FASTEST:
+            w.status = DIVERGED
+
+
+@stage
+def _plan_substep(w: Work, span: float, remaining: float) -> float:
+    """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
+    switching = can_switch(w)
+    wake_rows(w)
+    h = remaining = time_to_knot(w, remaining, 1e-8 * span)
+    if switching:
+        h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
+        h = time_to_stop(w, h)
+    for attempt in range(2):
+        _solve_first_stage(w, h, switching)
+        # The last acceleration may have missed a stop that the new one shows.
+        if attempt == 1 or time_to_stop(w, h) == h:
+            break
+        h = time_to_stop(w, h)
+    return h if switching else _substep_length(w, span, remaining)
+
+
+@stage
+def _solve_first_stage(w: Work, h: float, switching: bool) -> None:
+    """Try the last modes; else the cone problem's, with creeping rows held and then as they are."""
+    keeping = switching and keep_modes(w, h)
+    choosing, trying = switching and not keeping, False
+    while True:
+        if choosing:
+            choose_modes(w, h)
+            trying, w.factored = try_gripping(w, h), False
+        choose_basis(w)
+        if not w.factored:
+            factor_rows(w)
+        accelerate(w)
+        if switching:
+            share_load(w)
+            accelerate(w)
+        if keeping or trying:
+            if trial_holds(w, h if keeping else 0.0):
+                break
+        elif not (switching and release_overload(w)):
+            break
+        choosing, keeping, trying = keeping, False, False
+
+
+@kernel
+def _substep_length(w: Work, span: float, remaining: float) -> float:
+    """Divide what remains into equal parts that are short enough."""
+    geometry = 0.0
+    for touch in w.touches:
+        if touch.defined:
+            carried = norm(w.frames[touch.frame].spin) if touch.spare else 0.0
+            geometry = max(geometry, touch.turn_rate, carried)
+    longest = LARGEST_TURN / geometry
+    if w.tolerance > 0.0:
+        longest = min(longest, w.trial_step)
+    elif w.substeps > 0:
+        longest = min(longest, span / w.substeps)
+    else:
+        longest = min(AUTOMATIC_TURN / max(geometry, _turn_rate(w)), w.trial_step)
+    return remaining / max(np.ceil(remaining / longest - 1e-6), 1.0)
+
+
+@kernel
+def _turn_rate(w: Work) -> float:
+    rate = 0.0
+    for frame in w.frames:
+        rate = max(rate, frame.felt * norm(frame.spin))
+    for dof in w.dofs:
+        gain = AUTOMATIC_TURN * abs(w.acceleration[dof.index]) * norm(dof.angular)
+        rate = max(rate, w.frames[dof.frame].felt * math.sqrt(gain))
+    return rate
+
+
+@stage
+def _take_substep(w: Work, h: float, automatic: bool) -> bool:
+    """One RK4 step and its projection. Return False if it proved too long, and was undone."""
+    n, nq, time, elapsed, work = len(w.v), len(w.q), w.time, w.elapsed, w.work
+    q, v, rates, acceleration = w.q, w.v, w.by_coordinate, w.acceleration
+    copy(w.start_q, q, nq)
+    copy(w.start_v, v, n)
+    first_size, accepted = _largest(w, acceleration), True
+
+    for k in range(4):
+        if k > 0:
+            accelerate(w)
+        if k == 1:
+            copy(w.midway, acceleration, n)
+        elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
+            accepted = False
+            break
+        coordinate_rates(w, v, rates)
+        weight, node = h * WEIGHTS[k], h * NODES[k]
+        w.work += weight * inner(w.driving, v, n)
+        for i in range(nq):
+            w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
+            q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
+        for i in range(n):
+            w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
+            v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
+        w.time, w.elapsed = time + node, elapsed + node
+        if k == 3:
+            normalise_quaternions(w)
+            copy(w.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
+        evaluate(w)
+        factor_rows(w)
+
+    if not accepted or (w.tolerance > 0.0 and not _within_tolerance(w, h)):
+        copy(q, w.start_q, nq)
+        copy(v, w.start_v, n)
+        w.time, w.elapsed, w.work = time, elapsed, work
+        evaluate(w)
+        return False
+    project(w)
+    return True
+
+
+@kernel
+def _largest(w: Work, accelerations: Span[float]) -> float:
+    """In m/s^2."""
+    size = 0.0
+    for dof in w.dofs:
+        size = max(size, dof.length * abs(accelerations[dof.index]))
+    return size
+
+
+@kernel
+def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
+    """A body can rock fast while it hardly turns. Find that frequency f, and the step it allows.
+
+    RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
+    """
+    for row in w.rows:
+        if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
+            w.trial_step = math.inf
+            return True
+    size = max(first_size, _largest(w, w.acceleration)) + FAINT
+    add_scaled(w.midway, -1.0, w.acceleration, len(w.v))
+    longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
+    w.trial_step = min(max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(w.trial_step, h))
+    return not (longest < h and h > 2.0 * FINEST_STEP)
+
+
+@stage
+def _within_tolerance(w: Work, h: float) -> bool:
+    """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
+    n, nq = len(w.v), len(w.q)
+    copy(w.sum_v, w.acceleration, n)
+    accelerate(w)
+    coordinate_rates(w, w.v, w.by_coordinate)
+    error = 1e-300
+    for i in range(nq):
+        error = max(error, abs(w.by_coordinate[i] - w.sum_q[i]))
+    for i in range(n):
+        error = max(error, abs(w.acceleration[i] - w.sum_v[i]) / (1.0 + abs(w.v[i])))
+    error *= h / (6.0 * w.tolerance)
+    w.trial_step = h * min(max(0.9 / math.sqrt(math.sqrt(error)), 0.2), 4.0)
+    return error <= 1.0

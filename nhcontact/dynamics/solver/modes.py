@@ -1,0 +1,184 @@
+"""Which rows grip, slide or lift during the next sub-step; impacts; when the next switch comes."""
+
+import math
+
+from ...model.kinds import NORMAL, SERVO
+from ..compiled.compiler import kernel, stage
+from ..compiled.linalg import add_scaled, clear, inner, unwhiten
+from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Touch, Work
+from ..touch.contact_point import renew_tangent, tilt_sine
+from ..touch.rows import fill_touch, is_dormant
+from .cone import STUCK, pose_cone, response, solve_cone
+from .solve import compliance, is_dry, slides_smoothly, slip_rate
+
+# A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
+SLACK = 1e-3
+# RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
+RELAXATION = 0.6
+# The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
+# APPROACH of the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
+APPROACH, IMMINENT = 0.9, 0.01
+# Among many contacts one is always stopping. Only those with this part of the load are waited for.
+WEIGHTY = 0.15
+
+
+@kernel
+def check_poses(w: Work) -> None:
+    """Find the touches that are defined. An ideal one that is not is an error."""
+    for touch in w.touches:
+        dormant = is_dormant(touch)
+        if dormant:
+            touch.normal = w.touches[touch.index - 1].normal
+        sine = tilt_sine(touch, w.frames[touch.frame])
+        touch.defined = touch.least_sine <= sine <= touch.most_sine
+        if renew_tangent(w, touch) or (dormant and touch.defined):
+            fill_touch(w, touch)
+            w.factored = False
+        if not touch.defined and w.rows[touch.first_row].ideal and w.status == 0:
+            w.status, w.culprit = SINGULAR_POSE, touch.index
+
+
+@kernel
+def can_switch(w: Work) -> bool:
+    for row in w.rows:
+        if not row.ideal and (row.kind != SERVO or row.forward + row.backward > 0.0):
+            return True
+    return False
+
+
+@kernel
+def _is_near(touch: Touch) -> bool:
+    return touch.defined and touch.gap <= SLACK * touch.size
+
+
+@kernel
+def is_landing(w: Work) -> bool:
+    landing = False
+    for row in w.rows:
+        if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
+            landing |= _is_near(w.touches[row.touch])
+    return landing
+
+
+@kernel
+def wake_rows(w: Work) -> None:
+    """Switch the rows that could act on, and the others off."""
+    for row in w.rows:
+        if row.ideal:
+            continue
+        if row.kind == SERVO:
+            awake = row.forward + row.backward > 0.0
+        else:
+            touch = w.touches[row.touch]
+            awake = touch.defined if row.normal < 0 else _is_near(touch)
+        if not awake:
+            row.mode, row.force, row.redundant = OFF, 0.0, False
+        elif row.mode == OFF:
+            row.mode = HELD
+
+
+@stage
+def collide(w: Work, span: float) -> None:
+    """Change v by a plastic impact with friction."""
+    wake_rows(w)
+    pose_cone(w, span, True)
+    solve_cone(w)
+    n, change = len(w.v), w.by_dof
+    clear(change)
+    for k in range(w.unknown_count):
+        add_scaled(change, w.unknowns[k].force, w.whitened[w.unknowns[k].row], n)
+    unwhiten(w.factor, change, n)
+    add_scaled(w.v, 1.0, change, n)
+
+
+@stage
+def choose_modes(w: Work, h: float) -> None:
+    while True:
+        pose_cone(w, h, False)
+        for _ in range(2):
+            solve_cone(w)
+            if not _break_away(w, h):
+                break
+        if not _drop_lifted_tyres(w, h):
+            break
+
+    soft_count = 0
+    for row in w.rows:
+        soft_count += row.stiffness > 0.0
+    for k in range(w.unknown_count):
+        row = w.rows[w.unknowns[k].row]
+        row.force = row.push = w.unknowns[k].force
+        if row.ideal:
+            continue
+        limited = h * response(w, k) > STUCK
+        if row.kind == NORMAL:
+            row.mode, row.target = OFF if limited else HELD, -row.slip / h
+        elif row.normal >= 0 and w.rows[row.normal].mode == OFF:
+            row.mode, row.force = OFF, 0.0
+        elif limited:
+            change = h * w.unknowns[k].penalty * w.unknowns[k].excess + row.slip
+            row.mode = SLIDING if is_dry(row) and slides_smoothly(w, row, change, h) else PUSHING
+        elif row.stiffness > 0.0:
+            line = w.whitened[row.index]
+            own_time = compliance(w, row) / (soft_count * inner(line, line, len(line)))
+            row.mode, row.target = SOFT, max(RELAXATION * h - own_time, 1e-9 * h)
+        else:
+            row.mode, row.target = HELD, -row.slip / h
+    for row in w.rows:
+        if row.mode == SLIDING and row.partner >= 0 and w.rows[row.partner].mode != SLIDING:
+            row.mode = PUSHING
+
+
+@kernel
+def _drop_lifted_tyres(w: Work, h: float) -> bool:
+    """A tyre without a cap would go on pulling in the cone problem as it leaves the ground."""
+    dropped = False
+    for k in range(w.unknown_count):
+        normal = w.rows[w.unknowns[k].row]
+        if normal.kind == NORMAL and not normal.ideal and h * response(w, k) > STUCK:
+            for row in w.rows:
+                if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
+                    row.mode, row.force, dropped = OFF, 0.0, True
+    return dropped
+
+
+@kernel
+def _break_away(w: Work, h: float) -> bool:
+    """Give kinetic friction to the rows that static friction cannot hold."""
+    broken = False
+    for k in range(w.unknown_count):
+        if w.unknowns[k].factor > 1.0 and h * response(w, k) > STUCK:
+            w.unknowns[k].factor, broken = 1.0, True
+    return broken
+
+
+@kernel
+def time_to_landing(w: Work) -> float:
+    """When the first airborne touch lands, by the last acceleration."""
+    soonest = math.inf
+    for row in w.rows:
+        if row.kind == NORMAL and row.mode == OFF and w.touches[row.touch].defined:
+            gap = w.touches[row.touch].gap
+            acceleration = slip_rate(w, row)
+            square = row.slip * row.slip - 2.0 * acceleration * gap
+            if gap > 0.0 and square > 0.0 and math.sqrt(square) > row.slip:
+                soonest = min(soonest, 2.0 * gap / (math.sqrt(square) - row.slip))
+    return soonest
+
+
+@kernel
+def time_to_stop(w: Work, h: float) -> float:
+    """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
+    soonest, load = h, 0.0
+    for row in w.rows:
+        load += row.force if row.kind == NORMAL else 0.0
+    for row in w.rows:
+        if row.mode >= SLIDING and is_dry(row) and w.rows[row.normal].force > WEIGHTY * load:
+            square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
+            if row.partner >= 0:
+                other = w.rows[row.partner]
+                square += other.slip * other.slip
+                closing -= other.slip * slip_rate(w, other)
+            if max(STUCK * STUCK, IMMINENT * h * closing) < square < h * closing:
+                soonest = min(soonest, APPROACH * square / closing)
+    return soonest

@@ -1,0 +1,178 @@
+"""Bring q and v back onto the constraints, by the least change in the mass metric."""
+
+import math
+
+from ...model.kinds import FREE, NORMAL
+from ..bodies.kinematics import coordinate_rates, normalise_quaternions, put_vec, vec_at
+from ..compiled.compiler import kernel, stage
+from ..compiled.linalg import add_scaled, cholesky_solve, clear, inner, unwhiten
+from ..compiled.vectors import ZERO, norm
+from ..structs import CONFLICT, HELD, OFF, SOFT, UNASSEMBLED, Work
+from ..touch.rows import evaluate
+from .modes import SLACK, check_poses
+from .rank import REDUNDANCY, choose_basis
+from .solve import factor_rows
+
+PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60
+LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
+
+
+@kernel
+def _least_change(w: Work, count: int) -> None:
+    """by_dof := the least motion that changes the first rows of the basis by by_row."""
+    n = len(w.v)
+    cholesky_solve(w.gram, w.by_row, count)
+    clear(w.by_dof)
+    for i in range(count):
+        add_scaled(w.by_dof, w.by_row[i], w.whitened[w.basis[i]], n)
+    unwhiten(w.factor, w.by_dof, n)
+
+
+@kernel
+def widest_gap(w: Work) -> float:
+    """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
+    widest = 0.0
+    for i in range(w.holonomic_rank):
+        touch = w.touches[w.rows[w.basis[i]].touch]
+        widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
+    return widest
+
+
+@kernel
+def close_gaps(w: Work) -> None:
+    """One Gauss-Newton step."""
+    for i in range(w.holonomic_rank):
+        w.by_row[i] = -w.touches[w.rows[w.basis[i]].touch].gap
+    _least_change(w, w.holonomic_rank)
+    turn = 0.0
+    for dof in w.dofs:
+        turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
+    coordinate_rates(w, w.by_dof, w.by_coordinate)
+    add_scaled(w.q, LARGEST_TURN / max(turn, LARGEST_TURN), w.by_coordinate, len(w.q))
+    normalise_quaternions(w)
+
+
+@kernel
+def stop_slip(w: Work) -> bool:
+    """Project v, and update the slips. Return whether the change matters to anything else."""
+    n, count = len(w.v), 0
+    while count < w.rank and w.rows[w.basis[count]].mode != SOFT:
+        w.by_row[count] = -w.rows[w.basis[count]].slip
+        count += 1
+    _least_change(w, count)
+    add_scaled(w.v, 1.0, w.by_dof, n)
+    for row in w.rows:
+        row.slip += inner(w.jacobian[row.index], w.by_dof, n)
+    return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.v, w.v, n)
+
+
+@stage
+def project(w: Work) -> None:
+    """Project q and then v, from an evaluated and factored state."""
+    for _ in range(PROJECTION_STEPS):
+        # Closing one gap can push another touch into the ground. That one is held for a moment too.
+        if _hold_sunk_touches(w):
+            choose_basis(w)
+            factor_rows(w)
+        gap = widest_gap(w)
+        close_gaps(w)
+        if gap < 1e-11:
+            break
+        evaluate(w)
+        factor_rows(w)
+    if _release_sunk_touches(w):
+        choose_basis(w)
+        factor_rows(w)
+    if stop_slip(w):
+        evaluate(w)
+
+
+@kernel
+def _hold_sunk_touches(w: Work) -> bool:
+    found = False
+    for touch in w.touches:
+        row = w.rows[touch.first_row]
+        if (
+            row.kind == NORMAL
+            and row.mode == OFF
+            and touch.defined
+            and touch.gap < -1e-9 * touch.size
+        ):
+            row.mode, row.sunk, found = HELD, True, True
+    return found
+
+
+@kernel
+def _release_sunk_touches(w: Work) -> bool:
+    found = False
+    for row in w.rows:
+        if row.sunk:
+            row.mode, row.sunk, found = OFF, False, True
+    return found
+
+
+@kernel
+def check_conflict(w: Work) -> None:
+    """Ideal rows that are redundant must agree with the rest."""
+    for row in w.rows:
+        if row.ideal and row.redundant and abs(row.slip) > 1e-6 and w.status == 0:
+            square = 0.0
+            for dof in w.dofs:
+                square += (dof.length * w.v[dof.index]) ** 2
+            if abs(row.slip) > 10.0 * REDUNDANCY * math.sqrt(square) + 1e-6:
+                w.status, w.culprit = CONFLICT, row.touch
+
+
+@kernel
+def _lift_bodies(w: Work) -> bool:
+    """Translate each floating body onto its ideal touches, or else out of the ground."""
+    moved = False
+    for root in range(len(w.frames)):
+        if w.frames[root].kind != FREE:
+            continue
+        shift, count, deepest, lift = ZERO, 0, 0.0, ZERO
+        for touch in w.touches:
+            row = w.rows[touch.first_row]
+            own = w.frames[touch.frame].root == root and w.frames[touch.ground_frame].root != root
+            if not own or row.kind != NORMAL or not touch.defined:
+                continue
+            if row.ideal:
+                shift, count = shift - touch.gap * touch.normal, count + 1
+            elif touch.gap < min(deepest, -SLACK * touch.size):
+                deepest, lift = touch.gap, -touch.gap * touch.normal
+        shift = (1.0 / count) * shift if count > 0 else lift
+        if norm(shift) > 1e-9:
+            i = w.frames[root].coordinate
+            put_vec(w.q, i, vec_at(w.q, i) + shift)
+            moved = True
+    return moved
+
+
+@stage
+def assemble(w: Work) -> None:
+    """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
+    for row in w.rows:
+        row.mode, row.target = HELD if row.ideal else OFF, 0.0
+    w.assembling = True
+    for step in range(ASSEMBLY_STEPS):
+        evaluate(w)
+        check_poses(w)
+        # One lift for each storey of bodies that stand on bodies
+        if step < 3 and _lift_bodies(w):
+            continue
+        choose_basis(w)
+        factor_rows(w)
+        if w.status != 0 or widest_gap(w) <= (1e-10 if step == 0 else 1e-14):
+            break
+        close_gaps(w)
+
+    w.assembling, w.factored, slipping = False, False, False
+    for row in w.rows:
+        if row.ideal and row.kind == NORMAL and w.status == 0:
+            touch = w.touches[row.touch]
+            if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
+                w.status, w.culprit = UNASSEMBLED, row.touch
+        slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-10
+    if slipping and w.status == 0:
+        stop_slip(w)
+    check_conflict(w)

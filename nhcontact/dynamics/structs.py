@@ -1,0 +1,296 @@
+"""The data that kernels work on.
+
+Frames: a `Frame` is pybullet's inertial frame of a moving link, and carries every link that is
+fixed to it. Vectors are in world axes unless their comment says "local". A "bias" is the part of an
+acceleration that remains when v' = 0.
+
+Coordinates: a floating base has q = (position, quaternion xyzw) and v = (linear, angular velocity),
+in world axes. A spherical joint has a quaternion and a local angular velocity.
+"""
+
+from .compiled.memory import Grid, Span
+from .compiled.vectors import Mat, Quat, Vec
+
+
+class Frame:
+    kind: int
+    parent: int
+    root: int
+    coordinate: int  # its first entry of q
+    quaternion: int  # where its quaternion starts in q, or -1
+    dof: int  # its first entry of v
+    last_dof: int  # the outermost dof that moves it, or -1
+    pivot: Vec  # the joint, local to the parent. FIXED: the origin at `epoch`
+    rest: Mat  # the rotation from the parent at q = 0. FIXED: the rotation at `epoch`
+    epoch: float
+    axis: Vec  # local
+    reach: Vec  # from the joint to the origin, local
+    mass: float
+    center: Vec  # of mass, local
+    inertia: Mat  # about the centre of mass, local
+    felt: float  # the part of its spin that sub-steps must resolve: 0 for a balanced wheel
+
+    origin: Vec
+    rotation: Mat
+    velocity: Vec
+    spin: Vec
+    velocity_bias: Vec
+    spin_bias: Vec
+
+    # Sums over the frame and all that it carries, about the root's origin.
+    tree_mass: float
+    tree_moment: Vec
+    tree_inertia: Mat
+    tree_force: Vec
+    tree_torque: Vec
+
+
+class Dof:
+    index: int
+    frame: int
+    parent: int  # the next dof toward the root, or -1
+    lower: float  # its joint's stops, if lower <= upper
+    upper: float
+    damping: float  # as its URDF has it
+    armature: float  # inertia that is added within a step
+    length: float  # the lever that turns its rate into a speed
+    angular: Vec  # its unit motion: the angular velocity,
+    linear: Vec  # and the velocity of the point at the root's origin
+
+
+class Touch:
+    """A shape on one frame against a ground on another. A contact is one touch or a few."""
+
+    index: int
+    frame: int
+    shape: int
+    center: Vec  # local
+    axis: Vec  # an axle or a blade, local
+    radii: Vec  # the shape's own measures
+    semi_axes: Mat  # local
+    size: float  # a typical length
+    steering: int
+    skew: float  # turns the heading about the normal
+    # The touch is defined while the sine between axis and normal lies within these.
+    least_sine: float
+    most_sine: float
+    spare: bool  # it stands by for a pose that the touch before it cannot take
+    mirror: int  # or -1 for a spare
+    first_row: int
+    end_row: int
+
+    ground: int
+    ground_frame: int
+    ground_point: Vec  # local to the ground's frame, as are the next three
+    ground_normal: Vec
+    ground_tangent: Vec
+    belt: Vec
+    ground_radius: float  # negative inside a sphere
+
+    defined: bool
+    point: Vec
+    travel: Vec  # the velocity of the geometric point
+    normal: Vec
+    normal_rate: Vec
+    heading: Vec
+    heading_rate: Vec
+    gap: float
+    slip: Vec
+    speed: float  # of the centre over the ground
+    turn_rate: float  # how fast the geometry changes, in 1/s
+
+
+# Row.mode
+OFF = 0  # no force
+HELD = 1  # a constraint
+SOFT = 2  # force proportional to slip
+SLIDING = 3  # kinetic friction, found again at every stage
+PUSHING = 4  # a force that is set for the whole sub-step
+
+
+class Row:
+    """One line of A v + a = slip, with its law of force."""
+
+    index: int
+    kind: int
+    touch: int
+    dof: int  # of a SERVO
+    ideal: bool  # always HELD, with any force
+    normal: int  # the row whose force scales the limits
+    partner: int  # the row that shares a round limit, or -1
+    forward: float  # kinetic coefficients against positive and negative slip
+    backward: float
+    stiction: float  # static over kinetic coefficient
+    stiffness: float  # of linear slip, or 0
+
+    linear: Vec
+    angular: Vec
+    slip: float
+    bias: float
+
+    mode: int
+    redundant: bool
+    sunk: bool  # HELD only while q is projected
+    force: float
+    planned_mode: int  # what to go back to if a trial of gripping fails
+    planned_force: float
+    push: float  # PUSHING: its force, as far as its load allows
+    miss: float  # of friction: how far its force is from what its load asks for
+    response: float  # its acceleration per unit of its own force, at the last cone problem
+    target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
+
+    # A SERVO holds a joint on the line speed + ramp * Work.elapsed.
+    speed: float
+    ramp: float
+    torque: float  # as Bullet last reported it
+    reached: float  # the speed, likewise
+    peak: float  # the largest recent torque
+
+
+class Unknown:
+    """One row's part in the cone problem."""
+
+    row: int
+    free: float  # the row's response to no contact force
+    diagonal: float
+    penalty: float
+    force: float
+    wish: float  # the force before it is limited
+    excess: float  # wish - force
+    factor: float  # on the row's limit
+
+
+class Input:
+    """A scalar that drives a dof, or a wrench on a frame."""
+
+    dof: int  # or -1
+    frame: int
+    point: Vec  # local
+    force: Vec  # per unit of value
+    torque: Vec
+    local: bool  # force and torque turn with the frame
+    first_knot: int  # a table of values against time, if end_knot is larger
+    end_knot: int
+    value: float
+
+
+class Knot:
+    time: float
+    value: float
+
+
+class Reading:
+    force: Vec
+    torque: Vec
+    point: Vec
+    slip: Vec
+    gap: float
+    state: int
+
+
+class Sample:
+    time: float
+    energy: float
+    work: float
+
+
+# Mirror.kind: the Bullet constraint that stands for a touch during Bullet's step.
+NO_MIRROR, PIN_TO_WORLD, PIN_TO_GROUND, PIN_TO_HELPER, SLIDER_TO_HELPER = range(5)
+
+
+class Mirror:
+    """All floats, so that Python can read it in one go. Pivots and frames are local."""
+
+    kind: float
+    limit: float
+    pivot: Vec
+    other_pivot: Vec
+    axis: Vec
+    frame: Quat
+    other_frame: Quat
+    helper_position: Vec
+    helper_velocity: Vec
+    axes: Mat  # of a slider, in the world: a firm row, the free direction, the other row
+
+
+class Wrench:
+    force: Vec
+    torque: Vec
+    point: Vec
+
+
+# Work.status
+OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED = range(6)
+NOT_FINITE, MASSLESS, INTERRUPTED = range(6, 9)
+
+
+class Work:
+    """One system: its model, its state, and room to solve it."""
+
+    frames: Span[Frame]
+    dofs: Span[Dof]
+    touches: Span[Touch]
+    rows: Span[Row]
+    inputs: Span[Input]
+    knots: Span[Knot]
+    gravity: Vec
+    total_mass: float
+    callback: int  # a C function that fills CUSTOM rows and inputs, or 0
+
+    time: float
+    q: Span[float]
+    v: Span[float]
+    applied: Span[float]  # tau
+    work: float  # done by tau and the inputs
+    status: int
+    culprit: int  # the touch or dof behind a bad status
+
+    mass: Grid
+    forces: Span[float]  # gravity and inertia
+    driving: Span[float]  # tau and the inputs
+    jacobian: Grid  # A
+    acceleration: Span[float]
+
+    factor: Grid  # of M
+    assembling: bool
+    massless: int  # a dof that makes M singular, or -1
+    whitened: Grid  # rows of A L^-1
+    gram: Grid
+    second_gram: Grid
+    directions: Grid
+    basis: Span[int]  # the independent HELD rows, holonomic ones first, then the SOFT rows
+    rank: int
+    holonomic_rank: int
+    factored: bool  # `gram` and the rest belong to this evaluation and this basis
+    unknowns: Span[Unknown]
+    unknown_count: int
+    by_dof: Span[float]  # scratch
+    by_row: Span[float]
+    by_coordinate: Span[float]
+
+    substeps: int  # or 0 for automatic
+    tolerance: float  # or 0 for no error control
+    trial_step: float
+    start_q: Span[float]
+    start_v: Span[float]
+    sum_q: Span[float]
+    sum_v: Span[float]
+    midway: Span[float]  # v' at RK4's second stage
+
+    samples: Span[Sample]
+    sampled_q: Grid
+    sampled_v: Grid
+    readings: Span[Reading]  # per sample and touch
+
+    seen: Span[float]  # q and v as Bullet has them
+    stepped: Span[float]  # after Bullet's step: v, the motors' torques, five forces per mirror
+    mirrors: Span[Mirror]
+    feed_forward: Span[Wrench]
+    elapsed: float  # within Bullet's step. Unlike `time`, it rounds alike in every step
+    fresh: bool  # no step has been taken from this state's past
+    disturbed: bool  # the state has to be assembled
+    probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
+    exact_mirrors: bool
+    freedoms: int  # while all contacts grip
+    erp: float
+    erp_estimate: float

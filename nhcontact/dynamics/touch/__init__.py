@@ -1,0 +1,1 @@
+"""Where a shape touches its ground, and the rows that follow from it."""

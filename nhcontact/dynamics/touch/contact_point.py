@@ -1,0 +1,118 @@
+"""Where a shape touches its ground, and how that point, its normal and its heading move."""
+
+import math
+
+from ...model.kinds import BY_AXLE, BY_GROUND, PLANE, SPHERE
+from ..bodies.kinematics import velocity_at
+from ..compiled.compiler import kernel
+from ..compiled.vectors import (
+    Vec,
+    cross,
+    dot,
+    norm,
+    perpendicular,
+    reject,
+    solve_shifted,
+    times,
+    transposed_times,
+)
+from ..structs import Frame, Touch, Work
+from .shapes import support
+
+NEWTON_STEPS = 20
+
+
+@kernel
+def locate(touch: Touch, body: Frame, ground: Frame) -> None:
+    rotation = body.rotation
+    center = body.origin + times(rotation, touch.center)
+    anchor = ground.origin + times(ground.rotation, touch.ground_point)
+    if touch.ground == PLANE:
+        normal = times(ground.rotation, touch.ground_normal)
+    else:
+        local = transposed_times(rotation, center - anchor)
+        normal = times(rotation, _normal_on_sphere(touch, local))
+
+    local_offset, curvature = support(touch, transposed_times(rotation, normal))
+    offset = times(rotation, local_offset)
+    touch.point, touch.normal = center + offset, normal
+    height = dot(center - anchor + offset, normal)
+    touch.gap = height - touch.ground_radius
+
+    # The point travels with the material, and over the shape as the normal turns: -W (n' - w x n).
+    material, swept = velocity_at(body, touch.point), cross(body.spin, normal)
+    if touch.ground == PLANE:
+        touch.normal_rate = cross(ground.spin, normal)
+    else:
+        # point - anchor = height n, so (height + W) n' = material - anchor' + W (w x n) across n.
+        drift = material - velocity_at(ground, anchor)
+        drift = drift + times(rotation, times(curvature, transposed_times(rotation, swept)))
+        across = transposed_times(rotation, reject(drift, normal))
+        touch.normal_rate = times(rotation, solve_shifted(curvature, height, across))
+    turning = transposed_times(rotation, touch.normal_rate - swept)
+    touch.travel = material - times(rotation, times(curvature, turning))
+    touch.turn_rate = norm(touch.travel - velocity_at(body, center)) / touch.size
+
+
+@kernel
+def _normal_on_sphere(touch: Touch, center: Vec) -> Vec:
+    """Newton's method for the normal that the shape shares with a sphere about the origin."""
+    side = math.copysign(1.0, touch.ground_radius)
+    normal = (side / norm(center)) * center if norm(center) > 0.0 else perpendicular(touch.axis)
+    for _ in range(NEWTON_STEPS):
+        offset, curvature = support(touch, normal)
+        point = center + offset
+        miss = reject(point, normal)
+        if norm(miss) < 1e-15 * norm(point):
+            break
+        normal = normal + solve_shifted(curvature, side * norm(point), miss)
+        normal = (1.0 / norm(normal)) * normal
+    return normal
+
+
+@kernel
+def steer(touch: Touch, body: Frame, ground: Frame) -> None:
+    """Find the heading: the unit tangent along which a wheel rolls or a blade glides."""
+    normal, normal_rate = touch.normal, touch.normal_rate
+    guide = ground if touch.steering == BY_GROUND else body
+    axis = times(
+        guide.rotation, touch.ground_tangent if touch.steering == BY_GROUND else touch.axis
+    )
+    axis_rate = cross(guide.spin, axis)
+    if touch.steering == BY_AXLE:
+        raw = cross(axis, normal)
+        raw_rate = cross(axis_rate, normal) + cross(axis, normal_rate)
+    else:
+        raw = reject(axis, normal)
+        raw_rate = reject(axis_rate, normal) - dot(axis, normal_rate) * normal
+        raw_rate = raw_rate - dot(axis, normal) * normal_rate
+
+    sine = norm(raw)
+    inverse = 1.0 / max(sine, 1e-150)
+    heading = inverse * raw
+    heading_rate = inverse * reject(raw_rate, heading)
+    touch.turn_rate = max(touch.turn_rate, inverse * norm(raw_rate), norm(normal_rate))
+
+    if touch.skew != 0.0:
+        c, s = math.cos(touch.skew), math.sin(touch.skew)
+        across_rate = cross(normal_rate, heading) + cross(normal, heading_rate)
+        heading_rate = c * heading_rate + s * across_rate
+        heading = c * heading + s * cross(normal, heading)
+    touch.heading, touch.heading_rate = heading, heading_rate
+
+
+@kernel
+def tilt_sine(touch: Touch, body: Frame) -> float:
+    return norm(cross(times(body.rotation, touch.axis), touch.normal))
+
+
+@kernel
+def renew_tangent(w: Work, touch: Touch) -> bool:
+    """No one tangent serves a whole sphere, so take a new one when the normal comes near it."""
+    if touch.ground != SPHERE or touch.steering != BY_GROUND:
+        return False
+    normal = transposed_times(w.frames[touch.ground_frame].rotation, touch.normal)
+    if abs(dot(normal, touch.ground_tangent)) < 0.7:
+        return False
+    touch.ground_tangent = perpendicular(normal)
+    return True

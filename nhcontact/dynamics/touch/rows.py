@@ -1,0 +1,88 @@
+"""The rows A, their slip A v + a, and their convective term: slip' = A v' + bias."""
+
+from ...model.kinds import ACROSS, ALONG, NORMAL, PITCH, PLANE, SERVO, SPIN
+from ..bodies.driving_forces import fill_driving
+from ..bodies.inertia import fill_mass_and_forces
+from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
+from ..compiled.compiler import kernel
+from ..compiled.memory import call_address
+from ..compiled.vectors import Vec, cross, dot, norm, reject, times
+from ..structs import Frame, Touch, Work
+from .contact_point import locate, steer
+
+
+@kernel
+def evaluate(w: Work) -> None:
+    """Fill in everything that depends on the time, q and v."""
+    w.factored = False
+    move_frames(w)
+    fill_mass_and_forces(w)
+    for touch in w.touches:
+        if not is_dormant(touch):
+            fill_touch(w, touch)
+    fill_servos(w)
+    if w.callback != 0:
+        coordinate_rates(w, w.v, w.by_coordinate)
+        call_address(w.callback)
+    fill_driving(w)
+
+
+@kernel
+def is_dormant(touch: Touch) -> bool:
+    """Such a touch is not kept up to date. On a plane, the touch before it has the same normal."""
+    return touch.spare and not touch.defined and touch.ground == PLANE
+
+
+@kernel
+def fill_touch(w: Work, touch: Touch) -> None:
+    body, ground = w.frames[touch.frame], w.frames[touch.ground_frame]
+    locate(touch, body, ground)
+    steer(touch, body, ground)
+
+    point, normal, heading = touch.point, touch.normal, touch.heading
+    belt = times(ground.rotation, touch.belt)
+    surface = velocity_at(ground, point) + belt
+    slip = velocity_at(body, point) - surface
+    slip_bias = _bias_at(body, touch) - _bias_at(ground, touch) - cross(ground.spin, belt)
+    center = body.origin + times(body.rotation, touch.center)
+    touch.slip, touch.speed = slip, norm(reject(velocity_at(body, center) - surface, normal))
+
+    for i in range(touch.first_row, touch.end_row):
+        row = w.rows[i]
+        if row.kind == NORMAL or row.kind == SPIN:
+            direction, rate = normal, touch.normal_rate
+        elif row.kind == ALONG or row.kind == PITCH:
+            direction, rate = heading, touch.heading_rate
+        else:
+            direction = cross(normal, heading)
+            rate = cross(touch.normal_rate, heading) + cross(normal, touch.heading_rate)
+
+        if row.kind <= ACROSS:
+            row.linear, value, bias = direction, slip, slip_bias
+        else:
+            row.angular = direction
+            value, bias = body.spin - ground.spin, body.spin_bias - ground.spin_bias
+        row.slip = dot(direction, value)
+        row.bias = dot(direction, bias) + dot(rate, value)
+
+        line = w.jacobian[i]
+        for j in range(len(line)):
+            line[j] = 0.0
+        add_wrench(w, body, point, row.linear, row.angular, line)
+        if ground.last_dof >= 0:
+            add_wrench(w, ground, point, -row.linear, -row.angular, line)
+
+
+@kernel
+def _bias_at(frame: Frame, touch: Touch) -> Vec:
+    """The bias of the frame's velocity at the contact point, following that point as it travels."""
+    convective = cross(frame.spin, touch.travel - frame.velocity)
+    return frame.velocity_bias + cross(frame.spin_bias, touch.point - frame.origin) + convective
+
+
+@kernel
+def fill_servos(w: Work) -> None:
+    for row in w.rows:
+        if row.kind == SERVO:
+            row.slip = w.v[row.dof] - row.speed - row.ramp * w.elapsed
+            row.bias = -row.ramp

@@ -1,0 +1,17 @@
+"""Points, arrays and rotations, as Python holds them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Triple = tuple[float, float, float]
+ORIGIN: Triple = (0.0, 0.0, 0.0)
+
+
+def rotation_matrix(quaternion: Sequence[float] | Array) -> Array:
+    """The rotation of a quaternion xyzw."""
+    x, y, z, w = np.asarray(quaternion) / np.linalg.norm(quaternion)
+    skew = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
+    return np.eye(3) + 2.0 * w * skew + 2.0 * skew @ skew

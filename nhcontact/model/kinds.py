@@ -1,0 +1,15 @@
+"""The kinds of joint, ground, row and state. They are plain integers, for the kernels' sake."""
+
+# Frame.kind. A FIXED frame has no freedom, but may move at a given constant velocity.
+FIXED, FREE, REVOLUTE, PRISMATIC, SPHERICAL = range(5)
+
+# Touch.ground
+PLANE, SPHERE = range(2)
+# Touch.steering: what sets the heading, the tangent direction of the ALONG row.
+BY_GROUND, BY_BLADE, BY_AXLE = range(3)
+
+# Row.kind. The first three are velocities of the contact point, the next three angular velocities.
+NORMAL, ALONG, ACROSS, SPIN, PITCH, ROLL, SERVO, CUSTOM = range(8)
+
+# A contact's state
+GRIPPING, SLIPPING, AIRBORNE = range(3)

@@ -1,0 +1,33 @@
+"""A whole system at one time, in a form that can be pickled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .arrays import Array, Triple
+from .bodies import Body
+from .touches import CustomSpec, TouchSpec
+
+
+class Anchor(NamedTuple):
+    """The pose and the constant velocity of a fixed base."""
+
+    position: Sequence[float]
+    orientation: Sequence[float]
+    velocity: Sequence[float]
+    spin: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A system at one time. q and v run through the bodies in order: base first, then joints."""
+
+    bodies: tuple[Body, ...]
+    touches: tuple[TouchSpec, ...]
+    customs: tuple[CustomSpec, ...]
+    time: float
+    time_step: float
+    gravity: Triple
+    q: Array
+    v: Array
+    anchors: dict[int, Anchor] = field(default_factory=dict)

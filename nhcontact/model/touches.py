@@ -1,0 +1,66 @@
+"""What a contact comes down to: touches with their rows, or rows that the user supplies."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from . import kinds
+from .arrays import ORIGIN, Array, Triple
+
+
+@dataclass(frozen=True)
+class GroundSpec:
+    """In the URDF frame of a link, or in the world if `body` is None."""
+
+    kind: int
+    body: int | None
+    link: int
+    point: Triple
+    normal: Triple = (0.0, 0.0, 1.0)
+    belt: Triple = ORIGIN
+    radius: float = 0.0  # negative inside a sphere
+
+
+@dataclass(frozen=True)
+class RowSpec:
+    """See `structs.Row`. A paired row shares a round limit with its neighbour."""
+
+    kind: int
+    ideal: bool = True
+    forward: float = math.inf
+    backward: float = math.inf
+    stiction: float = 1.0
+    stiffness: float = 0.0
+    partner: int = 0  # 1 for the next row, -1 for the one before
+
+
+@dataclass(frozen=True)
+class TouchSpec:
+    """See `structs.Touch`. Vectors are in the link's URDF frame. A NORMAL row comes first."""
+
+    body: int
+    link: int
+    ground: GroundSpec
+    rows: tuple[RowSpec, ...]
+    label: str
+    shape: int
+    center: Triple
+    axis: Triple = (0.0, 0.0, 1.0)
+    radii: Triple = ORIGIN
+    size: float = 0.0  # 0 takes the body's size
+    steering: int = kinds.BY_GROUND
+    skew: float = 0.0
+    least_sine: float = 0.0
+    most_sine: float = 2.0
+    spare: bool = False
+    singular: str = ""  # what has happened when the sine falls below its least
+
+
+@dataclass(frozen=True)
+class CustomSpec:
+    """Rows A(q, t) v + a(q, t) = 0 in one body's own coordinates."""
+
+    body: int
+    function: Callable[[Array, float], Any]
+    count: int
