@@ -13,14 +13,14 @@ from .contacts import Contact, arguments
 from .contacts.grounds import Ground, as_ground
 from .coupling.binding import resolve_ground
 from .coupling.island import Island
+from .coupling.kernels import commands
+from .coupling.lock_watch import LockWatch
 from .coupling.roster import Roster
 from .coupling.wheel_checks import (
-    LockWatch,
     refuse_repeats,
     warn_of_unequal_floors,
     warn_of_unequal_radii,
 )
-from .dynamics import commands
 from .errors import Error, InputError
 from .model.readings import ContactReading
 from .wheels import BULLET_FRICTION, declare_wheels

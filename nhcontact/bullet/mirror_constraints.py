@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pybullet as p
 
-from ..coupling.kernels.outside_force import FORCES_PER_MIRROR
-from ..dynamics import structs
 from ..dynamics.compiled.memory import dtype_of, offset_of
 from ..dynamics.workspace import Workspace
+from . import mirror_plans
 from .client import Client
+from .mirror_plans import FORCES_PER_MIRROR
 from .tracked import NO_CLAMP
 
 HELPER_MASS, HELPER_INERTIA = 1e12, 1e-12
@@ -22,8 +22,8 @@ Floats = Sequence[float]
 
 def _field(name: str, after: str = "kind") -> slice:
     """Where a field of a mirror lies, in floats from the start of another."""
-    start = (offset_of(structs.Mirror, name) - offset_of(structs.Mirror, after)) // 8
-    return slice(start, start + dtype_of(structs.Mirror)[name].itemsize // 8)
+    start = (offset_of(mirror_plans.Mirror, name) - offset_of(mirror_plans.Mirror, after)) // 8
+    return slice(start, start + dtype_of(mirror_plans.Mirror)[name].itemsize // 8)
 
 
 AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
@@ -57,16 +57,18 @@ def remove_helper(client: Client, helper: int) -> None:
 class Mirrors:
     """These run in every step, so pybullet is called by position: keywords take twice as long."""
 
-    def __init__(self, client: Client, space: Workspace) -> None:
+    def __init__(
+        self, client: Client, space: Workspace, plans: np.ndarray, wrenches: np.ndarray
+    ) -> None:
         self._client = client.id
         owners, touches = space.tree.owners, space.arrays["touches"]
-        self._heads = _floats(space.arrays["mirrors"], "kind", "other_pivot")
-        self._tails = _floats(space.arrays["mirrors"], "axis", "helper_velocity")
+        self._heads = _floats(plans, "kind", "other_pivot")
+        self._tails = _floats(plans, "axis", "helper_velocity")
         self._ends = [
             (*owners[touch["frame"]], *owners[touch["ground_frame"]])
             for touch in touches[~touches["spare"]]
         ]
-        self._wrenches = space.arrays["feed_forward"].view("f8").reshape(-1, 3, 3)[1:]
+        self._wrenches = wrenches.view("f8").reshape(-1, 3, 3)[1:]
         self._owners = owners[1:]
         self.helpers = [-1] * len(self._ends)
         self._constraints: list[int] = []
@@ -78,7 +80,7 @@ class Mirrors:
             self._fed.append(fed)
         client, constraints = self._client, self._constraints
         for index, plan in enumerate(self._heads.tolist()):
-            if plan[0] == structs.NO_MIRROR:
+            if plan[0] == mirror_plans.NO_MIRROR:
                 constraints.append(-1)
                 continue
             other_pivot = plan[5:]
@@ -98,13 +100,13 @@ class Mirrors:
         """Return the new constraint, and its frame on the other body."""
         client, (body, link, other, other_link) = self._client, self._ends[index]
         joint, axis, frame, other_frame = p.JOINT_POINT2POINT, ZERO, UPRIGHT, UPRIGHT
-        if kind == structs.PIN_TO_WORLD:
+        if kind == mirror_plans.PIN_TO_WORLD:
             other = other_link = -1
-        elif kind != structs.PIN_TO_GROUND:
+        elif kind != mirror_plans.PIN_TO_GROUND:
             other, other_link, tail = self.helpers[index], -1, self._tails[index].tolist()
             p.resetBasePositionAndOrientation(other, tail[POSITION], UPRIGHT, client)
             p.resetBaseVelocity(other, tail[VELOCITY], ZERO, client)
-            if kind == structs.SLIDER_TO_HELPER:
+            if kind == mirror_plans.SLIDER_TO_HELPER:
                 joint, axis = p.JOINT_PRISMATIC, tail[AXIS]
                 frame, other_frame = tail[FRAME], tail[OTHER_FRAME]
         constraint = p.createConstraint(

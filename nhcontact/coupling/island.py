@@ -11,11 +11,13 @@ from ..bullet.client import Client, Settings
 from ..bullet.mirror_constraints import Mirrors
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
-from ..dynamics import commands
+from ..dynamics import commands as solver
 from ..dynamics.workspace import Workspace
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
 from .binding import Binding
+from .coupler import Coupler
+from .kernels import commands
 from .solver_iterations import count_freedoms, sweeps_needed
 
 
@@ -57,13 +59,16 @@ class Island:
             v=np.array(v),
             anchors=dict(self._anchors),
         )
-        self.space = space = Workspace(snapshot, servos=True)
-        space.work["exact_mirrors"] = self._mirrors_are_exact()
-        space.work["substeps"], space.work["freedoms"] = substeps, count_freedoms(space)
-        self.mirrors = Mirrors(client, space)
+        self.space = space = Workspace(snapshot, motors=True)
+        space.model["substeps"] = substeps
+        self.coupler = coupler = Coupler(space)
+        coupler.record["exact_mirrors"] = self._mirrors_are_exact()
+        coupler.record["freedoms"] = count_freedoms(space)
+        arrays = coupler.arrays
+        self.mirrors = Mirrors(client, space, arrays["mirrors"], arrays["feed_forward"])
         self.sweeps = sweeps_needed(space)
-        self._seen = space.arrays["seen"]
-        self._put_seen, self._put_stepped = _filler(self._seen), _filler(space.arrays["stepped"])
+        self._seen = arrays["seen"]
+        self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
         self._solved_for: object = None
 
@@ -103,21 +108,23 @@ class Island:
     def follow(self, settings: Settings, anchors: dict[int, Anchor], time: float) -> None:
         """Take over what the user may have changed, other than the state."""
         if settings is not self._settings:
-            self._settings, self.space.work["gravity"] = settings, settings.gravity
+            self._settings, self.space.model["gravity"] = settings, settings.gravity
         for body, anchor in self._anchors.items():
             if anchors[body] != anchor:
                 self._anchors[body] = anchors[body]
                 self.space.set_anchor(body, anchors[body], time)
+                self.coupler.record["disturbed"] = True
         for contact, plane in self._planes:
             if plane._surface_velocity is not self._belts[contact]:
                 self._belts[contact] = plane._surface_velocity
                 self.space.set_belt(self.touches[contact], plane._surface_velocity)
+                self.coupler.record["disturbed"] = True
 
     def adopt(self, command: int, time: float) -> bool:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
         self._put_seen(*q, *v)
-        return self.space.run(command, time, self._settings.time_step)
+        return self.coupler.run(command, time, self._settings.time_step)
 
     def read_outcome(self) -> None:
         v: list[float] = []
@@ -130,10 +137,10 @@ class Island:
     def finish(self, time: float) -> None:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
         try:
-            self.space.run(commands.FINISH, time, self._settings.time_step)
+            self.coupler.run(commands.FINISH, time, self._settings.time_step)
         except BaseException:
             self.space.q[:], self.space.v[:] = np.split(self._seen, [len(self.space.q)])
-            self.space.forget()
+            self.coupler.run(commands.FORGET, time, 0.0)
             raise
         finally:
             self.write_state()
@@ -153,7 +160,7 @@ class Island:
         )
 
     def energy(self, time: float) -> float:
-        self.space.run(commands.EVALUATE, time)
+        self.space.run(solver.EVALUATE, time)
         return float(self.space.arrays["samples"]["energy"][0])
 
     def read(self, contact: Contact, time: float) -> ContactReading:
@@ -171,7 +178,7 @@ class Island:
                 name: space.arrays[name].copy() for name in ("rows", "touches", "acceleration")
             }
             try:
-                space.run(commands.SOLVE, time, self._settings.time_step)
+                space.run(solver.SOLVE, time, self._settings.time_step)
                 self._rows, self._solved_for = space.arrays["rows"].copy(), key
             finally:
                 for name, saved in memory.items():

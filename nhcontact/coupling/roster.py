@@ -9,10 +9,10 @@ from ..bullet.floors import CollisionFilters, Floors
 from ..bullet.mirror_constraints import make_helper, remove_helper
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact
-from ..dynamics import commands
 from ..errors import InputError, NhcontactWarning
 from .binding import Binding, bind
 from .island import Island
+from .kernels import commands
 
 _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 

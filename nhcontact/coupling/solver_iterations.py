@@ -34,7 +34,8 @@ def sweeps_needed(space: Workspace) -> int:
     scale = np.sqrt(np.abs(np.diag(response)))
     gains = 2.0 * np.linalg.eigvalsh(response / np.outer(scale, scale))
     slowest = max(gains[-_rank(space, lines)], 1e-7)
-    cost = (ROWS_PER_TOUCH * len(space.arrays["mirrors"]) + len(motors)) * (len(motors) + 6)
+    touches = np.count_nonzero(~space.arrays["touches"]["spare"])
+    cost = (ROWS_PER_TOUCH * touches + len(motors)) * (len(motors) + 6)
     return int(min(DECAY / slowest, BUDGET / cost))
 
 

@@ -9,7 +9,7 @@ in world axes. A spherical joint has a quaternion and a local angular velocity.
 """
 
 from .compiled.memory import Grid, Span
-from .compiled.vectors import Mat, Quat, Vec
+from .compiled.vectors import Mat, Vec
 
 
 class Frame:
@@ -75,7 +75,6 @@ class Touch:
     least_sine: float
     most_sine: float
     spare: bool  # it stands by for a pose that the touch before it cannot take
-    mirror: int  # or -1 for a spare
     first_row: int
     end_row: int
 
@@ -114,7 +113,7 @@ class Row:
     index: int
     kind: int
     touch: int
-    dof: int  # of a SERVO
+    dof: int  # of a MOTOR
     ideal: bool  # always HELD, with any force
     normal: int  # the row whose force scales the limits
     partner: int  # the row that shares a round limit, or -1
@@ -139,12 +138,9 @@ class Row:
     response: float  # its acceleration per unit of its own force, at the last cone problem
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
-    # A SERVO holds a joint on the line speed + ramp * Work.elapsed.
+    # A MOTOR holds a joint on the line speed + ramp * State.elapsed.
     speed: float
     ramp: float
-    torque: float  # as Bullet last reported it
-    reached: float  # the speed, likewise
-    peak: float  # the largest recent torque
 
 
 class Unknown:
@@ -194,38 +190,13 @@ class Sample:
     work: float
 
 
-# Mirror.kind: the Bullet constraint that stands for a touch during Bullet's step.
-NO_MIRROR, PIN_TO_WORLD, PIN_TO_GROUND, PIN_TO_HELPER, SLIDER_TO_HELPER = range(5)
-
-
-class Mirror:
-    """All floats, so that Python can read it in one go. Pivots and frames are local."""
-
-    kind: float
-    limit: float
-    pivot: Vec
-    other_pivot: Vec
-    axis: Vec
-    frame: Quat
-    other_frame: Quat
-    helper_position: Vec
-    helper_velocity: Vec
-    axes: Mat  # of a slider, in the world: a firm row, the free direction, the other row
-
-
-class Wrench:
-    force: Vec
-    torque: Vec
-    point: Vec
-
-
 # Work.status
 OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED = range(6)
-NOT_FINITE, MASSLESS, INTERRUPTED = range(6, 9)
+INTERRUPTED = 6
 
 
-class Work:
-    """One system: its model, its state, and room to solve it."""
+class Model:
+    """What a system is made of. Each entry of a table also holds its own last evaluation."""
 
     frames: Span[Frame]
     dofs: Span[Dof]
@@ -236,12 +207,26 @@ class Work:
     gravity: Vec
     total_mass: float
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
+    substeps: int  # or 0 for automatic
+    tolerance: float  # or 0 for no error control
+
+
+class State:
+    """Where a system is, and what drives it."""
 
     time: float
+    elapsed: float  # since the motors' lines began. Unlike `time`, it rounds alike in every step
     q: Span[float]
     v: Span[float]
     applied: Span[float]  # tau
     work: float  # done by tau and the inputs
+
+
+class Work:
+    """A model, its state, and room to solve it."""
+
+    model: Model
+    state: State
     status: int
     culprit: int  # the touch or dof behind a bad status
 
@@ -268,8 +253,6 @@ class Work:
     by_row: Span[float]
     by_coordinate: Span[float]
 
-    substeps: int  # or 0 for automatic
-    tolerance: float  # or 0 for no error control
     trial_step: float
     start_q: Span[float]
     start_v: Span[float]
@@ -281,16 +264,3 @@ class Work:
     sampled_q: Grid
     sampled_v: Grid
     readings: Span[Reading]  # per sample and touch
-
-    seen: Span[float]  # q and v as Bullet has them
-    stepped: Span[float]  # after Bullet's step: v, the motors' torques, five forces per mirror
-    mirrors: Span[Mirror]
-    feed_forward: Span[Wrench]
-    elapsed: float  # within Bullet's step. Unlike `time`, it rounds alike in every step
-    fresh: bool  # no step has been taken from this state's past
-    disturbed: bool  # the state has to be assembled
-    probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
-    exact_mirrors: bool
-    freedoms: int  # while all contacts grip
-    erp: float
-    erp_estimate: float

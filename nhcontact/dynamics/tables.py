@@ -10,7 +10,7 @@ from ..model.bodies import SIZES, Body, Link
 from ..model.snapshot import Snapshot
 from ..model.touches import TouchSpec
 from . import structs
-from .compiled.memory import dtype_of
+from .compiled.memory import table
 
 
 class Mount(NamedTuple):
@@ -25,10 +25,6 @@ class Mount(NamedTuple):
 
 
 WORLD = Mount(0, np.zeros(3), np.eye(3))
-
-
-def table(struct: type, count: int) -> np.ndarray:
-    return np.zeros(count, dtype_of(struct))
 
 
 class Tree:
@@ -143,7 +139,6 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         touch["ground_tangent"] = base.rotation @ tangent / np.linalg.norm(tangent)
 
     touches["spare"], touches["defined"] = [spec.spare for spec in specs], True
-    touches["mirror"] = np.where(touches["spare"], -1, np.cumsum(~touches["spare"]) - 1)
     return touches
 
 
@@ -151,11 +146,11 @@ def ground_mount(tree: Tree, spec: TouchSpec) -> Mount:
     return WORLD if spec.ground.body is None else tree.urdf[spec.ground.body, spec.ground.link]
 
 
-def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
-    """The touches' rows, then the user's own, then the servos."""
+def row_table(snapshot: Snapshot, motor_dofs: list[int]) -> np.ndarray:
+    """The touches' rows, then the user's own, then the motors."""
     own = sum(len(touch.rows) for touch in snapshot.touches)
     given = own + sum(custom.count for custom in snapshot.customs)
-    rows = table(structs.Row, given + len(servo_dofs))
+    rows = table(structs.Row, given + len(motor_dofs))
     rows["index"], rows["stiction"] = np.arange(len(rows)), 1.0
     rows[["touch", "normal", "partner"]] = (-1, -1, -1)
     index = 0
@@ -169,7 +164,7 @@ def row_table(snapshot: Snapshot, servo_dofs: list[int]) -> np.ndarray:
             row["partner"] = index + spec.partner if spec.partner else -1
             index += 1
     rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
-    rows["kind"][given:], rows["dof"][given:] = kinds.SERVO, servo_dofs
+    rows["kind"][given:], rows["dof"][given:] = kinds.MOTOR, motor_dofs
     rows["mode"] = np.where(rows["ideal"], structs.HELD, structs.OFF)
     return rows
 

@@ -5,55 +5,51 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..coupling.kernels.outside_force import FORCES_PER_MIRROR
-from ..errors import AssemblyError, Error, InputError, SingularError, UnsupportedError
+from ..errors import AssemblyError, Error, SingularError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from . import commands, structs, tables
+from .compiled.memory import Block, table
 from .custom_rows import evaluate_rows
-from .tables import table
 
 MOST_DOFS = 256
 MOST_ROWS = 768
-DEFAULT_ERP = 0.2
 
 
-class Workspace:
-    """`arrays` holds what `structs.Work` points to, under the same names; `work` is that struct."""
+class Workspace(Block):
+    """`work`, `model` and `state` are those structs; `arrays` holds what they point to, by name."""
 
-    def __init__(self, snapshot: Snapshot, *, servos: bool = False) -> None:
+    def __init__(self, snapshot: Snapshot, *, motors: bool = False) -> None:
         self.snapshot = snapshot
         self.tree = tree = tables.Tree(snapshot.bodies)
         single = np.isin(tree.frames["kind"], (kinds.REVOLUTE, kinds.PRISMATIC))
-        rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if servos else [])
+        rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if motors else [])
         _check_size(tree.nv, len(rows))
         touches = tables.touch_table(tree, snapshot.touches)
         tables.measure_balance(tree.frames, touches)
 
-        self._block = table(structs.Work, 1)
-        self.address, self.work = self._block.ctypes.data, self._block[0]
-        self.arrays: dict[str, np.ndarray] = {}
+        super().__init__(structs.Work)
+        self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self._allocate(tree.nq, tree.nv, len(rows), int((~touches["spare"]).sum()))
+        self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
         self.q[:], self.v[:] = snapshot.q, snapshot.v
-        self.work["gravity"], self.work["erp"] = snapshot.gravity, DEFAULT_ERP
-        self.work["total_mass"] = tree.frames["mass"].sum() or 1.0
-        self.work["fresh"] = self.work["disturbed"] = True
+        self.model["gravity"] = snapshot.gravity
+        self.model["total_mass"] = tree.frames["mass"].sum() or 1.0
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
-        for row in rows[rows["kind"] == kinds.SERVO]:
+        for row in rows[rows["kind"] == kinds.MOTOR]:
             self.arrays["jacobian"][row["index"], row["dof"]] = 1.0
 
-        self._run = commands.load_runner()
+        self._run = commands.load_runner().run
         self._failure: BaseException | None = None
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
         tables.measure_levers(tree, touches)
 
-    def _allocate(self, nq: int, nv: int, rows: int, mirrors: int) -> None:
+    def _allocate(self, nq: int, nv: int, rows: int) -> None:
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
             **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof"), (nv,)),
@@ -63,23 +59,13 @@ class Workspace:
             **dict.fromkeys(("gram", "second_gram"), (rows, rows)),
             "directions": (rows + 1, max(rows, nv)),
             "by_row": (rows,),
-            "seen": (nq + nv,),
-            "stepped": (2 * nv + FORCES_PER_MIRROR * mirrors,),
         }
         self.bind(
             **{name: np.zeros(shape) for name, shape in shapes.items()},
             basis=np.zeros(rows, np.int64),
             unknowns=table(structs.Unknown, rows),
-            mirrors=table(structs.Mirror, mirrors),
-            feed_forward=table(structs.Wrench, len(self.tree.frames)),
         )
         self.reserve_samples(1)
-
-    def bind(self, **arrays: np.ndarray) -> None:
-        """Point fields of `structs.Work` at contiguous arrays, and keep those alive."""
-        for name, array in arrays.items():
-            self.arrays[name] = array
-            self.work[name] = (array.ctypes.data, array.shape[-1])
 
     def reserve_samples(self, count: int) -> None:
         """Make new room for what ROLL_OUT and SOLVE record."""
@@ -94,23 +80,21 @@ class Workspace:
         frame = self.tree.frames[self.tree.inertial[body, -1].frame]
         frame["pivot"], frame["rest"] = anchor.position, rotation_matrix(anchor.orientation).T
         frame["velocity"], frame["spin"], frame["epoch"] = anchor.velocity, anchor.spin, time
-        self.work["disturbed"] = True
 
     def set_belt(self, touches: slice, velocity: Triple) -> None:
         for index in range(touches.start, touches.stop):
             mount = tables.ground_mount(self.tree, self.snapshot.touches[index])
             self.arrays["touches"]["belt"][index] = mount.rotation @ velocity
-        self.work["disturbed"] = True
 
     def set_input_callback(self, callback: Callable[[], None] | None) -> None:
         """Have every evaluation call back, with the time, q and v of its stage in place."""
         self._input_callback = callback
-        self.work["callback"] = 0
+        self.model["callback"] = 0
         if callback or self.snapshot.customs:
             server = self._serve()
             next(server)
             self._c_callback = ctypes.CFUNCTYPE(None)(server.__next__)
-            self.work["callback"] = ctypes.cast(self._c_callback, ctypes.c_void_p).value
+            self.model["callback"] = ctypes.cast(self._c_callback, ctypes.c_void_p).value
 
     def _serve(self) -> Iterator[None]:
         """The callback. An exception cannot cross the kernels, so it waits until they have unwound.
@@ -138,24 +122,19 @@ class Workspace:
                 i - qs.start for i in self.tree.frames["quaternion"] if qs.start <= i < qs.stop
             ]
             own = slice(first, first + custom.count)
-            rates, time = self.arrays["by_coordinate"][qs], float(self.work["time"])
+            rates, time = self.arrays["by_coordinate"][qs], float(self.state["time"])
             self.arrays["jacobian"][own, vs], rows["slip"][own], rows["bias"][own] = evaluate_rows(
                 custom, self.q[qs], rates, self.v[vs], time, [slice(i, i + 4) for i in starts]
             )
             first = own.stop
 
-    def run(self, command: int, time: float, span: float = 1.0) -> bool:
-        """Run one of `commands`, and return whether it had to assemble Bullet's state.
-
-        SOLVE decides friction modes over `span`, as a step would.
-        """
-        status = self._run(self.address, command, time, span)
-        if status > structs.OK:
-            raise self._error()
-        return status == commands.ASSEMBLED
+    def run(self, command: int, time: float, span: float = 1.0) -> None:
+        """Run one of `commands`. SOLVE decides friction modes over `span`, as a step would."""
+        if self._run(self.address, command, time, span) != structs.OK:
+            raise self.error()
 
     def forget(self) -> None:
-        """Drop what is remembered of earlier steps: forces, friction modes and motor torques."""
+        """Drop what is remembered of earlier steps: forces and modes."""
         self.run(commands.FORGET, 0.0)
 
     def read_custom(self, number: int, rows: np.ndarray) -> ContactReading:
@@ -187,8 +166,9 @@ class Workspace:
         body, link = self.tree.owners[self.tree.dofs["frame"][dof]]
         return next(each for each in self.snapshot.bodies if each.id == body).label(link)
 
-    def _error(self) -> BaseException:
-        status, culprit, when = self.work["status"], self.work["culprit"], self.work["time"]
+    def error(self) -> BaseException:
+        """What a bad status means."""
+        status, culprit, when = self.work["status"], self.work["culprit"], self.state["time"]
         if self._failure is not None:
             failure, self._failure = self._failure, None
             return failure
@@ -196,18 +176,6 @@ class Workspace:
             return SingularError(
                 f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
                 "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
-            )
-        if status == structs.MASSLESS:
-            return UnsupportedError(
-                f"pybullet cannot step {self.label_of_dof(culprit)}: it moves without any mass or "
-                "inertia, and Bullet freezes such a link. Give it a small mass and inertia (a "
-                "URDF's inertia needs URDF_USE_INERTIA_FROM_FILE), or use nh.simulate, where a "
-                "link may be massless."
-            )
-        if status == structs.NOT_FINITE:
-            bodies = ", ".join(str(body.id) for body in self.snapshot.bodies)
-            return InputError(
-                f"The state of body {bodies} is NaN or infinite. Reset it to finite values."
             )
         if status == structs.DIVERGED:
             return Error(

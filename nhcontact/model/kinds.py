@@ -9,7 +9,7 @@ PLANE, SPHERE = range(2)
 BY_GROUND, BY_BLADE, BY_AXLE = range(3)
 
 # Row.kind. The first three are velocities of the contact point, the next three angular velocities.
-NORMAL, ALONG, ACROSS, SPIN, PITCH, ROLL, SERVO, CUSTOM = range(8)
+NORMAL, ALONG, ACROSS, SPIN, PITCH, ROLL, MOTOR, CUSTOM = range(8)
 
 # A contact's state
 GRIPPING, SLIPPING, AIRBORNE = range(3)

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ...contacts import arguments
 from ...dynamics import structs
-from ...dynamics.tables import Tree, table
+from ...dynamics.compiled.memory import table
+from ...dynamics.tables import Tree
 from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model.arrays import Array
@@ -173,7 +174,7 @@ def connect(
 
     def feed_all() -> None:
         # Rounding can carry the clock past the end, where an interpolant would raise.
-        time = min(float(space.work["time"]), end)
+        time = min(float(space.state["time"]), end)
         for feed in feeds:
             feed(time)
 

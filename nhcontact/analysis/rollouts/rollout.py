@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...dynamics import commands, structs
-from ...dynamics.tables import table
+from ...dynamics.compiled.memory import table
 from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import Array
@@ -60,7 +60,7 @@ class Rollout:
         self._in_q = np.r_[tuple(system._q_slices[i] for i in members)]
         self._in_v = np.r_[tuple(system._v_slices[i] for i in members)]
         self._space = space = Workspace(joined(parts, system._q[self._in_q], system._v[self._in_v]))
-        space.work["substeps"], space.work["tolerance"] = schedule.substeps, schedule.tolerance
+        space.model["substeps"], space.model["tolerance"] = schedule.substeps, schedule.tolerance
         space.work["trial_step"] = schedule.dt
         connect(space, system._catalogue, inputs, schedule.dt, schedule.end)
 
@@ -111,7 +111,7 @@ class Rollout:
             space.run(commands.ROLL_OUT, time, span)
         except BaseException:
             if not self._customs:
-                self._keep(first, int((recorded < space.work["time"] - 1e-9 * span).sum()))
+                self._keep(first, int((recorded < space.state["time"] - 1e-9 * span).sum()))
             raise
         self._keep(first, count + 1)
 

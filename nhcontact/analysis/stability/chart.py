@@ -167,7 +167,7 @@ class Chart:
         if not loose:
             return
         spin = frames["spin"][loose[0]]
-        ground = landmarks.ground_axes(frames, touches, space.work["gravity"], spin)
+        ground = landmarks.ground_axes(frames, touches, space.model["gravity"], spin)
         bases = []
         for index in loose:
             frame, urdf = frames[index], tree.urdf[tree.owners[index]]

@@ -45,7 +45,7 @@ def gripping_rows(space: Workspace, touching: Mask) -> Mask:
 
 def set_down(space: Workspace, touching: Mask) -> bool:
     """Assemble as if these touches were ideal. If that cannot be done, change nothing."""
-    rows, time = space.arrays["rows"], float(space.work["time"])
+    rows, time = space.arrays["rows"], float(space.state["time"])
     ideal, q, v = rows["ideal"].copy(), space.q.copy(), space.v.copy()
     rows["ideal"] = gripping_rows(space, touching)
     try:
@@ -133,7 +133,7 @@ def firm_grip(space: Workspace, touching: Mask, rigid: bool = False) -> Grip:
 
 def present_grip(space: Workspace, torques: Array) -> Grip:
     """As the solver finds it at the workspace's state."""
-    rows, time = space.arrays["rows"], float(space.work["time"])
+    rows, time = space.arrays["rows"], float(space.state["time"])
     space.forget()
     space.arrays["applied"][:] = torques
     space.run(commands.SOLVE, time, space.snapshot.time_step)

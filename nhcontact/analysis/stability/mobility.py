@@ -91,7 +91,7 @@ def mobility(scene: Any) -> Mobility:
 
 def _visit_nearby(space: Workspace, touching: Mask, held: Mask) -> Iterator[Indices]:
     """Move the workspace to some irregular poses, and give the independent rows at each."""
-    q, time, nv = space.q.copy(), float(space.work["time"]), space.tree.nv
+    q, time, nv = space.q.copy(), float(space.state["time"]), space.tree.nv
     lengths = space.tree.dofs["length"]
     turning = space.tree.dofs["angular"].any(axis=1)
     units = np.where(turning, 1.0, lengths[turning].min(initial=1.0))
@@ -128,7 +128,7 @@ def _is_involutive(space: Workspace, basis: Indices) -> bool:
     """
     if (space.arrays["rows"]["kind"][basis] == kinds.NORMAL).all():
         return True
-    time, dofs = float(space.work["time"]), space.tree.dofs
+    time, dofs = float(space.state["time"]), space.tree.dofs
     turning = dofs["angular"].any(axis=1)
     length = dofs["length"][turning].min(initial=1.0)
     units = np.append(np.where(turning, 1.0, length), 1.0)

@@ -122,14 +122,14 @@ class Reduced:
         """The rate at which gravity topples things of this size, and the fastest rate of all."""
         n = self.chart.size
         fastest = float(np.abs(x[n : 2 * n] / self._units).max())
-        falling = float(np.sqrt(np.linalg.norm(self.space.work["gravity"]) / self.length))
+        falling = float(np.sqrt(np.linalg.norm(self.space.model["gravity"]) / self.length))
         # Without gravity, or at great speed, rounding in the inertial forces sets the scale.
         slow = max(falling, 0.03 * fastest) if falling else max(0.03 * fastest, 1.0)
         return slow, max(slow, fastest)
 
     def scales(self, rate: float) -> Array:
         """A typical size for each entry of x."""
-        torque = self.space.work["total_mass"] * (self.length * rate) ** 2 / self._units
+        torque = self.space.model["total_mass"] * (self.length * rate) ** 2 / self._units
         lengths = np.where(self.chart.lengths, self.length, 1.0)
         return np.concatenate([lengths, rate * self._units, torque])
 

@@ -9,6 +9,14 @@ step.
 
 import math
 
+from ...bullet.mirror_plans import (
+    NO_MIRROR,
+    PIN_TO_GROUND,
+    PIN_TO_HELPER,
+    PIN_TO_WORLD,
+    SLIDER_TO_HELPER,
+    Mirror,
+)
 from ...dynamics.bodies.kinematics import motion_at, velocity_at
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import (
@@ -25,22 +33,10 @@ from ...dynamics.compiled.vectors import (
     transposed_times,
 )
 from ...dynamics.solver.solve import compliance
-from ...dynamics.structs import (
-    HELD,
-    NO_MIRROR,
-    PIN_TO_GROUND,
-    PIN_TO_HELPER,
-    PIN_TO_WORLD,
-    SLIDER_TO_HELPER,
-    SOFT,
-    Frame,
-    Mirror,
-    Row,
-    Touch,
-    Work,
-)
+from ...dynamics.structs import HELD, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
+from .structs import Coupling
 
 LEVER = 1.0  # m
 NO_LIMIT = 1e15  # N
@@ -49,18 +45,18 @@ LEAST_LIMIT = 0.5
 
 
 @kernel
-def plan_mirrors(w: Work, dt: float) -> None:
-    for i in range(len(w.frames)):
-        wrench = w.feed_forward[i]
-        wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.frames[i].origin
-    for touch in w.touches:
+def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
+    for i in range(len(w.model.frames)):
+        wrench = c.feed_forward[i]
+        wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
+    for touch in w.model.touches:
         if not is_dormant(touch):
-            _feed_touch(w, touch, dt)
+            _feed_touch(w, c, touch, dt)
         if not touch.spare:
-            _plan_touch(w, touch, w.mirrors[touch.mirror], dt)
-    for row in w.rows:
+            _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], dt)
+    for row in w.model.rows:
         if row.kind == CUSTOM:
-            _feed_custom(w, row)
+            _feed_custom(w, c, row)
 
 
 @kernel
@@ -74,40 +70,40 @@ def can_be_mirrored(touch: Touch, row: Row) -> bool:
 
 
 @kernel
-def _is_mirrored(w: Work, touch: Touch, row: Row, dt: float) -> bool:
+def _is_mirrored(w: Work, c: Coupling, touch: Touch, row: Row, dt: float) -> bool:
     """A tyre is a damper: as good as rigid if within a step it moves its share of the mass."""
-    is_stiff = row.mode == SOFT and dt * len(w.mirrors) > compliance(w, row) * w.total_mass
+    is_stiff = row.mode == SOFT and dt * len(c.mirrors) > compliance(w, row) * w.model.total_mass
     return can_be_mirrored(touch, row) and (row.mode == HELD or is_stiff)
 
 
 @kernel
-def _feed_touch(w: Work, touch: Touch, dt: float) -> None:
+def _feed_touch(w: Work, c: Coupling, touch: Touch, dt: float) -> None:
     force, torque = ZERO, ZERO
     for i in range(touch.first_row, touch.end_row):
-        row = w.rows[i]
+        row = w.model.rows[i]
         # A limited mirror has to be centred on zero friction.
-        if row.ideal or row.kind == NORMAL or not _is_mirrored(w, touch, row, dt):
+        if row.ideal or row.kind == NORMAL or not _is_mirrored(w, c, touch, row, dt):
             force, torque = force + row.force * row.linear, torque + row.force * row.angular
-    _feed(w, touch.frame, touch.point, force, torque)
-    _feed(w, touch.ground_frame, touch.point, -force, -torque)
+    _feed(w, c, touch.frame, touch.point, force, torque)
+    _feed(w, c, touch.ground_frame, touch.point, -force, -torque)
 
 
 @kernel
-def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
-    body, ground = w.frames[touch.frame], w.frames[touch.ground_frame]
+def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -> None:
+    body, ground = w.model.frames[touch.frame], w.model.frames[touch.ground_frame]
     count, first, last, change = 0, ZERO, ZERO, ZERO
     grip, load = 1.0, math.inf
     for i in range(touch.first_row, touch.end_row):
-        row = w.rows[i]
-        if _is_mirrored(w, touch, row, dt):
+        row = w.model.rows[i]
+        if _is_mirrored(w, c, touch, row, dt):
             first, last = row.linear if count == 0 else first, row.linear
             count += 1
             change = change - (dt * row.bias) * row.linear
             if row.kind != NORMAL:
                 firm = max(row.forward * row.stiction, LEAST_LIMIT)
-                grip = 0.5 * row.forward if w.probing else firm
+                grip = 0.5 * row.forward if c.probing else firm
             elif not row.ideal:
-                load = max(row.force, 0.02 * w.total_mass * norm(w.gravity))
+                load = max(row.force, 0.02 * w.model.total_mass * norm(w.model.gravity))
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
@@ -115,11 +111,11 @@ def _plan_touch(w: Work, touch: Touch, mirror: Mirror, dt: float) -> None:
     if count == 0 or body.last_dof < 0:
         mirror.kind = NO_MIRROR
     elif count == 3:
-        _plan_pin(touch, ground, mirror, target, dt / w.erp)
+        _plan_pin(touch, ground, mirror, target, dt / c.erp)
     else:
         if ground.last_dof >= 0:
             target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
-        mirror.helper_velocity = target - dt * w.gravity
+        mirror.helper_velocity = target - dt * w.model.gravity
         _plan_helper(touch, body, mirror, first, last, count == 1)
 
 
@@ -155,9 +151,9 @@ def _plan_helper(
 
 
 @kernel
-def _feed(w: Work, frame: int, point: Vec, force: Vec, torque: Vec) -> None:
-    if w.frames[frame].last_dof >= 0:
-        wrench = w.feed_forward[frame]
+def _feed(w: Work, c: Coupling, frame: int, point: Vec, force: Vec, torque: Vec) -> None:
+    if w.model.frames[frame].last_dof >= 0:
+        wrench = c.feed_forward[frame]
         if dot(wrench.force, wrench.force) == 0.0:
             wrench.point = point  # so that a lone force needs no torque
         wrench.force = wrench.force + force
@@ -165,11 +161,11 @@ def _feed(w: Work, frame: int, point: Vec, force: Vec, torque: Vec) -> None:
 
 
 @kernel
-def _feed_custom(w: Work, row: Row) -> None:
+def _feed_custom(w: Work, c: Coupling, row: Row) -> None:
     """A generalised force is a wrench on the frame, and its opposite on the parent."""
-    for dof in w.dofs:
-        size, frame = row.force * w.jacobian[row.index][dof.index], w.frames[dof.frame]
+    for dof in w.model.dofs:
+        size, frame = row.force * w.jacobian[row.index][dof.index], w.model.frames[dof.frame]
         force = size * dof.linear if norm(dof.angular) == 0.0 else ZERO
-        _feed(w, dof.frame, frame.origin, force, size * dof.angular)
+        _feed(w, c, dof.frame, frame.origin, force, size * dof.angular)
         if frame.parent >= 0:
-            _feed(w, frame.parent, frame.origin, -force, -size * dof.angular)
+            _feed(w, c, frame.parent, frame.origin, -force, -size * dof.angular)

@@ -8,14 +8,14 @@ from .kinematics import add_wrench
 
 @kernel
 def fill_driving(w: Work) -> None:
-    for i in range(len(w.v)):
-        w.driving[i] = w.applied[i]
-    for source in w.inputs:
+    for i in range(len(w.state.v)):
+        w.driving[i] = w.state.applied[i]
+    for source in w.model.inputs:
         value = _interpolate(w, source) if source.end_knot > source.first_knot else source.value
         if source.dof >= 0:
             w.driving[source.dof] += value
         else:
-            frame = w.frames[source.frame]
+            frame = w.model.frames[source.frame]
             force, torque = value * source.force, value * source.torque
             if source.local:
                 force, torque = times(frame.rotation, force), times(frame.rotation, torque)
@@ -28,7 +28,7 @@ def _first_knot_after(w: Work, source: Input, time: float) -> int:
     low, high = source.first_knot, source.end_knot
     while low < high:
         middle = (low + high) >> 1
-        if w.knots[middle].time <= time:
+        if w.model.knots[middle].time <= time:
             low = middle + 1
         else:
             high = middle
@@ -38,18 +38,21 @@ def _first_knot_after(w: Work, source: Input, time: float) -> int:
 @kernel
 def _interpolate(w: Work, source: Input) -> float:
     """Linear between the knots, and constant beyond them."""
-    after = _first_knot_after(w, source, w.time)
-    a, b = w.knots[max(after - 1, source.first_knot)], w.knots[min(after, source.end_knot - 1)]
+    after = _first_knot_after(w, source, w.state.time)
+    a, b = (
+        w.model.knots[max(after - 1, source.first_knot)],
+        w.model.knots[min(after, source.end_knot - 1)],
+    )
     if a.time == b.time:
         return a.value
-    return a.value + (b.value - a.value) * (w.time - a.time) / (b.time - a.time)
+    return a.value + (b.value - a.value) * (w.state.time - a.time) / (b.time - a.time)
 
 
 @kernel
 def time_to_knot(w: Work, limit: float, margin: float) -> float:
     """A sub-step must not cross a corner of a table, except within `margin` of its ends."""
-    for source in w.inputs:
-        after = _first_knot_after(w, source, w.time + margin)
-        if after < source.end_knot and w.knots[after].time - w.time < limit - margin:
-            limit = w.knots[after].time - w.time
+    for source in w.model.inputs:
+        after = _first_knot_after(w, source, w.state.time + margin)
+        if after < source.end_knot and w.model.knots[after].time - w.state.time < limit - margin:
+            limit = w.model.knots[after].time - w.state.time
     return limit

@@ -21,10 +21,10 @@ from .kinematics import velocity_at
 
 @kernel
 def fill_mass_and_forces(w: Work) -> None:
-    frames, dofs = w.frames, w.dofs
+    frames, dofs = w.model.frames, w.model.dofs
     for frame in frames:
         if frame.kind != FIXED:
-            _weigh(frame, frames[frame.root].origin, w.gravity)
+            _weigh(frame, frames[frame.root].origin, w.model.gravity)
     for i in range(len(frames) - 1, 0, -1):
         frame = frames[i]
         if frame.parent >= 0 and frames[frame.parent].kind != FIXED:
@@ -78,9 +78,9 @@ def _carry(parent: Frame, child: Frame) -> None:
 def energy(w: Work) -> float:
     """Kinetic energy plus that of gravity, which is zero at the world's origin."""
     total = 0.0
-    for frame in w.frames:
+    for frame in w.model.frames:
         center = frame.origin + times(frame.rotation, frame.center)
         velocity, spin = velocity_at(frame, center), transposed_times(frame.rotation, frame.spin)
-        total += frame.mass * (0.5 * dot(velocity, velocity) - dot(w.gravity, center))
+        total += frame.mass * (0.5 * dot(velocity, velocity) - dot(w.model.gravity, center))
         total += 0.5 * dot(spin, times(frame.inertia, spin))
     return total

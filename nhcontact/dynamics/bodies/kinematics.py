@@ -42,9 +42,9 @@ def velocity_at(frame: Frame, point: Vec) -> Vec:
 
 @kernel
 def move_frames(w: Work) -> None:
-    for frame in w.frames:
+    for frame in w.model.frames:
         if frame.kind == FIXED:
-            _move_fixed(frame, w.time - frame.epoch)
+            _move_fixed(frame, w.state.time - frame.epoch)
         elif frame.kind == FREE:
             _move_free(w, frame)
         else:
@@ -63,34 +63,34 @@ def _move_fixed(frame: Frame, elapsed: float) -> None:
 
 @kernel
 def _move_free(w: Work, frame: Frame) -> None:
-    frame.origin = vec_at(w.q, frame.coordinate)
-    frame.rotation = rotation_of(quat_at(w.q, frame.coordinate + 3))
-    frame.velocity = vec_at(w.v, frame.dof)
-    frame.spin = vec_at(w.v, frame.dof + 3)
+    frame.origin = vec_at(w.state.q, frame.coordinate)
+    frame.rotation = rotation_of(quat_at(w.state.q, frame.coordinate + 3))
+    frame.velocity = vec_at(w.state.v, frame.dof)
+    frame.spin = vec_at(w.state.v, frame.dof + 3)
 
 
 @kernel
 def _move_jointed(w: Work, frame: Frame) -> None:
-    parent, dof = w.frames[frame.parent], w.dofs[frame.dof]
+    parent, dof = w.model.frames[frame.parent], w.model.dofs[frame.dof]
     to_pivot = times(parent.rotation, frame.pivot)
-    pivot = parent.origin - w.frames[frame.root].origin + to_pivot
+    pivot = parent.origin - w.model.frames[frame.root].origin + to_pivot
     rotation = compose(parent.rotation, frame.rest)
     axis = times(rotation, frame.axis)
 
     # The joint's own motion
     turning, sliding, slide = ZERO, ZERO, ZERO
     if frame.kind == REVOLUTE:
-        rotation = compose(rotation, rotation_about(frame.axis, w.q[frame.coordinate]))
-        turning = w.v[frame.dof] * axis
+        rotation = compose(rotation, rotation_about(frame.axis, w.state.q[frame.coordinate]))
+        turning = w.state.v[frame.dof] * axis
         dof.angular, dof.linear = axis, cross(pivot, axis)
     elif frame.kind == PRISMATIC:
-        slide, sliding = w.q[frame.coordinate] * axis, w.v[frame.dof] * axis
+        slide, sliding = w.state.q[frame.coordinate] * axis, w.state.v[frame.dof] * axis
         dof.linear = axis
     else:
-        rotation = compose(rotation, rotation_of(quat_at(w.q, frame.coordinate)))
-        turning = times(rotation, vec_at(w.v, frame.dof))
+        rotation = compose(rotation, rotation_of(quat_at(w.state.q, frame.coordinate)))
+        turning = times(rotation, vec_at(w.state.v, frame.dof))
         for k in range(3):
-            dof = w.dofs[frame.dof + k]
+            dof = w.model.dofs[frame.dof + k]
             dof.angular, dof.linear = rotation[k], cross(pivot, rotation[k])
 
     # Carried along by the parent
@@ -113,10 +113,10 @@ def _move_jointed(w: Work, frame: Frame) -> None:
 @kernel
 def add_wrench(w: Work, frame: Frame, point: Vec, force: Vec, torque: Vec, to: Span[float]) -> None:
     """Add the generalised force of a wrench on a frame. For a unit wrench, that is a row of A."""
-    moment = torque + cross(point - w.frames[frame.root].origin, force)
+    moment = torque + cross(point - w.model.frames[frame.root].origin, force)
     i = frame.last_dof
     while i >= 0:
-        dof = w.dofs[i]
+        dof = w.model.dofs[i]
         to[i] += dot(dof.linear, force) + dot(dof.angular, moment)
         i = dof.parent
 
@@ -124,9 +124,9 @@ def add_wrench(w: Work, frame: Frame, point: Vec, force: Vec, torque: Vec, to: S
 @kernel
 def motion_at(w: Work, frame: Frame, point: Vec, rates: Span[float]) -> Vec:
     """The velocity that given rates of the dofs give to a point of a frame."""
-    arm, total, i = point - w.frames[frame.root].origin, ZERO, frame.last_dof
+    arm, total, i = point - w.model.frames[frame.root].origin, ZERO, frame.last_dof
     while i >= 0:
-        dof = w.dofs[i]
+        dof = w.model.dofs[i]
         total = total + rates[i] * (dof.linear + cross(dof.angular, arm))
         i = dof.parent
     return total
@@ -135,12 +135,12 @@ def motion_at(w: Work, frame: Frame, point: Vec, rates: Span[float]) -> Vec:
 @kernel
 def coordinate_rates(w: Work, v: Span[float], rates: Span[float]) -> None:
     """q' for a velocity v."""
-    for frame in w.frames:
+    for frame in w.model.frames:
         if frame.kind == FREE:
             put_vec(rates, frame.coordinate, vec_at(v, frame.dof))
-            _quaternion_rate(w.q, frame.coordinate + 3, vec_at(v, frame.dof + 3), 1.0, rates)
+            _quaternion_rate(w.state.q, frame.coordinate + 3, vec_at(v, frame.dof + 3), 1.0, rates)
         elif frame.kind == SPHERICAL:
-            _quaternion_rate(w.q, frame.coordinate, vec_at(v, frame.dof), -1.0, rates)
+            _quaternion_rate(w.state.q, frame.coordinate, vec_at(v, frame.dof), -1.0, rates)
         elif frame.kind != FIXED:
             rates[frame.coordinate] = v[frame.dof]
 
@@ -155,8 +155,8 @@ def _quaternion_rate(q: Span[float], i: int, spin: Vec, side: float, rates: Span
 
 @kernel
 def normalise_quaternions(w: Work) -> None:
-    q = w.q
-    for frame in w.frames:
+    q = w.state.q
+    for frame in w.model.frames:
         i = frame.quaternion
         if i >= 0:
             vector = vec_at(q, i)

@@ -4,15 +4,29 @@ import hashlib
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+
+from .cache import CheckedCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate, so they run without numba's reference counts.
-OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-INNER_OPTIONS: Any = {**OPTIONS, "no_cpython_wrapper": True}
+OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
+INNER_OPTIONS: Any = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+SIGNATURE = "int64(int64, int64, float64, float64)"
+PACKAGE = Path(__file__).parents[2]
+_ALIVE: list[Any] = []  # the owners of the machine code
+
+Runner = Callable[[int, int, float, float], int]
+
+
+class Entry(NamedTuple):
+    """A compiled f(address of a struct, command, time, span) -> status."""
+
+    run: Runner
+    address: int  # for kernels that call it without compiling it again
 
 
 def kernel(function: F) -> F:
@@ -33,20 +47,47 @@ def reordering_kernel(function: F) -> F:
     return cast(F, numba.njit(fastmath={"reassoc"}, **INNER_OPTIONS)(function))
 
 
-def compile_entry(function: F, signature: str) -> F:
-    """Compile a function that Python calls, or load it from numba's cache."""
+def compile_entry(function: Runner, title: str, sources: tuple[str, ...]) -> Entry:
+    """Compile a function, or load it from numba's cache. `sources` hold all that it calls."""
     # numba's cache misses edits to callees, so the cache's name covers every source file.
-    sources = b"".join(
-        path.read_bytes() for path in sorted(Path(__file__).parents[2].rglob("*.py"))
-    )
-    function.__qualname__ = f"{function.__name__}_{hashlib.sha256(sources).hexdigest()[:12]}"
+    name = function.__qualname__ = f"{function.__name__}_{_digest(sources)}"
     try:
         dispatcher = numba.njit(cache=True, **OPTIONS)(function)
-        cached = any(Path(dispatcher.stats.cache_path).glob(f"*{function.__qualname__}*.nbi"))
-        outlook = "This happens once."
     except RuntimeError:  # numba found no folder that it can write
-        dispatcher, cached = numba.njit(**OPTIONS)(function), False
-        outlook = "To do so only once, set NUMBA_CACHE_DIR to a writable folder."
-    if not cached:
-        print(f"nhcontact: compiling the solver. {outlook}", file=sys.stderr, flush=True)
-    return cast(F, dispatcher.compile(signature))
+        return _compile_uncached(function, title)
+    cache = CheckedCache(Path(dispatcher.stats.cache_path), name)
+    if not cache.is_whole():
+        if not cache.discard():
+            return _compile_uncached(function, title)
+        _announce(title, "This happens once.")
+    try:
+        entry = _entry(dispatcher)
+    except OSError:  # It could not be saved, as on a full disk.
+        return _entry(dispatcher) if dispatcher.overloads else _compile_uncached(function, title)
+    if not dispatcher.stats.cache_hits:
+        cache.seal()
+    return entry
+
+
+def _digest(sources: tuple[str, ...]) -> str:
+    places = [PACKAGE / source for source in sources]
+    files = [file for place in places for file in sorted(place.rglob("*.py")) or [place]]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+
+
+def _compile_uncached(function: Runner, title: str) -> Entry:
+    _announce(title, "To do so only once, set NUMBA_CACHE_DIR to a writable folder.")
+    return _entry(numba.njit(**OPTIONS)(function))
+
+
+def _entry(dispatcher: Any) -> Entry:
+    run = dispatcher.compile(SIGNATURE)
+    (compiled,) = dispatcher.overloads.values()
+    _ALIVE.append(dispatcher)
+    return Entry(
+        run, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+    )
+
+
+def _announce(title: str, outlook: str) -> None:
+    print(f"nhcontact: compiling {title}. {outlook}", file=sys.stderr, flush=True)

@@ -108,9 +108,30 @@ def dtype_of(struct: type) -> np.dtype:
     return np.dtype([(name, form) for name, (_, form) in _fields(struct).items()], align=True)
 
 
+def table(struct: type, count: int) -> np.ndarray:
+    return np.zeros(count, dtype_of(struct))
+
+
 def offset_of(struct: type, name: str) -> int:
     """Where a field starts, in bytes."""
     return cast(Any, dtype_of(struct).fields)[name][1]
+
+
+class Block:
+    """One struct, and the arrays that its spans and those of the structs within it point to."""
+
+    def __init__(self, struct: type) -> None:
+        self._memory = table(struct, 1)
+        self.address, self.record = self._memory.ctypes.data, self._memory[0]
+        self.arrays: dict[str, np.ndarray] = {}
+
+    def bind(self, **arrays: np.ndarray) -> None:
+        """Point fields at contiguous arrays, and keep those alive."""
+        fields = self.record.dtype.names
+        records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
+        for name, array in arrays.items():
+            owner = next(record for record in records if name in record.dtype.names)
+            self.arrays[name], owner[name] = array, (array.ctypes.data, array.shape[-1])
 
 
 register_model(StructType)(models.OpaqueModel)
@@ -261,4 +282,17 @@ def _call_address(context: Any, address: Any) -> Any:
     return types.none(types.int64), generate
 
 
+def _call_entry(context: Any, entry: Any, struct: Any, command: Any, time: Any, span: Any) -> Any:
+    """Call the compiled entry at an address, on a struct."""
+    integer, real = ir.IntType(64), ir.DoubleType()
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        kind = ir.FunctionType(integer, [integer, integer, real, real]).as_pointer()
+        address = builder.ptrtoint(args[1], integer)
+        return builder.call(builder.inttoptr(args[0], kind), [address, *args[2:]])
+
+    return types.int64(types.int64, struct, types.int64, types.float64, types.float64), generate
+
+
 call_address = cast(Callable[[int], None], intrinsic(_call_address))
+call_entry = cast(Callable[[int, Any, int, float, float], int], intrinsic(_call_entry))

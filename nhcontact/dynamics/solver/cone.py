@@ -7,7 +7,7 @@ turns the answer into constraints, which are solved exactly.
 
 import math
 
-from ...model.kinds import NORMAL, SERVO
+from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import cholesky, cholesky_solve, copy, inner, whiten
 from ..structs import OFF, Row, Work
@@ -27,11 +27,11 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
 
     A motor meets an impact with as much impulse as it could give in the time h.
     """
-    n, count = len(w.v), 0
+    n, count = len(w.state.v), 0
     factor_mass(w)
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode == OFF or (impact and row.stiffness > 0.0):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
@@ -42,18 +42,18 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
 
         if impact:
             unknown.free, unknown.force = row.slip, 0.0
-            unknown.factor = h if row.kind == SERVO else 1.0
+            unknown.factor = h if row.kind == MOTOR else 1.0
         else:
             slip = 0.0 if row.ideal else row.slip
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force
             if row.stiffness > 0.0:
                 response[count] += compliance(w, row) / h
-            elif row.redundant and row.kind != SERVO:
+            elif row.redundant and row.kind != MOTOR:
                 give = _give(w, row) / h + 1e-6 * response[count]
                 response[count] += give
                 unknown.free -= give * row.force
             unknown.factor = row.stiction if row.redundant or slip_speed(w, row) < STUCK else 1.0
-        row.response = unknown.diagonal = max(response[count], 1e-12 / w.total_mass)
+        row.response = unknown.diagonal = max(response[count], 1e-12 / w.model.total_mass)
         count += 1
     w.unknown_count = count
 
@@ -63,9 +63,9 @@ def _give(w: Work, row: Row) -> float:
     """A compliance that lets a redundant row keep the slip that `rank` allows it."""
     if row.touch < 0:
         return 0.0
-    load = max(w.rows[row.normal].force if row.normal >= 0 else 0.0, 0.1 * w.total_mass)
+    load = max(w.model.rows[row.normal].force if row.normal >= 0 else 0.0, 0.1 * w.model.total_mass)
     grip = 1.0 if row.ideal or row.kind == NORMAL else min(max(row.forward, 1e-3), 1.0)
-    return REDUNDANCY * w.touches[row.touch].speed / (grip * load)
+    return REDUNDANCY * w.model.touches[row.touch].speed / (grip * load)
 
 
 @kernel
@@ -97,7 +97,7 @@ def solve_cone(w: Work) -> None:
 @kernel
 def _mate(w: Work, k: int) -> int:
     """The unknown of a row's partner, which stands next to it; or k itself."""
-    row = w.rows[w.unknowns[k].row]
+    row = w.model.rows[w.unknowns[k].row]
     return k if row.partner < 0 else k + row.partner - row.index
 
 
@@ -114,7 +114,7 @@ def _retune(w: Work, by_mode: bool) -> None:
     for k in range(count):
         unknown, mate, diagonal = w.unknowns[k], w.unknowns[_mate(w, k)], _diagonal(w, k)
         penalty = 0.1 * diagonal
-        if w.rows[unknown.row].ideal:
+        if w.model.rows[unknown.row].ideal:
             penalty = WEAK * WEAK * diagonal
         elif by_mode:
             push = unknown.penalty * (abs(unknown.excess) + abs(mate.excess))
@@ -138,18 +138,18 @@ def _project(w: Work) -> float:
         w.unknowns[k].wish = x[k] + w.unknowns[k].excess
     for k in range(w.unknown_count):
         unknown = w.unknowns[k]
-        row, force = w.rows[unknown.row], unknown.wish
+        row, force = w.model.rows[unknown.row], unknown.wish
         if row.kind == NORMAL:
             load = force = force if row.ideal else max(force, 0.0)
         elif not row.ideal and row.forward < math.inf:
             # A touch's normal row comes first, so `load` is this row's.
-            scale = unknown.factor * (1.0 if row.kind == SERVO else max(load, 0.0))
+            scale = unknown.factor * (1.0 if row.kind == MOTOR else max(load, 0.0))
             force = _limit(row, force, w.unknowns[_mate(w, k)].wish, scale)
         miss = max(abs(force - unknown.force), abs(force - x[k]))
         change = max(change, miss * miss * unknown.diagonal)
         size = max(size, force * force * unknown.diagonal, x[k] * x[k] * unknown.diagonal)
         unknown.force, unknown.excess = force, unknown.wish - force
-    return math.sqrt(change / (size + 1e-12 * w.total_mass))
+    return math.sqrt(change / (size + 1e-12 * w.model.total_mass))
 
 
 @kernel

@@ -50,9 +50,9 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
 
     With no span at all, this solves the present state.
     """
-    start, remaining, taken = w.time, span, 0
+    start, remaining, taken = w.state.time, span, 0
     done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
-    automatic = w.tolerance == 0.0 and w.substeps == 0
+    automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
     if automatic:
         w.trial_step = math.inf
     while w.status == OK:
@@ -75,9 +75,9 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
             remaining -= h
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
-            w.time = start + done * span
+            w.state.time = start + done * span
             check_conflict(w)
-        if w.status == OK and not inner(w.v, w.v, len(w.v)) < FASTEST * FASTEST:
+        if w.status == OK and not inner(w.state.v, w.state.v, len(w.state.v)) < FASTEST * FASTEST:
             w.status = DIVERGED
 
 
@@ -127,15 +127,15 @@ def _solve_first_stage(w: Work, h: float, switching: bool) -> None:
 def _substep_length(w: Work, span: float, remaining: float) -> float:
     """Divide what remains into equal parts that are short enough."""
     geometry = 0.0
-    for touch in w.touches:
+    for touch in w.model.touches:
         if touch.defined:
-            carried = norm(w.frames[touch.frame].spin) if touch.spare else 0.0
+            carried = norm(w.model.frames[touch.frame].spin) if touch.spare else 0.0
             geometry = max(geometry, touch.turn_rate, carried)
     longest = LARGEST_TURN / geometry
-    if w.tolerance > 0.0:
+    if w.model.tolerance > 0.0:
         longest = min(longest, w.trial_step)
-    elif w.substeps > 0:
-        longest = min(longest, span / w.substeps)
+    elif w.model.substeps > 0:
+        longest = min(longest, span / w.model.substeps)
     else:
         longest = min(AUTOMATIC_TURN / max(geometry, _turn_rate(w)), w.trial_step)
     return remaining / max(np.ceil(remaining / longest - 1e-6), 1.0)
@@ -144,19 +144,25 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
 @kernel
 def _turn_rate(w: Work) -> float:
     rate = 0.0
-    for frame in w.frames:
+    for frame in w.model.frames:
         rate = max(rate, frame.felt * norm(frame.spin))
-    for dof in w.dofs:
+    for dof in w.model.dofs:
         gain = AUTOMATIC_TURN * abs(w.acceleration[dof.index]) * norm(dof.angular)
-        rate = max(rate, w.frames[dof.frame].felt * math.sqrt(gain))
+        rate = max(rate, w.model.frames[dof.frame].felt * math.sqrt(gain))
     return rate
 
 
 @stage
 def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     """One RK4 step and its projection. Return False if it proved too long, and was undone."""
-    n, nq, time, elapsed, work = len(w.v), len(w.q), w.time, w.elapsed, w.work
-    q, v, rates, acceleration = w.q, w.v, w.by_coordinate, w.acceleration
+    n, nq, time, elapsed, work = (
+        len(w.state.v),
+        len(w.state.q),
+        w.state.time,
+        w.state.elapsed,
+        w.state.work,
+    )
+    q, v, rates, acceleration = w.state.q, w.state.v, w.by_coordinate, w.acceleration
     copy(w.start_q, q, nq)
     copy(w.start_v, v, n)
     first_size, accepted = _largest(w, acceleration), True
@@ -171,24 +177,24 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
             break
         coordinate_rates(w, v, rates)
         weight, node = h * WEIGHTS[k], h * NODES[k]
-        w.work += weight * inner(w.driving, v, n)
+        w.state.work += weight * inner(w.driving, v, n)
         for i in range(nq):
             w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
             q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
         for i in range(n):
             w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
             v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
-        w.time, w.elapsed = time + node, elapsed + node
+        w.state.time, w.state.elapsed = time + node, elapsed + node
         if k == 3:
             normalise_quaternions(w)
             copy(w.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
         evaluate(w)
         factor_rows(w)
 
-    if not accepted or (w.tolerance > 0.0 and not _within_tolerance(w, h)):
+    if not accepted or (w.model.tolerance > 0.0 and not _within_tolerance(w, h)):
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
-        w.time, w.elapsed, w.work = time, elapsed, work
+        w.state.time, w.state.elapsed, w.state.work = time, elapsed, work
         evaluate(w)
         return False
     project(w)
@@ -199,7 +205,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
 def _largest(w: Work, accelerations: Span[float]) -> float:
     """In m/s^2."""
     size = 0.0
-    for dof in w.dofs:
+    for dof in w.model.dofs:
         size = max(size, dof.length * abs(accelerations[dof.index]))
     return size
 
@@ -210,12 +216,12 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
 
     RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
     """
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
             w.trial_step = math.inf
             return True
     size = max(first_size, _largest(w, w.acceleration)) + FAINT
-    add_scaled(w.midway, -1.0, w.acceleration, len(w.v))
+    add_scaled(w.midway, -1.0, w.acceleration, len(w.state.v))
     longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
     w.trial_step = min(max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(w.trial_step, h))
     return not (longest < h and h > 2.0 * FINEST_STEP)
@@ -224,15 +230,15 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
 @stage
 def _within_tolerance(w: Work, h: float) -> bool:
     """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
-    n, nq = len(w.v), len(w.q)
+    n, nq = len(w.state.v), len(w.state.q)
     copy(w.sum_v, w.acceleration, n)
     accelerate(w)
-    coordinate_rates(w, w.v, w.by_coordinate)
+    coordinate_rates(w, w.state.v, w.by_coordinate)
     error = 1e-300
     for i in range(nq):
         error = max(error, abs(w.by_coordinate[i] - w.sum_q[i]))
     for i in range(n):
-        error = max(error, abs(w.acceleration[i] - w.sum_v[i]) / (1.0 + abs(w.v[i])))
-    error *= h / (6.0 * w.tolerance)
+        error = max(error, abs(w.acceleration[i] - w.sum_v[i]) / (1.0 + abs(w.state.v[i])))
+    error *= h / (6.0 * w.model.tolerance)
     w.trial_step = h * min(max(0.9 / math.sqrt(math.sqrt(error)), 0.2), 4.0)
     return error <= 1.0

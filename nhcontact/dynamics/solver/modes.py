@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.kinds import NORMAL, SERVO
+from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, clear, inner, unwhiten
 from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Touch, Work
@@ -25,23 +25,23 @@ WEIGHTY = 0.15
 @kernel
 def check_poses(w: Work) -> None:
     """Find the touches that are defined. An ideal one that is not is an error."""
-    for touch in w.touches:
+    for touch in w.model.touches:
         dormant = is_dormant(touch)
         if dormant:
-            touch.normal = w.touches[touch.index - 1].normal
-        sine = tilt_sine(touch, w.frames[touch.frame])
+            touch.normal = w.model.touches[touch.index - 1].normal
+        sine = tilt_sine(touch, w.model.frames[touch.frame])
         touch.defined = touch.least_sine <= sine <= touch.most_sine
         if renew_tangent(w, touch) or (dormant and touch.defined):
             fill_touch(w, touch)
             w.factored = False
-        if not touch.defined and w.rows[touch.first_row].ideal and w.status == 0:
+        if not touch.defined and w.model.rows[touch.first_row].ideal and w.status == 0:
             w.status, w.culprit = SINGULAR_POSE, touch.index
 
 
 @kernel
 def can_switch(w: Work) -> bool:
-    for row in w.rows:
-        if not row.ideal and (row.kind != SERVO or row.forward + row.backward > 0.0):
+    for row in w.model.rows:
+        if not row.ideal and (row.kind != MOTOR or row.forward + row.backward > 0.0):
             return True
     return False
 
@@ -54,22 +54,22 @@ def _is_near(touch: Touch) -> bool:
 @kernel
 def is_landing(w: Work) -> bool:
     landing = False
-    for row in w.rows:
+    for row in w.model.rows:
         if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
-            landing |= _is_near(w.touches[row.touch])
+            landing |= _is_near(w.model.touches[row.touch])
     return landing
 
 
 @kernel
 def wake_rows(w: Work) -> None:
     """Switch the rows that could act on, and the others off."""
-    for row in w.rows:
+    for row in w.model.rows:
         if row.ideal:
             continue
-        if row.kind == SERVO:
+        if row.kind == MOTOR:
             awake = row.forward + row.backward > 0.0
         else:
-            touch = w.touches[row.touch]
+            touch = w.model.touches[row.touch]
             awake = touch.defined if row.normal < 0 else _is_near(touch)
         if not awake:
             row.mode, row.force, row.redundant = OFF, 0.0, False
@@ -83,12 +83,12 @@ def collide(w: Work, span: float) -> None:
     wake_rows(w)
     pose_cone(w, span, True)
     solve_cone(w)
-    n, change = len(w.v), w.by_dof
+    n, change = len(w.state.v), w.by_dof
     clear(change)
     for k in range(w.unknown_count):
         add_scaled(change, w.unknowns[k].force, w.whitened[w.unknowns[k].row], n)
     unwhiten(w.factor, change, n)
-    add_scaled(w.v, 1.0, change, n)
+    add_scaled(w.state.v, 1.0, change, n)
 
 
 @stage
@@ -103,17 +103,17 @@ def choose_modes(w: Work, h: float) -> None:
             break
 
     soft_count = 0
-    for row in w.rows:
+    for row in w.model.rows:
         soft_count += row.stiffness > 0.0
     for k in range(w.unknown_count):
-        row = w.rows[w.unknowns[k].row]
+        row = w.model.rows[w.unknowns[k].row]
         row.force = row.push = w.unknowns[k].force
         if row.ideal:
             continue
         limited = h * response(w, k) > STUCK
         if row.kind == NORMAL:
             row.mode, row.target = OFF if limited else HELD, -row.slip / h
-        elif row.normal >= 0 and w.rows[row.normal].mode == OFF:
+        elif row.normal >= 0 and w.model.rows[row.normal].mode == OFF:
             row.mode, row.force = OFF, 0.0
         elif limited:
             change = h * w.unknowns[k].penalty * w.unknowns[k].excess + row.slip
@@ -124,8 +124,8 @@ def choose_modes(w: Work, h: float) -> None:
             row.mode, row.target = SOFT, max(RELAXATION * h - own_time, 1e-9 * h)
         else:
             row.mode, row.target = HELD, -row.slip / h
-    for row in w.rows:
-        if row.mode == SLIDING and row.partner >= 0 and w.rows[row.partner].mode != SLIDING:
+    for row in w.model.rows:
+        if row.mode == SLIDING and row.partner >= 0 and w.model.rows[row.partner].mode != SLIDING:
             row.mode = PUSHING
 
 
@@ -134,9 +134,9 @@ def _drop_lifted_tyres(w: Work, h: float) -> bool:
     """A tyre without a cap would go on pulling in the cone problem as it leaves the ground."""
     dropped = False
     for k in range(w.unknown_count):
-        normal = w.rows[w.unknowns[k].row]
+        normal = w.model.rows[w.unknowns[k].row]
         if normal.kind == NORMAL and not normal.ideal and h * response(w, k) > STUCK:
-            for row in w.rows:
+            for row in w.model.rows:
                 if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
                     row.mode, row.force, dropped = OFF, 0.0, True
     return dropped
@@ -156,9 +156,9 @@ def _break_away(w: Work, h: float) -> bool:
 def time_to_landing(w: Work) -> float:
     """When the first airborne touch lands, by the last acceleration."""
     soonest = math.inf
-    for row in w.rows:
-        if row.kind == NORMAL and row.mode == OFF and w.touches[row.touch].defined:
-            gap = w.touches[row.touch].gap
+    for row in w.model.rows:
+        if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
+            gap = w.model.touches[row.touch].gap
             acceleration = slip_rate(w, row)
             square = row.slip * row.slip - 2.0 * acceleration * gap
             if gap > 0.0 and square > 0.0 and math.sqrt(square) > row.slip:
@@ -170,13 +170,13 @@ def time_to_landing(w: Work) -> float:
 def time_to_stop(w: Work, h: float) -> float:
     """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
     soonest, load = h, 0.0
-    for row in w.rows:
+    for row in w.model.rows:
         load += row.force if row.kind == NORMAL else 0.0
-    for row in w.rows:
-        if row.mode >= SLIDING and is_dry(row) and w.rows[row.normal].force > WEIGHTY * load:
+    for row in w.model.rows:
+        if row.mode >= SLIDING and is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load:
             square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
             if row.partner >= 0:
-                other = w.rows[row.partner]
+                other = w.model.rows[row.partner]
                 square += other.slip * other.slip
                 closing -= other.slip * slip_rate(w, other)
             if max(STUCK * STUCK, IMMINENT * h * closing) < square < h * closing:

@@ -20,7 +20,7 @@ LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
 @kernel
 def _least_change(w: Work, count: int) -> None:
     """by_dof := the least motion that changes the first rows of the basis by by_row."""
-    n = len(w.v)
+    n = len(w.state.v)
     cholesky_solve(w.gram, w.by_row, count)
     clear(w.by_dof)
     for i in range(count):
@@ -33,7 +33,7 @@ def widest_gap(w: Work) -> float:
     """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
     widest = 0.0
     for i in range(w.holonomic_rank):
-        touch = w.touches[w.rows[w.basis[i]].touch]
+        touch = w.model.touches[w.model.rows[w.basis[i]].touch]
         widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
     return widest
 
@@ -42,28 +42,28 @@ def widest_gap(w: Work) -> float:
 def close_gaps(w: Work) -> None:
     """One Gauss-Newton step."""
     for i in range(w.holonomic_rank):
-        w.by_row[i] = -w.touches[w.rows[w.basis[i]].touch].gap
+        w.by_row[i] = -w.model.touches[w.model.rows[w.basis[i]].touch].gap
     _least_change(w, w.holonomic_rank)
     turn = 0.0
-    for dof in w.dofs:
+    for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
     coordinate_rates(w, w.by_dof, w.by_coordinate)
-    add_scaled(w.q, LARGEST_TURN / max(turn, LARGEST_TURN), w.by_coordinate, len(w.q))
+    add_scaled(w.state.q, LARGEST_TURN / max(turn, LARGEST_TURN), w.by_coordinate, len(w.state.q))
     normalise_quaternions(w)
 
 
 @kernel
 def stop_slip(w: Work) -> bool:
     """Project v, and update the slips. Return whether the change matters to anything else."""
-    n, count = len(w.v), 0
-    while count < w.rank and w.rows[w.basis[count]].mode != SOFT:
-        w.by_row[count] = -w.rows[w.basis[count]].slip
+    n, count = len(w.state.v), 0
+    while count < w.rank and w.model.rows[w.basis[count]].mode != SOFT:
+        w.by_row[count] = -w.model.rows[w.basis[count]].slip
         count += 1
     _least_change(w, count)
-    add_scaled(w.v, 1.0, w.by_dof, n)
-    for row in w.rows:
+    add_scaled(w.state.v, 1.0, w.by_dof, n)
+    for row in w.model.rows:
         row.slip += inner(w.jacobian[row.index], w.by_dof, n)
-    return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.v, w.v, n)
+    return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.state.v, w.state.v, n)
 
 
 @stage
@@ -90,8 +90,8 @@ def project(w: Work) -> None:
 @kernel
 def _hold_sunk_touches(w: Work) -> bool:
     found = False
-    for touch in w.touches:
-        row = w.rows[touch.first_row]
+    for touch in w.model.touches:
+        row = w.model.rows[touch.first_row]
         if (
             row.kind == NORMAL
             and row.mode == OFF
@@ -105,7 +105,7 @@ def _hold_sunk_touches(w: Work) -> bool:
 @kernel
 def _release_sunk_touches(w: Work) -> bool:
     found = False
-    for row in w.rows:
+    for row in w.model.rows:
         if row.sunk:
             row.mode, row.sunk, found = OFF, False, True
     return found
@@ -114,11 +114,11 @@ def _release_sunk_touches(w: Work) -> bool:
 @kernel
 def check_conflict(w: Work) -> None:
     """Ideal rows that are redundant must agree with the rest."""
-    for row in w.rows:
+    for row in w.model.rows:
         if row.ideal and row.redundant and abs(row.slip) > 1e-6 and w.status == 0:
             square = 0.0
-            for dof in w.dofs:
-                square += (dof.length * w.v[dof.index]) ** 2
+            for dof in w.model.dofs:
+                square += (dof.length * w.state.v[dof.index]) ** 2
             if abs(row.slip) > 10.0 * REDUNDANCY * math.sqrt(square) + 1e-6:
                 w.status, w.culprit = CONFLICT, row.touch
 
@@ -127,13 +127,16 @@ def check_conflict(w: Work) -> None:
 def _lift_bodies(w: Work) -> bool:
     """Translate each floating body onto its ideal touches, or else out of the ground."""
     moved = False
-    for root in range(len(w.frames)):
-        if w.frames[root].kind != FREE:
+    for root in range(len(w.model.frames)):
+        if w.model.frames[root].kind != FREE:
             continue
         shift, count, deepest, lift = ZERO, 0, 0.0, ZERO
-        for touch in w.touches:
-            row = w.rows[touch.first_row]
-            own = w.frames[touch.frame].root == root and w.frames[touch.ground_frame].root != root
+        for touch in w.model.touches:
+            row = w.model.rows[touch.first_row]
+            own = (
+                w.model.frames[touch.frame].root == root
+                and w.model.frames[touch.ground_frame].root != root
+            )
             if not own or row.kind != NORMAL or not touch.defined:
                 continue
             if row.ideal:
@@ -142,8 +145,8 @@ def _lift_bodies(w: Work) -> bool:
                 deepest, lift = touch.gap, -touch.gap * touch.normal
         shift = (1.0 / count) * shift if count > 0 else lift
         if norm(shift) > 1e-9:
-            i = w.frames[root].coordinate
-            put_vec(w.q, i, vec_at(w.q, i) + shift)
+            i = w.model.frames[root].coordinate
+            put_vec(w.state.q, i, vec_at(w.state.q, i) + shift)
             moved = True
     return moved
 
@@ -151,7 +154,7 @@ def _lift_bodies(w: Work) -> bool:
 @stage
 def assemble(w: Work) -> None:
     """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
-    for row in w.rows:
+    for row in w.model.rows:
         row.mode, row.target = HELD if row.ideal else OFF, 0.0
     w.assembling = True
     for step in range(ASSEMBLY_STEPS):
@@ -167,9 +170,9 @@ def assemble(w: Work) -> None:
         close_gaps(w)
 
     w.assembling, w.factored, slipping = False, False, False
-    for row in w.rows:
+    for row in w.model.rows:
         if row.ideal and row.kind == NORMAL and w.status == 0:
-            touch = w.touches[row.touch]
+            touch = w.model.touches[row.touch]
             if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
                 w.status, w.culprit = UNASSEMBLED, row.touch
         slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-10

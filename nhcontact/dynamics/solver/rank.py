@@ -8,7 +8,7 @@ sub-step.
 
 import math
 
-from ...model.kinds import ACROSS, CUSTOM, NORMAL, SERVO
+from ...model.kinds import ACROSS, CUSTOM, MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, inner
 from ..structs import HELD, SOFT, Row, Work
@@ -17,14 +17,14 @@ from ..structs import HELD, SOFT, Row, Work
 REDUNDANCY = 3e-3
 # Taking the first row that is nearly the best keeps the choice steady among equals.
 NEARLY_BEST = 0.1
-HOLONOMIC, IDEAL, MOTOR, FRICTION = range(4)
+HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
 
 
 @kernel
 def choose_basis(w: Work) -> None:
     """Gram-Schmidt with pivoting, one class of rows after another."""
-    n, remainder = len(w.v), w.by_row
-    for row in w.rows:
+    n, remainder = len(w.state.v), w.by_row
+    for row in w.model.rows:
         row.redundant = row.mode == HELD
         if row.redundant:
             remainder[row.index] = _fill_direction(w, row)
@@ -35,13 +35,13 @@ def choose_basis(w: Work) -> None:
             i = _next_pivot(w, rank_class)
             if i < 0:
                 break
-            w.rows[i].redundant = False
+            w.model.rows[i].redundant = False
             w.factored &= w.basis[w.rank] == i
             w.basis[w.rank] = i
             w.rank += 1
             pivot = w.directions[i]
             length = inner(pivot, pivot, n)
-            for row in w.rows:
+            for row in w.model.rows:
                 if row.redundant and remainder[row.index] > REDUNDANCY * REDUNDANCY:
                     overlap = inner(w.directions[row.index], pivot, n)
                     if overlap != 0.0:
@@ -50,7 +50,7 @@ def choose_basis(w: Work) -> None:
         if rank_class == HOLONOMIC:
             w.holonomic_rank = w.rank
 
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode == SOFT:
             w.basis[w.rank] = row.index
             w.rank += 1
@@ -60,14 +60,14 @@ def choose_basis(w: Work) -> None:
 @kernel
 def _fill_direction(w: Work, row: Row) -> float:
     """Write the row free of units, and return its squared length."""
-    n, direction, line = len(w.v), w.directions[row.index], w.jacobian[row.index]
-    for dof in w.dofs:
+    n, direction, line = len(w.state.v), w.directions[row.index], w.jacobian[row.index]
+    for dof in w.model.dofs:
         direction[dof.index] = line[dof.index] / dof.length
     length = inner(direction, direction, n)
     if row.kind <= ACROSS or length == 0.0:
         return length
-    own_units = row.kind == SERVO or row.kind == CUSTOM
-    scale = 1.0 / math.sqrt(length) if own_units else w.touches[row.touch].size
+    own_units = row.kind == MOTOR or row.kind == CUSTOM
+    scale = 1.0 / math.sqrt(length) if own_units else w.model.touches[row.touch].size
     for i in range(n):
         direction[i] *= scale
     return length * scale * scale
@@ -79,18 +79,18 @@ def _class_of(row: Row) -> int:
         return HOLONOMIC
     if row.ideal:
         return IDEAL
-    return MOTOR if row.kind == SERVO else FRICTION
+    return DRIVEN if row.kind == MOTOR else FRICTION
 
 
 @kernel
 def _next_pivot(w: Work, rank_class: int) -> int:
     best = 0.0
-    for row in w.rows:
+    for row in w.model.rows:
         if row.redundant and _class_of(row) == rank_class:
             best = max(best, w.by_row[row.index])
     enough = max(NEARLY_BEST * best, REDUNDANCY * REDUNDANCY)
     if best > enough:
-        for row in w.rows:
+        for row in w.model.rows:
             if row.redundant and _class_of(row) == rank_class and w.by_row[row.index] > enough:
                 return row.index
     return -1

@@ -15,11 +15,11 @@ def record(w: Work, index: int) -> None:
     if not can_switch(w):  # otherwise the load has been shared, within the limits
         share_load(w)
     sample = w.samples[index]
-    sample.time, sample.energy, sample.work = w.time, energy(w), w.work
-    copy(w.sampled_q[index], w.q, len(w.q))
-    copy(w.sampled_v[index], w.v, len(w.v))
-    for touch in w.touches:
-        _read(w, touch, w.readings[index * len(w.touches) + touch.index])
+    sample.time, sample.energy, sample.work = w.state.time, energy(w), w.state.work
+    copy(w.sampled_q[index], w.state.q, len(w.state.q))
+    copy(w.sampled_v[index], w.state.v, len(w.state.v))
+    for touch in w.model.touches:
+        _read(w, touch, w.readings[index * len(w.model.touches) + touch.index])
 
 
 @kernel
@@ -28,7 +28,7 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
     reading.force, reading.torque, reading.slip = ZERO, ZERO, ZERO
     grips, slides, touching = False, False, False
     for i in range(touch.first_row, touch.end_row):
-        row = w.rows[i]
+        row = w.model.rows[i]
         reading.force = reading.force + row.force * row.linear
         reading.torque = reading.torque + row.force * row.angular
         touching |= row.mode != OFF

@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.kinds import NORMAL, SERVO
+from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import (
     add_scaled,
@@ -25,19 +25,19 @@ FRICTION_PASSES = 30
 @kernel
 def factor_mass(w: Work) -> None:
     """Factor M. If it is singular, factor M + m A^T A, which acts the same on the ideal rows."""
-    n = len(w.v)
+    n = len(w.state.v)
     for attempt in range(2):
         for i in range(n):
             copy(w.factor[i], w.mass[i], i + 1)
         if attempt == 1:
-            for row in w.rows:
+            for row in w.model.rows:
                 if row.ideal:
                     line = w.jacobian[row.index]
                     for i in range(n):
-                        add_scaled(w.factor[i], w.total_mass * line[i], line, i + 1)
+                        add_scaled(w.factor[i], w.model.total_mass * line[i], line, i + 1)
             # The contact that makes M regular may be yet to be added.
             for i in range(n if w.assembling else 0):
-                w.factor[i][i] += 1e-9 * w.total_mass * w.dofs[i].length ** 2
+                w.factor[i][i] += 1e-9 * w.model.total_mass * w.model.dofs[i].length ** 2
         lost = factor_tree(w.factor, w.mass, n)
         if attempt == 0:
             w.massless = lost
@@ -58,16 +58,16 @@ def whiten_row(w: Work, i: int) -> Span[float]:
 @kernel
 def compliance(w: Work, row: Row) -> float:
     """Slip per unit of force."""
-    return max(w.touches[row.touch].speed, LEAST_SPEED) / row.stiffness
+    return max(w.model.touches[row.touch].speed, LEAST_SPEED) / row.stiffness
 
 
 @kernel
 def factor_rows(w: Work) -> None:
     """Factor M, and A M^-1 A^T over the basis."""
     factor_mass(w)
-    n = len(w.v)
+    n = len(w.state.v)
     for i in range(w.rank):
-        row = w.rows[w.basis[i]]
+        row = w.model.rows[w.basis[i]]
         line = whiten_row(w, row.index)
         for j in range(i + 1):
             w.gram[i][j] = inner(line, w.whitened[w.basis[j]], n)
@@ -80,13 +80,13 @@ def factor_rows(w: Work) -> None:
 @kernel
 def free_force(w: Work, force: Span[float]) -> None:
     """f + tau, with the term that balances an augmented M."""
-    n = len(w.v)
+    n = len(w.state.v)
     for i in range(n):
         force[i] = w.forces[i] + w.driving[i]
     if w.massless >= 0:
-        for row in w.rows:
+        for row in w.model.rows:
             if row.ideal:
-                add_scaled(force, -w.total_mass * row.bias, w.jacobian[row.index], n)
+                add_scaled(force, -w.model.total_mass * row.bias, w.jacobian[row.index], n)
 
 
 @kernel
@@ -96,14 +96,14 @@ def accelerate(w: Work) -> None:
     Plain iteration diverges if friction unloads its own contact strongly. Aitken's relaxation does
     not.
     """
-    for row in w.rows:
+    for row in w.model.rows:
         if _is_rubbing(row):
             row.force = _friction(w, row)
     relaxation = 1.0
     for count in range(FRICTION_PASSES):
         _solve_basis(w)
         worst, size, overlap, square = 0.0, 0.0, 0.0, 1e-300
-        for row in w.rows:
+        for row in w.model.rows:
             if _is_rubbing(row):
                 miss = _friction(w, row) - row.force
                 worst, size = max(worst, abs(miss)), max(size, abs(row.force))
@@ -114,16 +114,16 @@ def accelerate(w: Work) -> None:
             break
         if count > 0:
             relaxation = min(max(relaxation * overlap / square, 0.05), 4.0)
-        for row in w.rows:
+        for row in w.model.rows:
             if _is_rubbing(row):
                 row.force += relaxation * row.miss
 
 
 @kernel
 def _solve_basis(w: Work) -> None:
-    n, a, multipliers = len(w.v), w.acceleration, w.by_row
+    n, a, multipliers = len(w.state.v), w.acceleration, w.by_row
     free_force(w, a)
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode >= SLIDING or (row.redundant and not row.ideal):
             add_scaled(a, row.force, w.jacobian[row.index], n)
         elif row.redundant:
@@ -131,13 +131,13 @@ def _solve_basis(w: Work) -> None:
     whiten(w.factor, a, n)
 
     for i in range(w.rank):
-        row = w.rows[w.basis[i]]
+        row = w.model.rows[w.basis[i]]
         # A SOFT row obeys slip + target slip' = -compliance force.
         rate = -row.slip / row.target if row.mode == SOFT else row.target
         multipliers[i] = rate - row.bias - inner(w.whitened[row.index], a, n)
     cholesky_solve(w.gram, multipliers, w.rank)
     for i in range(w.rank):
-        w.rows[w.basis[i]].force = multipliers[i]
+        w.model.rows[w.basis[i]].force = multipliers[i]
         add_scaled(a, multipliers[i], w.whitened[w.basis[i]], n)
     unwhiten(w.factor, a, n)
 
@@ -145,33 +145,35 @@ def _solve_basis(w: Work) -> None:
 @kernel
 def is_dry(row: Row) -> bool:
     """Of a row at its limit: whether that is Coulomb friction."""
-    return row.kind != SERVO and row.stiffness == 0.0
+    return row.kind != MOTOR and row.stiffness == 0.0
 
 
 @kernel
 def slip_rate(w: Work, row: Row) -> float:
-    return row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.v))
+    return row.bias + inner(w.jacobian[row.index], w.acceleration, len(w.state.v))
 
 
 @kernel
 def slip_speed(w: Work, row: Row) -> float:
-    other = w.rows[row.partner].slip if row.partner >= 0 else 0.0
+    other = w.model.rows[row.partner].slip if row.partner >= 0 else 0.0
     return math.sqrt(row.slip * row.slip + other * other)
 
 
 @kernel
 def _is_rubbing(row: Row) -> bool:
-    return row.mode >= SLIDING and row.kind != SERVO
+    return row.mode >= SLIDING and row.kind != MOTOR
 
 
 @kernel
 def _friction(w: Work, row: Row) -> float:
     """What the present load asks of a row that rubs."""
     along = -row.slip if row.mode == SLIDING else row.push
-    limit = (row.forward if along < 0.0 else row.backward) * max(w.rows[row.normal].force, 0.0)
+    limit = (row.forward if along < 0.0 else row.backward) * max(
+        w.model.rows[row.normal].force, 0.0
+    )
     if row.mode == SLIDING:
         return limit * along / max(slip_speed(w, row), 1e-300)
-    other = w.rows[row.partner].push if row.partner >= 0 else 0.0
+    other = w.model.rows[row.partner].push if row.partner >= 0 else 0.0
     return along * min(limit / max(math.sqrt(along * along + other * other), 1e-300), 1.0)
 
 
@@ -179,7 +181,7 @@ def _friction(w: Work, row: Row) -> float:
 def slides_smoothly(w: Work, row: Row, change: float, h: float) -> bool:
     """Whether a slip that changes by so much keeps clear of zero, where friction is stiff."""
     speed = slip_speed(w, row)
-    turning = h * row.forward * w.rows[row.normal].force * row.response
+    turning = h * row.forward * w.model.rows[row.normal].force * row.response
     return abs(change) < 0.3 * speed and (row.partner < 0 or turning < speed)
 
 
@@ -190,9 +192,9 @@ def share_load(w: Work) -> None:
     Each redundant row is a sum of basis rows, so force can move onto it without changing the
     motion.
     """
-    n, rank, count = len(w.v), w.rank, 0
+    n, rank, count = len(w.state.v), w.rank, 0
     spare, shares, system, shift = w.unknowns, w.directions, w.second_gram, w.by_row
-    for row in w.rows:
+    for row in w.model.rows:
         if row.redundant:
             line = whiten_row(w, row.index)
             for i in range(rank):
@@ -206,10 +208,10 @@ def share_load(w: Work) -> None:
     # The normal equations of the least weighted norm
     weighted = shares[count]
     for k in range(count):
-        row = w.rows[spare[k].row]
+        row = w.model.rows[spare[k].row]
         shift[k] = -_cost(w, row) * row.force
         for i in range(rank):
-            basic = w.rows[w.basis[i]]
+            basic = w.model.rows[w.basis[i]]
             weighted[i] = _cost(w, basic) * shares[k][i]
             shift[k] += weighted[i] * basic.force
         for j in range(k + 1):
@@ -223,27 +225,27 @@ def share_load(w: Work) -> None:
         relief[i] = 0.0
     for k in range(count):
         add_scaled(relief, -shift[k], shares[k], rank)
-        part = min(part, _room(w.rows[spare[k].row], shift[k]))
+        part = min(part, _room(w.model.rows[spare[k].row], shift[k]))
     for i in range(rank):
-        part = min(part, _room(w.rows[w.basis[i]], relief[i]))
+        part = min(part, _room(w.model.rows[w.basis[i]], relief[i]))
     for k in range(count):
-        w.rows[spare[k].row].force += part * shift[k]
+        w.model.rows[spare[k].row].force += part * shift[k]
     for i in range(rank):
-        w.rows[w.basis[i]].force += part * relief[i]
+        w.model.rows[w.basis[i]].force += part * relief[i]
 
 
 @kernel
 def _cost(w: Work, row: Row) -> float:
     """The weight of a row's squared force. Friction is shared in proportion to its limit."""
-    if row.kind == SERVO:
-        return 1e-2 / (w.dofs[row.dof].length * w.dofs[row.dof].length)
+    if row.kind == MOTOR:
+        return 1e-2 / (w.model.dofs[row.dof].length * w.model.dofs[row.dof].length)
     if row.ideal or row.kind == NORMAL or row.mode == SOFT:
         return 1.0
     heaviest = 1e-300
-    for other in w.rows:
+    for other in w.model.rows:
         if other.kind == NORMAL:
             heaviest = max(heaviest, other.force)
-    load = max(w.rows[row.normal].force / heaviest, 1e-6)
+    load = max(w.model.rows[row.normal].force / heaviest, 1e-6)
     return 1.0 / (load * row.forward * row.forward + 1e-12)
 
 

@@ -7,7 +7,7 @@ otherwise scrub against each other at the full friction force for ever.
 
 import math
 
-from ...model.kinds import NORMAL, SERVO
+from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..structs import HELD, OFF, PUSHING, SLIDING, Row, Work
 from .cone import STUCK, response
@@ -20,12 +20,12 @@ CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3
 @kernel
 def keep_modes(w: Work, h: float) -> bool:
     """If each touch either grips or slides smoothly, try it so again, and return True."""
-    for row in w.rows:
-        if row.mode in (OFF, SLIDING) or row.ideal or row.kind == SERVO:
+    for row in w.model.rows:
+        if row.mode in (OFF, SLIDING) or row.ideal or row.kind == MOTOR:
             continue
         if row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
             return False
-    for row in w.rows:
+    for row in w.model.rows:
         row.planned_mode, row.planned_force = row.mode, row.force
         if row.mode not in (OFF, SLIDING) and not row.ideal:
             row.mode, row.target = HELD, -row.slip / h
@@ -35,18 +35,18 @@ def keep_modes(w: Work, h: float) -> bool:
 @kernel
 def _allowance(w: Work, row: Row) -> float:
     """The slip that a gripping row may have."""
-    creeps = row.redundant and row.kind != SERVO
-    return STUCK + (CREEP * w.touches[row.touch].speed if creeps else 0.0)
+    creeps = row.redundant and row.kind != MOTOR
+    return STUCK + (CREEP * w.model.touches[row.touch].speed if creeps else 0.0)
 
 
 @kernel
 def try_gripping(w: Work, h: float) -> bool:
     """Follows `choose_modes`. Return whether there is anything to try."""
     found = False
-    for row in w.rows:
+    for row in w.model.rows:
         row.planned_mode, row.planned_force = row.mode, row.force
     for k in range(w.unknown_count):
-        row = w.rows[w.unknowns[k].row]
+        row = w.model.rows[w.unknowns[k].row]
         if row.mode >= SLIDING and is_dry(row) and _creeps(w, row, h * response(w, k)):
             row.mode, row.target, found = HELD, -row.slip / h, True
     return found
@@ -54,7 +54,7 @@ def try_gripping(w: Work, h: float) -> bool:
 
 @kernel
 def _creeps(w: Work, row: Row, final_slip: float) -> bool:
-    return max(slip_speed(w, row), final_slip) < CREEP * w.touches[row.touch].speed
+    return max(slip_speed(w, row), final_slip) < CREEP * w.model.touches[row.touch].speed
 
 
 @kernel
@@ -64,7 +64,7 @@ def trial_holds(w: Work, h: float) -> bool:
     With h > 0, no cone problem has vouched for the slips, so look at where they are after h too.
     """
     holds = True
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode == HELD and not row.ideal:
             holds &= _overload(w, row, row.planned_mode == HELD) <= 0.0
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
@@ -74,7 +74,7 @@ def trial_holds(w: Work, h: float) -> bool:
             else:
                 holds &= abs(row.slip + change) <= _allowance(w, row)
     if not holds:
-        for row in w.rows:
+        for row in w.model.rows:
             row.mode, row.force = row.planned_mode, row.planned_force
     return holds
 
@@ -86,14 +86,14 @@ def release_overload(w: Work) -> bool:
     The cone problem lets redundant rows give a little, so it may have asked less of them.
     """
     worst, culprit = 0.0, -1
-    for row in w.rows:
+    for row in w.model.rows:
         if row.mode == HELD and not row.ideal and _overload(w, row, True) > worst:
             worst, culprit = _overload(w, row, True), row.index
     if culprit < 0:
         return False
-    row = w.rows[culprit]
+    row = w.model.rows[culprit]
     share = 0.0 if row.kind == NORMAL else _limit(w, row) / _size(w, row)
-    for other in w.rows:
+    for other in w.model.rows:
         if row.kind == NORMAL and other.normal == culprit and not other.ideal:
             other.mode, other.force = OFF, 0.0
         elif other.index in (culprit, row.partner):
@@ -105,16 +105,16 @@ def release_overload(w: Work) -> bool:
 @kernel
 def _overload(w: Work, row: Row, static: bool) -> float:
     """By how many newtons a row exceeds its limit, beyond rounding."""
-    rounding = 1e-9 * w.total_mass
+    rounding = 1e-9 * w.model.total_mass
     if row.kind == NORMAL:
         return -row.force - rounding
     excess = _size(w, row) - (row.stiction if static else 1.0) * _limit(w, row)
-    return excess / (w.dofs[row.dof].length if row.kind == SERVO else 1.0) - rounding
+    return excess / (w.model.dofs[row.dof].length if row.kind == MOTOR else 1.0) - rounding
 
 
 @kernel
 def _size(w: Work, row: Row) -> float:
-    other = w.rows[row.partner].force if row.partner >= 0 else 0.0
+    other = w.model.rows[row.partner].force if row.partner >= 0 else 0.0
     return math.sqrt(row.force * row.force + other * other)
 
 
@@ -122,4 +122,4 @@ def _size(w: Work, row: Row) -> float:
 def _limit(w: Work, row: Row) -> float:
     """Of a motor, or of kinetic friction, in the direction of the row's force."""
     limit = row.forward if row.force < 0.0 else row.backward
-    return limit if row.kind == SERVO else limit * max(w.rows[row.normal].force, 0.0)
+    return limit if row.kind == MOTOR else limit * max(w.model.rows[row.normal].force, 0.0)

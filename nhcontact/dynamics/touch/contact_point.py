@@ -111,7 +111,7 @@ def renew_tangent(w: Work, touch: Touch) -> bool:
     """No one tangent serves a whole sphere, so take a new one when the normal comes near it."""
     if touch.ground != SPHERE or touch.steering != BY_GROUND:
         return False
-    normal = transposed_times(w.frames[touch.ground_frame].rotation, touch.normal)
+    normal = transposed_times(w.model.frames[touch.ground_frame].rotation, touch.normal)
     if abs(dot(normal, touch.ground_tangent)) < 0.7:
         return False
     touch.ground_tangent = perpendicular(normal)

@@ -1,6 +1,6 @@
 """The rows A, their slip A v + a, and their convective term: slip' = A v' + bias."""
 
-from ...model.kinds import ACROSS, ALONG, NORMAL, PITCH, PLANE, SERVO, SPIN
+from ...model.kinds import ACROSS, ALONG, MOTOR, NORMAL, PITCH, PLANE, SPIN
 from ..bodies.driving_forces import fill_driving
 from ..bodies.inertia import fill_mass_and_forces
 from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
@@ -17,13 +17,13 @@ def evaluate(w: Work) -> None:
     w.factored = False
     move_frames(w)
     fill_mass_and_forces(w)
-    for touch in w.touches:
+    for touch in w.model.touches:
         if not is_dormant(touch):
             fill_touch(w, touch)
-    fill_servos(w)
-    if w.callback != 0:
-        coordinate_rates(w, w.v, w.by_coordinate)
-        call_address(w.callback)
+    fill_motors(w)
+    if w.model.callback != 0:
+        coordinate_rates(w, w.state.v, w.by_coordinate)
+        call_address(w.model.callback)
     fill_driving(w)
 
 
@@ -35,7 +35,7 @@ def is_dormant(touch: Touch) -> bool:
 
 @kernel
 def fill_touch(w: Work, touch: Touch) -> None:
-    body, ground = w.frames[touch.frame], w.frames[touch.ground_frame]
+    body, ground = w.model.frames[touch.frame], w.model.frames[touch.ground_frame]
     locate(touch, body, ground)
     steer(touch, body, ground)
 
@@ -48,7 +48,7 @@ def fill_touch(w: Work, touch: Touch) -> None:
     touch.slip, touch.speed = slip, norm(reject(velocity_at(body, center) - surface, normal))
 
     for i in range(touch.first_row, touch.end_row):
-        row = w.rows[i]
+        row = w.model.rows[i]
         if row.kind == NORMAL or row.kind == SPIN:
             direction, rate = normal, touch.normal_rate
         elif row.kind == ALONG or row.kind == PITCH:
@@ -81,8 +81,8 @@ def _bias_at(frame: Frame, touch: Touch) -> Vec:
 
 
 @kernel
-def fill_servos(w: Work) -> None:
-    for row in w.rows:
-        if row.kind == SERVO:
-            row.slip = w.v[row.dof] - row.speed - row.ramp * w.elapsed
+def fill_motors(w: Work) -> None:
+    for row in w.model.rows:
+        if row.kind == MOTOR:
+            row.slip = w.state.v[row.dof] - row.speed - row.ramp * w.state.elapsed
             row.bias = -row.ramp

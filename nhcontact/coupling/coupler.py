@@ -1,0 +1,55 @@
+"""The memory that ties a workspace to Bullet, and Python's way of running the kernels on it."""
+
+import numpy as np
+
+from ..bullet.mirror_plans import FORCES_PER_MIRROR, Mirror, Wrench
+from ..dynamics import commands as solver
+from ..dynamics.compiled.memory import Block, table
+from ..dynamics.structs import OK
+from ..dynamics.workspace import Workspace
+from ..errors import InputError, UnsupportedError
+from .kernels import commands
+from .kernels.structs import Coupling, Estimate
+
+DEFAULT_ERP = 0.2
+
+
+class Coupler(Block):
+    def __init__(self, space: Workspace) -> None:
+        super().__init__(Coupling)
+        self._space, self._run = space, commands.load_runner().run
+        nq, nv, mirrored = len(space.q), len(space.v), ~space.arrays["touches"]["spare"]
+        self.bind(
+            seen=np.zeros(nq + nv),
+            mirror_of=np.where(mirrored, np.cumsum(mirrored, dtype=np.int64) - 1, -1),
+            mirrors=table(Mirror, mirrored.sum()),
+            feed_forward=table(Wrench, len(space.tree.frames)),
+            stepped=np.zeros(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
+            estimates=table(Estimate, nv),
+        )
+        record = self.record
+        record["work"], record["solver"] = space.address, solver.load_runner().address
+        record["erp"], record["fresh"], record["disturbed"] = DEFAULT_ERP, True, True
+
+    def run(self, command: int, time: float, dt: float) -> bool:
+        """Run one of `commands`, and return whether it had to assemble Bullet's state."""
+        outcome = self._run(self.address, command, time, dt)
+        if outcome > OK:
+            raise self._error(outcome)
+        return outcome == commands.ASSEMBLED
+
+    def _error(self, outcome: int) -> BaseException:
+        space = self._space
+        if outcome == commands.MASSLESS:
+            return UnsupportedError(
+                f"pybullet cannot step {space.label_of_dof(space.work['massless'])}: it moves "
+                "without any mass or inertia, and Bullet freezes such a link. Give it a small mass "
+                "and inertia (a URDF's inertia needs URDF_USE_INERTIA_FROM_FILE), or use "
+                "nh.simulate, where a link may be massless."
+            )
+        if outcome == commands.NOT_FINITE:
+            bodies = ", ".join(str(body.id) for body in space.snapshot.bodies)
+            return InputError(
+                f"The state of body {bodies} is NaN or infinite. Reset it to finite values."
+            )
+        return space.error()

@@ -1,0 +1,68 @@
+"""Take over the state that Bullet has, and tell whether the user changed it."""
+
+import math
+
+from ...dynamics.bodies.kinematics import vec_at
+from ...dynamics.compiled.compiler import kernel
+from ...dynamics.compiled.linalg import copy
+from ...dynamics.compiled.vectors import dot
+from ...dynamics.structs import Work
+from ...model.kinds import FREE
+from .structs import Coupling
+
+# Bullet rounds an orientation on its way through a matrix. A larger change is the user's.
+ROUNDING = 1e-13
+
+
+@kernel
+def is_finite(c: Coupling) -> bool:
+    size = 0.0
+    for i in range(len(c.seen)):
+        size += abs(c.seen[i])
+    return size < math.inf
+
+
+@kernel
+def take_seen(w: Work, c: Coupling) -> bool:
+    """Take q and v from `seen`, and return whether the user began the motion anew.
+
+    Posing a joint or giving a push, perhaps in every step, leaves the last forces a good guess.
+    """
+    nq = len(w.state.q)
+    for frame in w.model.frames:
+        # A quaternion may come back with its sign flipped.
+        i = frame.quaternion
+        if (
+            i >= 0
+            and dot(vec_at(w.state.q, i), vec_at(c.seen, i)) + w.state.q[i + 3] * c.seen[i + 3]
+            < 0.0
+        ):
+            for k in range(i, i + 4):
+                w.state.q[k] = -w.state.q[k]
+    anew = False
+    if differs_from_seen(w, c, ROUNDING):
+        c.fresh, c.disturbed, anew = True, True, not _bases_stay(w, c)
+    copy(w.state.q, c.seen, nq)
+    for i in range(len(w.state.v)):
+        w.state.v[i] = c.seen[nq + i]
+    return anew
+
+
+@kernel
+def _bases_stay(w: Work, c: Coupling) -> bool:
+    """Whether there are floating bases, and `seen` has them all where they were."""
+    found, moved = False, False
+    for frame in w.model.frames:
+        if frame.kind == FREE:
+            found = True
+            for i in range(frame.coordinate, frame.coordinate + 7):
+                moved |= not abs(c.seen[i] - w.state.q[i]) <= ROUNDING
+    return found and not moved
+
+
+@kernel
+def differs_from_seen(w: Work, c: Coupling, tolerance: float) -> bool:
+    nq, differs = len(w.state.q), False
+    for i in range(len(c.seen)):
+        differs |= not abs(c.seen[i] - (w.state.q[i] if i < nq else w.state.v[i - nq])) <= tolerance
+    return differs

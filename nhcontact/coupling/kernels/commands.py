@@ -1,0 +1,104 @@
+"""The one door into the coupling's kernels. They reach the solver through its own entry."""
+
+import math
+from functools import cache
+
+from ...dynamics import commands
+from ...dynamics.compiled.compiler import Entry, compile_entry, kernel, stage
+from ...dynamics.compiled.linalg import clear, inner
+from ...dynamics.compiled.memory import call_entry, struct_at
+from ...dynamics.structs import DIVERGED, OK, Work
+from .adoption import differs_from_seen, is_finite, take_seen
+from .mirror_planning import plan_mirrors
+from .motor_estimates import estimate_motors, release_motors
+from .outside_force import find_outside_force, learn_erp, tame_damping
+from .structs import Coupling
+
+ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
+PREPARE = 1  # also plan the mirrors
+FINISH = 2  # after Bullet's step: find tau and integrate
+FORGET = 3
+
+# Outcomes beside the solver's statuses. ASSEMBLED is OK, but Bullet's state had to be changed.
+ASSEMBLED, NOT_FINITE, MASSLESS = -1, 100, 101
+
+_coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
+
+
+@cache
+def load_runner() -> Entry:
+    """Return run(address of a Coupling, command, time, dt) -> outcome."""
+    sources = ("model", "dynamics", "bullet/mirror_plans.py", "coupling/kernels")
+    return compile_entry(_run, "the step", sources)
+
+
+def _run(address: int, command: int, time: float, dt: float) -> int:
+    c = _coupling_at(address)
+    w = _work_at(c.work)
+    w.state.time, w.status = time, OK
+    if command == ADOPT:
+        return _adopt(w, c)
+    if command == PREPARE:
+        return _prepare(w, c, dt)
+    if command == FINISH:
+        return _finish(w, c, dt)
+    return _forget(w, c)
+
+
+@kernel
+def _solver(w: Work, c: Coupling, command: int, span: float) -> int:
+    return call_entry(c.solver, w, command, w.state.time, span)
+
+
+@kernel
+def _adopt(w: Work, c: Coupling) -> int:
+    if not is_finite(c):
+        c.fresh, c.disturbed = True, True
+        return NOT_FINITE
+    if take_seen(w, c):
+        _forget(w, c)
+    if not c.disturbed:
+        return OK
+    c.disturbed = _solver(w, c, commands.ASSEMBLE, 0.0) != OK
+    return w.status if c.disturbed or not differs_from_seen(w, c, 0.0) else ASSEMBLED
+
+
+@stage
+def _prepare(w: Work, c: Coupling, dt: float) -> int:
+    outcome = _adopt(w, c)
+    if outcome > OK:
+        return outcome
+    # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
+    if c.exact_mirrors:
+        clear(w.state.applied)
+        release_motors(w)
+    _solver(w, c, commands.BEGIN | (commands.SETTLE if c.fresh or c.exact_mirrors else 0), dt)
+    plan_mirrors(w, c, dt)
+    if w.massless >= 0:
+        return MASSLESS
+    return outcome if w.status == OK else w.status
+
+
+@stage
+def _finish(w: Work, c: Coupling, dt: float) -> int:
+    """Go on from `_prepare`'s evaluation."""
+    if not math.isfinite(inner(c.stepped, c.stepped, len(w.state.v))):
+        w.status = DIVERGED
+        return DIVERGED
+    find_outside_force(w, c, dt)
+    learn_erp(w, c, dt)
+    tame_damping(w, c, dt)
+    estimate_motors(w, c, dt)
+    c.fresh = False
+    _solver(w, c, commands.STEP, dt)
+    for dof in w.model.dofs:
+        dof.armature = 0.0
+    return w.status
+
+
+@kernel
+def _forget(w: Work, c: Coupling) -> int:
+    c.fresh, c.disturbed, c.probing = True, True, False
+    for estimate in c.estimates:
+        estimate.torque = estimate.reached = estimate.peak = 0.0
+    return _solver(w, c, commands.FORGET, 0.0)
