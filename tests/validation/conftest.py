@@ -24,10 +24,11 @@ class Sandbox:
         return Path(shutil.copytree(source, self.folder / package.__name__, ignore=ignore))
 
     def validate(self, *arguments, **environment):
+        path = os.pathsep.join(filter(None, [str(self.folder), os.environ.get("PYTHONPATH")]))
         process = subprocess.run(
             [sys.executable, "-m", "nhcontact", "validate", *arguments],
             cwd=self.folder,
-            env={**os.environ, "PYTHONPATH": str(self.folder), **environment},
+            env={**os.environ, "PYTHONPATH": path, **environment},
             capture_output=True,
             encoding="utf-8",
         )
