@@ -19,7 +19,7 @@ from .lab import DEFAULT_DT, Settings
 from .report.page import render_page
 from .results import Results
 from .runner import Outcome
-from .workers import Workers
+from .schedule import case_pool, run_cases
 
 _TOPICS = (*get_args(Topic), "")  # a case that cannot be imported has no topic
 
@@ -100,8 +100,8 @@ def _run_with_progress(names: Sequence[str], settings: Settings) -> list[Outcome
         running.append(name)
         progress.update(task, description=", ".join(running))
 
-    with Workers(names, settings) as workers, progress:
-        for outcome in workers.outcomes(on_start):
+    with case_pool(names) as pool, progress:
+        for outcome in run_cases(pool, names, settings, on_start):
             outcomes.append(outcome)
             running.remove(outcome.name)
             progress.update(task, advance=1, description=", ".join(running))

@@ -9,12 +9,6 @@ from typing import Any
 from ..errors import InputError
 
 PATIENCE = 1.0  # seconds before a bar that was not asked for appears
-_silenced = threading.Event()
-
-
-def silence() -> None:
-    """Show no bar in this process unless it is asked for."""
-    _silenced.set()
 
 
 class Progress:
@@ -54,6 +48,6 @@ class Progress:
 def _is_watched() -> bool:
     """The workers of a sweep share its terminal, and keep quiet."""
     in_thread = threading.current_thread() is not threading.main_thread()
-    if in_thread or _silenced.is_set() or multiprocessing.parent_process():
+    if in_thread or multiprocessing.parent_process():
         return False
     return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())

@@ -1,8 +1,11 @@
 """Small scenes for the tests of systems and rollouts."""
 
+from contextlib import contextmanager
+
 import numpy as np
 import pybullet as p
 import pybullet_data
+import pytest
 
 import nhcontact as nh
 
@@ -151,3 +154,16 @@ def pybullet_state(body):
 
 def close(actual, expected, tolerance):
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance)
+
+
+@contextmanager
+def dask_client(**size):
+    distributed = pytest.importorskip("distributed")
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    # Without its dashboard, the scheduler still serves a page of metrics.
+    loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(**size, **loopback) as cluster,
+        distributed.Client(cluster) as dask,
+    ):
+        yield dask

@@ -61,14 +61,7 @@ def test_rollouts_run_on_the_standard_process_pool(pushed_ball):
 
 
 def test_rollouts_run_on_a_dask_cluster(pushed_ball):
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
-    # Without its dashboard, the scheduler still serves a page of metrics.
-    loopback["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster,
-        distributed.Client(cluster) as dask,
-    ):
+    with make.dask_client(n_workers=2, threads_per_worker=1) as dask:
         check_grid(pushed_ball, executor=dask.get_executor())
         processes = nh.sweep(lambda k: os.getpid(), {"k": range(8)}, executor=dask).values
         assert set(processes) <= set(dask.run(os.getpid).values())

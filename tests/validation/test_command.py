@@ -11,6 +11,7 @@ import pytest
 
 import nhcontact_validation
 from nhcontact.cli import main
+from nhcontact.processes import cores
 
 MARKUP = "<script>alert(1)</script> [/bold] & ω"
 CASE = """
@@ -26,6 +27,7 @@ BODIES = {
     "aborts": "os._exit(7)",
     "aborts_too": "os._exit(8)",
     "checks_nothing": "pass",
+    "exits": "raise SystemExit(9)",
     "fails": "lab.check('far', 2, 1, 0.5, 'm', note='Off by -2e-05.'); "
     "lab.check('nan', [1, float('nan')], 1, 0.5, note='Off by -2e-05.', time=[0, 1])",
     "raises": f"lab.check('before', 1, 1, 0.5); raise RuntimeError({MARKUP!r})",
@@ -51,6 +53,16 @@ def troubled(new_sandbox):
     return sandbox
 
 
+def test_a_case_does_not_find_the_world_that_another_left(new_sandbox):
+    sandbox = new_sandbox()
+    cases = sandbox.copy(nhcontact_validation) / "cases"
+    body = "import pybullet as p; lab.confirm('first', p.connect(p.DIRECT) == 0)"
+    names = [f"untidy{number}" for number in range(min(cores(), 8) + 1)]  # more than the workers
+    for name in names:
+        (cases / f"{name}.py").write_text(CASE.format(title="Untidy", equation="x", body=body))
+    assert sandbox.validate(*names).code == 0
+
+
 @pytest.fixture(scope="module")
 def run(troubled):
     return troubled.validate()
@@ -63,6 +75,7 @@ def test_cases_that_crash_do_not_stop_the_others(run):
     assert {run.cases[name]["status"] for name in crashes} == {"crashed"}
     assert "exit code 7" in crashes["aborts"]
     assert "exit code 8" in crashes["aborts-too"]
+    assert "SystemExit: 9" in crashes["exits"]
     assert "no check" in crashes["checks-nothing"]
     assert "RuntimeError" in crashes["raises"]
     assert "SyntaxError" in crashes["syntax-error"]
@@ -76,8 +89,8 @@ def test_checks_made_before_a_crash_are_kept(run):
 def test_a_failure_exits_with_one_and_is_named(run):
     assert run.code == 1
     assert re.search(r"fails +far +1\.0e\+00 +5\.0e-01 +m +FAIL", run.out)
-    assert "7 of 8 cases did not pass" in run.out
-    assert "[8/8]" in run.err
+    assert "8 of 9 cases did not pass" in run.out
+    assert "[9/9]" in run.err
 
 
 def test_results_are_versioned_strict_json(run):

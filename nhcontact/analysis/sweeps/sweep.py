@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import itertools
-import os
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import CancelledError, Executor, Future, as_completed
 from typing import Any
 
+import cloudpickle
 import numpy as np
-from numba import cloudpickle
 
+from ...bullet.connections import Caller, ClientTaken, own_connections
 from ...contacts import arguments
 from ...dynamics import commands
 from ...errors import Error, InputError, NhcontactWarning
+from ...processes import Pool, cores
 from ..progress import Progress
-from .workers import Workers
 
 Point = dict[str, Any]
 
@@ -80,16 +80,35 @@ def sweep(
 
     The calls run in `workers` new processes, by default one for each core, or on any
     `concurrent.futures` executor or Dask client. They cannot reach the caller's pybullet: let the
-    function connect for itself, or use `scene.system()`. Failed points are reported in one warning.
-    Ctrl-C is raised with the points done so far as its attribute `sweep`.
+    function connect for itself, which gives it an empty world, or use `scene.system()`. Failed
+    points are reported in one warning. Ctrl-C is raised with the points done so far as its
+    attribute `sweep`.
     """
     if not callable(function):
         raise InputError(f"function must be callable, not {function!r}.")
-    result, task = Sweep(*_points(grid)), _Task(function)
+    result, task = Sweep(*_points(grid)), _Task(function, Caller.here())
     bar = Progress("Sweeping", len(result.points), progress)
-    pool = _pool(executor, workers, task)
+    waiting = list(range(len(result.points)))
+    result.errors = dict.fromkeys(waiting, CancelledError("It was not run."))
+    try:
+        with bar:
+            if executor is not None:
+                _run(_checked(executor, workers), task, waiting, result, bar)
+                waiting = _crowded_out(task, result)
+            if waiting:
+                with _local_pool(workers, task) as pool:
+                    _run(pool, task, waiting, result, bar)
+    except BaseException as interruption:
+        vars(interruption)["sweep"] = result
+        raise
+    if result.errors:
+        warnings.warn(result._report(), NhcontactWarning, stacklevel=2)
+    return result
+
+
+def _run(pool: Executor, task: _Task, indices: list[int], result: Sweep, bar: Progress) -> None:
+    """Fill in the result at these points, as far as they get."""
     pending: dict[Future, int] = {}
-    result.errors = dict.fromkeys(range(len(result.points)), CancelledError("It was not run."))
 
     def collect(future: Future) -> None:
         index = pending[future]
@@ -101,60 +120,66 @@ def sweep(
             result.errors[index] = error
 
     try:
-        with bar:
-            for index, point in enumerate(result.points):
-                try:
-                    pending[pool.submit(task, point)] = index
-                except Exception as error:  # A broken executor keeps what it has done.
-                    result.errors[index] = error
-            bar.show(0)
-            for count, future in enumerate(as_completed(pending), 1):
-                collect(future)
-                bar.show(count)
-    except BaseException as interruption:
+        for index in indices:
+            try:
+                pending[pool.submit(task, result.points[index])] = index
+            except Exception as error:  # A broken executor keeps what it has done.
+                result.errors[index] = error
+        done = len(result.points) - len(indices)
+        bar.show(done)
+        for count, future in enumerate(as_completed(pending), done + 1):
+            collect(future)
+            bar.show(count)
+    except BaseException:
         for future in [future for future in pending if future.cancel() or future.done()]:
             collect(future)
-        vars(interruption)["sweep"] = result
-        if executor is None:
-            pool.shutdown(cancel_futures=True)
         raise
-    if executor is None:
-        pool.shutdown()
-    if result.errors:
-        warnings.warn(result._report(), NhcontactWarning, stacklevel=2)
-    return result
 
 
 class _Task:
     """A function that survives any executor's pickling, even as a lambda or from a notebook."""
 
-    def __init__(self, function: Callable[..., Any] | None, packed: bytes = b"") -> None:
-        self._function, self._packed = function, packed
+    def __init__(
+        self, function: Callable[..., Any] | None, caller: Caller, packed: bytes = b""
+    ) -> None:
+        self._function, self._caller, self._packed = function, caller, packed
 
     def __call__(self, point: Point) -> Any:
-        return (pickle.loads(self._packed) if self._function is None else self._function)(**point)
+        with own_connections(self._caller):
+            function = pickle.loads(self._packed) if self._function is None else self._function
+            return function(**point)
 
     def pack(self) -> bytes:
         self._packed = self._packed or cloudpickle.dumps(self._function)
         return self._packed
 
-    def __reduce__(self) -> tuple[type, tuple[None, bytes]]:
-        return _Task, (None, self.pack())
+    def __reduce__(self) -> tuple[type, tuple[None, Caller, bytes]]:
+        return _Task, (None, self._caller, self.pack())
 
 
-def _pool(executor: Any, workers: Any, task: _Task) -> Executor:
-    if executor is not None:
-        if workers is not None:
-            raise InputError("workers counts local processes. An executor has its own: give one.")
-        if hasattr(executor, "get_executor"):  # a Dask client
-            return executor.get_executor(pure=False)
-        if isinstance(executor, type) or not hasattr(executor, "submit"):
-            raise InputError(
-                f"executor must be a concurrent.futures one or a Dask client, not {executor!r}."
-            )
-        return executor
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = (cores or 1) if workers is None else arguments.integer("workers", workers, 1)
+def _checked(executor: Any, workers: Any) -> Executor:
+    if workers is not None:
+        raise InputError("workers counts local processes. An executor has its own: give one.")
+    if hasattr(executor, "get_executor"):  # a Dask client
+        return executor.get_executor(pure=False)
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor must be a concurrent.futures one or a Dask client, not {executor!r}."
+        )
+    return executor
+
+
+def _crowded_out(task: _Task, result: Sweep) -> list[int]:
+    """The points that found the caller's world in the place of their own, if they can move."""
+    indices = [index for index, error in result.errors.items() if isinstance(error, ClientTaken)]
+    try:
+        return indices if indices and task.pack() else []
+    except Exception:  # Their errors say what to do.
+        return []
+
+
+def _local_pool(workers: Any, task: _Task) -> Pool:
+    count = cores() if workers is None else arguments.integer("workers", workers, 1)
     try:
         task.pack()
     except Error:
@@ -165,7 +190,7 @@ def _pool(executor: Any, workers: Any, task: _Task) -> Executor:
             "itself. In place of a Scene, give it scene.system()."
         ) from error
     commands.load_runner()  # Otherwise each worker might compile it.
-    return Workers(count)
+    return Pool(count)
 
 
 def _points(grid: Any) -> tuple[list[Point], tuple[int, ...]]:
