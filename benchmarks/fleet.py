@@ -2,13 +2,13 @@
 
 import gc
 from collections.abc import Mapping
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from itertools import pairwise
-from multiprocessing import get_context
 
 import psutil
+
+from nhcontact.processes import Pool
 
 from .driving import Wheels, course, racecar
 from .report import Row, quantity
@@ -35,7 +35,7 @@ def measure(quick: bool) -> list[Row]:
 
 
 def memory_in_new_process(wheels: Wheels, size: int) -> float:
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+    with Pool(1, quiet=True) as pool:
         return pool.submit(_memory, wheels, size).result()
 
 

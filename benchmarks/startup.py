@@ -2,10 +2,11 @@
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
 from functools import partial
+
+from nhcontact.safe_path import python_command
 
 from .report import Row
 from .timing import WrongResult, best_times, require_near
@@ -42,7 +43,7 @@ def first_step(variables: dict[str, str], compiles: bool | None = None) -> float
     """The seconds that a new process takes. `compiles` says whether it must or must not compile."""
     start = time.perf_counter()
     done = subprocess.run(
-        [sys.executable, "-c", PROGRAM], env=os.environ | variables, capture_output=True, text=True
+        python_command(PROGRAM), env=os.environ | variables, capture_output=True, text=True
     )
     seconds = time.perf_counter() - start
     if done.returncode:

@@ -1,5 +1,6 @@
 """Exact skates and rolling contacts for pybullet."""
 
+from . import safe_path  # noqa: F401  It must come before numpy and pybullet.
 from .analysis.rollouts.inputs import Force, JointTorque, Torque
 from .analysis.rollouts.simulate import simulate
 from .analysis.rollouts.trajectory import Trajectory

@@ -3,7 +3,6 @@
 import os
 import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pybullet as p
@@ -12,6 +11,7 @@ import pybullet_data
 from ..assets import urdf_path
 from ..bullet.quiet import quiet
 from ..errors import InputError
+from ..safe_path import python_command
 from .urdf_faults import load_faults, misreadings
 
 _TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); p.loadURDF(sys.argv[1])"
@@ -47,7 +47,7 @@ def load(client: int, path: Path) -> tuple[int, list[str]]:
 
 def _try_elsewhere(path: Path) -> list[str]:
     """Load the file in another process, since some files crash pybullet. Return what it prints."""
-    command = [sys.executable, "-u", "-c", _TRIAL, str(path)]
+    command = [*python_command(_TRIAL, "-u"), str(path)]
     try:
         trial = subprocess.run(command, capture_output=True, timeout=_PATIENCE)
     except subprocess.TimeoutExpired:

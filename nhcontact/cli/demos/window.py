@@ -6,7 +6,6 @@ in a client of its own, and the window shows a copy that is posed once a frame.
 
 import math
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -19,6 +18,7 @@ from pybullet_utils.bullet_client import BulletClient
 from ...bullet.client import Client
 from ...bullet.drawing import Drawing
 from ...errors import Error
+from ...safe_path import python_command
 from .performance import TIME_STEP, Performance, connected
 from .shows import SHOWS
 
@@ -59,9 +59,7 @@ def play(name: str, seconds: float) -> None:
 def _can_open_a_window() -> bool:
     """Try in another process, since pybullet ends the one in which it fails."""
     try:
-        trial = subprocess.run(
-            [sys.executable, "-c", _TRIAL], capture_output=True, timeout=_PATIENCE
-        )
+        trial = subprocess.run(python_command(_TRIAL), capture_output=True, timeout=_PATIENCE)
     except subprocess.TimeoutExpired:
         return False
     return trial.returncode == 0
