@@ -3,7 +3,7 @@
 import numpy as np
 
 import nhcontact as nh
-from nhcontact_validation.references.bicycle import P, published_eigenvalues
+from nhcontact_validation.references.vehicles.bicycle import P, published_eigenvalues
 from nhcontact_validation.world import GRAVITY, World
 
 from .report import Row

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nhcontact_validation.bodies import Link, Shape
-from nhcontact_validation.references.disc import circling
+from nhcontact_validation.references.headline.disc import circling
 from nhcontact_validation.world import BulletWorld
 
 DURATION = 5.0

@@ -10,7 +10,7 @@ from gymnasium.utils.env_checker import check_env
 from numpy.testing import assert_allclose
 
 import nhcontact as nh
-from nhcontact_validation.references.bicycle import PUBLISHED
+from nhcontact_validation.references.vehicles.bicycle import PUBLISHED
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

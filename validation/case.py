@@ -1,9 +1,9 @@
 """What a case declares, and how cases are found."""
 
 import importlib
-import pkgutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from nhcontact.errors import InputError
@@ -36,7 +36,7 @@ def case(
     symbols: str = "",
     path: str = "scene.step()",
 ) -> Callable[[Callable[[Lab], None]], Case]:
-    """Turn the function `run(lab)` of a file in `cases/` into that file's case.
+    """Turn the function `run(lab)` of a file under `cases/` into that file's case.
 
     `question` is two sentences. `equations` are lines of matplotlib mathtext without the dollar
     signs, and `symbols` says in plain text what their letters mean. `path` names the way
@@ -47,8 +47,7 @@ def case(
 
 def case_names(wanted: Sequence[str] = ()) -> list[str]:
     """Return the wanted names without repeats, or all names. A case is named after its file."""
-    modules = pkgutil.iter_modules(cases.__path__)
-    known = [module.name.replace("_", "-") for module in modules if module.name[0] != "_"]
+    known = list(_modules())
     names = list(dict.fromkeys(name.replace("_", "-") for name in wanted))
     for name in names:
         if name not in known:
@@ -58,8 +57,22 @@ def case_names(wanted: Sequence[str] = ()) -> list[str]:
 
 def load_case(name: str) -> Case:
     """Import a case's file and return its case."""
-    module = importlib.import_module(f"{cases.__name__}.{name.replace('-', '_')}")
+    module = importlib.import_module(_modules()[case_names([name])[0]])
     found = getattr(module, "run", None)
     if not isinstance(found, Case):
         raise InputError(f"{module.__file__} needs a function `run(lab)` decorated with @case.")
     return found
+
+
+def _modules() -> dict[str, str]:
+    """The module of each case, in the order of their names."""
+    root = Path(cases.__file__).parent
+    modules: dict[str, str] = {}
+    for path in sorted(root.rglob("*.py"), key=lambda path: (path.stem, path)):
+        parts = path.relative_to(root).with_suffix("").parts
+        if any(part[0] in "_." for part in parts):
+            continue
+        name, module = path.stem.replace("_", "-"), ".".join([cases.__name__, *parts])
+        if modules.setdefault(name, module) != module:
+            raise InputError(f"{modules[name]} and {module} are both named {name!r}. Rename one.")
+    return modules

@@ -16,7 +16,7 @@ import nhcontact as nh
 from nhcontact.cli.demos.film import FRAME, TRACK, save_gif, shoot, write
 from nhcontact_validation.bodies import GOLD, Link, Shape
 from nhcontact_validation.lab import Lab, Settings
-from nhcontact_validation.references.disc import circling
+from nhcontact_validation.references.headline.disc import circling
 from nhcontact_validation.world import BulletWorld
 
 RADIUS, CIRCLE = 0.025, 0.125

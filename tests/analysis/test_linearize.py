@@ -10,7 +10,10 @@ from scipy.spatial.transform import Rotation
 from worlds import rigid_body
 
 import nhcontact as nh
-from nhcontact_validation.references import bicycle, disc, free_body, hemisphere
+from nhcontact_validation.references.headline import disc
+from nhcontact_validation.references.rigid_bodies import free_body
+from nhcontact_validation.references.rolling import hemisphere
+from nhcontact_validation.references.vehicles import bicycle
 
 
 def assert_spectrum(linear, expected, tolerance):

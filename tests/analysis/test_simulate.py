@@ -11,7 +11,7 @@ from analysis.specimens import G, close
 
 import nhcontact as nh
 from nhcontact.analysis.rollouts import rollout
-from nhcontact_validation.references.sleigh import Sleigh
+from nhcontact_validation.references.headline.sleigh import Sleigh
 
 
 def yaw_error(scene, body, **options):

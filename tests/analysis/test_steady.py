@@ -8,7 +8,8 @@ from analysis import specimens as make
 from analysis.specimens import G, close
 
 import nhcontact as nh
-from nhcontact_validation.references import bicycle, disc
+from nhcontact_validation.references.headline import disc
+from nhcontact_validation.references.vehicles import bicycle
 
 ROLLING = disc.DiscMotion(0.3, 0, 0, 5)
 

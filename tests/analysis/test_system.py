@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
 import nhcontact as nh
-from nhcontact_validation.references.sleigh import Sleigh
+from nhcontact_validation.references.headline.sleigh import Sleigh
 
 ARM = [(p.JOINT_REVOLUTE, (0, 1, 0)), (p.JOINT_PRISMATIC, (1, 0, 0)), (p.JOINT_REVOLUTE, (1, 0, 0))]
 

@@ -5,27 +5,27 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad_vec, trapezoid
 
-from nhcontact_validation.references import (
-    ball_on_sphere,
-    cone,
+from nhcontact_validation.references.friction import (
     conveyor,
-    crowned_wheel,
     dry_friction,
-    ezyroller,
-    free_body,
-    hemisphere,
-    holonomic,
-    incline,
-    inertia,
-    rattleback,
     rollers,
     rolling_resistance,
     sliding_rod,
     stick_slip,
-    turntable,
     turntable_slip,
+)
+from nhcontact_validation.references.rigid_bodies import free_body, holonomic, inertia
+from nhcontact_validation.references.rolling import (
+    ball_on_sphere,
+    cone,
+    crowned_wheel,
+    hemisphere,
+    incline,
+    rattleback,
+    turntable,
     upright_wheel,
 )
+from nhcontact_validation.references.vehicles import ezyroller
 
 
 def until(end, samples=41):

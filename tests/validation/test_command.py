@@ -43,7 +43,7 @@ def troubled(new_sandbox):
     """A copy of the validation package whose only cases are those above."""
     sandbox = new_sandbox()
     cases = sandbox.copy(nhcontact_validation) / "cases"
-    for path in cases.glob("[!_]*.py"):
+    for path in cases.rglob("[!_]*.py"):
         path.unlink()
     for name, body in BODIES.items():
         text = CASE.format(title=MARKUP, equation="x < y", body=body)
@@ -61,6 +61,14 @@ def test_a_case_does_not_find_the_world_that_another_left(new_sandbox):
     for name in names:
         (cases / f"{name}.py").write_text(CASE.format(title="Untidy", equation="x", body=body))
     assert sandbox.validate(*names).code == 0
+
+
+def test_two_cases_of_one_name_are_refused(new_sandbox):
+    sandbox = new_sandbox()
+    (sandbox.copy(nhcontact_validation) / "cases" / "friction" / "cone.py").touch()
+    run = sandbox.validate("--list")
+    assert run.code == 2
+    assert re.search(r"friction\.cone and .*rolling\.cone are both named 'cone'", run.err)
 
 
 @pytest.fixture(scope="module")

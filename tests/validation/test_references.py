@@ -12,21 +12,21 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 from nhcontact_validation import references
-from nhcontact_validation.references import bicycle, disc, robots
+from nhcontact_validation.references.headline import disc
+from nhcontact_validation.references.headline.sleigh import Sleigh
 from nhcontact_validation.references.newton_euler import Motion, RigidBody
-from nhcontact_validation.references.sleigh import Sleigh
+from nhcontact_validation.references.vehicles import bicycle, robots
 
+FOLDER = Path(references.__file__).parent
 WIDE = disc.circling(0.3, np.radians(20), 1.5)
 TIGHT = disc.circling(0.3, np.radians(5), 0.1)
 
 
-@pytest.mark.parametrize(
-    "path", sorted(Path(references.__file__).parent.glob("*.py")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("path", sorted(FOLDER.rglob("*.py")), ids=lambda path: path.stem)
 def test_a_reference_imports_neither_the_solver_nor_pybullet(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
-            assert node.level < 2
+            assert node.level <= len(path.relative_to(FOLDER).parts)
             assert not (node.module or "").startswith(("nhcontact", "pybullet"))
         elif isinstance(node, ast.Import):
             assert not any(alias.name.startswith(("nhcontact", "pybullet")) for alias in node.names)

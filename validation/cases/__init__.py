@@ -1,1 +1,1 @@
-"""One file per case. Cases use the public API alone."""
+"""One file per case, in the folder of its topic. Cases use the public API alone."""

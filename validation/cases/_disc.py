@@ -10,7 +10,7 @@ import nhcontact as nh
 
 from ..bodies import GOLD, Link, Shape
 from ..lab import Lab
-from ..references.disc import DiscMotion
+from ..references.headline.disc import DiscMotion
 from ..world import BulletWorld, World
 
 MASS = 1.0

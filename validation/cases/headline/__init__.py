@@ -1,0 +1,1 @@
+"""Cases of the sleigh and the rolling disc."""

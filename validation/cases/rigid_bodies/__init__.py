@@ -1,0 +1,1 @@
+"""Cases of rigid bodies without contacts."""

@@ -1,0 +1,1 @@
+"""References for the sleigh and the rolling disc."""
