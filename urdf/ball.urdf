@@ -13,7 +13,7 @@
       <inertia ixx="0.004" iyy="0.004" izz="0.004" ixy="0" ixz="0" iyz="0"/>
     </inertial>
     <visual>
-      <geometry><mesh filename="sphere.obj" scale="0.1 0.1 0.1"/></geometry>
+      <geometry><mesh filename="nh_meshes/sphere.obj" scale="0.1 0.1 0.1"/></geometry>
       <material name="red"><color rgba="0.95 0.36 0.27 1"/></material>
     </visual>
     <collision>

@@ -38,7 +38,7 @@
     </visual>
     <visual>
       <origin xyz="0 0 0.38"/>
-      <geometry><mesh filename="cylinder.obj" scale="0.09 0.09 0.46"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.09 0.09 0.46"/></geometry>
       <material name="body"/>
     </visual>
     <visual>
@@ -66,7 +66,7 @@
       <inertia ixx="4.2e-05" iyy="4.2e-05" izz="8e-05" ixy="0" ixz="0" iyz="0"/>
     </inertial>
     <visual>
-      <geometry><mesh filename="cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>
@@ -88,7 +88,7 @@
       <inertia ixx="4.2e-05" iyy="4.2e-05" izz="8e-05" ixy="0" ixz="0" iyz="0"/>
     </inertial>
     <visual>
-      <geometry><mesh filename="cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>
@@ -110,7 +110,7 @@
       <inertia ixx="4.2e-05" iyy="4.2e-05" izz="8e-05" ixy="0" ixz="0" iyz="0"/>
     </inertial>
     <visual>
-      <geometry><mesh filename="cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.04 0.04 0.016"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>

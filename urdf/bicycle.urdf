@@ -81,7 +81,7 @@
     </visual>
     <visual>
       <origin xyz="0.22 0 0.64"/>
-      <geometry><mesh filename="sphere.obj" scale="0.13 0.06 0.025"/></geometry>
+      <geometry><mesh filename="nh_meshes/sphere.obj" scale="0.13 0.06 0.025"/></geometry>
       <material name="frame"/>
     </visual>
     <collision>
@@ -104,7 +104,7 @@
     </inertial>
     <visual>
       <origin rpy="1.5707963267948966 0 0"/>
-      <geometry><mesh filename="wheel.obj" scale="0.3 0.3 0.3"/></geometry>
+      <geometry><mesh filename="nh_meshes/wheel.obj" scale="0.3 0.3 0.3"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>
@@ -178,7 +178,7 @@
     </inertial>
     <visual>
       <origin rpy="1.5707963267948966 0 0"/>
-      <geometry><mesh filename="wheel.obj" scale="0.35 0.35 0.3"/></geometry>
+      <geometry><mesh filename="nh_meshes/wheel.obj" scale="0.35 0.35 0.3"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>

@@ -53,7 +53,7 @@
     </inertial>
     <visual>
       <origin rpy="1.5707963267948966 0 0"/>
-      <geometry><mesh filename="cylinder.obj" scale="0.1 0.1 0.03"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.1 0.1 0.03"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>
@@ -75,7 +75,7 @@
     </inertial>
     <visual>
       <origin rpy="1.5707963267948966 0 0"/>
-      <geometry><mesh filename="cylinder.obj" scale="0.1 0.1 0.03"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.1 0.1 0.03"/></geometry>
       <material name="tyre"/>
     </visual>
     <collision>

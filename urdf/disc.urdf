@@ -15,7 +15,7 @@
       <inertia ixx="0.0225" iyy="0.0225" izz="0.045" ixy="0" ixz="0" iyz="0"/>
     </inertial>
     <visual>
-      <geometry><mesh filename="cylinder.obj" scale="0.3 0.3 0.008"/></geometry>
+      <geometry><mesh filename="nh_meshes/cylinder.obj" scale="0.3 0.3 0.008"/></geometry>
       <material name="brass"><color rgba="0.95 0.72 0.25 1"/></material>
     </visual>
     <collision>

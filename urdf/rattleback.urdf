@@ -27,11 +27,11 @@
       <material name="stern"><color rgba="0.95 0.8 0.3 1"/></material>
     </visual>
     <visual>
-      <geometry><mesh filename="rattleback.obj"/></geometry>
+      <geometry><mesh filename="nh_meshes/rattleback.obj"/></geometry>
       <material name="hull"><color rgba="0.25 0.52 0.8 1"/></material>
     </visual>
     <collision>
-      <geometry><mesh filename="rattleback.obj"/></geometry>
+      <geometry><mesh filename="nh_meshes/rattleback.obj"/></geometry>
     </collision>
   </link>
 </robot>

@@ -19,7 +19,7 @@ RED = (0.95, 0.36, 0.27)
 GREY = (0.75, 0.76, 0.78)
 
 _ORIGIN = (0.0, 0.0, 0.0)
-_MESHES = Path(nhcontact_urdf.__file__).parent
+_MESHES = Path(nhcontact_urdf.__file__).parent / "nh_meshes"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Write the round visual meshes beside this file: `python urdf/make_meshes.py`.
+"""Write the round visual meshes beside this file: `python urdf/nh_meshes/make_meshes.py`.
 
 pybullet draws a URDF cylinder or sphere as a coarse polyhedron, and its GUI gives a link one
 colour. These meshes are smooth, and their texture darkens some faces so that spin shows.

@@ -1,4 +1,4 @@
-"""Write the bicycle's spoked wheel beside this file: `python urdf/make_wheel.py`."""
+"""Write the bicycle's spoked wheel beside this file: `python urdf/nh_meshes/make_wheel.py`."""
 
 from pathlib import Path
 
