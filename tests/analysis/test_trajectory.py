@@ -1,6 +1,8 @@
 import csv
 import os
 import pickle
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -205,3 +207,15 @@ def test_a_replay_ends_quietly_when_its_window_closes(motion, monkeypatch):
     monkeypatch.setattr(time, "sleep", lambda seconds: waits.append(p.disconnect()))
     motion.replay(speed=1e-6)
     assert len(waits) == 1
+
+
+def test_matplotlib_is_imported_only_for_a_plot_and_pyplot_only_to_show_it(tmp_path):
+    program = f"""
+import sys, nhcontact as nh
+motion = nh.Trajectory.load({str(VERSION_1)!r})
+motion.save("run.npz"), motion.to_csv("run.csv")
+assert "matplotlib" not in sys.modules
+motion.plot("run.png")
+assert "matplotlib" in sys.modules and "matplotlib.pyplot" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)

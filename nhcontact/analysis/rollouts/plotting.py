@@ -1,13 +1,17 @@
 """A trajectory at a glance."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ...errors import InputError
-from .storage import as_path, replacing
-from .trajectory import Trajectory
+from .paths import as_path, replacing
+from .recording import Recording
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_LABELS = 8
 # A quantity that is constant to rounding should look constant.
@@ -16,35 +20,29 @@ LEAST_RANGE = 1e-6
 Curves = dict[str, np.ndarray]
 
 
-def plot_trajectory(trajectory: Trajectory, path: Any) -> Figure:
-    if not len(trajectory.time):
+def plot_recording(recording: Recording, path: Any) -> Figure:
+    if not len(recording.time):
         raise InputError("This trajectory has no samples: its run failed at the start.")
-    names = trajectory._catalogue.names
-    floating = [b.id for b in trajectory._catalogue.bodies.values() if b.joints[0].kind == "free"]
-    panels = {label: curves for label, curves in _panels(trajectory, floating).items() if curves}
+    names = recording._catalogue.names
+    floating = [b.id for b in recording._catalogue.bodies.values() if b.joints[0].kind == "free"]
+    panels = {label: curves for label, curves in _panels(recording, floating).items() if curves}
     count = len(panels) + bool(floating)
     rows = -(-count // 2)
 
-    options: dict[str, Any] = {"figsize": (11.0, 3.0 * rows), "layout": "constrained"}
-    if path is None:
-        from matplotlib import pyplot
-
-        figure = pyplot.figure(**options)
-    else:
-        figure = Figure(**options)
+    figure = _new_figure(rows, is_shown=path is None)
     axes = [figure.add_subplot(rows, 2, k + 1) for k in range(count)]
 
     if floating:
         above = axes.pop(0)
         for body in floating:
-            x, y, _ = trajectory.base_position(body).T
+            x, y, _ = recording.base_position(body).T
             above.plot(x, y, marker="o", markevery=[0])
         above.set(xlabel="x (m)", ylabel="y (m)", title="Path from above, starting at the dot")
         above.set_aspect("equal", adjustable="datalim")
         _finish(above, [names[body] for body in floating])
     for panel, (label, curves) in zip(axes, panels.items(), strict=True):
         for name, values in curves.items():
-            panel.plot(trajectory.time, values, "--" if name == "work of the inputs" else "-")
+            panel.plot(recording.time, values, "--" if name == "work of the inputs" else "-")
         low, high = panel.get_ylim()
         margin = max(LEAST_RANGE * max(abs(low), abs(high), 1.0) - (high - low), 0.0)
         panel.set(xlabel="time (s)", ylabel=label, ylim=(low - margin, high + margin))
@@ -59,31 +57,41 @@ def plot_trajectory(trajectory: Trajectory, path: Any) -> Figure:
     return figure
 
 
-def _panels(trajectory: Trajectory, floating: list[int]) -> dict[str, Curves]:
-    catalogue = trajectory._catalogue
+def _new_figure(rows: int, is_shown: bool) -> Figure:
+    """matplotlib is slow to import, and pyplot chooses a backend. So each waits for its use."""
+    options: dict[str, Any] = {"figsize": (11.0, 3.0 * rows), "layout": "constrained"}
+    if is_shown:
+        from matplotlib import pyplot
+
+        return pyplot.figure(**options)
+    from matplotlib.figure import Figure
+
+    return Figure(**options)
+
+
+def _panels(recording: Recording, floating: list[int]) -> dict[str, Curves]:
+    catalogue = recording._catalogue
     positions: Curves = {}
     rates: Curves = {}
     for body in catalogue.bodies.values():
         for joint in body.joints[1:]:
             if joint.kind != "fixed":
                 in_q, in_v = catalogue.entries(body.id, joint.number)
-                positions.update(
-                    zip(catalogue.coordinates[in_q], trajectory.q.T[in_q], strict=True)
-                )
-                rates.update(zip(catalogue.velocities[in_v], trajectory.v.T[in_v], strict=True))
+                positions.update(zip(catalogue.coordinates[in_q], recording.q.T[in_q], strict=True))
+                rates.update(zip(catalogue.velocities[in_v], recording.v.T[in_v], strict=True))
 
     def sizes(vectors: Any) -> Curves:
         return {catalogue.names[b]: np.linalg.norm(vectors(b), axis=1) for b in floating}
 
     return {
-        "speed (m/s)": sizes(trajectory.base_velocity),
-        "angular speed (rad/s)": sizes(trajectory.base_angular_velocity),
+        "speed (m/s)": sizes(recording.base_velocity),
+        "angular speed (rad/s)": sizes(recording.base_angular_velocity),
         "joint position (rad or m)": positions,
         "joint rate (rad/s or m/s)": rates,
-        "contact force (N)": {c.name: np.linalg.norm(c.force, axis=1) for c in trajectory.contacts},
+        "contact force (N)": {c.name: np.linalg.norm(c.force, axis=1) for c in recording.contacts},
         "energy (J)": {
-            "change of energy": trajectory.energy - trajectory.energy[0],
-            "work of the inputs": trajectory.work,
+            "change of energy": recording.energy - recording.energy[0],
+            "work of the inputs": recording.work,
         },
     }
 

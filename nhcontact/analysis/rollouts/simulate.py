@@ -1,12 +1,10 @@
 """A compiled rollout, with no pybullet in the loop."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +13,11 @@ from ...errors import InputError
 from ...model.arrays import Array
 from ...model.readings import STATES
 from ..progress import Progress
-from ..system.system import System, as_system
+from ..system.system import HasSystem, System, as_system
 from .inputs import Input
+from .recording import ContactHistory, FixedBase
 from .rollout import Rollout, Schedule
-from .trajectory import ContactHistory, FixedBase, Trajectory
-
-if TYPE_CHECKING:
-    from ...scene import Scene
+from .trajectory import Trajectory
 
 MOST_BYTES = 8e9
 BYTES_PER_READING = 250
@@ -29,7 +25,7 @@ LEAST_TOLERANCE = 1e-14
 
 
 def simulate(
-    scene: Scene | System,
+    scene: HasSystem | System,
     duration: float,
     inputs: Input | Iterable[Input] | None = None,
     *,

@@ -7,7 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -243,6 +243,12 @@ class System:
             f"<System of bodies {list(self.bodies)} at t = {self.time:g} s: {len(self._q)} "
             f"coordinates, {len(self._v)} velocities, {len(self.rows)} rows>"
         )
+
+
+class HasSystem(Protocol):
+    """A scene, as much as the analysis needs of it."""
+
+    def system(self) -> System: ...
 
 
 def as_system(scene: Any) -> System:

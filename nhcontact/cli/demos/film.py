@@ -14,7 +14,7 @@ from pybullet_utils.bullet_client import BulletClient
 from nhcontact_validation.camera import photograph
 
 from ...analysis.progress import Progress
-from ...analysis.rollouts.storage import replacing
+from ...analysis.rollouts.paths import replacing
 from ...errors import InputError
 from .performance import Performance, connected
 from .shows import SHOWS
