@@ -30,7 +30,9 @@ class Progress:
             self._bar = progress.Progress(
                 console=console.Console(stderr=True),
                 transient=self._transient,
+                # The streams are all threads', and rich would read their text as markup.
                 redirect_stdout=False,
+                redirect_stderr=False,
             )
             self._task = self._bar.add_task(self._label, total=self._total, completed=done)
             self._bar.start()
