@@ -1,8 +1,14 @@
 """The errors and warnings of nhcontact."""
 
+from .text import printable_lines
+
 
 class Error(Exception):
     """The root of every nhcontact error."""
+
+    def __str__(self) -> str:
+        # Messages quote names and paths, which must not command the terminal.
+        return printable_lines(super().__str__())
 
 
 class InputError(Error, ValueError):
@@ -23,3 +29,6 @@ class SingularError(Error):
 
 class NhcontactWarning(UserWarning):
     """The root of every nhcontact warning."""
+
+    def __str__(self) -> str:
+        return printable_lines(super().__str__())

@@ -13,6 +13,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from nhcontact.errors import InputError
+from nhcontact.text import printable
 
 from .case import Topic, case_names, load_case
 from .lab import DEFAULT_DT, Settings
@@ -66,7 +67,8 @@ def _prepare_folder(out: Path) -> None:
         tempfile.TemporaryFile(dir=out).close()
     except OSError as error:
         raise InputError(
-            f"Cannot write the report into {out}: {error.strerror}. Choose a folder with --out."
+            f"Cannot write the report into {printable(out)}: {error.strerror}. "
+            "Choose a folder with --out."
         ) from error
 
 
@@ -78,11 +80,11 @@ def _write(path: Path, text: str) -> None:
         partial.replace(path)
     except OSError as error:
         partial.unlink(missing_ok=True)
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+        raise InputError(f"Cannot write {printable(path)}: {error.strerror}.") from error
 
 
 def _run_with_progress(names: Sequence[str], settings: Settings) -> list[Outcome]:
-    console = Console(stderr=True, markup=False, highlight=False)
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
     progress = Progress(
         BarColumn(),
         MofNCompleteColumn(),
@@ -113,7 +115,7 @@ def _run_with_progress(names: Sequence[str], settings: Settings) -> list[Outcome
 
 
 def _print_results(results: Results, out: Path) -> None:
-    console = Console(markup=False, highlight=False)
+    console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 160  # one line a check, for grep
     table = Table(
@@ -155,4 +157,4 @@ def _figure(value: float | None) -> str:
 
 def _printable(text: str, console: Console) -> str:
     """Labels hold Greek letters, which a legacy encoding would refuse."""
-    return text.encode(console.encoding, "replace").decode(console.encoding)
+    return printable(text).encode(console.encoding, "replace").decode(console.encoding)

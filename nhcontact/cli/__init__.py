@@ -5,8 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from typing import NoReturn
 
 from ..errors import Error
+from ..text import printable
 from . import demo, inspect, validate
 
 # Each has `register(subparsers)`, which adds a parser whose default `run(arguments)` returns
@@ -18,8 +20,13 @@ _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))  # It may quote file names that a shell expanded.
+
+
 def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser: argparse.ArgumentParser = _Parser(
         prog="nhcontact", description="Exact skates and rolling contacts for pybullet."
     )
     parser.add_argument("--version", action="version", version=f"nhcontact {version('nhcontact')}")

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections import defaultdict
 from pathlib import Path
-from textwrap import fill
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..analysis.stability.mobility import mobility
 from ..bullet.collision_shapes import read_link_shapes
 from ..errors import Error, NhcontactWarning
 from ..scene import Scene
+from ..text import printable
 from ..wheels.recipes import Recipe, recipes
 from ..wheels.robot import Robot
 from ..wheels.stance import Floor
@@ -55,12 +56,12 @@ def inspect(name: str) -> None:
 def _show(lines: list[str], end: str = "\n\n") -> None:
     encoding = sys.stdout.encoding or "utf-8"
     if lines:
-        text = "\n".join(lines).encode(encoding, "backslashreplace").decode(encoding)
-        print(text, end=end, flush=True)
+        text = "\n".join(map(printable, lines))
+        print(text.encode(encoding, "backslashreplace").decode(encoding), end=end, flush=True)
 
 
 def _warn(message: object) -> None:
-    print(f"nhcontact: warning: {message}", file=sys.stderr)
+    print(f"nhcontact: warning: {printable(message)}", file=sys.stderr)
 
 
 def _freedoms(client: int, body: int, floor: Floor) -> list[str]:
@@ -96,7 +97,7 @@ def _table(robot: Robot, made: list[Recipe]) -> list[str]:
     for recipe in made:
         joint = "" if recipe.role == "fixed caster" else str(robot.part_of[recipe.link])
         radius, friction = (f"{recipe.arguments[key]:g}" for key in ("radius", "friction"))
-        name = robot.links[recipe.link].name
+        name = printable(robot.links[recipe.link].name)
         rows.append((name, str(recipe.link), recipe.role, joint, radius, friction))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
@@ -108,15 +109,16 @@ def _passed_over(robot: Robot, found: Survey) -> list[str]:
     for link, reason in found.passed_over.items():
         names[reason].append(robot.links[link].name)
     lines = [
-        fill(
-            f"{', '.join(links)}: {reason}",
+        line
+        for reason, links in names.items()
+        for line in wrap(
+            printable(f"{', '.join(links)}: {reason}"),
             width=100,
             initial_indent="  ",
             subsequent_indent="    ",
             break_long_words=False,
             break_on_hyphens=False,
         )
-        for reason, links in names.items()
     ]
     return ["Passed over:", *lines] if lines else []
 

@@ -12,6 +12,7 @@ from ..assets import urdf_path
 from ..bullet.quiet import quiet
 from ..errors import InputError
 from ..safe_path import python_command
+from ..text import printable
 from .urdf_faults import load_faults, misreadings
 
 _TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); p.loadURDF(sys.argv[1])"
@@ -24,16 +25,16 @@ def locate(name: str) -> Path:
     """Return the file that the user means: a path, one in pybullet_data, or a shipped model."""
     path, bundled = Path(name), Path(pybullet_data.getDataPath(), name)
     if os.path.isdir(path):
-        raise InputError(f"{name} is a folder. Name the URDF file in it.")
+        raise InputError(f"{printable(name)} is a folder. Name the URDF file in it.")
     for candidate in (path, bundled):
         if os.path.isfile(candidate):
             if not os.access(candidate, os.R_OK):
-                raise InputError(f"{name} cannot be read: permission is denied.")
+                raise InputError(f"{printable(name)} cannot be read: permission is denied.")
             return candidate
     try:
         return Path(urdf_path(name))
     except InputError:
-        raise InputError(f"There is no file {name}, here or in pybullet_data.") from None
+        raise InputError(f"There is no file {printable(name)}, here or in pybullet_data.") from None
 
 
 def load(client: int, path: Path) -> tuple[int, list[str]]:
@@ -79,4 +80,8 @@ def _refusal(path: Path, complaints: list[str], fallback: str) -> str:
     hidden = len(faults) - _MOST_FAULTS
     shown = faults[:_MOST_FAULTS] + ([f"and {hidden} more"] if hidden > 0 else [])
     separator = "\n  " if len(shown) > 1 else " "
-    return f"pybullet cannot load {path}:" + "".join(f"{separator}{fault}." for fault in shown)
+    return _cannot_load(path) + "".join(f"{separator}{printable(fault)}." for fault in shown)
+
+
+def _cannot_load(path: Path) -> str:
+    return f"pybullet cannot load {printable(path)}:"

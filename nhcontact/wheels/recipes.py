@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..text import printable
 from .robot import Robot
 from .supports import Support, skid_of, treads_of
 from .survey import Survey
@@ -83,7 +84,7 @@ def _refuse_stray_changes(
             wheels = ", ".join(dict.fromkeys(robot.links[index].name for index, _ in chosen))
             raise InputError(
                 f"overrides names {robot.links[link].name!r}, which is not among the wheels "
-                f"({wheels}). To make it one, list it with the others in links=."
+                f"({printable(wheels)}). To make it one, list it with the others in links=."
             )
 
 
@@ -161,7 +162,7 @@ def _distinct(robot: Robot, links: list[int]) -> list[int]:
 
 def _no_wheels(robot: Robot, found: Survey) -> str:
     reasons = [f"{robot.links[link].name}: {why}" for link, why in found.passed_over.items()]
-    shown = "".join(f"\n  {reason}" for reason in reasons[:12])
+    shown = "".join(f"\n  {printable(reason)}" for reason in reasons[:12])
     more = f"\n  and {len(reasons) - 12} more" if len(reasons) > 12 else ""
     return (
         f"Found no wheels on {robot.links[-1].name!r}. A wheel is a round collision shape that "

@@ -2,12 +2,18 @@
 
 import csv
 import io
+import re
 from typing import Any
 
+import numpy as np
+
+from ...text import printable
 from .paths import replacing
 from .recording import READINGS, Recording
 
 _CSV_LINES = 4096  # turned into text at a time
+# Where a spreadsheet would start a formula. In many countries a semicolon ends its cells.
+_FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s'"]*[-=+@\uff0d\uff1d\uff0b\uff20])""")
 
 
 def write_csv(recording: Recording, path: Any) -> None:
@@ -27,8 +33,20 @@ def write_csv(recording: Recording, path: Any) -> None:
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
         writer = csv.writer(text)
-        writer.writerow(names)
+        writer.writerow(map(_as_text, names))
         for first in range(0, len(recording.time), _CSV_LINES):
-            block = (column[first : first + _CSV_LINES].tolist() for column in columns)
+            block = (_cells(column[first : first + _CSV_LINES]) for column in columns)
             writer.writerows(zip(*block, strict=True))
         text.detach()
+
+
+def _cells(values: np.ndarray) -> list[Any]:
+    cells = values.tolist()
+    if values.dtype.kind != "U":
+        return cells
+    texts = {cell: _as_text(cell) for cell in set(cells)}
+    return [texts[cell] for cell in cells]
+
+
+def _as_text(cell: str) -> str:
+    return _FORMULA.sub("'", printable(cell))

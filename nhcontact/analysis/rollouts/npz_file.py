@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ...errors import Error, InputError
+from ...text import printable
 from ..system.catalogue import Catalogue, Joint, Outline
 from .paths import as_path, replacing
 from .recording import READINGS, ContactHistory, FixedBase, Recording
@@ -47,9 +48,11 @@ def read_npz(path: Any, kind: type[R]) -> R:
     except Error:
         raise
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+        raise InputError(f"Cannot read {printable(path)}: {error.strerror or error}.") from error
     except _DAMAGE as error:
-        raise InputError(f"{path} is not an intact file from Trajectory.save: {error}.") from error
+        raise InputError(
+            f"{printable(path)} is not an intact file from Trajectory.save: {error}."
+        ) from error
 
 
 def _recording(arrays: Any, path: Any, kind: type[R]) -> R:
@@ -57,7 +60,7 @@ def _recording(arrays: Any, path: Any, kind: type[R]) -> R:
         raise ValueError(f"its format is not {FORMAT!r}")
     if int(arrays["version"]) > VERSION:
         raise InputError(
-            f"{path} has format version {arrays['version']}, and this release reads up to "
+            f"{printable(path)} has format version {arrays['version']}, and this release reads up to "
             f"{VERSION}. Upgrade nhcontact."
         )
     description = json.loads(str(arrays["description"]))

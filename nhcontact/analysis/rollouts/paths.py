@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...errors import Error, InputError
+from ...text import printable
 
 
 def as_path(path: Any) -> Path:
@@ -40,4 +41,4 @@ def replacing(path: Any) -> Iterator[IO[bytes]]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise Error(f"Cannot write {given}: {error.strerror or error}.") from error
+        raise Error(f"Cannot write {printable(given)}: {error.strerror or error}.") from error

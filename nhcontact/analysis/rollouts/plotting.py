@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...errors import InputError
+from ...text import printable
 from .paths import as_path, replacing
 from .recording import Recording
 
@@ -99,5 +100,7 @@ def _panels(recording: Recording, floating: list[int]) -> dict[str, Curves]:
 def _finish(panel: Any, labels: list[str]) -> None:
     panel.grid(alpha=0.3)
     if len(labels) <= MOST_LABELS:
-        # matplotlib reads text between dollar signs as mathematics.
-        panel.legend(panel.lines, [label.replace("$", r"\$") for label in labels], fontsize="small")
+        # matplotlib would read dollar signs as mathematics, and may drop a label like "_left".
+        legend = panel.legend(panel.lines, ["name"] * len(labels), fontsize="small")
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set(text=printable(label), parse_math=False, usetex=False)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array
+from ...text import printable
 from ..system.system import System, as_system
 from .chart import Chart
 from .grip import Mask
@@ -120,10 +121,12 @@ class LinearSystem:
             lines["from symmetry"] = f"{_listed(list(self._kept))}, for {kept}"
         if self.ignored:
             lines["left out"] = f"{', '.join(self.ignored)}, which enter no equation"
-        return "\n".join(f"{title + ':':15}{text or 'none'}" for title, text in lines.items())
+        return "\n".join(
+            f"{title + ':':15}{printable(text) or 'none'}" for title, text in lines.items()
+        )
 
     def __repr__(self) -> str:
-        return f"<LinearSystem of {', '.join(self.states) or 'no states'}>"
+        return printable(f"<LinearSystem of {', '.join(self.states) or 'no states'}>")
 
 
 def _listed(values: list[complex]) -> str:

@@ -14,6 +14,7 @@ from ...dynamics.workspace import Workspace
 from ...errors import InputError, SingularError, UnsupportedError
 from ...model import kinds
 from ...model.arrays import Array
+from ...text import printable
 from ..system.system import System
 from .attitudes import times
 from .chart import Chart
@@ -65,7 +66,8 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
 
 def look_up(known: Iterable[str], name: Any, argument: str) -> str:
     if name not in (names := list(known)):
-        raise InputError(f"{argument} names {name!r}. Choose from: {', '.join(names) or 'none'}.")
+        choices = printable(", ".join(names)) or "none"
+        raise InputError(f"{argument} names {name!r}. Choose from: {choices}.")
     return name
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...contacts import arguments
 from ...errors import Error, InputError
 from ...model.arrays import Array
+from ...text import printable
 from ..system.system import System, as_system
 from .balance import TOLERANCE, Balance, steady_entries, weigh
 from .grip import Grip, Mask, firm_grip, present_grip, set_down, whole_workspace
@@ -60,7 +61,7 @@ class SteadyMotion(Mapping[str, float]):
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={x:.6g}" for name, x in self.items() if abs(x) > 1e-10)
         torques = f"; torques {self.torques}" if self.torques else ""
-        return f"<SteadyMotion {shown or 'at rest'}{torques}>"
+        return printable(f"<SteadyMotion {shown or 'at rest'}{torques}>")
 
 
 def steady_motion(

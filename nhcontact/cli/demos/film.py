@@ -16,6 +16,7 @@ from nhcontact_validation.camera import photograph
 from ...analysis.progress import Progress
 from ...analysis.rollouts.paths import replacing
 from ...errors import InputError
+from ...text import printable
 from .performance import Performance, connected
 from .shows import SHOWS
 
@@ -38,7 +39,7 @@ def record(name: str, path: Path, seconds: float | None) -> None:
                 frames.append(frame)
                 progress.show(len(frames))
         save_gif(frames, file)
-    print(f"Wrote {path}: {count * FRAME:g} s of the {name}.")
+    print(f"Wrote {printable(path)}: {count * FRAME:g} s of the {name}.")
 
 
 def _frames(bullet: BulletClient, performance: Performance, count: int) -> Iterator[Image.Image]:
