@@ -10,7 +10,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         help="show the wheels of a URDF and the lines that declare them",
         description="Print the wheels and casters that scene.add_wheels finds on a robot, what it "
         "passes over and why, and the Python lines that declare the same contacts. Exits with 2 "
-        "if pybullet cannot load the file.",
+        "if pybullet cannot load the file, even as a copy in UTF-8 with LF line ends.",
     )
     parser.add_argument(
         "robot",

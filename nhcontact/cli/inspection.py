@@ -34,7 +34,9 @@ def inspect(name: str) -> None:
     path = locate(name)
     client = p.connect(p.DIRECT)
     try:
-        body, doubts = load(client, path)
+        body, doubts, refusal = load(client, path)
+        if refusal:
+            _warn(f"{refusal} This report is on a converted copy.")
         for doubt in doubts:
             _warn(f"{path}: {doubt}.")
         robot = Robot(read_link_shapes(client, body))
@@ -46,7 +48,7 @@ def inspect(name: str) -> None:
         _show(_passed_over(robot, found))
         if made and found.floor:
             _show(_freedoms(client, body, found.floor))
-            _show(_script(path, robot, found.floor, made), end="\n")
+            _show(_script(path, robot, found.floor, made, bool(refusal)), end="\n")
         else:
             _show(_ADVICE, end="\n")
     finally:
@@ -123,12 +125,15 @@ def _passed_over(robot: Robot, found: Survey) -> list[str]:
     return ["Passed over:", *lines] if lines else []
 
 
-def _script(path: Path, robot: Robot, floor: Floor, made: list[Recipe]) -> list[str]:
+def _script(
+    path: Path, robot: Robot, floor: Floor, made: list[Recipe], is_refused: bool
+) -> list[str]:
     pose = _literal((0, 0, round(-floor.height, 6) + 0.0))
     if floor.up @ _UP < 1 - 1e-9:
         pose += f", {_literal(_righting(floor.up))}"
     lines = [
         "# scene.add_wheels(robot) declares these, on a floor whose own friction is 1:",
+        *(["# First save the file as UTF-8, with LF or CRLF line ends."] if is_refused else []),
         f"robot = p.loadURDF({_literal(path.absolute().as_posix())}, {pose})",
         "scene = nh.Scene()",
     ]

@@ -6,8 +6,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from xml.parsers import expat
+
+from .urdf_conversion import find_mesh, form_fault, lines_cut_by_cr, without_scheme
 
 _LONGEST_LINE = 8190  # pybullet breaks longer lines, even inside a word.
 _JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar", "spherical")
@@ -54,14 +57,12 @@ class _Element:
 def load_faults(path: Path) -> list[str]:
     """Return what would stop pybullet from loading a file."""
     data = path.read_bytes()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0<\0" in data[:4096]:
-        return ["it is saved as UTF-16 or UTF-32. Save it as UTF-8"]
+    if fault := form_fault(data):
+        return [fault]
     if not data.removeprefix(codecs.BOM_UTF8).strip():
         return ["it is empty"]
     if b"\0" in data.rstrip(b"\0\r\n "):
         return ["it is a binary file, not XML"]
-    if re.search(rb"\r[^\n]", data) and data.count(b"\r") > 2 * data.count(b"\n"):
-        return ["its lines end in CR alone. Save it with LF or CRLF line ends"]
     try:
         robot = _parse(data)
     except expat.ExpatError as error:
@@ -78,12 +79,16 @@ def load_faults(path: Path) -> list[str]:
 def misreadings(path: Path) -> list[str]:
     """Return what pybullet would read as something other than what the file means."""
     data = path.read_bytes()
+    dropped = [
+        f"line {line}: pybullet drops what follows a CR alone. Save it with LF or CRLF line ends"
+        for line in islice(lines_cut_by_cr(data), 1)
+    ]
     try:
         robot = _parse(data)
     except expat.ExpatError:  # pybullet's parser forgives more than this one.
-        return []
+        return dropped
     faults = [*_number_faults(robot), *_second_parents(robot), *_garbled_names(robot)]
-    return list(_xacro(robot)) or faults
+    return dropped + (list(_xacro(robot)) or faults)
 
 
 def _parse(data: bytes) -> _Element:
@@ -178,17 +183,16 @@ def _end(joint: _Element, tag: str) -> str | None:
 
 
 def _mesh_faults(robot: _Element, path: Path) -> Iterator[str]:
-    folders = [Path(), Path("../.."), Path(".."), *path.absolute().parents]
     meshes = {
         mesh.attributes["filename"]: mesh.line
         for mesh in reversed(list(robot.parts()))
         if mesh.tag == "mesh" and "filename" in mesh.attributes
     }
     for name, line in sorted(meshes.items(), key=lambda pair: pair[1]):
-        relative = re.sub(r"^(file|package|model)://", "", name)
+        relative = without_scheme(name)
         if not name.lower().endswith(_MESH_TYPES):
             yield f"line {line}: the mesh {name!r} is not an STL, OBJ or DAE file"
-        elif not any((folder / relative).is_file() for folder in folders):
+        elif find_mesh(name, path) is None:
             yield (
                 f"line {line}: the mesh {name!r} is missing. pybullet looks for {relative!r} in "
                 "the URDF's folder and in those above it"

@@ -3,7 +3,9 @@
 import os
 import re
 import subprocess
+import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import pybullet as p
 import pybullet_data
@@ -13,12 +15,19 @@ from ..bullet.quiet import quiet
 from ..errors import InputError
 from ..safe_path import python_command
 from ..text import printable
+from .urdf_conversion import converted, form_fault
 from .urdf_faults import load_faults, misreadings
 
 _TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); p.loadURDF(sys.argv[1])"
 _PATIENCE = 120  # seconds
 _MOST_FAULTS = 8
 _HARMLESS = ("No inertial data", "no axis element", "Duplicate material", "Scale should be")
+
+
+class Loaded(NamedTuple):
+    body: int
+    doubts: list[str]  # what pybullet got wrong about the file without refusing it
+    refusal: str | None = None  # why the body had to come from a converted copy
 
 
 def locate(name: str) -> Path:
@@ -37,13 +46,40 @@ def locate(name: str) -> Path:
         raise InputError(f"There is no file {printable(name)}, here or in pybullet_data.") from None
 
 
-def load(client: int, path: Path) -> tuple[int, list[str]]:
-    """Return the loaded body, and what pybullet got wrong about the file without refusing it."""
+def load(client: int, path: Path) -> Loaded:
+    """Load a file, or a converted copy if pybullet cannot read the form that it is saved in."""
+    try:
+        return _load(client, path)
+    except InputError:
+        fault = form_fault(path.read_bytes())
+        if fault is None:
+            raise
+    refusal = f"{_cannot_load(path)} {fault}."
+    try:
+        return _load_copy(client, path)._replace(refusal=refusal)
+    except InputError as error:
+        raise InputError(f"{refusal} {error}") from None
+
+
+def _load_copy(client: int, path: Path) -> Loaded:
+    try:
+        with tempfile.TemporaryDirectory(prefix="nhcontact-") as folder:
+            copy = Path(folder, "converted.urdf")
+            copy.write_bytes(converted(path))
+            return _load(client, copy)
+    except OSError as error:
+        raise InputError(f"No converted copy could be made: {error.strerror}.") from None
+    except InputError as error:
+        faults = str(error).removeprefix(_cannot_load(copy))
+        raise InputError(f"A converted copy fails too:{faults}") from None
+
+
+def _load(client: int, path: Path) -> Loaded:
     complaints = _try_elsewhere(path)
     with quiet():
         body = p.loadURDF(str(path), physicsClientId=client)
     lost_meshes = [line for line in complaints if "cannot extract" in line]
-    return body, misreadings(path) + [f"pybullet says: {line}" for line in lost_meshes]
+    return Loaded(body, misreadings(path) + [f"pybullet says: {line}" for line in lost_meshes])
 
 
 def _try_elsewhere(path: Path) -> list[str]:
