@@ -1,36 +1,29 @@
 """A recording as an .npz file. docs/analysis.md describes the format."""
 
-import json
-import zipfile
 import zlib
 from typing import Any, TypeVar
+from zipfile import BadZipFile, ZipFile, is_zipfile
 
 import numpy as np
 
 from ...errors import Error, InputError
 from ...text import printable
-from ..system.catalogue import Catalogue, Joint, Outline
+from . import limits
+from .archive import Archive
+from .description import Description, read_description, write_description
 from .paths import as_path, replacing
-from .recording import READINGS, ContactHistory, FixedBase, Recording
+from .recording import READINGS, ContactHistory, Recording
 
 R = TypeVar("R", bound=Recording)
 
 FORMAT, VERSION = "nhcontact-trajectory", 1
 _SERIES = ("time", "q", "v", "energy", "work")
-_DAMAGE = (KeyError, ValueError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (ValueError, TypeError, OverflowError, EOFError, RuntimeError, BadZipFile, zlib.error)
 
 
 def write_npz(recording: Recording, path: Any) -> None:
-    description = {
-        "bodies": [
-            {**body._asdict(), "joints": [joint._asdict() for joint in body.joints]}
-            for body in recording._catalogue.bodies.values()
-        ],
-        "fixed_bases": [base._asdict() for base in recording._fixed_bases],
-        "contacts": [{"name": each.name, "kind": each.kind} for each in recording.contacts],
-    }
     arrays = {name: getattr(recording, name) for name in (*_SERIES, "coordinates", "velocities")}
-    arrays |= {"format": FORMAT, "version": VERSION, "description": json.dumps(description)}
+    arrays |= {"format": FORMAT, "version": VERSION, "description": write_description(recording)}
     for index, history in enumerate(recording.contacts):
         arrays |= {f"contact{index}_{name}": getattr(history, name) for name in READINGS}
     with replacing(path) as file:
@@ -38,64 +31,85 @@ def write_npz(recording: Recording, path: Any) -> None:
 
 
 def read_npz(path: Any, kind: type[R]) -> R:
+    source = as_path(path)
+    name = printable(source)
     try:
-        with as_path(path).open("rb") as file:
-            if not zipfile.is_zipfile(file):
+        # A device may have no end, and a pipe would be waited for.
+        if source.exists() and not source.is_file():
+            raise InputError(f"Cannot read {name}: it is no ordinary file.")
+        with source.open("rb") as file:
+            if not is_zipfile(file):
                 raise ValueError("it is no .npz archive, or it was cut short")
-            file.seek(0)
-            with np.load(file, allow_pickle=False) as arrays:
-                return _recording(arrays, path, kind)
+            with ZipFile(file) as zipped:
+                return _recording(Archive(zipped, source.stat().st_size), name, kind)
     except Error:
         raise
     except OSError as error:
-        raise InputError(f"Cannot read {printable(path)}: {error.strerror or error}.") from error
+        raise InputError(f"Cannot read {name}: {error.strerror or error}.") from error
+    except MemoryError:
+        raise InputError(f"{name} does not fit in the memory that is free. Free some.") from None
     except _DAMAGE as error:
-        raise InputError(
-            f"{printable(path)} is not an intact file from Trajectory.save: {error}."
-        ) from error
+        cause = printable(error)[:200] or "it was cut short"
+        raise InputError(f"{name} is not an intact file from Trajectory.save: {cause}.") from error
 
 
-def _recording(arrays: Any, path: Any, kind: type[R]) -> R:
-    if "format" not in arrays or str(arrays["format"]) != FORMAT:
+def _recording(archive: Archive, name: str, kind: type[R]) -> R:
+    if "format" not in archive or _single(archive, "format", "U") != FORMAT:
         raise ValueError(f"its format is not {FORMAT!r}")
-    if int(arrays["version"]) > VERSION:
+    if (version := _single(archive, "version", "iu")) > VERSION:
         raise InputError(
-            f"{printable(path)} has format version {arrays['version']}, and this release reads up to "
-            f"{VERSION}. Upgrade nhcontact."
+            f"{name} has format version {version}, and this release reads up to {VERSION}. "
+            "Upgrade nhcontact."
         )
-    description = json.loads(str(arrays["description"]))
-    catalogue = Catalogue(
-        Outline(body["id"], body["name"], tuple(Joint(**joint) for joint in body["joints"]))
-        for body in description["bodies"]
-    )
-    count = len(arrays["time"])
-
-    def series(name: str, *shape: int | None) -> np.ndarray:
-        array = arrays[name]
-        wanted = (count, *(array.shape[-1] if size is None else size for size in shape))
-        if array.shape != wanted or array.dtype.kind != ("U" if name.endswith("state") else "f"):
-            raise ValueError(f"{name} holds {array.dtype} in the shape {array.shape}, not {wanted}")
-        return array
-
+    description = read_description(_single(archive, "description", "U"))
+    _check_sizes(archive, description, name)
+    series: dict[str, Any] = {key: archive.read(key) for key in _SERIES}
+    if not np.isfinite(series["time"]).all():
+        raise ValueError("its times are not finite")
     return kind(
-        time=series("time"),
-        q=series("q", len(catalogue.coordinates)),
-        v=series("v", len(catalogue.velocities)),
-        energy=series("energy"),
-        work=series("work"),
+        **series,
         contacts=[
-            ContactHistory(
-                contact["name"],
-                contact["kind"],
-                force=series(f"contact{index}_force", 3),
-                torque=series(f"contact{index}_torque", 3),
-                point=series(f"contact{index}_point", 3),
-                slip=series(f"contact{index}_slip", None),
-                gap=series(f"contact{index}_gap"),
-                state=series(f"contact{index}_state"),
-            )
-            for index, contact in enumerate(description["contacts"])
+            ContactHistory(*contact, *(archive.read(f"contact{index}_{key}") for key in READINGS))
+            for index, contact in enumerate(description.contacts)
         ],
-        catalogue=catalogue,
-        fixed_bases=[FixedBase(**base) for base in description["fixed_bases"]],
+        catalogue=description.catalogue,
+        fixed_bases=description.fixed_bases,
     )
+
+
+def _single(archive: Archive, key: str, kinds: str) -> Any:
+    header = archive.header(key)
+    if header.shape != () or header.dtype.kind not in kinds:
+        raise ValueError(f"{key} holds {header.dtype} in the shape {header.shape}")
+    if header.size > 4 * limits.MOST_CHARACTERS:
+        raise ValueError(f"its {key} exceeds {limits.MOST_CHARACTERS:,} characters")
+    return archive.read(key).item()
+
+
+def _check_sizes(archive: Archive, description: Description, name: str) -> None:
+    """Hold all the headers against the description and the limits, before any array is unpacked."""
+    catalogue, count = description.catalogue, (*archive.header("time").shape, 0)[0]
+    columns: dict[str, tuple[int, ...]] = dict.fromkeys(_SERIES, ())
+    columns |= {"q": (len(catalogue.coordinates),), "v": (len(catalogue.velocities),)}
+    exempt = 0  # simulate does not count a Pfaffian's rows towards its limit
+    for index, (_, kind) in enumerate(description.contacts):
+        stem = f"contact{index}_"
+        slip = archive.header(stem + "slip")
+        columns |= {stem + key: () if key in ("gap", "state") else (3,) for key in READINGS}
+        if kind == "Pfaffian":
+            columns[stem + "slip"] = (min((0, *slip.shape)[-1], limits.MOST_PFAFFIAN_ROWS),)
+            exempt += slip.size
+
+    size = 0
+    for key, shape in columns.items():
+        header, wanted = archive.header(key), (count, *shape)
+        if header.shape != wanted or header.dtype.kind != ("U" if key.endswith("state") else "f"):
+            raise ValueError(
+                f"{key} holds {header.dtype} in the shape {header.shape}, not {wanted}"
+            )
+        size += header.size
+    if size > (most := min(limits.MOST_BYTES + exempt, limits.memory())):
+        raise InputError(
+            f"{name} would take {size / 1e9:.3g} GB, and the limit here is {most / 1e9:.3g} GB. "
+            "Record fewer steps with every=, or read single arrays with numpy.load."
+        )

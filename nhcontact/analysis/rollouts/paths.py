@@ -4,18 +4,19 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from ...errors import Error, InputError
-from ...text import printable
+from ...text import printable, quoted
 
 
 def as_path(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path must be a file name, not {path!r}.")
-    return Path(path)
+    with suppress(TypeError, UnicodeError):
+        if b"\0" not in os.fsencode(path):
+            return Path(path)
+    raise InputError(f"path must be a file name, not {quoted(path)}.")
 
 
 @contextmanager

@@ -16,6 +16,7 @@ _KINDS = {
     kinds.PRISMATIC: "prismatic",
     kinds.SPHERICAL: "spherical",
 }
+JOINT_KINDS = tuple(_KINDS.values())
 _QUATERNION, _SPIN = (".qx", ".qy", ".qz", ".qw"), (".wx", ".wy", ".wz")
 _SUFFIXES = {
     "fixed": ((), ()),

@@ -1,0 +1,18 @@
+"""How large a trajectory may be. docs/analysis.md states these limits."""
+
+import math
+import os
+
+MOST_STEPS = 1e15  # Beyond it, a step is lost in the rounding of the time.
+MOST_BYTES = 8e9
+MOST_CHARACTERS = 100_000_000  # of a file's description, and of the names that it implies
+MOST_PFAFFIAN_ROWS = 100_000  # The solver's matrix for so many would take 80 GB.
+
+
+def memory() -> float:
+    """The machine's, in bytes. Where it is overcommitted, asking for more gets a process killed."""
+    try:
+        size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):  # Windows raises MemoryError in time.
+        return math.inf
+    return size if size > 0 else math.inf
