@@ -7,6 +7,7 @@ import time
 from typing import Any
 
 from ..errors import InputError
+from ..text import quoted
 
 PATIENCE = 1.0  # seconds before a bar that was not asked for appears
 
@@ -16,7 +17,7 @@ class Progress:
 
     def __init__(self, label: str, total: int, wanted: bool | None) -> None:
         if wanted not in (None, True, False):
-            raise InputError(f"progress must be True, False or None, not {wanted!r}.")
+            raise InputError(f"progress must be True, False or None, not {quoted(wanted)}.")
         self._label, self._total = label, total
         self._due = time.monotonic() + (0.0 if wanted else PATIENCE)
         self._enabled = _is_watched() if wanted is None else wanted

@@ -35,7 +35,7 @@ class Ellipsoid(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         law, axes = self.friction, self.semi_axes
-        site.require_room(max(axes) ** 2 / min(axes))
+        site.require_room(max(axes) * max(axes) / min(axes))
         rows = (
             support_row(law),
             *grip_rows(law, ALONG, ACROSS),

@@ -72,7 +72,7 @@ def as_law(friction: Law | float) -> Law:
     if friction is None or isinstance(friction, Coulomb | LinearSlip):
         return friction
     if isinstance(friction, Real):
-        return Coulomb(float(friction) if not isinstance(friction, bool) else friction)
+        return Coulomb(non_negative("static friction", friction))
     raise InputError(
         f"friction must be None, a number, nh.Coulomb or nh.LinearSlip, not {friction!r}."
     )

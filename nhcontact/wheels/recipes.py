@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..text import printable
+from ..text import printable, quoted
 from .robot import Robot
 from .supports import Support, skid_of, treads_of
 from .survey import Survey
@@ -73,7 +73,8 @@ def recipes(
             wishes["friction"] = min(own * floor_friction, _LARGEST_FRICTION)
         made.append(_recipe(robot, link, support, wishes))
     # A `center` given for a link with two treads makes them one.
-    return list({repr(recipe): recipe for recipe in made}.values())
+    distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
+    return list(distinct.values())
 
 
 def _refuse_stray_changes(

@@ -13,6 +13,7 @@ from ...dynamics.tables import Tree
 from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model.arrays import Array
+from ...text import quoted
 from ..system.catalogue import Catalogue
 
 Value = ArrayLike | tuple[ArrayLike, ArrayLike] | Callable[[float, Array, Array], ArrayLike]
@@ -39,7 +40,7 @@ class Input:
         if reads is not None and not (callable(value) and isinstance(reads, Iterable)):
             raise InputError(
                 f"reads lists the bodies whose state a function f(t, q, v) gets. Here it is "
-                f"{reads!r}, and the value is {value!r}."
+                f"{quoted(reads)}, and the value is {quoted(value)}."
             )
         self.reads = (self.body,) if reads is None else tuple(map(arguments.body_id, reads))
 
@@ -208,7 +209,7 @@ def _numbers(value: Any) -> Array:
     """NaN if it is not numeric."""
     try:
         return np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         return np.array(np.nan)
 
 
@@ -218,7 +219,7 @@ def _checked(source: Input, given: Any, count: int, verb: str, time: float | Non
         wanted = "one finite number" if count == 1 else f"{count} finite numbers"
         when = "" if time is None else f" at t = {time:g} s"
         raise InputError(
-            f"The value of {source._label()} must be {wanted}. It {verb} {given!r}{when}."
+            f"The value of {source._label()} must be {wanted}. It {verb} {quoted(given)}{when}."
         )
     return value.ravel()
 
@@ -228,11 +229,11 @@ def _checked_table(source: Input, count: int) -> tuple[Array, Array]:
     times, values = map(_numbers, pair)
     start = f"In the table (times, values) of {source._label()},"
     if times.ndim != 1 or not times.size or not np.isfinite(times).all():
-        raise InputError(f"{start} times must be a list of finite numbers, not {pair[0]!r}.")
+        raise InputError(f"{start} times must be a list of finite numbers, not {quoted(pair[0])}.")
     if (np.diff(times) < 0.0).any():
         raise InputError(f"{start} times must increase. For a jump, give one time twice.")
     if not np.isfinite(values).all():
-        raise InputError(f"{start} values must be finite numbers, not {pair[1]!r}.")
+        raise InputError(f"{start} values must be finite numbers, not {quoted(pair[1])}.")
     shape = (len(times), count)
     if values.shape != shape and not (count == 1 and values.shape == times.shape):
         raise InputError(

@@ -8,6 +8,7 @@ from ...bullet.replay import Drift, Track, replay
 from ...bullet.tracked import TrackedBody
 from ...errors import InputError
 from ...model.snapshot import Anchor
+from ...text import quoted
 from ..system.catalogue import Outline, outline
 from .recording import Recording
 
@@ -36,7 +37,7 @@ def _find(client: Client, wanted: Outline | None, recorded: int, present: int) -
         if outline(body.model).joints == wanted.joints if wanted else not body.model.floating:
             return body
     raise InputError(
-        f"Client {client.id} has no body {present} like the recorded "
+        f"Client {client.id} has no body {quoted(present)} like the recorded "
         f"{repr(wanted.name) if wanted else 'moving ground'}. Load it as it was loaded then, and "
         f"if it gets another id, pass bodies={{{recorded}: that id}}."
     )

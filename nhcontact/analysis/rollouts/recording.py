@@ -9,6 +9,7 @@ import numpy as np
 from ...contacts import Contact
 from ...errors import InputError
 from ...model.arrays import Array
+from ...text import quoted
 from ..system.catalogue import Catalogue
 
 
@@ -99,8 +100,8 @@ class Recording:
                 return history
         known = ", ".join(f"{i} {each.name!r}" for i, each in enumerate(self.contacts)) or "none"
         raise InputError(
-            f"This trajectory has no contact {contact!r}. Its contacts are: {known}. Once it has "
-            "been saved or pickled, it knows them only by index and name."
+            f"This trajectory has no contact {quoted(contact)}. Its contacts are: {known}. Once "
+            "it has been saved or pickled, it knows them only by index and name."
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -39,9 +39,8 @@ class Schedule:
         return -(-done // self.every) + 1 if done == self.steps else done // self.every + 1
 
     def times(self) -> Array:
-        times = self.start + self.dt * (self.every * np.arange(self.samples(self.steps)))
-        times[-1] = self.end
-        return times
+        steps = self.every * np.arange(self.samples(self.steps) - 1)
+        return np.append(self.start + self.dt * steps, self.end)
 
 
 class Rollout:

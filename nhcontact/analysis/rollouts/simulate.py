@@ -2,8 +2,8 @@
 
 import heapq
 import math
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,15 @@ from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array
 from ...model.readings import STATES
+from ...text import quoted
 from ..progress import Progress
 from ..system.system import HasSystem, System, as_system
+from . import limits
 from .inputs import Input
 from .recording import ContactHistory, FixedBase
 from .rollout import Rollout, Schedule
 from .trajectory import Trajectory
 
-MOST_BYTES = 8e9
 BYTES_PER_READING = 250
 LEAST_TOLERANCE = 1e-14
 
@@ -48,17 +49,19 @@ def simulate(
     """
     system = as_system(scene)
     schedule = _schedule(system, duration, dt, substeps, tolerance, every)
-    q, v = _room(system, schedule)
-    rollouts = [
-        Rollout(system, members, own, schedule, q, v) for members, own in _groups(system, inputs)
-    ]
+    groups = _groups(system, inputs)
+    with _enough_memory(schedule):
+        q, v = _room(system, schedule)
+        rollouts = [Rollout(system, members, own, schedule, q, v) for members, own in groups]
     with Progress("Simulating", schedule.steps * len(rollouts), progress) as bar:
         try:
             _advance_all(rollouts, schedule.steps, bar)
         except BaseException as failure:
-            _attach(failure, _collect(system, schedule, rollouts, q, v))
+            with suppress(MemoryError):  # which would hide the failure
+                _attach(failure, _collect(system, schedule, rollouts, q, v))
             raise
-    return _collect(system, schedule, rollouts, q, v)
+    with _enough_memory(schedule):
+        return _collect(system, schedule, rollouts, q, v)
 
 
 def _schedule(
@@ -68,36 +71,53 @@ def _schedule(
     dt = system.time_step if dt is None else arguments.positive("dt", dt)
     if substeps is not None and tolerance is not None:
         raise InputError("Give substeps for a fixed step or tolerance for a varying one, not both.")
-    if tolerance is not None and arguments.positive("tolerance", tolerance) < LEAST_TOLERANCE:
+    tolerance = 0.0 if tolerance is None else arguments.positive("tolerance", tolerance)
+    if 0.0 < tolerance < LEAST_TOLERANCE:
         raise InputError(
             f"A tolerance of {tolerance:g} is lost in rounding. Use {LEAST_TOLERANCE:g} or more."
         )
     ratio = duration / dt
-    if ratio > 1e15:
-        raise InputError(f"{duration:g} s in steps of {dt:g} s would never end. Use a longer dt.")
+    if ratio > limits.MOST_STEPS or math.isinf(system.time + duration):
+        raise InputError(
+            f"{duration:g} s in steps of {dt:g} s would never end: a run has at most "
+            f"{limits.MOST_STEPS:g} steps, and ends at a finite time. Shorten it, or lengthen dt."
+        )
     # A remainder that is only rounding makes no step of its own.
     is_even = abs(ratio - round(ratio)) <= min(1e-9 + 1e-15 * ratio, 1e-6 * ratio)
+    steps = round(ratio) if is_even else math.ceil(ratio)
     return Schedule(
         start=system.time,
         end=system.time + duration,
         dt=dt,
-        steps=round(ratio) if is_even else math.ceil(ratio),
+        steps=steps,
         even_steps=round(ratio) if is_even else math.floor(ratio),
-        every=arguments.integer("every", every, 1),
+        every=min(arguments.integer("every", every, 1), max(steps, 1)),
         substeps=system._substeps if substeps is None else arguments.substeps(substeps),
-        tolerance=0.0 if tolerance is None else float(tolerance),
+        tolerance=tolerance,
     )
 
 
 def _room(system: System, schedule: Schedule) -> tuple[Array, Array]:
     count, nq, nv = schedule.samples(schedule.steps), len(system._q), len(system._v)
     size = count * (8 * (nq + nv + 3) + BYTES_PER_READING * len(system.contacts))
-    if size > MOST_BYTES:
+    if size > (most := min(limits.MOST_BYTES, limits.memory())):
         raise InputError(
-            f"{count} samples would take {size / 1e9:.0f} GB. Record fewer steps, with "
-            f"every={schedule.every * math.ceil(10.0 * size / MOST_BYTES)} or so."
+            f"{count} samples would take {size / 1e9:.0f} GB, and the limit is {most / 1e9:.3g} "
+            f"GB. Record fewer steps, with every={schedule.every * math.ceil(10.0 * size / most)} "
+            "or so."
         )
     return np.empty((count, nq)), np.empty((count, nv))
+
+
+@contextmanager
+def _enough_memory(schedule: Schedule) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"{schedule.samples(schedule.steps)} samples do not fit in the memory that is free. "
+            f"Record fewer steps, with every={10 * schedule.every} or so."
+        ) from None
 
 
 def _groups(system: System, given: Any) -> list[tuple[list[int], list[Input]]]:
@@ -107,7 +127,7 @@ def _groups(system: System, given: Any) -> list[tuple[list[int], list[Input]]]:
     for source in inputs:
         if not isinstance(source, Input):
             raise InputError(
-                f"inputs takes nh.JointTorque, nh.Force and nh.Torque objects, not {source!r}."
+                f"inputs takes nh.JointTorque, nh.Force and nh.Torque, not {quoted(source)}."
             )
         bodies = [system._catalogue.body(body).id for body in (source.body, *source.reads)]
         joined = sorted({i for body in bodies for i in groups[system._part_of[body]]})

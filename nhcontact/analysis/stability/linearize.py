@@ -132,6 +132,11 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
         )
     tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
     lines, tangent = np.vstack([gaps, slips]), np.eye(2 * n)[:, states]
+    if len(lines) != len(tied):
+        raise InputError(
+            f"A tolerance of {balance.tolerance:g} overlooks even the ground. Lower it: it is "
+            "relative to the system's own scale."
+        )
     tangent[tied] = -np.linalg.solve(lines[:, tied], lines[:, states])
     return states, tangent
 

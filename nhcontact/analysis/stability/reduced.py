@@ -33,6 +33,7 @@ REFINEMENTS = 3
 COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
 LEAST_CLEARANCE = 5e-4
+OVERFLOWING_SPEED = 1e150  # m/s
 
 
 class Terms(NamedTuple):
@@ -131,6 +132,11 @@ class Reduced:
 
     def scales(self, rate: float) -> Array:
         """A typical size for each entry of x."""
+        if self.length * rate > OVERFLOWING_SPEED:
+            raise InputError(
+                f"The forces overflow at speeds beyond {OVERFLOWING_SPEED:g} m/s. Give a slower "
+                "state, `hold` or `guess`."
+            )
         torque = self.space.model["total_mass"] * (self.length * rate) ** 2 / self._units
         lengths = np.where(self.chart.lengths, self.length, 1.0)
         return np.concatenate([lengths, rate * self._units, torque])

@@ -18,6 +18,7 @@ from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model import kinds
 from ...model.arrays import Array
+from ...text import quoted
 from . import masses
 from .catalogue import Catalogue, outline
 from .part import Part, Probe
@@ -261,7 +262,9 @@ def as_system(scene: Any) -> System:
             "pass its `torques` as nh.JointTorque inputs."
         )
     if isinstance(scene, type) or not callable(getattr(scene, "system", None)):
-        raise InputError(f"Expected an nh.Scene or the result of scene.system(), not {scene!r}.")
+        raise InputError(
+            f"Expected an nh.Scene or the result of scene.system(), not {quoted(scene)}."
+        )
     return scene.system()
 
 
@@ -272,8 +275,8 @@ def _slices(sizes: list[int]) -> list[slice]:
 def _vector(name: str, value: Any, size: int, hint: str) -> Array:
     try:
         vector = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be {size} numbers ({hint}), not {value!r}.") from None
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be {size} numbers ({hint}), not {quoted(value)}.") from None
     if vector.shape != (size,):
         raise InputError(f"{name} must have shape ({size},), not {vector.shape}: {hint}.")
     if not np.isfinite(vector).all():
