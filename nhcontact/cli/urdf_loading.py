@@ -109,6 +109,8 @@ def _complaints(output: str) -> list[str]:
 
 
 def _refusal(path: Path, complaints: list[str], fallback: str) -> str:
+    if any("\ud800" <= character <= "\udfff" for character in str(path)):
+        return f"{_cannot_load(path)} its path is not UTF-8. Rename the file or its folder."
     faults = load_faults(path)
     if not faults:
         said = f"pybullet says: {' '.join(complaints)}" if complaints else fallback

@@ -1,6 +1,7 @@
 """`nhcontact inspect` reports on a converted copy of a file whose form pybullet cannot read."""
 
 import os
+import sys
 import tempfile
 
 import pytest
@@ -130,3 +131,9 @@ def test_a_stray_cr_that_costs_a_wheel_in_silence_is_warned_of(car, capfd):
     code, out, err = inspect(car, capfd)
     assert code == 0 and "3 wheels" in out
     assert "line 8: pybullet drops what follows a CR alone" in err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_path_in_a_legacy_code_page_is_named_as_the_cause(car, capfd):
+    code, _, err = inspect(car.rename(car.with_name(os.fsdecode(b"caf\xe9.urdf"))), capfd)
+    assert code == 2 and "its path is not UTF-8" in err
