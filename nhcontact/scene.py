@@ -23,6 +23,7 @@ from .coupling.wheel_checks import (
 )
 from .errors import Error, InputError
 from .model.readings import ContactReading
+from .text import quoted
 from .wheels import BULLET_FRICTION, declare_wheels
 
 C = TypeVar("C", bound=Contact)
@@ -64,7 +65,7 @@ class Scene:
 
     def step(self, steps: int = 1) -> None:
         """Advance all of pybullet's world by `steps` of its time step."""
-        if type(steps) is not int or steps < 0:
+        if type(steps) is not int or not 0 <= steps < 2**63:
             steps = arguments.integer("steps", steps, 0)
         settings = self._catch_up()
         if steps and not self._roster.checked:
@@ -156,7 +157,9 @@ class Scene:
         bindings = [binding for binding in roster.bindings if binding.contact is not contact]
         included = [body for body in roster.included if not _is_same_id(body, contact)]
         if (bindings, included) == (roster.bindings, roster.included):
-            raise InputError(f"{contact!r} is not in this scene. See scene.contacts for what is.")
+            raise InputError(
+                f"{quoted(contact)} is not in this scene. See scene.contacts for what is."
+            )
         roster.keep(bindings, included, self._time)
         self._redraw()
 

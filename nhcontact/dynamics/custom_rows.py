@@ -5,6 +5,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.arrays import Array
 from ..model.touches import CustomSpec
+from ..text import quoted
 
 # Central differences over one, two and three steps. At first a step lets the fastest coordinate
 # move by _REACH. It shrinks while the two orders disagree, which shows rows with finer features.
@@ -20,10 +21,10 @@ def call_rows(custom: CustomSpec, q: Array, t: float, nv: int) -> tuple[Array, A
     try:
         matrix = np.atleast_2d(np.asarray(matrix, dtype=float))
         offset = np.broadcast_to(np.asarray(offset, dtype=float), len(matrix))
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(
             f"A Pfaffian's function must return A or the tuple (A, a), with one entry of a for "
-            f"each row of A. It returned {given!r}."
+            f"each row of A. It returned {quoted(given)}."
         ) from error
     expected = (len(matrix) if custom.count < 0 else custom.count, nv)
     if matrix.shape != expected:

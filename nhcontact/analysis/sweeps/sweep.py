@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -17,9 +18,11 @@ from ...contacts import arguments
 from ...dynamics import commands
 from ...errors import Error, InputError, NhcontactWarning
 from ...processes import Pool, cores
+from ...text import printable
 from ..progress import Progress
 
 Point = dict[str, Any]
+MOST_POINTS = 10_000_000
 
 
 class Sweep:
@@ -65,7 +68,7 @@ class Sweep:
         )
 
     def __repr__(self) -> str:
-        return f"<Sweep of {', '.join(self.points[0])}: {self.shape}, {len(self.errors)} failed>"
+        return f"<Sweep of {printable(', '.join(self.points[0]))}: {self.shape}, {len(self.errors)} failed>"
 
 
 def sweep(
@@ -196,10 +199,11 @@ def _local_pool(workers: Any, task: _Task) -> Pool:
 def _points(grid: Any) -> tuple[list[Point], tuple[int, ...]]:
     if isinstance(grid, Mapping):
         axes = [_values(name, values) for name, values in grid.items()]
+        _require_few(math.prod(map(len, axes)))
         points = [dict(zip(grid, each, strict=True)) for each in itertools.product(*axes) if axes]
         shape = tuple(map(len, axes))
     else:
-        points = list(grid) if isinstance(grid, Iterable) else []
+        points = _listed(grid) if isinstance(grid, Iterable) else []
         shape = (len(points),)
     if not points or not all(
         isinstance(point, Mapping) and all(isinstance(name, str) for name in point)
@@ -212,9 +216,20 @@ def _points(grid: Any) -> tuple[list[Point], tuple[int, ...]]:
     return [dict(point) for point in points], shape
 
 
+def _listed(given: Iterable[Any]) -> list[Any]:
+    values = list(itertools.islice(given, MOST_POINTS + 1))
+    _require_few(len(values))
+    return values
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_POINTS:
+        raise InputError(f"A sweep has at most {MOST_POINTS:,} points. Split the grid.")
+
+
 def _values(name: Any, given: Any) -> list[Any]:
     try:
-        values = [] if isinstance(given, str | bytes | Mapping) else list(given)
+        values = [] if isinstance(given, str | bytes | Mapping) else _listed(given)
     except TypeError:
         values = []
     if not values:
