@@ -34,6 +34,7 @@ from .errors import (
     SingularError,
     UnsupportedError,
 )
+from .install import install, scene_of, uninstall
 from .scene import Scene
 
 __all__ = [
@@ -66,10 +67,13 @@ __all__ = [
     "Torque",
     "Trajectory",
     "UnsupportedError",
+    "install",
     "linearize",
     "mobility",
+    "scene_of",
     "simulate",
     "steady_motion",
     "sweep",
+    "uninstall",
     "urdf_path",
 ]

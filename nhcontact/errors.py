@@ -1,10 +1,15 @@
 """The errors and warnings of nhcontact."""
 
+import sys
+import warnings
+
 from .text import printable_lines
 
 
 class Error(Exception):
     """The root of every nhcontact error."""
+
+    _bodies: tuple[int, ...] = ()  # whose step failed, if it was a step
 
     def __str__(self) -> str:
         # Messages quote names and paths, which must not command the terminal.
@@ -32,3 +37,11 @@ class NhcontactWarning(UserWarning):
 
     def __str__(self) -> str:
         return printable_lines(super().__str__())
+
+
+def warn(message: str) -> None:
+    """Blame the nearest line that is the user's, however deep in nhcontact this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "nhcontact":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, NhcontactWarning, stacklevel=level)

@@ -1,17 +1,19 @@
 """A connection to pybullet: its settings, its list of bodies, and its step."""
 
-import uuid
 from typing import Any, NamedTuple
 
-import pybullet as p
-
 from ..errors import InputError, UnsupportedError
+from ..text import quoted
+from .calls import wrapping
+from .helpers import Helpers
+from .marks import RecordMarks, UserDataMarks, new_key
+from .stock import p
+from .watched import WATCHED
 
 # Bullet's solver stops when no row changes by more than the root of this, in m/s or rad/s.
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
-
-_MARK, _DRIVEN, _SEEN = "nhcontact-", "driven", "seen"
+_INNER, _RESIDUAL = "numNonContactInnerIterations", "solverResidualThreshold"
 
 
 class Settings(NamedTuple):
@@ -19,21 +21,48 @@ class Settings(NamedTuple):
     gravity: tuple[float, float, float]
     iterations: int
     inner_iterations: int
+    periods: int  # Bullet's own steps in each of stepSimulation's
+    period: float
 
 
 class Client:
-    def __init__(self, client: Any) -> None:
-        self._owner = client  # A BulletClient disconnects when it is collected.
+    def __init__(self, client: Any, checked: bool = True) -> None:
         given = 0 if client is None else getattr(client, "_client", client)
         if not hasattr(given, "__index__") or isinstance(given, bool):
             raise InputError(
                 f"client must be a pybullet client id or a BulletClient, not {client!r}."
             )
         self.id = int(given)
-        self._key = _MARK + uuid.uuid4().hex
+        self._key = new_key()
         self._parameters: dict[str, Any] = {}
         self._tight = False
-        self.settings()
+        self.find_record()
+        if checked:
+            self.settings()
+
+    def find_record(self) -> None:
+        """With a record, our marks and helpers are hidden from the program."""
+        self.watched = watched = WATCHED.get(self.id)
+        self.record = watched.record if watched else None
+        self.marks: RecordMarks | UserDataMarks
+        if watched and self.record:
+            self.marks, self.helpers = RecordMarks(self.record, self._key), watched.helpers
+        elif not isinstance(getattr(self, "marks", None), UserDataMarks):
+            self.marks = UserDataMarks(self.id, self._key)
+            self.helpers = Helpers(self.id, self.marks.put)
+        self._parameters = {}
+
+    def has_same_record(self) -> bool:
+        watched = WATCHED.get(self.id)
+        return watched is self.watched and (watched is None or watched.record is self.record)
+
+    def is_live(self) -> bool:
+        """False if the connection that it had a record of has ended."""
+        return self.watched is None or not self.watched.has_ended
+
+    def set_busy(self, busy: bool) -> None:
+        if self.watched:
+            wrapping.set_busy(self.id, busy)
 
     @property
     def connected(self) -> bool:
@@ -43,37 +72,91 @@ class Client:
     def has_window(self) -> bool:
         return p.getConnectionInfo(self.id)["connectionMethod"] != p.DIRECT
 
-    def settings(self) -> Settings:
+    def require_connection(self) -> dict[str, Any]:
+        """Return the engine's parameters."""
         try:
-            parameters = p.getPhysicsEngineParameters(self.id)
+            return p.getPhysicsEngineParameters(self.id)
         except (p.error, OverflowError):
             raise InputError(
-                f"pybullet client {self.id} is not connected. Call pybullet.connect() first, and "
-                "pass its result to nh.Scene()."
+                f"pybullet client {quoted(self.id)} is not connected. Call pybullet.connect() "
+                "first, and pass its result to nh.Scene()."
             ) from None
+
+    def settings(self) -> Settings:
+        parameters = self.require_connection()
         if parameters != self._parameters:
-            self._settings, self._parameters = _checked(parameters), parameters
+            self._settings, self._parameters = _checked(parameters, bool(self.record)), parameters
         return self._settings
 
-    def step(self, settings: Settings, sweeps: int) -> None:
-        """Take Bullet's step, with up to `sweeps` passes of its solver over the joints' rows."""
+    def gravity(self) -> list[float]:
+        parameters = self.require_connection()
+        return [parameters[f"gravityAcceleration{axis}"] for axis in "XYZ"]
+
+    def step_length(self) -> tuple[float, int]:
+        """The time step, and the number of Bullet's own steps in it."""
+        parameters = self.require_connection()
+        return parameters["fixedTimeStep"], max(parameters["numSubSteps"], 1)
+
+    def set_real_time(self, on: bool) -> None:
+        p.setRealTimeSimulation(on, self.id)
+
+    def step(self) -> Any:
+        return p.stepSimulation(self.id)
+
+    def step_period(self, settings: Settings, sweeps: int) -> Any:
+        """Take one of Bullet's own steps, with up to `sweeps` passes over the joints' rows."""
+        ours: dict[str, float] = {}
+        theirs: dict[str, float] = {}
         inner = -(-sweeps // max(settings.iterations, 1))
-        if inner <= settings.inner_iterations:
-            p.stepSimulation(physicsClientId=self.id)
-            return
-        p.setPhysicsEngineParameter(numNonContactInnerIterations=inner, physicsClientId=self.id)
+        if inner > settings.inner_iterations:
+            ours[_INNER], theirs[_INNER] = inner, settings.inner_iterations
+        if sweeps and self.record:
+            ours[_RESIDUAL], theirs[_RESIDUAL] = TIGHT_RESIDUAL, self.record.engine[_RESIDUAL]
+        if settings.periods > 1:
+            ours |= {"fixedTimeStep": settings.period, "numSubSteps": 0}
+            theirs |= {"fixedTimeStep": settings.time_step, "numSubSteps": settings.periods}
+        if not ours:
+            return p.stepSimulation(self.id)
+        p.setPhysicsEngineParameter(physicsClientId=self.id, **ours)
         try:
-            p.stepSimulation(physicsClientId=self.id)
+            return p.stepSimulation(self.id)
         finally:
-            p.setPhysicsEngineParameter(
-                numNonContactInnerIterations=settings.inner_iterations, physicsClientId=self.id
-            )
+            p.setPhysicsEngineParameter(physicsClientId=self.id, **theirs)
 
     def tighten_solver(self, tight: bool) -> None:
-        if tight or self._tight:  # resetSimulation may have loosened it
+        """Without a record we could not put the program's own value back after each step."""
+        if (tight or self._tight) and not self.record:  # resetSimulation may have loosened it
             residual = TIGHT_RESIDUAL if tight else DEFAULT_RESIDUAL
             p.setPhysicsEngineParameter(solverResidualThreshold=residual, physicsClientId=self.id)
             self._tight = tight
+
+    def reserve_helpers(self, count: int) -> None:
+        """Helpers that the program can see are made early, so that its saved states fit."""
+        self.helpers.resize(min(count, len(self.helpers.ids)) if self.record else count)
+
+    def drop_lost_helpers(self) -> None:
+        if not self.record:
+            self.helpers.ids = list(filter(self.marks.has, self.helpers.ids))
+
+    def detect_collisions(self) -> None:
+        p.performCollisionDetection(self.id)
+
+    def is_touched(self, body: int) -> bool:
+        """Whether Bullet has a contact point on a body, even one that is only near."""
+        return bool(p.getContactPoints(body, -1, -2, -2, self.id))
+
+    def forces_of(self, constraints: list[int]) -> list[float]:
+        """In the first row of each."""
+        return [p.getConstraintState(each, self.id)[0] for each in constraints]
+
+    def can_move(self, body: int) -> bool:
+        """Whether Bullet's step could move any of a body."""
+        joints = (p.getJointInfo(body, k, self.id)[2] for k in range(p.getNumJoints(body, self.id)))
+        is_loose = p.getDynamicsInfo(body, -1, self.id)[0] > 0.0
+        return is_loose or any(kind != p.JOINT_FIXED for kind in joints) or self.has_velocity(body)
+
+    def has_velocity(self, body: int) -> bool:
+        return any(map(any, p.getBaseVelocity(body, self.id)))
 
     def keep_awake(self, body: int) -> None:
         """Bullet stops a slow body that may sleep, and then ignores the forces on it."""
@@ -81,50 +164,23 @@ class Client:
         p.changeDynamics(body, -1, activationState=state, physicsClientId=self.id)
 
     def bodies(self) -> list[int]:
-        return [p.getBodyUniqueId(i, self.id) for i in range(p.getNumBodies(self.id))]
-
-    # pybullet gives a removed body's id to the next one. A mark tells the two apart.
-
-    def mark(self, body: int, driven: bool = False) -> None:
-        p.addUserData(body, self._key, _DRIVEN if driven else _SEEN, physicsClientId=self.id)
-
-    def is_marked(self, body: int) -> bool:
-        return p.getUserDataId(body, self._key, -1, -1, self.id) >= 0
-
-    def unmark(self, body: int) -> None:
-        p.removeUserData(p.getUserDataId(body, self._key, -1, -1, self.id), self.id)
-
-    def holds_only(self, marked: list[int]) -> bool:
-        """Whether no body was loaded, removed or replaced since these were all marked."""
-        client, key = self.id, self._key
-        entries = [p.getUserDataId(body, key, -1, -1, client) for body in marked]
-        return p.getNumBodies(client) == len(marked) and -1 not in entries
-
-    def is_driven_by_another_scene(self, body: int) -> bool:
-        entries = (
-            p.getUserDataInfo(body, i, self.id) for i in range(p.getNumUserData(body, self.id))
-        )
-        return any(
-            key.startswith(_MARK.encode())
-            and key != self._key.encode()
-            and p.getUserData(entry, self.id) == _DRIVEN.encode()
-            for entry, key, *_ in entries
-        )
+        count = p.getNumBodies(self.id) - (len(self.helpers.ids) if self.record else 0)
+        return [p.getBodyUniqueId(i, self.id) for i in range(count)]
 
     def name(self, body: int) -> str:
         return p.getBodyInfo(body, self.id)[1].decode(errors="replace")
 
 
-def _checked(parameters: dict[str, Any]) -> Settings:
-    if parameters["numSubSteps"] > 1:
+def _checked(parameters: dict[str, Any], recorded: bool) -> Settings:
+    if parameters["numSubSteps"] > 1 and not recorded:
         raise UnsupportedError(
-            "pybullet's numSubSteps hides what happens within a step. Set it to 0 and shorten the "
-            "time step instead; scene.step(n) takes n steps."
+            "pybullet's numSubSteps hides what happens within a step. Call nh.install() before "
+            "connecting, or set it to 0 and shorten the time step; scene.step(n) takes n steps."
         )
-    if parameters["useRealTimeSimulation"]:
+    if parameters["useRealTimeSimulation"] and not recorded:
         raise UnsupportedError(
-            "In real-time mode pybullet steps without the contacts. Call "
-            "setRealTimeSimulation(0), and sleep between calls to scene.step()."
+            "In real-time mode pybullet steps without the contacts. Call nh.install() before "
+            "connecting, or call setRealTimeSimulation(0) and sleep between calls to scene.step()."
         )
     gravity = tuple(parameters[f"gravityAcceleration{axis}"] for axis in "XYZ")
     time_step = parameters["fixedTimeStep"]
@@ -133,4 +189,6 @@ def _checked(parameters: dict[str, Any]) -> Settings:
             f"pybullet's time step ({time_step}) must be positive and its gravity {gravity} finite."
         )
     iterations = parameters["numSolverIterations"], parameters["numNonContactInnerIterations"]
-    return Settings(time_step, (gravity[0], gravity[1], gravity[2]), *iterations)
+    periods = max(parameters["numSubSteps"], 1)
+    x, y, z = gravity
+    return Settings(time_step, (x, y, z), *iterations, periods, time_step / periods)

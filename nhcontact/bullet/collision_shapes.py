@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-import pybullet as p
 
 from ..model.solids import LinkShape, Pose, Solid, axis_ends, box_corners
 from .quiet import quiet
+from .stock import p
 
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.

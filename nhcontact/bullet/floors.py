@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-import pybullet as p
 
 from ..errors import InputError
 from ..model import kinds
@@ -15,13 +14,12 @@ from ..model.touches import GroundSpec
 from .client import Client
 from .collision_shapes import extent, link_pose
 from .reader import SOFT_BODY
+from .stock import LinkId, p
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
 FLOOR_TOLERANCE = 2e-3
 # How far below a link to look for a floor that its contact misses, in m.
 SEARCH_DEPTH = 2.0
-
-LinkId = tuple[int, int]
 
 
 class MissedFloor(NamedTuple):
@@ -72,8 +70,34 @@ def flat_top(client: Client, body: Body) -> tuple[int, Array, Array]:
     return link, (height - up @ pose.position) * normal, normal
 
 
-def lateral_friction(client: Client, link: LinkId) -> float:
-    return p.getDynamicsInfo(*link, client.id)[1]
+def anchored_links(client: Client, body: int) -> list[LinkId]:
+    dynamics = p.getDynamicsInfo(body, -1, client.id)
+    links = [-1] if dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY else []
+    for index in range(p.getNumJoints(body, client.id) if links else 0):
+        joint = p.getJointInfo(body, index, client.id)
+        if joint[2] == p.JOINT_FIXED and joint[16] in links:
+            links.append(index)
+    return [(body, link) for link in links]
+
+
+def floor_at(client: Client, floors: list[LinkId], point: Array) -> LinkId:
+    """Of some flush floors, the one whose bounding box is nearest to a point."""
+
+    def distance(link: LinkId) -> float:
+        low, high = p.getAABB(*link, client.id)
+        return math.dist(point, np.clip(point, low, high))
+
+    return floors[0] if len(floors) == 1 else min(floors, key=distance, default=(-1, -1))
+
+
+def is_flush(client: Client, link: LinkId, ground: GroundSpec) -> bool:
+    """Whether a link's top lies in a plane. Its bounding box settles most cases quickly."""
+    point, normal = world_plane(client, ground)
+    low, high = np.array(p.getAABB(*link, client.id))
+    if np.minimum(low * normal, high * normal).sum() > point @ normal + FLOOR_TOLERANCE:
+        return False
+    top = extent(client.id, *link, normal)
+    return top is not None and abs(top - float(point @ normal)) < FLOOR_TOLERANCE
 
 
 class Floors:
@@ -81,18 +105,8 @@ class Floors:
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._static = [(body, link) for body in client.bodies() for link in self._anchored(body)]
+        self._static = [link for body in client.bodies() for link in anchored_links(client, body)]
         self._found: dict[GroundSpec, list[LinkId]] = {}
-
-    def _anchored(self, body: int) -> list[int]:
-        client = self._client.id
-        dynamics = p.getDynamicsInfo(body, -1, client)
-        links = [-1] if dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY else []
-        for index in range(p.getNumJoints(body, client) if links else 0):
-            joint = p.getJointInfo(body, index, client)
-            if joint[2] == p.JOINT_FIXED and joint[16] in links:
-                links.append(index)
-        return links
 
     def of(self, ground: GroundSpec) -> list[LinkId]:
         """The ground's own link, and for a static plane every static link that is flush with it."""
@@ -122,12 +136,7 @@ class Floors:
         return all(top is None or top < up @ point + FLOOR_TOLERANCE for top in tops)
 
     def _flush_with(self, ground: GroundSpec) -> list[LinkId]:
-        point, normal = world_plane(self._client, ground)
-        tops = {link: extent(self._client.id, *link, normal) for link in self._static}
-        level = point @ normal
-        return [
-            k for k, top in tops.items() if top is not None and abs(top - level) < FLOOR_TOLERANCE
-        ]
+        return [link for link in self._static if is_flush(self._client, link, ground)]
 
 
 class CollisionFilters:
@@ -143,10 +152,12 @@ class CollisionFilters:
         # Bullet keeps a rule after its body is gone, so those are switched back on too.
         wanted = set(pairs)
         # A new body with an old one's id may have met its neighbours before it had that id.
-        renewed = {pair for pair in wanted if not self._client.is_marked(pair[1][0])}
+        renewed = {pair for pair in wanted if not self._client.marks.has(pair[1][0])}
         for pair in sorted((wanted ^ self._off) | renewed):
             (body, link), (other, other_link) = pair
-            p.setCollisionFilterPair(
-                body, other, link, other_link, pair not in wanted, self._client.id
-            )
+            if record := self._client.record:
+                record.collisions.switch(*pair, off=pair in wanted)
+            else:
+                collides = pair not in wanted
+                p.setCollisionFilterPair(body, other, link, other_link, collides, self._client.id)
         self._off = wanted

@@ -1,13 +1,13 @@
 """Read a body's model from pybullet."""
 
 import numpy as np
-import pybullet as p
 
 from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import rotation_matrix
-from ..model.bodies import Body, Link
+from ..model.bodies import SIZES, Body, Link
 from .client import Client
+from .stock import p
 
 _KINDS = {
     p.JOINT_FIXED: kinds.FIXED,
@@ -17,6 +17,7 @@ _KINDS = {
 }
 _MULTIBODY, SOFT_BODY = 2, 3
 MOST_LINKS = 127  # pybullet reports no state for a larger body
+MOST_COORDINATES = 128  # with the seven of the base
 
 
 def read_body(client: Client, body: int) -> Body:
@@ -44,7 +45,13 @@ def read_body(client: Client, body: int) -> Body:
     joint = (kind, -1, np.zeros(3), np.eye(3), np.zeros(3))
     links = {-1: Link(-1, base_name, "", *joint, *_inertial(body, -1, dynamics))}
     links |= {index: _read_link(client, body, index) for index in range(count)}
-    return Body(body, name, links)
+    model = Body(body, name, links)
+    if (count := 7 + sum(SIZES[link.kind][0] for link in model.joints)) > MOST_COORDINATES:
+        raise UnsupportedError(
+            f"Body {body} has {count} coordinates, and pybullet reports at most "
+            f"{MOST_COORDINATES}. Make idle joints fixed, or split it."
+        )
+    return model
 
 
 def _read_link(client: Client, body: int, index: int) -> Link:

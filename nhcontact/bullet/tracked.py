@@ -1,34 +1,43 @@
 """A pybullet body that a scene follows: its model, and its state on the way in and out."""
 
+import math
+from functools import partial
 from itertools import islice
 
 import numpy as np
-import pybullet as p
 
 from ..model import kinds
 from ..model.bodies import SIZES
+from ..model.fittings import Fittings, Motor
 from ..model.snapshot import Anchor
 from .client import Client
+from .helpers import NO_CLAMP
 from .reader import read_body
+from .record.fittings import WHOLE_BODY, Fitter
+from .stock import p
 
 DEFAULT_DAMPING = float(np.float32(0.04))  # Bullet's own constant is in single precision.
 DEFAULT_CLAMP = 100.0
-NO_CLAMP = 1e12
 
 
 class TrackedBody:
     """Making one changes nothing in pybullet."""
 
-    def __init__(self, client: Client, body: int) -> None:
+    def __init__(self, client: Client, body: int, keep_damping: bool = False) -> None:
         self.client, self.id, self._client_id = client, body, client.id
-        self.driven = False
+        self.driven, self._keep_damping = False, keep_damping
+        self.resurfaced = False  # something other than its masses has changed
         self.reload()
 
     def reload(self) -> None:
         self.model = read_body(self.client, self.id)
-        self._floating = self.model.floating
+        record = self.client.record
+        self.fitter = Fitter(record, self.model) if record else None
+        self.fittings = self._read_fittings()
+        self.floats = self.model.floating
         self._links = list(self.model.links)
         self._dynamics = self._read_dynamics()
+        self.joints = self.model.joints
         self._joints = [link.index for link in self.model.joints]
         self._sizes = [SIZES[link.kind] for link in self.model.joints]
         self._spherical = any(link.kind == kinds.SPHERICAL for link in self.model.joints)
@@ -43,22 +52,53 @@ class TrackedBody:
         self._geared = any(link.gearing != 1.0 for link in joints)
 
     def _read_dynamics(self) -> list[tuple]:
-        """Each link's mass and inertia."""
         body, client = self.id, self._client_id
-        return [p.getDynamicsInfo(body, link, client)[:3:2] for link in self._links]
+        return [p.getDynamicsInfo(body, link, client) for link in self._links]
+
+    def _read_fittings(self) -> Fittings | None:
+        damping = DEFAULT_DAMPING if self._keep_damping else 0.0
+        return self.fitter.fittings(damping) if self.fitter else None
 
     def is_unchanged(self) -> bool:
-        return self.client.is_marked(self.id) and self._read_dynamics() == self._dynamics
+        """Whether its masses, inertias and fittings are as they were read."""
+        if not self.client.marks.has(self.id) or self._read_fittings() != self.fittings:
+            return False
+        dynamics = self._read_dynamics()
+        if dynamics != self._dynamics:
+            if [link[:3:2] for link in dynamics] != [link[:3:2] for link in self._dynamics]:
+                return False
+            self._dynamics, self.resurfaced = dynamics, True
+        return True
 
-    def drive(self, driven: bool, keep_damping: bool) -> None:
-        """Lift Bullet's velocity clamp and damping. Neither can be read, so defaults come back."""
-        if driven != self.driven:
-            changes = {"maxJointVelocity": NO_CLAMP if driven else DEFAULT_CLAMP}
-            if not keep_damping:
-                damping = 0.0 if driven else DEFAULT_DAMPING
-                changes |= {"linearDamping": damping, "angularDamping": damping}
+    def drive(self, driven: bool) -> None:
+        """Lift Bullet's velocity clamp and damping, or put them back.
+
+        Neither can be read. Without a record the defaults come back, not the program's values.
+        """
+        entry = self.client.record and self.client.record.bodies.get(self.id)
+        own = (
+            {name: x for (link, name), x in entry.dynamics.items() if link == WHOLE_BODY}
+            if entry
+            else {}
+        )
+        if driven != self.driven or (driven and "maxJointVelocity" in own):
+            clamp = NO_CLAMP if driven else own.get("maxJointVelocity", DEFAULT_CLAMP)
+            changes = {"maxJointVelocity": clamp}
+            for name in () if self._keep_damping else ("linearDamping", "angularDamping"):
+                changes[name] = own.get(name, 0.0 if driven else DEFAULT_DAMPING)
             p.changeDynamics(self.id, -1, physicsClientId=self._client_id, **changes)
-            self.driven = driven
+        if driven and (not self.driven or "activationState" in own):
+            self.client.keep_awake(self.id)
+        self.driven = driven
+
+    def command(self, joint: int, law: Motor, time_step: float) -> None:
+        """Give Bullet's motor a law. The limit of its speed goes with any velocity command."""
+        give = partial(p.setJointMotorControl2, self.id, joint)
+        force, client = law.impulse / time_step, self._client_id
+        give(p.VELOCITY_CONTROL, 0.0, law.speed, force, 0.0, law.speed_gain, -1.0, client)
+        if law.position_gain or law.top_speed < math.inf:
+            gains = law.position_gain, law.speed_gain, law.top_speed
+            give(p.POSITION_CONTROL, law.position, law.speed, force, *gains, client)
 
     def read_anchor(self) -> Anchor:
         body, client = self.id, self._client_id
@@ -69,7 +109,7 @@ class TrackedBody:
     def read_state(self, q: list[float], v: list[float]) -> None:
         """Append to q and v."""
         body, client = self.id, self._client_id
-        if self._floating:
+        if self.floats:
             position, orientation = p.getBasePositionAndOrientation(body, client)
             linear, angular = p.getBaseVelocity(body, client)
             q += position + orientation
@@ -89,7 +129,7 @@ class TrackedBody:
     def read_outcome(self, v: list[float], torques: list[float]) -> None:
         """Append the velocities, and each dof's motor torque."""
         body, client = self.id, self._client_id
-        if self._floating:
+        if self.floats:
             linear, angular = p.getBaseVelocity(body, client)
             v += linear + angular
             torques += (0.0,) * 6
@@ -107,7 +147,7 @@ class TrackedBody:
 
     def write_state(self, q: list[float], v: list[float]) -> None:
         body, client, i, j = self.id, self._client_id, 0, 0
-        if self._floating:
+        if self.floats:
             p.resetBasePositionAndOrientation(body, q[:3], q[3:7], client)
             p.resetBaseVelocity(body, v[:3], v[3:6], client)
             i, j = 7, 6

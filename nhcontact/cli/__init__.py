@@ -9,11 +9,11 @@ from typing import NoReturn
 
 from ..errors import Error
 from ..text import printable
-from . import demo, inspect, validate
+from . import demo, inspect, run, validate
 
 # Each has `register(subparsers)`, which adds a parser whose default `run(arguments)` returns
 # the exit code.
-_SUBCOMMANDS = (validate, inspect, demo)
+_SUBCOMMANDS = (run, validate, inspect, demo)
 
 _USAGE_ERROR = 2
 _INTERRUPTED = 130
@@ -40,6 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, by default the process's, and return its exit code."""
     parser = make_parser()
     arguments = parser.parse_args(argv)
+    arguments.owns_process = argv is None
     if "run" not in arguments:
         parser.print_help(sys.stderr)
         return _USAGE_ERROR

@@ -13,6 +13,7 @@ import pybullet as p
 
 from ..analysis.stability.mobility import mobility
 from ..bullet.collision_shapes import read_link_shapes
+from ..bullet.surfaces import LARGEST_FRICTION
 from ..errors import Error, NhcontactWarning
 from ..scene import Scene
 from ..text import printable
@@ -98,7 +99,7 @@ def _table(robot: Robot, made: list[Recipe]) -> list[str]:
     rows = [("link", "index", "role", "joint index", "radius (m)", "friction")]
     for recipe in made:
         joint = "" if recipe.role == "fixed caster" else str(robot.part_of[recipe.link])
-        radius, friction = (f"{recipe.arguments[key]:g}" for key in ("radius", "friction"))
+        radius, friction = f"{recipe.arguments['radius']:g}", f"{_friction(robot, recipe):g}"
         name = printable(robot.links[recipe.link].name)
         rows.append((name, str(recipe.link), recipe.role, joint, radius, friction))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -140,7 +141,8 @@ def _script(
     for recipe in made:
         name = robot.links[recipe.link].name
         link = recipe.link if recipe.link == -1 or "\ufffd" in name else name
-        arguments = "".join(f", {key}={_literal(value)}" for key, value in recipe.arguments.items())
+        given = recipe.arguments | {"friction": _friction(robot, recipe)}
+        arguments = "".join(f", {key}={_literal(value)}" for key, value in given.items())
         lines.append(f"scene.add(nh.{recipe.kind}(robot, {_literal(link)}{arguments}))")
     if joints := _caster_joints(robot, made):
         lines += [
@@ -148,6 +150,10 @@ def _script(
             "    p.setJointMotorControl2(robot, joint, p.VELOCITY_CONTROL, force=0)",
         ]
     return lines
+
+
+def _friction(robot: Robot, recipe: Recipe) -> float:
+    return min(robot.links[recipe.tread_link].friction, LARGEST_FRICTION)
 
 
 def _righting(up: np.ndarray) -> tuple[float, ...]:

@@ -1,11 +1,14 @@
 from numpy.typing import ArrayLike
 
 from ..model.arrays import ORIGIN
-from ..model.kinds import ACROSS, ALONG, PITCH, ROLL
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
-from .friction import Law, grip_rows, require_isotropic, resistance_rows, support_row
+from .friction import (
+    Friction,
+    require_isotropic,
+    sphere_rows,
+)
 from .grounds import Ground
 
 
@@ -24,7 +27,7 @@ class Ball(Contact):
         radius: float,
         center: ArrayLike = ORIGIN,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
         self.radius = arguments.non_negative("radius", radius)
@@ -32,10 +35,4 @@ class Ball(Contact):
         require_isotropic(self.friction, "A Ball")
 
     def _touches(self, site: Site) -> list[TouchSpec]:
-        law = self.friction
-        rows = (
-            support_row(law),
-            *grip_rows(law, ALONG, ACROSS),
-            *resistance_rows(law, PITCH, ROLL),
-        )
-        return [site.sphere(rows, self.center, self.radius)]
+        return [site.sphere(sphere_rows(self.friction), self.center, self.radius)]

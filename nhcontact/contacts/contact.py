@@ -11,7 +11,7 @@ from ..model.bodies import Body
 from ..model.readings import STATES, ContactReading
 from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
-from .friction import Law, as_law
+from .friction import Friction, as_law, is_pybullets
 from .grounds import Ground, as_ground
 
 # Below this sine between its axis and the ground's normal, a rim or blade has no direction.
@@ -49,11 +49,13 @@ class Site:
 class Contact:
     """A rule between a link and a ground. Its readings are in world axes, at the present state."""
 
-    def __init__(self, body: int, link: int | str, ground: Ground, friction: Law | float) -> None:
+    def __init__(self, body: int, link: int | str, ground: Ground, friction: Friction) -> None:
         self.body = arguments.body_id(body)
         self.link = arguments.link_key(link)
         self.ground = as_ground(ground)
         self.friction = as_law(friction)
+        self._follows_pybullet = is_pybullets(friction)
+        self._friction_link: int | None = None  # whose coefficients count, if not `link`'s
         self._reader: Callable[[Contact], ContactReading] | None = None
 
     def _touches(self, site: Site) -> list[TouchSpec]:

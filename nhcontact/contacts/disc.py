@@ -11,7 +11,7 @@ from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import Law, grip_rows, resistance_rows, support_row
+from .friction import Friction, grip_rows, resistance_rows, support_row
 from .grounds import Ground
 
 # Within this sine of flat, points of the rim take over from the rolling contact.
@@ -35,7 +35,7 @@ class Disc(Contact):
         center: ArrayLike = ORIGIN,
         crown: float = 0.0,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
         self.radius = arguments.positive("radius", radius)

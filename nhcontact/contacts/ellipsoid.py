@@ -2,11 +2,14 @@ from numpy.typing import ArrayLike
 
 from ..dynamics.touch import shapes
 from ..model.arrays import ORIGIN
-from ..model.kinds import ACROSS, ALONG, PITCH, ROLL
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
-from .friction import Law, grip_rows, require_isotropic, resistance_rows, support_row
+from .friction import (
+    Friction,
+    require_isotropic,
+    sphere_rows,
+)
 from .grounds import Ground
 
 
@@ -25,7 +28,7 @@ class Ellipsoid(Contact):
         semi_axes: ArrayLike,
         center: ArrayLike = ORIGIN,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
         self.semi_axes = arguments.vector("semi_axes", semi_axes)
@@ -36,11 +39,7 @@ class Ellipsoid(Contact):
     def _touches(self, site: Site) -> list[TouchSpec]:
         law, axes = self.friction, self.semi_axes
         site.require_room(max(axes) * max(axes) / min(axes))
-        rows = (
-            support_row(law),
-            *grip_rows(law, ALONG, ACROSS),
-            *resistance_rows(law, PITCH, ROLL),
-        )
+        rows = sphere_rows(law)
         return [
             site.touch(rows, shape=shapes.ELLIPSOID, center=self.center, radii=axes, size=min(axes))
         ]

@@ -1,13 +1,15 @@
 """The friction laws, and the rows they make."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from ..errors import InputError
 from ..model import kinds
 from ..model.touches import RowSpec
 from .arguments import non_negative, positive
+
+THIN = 0.02
 
 
 @dataclass(frozen=True, init=False)
@@ -66,15 +68,24 @@ class LinearSlip:
 
 
 Law = Coulomb | LinearSlip | None
+Friction = Law | float | str
+PYBULLET = "pybullet"  # the link's coefficients times those of its ground, as they are now
 
 
-def as_law(friction: Law | float) -> Law:
+def is_pybullets(friction: object) -> bool:
+    return isinstance(friction, str) and friction == PYBULLET
+
+
+def as_law(friction: Friction) -> Law:
     if friction is None or isinstance(friction, Coulomb | LinearSlip):
         return friction
+    if is_pybullets(friction):
+        return Coulomb(0.0)  # until a scene has read the coefficients
     if isinstance(friction, Real):
         return Coulomb(non_negative("static friction", friction))
     raise InputError(
-        f"friction must be None, a number, nh.Coulomb or nh.LinearSlip, not {friction!r}."
+        f'friction must be None, a number, nh.Coulomb, nh.LinearSlip or "pybullet", '
+        f"not {friction!r}."
     )
 
 
@@ -101,6 +112,27 @@ def resistance_rows(law: Law, *rolling_kinds: int) -> tuple[RowSpec, ...]:
         return ()
     spinning = _limited((kinds.SPIN,), law.spinning, law.spinning)
     return _limited(rolling_kinds, law.rolling, law.rolling) + spinning
+
+
+def sphere_rows(law: Law) -> tuple[RowSpec, ...]:
+    """All rows of a shape that has no heading."""
+    grip = grip_rows(law, kinds.ALONG, kinds.ACROSS)
+    return (support_row(law), *grip, *resistance_rows(law, kinds.PITCH, kinds.ROLL))
+
+
+def scale_grip(rows: tuple[RowSpec, ...], along: float, across: float) -> tuple[RowSpec, ...]:
+    """Make the cone an ellipse. One so thin that it is all but a line becomes a box."""
+    scales, most = {kinds.ALONG: along, kinds.ACROSS: across}, max(along, across)
+    is_thin = min(along, across) <= THIN * most
+    scaled = []
+    for row in rows:
+        if row.kind in scales:
+            alone = is_thin or not row.partner
+            scale = scales[row.kind] if alone else most
+            row = replace(row, forward=scale * row.forward, backward=scale * row.backward)
+            row = replace(row, partner=0) if alone else replace(row, gain=scales[row.kind] / most)
+        scaled += [row] if row.forward > 0.0 else []
+    return tuple(scaled)
 
 
 def _partners(directions: tuple[int, ...]) -> tuple[int, ...]:

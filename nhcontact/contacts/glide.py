@@ -5,7 +5,7 @@ from ..model.arrays import ORIGIN
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
-from .friction import Coulomb, Law, support_row
+from .friction import Coulomb, Friction, sphere_rows, support_row
 from .grounds import Ground
 
 
@@ -13,6 +13,7 @@ class Glide(Contact):
     """A frictionless sphere or point: a caster or a skid.
 
     One row: the gap. It can pull, unless `friction=0` lets it lift off. It has no singular pose.
+    With `friction="pybullet"` it rubs as a `Ball` does, if its link and ground come to have any.
     """
 
     def __init__(
@@ -23,7 +24,7 @@ class Glide(Contact):
         radius: float = 0.0,
         center: ArrayLike = ORIGIN,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
         self.radius = arguments.non_negative("radius", radius)
@@ -35,4 +36,6 @@ class Glide(Contact):
             )
 
     def _touches(self, site: Site) -> list[TouchSpec]:
-        return [site.sphere((support_row(self.friction),), self.center, self.radius)]
+        law = self.friction
+        rows = (support_row(law),) if law is None else sphere_rows(law)
+        return [site.sphere(rows, self.center, self.radius)]

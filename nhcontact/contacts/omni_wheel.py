@@ -6,7 +6,7 @@ from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Site
 from .disc import Disc
-from .friction import Law, grip_rows
+from .friction import Friction, grip_rows
 from .grounds import Ground
 
 
@@ -30,7 +30,7 @@ class OmniWheel(Disc):
         crown: float = 0.0,
         roller_angle: float = 0.0,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(
             body,

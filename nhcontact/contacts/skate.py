@@ -8,7 +8,7 @@ from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import Coulomb, Law, LinearSlip, grip_rows, resistance_rows, support_row
+from .friction import Coulomb, Friction, LinearSlip, grip_rows, resistance_rows, support_row
 from .grounds import Ground
 
 
@@ -32,7 +32,7 @@ class Skate(Contact):
         support: bool = False,
         drag: float | tuple[float, float] = 0.0,
         ground: Ground = None,
-        friction: Law | float = None,
+        friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
         # `point` is the reading, in the world.

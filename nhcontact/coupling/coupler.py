@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..bullet.mirror_plans import FORCES_PER_MIRROR, Mirror, Wrench
+from ..bullet.mirrors.plans import FORCES_PER_MIRROR, Mirror, Wrench
 from ..dynamics import commands as solver
 from ..dynamics.compiled.memory import Block, table
 from ..dynamics.structs import OK
 from ..dynamics.workspace import Workspace
 from ..errors import InputError, UnsupportedError
+from ..model import kinds
+from ..model.bodies import SIZES
 from .kernels import commands
 from .kernels.structs import Coupling, Estimate
 
@@ -25,11 +27,17 @@ class Coupler(Block):
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
             stepped=np.zeros(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
+            gear_forces=np.zeros(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
             estimates=table(Estimate, nv),
         )
         record = self.record
         record["work"], record["solver"] = space.address, solver.load_runner().address
         record["erp"], record["fresh"], record["disturbed"] = DEFAULT_ERP, True, True
+        record["recorded"] = bool(space.snapshot.fittings)
+        for body in space.snapshot.bodies:
+            for link in body.joints:
+                dof, count = space.joints.dof(body.id, link.index), SIZES[link.kind][1]
+                self.arrays["estimates"]["damping"][dof : dof + count] = link.damping
 
     def run(self, command: int, time: float, dt: float) -> bool:
         """Run one of `commands`, and return whether it had to assemble Bullet's state."""

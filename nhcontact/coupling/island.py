@@ -1,6 +1,6 @@
 """One system of bodies that contacts tie together, kept in step with pybullet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from struct import Struct
@@ -8,17 +8,25 @@ from struct import Struct
 import numpy as np
 
 from ..bullet.client import Client, Settings
-from ..bullet.mirror_constraints import Mirrors
+from ..bullet.mirrors.constraints import Mirrors
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
+from ..dynamics.tables.bodies import fill_law
 from ..dynamics.workspace import Workspace
+from ..errors import Error
+from ..model import kinds
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
+from ..model.touches import TouchSpec
 from .binding import Binding
 from .coupler import Coupler
 from .kernels import commands
+from .orders import Orders
 from .solver_iterations import count_freedoms, sweeps_needed
+
+Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
+_ROW_MEMORY = ("mode", "redundant", "force", "push", "miss", "response", "target", "speed", "ramp")
 
 
 class Island:
@@ -53,11 +61,12 @@ class Island:
             touches=tuple(touch for binding in bindings for touch in binding.current_touches()),
             customs=tuple(binding.custom for binding in bindings if binding.custom),
             time=time,
-            time_step=settings.time_step,
+            time_step=settings.period,
             gravity=settings.gravity,
             q=np.array(q),
             v=np.array(v),
             anchors=dict(self._anchors),
+            fittings={body.id: body.fittings for body in movers if body.fittings},
         )
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
@@ -66,32 +75,39 @@ class Island:
         coupler.record["freedoms"] = count_freedoms(space)
         arrays = coupler.arrays
         self.mirrors = Mirrors(client, space, arrays["mirrors"], arrays["feed_forward"])
+        self.orders = Orders(client.record, movers, space, coupler) if client.record else None
+        self._structure = _structure_of(snapshot.touches)
         self.sweeps = sweeps_needed(space)
         self._seen = arrays["seen"]
         self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
         self._solved_for: object = None
+        self._periods = 0
 
     def _mirrors_are_exact(self) -> bool:
         """Helpers do not push back on a moving ground, and Bullet knows no friction law of ours."""
         moving = {body.id for body in self.movers}
         return not any(
             binding.custom
-            or any(not row.ideal for touch in binding.touches for row in touch.rows)
-            or (binding.ground.body in moving and binding.touches_needing_helpers())
+            or any(not row.ideal for touch in binding.current_touches() for row in touch.rows)
+            or (binding.ground.body in moving and binding.count_helpers())
             for binding in self.bindings
         )
 
     def matches(self, bodies: list[TrackedBody], bindings: list[Binding]) -> bool:
-        return self.bindings == bindings and self._models == [body.model for body in bodies]
+        is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
+        return is_same and self.follow_friction()
 
-    def connect_helpers(self) -> None:
-        self.mirrors.helpers = [
-            binding.helpers.get(number, -1)
-            for binding in self.bindings
-            for number, touch in enumerate(binding.touches)
-            if not touch.spare
-        ]
+    def follow_friction(self) -> bool:
+        """Take over the contacts' coefficients, unless their rows have changed in kind."""
+        touches = [touch for binding in self.bindings for touch in binding.current_touches()]
+        if _structure_of(touches) != self._structure:
+            return False
+        specs = (row for touch in touches for row in touch.rows)
+        for row, spec in zip(self.space.arrays["rows"], specs, strict=False):
+            fill_law(row, spec)
+        self._solved_for = None
+        return True
 
     def _read_state(self) -> tuple[list[float], list[float]]:
         q: list[float] = []
@@ -124,7 +140,21 @@ class Island:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
         self._put_seen(*q, *v)
-        return self.coupler.run(command, time, self._settings.time_step)
+        try:
+            return self.coupler.run(command, time, self._settings.period)
+        except Error as error:
+            self._blame(error)
+            raise
+
+    def install_mirrors(self) -> None:
+        self.mirrors.install()
+        if self.orders:
+            self.orders.firm_up_motors()
+
+    def remove_mirrors(self) -> None:
+        self.mirrors.remove()
+        if self.orders:
+            self.orders.restore_motors()
 
     def read_outcome(self) -> None:
         v: list[float] = []
@@ -133,17 +163,46 @@ class Island:
             body.read_outcome(v, rest)
         self.mirrors.read_forces(rest)
         self._put_stepped(*v, *rest)
+        if self.orders:
+            self.orders.read_outcome(self._settings.periods)
 
-    def finish(self, time: float) -> None:
+    def finish(self, time: float, periods_alone: int = 0) -> None:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
+        command = commands.GO_ALONE if periods_alone else commands.FINISH
+        if periods_alone != self._periods:
+            self._periods = self.coupler.record["periods"] = periods_alone
         try:
-            self.coupler.run(commands.FINISH, time, self._settings.time_step)
-        except BaseException:
+            self.coupler.run(command, time, self._settings.period)
+        except BaseException as error:
             self.space.q[:], self.space.v[:] = np.split(self._seen, [len(self.space.q)])
-            self.coupler.run(commands.FORGET, time, 0.0)
+            self.forget()
+            self._blame(error)
             raise
         finally:
             self.write_state()
+
+    def _blame(self, error: BaseException) -> None:
+        if isinstance(error, Error):
+            error._bodies = tuple(body.id for body in self.movers)
+
+    def forget(self) -> None:
+        self.coupler.run(commands.FORGET, 0.0, 0.0)
+
+    def remember(self) -> Memory:
+        """All that the next step takes over from the last, but for the model's coefficients."""
+        space, coupler = self.space, self.coupler
+        live = [space.arrays[name] for name in ("q", "v", "applied", "acceleration", "basis")]
+        live += [space.arrays["rows"][name] for name in _ROW_MEMORY]
+        live += [space.arrays["touches"][name] for name in ("defined", "ground_tangent")]
+        live += [space.arrays["drives"], coupler.arrays["estimates"], coupler.arrays["stepped"]]
+        live += [space.memory[name] for name in ("event_step", "last_haste", "rank")]
+        live += [space.memory["state"]["elapsed"]]
+        live += [coupler.memory[name] for name in ("fresh", "disturbed", "probing")]
+        return [(array, array.copy()) for array in live]
+
+    def recall(self, memory: Memory) -> None:
+        for live, saved in memory:
+            live[...] = saved
 
     def snapshot(self, time: float) -> Snapshot:
         return replace(
@@ -157,6 +216,7 @@ class Island:
             q=self.space.q.copy(),
             v=self.space.v.copy(),
             anchors=dict(self._anchors),
+            fittings={},
         )
 
     def energy(self, time: float) -> float:
@@ -164,6 +224,24 @@ class Island:
         return float(self.space.arrays["samples"]["energy"][0])
 
     def read(self, contact: Contact, time: float) -> ContactReading:
+        self._solve(time)
+        customs = [binding.contact for binding in self.bindings if binding.custom]
+        if contact in customs:
+            return self.space.read_custom(customs.index(contact), self._rows)
+        return combine_readings(self.space.arrays["readings"][self.touches[contact]])
+
+    def read_touches(self, time: float) -> Iterator[tuple[Binding, np.void, np.void]]:
+        """Each touch that bears on its ground, with its reading and its geometry."""
+        self._solve(time)
+        readings = self.space.arrays["readings"]
+        is_support = self._rows["kind"][self._touches["first_row"]] == kinds.NORMAL
+        bears = (is_support & (readings["state"] != kinds.AIRBORNE)).tolist()
+        for binding in self.bindings:
+            for k in range(len(bears))[self.touches[binding.contact]]:
+                if bears[k]:
+                    yield binding, readings[k], self._touches[k]
+
+    def _solve(self, time: float) -> None:
         """Solve at the present state, leaving no trace in what the next step starts from."""
         space = self.space
         key = (
@@ -174,19 +252,19 @@ class Island:
             *self._belts.values(),
         )
         if key != self._solved_for:
-            memory = {
-                name: space.arrays[name].copy() for name in ("rows", "touches", "acceleration")
-            }
+            live = [space.arrays[name] for name in ("rows", "touches", "acceleration")]
+            live += [space.memory["event_step"], space.memory["last_haste"]]
+            memory = [(array, array.copy()) for array in live]
             try:
-                space.run(solver.SOLVE, time, self._settings.time_step)
-                self._rows, self._solved_for = space.arrays["rows"].copy(), key
+                space.run(solver.SOLVE, time, self._settings.period)
+                self._rows, self._touches = live[0].copy(), live[1].copy()
+                self._solved_for = key
             finally:
-                for name, saved in memory.items():
-                    space.arrays[name][:] = saved
-        customs = [binding.contact for binding in self.bindings if binding.custom]
-        if contact in customs:
-            return space.read_custom(customs.index(contact), self._rows)
-        return combine_readings(space.arrays["readings"][self.touches[contact]])
+                self.recall(memory)
+
+
+def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:
+    return [(x.least_sine, [(row.kind, row.ideal, row.partner) for row in x.rows]) for x in touches]
 
 
 def _filler(array: np.ndarray) -> Callable[..., None]:

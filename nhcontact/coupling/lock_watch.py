@@ -1,12 +1,11 @@
 """Notices motors that push where ideal contacts allow no motion."""
 
-import warnings
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..dynamics.solver.rank import REDUNDANCY
-from ..errors import NhcontactWarning
+from ..errors import warn
 from ..model import kinds
 from .island import Island
 
@@ -38,14 +37,12 @@ class LockWatch:
             locked = _locked_dofs(island)
             self._sightings[island] = sightings + 1 if locked else 0
             if self._sightings[island] == _LOOKS:
-                warnings.warn(
+                warn(
                     "Ideal contacts lock a motion that is being driven, at the joints of "
                     f"{', '.join(map(island.space.label_of_dof, locked))}. These could obey their "
                     "motors only by slipping, as in skid steering, and a contact with "
                     "friction=None never slips. Give the contacts friction, as add_wheels does by "
-                    "default. If a wheel is meant to idle, switch off its motor with force=0.",
-                    NhcontactWarning,
-                    stacklevel=4,
+                    "default. If a wheel is meant to idle, switch off its motor with force=0."
                 )
 
 
@@ -77,7 +74,7 @@ def _driving_forces(island: Island, lever: np.ndarray, weight: float) -> tuple[n
     """Return the joints' torques over their levers, and how large they must be to matter."""
     space, count = island.space, len(lever)
     motors = island.coupler.arrays["stepped"][count : 2 * count] / lever
-    outside = space.arrays["applied"] / lever
+    outside = space.arrays["driving"] / lever
     on_base = space.arrays["frames"]["kind"][space.arrays["dofs"]["frame"]] == kinds.FREE
     least = _WASTED_AT_REST * weight
     # pybullet does not report torque control. It shows in the outside force, if nothing else does.

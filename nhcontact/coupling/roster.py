@@ -1,18 +1,20 @@
 """A scene's contacts and bodies, their islands, and what they change in pybullet."""
 
-import warnings
 import weakref
 from collections.abc import Callable, Iterable
 
 from ..bullet.client import Client
-from ..bullet.floors import CollisionFilters, Floors
-from ..bullet.mirror_constraints import make_helper, remove_helper
+from ..bullet.floors import CollisionFilters, Floors, anchored_links, is_flush
+from ..bullet.stock import LinkId
+from ..bullet.surfaces import Surface, read_surface
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact
-from ..errors import InputError, NhcontactWarning
+from ..errors import Error, InputError
+from ..model import kinds
 from .binding import Binding, bind
 from .island import Island
 from .kernels import commands
+from .neglect import Neglect
 
 _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 
@@ -26,13 +28,13 @@ class Roster:
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
         self.sweeps = 0
+        self.revision = -1  # of the record, when all was last in step with it
         self.checked = False  # for neglected bodies
         self._filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
         self._surveyed = self._behind = False
-        self._orphans: dict[int, tuple[str, str]] = {}  # body -> its name, why it lost contacts
-        self._strangers: set[int] = set()
-        self._misplaced: set[tuple[int, int]] = set()  # a body, and the floor that it misses
+        self.neglect = Neglect(client)
+        self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
         _ROSTERS.add(self)
 
@@ -42,7 +44,7 @@ class Roster:
 
         def find(body: int) -> TrackedBody:
             if body not in found:
-                found[body] = TrackedBody(self.client, body)
+                found[body] = TrackedBody(self.client, body, self._keep_damping)
             return found[body]
 
         return find
@@ -50,7 +52,9 @@ class Roster:
     def add(self, contacts: Iterable[Contact], bodies: Iterable[int], time: float) -> None:
         """Add all or nothing."""
         lookup = self.lookup()
-        bindings = self.bindings + [bind(self.client, each, lookup, time) for each in contacts]
+        added = [bind(self.client, each, lookup, time) for each in contacts]
+        self._find_floors(added)
+        bindings = self.bindings + added
         included = list(dict.fromkeys([*self.included, *bodies]))
         for body in included:
             if not (lookup(body).model.floating or lookup(body).model.joints):
@@ -64,8 +68,13 @@ class Roster:
     def keep(self, bindings: list[Binding], included: list[int], time: float) -> None:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
+        self._find_floors(bindings)
         self._commit(bindings, included, self._group(bindings, included, lookup, time), lookup)
         self._survey()
+
+    def release(self, contacts: list[Contact], time: float) -> None:
+        """Let some contacts go, although their bodies or the settings may now be refused."""
+        self.keep([x for x in self.bindings if x.contact not in contacts], self.included, time)
 
     def dismiss(self) -> None:
         """Let everything go, whatever has become of the bodies and the client."""
@@ -75,20 +84,25 @@ class Roster:
         for binding in self.bindings:
             binding.contact._reader = None
         self.bindings, self.islands = [], []
+        self.client.set_busy(False)
 
     def bodies_are_unchanged(self) -> bool:
         return not self._behind and all(map(TrackedBody.is_unchanged, self.bodies.values()))
 
     def world_is_unchanged(self) -> bool:
-        return not self.bodies or (self._surveyed and self.client.holds_only(self._loaded))
+        return not self.bodies or (self._surveyed and self.client.marks.cover(self._loaded))
 
     def catch_up(self, time: float, reload: bool = False) -> None:
         """Follow bodies that were removed, loaded or given another mass."""
         self._behind = True  # If a change is refused, it is refused again until it is undone.
-        gone = {body for body in self.bodies if not self.client.is_marked(body)}
+        gone = {body for body in self.bodies if not self.client.marks.has(body)}
         for body, tracked in self.bodies.items():
             if body not in gone and (reload or not tracked.is_unchanged()):
-                tracked.reload()
+                try:
+                    tracked.reload()
+                except Error as error:
+                    error._bodies = (body,)
+                    raise
         for body in self._undone.intersection(self.bodies):
             self.bodies[body].driven = False
         self._filters.forget(self._undone)
@@ -96,62 +110,68 @@ class Roster:
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
         for body in (binding.contact.body for binding in lost):
             cause = "was removed and its id reused" if body in gone else "lost its ground"
-            self._orphans[body] = self.bodies[body].model.name, cause
+            self.neglect.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
         self.keep(kept, [body for body in self.included if body not in gone], time)
         self._behind = False
 
-    def warn_of_neglected_bodies(self) -> None:
-        """Before a step, name the bodies whose contacts the user may wrongly count on."""
-        orphans, self._orphans = self._orphans, {}
-        loaded = set(self.client.bodies()).difference(self.bodies)
-        messages = [
-            f"Body {body} {cause}, so its contacts were dropped. Add new contacts for it."
-            for body, (name, cause) in orphans.items()
-            if body in loaded and self.client.name(body) == name
-        ]
-        strangers = set(filter(self.client.is_driven_by_another_scene, loaded))
-        messages += [
-            f"Body {body} is in another scene, whose contacts do not act in this scene's step. "
-            "Use one scene for each client, and close a scene when you are done with it."
-            for body in sorted(strangers - self._strangers)
-        ]
-        self._strangers, self.checked = strangers, True
-        for message in messages + self._describe_missed_floors():
-            warnings.warn(message, NhcontactWarning, stacklevel=3)
+    def surfaces_are_unchanged(self) -> bool:
+        """Of pybullet's coefficients. Ask `bodies_are_unchanged` first."""
+        for body in self.bodies.values():
+            if body.resurfaced:
+                return False
+        return all(read_surface(self.client, k) == surface for k, surface in self._floors.items())
 
-    def _describe_missed_floors(self) -> list[str]:
-        floors, messages = Floors(self.client), []
-        for binding in self.bindings:
-            body = binding.contact.body
-            carries = binding.carried_links(self.bodies[body].model)
-            missed = floors.missed_by((body, binding.link), binding.ground) if carries else None
-            if missed and (body, missed.body) not in self._misplaced:
-                self._misplaced.add((body, missed.body))
-                messages.append(missed.describe(body))
-        return messages
+    def follow_surfaces(self, time: float) -> None:
+        for body in self.bodies.values():
+            body.resurfaced = False
+        changed = [each for each in self.bindings if each.follow_surfaces(self.client)]
+        self._note_floors()
+        touched = (x for x in self.islands if any(each.contact in x.touches for each in changed))
+        if not all(island.follow_friction() for island in touched):
+            self.catch_up(time)
+
+    def has_lost_floors(self, moved: set[int]) -> bool:
+        """Whether these bodies have been moved into the plane of a contact, or out of it."""
+        grounds = {x.ground: x.floors for x in self.bindings if x.ground.kind == kinds.PLANE}
+        return any(
+            (link in floors) != is_flush(self.client, link, ground)
+            for body in moved
+            for link in anchored_links(self.client, body)
+            for ground, floors in grounds.items()
+            if body != ground.body
+        )
+
+    def _find_floors(self, bindings: list[Binding]) -> None:
+        floors = Floors(self.client)
+        for binding in bindings:
+            binding.floors = [x for x in floors.of(binding.ground) if x[0] != binding.contact.body]
+            binding.follow_surfaces(self.client)
+
+    def _note_floors(self) -> None:
+        links = {x.floors[0] for x in self.bindings if x.contact._follows_pybullet and x.floors}
+        self._floors = {link: read_surface(self.client, link) for link in links}
 
     def _tell_other_scenes(self, released: set[int]) -> None:
         """They share the solver, and perhaps these bodies. They put things right when next used."""
         for other in list(_ROSTERS):
             if other is not self and other.client.id == self.client.id:
                 other._undone |= released.intersection(other.bodies)
-                other._behind = True
+                other._behind, other.revision = True, -1
 
     def _survey(self) -> None:
         """Switch off collisions with the floors, and mark every body so that a new one shows."""
-        client, floors = self.client, Floors(self.client)
+        client = self.client
         self._filters.switch_off_only(
             ((binding.contact.body, link), floor)
             for binding in self.bindings
             for link in binding.carried_links(self.bodies[binding.contact.body].model)
-            for floor in floors.of(binding.ground)
-            if floor[0] != binding.contact.body
+            for floor in binding.floors
         )
         self._loaded = client.bodies()
         for body in self._loaded:
-            if client.is_marked(body) != bool(self.bodies):
-                (client.mark if self.bodies else client.unmark)(body)
+            if client.marks.has(body) != bool(self.bodies):
+                (client.marks.put if self.bodies else client.marks.remove)(body)
         self._surveyed = True
 
     def _group(
@@ -198,37 +218,25 @@ class Roster:
         for binding in [binding for binding in self.bindings if binding not in kept]:
             released.add(binding.contact.body)
             binding.contact._reader = None
-            for helper in binding.helpers.values():
-                remove_helper(client, helper)
 
-        # Find the lost helpers first: a body that is about to be marked may have a lost one's id.
-        missing = [
-            (binding, touch)
-            for binding in bindings
-            for touch in binding.touches_needing_helpers()
-            if touch not in binding.helpers or not client.is_marked(binding.helpers[touch])
-        ]
+        # Drop the lost helpers first: a body that is about to be marked may have a lost one's id.
+        client.drop_lost_helpers()
 
         movers = {body.id for island in islands for body in island.movers}
         bodies = {
             body: lookup(body) for body in sorted(movers.union(*(b.bodies for b in bindings)))
         }
-        present = {body: each for body, each in self.bodies.items() if client.is_marked(body)}
+        present = {body: each for body, each in self.bodies.items() if client.marks.has(body)}
         for body, tracked in (present | bodies).items():
             if body not in present or tracked.driven != (body in movers):
-                client.mark(body, driven=body in movers)
-            if body in movers and not tracked.driven:
-                client.keep_awake(body)
-            elif tracked.driven and body not in movers:
+                client.marks.put(body, driven=body in movers)
+            if tracked.driven and body not in movers:
                 released.add(body)
-            tracked.drive(body in movers, self._keep_damping)
+            tracked.drive(body in movers)
         if released:
             self._tell_other_scenes(released)
 
-        for binding, touch in missing:
-            binding.helpers[touch] = make_helper(client)
-        for island in islands:
-            island.connect_helpers()
+        client.reserve_helpers(sum(binding.count_helpers() for binding in bindings))
 
         self.bindings, self.included, self.islands, self.bodies = (
             bindings,
@@ -239,4 +247,7 @@ class Roster:
         self.anchored = [body for body in bodies.values() if not body.model.floating]
         self.sweeps = max((island.sweeps for island in islands), default=0)
         client.tighten_solver(self.sweeps > 0)
+        client.set_busy(bool(islands))
+        self._note_floors()
         self._surveyed = self.checked = False
+        self.revision = -1

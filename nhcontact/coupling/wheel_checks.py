@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from ..contacts import Ball, Contact, Disc
-from ..errors import InputError, NhcontactWarning
+from ..errors import InputError, warn
 from ..model import kinds
 from ..model.bodies import Body
 from ..model.touches import GroundSpec
@@ -44,12 +43,10 @@ def refuse_repeats(
 
 def warn_of_unequal_floors(frictions: list[float]) -> None:
     if len(set(frictions)) > 1:
-        warnings.warn(
+        warn(
             f"Floors with frictions {sorted(set(frictions))} lie flush with the ground, and the "
             f"wheels use {frictions[0]} on them all. Pass friction= to choose, or raise a patch "
-            "3 mm above the ground so that pybullet's own contact acts on it.",
-            NhcontactWarning,
-            stacklevel=3,
+            "3 mm above the ground so that pybullet's own contact acts on it."
         )
 
 
@@ -61,13 +58,11 @@ def warn_of_unequal_radii(islands: list[Island], added: list[Contact]) -> None:
         wheels = [wheel for binding in island.bindings if (wheel := _wheel(island, binding))]
         for one, other in combinations(wheels, 2):
             if (one.contact in added or other.contact in added) and _mismatched(one, other):
-                warnings.warn(
+                warn(
                     f"The wheels on {one.label} and {other.label} share an axle, but their radii "
                     f"are {one.radius:.7g} and {other.radius:.7g} m. At equal rates the robot "
                     "will lean and drive in a curve, or scrub. If that is not meant, give both "
-                    "one radius: in the URDF, in the contacts, or with overrides= in add_wheels.",
-                    NhcontactWarning,
-                    stacklevel=4,
+                    "one radius: in the URDF, in the contacts, or with overrides= in add_wheels."
                 )
 
 

@@ -9,14 +9,15 @@ from .bodies.kinematics import coordinate_rates
 from .compiled.compiler import Entry, compile_entry, kernel
 from .compiled.linalg import clear
 from .compiled.memory import struct_at
+from .solver.drives import aim_drives
 from .solver.integrate import advance
 from .solver.project import assemble
 from .structs import HELD, OFF, OK, Work
-from .touch.rows import evaluate, fill_motors
+from .touch.rows import evaluate, fill_joint_rows
 
 # The stages, in the order in which they run
-_FORGET, _ASSEMBLE, _SURVEY, _FILL, _REFILL, _ENERGY = (1 << k for k in range(6))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD = (1 << k for k in range(6, 10))
+_FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD = (1 << k for k in range(7, 11))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
@@ -25,6 +26,7 @@ SOLVE = _SURVEY | _FILL | _SOLVE | _RECORD  # also v' and the contact forces, as
 ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # every sample, a span apart
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
+AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
 
@@ -50,8 +52,10 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         evaluate(w)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
+    if command & _AIM:
+        aim_drives(w, span)
     if command & _REFILL:
-        fill_motors(w)
+        fill_joint_rows(w)
         fill_driving(w)
     if command & _ENERGY:
         w.samples[0].energy = energy(w)
@@ -78,5 +82,8 @@ def _forget(w: Work) -> None:
     for row in w.model.rows:
         row.mode = HELD if row.ideal else OFF
         row.force, row.redundant = 0.0, False
-        if row.kind == MOTOR:
+        if row.kind >= MOTOR:
             row.forward = row.backward = 0.0
+    for drive in w.model.drives:
+        drive.asked = drive.change = 0.0
+    w.event_step = w.last_haste = 0.0

@@ -51,8 +51,9 @@ class Dof:
     parent: int  # the next dof toward the root, or -1
     lower: float  # its joint's stops, if lower <= upper
     upper: float
-    damping: float  # as its URDF has it
-    armature: float  # inertia that is added within a step
+    top_speed: float  # that a GOVERNOR allows
+    damping: float
+    armature: float  # inertia that is added for a while, to tame a damping
     length: float  # the lever that turns its rate into a speed
     angular: Vec  # its unit motion: the angular velocity,
     linear: Vec  # and the velocity of the point at the root's origin
@@ -113,7 +114,7 @@ class Row:
     index: int
     kind: int
     touch: int
-    dof: int  # of a MOTOR
+    dof: int  # of a row on the joints
     ideal: bool  # always HELD, with any force
     normal: int  # the row whose force scales the limits
     partner: int  # the row that shares a round limit, or -1
@@ -121,6 +122,7 @@ class Row:
     backward: float
     stiction: float  # static over kinetic coefficient
     stiffness: float  # of linear slip, or 0
+    gain: float  # on its direction. Below 1, it squeezes a round limit into an ellipse
 
     linear: Vec
     angular: Vec
@@ -138,9 +140,49 @@ class Row:
     response: float  # its acceleration per unit of its own force, at the last cone problem
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
-    # A MOTOR holds a joint on the line speed + ramp * State.elapsed.
+    # A row on the joints holds them on the line speed + ramp * State.elapsed.
+    # Its limits are forces.
     speed: float
     ramp: float
+    strict: bool  # its limits are true ones: it works at them to reach its line, and never beyond
+
+
+class Law:
+    """A `model.fittings.Motor`."""
+
+    impulse: float
+    position_gain: float
+    position: float
+    speed_gain: float
+    speed: float
+    top_speed: float
+
+
+class Drive:
+    """Turns the law with the same index into a row's line and limits, once in each period."""
+
+    row: int
+    gearing: float  # the row's speed over the law's
+    first: int  # the entries of q whose weighted sum is the law's position
+    second: int
+    third: int
+    weights: Vec
+    follows: int  # a dof whose speed is added to the law's, or -1
+    following: float  # with this weight
+    strength: float  # the limit, as a force
+    asked: float  # the speed, in this period
+    change: float  # asked less the speed at the period's start
+    given: float  # the impulse of this sub-step
+    impulse: float  # of all sub-steps since the caller cleared it
+
+
+class Drag:
+    """Resists one link's motion with its momentum times k (1 + its speed)."""
+
+    frame: int
+    center: Vec  # local
+    linear: float  # k times the mass
+    angular: Mat  # k times the inertia, local
 
 
 class Unknown:
@@ -202,9 +244,13 @@ class Model:
     dofs: Span[Dof]
     touches: Span[Touch]
     rows: Span[Row]
+    laws: Span[Law]
+    drives: Span[Drive]
+    drags: Span[Drag]
     inputs: Span[Input]
     knots: Span[Knot]
     gravity: Vec
+    period: float  # of the drives' laws
     total_mass: float
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
     substeps: int  # or 0 for automatic
@@ -254,6 +300,9 @@ class Work:
     by_coordinate: Span[float]
 
     trial_step: float
+    event_step: float  # the next sub-step's, to end where a limit is reached; or 0
+    last_haste: float  # the length of the last sub-step, if it was cut short for a drive; or 0
+    steady: bool  # the drives would ask for the same again in the next period
     start_q: Span[float]
     start_v: Span[float]
     sum_q: Span[float]

@@ -10,9 +10,11 @@ from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
-from . import commands, structs, tables
+from . import commands, structs
 from .compiled.memory import Block, table
 from .custom_rows import evaluate_rows
+from .tables import bodies as tables
+from .tables.joints import JointTables
 
 MOST_DOFS = 256
 MOST_ROWS = 768
@@ -24,8 +26,8 @@ class Workspace(Block):
     def __init__(self, snapshot: Snapshot, *, motors: bool = False) -> None:
         self.snapshot = snapshot
         self.tree = tree = tables.Tree(snapshot.bodies)
-        single = np.isin(tree.frames["kind"], (kinds.REVOLUTE, kinds.PRISMATIC))
-        rows = tables.row_table(snapshot, list(tree.frames["dof"][single]) if motors else [])
+        self.joints = JointTables(snapshot, tree, motors)
+        rows = tables.row_table(snapshot, len(self.joints.rows))
         _check_size(tree.nv, len(rows))
         touches = tables.touch_table(tree, snapshot.touches)
         tables.measure_balance(tree.frames, touches)
@@ -40,8 +42,8 @@ class Workspace(Block):
         self.model["total_mass"] = tree.frames["mass"].sum() or 1.0
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
-        for row in rows[rows["kind"] == kinds.MOTOR]:
-            self.arrays["jacobian"][row["index"], row["dof"]] = 1.0
+        self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
+        self.model["period"] = snapshot.time_step
 
         self._run = commands.load_runner().run
         self._failure: BaseException | None = None

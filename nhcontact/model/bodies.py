@@ -39,6 +39,11 @@ class Link:
     gearing: float = 1.0  # the joint's true rate over pybullet's: the length of its URDF axis
 
     @property
+    def travel_scale(self) -> float:
+        """The joint's true coordinate over pybullet's."""
+        return self.gearing if self.kind == kinds.PRISMATIC else 1.0
+
+    @property
     def reach(self) -> Array:
         """From the joint, which is the URDF frame's origin, to the centre of mass."""
         return self.inertial_rotation.T @ self.inertial_position

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .arrays import Array, Triple
 from .bodies import Body
+from .fittings import Fittings
 from .touches import CustomSpec, TouchSpec
 
 
@@ -31,3 +32,4 @@ class Snapshot:
     q: Array
     v: Array
     anchors: dict[int, Anchor] = field(default_factory=dict)
+    fittings: dict[int, Fittings] = field(default_factory=dict)

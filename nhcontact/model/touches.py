@@ -33,6 +33,7 @@ class RowSpec:
     stiction: float = 1.0
     stiffness: float = 0.0
     partner: int = 0  # 1 for the next row, -1 for the one before
+    gain: float = 1.0
 
 
 @dataclass(frozen=True)

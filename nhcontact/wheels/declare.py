@@ -10,10 +10,11 @@ from ..bullet.collision_shapes import link_pose, read_link_shapes
 from ..bullet.reader import read_body
 from ..contacts import Ball, Contact, Disc, Glide, OmniWheel, Plane, SphereSurface
 from ..contacts.arguments import link_key
+from ..contacts.friction import PYBULLET
 from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
-from .recipes import BULLET_FRICTION, Changes, recipes
+from .recipes import Changes, recipes
 from .robot import Robot
 from .survey import survey
 
@@ -29,9 +30,8 @@ def declare_wheels(
     *,
     links: Iterable[int | str] | None = None,
     ground: Plane | SphereSurface | None = None,
-    friction: Any = BULLET_FRICTION,
+    friction: Any = PYBULLET,
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
-    floor_friction: float,
 ) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
     model = read_body(Client(client), body)
@@ -42,12 +42,14 @@ def declare_wheels(
         links=None if links is None else _checked_links(model, links),
         friction=friction,
         overrides=None if overrides is None else _checked_overrides(model, overrides),
-        floor_friction=floor_friction,
     )
-    return [
+    contacts = [
         _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
         for recipe in made
     ]
+    for contact, recipe in zip(contacts, made, strict=True):
+        contact._friction_link = recipe.tread_link
+    return contacts
 
 
 def _ground_normal(client: int, ground: Plane | SphereSurface, near: np.ndarray) -> np.ndarray:

@@ -1,30 +1,18 @@
 """Turns a survey and the user's choices into the arguments of each contact."""
 
 from dataclasses import dataclass
-from enum import Enum
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ..contacts.friction import PYBULLET, is_pybullets
 from ..errors import InputError
 from ..text import printable, quoted
 from .robot import Robot
 from .supports import Support, skid_of, treads_of
 from .survey import Survey
 from .treads import Tread
-
-_LARGEST_FRICTION = 10.0  # Bullet clamps the product of two coefficients here.
-
-
-class _Default(Enum):
-    BULLET_FRICTION = "the link's lateral friction times the ground's"
-
-    def __repr__(self) -> str:
-        return self.name
-
-
-BULLET_FRICTION = _Default.BULLET_FRICTION
 
 Changes = dict[int, dict[str, Any]]
 
@@ -37,6 +25,7 @@ class Recipe:
     kind: str
     link: int
     arguments: dict[str, Any]
+    tread_link: int  # the link whose shape touches
 
 
 def recipes(
@@ -44,9 +33,8 @@ def recipes(
     found: Survey,
     *,
     links: list[int] | None = None,
-    friction: Any = BULLET_FRICTION,
+    friction: Any = PYBULLET,
     overrides: Changes | None = None,
-    floor_friction: float = 1.0,
 ) -> list[Recipe]:
     """Return one recipe for each support that was found, or for those of `links`."""
     changes = overrides or {}
@@ -66,11 +54,8 @@ def recipes(
     for link, support in chosen:
         # One coefficient for all the tyres is not meant to make a frictionless caster drag.
         keeps_own = support.role == "fixed caster" and friction is not None
-        wishes = {"friction": BULLET_FRICTION if keeps_own else friction}
+        wishes = {"friction": PYBULLET if keeps_own else friction}
         wishes |= _changes_to(robot, support, changes)
-        if wishes["friction"] is BULLET_FRICTION:
-            own = robot.links[support.tread.link].friction
-            wishes["friction"] = min(own * floor_friction, _LARGEST_FRICTION)
         made.append(_recipe(robot, link, support, wishes))
     # A `center` given for a link with two treads makes them one.
     distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
@@ -104,13 +89,14 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
 
     kind = "OmniWheel" if "roller_angle" in wishes else "Disc" if is_disc else "Ball"
     friction = wishes["friction"]
+    friction = robot.links[tread.link].friction if is_pybullets(friction) else friction
     is_slick = friction is None or (isinstance(friction, Real) and friction == 0)
     if kind == "Ball" and support.role == "fixed caster" and is_slick:
         kind = "Glide"
         # An ideal support never lifts, so it could not be assembled beside the others.
-        if not support.touches:
+        if not support.touches and friction is None:
             arguments["friction"] = 0.0
-    return Recipe(support.role, kind, link, arguments)
+    return Recipe(support.role, kind, link, arguments, tread.link)
 
 
 def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> list[Support]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.solids import Solid, perpendiculars
+from ..model.solids import Pose, Solid, perpendiculars
 
 _TILT = 0.02  # A shape this close to its axle, in radians, was meant to lie along it.
 _CENTRED = 0.01  # So was one this close to it, in radii.
@@ -58,6 +58,9 @@ class Tread:
     @property
     def is_sphere(self) -> bool:
         return self.crown == self.radius
+
+    def moved(self, pose: Pose) -> Tread:
+        return replace(self, centre=pose.apply(self.centre), axis=pose.rotation @ self.axis)
 
     def solid(self) -> Solid:
         return Solid("cylinder", self.centre[None], self.crown, self.radius - self.crown, self.axis)

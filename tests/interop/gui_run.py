@@ -10,7 +10,7 @@ from interop import rigs
 from PIL import ImageGrab
 
 import nhcontact as nh
-from nhcontact.bullet import drawing
+from nhcontact.bullet.gui import drawing
 from nhcontact.model import kinds
 
 COLOURS = {"force": drawing.FORCE_COLOUR, "trail": drawing.STATE_COLOURS[kinds.GRIPPING]}

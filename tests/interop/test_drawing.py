@@ -14,7 +14,7 @@ from interop.rigs import BALL_RADIUS, G, close_to
 from PIL import features
 
 import nhcontact as nh
-from nhcontact.bullet import drawing
+from nhcontact.bullet.gui import drawing
 from nhcontact.model import kinds
 
 GRIPPING, SLIPPING = (drawing.STATE_COLOURS[key] for key in (kinds.GRIPPING, kinds.SLIPPING))

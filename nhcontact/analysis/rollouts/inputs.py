@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...contacts import arguments
 from ...dynamics import structs
 from ...dynamics.compiled.memory import table
-from ...dynamics.tables import Tree
+from ...dynamics.tables.bodies import Tree
 from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model.arrays import Array

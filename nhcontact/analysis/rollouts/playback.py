@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...bullet.client import Client
-from ...bullet.replay import Drift, Track, replay
+from ...bullet.gui.replay import Drift, Track, replay
 from ...bullet.tracked import TrackedBody
 from ...errors import InputError
 from ...model.snapshot import Anchor

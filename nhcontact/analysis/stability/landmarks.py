@@ -5,7 +5,7 @@ These are proposals. Whether a coordinate really is ignorable is found by trying
 
 import numpy as np
 
-from ...dynamics.tables import Mount
+from ...dynamics.tables.bodies import Mount
 from ...model import kinds
 from ...model.arrays import Array
 from .attitudes import Angles, Attitude, Tumble, axes_around, skew

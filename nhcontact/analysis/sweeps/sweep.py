@@ -68,7 +68,8 @@ class Sweep:
         )
 
     def __repr__(self) -> str:
-        return f"<Sweep of {printable(', '.join(self.points[0]))}: {self.shape}, {len(self.errors)} failed>"
+        names = printable(", ".join(self.points[0]))
+        return f"<Sweep of {names}: {self.shape}, {len(self.errors)} failed>"
 
 
 def sweep(

@@ -16,7 +16,7 @@ from PIL import Image
 from pybullet_utils.bullet_client import BulletClient
 
 from ...bullet.client import Client
-from ...bullet.drawing import Drawing
+from ...bullet.gui.drawing import Drawing
 from ...errors import Error
 from ...safe_path import python_command
 from .performance import TIME_STEP, Performance, connected

@@ -5,19 +5,21 @@ from functools import cache
 
 from ...dynamics import commands
 from ...dynamics.compiled.compiler import Entry, compile_entry, kernel, stage
-from ...dynamics.compiled.linalg import clear, inner
+from ...dynamics.compiled.linalg import add_scaled, clear, inner
 from ...dynamics.compiled.memory import call_entry, struct_at
 from ...dynamics.structs import DIVERGED, OK, Work
 from .adoption import differs_from_seen, is_finite, take_seen
 from .mirror_planning import plan_mirrors
 from .motor_estimates import estimate_motors, release_motors
 from .outside_force import find_outside_force, learn_erp, tame_damping
+from .recorded_forces import remove_known_forces, report_torques
 from .structs import Coupling
 
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 1  # also plan the mirrors
 FINISH = 2  # after Bullet's step: find tau and integrate
-FORGET = 3
+GO_ALONE = 3  # after ADOPT: integrate with no outside force, and so without Bullet
+FORGET = 4
 
 # Outcomes beside the solver's statuses. ASSEMBLED is OK, but Bullet's state had to be changed.
 ASSEMBLED, NOT_FINITE, MASSLESS = -1, 100, 101
@@ -28,7 +30,7 @@ _coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Coupling, command, time, dt) -> outcome."""
-    sources = ("model", "dynamics", "bullet/mirror_plans.py", "coupling/kernels")
+    sources = ("model", "dynamics", "bullet/mirrors/plans.py", "coupling/kernels")
     return compile_entry(_run, "the step", sources)
 
 
@@ -42,6 +44,8 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
         return _prepare(w, c, dt)
     if command == FINISH:
         return _finish(w, c, dt)
+    if command == GO_ALONE:
+        return _go_alone(w, c, dt)
     return _forget(w, c)
 
 
@@ -74,6 +78,8 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
         release_motors(w)
     _solver(w, c, commands.BEGIN | (commands.SETTLE if c.fresh or c.exact_mirrors else 0), dt)
     plan_mirrors(w, c, dt)
+    if c.recorded and w.status == OK:
+        _solver(w, c, commands.AIM, dt)
     if w.massless >= 0:
         return MASSLESS
     return outcome if w.status == OK else w.status
@@ -85,14 +91,34 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     if not math.isfinite(inner(c.stepped, c.stepped, len(w.state.v))):
         w.status = DIVERGED
         return DIVERGED
+    if c.recorded:
+        add_scaled(w.driving, -1.0, w.state.applied, len(w.state.v))
     find_outside_force(w, c, dt)
-    learn_erp(w, c, dt)
-    tame_damping(w, c, dt)
-    estimate_motors(w, c, dt)
+    if c.recorded:
+        remove_known_forces(w, c, dt)
+    else:
+        learn_erp(w, c, dt)
+        tame_damping(w, c, dt)
+        estimate_motors(w, c, dt)
     c.fresh = False
     _solver(w, c, commands.STEP, dt)
     for dof in w.model.dofs:
         dof.armature = 0.0
+    report_torques(w, c, dt)
+    return w.status
+
+
+@stage
+def _go_alone(w: Work, c: Coupling, dt: float) -> int:
+    """Motors that would only ask for the same again need no more periods."""
+    clear(w.state.applied)
+    left, c.fresh = c.periods, False
+    while left > 0 and _solver(w, c, commands.BEGIN | commands.AIM, dt) == OK:
+        count = left if w.steady else 1
+        if _solver(w, c, commands.STEP, count * dt) != OK:
+            break
+        left -= count
+    report_torques(w, c, c.periods * dt)
     return w.status
 
 

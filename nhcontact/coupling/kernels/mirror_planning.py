@@ -9,7 +9,7 @@ step.
 
 import math
 
-from ...bullet.mirror_plans import (
+from ...bullet.mirrors.plans import (
     NO_MIRROR,
     PIN_TO_GROUND,
     PIN_TO_HELPER,
@@ -98,7 +98,7 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
         if _is_mirrored(w, c, touch, row, dt):
             first, last = row.linear if count == 0 else first, row.linear
             count += 1
-            change = change - (dt * row.bias) * row.linear
+            change = change - (dt * row.bias / (row.gain * row.gain)) * row.linear
             if row.kind != NORMAL:
                 firm = max(row.forward * row.stiction, LEAST_LIMIT)
                 grip = 0.5 * row.forward if c.probing else firm

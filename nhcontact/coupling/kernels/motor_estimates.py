@@ -12,11 +12,11 @@ A motor at its limit, and any other torque, stay constant forces and lose no ord
 torque while all contacts grip, unless the motors outnumber the freedoms.
 """
 
-from ...bullet.mirror_plans import PIN_TO_HELPER
+from ...bullet.mirrors.plans import PIN_TO_HELPER
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import dot, norm, reject
 from ...dynamics.structs import HELD, SLIDING, Dof, Work
-from ...model.kinds import ACROSS, ALONG, CUSTOM, MOTOR
+from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from .mirror_planning import can_be_mirrored, is_drag
 from .outside_force import has_mirror, mirror_wrench
 from .structs import Coupling, Estimate
@@ -101,7 +101,7 @@ def _is_jammed(w: Work, c: Coupling) -> bool:
 @kernel
 def release_motors(w: Work) -> None:
     for row in w.model.rows:
-        if row.kind == MOTOR:
+        if row.kind in (MOTOR, GEAR):
             row.forward = row.backward = 0.0
 
 

@@ -1,6 +1,6 @@
 """What the rest of the world did to a system, read from the result of Bullet's step."""
 
-from ...bullet.mirror_plans import (
+from ...bullet.mirrors.plans import (
     FORCES_PER_MIRROR,
     NO_MIRROR,
     PIN_TO_GROUND,
@@ -92,11 +92,12 @@ def tame_damping(w: Work, c: Coupling, dt: float) -> None:
         i = dof.index
         motor = c.stepped[len(w.state.v) + i]
         rest = w.state.applied[i] - motor
+        damping = c.estimates[i].damping
         if (
-            dof.damping * dt > w.mass[i][i]
+            damping * dt > w.mass[i][i]
             and rest * w.state.v[i] < 0.0
             and abs(motor) < 0.5 * abs(rest)
         ):
-            dof.armature = max(min(-rest / w.state.v[i], dof.damping) * dt - w.mass[i][i], 0.0)
+            dof.armature = max(min(-rest / w.state.v[i], damping) * dt - w.mass[i][i], 0.0)
             w.mass[i][i] += dof.armature
             w.factored = False

@@ -121,8 +121,8 @@ class Block:
     """One struct, and the arrays that its spans and those of the structs within it point to."""
 
     def __init__(self, struct: type) -> None:
-        self._memory = table(struct, 1)
-        self.address, self.record = self._memory.ctypes.data, self._memory[0]
+        self.memory = table(struct, 1)
+        self.address, self.record = self.memory.ctypes.data, self.memory[0]
         self.arrays: dict[str, np.ndarray] = {}
 
     def bind(self, **arrays: np.ndarray) -> None:

@@ -25,14 +25,14 @@ STUCK = 1e-9  # m/s
 def pose_cone(w: Work, h: float, impact: bool) -> None:
     """Set up the problem over the rows that are not OFF: in forces, or for an impact in impulses.
 
-    A motor meets an impact with as much impulse as it could give in the time h.
+    A motor whose limit is not strict meets an impact with what it could give in the time h.
     """
     n, count = len(w.state.v), 0
     factor_mass(w)
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
     for row in w.model.rows:
-        if row.mode == OFF or (impact and row.stiffness > 0.0):
+        if row.mode == OFF or (impact and (row.stiffness > 0.0 or row.strict)):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
         unknown.row = row.index
@@ -42,13 +42,13 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
 
         if impact:
             unknown.free, unknown.force = row.slip, 0.0
-            unknown.factor = h if row.kind == MOTOR else 1.0
+            unknown.factor = h if row.kind >= MOTOR else 1.0
         else:
             slip = 0.0 if row.ideal else row.slip
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force
             if row.stiffness > 0.0:
                 response[count] += compliance(w, row) / h
-            elif row.redundant and row.kind != MOTOR:
+            elif row.redundant and row.kind < MOTOR:
                 give = _give(w, row) / h + 1e-6 * response[count]
                 response[count] += give
                 unknown.free -= give * row.force
@@ -143,7 +143,7 @@ def _project(w: Work) -> float:
             load = force = force if row.ideal else max(force, 0.0)
         elif not row.ideal and row.forward < math.inf:
             # A touch's normal row comes first, so `load` is this row's.
-            scale = unknown.factor * (1.0 if row.kind == MOTOR else max(load, 0.0))
+            scale = unknown.factor * (1.0 if row.kind >= MOTOR else max(load, 0.0))
             force = _limit(row, force, w.unknowns[_mate(w, k)].wish, scale)
         miss = max(abs(force - unknown.force), abs(force - x[k]))
         change = max(change, miss * miss * unknown.diagonal)

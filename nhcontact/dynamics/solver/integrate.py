@@ -11,22 +11,23 @@ from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, copy, inner
 from ..compiled.memory import Span
 from ..compiled.vectors import norm
+from ..joints.stops import arm_stops
 from ..structs import DIVERGED, OK, SLIDING, SOFT, Work
 from ..touch.rows import evaluate
+from .events import time_to_catch_up, time_to_landing, time_to_overload, time_to_stop
 from .modes import (
     can_switch,
     check_poses,
     choose_modes,
     collide,
     is_landing,
-    time_to_landing,
-    time_to_stop,
     wake_rows,
 )
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
 from .solve import accelerate, factor_rows, share_load
+from .stiff_damping import restore_damping, soften_damping
 from .trials import keep_modes, release_overload, trial_holds, try_gripping
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
@@ -62,6 +63,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
             evaluate(w)
         if done == spans > 0 and not recording:
             break
+        arm_stops(w)
         h = _plan_substep(w, span, remaining)
         if recording and taken == 0 and w.status == OK:
             record(w, done)
@@ -90,6 +92,10 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     if switching:
         h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
         h = time_to_stop(w, h)
+        haste = time_to_catch_up(w)
+        h, w.last_haste = min(h, haste), haste if haste < h else 0.0
+        if w.event_step > 0.0:
+            h, w.event_step = min(h, w.event_step), 0.0
     for attempt in range(2):
         _solve_first_stage(w, h, switching)
         # The last acceleration may have missed a stop that the new one shows.
@@ -165,6 +171,12 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     q, v, rates, acceleration = w.state.q, w.state.v, w.by_coordinate, w.acceleration
     copy(w.start_q, q, nq)
     copy(w.start_v, v, n)
+    if soften_damping(w, h):
+        factor_rows(w)
+        accelerate(w)
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        row.planned_force, drive.given = row.force, 0.0
     first_size, accepted = _largest(w, acceleration), True
 
     for k in range(4):
@@ -175,9 +187,14 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
             accepted = False
             break
+        elif k == 3 and time_to_overload(w, h) < 0.99 * h:
+            w.event_step, accepted = time_to_overload(w, h), False
+            break
         coordinate_rates(w, v, rates)
         weight, node = h * WEIGHTS[k], h * NODES[k]
         w.state.work += weight * inner(w.driving, v, n)
+        for drive in w.model.drives:
+            drive.given += weight * w.model.rows[drive.row].force
         for i in range(nq):
             w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
             q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
@@ -195,9 +212,13 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
         w.state.time, w.state.elapsed, w.state.work = time, elapsed, work
+        restore_damping(w)
         evaluate(w)
         return False
     project(w)
+    restore_damping(w)
+    for drive in w.model.drives:
+        drive.impulse += drive.given
     return True
 
 

@@ -1,4 +1,4 @@
-"""Which rows grip, slide or lift during the next sub-step; impacts; when the next switch comes."""
+"""Which rows grip, slide or lift during the next sub-step, and impacts."""
 
 import math
 
@@ -9,17 +9,12 @@ from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Touch, W
 from ..touch.contact_point import renew_tangent, tilt_sine
 from ..touch.rows import fill_touch, is_dormant
 from .cone import STUCK, pose_cone, response, solve_cone
-from .solve import compliance, is_dry, slides_smoothly, slip_rate
+from .solve import compliance, is_dry, slides_smoothly
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
 SLACK = 1e-3
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
-# The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
-# APPROACH of the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
-APPROACH, IMMINENT = 0.9, 0.01
-# Among many contacts one is always stopping. Only those with this part of the load are waited for.
-WEIGHTY = 0.15
 
 
 @kernel
@@ -66,7 +61,7 @@ def wake_rows(w: Work) -> None:
     for row in w.model.rows:
         if row.ideal:
             continue
-        if row.kind == MOTOR:
+        if row.kind >= MOTOR:
             awake = row.forward + row.backward > 0.0
         else:
             touch = w.model.touches[row.touch]
@@ -150,35 +145,3 @@ def _break_away(w: Work, h: float) -> bool:
         if w.unknowns[k].factor > 1.0 and h * response(w, k) > STUCK:
             w.unknowns[k].factor, broken = 1.0, True
     return broken
-
-
-@kernel
-def time_to_landing(w: Work) -> float:
-    """When the first airborne touch lands, by the last acceleration."""
-    soonest = math.inf
-    for row in w.model.rows:
-        if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
-            gap = w.model.touches[row.touch].gap
-            acceleration = slip_rate(w, row)
-            square = row.slip * row.slip - 2.0 * acceleration * gap
-            if gap > 0.0 and square > 0.0 and math.sqrt(square) > row.slip:
-                soonest = min(soonest, 2.0 * gap / (math.sqrt(square) - row.slip))
-    return soonest
-
-
-@kernel
-def time_to_stop(w: Work, h: float) -> float:
-    """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
-    soonest, load = h, 0.0
-    for row in w.model.rows:
-        load += row.force if row.kind == NORMAL else 0.0
-    for row in w.model.rows:
-        if row.mode >= SLIDING and is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load:
-            square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
-            if row.partner >= 0:
-                other = w.model.rows[row.partner]
-                square += other.slip * other.slip
-                closing -= other.slip * slip_rate(w, other)
-            if max(STUCK * STUCK, IMMINENT * h * closing) < square < h * closing:
-                soonest = min(soonest, APPROACH * square / closing)
-    return soonest

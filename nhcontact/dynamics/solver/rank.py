@@ -66,7 +66,7 @@ def _fill_direction(w: Work, row: Row) -> float:
     length = inner(direction, direction, n)
     if row.kind <= ACROSS or length == 0.0:
         return length
-    own_units = row.kind == MOTOR or row.kind == CUSTOM
+    own_units = row.kind >= MOTOR or row.kind == CUSTOM
     scale = 1.0 / math.sqrt(length) if own_units else w.model.touches[row.touch].size
     for i in range(n):
         direction[i] *= scale
@@ -79,7 +79,7 @@ def _class_of(row: Row) -> int:
         return HOLONOMIC
     if row.ideal:
         return IDEAL
-    return DRIVEN if row.kind == MOTOR else FRICTION
+    return DRIVEN if row.kind >= MOTOR else FRICTION
 
 
 @kernel

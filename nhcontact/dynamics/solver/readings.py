@@ -34,7 +34,7 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
         touching |= row.mode != OFF
         # Gliding along a blade is no slip, even against drag.
         if row.kind <= ACROSS and not (row.kind == ALONG and touch.steering == BY_BLADE):
-            reading.slip = reading.slip + row.slip * row.linear
+            reading.slip = reading.slip + (row.slip / (row.gain * row.gain)) * row.linear
             grips |= row.kind != NORMAL
             slides |= row.mode >= SLIDING
     reading.state = AIRBORNE if not touching else GRIPPING if grips and not slides else SLIPPING

@@ -145,7 +145,7 @@ def _solve_basis(w: Work) -> None:
 @kernel
 def is_dry(row: Row) -> bool:
     """Of a row at its limit: whether that is Coulomb friction."""
-    return row.kind != MOTOR and row.stiffness == 0.0
+    return row.kind < MOTOR and row.stiffness == 0.0
 
 
 @kernel
@@ -161,7 +161,7 @@ def slip_speed(w: Work, row: Row) -> float:
 
 @kernel
 def _is_rubbing(row: Row) -> bool:
-    return row.mode >= SLIDING and row.kind != MOTOR
+    return row.mode >= SLIDING and row.kind < MOTOR
 
 
 @kernel
@@ -237,7 +237,7 @@ def share_load(w: Work) -> None:
 @kernel
 def _cost(w: Work, row: Row) -> float:
     """The weight of a row's squared force. Friction is shared in proportion to its limit."""
-    if row.kind == MOTOR:
+    if row.kind >= MOTOR:
         return 1e-2 / (w.model.dofs[row.dof].length * w.model.dofs[row.dof].length)
     if row.ideal or row.kind == NORMAL or row.mode == SOFT:
         return 1.0

@@ -11,6 +11,7 @@ from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..structs import HELD, OFF, PUSHING, SLIDING, Row, Work
 from .cone import STUCK, response
+from .events import pull_of
 from .rank import REDUNDANCY
 from .solve import is_dry, slides_smoothly, slip_rate, slip_speed
 
@@ -21,13 +22,18 @@ CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3
 def keep_modes(w: Work, h: float) -> bool:
     """If each touch either grips or slides smoothly, try it so again, and return True."""
     for row in w.model.rows:
-        if row.mode in (OFF, SLIDING) or row.ideal or row.kind == MOTOR:
+        if row.mode in (OFF, SLIDING) or row.ideal or row.kind >= MOTOR:
             continue
         if row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
             return False
     for row in w.model.rows:
         row.planned_mode, row.planned_force = row.mode, row.force
-        if row.mode not in (OFF, SLIDING) and not row.ideal:
+        if row.mode == OFF or row.ideal:
+            continue
+        # Off its line, a drive stays at its limit until it is about to arrive.
+        if row.strict and abs(row.slip) > STUCK and (row.mode >= SLIDING or pull_of(row) == 0.0):
+            row.mode, row.force = SLIDING, pull_of(row)
+        elif row.strict or row.mode != SLIDING:
             row.mode, row.target = HELD, -row.slip / h
     return True
 
@@ -35,7 +41,7 @@ def keep_modes(w: Work, h: float) -> bool:
 @kernel
 def _allowance(w: Work, row: Row) -> float:
     """The slip that a gripping row may have."""
-    creeps = row.redundant and row.kind != MOTOR
+    creeps = row.redundant and row.kind < MOTOR
     return STUCK + (CREEP * w.model.touches[row.touch].speed if creeps else 0.0)
 
 
@@ -69,7 +75,9 @@ def trial_holds(w: Work, h: float) -> bool:
             holds &= _overload(w, row, row.planned_mode == HELD) <= 0.0
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
             change = h * slip_rate(w, row)
-            if row.mode == SLIDING:
+            if row.mode == SLIDING and row.strict:
+                holds &= row.slip * (row.slip + change) > 0.0
+            elif row.mode == SLIDING:
                 holds &= slides_smoothly(w, row, change, h) and not _creeps(w, row, 0.0)
             else:
                 holds &= abs(row.slip + change) <= _allowance(w, row)
@@ -109,7 +117,7 @@ def _overload(w: Work, row: Row, static: bool) -> float:
     if row.kind == NORMAL:
         return -row.force - rounding
     excess = _size(w, row) - (row.stiction if static else 1.0) * _limit(w, row)
-    return excess / (w.model.dofs[row.dof].length if row.kind == MOTOR else 1.0) - rounding
+    return excess / (w.model.dofs[row.dof].length if row.kind >= MOTOR else 1.0) - rounding
 
 
 @kernel
@@ -122,4 +130,4 @@ def _size(w: Work, row: Row) -> float:
 def _limit(w: Work, row: Row) -> float:
     """Of a motor, or of kinetic friction, in the direction of the row's force."""
     limit = row.forward if row.force < 0.0 else row.backward
-    return limit if row.kind == MOTOR else limit * max(w.model.rows[row.normal].force, 0.0)
+    return limit if row.kind >= MOTOR else limit * max(w.model.rows[row.normal].force, 0.0)

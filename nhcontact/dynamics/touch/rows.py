@@ -1,12 +1,14 @@
 """The rows A, their slip A v + a, and their convective term: slip' = A v' + bias."""
 
-from ...model.kinds import ACROSS, ALONG, MOTOR, NORMAL, PITCH, PLANE, SPIN
+from ...model.kinds import ACROSS, ALONG, GEAR, MOTOR, NORMAL, PITCH, PLANE, SPIN
 from ..bodies.driving_forces import fill_driving
 from ..bodies.inertia import fill_mass_and_forces
 from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
 from ..compiled.compiler import kernel
+from ..compiled.linalg import inner
 from ..compiled.memory import call_address
 from ..compiled.vectors import Vec, cross, dot, norm, reject, times
+from ..joints.damping import add_damping
 from ..structs import Frame, Touch, Work
 from .contact_point import locate, steer
 
@@ -17,10 +19,11 @@ def evaluate(w: Work) -> None:
     w.factored = False
     move_frames(w)
     fill_mass_and_forces(w)
+    add_damping(w)
     for touch in w.model.touches:
         if not is_dormant(touch):
             fill_touch(w, touch)
-    fill_motors(w)
+    fill_joint_rows(w)
     if w.model.callback != 0:
         coordinate_rates(w, w.state.v, w.by_coordinate)
         call_address(w.model.callback)
@@ -58,6 +61,7 @@ def fill_touch(w: Work, touch: Touch) -> None:
             rate = cross(touch.normal_rate, heading) + cross(normal, touch.heading_rate)
 
         if row.kind <= ACROSS:
+            direction, rate = row.gain * direction, row.gain * rate
             row.linear, value, bias = direction, slip, slip_bias
         else:
             row.angular = direction
@@ -81,8 +85,9 @@ def _bias_at(frame: Frame, touch: Touch) -> Vec:
 
 
 @kernel
-def fill_motors(w: Work) -> None:
+def fill_joint_rows(w: Work) -> None:
     for row in w.model.rows:
-        if row.kind == MOTOR:
-            row.slip = w.state.v[row.dof] - row.speed - row.ramp * w.state.elapsed
-            row.bias = -row.ramp
+        if row.kind >= MOTOR:
+            v = w.state.v
+            speed = inner(w.jacobian[row.index], v, len(v)) if row.kind == GEAR else v[row.dof]
+            row.slip, row.bias = speed - row.speed - row.ramp * w.state.elapsed, -row.ramp

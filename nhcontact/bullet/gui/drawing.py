@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pybullet as p
 
-from ..contacts import Contact
-from ..errors import UnsupportedError
-from ..model import kinds
-from ..model.arrays import Array
-from ..model.readings import ContactReading
-from .client import Client
+from ...contacts import Contact
+from ...errors import UnsupportedError
+from ...model import kinds
+from ...model.arrays import Array
+from ...model.readings import ContactReading
+from ..client import Client
+from ..stock import p
 from .lines import LinePool
 
 PERIOD = 1 / 30  # of simulated time, between two drawings

@@ -10,12 +10,12 @@ it worked. Bullet prints a warning for each failure.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-import pybullet as p
 from numpy.typing import ArrayLike
 
-from ..errors import UnsupportedError
-from ..model.arrays import ORIGIN
-from .quiet import quiet
+from ...errors import UnsupportedError
+from ...model.arrays import ORIGIN
+from ..quiet import quiet
+from ..stock import p
 
 MOST_PADDING = 2000
 MOST_FAILURES = 50  # in a row, when making lines

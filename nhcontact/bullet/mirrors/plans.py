@@ -1,6 +1,6 @@
-"""What kernels plan for Bullet's step, and `mirror_constraints` carries out."""
+"""What kernels plan for Bullet's step, and `constraints` carries out."""
 
-from ..dynamics.compiled.vectors import Mat, Quat, Vec
+from ...dynamics.compiled.vectors import Mat, Quat, Vec
 
 FORCES_PER_MIRROR = 5
 

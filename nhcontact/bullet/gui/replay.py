@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pybullet as p
 
-from ..model.arrays import Array
-from ..model.snapshot import Anchor
-from .client import Client
-from .tracked import TrackedBody
+from ...model.arrays import Array
+from ...model.snapshot import Anchor
+from ..client import Client
+from ..tracked import TrackedBody
 
 FRAME = 1.0 / 60.0
 

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pybullet as p
 
-from ..dynamics.compiled.memory import dtype_of, offset_of
-from ..dynamics.workspace import Workspace
-from . import mirror_plans
-from .client import Client
-from .mirror_plans import FORCES_PER_MIRROR
-from .tracked import NO_CLAMP
+from ...dynamics.compiled.memory import dtype_of, offset_of
+from ...dynamics.workspace import Workspace
+from ..client import Client
+from ..stock import p
+from . import plans
+from .plans import FORCES_PER_MIRROR
 
-HELPER_MASS, HELPER_INERTIA = 1e12, 1e-12
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
 NOTHING, NO_FORCES = [0.0] * 3, (0.0,) * FORCES_PER_MIRROR
 NO_GEAR_OR_ERP = (0.0, -1, 1e32, -1.0)  # changeConstraint's own defaults
@@ -22,8 +20,8 @@ Floats = Sequence[float]
 
 def _field(name: str, after: str = "kind") -> slice:
     """Where a field of a mirror lies, in floats from the start of another."""
-    start = (offset_of(mirror_plans.Mirror, name) - offset_of(mirror_plans.Mirror, after)) // 8
-    return slice(start, start + dtype_of(mirror_plans.Mirror)[name].itemsize // 8)
+    start = (offset_of(plans.Mirror, name) - offset_of(plans.Mirror, after)) // 8
+    return slice(start, start + dtype_of(plans.Mirror)[name].itemsize // 8)
 
 
 AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
@@ -32,45 +30,22 @@ AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
 )
 
 
-def make_helper(client: Client) -> int:
-    """An invisible body that collides with nothing."""
-    helper = p.createMultiBody(HELPER_MASS, physicsClientId=client.id)
-    p.changeDynamics(
-        helper,
-        -1,
-        localInertiaDiagonal=(HELPER_INERTIA,) * 3,
-        linearDamping=0.0,
-        angularDamping=0.0,
-        maxJointVelocity=NO_CLAMP,
-        physicsClientId=client.id,
-    )
-    p.setCollisionFilterGroupMask(helper, -1, 0, 0, client.id)
-    client.mark(helper)
-    return helper
-
-
-def remove_helper(client: Client, helper: int) -> None:
-    if client.is_marked(helper):
-        p.removeBody(helper, client.id)
-
-
 class Mirrors:
     """These run in every step, so pybullet is called by position: keywords take twice as long."""
 
     def __init__(
-        self, client: Client, space: Workspace, plans: np.ndarray, wrenches: np.ndarray
+        self, client: Client, space: Workspace, planned: np.ndarray, wrenches: np.ndarray
     ) -> None:
-        self._client = client.id
+        self._client, self._connection = client.id, client
         owners, touches = space.tree.owners, space.arrays["touches"]
-        self._heads = _floats(plans, "kind", "other_pivot")
-        self._tails = _floats(plans, "axis", "helper_velocity")
+        self._heads = _floats(planned, "kind", "other_pivot")
+        self._tails = _floats(planned, "axis", "helper_velocity")
         self._ends = [
             (*owners[touch["frame"]], *owners[touch["ground_frame"]])
             for touch in touches[~touches["spare"]]
         ]
         self._wrenches = wrenches.view("f8").reshape(-1, 3, 3)[1:]
         self._owners = owners[1:]
-        self.helpers = [-1] * len(self._ends)
         self._constraints: list[int] = []
         self._fed: list[tuple] = []
 
@@ -80,7 +55,7 @@ class Mirrors:
             self._fed.append(fed)
         client, constraints = self._client, self._constraints
         for index, plan in enumerate(self._heads.tolist()):
-            if plan[0] == mirror_plans.NO_MIRROR:
+            if plan[0] == plans.NO_MIRROR:
                 constraints.append(-1)
                 continue
             other_pivot = plan[5:]
@@ -100,13 +75,14 @@ class Mirrors:
         """Return the new constraint, and its frame on the other body."""
         client, (body, link, other, other_link) = self._client, self._ends[index]
         joint, axis, frame, other_frame = p.JOINT_POINT2POINT, ZERO, UPRIGHT, UPRIGHT
-        if kind == mirror_plans.PIN_TO_WORLD:
+        if kind == plans.PIN_TO_WORLD:
             other = other_link = -1
-        elif kind != mirror_plans.PIN_TO_GROUND:
-            other, other_link, tail = self.helpers[index], -1, self._tails[index].tolist()
+        elif kind != plans.PIN_TO_GROUND:
+            other, other_link = self._connection.helpers.lend(), -1
+            tail = self._tails[index].tolist()
             p.resetBasePositionAndOrientation(other, tail[POSITION], UPRIGHT, client)
             p.resetBaseVelocity(other, tail[VELOCITY], ZERO, client)
-            if kind == mirror_plans.SLIDER_TO_HELPER:
+            if kind == plans.SLIDER_TO_HELPER:
                 joint, axis = p.JOINT_PRISMATIC, tail[AXIS]
                 frame, other_frame = tail[FRAME], tail[OTHER_FRAME]
         constraint = p.createConstraint(
@@ -143,7 +119,7 @@ class Mirrors:
             self._push(body, link, [-x for x in force], [-x for x in torque], point)
 
 
-def _floats(plans: np.ndarray, first: str, last: str) -> np.ndarray:
+def _floats(planned: np.ndarray, first: str, last: str) -> np.ndarray:
     """A view of some adjoining fields, with a row for each mirror."""
-    rows = plans.view("f8").reshape(-1, plans.itemsize // 8)
+    rows = planned.view("f8").reshape(-1, planned.itemsize // 8)
     return rows[:, _field(first).start : _field(last).stop]

@@ -1,16 +1,16 @@
-"""Turn a snapshot into the tables that kernels read."""
+"""Frames and dofs, and the touches on them with their rows."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model import kinds
-from ..model.arrays import Array
-from ..model.bodies import SIZES, Body, Link
-from ..model.snapshot import Snapshot
-from ..model.touches import TouchSpec
-from . import structs
-from .compiled.memory import table
+from ...model import kinds
+from ...model.arrays import Array
+from ...model.bodies import SIZES, Body, Link
+from ...model.snapshot import Snapshot
+from ...model.touches import RowSpec, TouchSpec
+from .. import structs
+from ..compiled.memory import table
 
 
 class Mount(NamedTuple):
@@ -56,7 +56,7 @@ class Tree:
         self.dofs["index"], self.dofs["length"] = np.arange(self.nv), 1.0
         self.dofs[["frame", "parent"]] = self._dofs or (0, 0)
         for dof, link in zip(self.dofs, self._joints, strict=True):
-            dof["lower"], dof["upper"], dof["damping"] = *link.stops, link.damping
+            dof["lower"], dof["upper"], dof["top_speed"] = *link.stops, np.inf
         for first in self.frames["dof"][self.frames["kind"] == kinds.FREE]:
             self.dofs["linear"][first : first + 3] = np.eye(3)
             self.dofs["angular"][first + 3 : first + 6] = np.eye(3)
@@ -146,27 +146,30 @@ def ground_mount(tree: Tree, spec: TouchSpec) -> Mount:
     return WORLD if spec.ground.body is None else tree.urdf[spec.ground.body, spec.ground.link]
 
 
-def row_table(snapshot: Snapshot, motor_dofs: list[int]) -> np.ndarray:
-    """The touches' rows, then the user's own, then the motors."""
+def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
+    """The touches' rows, then the user's own, then room for those on the joints."""
     own = sum(len(touch.rows) for touch in snapshot.touches)
     given = own + sum(custom.count for custom in snapshot.customs)
-    rows = table(structs.Row, given + len(motor_dofs))
-    rows["index"], rows["stiction"] = np.arange(len(rows)), 1.0
+    rows = table(structs.Row, given + joint_rows)
+    rows["index"], rows["stiction"], rows["gain"] = np.arange(len(rows)), 1.0, 1.0
     rows[["touch", "normal", "partner"]] = (-1, -1, -1)
     index = 0
     for number, touch in enumerate(snapshot.touches):
         normal = index if touch.rows[0].kind == kinds.NORMAL else -1
         for spec in touch.rows:
             row = rows[index]
-            for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness"):
-                row[name] = getattr(spec, name)
+            fill_law(row, spec)
             row["touch"], row["normal"] = number, normal
             row["partner"] = index + spec.partner if spec.partner else -1
             index += 1
     rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
-    rows["kind"][given:], rows["dof"][given:] = kinds.MOTOR, motor_dofs
     rows["mode"] = np.where(rows["ideal"], structs.HELD, structs.OFF)
     return rows
+
+
+def fill_law(row: np.void, spec: RowSpec) -> None:
+    for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
+        row[name] = getattr(spec, name)
 
 
 def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:

@@ -1,0 +1,1 @@
+"""What stands in for pybullet's functions under `nh.install()`."""

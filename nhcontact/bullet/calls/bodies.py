@@ -1,0 +1,195 @@
+"""Calls that make, change, move and remove bodies."""
+
+from typing import Any
+
+import numpy as np
+
+from ..record import sources
+from ..record.fittings import WHOLE_BODY
+from ..record.record import Arguments, BodyRecord, Record
+from ..stock import p
+from ..watched import Watched
+from .arguments import Call, dismiss_helpers, frozen, handles, notes
+from .wrapping import ALWAYS
+
+
+def _add(record: Record, result: Any, **known: Any) -> None:
+    for body in [result] if isinstance(result, int) else result or ():
+        if body >= 0:
+            record.add_body(body, BodyRecord(**known))
+
+
+def _add_from_file(record: Record, result: Any, name: str, scale: float) -> None:
+    source = sources.read_source(name, scale if scale > 0.0 else 1.0)
+    _add(record, result, source=source, has_true_limits=source is not None)
+
+
+def loadURDF(*args: Any, **kwargs: Any) -> Any:
+    """Its oldest form takes a pose as separate numbers, and knows only client 0."""
+    if len(args) > 1 and not hasattr(args[1], "__len__"):
+        return _load_at_numbers(*args, **kwargs)
+    return _load_urdf(*args, **kwargs)
+
+
+def _note_urdf(record: Record, call: Arguments, result: int) -> None:
+    _add_from_file(record, result, call["fileName"], float(call.get("globalScaling", 1.0)))
+
+
+notes("loadURDF", "fileName x y z qx qy qz qw", counts_bodies=True)(_note_urdf)
+_load_at_numbers = ALWAYS["loadURDF"]
+_URDF = "fileName basePosition baseOrientation useMaximalCoordinates useFixedBase flags"
+notes("loadURDF", f"{_URDF} globalScaling", counts_bodies=True)(_note_urdf)
+_load_urdf, ALWAYS["loadURDF"] = ALWAYS["loadURDF"], loadURDF
+
+
+@notes("loadSDF", "sdfFileName useMaximalCoordinates globalScaling", counts_bodies=True)
+def _load_sdf(record: Record, call: Arguments, result: tuple) -> None:
+    _add_from_file(record, result, call["sdfFileName"], float(call.get("globalScaling", 1.0)))
+
+
+@notes("loadMJCF", "mjcfFileName flags useMultiBody", counts_bodies=True)
+def _load_mjcf(record: Record, call: Arguments, result: tuple) -> None:
+    _add_from_file(record, result, call["mjcfFileName"], 1.0)
+
+
+@notes("loadBullet", "bulletFileName", counts_bodies=True)
+def _load_bullet(record: Record, call: Arguments, result: tuple) -> None:
+    _add(record, result)
+
+
+@notes("loadSoftBody", " ".join(f"argument{k}" for k in range(21)), counts_bodies=True)
+def _load_soft_body(record: Record, call: Arguments, result: int) -> None:
+    _add(record, result, is_soft=True)
+
+
+@notes(
+    "createMultiBody",
+    "baseMass baseCollisionShapeIndex baseVisualShapeIndex basePosition baseOrientation "
+    "baseInertialFramePosition baseInertialFrameOrientation linkMasses linkCollisionShapeIndices "
+    "linkVisualShapeIndices linkPositions linkOrientations linkInertialFramePositions "
+    "linkInertialFrameOrientations linkParentIndices linkJointTypes linkJointAxis "
+    "useMaximalCoordinates flags batchPositions",
+    counts_bodies=True,
+)
+def _create_body(record: Record, call: Arguments, result: Any) -> None:
+    numbers = [call.get("baseCollisionShapeIndex", -1), *call.get("linkCollisionShapeIndices", ())]
+    order = _depth_first(list(map(int, call.get("linkParentIndices", ()))), 0)
+    shapes = {link: record.shapes.get(int(numbers[given])) for link, given in enumerate(order, -1)}
+    known = {link: shape for link, shape in shapes.items() if shape}
+    _add(record, result, has_true_limits=True, shapes=known)
+
+
+def _depth_first(parents: list[int], root: int) -> list[int]:
+    """Bullet numbers the links in this order, not as they were given. The base is given as 0."""
+    order: list[int] = []
+    waiting = [root]
+    while waiting and len(order) <= len(parents):
+        order.append(waiting.pop())
+        waiting += [k for k in range(len(parents), 0, -1) if parents[k - 1] == order[-1]]
+    return order
+
+
+@notes(
+    "createCollisionShape",
+    "shapeType radius halfExtents height fileName meshScale planeNormal flags "
+    "collisionFramePosition collisionFrameOrientation vertices indices heightfieldTextureScaling "
+    "heightfieldData numHeightfieldRows numHeightfieldColumns replaceHeightfieldIndex",
+)
+def _create_shape(record: Record, call: Arguments, result: int) -> None:
+    shape: Arguments = {
+        name: np.array(value) if name in ("vertices", "indices", "heightfieldData") else value
+        for name, value in call.items()
+    }
+    if "fileName" in shape:
+        shape["fileName"] = sources.find_file(shape["fileName"])
+    replaced = record.shapes.get(int(call.get("replaceHeightfieldIndex", -1)))
+    if replaced is not None:
+        replaced["heightfieldData"] = shape.get("heightfieldData")
+        record.moved.update(k for k, x in record.bodies.items() if _uses(x, replaced))
+    else:
+        record.shapes[result] = shape
+
+
+def _uses(entry: BodyRecord, shape: Arguments) -> bool:
+    return any(each is shape for each in entry.shapes.values())
+
+
+def setAdditionalSearchPath(*args: Any, **kwargs: Any) -> None:
+    p.setAdditionalSearchPath(*args, **kwargs)
+    sources.search_path[0] = args[0] if args else kwargs["path"]
+
+
+ALWAYS["setAdditionalSearchPath"] = setAdditionalSearchPath
+
+
+@handles("removeBody", "bodyUniqueId")
+def _remove_body(watched: Watched, call: Arguments, make_call: Call) -> None:
+    dismiss_helpers(watched)
+    if (record := watched.record) and record.pushes:
+        record.pushes.forget(call.get("bodyUniqueId", -1))
+    make_call()
+    if record:
+        record.remove_body(int(call["bodyUniqueId"]))
+
+
+_DYNAMICS = (
+    "mass lateralFriction spinningFriction rollingFriction restitution linearDamping "
+    "angularDamping contactStiffness contactDamping frictionAnchor localInertiaDiagonal "
+    "ccdSweptSphereRadius contactProcessingThreshold activationState jointDamping "
+    "anisotropicFriction maxJointVelocity collisionMargin jointLowerLimit jointUpperLimit "
+    "jointLimitForce sleepThreshold"
+)
+_OF_WHOLE_BODY = ("linearDamping", "angularDamping", "maxJointVelocity", "activationState")
+_VECTORS = ("localInertiaDiagonal", "anisotropicFriction")
+
+
+@notes("changeDynamics", f"bodyUniqueId linkIndex {_DYNAMICS}")
+def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
+    body, link = int(call.pop("bodyUniqueId")), int(call.pop("linkIndex"))
+    if body not in record.bodies:
+        return
+    dynamics = record.bodies[body].dynamics
+    limits = float(call.pop("jointLowerLimit", 1.0)), float(call.pop("jointUpperLimit", -1.0))
+    if limits[0] <= limits[1]:
+        dynamics[link, "jointLimits"] = limits
+    if (force := float(call.pop("jointLimitForce", -1.0))) >= 0.0:
+        dynamics[link, "jointLimitImpulse"] = force * record.period
+    call.pop("physicsClientId", None)
+    for name, value in call.items():
+        if name in _VECTORS:
+            if len(frozen(value) or ()) == 3:
+                dynamics[link, name] = tuple(map(float, value))
+        elif float(value) >= 0.0:  # pybullet passes over a negative one.
+            dynamics[WHOLE_BODY if name in _OF_WHOLE_BODY else link, name] = float(value)
+    if link == -1 and "mass" in call:
+        record.collisions.renew(body)
+    record.revision += 1
+
+
+@notes("enableJointForceTorqueSensor", "bodyUniqueId jointIndex enableSensor")
+def _enable_sensor(record: Record, call: Arguments, result: None) -> None:
+    if entry := record.bodies.get(int(call["bodyUniqueId"])):
+        change = entry.sensors.add if call.get("enableSensor", 1) else entry.sensors.discard
+        change(int(call["jointIndex"]))
+        record.revision += 1
+
+
+def _move(watched: Watched, call: Arguments, make_call: Call) -> Any:
+    if (record := watched.record) and record.pushes.on_links:
+        record.pushes.settle()
+    result = make_call()
+    if record:
+        record.moved.add(int(next(call[name] for name in _BODY_NAMES if name in call)))
+    return result
+
+
+_BODY_NAMES = ("bodyUniqueId", "objectUniqueId")
+_JOINT_STATE = "bodyUniqueId jointIndex targetValue targetVelocity"
+for _name, _parameters in {
+    "resetBasePositionAndOrientation": "bodyUniqueId posObj ornObj",
+    "resetBaseVelocity": "objectUniqueId linearVelocity angularVelocity",
+    "resetJointState": _JOINT_STATE,
+    "resetJointStateMultiDof": _JOINT_STATE,
+    "resetJointStatesMultiDof": _JOINT_STATE,
+}.items():
+    handles(_name, _parameters, busy=True)(_move)

@@ -1,0 +1,45 @@
+"""The invisible bodies that mirrors of fewer than three rows are tied to."""
+
+from collections.abc import Callable
+
+from .stock import p
+
+MASS, INERTIA = 1e12, 1e-12
+NO_CLAMP = 1e12
+
+
+class Helpers:
+    """They are lent in turn for each of Bullet's steps, and made when they run short."""
+
+    def __init__(self, client: int, on_making: Callable[[int], None] = lambda body: None) -> None:
+        self._client, self._on_making = client, on_making
+        self.ids: list[int] = []
+        self.lent = 0
+
+    def lend(self) -> int:
+        self.lent += 1
+        if self.lent > len(self.ids):
+            self.resize(self.lent)
+        return self.ids[self.lent - 1]
+
+    def resize(self, count: int) -> None:
+        """Removing the newest first leaves Bullet's list of free ids as it was."""
+        while len(self.ids) > count:
+            p.removeBody(self.ids.pop(), self._client)
+        while len(self.ids) < count:
+            self.ids.append(self._make())
+
+    def _make(self) -> int:
+        helper = p.createMultiBody(MASS, physicsClientId=self._client)
+        p.changeDynamics(
+            helper,
+            -1,
+            localInertiaDiagonal=(INERTIA,) * 3,
+            linearDamping=0.0,
+            angularDamping=0.0,
+            maxJointVelocity=NO_CLAMP,
+            physicsClientId=self._client,
+        )
+        p.setCollisionFilterGroupMask(helper, -1, 0, 0, self._client)
+        self._on_making(helper)
+        return helper

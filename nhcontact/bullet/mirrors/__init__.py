@@ -1,0 +1,1 @@
+"""Our contacts as constraints within Bullet's own step."""

@@ -1,0 +1,29 @@
+"""Dragging a body in the GUI is a force that only Bullet's own step knows."""
+
+from .stock import p
+
+_BUTTON_EVENT, _LEFT = 2, 0
+
+
+class Mouse:
+    """Reading the events uses them up, so they are kept for the program, merged as Bullet does."""
+
+    def __init__(self, client: int) -> None:
+        self._client, self._is_down = client, False
+        self._events: dict[tuple[int, int], tuple] = {}
+
+    def is_down(self) -> bool:
+        for event in p.getMouseEvents(self._client):
+            kind, _, _, button, state = event
+            if kind == _BUTTON_EVENT:
+                self._is_down = bool(state & p.KEY_IS_DOWN) if button == _LEFT else self._is_down
+                earlier = self._events.get((kind, button), event)[4] & ~p.KEY_IS_DOWN
+                self._events[kind, button] = (*event[:4], earlier | state)
+            else:
+                self._events[kind, -1] = event
+        return self._is_down
+
+    def take_events(self) -> tuple:
+        self.is_down()
+        events, self._events = self._events, {}
+        return tuple(events.values())

@@ -1,0 +1,1 @@
+"""A record of what a program tells pybullet, and pybullet cannot report."""

@@ -1,0 +1,95 @@
+"""What the record says acts on a body, and whether that is all."""
+
+import math
+
+from ...model import kinds
+from ...model.bodies import Body, Link
+from ...model.fittings import Fittings, Gear, Motor, Stop
+from .motors import BRAKE
+from .record import BodyRecord, Constraint, Record
+
+STOP_IMPULSE = 100.0
+WHOLE_BODY = -1  # the link under which damping and the top speed are filed
+
+
+def limits_of(entry: BodyRecord, link: Link) -> tuple[float, float]:
+    """In pybullet's units. They bound a position motor's target even where no stop holds them."""
+    listed = link.stops[0] / link.travel_scale, link.stops[1] / link.travel_scale
+    return entry.dynamics.get((link.index, "jointLimits"), listed)
+
+
+def law_of(entry: BodyRecord, link: Link) -> Motor:
+    law = entry.motors.laws.get(link.index, BRAKE)
+    if law.position_gain:
+        lower, upper = limits_of(entry, link)
+        if lower <= upper and not lower <= law.position <= upper:
+            return law._replace(position=min(max(law.position, lower), upper))
+    return law
+
+
+class Fitter:
+    """Reads one body's fittings from a record, as often as that changes."""
+
+    def __init__(self, record: Record, body: Body) -> None:
+        self._record, self._body, self._entry = record, body, record.bodies[body.id]
+        source = self._entry.source
+        self._endless = source.continuous_joints() if source else set()
+        self._single = {link.index for link in body.joints if link.kind != kinds.SPHERICAL}
+
+    def fittings(self, default_damping: float) -> Fittings:
+        dynamics = self._entry.dynamics
+        damping = [
+            (x.index, dynamics.get((x.index, "jointDamping"), x.damping * x.gearing**2))
+            for x in self._body.joints
+        ]
+        return Fittings(
+            stops=tuple(filter(None, map(self._stop, self._body.joints))),
+            gears=tuple(map(self._gear, self.gears().values())),
+            joint_damping=tuple(each for each in damping if each[1] > 0.0),
+            linear_damping=dynamics.get((WHOLE_BODY, "linearDamping"), default_damping),
+            angular_damping=dynamics.get((WHOLE_BODY, "angularDamping"), default_damping),
+            top_speed=dynamics.get((WHOLE_BODY, "maxJointVelocity"), math.inf),
+        )
+
+    def gears(self) -> dict[int, Constraint]:
+        """Those between two of the body's own joints, by id."""
+        return {
+            number: each
+            for number, each in self._record.constraints.items()
+            if each.is_gear
+            and all(body == self._body.id and link in self._single for body, link in each.ends)
+            and each.ends[0] != each.ends[1]
+            and each.auxiliary in (-1, *self._single)
+        }
+
+    def is_complete(self) -> bool:
+        """Whether nothing but its fittings, motors, pushes and collisions acts on the body."""
+        entry, gears = self._entry, self.gears()
+        is_tied = any(
+            number not in gears and each.impulse and self._body.id in (x[0] for x in each.ends)
+            for number, each in self._record.constraints.items()
+        )
+        has_unknown_limits = any(
+            link.stops[0] > 0.0 if link.kind == kinds.SPHERICAL else self._is_doubtful(link)
+            for link in self._body.joints
+        )
+        return not (is_tied or has_unknown_limits or entry.sensors)
+
+    def _is_doubtful(self, link: Link) -> bool:
+        is_listed = link.stops[0] <= link.stops[1]
+        is_set = (link.index, "jointLimits") in self._entry.dynamics
+        return is_listed and not (is_set or self._entry.has_true_limits)
+
+    def _stop(self, link: Link) -> Stop | None:
+        dynamics, (lower, upper) = self._entry.dynamics, limits_of(self._entry, link)
+        is_endless = (
+            link.joint_name in self._endless and (link.index, "jointLimits") not in dynamics
+        )
+        if lower > upper or is_endless or link.index not in self._single or self._is_doubtful(link):
+            return None
+        impulse = dynamics.get((link.index, "jointLimitImpulse"), STOP_IMPULSE)
+        return Stop(link.index, lower, upper, impulse)
+
+    def _gear(self, gear: Constraint) -> Gear:
+        law = Motor(gear.impulse, gear.erp * self._record.engine["erp"], gear.target)
+        return Gear(gear.ends[0][1], gear.ends[1][1], gear.ratio, gear.auxiliary, law)

@@ -1,0 +1,76 @@
+"""All that is on record for one client."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..stock import LinkId
+from .collision_rules import CollisionRules
+from .motors import Motors
+from .pushes import Pushes
+from .sources import Source
+
+# What a new world has, of the settings that we need and pybullet does not report
+ENGINE = {"erp": 0.2, "solverResidualThreshold": 1e-7}
+CONSTRAINT_IMPULSE = 500.0
+
+Arguments = dict[str, Any]
+
+
+@dataclass(eq=False)
+class BodyRecord:
+    source: Source | None = None
+    has_true_limits: bool = False  # Its joints' limits can be told from those that are only listed.
+    is_soft: bool = False
+    shapes: dict[int, Arguments] = field(default_factory=dict)  # by link, if the program made them
+    motors: Motors = field(default_factory=Motors)
+    dynamics: dict[tuple[int, str], Any] = field(default_factory=dict)  # by link and argument
+    sensors: set[int] = field(default_factory=set)
+    marks: dict[str, bool] = field(default_factory=dict)  # by scene: whether it drives the body
+
+
+@dataclass(eq=False)
+class Constraint:
+    ends: tuple[LinkId, LinkId]
+    is_gear: bool
+    impulse: float = CONSTRAINT_IMPULSE
+    ratio: float = 1.0
+    auxiliary: int = -1
+    target: float = 0.0
+    erp: float = 0.0
+
+
+class Record:
+    def __init__(self, client: int, time_step: float, sub_steps: int) -> None:
+        self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
+        self.revision = 0  # counts every change but commands, forces and states
+        self.start_world()
+
+    def start_world(self) -> None:
+        """resetSimulation keeps only the time step and its sub-steps."""
+        self.bodies: dict[int, BodyRecord] = {}
+        self.constraints: dict[int, Constraint] = {}
+        self.shapes: dict[int, Arguments] = {}
+        self.engine: Arguments = dict(ENGINE)
+        self.pushes = Pushes(self.client)
+        self.collisions = CollisionRules(self.client)
+        self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
+        self.revision += 1
+
+    @property
+    def period(self) -> float:
+        return self.time_step / max(self.sub_steps, 1)
+
+    def add_body(self, body: int, entry: BodyRecord) -> None:
+        self.bodies[body] = entry
+        self.collisions.renew(body)
+        self.revision += 1
+
+    def remove_body(self, body: int) -> None:
+        self.bodies.pop(body, None)
+        self.collisions.forget(body)
+        self.constraints = {
+            number: constraint
+            for number, constraint in self.constraints.items()
+            if all(end[0] != body for end in constraint.ends)
+        }
+        self.revision += 1

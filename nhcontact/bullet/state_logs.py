@@ -1,0 +1,97 @@
+"""Go on with a log that Bullet began. Its own would hold its rough step, and not ours."""
+
+import os
+import struct
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .calls.reports import ANY_BODY, ANY_LINK, select
+from .client import Client
+from .record.record import Arguments
+from .stock import p
+from .watched import Host
+
+KINDS = (p.STATE_LOGGING_GENERIC_ROBOT, p.STATE_LOGGING_CONTACT_POINTS)
+_MARKER = b"\xaa\xbb"
+_MULTIBODY, _DEFAULT_JOINTS = 2, 12
+_MOTOR_TORQUES, _USER_TORQUES = p.STATE_LOG_JOINT_MOTOR_TORQUES, p.STATE_LOG_JOINT_USER_TORQUES
+
+
+class StateLog:
+    def __init__(self, number: int, arguments: Arguments) -> None:
+        self._number, self._arguments = number, arguments
+        self._path = Path(os.path.abspath(arguments["fileName"]))
+        self._bodies = [int(body) for body in arguments.get("objectUniqueIds", ())]
+        self._format: struct.Struct | None = None
+        self.count = 0  # of Bullet's own steps since it began
+
+    def take_over(self, client: Client) -> None:
+        """Bullet has written the header, whose second line gives the types of a record."""
+        if self._format is None:
+            p.stopStateLogging(self._number, client.id)
+            with self._path.open("rb") as file:
+                types = (file.readline(), file.readline())[1]
+            self._format = struct.Struct("=" + types.decode().strip().replace("I", "i"))
+
+    def write(self, client: Client, host: Host, period: float) -> None:
+        is_robots = self._arguments["loggingType"] == p.STATE_LOGGING_GENERIC_ROBOT
+        records = self._states(client, host) if is_robots else self._contacts(client, host)
+        if (form := self._format) is not None:
+            size = len(form.format) - 3
+            with self._path.open("ab") as file:
+                for values in records:
+                    # Bullet leaves out a body that has more joints than maxLogDof.
+                    if len(values) == size:
+                        file.write(_MARKER + form.pack(self.count, self.count * period, *values))
+        self.count += 1
+
+    def _states(self, client: Client, host: Host) -> Iterator[Sequence[float]]:
+        given, flags = (
+            self._arguments.get("maxLogDof", -1),
+            max(self._arguments.get("logFlags", 0), 0),
+        )
+        for body in client.bodies():
+            is_wanted = not self._bodies or body in self._bodies
+            if not is_wanted or p.getDynamicsInfo(body, -1, client.id)[10] != _MULTIBODY:
+                continue
+            kinds = [
+                p.getJointInfo(body, k, client.id)[2]
+                for k in range(p.getNumJoints(body, client.id))
+            ]
+            joints = [
+                k for k, kind in enumerate(kinds) if kind in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC)
+            ]
+            states = p.getJointStates(body, joints, client.id) or ()
+            columns = [[state[0] for state in states], [state[1] for state in states]]
+            if flags & (_MOTOR_TORQUES | _USER_TORQUES):
+                motors = dict(zip(joints, (state[3] for state in states), strict=True))
+                columns.append(_torques(client, body, motors | host.motor_torques(body), flags))
+            padding = [0.0] * ((given if given > 0 else _DEFAULT_JOINTS) - len(joints))
+            base = (
+                *p.getBasePositionAndOrientation(body, client.id),
+                *p.getBaseVelocity(body, client.id),
+            )
+            yield (
+                body,
+                *(x for part in base for x in part),
+                len(joints) + 3 * kinds.count(p.JOINT_SPHERICAL),
+                *(x for column in columns for x in column + padding),
+            )
+
+    def _contacts(self, client: Client, host: Host) -> Iterator[Sequence[float]]:
+        given = self._arguments.get
+        bodies = given("bodyUniqueIdA", ANY_BODY), given("bodyUniqueIdB", ANY_BODY)
+        links = given("linkIndexA", ANY_LINK), given("linkIndexB", ANY_LINK)
+        points = (*p.getContactPoints(physicsClientId=client.id), *host.contact_points())
+        if bodies[0] < 0 <= bodies[1]:  # A log's filters match either end.
+            bodies, links = bodies[::-1], links[::-1]
+        for point in select(points, bodies, links):
+            yield (*point[:5], *point[5], *point[6], *point[7], *point[8:10])
+
+
+def _torques(client: Client, body: int, motors: dict[int, float], flags: int) -> list[float]:
+    applied = client.record.pushes.torques if client.record and flags & _USER_TORQUES else {}
+    return [
+        (torque if flags & _MOTOR_TORQUES else 0.0) + applied.get((body, joint), [0.0])[0]
+        for joint, torque in motors.items()
+    ]

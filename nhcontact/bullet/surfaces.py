@@ -1,0 +1,60 @@
+"""The coefficients of a link's surface, and how Bullet combines two."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..contacts import Coulomb
+from ..model import kinds
+from ..model.arrays import Triple
+from ..model.bodies import Body
+from ..model.touches import TouchSpec
+from .client import Client
+from .stock import LinkId, p
+
+LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
+ISOTROPIC: Triple = (1.0, 1.0, 1.0)
+
+
+class Surface(NamedTuple):
+    lateral: float = 1.0
+    rolling: float = 0.0
+    spinning: float = 0.0
+    anisotropy: Triple = ISOTROPIC  # scales friction along the axes of the link's inertial frame
+
+
+def read_surface(client: Client, link: LinkId) -> Surface:
+    found = p.getDynamicsInfo(*link, client.id)
+    entry = client.record and client.record.bodies.get(link[0])
+    scales = entry.dynamics.get((link[1], "anisotropicFriction"), ISOTROPIC) if entry else ISOTROPIC
+    return Surface(found[1], found[6], found[7], scales)
+
+
+def grip_scales(
+    body: Body, link: int, touch: TouchSpec, own: Triple, floor: Triple
+) -> tuple[float, float] | None:
+    """What anisotropic friction leaves of the grip along and across the heading.
+
+    None if that would change as the link rolls, or with its heading on the floor.
+    """
+    scales = np.abs(own) * abs(floor[0])
+    if np.ptp(np.abs(floor)) > 0.0:
+        return None
+    if np.ptp(scales) == 0.0:
+        return float(scales[0]), float(scales[0])
+    if touch.steering != kinds.BY_AXLE or link != touch.link:
+        return None
+    axle = np.abs(touch.axis @ body.links[link].inertial_rotation)
+    around = np.delete(scales, axle.argmax())
+    fits = axle.max() > 0.999 and np.ptp(around) == 0.0
+    return (float(around[0]), float(scales[axle.argmax()])) if fits else None
+
+
+def combine(one: Surface, other: Surface) -> Coulomb:
+    lateral = one.lateral * other.lateral
+    rolling = one.rolling * other.lateral + other.rolling * one.lateral
+    spinning = one.spinning * other.lateral + other.spinning * one.lateral
+    static, rolling, spinning = (
+        min(max(x, 0.0), LARGEST_FRICTION) for x in (lateral, rolling, spinning)
+    )
+    return Coulomb(static, rolling=rolling, spinning=spinning)

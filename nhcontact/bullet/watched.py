@@ -1,0 +1,71 @@
+"""The clients that `nh.install()` watches."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+from .helpers import Helpers
+from .marks import move_to_user_data
+from .mouse import Mouse
+from .record.record import Arguments, Record
+from .stock import p
+
+# A step is many calls, between which no other thread may look. pybullet holds the GIL anyway.
+LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=LOCK.acquire,
+        after_in_parent=LOCK.release,
+        after_in_child=LOCK._at_fork_reinit,  # type: ignore[attr-defined]
+    )
+
+
+class Host(Protocol):
+    """What the wrapped functions ask of a client's scene."""
+
+    def adopt(self, stepper: Any) -> None: ...
+    def step(self) -> Any: ...
+    def motor_torques(self, body: int) -> dict[int, float]: ...
+    def contact_points(self) -> Sequence[tuple]: ...
+    def remember(self) -> object: ...
+    def recall(self, memory: Any) -> None: ...
+    def set_real_time(self, on: bool) -> None: ...
+    def start_log(self, number: int, arguments: Arguments) -> None: ...
+    def stop_log(self, number: int | None) -> None: ...
+    def close(self, connected: bool) -> None: ...
+
+
+class Watched:
+    """`record` is None where it could not be whole, and `doubt` then says why, until it is told."""
+
+    def __init__(self, client: int, doubt: str, make_host: Callable[["Watched"], Host]) -> None:
+        self.id, self.doubt = client, doubt
+        self.record: Record | None = None
+        if not doubt:
+            settings = p.getPhysicsEngineParameters(client)
+            self.record = Record(client, settings["fixedTimeStep"], settings["numSubSteps"])
+        self.has_window = p.getConnectionInfo(client)["connectionMethod"] != p.DIRECT
+        self.helpers, self.mouse = Helpers(client), Mouse(client)
+        self.has_ended = False
+        self.real_time = False  # as the program has asked
+        self.memories: dict[int, object] = {}  # by saved state
+        self.host = make_host(self)
+
+    def step_bullet(self) -> Any:
+        return p.stepSimulation(self.id)
+
+    def end(self) -> None:
+        """Its connection is gone."""
+        self.has_ended = True
+        del WATCHED[self.id]
+        self.host.close(connected=False)
+
+    def lose_record(self, doubt: str) -> None:
+        if self.record is not None:
+            self.helpers.resize(0)
+            move_to_user_data(self.record)
+            self.record, self.doubt = None, doubt
+
+
+WATCHED: dict[int, Watched] = {}

@@ -1,0 +1,42 @@
+"""`nhcontact run`: run a pybullet program, unchanged, as if it began with nh.install()."""
+
+import argparse
+import os
+import subprocess
+import sys
+
+from ..errors import InputError
+from ..program.children import include_children
+
+
+def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    """Add the subcommand."""
+    parser = subparsers.add_parser(
+        "run",
+        help="run an unchanged pybullet program with exact wheels",
+        usage="%(prog)s [-h] (SCRIPT | -m MODULE) [ARGUMENT ...]",
+        description="Run a Python program as `python` would. Every wheeled robot that it loads "
+        "gets exact wheels, in its child processes too.",
+    )
+    parser.add_argument("-m", dest="is_module", action="store_true", help="run a module")
+    parser.add_argument(
+        "program",
+        nargs=argparse.REMAINDER,
+        metavar="SCRIPT",
+        help="the script or module, and then its own arguments",
+    )
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    words = arguments.program[arguments.program[:1] == ["--"] :]
+    if not words:
+        raise InputError("Name the program, as in `nhcontact run train.py` or `run -m package`.")
+    command = [sys.executable, *(["-m"] if arguments.is_module else []), *words]
+    environment = dict(os.environ)
+    include_children(environment, wheels=True)
+    # A new Python in our place has the very argv, __main__, signals and tracebacks of `python`.
+    if arguments.owns_process and os.name == "posix":
+        sys.stdout.flush()
+        os.execve(sys.executable, command, environment)
+    return subprocess.call(command, env=environment)

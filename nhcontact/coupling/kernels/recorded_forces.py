@@ -1,0 +1,51 @@
+"""With a record, motors and fittings are rows of ours. Take what Bullet made of them out of tau."""
+
+from ...dynamics.compiled.compiler import kernel
+from ...dynamics.compiled.linalg import add_scaled
+from ...dynamics.structs import Row, Work
+from ...model.kinds import GEAR, MOTOR, STOP
+from .structs import Coupling
+
+UNSOLVED = 1e-3  # m/s or rad/s: what Bullet's solver may leave of a stop's error
+
+
+@kernel
+def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
+    """`driving` must hold the inputs alone. Damping is part of f, and so is out already."""
+    n, tau, gears = len(w.state.v), w.state.applied, 0
+    add_scaled(tau, -1.0, w.driving, n)
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        # Bullet goes on reporting the last force of a row that it has switched off.
+        acts = 1.0 if drive.strength > 0.0 else 0.0
+        if row.kind == MOTOR:
+            tau[row.dof] -= acts * c.stepped[n + row.dof]
+        elif row.kind == GEAR:
+            add_scaled(tau, -acts * c.gear_forces[gears], w.jacobian[row.index], n)
+            gears += 1
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        if row.kind == STOP and _was_stopped(w, c, row, dt):
+            tau[row.dof] = 0.0
+
+
+@kernel
+def _was_stopped(w: Work, c: Coupling, row: Row, dt: float) -> bool:
+    """Bullet does not report a stop's force. If it acts, it sends its joint back at a set speed."""
+    dof, reached = w.model.dofs[row.dof], c.stepped[row.dof]
+    place = w.state.q[w.model.frames[dof.frame].coordinate]
+    if w.state.applied[row.dof] > 0.0:
+        return place <= dof.lower and reached < c.erp * (dof.lower - place) / dt + UNSOLVED
+    return place >= dof.upper and reached > c.erp * (dof.upper - place) / dt - UNSOLVED
+
+
+@kernel
+def report_torques(w: Work, c: Coupling, duration: float) -> None:
+    """Put each motor's mean torque where Bullet's would be."""
+    n = len(w.state.v)
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        if row.kind == MOTOR:
+            mean = drive.impulse / duration  # A sum of RK4's weights may round past the limit.
+            c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
+        drive.impulse = 0.0

@@ -1,0 +1,86 @@
+"""Warnings about contacts that the user may wrongly count on, and settings that do not act."""
+
+from collections.abc import Iterator, Mapping
+
+from ..bullet.client import Client
+from ..bullet.floors import Floors
+from ..bullet.record.record import Record
+from ..bullet.tracked import TrackedBody
+from ..errors import warn
+from .binding import Binding
+
+# What a program may set on a wheel or its floor, and why it does not act there
+REPLACED = {
+    "contactStiffness": "is rigid",
+    "restitution": "lands without a bounce",
+    "collisionMargin": "has no margin",
+}
+
+
+class Neglect:
+    """Each warning is given once."""
+
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self.orphans: dict[int, tuple[str, str]] = {}  # body -> its name, why it lost contacts
+        self._strangers: set[int] = set()
+        self._told: set[object] = set()
+
+    def warn_of_bodies(self, bindings: list[Binding], bodies: Mapping[int, TrackedBody]) -> None:
+        client, orphans, self.orphans = self._client, self.orphans, {}
+        loaded = set(client.bodies()).difference(bodies)
+        messages = [
+            f"Body {body} {cause}, so its contacts were dropped. Add new contacts for it."
+            for body, (name, cause) in orphans.items()
+            if body in loaded and client.name(body) == name
+        ]
+        strangers = set(filter(client.marks.is_driven_by_another, loaded))
+        messages += [
+            f"Body {body} is in another scene, whose contacts do not act in this scene's step. "
+            "Use one scene for each client, and close a scene when you are done with it."
+            for body in sorted(strangers - self._strangers)
+        ]
+        self._strangers = strangers
+        for message in messages + self._fresh(self._missed_floors(bindings, bodies)):
+            warn(message)
+
+    def warn_of_settings(self, bindings: list[Binding]) -> None:
+        if self._client.record:
+            for message in self._fresh(_replaced_settings(self._client.record, bindings)):
+                warn(message)
+
+    def _fresh(self, found: Iterator[tuple[object, str]]) -> list[str]:
+        messages = {key: message for key, message in found if key not in self._told}
+        self._told.update(messages)
+        return list(messages.values())
+
+    def _missed_floors(
+        self, bindings: list[Binding], bodies: Mapping[int, TrackedBody]
+    ) -> Iterator[tuple[object, str]]:
+        floors = Floors(self._client)
+        for binding in bindings:
+            body = binding.contact.body
+            carries = binding.carried_links(bodies[body].model)
+            if carries and (missed := floors.missed_by((body, binding.link), binding.ground)):
+                yield (body, missed.body), missed.describe(body)
+
+
+def _replaced_settings(record: Record, bindings: list[Binding]) -> Iterator[tuple[object, str]]:
+    for binding in (each for each in bindings if each.site and each.floors):
+        own = binding.contact.body, binding.link
+        for body, link in (own, *binding.floors):
+            dynamics = record.bodies[body].dynamics if body in record.bodies else {}
+            for name in (name for name in REPLACED if dynamics.get((link, name))):
+                yield (
+                    name,
+                    f"{name} is set on link {link} of body {body}, but does not act between a "
+                    f"wheel and its floor: that contact {REPLACED[name]}. It acts on all else.",
+                )
+        if binding.is_misfit:
+            yield (
+                "anisotropicFriction",
+                f"anisotropicFriction does not act between link {own[1]} of body {own[0]} and its "
+                "floor. It does so only on a disc, and if it is the same all round the axle.",
+            )
+        if record.engine.get("enableConeFriction") == 0:
+            yield "cone", "enableConeFriction=0 does not act on wheels, whose cone stays round."

@@ -1,0 +1,137 @@
+"""Pass a program's recorded commands on to one system's motors and inputs."""
+
+from struct import Struct
+
+import numpy as np
+
+from ..bullet.record.fittings import law_of
+from ..bullet.record.motors import BRAKE
+from ..bullet.record.record import Record
+from ..bullet.tracked import TrackedBody
+from ..dynamics import structs
+from ..dynamics.compiled.memory import table
+from ..dynamics.workspace import Workspace
+from ..model import kinds
+from ..model.bodies import SIZES
+from ..model.fittings import Motor
+from .coupler import Coupler
+
+_LAW = Struct(f"{len(Motor._fields)}d")
+
+
+class Orders:
+    def __init__(
+        self, record: Record, movers: list[TrackedBody], space: Workspace, coupler: Coupler
+    ) -> None:
+        self._record, self._movers, self._space, self._coupler = record, movers, space, coupler
+        self._entries = [record.bodies[body.id] for body in movers]
+        self._laws = space.arrays["laws"].view(np.uint8).data
+        self._dofs = {
+            (body.id, link.index): (space.joints.dof(body.id, link.index), link)
+            for body in movers
+            for link in body.joints
+        }
+        self._torques = coupler.arrays["stepped"][len(space.v) : 2 * len(space.v)]
+        self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or a link's first
+        self._is_pushed = self._is_known = False
+        self._soft: list[tuple[TrackedBody, int, Motor]] = []
+        self._is_complete = self._has_plain_motors = True
+        self._gears: list[int] = []
+        self.needs_bullet = True
+        self.review()
+
+    def review(self) -> None:
+        """After a change in the record."""
+        fitters = [body.fitter for body in self._movers if body.fitter]
+        has_soft_body = any(entry.is_soft for entry in self._record.bodies.values())
+        self._is_complete = not has_soft_body and all(each.is_complete() for each in fitters)
+        self._gears = [number for fitter in fitters for number in fitter.gears()]
+        self._coupler.record["erp"] = self._record.engine["erp"] or self._coupler.record["erp"]
+        self._is_known = False
+
+    def follow(self) -> None:
+        """Before each step."""
+        if not self._is_known or any(entry.motors.journal for entry in self._entries):
+            self._follow_motors()
+        self.needs_bullet = not (self._is_complete and self._has_plain_motors)
+        pushes = self._record.pushes
+        if self._is_pushed or pushes:
+            self._follow_pushes()
+            own = [body.id for body in self._movers]
+            self.needs_bullet |= any(body in own for body, _ in pushes.opaque)
+
+    def _follow_motors(self) -> None:
+        drives = self._space.joints.motor_drives
+        self._soft, self._has_plain_motors, self._is_known = [], True, True
+        for body, entry in zip(self._movers, self._entries, strict=True):
+            entry.motors.catch_up()
+            self._has_plain_motors &= not entry.motors.plugged
+            for link in body.joints:
+                drive = drives.get((body.id, link.index))
+                if drive is None:  # a spherical joint, whose motor is Bullet's
+                    self._has_plain_motors &= not entry.motors.laws.get(link.index, BRAKE).impulse
+                    continue
+                law = law_of(entry, link)
+                _LAW.pack_into(self._laws, drive * _LAW.size, *law)
+                if law.speed_gain != 1.0 and law.impulse:
+                    self._soft.append((body, link.index, law))
+
+    def _follow_pushes(self) -> None:
+        pushes, tree = self._record.pushes, self._space.tree
+        torques = {link: x for link, x in pushes.torques.items() if link in self._dofs}
+        own = [body.id for body in self._movers]
+        wrenches = {k: x for k, x in pushes.wrenches.items() if k[0] in own and k in tree.inertial}
+        self._add_inputs([(True, *k) for k in torques] + [(False, *k) for k in wrenches])
+        self._is_pushed = bool(torques or wrenches)
+        if not self._input_of:
+            return
+        inputs = self._space.arrays["inputs"]
+        values = inputs["value"]
+        values[:] = 0.0
+        for joint, torque in torques.items():
+            link, first = self._dofs[joint][1], self._input_of[(True, *joint)]
+            for k in range(SIZES[link.kind][1]):
+                values[first + k] = torque[k] / link.gearing
+        for place, wrench in wrenches.items():
+            k = self._input_of[(False, *place)]
+            inputs["force"][k], inputs["torque"][k], values[k] = wrench[:3], wrench[3:], 1.0
+
+    def _add_inputs(self, places: list[tuple[bool, int, int]]) -> None:
+        space = self._space
+        for is_joint, body, link in (place for place in places if place not in self._input_of):
+            old = space.arrays.get("inputs", table(structs.Input, 0))
+            self._input_of[is_joint, body, link] = len(old)
+            count = SIZES[self._dofs[body, link][1].kind][1] if is_joint else 1
+            inputs = table(structs.Input, len(old) + count)
+            inputs[: len(old)], new = old, inputs[len(old) :]
+            new["dof"] = self._dofs[body, link][0] + np.arange(count) if is_joint else -1
+            new["frame"], new["point"], _ = space.tree.inertial[body, link]
+            space.bind(inputs=inputs)
+
+    def firm_up_motors(self) -> None:
+        """A soft law in Bullet would heed the forces that we feed forward. Give it our speed."""
+        drives = self._space.arrays["drives"]
+        for body, joint, law in self._soft:
+            drive = drives[self._space.joints.motor_drives[body.id, joint]]
+            firm = Motor(law.impulse, speed=drive["asked"] / drive["gearing"])
+            body.command(joint, firm, self._record.time_step)
+
+    def restore_motors(self) -> None:
+        for body, joint, law in self._soft:
+            body.command(joint, law, self._record.time_step)
+
+    def read_outcome(self, periods: int) -> None:
+        """pybullet reports a motor's impulse over the whole step, although it was one period's."""
+        if periods > 1:
+            self._torques *= periods
+        if self._gears:
+            self._coupler.arrays["gear_forces"][:] = self._movers[0].client.forces_of(self._gears)
+
+    def torques(self, body: int) -> dict[int, float]:
+        """By joint, the motors' mean torques in the last step, in pybullet's units."""
+        torques = self._torques.tolist()
+        return {
+            joint: torques[dof] * link.gearing
+            for (owner, joint), (dof, link) in self._dofs.items()
+            if owner == body and link.kind != kinds.SPHERICAL
+        }

@@ -1,0 +1,254 @@
+"""The step of a scene: keep up with the program, then advance Bullet and our systems together."""
+
+import weakref
+from collections.abc import Callable
+from typing import Any
+
+from ..bullet.client import Client, Settings
+from ..bullet.gui.drawing import Drawing
+from ..bullet.record.record import Record
+from ..bullet.watched import LOCK
+from ..contacts import Contact
+from ..errors import Error
+from ..model.readings import ContactReading
+from .island import Island
+from .kernels import commands
+from .lock_watch import LockWatch
+from .roster import Roster
+
+# Among things that cannot move, we look for collisions as often as pybullet does by default.
+LONGEST_BLIND_SPAN = 1 / 240
+
+_OPEN: "weakref.WeakKeyDictionary[Stepper, None]" = weakref.WeakKeyDictionary()  # oldest first
+
+
+def newest_stepper(client: int) -> "Stepper | None":
+    """Of those that are open, and were not left over from an earlier connection."""
+    for stepper in reversed(list(_OPEN)):
+        bodies, own = stepper.roster.bodies, stepper.client
+        if own.id == client and own.is_live() and (not bodies or any(map(own.marks.has, bodies))):
+            return stepper
+    return None
+
+
+class Stepper:
+    def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
+        self.client, self.substeps = client, substeps
+        self.roster, self.drawing = Roster(client, substeps, keep_damping), Drawing(client)
+        self.time, self.is_open = 0.0, True
+        self.scene: Callable[[], Any] = lambda: None  # a weak reference to its public face
+        self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
+        self.after_period: Callable[[float], None] | None = None
+        self._lock_watch = LockWatch()
+        self._others_move = True
+        self._result: Any = ()  # of Bullet's last step
+        _OPEN[self] = None
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open, self.supervised_step = False, None
+            _OPEN.pop(self, None)
+            if not self.client.has_same_record():
+                self.client.find_record()
+            self.roster.dismiss()
+            if self.client.connected:
+                self.drawing.clear()
+
+    def step(self, steps: int = 1) -> Any:
+        """Return what Bullet's last step did."""
+        settings, roster = self.catch_up(), self.roster
+        if steps and not roster.checked:
+            roster.checked = True
+            roster.neglect.warn_of_bodies(roster.bindings, roster.bodies)
+            roster.neglect.warn_of_settings(roster.bindings)
+        record, islands = self.client.record, roster.islands
+        for _ in range(steps):
+            if record is None:
+                self._advance(settings, islands, [], 1)
+            else:
+                self._step_on_record(settings, record)
+            self._lock_watch.after_step(islands)
+            if self.drawing.is_on:
+                self.redraw()
+        return self._result
+
+    def _step_on_record(self, settings: Settings, record: Record) -> None:
+        islands, pushes, end = self.roster.islands, record.pushes, self.time + settings.time_step
+        if not (islands or self.after_period):
+            self._result, self.time = self.client.step(), end
+            pushes.clear()
+            return
+        if is_pushed := bool(pushes):
+            pushes.settle()
+        for island in islands:
+            if island.orders:
+                island.orders.follow()
+
+        start, left, bullet_has_pushes = self.time, settings.periods, True
+        try:
+            while left:
+                coupled = self._find_coupled(islands)
+                alone = [island for island in islands if island not in coupled]
+                count, needs_bullet = 1, bool(coupled) or self._others_move
+                if left > 1 and not (needs_bullet or self.after_period):
+                    count = min(max(int(LONGEST_BLIND_SPAN / settings.period + 1e-6), 1), left)
+                if is_pushed and needs_bullet != bullet_has_pushes:
+                    pushes.repeat(1.0 if needs_bullet else -1.0)
+                bullet_has_pushes = needs_bullet
+                self._advance(settings, coupled, alone, count, needs_bullet)
+                bullet_has_pushes, left = False, left - count
+            self.time = end
+        finally:
+            if is_pushed and self.time > start:
+                pushes.clear()
+            elif is_pushed and not bullet_has_pushes:  # The step was refused, so they still wait.
+                pushes.repeat(1.0)
+
+    def _find_coupled(self, islands: list[Island]) -> list[Island]:
+        """Those on which something acts that only Bullet knows."""
+        client, watched = self.client, self.client.watched
+        if watched and watched.has_window and watched.mouse.is_down():
+            return islands
+        coupled = [each for each in islands if not each.orders or each.orders.needs_bullet]
+        if len(coupled) < len(islands):
+            client.detect_collisions()
+            for island in islands:
+                if island not in coupled and any(client.is_touched(x.id) for x in island.movers):
+                    coupled.append(island)
+        return coupled
+
+    def _advance(
+        self,
+        settings: Settings,
+        coupled: list[Island],
+        alone: list[Island],
+        periods: int,
+        needs_bullet: bool = True,
+    ) -> None:
+        # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
+        time = self.time
+        self._follow_grounds(settings)
+        assembled = [island for island in coupled if island.adopt(commands.PREPARE, time)]
+        if alone:
+            assembled += [island for island in alone if island.adopt(commands.ADOPT, time)]
+        for island in assembled:
+            island.write_state()
+        # 2 and 3. Let Bullet step with the contacts mirrored, and read what came of it.
+        if needs_bullet:
+            self._step_bullet(settings, coupled)
+        # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
+        self.time = time + periods * settings.period
+        failure = None
+        for index, island in enumerate(coupled + alone):
+            try:
+                island.finish(time, 0 if index < len(coupled) else periods)
+            except BaseException as error:  # It must not leave the others with Bullet's rough step.
+                failure = failure or error
+        if failure:
+            raise failure
+        if self.after_period:
+            self.after_period(settings.period)
+
+    def _step_bullet(self, settings: Settings, coupled: list[Island]) -> None:
+        self.client.helpers.lent = 0
+        try:
+            for island in coupled:
+                island.install_mirrors()
+            self._result = self.client.step_period(settings, self.roster.sweeps if coupled else 0)
+            for island in coupled:
+                island.read_outcome()
+        finally:
+            for island in coupled:
+                island.remove_mirrors()
+
+    def catch_up(self, floors: bool = True, reload: bool = False) -> Settings:
+        """Notice what the user has changed through pybullet, but for states and commands."""
+        if not self.is_open:
+            raise Error("This scene is closed. Make a new nh.Scene.")
+        client, roster = self.client, self.roster
+        if not client.has_same_record():
+            client.find_record()
+            reload = True
+            if client.watched:
+                client.watched.host.adopt(self)
+        settings, record = client.settings(), client.record
+        if record and record.moved:
+            reload |= self._follow_moved(record)
+        if record and record.revision == roster.revision and not reload:
+            return settings
+
+        if (
+            reload
+            or not roster.bodies_are_unchanged()
+            or (floors and not roster.world_is_unchanged())
+        ):
+            roster.catch_up(self.time, reload)
+        elif record or not roster.surfaces_are_unchanged():
+            roster.follow_surfaces(self.time)
+        if record and floors:
+            self._review(record)
+        return settings
+
+    def _follow_moved(self, record: Record) -> bool:
+        """Return whether floors have to be sought again."""
+        moved, record.moved = record.moved, set()
+        bodies = self.roster.bodies
+        still = {k for k in moved if k in record.bodies and not (k in bodies and bodies[k].floats)}
+        if still and (self._others_move or any(map(self.client.has_velocity, still))):
+            self._others_move = self._any_other_moves(record)
+        is_current = record.revision == self.roster.revision
+        return bool(still) and (not is_current or self.roster.has_lost_floors(still))
+
+    def _review(self, record: Record) -> None:
+        roster = self.roster
+        for island in roster.islands:
+            for body in island.movers:
+                body.drive(True)
+            if island.orders:
+                island.orders.review()
+        self._others_move = self._any_other_moves(record)
+        roster.revision = record.revision
+        if roster.checked:
+            roster.neglect.warn_of_settings(roster.bindings)
+
+    def _any_other_moves(self, record: Record) -> bool:
+        client = self.client
+        ours = {body.id: body for island in self.roster.islands for body in island.movers}
+        return any(
+            not ours[body].floats and client.has_velocity(body)
+            if body in ours
+            else entry.is_soft or client.can_move(body)
+            for body, entry in record.bodies.items()
+        )
+
+    def _follow_grounds(self, settings: Settings) -> None:
+        anchors = {body.id: body.read_anchor() for body in self.roster.anchored}
+        for island in self.roster.islands:
+            island.follow(settings, anchors, self.time)
+
+    def follow_world(self) -> None:
+        self._follow_grounds(self.catch_up())
+
+    def present_islands(self, contact: Contact | None = None) -> list[Island]:
+        """The islands, or the one with a contact, brought to pybullet's present state."""
+        self.follow_world()
+        islands = [i for i in self.roster.islands if contact is None or contact in i.touches]
+        for island in islands:
+            if island.adopt(commands.ADOPT, self.time):
+                island.write_state()
+        return islands
+
+    def read(self, contact: Contact) -> ContactReading:
+        with LOCK:
+            islands = self.present_islands(contact)
+            return islands[0].read(contact, self.time) if islands else contact._read()
+
+    def redraw(self) -> None:
+        sites = {(binding.contact, binding.link) for binding in self.roster.bindings}
+        if self.drawing.is_on and self.drawing.is_due(self.time, sites):
+            readings = {
+                (binding.contact, binding.link): island.read(binding.contact, self.time)
+                for island in self.present_islands()
+                for binding in island.bindings
+            }
+            self.drawing.show(self.time, readings)

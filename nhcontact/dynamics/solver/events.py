@@ -1,0 +1,84 @@
+"""When the next switch of modes comes, so that a sub-step can end there."""
+
+import math
+
+from ...model.kinds import NORMAL, STOP
+from ..compiled.compiler import kernel
+from ..joints.stops import time_to_arrival, time_to_limit
+from ..structs import HELD, OFF, SLIDING, Row, Work
+from .cone import STUCK
+from .solve import is_dry, slip_rate
+
+# The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
+# APPROACH of the way to a stop. A stop within IMMINENT of a sub-step counts as at its start.
+APPROACH, IMMINENT = 0.9, 0.01
+# Among many contacts one is always stopping. Only those with this part of the load are waited for.
+WEIGHTY = 0.15
+INSTANT = 1e-3  # of the drives' period: the sub-step in which a strong one reaches its line
+LAG = 1e-5  # m/s: a drive that is nearer to its line than this is in no hurry
+
+
+@kernel
+def time_to_landing(w: Work) -> float:
+    """When the first airborne touch lands, by the last acceleration."""
+    soonest = math.inf
+    for row in w.model.rows:
+        if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
+            gap = w.model.touches[row.touch].gap
+            soonest = min(soonest, time_to_arrival(gap, row.slip, slip_rate(w, row)))
+    return soonest
+
+
+@kernel
+def time_to_stop(w: Work, h: float) -> float:
+    """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
+    soonest, load = h, 0.0
+    for row in w.model.rows:
+        load += row.force if row.kind == NORMAL else 0.0
+    for row in w.model.rows:
+        if row.kind >= STOP:
+            soonest = min(soonest, max(time_to_limit(w, row), INSTANT * w.model.period))
+        if row.mode < SLIDING:
+            continue
+        if row.strict or (is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load):
+            square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
+            if row.partner >= 0:
+                other = w.model.rows[row.partner]
+                square += other.slip * other.slip
+                closing -= other.slip * slip_rate(w, other)
+            # A drive must not overshoot, so it keeps a margin for a stop just beyond h.
+            reach = h / APPROACH if row.strict else h
+            if max(STUCK * STUCK, IMMINENT * h * closing) < square < reach * closing:
+                soonest = min(soonest, APPROACH * square / closing)
+    return soonest
+
+
+@kernel
+def time_to_catch_up(w: Work) -> float:
+    """A drive that is newly off its line gets an instant, to reach it or to prove too weak."""
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        at_work = row.mode >= SLIDING and row.force * row.slip < 0.0
+        lag = abs(row.slip) * w.model.dofs[row.dof].length
+        if lag > LAG and pull_of(row) != 0.0 and not at_work:
+            return max(INSTANT * w.model.period, 8.0 * w.last_haste)
+    return math.inf
+
+
+@kernel
+def pull_of(row: Row) -> float:
+    """The force of a row on the joints that works at its limit against its slip."""
+    return -row.forward if row.slip > 0.0 else row.backward
+
+
+@kernel
+def time_to_overload(w: Work, h: float) -> float:
+    """At RK4's last stage: when a drive that holds its line ran out of force, or h."""
+    soonest = h
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        limit = row.backward if row.force > 0.0 else -row.forward
+        if row.mode == HELD and abs(row.force) > abs(limit) + 1e-9 * w.model.total_mass:
+            part = (limit - row.planned_force) / (row.force - row.planned_force)
+            soonest = min(soonest, max(min(part, APPROACH) * h, INSTANT * w.model.period))
+    return soonest

@@ -1,0 +1,1 @@
+"""Turn a snapshot into the tables that kernels read."""

@@ -1,0 +1,111 @@
+"""Turn bodies' motors and fittings into rows, drives and drags."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import kinds
+from ...model.bodies import Body, Link
+from ...model.fittings import Fittings, Gear, Motor
+from ...model.snapshot import Snapshot
+from .. import structs
+from ..compiled.memory import table
+from .bodies import Tree
+
+UNBOUNDED = 1e30
+
+
+class JointRow(NamedTuple):
+    kind: int
+    line: dict[int, float]  # its entries of A; the first is its own dof
+    law: Motor | None  # None leaves its line and limits to the caller
+    gearing: float = 1.0
+    place: tuple[tuple[int, float], ...] = ()  # entries of q and their weights
+    follows: tuple[int, float] = (-1, 0.0)
+
+
+class JointTables:
+    """Each joint of one freedom gets a motor. A body with fittings gets all else too."""
+
+    def __init__(self, snapshot: Snapshot, tree: Tree, motors: bool) -> None:
+        self._tree = tree
+        self.rows: list[JointRow] = []
+        self.motor_drives: dict[tuple[int, int], int] = {}  # by body and joint
+        self._drags: list[tuple] = []
+        for body in snapshot.bodies if motors else ():
+            fittings = snapshot.fittings.get(body.id)
+            for link in body.joints:
+                if link.kind != kinds.SPHERICAL:
+                    self._add_motor(body, link, None if fittings is None else Motor(0.0))
+            if fittings is not None:
+                self._add_fittings(body, fittings)
+
+    def dof(self, body: int, joint: int) -> int:
+        return int(self._tree.frames["dof"][self._tree.inertial[body, joint].frame])
+
+    def _place(self, body: Body, joint: int, weight: float = 1.0) -> tuple[int, float]:
+        frame = self._tree.frames[self._tree.inertial[body.id, joint].frame]
+        return int(frame["coordinate"]), weight / body.links[joint].travel_scale
+
+    def _add_motor(self, body: Body, link: Link, law: Motor | None) -> None:
+        if law is not None:
+            self.motor_drives[body.id, link.index] = sum(row.law is not None for row in self.rows)
+        line, place = {self.dof(body.id, link.index): 1.0}, self._place(body, link.index)
+        self.rows.append(JointRow(kinds.MOTOR, line, law, link.gearing, (place,)))
+
+    def _add_fittings(self, body: Body, fittings: Fittings) -> None:
+        dofs = self._tree.dofs
+        for gear in fittings.gears:
+            self.rows.append(self._gear(body, gear))
+        for joint, lower, upper, impulse in fittings.stops:
+            link, dof = body.links[joint], self.dof(body.id, joint)
+            dofs[["lower", "upper"]][dof] = link.travel_scale * lower, link.travel_scale * upper
+            self.rows.append(JointRow(kinds.STOP, {dof: 1.0}, Motor(impulse), link.gearing))
+        for joint, damping in fittings.joint_damping:
+            link, dof = body.links[joint], self.dof(body.id, joint)
+            count = 3 if link.kind == kinds.SPHERICAL else 1
+            dofs["damping"][dof : dof + count] = damping / link.gearing**2
+        if fittings.top_speed < math.inf:
+            for dof in range(len(dofs))[self._tree.v_slices[body.id]]:
+                link = body.links[self._tree.owners[dofs["frame"][dof]][1]]
+                dofs["top_speed"][dof] = link.gearing * fittings.top_speed
+                self.rows.append(JointRow(kinds.GOVERNOR, {dof: 1.0}, Motor(UNBOUNDED)))
+        if fittings.linear_damping or fittings.angular_damping:
+            for link in body.links.values():
+                frame, center, rotation = self._tree.inertial[body.id, link.index]
+                angular = fittings.angular_damping * (rotation * link.inertia) @ rotation.T
+                self._drags.append((frame, center, fittings.linear_damping * link.mass, angular))
+
+    def _gear(self, body: Body, gear: Gear) -> JointRow:
+        line: dict[int, float] = {}
+        place, follows = [], (-1, 0.0)
+        for joint, weight in ((gear.joint, 1.0), (gear.other, gear.ratio)):
+            line[self.dof(body.id, joint)] = weight / body.links[joint].gearing
+            place.append(self._place(body, joint, weight))
+        if gear.auxiliary >= 0:
+            place.append(self._place(body, gear.auxiliary, -1.0))
+            follows = self.dof(body.id, gear.auxiliary), 1.0 / body.links[gear.auxiliary].gearing
+        return JointRow(kinds.GEAR, line, gear.law, 1.0, tuple(place), follows)
+
+    def fill(self, rows: np.ndarray, jacobian: np.ndarray) -> dict[str, np.ndarray]:
+        """Fill in the last rows, and return the tables that belong to them."""
+        driven = []
+        for index, spec in enumerate(self.rows, len(rows) - len(self.rows)):
+            rows[["kind", "dof", "strict"]][index] = (
+                spec.kind,
+                next(iter(spec.line)),
+                bool(spec.law),
+            )
+            jacobian[index, list(spec.line)] = list(spec.line.values())
+            driven += [(index, spec)] if spec.law else []
+        laws, drives = table(structs.Law, len(driven)), table(structs.Drive, len(driven))
+        for k, (index, spec) in enumerate(driven):
+            drive, laws[k] = drives[k], spec.law
+            drive["row"], drive["gearing"] = index, spec.gearing
+            drive["follows"], drive["following"] = spec.follows
+            for term, (coordinate, weight) in enumerate(spec.place):
+                drive[("first", "second", "third")[term]] = coordinate
+                drive["weights"][term] = weight
+        drags = np.array(self._drags, table(structs.Drag, 0).dtype)
+        return {"laws": laws, "drives": drives, "drags": drags}

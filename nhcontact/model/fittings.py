@@ -1,0 +1,46 @@
+"""What acts on a body's joints and links apart from contacts, in pybullet's own units.
+
+A limit is an impulse: the most that its row gives in one period of the motors' law.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Motor(NamedTuple):
+    """It asks for the speed v + position_gain (position - q) / period + speed_gain (speed - v)."""
+
+    impulse: float
+    position_gain: float = 0.0
+    position: float = 0.0
+    speed_gain: float = 1.0
+    speed: float = 0.0
+    top_speed: float = math.inf
+
+
+class Stop(NamedTuple):
+    joint: int
+    lower: float
+    upper: float
+    impulse: float
+
+
+class Gear(NamedTuple):
+    """joint's speed + ratio * other's = auxiliary's, which feels no reaction, or else 0."""
+
+    joint: int
+    other: int
+    ratio: float
+    auxiliary: int
+    law: Motor
+
+
+@dataclass(frozen=True)
+class Fittings:
+    stops: tuple[Stop, ...] = ()
+    gears: tuple[Gear, ...] = ()
+    joint_damping: tuple[tuple[int, float], ...] = ()
+    linear_damping: float = 0.0
+    angular_damping: float = 0.0
+    top_speed: float = math.inf  # of every velocity

@@ -1,0 +1,171 @@
+"""The automatic scene's choice of robots: each one with wheels, while it is on a flat floor."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..bullet.client import Client
+from ..bullet.collision_shapes import link_pose, read_link_shapes
+from ..bullet.footing import Footing, base_pose, find_footing, has_endless_joint
+from ..contacts import Contact, Plane
+from ..errors import UnsupportedError, warn
+from ..model.arrays import Array
+from ..scene import Scene
+from ..wheels.robot import Robot
+from ..wheels.supports import FULL_TURN
+from ..wheels.survey import survey
+from ..wheels.treads import Tread
+
+STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
+PATIENCE = 10  # looks, before we say that a robot has no floor
+DEEPEST_EDGE = 0.1  # of its radius: how far a leaning tyre's edge may be below our thin rim
+
+_WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load for every episode
+
+
+@dataclass(eq=False)
+class _Candidate:
+    body: int
+    treads: list[Tread]  # each in its link's URDF frame
+    size: float
+    contacts: list[Contact] = field(default_factory=list)
+    footing: Footing | None = None
+    last_pose: tuple | None = None  # when its footing was last looked at
+    wait: int = 0
+    misses: int = 0
+    is_told: bool = False
+
+
+class Automatic:
+    def __init__(self, client: Client) -> None:
+        self._client, self._revision = client, -1
+        self._known: dict[int, object] = {}  # each body's record or, without one, its name
+        self.candidates: dict[int, _Candidate] = {}
+
+    def find_candidates(self) -> None:
+        client, record = self._client, self._client.record
+        if record and record.revision == self._revision:
+            return
+        if record:
+            self._revision, present = record.revision, dict[int, object](record.bodies)
+        else:
+            present = {body: client.name(body) for body in client.bodies()}
+        known, self._known = self._known, present
+        self.candidates = {
+            body: candidate
+            for body, candidate in self.candidates.items()
+            if body in present and (present[body] is known[body] or not record)
+        }
+        for body in (k for k, key in present.items() if known.get(k) != key):
+            if not (body in self.candidates and self.candidates[body].contacts):
+                self._consider(body)
+        for candidate in self.candidates.values() if record else ():
+            candidate.last_pose = None
+
+    def _consider(self, body: int) -> None:
+        client = self._client
+        entry = client.record.bodies[body] if client.record else None
+        self.candidates.pop(body, None)
+        if (entry and entry.is_soft) or not has_endless_joint(client, body, FULL_TURN):
+            return
+        source = entry.source if entry else None
+        model = (
+            (hash(source.text), source.scale) if source and source.path.suffix == ".urdf" else None
+        )
+        if model in _WHEELLESS:
+            return
+        try:
+            robot = Robot(read_link_shapes(client.id, body))
+            found = survey(robot, -self._down())
+        except Exception as error:  # No odd model may end a program that pybullet would run.
+            warn(f"Body {body} keeps pybullet's own contacts. Its shapes were not read: {error}")
+            return
+        wheels = [support.tread for support in found.supports]
+        if any(support.role == "wheel" for support in found.supports):
+            base = robot.links[-1].mass_centre
+            size = max(math.dist(tread.centre, base) + tread.radius for tread in wheels)
+            treads = [tread.moved(robot.links[tread.link].pose.inverse()) for tread in wheels]
+            self.candidates[body] = _Candidate(body, treads, size)
+        elif any("rollers" in reason for reason in found.passed_over.values()):
+            warn(f"Body {body} keeps pybullet's own contacts: its wheels' rollers are links.")
+        elif model:
+            _WHEELLESS.add(model)
+
+    def _down(self) -> Array:
+        gravity = np.array(self._client.gravity())
+        return gravity / size if (size := np.linalg.norm(gravity)) else np.array([0.0, 0.0, -1.0])
+
+    def review(self, scene: Scene) -> None:
+        """Take the robots that have a floor, and give back those that have left theirs."""
+        scene._stepper.catch_up()
+        scene._roster.neglect.orphans.clear()
+        for candidate in list(self.candidates.values()):
+            if candidate.contacts and candidate.contacts[0]._reader is None:
+                self._release(scene, candidate)  # It was replaced, or its floor was removed.
+                candidate.last_pose = None
+            if self._is_due(candidate):
+                try:
+                    self._look(scene, candidate)
+                except Warning:  # The program has made it an error.
+                    raise
+                except Exception as error:
+                    self.give_up(scene, [candidate.body], error)
+
+    def _is_due(self, candidate: _Candidate) -> bool:
+        position, turn = pose = base_pose(self._client, candidate.body)
+        candidate.wait -= not candidate.contacts
+        if candidate.last_pose and candidate.wait >= 0:
+            swing = 2.0 * candidate.size * math.dist(turn, candidate.last_pose[1])
+            travel = math.dist(position, candidate.last_pose[0]) + swing
+            if travel < 0.1 * candidate.size:
+                return False
+        candidate.last_pose, candidate.wait = pose, STEPS_BETWEEN_LOOKS
+        return True
+
+    def _look(self, scene: Scene, candidate: _Candidate) -> None:
+        client, body = self._client, candidate.body
+        treads = [each.moved(link_pose(client.id, body, each.link)) for each in candidate.treads]
+        last = candidate.footing if candidate.contacts else None
+        down = self._down()
+        centers = [
+            each.centre - 0.1 * candidate.size * (each.radius == 0.0) * down for each in treads
+        ]
+        footing = find_footing(client, centers, down, last)
+        if footing and self._leans_too_far(treads, footing):
+            footing = None
+        if footing is not last:
+            self._release(scene, candidate)
+        if footing and footing is not last:
+            floor, point, normal = footing
+            ground = Plane(*floor, point=point, normal=normal)
+            candidate.contacts, candidate.footing = scene._add_wheels(body, ground=ground), footing
+        if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
+            raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
+        candidate.misses = 0 if footing else candidate.misses + 1
+        if not (footing or candidate.is_told) and (last or candidate.misses > PATIENCE):
+            candidate.is_told = True
+            warn(
+                f"Body {body} keeps pybullet's own contacts while it is not upright on one flat, "
+                "static floor with one friction. For other grounds, see nh.Scene.add_wheels."
+            )
+
+    def _leans_too_far(self, treads: list[Tread], footing: Footing) -> bool:
+        up = link_pose(self._client.id, *footing.link).rotation @ footing.normal
+        return any(0.5 * x.width * abs(x.axis @ up) > DEEPEST_EDGE * x.radius for x in treads)
+
+    def _release(self, scene: Scene, candidate: _Candidate) -> None:
+        contacts, candidate.contacts = candidate.contacts, []
+        if any(contact._reader for contact in contacts):
+            scene._roster.release(contacts, scene.time)
+
+    def give_up(self, scene: Scene, bodies: list[int], error: Exception) -> bool:
+        """Leave robots to pybullet for good. Return whether any of them was our choice."""
+        given = [self.candidates.pop(body) for body in bodies if body in self.candidates]
+        contacts = [contact for candidate in given for contact in candidate.contacts]
+        if contacts:
+            scene._roster.release(contacts, scene.time)
+        for candidate in given:
+            if not candidate.is_told:
+                warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
+        return bool(given)

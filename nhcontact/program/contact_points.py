@@ -1,0 +1,27 @@
+"""Our contacts, in the form of getContactPoints."""
+
+from collections.abc import Iterator, Sequence
+
+from ..bullet.floors import floor_at
+from ..coupling.stepper import Stepper
+
+
+def contact_points(stepper: Stepper) -> Iterator[tuple]:
+    for island in stepper.present_islands():
+        for binding, reading, touch in island.read_touches(stepper.time):
+            point, normal, ahead = (touch[name].tolist() for name in ("point", "normal", "heading"))
+            aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
+            force, gap = reading["force"].tolist(), float(touch["gap"])
+            floor, floor_link = floor_at(stepper.client, binding.floors, touch["point"])
+            yield (
+                *(0, binding.contact.body, floor, binding.link, floor_link),
+                tuple(point),
+                tuple(x - gap * n for x, n in zip(point, normal, strict=True)),
+                *(tuple(normal), gap, _dot(force, normal)),
+                *(_dot(force, ahead), tuple(ahead)),
+                *(_dot(force, aside), tuple(aside)),
+            )
+
+
+def _dot(a: Sequence[float], b: Sequence[float]) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -1,0 +1,223 @@
+"""One client of a program: its scene, and what pybullet's wrapped functions get from that."""
+
+import os
+import weakref
+from typing import Any
+
+from ..bullet.calls import wrapping
+from ..bullet.client import Client
+from ..bullet.record.record import Arguments
+from ..bullet.state_logs import KINDS, StateLog
+from ..bullet.watched import LOCK, Watched
+from ..coupling.island import Island
+from ..coupling.stepper import Stepper, newest_stepper
+from ..errors import Error, UnsupportedError, warn
+from ..scene import Scene, face_of
+from .automatic import Automatic
+from .contact_points import contact_points
+from .real_time import RealTime
+
+
+def warn_of_estimate(doubt: str) -> None:
+    warn(
+        f"nhcontact has no record of the program's commands, because {doubt}. It estimates the "
+        "motors from pybullet's own step instead, which is slower and less exact."
+    )
+
+
+class Session:
+    def __init__(self, watched: Watched, wheels: bool) -> None:
+        self._watched = watched
+        self._stepper: Stepper | None = None
+        self._automatic: Automatic | None = None
+        self._own_scene: Scene | None = None  # the automatic one
+        self._wants_wheels, self._program_has_scene = wheels, False
+        self._idle_at = -1  # the record's revision at which there was nothing for us to do
+        self._logs: dict[int, StateLog] = {}
+        self._real_time: RealTime | None = None
+        self._torques: dict[int, dict[int, float]] = {}
+        self._client: Client | None = None
+        if watched.record is None and (earlier := newest_stepper(watched.id)):
+            self.adopt(earlier)
+
+    @property
+    def client(self) -> Client:
+        if self._client is None:
+            self._client = Client(self._watched.id, checked=False)
+        elif not self._client.has_same_record():
+            self._client.find_record()
+        return self._client
+
+    def want_wheels(self, wheels: bool) -> None:
+        self._wants_wheels, self._idle_at = wheels, -1
+        if not wheels:
+            self._end_automatic()
+
+    def adopt(self, stepper: Stepper) -> None:
+        """The program's newest scene is its client's, and ends the automatic one for good."""
+        if stepper is not self._stepper:
+            self._end_automatic()
+            self._program_has_scene = True
+            self._supervise(stepper)
+
+    def _supervise(self, stepper: Stepper | None) -> None:
+        if self._stepper:
+            self._stepper.supervised_step = self._stepper.after_period = None
+        self._stepper, self._idle_at, self._torques = stepper, -1, {}
+        if stepper:
+            stepper.supervised_step = self._locked_step
+
+    def _end_automatic(self) -> None:
+        if self._own_scene:
+            self._own_scene.close()
+            self._supervise(None)
+        self._own_scene = self._automatic = None
+
+    def scene(self) -> Scene | None:
+        self._prepare(insist=True)
+        return face_of(self._stepper) if self._stepper else None
+
+    def _prepare(self, insist: bool = False) -> None:
+        """Settle which scene is the client's, and which robots the automatic one has."""
+        if self._stepper and not self._stepper.is_open:
+            self._program_has_scene, self._own_scene = True, None
+            self._supervise(newest_stepper(self._watched.id))
+        if self._program_has_scene or not self._wants_wheels:
+            return
+        client = self.client
+        automatic = self._automatic = self._automatic or Automatic(client)
+        automatic.find_candidates()
+        if self._own_scene is None and (automatic.candidates or insist):
+            self._supervise(stepper := Stepper(Client(client.id, checked=False), 0, False))
+            self._own_scene = face_of(stepper)
+        while self._own_scene:
+            try:
+                automatic.review(self._own_scene)
+                break
+            except Error as error:
+                if not self._give_up(error):
+                    break
+
+    def _give_up(self, error: Error) -> bool:
+        """Leave to pybullet the automatic robots that an error is about. Say if there were any."""
+        if not (self._automatic and self._own_scene):
+            return False
+        bodies = error._bodies or self._automatic.candidates
+        return self._automatic.give_up(self._own_scene, list(bodies), error)
+
+    def _locked_step(self) -> Any:
+        with LOCK:
+            return self.step()
+
+    def step(self) -> Any:
+        record = self._watched.record
+        if record and record.revision == self._idle_at:
+            return self._step_as_stock()
+        self._prepare()
+        self._torques = {}
+        while (stepper := self._stepper) and (stepper.roster.islands or not self._own_scene):
+            start = stepper.time
+            try:
+                return self._step_scene(stepper)
+            except Error as error:
+                if not self._give_up(error):
+                    raise
+                if stepper.time > start:
+                    return ()
+        if record and not (self._stepper or self._logs):
+            self._idle_at = record.revision
+        return self._step_as_stock()
+
+    def _step_scene(self, stepper: Stepper) -> Any:
+        watched = self._watched
+        if watched.doubt and stepper.roster.islands:
+            doubt, watched.doubt = watched.doubt, ""
+            warn_of_estimate(doubt)
+        for log in self._logs.values():
+            log.take_over(self.client)
+        stepper.after_period = self._write_logs if self._logs else None
+        return stepper.step()
+
+    def _step_as_stock(self) -> Any:
+        result, record = self._watched.step_bullet(), self._watched.record
+        if record and record.pushes:
+            record.pushes.clear()
+        if self._stepper or self._logs:
+            time_step, periods = self.client.step_length()
+            if self._stepper:
+                self._stepper.time += time_step
+            for log in self._logs.values():
+                log.count += periods - 1
+            self._write_logs(time_step / periods)
+        return result
+
+    def _islands(self) -> list[Island]:
+        return self._stepper.roster.islands if self._stepper else []
+
+    def motor_torques(self, body: int) -> dict[int, float]:
+        if body not in self._torques:
+            self._torques[body] = {}
+            for island in self._islands():
+                is_own = any(x.id == body and x.client.marks.has(body) for x in island.movers)
+                if island.orders and is_own:
+                    self._torques[body] = island.orders.torques(body)
+        return self._torques[body]
+
+    def contact_points(self) -> list[tuple]:
+        try:
+            return list(contact_points(self._stepper)) if self._stepper and self._islands() else []
+        except Error:  # The next step will deal with it.
+            return []
+
+    def remember(self) -> object:
+        return [(weakref.ref(island), island.remember()) for island in self._islands()]
+
+    def recall(self, memory: Any) -> None:
+        self._torques = {}
+        saved = {island(): arrays for island, arrays in memory or ()}
+        for island in self._islands():
+            if island in saved:
+                island.recall(saved[island])
+            else:
+                island.forget()
+
+    def set_real_time(self, on: bool) -> None:
+        """Without a window, pybullet's real-time mode does nothing."""
+        watched = self._watched
+        is_ours = on and watched.has_window and watched.record is not None
+        if self._real_time and not is_ours:
+            self._real_time.stop()
+            self._real_time = None
+            self.client.set_real_time(on)
+        if is_ours:
+            self._real_time = self._real_time or RealTime(self.client, self._is_needed, self.step)
+            self._real_time.take_over(insist=True)
+        elif on and watched.has_window:
+            self._prepare()
+            self._give_up(UnsupportedError("Real-time mode needs a record of the commands."))
+
+    def _is_needed(self) -> bool:
+        self._prepare()
+        return bool(self._islands())
+
+    def start_log(self, number: int, arguments: Arguments) -> None:
+        if arguments["loggingType"] in KINDS and os.path.isfile(arguments["fileName"]):
+            self._logs[number], self._idle_at = StateLog(number, arguments), -1
+
+    def stop_log(self, number: int | None) -> None:
+        self._logs = {k: log for k, log in self._logs.items() if number not in (k, None)}
+
+    def _write_logs(self, period: float) -> None:
+        self._torques = {}
+        for log in self._logs.values():
+            log.write(self.client, self, period)
+
+    def close(self, connected: bool) -> None:
+        if self._real_time:
+            self._real_time.stop()
+        if connected:
+            self._end_automatic()
+            if self._real_time:
+                self.client.set_real_time(True)
+        self._supervise(None)
+        wrapping.set_busy(self._watched.id, False)

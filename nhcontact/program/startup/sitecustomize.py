@@ -1,0 +1,67 @@
+"""Call nh.install() as soon as this process imports pybullet, and otherwise leave no trace."""
+
+import importlib
+import importlib.util
+import os
+import sys
+
+_PACKAGES = ("pybullet", "nhcontact")
+
+
+class _Watcher:
+    """Stands first on sys.meta_path, and lets the other finders find the module."""
+
+    def __init__(self) -> None:
+        self._is_busy = False
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> object:
+        if name not in _PACKAGES or self._is_busy:
+            return None
+        self._is_busy = True
+        try:
+            spec = importlib.util.find_spec(name)
+        finally:
+            self._is_busy = False
+        # A file's loader is the module's own. That of a built-in module or an archive is shared.
+        if spec is not None and spec.loader is not None and hasattr(spec.loader, "path"):
+            execute = spec.loader.exec_module
+
+            def execute_and_install(module: object) -> None:
+                if self in sys.meta_path:
+                    sys.meta_path.remove(self)  # type: ignore[arg-type]
+                execute(module)  # type: ignore[arg-type]
+                _install()
+
+            spec.loader.exec_module = execute_and_install  # type: ignore[method-assign]
+        return spec
+
+
+def _install() -> None:
+    mode = os.environ.get("NHCONTACT_INSTALL")
+    if not (mode and importlib.util.find_spec("nhcontact")):  # This may be another Python.
+        return
+    # The program's own files must not stand in for modules that only we import.
+    own = os.path.dirname(importlib.util.find_spec("nhcontact").origin)  # type: ignore
+    hidden = [] if getattr(sys.flags, "safe_path", False) else sys.path[:1]
+    if hidden and os.path.abspath(hidden[0]) == os.path.dirname(own):
+        hidden = []
+    del sys.path[: len(hidden)]
+    try:
+        importlib.import_module("nhcontact").install(wheels=mode == "wheels")
+    finally:
+        sys.path[:0] = hidden
+
+
+def _run_the_next_sitecustomize() -> None:
+    here, own = os.path.dirname(__file__), sys.modules.pop(__name__)
+    sys.path[:] = [path for path in sys.path if os.path.abspath(path) != here]
+    try:
+        if importlib.util.find_spec(__name__):
+            importlib.import_module(__name__)
+    finally:
+        sys.modules.setdefault(__name__, own)
+
+
+if __name__ == "sitecustomize":
+    sys.meta_path.insert(0, _Watcher())  # type: ignore[arg-type]
+    _run_the_next_sitecustomize()
