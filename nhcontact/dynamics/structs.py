@@ -135,6 +135,8 @@ class Row:
     force: float
     planned_mode: int  # what to go back to if a trial of gripping fails
     planned_force: float
+    last_force: float  # at the end of the last sub-step
+    margin: float  # HELD: how far it was within its limit at this sub-step's start
     push: float  # PUSHING: its force, as far as its load allows
     miss: float  # of friction: how far its force is from what its load asks for
     response: float  # its acceleration per unit of its own force, at the last cone problem
@@ -300,7 +302,7 @@ class Work:
     by_coordinate: Span[float]
 
     trial_step: float
-    event_step: float  # the next sub-step's, to end where a limit is reached; or 0
+    event_step: float  # the longest that the next sub-step may be; or 0
     last_haste: float  # the length of the last sub-step, if it was cut short for a drive; or 0
     steady: bool  # the drives would ask for the same again in the next period
     start_q: Span[float]

@@ -39,8 +39,10 @@ def _place(w: Work, dof: Dof) -> float:
 
 @kernel
 def time_to_arrival(gap: float, rate: float, acceleration: float) -> float:
-    """When a positive gap closes, if it does."""
+    """When a gap closes, if it does."""
     square = rate * rate - 2.0 * acceleration * gap
+    if gap >= 0.0 and rate > 0.0 > acceleration:
+        return (rate + math.sqrt(square)) / -acceleration
     if gap > 0.0 and square > 0.0 and math.sqrt(square) > rate:
         return 2.0 * gap / (math.sqrt(square) - rate)
     return math.inf

@@ -5,7 +5,7 @@ import math
 from ...model.kinds import NORMAL, STOP
 from ..compiled.compiler import kernel
 from ..joints.stops import time_to_arrival, time_to_limit
-from ..structs import HELD, OFF, SLIDING, Row, Work
+from ..structs import OFF, SLIDING, Row, Work
 from .cone import STUCK
 from .solve import is_dry, slip_rate
 
@@ -14,8 +14,8 @@ from .solve import is_dry, slip_rate
 APPROACH, IMMINENT = 0.9, 0.01
 # Among many contacts one is always stopping. Only those with this part of the load are waited for.
 WEIGHTY = 0.15
-INSTANT = 1e-3  # of the drives' period: the sub-step in which a strong one reaches its line
-LAG = 1e-5  # m/s: a drive that is nearer to its line than this is in no hurry
+INSTANT = 2e-6  # s: the shortest sub-step that an event is given
+LAG = 1e-5  # m/s: a drive that is nearer to its line than this is on it
 
 
 @kernel
@@ -25,8 +25,8 @@ def time_to_landing(w: Work) -> float:
     for row in w.model.rows:
         if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
             gap = w.model.touches[row.touch].gap
-            soonest = min(soonest, time_to_arrival(gap, row.slip, slip_rate(w, row)))
-    return soonest
+            soonest = min(soonest, time_to_arrival(max(gap, 0.0), row.slip, slip_rate(w, row)))
+    return max(soonest, INSTANT)
 
 
 @kernel
@@ -37,7 +37,7 @@ def time_to_stop(w: Work, h: float) -> float:
         load += row.force if row.kind == NORMAL else 0.0
     for row in w.model.rows:
         if row.kind >= STOP:
-            soonest = min(soonest, max(time_to_limit(w, row), INSTANT * w.model.period))
+            soonest = min(soonest, max(time_to_limit(w, row), INSTANT))
         if row.mode < SLIDING:
             continue
         if row.strict or (is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load):
@@ -50,6 +50,8 @@ def time_to_stop(w: Work, h: float) -> float:
             reach = h / APPROACH if row.strict else h
             if max(STUCK * STUCK, IMMINENT * h * closing) < square < reach * closing:
                 soonest = min(soonest, APPROACH * square / closing)
+            elif row.strict and square < reach * closing and _lag(w, row) > LAG:
+                soonest = min(soonest, max(2.0 * square / closing, INSTANT))
     return soonest
 
 
@@ -59,26 +61,17 @@ def time_to_catch_up(w: Work) -> float:
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
         at_work = row.mode >= SLIDING and row.force * row.slip < 0.0
-        lag = abs(row.slip) * w.model.dofs[row.dof].length
-        if lag > LAG and pull_of(row) != 0.0 and not at_work:
-            return max(INSTANT * w.model.period, 8.0 * w.last_haste)
+        if _lag(w, row) > LAG and pull_of(row) != 0.0 and not at_work:
+            return max(INSTANT, 8.0 * w.last_haste)
     return math.inf
+
+
+@kernel
+def _lag(w: Work, row: Row) -> float:
+    return abs(row.slip) * w.model.dofs[row.dof].length
 
 
 @kernel
 def pull_of(row: Row) -> float:
     """The force of a row on the joints that works at its limit against its slip."""
     return -row.forward if row.slip > 0.0 else row.backward
-
-
-@kernel
-def time_to_overload(w: Work, h: float) -> float:
-    """At RK4's last stage: when a drive that holds its line ran out of force, or h."""
-    soonest = h
-    for drive in w.model.drives:
-        row = w.model.rows[drive.row]
-        limit = row.backward if row.force > 0.0 else -row.forward
-        if row.mode == HELD and abs(row.force) > abs(limit) + 1e-9 * w.model.total_mass:
-            part = (limit - row.planned_force) / (row.force - row.planned_force)
-            soonest = min(soonest, max(min(part, APPROACH) * h, INSTANT * w.model.period))
-    return soonest

@@ -14,7 +14,8 @@ from ..compiled.vectors import norm
 from ..joints.stops import arm_stops
 from ..structs import DIVERGED, OK, SLIDING, SOFT, Work
 from ..touch.rows import evaluate
-from .events import time_to_catch_up, time_to_landing, time_to_overload, time_to_stop
+from .events import time_to_catch_up, time_to_landing, time_to_stop
+from .friction_error import note_forces, note_margins, share_again, smooth_step, time_to_overload
 from .modes import (
     can_switch,
     check_poses,
@@ -58,7 +59,9 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
         w.trial_step = math.inf
     while w.status == OK:
         check_poses(w)
-        if spans > 0 and is_landing(w):
+        # A landing at the very end waits for the next step, in which the drives can answer it.
+        waits = done == spans and len(w.model.drives) > 0
+        if spans > 0 and not waits and is_landing(w):
             collide(w, span)
             evaluate(w)
         if done == spans > 0 and not recording:
@@ -86,23 +89,34 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
 @stage
 def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
-    switching = can_switch(w)
+    switching, careful = can_switch(w), len(w.model.drives) > 0
     wake_rows(w)
     h = remaining = time_to_knot(w, remaining, 1e-8 * span)
     if switching:
-        h = min(_substep_length(w, span, remaining), max(time_to_landing(w), 1e-3 * span))
-        h = time_to_stop(w, h)
-        haste = time_to_catch_up(w)
-        h, w.last_haste = min(h, haste), haste if haste < h else 0.0
-        if w.event_step > 0.0:
-            h, w.event_step = min(h, w.event_step), 0.0
-    for attempt in range(2):
+        h = time_to_stop(w, min(_substep_length(w, span, remaining), time_to_landing(w)))
+    if careful:
+        h = _heed_drives(w, h)
+        note_forces(w)
+    for attempt in range(3):
         _solve_first_stage(w, h, switching)
-        # The last acceleration may have missed a stop that the new one shows.
-        if attempt == 1 or time_to_stop(w, h) == h:
+        # The last acceleration may have missed an event that the new one shows.
+        shorter = time_to_stop(w, smooth_step(w, h) if careful else h)
+        if time_to_landing(w) < 0.99 * shorter:
+            shorter = time_to_landing(w)
+        if attempt == (2 if careful else 1) or shorter == h:
             break
-        h = time_to_stop(w, h)
+        h = shorter
     return h if switching else _substep_length(w, span, remaining)
+
+
+@kernel
+def _heed_drives(w: Work, h: float) -> float:
+    haste = time_to_catch_up(w)
+    w.last_haste = haste if haste < h else 0.0
+    if 0.0 < w.event_step < 0.8 * h:
+        h = w.event_step
+    w.event_step = 0.0
+    return min(h, haste)
 
 
 @stage
@@ -174,20 +188,24 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     if soften_damping(w, h):
         factor_rows(w)
         accelerate(w)
+    careful = len(w.model.drives) > 0
+    if careful:
+        note_margins(w)
     for drive in w.model.drives:
-        row = w.model.rows[drive.row]
-        row.planned_force, drive.given = row.force, 0.0
+        drive.given = 0.0
     first_size, accepted = _largest(w, acceleration), True
 
     for k in range(4):
         if k > 0:
             accelerate(w)
+        if careful:
+            share_again(w)
         if k == 1:
             copy(w.midway, acceleration, n)
         elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
             accepted = False
             break
-        elif k == 3 and time_to_overload(w, h) < 0.99 * h:
+        elif k == 3 and careful and time_to_overload(w, h) < h:
             w.event_step, accepted = time_to_overload(w, h), False
             break
         coordinate_rates(w, v, rates)

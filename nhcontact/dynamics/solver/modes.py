@@ -5,14 +5,17 @@ import math
 from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, clear, inner, unwhiten
-from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Touch, Work
+from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Row, Touch, Work
 from ..touch.contact_point import renew_tangent, tilt_sine
 from ..touch.rows import fill_touch, is_dormant
 from .cone import STUCK, pose_cone, response, solve_cone
-from .solve import compliance, is_dry, slides_smoothly
+from .solve import compliance, is_dry, slides_smoothly, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
 SLACK = 1e-3
+LANDED = 1e-7  # the same, for a touch that flies
+TOE, LEAST_LIFT = 3e-4, 1e-6  # of its speed, and in m/s
+LEAST_FALL = 0.01  # m/s^2
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
 
@@ -42,8 +45,19 @@ def can_switch(w: Work) -> bool:
 
 
 @kernel
-def _is_near(touch: Touch) -> bool:
-    return touch.defined and touch.gap <= SLACK * touch.size
+def _afloat(touch: Touch) -> float:
+    """The speed along the normal that rounded angles in a URDF may give a wheel that stands."""
+    return TOE * touch.speed + LEAST_LIFT
+
+
+@kernel
+def _is_near(w: Work, normal: Row) -> bool:
+    """A touch that is in the air, and moving, has to come all the way down."""
+    touch = w.model.touches[normal.touch]
+    is_flying = normal.mode == OFF and (
+        abs(normal.slip) > _afloat(touch) or slip_rate(w, normal) < -LEAST_FALL
+    )
+    return touch.defined and touch.gap <= (LANDED if is_flying else SLACK) * touch.size
 
 
 @kernel
@@ -51,7 +65,7 @@ def is_landing(w: Work) -> bool:
     landing = False
     for row in w.model.rows:
         if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
-            landing |= _is_near(w.model.touches[row.touch])
+            landing |= _is_near(w, row)
     return landing
 
 
@@ -65,7 +79,7 @@ def wake_rows(w: Work) -> None:
             awake = row.forward + row.backward > 0.0
         else:
             touch = w.model.touches[row.touch]
-            awake = touch.defined if row.normal < 0 else _is_near(touch)
+            awake = touch.defined if row.normal < 0 else _is_near(w, w.model.rows[row.normal])
         if not awake:
             row.mode, row.force, row.redundant = OFF, 0.0, False
         elif row.mode == OFF:
@@ -94,7 +108,7 @@ def choose_modes(w: Work, h: float) -> None:
             solve_cone(w)
             if not _break_away(w, h):
                 break
-        if not _drop_lifted_tyres(w, h):
+        if not _drop_lifted(w, h):
             break
 
     soft_count = 0
@@ -107,7 +121,7 @@ def choose_modes(w: Work, h: float) -> None:
             continue
         limited = h * response(w, k) > STUCK
         if row.kind == NORMAL:
-            row.mode, row.target = OFF if limited else HELD, -row.slip / h
+            row.mode, row.target = HELD, -row.slip / h
         elif row.normal >= 0 and w.model.rows[row.normal].mode == OFF:
             row.mode, row.force = OFF, 0.0
         elif limited:
@@ -125,12 +139,13 @@ def choose_modes(w: Work, h: float) -> None:
 
 
 @kernel
-def _drop_lifted_tyres(w: Work, h: float) -> bool:
-    """A tyre without a cap would go on pulling in the cone problem as it leaves the ground."""
+def _drop_lifted(w: Work, h: float) -> bool:
+    """Switch off the supports that leave the ground, and tyres without a cap, which would pull."""
     dropped = False
     for k in range(w.unknown_count):
         normal = w.model.rows[w.unknowns[k].row]
-        if normal.kind == NORMAL and not normal.ideal and h * response(w, k) > STUCK:
+        is_support = normal.kind == NORMAL and not normal.ideal
+        if is_support and h * response(w, k) > _afloat(w.model.touches[normal.touch]):
             for row in w.model.rows:
                 if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
                     row.mode, row.force, dropped = OFF, 0.0, True

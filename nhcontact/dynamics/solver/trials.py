@@ -72,7 +72,7 @@ def trial_holds(w: Work, h: float) -> bool:
     holds = True
     for row in w.model.rows:
         if row.mode == HELD and not row.ideal:
-            holds &= _overload(w, row, row.planned_mode == HELD) <= 0.0
+            holds &= overload(w, row, row.planned_mode == HELD) <= 0.0
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
             change = h * slip_rate(w, row)
             if row.mode == SLIDING and row.strict:
@@ -95,8 +95,8 @@ def release_overload(w: Work) -> bool:
     """
     worst, culprit = 0.0, -1
     for row in w.model.rows:
-        if row.mode == HELD and not row.ideal and _overload(w, row, True) > worst:
-            worst, culprit = _overload(w, row, True), row.index
+        if row.mode == HELD and not row.ideal and overload(w, row, True) > worst:
+            worst, culprit = overload(w, row, True), row.index
     if culprit < 0:
         return False
     row = w.model.rows[culprit]
@@ -111,7 +111,7 @@ def release_overload(w: Work) -> bool:
 
 
 @kernel
-def _overload(w: Work, row: Row, static: bool) -> float:
+def overload(w: Work, row: Row, static: bool) -> float:
     """By how many newtons a row exceeds its limit, beyond rounding."""
     rounding = 1e-9 * w.model.total_mass
     if row.kind == NORMAL:
