@@ -6,6 +6,7 @@ import os
 import sys
 
 _PACKAGES = ("pybullet", "nhcontact")
+_AT_START = list(sys.path)  # Python adds the program's folder later.
 
 
 class _Watcher:
@@ -38,18 +39,16 @@ class _Watcher:
 
 def _install() -> None:
     mode = os.environ.get("NHCONTACT_INSTALL")
-    if not (mode and importlib.util.find_spec("nhcontact")):  # This may be another Python.
+    spec = importlib.util.find_spec("nhcontact") if mode else None
+    if spec is None or spec.origin is None:  # This may be another Python.
         return
     # The program's own files must not stand in for modules that only we import.
-    own = os.path.dirname(importlib.util.find_spec("nhcontact").origin)  # type: ignore
-    hidden = [] if getattr(sys.flags, "safe_path", False) else sys.path[:1]
-    if hidden and os.path.abspath(hidden[0]) == os.path.dirname(own):
-        hidden = []
-    del sys.path[: len(hidden)]
+    home, before = os.path.dirname(os.path.dirname(spec.origin)), list(sys.path)
+    sys.path.sort(key=lambda path: path not in _AT_START and os.path.abspath(path) != home)
     try:
         importlib.import_module("nhcontact").install(wheels=mode == "wheels")
     finally:
-        sys.path[:0] = hidden
+        sys.path[:] = before + [path for path in sys.path if path not in before]
 
 
 def _run_the_next_sitecustomize() -> None:

@@ -1,0 +1,1 @@
+"""The folder that `children` puts on PYTHONPATH. This file gets it into a wheel."""
