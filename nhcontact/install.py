@@ -7,7 +7,7 @@ from .bullet.calls import connecting, wrapping
 from .bullet.client import Client
 from .bullet.watched import LOCK, WATCHED
 from .coupling.stepper import newest_stepper
-from .errors import InputError
+from .errors import InputError, warn
 from .program import children
 from .program.session import Session, warn_of_estimate
 from .scene import Scene, face_of
@@ -44,13 +44,25 @@ def install(*, wheels: bool = True) -> Installation:
     with LOCK:
         before, _wheels[:], doubt = _wheels.copy(), [bool(wheels)], ""
         if not wrapping.is_wrapped():
-            doubt = connecting.start(lambda watched: Session(watched, _wheels[0]))
+            doubt = connecting.start(lambda watched: Session(watched, _takes_wheels()))
         for watched in WATCHED.values():
-            cast(Session, watched.host).want_wheels(_wheels[0])
+            cast(Session, watched.host).want_wheels(_takes_wheels())
         children.include_children(os.environ, _wheels[0])
     if doubt:
-        warn_of_estimate(doubt)
+        (warn_of_estimate if connecting.sees_every_step() else _warn_of_unseen_steps)(doubt)
     return Installation(before)
+
+
+def _takes_wheels() -> bool:
+    """In a step that we did not see, a robot that we had taken would fall through its floor."""
+    return _wheels[0] and connecting.sees_every_step()
+
+
+def _warn_of_unseen_steps(doubt: str) -> None:
+    warn(
+        f"Robots keep pybullet's own contacts, because {doubt}. Call nh.install() before that "
+        "import, or start the program with `nhcontact run`."
+    )
 
 
 def uninstall() -> None:
@@ -67,7 +79,7 @@ def scene_of(client: Any = None) -> Scene | None:
     with LOCK:
         found = Client(client, checked=False)
         found.require_connection()
-        if found.watched:
-            return cast(Session, found.watched.host).scene()
+        if wrapping.is_wrapped() and (watched := connecting.watch_late(found.id)):
+            return cast(Session, watched.host).scene()
         stepper = newest_stepper(found.id)
         return face_of(stepper) if stepper else None

@@ -181,11 +181,20 @@ class _Watcher:
 
 def _unwatch() -> None:
     for name in ("connect", *_ABOUT_CLIENT_0):
-        setattr(p, name, _unwatched(getattr(p, name)))
+        setattr(p, name, exposed(getattr(p, name)))
 
 
-def _unwatched(function: Any) -> Callable[..., Any]:
+def exposed(function: Any) -> Callable[..., Any]:
+    """The function that a watcher stands in for. Anything else stays as it is."""
     return function.function if type(function) is _Watcher else function
+
+
+def put_beneath(name: str, function: Callable[..., Any]) -> None:
+    """Replace a function of pybullet. A watcher has to stay on top, to see who calls."""
+    if type(watcher := getattr(p, name)) is _Watcher:
+        watcher.function = function
+    else:
+        setattr(p, name, function)
 
 
 def _refuse(guest: _Guest) -> InputError:
@@ -198,7 +207,7 @@ def _refuse(guest: _Guest) -> InputError:
 
 
 def _connected() -> set[int]:
-    return set(filter(_unwatched(p.isConnected), range(MOST_CLIENTS)))
+    return set(filter(exposed(p.isConnected), range(MOST_CLIENTS)))
 
 
 def _disconnect(clients: set[int]) -> None:

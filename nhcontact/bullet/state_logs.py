@@ -5,8 +5,8 @@ import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from .calls.reports import ANY_BODY, ANY_LINK, select
 from .client import Client
+from .points import ANY_BODY, ANY_LINK, has_links
 from .record.record import Arguments
 from .stock import p
 from .watched import Host
@@ -22,6 +22,8 @@ class StateLog:
         self._number, self._arguments = number, arguments
         self._path = Path(os.path.abspath(arguments["fileName"]))
         self._bodies = [int(body) for body in arguments.get("objectUniqueIds", ())]
+        self._flags = max(arguments.get("logFlags", 0), 0)
+        self._most_joints = max(arguments.get("maxLogDof", 0), 0) or _DEFAULT_JOINTS
         self._format: struct.Struct | None = None
         self.count = 0  # of Bullet's own steps since it began
 
@@ -46,47 +48,41 @@ class StateLog:
         self.count += 1
 
     def _states(self, client: Client, host: Host) -> Iterator[Sequence[float]]:
-        given, flags = (
-            self._arguments.get("maxLogDof", -1),
-            max(self._arguments.get("logFlags", 0), 0),
-        )
         for body in client.bodies():
             is_wanted = not self._bodies or body in self._bodies
-            if not is_wanted or p.getDynamicsInfo(body, -1, client.id)[10] != _MULTIBODY:
-                continue
-            kinds = [
-                p.getJointInfo(body, k, client.id)[2]
-                for k in range(p.getNumJoints(body, client.id))
-            ]
-            joints = [
-                k for k, kind in enumerate(kinds) if kind in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC)
-            ]
-            states = p.getJointStates(body, joints, client.id) or ()
-            columns = [[state[0] for state in states], [state[1] for state in states]]
-            if flags & (_MOTOR_TORQUES | _USER_TORQUES):
-                motors = dict(zip(joints, (state[3] for state in states), strict=True))
-                columns.append(_torques(client, body, motors | host.motor_torques(body), flags))
-            padding = [0.0] * ((given if given > 0 else _DEFAULT_JOINTS) - len(joints))
-            base = (
-                *p.getBasePositionAndOrientation(body, client.id),
-                *p.getBaseVelocity(body, client.id),
-            )
-            yield (
-                body,
-                *(x for part in base for x in part),
-                len(joints) + 3 * kinds.count(p.JOINT_SPHERICAL),
-                *(x for column in columns for x in column + padding),
-            )
+            if is_wanted and p.getDynamicsInfo(body, -1, client.id)[10] == _MULTIBODY:
+                yield self._state(client, host, body)
+
+    def _state(self, client: Client, host: Host, body: int) -> Sequence[float]:
+        count = p.getNumJoints(body, client.id)
+        kinds = [p.getJointInfo(body, k, client.id)[2] for k in range(count)]
+        joints = [k for k in range(count) if kinds[k] in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC)]
+        states = p.getJointStates(body, joints, client.id) or ()
+        columns = [[state[0] for state in states], [state[1] for state in states]]
+        if self._flags & (_MOTOR_TORQUES | _USER_TORQUES):
+            periods = client.step_length()[1]
+            motors = {k: periods * state[3] for k, state in zip(joints, states, strict=False)}
+            columns.append(_torques(client, body, motors | host.motor_torques(body), self._flags))
+        padding = [0.0] * (self._most_joints - len(joints))
+        pose = p.getBasePositionAndOrientation(body, client.id)
+        return (
+            body,
+            *(x for part in (*pose, *p.getBaseVelocity(body, client.id)) for x in part),
+            len(joints) + 3 * kinds.count(p.JOINT_SPHERICAL),
+            *(x for column in columns for x in column + padding),
+        )
 
     def _contacts(self, client: Client, host: Host) -> Iterator[Sequence[float]]:
         given = self._arguments.get
         bodies = given("bodyUniqueIdA", ANY_BODY), given("bodyUniqueIdB", ANY_BODY)
         links = given("linkIndexA", ANY_LINK), given("linkIndexB", ANY_LINK)
-        points = (*p.getContactPoints(physicsClientId=client.id), *host.contact_points())
-        if bodies[0] < 0 <= bodies[1]:  # A log's filters match either end.
-            bodies, links = bodies[::-1], links[::-1]
-        for point in select(points, bodies, links):
-            yield (*point[:5], *point[5], *point[6], *point[7], *point[8:10])
+        # Under numSubSteps, Bullet's getters spread one period's impulse over the whole step.
+        theirs = p.getContactPoints(physicsClientId=client.id) or ()
+        for points, scale in ((theirs, client.step_length()[1]), (host.contact_points(), 1)):
+            for x in points:
+                # A log's bodies match either end.
+                if all(body < 0 or body in x[1:3] for body in bodies) and has_links(x, links):
+                    yield (*x[:5], *x[5], *x[6], *x[7], x[8], scale * x[9])
 
 
 def _torques(client: Client, body: int, motors: dict[int, float], flags: int) -> list[float]:

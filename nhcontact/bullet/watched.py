@@ -45,6 +45,7 @@ class Watched:
         if not doubt:
             settings = p.getPhysicsEngineParameters(client)
             self.record = Record(client, settings["fixedTimeStep"], settings["numSubSteps"])
+            RECORDS[client] = self.record
         self.has_window = p.getConnectionInfo(client)["connectionMethod"] != p.DIRECT
         self.helpers, self.mouse = Helpers(client), Mouse(client)
         self.has_ended = False
@@ -55,10 +56,15 @@ class Watched:
     def step_bullet(self) -> Any:
         return p.stepSimulation(self.id)
 
+    def is_connected(self) -> bool:
+        """False once the user has closed its window."""
+        return bool(p.isConnected(self.id))
+
     def end(self) -> None:
         """Its connection is gone."""
         self.has_ended = True
         del WATCHED[self.id]
+        RECORDS.pop(self.id, None)
         self.host.close(connected=False)
 
     def lose_record(self, doubt: str) -> None:
@@ -66,6 +72,8 @@ class Watched:
             self.helpers.resize(0)
             move_to_user_data(self.record)
             self.record, self.doubt = None, doubt
+            del RECORDS[self.id]
 
 
 WATCHED: dict[int, Watched] = {}
+RECORDS: dict[int, Record] = {}  # of those that have one, for the calls of every step

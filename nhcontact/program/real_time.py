@@ -21,6 +21,7 @@ class RealTime:
     ) -> None:
         self._client, self._is_needed, self._step = client, is_needed, step
         self._stopped, self._is_ours = threading.Event(), False
+        self._revision = -1  # of the record, when we last looked
         self._clock = time.monotonic()  # how far the world has come
         wrapping.set_busy(self, True)
         atexit.register(self.stop)
@@ -34,6 +35,11 @@ class RealTime:
 
     def take_over(self, insist: bool = False) -> None:
         """Stop the server's stepping if we are needed, and start it again if not."""
+        record = self._client.record
+        if record and record.revision != self._revision:
+            self._revision, insist = record.revision, True
+        if insist:  # A world that moves cannot be surveyed.
+            self._client.set_real_time(False)
         is_ours = self._is_needed()
         if insist or is_ours != self._is_ours:
             self._client.set_real_time(not is_ours)

@@ -2,10 +2,12 @@
 
 import os
 import weakref
+from functools import partial
 from typing import Any
 
 from ..bullet.calls import wrapping
 from ..bullet.client import Client
+from ..bullet.points import in_stock_order
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, Watched
@@ -25,6 +27,13 @@ def warn_of_estimate(doubt: str) -> None:
     )
 
 
+def _go_on_without_record(stepper: Stepper) -> None:
+    if stepper.supervised_step:
+        stepper.supervised_step = None
+        warn_of_estimate("nh.uninstall() was called while this scene was open")
+    stepper.step()
+
+
 class Session:
     def __init__(self, watched: Watched, wheels: bool) -> None:
         self._watched = watched
@@ -32,7 +41,6 @@ class Session:
         self._automatic: Automatic | None = None
         self._own_scene: Scene | None = None  # the automatic one
         self._wants_wheels, self._program_has_scene = wheels, False
-        self._idle_at = -1  # the record's revision at which there was nothing for us to do
         self._logs: dict[int, StateLog] = {}
         self._real_time: RealTime | None = None
         self._torques: dict[int, dict[int, float]] = {}
@@ -49,9 +57,15 @@ class Session:
         return self._client
 
     def want_wheels(self, wheels: bool) -> None:
-        self._wants_wheels, self._idle_at = wheels, -1
+        self._wants_wheels = wheels
+        self._wake()
         if not wheels:
             self._end_automatic()
+
+    def _wake(self) -> None:
+        """Have the next step come here, although the record has not changed."""
+        if self._watched.record:
+            self._watched.record.idle_at = -1
 
     def adopt(self, stepper: Stepper) -> None:
         """The program's newest scene is its client's, and ends the automatic one for good."""
@@ -59,11 +73,14 @@ class Session:
             self._end_automatic()
             self._program_has_scene = True
             self._supervise(stepper)
+            if self._real_time:
+                self._real_time.take_over()
 
     def _supervise(self, stepper: Stepper | None) -> None:
         if self._stepper:
             self._stepper.supervised_step = self._stepper.after_period = None
-        self._stepper, self._idle_at, self._torques = stepper, -1, {}
+        self._stepper, self._torques = stepper, {}
+        self._wake()
         if stepper:
             stepper.supervised_step = self._locked_step
 
@@ -74,6 +91,8 @@ class Session:
         self._own_scene = self._automatic = None
 
     def scene(self) -> Scene | None:
+        if self._real_time:
+            self._real_time.take_over()
         self._prepare(insist=True)
         return face_of(self._stepper) if self._stepper else None
 
@@ -110,9 +129,15 @@ class Session:
             return self.step()
 
     def step(self) -> Any:
+        try:
+            return self._step()
+        except Error:
+            if self._watched.is_connected():
+                raise
+        return self._watched.step_bullet()  # The window was closed. Programs catch this error.
+
+    def _step(self) -> Any:
         record = self._watched.record
-        if record and record.revision == self._idle_at:
-            return self._step_as_stock()
         self._prepare()
         self._torques = {}
         while (stepper := self._stepper) and (stepper.roster.islands or not self._own_scene):
@@ -125,7 +150,7 @@ class Session:
                 if stepper.time > start:
                     return ()
         if record and not (self._stepper or self._logs):
-            self._idle_at = record.revision
+            record.idle_at = record.revision
         return self._step_as_stock()
 
     def _step_scene(self, stepper: Stepper) -> Any:
@@ -165,9 +190,10 @@ class Session:
 
     def contact_points(self) -> list[tuple]:
         try:
-            return list(contact_points(self._stepper)) if self._stepper and self._islands() else []
+            ours = list(contact_points(self._stepper)) if self._stepper and self._islands() else []
         except Error:  # The next step will deal with it.
             return []
+        return in_stock_order(ours, self._watched.id)
 
     def remember(self) -> object:
         return [(weakref.ref(island), island.remember()) for island in self._islands()]
@@ -197,12 +223,16 @@ class Session:
             self._give_up(UnsupportedError("Real-time mode needs a record of the commands."))
 
     def _is_needed(self) -> bool:
+        """Whether a scene has a robot, or may take one at any moment."""
         self._prepare()
-        return bool(self._islands())
+        if self._program_has_scene:
+            return self._stepper is not None
+        return bool(self._islands() or (self._automatic and self._automatic.candidates))
 
     def start_log(self, number: int, arguments: Arguments) -> None:
         if arguments["loggingType"] in KINDS and os.path.isfile(arguments["fileName"]):
-            self._logs[number], self._idle_at = StateLog(number, arguments), -1
+            self._logs[number] = StateLog(number, arguments)
+            self._wake()
 
     def stop_log(self, number: int | None) -> None:
         self._logs = {k: log for k, log in self._logs.items() if number not in (k, None)}
@@ -219,5 +249,8 @@ class Session:
             self._end_automatic()
             if self._real_time:
                 self.client.set_real_time(True)
+        stepper = self._stepper
         self._supervise(None)
+        if connected and stepper and stepper.is_open and self._watched.record:
+            stepper.supervised_step = partial(_go_on_without_record, weakref.proxy(stepper))
         wrapping.set_busy(self._watched.id, False)

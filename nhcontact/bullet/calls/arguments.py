@@ -1,32 +1,36 @@
 """Find a call's arguments by name, however they were passed."""
 
 from collections.abc import Callable
+from copy import deepcopy
+from functools import cache
 from typing import Any
 
 from ..record.record import Arguments, Record
 from ..stock import p
-from ..watched import WATCHED, Watched
+from ..watched import LOCK, WATCHED, Watched
 from .wrapping import ALWAYS, WHILE_BUSY
 
+# The names before physicsClientId, in order. A call with two forms finds them from its arguments.
+Parameters = str | Callable[[tuple], str]
 Call = Callable[[], Any]
 Handler = Callable[[Watched, Arguments, Call], Any]
 Note = Callable[[Record, Arguments, Any], None]
 
 
-def handles(name: str, parameters: str = "", busy: bool = False) -> Callable[[Handler], Handler]:
-    """Register handler(client, arguments, call), which makes the call and returns its result.
-
-    `parameters` are those before physicsClientId, in order.
-    """
-    names = [*parameters.split(), "physicsClientId"]
+def handles(
+    name: str, parameters: Parameters = "", busy: bool = False
+) -> Callable[[Handler], Handler]:
+    """Register handler(client, arguments, call), which makes the call and returns its result."""
+    names_in = parameters if callable(parameters) else lambda args: parameters
 
     def register(handler: Handler) -> Handler:
         def wrapper(*args: Any, **kwargs: Any) -> Any:
-            arguments = dict(zip(names, args, strict=False), **kwargs)
-            watched = find(arguments.get("physicsClientId", 0))
-            if watched is None:
-                return getattr(p, name)(*args, **kwargs)
-            return handler(watched, arguments, lambda: getattr(p, name)(*args, **kwargs))
+            arguments = dict(zip(_listed(names_in(args)), args, strict=False), **kwargs)
+            with LOCK:  # No other thread may step between a call and its note.
+                watched = find(arguments.get("physicsClientId", 0))
+                if watched is None:
+                    return getattr(p, name)(*args, **kwargs)
+                return handler(watched, arguments, lambda: getattr(p, name)(*args, **kwargs))
 
         (WHILE_BUSY if busy else ALWAYS)[name] = wrapper
         return handler
@@ -34,7 +38,14 @@ def handles(name: str, parameters: str = "", busy: bool = False) -> Callable[[Ha
     return register
 
 
-def notes(name: str, parameters: str = "", counts_bodies: bool = False) -> Callable[[Note], Note]:
+@cache
+def _listed(parameters: str) -> list[str]:
+    return [*parameters.split(), "physicsClientId"]
+
+
+def notes(
+    name: str, parameters: Parameters = "", counts_bodies: bool = False
+) -> Callable[[Note], Note]:
     """Register note(record, arguments, result), for after a call that has worked.
 
     A call that counts bodies, or gives out their ids, must not meet our helpers.
@@ -56,7 +67,7 @@ def notes(name: str, parameters: str = "", counts_bodies: bool = False) -> Calla
 
 
 def dismiss_helpers(watched: Watched) -> None:
-    if watched.helpers.ids and p.isConnected(watched.id):
+    if watched.helpers.ids and watched.is_connected():
         watched.helpers.resize(0)
 
 
@@ -69,7 +80,9 @@ def find(client: Any) -> Watched | None:
 
 def frozen(values: Any) -> Any:
     """A copy of a list or array that the program may go on to change. A number stays as it is."""
-    if values is None or type(values) is tuple:
-        return values
-    values = values.tolist() if hasattr(values, "tolist") else values
+    if type(values) is list:
+        return tuple(values)
+    if hasattr(values, "tolist"):
+        # pybullet takes a column for a list, where numpy takes its rows for numbers.
+        values = values.tolist() if getattr(values, "ndim", 1) < 2 else deepcopy(values)
     return tuple(values) if hasattr(values, "__len__") else values

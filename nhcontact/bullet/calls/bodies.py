@@ -10,7 +10,7 @@ from ..record.record import Arguments, BodyRecord, Record
 from ..stock import p
 from ..watched import Watched
 from .arguments import Call, dismiss_helpers, frozen, handles, notes
-from .wrapping import ALWAYS
+from .wrapping import always
 
 
 def _add(record: Record, result: Any, **known: Any) -> None:
@@ -24,22 +24,17 @@ def _add_from_file(record: Record, result: Any, name: str, scale: float) -> None
     _add(record, result, source=source, has_true_limits=source is not None)
 
 
-def loadURDF(*args: Any, **kwargs: Any) -> Any:
+def _urdf_parameters(args: tuple) -> str:
     """Its oldest form takes a pose as separate numbers, and knows only client 0."""
     if len(args) > 1 and not hasattr(args[1], "__len__"):
-        return _load_at_numbers(*args, **kwargs)
-    return _load_urdf(*args, **kwargs)
+        return "fileName x y z qx qy qz qw"
+    options = "useMaximalCoordinates useFixedBase flags globalScaling"
+    return f"fileName basePosition baseOrientation {options}"
 
 
-def _note_urdf(record: Record, call: Arguments, result: int) -> None:
+@notes("loadURDF", _urdf_parameters, counts_bodies=True)
+def _load_urdf(record: Record, call: Arguments, result: int) -> None:
     _add_from_file(record, result, call["fileName"], float(call.get("globalScaling", 1.0)))
-
-
-notes("loadURDF", "fileName x y z qx qy qz qw", counts_bodies=True)(_note_urdf)
-_load_at_numbers = ALWAYS["loadURDF"]
-_URDF = "fileName basePosition baseOrientation useMaximalCoordinates useFixedBase flags"
-notes("loadURDF", f"{_URDF} globalScaling", counts_bodies=True)(_note_urdf)
-_load_urdf, ALWAYS["loadURDF"] = ALWAYS["loadURDF"], loadURDF
 
 
 @notes("loadSDF", "sdfFileName useMaximalCoordinates globalScaling", counts_bodies=True)
@@ -57,7 +52,7 @@ def _load_bullet(record: Record, call: Arguments, result: tuple) -> None:
     _add(record, result)
 
 
-@notes("loadSoftBody", " ".join(f"argument{k}" for k in range(21)), counts_bodies=True)
+@notes("loadSoftBody", "unread " * 21, counts_bodies=True)
 def _load_soft_body(record: Record, call: Arguments, result: int) -> None:
     _add(record, result, is_soft=True)
 
@@ -114,12 +109,10 @@ def _uses(entry: BodyRecord, shape: Arguments) -> bool:
     return any(each is shape for each in entry.shapes.values())
 
 
+@always
 def setAdditionalSearchPath(*args: Any, **kwargs: Any) -> None:
     p.setAdditionalSearchPath(*args, **kwargs)
     sources.search_path[0] = args[0] if args else kwargs["path"]
-
-
-ALWAYS["setAdditionalSearchPath"] = setAdditionalSearchPath
 
 
 @handles("removeBody", "bodyUniqueId")
@@ -174,22 +167,18 @@ def _enable_sensor(record: Record, call: Arguments, result: None) -> None:
         record.revision += 1
 
 
+_JOINT_STATE = "bodyUniqueId jointIndex targetValue targetVelocity"
+
+
+@handles("resetBasePositionAndOrientation", "bodyUniqueId posObj ornObj", busy=True)
+@handles("resetBaseVelocity", "objectUniqueId linearVelocity angularVelocity", busy=True)
+@handles("resetJointState", _JOINT_STATE, busy=True)
+@handles("resetJointStateMultiDof", _JOINT_STATE, busy=True)
+@handles("resetJointStatesMultiDof", _JOINT_STATE, busy=True)
 def _move(watched: Watched, call: Arguments, make_call: Call) -> Any:
     if (record := watched.record) and record.pushes.on_links:
         record.pushes.settle()
     result = make_call()
     if record:
-        record.moved.add(int(next(call[name] for name in _BODY_NAMES if name in call)))
+        record.moved.add(int(call["bodyUniqueId" if "bodyUniqueId" in call else "objectUniqueId"]))
     return result
-
-
-_BODY_NAMES = ("bodyUniqueId", "objectUniqueId")
-_JOINT_STATE = "bodyUniqueId jointIndex targetValue targetVelocity"
-for _name, _parameters in {
-    "resetBasePositionAndOrientation": "bodyUniqueId posObj ornObj",
-    "resetBaseVelocity": "objectUniqueId linearVelocity angularVelocity",
-    "resetJointState": _JOINT_STATE,
-    "resetJointStateMultiDof": _JOINT_STATE,
-    "resetJointStatesMultiDof": _JOINT_STATE,
-}.items():
-    handles(_name, _parameters, busy=True)(_move)

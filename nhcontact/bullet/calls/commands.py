@@ -1,33 +1,52 @@
 """Motor commands and forces. Programs make these calls in every step, so they do little."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from ..record import motors
-from ..record.motors import FORCE, ORDER, POSITION_GAIN, SPEED_GAIN
+from ..record.motors import FORCE, MODES, ORDER, POSITION_GAIN, SPEED_GAIN, read_one, read_several
 from ..record.record import Arguments, Record
 from ..stock import p
-from ..watched import WATCHED
+from ..watched import RECORDS
 from .arguments import frozen, notes
-from .wrapping import ALWAYS
+from .wrapping import always
 
 TORQUE_CONTROL = p.TORQUE_CONTROL
 
 
-def _file(client: Any, body: Any, key: tuple, reader: Any, arguments: tuple) -> None:
-    if (record := _record(client)) and (entry := record.bodies.get(int(body))):
-        entry.motors.journal[key] = next(ORDER), record.time_step, reader, arguments
+class _LeftOut:
+    """The default of an argument for which pybullet refuses None."""
+
+
+LEFT_OUT: Any = _LeftOut()
 
 
 def _record(client: Any) -> Record | None:
-    return watched.record if (watched := WATCHED.get(int(client))) else None
+    return RECORDS.get(int(client))
 
 
+def _journal(client: Any, body: Any) -> dict[Any, tuple]:
+    """A body that is not on record gets a scrap."""
+    record = _record(client)
+    return record.journals.get(int(body), {}) if record else {}
+
+
+def _body_by_old_name(bodyUniqueId: Any, bodyIndex: Any) -> Any:
+    if bodyUniqueId is not LEFT_OUT:
+        raise TypeError("Give either bodyUniqueId or bodyIndex, not both.")
+    return bodyIndex
+
+
+# pybullet reads positions so much faster than keywords that passing all by position makes up for
+# much of the record.
+
+
+@always
 def setJointMotorControl2(
-    bodyUniqueId: Any = None,
-    jointIndex: Any = None,
-    controlMode: Any = None,
+    bodyUniqueId: Any = LEFT_OUT,
+    jointIndex: Any = LEFT_OUT,
+    controlMode: Any = LEFT_OUT,
     targetPosition: Any = 0.0,
     targetVelocity: Any = 0.0,
     force: Any = FORCE,
@@ -36,11 +55,11 @@ def setJointMotorControl2(
     maxVelocity: Any = -1.0,
     physicsClientId: Any = 0,
     *,
-    bodyIndex: Any = None,
+    bodyIndex: Any = LEFT_OUT,
 ) -> None:
-    """pybullet reads positions so much faster than keywords that this makes up for the record."""
-    body = bodyIndex if bodyUniqueId is None else bodyUniqueId
-    p.setJointMotorControl2(
+    body = bodyUniqueId if bodyIndex is LEFT_OUT else _body_by_old_name(bodyUniqueId, bodyIndex)
+    send = p.setJointMotorControl2  # Python looks this up faster than a method.
+    send(
         body,
         jointIndex,
         controlMode,
@@ -52,51 +71,76 @@ def setJointMotorControl2(
         maxVelocity,
         physicsClientId,
     )
-    joint, mode = int(jointIndex), int(controlMode)
-    if mode != TORQUE_CONTROL:
-        targets = float(targetPosition), float(targetVelocity), float(force)
-        arguments = joint, mode, *targets, positionGain, velocityGain, maxVelocity
-        _file(
-            physicsClientId,
-            body,
-            (joint, mode, float(maxVelocity) > 0.0),
-            motors.read_one,
-            arguments,
+    if controlMode == TORQUE_CONTROL:
+        if record := _record(physicsClientId):
+            record.pushes.on_joints.append((int(body), (int(jointIndex),), (float(force),)))
+        return
+    if type(key := MODES * jointIndex + controlMode) is not int:
+        key = MODES * int(jointIndex) + int(controlMode)
+    try:
+        # A product is the quickest copy of what may be a view of an array or a tensor.
+        RECORDS[physicsClientId].journals[body][~key if maxVelocity > 0.0 else key] = (
+            next(ORDER),
+            read_one,
+            key,
+            targetPosition * 1.0,
+            targetVelocity * 1.0,
+            force * 1.0,
+            positionGain * 1.0,
+            velocityGain * 1.0,
+            maxVelocity * 1.0,
         )
-    elif record := _record(physicsClientId):
-        record.pushes.on_joints.append((int(body), (joint,), (float(force),)))
+    except (KeyError, TypeError):
+        given = targetPosition, targetVelocity, force, positionGain, velocityGain, maxVelocity
+        entry = next(ORDER), read_one, key, *map(float, given)
+        _journal(physicsClientId, body)[~key if entry[-1] > 0.0 else key] = entry
 
 
-def setJointMotorControlArray(*args: Any, **kwargs: Any) -> None:
-    p.setJointMotorControlArray(*args, **kwargs)
-    _note_array(*args, **kwargs)
-
-
-def _note_array(
-    bodyUniqueId: Any = None,
-    jointIndices: Any = None,
-    controlMode: Any = None,
-    targetPositions: Any = None,
-    targetVelocities: Any = None,
-    forces: Any = None,
-    positionGains: Any = None,
-    velocityGains: Any = None,
+@always
+def setJointMotorControlArray(
+    bodyUniqueId: Any = LEFT_OUT,
+    jointIndices: Any = LEFT_OUT,
+    controlMode: Any = LEFT_OUT,
+    targetPositions: Any = LEFT_OUT,
+    targetVelocities: Any = LEFT_OUT,
+    forces: Any = LEFT_OUT,
+    positionGains: Any = LEFT_OUT,
+    velocityGains: Any = LEFT_OUT,
     physicsClientId: Any = 0,
     *,
-    bodyIndex: Any = None,
+    bodyIndex: Any = LEFT_OUT,
 ) -> None:
-    body = bodyIndex if bodyUniqueId is None else bodyUniqueId
-    joints, mode = frozen(jointIndices), int(controlMode)
-    if mode != TORQUE_CONTROL:
-        columns = targetPositions, targetVelocities, forces, positionGains, velocityGains
-        copies = [None if column is None else frozen(column) for column in columns]
-        _file(physicsClientId, body, (joints, mode), motors.read_several, (joints, mode, *copies))
-    elif record := _record(physicsClientId):
-        record.pushes.on_joints.append(
-            (int(body), joints, frozen(forces) or (FORCE,) * len(joints))
-        )
+    body = bodyUniqueId if bodyIndex is LEFT_OUT else _body_by_old_name(bodyUniqueId, bodyIndex)
+    if jointIndices is LEFT_OUT:
+        raise TypeError("function missing required argument 'jointIndices' (pos 2)")
+    joints = tuple(jointIndices) if type(jointIndices) is list else frozen(jointIndices)
+    zeros, force, kp, kd = _default_columns(len(joints) if type(joints) is tuple else 0)
+    position = zeros if targetPositions is LEFT_OUT else frozen(targetPositions)
+    speed = zeros if targetVelocities is LEFT_OUT else frozen(targetVelocities)
+    force = force if forces is LEFT_OUT else frozen(forces)
+    kp = kp if positionGains is LEFT_OUT else frozen(positionGains)
+    kd = kd if velocityGains is LEFT_OUT else frozen(velocityGains)
+    send = p.setJointMotorControlArray
+    send(body, joints, controlMode, position, speed, force, kp, kd, physicsClientId)
+    if not joints:  # pybullet has not looked at the rest.
+        return
+    if controlMode == TORQUE_CONTROL:
+        if record := _record(physicsClientId):
+            record.pushes.on_joints.append((int(body), joints, force))
+        return
+    entry = next(ORDER), read_several, joints, controlMode, position, speed, force, kp, kd
+    try:
+        RECORDS[physicsClientId].journals[body][joints, controlMode] = entry
+    except (KeyError, TypeError):
+        _journal(physicsClientId, body)[tuple(map(int, joints)), int(controlMode)] = entry
 
 
+@cache
+def _default_columns(count: int) -> list[tuple[float, ...]]:
+    return [(value,) * count for value in (0.0, FORCE, POSITION_GAIN, SPEED_GAIN)]
+
+
+@always
 def setJointMotorControl(*args: Any) -> None:
     """The old call, whose arguments depend on how many there are."""
     p.setJointMotorControl(*args)
@@ -112,12 +156,6 @@ def setJointMotorControl(*args: Any) -> None:
             names = ["targetVelocity", "force", "velocityGain"]
         setJointMotorControl2(body, joint, mode, **dict(zip(names, values, strict=False)))
 
-
-ALWAYS.update(
-    setJointMotorControl=setJointMotorControl,
-    setJointMotorControl2=setJointMotorControl2,
-    setJointMotorControlArray=setJointMotorControlArray,
-)
 
 _SIZES = {p.JOINT_SPHERICAL: (4, 3), p.JOINT_PLANAR: (3, 3), p.JOINT_FIXED: (0, 0)}
 _ONE = "targetPosition targetVelocity force positionGain velocityGain maxVelocity"
@@ -135,14 +173,15 @@ def _multi_dof(record: Record, call: Arguments, result: None) -> None:
 @notes("setJointMotorControlMultiDofArray", f"bodyUniqueId jointIndices controlMode {_SEVERAL}")
 def _multi_dof_array(record: Record, call: Arguments, result: None) -> None:
     body, joints = int(call["bodyUniqueId"]), frozen(call["jointIndices"])
-    given = {name: call[name] for name in _SEVERAL.split() if name in call}
-    columns = {name: tuple(map(frozen, column)) for name, column in given.items()}
+    given = {name: call[name] for name in _SEVERAL.split()[:-1] if len(call.get(name, ()))}
+    if not joints or any(len(column) != len(joints) for column in given.values()):
+        return  # pybullet passes over such a call, as it does over maxVelocities.
+    columns = {name: [frozen(each) for each in column] for name, column in given.items()}
     if call["controlMode"] == p.STABLE_PD_CONTROL:  # Bullet works out torques, and applies them.
         arguments: Arguments = {**columns, "physicsClientId": record.client}
         again = partial(p.setJointMotorControlMultiDofArray, body, joints, p.STABLE_PD_CONTROL)
         record.pushes.opaque.append((body, partial(again, **arguments)))
     else:
-        columns.pop("maxVelocities", None)  # pybullet ignores them.
         _note_multi_dof(record, call, joints, [columns.get(name) for name in _SEVERAL.split()])
 
 
@@ -150,11 +189,13 @@ def _note_multi_dof(record: Record, call: Arguments, joints: tuple, columns: lis
     body, mode = int(call["bodyUniqueId"]), int(call["controlMode"])
     if mode == TORQUE_CONTROL:
         for joint, torque in zip(joints, columns[2] or (), strict=False):
-            if len(torque[:3]) == _sizes(record, body, joint)[1]:
+            if torque and len(torque[:3]) == _sizes(record, body, joint)[1]:
                 record.pushes.on_joints.append((body, (joint,), (torque[:3],)))
     else:
-        key = joints, mode, *(column is None for column in columns)
-        _file(record.client, body, key, _read_multi_dof, (record, body, joints, mode, columns))
+        has_limit = columns[5] is not None and columns[5][0] > 0.0
+        key = joints, mode, columns[0] is None, columns[1] is None, has_limit
+        entry = next(ORDER), _read_multi_dof, record, body, joints, mode, columns
+        _journal(record.client, body)[key] = entry
 
 
 def _sizes(record: Record, body: int, joint: int) -> tuple[int, int]:
@@ -171,17 +212,8 @@ def _read_multi_dof(
         yield from motors.read_multi_dof(joint, mode, _sizes(record, body, joint), *values)
 
 
-def applyExternalForce(*args: Any, **kwargs: Any) -> None:
-    p.applyExternalForce(*args, **kwargs)
-    _note_force(*args, **kwargs)
-
-
-def applyExternalTorque(*args: Any, **kwargs: Any) -> None:
-    p.applyExternalTorque(*args, **kwargs)
-    _note_torque(*args, **kwargs)
-
-
-def _note_force(
+@always
+def applyExternalForce(
     objectUniqueId: Any,
     linkIndex: Any,
     forceObj: Any,
@@ -189,15 +221,17 @@ def _note_force(
     flags: Any,
     physicsClientId: Any = 0,
 ) -> None:
+    force, point = frozen(forceObj), frozen(posObj)
+    p.applyExternalForce(objectUniqueId, linkIndex, force, point, flags, physicsClientId)
     if record := _record(physicsClientId):
-        push = int(objectUniqueId), int(linkIndex), frozen(forceObj), frozen(posObj), flags
-        record.pushes.on_links.append(push)
+        record.pushes.on_links.append((int(objectUniqueId), int(linkIndex), force, point, flags))
 
 
-def _note_torque(
+@always
+def applyExternalTorque(
     objectUniqueId: Any, linkIndex: Any, torqueObj: Any, flags: Any, physicsClientId: Any = 0
 ) -> None:
-    _note_force(objectUniqueId, linkIndex, torqueObj, None, flags, physicsClientId)
-
-
-ALWAYS.update(applyExternalForce=applyExternalForce, applyExternalTorque=applyExternalTorque)
+    torque = frozen(torqueObj)
+    p.applyExternalTorque(objectUniqueId, linkIndex, torque, flags, physicsClientId)
+    if record := _record(physicsClientId):
+        record.pushes.on_links.append((int(objectUniqueId), int(linkIndex), torque, None, flags))

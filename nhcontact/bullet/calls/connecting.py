@@ -1,20 +1,26 @@
-"""Start and stop watching clients."""
+"""Start and stop watching clients, and hand their steps to their hosts."""
 
 from collections.abc import Callable
 from typing import Any
 
+from ..connections import MOST_CLIENTS
 from ..record.record import Arguments
 from ..stock import p
-from ..watched import LOCK, WATCHED, Host, Watched
+from ..watched import LOCK, RECORDS, WATCHED, Host, Watched
 from . import bodies, commands, reports, world, wrapping
-from .arguments import Call, handles
+from .arguments import Call, find, handles
+from .wrapping import always
 
 __all__ = ["bodies", "commands", "reports", "world"]  # Importing them registers their functions.
 
-MOST_CLIENTS = 1024
 _PRIVATE = (p.DIRECT, p.GUI, p.GUI_MAIN_THREAD)
 # The record does not rest on these.
-_HARMLESS = ("connect", "disconnect", "getMouseEvents", "setAdditionalSearchPath")
+_HARMLESS = ("disconnect", "getMouseEvents", "setAdditionalSearchPath")
+
+
+class _Installed:
+    make_host: Callable[[Watched], Host]
+    escaped: list[str]  # functions that the program can call unseen
 
 
 def start(make_host: Callable[[Watched], Host]) -> str:
@@ -22,38 +28,19 @@ def start(make_host: Callable[[Watched], Host]) -> str:
 
     Return why some will have no record, if that is known already.
     """
-    escaped = [name for name in wrapping.find_escaped() if name not in _HARMLESS]
-    doubt = ""
-    if escaped:
-        doubt = f"pybullet.{escaped[0]} was imported by name before nh.install()"
-
-    def watch(client: int, doubt: str, is_told: bool = True) -> None:
-        if client in WATCHED:  # Its window was closed.
-            WATCHED[client].end()
-        WATCHED[client] = Watched(client, doubt, make_host)
-        WATCHED[client].doubt = "" if is_told else doubt
-
-    def connect(*args: Any, **kwargs: Any) -> int:
-        with LOCK:
-            client = p.connect(*args, **kwargs)
-            if client >= 0:
-                is_private = (args[0] if args else kwargs["method"]) in _PRIVATE
-                shared = "" if is_private else "other programs can reach its server"
-                watch(client, doubt or shared, is_told=bool(doubt))
-            return client
-
-    wrapping.ALWAYS["connect"] = connect
+    _Installed.make_host = make_host
+    _Installed.escaped = [name for name in wrapping.find_escaped() if name not in _HARMLESS]
+    wrapping.wrap()
     earlier = ""
     for client in filter(p.isConnected, range(MOST_CLIENTS)):
         earlier = f"client {client} was connected before nh.install()"
-        watch(client, earlier)
-    wrapping.wrap()
-    return doubt or earlier
+        _watch(client, earlier).doubt = ""
+    return _doubt_of_all() or earlier
 
 
 def stop() -> None:
     for watched in list(WATCHED.values()):
-        if p.isConnected(watched.id):
+        if watched.is_connected():
             watched.host.close(connected=True)
             watched.lose_record("")
             del WATCHED[watched.id]
@@ -62,8 +49,57 @@ def stop() -> None:
     wrapping.unwrap()
 
 
+def sees_every_step() -> bool:
+    return "stepSimulation" not in _Installed.escaped
+
+
+def _doubt_of_all() -> str:
+    names = _Installed.escaped if sees_every_step() else ["stepSimulation"]
+    return f"pybullet.{names[0]} was imported by name before nh.install()" if names else ""
+
+
+def _watch(client: int, doubt: str) -> Watched:
+    if client in WATCHED:  # Its window was closed.
+        WATCHED[client].end()
+    watched = WATCHED[client] = Watched(client, _doubt_of_all() or doubt, _Installed.make_host)
+    if _Installed.escaped:  # nh.install() has told of it.
+        watched.doubt = ""
+    return watched
+
+
+def watch_late(client: Any) -> Watched | None:
+    """Find a client, even one that was connected unseen."""
+    if (watched := find(client)) is None and p.isConnected(client):
+        return _watch(int(client), "it was connected unseen")
+    return watched
+
+
+@always
+def connect(*args: Any, **kwargs: Any) -> int:
+    with LOCK:
+        client = p.connect(*args, **kwargs)
+        if client >= 0:
+            is_private = (args[0] if args else kwargs["method"]) in _PRIVATE
+            _watch(client, "" if is_private else "other programs can reach its server")
+        return client
+
+
 @handles("disconnect")
 def _disconnect(watched: Watched, call: Arguments, make_call: Call) -> None:
-    with LOCK:
-        watched.end()
+    try:
         make_call()
+    finally:
+        if not watched.is_connected():
+            watched.end()
+
+
+@always
+def stepSimulation(physicsClientId: Any = 0) -> Any:
+    record = RECORDS.get(physicsClientId) if type(physicsClientId) is int else None
+    if record is not None and record.idle_at == record.revision:
+        if record.pushes:
+            record.pushes.clear()
+        return p.stepSimulation(physicsClientId)
+    with LOCK:
+        watched = watch_late(physicsClientId)
+        return watched.host.step() if watched else p.stepSimulation(physicsClientId)

@@ -5,27 +5,10 @@ from typing import Any
 from ..record.collision_rules import pair_of
 from ..record.record import Arguments, Constraint, Record
 from ..stock import p
-from ..watched import LOCK, WATCHED, Watched
-from .arguments import Call, dismiss_helpers, find, handles, notes
-from .wrapping import ALWAYS
+from ..watched import Watched
+from .arguments import Call, dismiss_helpers, handles, notes
 
 _HARMLESS_PLUGINS = ("render", "fileio")
-
-
-def stepSimulation(*args: Any, **kwargs: Any) -> Any:
-    if not (args or kwargs):
-        watched = WATCHED.get(0)
-    elif len(args) + len(kwargs) == 1:
-        watched = find(args[0] if args else kwargs.get("physicsClientId"))
-    else:
-        watched = None
-    if watched is None:
-        return p.stepSimulation(*args, **kwargs)
-    with LOCK:
-        return watched.host.step()
-
-
-ALWAYS["stepSimulation"] = stepSimulation
 
 
 @handles("resetSimulation", "flags")
@@ -40,7 +23,7 @@ def _reset(watched: Watched, call: Arguments, make_call: Call) -> None:
 
 @notes("setTimeStep", "timeStep")
 def _set_time_step(record: Record, call: Arguments, result: None) -> None:
-    record.time_step = p.getPhysicsEngineParameters(record.client)["fixedTimeStep"]
+    record.set_time_step(p.getPhysicsEngineParameters(record.client)["fixedTimeStep"])
 
 
 @notes(
@@ -57,7 +40,8 @@ def _set_engine(record: Record, call: Arguments, result: None) -> None:
     call.pop("physicsClientId", None)
     record.engine |= {name: float(value) for name, value in call.items() if value >= 0}
     settings = p.getPhysicsEngineParameters(record.client)
-    record.time_step, record.sub_steps = settings["fixedTimeStep"], settings["numSubSteps"]
+    record.set_time_step(settings["fixedTimeStep"])
+    record.sub_steps = settings["numSubSteps"]
     if call.get("collisionFilterMode", -1) >= 0:
         record.collisions.needs_both = call["collisionFilterMode"] == 0
         record.collisions.renew()
@@ -66,10 +50,9 @@ def _set_engine(record: Record, call: Arguments, result: None) -> None:
 
 @handles("setRealTimeSimulation", "enableRealTimeSimulation")
 def _set_real_time(watched: Watched, call: Arguments, make_call: Call) -> None:
-    with LOCK:
-        make_call()
-        watched.real_time = bool(call["enableRealTimeSimulation"])
-        watched.host.set_real_time(watched.real_time)
+    make_call()
+    watched.real_time = bool(call["enableRealTimeSimulation"])
+    watched.host.set_real_time(watched.real_time)
 
 
 @notes(
@@ -174,9 +157,8 @@ def _load_plugin(watched: Watched, call: Arguments, make_call: Call) -> int:
     plugin = make_call()
     name = f"{call['pluginPath']}{call.get('postFix', '')}"
     if plugin >= 0 and not any(word in name.lower() for word in _HARMLESS_PLUGINS):
-        with LOCK:
-            watched.lose_record(f"the plugin {name!r} may give commands of its own")
-            watched.host.set_real_time(watched.real_time)
+        watched.lose_record(f"the plugin {name!r} may give commands of its own")
+        watched.host.set_real_time(watched.real_time)
     return plugin
 
 

@@ -4,44 +4,32 @@ import gc
 import inspect
 import sys
 from collections.abc import Callable
-from functools import partial
 from types import BuiltinFunctionType
-from typing import Any
+from typing import Any, TypeVar
 
 import pybullet
 
+from ..connections import exposed, put_beneath
 from ..stock import p
 from ..watched import LOCK
+from .stand_in import StandIn
 
 Function = Callable[..., Any]
+F = TypeVar("F", bound=Function)
 
 # Our functions by name: those that are always in place, and those that only a live scene needs.
 ALWAYS: dict[str, Function] = {}
 WHILE_BUSY: dict[str, Function] = {}
 
 
-class Builtin(partial):
-    """Stands for one of pybullet's functions, wherever it was imported to, at almost no cost."""
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        """BulletClient gives its client id only to what passes for a built-in function."""
-        return BuiltinFunctionType
-
-    def __get__(self, instance: object, owner: type | None = None) -> "Builtin":
-        return self
-
-    def __reduce__(self) -> str:
-        return self.__name__  # type: ignore[attr-defined]
-
-    def __repr__(self) -> str:
-        return f"<built-in function {self.__name__}>"  # type: ignore[attr-defined]
-
-    def point_at(self, function: Function) -> None:
-        self.__setstate__((function, (), {}, vars(self)))  # type: ignore[attr-defined]
+def always(function: F) -> F:
+    """Register it for pybullet's function of the same name."""
+    ALWAYS[function.__name__] = function
+    return function
 
 
-_STAND_INS: dict[str, Builtin] = {}
+_STAND_INS: dict[str, StandIn] = {}
+_COVERS: dict[str, object] = {}  # what a program had put over a stand-in when we unwrapped
 _busy: set[object] = set()
 
 
@@ -50,23 +38,29 @@ def is_wrapped() -> bool:
 
 
 def wrap() -> None:
-    p.__dict__ = dict(vars(pybullet))
+    p.__dict__ = {name: exposed(each) for name, each in vars(pybullet).items()}
     for name, function in vars(p).items():
-        if inspect.isroutine(function):
-            stand_in = _STAND_INS.setdefault(name, Builtin(function))
+        stand_in = _STAND_INS.get(name)
+        if stand_in and (function is stand_in or function is _COVERS.get(name)):
+            setattr(p, name, stand_in.func)  # Or we would be calling ourselves.
+        elif inspect.isroutine(function):
+            stand_in = _STAND_INS.setdefault(name, StandIn(function))
             vars(stand_in).update(
                 __name__=name, __qualname__=name, __module__="pybullet", __doc__=function.__doc__
             )
-            setattr(pybullet, name, stand_in)
+            put_beneath(name, stand_in)
     _point_all()
 
 
 def unwrap() -> None:
     """A stand-in that the program has kept goes on as pybullet's own function."""
+    _COVERS.clear()
     for name, stand_in in _STAND_INS.items():
-        stand_in.point_at(partial(_call_stock, name))
-        if getattr(pybullet, name, None) is stand_in:
-            setattr(pybullet, name, getattr(p, name))
+        stand_in.point_at(getattr(p, name))
+        if (found := exposed(getattr(pybullet, name))) is stand_in:
+            put_beneath(name, getattr(p, name))
+        elif found is not getattr(p, name):
+            _COVERS[name] = found
     _busy.clear()
     p.__dict__ = vars(pybullet)
 
@@ -93,10 +87,6 @@ def _locked(function: Function) -> Function:
     return locked
 
 
-def _call_stock(name: str, /, *args: Any, **kwargs: Any) -> Any:
-    return getattr(p, name)(*args, **kwargs)
-
-
 def find_escaped() -> list[str]:
     """Before `wrap`: the functions that we need to see, and that someone already holds."""
     if not _escaped():
@@ -108,11 +98,16 @@ def find_escaped() -> list[str]:
 def _escaped() -> list[str]:
     """Nothing but the module refers to a function that was never imported by name."""
     names = [name for name, each in vars(pybullet).items() if type(each) is BuiltinFunctionType]
-    counts = {name: sys.getrefcount(getattr(pybullet, name)) for name in names}
+    counts = {name: _count_holders(name) for name in names}
     least = min(counts.values())
     if _was_star_imported(min(counts, key=counts.__getitem__)):
         least -= 1
     return [name for name in ALWAYS | WHILE_BUSY if counts.get(name, 0) > least]
+
+
+def _count_holders(name: str) -> int:
+    is_ours = name in _STAND_INS and _STAND_INS[name].func is getattr(pybullet, name)
+    return sys.getrefcount(getattr(pybullet, name)) - is_ours
 
 
 def _was_star_imported(name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count, repeat
+from itertools import count
 from typing import Any, NamedTuple
 
 from ...model.fittings import Motor
@@ -13,6 +13,7 @@ FORCE, POSITION_GAIN, SPEED_GAIN = 100_000.0, 0.1, 1.0  # the calls' defaults
 MULTI_DOF_FORCE = 1_000_000.0
 
 ORDER = count()
+MODES = 8  # more than there are, so that one number, a quick key, holds a joint and a mode
 
 
 class Command(NamedTuple):
@@ -32,24 +33,27 @@ class Motors:
     """One body's motors.
 
     A call only files its arguments in `journal`, in place of the last call like it, as
-    (order, time step, reader, arguments). So a body that no scene drives costs next to nothing.
+    (order, reader, *arguments). So a body that no scene drives costs next to nothing. A call
+    with maxVelocity is not like one without, since that limit outlasts it.
     """
 
     def __init__(self) -> None:
+        self.time_step = 0.0  # at the time of all that is in the journal
         self.journal: dict[Any, tuple] = {}
         self.laws: dict[int, Motor] = {}
         self.plugged: set[int] = set()  # joints under PD_CONTROL, which a plugin of Bullet's drives
 
     def catch_up(self) -> None:
-        calls, self.journal = sorted(self.journal.values()), {}
-        for _, time_step, reader, arguments in calls:
+        calls = sorted(self.journal.values())
+        self.journal.clear()
+        for _, reader, *arguments in calls:
             for command in reader(*arguments):
-                self._obey(command, time_step)
+                self._obey(command)
 
-    def _obey(self, command: Command, time_step: float) -> None:
+    def _obey(self, command: Command) -> None:
         joint, mode, position, speed, forces, position_gain, speed_gain, top_speed = command
         # Bullet turns the force into an impulse at once, and by the whole step's length.
-        impulse = max(max(forces, default=0.0), 0.0) * time_step
+        impulse = max(max(forces, default=0.0), 0.0) * self.time_step
         if mode == p.VELOCITY_CONTROL:
             self.laws[joint] = Motor(impulse, 0.0, 0.0, speed_gain, speed or 0.0)
         elif mode == p.PD_CONTROL:
@@ -64,22 +68,17 @@ class Motors:
                 self.laws[joint] = last._replace(top_speed=top)
 
 
-def read_one(
-    joint: int, mode: int, position: float, speed: float, force: float, *gains_and_top: Any
-) -> list[Command]:
+def read_one(key: int, *values: Any) -> list[Command]:
     """Of setJointMotorControl2."""
-    return [Command(joint, mode, position, speed, (force,), *map(float, gains_and_top))]
+    (joint, mode), (position, speed, force, *rest) = divmod(key, MODES), map(float, values)
+    return [Command(joint, mode, position, speed, (force,), *rest)]
 
 
-def read_several(joints: Sequence[Any], mode: int, *columns: Any) -> Iterator[Command]:
+def read_several(joints: Sequence[Any], mode: Any, *columns: Sequence[Any]) -> Iterator[Command]:
     """Of setJointMotorControlArray."""
-    defaults = 0.0, 0.0, FORCE, POSITION_GAIN, SPEED_GAIN
-    filled = (
-        repeat(x) if each is None else each for each, x in zip(columns, defaults, strict=True)
-    )
-    for joint, *values in zip(joints, *filled, strict=False):
+    for joint, *values in zip(joints, *columns, strict=True):
         position, speed, force, *gains = map(float, values)
-        yield Command(int(joint), mode, position, speed, (force,), gains[0], gains[1], -1.0)
+        yield Command(int(joint), int(mode), position, speed, (force,), gains[0], gains[1], -1.0)
 
 
 def read_multi_dof(
@@ -92,10 +91,15 @@ def read_multi_dof(
     *rest: Any,
 ) -> list[Command]:
     """Of one joint in the MultiDof calls, which pass over a list of the wrong length."""
-    gains = [float(gain[0] if isinstance(gain, tuple) else gain) for gain in rest]
+    gains = map(_first, rest, (POSITION_GAIN, SPEED_GAIN, -1.0))
     targets = [
         float(given[0]) if given and len(given[:most]) == size else None
         for given, size, most in ((position, sizes[0], 4), (speed, sizes[1], 3))
     ]
     limits = list(map(float, forces[:3])) if forces and len(forces[:3]) in (1, sizes[1]) else None
     return [Command(joint, mode, targets[0], targets[1], limits or [MULTI_DOF_FORCE], *gains)]
+
+
+def _first(gain: Any, default: float) -> float:
+    """A gain is a number, or a list with one for each axis."""
+    return float(next(iter(gain), default) if isinstance(gain, tuple) else gain)

@@ -43,11 +43,13 @@ class Record:
     def __init__(self, client: int, time_step: float, sub_steps: int) -> None:
         self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
         self.revision = 0  # counts every change but commands, forces and states
+        self.idle_at = -1  # the revision at which no scene had anything to do
         self.start_world()
 
     def start_world(self) -> None:
         """resetSimulation keeps only the time step and its sub-steps."""
         self.bodies: dict[int, BodyRecord] = {}
+        self.journals: dict[int, dict[Any, tuple]] = {}  # a short cut to each body's motors'
         self.constraints: dict[int, Constraint] = {}
         self.shapes: dict[int, Arguments] = {}
         self.engine: Arguments = dict(ENGINE)
@@ -60,13 +62,24 @@ class Record:
     def period(self) -> float:
         return self.time_step / max(self.sub_steps, 1)
 
+    def set_time_step(self, time_step: float) -> None:
+        """Motors keep the impulses that their forces gave at the old one."""
+        if time_step != self.time_step:
+            self.time_step = time_step
+            for entry in self.bodies.values():
+                entry.motors.catch_up()
+                entry.motors.time_step = time_step
+            self.revision += 1
+
     def add_body(self, body: int, entry: BodyRecord) -> None:
-        self.bodies[body] = entry
+        self.bodies[body], self.journals[body] = entry, entry.motors.journal
+        entry.motors.time_step = self.time_step
         self.collisions.renew(body)
         self.revision += 1
 
     def remove_body(self, body: int) -> None:
         self.bodies.pop(body, None)
+        self.journals.pop(body, None)
         self.collisions.forget(body)
         self.constraints = {
             number: constraint

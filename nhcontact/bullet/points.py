@@ -1,0 +1,46 @@
+"""Contact points, as getContactPoints orders and filters them."""
+
+from collections.abc import Iterable
+
+from .stock import LinkId, p
+
+ANY_BODY, ANY_LINK = -1, -2
+_SHEETS = (p.GEOM_PLANE, p.GEOM_MESH, p.GEOM_HEIGHTFIELD)
+
+
+def in_stock_order(points: list[tuple], client: int) -> list[tuple]:
+    """Turn some of ours, which have the ground as B, since programs count on what they have seen.
+
+    Bullet mostly makes a solid ground A, if it was loaded first. Friction is the force on A.
+    """
+    earlier = {(point[2], point[4]) for point in points if 0 <= point[2] < point[1]}
+    solid = {link for link in earlier if _is_solid(link, client)}
+    return [_turned(x, -1.0) if (x[2], x[4]) in solid else x for x in points]
+
+
+def _is_solid(link: LinkId, client: int) -> bool:
+    shapes = p.getCollisionShapeData(*link, client)
+    return bool(shapes) and shapes[0][2] not in _SHEETS
+
+
+def select(points: Iterable[tuple], bodies: tuple[int, int], links: tuple[int, int]) -> list[tuple]:
+    """Like pybullet, turn a point round to put bodyA first, but leave its friction as it was."""
+    facing = (_turned(point, 1.0) if point[1] != bodies[0] >= 0 else point for point in points)
+    return [
+        point
+        for point in facing
+        if all(body < 0 or body == own for body, own in zip(bodies, point[1:3], strict=True))
+        and has_links(point, links)
+    ]
+
+
+def has_links(point: tuple, links: tuple[int, int]) -> bool:
+    return all(link < -1 or link == own for link, own in zip(links, point[3:5], strict=True))
+
+
+def _turned(point: tuple, friction_sign: float) -> tuple:
+    flag, a, b, link_a, link_b, on_a, on_b, (x, y, z), gap, load, along, ahead, across, aside = (
+        point
+    )
+    friction = friction_sign * along, ahead, friction_sign * across, aside
+    return flag, b, a, link_b, link_a, on_b, on_a, (-x, -y, -z), gap, load, *friction
