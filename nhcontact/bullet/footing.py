@@ -14,6 +14,7 @@ from .surfaces import read_surface
 
 DEPTH = 100.0  # m: how far below a wheel to look
 MOST_HITS = 8
+STATIC_GROUP = 2
 
 
 class Footing(NamedTuple):
@@ -72,11 +73,12 @@ def find_footing(
 def _first_static_hit(
     client: Client, start: Array, down: Array
 ) -> tuple[LinkId, Array, Array] | None:
-    for _ in range(MOST_HITS):
-        body, link, _, point, normal = p.rayTest(start, start + DEPTH * down, -1, -1, client.id)[0]
+    for groups in (*[-1] * MOST_HITS, STATIC_GROUP):
+        end = start + DEPTH * down
+        body, link, _, point, normal = p.rayTest(start, end, groups, -1, client.id)[0]
         if body < 0:
             return None
         if (body, link) in anchored_links(client, body):
             return (body, link), np.array(point), np.array(normal)
-        start = point + 2e-3 * down  # A ray does not hit the convex shape that it starts in.
+        start = point + 2e-3 * down  # A ray seldom hits the convex shape that it starts in.
     return None

@@ -7,6 +7,7 @@ from ..model import kinds
 from ..model.arrays import rotation_matrix
 from ..model.bodies import SIZES, Body, Link
 from .client import Client
+from .record.sources import Source
 from .stock import p
 
 _KINDS = {
@@ -52,6 +53,13 @@ def read_body(client: Client, body: int) -> Body:
             f"{MOST_COORDINATES}. Make idle joints fixed, or split it."
         )
     return model
+
+
+def has_hidden_wheels(client: Client, body: int, source: Source) -> bool:
+    """pybullet reports no joints of a body in maximal coordinates, so only its file can tell."""
+    if p.getDynamicsInfo(body, -1, client.id)[10] == _MULTIBODY:
+        return False
+    return any("wheel" in name.lower() for name in source.continuous_joints())
 
 
 def _read_link(client: Client, body: int, index: int) -> Link:

@@ -8,6 +8,7 @@ import numpy as np
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
 from ..bullet.footing import Footing, base_pose, find_footing, has_endless_joint
+from ..bullet.reader import has_hidden_wheels
 from ..contacts import Contact, Plane
 from ..errors import UnsupportedError, warn
 from ..model.arrays import Array
@@ -67,9 +68,11 @@ class Automatic:
         client = self._client
         entry = client.record.bodies[body] if client.record else None
         self.candidates.pop(body, None)
+        source = entry.source if entry else None
+        if source and has_hidden_wheels(client, body, source):
+            warn(f"Body {body} keeps pybullet's own contacts: it uses maximal coordinates.")
         if (entry and entry.is_soft) or not has_endless_joint(client, body, FULL_TURN):
             return
-        source = entry.source if entry else None
         model = (
             (hash(source.text), source.scale) if source and source.path.suffix == ".urdf" else None
         )
@@ -82,8 +85,12 @@ class Automatic:
             warn(f"Body {body} keeps pybullet's own contacts. Its shapes were not read: {error}")
             return
         wheels = [support.tread for support in found.supports]
-        if any(support.role == "wheel" for support in found.supports):
-            base = robot.links[-1].mass_centre
+        base = robot.links[-1].mass_centre
+        # A lone disc that is off to one side, such as a motor's housing, carries no robot.
+        is_aside = (
+            len(wheels) == 1 and abs((base - wheels[0].centre) @ wheels[0].axis) > wheels[0].radius
+        )
+        if any(support.role == "wheel" for support in found.supports) and not is_aside:
             size = max(math.dist(tread.centre, base) + tread.radius for tread in wheels)
             treads = [tread.moved(robot.links[tread.link].pose.inverse()) for tread in wheels]
             self.candidates[body] = _Candidate(body, treads, size)
@@ -140,6 +147,7 @@ class Automatic:
             floor, point, normal = footing
             ground = Plane(*floor, point=point, normal=normal)
             candidate.contacts, candidate.footing = scene._add_wheels(body, ground=ground), footing
+            scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
         candidate.misses = 0 if footing else candidate.misses + 1
