@@ -13,6 +13,7 @@ from .arguments import frozen, notes
 from .wrapping import always
 
 TORQUE_CONTROL = p.TORQUE_CONTROL
+NO_LIMIT, _FIRST_CLIENT = -1.0, 0
 
 
 class _LeftOut:
@@ -52,25 +53,29 @@ def setJointMotorControl2(
     force: Any = FORCE,
     positionGain: Any = POSITION_GAIN,
     velocityGain: Any = SPEED_GAIN,
-    maxVelocity: Any = -1.0,
+    maxVelocity: Any = NO_LIMIT,
     physicsClientId: Any = 0,
     *,
     bodyIndex: Any = LEFT_OUT,
 ) -> None:
     body = bodyUniqueId if bodyIndex is LEFT_OUT else _body_by_old_name(bodyUniqueId, bodyIndex)
     send = p.setJointMotorControl2  # Python looks this up faster than a method.
-    send(
-        body,
-        jointIndex,
-        controlMode,
-        targetPosition,
-        targetVelocity,
-        force,
-        positionGain,
-        velocityGain,
-        maxVelocity,
-        physicsClientId,
-    )
+    is_short = positionGain is POSITION_GAIN and velocityGain is SPEED_GAIN
+    if is_short and maxVelocity is NO_LIMIT and physicsClientId is _FIRST_CLIENT:
+        send(body, jointIndex, controlMode, targetPosition, targetVelocity, force)
+    else:
+        send(
+            body,
+            jointIndex,
+            controlMode,
+            targetPosition,
+            targetVelocity,
+            force,
+            positionGain,
+            velocityGain,
+            maxVelocity,
+            physicsClientId,
+        )
     if controlMode == TORQUE_CONTROL:
         if record := _record(physicsClientId):
             record.pushes.on_joints.append((int(body), (int(jointIndex),), (float(force),)))
@@ -93,7 +98,7 @@ def setJointMotorControl2(
     except (KeyError, TypeError):
         given = targetPosition, targetVelocity, force, positionGain, velocityGain, maxVelocity
         entry = next(ORDER), read_one, key, *map(float, given)
-        _journal(physicsClientId, body)[~key if entry[-1] > 0.0 else key] = entry
+        _journal(physicsClientId, body)[~key if float(maxVelocity) > 0.0 else key] = entry
 
 
 @always

@@ -97,9 +97,10 @@ def _disconnect(watched: Watched, call: Arguments, make_call: Call) -> None:
 def stepSimulation(physicsClientId: Any = 0) -> Any:
     record = RECORDS.get(physicsClientId) if type(physicsClientId) is int else None
     if record is not None and record.idle_at == record.revision:
-        if record.pushes:
-            record.pushes.clear()
-        return p.stepSimulation(physicsClientId)
+        x, step = record.pushes, p.stepSimulation
+        if x.on_joints or x.on_links or x.opaque or x.torques or x.wrenches:  # `if x`, but quicker
+            x.clear()
+        return step(physicsClientId)
     with LOCK:
         watched = watch_late(physicsClientId)
         return watched.host.step() if watched else p.stepSimulation(physicsClientId)
