@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from benchmarks import __main__ as command
-from benchmarks import bicycle, disc, driving, robots, snake, startup
+from benchmarks import bicycle, disc, driving, programs, robots, snake, startup
 from benchmarks.circling import Run
 from benchmarks.report import Row, markdown
 from benchmarks.timing import WrongResult, best_times
@@ -42,6 +42,16 @@ def test_exudyn_converges_on_the_same_circle():
 def test_robots_drive_as_commanded(name):
     drive, kinds = robots.DRIVES[name]
     assert set(robots.time_steps(drive, ("stock", *kinds), rounds=1)) == {"stock", *kinds}
+
+
+def test_programs_are_timed_only_with_the_contacts_that_they_claim():
+    for calls in programs.CALLS:
+        programs.time_wheelless(programs.WHEELLESS["kuka"], calls, rounds=1)
+    programs.time_car(programs.CARS["diff_drive"], sub_steps=20, rounds=1)
+    with pytest.raises(WrongResult, match="wheeled robot"):
+        programs.time_wheelless(programs.Robot("husky/husky.urdf", 0), programs.CALLS[0], rounds=1)
+    with pytest.raises(WrongResult, match="own contacts"):
+        programs.time_car(programs.Car("a1/a1.urdf", (), 1, 1, height=0.5), 0, rounds=1)
 
 
 @pytest.mark.parametrize("wheels", ["stock", "default"])
@@ -113,4 +123,4 @@ def test_a_failure_or_a_missing_package_does_not_lose_the_rest(tmp_path, monkeyp
 def test_an_unknown_name_lists_the_benchmarks(capsys):
     with pytest.raises(SystemExit):
         command.main(["disk"])
-    assert "robots, disc" in capsys.readouterr().err
+    assert "robots, programs, disc" in capsys.readouterr().err
