@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from types import BuiltinFunctionType
 from typing import Any, NamedTuple
 
@@ -172,7 +173,10 @@ class _Watcher:
         self._watch, self.function = watch, function
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        return self._watch(self.function, *args, **kwargs)
+        return self._watch(self._call, *args, **kwargs)
+
+    def _call(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
@@ -181,7 +185,14 @@ class _Watcher:
 
 def _unwatch() -> None:
     for name in ("connect", *_ABOUT_CLIENT_0):
-        setattr(p, name, exposed(getattr(p, name)))
+        if type(watcher := getattr(p, name)) is _Watcher:
+            setattr(p, name, watcher.function)
+            # A traceback may keep it, and `nh.install()` would take that for an import by name.
+            watcher.function = partial(_call_by_name, name)
+
+
+def _call_by_name(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    return getattr(p, name)(*args, **kwargs)
 
 
 def exposed(function: Any) -> Callable[..., Any]:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pybullet as p
 import pytest
@@ -18,6 +19,7 @@ from install.rigs import (
 )
 
 import nhcontact as nh
+from nhcontact.bullet.stock import p as unwrapped
 
 ESTIMATED = (True, pytest.approx(SHORT_DRIVE, abs=1e-3))
 
@@ -87,14 +89,35 @@ def test_steps_that_we_cannot_see_are_stock_pybullets(names):
     assert (is_exact(body), position(body)[0]) == stock
 
 
+def test_connect_and_disconnect_were_imported_earlier():
+    from pybullet import connect, disconnect
+
+    with one_warning("connect was imported by name"):
+        nh.install()
+        p.connect(p.DIRECT)
+        rigs.furnish()
+        drive(rover(), -5)
+        disconnect()
+        connect(p.DIRECT)
+        assert short_drive() == ESTIMATED
+
+
+def test_the_errors_of_a_sweep_raise_no_alarm():
+    def point(name):
+        getattr(p, name)(None)
+
+    with ThreadPoolExecutor(1) as pool, pytest.warns(nh.NhcontactWarning):
+        found = nh.sweep(point, {"name": ["connect", "disconnect"]}, executor=pool, progress=False)
+    nh.install()
+    assert len(found.errors) == 2 and rigs.connect_and_drive()[0]
+
+
 def test_a_client_that_ends_unseen_gives_pybullets_own_error():
     """As when the user closes the window."""
-    from pybullet import disconnect
-
     nh.install()
     p.connect(p.DIRECT)
     short_drive()
-    disconnect()
+    unwrapped.disconnect()
     with pytest.raises(p.error, match="Not connected"):
         p.stepSimulation()
     assert rigs.connect_and_drive() == (True, pytest.approx(SHORT_DRIVE, abs=1e-5))

@@ -15,7 +15,9 @@ __all__ = ["bodies", "commands", "reports", "world"]  # Importing them registers
 
 _PRIVATE = (p.DIRECT, p.GUI, p.GUI_MAIN_THREAD)
 # The record does not rest on these.
-_HARMLESS = ("disconnect", "getMouseEvents", "setAdditionalSearchPath")
+_HARMLESS = {"getMouseEvents", "setAdditionalSearchPath"}
+# With one of these unseen we still notice a new client. With both, it would get the old record.
+_ENDS = {"connect", "disconnect"}
 
 
 class _Installed:
@@ -29,7 +31,9 @@ def start(make_host: Callable[[Watched], Host]) -> str:
     Return why some will have no record, if that is known already.
     """
     _Installed.make_host = make_host
-    _Installed.escaped = [name for name in wrapping.find_escaped() if name not in _HARMLESS]
+    escaped = wrapping.find_escaped()
+    harmless = _HARMLESS if _ENDS.issubset(escaped) else _HARMLESS | _ENDS
+    _Installed.escaped = [name for name in escaped if name not in harmless]
     wrapping.wrap()
     earlier = ""
     for client in filter(p.isConnected, range(MOST_CLIENTS)):
@@ -70,7 +74,7 @@ def _watch(client: int, doubt: str) -> Watched:
 def watch_late(client: Any) -> Watched | None:
     """Find a client, even one that was connected unseen."""
     if (watched := find(client)) is None and p.isConnected(client):
-        return _watch(int(client), "it was connected unseen")
+        return _watch(int(client), "pybullet.connect was imported by name before nh.install()")
     return watched
 
 
