@@ -311,7 +311,7 @@ def test_pybullet_is_as_it_was_afterwards(client, friction, ending):
 
 
 def test_an_interrupt_in_bullets_own_step_leaves_no_mirror_or_force(scene, monkeypatch):
-    def interrupted(**_):
+    def interrupted(*_):
         raise KeyboardInterrupt
 
     cart = rigs.add_cart(scene)

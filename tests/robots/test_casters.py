@@ -62,7 +62,7 @@ def test_a_swivel_caster_swings_round_and_trails(scene, tmp_path, friction):
     assert np.linalg.norm(caster.slip) < 1e-9
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, 0.9, None])
+@pytest.mark.parametrize("friction", ["pybullet", 0.9, None])
 def test_a_fixed_frictionless_caster_only_carries_weight(scene, tmp_path, friction):
     robot = ball_caster(cart(tmp_path), -0.25).load()
     *_, caster = scene.add_wheels(robot, friction=friction)

@@ -38,7 +38,7 @@ def record(scene, steps, read):
     return np.array(samples)
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 def test_the_huskys_speed_is_r_w(scene, friction):
     husky = p.loadURDF(str(DATA / "husky/husky.urdf"))
     scene.add_wheels(husky, friction=friction)
@@ -50,7 +50,7 @@ def test_the_huskys_speed_is_r_w(scene, friction):
     assert planar_pose(husky) - start == pytest.approx([5.0 * HUSKY_RADIUS, 0, 0], abs=8e-5)
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 @pytest.mark.parametrize(
     ("name", "height", "joints", "radius"),
     [
@@ -106,7 +106,7 @@ def test_a_slow_skid_turn_dissipates_least(scene):
     assert twist(husky) == pytest.approx(best, abs=0.005 * best[2])
 
 
-def steered_racecar(scene, left, right, friction=nh.wheels.BULLET_FRICTION):
+def steered_racecar(scene, left, right, friction="pybullet"):
     car = p.loadURDF(str(DATA / "racecar/racecar.urdf"))
     for joint, angle in ((4, left), (6, right)):
         p.resetJointState(car, joint, angle)
@@ -117,7 +117,7 @@ def steered_racecar(scene, left, right, friction=nh.wheels.BULLET_FRICTION):
     return car, wheels
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 @pytest.mark.parametrize("steer", [0.15, -0.4])
 def test_the_racecar_with_ackermann_angles_drives_radius_l_over_tan_delta(scene, steer, friction):
     radius = WHEELBASE / math.tan(steer)
@@ -148,7 +148,7 @@ def test_the_racecar_with_parallel_steering_scrubs_smoothly(scene):
     assert abs(speed.mean() / yaw_rate.mean() - WHEELBASE / math.tan(0.4)) < KINGPIN * 1.01
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 def test_odometry_on_a_figure_of_eight_is_within_1_mm_in_20_m(scene, friction):
     robot = shipped("diff_drive", 0.1)
     scene.add_wheels(robot, friction=friction)
@@ -171,7 +171,7 @@ def test_odometry_on_a_figure_of_eight_is_within_1_mm_in_20_m(scene, friction):
     assert np.linalg.norm(axle - pose[:2]) < 1e-3
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 @pytest.mark.parametrize(("vx", "vy", "yaw_rate"), TWISTS)
 def test_a_mecanum_base_follows_its_kinematics(scene, vx, vy, yaw_rate, friction):
     robot = shipped("mecanum", 0.05)
@@ -184,7 +184,7 @@ def test_a_mecanum_base_follows_its_kinematics(scene, vx, vy, yaw_rate, friction
     assert twist(robot) == pytest.approx([vx, vy, yaw_rate], abs=1e-4)
 
 
-@pytest.mark.parametrize("friction", [nh.wheels.BULLET_FRICTION, None])
+@pytest.mark.parametrize("friction", ["pybullet", None])
 @pytest.mark.parametrize(("vx", "vy", "yaw_rate"), TWISTS)
 def test_a_three_wheel_omni_base_follows_its_kinematics(scene, vx, vy, yaw_rate, friction):
     robot = shipped("omni_base", 0.05)

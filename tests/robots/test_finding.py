@@ -23,6 +23,7 @@ from robots.building import (
 )
 
 import nhcontact as nh
+from nhcontact.wheels.declare import declare_wheels
 
 FLAT = [(RADIUS, -0.02), (RADIUS, 0.02)]
 ARC = np.linspace(-np.pi / 2, np.pi / 2, 17)
@@ -177,7 +178,7 @@ def test_an_awkward_robot_gets_four_wheels_and_drives_at_r_w(client, tmp_path, b
 )
 def test_pybullets_own_robots_have_their_wheels_in_any_attitude(client, name, links, radius, rpy):
     robot = p.loadURDF(str(DATA / name), (1, 2, 3), p.getQuaternionFromEuler(rpy))
-    wheels = nh.wheels.declare_wheels(client, robot, floor_friction=1.0)
+    wheels = declare_wheels(client, robot)
     assert [(wheel.link, wheel.radius) for wheel in wheels] == [(link, radius) for link in links]
 
 
