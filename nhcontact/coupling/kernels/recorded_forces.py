@@ -1,7 +1,10 @@
 """With a record, motors and fittings are rows of ours. Take what Bullet made of them out of tau."""
 
+import math
+
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled
+from ...dynamics.joints.stops import DEEP, is_stalled
 from ...dynamics.structs import Row, Work
 from ...model.kinds import GEAR, MOTOR, STOP
 from .structs import Coupling
@@ -34,9 +37,9 @@ def _was_stopped(w: Work, c: Coupling, row: Row, dt: float) -> bool:
     """Bullet does not report a stop's force. If it acts, it sends its joint back at a set speed."""
     dof, reached = w.model.dofs[row.dof], c.stepped[row.dof]
     place = w.state.q[w.model.frames[dof.frame].coordinate]
-    if w.state.applied[row.dof] > 0.0:
-        return place <= dof.lower and reached < c.erp * (dof.lower - place) / dt + UNSOLVED
-    return place >= dof.upper and reached > c.erp * (dof.upper - place) / dt - UNSOLVED
+    is_low = w.state.applied[row.dof] > 0.0
+    depth, back = (dof.lower - place, reached) if is_low else (place - dof.upper, -reached)
+    return depth >= 0.0 and back < (c.erp * depth / dt if depth < DEEP else 0.0) + UNSOLVED
 
 
 @kernel
@@ -47,5 +50,7 @@ def report_torques(w: Work, c: Coupling, duration: float) -> None:
         row = w.model.rows[drive.row]
         if row.kind == MOTOR:
             mean = drive.impulse / duration  # A sum of RK4's weights may round past the limit.
+            if is_stalled(drive, row):
+                mean = math.copysign(drive.strength, drive.asked - row.speed)
             c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
         drive.impulse = 0.0

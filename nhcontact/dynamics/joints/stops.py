@@ -2,19 +2,22 @@
 
 import math
 
-from ...model.kinds import GOVERNOR, STOP
+from ...model.kinds import GOVERNOR, MOTOR, STOP
 from ..compiled.compiler import kernel
-from ..structs import Dof, Row, Work
+from ..structs import Dof, Drive, Row, Work
 
 # A joint may rest this far beyond its stop, in m or rad. Of any more, it is sent back by RETURN in
-# each period.
-CUSHION, RETURN = 1e-3, 0.2
+# each period. Beyond DEEP, Bullet only keeps it from going further, as a return would fling it.
+CUSHION, RETURN, DEEP = 1e-3, 0.2, 0.04
 NEAR_TOP = 1.0 - 1e-9
+FIRM = 100.0  # the impulse of a stop that the program has not weakened
+PRESSING = 1e-9  # m/s or rad/s
 
 
 @kernel
 def arm_stops(w: Work) -> None:
-    for drive in w.model.drives:
+    for i in range(len(w.model.drives)):
+        drive = w.model.drives[i]
         row = w.model.rows[drive.row]
         if row.kind < STOP:
             continue
@@ -26,10 +29,32 @@ def arm_stops(w: Work) -> None:
             place = _place(w, dof)
             low, high = place <= dof.lower, place >= dof.upper
             inside = min(max(place, dof.lower - CUSHION), dof.upper + CUSHION)
-            row.speed = RETURN * (inside - place) / w.model.period
+            is_deep = max(dof.lower - place, place - dof.upper) >= DEEP
+            row.speed = 0.0 if is_deep else RETURN * (inside - place) / w.model.period
         row.backward = drive.strength if low else 0.0
         row.forward = drive.strength if high else 0.0
         row.slip = speed - row.speed
+        if row.kind == STOP and w.model.laws[i].impulse >= FIRM:
+            _stall_motor(w, row, low, high)
+
+
+@kernel
+def _stall_motor(w: Work, stop: Row, low: bool, high: bool) -> None:
+    """A motor that presses on a firm stop takes its speed, so that the two rows do not fight.
+
+    However strong the motor is, Bullet's sweeps end long before it could break through.
+    """
+    for drive in w.model.drives:
+        row, excess = w.model.rows[drive.row], drive.asked - stop.speed
+        presses = (high and excess > PRESSING) or (low and excess < -PRESSING)
+        if row.kind == MOTOR and row.dof == stop.dof and drive.strength > 0.0 and presses:
+            row.speed, row.ramp, row.slip, row.bias = stop.speed, 0.0, stop.slip, 0.0
+
+
+@kernel
+def is_stalled(drive: Drive, row: Row) -> bool:
+    """Whether a motor has given up the speed that it asked for. It then works at its limit."""
+    return row.ramp == 0.0 and abs(row.speed - drive.asked) > PRESSING
 
 
 @kernel
