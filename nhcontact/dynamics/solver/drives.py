@@ -14,6 +14,7 @@ from .solve import factor_mass
 # dof's lever.
 GENTLE = 10.0
 STILL = 1e-9  # m/s or rad/s
+SPRINGY = 0.5  # A law with a lower speed gain acts as a spring, so its speed never jumps.
 
 
 @kernel
@@ -58,12 +59,17 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
     if drive.follows >= 0:
         asked += drive.following * v[drive.follows]
     top = min(drive.gearing * law.top_speed, dof.top_speed if row.kind == MOTOR else law.top_speed)
-    asked = min(max(drive.gearing * asked, -top), top)
+    wanted = drive.gearing * asked
+    asked = min(max(wanted, -top), top)
 
     now = inner(w.jacobian[row.index], v, len(v))
     change = asked - now
     surprise = min(abs(change), abs(change - drive.change)) * dof.length
-    if row.mode < SLIDING and surprise <= GENTLE * period:
+    if row.mode < SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY):
+        # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.
+        lag = 0.5 * max(1.0 - law.speed_gain, 0.0) * (now - drive.gearing * law.speed)
+        asked = min(max(wanted - law.position_gain * lag, -top), top)
+        change = asked - now
         row.speed, row.ramp = now, change / period
     else:
         row.speed, row.ramp = asked, 0.0
