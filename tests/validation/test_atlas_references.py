@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.integrate import quad_vec, trapezoid
+from scipy.integrate import quad_vec, solve_ivp, trapezoid
 
 from nhcontact_validation.references.friction import (
     conveyor,
@@ -25,7 +25,7 @@ from nhcontact_validation.references.rolling import (
     turntable,
     upright_wheel,
 )
-from nhcontact_validation.references.vehicles import ezyroller
+from nhcontact_validation.references.vehicles import ezyroller, motors
 
 
 def until(end, samples=41):
@@ -291,3 +291,16 @@ def test_the_rattleback_reaches_its_quoted_rates_and_reverses():
 def test_the_rattleback_agrees_with_newton_and_euler():
     t = until(0.7)
     close(rattleback.motion(t)[0], rattleback.integrate(t), 1e-7)
+
+
+@pytest.mark.parametrize("start", [motors.GENTLE, motors.BURNOUT])
+def test_a_start_is_the_limit_of_a_stiff_motor_on_stiff_tyres(start):
+    def rates(_, state):
+        _, speed, rate, _ = state
+        torque = start.torque * np.tanh(1e5 * (start.rate - rate))
+        push = start.friction * motors.MASS * 9.81 * np.tanh(1e6 * (motors.RADIUS * rate - speed))
+        return speed, push / motors.MASS, (torque - motors.RADIUS * push) / motors.INERTIA, torque
+
+    t = until(1)
+    found = solve_ivp(rates, (0, 1), np.zeros(4), "Radau", t, rtol=1e-8, atol=1e-10).y
+    close(found, [start.distance(t), start.speed(t), start.wheel_rate(t), start.impulse(t)], 1e-4)
