@@ -1,6 +1,7 @@
 """The code, commands and links of the README and of each page under docs/ work."""
 
 import doctest
+import os
 import re
 import runpy
 import shlex
@@ -9,6 +10,7 @@ from urllib.parse import unquote
 
 import pytest
 
+import nhcontact as nh
 from nhcontact.bullet.connections import disconnect_all
 from nhcontact.cli import main, make_parser
 
@@ -81,6 +83,7 @@ def pages_with(content):
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     yield
+    nh.uninstall()
     disconnect_all()
 
 
@@ -89,6 +92,7 @@ def test_the_python_blocks_run_in_order(page, tmp_path):
     path = tmp_path / f"{page.name}.py"
     path.write_text(script(page), encoding="utf-8")
     runpy.run_path(str(path), run_name="__main__")
+    assert "NHCONTACT_INSTALL" not in os.environ, "the page has left nhcontact installed"
 
 
 @pages_with(commands)
