@@ -13,6 +13,7 @@ from .solver.drives import aim_drives
 from .solver.integrate import advance
 from .solver.project import assemble
 from .structs import HELD, OFF, OK, Work
+from .terrain.slots import seek
 from .touch.rows import evaluate, fill_joint_rows
 
 # The stages, in the order in which they run
@@ -30,6 +31,8 @@ AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
 
+LONGEST_HORIZON = 0.01  # s
+
 _work_at = struct_at(Work)
 
 
@@ -42,6 +45,7 @@ def load_runner() -> Entry:
 def _run(address: int, command: int, time: float, span: float) -> int:
     w = _work_at(address)
     w.state.time, w.status = time, OK
+    w.horizon = min(span if command & _SOLVE else w.model.period, LONGEST_HORIZON)
     if command & _FORGET:
         _forget(w)
     if command & _ASSEMBLE:
@@ -50,6 +54,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         _wake_spares(w)
     if command & _FILL:
         evaluate(w)
+        seek(w, command & _SURVEY != 0)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
     if command & _AIM:
@@ -72,7 +77,7 @@ def _spans(w: Work, command: int) -> int:
 @kernel
 def _wake_spares(w: Work) -> None:
     for touch in w.model.touches:
-        touch.defined |= touch.spare
+        touch.defined |= touch.spare and touch.seeker < 0
 
 
 @kernel
@@ -80,10 +85,12 @@ def _forget(w: Work) -> None:
     clear(w.state.applied)
     clear(w.acceleration)
     for row in w.model.rows:
+        row.ideal |= row.bound
         row.mode = HELD if row.ideal else OFF
         row.force, row.redundant = 0.0, False
         if row.kind >= MOTOR:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
-    w.event_step = w.last_haste = 0.0
+    w.event_step = w.last_haste = w.retry_step = 0.0
+    w.unbound, w.retries = False, 0

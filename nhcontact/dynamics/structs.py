@@ -59,6 +59,20 @@ class Dof:
     linear: Vec  # and the velocity of the point at the root's origin
 
 
+class SplineAxis:
+    breaks: Span[float]
+    basis: Span[float]  # For each interval: `order` polynomials in the distance from its start
+    order: int
+
+
+class Spline:
+    """Heights over the plane of `Touch.ground_tangent`, which is x, and `ground_normal`, which is z."""
+
+    x: SplineAxis
+    y: SplineAxis
+    weights: Grid
+
+
 class Touch:
     """A shape on one frame against a ground on another. A contact is one touch or a few."""
 
@@ -69,6 +83,10 @@ class Touch:
     axis: Vec  # an axle or a blade, local
     radii: Vec  # the shape's own measures
     semi_axes: Mat  # local
+    core: Mat  # The shape is an ellipsoid with these unit axes,
+    core_radii: Vec  # these semi-axes, which may be 0,
+    padding: float  # and this thickness all round.
+    rounding: float  # of a thin rim, while it is on a corner
     size: float  # a typical length
     steering: int
     skew: float  # turns the heading about the normal
@@ -82,10 +100,21 @@ class Touch:
     ground: int
     ground_frame: int
     ground_point: Vec  # local to the ground's frame, as are the next three
-    ground_normal: Vec
+    ground_normal: Vec  # or the axis
     ground_tangent: Vec
     belt: Vec
-    ground_radius: float  # negative inside a sphere
+    ground_radius: float  # negative in a hollow
+    ring_radius: float
+    spline: Spline
+
+    seeker: int  # that gives it features of the terrain as grounds, or -1
+    piece: int  # of that feature, or -1
+    vacant: bool  # There is no feature for it.
+    pinned: bool  # It is one point of a disc's flat side.
+
+    restitution: float
+    tangential_restitution: float
+    least_bounce: float  # the speed below which an impact is plastic
 
     defined: bool
     point: Vec
@@ -98,6 +127,87 @@ class Touch:
     slip: Vec
     speed: float  # of the centre over the ground
     turn_rate: float  # how fast the geometry changes, in 1/s
+
+
+class Node:
+    low: Vec
+    high: Vec
+
+
+class Piece:
+    """One `model.forms.Form` of the terrain."""
+
+    index: int
+    kind: int
+    sides: int
+    frame: int
+    position: Vec  # local to the frame
+    rotation: Mat
+    radius: float
+    half_length: float
+    vertices: Span[float]
+    triangles: Span[int]
+    nodes: Span[Node]  # A heap of bounding boxes from index 1. Its second half are the leaves.
+
+    lateral: float  # pybullet's coefficients
+    rolling: float
+    spinning: float
+    restitution: float
+
+
+class Seeker:
+    """Gives the features that are near one shape to some touches, its slots."""
+
+    index: int
+    mould: Touch  # the shape. Its index is that of the first slot, which Bullet is told of.
+    slots: int
+    half_width: float  # from a wheel's rim to each of its sides
+    follows: bool  # Its coefficients are the next four, combined with those of a piece.
+    lateral: float
+    rolling: float
+    spinning: float
+    restitution: float
+
+    start: Vec  # its centre when the sub-step began, lifted a little off its ground
+    clear_time: float  # for which nothing can be passed through unseen
+    first_feature: int
+    feature_count: int
+
+
+class Feature:
+    """A face, edge or corner that is near a shape."""
+
+    piece: int
+    kind: int  # of ground
+    anchor: Vec  # local to the piece, as is the next
+    direction: Vec
+    radius: float
+    ring_radius: float
+
+    # Local to the shape's frame, and from its centre:
+    offset: Vec  # to the centre of the part that touches
+    pinned: bool
+    point: Vec
+    normal: Vec
+    gap: float
+    rate: float  # of the gap
+    slot: int
+
+
+class Probe:
+    """One shape and one piece, during a search. Its vectors are local to the piece."""
+
+    piece: int
+    center: Vec
+    axis: Vec
+    up: Vec
+    lifted: Vec  # the centre, a little off its ground
+    start: Vec  # the same, when the sub-step began
+    to_shape: Mat
+    shift: float  # along the axle, of the rim that is being tried
+    reach: float  # the widest gap that matters
+    travel: float  # the least that `reach` may shrink to
+    crowded: bool
 
 
 # Row.mode
@@ -122,6 +232,8 @@ class Row:
     backward: float
     stiction: float  # static over kinetic coefficient
     stiffness: float  # of linear slip, or 0
+    bound: bool  # `ideal` as it was declared; see Work.unbound
+    nominal: float  # `forward` on a piece whose friction is 1
     gain: float  # on its direction. Below 1, it squeezes a round limit into an ellipse
 
     linear: Vec
@@ -251,6 +363,9 @@ class Model:
     drags: Span[Drag]
     inputs: Span[Input]
     knots: Span[Knot]
+    pieces: Span[Piece]
+    seekers: Span[Seeker]
+    admitted: Span[int]  # for each seeker and piece: whether they collide
     gravity: Vec
     period: float  # of the drives' laws
     total_mass: float
@@ -300,6 +415,13 @@ class Work:
     by_dof: Span[float]  # scratch
     by_row: Span[float]
     by_coordinate: Span[float]
+
+    features: Span[Feature]
+    probe: Probe
+    horizon: float  # how far ahead a search looks, in s
+    unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
+    retry_step: float  # the length with which to take a sub-step again; or 0
+    retries: int
 
     trial_step: float
     event_step: float  # the longest that the next sub-step may be; or 0

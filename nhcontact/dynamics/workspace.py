@@ -10,14 +10,20 @@ from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
+from ..model.terrain import Patch
 from . import commands, structs
 from .compiled.memory import Block, table
 from .custom_rows import evaluate_rows
 from .tables import bodies as tables
 from .tables.joints import JointTables
+from .tables.terrain import piece_tables, seeker_tables
 
 MOST_DOFS = 256
 MOST_ROWS = 768
+_OFF_THE_EDGE = (
+    "is beyond the samples of its HeightSurface. Extend them, or give it friction so that it can "
+    "fall off."
+)
 
 
 class Workspace(Block):
@@ -28,13 +34,16 @@ class Workspace(Block):
         self.tree = tree = tables.Tree(snapshot.bodies)
         self.joints = JointTables(snapshot, tree, motors)
         rows = tables.row_table(snapshot, len(self.joints.rows))
-        _check_size(tree.nv, len(rows))
+        standing_by = sum(len(x.rows) * (x.slots - 1) for x in snapshot.touches if x.slots)
+        _check_size(tree.nv, len(rows) - standing_by)
         touches = tables.touch_table(tree, snapshot.touches)
         tables.measure_balance(tree.frames, touches)
 
         super().__init__(structs.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
+        self.bind(**seeker_tables(snapshot.touches, touches))
+        self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
         self.q[:], self.v[:] = snapshot.q, snapshot.v
@@ -82,6 +91,12 @@ class Workspace(Block):
         frame = self.tree.frames[self.tree.inertial[body, -1].frame]
         frame["pivot"], frame["rest"] = anchor.position, rotation_matrix(anchor.orientation).T
         frame["velocity"], frame["spin"], frame["epoch"] = anchor.velocity, anchor.spin, time
+
+    def set_patches(self, patches: tuple[Patch, ...]) -> None:
+        """The touches find their features anew at the next evaluation."""
+        arrays, self.patches = piece_tables(self.tree, patches, self.snapshot.touches)
+        self.bind(**arrays)
+        self.arrays["touches"]["piece"] = -1
 
     def set_belt(self, touches: slice, velocity: Triple) -> None:
         for index in range(touches.start, touches.stop):
@@ -188,6 +203,8 @@ class Workspace(Block):
         touch = self.snapshot.touches[culprit] if culprit >= 0 else None
         label = touch.label if touch else "a Pfaffian"
         if touch and status == structs.SINGULAR_POSE:
+            if touch.ground.heights and not touch.singular:
+                return SingularError(f"At t = {when:g} s, {label} {_OFF_THE_EDGE}")
             return SingularError(
                 f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}"
             )

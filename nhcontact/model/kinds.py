@@ -3,8 +3,9 @@
 # Frame.kind. A FIXED frame has no freedom, but may move at a given constant velocity.
 FIXED, FREE, REVOLUTE, PRISMATIC, SPHERICAL = range(5)
 
-# Touch.ground
-PLANE, SPHERE = range(2)
+# Touch.ground. An edge is a CYLINDER and a corner a SPHERE, of radius 0. A RING is a drum's edge.
+PLANE, SPHERE, CYLINDER, RING, SPLINE = range(5)
+WORLD = 5  # in a GroundSpec: whichever feature of the terrain is near
 # Touch.steering: what sets the heading, the tangent direction of the ALONG row.
 BY_GROUND, BY_BLADE, BY_AXLE = range(3)
 

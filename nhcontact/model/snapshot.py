@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .arrays import Array, Triple
 from .bodies import Body
 from .fittings import Fittings
+from .terrain import Patch
 from .touches import CustomSpec, TouchSpec
 
 
@@ -33,3 +34,4 @@ class Snapshot:
     v: Array
     anchors: dict[int, Anchor] = field(default_factory=dict)
     fittings: dict[int, Fittings] = field(default_factory=dict)
+    patches: tuple[Patch, ...] = ()

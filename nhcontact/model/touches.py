@@ -7,6 +7,7 @@ from typing import Any
 
 from . import kinds
 from .arrays import ORIGIN, Array, Triple
+from .terrain import Heights, Surface
 
 
 @dataclass(frozen=True)
@@ -17,9 +18,11 @@ class GroundSpec:
     body: int | None
     link: int
     point: Triple
-    normal: Triple = (0.0, 0.0, 1.0)
+    normal: Triple = (0.0, 0.0, 1.0)  # or the axis
     belt: Triple = ORIGIN
-    radius: float = 0.0  # negative inside a sphere
+    radius: float = 0.0  # negative in a hollow
+    heights: Heights | None = None
+    bodies: tuple[int, ...] = ()  # of a WORLD, if it names any
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,12 @@ class TouchSpec:
     most_sine: float = 2.0
     spare: bool = False
     singular: str = ""  # what has happened when the sine falls below its least
+    restitution: float = 0.0
+    tangential_restitution: float = 0.0
+    least_bounce: float = 1e-3  # m/s
+    slots: int = 0  # On a WORLD, so many touches from this one on share its shape.
+    half_width: float = 0.0
+    surface: Surface | None = None  # its link's, if that is to be combined with each piece's
 
 
 @dataclass(frozen=True)

@@ -40,10 +40,8 @@ class Mirrors:
         owners, touches = space.tree.owners, space.arrays["touches"]
         self._heads = _floats(planned, "kind", "other_pivot")
         self._tails = _floats(planned, "axis", "helper_velocity")
-        self._ends = [
-            (*owners[touch["frame"]], *owners[touch["ground_frame"]])
-            for touch in touches[~touches["spare"]]
-        ]
+        self._ends = [owners[frame] for frame in touches["frame"][~touches["spare"]]]
+        self._grounds = owners
         self._wrenches = wrenches.view("f8").reshape(-1, 3, 3)[1:]
         self._owners = owners[1:]
         self._constraints: list[int] = []
@@ -58,8 +56,8 @@ class Mirrors:
             if plan[0] == plans.NO_MIRROR:
                 constraints.append(-1)
                 continue
-            other_pivot = plan[5:]
-            constraint, frame = self._create(index, plan[0], plan[2:5], other_pivot)
+            other_pivot = plan[6:]
+            constraint, frame = self._create(index, plan[0], int(plan[2]), plan[3:6], other_pivot)
             constraints.append(constraint)
             p.changeConstraint(constraint, other_pivot, frame, plan[1], *NO_GEAR_OR_ERP, client)
 
@@ -70,10 +68,11 @@ class Mirrors:
             p.applyExternalTorque(body, link, torque, p.WORLD_FRAME, self._client)
 
     def _create(
-        self, index: int, kind: float, pivot: Floats, other_pivot: Floats
+        self, index: int, kind: float, ground: int, pivot: Floats, other_pivot: Floats
     ) -> tuple[int, Floats]:
         """Return the new constraint, and its frame on the other body."""
-        client, (body, link, other, other_link) = self._client, self._ends[index]
+        client, (body, link) = self._client, self._ends[index]
+        other, other_link = self._grounds[ground]
         joint, axis, frame, other_frame = p.JOINT_POINT2POINT, ZERO, UPRIGHT, UPRIGHT
         if kind == plans.PIN_TO_WORLD:
             other = other_link = -1

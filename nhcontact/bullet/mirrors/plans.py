@@ -13,6 +13,7 @@ class Mirror:
 
     kind: float
     limit: float
+    ground: float  # the frame
     pivot: Vec
     other_pivot: Vec
     axis: Vec

@@ -106,6 +106,7 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
                 load = max(row.force, 0.02 * w.model.total_mass * norm(w.model.gravity))
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
+    mirror.ground = touch.ground_frame
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
     target = velocity_at(body, touch.point) + change
     if count == 0 or body.last_dof < 0:

@@ -95,15 +95,15 @@ def norm(a: Vec) -> float:
 
 
 @kernel
-def reject(a: Vec, unit: Vec) -> Vec:
+def reject(a: Vec, axis: Vec) -> Vec:
     """The part of a that is perpendicular to a unit vector."""
-    return a - dot(a, unit) * unit
+    return a - dot(a, axis) * axis
 
 
 @kernel
-def perpendicular(unit: Vec) -> Vec:
+def perpendicular(axis: Vec) -> Vec:
     """A unit vector perpendicular to another: as near to x as is well defined."""
-    raw = reject(X if abs(unit.x) < 0.9 else Y, unit)
+    raw = reject(X if abs(axis.x) < 0.9 else Y, axis)
     return (1.0 / norm(raw)) * raw
 
 
@@ -129,6 +129,21 @@ def compose(a: Mat, b: Mat) -> Mat:
 @kernel
 def transpose(m: Mat) -> Mat:
     return Mat(Vec(m.x.x, m.y.x, m.z.x), Vec(m.x.y, m.y.y, m.z.y), Vec(m.x.z, m.y.z, m.z.z))
+
+
+@kernel
+def unit(a: Vec) -> Vec:
+    return (1.0 / max(norm(a), 1e-300)) * a
+
+
+@kernel
+def outer(a: Vec, b: Vec) -> Mat:
+    return Mat(b.x * a, b.y * a, b.z * a)
+
+
+@kernel
+def mixed(s: float, a: Mat, t: float, b: Mat) -> Mat:
+    return Mat(s * a.x + t * b.x, s * a.y + t * b.y, s * a.z + t * b.z)
 
 
 @kernel

@@ -7,7 +7,7 @@ turns the answer into constraints, which are solved exactly.
 
 import math
 
-from ...model.kinds import MOTOR, NORMAL
+from ...model.kinds import ACROSS, MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import cholesky, cholesky_solve, copy, inner, whiten
 from ..structs import OFF, Row, Work
@@ -19,10 +19,22 @@ PRECISION = 1e-10
 # Penalties, relative to a row's own response: weak inside the limit, firm at it.
 WEAK, FIRM = 1e-3, 3.0
 STUCK = 1e-9  # m/s
+BOUNCE_TIME = 1e-4  # s: for which a drive can resist a bounce, about as long as steel's takes
 
 
 @kernel
-def pose_cone(w: Work, h: float, impact: bool) -> None:
+def rebound(w: Work, row: Row) -> float:
+    """The part of a row's slip that an impact reverses."""
+    if row.kind > ACROSS or row.ideal or row.mode == OFF or row.normal < 0:
+        return 0.0
+    touch = w.model.touches[row.touch]
+    if w.model.rows[row.normal].slip > -touch.least_bounce:
+        return 0.0
+    return touch.restitution if row.kind == NORMAL else touch.tangential_restitution
+
+
+@kernel
+def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
     """Set up the problem over the rows that are not OFF: in forces, or for an impact in impulses.
 
     A motor whose limit is not strict meets an impact with what it could give in the time h.
@@ -32,7 +44,7 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
     for row in w.model.rows:
-        if row.mode == OFF or (impact and (row.stiffness > 0.0 or row.strict)):
+        if row.mode == OFF or (impact and (row.stiffness > 0.0 or (row.strict and not bounces))):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
         unknown.row = row.index
@@ -41,8 +53,8 @@ def pose_cone(w: Work, h: float, impact: bool) -> None:
             w.second_gram[j][count] = response[j]
 
         if impact:
-            unknown.free, unknown.force = row.slip, 0.0
-            unknown.factor = h if row.kind >= MOTOR else 1.0
+            unknown.free, unknown.force = (1.0 + rebound(w, row)) * row.slip, 0.0
+            unknown.factor = BOUNCE_TIME if row.strict else h if row.kind >= MOTOR else 1.0
         else:
             slip = 0.0 if row.ideal else row.slip
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force

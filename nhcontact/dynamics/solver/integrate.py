@@ -12,7 +12,10 @@ from ..compiled.linalg import add_scaled, copy, inner
 from ..compiled.memory import Span
 from ..compiled.vectors import norm
 from ..joints.stops import arm_stops
-from ..structs import DIVERGED, OK, SLIDING, SOFT, Work
+from ..structs import DIVERGED, OFF, OK, SLIDING, SOFT, Work
+from ..terrain.search import lifted_center
+from ..terrain.slots import occupy_slots
+from ..terrain.surprises import time_of_surprise
 from ..touch.rows import evaluate
 from .events import time_to_catch_up, time_to_landing, time_to_stop
 from .friction_error import note_forces, note_margins, share_again, smooth_step, time_to_overload
@@ -92,6 +95,8 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     switching, careful = can_switch(w), len(w.model.drives) > 0
     wake_rows(w)
     h = remaining = time_to_knot(w, remaining, 1e-8 * span)
+    if w.retry_step > 0.0:
+        h = remaining = min(remaining, w.retry_step)
     if switching:
         h = time_to_stop(w, min(_substep_length(w, span, remaining), time_to_landing(w)))
     if careful:
@@ -148,10 +153,13 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
     """Divide what remains into equal parts that are short enough."""
     geometry = 0.0
     for touch in w.model.touches:
-        if touch.defined:
-            carried = norm(w.model.frames[touch.frame].spin) if touch.spare else 0.0
+        if touch.defined and (touch.seeker < 0 or w.model.rows[touch.first_row].mode != OFF):
+            is_carried = touch.spare if touch.seeker < 0 else touch.pinned
+            carried = norm(w.model.frames[touch.frame].spin) if is_carried else 0.0
             geometry = max(geometry, touch.turn_rate, carried)
     longest = LARGEST_TURN / geometry
+    for seeker in w.model.seekers:
+        longest = min(longest, seeker.clear_time)
     if w.model.tolerance > 0.0:
         longest = min(longest, w.trial_step)
     elif w.model.substeps > 0:
@@ -193,6 +201,8 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         note_margins(w)
     for drive in w.model.drives:
         drive.given = 0.0
+    for seeker in w.model.seekers:
+        seeker.start = lifted_center(w, seeker)
     first_size, accepted = _largest(w, acceleration), True
 
     for k in range(4):
@@ -226,6 +236,9 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         evaluate(w)
         factor_rows(w)
 
+    w.retry_step = 0.0
+    if accepted and len(w.model.seekers) > 0 and (shorter := time_of_surprise(w, h)) < h:
+        w.retry_step, w.retries, accepted = shorter, w.retries + 1, False
     if not accepted or (w.model.tolerance > 0.0 and not _within_tolerance(w, h)):
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
@@ -233,6 +246,10 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         restore_damping(w)
         evaluate(w)
         return False
+    w.retries = 0
+    if len(w.model.seekers) > 0 and occupy_slots(w):
+        choose_basis(w)
+        factor_rows(w)
     project(w)
     restore_damping(w)
     for drive in w.model.drives:

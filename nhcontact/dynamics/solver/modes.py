@@ -6,9 +6,9 @@ from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, clear, inner, unwhiten
 from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Row, Touch, Work
-from ..touch.contact_point import renew_tangent, tilt_sine
+from ..touch.contact_point import is_over_ground, renew_tangent, tilt_sine
 from ..touch.rows import fill_touch, is_dormant
-from .cone import STUCK, pose_cone, response, solve_cone
+from .cone import STUCK, pose_cone, rebound, response, solve_cone
 from .solve import compliance, is_dry, slides_smoothly, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
@@ -24,11 +24,14 @@ RELAXATION = 0.6
 def check_poses(w: Work) -> None:
     """Find the touches that are defined. An ideal one that is not is an error."""
     for touch in w.model.touches:
+        if touch.vacant:
+            continue
         dormant = is_dormant(touch)
         if dormant:
             touch.normal = w.model.touches[touch.index - 1].normal
         sine = tilt_sine(touch, w.model.frames[touch.frame])
         touch.defined = touch.least_sine <= sine <= touch.most_sine
+        touch.defined &= is_over_ground(touch, w.model.frames[touch.ground_frame])
         if renew_tangent(w, touch) or (dormant and touch.defined):
             fill_touch(w, touch)
             w.factored = False
@@ -39,6 +42,8 @@ def check_poses(w: Work) -> None:
 @kernel
 def can_switch(w: Work) -> bool:
     for row in w.model.rows:
+        if row.touch >= 0 and w.model.touches[row.touch].vacant:
+            continue
         if not row.ideal and (row.kind != MOTOR or row.forward + row.backward > 0.0):
             return True
     return False
@@ -54,6 +59,8 @@ def _afloat(touch: Touch) -> float:
 def _is_near(w: Work, normal: Row) -> bool:
     """A touch that is in the air, and moving, has to come all the way down."""
     touch = w.model.touches[normal.touch]
+    if touch.restitution > 0.0 and normal.mode == OFF and normal.slip > _afloat(touch):
+        return False
     is_flying = normal.mode == OFF and (
         abs(normal.slip) > _afloat(touch) or slip_rate(w, normal) < -LEAST_FALL
     )
@@ -88,22 +95,33 @@ def wake_rows(w: Work) -> None:
 
 @stage
 def collide(w: Work, span: float) -> None:
-    """Change v by a plastic impact with friction."""
+    """Change v by an impact with friction, by Newton's law of restitution."""
     wake_rows(w)
-    pose_cone(w, span, True)
+    bounces = False
+    for row in w.model.rows:
+        bounces |= rebound(w, row) > 0.0
+    pose_cone(w, span, True, bounces)
     solve_cone(w)
-    n, change = len(w.state.v), w.by_dof
+    n, change, work = len(w.state.v), w.by_dof, 0.0
     clear(change)
     for k in range(w.unknown_count):
-        add_scaled(change, w.unknowns[k].force, w.whitened[w.unknowns[k].row], n)
+        unknown = w.unknowns[k]
+        add_scaled(change, unknown.force, w.whitened[unknown.row], n)
+        work += unknown.force * w.model.rows[unknown.row].slip
+    # With friction, or at several points, Newton's law can gain energy. Such an impact is cut short.
+    part = min(-2.0 * work / (inner(change, change, n) + 1e-300), 1.0) if bounces else 1.0
     unwhiten(w.factor, change, n)
-    add_scaled(w.state.v, 1.0, change, n)
+    add_scaled(w.state.v, part, change, n)
+    for row in w.model.rows:
+        if bounces and row.kind == NORMAL and not row.ideal:
+            if row.slip + part * inner(w.jacobian[row.index], change, n) > LEAST_LIFT:
+                row.mode, row.force = OFF, 0.0
 
 
 @stage
 def choose_modes(w: Work, h: float) -> None:
     while True:
-        pose_cone(w, h, False)
+        pose_cone(w, h, False, False)
         for _ in range(2):
             solve_cone(w)
             if not _break_away(w, h):

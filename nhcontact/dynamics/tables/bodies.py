@@ -11,6 +11,8 @@ from ...model.snapshot import Snapshot
 from ...model.touches import RowSpec, TouchSpec
 from .. import structs
 from ..compiled.memory import table
+from ..touch import shapes
+from .splines import fill_spline
 
 
 class Mount(NamedTuple):
@@ -124,6 +126,8 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         touch["semi_axes"] = (mount.rotation * spec.radii).T
         for name in ("shape", "radii", "steering", "skew", "least_sine", "most_sine"):
             touch[name] = getattr(spec, name)
+        fill_bounce(touch, spec)
+        _fill_core(touch, mount.rotation)
         arm = np.linalg.norm(touch["center"] - tree.frames[mount.frame]["center"])
         touch["size"] = spec.size or max(tree.gyration_radius(mount.frame), arm, 0.01)
         touch["first_row"], touch["end_row"] = first_row, first_row + len(spec.rows)
@@ -137,9 +141,31 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         touch["ground_point"], touch["ground_radius"] = base.place(ground.point), ground.radius
         touch["ground_normal"], touch["belt"] = base.rotation @ normal, base.rotation @ ground.belt
         touch["ground_tangent"] = base.rotation @ tangent / np.linalg.norm(tangent)
+        if ground.heights:
+            fill_spline(touch["spline"], ground.heights)
 
+    touches["seeker"] = touches["piece"] = -1
     touches["spare"], touches["defined"] = [spec.spare for spec in specs], True
     return touches
+
+
+def fill_bounce(touch: np.void, spec: TouchSpec) -> None:
+    for name in ("restitution", "tangential_restitution", "least_bounce"):
+        touch[name] = getattr(spec, name)
+
+
+def _fill_core(touch: np.void, rotation: Array) -> None:
+    radii, axis = touch["radii"], touch["axis"]
+    touch["core"] = rotation.T
+    if touch["shape"] == shapes.ELLIPSOID:
+        touch["core_radii"] = radii
+    elif touch["shape"] == shapes.TORUS:
+        spoke = np.cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
+        spoke /= np.linalg.norm(spoke)
+        touch["core"] = spoke, np.cross(axis, spoke), axis
+        touch["core_radii"], touch["padding"] = (radii[0], radii[0], 0.0), radii[1]
+    else:
+        touch["padding"] = radii[0]
 
 
 def ground_mount(tree: Tree, spec: TouchSpec) -> Mount:
@@ -170,6 +196,7 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
 def fill_law(row: np.void, spec: RowSpec) -> None:
     for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
         row[name] = getattr(spec, name)
+    row["bound"], row["nominal"] = spec.ideal, spec.forward
 
 
 def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:

@@ -2,22 +2,32 @@
 
 import math
 
-from ...model.kinds import BY_AXLE, BY_GROUND, PLANE, SPHERE
+from ...model.kinds import BY_AXLE, BY_GROUND, PLANE, SPHERE, SPLINE
 from ..bodies.kinematics import velocity_at
 from ..compiled.compiler import kernel
 from ..compiled.vectors import (
+    Mat,
     Vec,
+    X,
+    Y,
+    Z,
+    compose,
     cross,
     dot,
+    mixed,
     norm,
+    outer,
     perpendicular,
     reject,
     solve_shifted,
     times,
+    transpose,
     transposed_times,
 )
 from ..structs import Frame, Touch, Work
+from .curved_grounds import meet_ground, turn_normal
 from .shapes import support
+from .smooth_grounds import is_on_spline
 
 NEWTON_STEPS = 20
 
@@ -27,35 +37,51 @@ def locate(touch: Touch, body: Frame, ground: Frame) -> None:
     rotation = body.rotation
     center = body.origin + times(rotation, touch.center)
     anchor = ground.origin + times(ground.rotation, touch.ground_point)
-    if touch.ground == PLANE:
-        normal = times(ground.rotation, touch.ground_normal)
-    else:
-        local = transposed_times(rotation, center - anchor)
-        normal = times(rotation, _normal_on_sphere(touch, local))
-
+    if touch.ground != PLANE:
+        _locate_on_curve(touch, body, ground, center, anchor)
+        return
+    normal = times(ground.rotation, touch.ground_normal)
     local_offset, curvature = support(touch, transposed_times(rotation, normal))
     offset = times(rotation, local_offset)
     touch.point, touch.normal = center + offset, normal
-    height = dot(center - anchor + offset, normal)
-    touch.gap = height - touch.ground_radius
+    touch.gap = dot(center - anchor + offset, normal)
+    touch.normal_rate = cross(ground.spin, normal)
+    _follow_point(touch, body, center, curvature)
 
-    # The point travels with the material, and over the shape as the normal turns: -W (n' - w x n).
-    material, swept = velocity_at(body, touch.point), cross(body.spin, normal)
-    if touch.ground == PLANE:
-        touch.normal_rate = cross(ground.spin, normal)
+
+@kernel
+def _locate_on_curve(touch: Touch, body: Frame, ground: Frame, center: Vec, anchor: Vec) -> None:
+    rotation = body.rotation
+    local = transposed_times(rotation, center - anchor)
+    if touch.ground == SPHERE and touch.seeker < 0:
+        normal, gap, first, second = _meet_sphere(touch, local)
     else:
-        # point - anchor = height n, so (height + W) n' = material - anchor' + W (w x n) across n.
-        drift = material - velocity_at(ground, anchor)
-        drift = drift + times(rotation, times(curvature, transposed_times(rotation, swept)))
-        across = transposed_times(rotation, reject(drift, normal))
-        touch.normal_rate = times(rotation, solve_shifted(curvature, height, across))
+        to_shape = compose(transpose(rotation), ground.rotation)
+        normal, gap, first, second = meet_ground(touch, local, to_shape)
+    offset, curvature = support(touch, normal)
+    touch.point, touch.normal = center + times(rotation, offset), times(rotation, normal)
+    touch.gap = gap
+
+    slip = velocity_at(body, touch.point) - velocity_at(ground, touch.point)
+    swept = cross(transposed_times(rotation, body.spin - ground.spin), normal)
+    drift = transposed_times(rotation, slip) + times(curvature, swept)
+    turning = times(rotation, turn_normal(first, second, curvature, normal, drift))
+    touch.normal_rate = turning + cross(ground.spin, touch.normal)
+    _follow_point(touch, body, center, curvature)
+
+
+@kernel
+def _follow_point(touch: Touch, body: Frame, center: Vec, curvature: Mat) -> None:
+    """It travels with the material, and over the shape as the normal turns: -W (n' - w x n)."""
+    rotation = body.rotation
+    material, swept = velocity_at(body, touch.point), cross(body.spin, touch.normal)
     turning = transposed_times(rotation, touch.normal_rate - swept)
     touch.travel = material - times(rotation, times(curvature, turning))
     touch.turn_rate = norm(touch.travel - velocity_at(body, center)) / touch.size
 
 
 @kernel
-def _normal_on_sphere(touch: Touch, center: Vec) -> Vec:
+def _meet_sphere(touch: Touch, center: Vec) -> tuple[Vec, float, Mat, Mat]:
     """Newton's method for the normal that the shape shares with a sphere about the origin."""
     side = math.copysign(1.0, touch.ground_radius)
     normal = (side / norm(center)) * center if norm(center) > 0.0 else perpendicular(touch.axis)
@@ -67,7 +93,9 @@ def _normal_on_sphere(touch: Touch, center: Vec) -> Vec:
             break
         normal = normal + solve_shifted(curvature, side * norm(point), miss)
         normal = (1.0 / norm(normal)) * normal
-    return normal
+    height = dot(center + support(touch, normal)[0], normal)
+    across = mixed(1.0, Mat(X, Y, Z), -1.0, outer(normal, normal))
+    return normal, height - touch.ground_radius, mixed(height, across, 0.0, across), across
 
 
 @kernel
@@ -107,9 +135,18 @@ def tilt_sine(touch: Touch, body: Frame) -> float:
 
 
 @kernel
+def is_over_ground(touch: Touch, ground: Frame) -> bool:
+    """A spline ends where its samples do."""
+    if touch.ground != SPLINE:
+        return True
+    foot = touch.point - touch.gap * touch.normal - ground.origin
+    return is_on_spline(touch, transposed_times(ground.rotation, foot) - touch.ground_point)
+
+
+@kernel
 def renew_tangent(w: Work, touch: Touch) -> bool:
-    """No one tangent serves a whole sphere, so take a new one when the normal comes near it."""
-    if touch.ground != SPHERE or touch.steering != BY_GROUND:
+    """No one tangent serves a whole curved ground, so take a new one when the normal comes near it."""
+    if touch.ground in (PLANE, SPLINE) or touch.steering != BY_GROUND:
         return False
     normal = transposed_times(w.model.frames[touch.ground_frame].rotation, touch.normal)
     if abs(dot(normal, touch.ground_tangent)) < 0.7:

@@ -33,6 +33,8 @@ def evaluate(w: Work) -> None:
 @kernel
 def is_dormant(touch: Touch) -> bool:
     """Such a touch is not kept up to date. On a plane, the touch before it has the same normal."""
+    if touch.seeker >= 0:
+        return touch.vacant
     return touch.spare and not touch.defined and touch.ground == PLANE
 
 

@@ -9,7 +9,7 @@ from ...structs import Touch
 def torus_support(touch: Touch, normal: Vec) -> tuple[Vec, Mat]:
     # The circle's lowest point lies against `up`, the normal's part in the circle's plane.
     # `up` turns only along the tangent t, by t . dn / |up|.
-    radius, crown = touch.radii.x, touch.radii.y
+    radius, crown = touch.radii.x - touch.rounding, touch.radii.y + touch.rounding
     up = reject(normal, touch.axis)
     inverse = 1.0 / max(norm(up), 1e-150)
     tangent = inverse * cross(touch.axis, up)

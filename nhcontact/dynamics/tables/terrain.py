@@ -1,0 +1,132 @@
+"""The pieces of a terrain with their trees of boxes, and the seekers that search them."""
+
+import weakref
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import forms
+from ...model.arrays import Array
+from ...model.forms import Form
+from ...model.terrain import Patch
+from ...model.touches import TouchSpec
+from .. import structs
+from ..compiled.memory import table
+from ..terrain.features import MOST_FEATURES
+from ..terrain.search import LEAF
+from .bodies import Mount, Tree
+
+COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
+
+
+class _Mesh(NamedTuple):
+    vertices: Array
+    triangles: np.ndarray
+    nodes: Array
+
+
+_MESHES: "weakref.WeakKeyDictionary[Form, _Mesh]" = weakref.WeakKeyDictionary()
+
+
+def seeker_tables(specs: tuple[TouchSpec, ...], touches: np.ndarray) -> dict[str, np.ndarray]:
+    """Also mark the slots among the touches."""
+    firsts = [index for index, spec in enumerate(specs) if spec.slots]
+    seekers = table(structs.Seeker, len(firsts))
+    for number, (seeker, first) in enumerate(zip(seekers, firsts, strict=True)):
+        spec, slots = specs[first], touches[first : first + specs[first].slots]
+        slots["seeker"], slots["vacant"], slots["defined"], slots["ground"] = number, True, False, 0
+        seeker["index"], seeker["mould"], seeker["slots"] = number, touches[first], spec.slots
+        seeker["first_feature"] = number * (MOST_FEATURES + 1)
+        seeker["half_width"] = spec.half_width
+        fill_surface(seeker, spec)
+    features = table(structs.Feature, len(firsts) * (MOST_FEATURES + 1))
+    return {"seekers": seekers, "features": features}
+
+
+def fill_surface(seeker: np.void, spec: TouchSpec) -> None:
+    seeker["follows"] = spec.surface is not None
+    for name in COEFFICIENTS if spec.surface else ():
+        seeker[name] = getattr(spec.surface, name)
+
+
+def piece_tables(
+    tree: Tree, patches: tuple[Patch, ...], specs: tuple[TouchSpec, ...]
+) -> tuple[dict[str, np.ndarray], list[Patch]]:
+    """Also return each piece's patch. The tables point into arrays that live with the forms."""
+    # Of two flush pieces the later one counts, and that should be the patch on the floor.
+    parts = [(patch, form) for patch in patches for form in patch.forms]
+    parts.sort(key=lambda part: -_breadth(part[1]))
+    pieces = table(structs.Piece, len(parts))
+    for index, (piece, (patch, form)) in enumerate(zip(pieces, parts, strict=True)):
+        mount = tree.inertial[patch.link] if patch.pose is None else Mount(0, *patch.pose)
+        piece["index"], piece["frame"] = index, mount.frame
+        piece["position"] = mount.place(form.position)
+        piece["rotation"] = (mount.rotation @ form.rotation).T
+        for name in ("kind", "sides", "radius", "half_length"):
+            piece[name] = getattr(form, name)
+        for name in COEFFICIENTS:
+            piece[name] = getattr(patch.surface, name)
+        for name, array in zip(_Mesh._fields, _mesh_of(form), strict=True):
+            piece[name] = array.ctypes.data, len(array)
+    admitted = [
+        (spec.body, spec.link) in patch.admits
+        and (not spec.ground.bodies or patch.link[0] in spec.ground.bodies)
+        for spec in specs
+        if spec.slots
+        for patch, _ in parts
+    ]
+    return {"pieces": pieces, "admitted": np.array(admitted, np.int64)}, [x for x, _ in parts]
+
+
+def _breadth(form: Form) -> float:
+    low, high = _mesh_of(form).nodes[1]
+    return np.inf if form.kind == forms.HALF_SPACE else float(np.median(high - low))
+
+
+def _mesh_of(form: Form) -> _Mesh:
+    if form not in _MESHES:
+        _MESHES[form] = _sorted_mesh(form) if form.kind == forms.TRIANGLES else _boxed(form)
+    return _MESHES[form]
+
+
+def _boxed(form: Form) -> _Mesh:
+    caps = 0.0 if form.kind == forms.DRUM else form.radius
+    half = np.array([form.radius, form.radius, form.half_length + caps])
+    return _Mesh(np.zeros(0), np.zeros(0, np.int64), np.array([[-half, half]] * 2))
+
+
+def _sorted_mesh(form: Form) -> _Mesh:
+    """Triangles in Morton's order lie near their neighbours, so halving the list makes a tree."""
+    vertices = np.ascontiguousarray(form.vertices, float)
+    triangles = np.asarray(form.triangles, np.int64)
+    codes, scale = np.zeros(len(triangles), np.int64), np.ptp(vertices, axis=0).max() or 1.0
+    bounds = []
+    for axis, values in enumerate(np.ascontiguousarray(vertices.T)):
+        a, b, c = (values[corner] for corner in triangles.T)
+        low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        cells = (0.5 * (low + high) - values.min()) * ((2**20 - 1) / scale)
+        codes |= _spread(cells.astype(np.int64)) << axis
+        bounds.append((low, high))
+    order = np.argsort(codes)
+
+    starts = np.arange(0, len(order), LEAF)
+    leaves = 1 << (len(starts) - 1).bit_length()
+    nodes = np.empty((2 * leaves, 2, 3))
+    nodes[:, 0], nodes[:, 1] = 1e100, -1e100  # empty
+    for axis, (low, high) in enumerate(bounds):
+        nodes[leaves : leaves + len(starts), 0, axis] = np.minimum.reduceat(low[order], starts)
+        nodes[leaves : leaves + len(starts), 1, axis] = np.maximum.reduceat(high[order], starts)
+    while leaves > 1:
+        left, right = nodes[leaves : 2 * leaves : 2], nodes[leaves + 1 : 2 * leaves : 2]
+        nodes[leaves // 2 : leaves, 0] = np.minimum(left[:, 0], right[:, 0])
+        nodes[leaves // 2 : leaves, 1] = np.maximum(left[:, 1], right[:, 1])
+        leaves //= 2
+    return _Mesh(vertices.ravel(), triangles[order].ravel(), nodes)
+
+
+def _spread(bits: np.ndarray) -> np.ndarray:
+    """Put two zeros between each of 21 bits and the next."""
+    for width in (16, 8, 4, 2, 1):
+        mask = sum(1 << (k // width * 3 * width + k % width) for k in range(21))
+        bits = (bits | bits << 2 * width) & mask
+    return bits

@@ -1,0 +1,247 @@
+"""The feature of one triangle or round piece that is nearest to a shape.
+
+Points and directions are local to the piece, unless they are named `seen`: those are local to the
+shape, as a `Feature`'s are.
+"""
+
+import math
+
+from ...model.forms import BALL, CAPSULE, FIELD, HALF_SPACE, SHEET
+from ...model.kinds import CYLINDER, PLANE, RING, SPHERE
+from ..compiled.compiler import kernel
+from ..compiled.vectors import (
+    ZERO,
+    Vec,
+    Z,
+    cross,
+    dot,
+    norm,
+    reject,
+    times,
+    transposed_times,
+    unit,
+)
+from ..structs import Piece, Probe, Seeker, Touch, Work
+from ..touch.common_normal import normal_on_line, normal_on_point, normal_on_ring, rounding_of
+from ..touch.shapes import TORUS, support
+from .features import draft, offer
+
+# Within these sines of flat, points stand for a rim, and for a wheel's side.
+FLAT_RIM, FLAT_SIDE = 0.01, 0.05
+STEEP = 0.5  # A wheel's sides meet only what has less than this of its normal upward.
+
+
+@kernel
+def seen_from(probe: Probe, point: Vec) -> Vec:
+    return times(probe.to_shape, point - probe.center)
+
+
+@kernel
+def is_point(shape: Touch) -> bool:
+    return shape.core_radii.x + shape.padding == 0.0
+
+
+@kernel
+def _propose(
+    w: Work, seeker: Seeker, kind: int, anchor: Vec, direction: Vec, normal: Vec, radius: float
+) -> float:
+    """Draft a feature with this seen normal, and return its gap."""
+    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    shape.rounding = rounding_of(shape) if kind == SPHERE else 0.0
+    new.kind, new.anchor, new.direction, new.normal = kind, anchor, direction, normal
+    new.radius, new.ring_radius, new.pinned = radius, 0.0, False
+    new.offset = probe.shift * shape.axis
+    new.point = new.offset + support(shape, normal)[0]
+    new.gap = dot(new.point - seen_from(probe, anchor), normal) - radius
+    shape.rounding = 0.0
+    return new.gap
+
+
+@kernel
+def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
+    """Draft one point of a disc's side against the plane with this seen normal."""
+    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    _propose(w, seeker, PLANE, anchor, transposed_times(probe.to_shape, normal), normal, 0.0)
+    new.pinned, new.offset = True, new.offset + spoke
+    new.point = new.offset - shape.padding * normal
+    new.gap = dot(new.point - seen_from(probe, anchor), normal)
+
+
+@kernel
+def _submit(w: Work, seeker: Seeker) -> None:
+    """A wheel's side counts only where it sticks out beyond the rim."""
+    shift = w.probe.shift
+    if shift == 0.0 or shift * dot(draft(w, seeker).normal, seeker.mould.axis) < -0.01 * abs(shift):
+        offer(w, seeker)
+
+
+@kernel
+def _foot(w: Work, seeker: Seeker) -> Vec:
+    new = draft(w, seeker)
+    return w.probe.center + transposed_times(w.probe.to_shape, new.point - new.gap * new.normal)
+
+
+@kernel
+def is_within(point: Vec, a: Vec, b: Vec, c: Vec, normal: Vec) -> bool:
+    """Whether a point lies over a triangle that runs anticlockwise about the normal."""
+    for start, end in ((a, b), (b, c), (c, a)):
+        side = dot(cross(end - start, point - start), normal)
+        if side < 0.0 and side * side > 1e-20 * dot(end - start, end - start):
+            return False
+    return True
+
+
+@kernel
+def _flatness(probe: Probe) -> float:
+    return FLAT_RIM if probe.shift == 0.0 else FLAT_SIDE
+
+
+@kernel
+def _try_face(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec, normal: Vec, radius: float) -> bool:
+    """A triangle or, with a radius, a disc about `a`. Return whether its edges are done with."""
+    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    seen = times(probe.to_shape, normal)
+    sine = norm(cross(seen, shape.axis))
+    is_flat = shape.shape == TORUS and sine < _flatness(probe)
+    within = False
+    for k in range(5 if is_flat else 1):
+        if k > 0:
+            spoke = shape.core.x if k % 2 else shape.core.y
+            _pin(w, seeker, a, seen, (1.0 if k > 2 else -1.0) * shape.core_radii.x * spoke)
+        elif is_flat and sine < shape.least_sine:
+            continue
+        elif is_flat and probe.shift != 0.0:
+            _pin(w, seeker, a, seen, -shape.core_radii.x * unit(reject(seen, shape.axis)))
+        elif _propose(w, seeker, PLANE, a, normal, seen, 0.0) > probe.reach:
+            return True
+        foot = _foot(w, seeker)
+        within = norm(foot - a) <= radius if radius > 0.0 else is_within(foot, a, b, c, normal)
+        if within and radius == 0.0 and new.gap < -probe.travel - 0.1 * shape.size:
+            # A rim that reaches round the end of a wall is behind it without going through it.
+            height = max(dot(probe.center - a, normal), 0.0)
+            part = height / (height - new.gap)
+            within = is_within(probe.center + part * (foot - probe.center), a, b, c, normal)
+        if within:
+            _submit(w, seeker)
+    return within and not is_flat
+
+
+@kernel
+def _try_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> float:
+    """Draft the nearest of its line and its ends, and return the gap."""
+    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    length, line = norm(b - a), unit(b - a)
+    seen, center = times(probe.to_shape, line), probe.shift * shape.axis - seen_from(probe, a)
+    along = 0.0
+    if length > 0.0:
+        _propose(w, seeker, CYLINDER, a, line, normal_on_line(shape, center, seen), radius)
+        along = dot(new.point - seen_from(probe, a), seen)
+    if not 0.0 < along < length:
+        end, center = (a, center) if along <= 0.0 else (b, center - length * seen)
+        _propose(w, seeker, SPHERE, end, Z, normal_on_point(shape, center), radius)
+    return new.gap
+
+
+@kernel
+def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> bool:
+    """If a disc's flat side faces a segment, offer the ends of the part that it covers."""
+    probe, shape = w.probe, seeker.mould
+    line, start = times(probe.to_shape, unit(b - a)), seen_from(probe, a)
+    if shape.shape != TORUS or abs(dot(line, shape.axis)) > FLAT_SIDE:
+        return False
+    start = start - probe.shift * shape.axis
+    middle = -dot(start, line)
+    apart, rim = norm(reject(start + middle * line, shape.axis)), shape.core_radii.x
+    half = math.sqrt(max(rim * rim - apart * apart, 0.0))
+    first, last = max(middle - half, 0.0), min(middle + half, norm(b - a))
+    # A rim that has sunk a little into an edge along its path rolls on that edge.
+    if apart > 0.99 * rim or first > last:
+        return False
+    normal = unit(reject(shape.axis, line))
+    side = -probe.shift if probe.shift != 0.0 else -dot(start + middle * line, normal)
+    normal = math.copysign(1.0, side) * normal
+    anchor = a + radius * transposed_times(probe.to_shape, normal)
+    for along in (first, last):
+        _pin(w, seeker, anchor, normal, reject(start + along * line, shape.axis))
+        if draft(w, seeker).gap > -abs(probe.shift) - shape.padding - radius - 1e-3 * shape.size:
+            _submit(w, seeker)
+    return True
+
+
+@kernel
+def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, edges: bool) -> None:
+    probe, shape = w.probe, seeker.mould
+    normal = unit(cross(b - a, c - a))
+    if norm(normal) < 0.5 or (probe.shift != 0.0 and abs(dot(normal, probe.up)) > STEEP):
+        return
+    now, before = dot(probe.lifted - a, normal), dot(probe.start - a, normal)
+    has_crossed = now * before < 0.0 and is_within(
+        probe.start + (before / (before - now)) * (probe.lifted - probe.start), a, b, c, normal
+    )
+    is_behind = (before if has_crossed else now) < 0.0
+    if is_behind and sides == SHEET:
+        normal, b, c, is_behind = -normal, c, b, False
+    is_buried = (
+        w.assembling and sides == FIELD and is_behind and is_within(probe.center, a, b, c, Z)
+    )
+    if is_buried or (has_crossed and not is_behind):
+        _propose(w, seeker, PLANE, a, normal, times(probe.to_shape, normal), 0.0)
+        _submit(w, seeker)
+        return
+    if is_behind or _try_face(w, seeker, a, b, c, normal, 0.0) or not edges or is_point(shape):
+        return
+
+    least, start, end, third = math.inf, a, b, c
+    for one, other, rest in ((a, b, c), (b, c, a), (c, a, b)):
+        if not _lie_on_segment(w, seeker, one, other, 0.0):
+            gap = _try_segment(w, seeker, one, other, 0.0)
+            if gap < least:
+                least, start, end, third = gap, one, other, rest
+    if least <= probe.reach:
+        _try_segment(w, seeker, start, end, 0.0)
+        new = draft(w, seeker)
+        # The way out of an edge must not lead into its own triangle.
+        inward = unit(seen_from(probe, third) - seen_from(probe, new.anchor))
+        if least >= 0.0 or dot(new.normal, inward) < 0.05:
+            _submit(w, seeker)
+
+
+@kernel
+def try_plane(w: Work, seeker: Seeker, anchor: Vec, normal: Vec) -> None:
+    _try_face(w, seeker, anchor, anchor, anchor, normal, math.inf)
+
+
+@kernel
+def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
+    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    if piece.kind == HALF_SPACE:
+        if probe.shift == 0.0 or abs(probe.up.z) <= STEEP:
+            try_plane(w, seeker, ZERO, Z)
+        return
+    radius, half = piece.radius, 0.0 if piece.kind == BALL else piece.half_length
+    top = math.copysign(half, probe.lifted.z) * Z
+    is_drum = piece.kind not in (BALL, CAPSULE)
+    beyond_cap, beyond_side = abs(probe.lifted.z) - half, norm(reject(probe.lifted, Z)) - radius
+    if is_drum and beyond_cap > min(beyond_side, 0.0):
+        is_steep = abs(probe.up.z) <= STEEP
+        if (probe.shift == 0.0 or is_steep) and _try_face(
+            w, seeker, top, top, top, unit(top), radius
+        ):
+            return
+    is_beside = not is_drum or beyond_side > min(beyond_cap, 0.0)
+    if is_beside and half > 0.0 and _lie_on_segment(w, seeker, -top, top, radius):
+        return
+    _try_segment(w, seeker, -top, top, radius)
+    if is_drum and not (is_beside and new.kind == CYLINDER):
+        if is_point(shape):
+            return
+        center, axis = probe.shift * shape.axis - seen_from(probe, top), probe.to_shape.z
+        normal, outward = normal_on_ring(shape, center, axis, radius)
+        _propose(w, seeker, RING, top, Z, normal, 0.0)
+        new.ring_radius, new.gap = radius, new.gap - radius * dot(outward, normal)
+    elif shape.shape == TORUS and norm(cross(new.normal, shape.axis)) < _flatness(probe):
+        normal, foot = new.normal, seen_from(probe, new.anchor) + radius * new.normal
+        anchor = new.anchor + radius * transposed_times(probe.to_shape, normal)
+        _pin(w, seeker, anchor, normal, reject(foot, shape.axis))
+    if probe.shift == 0.0 or abs(dot(new.normal, times(probe.to_shape, probe.up))) <= STEEP:
+        _submit(w, seeker)

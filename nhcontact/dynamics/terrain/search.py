@@ -1,0 +1,210 @@
+"""Search the pieces for the features near each shape, at a cost that their size hardly changes."""
+
+import math
+
+from ...model.forms import HALF_SPACE, SOLID, TRIANGLES
+from ...model.kinds import PLANE
+from ..bodies.kinematics import vec_at, velocity_at
+from ..compiled.compiler import kernel
+from ..compiled.vectors import (
+    Vec,
+    Z,
+    compose,
+    cross,
+    dot,
+    norm,
+    times,
+    transpose,
+    transposed_times,
+    unit,
+)
+from ..structs import Node, Piece, Seeker, Work
+from ..touch.shapes import TORUS
+from .features import FLUSH, copy_feature, feature_of, height_over
+from .nearest import seen_from, try_plane, try_round, try_triangle
+
+LEAF = 2  # triangles
+NEAR = 2e-3  # of a shape's size: a feature so near may carry load
+HARDEST_FALL = 30.0  # m/s^2, that a search allows for
+STRIDE = 0.5  # of its size: the furthest that a shape moves among obstacles between two searches
+
+
+@kernel
+def upward(w: Work) -> Vec:
+    return -unit(w.model.gravity) if norm(w.model.gravity) > 0.0 else Z
+
+
+@kernel
+def lifted_center(w: Work, seeker: Seeker) -> Vec:
+    """Even a point that stands on a face is then clearly on one side of it."""
+    shape, first = seeker.mould, w.model.touches[seeker.mould.index]
+    frame, away = w.model.frames[shape.frame], upward(w) if first.vacant else first.normal
+    return frame.origin + times(frame.rotation, shape.center) + (NEAR * shape.size) * away
+
+
+@kernel
+def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
+    """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
+    probe, shape, pieces = w.probe, seeker.mould, w.model.pieces
+    seeker.feature_count, probe.crowded, fastest = 0, False, 0.0
+    slack = NEAR * shape.size + 0.5 * HARDEST_FALL * w.horizon * w.horizon
+    # The faces that it stands on come first, because they hide most of the rest.
+    for stage in range(4 if seeker.half_width > 0.0 else 2):
+        if stage == 2 and not probe.crowded:
+            break
+        probe.shift = 0.0 if stage < 2 else (2.0 * stage - 5.0) * seeker.half_width
+        for piece in pieces:
+            if w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
+                continue
+            speed = _aim(w, seeker, piece)
+            probe.travel = NEAR * shape.size if stage == 0 else slack + 1.2 * speed * w.horizon
+            probe.reach, fastest = probe.travel, max(fastest, speed)
+            if unlimited and stage == 1:
+                nearest = feature_of(w, seeker, 0).gap if seeker.feature_count > 0 else math.inf
+                probe.reach = max(nearest, probe.travel)
+            _search_piece(w, seeker, piece, stage > 0)
+    stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
+    seeker.clear_time = min(stride, w.horizon)
+    _keep_closing(w, seeker, slack)
+
+
+@kernel
+def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
+    """Set the probe up, and return the speed at which the shape's outline moves over the piece."""
+    probe, shape = w.probe, seeker.mould
+    body, ground = w.model.frames[shape.frame], w.model.frames[piece.frame]
+    rotation = compose(ground.rotation, piece.rotation)
+    origin = ground.origin + times(ground.rotation, piece.position)
+    center = body.origin + times(body.rotation, shape.center)
+    probe.piece, probe.to_shape = piece.index, compose(transpose(body.rotation), rotation)
+    probe.center = transposed_times(rotation, center - origin)
+    probe.lifted = transposed_times(rotation, lifted_center(w, seeker) - origin)
+    probe.start = transposed_times(rotation, seeker.start - origin)
+    probe.up = transposed_times(rotation, upward(w))
+    probe.axis = transposed_times(probe.to_shape, shape.axis)
+    spin = body.spin - ground.spin
+    turning = cross(spin, times(body.rotation, shape.axis)) if shape.shape == TORUS else spin
+    moving = velocity_at(body, center) - velocity_at(ground, center)
+    return norm(moving) + norm(turning) * _core_size(seeker)
+
+
+@kernel
+def _core_size(seeker: Seeker) -> float:
+    radii = seeker.mould.core_radii
+    return max(radii.x, radii.y, radii.z)
+
+
+@kernel
+def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
+    probe, nodes = w.probe, piece.nodes
+    if piece.kind != TRIANGLES:
+        is_wall = piece.kind == HALF_SPACE and abs(probe.up.z) < 0.9
+        if piece.kind == HALF_SPACE or _may_meet(w, seeker, nodes[1]):
+            probe.crowded |= edges and (is_wall or piece.kind != HALF_SPACE)
+            try_round(w, seeker, piece)
+        return
+    if piece.sides == SOLID and not edges and _try_inside(w, seeker, piece):
+        return
+    leaves, count, i = len(nodes) // 2, len(piece.triangles) // 3, 1
+    while i > 0:
+        if _may_meet(w, seeker, nodes[i]):
+            if i < leaves:
+                i *= 2
+                continue
+            for k in range(LEAF * (i - leaves), min(LEAF * (i - leaves + 1), count)):
+                a, b, c = (
+                    _corner(piece, 3 * k),
+                    _corner(piece, 3 * k + 1),
+                    _corner(piece, 3 * k + 2),
+                )
+                if not (edges and _is_hidden(w, seeker, a, b, c)):
+                    probe.crowded |= edges
+                    try_triangle(w, seeker, piece.sides, a, b, c, edges)
+        while i % 2 == 1:
+            i //= 2
+        i += i > 0
+
+
+@kernel
+def _corner(piece: Piece, k: int) -> Vec:
+    return vec_at(piece.vertices, 3 * piece.triangles[k])
+
+
+@kernel
+def _try_inside(w: Work, seeker: Seeker, piece: Piece) -> bool:
+    """A shape whose centre is in a solid leaves it by the nearest face."""
+    point, box = w.probe.lifted, piece.nodes[1]
+    low, high = point - box.low, box.high - point
+    if min(low.x, low.y, low.z, high.x, high.y, high.z) < 0.0:
+        return False
+    best, anchor, outward = -math.inf, point, Z
+    for k in range(0, len(piece.triangles), 3):
+        a = _corner(piece, k)
+        normal = unit(cross(_corner(piece, k + 1) - a, _corner(piece, k + 2) - a))
+        height = dot(point - a, normal)
+        if height > 0.0:
+            return False
+        # What is placed in a thin floor belongs on top of it.
+        height *= 1.0 - 0.999 * w.assembling * max(dot(normal, w.probe.up), 0.0) * (height > -0.5)
+        if height > best and norm(normal) > 0.5:
+            best, anchor, outward = height, a, normal
+    try_plane(w, seeker, anchor, outward)
+    return True
+
+
+@kernel
+def _extent(half: Vec, direction: Vec) -> float:
+    return half.x * abs(direction.x) + half.y * abs(direction.y) + half.z * abs(direction.z)
+
+
+@kernel
+def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
+    probe, shape = w.probe, seeker.mould
+    half, middle = 0.5 * (box.high - box.low), 0.5 * (box.high + box.low)
+    to = middle - probe.center
+    outside = Vec(
+        max(abs(to.x) - half.x, 0.0), max(abs(to.y) - half.y, 0.0), max(abs(to.z) - half.z, 0.0)
+    )
+    thickness = shape.padding + seeker.half_width + probe.reach + norm(probe.lifted - probe.start)
+    if half.x < 0.0 or norm(outside) > _core_size(seeker) + thickness:
+        return False
+    if shape.shape == TORUS and abs(dot(to, probe.axis)) > _extent(half, probe.axis) + thickness:
+        return False
+    if seeker.feature_count == 0 or probe.travel <= NEAR * shape.size:
+        return True
+    nearest = feature_of(w, seeker, 0)
+    top = _extent(half, transposed_times(probe.to_shape, nearest.normal))
+    return nearest.pinned or height_over(nearest, seen_from(probe, middle)) + top > FLUSH
+
+
+@kernel
+def _is_hidden(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec) -> bool:
+    """Whether a triangle lies wholly in the shadow of a face that the shape stands on."""
+    a, b, c = seen_from(w.probe, a), seen_from(w.probe, b), seen_from(w.probe, c)
+    for k in range(seeker.feature_count):
+        face = feature_of(w, seeker, k)
+        stands = face.kind == PLANE and not face.pinned and face.gap <= NEAR * seeker.mould.size
+        if (
+            stands
+            and max(height_over(face, a), height_over(face, b), height_over(face, c)) <= FLUSH
+        ):
+            return True
+    return False
+
+
+@kernel
+def _keep_closing(w: Work, seeker: Seeker, slack: float) -> None:
+    """Keep the nearest feature, and those whose gaps may close, as far as there are slots."""
+    shape, count = seeker.mould, 0
+    body = w.model.frames[shape.frame]
+    for k in range(seeker.feature_count):
+        feature = feature_of(w, seeker, k)
+        ground = w.model.frames[w.model.pieces[feature.piece].frame]
+        point = body.origin + times(body.rotation, shape.center + feature.point)
+        slip = velocity_at(body, point) - velocity_at(ground, point)
+        feature.rate = dot(slip, times(body.rotation, feature.normal))
+        may_close = feature.gap + 1.2 * min(feature.rate, 0.0) * w.horizon <= slack
+        if count < seeker.slots and (k == 0 or may_close):
+            copy_feature(feature_of(w, seeker, count), feature)
+            count += 1
+    seeker.feature_count = count

@@ -1,0 +1,218 @@
+"""Give features to touches. One that follows on from another keeps its touch, modes and forces."""
+
+import math
+
+from ...model.kinds import ACROSS, ALONG, BY_BLADE, BY_GROUND, NORMAL, PLANE, SPHERE, SPIN
+from ..compiled.compiler import kernel
+from ..compiled.linalg import clear
+from ..compiled.vectors import (
+    ZERO,
+    Vec,
+    dot,
+    norm,
+    perpendicular,
+    reject,
+    times,
+    transposed_times,
+    unit,
+)
+from ..structs import HELD, OFF, Feature, Piece, Seeker, Touch, Work
+from ..touch import shapes
+from ..touch.common_normal import rounding_of
+from ..touch.rows import fill_touch
+from .features import feature_of
+from .search import NEAR, lifted_center, search, upward
+
+LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
+SAME_NORMAL = 0.05  # rad
+
+
+@kernel
+def seek(w: Work, unlimited: bool) -> None:
+    """Find the grounds of an evaluated state, wherever it came from."""
+    for seeker in w.model.seekers:
+        seeker.start = lifted_center(w, seeker)
+        search(w, seeker, unlimited or w.model.rows[seeker.mould.first_row].ideal)
+    occupy_slots(w)
+
+
+@kernel
+def occupy_slots(w: Work) -> bool:
+    """Follows a search of each seeker. Return whether any touch has changed."""
+    changed = False
+    for seeker in w.model.seekers:
+        _match(w, seeker)
+        changed |= _lead(w, seeker)
+        for index in range(seeker.mould.index, seeker.mould.index + seeker.slots):
+            touch, k = w.model.touches[index], _tenant(w, seeker, index)
+            if k >= 0:
+                changed |= _occupy(w, seeker, touch, feature_of(w, seeker, k))
+            elif not touch.vacant:
+                _switch_off(w, touch)
+                touch.vacant, touch.defined, touch.piece, changed = True, False, -1, True
+        first = w.model.touches[seeker.mould.index]
+        if first.vacant:
+            frame = w.model.frames[first.frame]
+            first.point = frame.origin + times(frame.rotation, seeker.mould.center)
+            first.gap, first.normal = math.inf, upward(w)
+    changed |= _unbind(w)
+    w.factored &= not changed
+    return changed
+
+
+@kernel
+def _tenant(w: Work, seeker: Seeker, slot: int) -> int:
+    for k in range(seeker.feature_count):
+        if feature_of(w, seeker, k).slot == slot:
+            return k
+    return -1
+
+
+@kernel
+def turn_between(w: Work, touch: Touch, feature: Feature) -> float:
+    return norm(times(w.model.frames[touch.frame].rotation, feature.normal) - touch.normal)
+
+
+@kernel
+def _match(w: Work, seeker: Seeker) -> None:
+    shape = seeker.mould
+    body = w.model.frames[shape.frame]
+    for k in range(seeker.feature_count):
+        feature_of(w, seeker, k).slot = -1
+    for k in range(seeker.feature_count):
+        feature, least = feature_of(w, seeker, k), 1.0
+        point = body.origin + times(body.rotation, shape.center + feature.point)
+        for index in range(shape.index, shape.index + seeker.slots):
+            touch = w.model.touches[index]
+            if touch.vacant or _tenant(w, seeker, index) >= 0:
+                continue
+            apart = norm(point - touch.point) / (0.5 * shape.size)
+            apart = max(apart, abs(feature.gap - touch.gap) / (NEAR * shape.size))
+            apart = max(apart, turn_between(w, touch, feature) / SAME_NORMAL)
+            if apart < least:
+                feature.slot, least = index, apart
+    for k in range(seeker.feature_count):
+        index = shape.index
+        while feature_of(w, seeker, k).slot < 0:
+            if _tenant(w, seeker, index) < 0:
+                feature_of(w, seeker, k).slot = index
+                _switch_off(w, w.model.touches[index])
+            index += 1
+
+
+@kernel
+def _switch_off(w: Work, touch: Touch) -> None:
+    touch.piece = -1
+    for i in range(touch.first_row, touch.end_row):
+        row = w.model.rows[i]
+        row.mode, row.force, row.redundant = HELD if row.ideal else OFF, 0.0, False
+        row.slip = row.bias = 0.0
+        clear(w.jacobian[i])
+
+
+@kernel
+def _lead(w: Work, seeker: Seeker) -> bool:
+    """Bullet feels only the first slot, so that takes the feature with most load, or the nearest."""
+    first, best, most = seeker.mould.index, 0, 0.0
+    for k in range(seeker.feature_count):
+        slot = feature_of(w, seeker, k).slot
+        load = w.model.rows[w.model.touches[slot].first_row].force * (3.0 if slot == first else 1.0)
+        if load > most:
+            best, most = k, load
+    leader = feature_of(w, seeker, best)
+    if seeker.feature_count == 0 or leader.slot == first:
+        return False
+    one, other, k = w.model.touches[first], w.model.touches[leader.slot], _tenant(w, seeker, first)
+    if k >= 0:
+        feature_of(w, seeker, k).slot = leader.slot
+    leader.slot, one.piece, other.piece = first, -1, -1
+    one.heading, other.heading = other.heading, one.heading
+    for i in range(one.end_row - one.first_row):
+        a, b = w.model.rows[one.first_row + i], w.model.rows[other.first_row + i]
+        a.mode, b.mode = HELD if a.ideal else b.mode, a.mode
+        a.force, b.force, a.push, b.push = b.force, a.force, b.push, a.push
+        a.redundant, b.redundant = b.redundant, a.redundant
+    return True
+
+
+@kernel
+def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
+    piece, shape = w.model.pieces[feature.piece], seeker.mould
+    anchor = piece.position + times(piece.rotation, feature.anchor)
+    direction, center = times(piece.rotation, feature.direction), shape.center + feature.offset
+    moved = anchor - touch.ground_point
+    if (
+        touch.piece == feature.piece
+        and touch.ground == feature.kind
+        and norm(direction - touch.ground_normal) + norm(center - touch.center) < 1e-14
+        and (abs(dot(moved, direction)) if feature.kind == PLANE else norm(moved)) < 1e-14
+    ):
+        return False
+    touch.piece, touch.vacant, touch.defined, touch.pinned = (
+        piece.index,
+        False,
+        True,
+        feature.pinned,
+    )
+    touch.ground, touch.ground_frame = feature.kind, piece.frame
+    touch.ground_point, touch.ground_normal = anchor, direction
+    touch.ground_radius, touch.ring_radius = feature.radius, feature.ring_radius
+    touch.center, touch.rounding = center, rounding_of(shape) if feature.kind == SPHERE else 0.0
+    if feature.pinned:
+        touch.shape, touch.radii = shapes.SPHERE, Vec(shape.padding, 0.0, 0.0)
+        touch.steering, touch.least_sine = BY_GROUND, 0.0
+    else:
+        touch.shape, touch.radii = shape.shape, shape.radii
+        touch.steering, touch.least_sine = shape.steering, shape.least_sine
+
+    normal = times(w.model.frames[touch.frame].rotation, feature.normal)
+    tangent = reject(touch.heading, normal)
+    tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
+    touch.ground_tangent = transposed_times(w.model.frames[piece.frame].rotation, tangent)
+    touch.belt = ZERO
+    if seeker.follows:
+        _combine(w, seeker, touch, piece)
+    fill_touch(w, touch)
+    return True
+
+
+@kernel
+def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
+    """Bullet's rules for the coefficients of two surfaces."""
+    touch.restitution = min(seeker.restitution * piece.restitution, 1.0)
+    for i in range(touch.first_row, touch.end_row):
+        row = w.model.rows[i]
+        if row.kind == NORMAL or (row.kind == ALONG and touch.steering == BY_BLADE):
+            continue
+        if row.kind <= ACROSS:
+            value = row.nominal * piece.lateral
+        elif row.kind == SPIN:
+            value = seeker.spinning * piece.lateral + piece.spinning * seeker.lateral
+        else:
+            value = seeker.rolling * piece.lateral + piece.rolling * seeker.lateral
+        row.forward = row.backward = min(max(value, 1e-12), LARGEST_FRICTION)
+
+
+@kernel
+def _unbind(w: Work) -> bool:
+    """Ideal touches pull while all stand on one flat floor. Elsewhere that would jam them."""
+    floor = ZERO
+    for seeker in w.model.seekers:
+        first = w.model.touches[seeker.mould.index]
+        if w.unbound or not w.model.rows[first.first_row].bound:
+            continue
+        floor = first.normal if norm(floor) == 0.0 else floor
+        w.unbound = first.vacant or first.pinned or first.ground != PLANE
+        w.unbound |= norm(first.normal - floor) > 1e-6 or dot(floor, upward(w)) < 0.1
+        for index in range(first.index + 1, first.index + seeker.slots):
+            other = w.model.touches[index]
+            w.unbound |= not other.vacant and other.gap < NEAR * other.size
+    changed = False
+    for seeker in w.model.seekers:
+        first = w.model.touches[seeker.mould.index]
+        for i in range(first.first_row, first.end_row if w.unbound else 0):
+            row = w.model.rows[i]
+            if row.ideal:
+                row.ideal, changed = False, True
+                row.mode = OFF if first.vacant or first.gap > NEAR * first.size else HELD
+    return changed

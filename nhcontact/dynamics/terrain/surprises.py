@@ -1,0 +1,93 @@
+"""A sub-step keeps its grounds. If they proved wrong on the way, find when, to take it again."""
+
+from ...model.kinds import PLANE
+from ..compiled.compiler import kernel
+from ..structs import HELD, Feature, Seeker, Touch, Work
+from .features import feature_of
+from .search import NEAR, search
+from .slots import turn_between
+
+# A normal that is wrong by this angle costs its square in energy.
+LEAST_TURN = 1e-4
+LEAST_GAP = 1e-8  # of the shape's size
+# What gives no sign of its coming is found by halving, to this part of the size: the end of a face
+# under a point, or a change of friction.
+COARSE = 0.02
+SHORTEST, MOST_RETRIES = 2e-6, 8
+
+
+@kernel
+def time_of_surprise(w: Work, h: float) -> float:
+    """Search at the evaluated end of a sub-step. Return the length that it should have had."""
+    soonest = h
+    for seeker in w.model.seekers:
+        search(w, seeker, False)
+        soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
+    return h if h < 2.0 * SHORTEST or w.retries >= MOST_RETRIES else max(soonest, SHORTEST)
+
+
+@kernel
+def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
+    """With a feature that no touch had."""
+    soonest, shape = h, seeker.mould
+    for k in range(seeker.feature_count):
+        feature = feature_of(w, seeker, k)
+        if feature.gap > -(0.1 * NEAR if feature.pinned else LEAST_GAP) * shape.size:
+            continue
+        old, turn = shape, 2.0
+        for index in range(shape.index, shape.index + seeker.slots):
+            touch = w.model.touches[index]
+            if not touch.vacant and turn_between(w, touch, feature) < turn:
+                old, turn = touch, turn_between(w, touch, feature)
+        deeper = (min(old.gap, 0.0) if turn < 1.0 else 0.0) - feature.gap
+        if deeper > (LEAST_GAP if turn > LEAST_TURN else 0.1 * NEAR) * shape.size:
+            soonest = min(soonest, _time_of_change(w, old, feature, turn, -deeper, h))
+    return soonest
+
+
+@kernel
+def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
+    """Of a feature that carried load."""
+    soonest, shape = h, seeker.mould
+    for index in range(shape.index, shape.index + seeker.slots):
+        touch = w.model.touches[index]
+        row = w.model.rows[touch.first_row]
+        if touch.vacant or touch.pinned or row.mode != HELD or row.force == 0.0:
+            continue
+        new, turn = feature_of(w, seeker, 0), 2.0
+        for k in range(seeker.feature_count):
+            if turn_between(w, touch, feature_of(w, seeker, k)) < turn:
+                new, turn = (
+                    feature_of(w, seeker, k),
+                    turn_between(w, touch, feature_of(w, seeker, k)),
+                )
+        wider = new.gap - touch.gap
+        if turn > 1.0 or (turn <= LEAST_TURN and wider > NEAR * shape.size):
+            soonest = min(soonest, _halved(touch, h))
+        elif turn > LEAST_TURN and wider > LEAST_GAP * shape.size:
+            soonest = min(soonest, _time_of_change(w, touch, new, turn, wider, h))
+        elif (
+            seeker.follows
+            and w.model.pieces[new.piece].lateral != w.model.pieces[touch.piece].lateral
+        ):
+            soonest = min(soonest, _halved(touch, h))
+    return soonest
+
+
+@kernel
+def _time_of_change(w: Work, old: Touch, new: Feature, turn: float, gap: float, h: float) -> float:
+    """A gap opens linearly at a crease, and as a square where only the curvature changes."""
+    since = gap / new.rate
+    if not 0.0 < since < h:
+        return _halved(old, h)
+    is_curved = old.ground != PLANE or new.kind != PLANE
+    is_smooth = is_curved and turn < 1.0 and w.model.rows[old.first_row].mode == HELD
+    if is_smooth and 2.0 * since < 1.001 * h:
+        since *= 2.0
+    # Aim just beyond it, so that the new feature is found.
+    return h - since * (1.0 - 0.3 * LEAST_TURN / turn if is_smooth or gap > 0.0 else 1.0)
+
+
+@kernel
+def _halved(touch: Touch, h: float) -> float:
+    return 0.5 * h if h * touch.speed > COARSE * touch.size else h
