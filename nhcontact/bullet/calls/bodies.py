@@ -91,18 +91,54 @@ def _depth_first(parents: list[int], root: int) -> list[int]:
     "heightfieldData numHeightfieldRows numHeightfieldColumns replaceHeightfieldIndex",
 )
 def _create_shape(record: Record, call: Arguments, result: int) -> None:
-    shape: Arguments = {
-        name: np.array(value) if name in ("vertices", "indices", "heightfieldData") else value
-        for name, value in call.items()
-    }
-    if "fileName" in shape:
-        shape["fileName"] = sources.find_file(shape["fileName"])
-    replaced = record.shapes.get(int(call.get("replaceHeightfieldIndex", -1)))
-    if replaced is not None:
-        replaced["heightfieldData"] = shape.get("heightfieldData")
-        record.moved.update(k for k, x in record.bodies.items() if _uses(x, replaced))
-    else:
+    shape = _kept(call)
+    is_grid = shape["shapeType"] == p.GEOM_HEIGHTFIELD and "fileName" not in shape
+    if not is_grid or int(call.get("replaceHeightfieldIndex", -1)) < 0:
         record.shapes[result] = shape
+        if is_grid:  # Bullet centres a field on this, and keeps it when the heights are replaced.
+            heights = shape["heightfieldData"]
+            shape["midHeight"] = (float(heights.min()) + float(heights.max())) / 2
+    elif (replaced := record.shapes.get(result)) is not None:
+        kept = replaced.get("heightfieldData", np.zeros(0))[len(shape["heightfieldData"]) :]
+        replaced["heightfieldData"] = np.concatenate([shape["heightfieldData"], kept])
+        record.moved.update(k for k, x in record.bodies.items() if _uses(x, replaced))
+
+
+_SHAPE_COLUMNS = {
+    "shapeTypes": "shapeType",
+    "radii": "radius",
+    "halfExtents": "halfExtents",
+    "lengths": "height",
+    "fileNames": "fileName",
+    "meshScales": "meshScale",
+    "planeNormals": "planeNormal",
+    "flags": "flags",
+    "collisionFramePositions": "collisionFramePosition",
+    "collisionFrameOrientations": "collisionFrameOrientation",
+}
+
+
+@notes("createCollisionShapeArray", " ".join(_SHAPE_COLUMNS))
+def _create_shapes(record: Record, call: Arguments, result: int) -> None:
+    columns = {name: call[key] for key, name in _SHAPE_COLUMNS.items() if key in call}
+    parts = [
+        _kept({name: column[k] for name, column in columns.items() if k < len(column)})
+        for k in range(len(call["shapeTypes"]))
+    ]
+    record.shapes[result] = {"parts": parts}
+
+
+def _kept(call: Arguments) -> Arguments:
+    """A copy of one shape's arguments, which the program may go on to change."""
+    large = ("vertices", "indices", "heightfieldData")
+    shape: Arguments = {
+        name: np.array(value) if name in large else frozen(value)
+        for name, value in call.items()
+        if name != "fileName"
+    }
+    if call.get("fileName") and isinstance(call["fileName"], str):
+        shape["fileName"] = sources.find_file(call["fileName"])
+    return shape
 
 
 def _uses(entry: BodyRecord, shape: Arguments) -> bool:
