@@ -12,7 +12,7 @@ from .stock import p
 
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
-_RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
+RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
 _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
     p.JOINT_FIXED: "fixed",
     p.JOINT_REVOLUTE: "revolute",
@@ -22,7 +22,7 @@ _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
 # Bullet turns a URDF cylinder into a prism of 32 sides, then truncates its vertices to a grid
 # with this many steps from the centre to each face of its bounding box.
 _PRISM_SIDES = 32
-_GRID_STEPS = 5108
+GRID_STEPS = 5108
 
 
 def extent(client: int, body: int, link: int, direction: np.ndarray) -> float | None:
@@ -32,7 +32,7 @@ def extent(client: int, body: int, link: int, direction: np.ndarray) -> float | 
     None for a link with no collision shape. A concave mesh, a heightfield and the primitives of
     a maximal-coordinate body count as their bounding box.
     """
-    world = _mass_pose(client, body, link)
+    world = mass_pose(client, body, link)
     direction = np.asarray(direction, dtype=float)
     solids = _solids_in_mass_frame(client, body, link)
     return max((solid.moved(world).extent(direction) for solid in solids), default=None)
@@ -40,7 +40,7 @@ def extent(client: int, body: int, link: int, direction: np.ndarray) -> float | 
 
 def link_pose(client: int, body: int, link: int) -> Pose:
     """Return a link's URDF frame in the world. pybullet's own answer has single precision."""
-    return _mass_pose(client, body, link).compose(_mass_offset(client, body, link).inverse())
+    return mass_pose(client, body, link).compose(mass_offset(client, body, link).inverse())
 
 
 def read_link_shapes(client: int, body: int) -> dict[int, LinkShape]:
@@ -50,7 +50,7 @@ def read_link_shapes(client: int, body: int) -> dict[int, LinkShape]:
 
 
 def _link_shape(client: int, body: int, link: int) -> LinkShape:
-    world = _mass_pose(client, body, link)
+    world = mass_pose(client, body, link)
     mass, friction = p.getDynamicsInfo(body, link, physicsClientId=client)[:2]
     joint = p.getJointInfo(body, link, physicsClientId=client) if link >= 0 else ()
     name = joint[12] if joint else p.getBodyInfo(body, physicsClientId=client)[0]
@@ -71,27 +71,29 @@ def _link_shape(client: int, body: int, link: int) -> LinkShape:
     )
 
 
-def _pose(position: Sequence[float], quaternion: Sequence[float]) -> Pose:
+def pose_of(position: Sequence[float], quaternion: Sequence[float]) -> Pose:
     return Pose(np.reshape(p.getMatrixFromQuaternion(quaternion), (3, 3)), np.array(position))
 
 
-def _mass_pose(client: int, body: int, link: int) -> Pose:
+def mass_pose(client: int, body: int, link: int) -> Pose:
     if link == -1:
-        return _pose(*p.getBasePositionAndOrientation(body, physicsClientId=client))
-    return _pose(*p.getLinkState(body, link, 0, 1, physicsClientId=client)[:2])
+        return pose_of(*p.getBasePositionAndOrientation(body, physicsClientId=client))
+    return pose_of(*p.getLinkState(body, link, 0, 1, physicsClientId=client)[:2])
 
 
-def _mass_offset(client: int, body: int, link: int) -> Pose:
+def mass_offset(client: int, body: int, link: int) -> Pose:
     dynamics = p.getDynamicsInfo(body, link, physicsClientId=client)
     # pybullet leaves a maximal-coordinate body's inertial frame uninitialised.
-    return _pose((0, 0, 0), (0, 0, 0, 1)) if dynamics[10] == _RIGID_BODY else _pose(*dynamics[3:5])
+    return (
+        pose_of((0, 0, 0), (0, 0, 0, 1)) if dynamics[10] == RIGID_BODY else pose_of(*dynamics[3:5])
+    )
 
 
 def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:
     body_type, margin = p.getDynamicsInfo(body, link, physicsClientId=client)[10:12]
     # Bullet prints a line for each shape that it cannot describe.
     with quiet():
-        if body_type == _RIGID_BODY:
+        if body_type == RIGID_BODY:
             return _rigid_body_solids(client, body, margin)
         shapes = p.getCollisionShapeData(body, link, physicsClientId=client)
         solids = [_primitive(shape) for shape in shapes if shape[2] != p.GEOM_MESH]
@@ -113,7 +115,7 @@ def _primitive(shape: tuple) -> Solid:
         solid = Solid("cylinder", axis_ends(size[0]), disc_radius=float(size[1]))
     else:
         solid = Solid("plane", _ORIGIN, axis=size / np.linalg.norm(size))
-    return solid.moved(_pose(*shape[5:7]))
+    return solid.moved(pose_of(*shape[5:7]))
 
 
 def _meshes(client: int, body: int, link: int, shapes: Sequence[tuple]) -> list[Solid]:
@@ -126,8 +128,8 @@ def _meshes(client: int, body: int, link: int, shapes: Sequence[tuple]) -> list[
         vertices = p.getMeshData(body, link, index, physicsClientId=client)[1]
         if vertices:
             remaining.difference_update(vertices)
-            frame = _pose(*shape[5:7])
-            cylinder = _cylinder_of_prism(frame.inverse().apply(np.array(vertices)))
+            frame = pose_of(*shape[5:7])
+            cylinder = cylinder_of_prism(frame.inverse().apply(np.array(vertices)))
             solids.append(cylinder.moved(frame) if cylinder else Solid("mesh", np.array(vertices)))
     # An OBJ file is a compound of its own, which getMeshData cannot pick out by index.
     if remaining:
@@ -135,13 +137,13 @@ def _meshes(client: int, body: int, link: int, shapes: Sequence[tuple]) -> list[
     return solids
 
 
-def _cylinder_of_prism(vertices: np.ndarray) -> Solid | None:
+def cylinder_of_prism(vertices: np.ndarray) -> Solid | None:
     """Return the URDF cylinder that Bullet made these vertices from, if it did."""
     if len(vertices) != 2 * _PRISM_SIDES:
         return None
     # The outermost vertices may or may not lose a step; their neighbours' step is certain.
     cosines = np.cos(2 * np.pi * np.arange(_PRISM_SIDES) / _PRISM_SIDES)
-    expected = np.sort(np.tile(np.trunc(_GRID_STEPS * cosines), 2))
+    expected = np.sort(np.tile(np.trunc(GRID_STEPS * cosines), 2))
     across = np.sort(vertices[:, :2], axis=0)
     step = across[-3, 0] / expected[-3]
     half_length = np.abs(vertices[:, 2]).max()
@@ -149,9 +151,9 @@ def _cylinder_of_prism(vertices: np.ndarray) -> Solid | None:
     if not on_grid or np.ptp(np.abs(vertices[:, 2])) > 1e-9 * half_length:
         return None
     # Whether the end faces lost a step cannot be told, so take the length a person would write.
-    lengths = (2 * half_length, 2 * half_length * _GRID_STEPS / (_GRID_STEPS - 1))
+    lengths = (2 * half_length, 2 * half_length * GRID_STEPS / (GRID_STEPS - 1))
     length = min((f"{value:.12g}" for value in lengths), key=len)
-    radius = f"{step * _GRID_STEPS:.12g}"
+    radius = f"{step * GRID_STEPS:.12g}"
     return Solid("cylinder", axis_ends(float(length)), disc_radius=float(radius))
 
 
@@ -159,9 +161,9 @@ def _rigid_body_solids(client: int, body: int, margin: float) -> list[Solid]:
     """Infer the shape of a maximal-coordinate body, which pybullet does not list."""
     vertices = np.array(p.getMeshData(body, physicsClientId=client)[1])
     if len(vertices):
-        return [_cylinder_of_prism(vertices) or Solid("mesh", vertices)]
+        return [cylinder_of_prism(vertices) or Solid("mesh", vertices)]
     low, high = np.array(p.getAABB(body, physicsClientId=client))
-    centred = np.allclose((low + high) / 2, _mass_pose(client, body, -1).position, 0, 1e-9)
+    centred = np.allclose((low + high) / 2, mass_pose(client, body, -1).position, 0, 1e-9)
     if high.max() > _UNBOUNDED:
         return [Solid("plane", _ORIGIN)]
     # A sphere is all margin. Any other lone primitive keeps its margin inside its bounds.
@@ -173,7 +175,7 @@ def _rigid_body_solids(client: int, body: int, margin: float) -> list[Solid]:
 
 def _bounds(client: int, body: int, link: int, margin: float) -> list[Solid]:
     """Return the box around a link's shapes, in its mass frame; nothing if it has none."""
-    world = _mass_pose(client, body, link)
+    world = mass_pose(client, body, link)
     low, high = np.array(p.getAABB(body, link, physicsClientId=client))
     if (high - low).max() <= 4 * margin:
         return []

@@ -1,0 +1,39 @@
+"""Tells whether rays hit a link. They pass through one whose collisions are masked off."""
+
+import numpy as np
+
+from ...model.arrays import Array
+from ...model.forms import CAPSULE, DRUM, HALF_SPACE, TRIANGLES, Form
+from ..client import Client
+from ..collision_shapes import mass_pose
+from .rays import hits_on
+
+_REACH = 0.05  # m, to both sides of the surface. It must clear Bullet's margin.
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+def is_seen_by_rays(client: Client, body: int, link: int, forms: list[Form]) -> bool:
+    """Whether a ray at the surface of a link, whose forms are given, hits that link."""
+    pose = mass_pose(client.id, body, link)
+    for form in forms:
+        point, normal = _spot(form)
+        point = pose.apply(form.position + form.rotation @ point)
+        reach = pose.rotation @ (form.rotation @ normal) * _REACH
+        if any(
+            hits_on(client.id, (body, link), (point + reach).tolist(), (point - reach).tolist())
+        ):
+            return True
+    return False
+
+
+def _spot(form: Form) -> tuple[Array, Array]:
+    """A point well inside a face, and the normal there."""
+    if form.kind == TRIANGLES:
+        corners = form.vertices[form.triangles[len(form.triangles) // 2]]
+        (a, b, c), (x, y, z) = (corners[1:] - corners[0]).tolist()
+        normal = np.array([b * z - c * y, c * x - a * z, a * y - b * x])
+        return corners.sum(axis=0) / 3, normal / np.sqrt(normal @ normal)
+    if form.kind == HALF_SPACE:
+        return np.zeros(3), _UP
+    length = form.half_length if form.kind in (CAPSULE, DRUM) else 0.0
+    return _UP * (length + (0.0 if form.kind == DRUM else form.radius)), _UP
