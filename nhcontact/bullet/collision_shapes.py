@@ -13,6 +13,8 @@ from .stock import p
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
 RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
+_URDF_MARGIN = 0.001  # MJCF's capsules and compounds have other ones.
+_MADE_BY_PROGRAM = (b"link0", b"")  # the names that createMultiBody gives
 _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
     p.JOINT_FIXED: "fixed",
     p.JOINT_REVOLUTE: "revolute",
@@ -89,12 +91,24 @@ def mass_offset(client: int, body: int, link: int) -> Pose:
     )
 
 
+def has_swept_ball(client: int, body: int, link: int) -> bool:
+    """Whether a link may have MJCF's capsule `fromto`, on which getCollisionShapeData crashes."""
+    margin = p.getDynamicsInfo(body, link, client)[11]
+    if margin == _URDF_MARGIN or p.getBodyInfo(body, client) == _MADE_BY_PROGRAM:
+        return False
+    return any(
+        look[1:3] == (link, p.GEOM_CAPSULE) for look in p.getVisualShapeData(body, 0, client)
+    )
+
+
 def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:
     body_type, margin = p.getDynamicsInfo(body, link, physicsClientId=client)[10:12]
     # Bullet prints a line for each shape that it cannot describe.
     with quiet():
         if body_type == RIGID_BODY:
             return _rigid_body_solids(client, body, margin)
+        if has_swept_ball(client, body, link):
+            return _bounds(client, body, link, 0.0)
         shapes = p.getCollisionShapeData(body, link, physicsClientId=client)
         solids = [_primitive(shape) for shape in shapes if shape[2] != p.GEOM_MESH]
         meshes = _meshes(client, body, link, shapes) if len(solids) < len(shapes) else []
