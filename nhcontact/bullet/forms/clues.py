@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Array
 from ...model.solids import Pose
 from ..client import Client
-from ..collision_shapes import RIGID_BODY, mass_pose, pose_of
+from ..collision_shapes import RIGID_BODY, has_swept_ball, mass_pose, pose_of
 from ..record.record import Arguments
 from ..stock import LinkId, p
 from .originals import NO_POINTS, given_points, listed_points
@@ -25,13 +25,17 @@ class Clues:
         self.client, self.link = client.id, link
         entry = client.record.bodies.get(link[0]) if client.record else None
         self.given: Arguments = entry.shapes.get(link[1], {}) if entry else {}
-        self.body_type, self.margin = p.getDynamicsInfo(link[0], -1, client.id)[10:12]
+        self.body_type = p.getDynamicsInfo(link[0], -1, client.id)[10]
         self.is_maximal = self.body_type == RIGID_BODY
 
     @cached_property
+    def can_be_listed(self) -> bool:
+        return not self.is_maximal and not has_swept_ball(self.client, *self.link)
+
+    @cached_property
     def entries(self) -> list[tuple]:
-        """pybullet lists neither a height field nor the shapes of a maximal-coordinate body."""
-        return [] if self.is_maximal else list(p.getCollisionShapeData(*self.link, self.client))
+        """pybullet leaves out a height field."""
+        return list(p.getCollisionShapeData(*self.link, self.client)) if self.can_be_listed else []
 
     @cached_property
     def poses(self) -> list[Pose]:

@@ -16,13 +16,11 @@ from .originals import true_hull
 
 def listed_forms(clues: Clues) -> list[Form] | None:
     """None if the getters leave something open."""
-    if clues.is_maximal:
+    if not clues.can_be_listed:
         return None
     if not clues.entries:
         return _unlisted(clues)
     pairs = list(zip(clues.entries, clues.poses, strict=True))
-    if any(entry[2] == p.GEOM_CAPSULE for entry in clues.entries) and not clues.given:
-        return None  # An MJCF capsule may be listed with any size and pose.
     meshes = _meshes(clues) if any(entry[2] == p.GEOM_MESH for entry in clues.entries) else []
     if meshes is None:
         return None

@@ -1,7 +1,6 @@
 """Casts rays at one link, past whatever else is in their way."""
 
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,14 +11,13 @@ _BATCH = 4000  # macOS has the smallest limit, of 4096.
 _MISS = (-1, -1, 1.0, None, (np.nan,) * 3)
 
 
-def hits_on(client: int, link: LinkId, start: Sequence[float], end: Sequence[float]) -> Iterator:
-    """Every hit of one ray, in no order. Near an edge, both of its triangles are hit."""
-    for number in count():
-        hit = p.rayTest(start, end, reportHitNumber=number, physicsClientId=client)[0]
-        if hit[0] < 0 and hit[2] == 1.0:
-            return
-        if hit[:2] == link:
-            yield hit
+def hits(client: int, link: LinkId, start: Sequence[float], end: Sequence[float]) -> bool:
+    number = 0
+    while (hit := p.rayTest(start, end, -1, number, client)[0])[:2] != link:
+        if hit[2] == 1.0:
+            return False
+        number += 1
+    return True
 
 
 def cast(client: int, link: LinkId, starts: Array, ends: Array) -> tuple[Array, Array]:
@@ -27,14 +25,14 @@ def cast(client: int, link: LinkId, starts: Array, ends: Array) -> tuple[Array, 
     fractions, normals = np.empty(len(starts)), np.empty((len(starts), 3))
     for first in range(0, len(starts), _BATCH):
         batch = slice(first, first + _BATCH)
-        hits = _cast_batch(client, link, starts[batch].tolist(), ends[batch].tolist())
-        fractions[batch] = [hit[2] for hit in hits]
-        normals[batch] = np.fromiter((hit[4] for hit in hits), (float, 3), len(hits))
+        ours = _cast_batch(client, link, starts[batch].tolist(), ends[batch].tolist())
+        fractions[batch] = [hit[2] for hit in ours]
+        normals[batch] = np.fromiter((hit[4] for hit in ours), (float, 3), len(ours))
     return fractions, normals
 
 
 def _cast_batch(client: int, link: LinkId, starts: list, ends: list) -> list[tuple]:
-    hits: list[tuple] = [_MISS] * len(starts)
+    ours: list[tuple] = [_MISS] * len(starts)
     waiting: Sequence[int] = range(len(starts))
     number = 0
     while waiting:
@@ -43,8 +41,8 @@ def _cast_batch(client: int, link: LinkId, starts: list, ends: list) -> list[tup
         blocked = []
         for k, hit in zip(waiting, found, strict=True):
             if hit[0] == link[0] and hit[1] == link[1]:
-                hits[k] = hit
+                ours[k] = hit
             elif hit[2] < 1.0:
                 blocked.append(k)
         waiting, number = blocked, number + 1
-    return hits
+    return ours

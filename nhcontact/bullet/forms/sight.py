@@ -6,7 +6,7 @@ from ...model.arrays import Array
 from ...model.forms import CAPSULE, DRUM, HALF_SPACE, TRIANGLES, Form
 from ..client import Client
 from ..collision_shapes import mass_pose
-from .rays import hits_on
+from .rays import hits
 
 _REACH = 0.05  # m, to both sides of the surface. It must clear Bullet's margin.
 _UP = np.array([0.0, 0.0, 1.0])
@@ -19,9 +19,7 @@ def is_seen_by_rays(client: Client, body: int, link: int, forms: list[Form]) -> 
         point, normal = _spot(form)
         point = pose.apply(form.position + form.rotation @ point)
         reach = pose.rotation @ (form.rotation @ normal) * _REACH
-        if any(
-            hits_on(client.id, (body, link), (point + reach).tolist(), (point - reach).tolist())
-        ):
+        if hits(client.id, (body, link), (point + reach).tolist(), (point - reach).tolist()):
             return True
     return False
 

@@ -11,14 +11,16 @@ from ..collision_shapes import mass_pose
 from ..stock import LinkId, p
 from . import building, rays
 
-# A ray hits a triangle even this far outside it, as a share of the triangle's size.
-_OVERLAP = 1e-4
+_SHORTEST = 1e-4  # cells: Bullet drops a shorter ray, if it runs from one cell into another.
+_TILT = 1e-3
+_AXES = np.eye(3)
+_ALONG_RIM = np.arange(1, 33) * np.sqrt(2.0) % 1.0 - 0.5  # never on a grid line
 _CHECKS = 200
 _TOLERANCE = 1e-9  # of the field's size
 
 
 class _Sounder:
-    """Rays straight down, in the frame of the field."""
+    """Casts rays in the frame of the field."""
 
     def __init__(self, client: int, link: LinkId, pose: Pose) -> None:
         self._client, self._link = client, link
@@ -27,10 +29,9 @@ class _Sounder:
         self.size = float(np.linalg.norm(high - low))
         self._up = self._world.rotation[:, 2] * self.size
 
-    def count_hits(self, x: float, y: float) -> int:
-        point = self._world.apply(np.array([x, y, 0.0]))
-        ends = (point + self._up).tolist(), (point - self._up).tolist()
-        return len(list(rays.hits_on(self._client, self._link, *ends)))
+    def hits(self, point: Array, reach: Array) -> bool:
+        start, end = self._world.apply(np.array([point + reach, point - reach])).tolist()
+        return rays.hits(self._client, self._link, start, end)
 
     def sound(self, places: Array) -> tuple[Array, Array]:
         """The height at each (x, y), and its slopes along x and y."""
@@ -52,45 +53,57 @@ def sound_field(client: int, link: LinkId, pose: Pose) -> Form:
     return building.field(pose, heights, np.append(spacing, 1.0))
 
 
-def _last_true(holds: Callable[[float], bool], limit: float) -> float:
-    low, high = 0.0, limit
-    for _ in range(56):
-        middle = (low + high) / 2
+def _boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
+    """Where something that holds at `low` ends."""
+    while low < (middle := (low + high) / 2) < high:
         low, high = (middle, high) if holds(middle) else (low, middle)
     return high
 
 
 def _find_grid(sounder: _Sounder) -> tuple[np.ndarray, Array]:
-    """The number of cells along x and y, and their size.
-
-    Creases would not show the grid where the field is flat. But a cell's diagonal ends in the
-    field's corner (+x, -y), and along it runs a band in which a ray hits both triangles. The
-    band's width on either rim of the field is _OVERLAP of the cell's.
-    """
-    hits, size = sounder.count_hits, sounder.size
-    if not (0.0 < size < 1e15 and hits(0.0, 0.0)):
+    """The number of cells along x and y, and their size."""
+    if not (0.0 < sounder.size < 1e15 and sounder.hits(np.zeros(3), sounder.size * _AXES[2])):
         raise building.Unreadable
-    x = _last_true(lambda t: hits(t, 0.0) > 0, size)
-    y = _last_true(lambda t: hits(0.0, t) > 0, size)
-    inset = 1e-10 * np.array([x, y])
-    along_x = _band(lambda t: hits(x - t, inset[1] - y) > 1, inset[0], x)
-    along_y = _band(lambda t: hits(x - inset[0], t - y) > 1, inset[1], y)
-    density = np.linalg.solve([[along_x, -inset[1]], [-inset[0], along_y]], [_OVERLAP] * 2)
-    extent = 2 * np.array([x, y])
-    cells = np.rint(extent * density)
-    if not (cells.min() >= 1 and np.abs(extent * density - cells).max() < 0.05):
+    extent = np.array([2 * _find_rim(sounder, axis) for axis in (0, 1)])
+    counts = extent * [_find_density(sounder, extent, axis) for axis in (0, 1)]
+    cells = np.rint(counts)
+    if not (cells.min() >= 1 and np.abs(counts - cells).max() < 0.01):
         raise building.Unreadable
     return cells.astype(np.int64), extent / cells
 
 
-def _band(is_double: Callable[[float], bool], least: float, half_extent: float) -> float:
-    """Widen from within the band, since the next cell has one too."""
-    width = 2 * least
-    if not is_double(width):
-        raise building.Unreadable
-    while width < half_extent and is_double(2 * width):
-        width *= 2
-    return width + _last_true(lambda t: is_double(width + t), width)
+def _find_rim(sounder: _Sounder, axis: int) -> float:
+    down = sounder.size * _AXES[2]
+    return _boundary(lambda t: sounder.hits(t * _AXES[axis], down), 0.0, sounder.size)
+
+
+def _find_density(sounder: _Sounder, extent: Array, axis: int) -> float:
+    """Cells per metre. Creases would not show them where the field is flat.
+
+    But the shortest ray that can come in over the rim and hit is _SHORTEST of a cell long.
+    """
+    places = np.empty((len(_ALONG_RIM), 2))
+    places[:, axis], places[:, 1 - axis] = 1e-10 - 0.5, _ALONG_RIM
+    heights, slopes = sounder.sound(places * extent)
+    best = np.abs(heights).argmin()  # Replaced heights may lie outside the field's bounds.
+    rim, slope = np.append(places[best] * extent, heights[best]), slopes[best, axis]
+
+    def shortest(tilt: float) -> float:
+        onto = _AXES[axis] + slope * _AXES[2]
+        along = _AXES[axis] - np.copysign(tilt, slope) * _AXES[2]
+
+        def misses(length: float) -> bool:
+            return not sounder.hits(rim + length / 4 * onto, -length / 2 * along)
+
+        length = 1e-9 * extent[axis]
+        while misses(2 * length):
+            if (length := 2 * length) > _SHORTEST * extent[axis]:
+                raise building.Unreadable
+        return _boundary(misses, length, 2 * length)
+
+    # The ray's rise counts too, at a scale that we do not know. Two tilts take that out.
+    gentle, steep = ((_SHORTEST / shortest(tilt)) ** 2 for tilt in (_TILT, 2 * _TILT))
+    return float(np.sqrt(max(4 * gentle - steep, 0.0) / 3))
 
 
 def _find_heights(sounder: _Sounder, cells: np.ndarray, spacing: Array) -> Array:
