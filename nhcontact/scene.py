@@ -13,7 +13,7 @@ from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
 from .contacts import Contact, arguments
 from .contacts.friction import PYBULLET, is_pybullets
-from .contacts.grounds import Ground, as_ground
+from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
 from .coupling.island import Island
 from .coupling.kernels import commands
@@ -117,12 +117,13 @@ class Scene:
     ) -> list[Contact]:
         """Find a robot's wheels and casters by their shapes, and add and return their contacts.
 
-        By default each has the friction that pybullet would use, the link's times the ground's;
+        By default they roll on `World()`, or on the plane z = 0 while there is nothing to stand on,
+        and each has the friction that pybullet would use, the link's times the ground's;
         `friction=None` makes them ideal. `links` names the wheels instead of searching, and
         `overrides` maps a link to arguments for its contact.
         """
         contacts = self._add_wheels(body, links, ground, friction, overrides)
-        if is_pybullets(friction):
+        if is_pybullets(friction) and not self._roster.bindings[-1].is_on_world:
             floors = self._roster.bindings[-1].floors
             warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
         return contacts
@@ -138,12 +139,13 @@ class Scene:
         self._stepper.catch_up(floors=False)
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
-        surface, spec = resolve_ground(self._client, as_ground(ground), lookup)
+        chosen = world_or_plane() if ground is None else as_ground(ground)
+        surface, spec = resolve_ground(self._client, chosen, lookup)
         contacts = declare_wheels(
             self.client,
             body,
             links=links,
-            ground=None if ground is None else surface,
+            ground=surface,
             friction=friction,
             overrides=overrides,
         )
@@ -205,7 +207,7 @@ class Scene:
 
     @_locked
     def refresh(self) -> None:
-        """Read all models again and look for floors. Only a floor that was moved needs this."""
+        """Read all models again and look for floors. See the manual for what needs this."""
         self._stepper.catch_up(reload=True)
 
     @_locked

@@ -143,16 +143,24 @@ class CollisionFilters:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._off: set[tuple[LinkId, LinkId]] = set()
+        self._renewed: set[int] = set()
 
     def forget(self, bodies: set[int]) -> None:
         """Someone else switched these bodies' collisions back on."""
         self._off = {pair for pair in self._off if pair[0][0] not in bodies}
 
+    def renew(self, ground: int) -> None:
+        """A new body has this id, and may have met its neighbours before it had it."""
+        self._renewed.add(ground)
+
     def switch_off_only(self, pairs: Iterable[tuple[LinkId, LinkId]]) -> None:
         # Bullet keeps a rule after its body is gone, so those are switched back on too.
         wanted = set(pairs)
         # A new body with an old one's id may have met its neighbours before it had that id.
-        renewed = {pair for pair in wanted if not self._client.marks.has(pair[1][0])}
+        new = self._renewed | {
+            k for k in {x[1][0] for x in wanted} if not self._client.marks.has(k)
+        }
+        renewed, self._renewed = {pair for pair in wanted if pair[1][0] in new}, set()
         for pair in sorted((wanted ^ self._off) | renewed):
             (body, link), (other, other_link) = pair
             if record := self._client.record:

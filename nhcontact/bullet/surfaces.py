@@ -1,33 +1,30 @@
 """The coefficients of a link's surface, and how Bullet combines two."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..contacts import Coulomb
 from ..model import kinds
 from ..model.arrays import Triple
 from ..model.bodies import Body
+from ..model.terrain import ISOTROPIC, Surface
 from ..model.touches import TouchSpec
 from .client import Client
 from .stock import LinkId, p
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
-ISOTROPIC: Triple = (1.0, 1.0, 1.0)
-
-
-class Surface(NamedTuple):
-    lateral: float = 1.0
-    rolling: float = 0.0
-    spinning: float = 0.0
-    anisotropy: Triple = ISOTROPIC  # scales friction along the axes of the link's inertial frame
+LEAST_BOUNCE = 0.2  # m/s: pybullet's default restitutionVelocityThreshold
 
 
 def read_surface(client: Client, link: LinkId) -> Surface:
     found = p.getDynamicsInfo(*link, client.id)
     entry = client.record and client.record.bodies.get(link[0])
     scales = entry.dynamics.get((link[1], "anisotropicFriction"), ISOTROPIC) if entry else ISOTROPIC
-    return Surface(found[1], found[6], found[7], scales)
+    return Surface(found[1], found[6], found[7], scales, found[5])
+
+
+def least_bounce(client: Client) -> float:
+    engine = client.record.engine if client.record else {}
+    return engine.get("restitutionVelocityThreshold", LEAST_BOUNCE)
 
 
 def grip_scales(
@@ -57,4 +54,5 @@ def combine(one: Surface, other: Surface) -> Coulomb:
     static, rolling, spinning = (
         min(max(x, 0.0), LARGEST_FRICTION) for x in (lateral, rolling, spinning)
     )
-    return Coulomb(static, rolling=rolling, spinning=spinning)
+    bounce = min(max(one.restitution * other.restitution, 0.0), 1.0)
+    return Coulomb(static, rolling=rolling, spinning=spinning, restitution=bounce)

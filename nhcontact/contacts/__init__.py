@@ -6,7 +6,7 @@ from .disc import Disc
 from .ellipsoid import Ellipsoid
 from .friction import Coulomb, LinearSlip
 from .glide import Glide
-from .grounds import Plane, SphereSurface
+from .grounds import CylinderSurface, HeightSurface, Plane, SphereSurface, World
 from .omni_wheel import OmniWheel
 from .pfaffian import Pfaffian
 from .planar import Planar
@@ -16,9 +16,11 @@ __all__ = [
     "Ball",
     "Contact",
     "Coulomb",
+    "CylinderSurface",
     "Disc",
     "Ellipsoid",
     "Glide",
+    "HeightSurface",
     "LinearSlip",
     "OmniWheel",
     "Pfaffian",
@@ -26,4 +28,5 @@ __all__ = [
     "Plane",
     "Skate",
     "SphereSurface",
+    "World",
 ]

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..dynamics.touch import shapes
 from ..errors import Error, InputError
+from ..model import kinds
 from ..model.arrays import Array, Triple
 from ..model.bodies import Body
 from ..model.readings import STATES, ContactReading
@@ -40,9 +41,10 @@ class Site:
     def require_room(self, radius: float) -> None:
         """A shape that bends less than a hollow would touch it in two places."""
         if 0.0 < -self.ground.radius <= radius:
+            hollow = "sphere" if self.ground.kind == kinds.SPHERE else "cylinder"
             raise InputError(
                 f"{self.label} has a radius of curvature of {radius:g} m and cannot roll inside a "
-                f"sphere of radius {-self.ground.radius:g} m. Make the sphere larger."
+                f"{hollow} of radius {-self.ground.radius:g} m. Make the {hollow} larger."
             )
 
 

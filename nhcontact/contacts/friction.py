@@ -1,7 +1,7 @@
 """The friction laws, and the rows they make."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from numbers import Real
 
 from ..errors import InputError
@@ -10,20 +10,26 @@ from ..model.touches import RowSpec
 from .arguments import non_negative, positive
 
 THIN = 0.02
+_BOUNCE = ("restitution", "tangential_restitution")
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Coulomb:
     """Dry friction with a round cone. The contact is exact while it grips, and can lift off.
 
     `kinetic` defaults to `static`. `rolling` and `spinning` are lengths: each resists its rotation
     with a moment of up to that length times the normal force.
+
+    An impact reverses the part `restitution` of the speed along the normal and, as far as friction
+    allows, the part `tangential_restitution` of the slip.
     """
 
     static: float
     kinetic: float
     rolling: float
     spinning: float
+    restitution: float = 0.0
+    tangential_restitution: float = 0.0
 
     def __init__(
         self,
@@ -31,6 +37,9 @@ class Coulomb:
         kinetic: float | None = None,
         rolling: float = 0.0,
         spinning: float = 0.0,
+        *,
+        restitution: float = 0.0,
+        tangential_restitution: float = 0.0,
     ) -> None:
         kinetic = static if kinetic is None else kinetic
         given = {"static": static, "kinetic": kinetic, "rolling": rolling, "spinning": spinning}
@@ -40,6 +49,15 @@ class Coulomb:
                 f"Kinetic friction ({kinetic}) exceeds static friction ({static}). "
                 "The order is Coulomb(static, kinetic)."
             )
+        for name, value in zip(_BOUNCE, (restitution, tangential_restitution), strict=True):
+            vars(self)[name] = non_negative(name, value)
+            if vars(self)[name] > 1.0:
+                raise InputError(f"{name} ({value}) would gain energy. Give a number from 0 to 1.")
+
+    def __repr__(self) -> str:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        shown = (f"{name}={x!r}" for name, x in values.items() if x or name not in _BOUNCE)
+        return f"Coulomb({', '.join(shown)})"
 
 
 @dataclass(frozen=True, init=False)

@@ -29,7 +29,9 @@ class Glide(Contact):
         super().__init__(body, link, ground, friction)
         self.radius = arguments.non_negative("radius", radius)
         self.center = arguments.vector("center", center)
-        if self.friction not in (None, Coulomb(0.0)):
+        law = self.friction
+        is_slick = isinstance(law, Coulomb) and not (law.static or law.rolling or law.spinning)
+        if not (law is None or is_slick):
             raise InputError(
                 "A Glide is frictionless: its friction is None, or 0 to let it lift off. "
                 "For a skid that rubs, use Ball with friction."

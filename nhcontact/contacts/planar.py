@@ -28,7 +28,7 @@ class Planar(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         if site.ground.kind != kinds.PLANE:
-            raise InputError("Planar needs a Plane as its ground. On a sphere, use Glide.")
+            raise InputError("Planar needs a Plane as its ground. On any other, use Glide.")
         link, (on_plane, normal) = site.body.links[site.link], site.find_plane()
         height = float((link.inertial_position - on_plane) @ normal)
         # At the radius of gyration, a push on one point hardly moves the others.

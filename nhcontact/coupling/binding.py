@@ -3,22 +3,27 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..bullet import floors
 from ..bullet.client import Client
+from ..bullet.flatness import is_flat_on_top
 from ..bullet.stock import LinkId
-from ..bullet.surfaces import Surface, combine, grip_scales, read_surface
+from ..bullet.surfaces import combine, grip_scales, least_bounce, read_surface
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact, Pfaffian, Plane, SphereSurface
+from ..contacts import Contact, Coulomb, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
 from ..contacts.friction import scale_grip
+from ..contacts.grounds import Shape
 from ..dynamics.custom_rows import call_rows
 from ..errors import InputError
 from ..model import kinds
 from ..model.bodies import Body
+from ..model.terrain import Surface
 from ..model.touches import CustomSpec, GroundSpec, RowSpec, TouchSpec
+from .slots import measure_half_width, with_slots
 
 Lookup = Callable[[int], TrackedBody]
 
@@ -27,7 +32,7 @@ Lookup = Callable[[int], TrackedBody]
 class Binding:
     contact: Contact
     link: int
-    surface: Plane | SphereSurface
+    surface: Shape
     ground: GroundSpec
     touches: list[TouchSpec]
     custom: CustomSpec | None = None
@@ -35,15 +40,39 @@ class Binding:
     floors: list[LinkId] = field(default_factory=list)  # the links that its ground stands for
     is_masked: bool = False  # the program lets it collide with none of them
     is_misfit: bool = False  # its link has an anisotropic friction that it cannot follow
-    _surfaces: tuple[Surface, Surface] | None = None
+    _surfaces: tuple[Surface, Surface, float] | None = None
+
+    # On nh.World:
+    half_width: float = 0.0
+    shares_shape: bool = False  # Its link is more than its shape, and must still meet walls.
+    partners: dict[int, float] = field(default_factory=dict)  # moving grounds: when last near
+    has_stand_in: bool = False
+    has_looked: bool = False
+    _under: Surface = field(default_factory=Surface)
 
     @property
     def bodies(self) -> list[int]:
         return [self.contact.body] + ([] if self.ground.body is None else [self.ground.body])
 
+    @property
+    def is_on_world(self) -> bool:
+        return self.ground.kind == kinds.WORLD and self.site is not None
+
+    @property
+    def tread(self) -> LinkId:
+        """The link whose coefficients and masks count."""
+        link = self.contact._friction_link
+        return self.contact.body, self.link if link is None else link
+
     def current_touches(self) -> list[TouchSpec]:
-        ground = self.surface._spec(self.ground.link)
-        touches = [replace(touch, ground=ground) for touch in self.touches]
+        changes: dict[str, Any] = {"ground": self.surface._spec(self.ground.link)}
+        if isinstance(law := self.contact.friction, Coulomb):
+            changes["restitution"] = law.restitution
+            changes["tangential_restitution"] = law.tangential_restitution
+        if self._surfaces:
+            changes["least_bounce"] = max(self._surfaces[2], TouchSpec.least_bounce)
+            changes["surface"] = self._surfaces[0]
+        touches = [replace(touch, **changes) for touch in self.touches]
         if self.is_masked:  # No pose has such a sine, so it never touches.
             rows = (RowSpec(kinds.NORMAL, ideal=False),)
             return [replace(touch, rows=rows, least_sine=2.0) for touch in touches]
@@ -51,29 +80,44 @@ class Binding:
 
     def follow_surfaces(self, client: Client) -> bool:
         """Take over pybullet's friction and collision masks. Return whether anything changed."""
-        contact, site, was_masked = self.contact, self.site, self.is_masked
+        site, was_masked, record = self.site, self.is_masked, client.record
         if site is None:
             return False
-        own = contact.body, self.link if contact._friction_link is None else contact._friction_link
-        if client.record and self.floors and self.carried_links(site.body):
-            self.is_masked = not any(client.record.collisions.allows(own, x) for x in self.floors)
-        else:
-            self.is_masked = False
-        if contact._follows_pybullet:
-            floor = read_surface(client, self.floors[0]) if self.floors else Surface()
-            surfaces = read_surface(client, own), floor
+        self.is_masked = False
+        if record and self.floors and self.carried_links(site.body) and not self.is_on_world:
+            self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
+        if self.contact._follows_pybullet:
+            surfaces = read_surface(client, self.tread), self._floor(client), least_bounce(client)
             if surfaces != self._surfaces:
-                self._surfaces, vars(contact)["friction"] = surfaces, combine(*surfaces)
-                self._retouch(site, own[1], *surfaces)
+                self._surfaces = surfaces
+                self._retouch(site, *surfaces[:2])
                 return True
         return self.is_masked != was_masked
 
-    def _retouch(self, site: Site, link: int, own: Surface, floor: Surface) -> None:
-        self.touches = self.contact._touches(site)
-        scales = grip_scales(site.body, link, self.touches[0], own.anisotropy, floor.anisotropy)
+    def _floor(self, client: Client) -> Surface:
+        """On nh.World, one that makes the rows that any floor needs. Each piece scales them."""
+        if not self.is_on_world:
+            return read_surface(client, self.floors[0]) if self.floors else Surface()
+        found = [read_surface(client, link) for link in self.floors] or [Surface()]
+        uneven = (each.anisotropy for each in found if len(set(each.anisotropy)) > 1)
+        rolling, spinning = max(x.rolling for x in found), max(x.spinning for x in found)
+        return Surface(1.0, rolling, spinning, next(uneven, Surface().anisotropy))
+
+    def _retouch(self, site: Site, own: Surface, floor: Surface) -> None:
+        vars(self.contact)["friction"] = combine(own, floor)
+        touches = self.contact._touches(site)
+        scales = grip_scales(site.body, self.tread[1], touches[0], own.anisotropy, floor.anisotropy)
         self.is_misfit = scales is None
         if scales and scales != (1.0, 1.0):
-            self.touches = [replace(x, rows=scale_grip(x.rows, *scales)) for x in self.touches]
+            touches = [replace(x, rows=scale_grip(x.rows, *scales)) for x in touches]
+        self.touches = with_slots(touches, self.half_width) if self.is_on_world else touches
+        if self.is_on_world:
+            self.stand_on(self._under)
+
+    def stand_on(self, floor: Surface) -> None:
+        self._under = floor
+        if self._surfaces:
+            vars(self.contact)["friction"] = combine(self._surfaces[0], floor)
 
     def count_helpers(self) -> int:
         """All but those that are always pins. Spare touches near a singular pose go unmirrored."""
@@ -89,11 +133,19 @@ class Binding:
 
 
 def resolve_ground(
-    client: Client, ground: Plane | SphereSurface | int, lookup: Lookup
-) -> tuple[Plane | SphereSurface, GroundSpec]:
+    client: Client, ground: Shape | int, lookup: Lookup, needs_plane: bool = False
+) -> tuple[Shape, GroundSpec]:
     if isinstance(ground, int):
-        link, point, normal = floors.flat_top(client, lookup(ground).model)
-        ground = Plane(ground, link, point=point, normal=normal)
+        model = lookup(ground).model
+        if needs_plane or is_flat_on_top(client, model):
+            link, point, normal = floors.flat_top(client, model)
+            ground = Plane(ground, link, point=point, normal=normal)
+        else:
+            ground = World(ground)
+    if isinstance(ground, World):
+        for body in set(ground.bodies).difference(client.bodies()):
+            lookup(body)  # It names the fault.
+        return ground, ground._spec(-1)
     link = -1 if ground.body is None else lookup(ground.body).model.link_index(ground.link)
     return ground, ground._spec(link)
 
@@ -102,7 +154,9 @@ def bind(client: Client, contact: Contact, lookup: Lookup, time: float) -> Bindi
     """Check a contact against the bodies. This changes nothing."""
     body = lookup(contact.body).model
     link = body.link_index(contact.link)
-    surface, ground = resolve_ground(client, contact.ground, lookup)
+    is_afloat = isinstance(contact, Skate) and not contact.support
+    needs_plane = is_afloat or isinstance(contact, Planar | Pfaffian)
+    surface, ground = resolve_ground(client, contact.ground, lookup, needs_plane)
     label = f"the {type(contact).__name__} on {body.label(link)}"
     if isinstance(contact, Pfaffian):
         return Binding(contact, link, surface, ground, [], _custom(contact, lookup(body.id), time))
@@ -117,7 +171,16 @@ def bind(client: Client, contact: Contact, lookup: Lookup, time: float) -> Bindi
     site = Site(
         body, link, ground, label, partial(floors.plane_in_link, client, ground, body.id, link)
     )
-    return Binding(contact, link, surface, ground, contact._touches(site), site=site)
+    binding = Binding(contact, link, surface, ground, contact._touches(site), site=site)
+    if isinstance(surface, World):
+        if surface.bodies == (body.id,):
+            raise InputError(f"The ground of {label} is its own body. Name another in nh.World.")
+        is_point = not any(binding.touches[0].radii)
+        binding.shares_shape = link == -1 and (is_point or bool(body.joints))
+        binding.has_stand_in = surface._has_stand_in
+        binding.half_width = measure_half_width(client, contact, site)
+        binding.touches = with_slots(binding.touches, binding.half_width)
+    return binding
 
 
 def _custom(contact: Pfaffian, body: TrackedBody, time: float) -> CustomSpec:

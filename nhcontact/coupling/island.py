@@ -9,10 +9,12 @@ import numpy as np
 
 from ..bullet.client import Client, Settings
 from ..bullet.mirrors.constraints import Mirrors
+from ..bullet.scenery import Scenery
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
-from ..dynamics.tables.bodies import fill_law
+from ..dynamics.tables.bodies import fill_bounce, fill_law
+from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Workspace
 from ..errors import Error
 from ..model import kinds
@@ -24,9 +26,11 @@ from .coupler import Coupler
 from .kernels import commands
 from .orders import Orders
 from .solver_iterations import count_freedoms, sweeps_needed
+from .surroundings import Surroundings
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
 _ROW_MEMORY = ("mode", "redundant", "force", "push", "miss", "response", "target", "speed", "ramp")
+_TOUCH_MEMORY = ("defined", "ground_tangent", "vacant", "point", "normal", "heading", "gap")
 
 
 class Island:
@@ -35,6 +39,7 @@ class Island:
     def __init__(
         self,
         client: Client,
+        scenery: Scenery,
         movers: list[TrackedBody],
         grounds: list[TrackedBody],
         bindings: list[Binding],
@@ -76,6 +81,10 @@ class Island:
         arrays = coupler.arrays
         self.mirrors = Mirrors(client, space, arrays["mirrors"], arrays["feed_forward"])
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
+        roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
+        self.surroundings = (
+            Surroundings(client, scenery, space, roamers, movers) if roamers else None
+        )
         self._structure = _structure_of(snapshot.touches)
         self.sweeps = sweeps_needed(space)
         self._seen = arrays["seen"]
@@ -89,7 +98,11 @@ class Island:
         moving = {body.id for body in self.movers}
         return not any(
             binding.custom
-            or any(not row.ideal for touch in binding.current_touches() for row in touch.rows)
+            or any(
+                not row.ideal for touch in binding.touches if not touch.spare for row in touch.rows
+            )
+            or binding.is_masked
+            or binding.partners
             or (binding.ground.body in moving and binding.count_helpers())
             for binding in self.bindings
         )
@@ -106,6 +119,12 @@ class Island:
         specs = (row for touch in touches for row in touch.rows)
         for row, spec in zip(self.space.arrays["rows"], specs, strict=False):
             fill_law(row, spec)
+        table = self.space.arrays["touches"]
+        table["piece"] = -1
+        for touch, own in zip(table, touches, strict=True):
+            fill_bounce(touch, own)
+            if own.slots:
+                fill_surface(self.space.arrays["seekers"][touch["seeker"]], own)
         self._solved_for = None
         return True
 
@@ -135,6 +154,10 @@ class Island:
                 self._belts[contact] = plane._surface_velocity
                 self.space.set_belt(self.touches[contact], plane._surface_velocity)
                 self.coupler.record["disturbed"] = True
+
+    def look_around(self, settings: Settings, time: float, anew: bool) -> None:
+        if self.surroundings and self.surroundings.look(settings, time, anew):
+            self.coupler.record["disturbed"] = True
 
     def adopt(self, command: int, time: float) -> bool:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
@@ -193,7 +216,7 @@ class Island:
         space, coupler = self.space, self.coupler
         live = [space.arrays[name] for name in ("q", "v", "applied", "acceleration", "basis")]
         live += [space.arrays["rows"][name] for name in _ROW_MEMORY]
-        live += [space.arrays["touches"][name] for name in ("defined", "ground_tangent")]
+        live += [space.arrays["touches"][name] for name in _TOUCH_MEMORY]
         live += [space.arrays["drives"], coupler.arrays["estimates"], coupler.arrays["stepped"]]
         live += [space.memory[name] for name in ("event_step", "last_haste", "rank")]
         live += [space.memory["state"]["elapsed"]]
@@ -203,6 +226,7 @@ class Island:
     def recall(self, memory: Memory) -> None:
         for live, saved in memory:
             live[...] = saved
+        self.space.arrays["touches"]["piece"] = -1
 
     def snapshot(self, time: float) -> Snapshot:
         return replace(
@@ -217,6 +241,7 @@ class Island:
             v=self.space.v.copy(),
             anchors=dict(self._anchors),
             fittings={},
+            patches=self.surroundings.whole() if self.surroundings else (),
         )
 
     def energy(self, time: float) -> float:
@@ -241,6 +266,10 @@ class Island:
                 if bears[k]:
                     yield binding, readings[k], self._touches[k]
 
+    def link_under(self, touch: np.void) -> tuple[int, int] | None:
+        """Of a touch from `read_touches`, if it is on nh.World."""
+        return self.space.patches[touch["piece"]].link if touch["piece"] >= 0 else None
+
     def _solve(self, time: float) -> None:
         """Solve at the present state, leaving no trace in what the next step starts from."""
         space = self.space
@@ -250,17 +279,23 @@ class Island:
             self._settings,
             *self._anchors.values(),
             *self._belts.values(),
+            self.surroundings and self.surroundings.patches,
         )
         if key != self._solved_for:
             live = [space.arrays[name] for name in ("rows", "touches", "acceleration")]
-            live += [space.memory["event_step"], space.memory["last_haste"]]
+            live += [
+                space.memory["event_step"],
+                space.memory["last_haste"],
+                space.memory["unbound"],
+            ]
             memory = [(array, array.copy()) for array in live]
             try:
                 space.run(solver.SOLVE, time, self._settings.period)
                 self._rows, self._touches = live[0].copy(), live[1].copy()
                 self._solved_for = key
             finally:
-                self.recall(memory)
+                for array, saved in memory:
+                    array[...] = saved
 
 
 def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:

@@ -7,12 +7,12 @@ from ..bullet.floors import Floors
 from ..bullet.record.record import Record
 from ..bullet.tracked import TrackedBody
 from ..errors import warn
+from ..model import kinds
 from .binding import Binding
 
 # What a program may set on a wheel or its floor, and why it does not act there
 REPLACED = {
     "contactStiffness": "is rigid",
-    "restitution": "lands without a bounce",
     "collisionMargin": "has no margin",
 }
 
@@ -61,7 +61,12 @@ class Neglect:
         for binding in bindings:
             body = binding.contact.body
             carries = binding.carried_links(bodies[body].model)
-            if carries and (missed := floors.missed_by((body, binding.link), binding.ground)):
+            is_plane = binding.ground.kind == kinds.PLANE
+            if (
+                carries
+                and is_plane
+                and (missed := floors.missed_by((body, binding.link), binding.ground))
+            ):
                 yield (body, missed.body), missed.describe(body)
 
 

@@ -2,16 +2,20 @@
 
 import weakref
 from collections.abc import Callable, Iterable
+from functools import partial
 
-from ..bullet.client import Client
+from ..bullet.client import Client, Settings
 from ..bullet.floors import CollisionFilters, Floors, anchored_links, is_flush
+from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
-from ..bullet.surfaces import Surface, read_surface
+from ..bullet.surfaces import read_surface
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact
 from ..errors import Error, InputError
 from ..model import kinds
-from .binding import Binding, bind
+from ..model.terrain import Surface
+from .binding import Binding, Lookup, bind
+from .grouping import Maker, form_islands
 from .island import Island
 from .kernels import commands
 from .neglect import Neglect
@@ -33,7 +37,7 @@ class Roster:
         self._filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
         self._surveyed = self._behind = False
-        self.neglect = Neglect(client)
+        self.neglect, self.scenery = Neglect(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
         _ROSTERS.add(self)
@@ -64,6 +68,13 @@ class Roster:
         for island in [island for island in new if island.adopt(commands.ADOPT, time)]:
             island.write_state()
         self._commit(bindings, included, islands, lookup)
+        for body in self.scenery.bodies:  # so that what was read of them can be trusted later
+            if not self.client.marks.has(body):
+                self._filters.renew(body)
+                self.client.marks.put(body)
+        for island in new:
+            if island.surroundings:
+                island.surroundings.note_grounds()
 
     def keep(self, bindings: list[Binding], included: list[int], time: float) -> None:
         """Let the other contacts and bodies go."""
@@ -89,11 +100,19 @@ class Roster:
     def bodies_are_unchanged(self) -> bool:
         return not self._behind and all(map(TrackedBody.is_unchanged, self.bodies.values()))
 
+    def scenery_has_changed(self) -> bool:
+        """Of the grounds that are near. A body that is gone counts."""
+        near = {x.link[0] for y in self.islands if y.surroundings for x in y.surroundings.patches}
+        has, scenery = self.client.marks.has, self.scenery
+        return any(not has(body) or scenery.has_changed(body) for body in near if body >= 0)
+
     def world_is_unchanged(self) -> bool:
         return not self.bodies or (self._surveyed and self.client.marks.cover(self._loaded))
 
     def catch_up(self, time: float, reload: bool = False) -> None:
         """Follow bodies that were removed, loaded or given another mass."""
+        if reload:
+            self.scenery.forget(self.scenery.bodies)
         self._behind = True  # If a change is refused, it is refused again until it is undone.
         gone = {body for body in self.bodies if not self.client.marks.has(body)}
         for body, tracked in self.bodies.items():
@@ -120,6 +139,9 @@ class Roster:
         for body in self.bodies.values():
             if body.resurfaced:
                 return False
+        for island in self.islands:
+            if island.surroundings and not island.surroundings.surfaces_are_unchanged():
+                return False
         return all(read_surface(self.client, k) == surface for k, surface in self._floors.items())
 
     def follow_surfaces(self, time: float) -> None:
@@ -130,6 +152,26 @@ class Roster:
         touched = (x for x in self.islands if any(each.contact in x.touches for each in changed))
         if not all(island.follow_friction() for island in touched):
             self.catch_up(time)
+
+    def look_around(self, settings: Settings, time: float, calm: bool, anew: bool) -> bool:
+        """Follow the terrain. Return whether the islands or their bodies may be others now."""
+        regroup = refilter = False
+        for island in self.islands:
+            if near := island.surroundings:
+                near.note_grounds()
+                if anew or not (calm and near.is_current()):
+                    island.look_around(settings, time, anew)
+                regroup, refilter = (
+                    regroup or near.has_new_partners,
+                    refilter or near.has_new_floors,
+                )
+                near.has_new_partners = near.has_new_floors = False
+        if regroup:
+            self.keep(self.bindings, self.included, time)
+        elif refilter:
+            self._filter_collisions()
+            self.follow_surfaces(time)
+        return regroup or refilter
 
     def has_lost_floors(self, moved: set[int]) -> bool:
         """Whether these bodies have been moved into the plane of a contact, or out of it."""
@@ -143,13 +185,23 @@ class Roster:
         )
 
     def _find_floors(self, bindings: list[Binding]) -> None:
-        floors = Floors(self.client)
+        floors, scenery = Floors(self.client), self.scenery
+        is_kept = self.client.marks.has
+        stale = {k for k in scenery.bodies if not is_kept(k) or scenery.has_changed(k)}
+        scenery.forget(stale)
         for binding in bindings:
-            binding.floors = [x for x in floors.of(binding.ground) if x[0] != binding.contact.body]
+            found = floors.of(binding.ground)
+            if binding.is_on_world:
+                found = [
+                    link for link in binding.floors if link[0] not in stale and is_kept(link[0])
+                ]
+                binding.partners = {k: x for k, x in binding.partners.items() if is_kept(k)}
+            binding.floors = [link for link in found if link[0] != binding.contact.body]
             binding.follow_surfaces(self.client)
 
     def _note_floors(self) -> None:
-        links = {x.floors[0] for x in self.bindings if x.contact._follows_pybullet and x.floors}
+        fixed = (each for each in self.bindings if each.floors and not each.is_on_world)
+        links = {each.floors[0] for each in fixed if each.contact._follows_pybullet}
         self._floors = {link: read_surface(self.client, link) for link in links}
 
     def _tell_other_scenes(self, released: set[int]) -> None:
@@ -159,15 +211,18 @@ class Roster:
                 other._undone |= released.intersection(other.bodies)
                 other._behind, other.revision = True, -1
 
-    def _survey(self) -> None:
-        """Switch off collisions with the floors, and mark every body so that a new one shows."""
-        client = self.client
+    def _filter_collisions(self) -> None:
         self._filters.switch_off_only(
             ((binding.contact.body, link), floor)
             for binding in self.bindings
             for link in binding.carried_links(self.bodies[binding.contact.body].model)
             for floor in binding.floors
         )
+
+    def _survey(self) -> None:
+        """Switch off collisions with the floors, and mark every body so that a new one shows."""
+        client = self.client
+        self._filter_collisions()
         self._loaded = client.bodies()
         for body in self._loaded:
             if client.marks.has(body) != bool(self.bodies):
@@ -181,30 +236,37 @@ class Roster:
         lookup: Callable[[int], TrackedBody],
         time: float,
     ) -> list[Island]:
-        """Islands that are as they were keep their memory of the last step."""
-        groups = {body: [body] for body in [*included, *(b.contact.body for b in bindings)]}
-        for binding in bindings:
-            ground = binding.ground
-            if ground.body is not None and not lookup(ground.body).model.is_anchored(ground.link):
-                joined = sorted(
-                    {*groups[binding.contact.body], *groups.get(ground.body, [ground.body])}
-                )
-                groups.update(dict.fromkeys(joined, joined))
-        members: dict[int, list[Binding]] = {group[0]: [] for group in groups.values()}
-        for binding in bindings:
-            members[groups[binding.contact.body][0]].append(binding)
+        """Moving grounds join an island, which may then find more, or need more rows."""
+        islands = self.islands
+        while True:
+            self._refuse_partners(bindings, lookup)
+            islands, again = (
+                form_islands(bindings, included, lookup, islands, self._maker(time)),
+                False,
+            )
+            for island in islands:
+                if near := island.surroundings:
+                    island.look_around(self.client.settings(), time, True)
+                    again |= near.has_new_partners
+                    for binding in island.bindings:
+                        again |= binding.follow_surfaces(self.client)
+                    near.has_new_partners = near.has_new_floors = False
+            if not again:
+                return islands
 
-        old = {island.movers[0].id: island for island in self.islands}
-        islands = []
-        for first, own in sorted(members.items()):
-            movers = [lookup(body) for body in groups[first]]
-            others = {body for binding in own for body in binding.bodies}.difference(groups[first])
-            grounds = [lookup(body) for body in sorted(others)]
-            if first in old and old[first].matches(movers + grounds, own):
-                islands.append(old[first])
-            else:
-                islands.append(Island(self.client, movers, grounds, own, time, self._substeps))
-        return islands
+    def _maker(self, time: float) -> Maker:
+        return partial(Island, self.client, self.scenery, time=time, substeps=self._substeps)
+
+    def _refuse_partners(self, bindings: list[Binding], lookup: Lookup) -> None:
+        """A body that we cannot step stays pybullet's."""
+        for body in {k for each in bindings for k in each.partners}.difference(self.bodies):
+            try:
+                if lookup(body).floats or lookup(body).joints:
+                    self._maker(0.0)([lookup(body)], [], []).adopt(commands.PREPARE, 0.0)
+            except Error as error:
+                for binding in bindings:
+                    binding.partners.pop(body, None)
+                self.scenery.give_up(body, error)
 
     def _commit(
         self,
@@ -224,7 +286,8 @@ class Roster:
 
         movers = {body.id for island in islands for body in island.movers}
         bodies = {
-            body: lookup(body) for body in sorted(movers.union(*(b.bodies for b in bindings)))
+            body: lookup(body)
+            for body in sorted(movers.union(*([*b.bodies, *b.partners] for b in bindings)))
         }
         present = {body: each for body, each in self.bodies.items() if client.marks.has(body)}
         for body, tracked in (present | bodies).items():

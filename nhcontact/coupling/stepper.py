@@ -10,6 +10,7 @@ from ..bullet.record.record import Record
 from ..bullet.watched import LOCK
 from ..contacts import Contact
 from ..errors import Error
+from ..model import kinds
 from ..model.readings import ContactReading
 from .island import Island
 from .kernels import commands
@@ -40,7 +41,7 @@ class Stepper:
         self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
         self.after_period: Callable[[float], None] | None = None
         self._lock_watch = LockWatch()
-        self._others_move = True
+        self._others_move = self._is_stirred = self._is_resurfaced = True
         self._result: Any = ()  # of Bullet's last step
         _OPEN[self] = None
 
@@ -61,8 +62,10 @@ class Stepper:
             roster.checked = True
             roster.neglect.warn_of_bodies(roster.bindings, roster.bodies)
             roster.neglect.warn_of_settings(roster.bindings)
-        record, islands = self.client.record, roster.islands
+        record = self.client.record
         for _ in range(steps):
+            self._look_around(settings)
+            islands = roster.islands
             if record is None:
                 self._advance(settings, islands, [], 1)
             else:
@@ -71,6 +74,13 @@ class Stepper:
             if self.drawing.is_on:
                 self.redraw()
         return self._result
+
+    def _look_around(self, settings: Settings) -> None:
+        record = self.client.record
+        calm = bool(record) and not (self._is_stirred or self._others_move)
+        anew, self._is_stirred, self._is_resurfaced = self._is_resurfaced, False, False
+        if self.roster.look_around(settings, self.time, calm, anew) and record:
+            self._review(record)
 
     def _step_on_record(self, settings: Settings, record: Record) -> None:
         islands, pushes, end = self.roster.islands, record.pushes, self.time + settings.time_step
@@ -180,24 +190,30 @@ class Stepper:
         if (
             reload
             or not roster.bodies_are_unchanged()
+            or roster.scenery_has_changed()
             or (floors and not roster.world_is_unchanged())
         ):
             roster.catch_up(self.time, reload)
         elif record or not roster.surfaces_are_unchanged():
             roster.follow_surfaces(self.time)
+            self._is_resurfaced = True
         if record and floors:
             self._review(record)
         return settings
 
     def _follow_moved(self, record: Record) -> bool:
         """Return whether floors have to be sought again."""
-        moved, record.moved = record.moved, set()
+        moved, record.moved, self._is_stirred = record.moved, set(), True
+        scenery = self.roster.scenery
+        if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
+            self.roster.revision = -1
         bodies = self.roster.bodies
         still = {k for k in moved if k in record.bodies and not (k in bodies and bodies[k].floats)}
         if still and (self._others_move or any(map(self.client.has_velocity, still))):
             self._others_move = self._any_other_moves(record)
         is_current = record.revision == self.roster.revision
-        return bool(still) and (not is_current or self.roster.has_lost_floors(still))
+        has_planes = any(each.ground.kind == kinds.PLANE for each in self.roster.bindings)
+        return bool(still) and has_planes and (not is_current or self.roster.has_lost_floors(still))
 
     def _review(self, record: Record) -> None:
         roster = self.roster
@@ -223,11 +239,14 @@ class Stepper:
 
     def _follow_grounds(self, settings: Settings) -> None:
         anchors = {body.id: body.read_anchor() for body in self.roster.anchored}
+        anchors |= self.roster.scenery.inferred
         for island in self.roster.islands:
             island.follow(settings, anchors, self.time)
 
     def follow_world(self) -> None:
-        self._follow_grounds(self.catch_up())
+        settings = self.catch_up()
+        self._look_around(settings)
+        self._follow_grounds(settings)
 
     def present_islands(self, contact: Contact | None = None) -> list[Island]:
         """The islands, or the one with a contact, brought to pybullet's present state."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contacts import Ball, Contact, Disc
+from ..contacts import Ball, Contact, Disc, Plane
 from ..errors import InputError, warn
 from ..model import kinds
 from ..model.bodies import Body
@@ -34,19 +34,26 @@ def refuse_repeats(
     links = {wheel.link for wheel in wheels}
     for binding in bindings:
         is_wheel = binding.contact.body == body.id and isinstance(binding.contact, Disc | Ball)
-        if is_wheel and binding.link in links and binding.ground == ground:
+        if is_wheel and binding.link in links and _overlap(binding.ground, ground):
             raise InputError(
                 f"The wheel on {body.label(binding.link)} already has a contact with this ground. "
                 "Remove that first, or name the other wheels with links=."
             )
 
 
+def _overlap(one: GroundSpec, other: GroundSpec) -> bool:
+    """The whole world holds the default plane's floor."""
+    if one.kind == other.kind == kinds.WORLD:
+        return not (one.bodies and other.bodies) or bool(set(one.bodies) & set(other.bodies))
+    is_whole = [x.kind == kinds.WORLD and not x.bodies for x in (one, other)]
+    return one == other or (any(is_whole) and Plane()._spec(-1) in (one, other))
+
+
 def warn_of_unequal_floors(frictions: list[float]) -> None:
     if len(set(frictions)) > 1:
         warn(
             f"Floors with frictions {sorted(set(frictions))} lie flush with the ground, and the "
-            f"wheels use {frictions[0]} on them all. Pass friction= to choose, or raise a patch "
-            "3 mm above the ground so that pybullet's own contact acts on it."
+            f"wheels use {frictions[0]} on them all. With ground=nh.World(), each has its own."
         )
 
 

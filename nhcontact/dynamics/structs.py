@@ -66,7 +66,7 @@ class SplineAxis:
 
 
 class Spline:
-    """Heights over the plane of `Touch.ground_tangent`, which is x, and `ground_normal`, which is z."""
+    """Heights, with `Touch.ground_tangent` as the x axis and `ground_normal` as z."""
 
     x: SplineAxis
     y: SplineAxis

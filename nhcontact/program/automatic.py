@@ -1,4 +1,4 @@
-"""The automatic scene's choice of robots: each one with wheels, while it is on a flat floor."""
+"""The automatic scene's choice of robots: each one with wheels, while it is upright."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,9 +7,9 @@ import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
-from ..bullet.footing import Footing, base_pose, find_footing, has_endless_joint
+from ..bullet.footing import base_pose, ground_normal, has_endless_joint
 from ..bullet.reader import has_hidden_wheels
-from ..contacts import Contact, Plane
+from ..contacts import Contact, World
 from ..errors import UnsupportedError, warn
 from ..model.arrays import Array
 from ..scene import Scene
@@ -19,7 +19,6 @@ from ..wheels.survey import survey
 from ..wheels.treads import Tread
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
-PATIENCE = 10  # looks, before we say that a robot has no floor
 DEEPEST_EDGE = 0.1  # of its radius: how far a leaning tyre's edge may be below our thin rim
 
 _WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load for every episode
@@ -31,10 +30,8 @@ class _Candidate:
     treads: list[Tread]  # each in its link's URDF frame
     size: float
     contacts: list[Contact] = field(default_factory=list)
-    footing: Footing | None = None
-    last_pose: tuple | None = None  # when its footing was last looked at
+    last_pose: tuple | None = None  # when it was last looked at
     wait: int = 0
-    misses: int = 0
     is_told: bool = False
 
 
@@ -104,12 +101,12 @@ class Automatic:
         return gravity / size if (size := np.linalg.norm(gravity)) else np.array([0.0, 0.0, -1.0])
 
     def review(self, scene: Scene) -> None:
-        """Take the robots that have a floor, and give back those that have left theirs."""
+        """Take the robots that have a ground, and give back those that have tipped over."""
         scene._stepper.catch_up()
         scene._roster.neglect.orphans.clear()
         for candidate in list(self.candidates.values()):
             if candidate.contacts and candidate.contacts[0]._reader is None:
-                self._release(scene, candidate)  # It was replaced, or its floor was removed.
+                self._release(scene, candidate)  # It was replaced.
                 candidate.last_pose = None
             if self._is_due(candidate):
                 try:
@@ -133,34 +130,24 @@ class Automatic:
     def _look(self, scene: Scene, candidate: _Candidate) -> None:
         client, body = self._client, candidate.body
         treads = [each.moved(link_pose(client.id, body, each.link)) for each in candidate.treads]
-        last = candidate.footing if candidate.contacts else None
         down = self._down()
-        centers = [
-            each.centre - 0.1 * candidate.size * (each.radius == 0.0) * down for each in treads
+        normals = [
+            ground_normal(client, x.centre - 0.1 * candidate.size * down, down) for x in treads
         ]
-        footing = find_footing(client, centers, down, last)
-        if footing and self._leans_too_far(treads, footing):
-            footing = None
-        if footing is not last:
+        has_tipped = any(
+            _leans_too_far(tread, down) and (normal is None or _leans_too_far(tread, normal))
+            for tread, normal in zip(treads, normals, strict=True)
+        )
+        if has_tipped and candidate.contacts:
             self._release(scene, candidate)
-        if footing and footing is not last:
-            floor, point, normal = footing
-            ground = Plane(*floor, point=point, normal=normal)
-            candidate.contacts, candidate.footing = scene._add_wheels(body, ground=ground), footing
+            if not candidate.is_told:
+                candidate.is_told = True
+                warn(f"Body {body} keeps pybullet's own contacts while its wheels lean on an edge.")
+        elif not (has_tipped or candidate.contacts) and any(x is not None for x in normals):
+            candidate.contacts = scene._add_wheels(body, ground=World())
             scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
-        candidate.misses = 0 if footing else candidate.misses + 1
-        if not (footing or candidate.is_told) and (last or candidate.misses > PATIENCE):
-            candidate.is_told = True
-            warn(
-                f"Body {body} keeps pybullet's own contacts while it is not upright on one flat, "
-                "static floor with one friction. For other grounds, see nh.Scene.add_wheels."
-            )
-
-    def _leans_too_far(self, treads: list[Tread], footing: Footing) -> bool:
-        up = link_pose(self._client.id, *footing.link).rotation @ footing.normal
-        return any(0.5 * x.width * abs(x.axis @ up) > DEEPEST_EDGE * x.radius for x in treads)
 
     def _release(self, scene: Scene, candidate: _Candidate) -> None:
         contacts, candidate.contacts = candidate.contacts, []
@@ -177,3 +164,7 @@ class Automatic:
             if not candidate.is_told:
                 warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
         return bool(given)
+
+
+def _leans_too_far(tread: Tread, normal: Array) -> bool:
+    return bool(0.5 * tread.width * abs(tread.axis @ normal) > DEEPEST_EDGE * tread.radius)

@@ -12,7 +12,8 @@ def contact_points(stepper: Stepper) -> Iterator[tuple]:
             point, normal, ahead = (touch[name].tolist() for name in ("point", "normal", "heading"))
             aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
             force, gap = reading["force"].tolist(), float(touch["gap"])
-            floor, floor_link = floor_at(stepper.client, binding.floors, touch["point"])
+            under = island.link_under(touch)
+            floor, floor_link = under or floor_at(stepper.client, binding.floors, touch["point"])
             yield (
                 *(0, binding.contact.body, floor, binding.link, floor_link),
                 tuple(point),

@@ -8,9 +8,20 @@ import numpy as np
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
 from ..bullet.reader import read_body
-from ..contacts import Ball, Contact, Disc, Glide, OmniWheel, Plane, SphereSurface
+from ..contacts import (
+    Ball,
+    Contact,
+    CylinderSurface,
+    Disc,
+    Glide,
+    OmniWheel,
+    Plane,
+    SphereSurface,
+    World,
+)
 from ..contacts.arguments import link_key
 from ..contacts.friction import PYBULLET
+from ..contacts.grounds import Shape
 from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
@@ -29,7 +40,7 @@ def declare_wheels(
     body: int,
     *,
     links: Iterable[int | str] | None = None,
-    ground: Plane | SphereSurface | None = None,
+    ground: Shape | None = None,
     friction: Any = PYBULLET,
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
 ) -> list[Contact]:
@@ -52,14 +63,20 @@ def declare_wheels(
     return contacts
 
 
-def _ground_normal(client: int, ground: Plane | SphereSurface, near: np.ndarray) -> np.ndarray:
+def _ground_normal(client: int, ground: Shape, near: np.ndarray) -> np.ndarray:
+    if isinstance(ground, World):
+        gravity = np.array(Client(client).gravity())
+        return -gravity / np.linalg.norm(gravity) if gravity.any() else np.eye(3)[2]
     pose = Pose(np.eye(3), np.zeros(3))
     if ground.body is not None:
         link = read_body(Client(client), ground.body).link_index(ground.link)
         pose = link_pose(client, ground.body, link)
-    if isinstance(ground, Plane):
-        return pose.rotation @ ground.normal
+    if not isinstance(ground, SphereSurface | CylinderSurface):
+        return pose.rotation @ (ground.normal if isinstance(ground, Plane) else np.eye(3)[2])
     outward = near - pose.apply(np.array(ground.center))
+    if isinstance(ground, CylinderSurface):
+        axis = pose.rotation @ ground.axis
+        outward -= (outward @ axis) * axis
     distance = np.linalg.norm(outward)
     return outward / (-distance if ground.inside else distance) if distance else np.eye(3)[2]
 

@@ -68,6 +68,7 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
         touches=tuple(touch for each in snapshots for touch in each.touches),
         customs=tuple(custom for each in snapshots for custom in each.customs),
         anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
+        patches=tuple(patch for each in snapshots for patch in each.patches),
         q=q,
         v=v,
     )

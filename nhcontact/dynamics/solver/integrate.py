@@ -15,7 +15,7 @@ from ..joints.stops import arm_stops
 from ..structs import DIVERGED, OFF, OK, SLIDING, SOFT, Work
 from ..terrain.search import lifted_center
 from ..terrain.slots import occupy_slots
-from ..terrain.surprises import time_of_surprise
+from ..terrain.surprises import grounds_held
 from ..touch.rows import evaluate
 from .events import time_to_catch_up, time_to_landing, time_to_stop
 from .friction_error import note_forces, note_margins, share_again, smooth_step, time_to_overload
@@ -236,9 +236,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         evaluate(w)
         factor_rows(w)
 
-    w.retry_step = 0.0
-    if accepted and len(w.model.seekers) > 0 and (shorter := time_of_surprise(w, h)) < h:
-        w.retry_step, w.retries, accepted = shorter, w.retries + 1, False
+    accepted = accepted and grounds_held(w, h)
     if not accepted or (w.model.tolerance > 0.0 and not _within_tolerance(w, h)):
         copy(q, w.start_q, nq)
         copy(v, w.start_v, n)
@@ -246,7 +244,6 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         restore_damping(w)
         evaluate(w)
         return False
-    w.retries = 0
     if len(w.model.seekers) > 0 and occupy_slots(w):
         choose_basis(w)
         factor_rows(w)

@@ -108,14 +108,14 @@ def collide(w: Work, span: float) -> None:
         unknown = w.unknowns[k]
         add_scaled(change, unknown.force, w.whitened[unknown.row], n)
         work += unknown.force * w.model.rows[unknown.row].slip
-    # With friction, or at several points, Newton's law can gain energy. Such an impact is cut short.
+    # With friction, or at several points, Newton's law can gain energy. Then it is cut short.
     part = min(-2.0 * work / (inner(change, change, n) + 1e-300), 1.0) if bounces else 1.0
     unwhiten(w.factor, change, n)
     add_scaled(w.state.v, part, change, n)
     for row in w.model.rows:
-        if bounces and row.kind == NORMAL and not row.ideal:
-            if row.slip + part * inner(w.jacobian[row.index], change, n) > LEAST_LIFT:
-                row.mode, row.force = OFF, 0.0
+        rises = row.slip + part * inner(w.jacobian[row.index], change, n) > LEAST_LIFT
+        if bounces and row.kind == NORMAL and not row.ideal and rises:
+            row.mode, row.force = OFF, 0.0
 
 
 @stage

@@ -21,7 +21,7 @@ def fill_spline(spline: np.void, heights: Heights) -> None:
         *along_y, weights = _fit(heights.y, weights.T)
         _FITTED[heights] = tuple(map(np.ascontiguousarray, (*along_x, *along_y, weights.T)))
     *axes, weights = _FITTED[heights]
-    for name, breaks, basis in (("x", *axes[:2]), ("y", *axes[2:])):
+    for name, (breaks, basis) in (("x", axes[:2]), ("y", axes[2:])):
         spline[name] = (breaks.ctypes.data, len(breaks)), (basis.ctypes.data, 0), basis.shape[-1]
     spline["weights"] = weights.ctypes.data, weights.shape[1]
 

@@ -112,7 +112,7 @@ def _switch_off(w: Work, touch: Touch) -> None:
 
 @kernel
 def _lead(w: Work, seeker: Seeker) -> bool:
-    """Bullet feels only the first slot, so that takes the feature with most load, or the nearest."""
+    """Bullet feels only the first slot, so that takes the most loaded or nearest feature."""
     first, best, most = seeker.mould.index, 0, 0.0
     for k in range(seeker.feature_count):
         slot = feature_of(w, seeker, k).slot

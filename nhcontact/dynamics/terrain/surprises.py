@@ -17,13 +17,15 @@ SHORTEST, MOST_RETRIES = 2e-6, 8
 
 
 @kernel
-def time_of_surprise(w: Work, h: float) -> float:
-    """Search at the evaluated end of a sub-step. Return the length that it should have had."""
+def grounds_held(w: Work, h: float) -> bool:
+    """Search at the evaluated end of a sub-step. If they did not, set `retry_step`."""
     soonest = h
     for seeker in w.model.seekers:
         search(w, seeker, False)
         soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
-    return h if h < 2.0 * SHORTEST or w.retries >= MOST_RETRIES else max(soonest, SHORTEST)
+    held = not soonest < h or h < 2.0 * SHORTEST or w.retries >= MOST_RETRIES
+    w.retry_step, w.retries = (0.0, 0) if held else (max(soonest, SHORTEST), w.retries + 1)
+    return held
 
 
 @kernel

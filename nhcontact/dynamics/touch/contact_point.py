@@ -145,7 +145,7 @@ def is_over_ground(touch: Touch, ground: Frame) -> bool:
 
 @kernel
 def renew_tangent(w: Work, touch: Touch) -> bool:
-    """No one tangent serves a whole curved ground, so take a new one when the normal comes near it."""
+    """No one tangent serves a curved ground, so take a new one when the normal comes near it."""
     if touch.ground in (PLANE, SPLINE) or touch.steering != BY_GROUND:
         return False
     normal = transposed_times(w.model.frames[touch.ground_frame].rotation, touch.normal)

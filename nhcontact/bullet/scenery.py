@@ -1,0 +1,131 @@
+"""The bodies that may be grounds: which are near, what shapes they have, and how they move."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import warn
+from ..model.forms import Form
+from ..model.snapshot import Anchor
+from .client import Client
+from .floors import anchored_links
+from .forms import is_seen_by_rays, read_all_forms
+from .stock import LinkId, p
+
+# Two successive moves by resetBase are one motion if their velocities differ by less than this
+# part, or than this acceleration in m/s^2 explains. Otherwise the body has been placed anew.
+STEADY, HARDEST = 0.5, 30.0
+
+
+class _Track(NamedTuple):
+    time: float
+    anchor: Anchor
+    rates: np.ndarray | None  # the velocity and spin of the move that led here
+
+
+class Scenery:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+        self._anchored: dict[int, set[int]] = {}  # each body's links that are fixed to the world
+        self._forms: dict[LinkId, tuple[Form, ...]] = {}
+        self._sources: dict[int, object] = {}  # a height field's data, which may be replaced
+        self._tracks: dict[int, tuple[_Track, _Track]] = {}  # at an earlier step, and now
+        self.inferred: dict[int, Anchor] = {}  # of bodies that the program moves step by step
+
+    @property
+    def bodies(self) -> list[int]:
+        return list(self._anchored)
+
+    def knows(self, body: int) -> bool:
+        return body in self._anchored
+
+    def forget(self, bodies: Iterable[int]) -> None:
+        gone = set(bodies)
+        self._forms = {link: forms for link, forms in self._forms.items() if link[0] not in gone}
+        for known in (self._anchored, self._sources, self._tracks, self.inferred):
+            for body in gone:
+                known.pop(body, None)
+
+    def near(self, low: Sequence[float], high: Sequence[float]) -> frozenset[LinkId]:
+        return frozenset(p.getOverlappingObjects(low, high, self._client.id) or ())
+
+    def box(self, link: LinkId) -> np.ndarray:
+        return np.array(p.getAABB(*link, self._client.id))
+
+    def anchored(self, body: int) -> set[int]:
+        if body not in self._anchored:
+            self._sources[body] = self._source(body)
+            self._anchored[body] = {link for _, link in anchored_links(self._client, body)}
+        return self._anchored[body]
+
+    def has_changed(self, body: int) -> bool:
+        """Whether it has been pinned or let loose, or been given other heights."""
+        is_static = p.getDynamicsInfo(body, -1, self._client.id)[0] == 0.0
+        is_replaced = self._sources.get(body) is not self._source(body)
+        return is_static != bool(self.anchored(body)) or is_replaced
+
+    def _source(self, body: int) -> object:
+        entry = self._client.record and self._client.record.bodies.get(body)
+        return entry.shapes.get(-1, {}).get("heightfieldData") if entry else None
+
+    def forms(self, links: Sequence[LinkId]) -> dict[LinkId, tuple[Form, ...]]:
+        """Of those links that have any that we can read."""
+        if missing := [link for link in links if link not in self._forms]:
+            self._read(missing)
+        return {link: self._forms[link] for link in links if self._forms[link]}
+
+    def _read(self, links: list[LinkId]) -> None:
+        client, unread = self._client, set()
+        for link, forms in read_all_forms(client, links).items():
+            self.anchored(link[0])
+            is_solid = forms and (client.record or is_seen_by_rays(client, *link, forms))
+            self._forms[link] = tuple(forms) if forms and is_solid else ()
+            if forms is None:
+                unread.add(link[0])
+        for body in sorted(unread):
+            warn(
+                f"The shape of body {body} ({client.name(body)!r}) cannot be read, so it keeps "
+                "pybullet's own contact. Call nh.install() before connecting, to put it on record."
+            )
+
+    def give_up(self, body: int, error: Exception) -> None:
+        links = range(-1, p.getNumJoints(body, self._client.id))
+        self._forms |= {(body, k): () for k in links if k not in self.anchored(body)}
+        warn(f"The moving links of body {body} keep pybullet's own contact. {error}")
+
+    def anchor(self, body: int, time: float, time_step: float) -> Anchor:
+        """The pose of a fixed base, with the velocity that it has or that its poses show."""
+        client = self._client.id
+        anchor = Anchor(
+            *p.getBasePositionAndOrientation(body, client), *p.getBaseVelocity(body, client)
+        )
+        now = _Track(time, anchor, None)
+        last, latest = self._tracks.get(body, (now, now))
+        last = latest if time > latest.time else last
+        self.inferred.pop(body, None)
+        if anchor[:2] != last.anchor[:2] and time > last.time and not is_moving(anchor):
+            rates = _rates(last.anchor, anchor, time_step)
+            now = _Track(time, anchor, rates)
+            if last.rates is not None and _are_alike(rates, last.rates, time_step):
+                velocity, spin = map(tuple, rates.tolist())
+                self.inferred[body] = anchor = anchor._replace(velocity=velocity, spin=spin)
+        self._tracks[body] = last, now
+        return anchor
+
+
+def is_moving(anchor: Anchor) -> bool:
+    return any(anchor.velocity) or any(anchor.spin)
+
+
+def _rates(before: Anchor, after: Anchor, time_step: float) -> np.ndarray:
+    *axis, cosine = p.getDifferenceQuaternion(before.orientation, after.orientation)
+    sine = math.hypot(*axis)
+    turn = np.multiply(axis, 2.0 * math.atan(sine / cosine) / sine if sine * cosine else 0.0)
+    return np.array([np.subtract(after.position, before.position), turn]) / time_step
+
+
+def _are_alike(one: np.ndarray, other: np.ndarray, time_step: float) -> bool:
+    change, size = np.linalg.norm(one - other), np.linalg.norm(one)
+    return bool(change <= STEADY * size + HARDEST * time_step)

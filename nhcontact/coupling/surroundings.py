@@ -1,0 +1,234 @@
+"""The terrain near one system, as its robots travel and as bodies come, go and move."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..bullet.client import Client, Settings
+from ..bullet.collision_shapes import mass_pose
+from ..bullet.scenery import Scenery, is_moving
+from ..bullet.stock import LinkId
+from ..bullet.surfaces import read_surface
+from ..bullet.tracked import TrackedBody
+from ..dynamics.workspace import Workspace
+from ..model.arrays import Array
+from ..model.forms import HALF_SPACE, Form
+from ..model.snapshot import Anchor
+from ..model.terrain import Patch, Surface
+from .binding import Binding
+
+DEPTH = 100.0  # m: how far below a robot its ground may be
+MARGIN = 0.25  # of a robot's radius: the way that it may go before we look again
+STAY = 1.0  # s: for which a moving ground stays in the system after it was last near
+NOWHERE: LinkId = (-1, -1)
+_STAND_IN = (Form(HALF_SPACE),)
+
+
+class Surroundings:
+    """`look` fills the workspace's terrain, and each binding's `floors` and `partners`."""
+
+    def __init__(
+        self,
+        client: Client,
+        scenery: Scenery,
+        space: Workspace,
+        bindings: dict[int, Binding],
+        movers: list[TrackedBody],
+    ) -> None:
+        """`bindings` are those on nh.World, by the index of their first touch."""
+        self._client, self._scenery, self._space, self._bindings = client, scenery, space, bindings
+        robots = {binding.contact.body for binding in bindings.values()}
+        self._robots = [body for body in movers if body.id in robots]
+        self._radii: dict[int, float] = {}
+        self._places: list[tuple[int, list[float], float]] = []  # q's index, its value, the margin
+        self._near: tuple[frozenset[LinkId], frozenset[LinkId]] | None = None
+        self._anchors: dict[int, Anchor] = {}
+        self._is_restless = self._has_movables = True
+        self._measured = -math.inf
+        self._pieces, self._noted = space.arrays["touches"]["piece"], b""
+        self.patches: tuple[Patch, ...] = ()
+        self.has_new_floors = self.has_new_partners = False
+
+    def is_current(self) -> bool:
+        """If nothing but the robots has moved, and only by our steps."""
+        if self._is_restless:
+            return False
+        q = self._space.q
+        return all(math.dist(q[i : i + 3].tolist(), at) < way for i, at, way in self._places)
+
+    def look(self, settings: Settings, time: float, anew: bool) -> bool:
+        """Return whether a still ground has been placed elsewhere."""
+        near = self._find_near(settings, time)
+        scenery, step = self._scenery, settings.time_step
+        anchors = {body: scenery.anchor(body, time, step) for body in self._anchors}
+        moved = [body for body, anchor in anchors.items() if anchor != self._anchors[body]]
+        is_placed = any((body, -1) not in self._space.tree.inertial for body in moved)
+        partners = [each.partners for each in self._bindings.values() if each.partners]
+        is_due = any(time > last + 0.5 * STAY for own in partners for last in own.values())
+        self._anchors, self._is_restless = anchors, bool(moved or partners)
+        if anew or is_placed or is_due or near != self._near:
+            self._near = near
+            self._gather(settings, time, *near)
+        return is_placed
+
+    def _find_near(
+        self, settings: Settings, time: float
+    ) -> tuple[frozenset[LinkId], frozenset[LinkId]]:
+        """The links about the robots, and those about or below them."""
+        if not 0.0 <= time - self._measured < 0.05:
+            self._measure(time)
+        weight = math.hypot(*settings.gravity)
+        fall = [DEPTH * g / weight for g in settings.gravity] if weight else [0.0, 0.0, -DEPTH]
+        about: frozenset[LinkId] = frozenset()
+        below, self._places = about, []
+        for body in self._robots:
+            at, _, velocity, _ = body.read_anchor()
+            radius = self._radii[body.id]
+            travel = (
+                2.0 * settings.time_step * (math.hypot(*velocity) + weight * settings.time_step)
+            )
+            reach = (1.0 + 2.0 * MARGIN) * radius + travel
+            if not math.isfinite(reach + sum(at)):
+                continue  # The step will refuse it.
+            low = [x - reach + min(down, 0.0) for x, down in zip(at, fall, strict=True)]
+            high = [x + reach + max(down, 0.0) for x, down in zip(at, fall, strict=True)]
+            found = self._scenery.near(low, high)
+            below |= found
+            if self._near is None or below != self._near[1] or self._has_movables:
+                about |= self._scenery.near([x - reach for x in at], [x + reach for x in at])
+            else:
+                about = self._near[0]
+            first = self._space.tree.q_slices[body.id].start
+            self._places.append((first, list(at), MARGIN * radius if body.floats else 0.0))
+        return about, below
+
+    def _measure(self, time: float) -> None:
+        """Each robot's radius about its base, as its joints stood at the last evaluation."""
+        frames, seekers = self._space.tree.frames, self._space.arrays["seekers"]
+        shapes = seekers["mould"]
+        own = frames[shapes["frame"]]
+        apart = np.linalg.norm(own["origin"] - frames["origin"][own["root"]], axis=1)
+        size = shapes["core_radii"].max(1) + shapes["padding"] + seekers["half_width"]
+        radii = (apart + np.linalg.norm(shapes["center"], axis=1) + size).tolist()
+        self._radii, self._measured = dict.fromkeys(self._radii, 0.0), time
+        for binding, radius in zip(self._bindings.values(), radii, strict=True):
+            body = binding.contact.body
+            self._radii[body] = max(self._radii.get(body, 0.0), radius, 0.01)
+
+    def _gather(
+        self, settings: Settings, time: float, about: frozenset[LinkId], below: frozenset[LinkId]
+    ) -> None:
+        client, scenery, tree = self._client, self._scenery, self._space.tree
+        takers = {link: own for link in sorted(below) if (own := self._takers(link))}
+        is_still = {link: link[1] in scenery.anchored(link[0]) for link in takers}
+        self._has_movables = not all(is_still.values())
+        forms = scenery.forms([link for link in takers if is_still[link] or link in about])
+        self._anchors = {
+            body: scenery.anchor(body, time, settings.time_step)
+            for body, _ in forms
+            if scenery.anchored(body)
+        }
+        patches = []
+        for link, shapes in forms.items():
+            if not is_still[link] or is_moving(self._anchors[link[0]]):
+                self._join(link[0], takers[link], time)
+                if not is_still[link] and link not in tree.inertial:
+                    continue
+            placed = None if link in tree.inertial else mass_pose(client.id, *link)
+            pose = placed and (placed.position, placed.rotation)
+            surface = read_surface(client, link)
+            patches.append(Patch(link, shapes, surface, pose, _links_of(takers[link])))
+            for binding in takers[link]:
+                if link not in binding.floors and not binding.shares_shape:
+                    binding.floors.append(link)
+                    self.has_new_floors = True
+        self._part(time)
+        self.patches = (*self._stand_in(patches), *patches)
+        self._space.set_patches(self.patches)
+        self._noted = b""
+
+    def _takers(self, link: LinkId) -> list[Binding]:
+        """The contacts for which a link is ground."""
+        record, is_fixed = self._client.record, bool(self._scenery.anchored(link[0]))
+        return [
+            binding
+            for binding in self._bindings.values()
+            if link[0] != binding.contact.body
+            and (link[0] in binding.ground.bodies if binding.ground.bodies else is_fixed)
+            and (not record or record.collisions.allows(binding.tread, link))
+        ]
+
+    def _join(self, body: int, bindings: list[Binding], time: float) -> None:
+        for binding in bindings:
+            self.has_new_partners |= body not in binding.partners
+            binding.partners[body] = time
+
+    def _part(self, time: float) -> None:
+        for binding in self._bindings.values():
+            for body, last in list(binding.partners.items()):
+                if time > last + STAY:
+                    del binding.partners[body]
+                    self.has_new_partners = True
+
+    def _stand_in(self, patches: list[Patch]) -> list[Patch]:
+        """The plane z = 0, for the wheels that have never had anything to stand on."""
+        waiting = [each for each in self._bindings.values() if each.has_stand_in]
+        for body in {each.contact.body for each in waiting}:
+            own = [each for each in waiting if each.contact.body == body]
+            at = np.array(next(x for x in self._robots if x.id == body).read_anchor().position)
+            boxes = (self._scenery.box(patch.link) for patch in patches)
+            is_new = not own[0].has_looked
+            has_floor = any(self._is_floor(box, at, self._radii[body], is_new) for box in boxes)
+            for binding in own:
+                binding.has_stand_in, binding.has_looked = not has_floor, True
+        admits = _links_of(each for each in waiting if each.has_stand_in)
+        plane = Patch(NOWHERE, _STAND_IN, Surface(), (np.zeros(3), np.eye(3)), admits)
+        return [plane] if admits else []
+
+    def _is_floor(self, box: Array, at: Array, radius: float, is_new: bool) -> bool:
+        """A bump that a robot meets on the stand-in is none."""
+        up = np.abs(self._space.model["gravity"] + (0.0, 0.0, 1e-9)).argmax()
+        sides = np.arange(3) != up
+        is_under = ((box[0] <= at) & (at <= box[1]))[sides].all()
+        is_wide = (box[1] - box[0])[sides].min() > 4.0 * radius
+        return bool(is_under and (is_new or is_wide or box[1, 2] < 0.01))
+
+    def surfaces_are_unchanged(self) -> bool:
+        return all(
+            read_surface(self._client, patch.link) == patch.surface
+            for patch in self.patches
+            if patch.link != NOWHERE
+        )
+
+    def note_grounds(self) -> None:
+        """Tell each binding what it stands on, if that may have changed."""
+        if (pieces := self._pieces.tobytes()) == self._noted:
+            return
+        self._noted, touches = pieces, self._space.arrays["touches"]
+        for first, binding in self._bindings.items():
+            if (piece := self._pieces[first]) < 0:
+                continue
+            patch = self._space.patches[piece]
+            binding.stand_on(patch.surface)
+            is_under = touches["normal"][first] @ self._space.model["gravity"] < 0.0
+            if is_under and patch.link not in (NOWHERE, *binding.floors):
+                binding.floors.append(patch.link)
+                self.has_new_floors = True
+
+    def whole(self) -> tuple[Patch, ...]:
+        """All still grounds, however far, and the moving ones that are in the system."""
+        client, scenery = self._client, self._scenery
+        known = {patch.link: patch for patch in self.patches}
+        links = [(body, k) for body in client.bodies() for k in sorted(scenery.anchored(body))]
+        takers = {link: own for link in links if link not in known and (own := self._takers(link))}
+        for link, forms in scenery.forms(list(takers)).items():
+            pose, surface = mass_pose(client.id, *link), read_surface(client, link)
+            known[link] = Patch(
+                link, forms, surface, (pose.position, pose.rotation), _links_of(takers[link])
+            )
+        return tuple(known.values())
+
+
+def _links_of(bindings: Iterable[Binding]) -> frozenset[LinkId]:
+    return frozenset((binding.contact.body, binding.link) for binding in bindings)
