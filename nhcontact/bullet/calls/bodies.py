@@ -141,6 +141,13 @@ def _kept(call: Arguments) -> Arguments:
     return shape
 
 
+@notes("unsupportedChangeScaling", "bodyUniqueId scaling")
+def _change_scaling(record: Record, call: Arguments, result: None) -> None:
+    """The base's shape is no longer as it was given, in any body that has it."""
+    if (entry := record.bodies.get(int(call["bodyUniqueId"]))) and -1 in entry.shapes:
+        entry.shapes[-1].clear()
+
+
 def _uses(entry: BodyRecord, shape: Arguments) -> bool:
     return any(each is shape for each in entry.shapes.values())
 
