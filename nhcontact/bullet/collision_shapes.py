@@ -14,7 +14,6 @@ _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
 RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
 _URDF_MARGIN = 0.001  # MJCF's capsules and compounds have other ones.
-_MADE_BY_PROGRAM = (b"link0", b"")  # the names that createMultiBody gives
 _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
     p.JOINT_FIXED: "fixed",
     p.JOINT_REVOLUTE: "revolute",
@@ -91,10 +90,15 @@ def mass_offset(client: int, body: int, link: int) -> Pose:
     )
 
 
+def is_made_by_program(client: int, body: int) -> bool:
+    """Whether it has the names that createMultiBody gives."""
+    return p.getBodyInfo(body, client) == (b"link0", b"")
+
+
 def has_swept_ball(client: int, body: int, link: int) -> bool:
     """Whether a link may have MJCF's capsule `fromto`, on which getCollisionShapeData crashes."""
     margin = p.getDynamicsInfo(body, link, client)[11]
-    if margin == _URDF_MARGIN or p.getBodyInfo(body, client) == _MADE_BY_PROGRAM:
+    if margin == _URDF_MARGIN or is_made_by_program(client, body):
         return False
     return any(
         look[1:3] == (link, p.GEOM_CAPSULE) for look in p.getVisualShapeData(body, 0, client)

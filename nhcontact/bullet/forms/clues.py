@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import Array
+from ...model.forms import Form
 from ...model.solids import Pose
 from ..client import Client
-from ..collision_shapes import RIGID_BODY, has_swept_ball, mass_pose, pose_of
+from ..collision_shapes import RIGID_BODY, has_swept_ball, is_made_by_program, mass_pose, pose_of
 from ..record.record import Arguments
 from ..stock import LinkId, p
-from .originals import NO_POINTS, given_points, listed_points
+from .originals import NO_POINTS, given_points, listed_points, true_drum, true_hull
 
 _SAME_POSE = 1e-6  # Poses in single precision are no further off.
+_NOISE = 1e-13  # in a size that is worked out from bounds
+_MOST_LISTED = 900  # on macOS, which has the smallest buffer
+_NO_FILE = b"unknown_file"
 _SIZES = ("radius", "halfExtents", "planeNormal", "collisionFramePosition")
 
 
@@ -25,6 +29,7 @@ class Clues:
         self.client, self.link = client.id, link
         entry = client.record.bodies.get(link[0]) if client.record else None
         self.given: Arguments = entry.shapes.get(link[1], {}) if entry else {}
+        self._source = entry.source if entry else None
         self.body_type = p.getDynamicsInfo(link[0], -1, client.id)[10]
         self.is_maximal = self.body_type == RIGID_BODY
 
@@ -37,25 +42,34 @@ class Clues:
         """pybullet leaves out a height field."""
         return list(p.getCollisionShapeData(*self.link, self.client)) if self.can_be_listed else []
 
+    @property
+    def is_listed_whole(self) -> bool:
+        """pybullet passes over a distance field, and over what does not fit its buffer."""
+        has_distance_field = self._source is not None and b"<cdf" in self._source.text
+        return self.can_be_listed and len(self.entries) < _MOST_LISTED and not has_distance_field
+
     @cached_property
     def poses(self) -> list[Pose]:
         return [pose_of(*entry[5:7]) for entry in self.entries]
 
-    def points_of(self, entry: tuple) -> Array:
-        """Those that a listed mesh was made from, if they are known."""
-        return self._given_points if self.given else listed_points(entry)
+    def hull_at(self, pose: Pose, vertices: Array) -> Form:
+        """Bullet lists the prism that it makes of a cylinder as a mesh without a file."""
+        names = {entry[4] for entry in self._meshes_at(pose)}
+        may_be_prism = (not names or _NO_FILE in names) and not is_made_by_program(
+            self.client, self.link[0]
+        )
+        drum = true_drum(pose, vertices, self._source) if may_be_prism else None
+        return drum or true_hull(pose, vertices, self.points_at(pose))
 
     def points_at(self, pose: Pose) -> Array:
-        """The same for all the meshes at one of `poses`."""
+        """Those that the meshes at a pose were made from, as far as they are known."""
         if self.given:
             return self._given_points
-        pairs = zip(self.entries, self.poses, strict=True)
-        here = (listed_points(entry) for entry, each in pairs if _gap(each, pose) < _SAME_POSE)
-        return np.vstack([NO_POINTS, *here])
+        return np.vstack([NO_POINTS, *map(listed_points, self._meshes_at(pose))])
 
     def listed_pose(self, rough: Pose) -> Pose:
-        nearest = min(self.poses, key=lambda pose: _gap(pose, rough), default=rough)
-        return nearest if _gap(nearest, rough) < _SAME_POSE else rough
+        gaps = self._gaps(rough)
+        return self.poses[gaps.argmin()] if (gaps < _SAME_POSE).any() else rough
 
     def sharp(self, singles: Any, plus: float = 0.0) -> Array:
         """Numbers in single precision as they were before, with `plus` added.
@@ -64,13 +78,28 @@ class Clues:
         """
         found = []
         for single in np.asarray(singles, np.float32):
+            decimal = float(str(single)) + plus
             matches = self._numbers[(self._numbers - plus).astype(np.float32) == single]
-            found.append(matches[0] if len(matches) else float(str(single)) + plus)
+            is_other = len(matches) and abs(matches[0] - decimal) > _NOISE * abs(decimal)
+            found.append(matches[0] if is_other else decimal)
         return np.array(found)
 
     def sharp_pose(self, rows: np.ndarray, origin: np.ndarray) -> Pose:
         left, _, right = np.linalg.svd(self.sharp(rows.ravel()).reshape(3, 3))
         return Pose(left @ right, self.sharp(origin))
+
+    def _meshes_at(self, pose: Pose) -> list[tuple]:
+        here = (self.entries[k] for k in np.flatnonzero(self._gaps(pose) < _SAME_POSE))
+        return [entry for entry in here if entry[2] == p.GEOM_MESH]
+
+    def _gaps(self, pose: Pose) -> Array:
+        """From each listed pose."""
+        numbers = np.append(*pose)
+        return np.abs(self._pose_table - numbers).max(axis=1) / np.abs(numbers).max()
+
+    @cached_property
+    def _pose_table(self) -> Array:
+        return np.reshape([np.append(*pose) for pose in self.poses], (-1, 12))
 
     @cached_property
     def _parts(self) -> list[Arguments]:
@@ -97,8 +126,3 @@ class Clues:
         low, high = np.array(p.getAABB(*self.link, self.client))
         if self.is_maximal and abs(np.linalg.det(spread)) > 1e-3 and high.max() < 1e15:
             yield np.linalg.solve(spread, (high - low) / 2)
-
-
-def _gap(one: Pose, other: Pose) -> float:
-    shift = np.abs(one.position - other.position).max() / (1.0 + np.abs(one.position).max())
-    return max(shift, np.abs(one.rotation - other.rotation).max())

@@ -11,12 +11,11 @@ from ..stock import p
 from . import building
 from .clues import Clues
 from .fields import read_field
-from .originals import true_hull
 
 
 def listed_forms(clues: Clues) -> list[Form] | None:
     """None if the getters leave something open."""
-    if not clues.can_be_listed:
+    if not clues.is_listed_whole:
         return None
     if not clues.entries:
         return _unlisted(clues)
@@ -31,7 +30,7 @@ def _unlisted(clues: Clues) -> list[Form]:
     """No shape at all, or a height field. That lies at the link's frame, whatever was asked."""
     low, high = np.array(p.getAABB(*clues.link, clues.client))
     margin = p.getDynamicsInfo(*clues.link, clues.client)[11]
-    if not clues.given and np.abs(high - low).max() <= 2 * margin + 1e-9:
+    if not clues.given and np.abs(high - low).max() <= 4 * margin:
         return []
     pose = mass_offset(clues.client, *clues.link).inverse()
     return [read_field(clues.client, clues.link, pose, clues.given)]
@@ -67,7 +66,7 @@ def _meshes(clues: Clues) -> list[Form] | None:
             left -= len(vertices)
     if left or len(hulls) < sum(entry[2] == p.GEOM_MESH for entry in entries):
         return None
-    return [true_hull(poses[k], vertices, clues.points_of(entries[k])) for k, vertices in hulls]
+    return [clues.hull_at(poses[k], vertices) for k, vertices in hulls]
 
 
 def _vertices(clues: Clues, index: int = -1) -> Array:
@@ -78,7 +77,7 @@ def _given_sheet(clues: Clues) -> list[Form] | None:
     indices = clues.given.get("indices")
     if len(clues.entries) > 1 or np.ndim(indices) != 1 or "fileName" in clues.given:
         return None
-    vertices = clues.points_of(clues.entries[0])
+    vertices = clues.points_at(clues.poses[0])
     numbers = np.asarray(indices).astype(np.int64)
     triangles = numbers[: len(numbers) // 3 * 3].reshape(-1, 3)
     if not len(triangles) or triangles.min() < 0 or triangles.max() >= len(vertices):

@@ -18,7 +18,7 @@ from ...model.forms import DRUM, Form
 from ...model.solids import Pose
 from ..collision_shapes import GRID_STEPS, cylinder_of_prism
 from ..record.record import Arguments
-from ..record.sources import find_file
+from ..record.sources import Source, find_file
 from . import building
 
 NO_POINTS = np.zeros((0, 3))
@@ -26,36 +26,68 @@ NO_POINTS = np.zeros((0, 3))
 _LARGEST_FILE = 4_000_000  # bytes, which take about 0.2 s
 _SINGLE = 2.0**-22  # Bullet's parser can be off by more than the last bit.
 _OBJ_POINT = re.compile(rb"^[ \t]*v[ \t]+(\S+)[ \t]+(\S+)[ \t]+(\S+)", re.M)
+_LENGTH = re.compile(rb"""length\s*(?:=\s*["']|>)\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)""")
 _STL_HEADER = 84
 _STL_FACE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
 def true_hull(pose: Pose, vertices: Array, originals: Array) -> Form:
-    if cylinder := cylinder_of_prism(vertices):
-        return building.rounded(DRUM, pose, cylinder.disc_radius, 2 * cylinder.points[1, 2])
-    if len(vertices) and len(originals):
-        grid = np.ptp(vertices, axis=0) / (2 * GRID_STEPS - 2)
-        vertices = _restored(vertices, originals, grid)
-    return building.hull(pose, vertices)
+    if not len(vertices):
+        raise building.Unreadable
+    restored = _restored(vertices, originals, np.ptp(vertices, axis=0) / (2 * GRID_STEPS - 2))
+    return building.hull(pose, _with_round_bounds(vertices) if restored is None else restored)
 
 
 def true_sheet(pose: Pose, vertices: Array, triangles: np.ndarray, originals: Array) -> Form:
-    if len(vertices) and len(originals):
-        vertices = _restored(vertices, originals, np.zeros(3))
-    return building.sheet(pose, vertices, triangles)
+    restored = _restored(vertices, originals, np.zeros(3))
+    return building.sheet(pose, vertices if restored is None else restored, triangles)
 
 
-def _restored(vertices: Array, originals: Array, grid: Array) -> Array:
+def true_drum(pose: Pose, vertices: Array, source: Source | None) -> Form | None:
+    """The cylinder that Bullet made a prism of, if it did."""
+    if not (cylinder := cylinder_of_prism(vertices)):
+        return None
+    length = 2 * cylinder.points[1, 2]
+    if source:  # The prism leaves the length open by one step of its grid.
+        written = (float(text) * source.scale for text in _LENGTH.findall(source.text))
+        near = {each for each in written if abs(each - length) < 1.01 * length / GRID_STEPS}
+        length = min(near, key=lambda each: abs(each - length), default=length)
+    return building.rounded(DRUM, pose, cylinder.disc_radius, length)
+
+
+def _restored(vertices: Array, originals: Array, grid: Array) -> Array | None:
+    if not (len(originals) and len(vertices) and np.isfinite(vertices).all()):
+        return None
     reach = grid + _SINGLE * np.abs(vertices).max(axis=0) + 1e-12
     distances, nearest = KDTree(originals / reach).query(vertices / reach, p=np.inf)
-    return originals[nearest] if distances.max() <= 1.0 else vertices
+    return originals[nearest] if distances.max() <= 1.0 else None
+
+
+def _with_round_bounds(vertices: Array) -> Array:
+    """The outermost vertices may have lost a step, which would put a step between flush tiles.
+
+    Without the original points, that shows only if adding it gives whole micrometres.
+    """
+    vertices = vertices.copy()
+    for column in vertices.T:
+        low, high = float(column.min()), float(column.max())
+        noise = 1e-14 * max(abs(low), abs(high))
+        for below, above in ((0, 0), (1, 1), (0, 1), (1, 0)):
+            step = (high - low) / (2 * GRID_STEPS - below - above)
+            bounds = low - below * step, high + above * step
+            if all(abs(each - round(each, 6)) <= noise for each in bounds):
+                column[column <= low + noise] = round(bounds[0], 6)
+                column[column >= high - noise] = round(bounds[1], 6)
+                break
+    return vertices
 
 
 def given_points(arguments: Arguments) -> Array:
     """All that the arguments of createCollisionShape put into a mesh."""
     scale = mesh_scale(arguments)
     if np.shape(arguments.get("vertices"))[1:] == (3,):
-        return arguments["vertices"].astype(float) * scale
+        points = arguments["vertices"].astype(float) * scale
+        return points if np.isfinite(points).all() else NO_POINTS
     return _file_points(arguments.get("fileName")) * scale
 
 

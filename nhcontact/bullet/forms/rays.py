@@ -11,6 +11,11 @@ _BATCH = 4000  # macOS has the smallest limit, of 4096.
 _MISS = (-1, -1, 1.0, None, (np.nan,) * 3)
 
 
+def renew_bounds(client: int, body: int) -> None:
+    """Rays first meet a link's bounds, which Bullet leaves stale after loading and stepping."""
+    p.resetBaseVelocity(body, *p.getBaseVelocity(body, client), client)  # It does nothing else.
+
+
 def hits(client: int, link: LinkId, start: Sequence[float], end: Sequence[float]) -> bool:
     number = 0
     while (hit := p.rayTest(start, end, -1, number, client)[0])[:2] != link:

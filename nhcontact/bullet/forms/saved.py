@@ -11,7 +11,7 @@ from ...model.solids import Pose, perpendiculars
 from . import building
 from .clues import Clues
 from .fields import read_field
-from .originals import true_hull, true_sheet
+from .originals import true_sheet
 from .world_file import WorldFile
 
 # Bullet's BroadphaseNativeTypes
@@ -47,7 +47,7 @@ class SavedLink:
         if kind == _HULL:
             *scale, points, count = self._file.unpack(shape, "<16x3f36xQi")
             vertices = self._file.array(points, _POINT, count)[:, :3] * self._clues.sharp(scale)
-            return true_hull(pose, vertices, self._clues.points_at(pose))
+            return self._clues.hull_at(pose, vertices)
         if kind == _SPHERES:
             return self._swept_ball(shape, pose)
         if kind in (_PLANE, _BOX, _SPHERE, _CAPSULE, _CYLINDER):

@@ -6,22 +6,34 @@ from ...model.arrays import Array
 from ...model.forms import CAPSULE, DRUM, HALF_SPACE, TRIANGLES, Form
 from ..client import Client
 from ..collision_shapes import mass_pose
-from .rays import hits
+from ..stock import LinkId
+from .rays import hits, renew_bounds
 
 _REACH = 0.05  # m, to both sides of the surface. It must clear Bullet's margin.
+_MOST_TRIED = 4  # forms; one would do, but for a sliver
 _UP = np.array([0.0, 0.0, 1.0])
 
 
 def is_seen_by_rays(client: Client, body: int, link: int, forms: list[Form]) -> bool:
     """Whether a ray at the surface of a link, whose forms are given, hits that link."""
-    pose = mass_pose(client.id, body, link)
-    for form in forms:
-        point, normal = _spot(form)
-        point = pose.apply(form.position + form.rotation @ point)
-        reach = pose.rotation @ (form.rotation @ normal) * _REACH
-        if hits(client.id, (body, link), (point + reach).tolist(), (point - reach).tolist()):
-            return True
-    return False
+    if _is_hit(client.id, (body, link), forms):
+        return True
+    renew_bounds(client.id, body)
+    return _is_hit(client.id, (body, link), forms)
+
+
+def _is_hit(client: int, link: LinkId, forms: list[Form]) -> bool:
+    pose = mass_pose(client, *link)
+    ends = (_ends(form) @ pose.rotation.T + pose.position for form in forms[:_MOST_TRIED])
+    return any(hits(client, link, *each.tolist()) for each in ends)
+
+
+def _ends(form: Form) -> Array:
+    point, normal = _spot(form)
+    return (
+        np.array([point + _REACH * normal, point - _REACH * normal]) @ form.rotation.T
+        + form.position
+    )
 
 
 def _spot(form: Form) -> tuple[Array, Array]:

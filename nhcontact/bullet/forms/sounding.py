@@ -45,6 +45,7 @@ class _Sounder:
 
 def sound_field(client: int, link: LinkId, pose: Pose) -> Form:
     """The field at `pose` in a link. Raises Unreadable unless further rays bear it out."""
+    rays.renew_bounds(client, link[0])
     sounder = _Sounder(client, link, pose)
     cells, spacing = _find_grid(sounder)
     building.require_room(2 * int(cells[0]) * int(cells[1]))

@@ -21,7 +21,7 @@ _MAGIC = b"BULLETd-v"
 _HEADER_SIZE = 12
 _CHUNK = struct.Struct("<4siQ8x")  # code, size, address
 _COLLIDER_CODES = (b"MBLC", b"RBDY")
-_COLLIDER = struct.Struct("<8xQ416xd")  # its shape and its restitution
+_COLLIDER = struct.Struct("<8xQ384xd")  # its shape and its friction
 _TAG = 2.0**-40
 
 
@@ -29,7 +29,7 @@ class WorldFile:
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         self._chunks: dict[int, tuple[int, int]] = {}  # by address: offset and size
-        self._shapes: dict[float, list[int]] = {}  # by restitution
+        self._shapes: dict[float, list[int]] = {}  # by friction
         if not file.read(_HEADER_SIZE).startswith(_MAGIC):
             return
         while len(header := file.read(_CHUNK.size)) == _CHUNK.size:
@@ -39,8 +39,8 @@ class WorldFile:
                 break
             self._chunks[address] = offset, size
             if code in _COLLIDER_CODES and size >= _COLLIDER.size:
-                shape, restitution = _COLLIDER.unpack(file.read(_COLLIDER.size))
-                self._shapes.setdefault(restitution, []).append(shape)
+                shape, friction = _COLLIDER.unpack(file.read(_COLLIDER.size))
+                self._shapes.setdefault(friction, []).append(shape)
             file.seek(offset + size)
 
     def shape_of(self, tag: float) -> int:
@@ -75,14 +75,14 @@ def saved_world(client: int, links: Sequence[LinkId]) -> Iterator[tuple[WorldFil
 
 @contextmanager
 def _tagged(client: int, links: Sequence[LinkId]) -> Iterator[list[float]]:
-    """The file has no body ids, so each link's restitution is marked in its last digits."""
-    before = [p.getDynamicsInfo(*link, client)[5] for link in links]
+    """The file has no body ids, so each link's friction is marked in its last digits."""
+    before = [p.getDynamicsInfo(*link, client)[1] for link in links]
     tags = [value + k * _TAG * max(value, 1.0) for k, value in enumerate(before, 1)]
 
     def put(values: list[float]) -> None:
         for link, old, value in zip(links, before, values, strict=True):
             if old >= 0.0:  # pybullet would not take any other back.
-                p.changeDynamics(*link, restitution=value, physicsClientId=client)
+                p.changeDynamics(*link, lateralFriction=value, physicsClientId=client)
 
     try:
         put(tags)
