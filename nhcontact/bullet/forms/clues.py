@@ -119,7 +119,7 @@ class Clues:
         for part in self._parts:
             yield from (part[name] for name in _SIZES if part.get(name) is not None)
             yield part.get("height", 1.0) / 2
-            if np.shape(turn := part.get("collisionFrameOrientation")) == (4,):
+            if np.shape(turn := part.get("collisionFrameOrientation", ())) == (4,):
                 yield p.getMatrixFromQuaternion(turn)
         # A lone box or cylinder fills its bounds.
         spread = np.abs(mass_pose(self.client, *self.link).rotation)

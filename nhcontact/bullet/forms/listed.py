@@ -74,7 +74,7 @@ def _vertices(clues: Clues, index: int = -1) -> Array:
 
 
 def _given_sheet(clues: Clues) -> list[Form] | None:
-    indices = clues.given.get("indices")
+    indices = clues.given.get("indices", ())
     if len(clues.entries) > 1 or np.ndim(indices) != 1 or "fileName" in clues.given:
         return None
     vertices = clues.points_at(clues.poses[0])

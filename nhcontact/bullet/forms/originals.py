@@ -85,7 +85,7 @@ def _with_round_bounds(vertices: Array) -> Array:
 def given_points(arguments: Arguments) -> Array:
     """All that the arguments of createCollisionShape put into a mesh."""
     scale = mesh_scale(arguments)
-    if np.shape(arguments.get("vertices"))[1:] == (3,):
+    if np.shape(arguments.get("vertices", ()))[1:] == (3,):
         points = arguments["vertices"].astype(float) * scale
         return points if np.isfinite(points).all() else NO_POINTS
     return _file_points(arguments.get("fileName")) * scale
@@ -98,7 +98,7 @@ def listed_points(entry: tuple) -> Array:
 
 
 def mesh_scale(arguments: Arguments) -> Array:
-    scale = arguments.get("meshScale")
+    scale = arguments.get("meshScale", ())
     return np.array(scale, float) if np.shape(scale) == (3,) else np.ones(3)
 
 
