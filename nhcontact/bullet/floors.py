@@ -15,6 +15,7 @@ from .client import Client
 from .collision_shapes import extent, link_pose
 from .reader import SOFT_BODY
 from .stock import LinkId, p
+from .underfoot import LEVEL, bodies_below
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
 FLOOR_TOLERANCE = 2e-3
@@ -31,12 +32,13 @@ class MissedFloor(NamedTuple):
         if self.is_top:
             return (
                 f"Body {standing} stands on body {self.body}, {self.height:.3g} m above the ground "
-                f"of its contacts, so pybullet's own contact acts there. Pass ground={self.body}."
+                f"of its contacts, so pybullet's own contact acts there. Pass ground={self.body}, "
+                "or ground=nh.World() for the true shapes."
             )
         return (
             f"Body {standing} stands on body {self.body}, which also has taller parts, so "
-            "pybullet's own contact acts there. Make the floor a body of its own and pass it as "
-            "the ground, or lay the ground 5 mm above the floor with nh.Plane(point=...)."
+            "pybullet's own contact acts there. Pass ground=nh.World(), or lay the ground "
+            "5 mm above the floor with nh.Plane(point=...)."
         )
 
 
@@ -117,18 +119,27 @@ class Floors:
         return self._found[ground]
 
     def missed_by(self, link: LinkId, ground: GroundSpec) -> MissedFloor | None:
-        """If a world plane has no floor: a level surface that a link meets no later than it."""
+        """If a world plane has no floor: a level surface that a link meets before all else."""
         if ground.body is not None or self.of(ground):
             return None
-        for body, own in [each for each in self._static if each[0] != link[0]]:
-            near = p.getClosestPoints(
-                link[0], body, SEARCH_DEPTH, link[1], own, physicsClientId=self._client.id
+        client, up = self._client, np.array(ground.normal)
+        level = [
+            (found[8], body, found[5], found[6])
+            for body, own in self._static
+            if body != link[0]
+            for found in p.getClosestPoints(
+                link[0], body, SEARCH_DEPTH, link[1], own, physicsClientId=client.id
             )
-            for point, normal in (found[6:8] for found in near):
-                height = float(np.subtract(point, ground.point) @ ground.normal)
-                if height > -FLOOR_TOLERANCE and np.dot(normal, ground.normal) > 1.0 - 1e-6:
-                    return MissedFloor(body, height, self._is_top(body, point, ground.normal))
-        return None
+            if up @ found[7] > 1.0 - 1e-6
+        ]
+        if not level:
+            return None
+        distance, body, lowest, point = min(level)
+        height = float(np.subtract(point, ground.point) @ up)
+        between = bodies_below(client, link[0], np.array(lowest), up, distance - LEVEL)
+        if height <= -FLOOR_TOLERANCE or any(other != body for _, other in between):
+            return None
+        return MissedFloor(body, height, self._is_top(body, point, ground.normal))
 
     def _is_top(self, body: int, point: Triple, normal: Triple) -> bool:
         up, links = np.array(normal), (link for link in self._static if link[0] == body)

@@ -58,6 +58,10 @@ class Plane:
         return f"Plane({self.body}, {self.link!r}, point={self.point}, normal={self.normal})"
 
 
+class DefaultPlane(Plane):
+    """The plane z = 0 of a contact that was given no ground, and so may not mean it."""
+
+
 class SphereSurface:
     """A sphere about `center`, in a link's URDF frame or, if `body` is None, in the world.
 
@@ -177,7 +181,7 @@ Ground = Shape | int | None
 def as_ground(ground: Any) -> Shape | int:
     """A bare id stays one until a scene can look at that body."""
     if ground is None:
-        return Plane()
+        return DefaultPlane()
     if isinstance(ground, Shape):
         return ground
     choices = "nh.Plane, nh.World, another of nhcontact's surfaces or a body id"

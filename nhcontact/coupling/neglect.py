@@ -49,6 +49,14 @@ class Neglect:
             for message in self._fresh(_replaced_settings(self._client.record, bindings)):
                 warn(message)
 
+    def has_told(self, key: object) -> bool:
+        return key in self._told
+
+    def warn_once(self, key: object, message: str) -> None:
+        if key not in self._told:
+            self._told.add(key)
+            warn(message)
+
     def _fresh(self, found: Iterator[tuple[object, str]]) -> list[str]:
         messages = {key: message for key, message in found if key not in self._told}
         self._told.update(messages)
@@ -61,13 +69,10 @@ class Neglect:
         for binding in bindings:
             body = binding.contact.body
             carries = binding.carried_links(bodies[body].model)
-            is_plane = binding.ground.kind == kinds.PLANE
-            if (
-                carries
-                and is_plane
-                and (missed := floors.missed_by((body, binding.link), binding.ground))
-            ):
-                yield (body, missed.body), missed.describe(body)
+            if not carries or binding.ground.kind != kinds.PLANE:
+                continue
+            if missed := floors.missed_by((body, binding.link), binding.ground):
+                yield (body, "carried"), missed.describe(body)
 
 
 def _replaced_settings(record: Record, bindings: list[Binding]) -> Iterator[tuple[object, str]]:

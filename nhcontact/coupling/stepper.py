@@ -12,6 +12,7 @@ from ..contacts import Contact
 from ..errors import Error
 from ..model import kinds
 from ..model.readings import ContactReading
+from .hover_watch import HoverWatch
 from .island import Island
 from .kernels import commands
 from .lock_watch import LockWatch
@@ -41,6 +42,7 @@ class Stepper:
         self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
         self.after_period: Callable[[float], None] | None = None
         self._lock_watch = LockWatch()
+        self._hover_watch = HoverWatch(client, self.roster.neglect)
         self._others_move = self._is_stirred = self._is_resurfaced = True
         self._result: Any = ()  # of Bullet's last step
         _OPEN[self] = None
@@ -71,6 +73,7 @@ class Stepper:
             else:
                 self._step_on_record(settings, record)
             self._lock_watch.after_step(islands)
+            self._hover_watch.after_step(islands, self.time)
             if self.drawing.is_on:
                 self.redraw()
         return self._result

@@ -13,8 +13,9 @@ from .solver.drives import aim_drives
 from .solver.integrate import advance
 from .solver.project import assemble
 from .structs import HELD, OFF, OK, Work
-from .terrain.slots import seek
+from .touch import terrain_calls
 from .touch.rows import evaluate, fill_joint_rows
+from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
 
 # The stages, in the order in which they run
 _FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
@@ -31,6 +32,7 @@ AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
 
+SOURCES = (*terrain_calls.SOURCES, "dynamics/commands.py", "dynamics/joints", "dynamics/solver")
 LONGEST_HORIZON = 0.01  # s
 
 _work_at = struct_at(Work)
@@ -39,7 +41,7 @@ _work_at = struct_at(Work)
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Work, command, time, span) -> status."""
-    return compile_entry(_run, "the solver", ("model", "dynamics"))
+    return compile_entry(_run, "the solver", SOURCES)
 
 
 def _run(address: int, command: int, time: float, span: float) -> int:
@@ -54,7 +56,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         _wake_spares(w)
     if command & _FILL:
         evaluate(w)
-        seek(w, command & _SURVEY != 0)
+        find_grounds(w, SEEK_NEAREST if command & _SURVEY else SEEK)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
     if command & _AIM:

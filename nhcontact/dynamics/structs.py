@@ -370,6 +370,7 @@ class Model:
     period: float  # of the drives' laws
     total_mass: float
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
+    terrain: int  # the compiled entry that searches the pieces, or 0
     substeps: int  # or 0 for automatic
     tolerance: float  # or 0 for no error control
 

@@ -17,6 +17,7 @@ from .custom_rows import evaluate_rows
 from .tables import bodies as tables
 from .tables.joints import JointTables
 from .tables.terrain import piece_tables, seeker_tables
+from .terrain import commands as terrain_commands
 
 MOST_DOFS = 256
 MOST_ROWS = 768
@@ -43,6 +44,8 @@ class Workspace(Block):
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
         self.bind(**seeker_tables(snapshot.touches, touches))
+        if len(self.arrays["seekers"]):
+            self.model["terrain"] = terrain_commands.load_runner().address
         self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]

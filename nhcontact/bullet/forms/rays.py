@@ -1,6 +1,6 @@
 """Casts rays at one link, past whatever else is in their way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,13 +16,16 @@ def renew_bounds(client: int, body: int) -> None:
     p.resetBaseVelocity(body, *p.getBaseVelocity(body, client), client)  # It does nothing else.
 
 
-def hits(client: int, link: LinkId, start: Sequence[float], end: Sequence[float]) -> bool:
+def all_hits(client: int, start: Sequence[float], end: Sequence[float]) -> Iterator[tuple]:
+    """On every body along a ray, in no order."""
     number = 0
-    while (hit := p.rayTest(start, end, -1, number, client)[0])[:2] != link:
-        if hit[2] == 1.0:
-            return False
+    while (hit := p.rayTest(start, end, -1, number, client)[0])[2] < 1.0:
+        yield hit
         number += 1
-    return True
+
+
+def hits(client: int, link: LinkId, start: Sequence[float], end: Sequence[float]) -> bool:
+    return any(hit[:2] == link for hit in all_hits(client, start, end))
 
 
 def cast(client: int, link: LinkId, starts: Array, ends: Array) -> tuple[Array, Array]:

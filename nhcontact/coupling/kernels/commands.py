@@ -30,7 +30,7 @@ _coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Coupling, command, time, dt) -> outcome."""
-    sources = ("model", "dynamics", "bullet/mirrors/plans.py", "coupling/kernels")
+    sources = (*commands.SOURCES, "bullet/mirrors/plans.py", "coupling/kernels")
     return compile_entry(_run, "the step", sources)
 
 

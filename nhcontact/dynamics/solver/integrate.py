@@ -13,10 +13,8 @@ from ..compiled.memory import Span
 from ..compiled.vectors import norm
 from ..joints.stops import arm_stops
 from ..structs import DIVERGED, OFF, OK, SLIDING, SOFT, Work
-from ..terrain.search import lifted_center
-from ..terrain.slots import occupy_slots
-from ..terrain.surprises import grounds_held
 from ..touch.rows import evaluate
+from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
 from .events import time_to_catch_up, time_to_landing, time_to_stop
 from .friction_error import note_forces, note_margins, share_again, smooth_step, time_to_overload
 from .modes import (
@@ -201,8 +199,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         note_margins(w)
     for drive in w.model.drives:
         drive.given = 0.0
-    for seeker in w.model.seekers:
-        seeker.start = lifted_center(w, seeker)
+    mark_start(w)
     first_size, accepted = _largest(w, acceleration), True
 
     for k in range(4):
@@ -244,7 +241,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         restore_damping(w)
         evaluate(w)
         return False
-    if len(w.model.seekers) > 0 and occupy_slots(w):
+    if find_grounds(w, OCCUPY):
         choose_basis(w)
         factor_rows(w)
     project(w)

@@ -8,8 +8,8 @@ from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, cholesky_solve, clear, inner, unwhiten
 from ..compiled.vectors import ZERO, norm
 from ..structs import CONFLICT, HELD, OFF, SOFT, UNASSEMBLED, Work
-from ..terrain.slots import seek
 from ..touch.rows import evaluate
+from ..touch.terrain_calls import SEEK, find_grounds
 from .modes import SLACK, check_poses
 from .rank import REDUNDANCY, choose_basis
 from .solve import factor_rows
@@ -160,7 +160,7 @@ def assemble(w: Work) -> None:
     w.assembling = True
     for step in range(ASSEMBLY_STEPS):
         evaluate(w)
-        seek(w, False)
+        find_grounds(w, SEEK)
         check_poses(w)
         # One lift for each storey of bodies that stand on bodies
         if step < 3 and _lift_bodies(w):

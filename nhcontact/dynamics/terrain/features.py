@@ -42,13 +42,10 @@ def _shadows(near: Feature, far: Feature, size: float) -> bool:
 @kernel
 def _precedes(new: Feature, old: Feature) -> bool:
     """A face under the rim comes before all that is level with it. Of two, the later piece does."""
-    if (
-        norm(old.offset) == 0.0
-        and old.kind == PLANE
-        and (new.kind != PLANE or norm(new.offset) > 0.0)
-    ):
-        if abs(height_over(old, new.point - new.gap * new.normal)) <= FLUSH:
-            return False
+    is_floor = old.kind == PLANE and norm(old.offset) == 0.0
+    is_level = abs(height_over(old, new.point - new.gap * new.normal)) <= FLUSH
+    if is_floor and is_level and (new.kind != PLANE or norm(new.offset) > 0.0):
+        return False
     if new.kind == old.kind == PLANE and new.piece != old.piece and abs(new.gap - old.gap) < FLUSH:
         return new.piece > old.piece
     return new.gap < old.gap

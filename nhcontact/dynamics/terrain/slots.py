@@ -19,21 +19,11 @@ from ..compiled.vectors import (
 from ..structs import HELD, OFF, Feature, Piece, Seeker, Touch, Work
 from ..touch import shapes
 from ..touch.common_normal import rounding_of
-from ..touch.rows import fill_touch
 from .features import feature_of
-from .search import NEAR, lifted_center, search, upward
+from .search import NEAR, upward
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 SAME_NORMAL = 0.05  # rad
-
-
-@kernel
-def seek(w: Work, unlimited: bool) -> None:
-    """Find the grounds of an evaluated state, wherever it came from."""
-    for seeker in w.model.seekers:
-        seeker.start = lifted_center(w, seeker)
-        search(w, seeker, unlimited or w.model.rows[seeker.mould.first_row].ideal)
-    occupy_slots(w)
 
 
 @kernel
@@ -172,7 +162,7 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
     touch.belt = ZERO
     if seeker.follows:
         _combine(w, seeker, touch, piece)
-    fill_touch(w, touch)
+    touch.normal, touch.gap = normal, feature.gap
     return True
 
 

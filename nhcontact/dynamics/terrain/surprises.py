@@ -4,7 +4,7 @@ from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..structs import HELD, Feature, Seeker, Touch, Work
 from .features import feature_of
-from .search import NEAR, search
+from .search import NEAR
 from .slots import turn_between
 
 # A normal that is wrong by this angle costs its square in energy.
@@ -18,10 +18,9 @@ SHORTEST, MOST_RETRIES = 2e-6, 8
 
 @kernel
 def grounds_held(w: Work, h: float) -> bool:
-    """Search at the evaluated end of a sub-step. If they did not, set `retry_step`."""
+    """Follows a search at the end of a sub-step. If they did not, set `retry_step`."""
     soonest = h
     for seeker in w.model.seekers:
-        search(w, seeker, False)
         soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
     held = not soonest < h or h < 2.0 * SHORTEST or w.retries >= MOST_RETRIES
     w.retry_step, w.retries = (0.0, 0) if held else (max(soonest, SHORTEST), w.retries + 1)
