@@ -12,6 +12,7 @@ from ..model.snapshot import Anchor
 from .client import Client
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
+from .forms.rays import renew_bounds
 from .stock import LinkId, p
 
 # Two successive moves by resetBase are one motion if their velocities differ by less than this
@@ -32,6 +33,7 @@ class Scenery:
         self._forms: dict[LinkId, tuple[Form, ...]] = {}
         self._sources: dict[int, object] = {}  # a height field's data, which may be replaced
         self._tracks: dict[int, tuple[_Track, _Track]] = {}  # at an earlier step, and now
+        self._has_bounds = False
         self.inferred: dict[int, Anchor] = {}  # of bodies that the program moves step by step
 
     @property
@@ -42,13 +44,19 @@ class Scenery:
         return body in self._anchored
 
     def forget(self, bodies: Iterable[int]) -> None:
-        gone = set(bodies)
+        gone, self._has_bounds = set(bodies), False
         self._forms = {link: forms for link, forms in self._forms.items() if link[0] not in gone}
         for known in (self._anchored, self._sources, self._tracks, self.inferred):
             for body in gone:
                 known.pop(body, None)
 
     def near(self, low: Sequence[float], high: Sequence[float]) -> frozenset[LinkId]:
+        client = self._client
+        if not self._has_bounds:
+            self._has_bounds = True
+            for body in client.bodies():
+                if not client.marks.has(body) and p.getDynamicsInfo(body, -1, client.id)[0] == 0.0:
+                    renew_bounds(client.id, body)
         return frozenset(p.getOverlappingObjects(low, high, self._client.id) or ())
 
     def box(self, link: LinkId) -> np.ndarray:

@@ -43,9 +43,7 @@ class Workspace(Block):
         super().__init__(structs.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self.bind(**seeker_tables(snapshot.touches, touches))
-        if len(self.arrays["seekers"]):
-            self.model["terrain"] = terrain_commands.load_runner().address
+        self.bind(**seeker_tables(snapshot, touches))
         self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
@@ -61,7 +59,11 @@ class Workspace(Block):
         self._failure: BaseException | None = None
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
-        tables.measure_levers(tree, touches)
+        tables.measure_levers(tree, touches[~touches["vacant"]])
+        if len(self.arrays["seekers"]):
+            self.model["terrain"] = terrain_commands.load_runner().address
+        if snapshot.patches:
+            self.run(commands.EVALUATE, snapshot.time)
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
         shapes: dict[str, tuple[int, ...]] = {

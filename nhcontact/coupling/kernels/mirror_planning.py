@@ -32,7 +32,7 @@ from ...dynamics.compiled.vectors import (
     transpose,
     transposed_times,
 )
-from ...dynamics.solver.solve import compliance
+from ...dynamics.solver.solve import compliance, slip_rate
 from ...dynamics.structs import HELD, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
@@ -105,6 +105,12 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
             elif not row.ideal:
                 load = max(row.force, 0.02 * w.model.total_mass * norm(w.model.gravity))
 
+    # Bullet has to see a bounce, or the motors that we estimate would show no strength in it.
+    normal = w.model.rows[touch.first_row]
+    if count == 0 and not c.recorded and _bounces_within(w, touch, normal, dt):
+        count, first, last = 1, normal.linear, normal.linear
+        change = (-(1.0 + touch.restitution) * normal.slip) * normal.linear
+
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     mirror.ground = touch.ground_frame
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
@@ -118,6 +124,12 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
             target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
         mirror.helper_velocity = target - dt * w.model.gravity
         _plan_helper(touch, body, mirror, first, last, count == 1)
+
+
+@kernel
+def _bounces_within(w: Work, touch: Touch, normal: Row, dt: float) -> bool:
+    is_fast = touch.defined and touch.restitution > 0.0 and normal.slip < -touch.least_bounce
+    return is_fast and touch.gap + dt * (normal.slip + 0.5 * dt * slip_rate(w, normal)) < 0.0
 
 
 @kernel

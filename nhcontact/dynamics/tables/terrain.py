@@ -8,6 +8,7 @@ import numpy as np
 from ...model import forms
 from ...model.arrays import Array
 from ...model.forms import Form
+from ...model.snapshot import Snapshot
 from ...model.terrain import Patch
 from ...model.touches import TouchSpec
 from .. import structs
@@ -16,6 +17,7 @@ from ..terrain.features import MOST_FEATURES
 from ..terrain.search import LEAF
 from .bodies import Mount, Tree
 
+FAR = 1e6  # m
 COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
 
 
@@ -28,13 +30,19 @@ class _Mesh(NamedTuple):
 _MESHES: "weakref.WeakKeyDictionary[Form, _Mesh]" = weakref.WeakKeyDictionary()
 
 
-def seeker_tables(specs: tuple[TouchSpec, ...], touches: np.ndarray) -> dict[str, np.ndarray]:
-    """Also mark the slots among the touches."""
+def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarray]:
+    """Also mark the slots. Until the first search, each first one has a level plane far below."""
+    specs, gravity = snapshot.touches, np.array(snapshot.gravity)
+    up = -gravity / np.linalg.norm(gravity) if gravity.any() else np.eye(3)[2]
     firsts = [index for index, spec in enumerate(specs) if spec.slots]
     seekers = table(structs.Seeker, len(firsts))
     for number, (seeker, first) in enumerate(zip(seekers, firsts, strict=True)):
         spec, slots = specs[first], touches[first : first + specs[first].slots]
         slots["seeker"], slots["vacant"], slots["defined"], slots["ground"] = number, True, False, 0
+        own = touches[first]
+        own["vacant"], own["defined"] = False, True
+        own["ground_point"], own["ground_normal"] = -FAR * up, up
+        own["ground_tangent"] = np.eye(3)[np.abs(up).argmin()]
         seeker["index"], seeker["mould"], seeker["slots"] = number, touches[first], spec.slots
         seeker["first_feature"] = number * (MOST_FEATURES + 1)
         seeker["half_width"] = spec.half_width
