@@ -61,7 +61,8 @@ class Surroundings:
         """Return whether a still ground has been placed elsewhere."""
         near = self._find_near(settings, time)
         scenery, step = self._scenery, settings.time_step
-        anchors = {body: scenery.anchor(body, time, step) for body in self._anchors}
+        known = filter(scenery.knows, self._anchors)
+        anchors = {body: scenery.anchor(body, time, step) for body in known}
         moved = [body for body, anchor in anchors.items() if anchor != self._anchors[body]]
         is_placed = any((body, -1) not in self._space.tree.inertial for body in moved)
         partners = [each.partners for each in self._bindings.values() if each.partners]

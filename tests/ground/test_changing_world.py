@@ -15,20 +15,22 @@ import nhcontact as nh
 def test_a_body_that_is_moved_by_resets_carries_a_robot(scene, motion):
     deck = rigs.box((2, 2, 0.1), (0, 0, -0.1))
     robot = rigs.cart(scene, torque=5)
+    start = place(robot)
     for k in range(481):
         shift = np.multiply(motion, 1 - np.cos(np.pi * k / 480))
         p.resetBasePositionAndOrientation(deck, shift - (0, 0, 0.1), (0, 0, 0, 1))
         scene.step()
-    assert place(robot) == pytest.approx(shift + (0, 0, R), abs=2e-3)
+    assert place(robot) == pytest.approx(start + shift, abs=2e-3)
 
 
 def test_a_floor_that_is_placed_anew_flings_nothing(scene):
     deck = rigs.box((2, 2, 0.1), (0, 0, -0.1))
     robot = rigs.cart(scene)
+    start = place(robot)
     scene.step(10)
     p.resetBasePositionAndOrientation(deck, (0.5, 0, -0.07), (0, 0, 0, 1))
     scene.step(10)
-    assert place(robot) == pytest.approx([0, 0, R + 0.03], abs=1e-6)
+    assert place(robot) - start == pytest.approx([0, 0, 0.03], abs=1e-6)
     assert np.abs(velocity(robot)).max() < 1e-6
 
 
@@ -126,7 +128,7 @@ def test_a_system_copies_the_whole_ground(scene):
 
 
 def test_a_body_that_is_not_flat_on_top_means_its_true_shape(scene):
-    bowl = rigs.field(lambda x, y: 0.2 * np.maximum(np.abs(x) - 1, 0))
+    bowl = rigs.field(lambda x, y: 0.25 * np.maximum(np.abs(x) - 1, 0))
     ball = scene.add(nh.Ball(rigs.load("ball", (0, 0, R)), radius=R, ground=bowl))
     scene.step(24)
     assert place(ball)[2] == pytest.approx(R, abs=1e-9)

@@ -30,11 +30,18 @@ def hills(x, y):
     return 0.06 * np.sin(2 * x) * np.cos(1.5 * y) + 0.02 * (x * x + y * y)
 
 
+def thin_wheel(at, lean=0.0, yaw=0.0):
+    turn = (np.pi / 2 - lean, 0, yaw)
+    body = rigs.fixed(p.GEOM_CYLINDER, at, turn, mass=1, radius=R, height=0.02)
+    p.changeDynamics(body, -1, localInertiaDiagonal=(R * R / 4, R * R / 4, R * R / 2))
+    return body
+
+
 def disc(scene, at, speed, yaw=0.0, **options):
-    body = rigs.load("disc", at, (0, 0, yaw))
+    body = thin_wheel(at, yaw=yaw)
     ahead = speed * np.array([np.cos(yaw), np.sin(yaw), 0])
     p.resetBaseVelocity(body, ahead, np.cross((0, 0, 1 / R), ahead))
-    return scene.add(nh.Disc(body, radius=R, axis=(0, 1, 0), ground=nh.World(), **options))
+    return scene.add(nh.Disc(body, radius=R, axis=(0, 0, 1), ground=nh.World(), **options))
 
 
 @pytest.mark.parametrize("flat", FLATS)
@@ -216,8 +223,8 @@ def test_a_wheels_side_stops_at_a_kerb_or_wall(scene, height, yaw):
 
 def test_a_coin_comes_to_rest_flat_across_seams(scene):
     rigs.field(lambda x, y: 0.0)
-    body = rigs.load("disc", (0, 0, 0.06), (1.0, 0, 0.3))
-    coin = scene.add(nh.Disc(body, radius=R, axis=(0, 1, 0), ground=nh.World(), friction=0.5))
+    body = thin_wheel((0, 0, 0.06), 1.0, 0.3)
+    coin = scene.add(nh.Disc(body, radius=R, axis=(0, 0, 1), ground=nh.World(), friction=0.5))
     scene.step(480)
     assert place(coin)[2] == pytest.approx(0, abs=1e-4)
     assert np.abs(velocity(coin)).max() < 1e-6

@@ -8,7 +8,7 @@ from ..structs import Work
 from ..touch.terrain_calls import CHECK, MARK, SEEK_NEAREST, SOURCES
 from .search import lifted_center, search
 from .slots import occupy_slots
-from .surprises import grounds_held
+from .surprises import grounds_held, note_start
 
 _work_at = struct_at(Work)
 
@@ -27,5 +27,6 @@ def _run(address: int, command: int, time: float, h: float) -> int:
             is_ideal = w.model.rows[seeker.mould.first_row].ideal
             search(w, seeker, command == SEEK_NEAREST or (is_ideal and command != CHECK))
     if command == MARK:
+        note_start(w)
         return 0
     return grounds_held(w, h) if command == CHECK else occupy_slots(w)

@@ -2,7 +2,7 @@
 
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
-from ..structs import HELD, Feature, Seeker, Touch, Work
+from ..structs import HELD, OFF, Feature, Seeker, Touch, Work
 from .features import feature_of
 from .search import NEAR
 from .slots import turn_between
@@ -10,10 +10,20 @@ from .slots import turn_between
 # A normal that is wrong by this angle costs its square in energy.
 LEAST_TURN = 1e-4
 LEAST_GAP = 1e-8  # of the shape's size
+LATE = 1e-6  # likewise: the depth at which a landing counts as missed
 # What gives no sign of its coming is found by halving, to this part of the size: the end of a face
 # under a point, or a change of friction.
 COARSE = 0.02
 SHORTEST, MOST_RETRIES = 2e-6, 8
+
+
+@kernel
+def note_start(w: Work) -> None:
+    """A support's margin is its load or, if it is in the air, its gap."""
+    for touch in w.model.touches:
+        row = w.model.rows[touch.first_row]
+        if touch.seeker >= 0:
+            row.margin = touch.gap if row.mode == OFF else row.force
 
 
 @kernel
@@ -29,7 +39,7 @@ def grounds_held(w: Work, h: float) -> bool:
 
 @kernel
 def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
-    """With a feature that no touch had."""
+    """With a feature that no touch had, or sooner than it was foreseen."""
     soonest, shape = h, seeker.mould
     for k in range(seeker.feature_count):
         feature = feature_of(w, seeker, k)
@@ -41,7 +51,12 @@ def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
             if not touch.vacant and turn_between(w, touch, feature) < turn:
                 old, turn = touch, turn_between(w, touch, feature)
         deeper = (min(old.gap, 0.0) if turn < 1.0 else 0.0) - feature.gap
-        if deeper > (LEAST_GAP if turn > LEAST_TURN else 0.1 * NEAR) * shape.size:
+        support = w.model.rows[old.first_row]
+        if turn <= LEAST_TURN and support.mode == OFF and support.margin > LATE * shape.size:
+            deeper = -feature.gap if -feature.gap > LATE * shape.size else 0.0
+        elif turn <= LEAST_TURN and deeper < 0.1 * NEAR * shape.size:
+            continue
+        if deeper > LEAST_GAP * shape.size:
             soonest = min(soonest, _time_of_change(w, old, feature, turn, -deeper, h))
     return soonest
 
@@ -55,6 +70,9 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
         row = w.model.rows[touch.first_row]
         if touch.vacant or touch.pinned or row.mode != HELD or row.force == 0.0:
             continue
+        if touch.ground != PLANE and not row.ideal and row.force < 0.0 < row.margin:
+            lifts = h * row.margin / (row.margin - row.force)
+            soonest = min(soonest, lifts if h - lifts > SHORTEST else h)
         new, turn = feature_of(w, seeker, 0), 2.0
         for k in range(seeker.feature_count):
             if turn_between(w, touch, feature_of(w, seeker, k)) < turn:
