@@ -15,7 +15,17 @@ from nhcontact.bullet.quiet import quiet
 from .report import Row, markdown
 
 # Each is a module. `precision` draws the plot; the others have `measure(quick)`, which gives rows.
-NAMES = ("robots", "programs", "disc", "precision", "fleet", "snake", "bicycle", "startup")
+NAMES = (
+    "robots",
+    "programs",
+    "disc",
+    "precision",
+    "terrain",
+    "fleet",
+    "snake",
+    "bicycle",
+    "startup",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -14,7 +14,7 @@ from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 
 DISC_SLOTS, OTHER_SLOTS = 5, 4  # A disc lies flat on its rim and four points.
-UNLIMITED = 1e6  # the friction of an ideal contact that may lift off
+UNLIMITED = 1e9  # the friction of an ideal contact that may lift off
 
 
 def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:

@@ -21,6 +21,7 @@ from .binding import Binding
 DEPTH = 100.0  # m: how far below a robot its ground may be
 MARGIN = 0.25  # of a robot's radius: the way that it may go before we look again
 STAY = 1.0  # s: for which a moving ground stays in the system after it was last near
+REMEASURE = 0.2  # s: joints may change a robot's radius
 NOWHERE: LinkId = (-1, -1)
 _STAND_IN = (Form(HALF_SPACE),)
 
@@ -77,7 +78,7 @@ class Surroundings:
         self, settings: Settings, time: float
     ) -> tuple[frozenset[LinkId], frozenset[LinkId]]:
         """The links about the robots, and those about or below them."""
-        if not 0.0 <= time - self._measured < 0.05:
+        if not 0.0 <= time - self._measured < REMEASURE:
             self._measure(time)
         weight = math.hypot(*settings.gravity)
         fall = [DEPTH * g / weight for g in settings.gravity] if weight else [0.0, 0.0, -DEPTH]

@@ -95,4 +95,4 @@ def _forget(w: Work) -> None:
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
     w.event_step = w.last_haste = w.retry_step = 0.0
-    w.unbound, w.retries = False, 0
+    w.unbound, w.retries, w.rattles = False, 0, 0

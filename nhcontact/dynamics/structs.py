@@ -207,7 +207,8 @@ class Probe:
     shift: float  # along the axle, of the rim that is being tried
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to
-    crowded: bool
+    crowded: bool  # Something is within reach, besides the faces that it stands on.
+    walled: bool  # Something of that may be steep.
 
 
 # Row.mode
@@ -423,6 +424,8 @@ class Work:
     unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
     retry_step: float  # the length with which to take a sub-step again; or 0
     retries: int
+    rattles: int  # impacts that have followed one another closely
+    calm: float  # the time since the last of them
 
     trial_step: float
     event_step: float  # the longest that the next sub-step may be; or 0

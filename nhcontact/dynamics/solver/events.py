@@ -15,7 +15,17 @@ APPROACH, IMMINENT = 0.9, 0.01
 # Among many contacts one is always stopping. Only those with this part of the load are waited for.
 WEIGHTY = 0.15
 INSTANT = 2e-6  # s: the shortest sub-step that an event is given
+# Friction can wedge supports so that they throw each other up for ever. After a FEW impacts that
+# are less than RATTLE seconds apart, each one doubles the shortest time to the next landing.
+RATTLE, FEW = 2e-4, 8
 LAG = 1e-5  # m/s: a drive that is nearer to its line than this is on it
+
+
+@kernel
+def note_impact(w: Work) -> None:
+    if w.calm > 5.0 * RATTLE:
+        w.rattles = 0
+    w.rattles, w.calm = min(w.rattles + (w.calm < RATTLE), 30), 0.0
 
 
 @kernel
@@ -24,9 +34,13 @@ def time_to_landing(w: Work) -> float:
     soonest = math.inf
     for row in w.model.rows:
         if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
-            gap = w.model.touches[row.touch].gap
-            soonest = min(soonest, time_to_arrival(max(gap, 0.0), row.slip, slip_rate(w, row)))
-    return max(soonest, INSTANT)
+            touch = w.model.touches[row.touch]
+            arrival = time_to_arrival(max(touch.gap, 0.0), row.slip, slip_rate(w, row))
+            # A bounce would keep the height by which it was lifted out of the ground.
+            soonest = min(soonest, max(arrival, (1e-3 if touch.restitution else 1.0) * INSTANT))
+    if w.rattles > FEW and w.calm < 5.0 * RATTLE:
+        return max(soonest, min(INSTANT * (1 << w.rattles - FEW), 2.0 * RATTLE))
+    return soonest
 
 
 @kernel

@@ -39,7 +39,7 @@ LARGEST_TURN = 0.5
 # acceleration is far below FAINT, in m/s^2, goes unheeded.
 AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
-SHORTEST_SUBSTEP = 1e-9  # of the span
+SHORTEST_SUBSTEP = 1e-11  # of the span
 MOST_SUBSTEPS = 1_000_000
 FASTEST = 1e5  # m/s or rad/s: beyond it the motion has diverged
 
@@ -79,6 +79,7 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
             w.status = DIVERGED
         elif _take_substep(w, h, automatic):
             remaining -= h
+            w.calm += h
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
             w.state.time = start + done * span

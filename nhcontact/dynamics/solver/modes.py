@@ -9,6 +9,7 @@ from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Row, Tou
 from ..touch.contact_point import is_over_ground, renew_tangent, tilt_sine
 from ..touch.rows import fill_touch, is_dormant
 from .cone import STUCK, pose_cone, rebound, response, solve_cone
+from .events import note_impact
 from .solve import compliance, is_dry, slides_smoothly, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
@@ -96,6 +97,7 @@ def wake_rows(w: Work) -> None:
 @stage
 def collide(w: Work, span: float) -> None:
     """Change v by an impact with friction, by Newton's law of restitution."""
+    note_impact(w)
     wake_rows(w)
     bounces = False
     for row in w.model.rows:

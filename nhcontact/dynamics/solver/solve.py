@@ -246,7 +246,8 @@ def _cost(w: Work, row: Row) -> float:
         if other.kind == NORMAL:
             heaviest = max(heaviest, other.force)
     load = max(w.model.rows[row.normal].force / heaviest, 1e-6)
-    return 1.0 / (load * row.forward * row.forward + 1e-12)
+    grip = min(row.forward, 1e3)
+    return 1.0 / (load * grip * grip + 1e-12)
 
 
 @kernel

@@ -172,8 +172,10 @@ def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> b
 def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, edges: bool) -> None:
     probe, shape = w.probe, seeker.mould
     normal = unit(cross(b - a, c - a))
-    if norm(normal) < 0.5 or (probe.shift != 0.0 and abs(dot(normal, probe.up)) > STEEP):
+    is_steep = abs(dot(normal, probe.up)) <= STEEP
+    if norm(normal) < 0.5 or (probe.shift != 0.0 and not is_steep):
         return
+    probe.walled |= edges and is_steep
     now, before = dot(probe.lifted - a, normal), dot(probe.start - a, normal)
     has_crossed = now * before < 0.0 and is_within(
         probe.start + (before / (before - now)) * (probe.lifted - probe.start), a, b, c, normal

@@ -47,10 +47,11 @@ def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
     """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
     probe, shape, pieces = w.probe, seeker.mould, w.model.pieces
     seeker.feature_count, probe.crowded, fastest = 0, False, 0.0
+    probe.walled = False
     slack = NEAR * shape.size + 0.5 * HARDEST_FALL * w.horizon * w.horizon
     # The faces that it stands on come first, because they hide most of the rest.
     for stage in range(4 if seeker.half_width > 0.0 else 2):
-        if stage == 2 and not probe.crowded:
+        if stage == 2 and not probe.walled:
             break
         probe.shift = 0.0 if stage < 2 else (2.0 * stage - 5.0) * seeker.half_width
         for piece in pieces:
@@ -101,6 +102,7 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
         is_wall = piece.kind == HALF_SPACE and abs(probe.up.z) < 0.9
         if piece.kind == HALF_SPACE or _may_meet(w, seeker, nodes[1]):
             probe.crowded |= edges and (is_wall or piece.kind != HALF_SPACE)
+            probe.walled |= probe.crowded
             try_round(w, seeker, piece)
         return
     if piece.sides == SOLID and not edges and _try_inside(w, seeker, piece):

@@ -14,7 +14,8 @@ LATE = 1e-6  # likewise: the depth at which a landing counts as missed
 # What gives no sign of its coming is found by halving, to this part of the size: the end of a face
 # under a point, or a change of friction.
 COARSE = 0.02
-SHORTEST, MOST_RETRIES = 2e-6, 8
+SHORTEST, SHARPEST = 2e-6, 5e-10  # s
+MOST_RETRIES = 8
 
 
 @kernel
@@ -32,9 +33,23 @@ def grounds_held(w: Work, h: float) -> bool:
     soonest = h
     for seeker in w.model.seekers:
         soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
-    held = not soonest < h or h < 2.0 * SHORTEST or w.retries >= MOST_RETRIES
-    w.retry_step, w.retries = (0.0, 0) if held else (max(soonest, SHORTEST), w.retries + 1)
+    soonest = h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
+    soonest = min(soonest, _time_of_lift_off(w, h))
+    held = not soonest < h or w.retries >= MOST_RETRIES
+    w.retry_step, w.retries = (0.0, 0) if held else (soonest, w.retries + 1)
     return held
+
+
+@kernel
+def _time_of_lift_off(w: Work, h: float) -> float:
+    """When the load on an edge or a round shape ran out. The path is of first order in this."""
+    soonest = h
+    for touch in w.model.touches:
+        row = w.model.rows[touch.first_row]
+        is_held = touch.seeker >= 0 and touch.ground != PLANE and row.mode == HELD
+        if is_held and row.force < 0.0 < row.margin:
+            soonest = min(soonest, h * row.margin / (row.margin - row.force) + SHARPEST)
+    return soonest if h - soonest > SHARPEST else h
 
 
 @kernel
@@ -70,9 +85,6 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
         row = w.model.rows[touch.first_row]
         if touch.vacant or touch.pinned or row.mode != HELD or row.force == 0.0:
             continue
-        if touch.ground != PLANE and not row.ideal and row.force < 0.0 < row.margin:
-            lifts = h * row.margin / (row.margin - row.force)
-            soonest = min(soonest, lifts if h - lifts > SHORTEST else h)
         new, turn = feature_of(w, seeker, 0), 2.0
         for k in range(seeker.feature_count):
             if turn_between(w, touch, feature_of(w, seeker, k)) < turn:
