@@ -11,7 +11,9 @@ from nhcontact.errors import InputError
 from . import cases
 from .lab import Lab
 
-Topic = Literal["Headline", "Rolling and skating", "Friction", "Rigid bodies", "Vehicles"]
+Topic = Literal[
+    "Headline", "Rolling and skating", "Friction", "Grounds and bounces", "Rigid bodies", "Vehicles"
+]
 
 
 @dataclass(frozen=True)

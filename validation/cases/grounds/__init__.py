@@ -1,0 +1,1 @@
+"""Cases of edges, curved grounds and bounces."""

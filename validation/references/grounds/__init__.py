@@ -1,0 +1,1 @@
+"""References for edges, curved grounds and bounces."""
