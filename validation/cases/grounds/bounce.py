@@ -41,8 +41,16 @@ def run(lab: Lab) -> None:
             ours = follow(world, ball, DURATION)
             if name == "Slippery":
                 caption = "The ball on the slippery floor, and the path of its centre."
-                view = {"target": (0.55, 0, 0.25), "distance": 2.2, "yaw": 10, "pitch": -12}
-                lab.picture(world, caption, trails=[ours.centre], floor=-0.04, **view)
+                lab.picture(
+                    world,
+                    caption,
+                    trails=[ours.centre],
+                    floor=-0.04,
+                    target=(0.55, 0, 0.25),
+                    distance=2.2,
+                    yaw=10,
+                    pitch=-12,
+                )
             rest = follow(world, ball, floor.resting_time + 0.05 - DURATION)
         with lab.stock_world(friction=floor.friction) as stock_world:
             stock = _bounce_stock(stock_world, floor)

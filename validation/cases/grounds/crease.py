@@ -34,8 +34,16 @@ def run(lab: Lab) -> None:
     with lab.world() as world:
         ours = roll(world, *throw)
         caption = "The ball back on the floor, and the path of its centre."
-        view = {"target": (0, 0, 0.12), "distance": 1.8, "yaw": -15, "pitch": -15}
-        lab.picture(world, caption, trails=[ours.centre], floor=-0.04, **view)
+        lab.picture(
+            world,
+            caption,
+            trails=[ours.centre],
+            floor=-0.04,
+            target=(0, 0, 0.12),
+            distance=1.8,
+            yaw=-15,
+            pitch=-15,
+        )
     with lab.stock_world(friction=ROUGH) as world:
         stock = roll(world, *throw)
 

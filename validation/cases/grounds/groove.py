@@ -35,8 +35,15 @@ def run(lab: Lab) -> None:
             ours = roll(world, *release)
             if degrees == 60:
                 caption = "The ball in the wider groove, and the path of its centre."
-                view = {"target": (0.6, 0, -0.05), "distance": 2.4, "yaw": 65}
-                lab.picture(world, caption, trails=[ours.centre], floor=-0.35, **view)
+                lab.picture(
+                    world,
+                    caption,
+                    trails=[ours.centre],
+                    floor=-0.35,
+                    target=(0.6, 0, -0.05),
+                    distance=2.4,
+                    yaw=65,
+                )
         with lab.stock_world(friction=ROUGH) as world:
             stock = roll(world, *release)
         t = ours.time

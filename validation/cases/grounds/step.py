@@ -35,8 +35,16 @@ def run(lab: Lab) -> None:
             ours = roll(world, SLABS, start, speed, 0.9)
             if part > 1:
                 caption = "The faster ball on top of the step, and the path of its centre."
-                view = {"target": (0, 0, 0.04), "distance": 1.2, "yaw": -15, "pitch": -12}
-                lab.picture(world, caption, trails=[ours.centre], floor=-0.08, **view)
+                lab.picture(
+                    world,
+                    caption,
+                    trails=[ours.centre],
+                    floor=-0.08,
+                    target=(0, 0, 0.04),
+                    distance=1.2,
+                    yaw=-15,
+                    pitch=-12,
+                )
         t, exact = ours.time, STEP.path(speed, ours.time)
         lab.check(f"{name}: path", ours.path, exact, ACROSS_IMPACTS, "m", stock=stock.path, time=t)
         curves += compared(t, exact[:, 0], ours.path[:, 0], stock.path[:, 0], name.lower())

@@ -39,8 +39,16 @@ def run(lab: Lab) -> None:
         ours = follow(world, ball, DURATION)
         draw_mesh(world, grid[::4, ::4])
         caption = "The ball on its surface, and the path of its centre."
-        view = {"target": (0, 0, 0.15), "distance": 4.4, "yaw": 15, "pitch": -35}
-        lab.picture(world, caption, trails=[ours.centre], floor=-0.1, **view)
+        lab.picture(
+            world,
+            caption,
+            trails=[ours.centre],
+            floor=-0.1,
+            target=(0, 0, 0.15),
+            distance=4.4,
+            yaw=15,
+            pitch=-35,
+        )
     with lab.stock_world(friction=ROUGH) as world:
         lay_mesh(world, grid)
         stock = follow(world, launch(world, *throw), DURATION)

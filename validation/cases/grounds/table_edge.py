@@ -29,8 +29,16 @@ def run(lab: Lab) -> None:
     with lab.world() as world:
         ours = roll(world, *throw)
         caption = "The ball in flight, and the path of its centre."
-        view = {"target": (0, 0, -0.08), "distance": 1.6, "yaw": 15, "pitch": -12}
-        lab.picture(world, caption, trails=[ours.centre], floor=-0.5, **view)
+        lab.picture(
+            world,
+            caption,
+            trails=[ours.centre],
+            floor=-0.6,
+            target=(0, 0, -0.15),
+            distance=1.8,
+            yaw=15,
+            pitch=-12,
+        )
     with lab.stock_world(friction=ROUGH) as world:
         stock = roll(world, *throw)
 

@@ -34,8 +34,16 @@ def run(lab: Lab) -> None:
         ours = follow(world, ball, DURATION)
         draw_mesh(world, _wall(np.linspace(np.pi, 0, 60), -0.55))
         caption = "The far half of the tube, and the path of the ball's centre."
-        view = {"target": (0, 0, -0.2), "distance": 2.4, "yaw": 0, "pitch": -20}
-        lab.picture(world, caption, trails=[ours.centre], floor=-0.55, **view)
+        lab.picture(
+            world,
+            caption,
+            trails=[ours.centre],
+            floor=-0.55,
+            target=(0, 0, -0.2),
+            distance=2.4,
+            yaw=0,
+            pitch=-20,
+        )
     with lab.stock_world(friction=ROUGH) as world:
         lay_mesh(world, _wall(np.linspace(2 * np.pi, 0, 361), -25))
         stock = follow(world, launch(world, START, VELOCITY, SPIN), DURATION)
