@@ -63,6 +63,20 @@ def test_the_robot_crosses_the_bump_and_turns():
     assert axes[-1, 1, 0] < -0.9
 
 
+def test_both_rovers_cross_the_hills_and_ours_parks_on_a_slope_without_creeping():
+    with connected(p.DIRECT) as bullet:
+        performance, heights = Performance(bullet, "hills"), []
+        show = performance.show
+        while performance.time < show.seconds:
+            performance.advance(0.1)
+            places = np.array([bullet.getBasePositionAndOrientation(x)[0] for x in show.bodies])
+            heights.append(places[:, 2])
+        assert {contact.body for contact in performance.scene.contacts} == {show.body}
+        assert bullet.getContactPoints(show.twin) and not bullet.getContactPoints(show.body)
+        assert np.linalg.norm(bullet.getBaseVelocity(show.body)[0]) < 1e-6
+    assert np.max(heights, axis=0).min() > 0.3 and places[:, 0].min() > 5.5
+
+
 @pytest.mark.parametrize("name", ["coin", "snake"])
 def test_a_rewound_demo_repeats_itself(name):
     with connected(p.DIRECT) as bullet:

@@ -50,7 +50,10 @@ class Performance:
         self.target = self.target + lag * pull / (1 + pull)
 
     def _subject(self) -> np.ndarray:
+        return np.mean([self._middle(body) for body in self.show.bodies], axis=0)
+
+    def _middle(self, body: int) -> np.ndarray:
         """Return the middle of the body's links."""
-        bullet, body = self._bullet, self.show.body
+        bullet = self._bullet
         links = [bullet.getLinkState(body, link)[0] for link in range(bullet.getNumJoints(body))]
         return np.mean([bullet.getBasePositionAndOrientation(body)[0], *links], axis=0)

@@ -14,12 +14,15 @@ from ...assets import urdf_path
 from ...contacts import Disc, Ellipsoid, Glide, Planar, Skate
 from ...scene import Scene
 
+_HUSKY = str(Path(pybullet_data.getDataPath(), "husky", "husky.urdf"))
+
 
 @dataclass(frozen=True)
 class Show:
     """A body to follow for `seconds`, from `distance` metres at `yaw` and `pitch` degrees.
 
     It may stray by about `leash` times that distance. `control(t)` is called before each step.
+    `twin` is a copy of the body that keeps pybullet's own contacts.
     """
 
     body: int
@@ -29,6 +32,11 @@ class Show:
     pitch: float = -28.0
     leash: float = 0.08
     control: Callable[[float], object] = lambda time: None
+    twin: int | None = None
+
+    @property
+    def bodies(self) -> list[int]:
+        return [self.body] if self.twin is None else [self.body, self.twin]
 
 
 def sleigh(bullet: BulletClient, scene: Scene) -> Show:
@@ -103,7 +111,7 @@ def snake(bullet: BulletClient, scene: Scene) -> Show:
 
 def robot(bullet: BulletClient, scene: Scene) -> Show:
     """A husky on add_wheels crosses a bump, skid-steers on the spot and drives off."""
-    body = bullet.loadURDF(str(Path(pybullet_data.getDataPath(), "husky", "husky.urdf")))
+    body = bullet.loadURDF(_HUSKY)
     size, slope = (0.4, 0.6, 0.04), 0.16
     solid = bullet.createCollisionShape(p.GEOM_BOX, halfExtents=size)
     look = bullet.createVisualShape(p.GEOM_BOX, halfExtents=size, rgbaColor=(0.25, 0.52, 0.8, 1))
@@ -125,7 +133,42 @@ def robot(bullet: BulletClient, scene: Scene) -> Show:
 # The time, and the rates of the husky's left and right wheels.
 _ROUTE = [(0, 0, 0), (0.5, 6, 6), (3.2, 6, 6), (3.7, 3, -3), (4.8, 3, -3), (5.3, 5, 5), (6, 5, 5)]
 
-SHOWS = {stage.__name__: stage for stage in (sleigh, coin, rattleback, bicycle, snake, robot)}
+
+def hills(bullet: BulletClient, scene: Scene) -> Show:
+    """Two rovers cross the same hills. The red one is stock pybullet's."""
+    lane, cell = 2.0, 0.125  # The hills repeat from lane to lane.
+    x, y = np.meshgrid(cell * np.arange(-20, 85), cell * np.arange(-24, 25))
+    swell = 0.17 * (1 - np.cos(1.9 * x)) + 0.05 * (1 + np.sin(2 * np.pi * y / lane + 1.3 * x))
+    heights = 0.01 + swell * np.clip(x - 0.6, 0, 1)
+    field = bullet.createCollisionShape(
+        p.GEOM_HEIGHTFIELD,
+        meshScale=(cell, cell, 1),
+        heightfieldData=heights.ravel().tolist(),
+        numHeightfieldRows=x.shape[1],
+        numHeightfieldColumns=x.shape[0],
+    )
+    middle = (x.mean(), 0, (heights.min() + heights.max()) / 2)  # which pybullet puts at its origin
+    ground = bullet.createMultiBody(0, field, basePosition=middle)
+    bullet.changeDynamics(ground, -1, lateralFriction=1)
+    bullet.changeVisualShape(ground, -1, textureUniqueId=-1, rgbaColor=(0.9, 0.89, 0.84, 1))
+    body, twin = (bullet.loadURDF(_HUSKY, (0, side * lane / 2, 0.01)) for side in (-1, 1))
+    wheels = [wheel.link for wheel in scene.add_wheels(body)]
+    for link in set(range(bullet.getNumJoints(twin))).difference(wheels):
+        bullet.changeVisualShape(twin, link, rgbaColor=(0.88, 0.3, 0.22, 1))
+
+    def drive(time: float) -> None:
+        rates = 4 * [np.interp(time, (0, 0.8, 5, 5.6), (0, 7, 7, 0))]
+        for rover in (body, twin):
+            bullet.setJointMotorControlArray(
+                rover, wheels, p.VELOCITY_CONTROL, targetVelocities=rates, forces=[100] * 4
+            )
+
+    return Show(body, seconds=6, distance=6.5, yaw=35, pitch=-24, control=drive, twin=twin)
+
+
+SHOWS = {
+    stage.__name__: stage for stage in (sleigh, coin, rattleback, bicycle, snake, robot, hills)
+}
 
 
 def _load(

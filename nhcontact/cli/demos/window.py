@@ -48,7 +48,8 @@ def play(name: str, seconds: float) -> None:
             drawing = Drawing(Client(gui))
             for played in _in_real_time(performance, seconds):
                 _draw_contacts(drawing, performance, played)
-                _copy_pose(bullet, gui, performance.show.body)
+                for body in performance.show.bodies:
+                    _copy_pose(bullet, gui, body)
                 yaw, pitch, distance = gui.getDebugVisualizerCamera()[8:11]  # the user's
                 gui.resetDebugVisualizerCamera(distance, yaw, pitch, performance.target)
         except (p.error, Error):
