@@ -187,7 +187,8 @@ class Scene:
             island.adopt(commands.ADOPT, self._stepper.time)
             touches = {numbers[contact]: own for contact, own in island.touches.items()}
             customs = [numbers[binding.contact] for binding in island.bindings if binding.custom]
-            parts.append(Part(island.snapshot(self._stepper.time), touches, customs))
+            declared = [count for binding in island.bindings for count in binding.count_declared()]
+            parts.append(Part(island.snapshot(self._stepper.time), touches, customs, declared))
         return System(parts, contacts, self._stepper.substeps)
 
     @_locked

@@ -9,6 +9,7 @@ from ..model.bodies import Body
 from ..model.terrain import ISOTROPIC, Surface
 from ..model.touches import TouchSpec
 from .client import Client
+from .collision_shapes import RIGID_BODY
 from .stock import LinkId, p
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
@@ -18,8 +19,11 @@ LEAST_BOUNCE = 0.2  # m/s: pybullet's default restitutionVelocityThreshold
 def read_surface(client: Client, link: LinkId) -> Surface:
     found = p.getDynamicsInfo(*link, client.id)
     entry = client.record and client.record.bodies.get(link[0])
-    scales = entry.dynamics.get((link[1], "anisotropicFriction"), ISOTROPIC) if entry else ISOTROPIC
-    return Surface(found[1], found[6], found[7], scales, found[5])
+    told = entry.dynamics if entry else {}
+    scales = told.get((link[1], "anisotropicFriction"), ISOTROPIC)
+    # pybullet leaves a maximal-coordinate body's restitution uninitialised.
+    bounce = told.get((link[1], "restitution"), 0.0) if found[10] == RIGID_BODY else found[5]
+    return Surface(found[1], found[6], found[7], scales, bounce)
 
 
 def least_bounce(client: Client) -> float:

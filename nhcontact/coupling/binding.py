@@ -119,6 +119,14 @@ class Binding:
         if self._surfaces:
             vars(self.contact)["friction"] = combine(self._surfaces[0], floor)
 
+    def count_declared(self) -> list[int]:
+        """For each touch, how many of its rows the contact would have on a plane."""
+        counts = [len(touch.rows) for touch in self.touches]
+        if self.site and self.is_on_world:
+            spares = [len(touch.rows) for touch in self.contact._touches(self.site)[1:]]
+            counts[1:] = spares + [0] * (len(counts) - 1 - len(spares))
+        return counts
+
     def count_helpers(self) -> int:
         """All but those that are always pins. Spare touches near a singular pose go unmirrored."""
         pins = (sum(row.ideal for row in x.rows) == 3 for x in self.touches if not x.spare)

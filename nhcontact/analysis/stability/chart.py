@@ -167,7 +167,8 @@ class Chart:
         if not loose:
             return
         spin = frames["spin"][loose[0]]
-        ground = landmarks.ground_axes(frames, touches, space.model["gravity"], spin)
+        symmetry = landmarks.ground_symmetry(space, touches, spin)
+        ground = symmetry.axes
         bases = []
         for index in loose:
             frame, urdf = frames[index], tree.urdf[tree.owners[index]]
@@ -186,7 +187,7 @@ class Chart:
             if isinstance(attitude, Angles) and attitude.wheel:
                 self._mix_in_spin(frames[frames["parent"] == index], attitude.body[:, 1], dof + 5)
         if bases:
-            self._follow_leader(bases, landmarks.ground_center(frames, touches), turning, space.q)
+            self._follow_leader(bases, symmetry.center, turning, space.q)
 
     def _mix_in_spin(self, children: np.ndarray, axle: Array, spin: int) -> None:
         for child in children[children["kind"] == kinds.REVOLUTE]:

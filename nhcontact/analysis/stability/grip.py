@@ -11,7 +11,7 @@ from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError, UnsupportedError
 from ...model import kinds
 from ...model.arrays import Array
-from ..system.part import joined
+from ..system.part import joined, slots_in_use
 from ..system.system import System
 
 Mask = NDArray[np.bool_]
@@ -27,7 +27,18 @@ def whole_workspace(system: System) -> tuple[Workspace, Mask]:
     space.run(commands.ASSEMBLE, system.time)
     defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
     space.run(commands.EVALUATE, system.time)
-    return space, defined
+    on_world = space.arrays["touches"]["seeker"] >= 0
+    return space, np.where(on_world, _keep_features(space), defined)
+
+
+def _keep_features(space: Workspace) -> Mask:
+    """Make endless grounds of the terrain's features that the contacts are on, or will land on."""
+    touches = space.arrays["touches"]
+    idle = (touches["seeker"] >= 0) & touches["spare"].astype(bool) & ~slots_in_use(space)
+    idle |= touches["vacant"].astype(bool)
+    touches["vacant"][idle], touches["defined"][idle], touches["gap"][idle] = True, False, 0.0
+    space.model["terrain"] = 0
+    return ~idle
 
 
 def of_touches(space: Workspace, values: np.ndarray, otherwise: float) -> np.ndarray:

@@ -3,35 +3,107 @@
 These are proposals. Whether a coordinate really is ignorable is found by trying it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...dynamics.tables.bodies import Mount
+from ...dynamics.tables.splines import DEGREE
+from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import Array
-from .attitudes import Angles, Attitude, Tumble, axes_around, skew
+from ...model.terrain import Heights
+from .attitudes import Angles, Attitude, Tumble, about, axes_around, skew
 
 NEAR = 1e-2
 # A wheel's angles are singular when its axle is vertical. Within this sine, it counts as a top.
 UPRIGHT = 1e-3
+PATCH = 7  # samples each way, from which a spline's symmetry is guessed
 
 
-def ground_axes(frames: np.ndarray, touches: np.ndarray, gravity: Array, spin: Array) -> Array:
-    """Two axes in the ground and its normal. Without one, up is against gravity or along spin."""
-    planes = _on_fixed_bases(frames, touches[touches["ground"] == kinds.PLANE])
-    normals = sorted(planes["normal"], key=lambda normal: normal @ gravity)
-    up = next(each for each in (*normals, -gravity, spin, np.eye(3)[2]) if each @ each > 1e-20)
-    return axes_around(2, up / np.linalg.norm(up), np.eye(3))
+class Symmetry(NamedTuple):
+    axes: Array  # two in the ground, and its normal
+    center: Array | None  # the point about which alone the system can turn
 
 
-def ground_center(frames: np.ndarray, touches: np.ndarray) -> Array | None:
-    """The centre of a fixed sphere or of a turntable, about which alone the system can turn."""
-    for touch in _on_fixed_bases(frames, touches):
-        ground = frames[touch["ground_frame"]]
-        if touch["ground"] == kinds.SPHERE:
-            return ground["origin"] + touch["ground_point"] @ ground["rotation"]
-        if ground["kind"] == kinds.REVOLUTE or ground["spin"].any():
-            return ground["origin"] - ground["reach"] @ ground["rotation"]
-    return None
+class _Line(NamedTuple):
+    """A ground is the same all along this line's `direction`, or all round it, or both."""
+
+    direction: Array
+    point: Array | None  # None if it is not round
+    is_straight: bool
+
+
+def ground_symmetry(space: Workspace, touches: np.ndarray, spin: Array) -> Symmetry:
+    """Without a plane, up is against gravity, along a ground's axis or along the spin."""
+    frames, gravity = space.tree.frames, space.model["gravity"]
+    touches = _on_fixed_bases(frames, touches)
+    lines = [_line_of(space, touch) for touch in touches]
+    known = [line for line in lines if line]
+    troughs = [line.direction for line in known if line.is_straight]
+    normals = sorted(touches["normal"][touches["ground"] == kinds.PLANE], key=lambda n: n @ gravity)
+    across = [(gravity @ trough) * trough - gravity for trough in troughs]
+    across = [each for each in across if each @ each > NEAR**4 * (gravity @ gravity)]
+    pivots = [line.direction for line in known if line.point is not None]
+    choices = (*normals, *across, -gravity, *pivots, spin, np.eye(3)[2])
+    up = next(each / np.linalg.norm(each) for each in choices if each @ each > 1e-20)
+
+    axes = axes_around(2, up, np.eye(3))
+    if level := [trough for trough in troughs if abs(trough @ up) < NEAR]:
+        return Symmetry(_turned_to(axes, level[0]), None)
+    centers = (_center_of(frames, *each) for each in zip(touches, lines, strict=True))
+    return Symmetry(axes, next((center for center in centers if center is not None), None))
+
+
+def _turned_to(axes: Array, direction: Array) -> Array:
+    """By the least angle that lays the first or the second along a direction."""
+    x, y, _ = direction @ axes
+    return axes @ about(2, (np.arctan2(y, x) + np.pi / 4) % (np.pi / 2) - np.pi / 4)
+
+
+def _center_of(frames: np.ndarray, touch: np.void, line: _Line | None) -> Array | None:
+    """Of a fixed sphere, a round ground or a turntable."""
+    ground = frames[touch["ground_frame"]]
+    if touch["ground"] == kinds.SPHERE:
+        return ground["origin"] + touch["ground_point"] @ ground["rotation"]
+    if ground["kind"] == kinds.REVOLUTE or ground["spin"].any():
+        return ground["origin"] - ground["reach"] @ ground["rotation"]
+    return line.point if line else None
+
+
+def _line_of(space: Workspace, touch: np.void) -> _Line | None:
+    ground = space.tree.frames[touch["ground_frame"]]
+    origin = ground["origin"] + touch["ground_point"] @ ground["rotation"]
+    axis = touch["ground_normal"] @ ground["rotation"]
+    if touch["ground"] in (kinds.CYLINDER, kinds.RING):
+        return _Line(axis, origin, touch["ground"] == kinds.CYLINDER)
+    if (heights := space.snapshot.touches[touch["index"]].ground.heights) is None:
+        return None
+    tangent = touch["ground_tangent"] @ ground["rotation"]
+    plane = np.array([tangent, np.cross(axis, tangent)])
+    places, slopes = _slopes_near(heights, plane @ (touch["point"] - origin))
+    # Contours run along a trough, and round a bowl: contour . (place - centre) = 0.
+    contours = slopes[:, ::-1] * (-1.0, 1.0)
+    _, sizes, directions = np.linalg.svd(contours, full_matrices=False)
+    if sizes[1] <= NEAR**2 * sizes[0]:
+        return _Line(directions[0] @ plane, None, True) if sizes[0] > 1e-12 else None
+    levers = (contours * places).sum(axis=1)
+    center = np.linalg.lstsq(contours, levers, rcond=None)[0]
+    miss = np.linalg.norm(contours @ center - levers)
+    is_round = miss <= NEAR**2 * sizes[0] * np.ptp(places, axis=0).max()
+    return _Line(axis, origin + center @ plane, False) if is_round else None
+
+
+def _slopes_near(heights: Heights, place: Array) -> tuple[Array, Array]:
+    """Some samples' (x, y), and the spline's gradient at each."""
+    from scipy.interpolate import make_interp_spline
+
+    x, y, z = heights.x, heights.y, heights.z
+    i, j = (np.argsort(np.abs(own - at))[:PATCH] for own, at in zip((x, y), place, strict=True))
+    by_x = make_interp_spline(x, z[:, j], min(DEGREE, len(x) - 1))(x[i], 1)
+    by_y = make_interp_spline(y, z[i].T, min(DEGREE, len(y) - 1))(y[j], 1).T
+    places = np.stack(np.meshgrid(x[i], y[j], indexing="ij"), axis=-1)
+    return places.reshape(-1, 2), np.stack([by_x, by_y], axis=-1).reshape(-1, 2)
 
 
 def _on_fixed_bases(frames: np.ndarray, touches: np.ndarray) -> np.ndarray:

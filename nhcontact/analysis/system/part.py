@@ -1,6 +1,6 @@
 """One island of a system: bodies that contacts tie together, which are solved on their own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,8 @@ from ...model import kinds
 from ...model.arrays import Array
 from ...model.bodies import Body
 from ...model.snapshot import Snapshot
+
+BEARING = 2e-3  # of its size: a spare touch that is so near its ground is in use
 
 _ROW_NAMES = {
     kinds.NORMAL: "normal",
@@ -40,12 +42,29 @@ class Part:
     snapshot: Snapshot
     touches: dict[int, slice]
     customs: list[int]
+    declared: list[int]  # for each touch, how many of its rows the contact has on a plane
 
     @property
     def movers(self) -> list[Body]:
         return [body for body in self.snapshot.bodies if body.floating or body.joints]
 
+    @property
+    def is_on_world(self) -> bool:
+        return any(touch.slots for touch in self.snapshot.touches)
+
+    def listed_rows(self, in_use: Iterable[bool]) -> list[int]:
+        """Where a workspace has the declared rows, and those of the slots that are in use."""
+        listed: list[int] = []
+        first = 0
+        for touch, count, is_used in zip(
+            self.snapshot.touches, self.declared, in_use, strict=False
+        ):
+            listed += range(first, first + len(touch.rows))[: None if is_used else count]
+            first += len(touch.rows)
+        return [*listed, *range(first, first + sum(x.count for x in self.snapshot.customs))]
+
     def rows(self) -> list[Row]:
+        """All of a workspace's."""
         rows = [
             Row(contact, _ROW_NAMES[row.kind], row.ideal, row.kind == kinds.NORMAL)
             for contact, touches in self.touches.items()
@@ -74,6 +93,13 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
     )
 
 
+def slots_in_use(space: Workspace) -> np.ndarray:
+    """For each touch of an evaluated workspace, whether it is on a feature of the terrain."""
+    touches = space.arrays["touches"]
+    is_near = touches["gap"] <= BEARING * touches["size"]
+    return (touches["seeker"] >= 0) & ~touches["vacant"].astype(bool) & is_near
+
+
 class Probe:
     """A workspace for single evaluations, which remembers nothing from one to the next."""
 
@@ -82,6 +108,7 @@ class Probe:
         self._q, self._v, self._span = q, v, part.snapshot.time_step
         space.forget()
         memory = [space.arrays[name].view(np.uint8) for name in ("rows", "touches", "acceleration")]
+        memory.append(space.memory["unbound"])
         self._memory = [(live, live.copy()) for live in memory]
 
     def run(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import copy
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise, repeat
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -21,7 +21,7 @@ from ...model.arrays import Array
 from ...text import quoted
 from . import masses
 from .catalogue import Catalogue, outline
-from .part import Part, Probe
+from .part import Part, Probe, slots_in_use
 
 Given = ArrayLike | None
 
@@ -69,11 +69,20 @@ class System:
         self.bodies = tuple(self._catalogue.bodies)
         self.coordinates = tuple(self._catalogue.coordinates)
         self.velocities = tuple(self._catalogue.velocities)
-        self.rows = tuple(row for part in parts for row in part.rows())
         first = parts[0].snapshot
         self.time, self.time_step, self.gravity = first.time, first.time_step, first.gravity
         self._q = np.concatenate([part.snapshot.q for part in parts])
         self._v = np.concatenate([part.snapshot.v for part in parts])
+        self._list_rows()
+
+    def _list_rows(self) -> None:
+        """nh.World keeps rows ready for walls and corners. They count only where it meets them."""
+        in_use: list[Iterable[bool]] = [repeat(False)] * len(self._parts)
+        if any(part.is_on_world for part in self._parts):
+            in_use = list(map(slots_in_use, self._run(commands.EVALUATE, None, None, None)))
+        self._listed = list(map(Part.listed_rows, self._parts, in_use))
+        every = zip(map(Part.rows, self._parts), self._listed, strict=True)
+        self.rows = tuple(rows[k] for rows, listed in every for k in listed)
 
     @property
     def q(self) -> Array:
@@ -102,6 +111,8 @@ class System:
         other._local = self._local
         other._q, other._v = self.project(q, v, time)
         other.time = self.time if time is None else float(time)
+        if any(part.is_on_world for part in self._parts):
+            other._list_rows()
         return other
 
     def equations(self, q: Given = None, v: Given = None, time: float | None = None) -> Equations:
@@ -113,12 +124,14 @@ class System:
         own = slice(0, 0)
         # Only a solve checks the poses, and settles the directions of the rows on a sphere.
         spaces = self._run(commands.SOLVE, q, v, time, excused=structs.SINGULAR_MASS)
-        for space, qs, vs in zip(spaces, self._q_slices, self._v_slices, strict=True):
-            arrays, rows = space.arrays, space.arrays["rows"]
+        for space, qs, vs, listed in zip(
+            spaces, self._q_slices, self._v_slices, self._listed, strict=True
+        ):
+            arrays, rows = space.arrays, space.arrays["rows"][listed]
             own = slice(own.stop, own.stop + len(rows))
-            mass[vs, vs], jacobian[own, vs] = space.mass_matrix(), arrays["jacobian"]
+            mass[vs, vs], jacobian[own, vs] = space.mass_matrix(), arrays["jacobian"][listed]
             forces[vs], rates[qs] = arrays["forces"], arrays["by_coordinate"]
-            offset[own], convective[own] = rows["slip"] - arrays["jacobian"] @ space.v, rows["bias"]
+            offset[own], convective[own] = rows["slip"] - jacobian[own, vs] @ space.v, rows["bias"]
             normal = rows["kind"] == kinds.NORMAL
             gaps[own][normal] = arrays["touches"]["gap"][rows["touch"][normal]]
         return Equations(mass, forces, jacobian, offset, convective, gaps, rates)
@@ -131,7 +144,12 @@ class System:
         return Solution(
             np.concatenate([space.arrays["by_coordinate"] for space in spaces]),
             np.concatenate([space.arrays["acceleration"] for space in spaces]),
-            np.concatenate([space.arrays["rows"]["force"] for space in spaces]),
+            np.concatenate(
+                [
+                    space.arrays["rows"]["force"][listed]
+                    for space, listed in zip(spaces, self._listed, strict=True)
+                ]
+            ),
         )
 
     def rhs(
