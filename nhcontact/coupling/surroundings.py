@@ -146,7 +146,8 @@ class Surroundings:
                     binding.floors.append(link)
                     self.has_new_floors = True
         self._part(time)
-        self.patches = (*self._stand_in(patches), *patches)
+        masked = [x for x in below if x not in takers and x[1] in scenery.anchored(x[0])]
+        self.patches = (*self._stand_in([*masked, *(x.link for x in patches)]), *patches)
         self._space.set_patches(self.patches)
         self._noted = b""
 
@@ -173,13 +174,13 @@ class Surroundings:
                     del binding.partners[body]
                     self.has_new_partners = True
 
-    def _stand_in(self, patches: list[Patch]) -> list[Patch]:
+    def _stand_in(self, grounds: list[LinkId]) -> list[Patch]:
         """The plane z = 0, for the wheels that have never had anything to stand on."""
         waiting = [each for each in self._bindings.values() if each.has_stand_in]
         for body in {each.contact.body for each in waiting}:
             own = [each for each in waiting if each.contact.body == body]
             at = np.array(next(x for x in self._robots if x.id == body).read_anchor().position)
-            boxes = (self._scenery.box(patch.link) for patch in patches)
+            boxes = (self._scenery.box(link) for link in grounds if link[0] != body)
             is_new = not own[0].has_looked
             has_floor = any(self._is_floor(box, at, self._radii[body], is_new) for box in boxes)
             for binding in own:
