@@ -29,7 +29,19 @@ from .solver_iterations import count_freedoms, sweeps_needed
 from .surroundings import Surroundings
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
-_ROW_MEMORY = ("mode", "redundant", "force", "push", "miss", "response", "target", "speed", "ramp")
+_WORK_MEMORY = ("event_step", "last_haste", "rank", "unbound", "retry_step", "retries")
+_ROW_MEMORY = (
+    "ideal",
+    "mode",
+    "redundant",
+    "force",
+    "push",
+    "miss",
+    "response",
+    "target",
+    "speed",
+    "ramp",
+)
 _TOUCH_MEMORY = ("defined", "ground_tangent", "vacant", "point", "normal", "heading", "gap")
 
 
@@ -218,7 +230,7 @@ class Island:
         live += [space.arrays["rows"][name] for name in _ROW_MEMORY]
         live += [space.arrays["touches"][name] for name in _TOUCH_MEMORY]
         live += [space.arrays["drives"], coupler.arrays["estimates"], coupler.arrays["stepped"]]
-        live += [space.memory[name] for name in ("event_step", "last_haste", "rank")]
+        live += [space.memory[name] for name in _WORK_MEMORY]
         live += [space.memory["state"]["elapsed"]]
         live += [coupler.memory[name] for name in ("fresh", "disturbed", "probing")]
         return [(array, array.copy()) for array in live]
