@@ -1,7 +1,6 @@
 """Makes forms out of sizes, points and grids."""
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from ...errors import UnsupportedError
 from ...model import forms
@@ -50,6 +49,8 @@ def box(pose: Pose, size: Array) -> Form:
 
 def hull(pose: Pose, points: Array) -> Form:
     """The convex hull of some points. A flat one has no inside, and so is a sheet."""
+    from scipy.spatial import ConvexHull
+
     if len(points) < 3 or not np.isfinite(points).all():
         raise Unreadable
     centred = points - points.mean(axis=0)

@@ -11,7 +11,6 @@ from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...model.arrays import Array
 from ...model.forms import DRUM, Form
@@ -56,6 +55,8 @@ def true_drum(pose: Pose, vertices: Array, source: Source | None) -> Form | None
 
 
 def _restored(vertices: Array, originals: Array, grid: Array) -> Array | None:
+    from scipy.spatial import KDTree
+
     if not (len(originals) and len(vertices) and np.isfinite(vertices).all()):
         return None
     reach = grid + _SINGLE * np.abs(vertices).max(axis=0) + 1e-12
