@@ -24,6 +24,7 @@ from .search import NEAR, upward
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 SAME_NORMAL = 0.05  # rad
+WALL, FLOOR = 0.2, 0.7  # the most and the least upward part of their normals
 
 
 @kernel
@@ -40,6 +41,7 @@ def occupy_slots(w: Work) -> bool:
             elif not touch.vacant:
                 _switch_off(w, touch)
                 touch.vacant, touch.defined, touch.piece, changed = True, False, -1, True
+        _smooth_walls(w, seeker)
         first = w.model.touches[seeker.mould.index]
         if first.vacant:
             frame = w.model.frames[first.frame]
@@ -181,6 +183,24 @@ def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
         else:
             value = seeker.rolling * piece.lateral + piece.rolling * seeker.lateral
         row.forward = row.backward = min(max(value, 1e-12), LARGEST_FRICTION)
+
+
+@kernel
+def _smooth_walls(w: Work, seeker: Seeker) -> None:
+    """An ideal wheel on a floor has no grip on a wall, or it would drive straight up."""
+    first, up, stands = w.model.touches[seeker.mould.index], upward(w), False
+    if not w.model.rows[first.first_row].bound:
+        return
+    for index in range(first.index, first.index + seeker.slots):
+        touch = w.model.touches[index]
+        stands |= not touch.vacant and dot(touch.normal, up) > FLOOR
+    for index in range(first.index, first.index + seeker.slots):
+        touch = w.model.touches[index]
+        is_wall = stands and abs(dot(touch.normal, up)) < WALL
+        for i in range(1, touch.end_row - touch.first_row):
+            row = w.model.rows[touch.first_row + i]
+            if w.model.rows[first.first_row + i].bound:
+                row.forward = row.backward = 1e-12 if is_wall else row.nominal
 
 
 @kernel
