@@ -1,11 +1,13 @@
 """Small motions and steady motions on cylinders, splines and the world's own shapes."""
 
+import pickle
+
 import numpy as np
 import pybullet as p
 import pytest
 from analysis import specimens as make
 from analysis.specimens import G
-from worlds import load, rigid_body
+from worlds import load, position, rigid_body
 
 import nhcontact as nh
 
@@ -57,7 +59,7 @@ def test_a_ball_rocks_in_a_paraboloid(scene, radii):
 @pytest.mark.parametrize("middle", [(0, 0), (0.2, -0.13)])
 @pytest.mark.parametrize("rolls", [False, True])
 def test_a_ball_circles_in_a_paraboloid(scene, middle, rolls):
-    """With no spin about the normal, v^2 = g rho tan(slope) / (1 + I / m r^2)."""
+    """Without spin about the normal, v^2 = g rho tan(slope) / (1 + I / m r^2)."""
     bowl = heights(lambda x, y: 0.5 * ((x - middle[0]) ** 2 + (y - middle[1]) ** 2))
     slope = np.arctan(0.5)
     rho, height = 0.5 - R * np.sin(slope), 0.125 + R * np.cos(slope)
@@ -123,3 +125,16 @@ def test_a_wall_has_rows_only_while_it_is_touched(scene):
     assert (nh.mobility(free).velocities, nh.mobility(cornered).velocities) == (3, 1)
     terms, (_, accelerations, forces) = cornered.equations(), cornered.solve()
     assert terms.M @ accelerations == pytest.approx(terms.forces + terms.A.T @ forces, abs=1e-9)
+
+
+@pytest.mark.parametrize("smooth", [False, True])
+def test_a_pickled_system_takes_its_ground_along(scene, smooth):
+    slab = p.createCollisionShape(p.GEOM_BOX, halfExtents=(0.3, 1, 1))
+    if not smooth:
+        p.createMultiBody(0, slab, -1, (0, 0, -1))
+    ground = heights(lambda x, y: -(x**2)) if smooth else nh.World()
+    ball, _ = make.ball(scene, velocity=(1, 0, 0), ground=ground, friction=1)
+    copy = pickle.loads(pickle.dumps(scene.system()))
+    scene.step(180)
+    end = nh.simulate(copy, 0.75).q[-1]
+    assert end[2] < 0 and end[:3] == pytest.approx(position(ball), abs=1e-6)

@@ -44,6 +44,25 @@ def test_a_restored_state_repeats_its_motion(installed, tmp_path, moment, in_fil
     assert ends[0] == pytest.approx(ends[1], abs=1e-6)
 
 
+@pytest.mark.parametrize("friction", ["pybullet", None])
+@pytest.mark.parametrize("moment", [20, 150, 260])
+def test_a_restored_state_repeats_its_way_over_bumps(installed, friction, moment):
+    for k, shape in enumerate((p.GEOM_SPHERE, p.GEOM_BOX, p.GEOM_SPHERE)):
+        bump = p.createCollisionShape(shape, radius=0.1, halfExtents=(0.05, 1, 0.1))
+        p.createMultiBody(0, bump, -1, (0.25 + 0.25 * k, 0.2, -0.09))
+    body, scene = rover(), nh.Scene()
+    scene.add_wheels(body, friction=friction)
+    drive(body)
+    step(moment)
+    saved, ends = p.saveState(), []
+    for _ in range(3):
+        step(240)
+        ends.append(state(body))
+        p.restoreState(saved)
+    assert ends[1] == ends[2]
+    assert ends[0] == pytest.approx(ends[1], abs=1e-6)
+
+
 def test_restoring_keeps_the_latest_commands_as_stock_does():
     def program():
         drive(body := rover())

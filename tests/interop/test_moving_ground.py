@@ -41,7 +41,7 @@ def test_a_ball_orbits_on_a_motor_driven_turntable(scene, friction):
 
 @both_laws
 def test_a_ball_orbits_on_a_massless_table_that_was_given_a_spin(scene, friction):
-    table = rigs.box(0, (4, 4, 0.1), (0, 0, -0.05))
+    table = rigs.box(0, (8, 8, 0.1), (0, 0, -0.05))
     p.resetBaseVelocity(table, (0, 0, 0), (0, 0, 2))
     ball = add_orbiting_ball(scene, friction, table, 2)
     scene.step(720)

@@ -40,6 +40,26 @@ def test_a_contact_declared_by_hand_follows_pybullet_only_if_it_is_told_to(frict
     assert contact.friction == nh.Coulomb(later)
 
 
+def test_a_restitution_that_is_set_later_acts_without_a_warning():
+    body, contact = ball()
+    p.changeDynamics(FLOOR, -1, restitution=0.8)
+    p.changeDynamics(body, -1, restitution=0.5)
+    p.resetBaseVelocity(body, (0, 0, -1))
+    m.run(1)
+    assert contact.friction.restitution == near(0.4, 1e-12)
+    assert velocity(body)[2] == near(0.4 - G / 240, 1e-8)
+
+
+@pytest.mark.parametrize("bounce", [None, 0.8])
+def test_a_floor_in_maximal_coordinates_has_the_restitution_that_it_was_given(bounce):
+    p.removeBody(FLOOR)
+    floor = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE), useMaximalCoordinates=True)
+    if bounce:
+        p.changeDynamics(floor, -1, restitution=bounce)
+    _, contact = ball(restitution=0.5)
+    assert contact.friction.restitution == near(0.5 * (bounce or 0), 1e-12)
+
+
 def test_rolling_friction_is_a_moment_arm_times_the_other_surfaces_friction():
     p.changeDynamics(FLOOR, -1, lateralFriction=0.8)
     body, _ = ball(1, (0, 1 / RADIUS, 0), lateralFriction=1, rollingFriction=0.005)
@@ -88,7 +108,7 @@ def test_anisotropic_friction_scales_the_grip_along_and_across_a_wheel(axis, sha
     [
         {"anisotropicFriction": (1, 1, 0.2)},
         {"contactStiffness": 1e4, "contactDamping": 100},
-        {"restitution": 0.5},
+        {"collisionMargin": 0.01},
     ],
     ids=lambda setting: next(iter(setting)),
 )

@@ -1,6 +1,7 @@
 """Robots on `add_wheels` follow their textbook kinematics while they grip, and skid when not."""
 
 import math
+from contextlib import nullcontext
 
 import numpy as np
 import pybullet as p
@@ -220,7 +221,8 @@ def test_a_robot_spawned_in_the_air_falls_and_lands_on_its_wheels(scene, name, h
         ("racecar/racecar.urdf", (2, 3, 5, 7), CAR_RADIUS, 2),
     ],
 )
-def test_a_robot_drives_up_a_ramp_and_off_it_again(scene, name, joints, radius, force):
+@pytest.mark.parametrize("ground", [None, nh.Plane()], ids=["world", "plane"])
+def test_a_robot_drives_up_a_ramp_and_off_it_again(scene, name, joints, radius, force, ground):
     slope, length = 0.12, 1.5
     slab = p.createCollisionShape(
         p.GEOM_BOX, halfExtents=(length / 2, 1, 0.1), collisionFramePosition=(length / 2, 0, -0.1)
@@ -228,11 +230,13 @@ def test_a_robot_drives_up_a_ramp_and_off_it_again(scene, name, joints, radius, 
     ramp = p.createMultiBody(0, slab, -1, (0.8, 0, 0), p.getQuaternionFromEuler((0, -slope, 0)))
     p.changeDynamics(ramp, -1, lateralFriction=1)
     robot = p.loadURDF(str(DATA / name))
-    wheels = scene.add_wheels(robot)
+    wheels = scene.add_wheels(robot, ground=ground)
     for hinge in [index for link, index in indices(robot).items() if "steering" in link]:
         p.setJointMotorControl2(robot, hinge, p.POSITION_CONTROL, 0.0, force=10)
     drive(robot, dict.fromkeys(joints, 1.0 / radius), force=force)
-    heights = record(scene, 1000, lambda: min(wheel.gap for wheel in wheels))
+    rides = pytest.warns(nh.NhcontactWarning, match=f"rides on body {ramp}")
+    with rides if ground else nullcontext():
+        heights = record(scene, 1000, lambda: min(wheel.point[2] for wheel in wheels))
     assert heights.max() > 0.6 * length * math.sin(slope)
     assert heights.min() > -1e-6
     assert planar_pose(robot)[0] > 3.5

@@ -102,11 +102,12 @@ def test_radii_may_differ_between_axles_or_by_design(scene, tmp_path):
     assert len(scene.add_wheels(cone, links=["left", "right"])) == 2
 
 
-def test_flush_floors_of_unequal_friction_are_named(scene):
+def test_flush_floors_of_unequal_friction_are_named_unless_each_is_felt(scene):
     ice = p.createCollisionShape(p.GEOM_BOX, halfExtents=(1, 1, 0.5))
     for friction in (0.02, 1.0):
         tile = p.createMultiBody(0, ice, basePosition=(0, 0, -0.499))
         p.changeDynamics(tile, -1, lateralFriction=friction)
     robot = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1))
     with pytest.warns(nh.NhcontactWarning, match=r"frictions \[0.02, 1.0\]"):
-        scene.add_wheels(robot)
+        scene.add_wheels(robot, ground=nh.Plane())
+    scene.add_wheels(p.loadURDF(nh.urdf_path("diff_drive"), (0, 0.6, 0.1)))
