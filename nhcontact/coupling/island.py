@@ -43,6 +43,10 @@ _ROW_MEMORY = (
     "ramp",
 )
 _TOUCH_MEMORY = ("defined", "ground_tangent", "vacant", "point", "normal", "heading", "gap")
+_SLOT_MEMORY = (
+    *("ground", "ground_frame", "ground_point", "ground_normal", "ground_radius", "ring_radius"),
+    *("pinned", "shape", "center", "radii", "rounding", "steering", "least_sine"),
+)
 
 
 class Island:
@@ -228,7 +232,7 @@ class Island:
         space, coupler = self.space, self.coupler
         live = [space.arrays[name] for name in ("q", "v", "applied", "acceleration", "basis")]
         live += [space.arrays["rows"][name] for name in _ROW_MEMORY]
-        live += [space.arrays["touches"][name] for name in _TOUCH_MEMORY]
+        live += [space.arrays["touches"][name] for name in _TOUCH_MEMORY + _SLOT_MEMORY]
         live += [space.arrays["drives"], coupler.arrays["estimates"], coupler.arrays["stepped"]]
         live += [space.memory[name] for name in _WORK_MEMORY]
         live += [space.memory["state"]["elapsed"]]
