@@ -133,12 +133,14 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
     anchor = piece.position + times(piece.rotation, feature.anchor)
     direction, center = times(piece.rotation, feature.direction), shape.center + feature.offset
     moved = anchor - touch.ground_point
-    if (
-        touch.piece == feature.piece
+    is_same = (
+        not touch.vacant
+        and touch.ground_frame == piece.frame
         and touch.ground == feature.kind
         and norm(direction - touch.ground_normal) + norm(center - touch.center) < 1e-14
         and (abs(dot(moved, direction)) if feature.kind == PLANE else norm(moved)) < 1e-14
-    ):
+    )
+    if is_same and touch.piece == feature.piece:
         return False
     touch.piece, touch.vacant, touch.defined, touch.pinned = (
         piece.index,
@@ -158,9 +160,10 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
         touch.steering, touch.least_sine = shape.steering, shape.least_sine
 
     normal = times(w.model.frames[touch.frame].rotation, feature.normal)
-    tangent = reject(touch.heading, normal)
-    tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
-    touch.ground_tangent = transposed_times(w.model.frames[piece.frame].rotation, tangent)
+    if not is_same:
+        tangent = reject(touch.heading, normal)
+        tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
+        touch.ground_tangent = transposed_times(w.model.frames[piece.frame].rotation, tangent)
     touch.belt = ZERO
     if seeker.follows:
         _combine(w, seeker, touch, piece)
