@@ -140,7 +140,7 @@ class Scene:
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
         chosen = world_or_plane() if ground is None else as_ground(ground)
-        surface, spec = resolve_ground(self._client, chosen, lookup)
+        surface, spec = resolve_ground(self._client, self._roster.scenery, chosen, lookup)
         contacts = declare_wheels(
             self.client,
             body,

@@ -6,25 +6,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model.arrays import Array
-from ..model.bodies import Body
 from ..model.forms import DRUM, HALF_SPACE, SHEET, SOLID, TRIANGLES, Form
 from .client import Client
 from .collision_shapes import link_pose, mass_pose
 from .floors import FLOOR_TOLERANCE
-from .forms import read_all_forms
+from .stock import LinkId
 
 # Of all that faces up, the part that the top must have. A table's legs lie hidden under its top.
 LEAST_TOP = 0.25
 
 
-def is_flat_on_top(client: Client, body: Body) -> bool:
-    """Along its base's z axis. A body that cannot be read counts as flat."""
-    up = link_pose(client.id, body.id, -1).rotation[:, 2]
+def is_flat_on_top(client: Client, body: int, links: dict[LinkId, tuple[Form, ...]]) -> bool:
+    """Along its base's z axis. A body with no forms counts as flat."""
+    up = link_pose(client.id, body, -1).rotation[:, 2]
     faces: list[tuple[Array, Array, Array]] = []
     is_open = False
-    for link, forms in read_all_forms(client, [(body.id, k) for k in body.links]).items():
-        if forms is None:
-            return True
+    for link, forms in links.items():
         pose = mass_pose(client.id, *link)
         for form in forms:
             base, local = pose.apply(form.position) @ up, up @ pose.rotation @ form.rotation

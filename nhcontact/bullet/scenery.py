@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import warn
+from ..model.bodies import Body
 from ..model.forms import Form
 from ..model.snapshot import Anchor
 from .client import Client
+from .flatness import is_flat_on_top
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
 from .forms.rays import renew_bounds
@@ -33,6 +35,7 @@ class Scenery:
         self._forms: dict[LinkId, tuple[Form, ...]] = {}
         self._sources: dict[int, object] = {}  # a height field's data, which may be replaced
         self._tracks: dict[int, tuple[_Track, _Track]] = {}  # at an earlier step, and now
+        self._uneven: set[int] = set()
         self._has_bounds = False
         self.inferred: dict[int, Anchor] = {}  # of bodies that the program moves step by step
 
@@ -45,6 +48,7 @@ class Scenery:
 
     def forget(self, bodies: Iterable[int]) -> None:
         gone, self._has_bounds = set(bodies), False
+        self._uneven -= gone
         self._forms = {link: forms for link, forms in self._forms.items() if link[0] not in gone}
         for known in (self._anchored, self._sources, self._tracks, self.inferred):
             for body in gone:
@@ -81,12 +85,12 @@ class Scenery:
     def forms(self, links: Sequence[LinkId]) -> dict[LinkId, tuple[Form, ...]]:
         """Of those links that have any that we can read."""
         if missing := [link for link in links if link not in self._forms]:
-            self._read(missing)
+            self._keep(read_all_forms(self._client, missing))
         return {link: self._forms[link] for link in links if self._forms[link]}
 
-    def _read(self, links: list[LinkId]) -> None:
+    def _keep(self, found: dict[LinkId, list[Form] | None]) -> None:
         client, unread = self._client, set()
-        for link, forms in read_all_forms(client, links).items():
+        for link, forms in found.items():
             self.anchored(link[0])
             is_solid = forms and (client.record or is_seen_by_rays(client, *link, forms))
             self._forms[link] = tuple(forms) if forms and is_solid else ()
@@ -97,6 +101,25 @@ class Scenery:
                 f"The shape of body {body} ({client.name(body)!r}) cannot be read, so it keeps "
                 "pybullet's own contact. Call nh.install() before connecting, to put it on record."
             )
+
+    def is_flat_on_top(self, body: Body) -> bool:
+        """Reading a large ground takes seconds, so one that is not flat is kept."""
+        if not self._client.marks.has(body.id) or (
+            self.knows(body.id) and self.has_changed(body.id)
+        ):
+            self._uneven.discard(body.id)
+        if body.id not in self._uneven:
+            found = read_all_forms(self._client, [(body.id, link) for link in body.links])
+            links = {link: tuple(forms) for link, forms in found.items() if forms is not None}
+            if len(links) < len(found) or is_flat_on_top(self._client, body.id, links):
+                return True
+            self.forget([body.id])
+            self._keep(found)
+            self._uneven.add(body.id)
+            if not self._client.marks.has(body.id):
+                renew_bounds(self._client.id, body.id)
+                self._client.marks.put(body.id)
+        return False
 
     def give_up(self, body: int, error: Exception) -> None:
         links = range(-1, p.getNumJoints(body, self._client.id))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..bullet import floors
 from ..bullet.client import Client
-from ..bullet.flatness import is_flat_on_top
+from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import combine, grip_scales, least_bounce, read_surface
 from ..bullet.tracked import TrackedBody
@@ -141,11 +141,11 @@ class Binding:
 
 
 def resolve_ground(
-    client: Client, ground: Shape | int, lookup: Lookup, needs_plane: bool = False
+    client: Client, scenery: Scenery, ground: Shape | int, lookup: Lookup, needs_plane: bool = False
 ) -> tuple[Shape, GroundSpec]:
     if isinstance(ground, int):
         model = lookup(ground).model
-        if needs_plane or is_flat_on_top(client, model):
+        if needs_plane or scenery.is_flat_on_top(model):
             link, point, normal = floors.flat_top(client, model)
             ground = Plane(ground, link, point=point, normal=normal)
         else:
@@ -158,13 +158,15 @@ def resolve_ground(
     return ground, ground._spec(link)
 
 
-def bind(client: Client, contact: Contact, lookup: Lookup, time: float) -> Binding:
+def bind(
+    client: Client, scenery: Scenery, contact: Contact, lookup: Lookup, time: float
+) -> Binding:
     """Check a contact against the bodies. This changes nothing."""
     body = lookup(contact.body).model
     link = body.link_index(contact.link)
     is_afloat = isinstance(contact, Skate) and not contact.support
     needs_plane = is_afloat or isinstance(contact, Planar | Pfaffian)
-    surface, ground = resolve_ground(client, contact.ground, lookup, needs_plane)
+    surface, ground = resolve_ground(client, scenery, contact.ground, lookup, needs_plane)
     label = f"the {type(contact).__name__} on {body.label(link)}"
     if isinstance(contact, Pfaffian):
         return Binding(contact, link, surface, ground, [], _custom(contact, lookup(body.id), time))

@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary, WeakSet
 
 from ..bullet import underfoot
 from ..bullet.client import Client
-from ..contacts.grounds import DefaultPlane
+from ..contacts.grounds import DefaultPlane, World
 from ..dynamics.structs import OFF
 from ..model import kinds
 from ..model.arrays import Array
@@ -37,7 +37,7 @@ class HoverWatch:
             touches, rows = island.space.arrays["touches"], island.space.arrays["rows"]
             first, points, normals = touches["first_row"], touches["point"], touches["normal"]
             bears = ((rows["mode"][first] != OFF) & touches["defined"].astype(bool)).tolist()
-            for binding in filter(_rests_on_plane, island.bindings):
+            for binding in filter(_is_watched, island.bindings):
                 own = range(len(bears))[island.touches[binding.contact]]
                 k = next((k for k in own if bears[k]), None)
                 if k is None:
@@ -94,6 +94,7 @@ class HoverWatch:
             )
 
 
-def _rests_on_plane(binding: Binding) -> bool:
+def _is_watched(binding: Binding) -> bool:
     is_support = any(touch.rows[0].kind == kinds.NORMAL for touch in binding.touches)
-    return is_support and binding.ground.kind == kinds.PLANE
+    is_default = isinstance(binding.surface, World) and binding.surface._has_stand_in
+    return is_support and (binding.ground.kind == kinds.PLANE or is_default)

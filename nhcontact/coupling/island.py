@@ -9,7 +9,7 @@ import numpy as np
 
 from ..bullet.client import Client, Settings
 from ..bullet.mirrors.constraints import Mirrors
-from ..bullet.scenery import Scenery
+from ..bullet.scenery import Scenery, is_moving
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
@@ -29,7 +29,16 @@ from .solver_iterations import count_freedoms, sweeps_needed
 from .surroundings import Surroundings
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
-_WORK_MEMORY = ("event_step", "last_haste", "rank", "unbound", "retry_step", "retries")
+_WORK_MEMORY = (
+    "event_step",
+    "last_haste",
+    "rank",
+    "unbound",
+    "retry_step",
+    "retries",
+    "rattles",
+    "calm",
+)
 _ROW_MEMORY = (
     "ideal",
     "mode",
@@ -175,6 +184,12 @@ class Island:
         if self.surroundings and self.surroundings.look(settings, time, anew):
             self.coupler.record["disturbed"] = True
 
+    def rewind_grounds(self, time: float) -> None:
+        """Bullet leaves some bodies in place despite their velocity, which makes them belts."""
+        for body, anchor in self._anchors.items():
+            if is_moving(anchor):
+                self.space.set_anchor(body, anchor, time)
+
     def adopt(self, command: int, time: float) -> bool:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
@@ -299,11 +314,7 @@ class Island:
         )
         if key != self._solved_for:
             live = [space.arrays[name] for name in ("rows", "touches", "acceleration")]
-            live += [
-                space.memory["event_step"],
-                space.memory["last_haste"],
-                space.memory["unbound"],
-            ]
+            live += [space.memory[name] for name in _WORK_MEMORY if name != "rank"]
             memory = [(array, array.copy()) for array in live]
             try:
                 space.run(solver.SOLVE, time, self._settings.period)

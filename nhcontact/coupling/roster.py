@@ -56,7 +56,7 @@ class Roster:
     def add(self, contacts: Iterable[Contact], bodies: Iterable[int], time: float) -> None:
         """Add all or nothing."""
         lookup = self.lookup()
-        added = [bind(self.client, each, lookup, time) for each in contacts]
+        added = [bind(self.client, self.scenery, each, lookup, time) for each in contacts]
         self._find_floors(added)
         bindings = self.bindings + added
         included = list(dict.fromkeys([*self.included, *bodies]))
@@ -159,6 +159,7 @@ class Roster:
         for island in self.islands:
             if near := island.surroundings:
                 near.note_grounds()
+                island.rewind_grounds(time)
                 if anew or not (calm and near.is_current()):
                     island.look_around(settings, time, anew)
                 regroup, refilter = (

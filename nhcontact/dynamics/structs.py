@@ -169,6 +169,7 @@ class Seeker:
     restitution: float
 
     start: Vec  # its centre when the sub-step began, lifted a little off its ground
+    crowded: bool  # as its last probe was
     clear_time: float  # for which nothing can be passed through unseen
     first_feature: int
     feature_count: int
@@ -208,6 +209,7 @@ class Probe:
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to
     crowded: bool  # Something is within reach, besides the faces that it stands on.
+    overhangs: bool  # A wheel's rim is beyond an edge, so its sides may stand on floors.
     walled: bool  # Something of that may be steep.
 
 

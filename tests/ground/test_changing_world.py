@@ -34,6 +34,34 @@ def test_a_floor_that_is_placed_anew_flings_nothing(scene):
     assert np.abs(velocity(robot)).max() < 1e-6
 
 
+def test_a_body_that_stays_in_place_despite_its_velocity_is_a_belt(scene):
+    shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=(1, 1, 0.1))
+    belt = p.createMultiBody(0, shape, -1, (0, 0, -0.1), useMaximalCoordinates=True)
+    p.resetBaseVelocity(belt, (0.5, 0, 0))
+    ball = rigs.ball(scene)
+    p.resetBaseVelocity(ball.body, (0, 0, 0), (0, -0.5 / R, 0))
+    scene.step(960)
+    assert place(ball) == pytest.approx([0, 0, R], abs=1e-8)
+
+
+def test_an_arm_is_in_the_system_only_while_it_is_near(scene):
+    rigs.floor()
+    p.loadURDF("kuka_iiwa/model.urdf", (1, 0.45, 0), useFixedBase=True)
+    rigs.cart(scene, rates=(8, 8))
+    scene.step(300)
+    assert len(scene.system().v) == 8 + 7
+    scene.step(900)
+    assert len(scene.system().v) == 8
+
+
+def test_wheels_that_ride_on_a_loose_body_say_how_to_roll_on_it(scene):
+    rigs.floor()
+    tray = rigs.box((1, 1, 0.05), (0, 0, 0.05), mass=20)
+    rigs.cart(scene, (0, 0, 0.2))
+    with pytest.warns(nh.NhcontactWarning, match=rf"nh\.World\({tray}\)"):
+        scene.step(300)
+
+
 def test_a_named_loose_body_is_pushed_back(scene):
     rigs.floor(friction=0)
     tray = rigs.box((3, 1, 0.05), (0, 0, 0.05), mass=4)

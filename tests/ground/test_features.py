@@ -221,6 +221,18 @@ def test_a_wheels_side_stops_at_a_kerb_or_wall(scene, height, yaw):
     assert abs(min(nearest)) < 2e-3
 
 
+@pytest.mark.parametrize("width", [0.004, 0.02])
+@pytest.mark.parametrize("yaw", [0.0, 0.05])
+def test_a_wheel_bridges_a_narrow_slot(scene, width, yaw):
+    for side in (-1, 1):
+        rigs.box((9, 1, 0.5), (0, 0.2 + side * (1 + width / 2), -0.5))
+    wheel = rigs.cart(scene, (0, -yaw, R), (0, 0, yaw), rates=(10, 10))
+    scene.step(480)
+    x, y, z = place(wheel)
+    assert (y + yaw) / x == pytest.approx(np.tan(yaw), abs=1e-3)
+    assert z == pytest.approx(R, abs=1e-4)
+
+
 def test_a_coin_comes_to_rest_flat_across_seams(scene):
     rigs.field(lambda x, y: 0.0)
     body = thin_wheel((0, 0, 0.06), 1.0, 0.3)

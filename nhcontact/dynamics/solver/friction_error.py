@@ -1,7 +1,7 @@
 """Friction is only first order where a limit is reached, or a force is held over a sub-step.
 
-Shorter sub-steps there bound its error. That pays only for a system with drives: the estimates
-that stand in for them are of first order themselves.
+Shorter sub-steps there bound its error. That pays on rough ground, and for a system with drives:
+the estimates that stand in for those are of first order themselves.
 """
 
 import math

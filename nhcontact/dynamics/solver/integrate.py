@@ -100,17 +100,28 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
         h = time_to_stop(w, min(_substep_length(w, span, remaining), time_to_landing(w)))
     if careful:
         h = _heed_drives(w, h)
+    is_rough = careful or _is_on_rough_ground(w)
+    if is_rough:
         note_forces(w)
     for attempt in range(3):
         _solve_first_stage(w, h, switching)
         # The last acceleration may have missed an event that the new one shows.
-        shorter = time_to_stop(w, smooth_step(w, h) if careful else h)
+        shorter = time_to_stop(w, smooth_step(w, h) if is_rough else h)
         if time_to_landing(w) < 0.99 * shorter:
             shorter = time_to_landing(w)
-        if attempt == (2 if careful else 1) or shorter == h:
+        if attempt == (2 if is_rough else 1) or shorter == h:
             break
         h = shorter
     return h if switching else _substep_length(w, span, remaining)
+
+
+@kernel
+def _is_on_rough_ground(w: Work) -> bool:
+    """There, each crease starts a short slide."""
+    found = False
+    for seeker in w.model.seekers:
+        found |= seeker.crowded
+    return found
 
 
 @kernel

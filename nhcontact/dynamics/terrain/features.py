@@ -32,6 +32,8 @@ def height_over(feature: Feature, point: Vec) -> float:
 def _shadows(near: Feature, far: Feature, size: float) -> bool:
     if height_over(near, far.point - far.gap * far.normal) > FLUSH:
         return False
+    if not (near.pinned or far.pinned) and dot(near.offset, far.offset) < 0.0:
+        return False  # A wheel's two sides bridge a slot.
     # A flat side needs several points, and the rim has its turn as well.
     return (
         not (near.pinned or far.pinned)

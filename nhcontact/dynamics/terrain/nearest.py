@@ -69,9 +69,14 @@ def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
 
 @kernel
 def _submit(w: Work, seeker: Seeker) -> None:
-    """A wheel's side counts only where it sticks out beyond the rim."""
+    """A wheel's side counts only where it sticks out beyond the rim, or stands in for it."""
     shift = w.probe.shift
-    if shift == 0.0 or shift * dot(draft(w, seeker).normal, seeker.mould.axis) < -0.01 * abs(shift):
+    new = draft(w, seeker)
+    sticks_out = shift * dot(new.normal, seeker.mould.axis) < -0.01 * abs(shift)
+    # A side that stands on a floor is not in that floor's flank.
+    if w.probe.overhangs and new.pinned and new.gap < -1e-3 * seeker.mould.size:
+        return
+    if shift == 0.0 or sticks_out or w.probe.overhangs:
         offer(w, seeker)
 
 
@@ -173,7 +178,7 @@ def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, ed
     probe, shape = w.probe, seeker.mould
     normal = unit(cross(b - a, c - a))
     is_steep = abs(dot(normal, probe.up)) <= STEEP
-    if norm(normal) < 0.5 or (probe.shift != 0.0 and not is_steep):
+    if norm(normal) < 0.5 or (probe.shift != 0.0 and not (is_steep or probe.overhangs)):
         return
     probe.walled |= edges and is_steep
     now, before = dot(probe.lifted - a, normal), dot(probe.start - a, normal)

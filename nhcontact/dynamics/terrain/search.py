@@ -26,6 +26,7 @@ from .nearest import seen_from, try_plane, try_round, try_triangle
 LEAF = 2  # triangles
 NEAR = 2e-3  # of a shape's size: a feature so near may carry load
 HARDEST_FALL = 30.0  # m/s^2, that a search allows for
+SIDEWAYS = 0.5  # the part of a normal along the axle, from which a rim is beside an edge
 STRIDE = 0.5  # of its size: the furthest that a shape moves among obstacles between two searches
 
 
@@ -47,26 +48,40 @@ def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
     """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
     probe, shape, pieces = w.probe, seeker.mould, w.model.pieces
     seeker.feature_count, probe.crowded, fastest = 0, False, 0.0
-    probe.walled = False
+    probe.walled = probe.overhangs = False
     slack = NEAR * shape.size + 0.5 * HARDEST_FALL * w.horizon * w.horizon
     # The faces that it stands on come first, because they hide most of the rest.
     for stage in range(4 if seeker.half_width > 0.0 else 2):
-        if stage == 2 and not probe.walled:
+        if stage == 2:
+            probe.overhangs = _overhangs(w, seeker)
+        if stage == 2 and not (probe.walled or probe.overhangs):
             break
         probe.shift = 0.0 if stage < 2 else (2.0 * stage - 5.0) * seeker.half_width
+        sideways = seeker.half_width if stage == 1 and seeker.feature_count == 0 else 0.0
         for piece in pieces:
             if w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
                 continue
             speed = _aim(w, seeker, piece)
             probe.travel = NEAR * shape.size if stage == 0 else slack + 1.2 * speed * w.horizon
+            probe.travel += sideways
             probe.reach, fastest = probe.travel, max(fastest, speed)
             if unlimited and stage == 1:
                 nearest = feature_of(w, seeker, 0).gap if seeker.feature_count > 0 else math.inf
                 probe.reach = max(nearest, probe.travel)
             _search_piece(w, seeker, piece, stage > 0)
     stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
-    seeker.clear_time = min(stride, w.horizon)
+    seeker.clear_time, seeker.crowded = min(stride, w.horizon), probe.crowded
     _keep_closing(w, seeker, slack)
+
+
+@kernel
+def _overhangs(w: Work, seeker: Seeker) -> bool:
+    """A thin rim would drop into a slot, or off an edge that half of its wheel is still on."""
+    shape, nearest = seeker.mould, feature_of(w, seeker, 0)
+    axle = times(w.model.frames[shape.frame].rotation, shape.axis)
+    if seeker.feature_count == 0 or abs(dot(axle, upward(w))) > 0.5 * SIDEWAYS:
+        return False
+    return nearest.kind != PLANE and abs(dot(nearest.normal, shape.axis)) > SIDEWAYS
 
 
 @kernel
@@ -119,7 +134,7 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
                     _corner(piece, 3 * k + 1),
                     _corner(piece, 3 * k + 2),
                 )
-                if not (edges and _is_hidden(w, seeker, a, b, c)):
+                if probe.overhangs or not (edges and _is_hidden(w, seeker, a, b, c)):
                     probe.crowded |= edges
                     try_triangle(w, seeker, piece.sides, a, b, c, edges)
         while i % 2 == 1:
@@ -172,7 +187,7 @@ def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
         return False
     if shape.shape == TORUS and abs(dot(to, probe.axis)) > _extent(half, probe.axis) + thickness:
         return False
-    if seeker.feature_count == 0 or probe.travel <= NEAR * shape.size:
+    if seeker.feature_count == 0 or probe.overhangs or probe.travel <= NEAR * shape.size:
         return True
     nearest = feature_of(w, seeker, 0)
     top = _extent(half, transposed_times(probe.to_shape, nearest.normal))

@@ -23,7 +23,7 @@ from .shapes import support
 
 # A thin rim that rolls along an edge would have no normal. Seen along the edge, it counts as an
 # ellipse that is no thinner than this; and on a corner, as rounded by this part of its radius.
-THINNEST, ROUNDING = 0.02, 0.01
+THINNEST, ROUNDING = 0.005, 0.005
 
 
 @kernel
