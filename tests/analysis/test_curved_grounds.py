@@ -66,7 +66,8 @@ def test_a_ball_circles_in_a_paraboloid(scene, middle, rolls):
     ball = load("ball", (middle[0], middle[1] - rho, height))
     scene.add((nh.Ball if rolls else nh.Glide)(ball, radius=R, ground=bowl))
     speed = np.sqrt(G * rho * 0.5 / (1.4 if rolls else 1.0))
-    motion = nh.steady_motion(scene, hold={"radius": rho}, guess={"forward_speed": speed})
+    hold = {"radius": rho} | ({"forward_speed": 1.2 * speed} if rolls else {})
+    motion = nh.steady_motion(scene, hold=hold, guess={} if rolls else {"forward_speed": speed})
     q, v = motion.system.q, motion.system.v
     assert q[2] == pytest.approx(height, abs=1e-8)
 
@@ -74,7 +75,7 @@ def test_a_ball_circles_in_a_paraboloid(scene, middle, rolls):
     inward = np.append((middle - q[:2]) / rho, 0)
     normal = np.sin(slope) * inward + (0, 0, np.cos(slope))
     ahead = v[:3] @ np.cross(inward, (0, 0, 1))
-    gyroscopic = -0.4 * R * (v[3:] @ normal) * np.tan(slope) if rolls else 0.0
+    gyroscopic = 0.4 * R * (v[3:] @ normal) * np.tan(slope) if rolls else 0.0
     balance = (1.4 if rolls else 1.0) * ahead**2 + gyroscopic * ahead
     assert balance == pytest.approx(G * rho * 0.5, rel=1e-6)
     path = nh.simulate(motion.system, 1.0).q
