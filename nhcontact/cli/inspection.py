@@ -133,7 +133,7 @@ def _script(
     if floor.up @ _UP < 1 - 1e-9:
         pose += f", {_literal(_righting(floor.up))}"
     lines = [
-        "# scene.add_wheels(robot) declares these, on a floor whose own friction is 1:",
+        "# scene.add_wheels(robot) declares these, if the floor is flat and its friction is 1:",
         *(["# First save the file as UTF-8, with LF or CRLF line ends."] if is_refused else []),
         f"robot = p.loadURDF({_literal(path.absolute().as_posix())}, {pose})",
         "scene = nh.Scene()",

@@ -163,11 +163,15 @@ def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> b
     if apart > 0.99 * rim or first > last:
         return False
     normal = unit(reject(shape.axis, line))
-    side = -probe.shift if probe.shift != 0.0 else -dot(start + middle * line, normal)
+    side = (
+        -probe.shift if probe.shift != 0.0 else dot(seen_from(probe, probe.lifted) - start, normal)
+    )
     normal = math.copysign(1.0, side) * normal
     anchor = a + radius * transposed_times(probe.to_shape, normal)
     for along in (first, last):
         _pin(w, seeker, anchor, normal, reject(start + along * line, shape.axis))
+        # On a level floor the four points of the rim come first, since they are well spread.
+        draft(w, seeker).gap += 1e-9 * shape.size
         if draft(w, seeker).gap > -abs(probe.shift) - shape.padding - radius - 1e-3 * shape.size:
             _submit(w, seeker)
     return True

@@ -109,6 +109,9 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
 def _time_of_change(w: Work, old: Touch, new: Feature, turn: float, gap: float, h: float) -> float:
     """A gap opens linearly at a crease, and as a square where only the curvature changes."""
     since = gap / new.rate
+    # The feature that is found may not be the one that was met first, and then its rate misleads.
+    if gap < -LATE * old.size and not 0.0 < since < 0.98 * h:
+        return 0.5 * h
     if not 0.0 < since < h:
         return _halved(old, h)
     is_curved = old.ground != PLANE or new.kind != PLANE
