@@ -132,8 +132,11 @@ class Scenery:
         anchor = Anchor(
             *p.getBasePositionAndOrientation(body, client), *p.getBaseVelocity(body, client)
         )
+        known = self._tracks.get(body)
+        if known and anchor == known[0].anchor == known[1].anchor and known[0].rates is None:
+            return anchor
         now = _Track(time, anchor, None)
-        last, latest = self._tracks.get(body, (now, now))
+        last, latest = known or (now, now)
         last = latest if time > latest.time else last
         self.inferred.pop(body, None)
         if anchor[:2] != last.anchor[:2] and time > last.time and not is_moving(anchor):

@@ -69,7 +69,7 @@ class Roster:
             island.write_state()
         self._commit(bindings, included, islands, lookup)
         for body in self.scenery.bodies:  # so that what was read of them can be trusted later
-            if not self.client.marks.has(body):
+            if self.scenery.anchored(body) and not self.client.marks.has(body):
                 self._filters.renew(body)
                 self.client.marks.put(body)
         for island in new:

@@ -1,6 +1,5 @@
 """The terrain near one system, as its robots travel and as bodies come, go and move."""
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -17,11 +16,9 @@ from ..model.forms import HALF_SPACE, Form
 from ..model.snapshot import Anchor
 from ..model.terrain import Patch, Surface
 from .binding import Binding
+from .vicinity import Links, Vicinity
 
-DEPTH = 100.0  # m: how far below a robot its ground may be
-MARGIN = 0.25  # of a robot's radius: the way that it may go before we look again
 STAY = 1.0  # s: for which a moving ground stays in the system after it was last near
-REMEASURE = 0.2  # s: joints may change a robot's radius
 NOWHERE: LinkId = (-1, -1)
 _STAND_IN = (Form(HALF_SPACE),)
 
@@ -41,90 +38,57 @@ class Surroundings:
         self._client, self._scenery, self._space, self._bindings = client, scenery, space, bindings
         robots = {binding.contact.body for binding in bindings.values()}
         self._robots = [body for body in movers if body.id in robots]
-        self._radii: dict[int, float] = {}
-        self._places: list[tuple[int, list[float], float]] = []  # q's index, its value, the margin
-        self._near: tuple[frozenset[LinkId], frozenset[LinkId]] | None = None
+        owners = [binding.contact.body for binding in bindings.values()]
+        self._vicinity = Vicinity(scenery, space, self._robots, owners)
+        self._named = {body for binding in bindings.values() for body in binding.ground.bodies}
+        self._found: Links | None = None
+        self._below: Links = frozenset()  # of those, the links that may be grounds
+        self._near: tuple[Links, Links] | None = None
         self._anchors: dict[int, Anchor] = {}
         self._is_restless = self._has_movables = True
-        self._measured = -math.inf
         self._pieces, self._noted = space.arrays["touches"]["piece"], b""
         self.patches: tuple[Patch, ...] = ()
         self.has_new_floors = self.has_new_partners = False
 
     def is_current(self) -> bool:
         """If nothing but the robots has moved, and only by our steps."""
-        if self._is_restless:
-            return False
-        q = self._space.q
-        return all(math.dist(q[i : i + 3].tolist(), at) < way for i, at, way in self._places)
+        return not self._is_restless and self._vicinity.holds_robots()
 
     def look(self, settings: Settings, time: float, anew: bool) -> bool:
         """Return whether a still ground has been placed elsewhere."""
-        near = self._find_near(settings, time)
+        near = self._find_near(settings, time, anew)
         scenery, step = self._scenery, settings.time_step
         known = filter(scenery.knows, self._anchors)
         anchors = {body: scenery.anchor(body, time, step) for body in known}
-        moved = [body for body, anchor in anchors.items() if anchor != self._anchors[body]]
-        is_placed = any((body, -1) not in self._space.tree.inertial for body in moved)
-        partners = [each.partners for each in self._bindings.values() if each.partners]
-        is_due = any(time > last + 0.5 * STAY for own in partners for last in own.values())
-        self._anchors, self._is_restless = anchors, bool(moved or partners)
+        is_moved, is_placed = anchors != self._anchors, False
+        if is_moved:
+            moved = (body for body, anchor in anchors.items() if anchor != self._anchors[body])
+            is_placed = any((body, -1) not in self._space.tree.inertial for body in moved)
+        seen = [last for each in self._bindings.values() for last in each.partners.values()]
+        is_due = bool(seen) and time > min(seen) + 0.5 * STAY
+        self._anchors, self._is_restless = anchors, is_moved or bool(seen)
         if anew or is_placed or is_due or near != self._near:
             self._near = near
             self._gather(settings, time, *near)
         return is_placed
 
-    def _find_near(
-        self, settings: Settings, time: float
-    ) -> tuple[frozenset[LinkId], frozenset[LinkId]]:
-        """The links about the robots, and those about or below them."""
-        if not 0.0 <= time - self._measured < REMEASURE:
-            self._measure(time)
-        weight = math.hypot(*settings.gravity)
-        fall = [DEPTH * g / weight for g in settings.gravity] if weight else [0.0, 0.0, -DEPTH]
-        about: frozenset[LinkId] = frozenset()
-        below, self._places = about, []
-        for body in self._robots:
-            at, _, velocity, _ = body.read_anchor()
-            radius = self._radii[body.id]
-            travel = (
-                2.0 * settings.time_step * (math.hypot(*velocity) + weight * settings.time_step)
-            )
-            reach = (1.0 + 2.0 * MARGIN) * radius + travel
-            if not math.isfinite(reach + sum(at)):
-                continue  # The step will refuse it.
-            low = [x - reach + min(down, 0.0) for x, down in zip(at, fall, strict=True)]
-            high = [x + reach + max(down, 0.0) for x, down in zip(at, fall, strict=True)]
-            found = self._scenery.near(low, high)
-            below |= found
-            if self._near is None or below != self._near[1] or self._has_movables:
-                about |= self._scenery.near([x - reach for x in at], [x + reach for x in at])
-            else:
-                about = self._near[0]
-            first = self._space.tree.q_slices[body.id].start
-            self._places.append((first, list(at), MARGIN * radius if body.floats else 0.0))
-        return about, below
+    def _find_near(self, settings: Settings, time: float, anew: bool) -> tuple[Links, Links]:
+        """The grounds about the robots, if any can move, and those about or below them."""
+        found = self._vicinity.below(settings, time)
+        if anew or found != self._found:
+            anchored, own = self._scenery.anchored, {body.id for body in self._robots}
+            grounds = [x for x in found if x[0] in self._named or anchored(x[0])]
+            self._found, self._below = found, frozenset(x for x in grounds if {x[0]} != own)
+            self._has_movables = any(link not in anchored(body) for body, link in self._below)
+        return (
+            self._vicinity.about() & self._below if self._has_movables else frozenset(),
+            self._below,
+        )
 
-    def _measure(self, time: float) -> None:
-        """Each robot's radius about its base, as its joints stood at the last evaluation."""
-        frames, seekers = self._space.tree.frames, self._space.arrays["seekers"]
-        shapes = seekers["mould"]
-        own = frames[shapes["frame"]]
-        apart = np.linalg.norm(own["origin"] - frames["origin"][own["root"]], axis=1)
-        size = shapes["core_radii"].max(1) + shapes["padding"] + seekers["half_width"]
-        radii = (apart + np.linalg.norm(shapes["center"], axis=1) + size).tolist()
-        self._radii, self._measured = dict.fromkeys(self._radii, 0.0), time
-        for binding, radius in zip(self._bindings.values(), radii, strict=True):
-            body = binding.contact.body
-            self._radii[body] = max(self._radii.get(body, 0.0), radius, 0.01)
-
-    def _gather(
-        self, settings: Settings, time: float, about: frozenset[LinkId], below: frozenset[LinkId]
-    ) -> None:
+    def _gather(self, settings: Settings, time: float, about: Links, below: Links) -> None:
         client, scenery, tree = self._client, self._scenery, self._space.tree
         takers = {link: own for link in sorted(below) if (own := self._takers(link))}
         is_still = {link: link[1] in scenery.anchored(link[0]) for link in takers}
-        self._has_movables = not all(is_still.values())
         forms = scenery.forms([link for link in takers if is_still[link] or link in about])
         self._anchors = {
             body: scenery.anchor(body, time, settings.time_step)
@@ -182,7 +146,9 @@ class Surroundings:
             at = np.array(next(x for x in self._robots if x.id == body).read_anchor().position)
             boxes = (self._scenery.box(link) for link in grounds if link[0] != body)
             is_new = not own[0].has_looked
-            has_floor = any(self._is_floor(box, at, self._radii[body], is_new) for box in boxes)
+            has_floor = any(
+                self._is_floor(box, at, self._vicinity.radii[body], is_new) for box in boxes
+            )
             for binding in own:
                 binding.has_stand_in, binding.has_looked = not has_floor, True
         admits = _links_of(each for each in waiting if each.has_stand_in)
