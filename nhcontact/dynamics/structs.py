@@ -10,6 +10,7 @@ in world axes. A spherical joint has a quaternion and a local angular velocity.
 
 from .compiled.memory import Grid, Span
 from .compiled.vectors import Mat, Vec
+from .ground_structs import Feature, Piece, Probe, Spline
 
 
 class Frame:
@@ -57,20 +58,6 @@ class Dof:
     length: float  # the lever that turns its rate into a speed
     angular: Vec  # its unit motion: the angular velocity,
     linear: Vec  # and the velocity of the point at the root's origin
-
-
-class SplineAxis:
-    breaks: Span[float]
-    basis: Span[float]  # For each interval: `order` polynomials in the distance from its start
-    order: int
-
-
-class Spline:
-    """Heights, with `Touch.ground_tangent` as the x axis and `ground_normal` as z."""
-
-    x: SplineAxis
-    y: SplineAxis
-    weights: Grid
 
 
 class Touch:
@@ -129,32 +116,6 @@ class Touch:
     turn_rate: float  # how fast the geometry changes, in 1/s
 
 
-class Node:
-    low: Vec
-    high: Vec
-
-
-class Piece:
-    """One `model.forms.Form` of the terrain."""
-
-    index: int
-    kind: int
-    sides: int
-    frame: int
-    position: Vec  # local to the frame
-    rotation: Mat
-    radius: float
-    half_length: float
-    vertices: Span[float]
-    triangles: Span[int]
-    nodes: Span[Node]  # A heap of bounding boxes from index 1. Its second half are the leaves.
-
-    lateral: float  # pybullet's coefficients
-    rolling: float
-    spinning: float
-    restitution: float
-
-
 class Seeker:
     """Gives the features that are near one shape to some touches, its slots."""
 
@@ -173,44 +134,6 @@ class Seeker:
     clear_time: float  # for which nothing can be passed through unseen
     first_feature: int
     feature_count: int
-
-
-class Feature:
-    """A face, edge or corner that is near a shape."""
-
-    piece: int
-    kind: int  # of ground
-    anchor: Vec  # local to the piece, as is the next
-    direction: Vec
-    radius: float
-    ring_radius: float
-
-    # Local to the shape's frame, and from its centre:
-    offset: Vec  # to the centre of the part that touches
-    pinned: bool
-    point: Vec
-    normal: Vec
-    gap: float
-    rate: float  # of the gap
-    slot: int
-
-
-class Probe:
-    """One shape and one piece, during a search. Its vectors are local to the piece."""
-
-    piece: int
-    center: Vec
-    axis: Vec
-    up: Vec
-    lifted: Vec  # the centre, a little off its ground
-    start: Vec  # the same, when the sub-step began
-    to_shape: Mat
-    shift: float  # along the axle, of the rim that is being tried
-    reach: float  # the widest gap that matters
-    travel: float  # the least that `reach` may shrink to
-    crowded: bool  # Something is within reach, besides the faces that it stands on.
-    overhangs: bool  # A wheel's rim is beyond an edge, so its sides may stand on floors.
-    walled: bool  # Something of that may be steep.
 
 
 # Row.mode

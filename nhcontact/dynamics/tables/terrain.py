@@ -11,7 +11,7 @@ from ...model.forms import Form
 from ...model.snapshot import Snapshot
 from ...model.terrain import Patch
 from ...model.touches import TouchSpec
-from .. import structs
+from .. import ground_structs, structs
 from ..compiled.memory import table
 from ..terrain.features import MOST_FEATURES
 from ..terrain.search import LEAF
@@ -47,7 +47,7 @@ def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarr
         seeker["first_feature"] = number * (MOST_FEATURES + 1)
         seeker["half_width"] = spec.half_width
         fill_surface(seeker, spec)
-    features = table(structs.Feature, len(firsts) * (MOST_FEATURES + 1))
+    features = table(ground_structs.Feature, len(firsts) * (MOST_FEATURES + 1))
     return {"seekers": seekers, "features": features}
 
 
@@ -64,7 +64,7 @@ def piece_tables(
     # Of two flush pieces the later one counts, and that should be the patch on the floor.
     parts = [(patch, form) for patch in patches for form in patch.forms]
     parts.sort(key=lambda part: -_breadth(part[1]))
-    pieces = table(structs.Piece, len(parts))
+    pieces = table(ground_structs.Piece, len(parts))
     for index, (piece, (patch, form)) in enumerate(zip(pieces, parts, strict=True)):
         mount = tree.inertial[patch.link] if patch.pose is None else Mount(0, *patch.pose)
         piece["index"], piece["frame"] = index, mount.frame

@@ -7,7 +7,8 @@ or behind the tangent plane of a nearer one is in that one's shadow, and is drop
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..compiled.vectors import Vec, dot, norm
-from ..structs import Feature, Seeker, Work
+from ..ground_structs import Feature
+from ..structs import Seeker, Work
 
 MOST_FEATURES = 16  # for each seeker. One more entry holds the feature that is on offer.
 FLUSH = 2e-6  # m: pybullet keeps many shapes in single precision.

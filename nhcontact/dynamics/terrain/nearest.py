@@ -21,7 +21,8 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..structs import Piece, Probe, Seeker, Touch, Work
+from ..ground_structs import Piece, Probe
+from ..structs import Seeker, Touch, Work
 from ..touch.common_normal import normal_on_line, normal_on_point, normal_on_ring, rounding_of
 from ..touch.shapes import TORUS, support
 from .features import draft, offer

@@ -18,7 +18,8 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..structs import Node, Piece, Seeker, Work
+from ..ground_structs import Node, Piece
+from ..structs import Seeker, Work
 from ..touch.shapes import TORUS
 from .features import FLUSH, copy_feature, feature_of, height_over
 from .nearest import seen_from, try_plane, try_round, try_triangle

@@ -16,7 +16,8 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..structs import HELD, OFF, Feature, Piece, Seeker, Touch, Work
+from ..ground_structs import Feature, Piece
+from ..structs import HELD, OFF, Seeker, Touch, Work
 from ..touch import shapes
 from ..touch.common_normal import rounding_of
 from .features import feature_of

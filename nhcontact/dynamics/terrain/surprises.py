@@ -2,7 +2,8 @@
 
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
-from ..structs import HELD, OFF, Feature, Seeker, Touch, Work
+from ..ground_structs import Feature
+from ..structs import HELD, OFF, Seeker, Touch, Work
 from .features import feature_of
 from .search import NEAR
 from .slots import turn_between

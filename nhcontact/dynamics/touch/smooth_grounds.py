@@ -19,7 +19,8 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..structs import SplineAxis, Touch
+from ..ground_structs import SplineAxis
+from ..structs import Touch
 from .shapes import support
 
 NEWTON_STEPS = 30

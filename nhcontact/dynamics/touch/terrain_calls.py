@@ -8,7 +8,10 @@ from .rows import fill_touch
 # What the kernels of both are made from
 SOURCES = (
     "model/kinds.py",
-    *(f"dynamics/{name}" for name in ("bodies", "compiled", "structs.py", "touch")),
+    *(
+        f"dynamics/{name}"
+        for name in ("bodies", "compiled", "ground_structs.py", "structs.py", "touch")
+    ),
 )
 
 MARK = 0  # note where a sub-step starts
