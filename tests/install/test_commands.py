@@ -42,6 +42,14 @@ def multi_array(*args, **kwargs):
     p.setJointMotorControlMultiDofArray(1, [T], *args, **kwargs)
 
 
+def stable_pd():
+    """Bullet reads every joint's gains, so a joint that is left out gets whatever is in memory."""
+    joints = [k for k in range(p.getNumJoints(1)) if p.getJointInfo(1, k)[2] != p.JOINT_FIXED]
+    targets, forces, kp, kd = (np.multiply(x, np.equal(joints, T)) for x in (0.3, 5, 2, 0.2))
+    lists = (x[:, None].tolist() for x in (targets, 0 * targets, forces))
+    p.setJointMotorControlMultiDofArray(1, joints, p.STABLE_PD_CONTROL, *lists, kp, kd)
+
+
 def changed_later(command, values):
     command(values)
     values[...] = 9.0
@@ -130,7 +138,7 @@ SPELLINGS = {
         lambda: multi(TORQUE, force=[0.25]),
         lambda: multi_array(TORQUE, forces=[[0.25]]),
     ],
-    "stable torque": [lambda: multi_array(p.STABLE_PD_CONTROL, [[0.3]], [[0]], [[5]], [2], [0.2])],
+    "stable torque": [stable_pd],
 }
 
 
