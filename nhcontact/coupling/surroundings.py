@@ -180,7 +180,8 @@ class Surroundings:
                 continue
             patch = self._space.patches[piece]
             binding.stand_on(patch.surface)
-            is_under = touches["normal"][first] @ self._space.model["gravity"] < 0.0
+            gravity = self._space.model["gravity"]
+            is_under = touches["normal"][first] @ gravity < 0.0 or not gravity.any()
             if is_under and patch.link not in (NOWHERE, *binding.floors):
                 binding.floors.append(patch.link)
                 self.has_new_floors = True

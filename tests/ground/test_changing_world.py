@@ -7,6 +7,7 @@ from ground import world_rigs as rigs
 from ground.world_rigs import G, K, R, place, scene, velocity  # noqa: F401
 
 import nhcontact as nh
+from nhcontact.bullet import scenery
 
 # ruff: noqa: F811
 
@@ -160,3 +161,20 @@ def test_a_body_that_is_not_flat_on_top_means_its_true_shape(scene):
     ball = scene.add(nh.Ball(rigs.load("ball", (0, 0, R)), radius=R, ground=bowl))
     scene.step(24)
     assert place(ball)[2] == pytest.approx(R, abs=1e-9)
+
+
+def test_a_shape_that_cannot_be_read_keeps_pybullets_contact(scene, monkeypatch):
+    rigs.box((2, 2, 0.1), (0, 0, -0.6))
+    odd = rigs.box((2, 2, 0.1), (0, 0, -0.1))
+    read = scenery.read_all_forms
+
+    def read_all_but_one(client, links):
+        return {k: None if k[0] == odd else forms for k, forms in read(client, links).items()}
+
+    monkeypatch.setattr(scenery, "read_all_forms", read_all_but_one)
+    with pytest.warns(nh.NhcontactWarning, match=rf"body {odd} .*nh\.install\(\)") as caught:
+        ball = rigs.ball(scene)
+        scene.step(120)
+    assert len(caught) == 1
+    assert ball.state == "airborne"
+    assert place(ball)[2] == pytest.approx(R, abs=1e-3)

@@ -240,3 +240,27 @@ def test_a_coin_comes_to_rest_flat_across_seams(scene):
     scene.step(480)
     assert place(coin)[2] == pytest.approx(0, abs=1e-4)
     assert np.abs(velocity(coin)).max() < 1e-6
+
+
+@pytest.mark.parametrize(("kind", "crown"), [(nh.Disc, 0.01), (nh.OmniWheel, 0.0)])
+def test_crowned_and_omni_wheels_climb_a_step_as_a_disc_does(scene, kind, crown):
+    rigs.floor()
+    rigs.box((2, 1, 0.01), (2.5, 0, 0.01))
+    body = thin_wheel((0, 0, R))
+    p.resetBaseVelocity(body, (0.9, 0, 0), (0, 0.9 / R, 0))
+    wheel = kind(body, radius=R, axis=(0, 0, 1), crown=crown, ground=nh.World(), friction=10.0)
+    scene.add(wheel)
+    scene.step(240)
+    after = 0.9 * (1.5 - 0.02 / R) / 1.5
+    assert velocity(wheel)[0] == pytest.approx(np.sqrt(after**2 - 0.04 * G / 1.5), abs=1e-5)
+
+
+def test_a_skate_keeps_the_part_of_its_speed_that_lies_along_a_ramp(scene):
+    p.setGravity(0, 0, 0)
+    rigs.field(lambda x, y: 0.25 * np.maximum(x, 0))
+    body = rigs.fixed(p.GEOM_SPHERE, (-0.3, 0.03, 0), mass=1, radius=0.01)
+    p.resetBaseVelocity(body, (1, 0, 0))
+    blade = {"point": (0, 0, 0), "direction": (1, 0, 0), "support": True}
+    skate = scene.add(nh.Skate(body, **blade, ground=nh.World(), friction=1.0))
+    scene.step(120)
+    assert velocity(skate) == pytest.approx(np.array([1, 0, 0.25]) / (1 + 0.25**2), abs=1e-8)
