@@ -2,6 +2,7 @@
 
 from . import safe_path  # noqa: F401  It must come before numpy and pybullet.
 from .analysis.rollouts.inputs import Force, JointTorque, Torque
+from .analysis.rollouts.motors import JointPosition, JointVelocity
 from .analysis.rollouts.simulate import simulate
 from .analysis.rollouts.trajectory import Trajectory
 from .analysis.stability.linear_system import LinearSystem
@@ -27,6 +28,7 @@ from .contacts import (
     Plane,
     Skate,
     SphereSurface,
+    Spring,
     World,
 )
 from .errors import (
@@ -53,7 +55,9 @@ __all__ = [
     "Glide",
     "HeightSurface",
     "InputError",
+    "JointPosition",
     "JointTorque",
+    "JointVelocity",
     "LinearSlip",
     "LinearSystem",
     "Mobility",
@@ -66,6 +70,7 @@ __all__ = [
     "SingularError",
     "Skate",
     "SphereSurface",
+    "Spring",
     "SteadyMotion",
     "Sweep",
     "System",

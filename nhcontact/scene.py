@@ -1,7 +1,7 @@
 """The scene: contacts on pybullet bodies, and the step."""
 
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast, overload
@@ -11,10 +11,11 @@ from .analysis.system.system import System
 from .bullet.client import Client
 from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
-from .contacts import Contact, arguments
+from .contacts import Contact, Spring, arguments
 from .contacts.friction import PYBULLET, is_pybullets
 from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
+from .coupling.completion import complete as completed
 from .coupling.island import Island
 from .coupling.kernels import commands
 from .coupling.stepper import Stepper
@@ -27,7 +28,8 @@ from .errors import InputError
 from .text import quoted
 from .wheels.declare import declare_wheels
 
-C = TypeVar("C", bound=Contact)
+Member = Contact | Spring
+C = TypeVar("C", bound=Member)
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -83,6 +85,13 @@ class Scene:
             self._stepper.catch_up()
         return tuple(binding.contact for binding in self._roster.bindings)
 
+    @property
+    @_locked
+    def springs(self) -> tuple[Spring, ...]:
+        if self._stepper.is_open and self._client.connected:
+            self._stepper.catch_up()
+        return tuple(self._roster.springs)
+
     def step(self, steps: int = 1) -> None:
         """Advance all of pybullet's world by `steps` of its time step."""
         if type(steps) is not int or not 0 <= steps < 2**63:
@@ -96,9 +105,9 @@ class Scene:
     @overload
     def add(self, contact: C, /) -> C: ...
     @overload
-    def add(self, contact: Contact, second: Contact, /, *more: Contact) -> tuple[Contact, ...]: ...
-    def add(self, contact: Contact, /, *more: Contact) -> Contact | tuple[Contact, ...]:
-        """Add contacts, all or none, and return them.
+    def add(self, contact: C, second: C, /, *more: C) -> tuple[C, ...]: ...
+    def add(self, contact: Member, /, *more: Member) -> Member | tuple[Member, ...]:
+        """Add contacts and springs, all or none, and return them.
 
         Ideal contacts at once move their body onto the ground and take out its slip.
         """
@@ -158,27 +167,34 @@ class Scene:
         self._add([], [arguments.body_id(body)])
 
     @_locked
-    def remove(self, contact: Contact | int) -> None:
-        """Remove a contact, or undo `include` for a body id."""
+    def remove(self, contact: Member | int) -> None:
+        """Remove a contact or a spring, or undo `include` for a body id."""
         self._stepper.catch_up(floors=False)
         roster = self._roster
         bindings = [binding for binding in roster.bindings if binding.contact is not contact]
         included = [body for body in roster.included if not _is_same_id(body, contact)]
-        if (bindings, included) == (roster.bindings, roster.included):
+        springs = {each: spec for each, spec in roster.springs.items() if each is not contact}
+        if (bindings, included, springs) == (roster.bindings, roster.included, roster.springs):
             raise InputError(
-                f"{quoted(contact)} is not in this scene. See scene.contacts for what is."
+                f"{quoted(contact)} is not in this scene. See scene.contacts and scene.springs for "
+                "what is."
             )
+        roster.springs = springs
         roster.keep(bindings, included, self._stepper.time)
         self._stepper.redraw()
 
     @_locked
     def energy(self) -> float:
-        """The bodies' kinetic and gravitational energy. Height counts from the origin."""
+        """Kinetic, gravitational and the springs' energy. Height counts from the origin."""
         return sum((island.energy(self._stepper.time) for island in self._present_islands()), 0.0)
 
     @_locked
-    def system(self) -> System:
-        """The equations of motion at the present state, as an object that needs no pybullet."""
+    def system(self, *, complete: bool = False) -> System:
+        """The equations of motion at the present state, as an object that needs no pybullet.
+
+        `complete` adds the joints' limits and damping and, after `nh.install()`, their motors with
+        the last commands, and their gears.
+        """
         self._stepper.follow_world()
         contacts = [binding.contact for binding in self._roster.bindings]
         numbers = {contact: number for number, contact in enumerate(contacts)}
@@ -188,7 +204,13 @@ class Scene:
             touches = {numbers[contact]: own for contact, own in island.touches.items()}
             customs = [numbers[binding.contact] for binding in island.bindings if binding.custom]
             declared = [count for binding in island.bindings for count in binding.count_declared()]
-            parts.append(Part(island.snapshot(self._stepper.time), touches, customs, declared))
+            snapshot = island.snapshot(self._stepper.time)
+            if complete:
+                if island.orders:
+                    island.orders.review()  # Reading the motors empties the journal it follows.
+                client = self._client
+                snapshot = completed(snapshot, island.movers, client.record, client.settings())
+            parts.append(Part(snapshot, touches, customs, declared))
         return System(parts, contacts, self._stepper.substeps)
 
     @_locked
@@ -223,16 +245,21 @@ class Scene:
         self.close()
 
     @_locked
-    def _add(self, contacts: list[Contact], bodies: list[int]) -> None:
+    def _add(self, members: Sequence[Member], bodies: list[int]) -> None:
         self._stepper.catch_up(floors=False)
-        for index, contact in enumerate(contacts):
-            if not isinstance(contact, Contact):
+        for index, member in enumerate(members):
+            if not isinstance(member, Contact | Spring):
                 raise InputError(
-                    f"scene.add takes contacts, such as nh.Disc(...), not {contact!r}."
+                    f"scene.add takes contacts, such as nh.Disc(...), and springs, not {member!r}."
                 )
-            if contact._reader is not None or contact in contacts[:index]:
-                raise InputError(f"{contact!r} is in a scene already. Remove it there first.")
-        self._roster.add(contacts, bodies, self._stepper.time)
+            is_taken = (
+                member._reader if isinstance(member, Contact) else member in self._roster.springs
+            )
+            if is_taken or member in members[:index]:
+                raise InputError(f"{member!r} is in a scene already. Remove it there first.")
+        contacts = [member for member in members if isinstance(member, Contact)]
+        springs = [member for member in members if isinstance(member, Spring)]
+        self._roster.add(contacts, bodies, self._stepper.time, springs)
         for contact in contacts:
             contact._reader = self._stepper.read
         warn_of_unequal_radii(self._roster.islands, contacts)

@@ -26,6 +26,7 @@ class TrackedBody:
     def __init__(self, client: Client, body: int, keep_damping: bool = False) -> None:
         self.client, self.id, self._client_id = client, body, client.id
         self.driven, self._keep_damping = False, keep_damping
+        self.own_damping = DEFAULT_DAMPING if keep_damping else 0.0  # unless the program sets one
         self.resurfaced = False  # something other than its masses has changed
         self.reload()
 
@@ -56,8 +57,7 @@ class TrackedBody:
         return [p.getDynamicsInfo(body, link, client) for link in self._links]
 
     def _read_fittings(self) -> Fittings | None:
-        damping = DEFAULT_DAMPING if self._keep_damping else 0.0
-        return self.fitter.fittings(damping) if self.fitter else None
+        return self.fitter.fittings(self.own_damping) if self.fitter else None
 
     def is_unchanged(self) -> bool:
         """Whether its masses, inertias and fittings are as they were read."""

@@ -1,4 +1,4 @@
-"""What a user declares: contacts, grounds and friction laws."""
+"""What a user declares: contacts, grounds, friction laws and springs."""
 
 from .ball import Ball
 from .contact import Contact
@@ -11,6 +11,7 @@ from .omni_wheel import OmniWheel
 from .pfaffian import Pfaffian
 from .planar import Planar
 from .skate import Skate
+from .spring import Spring
 
 __all__ = [
     "Ball",
@@ -28,5 +29,6 @@ __all__ = [
     "Plane",
     "Skate",
     "SphereSurface",
+    "Spring",
     "World",
 ]

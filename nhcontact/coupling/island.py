@@ -1,6 +1,6 @@
 """One system of bodies that contacts tie together, kept in step with pybullet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from struct import Struct
@@ -18,6 +18,7 @@ from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Workspace
 from ..errors import Error
 from ..model import kinds
+from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
 from ..model.touches import TouchSpec
@@ -152,6 +153,14 @@ class Island:
                 fill_surface(self.space.arrays["seekers"][touch["seeker"]], own)
         self._solved_for = None
         return True
+
+    def set_springs(self, springs: Iterable[SpringSpec]) -> None:
+        """Take those that are on its bodies."""
+        movers = {body.id for body in self.movers}
+        own = tuple(each for each in springs if each.body in movers)
+        if own != self.space.snapshot.springs:
+            self.space.set_springs(own)
+            self._solved_for = None
 
     def _read_state(self) -> tuple[list[float], list[float]]:
         q: list[float] = []

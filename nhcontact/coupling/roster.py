@@ -10,9 +10,10 @@ from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact
+from ..contacts import Contact, Spring
 from ..errors import Error, InputError
 from ..model import kinds
+from ..model.fittings import SpringSpec
 from ..model.terrain import Surface
 from .binding import Binding, Lookup, bind
 from .grouping import Maker, form_islands
@@ -28,6 +29,7 @@ class Roster:
         self.client, self._substeps, self._keep_damping = client, substeps, keep_damping
         self.bindings: list[Binding] = []
         self.included: list[int] = []
+        self.springs: dict[Spring, SpringSpec] = {}
         self.islands: list[Island] = []
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
@@ -53,20 +55,28 @@ class Roster:
 
         return find
 
-    def add(self, contacts: Iterable[Contact], bodies: Iterable[int], time: float) -> None:
+    def add(
+        self,
+        contacts: Iterable[Contact],
+        bodies: Iterable[int],
+        time: float,
+        springs: Iterable[Spring] = (),
+    ) -> None:
         """Add all or nothing."""
         lookup = self.lookup()
         added = [bind(self.client, self.scenery, each, lookup, time) for each in contacts]
+        sprung = self.springs | {each: each._spec(lookup(each.body).model) for each in springs}
         self._find_floors(added)
         bindings = self.bindings + added
         included = list(dict.fromkeys([*self.included, *bodies]))
         for body in included:
             if not (lookup(body).model.floating or lookup(body).model.joints):
                 raise InputError(f"Body {body} has a fixed base and no joints, so it cannot move.")
-        islands = self._group(bindings, included, lookup, time)
+        islands = self._group(bindings, [*included, *(x.body for x in sprung)], lookup, time)
         new = [island for island in islands if island not in self.islands]
         for island in [island for island in new if island.adopt(commands.ADOPT, time)]:
             island.write_state()
+        self.springs = sprung
         self._commit(bindings, included, islands, lookup)
         for body in self.scenery.bodies:  # so that what was read of them can be trusted later
             if self.scenery.anchored(body) and not self.client.marks.has(body):
@@ -80,7 +90,8 @@ class Roster:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
         self._find_floors(bindings)
-        self._commit(bindings, included, self._group(bindings, included, lookup, time), lookup)
+        islands = self._group(bindings, [*included, *(x.body for x in self.springs)], lookup, time)
+        self._commit(bindings, included, islands, lookup)
         self._survey()
 
     def release(self, contacts: list[Contact], time: float) -> None:
@@ -89,6 +100,7 @@ class Roster:
 
     def dismiss(self) -> None:
         """Let everything go, whatever has become of the bodies and the client."""
+        self.springs = {}
         if self.client.connected:
             self._commit([], [], [], self.lookup())
             self._survey()
@@ -127,7 +139,9 @@ class Roster:
         self._filters.forget(self._undone)
         self._undone = set()
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
-        for body in (binding.contact.body for binding in lost):
+        unsprung = [spring.body for spring in self.springs if spring.body in gone]
+        self.springs = {x: spec for x, spec in self.springs.items() if x.body not in gone}
+        for body in (*(binding.contact.body for binding in lost), *unsprung):
             cause = "was removed and its id reused" if body in gone else "lost its ground"
             self.neglect.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
@@ -308,6 +322,8 @@ class Roster:
             islands,
             bodies,
         )
+        for island in islands:
+            island.set_springs(self.springs.values())
         self.anchored = [body for body in bodies.values() if not body.model.floating]
         self.sweeps = max((island.sweeps for island in islands), default=0)
         client.tighten_solver(self.sweeps > 0)

@@ -19,13 +19,15 @@ from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
 
 # The stages, in the order in which they run
 _FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD = (1 << k for k in range(7, 11))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME = (1 << k for k in range(7, 12))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
 EVALUATE = _SURVEY | _FILL | _ENERGY  # M, f, A and q', with the spare touches
 SOLVE = _SURVEY | _FILL | _SOLVE | _RECORD  # also v' and the contact forces, as sample 0
 ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # every sample, a span apart
+ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # the same, straight after it and with its span
+ADVANCE = _FILL | _SOLVE | _ONE_SPAN  # one span, with no record
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
 AIM = _AIM  # the drives, for a period of one span
@@ -67,7 +69,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if command & _ENERGY:
         w.samples[0].energy = energy(w)
     if command & _SOLVE:
-        advance(w, span, _spans(w, command), command & _RECORD != 0)
+        advance(w, span, _spans(w, command), command & _RECORD != 0, command & _RESUME != 0)
     return w.status
 
 
@@ -94,5 +96,5 @@ def _forget(w: Work) -> None:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
-    w.event_step = w.last_haste = w.retry_step = 0.0
+    w.event_step = w.last_haste = w.retry_step = w.hold = w.state.elapsed = 0.0
     w.unbound, w.retries, w.rattles = False, 0, 0

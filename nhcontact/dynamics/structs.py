@@ -216,6 +216,13 @@ class Drive:
     impulse: float  # of all sub-steps since the caller cleared it
 
 
+class Spring:
+    frame: int  # whose joint it is in
+    stiffness: float
+    damping: float  # which `Dof.damping` includes
+    rest: float
+
+
 class Drag:
     """Resists one link's motion with its momentum times k (1 + its speed)."""
 
@@ -252,6 +259,16 @@ class Input:
     value: float
 
 
+class Target:
+    """Sets a law's position or speed, at the start of each period."""
+
+    law: int
+    positional: bool
+    lower: float
+    upper: float
+    source: Input
+
+
 class Knot:
     time: float
     value: float
@@ -286,16 +303,20 @@ class Model:
     rows: Span[Row]
     laws: Span[Law]
     drives: Span[Drive]
+    springs: Span[Spring]
     drags: Span[Drag]
     inputs: Span[Input]
+    targets: Span[Target]
     knots: Span[Knot]
     pieces: Span[Piece]
     seekers: Span[Seeker]
     admitted: Span[int]  # for each seeker and piece: whether they collide
     gravity: Vec
     period: float  # of the drives' laws
+    keeps_periods: bool  # The integrator aims the drives, and not its caller.
     total_mass: float
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
+    controller: int  # one that fills the targets' values, or 0
     terrain: int  # the compiled entry that searches the pieces, or 0
     substeps: int  # or 0 for automatic
     tolerance: float  # or 0 for no error control
@@ -309,7 +330,7 @@ class State:
     q: Span[float]
     v: Span[float]
     applied: Span[float]  # tau
-    work: float  # done by tau and the inputs
+    work: float  # done by tau, the inputs and the motors
 
 
 class Work:
@@ -356,6 +377,9 @@ class Work:
     event_step: float  # the longest that the next sub-step may be; or 0
     last_haste: float  # the length of the last sub-step, if it was cut short for a drive; or 0
     steady: bool  # the drives would ask for the same again in the next period
+    hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
+    planned_step: float  # the length of the sub-step that was planned last
+    effort: int  # the sub-steps tried since the caller cleared it
     start_q: Span[float]
     start_v: Span[float]
     sum_q: Span[float]

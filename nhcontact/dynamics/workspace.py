@@ -2,12 +2,14 @@
 
 import ctypes
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import AssemblyError, Error, SingularError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
+from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
@@ -28,7 +30,10 @@ _OFF_THE_EDGE = (
 
 
 class Workspace(Block):
-    """`work`, `model` and `state` are those structs; `arrays` holds what they point to, by name."""
+    """`work`, `model` and `state` are those structs; `arrays` holds what they point to, by name.
+
+    With `motors`, the caller aims the motors before each step.
+    """
 
     def __init__(self, snapshot: Snapshot, *, motors: bool = False) -> None:
         self.snapshot = snapshot
@@ -53,10 +58,13 @@ class Workspace(Block):
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
         self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
-        self.model["period"] = snapshot.time_step
+        self.set_springs(snapshot.springs)
+        self.model["period"] = snapshot.time_step / snapshot.periods
+        self.model["keeps_periods"] = bool(self.joints.rows) and not motors
 
         self._run = commands.load_runner().run
         self._failure: BaseException | None = None
+        self._c_functions: dict[str, object] = {}  # kept alive
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
         tables.measure_levers(tree, touches[~touches["vacant"]])
@@ -103,6 +111,10 @@ class Workspace(Block):
         self.bind(**arrays)
         self.arrays["touches"]["piece"] = -1
 
+    def set_springs(self, springs: tuple[SpringSpec, ...]) -> None:
+        self.snapshot = replace(self.snapshot, springs=springs)
+        self.bind(springs=self.joints.spring_table(springs))
+
     def set_belt(self, touches: slice, velocity: Triple) -> None:
         for index in range(touches.start, touches.stop):
             mount = tables.ground_mount(self.tree, self.snapshot.touches[index])
@@ -110,15 +122,22 @@ class Workspace(Block):
 
     def set_input_callback(self, callback: Callable[[], None] | None) -> None:
         """Have every evaluation call back, with the time, q and v of its stage in place."""
-        self._input_callback = callback
-        self.model["callback"] = 0
-        if callback or self.snapshot.customs:
-            server = self._serve()
-            next(server)
-            self._c_callback = ctypes.CFUNCTYPE(None)(server.__next__)
-            self.model["callback"] = ctypes.cast(self._c_callback, ctypes.c_void_p).value
+        calls = [self._fill_custom_rows] if self.snapshot.customs else []
+        self._connect("callback", [*calls, callback] if callback else calls)
 
-    def _serve(self) -> Iterator[None]:
+    def set_controller(self, controller: Callable[[], None] | None) -> None:
+        """The same for the start of each period."""
+        self._connect("controller", [controller] if controller else [])
+
+    def _connect(self, field: str, calls: list[Callable[[], None]]) -> None:
+        self.model[field] = 0
+        if calls:
+            server = self._serve(calls)
+            next(server)
+            function = self._c_functions[field] = ctypes.CFUNCTYPE(None)(server.__next__)
+            self.model[field] = ctypes.cast(function, ctypes.c_void_p).value
+
+    def _serve(self, calls: list[Callable[[], None]]) -> Iterator[None]:
         """The callback. An exception cannot cross the kernels, so it waits until they have unwound.
 
         Ctrl-C strikes as soon as Python runs again. Only a generator can resume inside a `try`.
@@ -128,9 +147,8 @@ class Workspace(Block):
                 while True:
                     yield
                     if self.work["status"] == structs.OK:
-                        self._fill_custom_rows()
-                        if self._input_callback:
-                            self._input_callback()
+                        for call in calls:
+                            call()
             except GeneratorExit:
                 raise
             except BaseException as failure:

@@ -36,6 +36,16 @@ class Gear(NamedTuple):
     law: Motor
 
 
+class SpringSpec(NamedTuple):
+    """In the joint's true units."""
+
+    body: int
+    joint: int
+    stiffness: float
+    damping: float
+    rest: float
+
+
 @dataclass(frozen=True)
 class Fittings:
     stops: tuple[Stop, ...] = ()

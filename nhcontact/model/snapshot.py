@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .arrays import Array, Triple
 from .bodies import Body
-from .fittings import Fittings
+from .fittings import Fittings, Motor, SpringSpec
 from .terrain import Patch
 from .touches import CustomSpec, TouchSpec
 
@@ -35,3 +35,6 @@ class Snapshot:
     anchors: dict[int, Anchor] = field(default_factory=dict)
     fittings: dict[int, Fittings] = field(default_factory=dict)
     patches: tuple[Patch, ...] = ()
+    springs: tuple[SpringSpec, ...] = ()
+    motors: dict[tuple[int, int], Motor] = field(default_factory=dict)  # by body and joint
+    periods: int = 1  # of the motors' laws, in a time step

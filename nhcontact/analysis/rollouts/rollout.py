@@ -1,19 +1,16 @@
 """The rollout of bodies that have to be integrated together, a chunk of steps at a time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...dynamics import commands, structs
 from ...dynamics.compiled.memory import table
-from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import Array
 from ...model.readings import ContactReading, combine_readings
-from ..system.part import joined
 from ..system.system import System
-from .inputs import Input, connect
+from .wiring import Group, Wiring
 
 # A chunk is this many steps of a single body: about 20 ms. The clock has no say in it, so that runs
 # repeat bit for bit.
@@ -47,21 +44,14 @@ class Rollout:
     """It writes its own columns of `q` and `v`, which hold the whole system's samples."""
 
     def __init__(
-        self,
-        system: System,
-        members: Sequence[int],
-        inputs: Sequence[Input],
-        schedule: Schedule,
-        q: Array,
-        v: Array,
+        self, system: System, group: Group, schedule: Schedule, q: Array, v: Array
     ) -> None:
-        parts = [system._parts[i] for i in members]
-        self._in_q = np.r_[tuple(system._q_slices[i] for i in members)]
-        self._in_v = np.r_[tuple(system._v_slices[i] for i in members)]
-        self._space = space = Workspace(joined(parts, system._q[self._in_q], system._v[self._in_v]))
+        parts = [system._parts[i] for i in group.members]
+        wiring = Wiring(system, group, schedule.dt, schedule.end)
+        self._in_q, self._in_v = wiring.in_q, wiring.in_v
+        self._space = space = wiring.space
         space.model["substeps"], space.model["tolerance"] = schedule.substeps, schedule.tolerance
         space.work["trial_step"] = schedule.dt
-        connect(space, system._catalogue, inputs, schedule.dt, schedule.end)
 
         self._touches: dict[int, slice] = {}
         first = 0
@@ -89,7 +79,7 @@ class Rollout:
 
         cost = max(len(space.v) / 6.0, 1.0) ** 1.5
         cost *= max(schedule.dt / system.time_step, schedule.substeps, 1.0)
-        cost *= CALLBACK_COST if any(callable(each.value) for each in inputs) else 1
+        cost *= CALLBACK_COST if any(callable(each.value) for each in group.inputs) else 1
         self._chunk = max(int(CHUNK / cost), 1)
 
     def advance(self) -> None:
@@ -107,7 +97,8 @@ class Rollout:
         recorded = space.arrays["samples"]["time"]
         recorded[:] = np.inf
         try:
-            space.run(commands.ROLL_OUT, time, span)
+            goes_on = self.done > 0 and span == plan.dt
+            space.run(commands.ROLL_ON if goes_on else commands.ROLL_OUT, time, span)
         except BaseException:
             if not self._customs:
                 self._keep(first, int((recorded < space.state["time"] - 1e-9 * span).sum()))

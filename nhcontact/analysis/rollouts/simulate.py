@@ -12,7 +12,6 @@ from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array
 from ...model.readings import STATES
-from ...text import quoted
 from ..progress import Progress
 from ..system.system import HasSystem, System, as_system
 from . import limits
@@ -20,6 +19,7 @@ from .inputs import Input
 from .recording import ContactHistory, FixedBase
 from .rollout import Rollout, Schedule
 from .trajectory import Trajectory
+from .wiring import groups_of, listed_inputs
 
 BYTES_PER_READING = 250
 LEAST_TOLERANCE = 1e-14
@@ -38,8 +38,9 @@ def simulate(
 ) -> Trajectory:
     """Integrate a scene or a system from its present state, and leave it as it was.
 
-    It sees gravity, the contacts and `inputs`. It sees neither pybullet's motors nor its
-    collisions, joint limits, damping, user constraints or `applyExternalForce`.
+    It sees gravity, the contacts, the springs and `inputs`. In `scene.system(complete=True)` it
+    also sees joint limits, damping, motors and gears. It never sees pybullet's collisions, its
+    other constraints or `applyExternalForce`.
 
     `dt` is the step, by default pybullet's. It is divided as in `scene.step`, or into `substeps`
     equal parts, or into as many as keep each one's estimated error below `tolerance`. `every=n`
@@ -49,10 +50,10 @@ def simulate(
     """
     system = as_system(scene)
     schedule = _schedule(system, duration, dt, substeps, tolerance, every)
-    groups = _groups(system, inputs)
+    groups = groups_of(system, listed_inputs("inputs", inputs))
     with _enough_memory(schedule):
         q, v = _room(system, schedule)
-        rollouts = [Rollout(system, members, own, schedule, q, v) for members, own in groups]
+        rollouts = [Rollout(system, group, schedule, q, v) for group in groups]
     with Progress("Simulating", schedule.steps * len(rollouts), progress) as bar:
         try:
             _advance_all(rollouts, schedule.steps, bar)
@@ -118,24 +119,6 @@ def _enough_memory(schedule: Schedule) -> Iterator[None]:
             f"{schedule.samples(schedule.steps)} samples do not fit in the memory that is free. "
             f"Record fewer steps, with every={10 * schedule.every} or so."
         ) from None
-
-
-def _groups(system: System, given: Any) -> list[tuple[list[int], list[Input]]]:
-    """The islands that have to be integrated together, because an input reads across them."""
-    inputs = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
-    groups = {i: [i] for i in range(len(system._parts))}
-    for source in inputs:
-        if not isinstance(source, Input):
-            raise InputError(
-                f"inputs takes nh.JointTorque, nh.Force and nh.Torque, not {quoted(source)}."
-            )
-        bodies = [system._catalogue.body(body).id for body in (source.body, *source.reads)]
-        joined = sorted({i for body in bodies for i in groups[system._part_of[body]]})
-        groups.update(dict.fromkeys(joined, joined))
-    own: dict[int, list[Input]] = {members[0]: [] for members in groups.values()}
-    for source in inputs:
-        own[groups[system._part_of[source.body]][0]].append(source)
-    return [(groups[first], sources) for first, sources in own.items()]
 
 
 def _advance_all(rollouts: list[Rollout], goal: int, bar: Progress) -> None:

@@ -22,15 +22,19 @@ _ROW_NAMES = {
     kinds.SPIN: "spin",
     kinds.PITCH: "pitch",
     kinds.ROLL: "roll",
+    kinds.MOTOR: "motor",
+    kinds.GEAR: "gear",
+    kinds.STOP: "stop",
+    kinds.GOVERNOR: "governor",
 }
 
 
 @dataclass(frozen=True)
 class Row:
-    """One line of A. `contact` indexes `System.contacts`."""
+    """One line of A. `contact` indexes `System.contacts`, and is -1 for a row on the joints."""
 
     contact: int
-    kind: str  # normal, along, across, spin, pitch, roll, or pfaffian
+    kind: str  # normal, along, across, spin, pitch, roll, pfaffian; motor, gear, stop, governor
     ideal: bool
     holonomic: bool  # it is the rate of a gap
 
@@ -88,9 +92,22 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
         customs=tuple(custom for each in snapshots for custom in each.customs),
         anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
         patches=tuple(patch for each in snapshots for patch in each.patches),
+        springs=tuple(spring for each in snapshots for spring in each.springs),
+        fittings={body: own for each in snapshots for body, own in each.fittings.items()},
+        motors={joint: law for each in snapshots for joint, law in each.motors.items()},
         q=q,
         v=v,
     )
+
+
+def joint_rows(space: Workspace) -> dict[int, Row]:
+    """By index, but for the motors that are switched off."""
+    first = len(space.arrays["rows"]) - len(space.joints.rows)
+    return {
+        index: Row(-1, _ROW_NAMES[row.kind], False, False)
+        for index, row in enumerate(space.joints.rows, first)
+        if row.law and row.law.impulse
+    }
 
 
 def slots_in_use(space: Workspace) -> np.ndarray:
@@ -107,8 +124,9 @@ class Probe:
         self.space = space = Workspace(part.snapshot)
         self._q, self._v, self._span = q, v, part.snapshot.time_step
         space.forget()
-        memory = [space.arrays[name].view(np.uint8) for name in ("rows", "touches", "acceleration")]
-        memory.append(space.memory["unbound"])
+        names = ("rows", "touches", "acceleration", *(["drives"] if space.joints.rows else []))
+        memory = [space.arrays[name].view(np.uint8) for name in names]
+        memory += [space.memory[name] for name in ("unbound", "hold", "event_step", "last_haste")]
         self._memory = [(live, live.copy()) for live in memory]
 
     def run(

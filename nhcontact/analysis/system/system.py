@@ -21,7 +21,7 @@ from ...model.arrays import Array
 from ...text import quoted
 from . import masses
 from .catalogue import Catalogue, outline
-from .part import Part, Probe, slots_in_use
+from .part import Part, Probe, joint_rows, slots_in_use
 
 Given = ArrayLike | None
 
@@ -31,7 +31,7 @@ class Equations(NamedTuple):
     A v + offset = 0 and A v' + convective = 0."""
 
     M: Array
-    forces: Array  # gravity, and centrifugal, Coriolis and gyroscopic terms
+    forces: Array  # gravity, springs, damping, and centrifugal, Coriolis and gyroscopic terms
     A: Array
     offset: Array
     convective: Array
@@ -81,8 +81,15 @@ class System:
         if any(part.is_on_world for part in self._parts):
             in_use = list(map(slots_in_use, self._run(commands.EVALUATE, None, None, None)))
         self._listed = list(map(Part.listed_rows, self._parts, in_use))
-        every = zip(map(Part.rows, self._parts), self._listed, strict=True)
-        self.rows = tuple(rows[k] for rows, listed in every for k in listed)
+        rows = []
+        for k, (part, listed) in enumerate(zip(self._parts, self._listed, strict=True)):
+            own = dict(enumerate(part.rows()))
+            if part.snapshot.fittings or part.snapshot.motors:
+                on_joints = joint_rows(self._probes()[k].space)
+                own |= on_joints
+                listed += on_joints
+            rows += [own[index] for index in listed]
+        self.rows = tuple(rows)
 
     @property
     def q(self) -> Array:
@@ -179,7 +186,7 @@ class System:
         return next(self._run(commands.EVALUATE, q, None, time, body=body)).link_pose(body, index)
 
     def energy(self, q: Given = None, v: Given = None, time: float | None = None) -> float:
-        """Kinetic plus gravitational energy. Height counts from the origin."""
+        """Kinetic, gravitational and the springs' energy. Height counts from the origin."""
         spaces = self._run(commands.EVALUATE, q, v, time)
         return float(sum(space.arrays["samples"]["energy"][0] for space in spaces))
 
@@ -267,10 +274,10 @@ class System:
 class HasSystem(Protocol):
     """A scene, as much as the analysis needs of it."""
 
-    def system(self) -> System: ...
+    def system(self, *, complete: bool = False) -> System: ...
 
 
-def as_system(scene: Any) -> System:
+def as_system(scene: Any, **options: bool) -> System:
     """What the analysis functions take: a scene, or a system made from one."""
     if isinstance(scene, System):
         return scene
@@ -283,7 +290,7 @@ def as_system(scene: Any) -> System:
         raise InputError(
             f"Expected an nh.Scene or the result of scene.system(), not {quoted(scene)}."
         )
-    return scene.system()
+    return scene.system(**options)
 
 
 def _slices(sizes: list[int]) -> list[slice]:

@@ -64,16 +64,23 @@ class Fitter:
 
     def is_complete(self) -> bool:
         """Whether nothing but its fittings, motors, pushes and collisions acts on the body."""
-        entry, gears = self._entry, self.gears()
-        is_tied = any(
-            number not in gears and each.impulse and self._body.id in (x[0] for x in each.ends)
+        return not (self.ties() or self.unknown_limits() or self._entry.sensors)
+
+    def ties(self) -> list[int]:
+        """The constraints on the body, other than its own gears."""
+        gears = self.gears()
+        return [
+            number
             for number, each in self._record.constraints.items()
-        )
-        has_unknown_limits = any(
-            link.stops[0] > 0.0 if link.kind == kinds.SPHERICAL else self._is_doubtful(link)
+            if number not in gears and each.impulse and self._body.id in (x[0] for x in each.ends)
+        ]
+
+    def unknown_limits(self) -> list[Link]:
+        return [
+            link
             for link in self._body.joints
-        )
-        return not (is_tied or has_unknown_limits or entry.sensors)
+            if (link.stops[0] > 0.0 if link.kind == kinds.SPHERICAL else self._is_doubtful(link))
+        ]
 
     def _is_doubtful(self, link: Link) -> bool:
         is_listed = link.stops[0] <= link.stops[1]

@@ -18,7 +18,10 @@ from ...bullet.mirrors.plans import (
     Mirror,
 )
 from ...dynamics.bodies.kinematics import motion_at, velocity_at
+from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
+from ...dynamics.compiled.linalg import clear
+from ...dynamics.compiled.memory import Span
 from ...dynamics.compiled.vectors import (
     ZERO,
     Mat,
@@ -56,7 +59,11 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
             _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], dt)
     for row in w.model.rows:
         if row.kind == CUSTOM:
-            _feed_custom(w, c, row)
+            _feed_joints(w, c, row.force, w.jacobian[row.index])
+    if len(w.model.springs) > 0:
+        clear(w.by_dof)
+        add_whole_springs(w, w.by_dof)
+        _feed_joints(w, c, 1.0, w.by_dof)
 
 
 @kernel
@@ -174,10 +181,10 @@ def _feed(w: Work, c: Coupling, frame: int, point: Vec, force: Vec, torque: Vec)
 
 
 @kernel
-def _feed_custom(w: Work, c: Coupling, row: Row) -> None:
+def _feed_joints(w: Work, c: Coupling, scale: float, forces: Span[float]) -> None:
     """A generalised force is a wrench on the frame, and its opposite on the parent."""
     for dof in w.model.dofs:
-        size, frame = row.force * w.jacobian[row.index][dof.index], w.model.frames[dof.frame]
+        size, frame = scale * forces[dof.index], w.model.frames[dof.frame]
         force = size * dof.linear if norm(dof.angular) == 0.0 else ZERO
         _feed(w, c, dof.frame, frame.origin, force, size * dof.angular)
         if frame.parent >= 0:

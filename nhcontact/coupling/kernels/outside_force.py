@@ -8,6 +8,7 @@ from ...bullet.mirrors.plans import (
     SLIDER_TO_HELPER,
 )
 from ...dynamics.bodies.kinematics import add_wrench, motion_at, vec_at
+from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled, inner
 from ...dynamics.compiled.vectors import ZERO, Vec, dot, norm, times
@@ -22,6 +23,7 @@ def find_outside_force(w: Work, c: Coupling, dt: float) -> None:
     for i in range(n):
         acceleration[i] = (c.stepped[i] - w.state.v[i]) / dt
         tau[i] = -w.forces[i]
+    add_whole_springs(w, tau)  # Bullet had them as feed-forward, and not in f.
     for i in range(n):
         # Only the lower triangle of M is stored.
         tau[i] += inner(w.mass[i], acceleration, i + 1)

@@ -11,7 +11,7 @@ def fill_driving(w: Work) -> None:
     for i in range(len(w.state.v)):
         w.driving[i] = w.state.applied[i]
     for source in w.model.inputs:
-        value = _interpolate(w, source) if source.end_knot > source.first_knot else source.value
+        value = value_of(w, source, 0.0)
         if source.dof >= 0:
             w.driving[source.dof] += value
         else:
@@ -36,9 +36,11 @@ def _first_knot_after(w: Work, source: Input, time: float) -> int:
 
 
 @kernel
-def _interpolate(w: Work, source: Input) -> float:
-    """Linear between the knots, and constant beyond them."""
-    after = _first_knot_after(w, source, w.state.time)
+def value_of(w: Work, source: Input, margin: float) -> float:
+    """Linear between the knots, and constant beyond them. A jump within `margin` has happened."""
+    if source.end_knot == source.first_knot:
+        return source.value
+    after = _first_knot_after(w, source, w.state.time + margin)
     a, b = (
         w.model.knots[max(after - 1, source.first_knot)],
         w.model.knots[min(after, source.end_knot - 1)],

@@ -17,6 +17,7 @@ from ..compiled.vectors import (
 )
 from ..structs import Frame, Work
 from .kinematics import velocity_at
+from .springs import add_springs, stored_energy
 
 
 @kernel
@@ -41,6 +42,7 @@ def fill_mass_and_forces(w: Work) -> None:
             line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
             j = dofs[j].parent
         line[dof.index] += dof.armature
+    add_springs(w)
 
 
 @kernel
@@ -76,8 +78,8 @@ def _carry(parent: Frame, child: Frame) -> None:
 
 @kernel
 def energy(w: Work) -> float:
-    """Kinetic energy plus that of gravity, which is zero at the world's origin."""
-    total = 0.0
+    """Kinetic energy, the springs', and that of gravity, which is zero at the world's origin."""
+    total = stored_energy(w)
     for frame in w.model.frames:
         center = frame.origin + times(frame.rotation, frame.center)
         velocity, spin = velocity_at(frame, center), transposed_times(frame.rotation, frame.spin)

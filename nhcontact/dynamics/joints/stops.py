@@ -15,7 +15,9 @@ PRESSING = 1e-9  # m/s or rad/s
 
 
 @kernel
-def arm_stops(w: Work) -> None:
+def arm_stops(w: Work) -> bool:
+    """Return whether any is reached."""
+    reached = False
     for i in range(len(w.model.drives)):
         drive = w.model.drives[i]
         row = w.model.rows[drive.row]
@@ -36,6 +38,8 @@ def arm_stops(w: Work) -> None:
         row.slip = speed - row.speed
         if row.kind == STOP and w.model.laws[i].impulse >= FIRM:
             _stall_motor(w, row, low, high)
+        reached |= low or high
+    return reached
 
 
 @kernel

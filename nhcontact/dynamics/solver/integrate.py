@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.kinds import MOTOR
 from ..bodies.driving_forces import time_to_knot
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions
 from ..compiled.compiler import kernel, stage
@@ -25,16 +26,18 @@ from .modes import (
     is_landing,
     wake_rows,
 )
+from .periods import begin_period, is_due, time_to_period
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
 from .solve import accelerate, factor_rows, share_load
-from .stiff_damping import restore_damping, soften_damping
+from .stiff_joints import highest_frequency, restore_damping, soften_damping
 from .trials import keep_modes, release_overload, trial_holds, try_gripping
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
 LARGEST_TURN = 0.5
+LARGEST_PHASE = 1.0  # likewise for a spring, well within RK4's limit of 2.8
 # The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
 # acceleration is far below FAINT, in m/s^2, goes unheeded.
 AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
@@ -48,32 +51,36 @@ WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
 
 
 @stage
-def advance(w: Work, span: float, spans: int, recording: bool) -> None:
+def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -> None:
     """Integrate from an evaluated state over some spans, and record the state at each one's ends.
 
-    With no span at all, this solves the present state.
+    With no span at all, this solves the present state. `resuming` goes on from the last record.
     """
     start, remaining, taken = w.state.time, span, 0
     done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
     automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
-    if automatic:
+    if automatic and not resuming:
         w.trial_step = math.inf
     while w.status == OK:
-        check_poses(w)
-        # A landing at the very end waits for the next step, in which the drives can answer it.
-        waits = done == spans and len(w.model.drives) > 0
-        if spans > 0 and not waits and is_landing(w):
-            collide(w, span)
-            evaluate(w)
-        if done == spans > 0 and not recording:
-            break
-        arm_stops(w)
-        h = _plan_substep(w, span, remaining)
+        ends = done == spans > 0 and not recording
+        if not resuming:
+            if is_due(w) and not ends:
+                begin_period(w, remaining)
+            check_poses(w)
+            # A landing at the very end waits for the next step, in which the drives can answer it.
+            if spans > 0 and not (ends and len(w.model.drives) > 0) and is_landing(w):
+                collide(w, span)
+                evaluate(w)
+            if ends:
+                break
+            w.planned_step = _plan_substep(w, span, time_to_period(w, remaining, arm_stops(w)))
+        h, resuming = w.planned_step, False
         if recording and taken == 0 and w.status == OK:
             record(w, done)
         if done == spans or w.status != OK:
             break
 
+        w.effort += 1
         taken += 1
         if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
             w.status = DIVERGED
@@ -84,6 +91,8 @@ def advance(w: Work, span: float, spans: int, recording: bool) -> None:
             done, remaining, taken = done + 1, span, 0
             w.state.time = start + done * span
             check_conflict(w)
+            if automatic and w.model.keeps_periods:  # as a scene's step begins
+                w.trial_step = math.inf
         if w.status == OK and not inner(w.state.v, w.state.v, len(w.state.v)) < FASTEST * FASTEST:
             w.status = DIVERGED
 
@@ -176,6 +185,7 @@ def _substep_length(w: Work, span: float, remaining: float) -> float:
         longest = min(longest, span / w.model.substeps)
     else:
         longest = min(AUTOMATIC_TURN / max(geometry, _turn_rate(w)), w.trial_step)
+    longest = min(longest, LARGEST_PHASE / highest_frequency(w))
     return remaining / max(np.ceil(remaining / longest - 1e-6), 1.0)
 
 
@@ -231,7 +241,9 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         weight, node = h * WEIGHTS[k], h * NODES[k]
         w.state.work += weight * inner(w.driving, v, n)
         for drive in w.model.drives:
-            drive.given += weight * w.model.rows[drive.row].force
+            row = w.model.rows[drive.row]
+            drive.given += weight * row.force
+            w.state.work += weight * row.force * v[row.dof] if row.kind == MOTOR else 0.0
         for i in range(nq):
             w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
             q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model import kinds
 from ...model.bodies import Body, Link
-from ...model.fittings import Fittings, Gear, Motor
+from ...model.fittings import Fittings, Gear, Motor, SpringSpec
 from ...model.snapshot import Snapshot
 from .. import structs
 from ..compiled.memory import table
@@ -26,20 +26,25 @@ class JointRow(NamedTuple):
 
 
 class JointTables:
-    """Each joint of one freedom gets a motor. A body with fittings gets all else too."""
+    """A body with fittings gets those, and a motor in each joint of one freedom.
+
+    Another gets the snapshot's motors; or with `motors`, a row without a law in each such joint.
+    """
 
     def __init__(self, snapshot: Snapshot, tree: Tree, motors: bool) -> None:
         self._tree = tree
         self.rows: list[JointRow] = []
         self.motor_drives: dict[tuple[int, int], int] = {}  # by body and joint
         self._drags: list[tuple] = []
-        for body in snapshot.bodies if motors else ():
+        for body in snapshot.bodies:
             fittings = snapshot.fittings.get(body.id)
             for link in body.joints:
-                if link.kind != kinds.SPHERICAL:
-                    self._add_motor(body, link, None if fittings is None else Motor(0.0))
+                law = snapshot.motors.get((body.id, link.index), Motor(0.0) if fittings else None)
+                if link.kind != kinds.SPHERICAL and (law or motors):
+                    self._add_motor(body, link, law)
             if fittings is not None:
                 self._add_fittings(body, fittings)
+        self._own_damping = tree.dofs["damping"].copy()
 
     def dof(self, body: int, joint: int) -> int:
         return int(self._tree.frames["dof"][self._tree.inertial[body, joint].frame])
@@ -87,6 +92,16 @@ class JointTables:
             place.append(self._place(body, gear.auxiliary, -1.0))
             follows = self.dof(body.id, gear.auxiliary), 1.0 / body.links[gear.auxiliary].gearing
         return JointRow(kinds.GEAR, line, gear.law, 1.0, tuple(place), follows)
+
+    def spring_table(self, specs: tuple[SpringSpec, ...]) -> np.ndarray:
+        """Also give their damping to the dofs, in place of that of any earlier springs."""
+        tree, springs = self._tree, table(structs.Spring, len(specs))
+        tree.dofs["damping"] = self._own_damping
+        for k, spec in enumerate(specs):
+            frame = tree.inertial[spec.body, spec.joint].frame
+            springs[k] = frame, spec.stiffness, spec.damping, spec.rest
+            tree.dofs["damping"][tree.dofs["frame"] == frame] += spec.damping
+        return springs
 
     def fill(self, rows: np.ndarray, jacobian: np.ndarray) -> dict[str, np.ndarray]:
         """Fill in the last rows, and return the tables that belong to them."""

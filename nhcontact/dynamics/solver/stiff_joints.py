@@ -1,12 +1,31 @@
-"""A damped joint that is light and free settles faster than RK4 can follow.
+"""Joints that are too quick for RK4 to follow.
 
-For one sub-step it gets just enough inertia to settle in that time. The speed at which it settles
-stays exact, and a joint that its rows tie to a larger mass is left alone.
+A damped joint that is light and free gets, for one sub-step, just enough inertia to settle in that
+time. The speed at which it settles stays exact, and a joint that its rows tie to a larger mass is
+left alone. A stiff spring shortens the sub-step instead.
 """
 
+import math
+
+from ..bodies.springs import count_dofs
 from ..compiled.compiler import kernel
 from ..compiled.linalg import cholesky_solve, clear, inner, whiten
 from ..structs import Work
+from .solve import factor_mass
+
+
+@kernel
+def highest_frequency(w: Work) -> float:
+    """A bound on that of the springs, in rad/s. The trace of M^-1 K is the sum of the squares."""
+    if len(w.model.springs) == 0:
+        return 0.0
+    factor_mass(w)
+    trace = 0.0
+    for spring in w.model.springs:
+        frame = w.model.frames[spring.frame]
+        for k in range(count_dofs(frame)):
+            trace += spring.stiffness * _mobility(w, frame.dof + k, math.inf)
+    return math.sqrt(trace)
 
 
 @kernel

@@ -1,0 +1,53 @@
+"""Springs in joints, as forces within the integrator."""
+
+import math
+
+from ...model.kinds import SPHERICAL
+from ..compiled.compiler import kernel
+from ..compiled.memory import Span
+from ..compiled.vectors import Vec, dot, norm
+from ..structs import Frame, Spring, Work
+from .kinematics import vec_at
+
+
+@kernel
+def count_dofs(frame: Frame) -> int:
+    return 3 if frame.kind == SPHERICAL else 1
+
+
+@kernel
+def _stretch(w: Work, spring: Spring) -> Vec:
+    """Of each dof. A spherical joint's is its rotation vector, the short way round."""
+    frame, q = w.model.frames[spring.frame], w.state.q
+    if frame.kind != SPHERICAL:
+        return Vec(q[frame.coordinate] - spring.rest, 0.0, 0.0)
+    vector, scalar = vec_at(q, frame.coordinate), q[frame.coordinate + 3]
+    angle = math.copysign(2.0 * math.atan2(norm(vector), abs(scalar)), scalar)
+    return (angle / max(norm(vector), 1e-300)) * vector
+
+
+@kernel
+def add_springs(w: Work) -> None:
+    """`add_damping` adds their dampers."""
+    for spring in w.model.springs:
+        frame, pull = w.model.frames[spring.frame], -spring.stiffness * _stretch(w, spring)
+        for k in range(count_dofs(frame)):
+            w.forces[frame.dof + k] += pull[k]
+
+
+@kernel
+def add_whole_springs(w: Work, to: Span[float]) -> None:
+    """With their dampers."""
+    for spring in w.model.springs:
+        frame, pull = w.model.frames[spring.frame], -spring.stiffness * _stretch(w, spring)
+        for k in range(count_dofs(frame)):
+            to[frame.dof + k] += pull[k] - spring.damping * w.state.v[frame.dof + k]
+
+
+@kernel
+def stored_energy(w: Work) -> float:
+    total = 0.0
+    for spring in w.model.springs:
+        stretch = _stretch(w, spring)
+        total += 0.5 * spring.stiffness * dot(stretch, stretch)
+    return total

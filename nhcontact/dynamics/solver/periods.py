@@ -1,0 +1,54 @@
+"""The drives' clock, in a rollout: their laws act once in each period, however long a span is."""
+
+import math
+
+from ...model.kinds import STOP
+from ..bodies.driving_forces import value_of
+from ..compiled.compiler import kernel
+from ..compiled.memory import call_address
+from ..structs import Work
+from ..touch.rows import fill_joint_rows
+from .drives import aim_drives
+
+ROUNDING = 1e-7  # of a period
+
+
+@kernel
+def is_due(w: Work) -> bool:
+    return w.model.keeps_periods and w.state.elapsed >= w.hold - ROUNDING * w.model.period
+
+
+@kernel
+def begin_period(w: Work, remaining: float) -> None:
+    """Lines that the laws would only draw again hold for all whole periods of what remains."""
+    period, repeats = w.model.period, w.model.controller == 0
+    if w.model.controller != 0:
+        call_address(w.model.controller)
+    for target in w.model.targets:
+        law, value = w.model.laws[target.law], value_of(w, target.source, ROUNDING * period)
+        if target.positional:
+            law.position = min(max(value, target.lower), target.upper)
+        else:
+            law.speed = value
+        repeats &= target.source.end_knot == target.source.first_knot
+    aim_drives(w, period)
+    fill_joint_rows(w)
+    for i in range(len(w.model.drives)):
+        drive, law = w.model.drives[i], w.model.laws[i]
+        row = w.model.rows[drive.row]
+        if row.kind < STOP and drive.strength > 0.0:
+            is_plain = law.position_gain == 0.0 and law.speed_gain == 1.0 and drive.follows < 0
+            repeats &= is_plain and row.ramp == 0.0
+    w.hold = period * max(math.floor(remaining / period + ROUNDING), 1) if repeats else period
+
+
+@kernel
+def time_to_period(w: Work, remaining: float, is_stopped: bool) -> float:
+    """A joint on its stop is sent back period by period."""
+    if not w.model.keeps_periods:
+        return remaining
+    period = w.model.period
+    if is_stopped:
+        w.hold = min(w.hold, period * (math.floor(w.state.elapsed / period + ROUNDING) + 1))
+    left = w.hold - w.state.elapsed
+    return left if left < remaining - ROUNDING * period else remaining
