@@ -1,6 +1,7 @@
 """Exact skates and rolling contacts for pybullet."""
 
 from . import safe_path  # noqa: F401  It must come before numpy and pybullet.
+from .analysis.control.plant import Plant
 from .analysis.rollouts.inputs import Force, JointTorque, Torque
 from .analysis.rollouts.motors import JointPosition, JointVelocity
 from .analysis.rollouts.simulate import simulate
@@ -66,6 +67,7 @@ __all__ = [
     "Pfaffian",
     "Planar",
     "Plane",
+    "Plant",
     "Scene",
     "SingularError",
     "Skate",

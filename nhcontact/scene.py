@@ -6,6 +6,8 @@ from functools import wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast, overload
 
+import numpy as np
+
 from .analysis.system.part import Part
 from .analysis.system.system import System
 from .bullet.client import Client
@@ -25,6 +27,7 @@ from .coupling.wheel_checks import (
     warn_of_unequal_radii,
 )
 from .errors import InputError
+from .model.arrays import Array
 from .text import quoted
 from .wheels.declare import declare_wheels
 
@@ -263,6 +266,16 @@ class Scene:
         for contact in contacts:
             contact._reader = self._stepper.read
         warn_of_unequal_radii(self._roster.islands, contacts)
+
+    @_locked
+    def _read_state(self) -> tuple[tuple[int, ...], Array]:
+        """Of the system that `system` would make."""
+        self._stepper.follow_world()
+        islands = self._roster.islands
+        for island in islands:
+            island.adopt(commands.ADOPT, self._stepper.time)
+        parts = [x.space.q for x in islands] + [x.space.v for x in islands]
+        return tuple(body.id for x in islands for body in x.movers), np.concatenate([[], *parts])
 
     def _present_islands(self) -> list[Island]:
         return self._stepper.present_islands()

@@ -9,6 +9,7 @@ from .bodies.kinematics import coordinate_rates
 from .compiled.compiler import Entry, compile_entry, kernel
 from .compiled.linalg import clear
 from .compiled.memory import struct_at
+from .solver.capture import capture
 from .solver.drives import aim_drives
 from .solver.integrate import advance
 from .solver.project import assemble
@@ -19,7 +20,7 @@ from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
 
 # The stages, in the order in which they run
 _FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME = (1 << k for k in range(7, 12))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME, _CAPTURE = (1 << k for k in range(7, 13))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
@@ -27,7 +28,7 @@ EVALUATE = _SURVEY | _FILL | _ENERGY  # M, f, A and q', with the spare touches
 SOLVE = _SURVEY | _FILL | _SOLVE | _RECORD  # also v' and the contact forces, as sample 0
 ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # every sample, a span apart
 ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # the same, straight after it and with its span
-ADVANCE = _FILL | _SOLVE | _ONE_SPAN  # one span, with no record
+ADVANCE = _FILL | _CAPTURE | _SOLVE | _ONE_SPAN  # one span, from forgotten modes and with no record
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
 AIM = _AIM  # the drives, for a period of one span
@@ -59,6 +60,8 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if command & _FILL:
         evaluate(w)
         find_grounds(w, SEEK_NEAREST if command & _SURVEY else SEEK)
+    if command & _CAPTURE:
+        capture(w)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
     if command & _AIM:
@@ -97,4 +100,4 @@ def _forget(w: Work) -> None:
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
     w.event_step = w.last_haste = w.retry_step = w.hold = w.state.elapsed = 0.0
-    w.unbound, w.retries, w.rattles = False, 0, 0
+    w.unbound, w.retries, w.rattles, w.effort = False, 0, 0, 0

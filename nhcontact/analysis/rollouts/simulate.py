@@ -70,13 +70,7 @@ def _schedule(
 ) -> Schedule:
     duration = arguments.non_negative("duration", duration)
     dt = system.time_step if dt is None else arguments.positive("dt", dt)
-    if substeps is not None and tolerance is not None:
-        raise InputError("Give substeps for a fixed step or tolerance for a varying one, not both.")
-    tolerance = 0.0 if tolerance is None else arguments.positive("tolerance", tolerance)
-    if 0.0 < tolerance < LEAST_TOLERANCE:
-        raise InputError(
-            f"A tolerance of {tolerance:g} is lost in rounding. Use {LEAST_TOLERANCE:g} or more."
-        )
+    substeps, tolerance = checked_accuracy(substeps, tolerance)
     ratio = duration / dt
     if ratio > limits.MOST_STEPS or math.isinf(system.time + duration):
         raise InputError(
@@ -93,9 +87,21 @@ def _schedule(
         steps=steps,
         even_steps=round(ratio) if is_even else math.floor(ratio),
         every=min(arguments.integer("every", every, 1), max(steps, 1)),
-        substeps=system._substeps if substeps is None else arguments.substeps(substeps),
+        substeps=substeps or system._substeps,
         tolerance=tolerance,
     )
+
+
+def checked_accuracy(substeps: Any, tolerance: Any) -> tuple[int, float]:
+    """Each is 0 if it is not given."""
+    if substeps is not None and tolerance is not None:
+        raise InputError("Give substeps for a fixed step or tolerance for a varying one, not both.")
+    tolerance = 0.0 if tolerance is None else arguments.positive("tolerance", tolerance)
+    if 0.0 < tolerance < LEAST_TOLERANCE:
+        raise InputError(
+            f"A tolerance of {tolerance:g} is lost in rounding. Use {LEAST_TOLERANCE:g} or more."
+        )
+    return 0 if substeps is None else arguments.substeps(substeps), tolerance
 
 
 def _room(system: System, schedule: Schedule) -> tuple[Array, Array]:

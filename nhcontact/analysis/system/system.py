@@ -293,6 +293,14 @@ def as_system(scene: Any, **options: bool) -> System:
     return scene.system(**options)
 
 
+def current_state(scene: Any) -> tuple[tuple[int, ...], Array]:
+    """The bodies and the state of `as_system(scene)`, without the cost of making it."""
+    if not isinstance(scene, type) and hasattr(scene, "_read_state"):
+        return scene._read_state()
+    system = as_system(scene)
+    return system.bodies, system.state
+
+
 def _slices(sizes: list[int]) -> list[slice]:
     return [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
 

@@ -3,6 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -47,23 +48,26 @@ def reordering_kernel(function: F) -> F:
     return cast(F, numba.njit(fastmath={"reassoc"}, **INNER_OPTIONS)(function))
 
 
-def compile_entry(function: Runner, title: str, sources: tuple[str, ...]) -> Entry:
+def compile_entry(
+    function: Runner, title: str, sources: tuple[str, ...], frees_gil: bool = False
+) -> Entry:
     """Compile a function, or load it from numba's cache. `sources` hold all that it calls."""
     # numba's cache misses edits to callees, so the cache's name covers every source file.
     name = function.__qualname__ = f"{function.__name__}_{_digest(sources)}"
+    jit: Any = partial(numba.njit, function, nogil=frees_gil, **OPTIONS)
     try:
-        dispatcher = numba.njit(cache=True, **OPTIONS)(function)
+        dispatcher = jit(cache=True)
     except RuntimeError:  # numba found no folder that it can write
-        return _compile_uncached(function, title)
+        return _compile_uncached(jit, title)
     cache = CheckedCache(Path(dispatcher.stats.cache_path), name)
     if not cache.is_whole():
         if not cache.discard():
-            return _compile_uncached(function, title)
+            return _compile_uncached(jit, title)
         _announce(title, "This happens once.")
     try:
         entry = _entry(dispatcher)
     except OSError:  # It could not be saved, as on a full disk.
-        return _entry(dispatcher) if dispatcher.overloads else _compile_uncached(function, title)
+        return _entry(dispatcher) if dispatcher.overloads else _compile_uncached(jit, title)
     if not dispatcher.stats.cache_hits:
         cache.seal()
     return entry
@@ -75,9 +79,9 @@ def _digest(sources: tuple[str, ...]) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
-def _compile_uncached(function: Runner, title: str) -> Entry:
+def _compile_uncached(jit: Callable[[], Any], title: str) -> Entry:
     _announce(title, "To do so only once, set NUMBA_CACHE_DIR to a writable folder.")
-    return _entry(numba.njit(**OPTIONS)(function))
+    return _entry(jit())
 
 
 def _entry(dispatcher: Any) -> Entry:

@@ -294,5 +294,27 @@ def _call_entry(context: Any, entry: Any, struct: Any, command: Any, time: Any, 
     return types.int64(types.int64, struct, types.int64, types.float64, types.float64), generate
 
 
+def _take_ticket(context: Any, counter: Any) -> Any:
+    """Add 1 to the first integer of a span, safely among threads, and return what it was."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
+        pointer = builder.bitcast(builder.extract_value(args[0], 0), ir.IntType(64).as_pointer())
+        return builder.atomic_rmw("add", pointer, ir.IntType(64)(1), "monotonic")
+
+    return types.int64(counter), generate
+
+
+def _copy_bytes(context: Any, to: Any, source: Any, count: Any) -> Any:
+    """From one address to another."""
+
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        to, source = (builder.inttoptr(address, _BYTES) for address in args[:2])
+        cgutils.raw_memcpy(builder, to, source, args[2], 1)
+
+    return types.none(types.int64, types.int64, types.int64), generate
+
+
+take_ticket = cast(Callable[[Span[int]], int], intrinsic(_take_ticket))
+copy_bytes = cast(Callable[[int, int, int], None], intrinsic(_copy_bytes))
 call_address = cast(Callable[[int], None], intrinsic(_call_address))
 call_entry = cast(Callable[[int, Any, int, float, float], int], intrinsic(_call_entry))

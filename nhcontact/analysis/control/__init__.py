@@ -1,0 +1,1 @@
+"""The robot as a function of state and control."""

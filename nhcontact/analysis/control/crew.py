@@ -1,0 +1,86 @@
+"""Share a batch of runs among threads."""
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+from loky import cpu_count
+
+from ...dynamics import batches
+from ...dynamics.compiled.memory import dtype_of
+from ...errors import warn
+from ...model.arrays import Array
+from .worker import Recipe, Worker
+
+MOST_THREADS = 1024
+LEAST_SHARE = 4  # steps, that are worth waking a thread for
+
+
+@cache
+def count_cores() -> int:
+    """Those that this process may use, as in a container."""
+    return int(cpu_count())
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """A forked process has none of its parent's threads. They start as they are needed."""
+    return ThreadPoolExecutor(MOST_THREADS, "nhcontact-plant")
+
+
+class Crew:
+    """Several callers may share it: each borrows workers of its own."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe, self._idle = recipe, [Worker(recipe)]
+
+    def run(self, starts: Array, controls: Array, states: Array, time: float, threads: int) -> None:
+        """Fill `states`. All are contiguous. `starts` or `controls` may have one run for all."""
+        runs, steps, _ = states.shape
+        tickets, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
+        strides = int(len(starts) > 1), steps * (len(controls) > 1)
+        grids = _span(starts), _span(controls), _span(states)
+        job[0] = *grids, *strides, runs, steps, time, _span(tickets)
+        address, is_cancelled = job.ctypes.data, list[bool]()
+        busy: list[Worker] = []
+
+        def work(memory: object = (starts, controls, states, tickets, job)) -> None:
+            """It holds on to the memory, in case Ctrl-C cuts the wait for it short."""
+            worker = self._borrow()
+            try:
+                worker.work_on(address, is_cancelled)
+            finally:
+                busy.append(worker)
+
+        helpers: list[Future[None]] = []
+        try:
+            for _ in range(min(threads, runs, runs * steps // LEAST_SHARE) - 1):
+                helpers.append(_pool(os.getpid()).submit(work))
+            work()
+            for helper in helpers:
+                if not helper.cancel():
+                    helper.result()
+            _warn_of_failures(busy, runs, time)
+        finally:
+            is_cancelled.append(True)
+            self._idle += busy
+
+    def _borrow(self) -> Worker:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return Worker(self._recipe)
+
+
+def _span(array: np.ndarray) -> tuple[int, int]:
+    return array.ctypes.data, array.shape[-1]
+
+
+def _warn_of_failures(workers: list[Worker], runs: int, time: float) -> None:
+    if count := sum(worker.failures for worker in workers):
+        run, step, reason = min(each.first_failure(time) for each in workers if each.failures)
+        warn(
+            f"{count} of {runs} runs diverged or could not go on, and their states are NaN from "
+            f"there on. The first is run {run}, in step {step}: {reason}"
+        )

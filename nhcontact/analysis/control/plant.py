@@ -1,0 +1,195 @@
+"""`nh.Plant`: batches of rollouts under held controls, and the Jacobians of a step."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...contacts import arguments
+from ...errors import InputError
+from ...model.arrays import Array
+from ..rollouts.inputs import Input
+from ..rollouts.simulate import checked_accuracy
+from ..rollouts.wiring import listed_inputs
+from ..system.system import HasSystem, System, as_system, current_state
+from .arrays import broadcast, checked, room, shaped
+from .crew import MOST_THREADS, Crew, count_cores
+from .deviations import Deviations
+from .worker import Recipe
+
+NUDGE = 1e-6  # of the central differences
+_STATE = "plant.coordinates and then plant.velocities"
+
+
+class Jacobians(NamedTuple):
+    A: Array
+    B: Array
+
+
+class Plant:
+    """A scene or a system as the function x' = F(x, u) of one step of `dt`.
+
+    A state x is q and then v. `controls` are inputs with no value: u gives their values, one after
+    another, and each is held over `dt`. `inputs` have values, as in `nh.simulate`, and so do
+    `substeps` and `tolerance`. A scene is copied with `scene.system(complete=True)`.
+
+    A batch uses `threads` threads, by default one for each core. A Plant can be pickled, and can be
+    called from several threads at once.
+    """
+
+    def __init__(
+        self,
+        scene_or_system: HasSystem | System,
+        controls: Input | Iterable[Input],
+        dt: float,
+        *,
+        inputs: Input | Iterable[Input] = (),
+        threads: int | None = None,
+        substeps: int | None = None,
+        tolerance: float | None = None,
+    ) -> None:
+        self._dt = dt = arguments.positive("dt", dt)
+        self._threads = None if threads is None else arguments.integer("threads", threads, 1)
+        sources, given = listed_inputs("controls", controls), listed_inputs("inputs", inputs)
+        _check_controls(sources)
+        count, tolerance = checked_accuracy(substeps, tolerance)
+        self.system = system = as_system(scene_or_system, complete=True)
+        if not (count or tolerance):
+            count = (
+                arguments.substeps(math.ceil(system._substeps * dt / system.time_step - 1e-9))
+                if system._substeps
+                else 0
+            )
+        self._recipe = Recipe(system, sources, given, dt, count, tolerance)
+        self._crew: Crew | None = Crew(self._recipe)
+        self._deviations = Deviations(system._catalogue)
+        # Python functions hold the GIL, so more threads would only wait for it.
+        if any(callable(x.value) for x in given) or any(x.snapshot.customs for x in system._parts):
+            self._threads = 1
+
+        self.coordinates, self.velocities = system.coordinates, system.velocities
+        self.controls = tuple(name for x in sources for name in x._names(system._catalogue))
+        self.nx, self.nu = len(self.coordinates) + len(self.velocities), len(self.controls)
+
+    @property
+    def dt(self) -> float:
+        return self._dt
+
+    def state(self, scene: HasSystem | System | None = None) -> Array:
+        """The present state of a scene or system with the same bodies, or else the plant's own."""
+        if scene is None:
+            return self.system.state
+        bodies, state = current_state(scene)
+        if bodies != self.system.bodies or len(state) != self.nx:
+            raise InputError(
+                f"The plant has the bodies {list(self.system.bodies)}, with {self.nx} entries in a "
+                f"state, but this has {list(bodies)}, with {len(state)}. Make a new Plant after "
+                "adding or removing a body."
+            )
+        return state
+
+    def rollout(self, x: ArrayLike, controls: ArrayLike, *, time: float | None = None) -> Array:
+        """The state after each step, of shape (n, steps, nx). The start is left out.
+
+        `x` has shape (nx,) or (n, nx), and `controls` (n, steps, nu). One start, or one sequence
+        (steps, nu), serves all runs. A start is first put on the contacts. `time` is that of the
+        start, for inputs and moving grounds, and by default the system's.
+
+        A run that diverges is NaN from that step on, with one warning for the whole call.
+        """
+        starts = self._checked_states(x).reshape(-1, self.nx)
+        held = checked("controls", controls, self.nu, "plant.controls", 2, 3)
+        held = held[None] if held.ndim == 2 else held
+        if len(starts) != len(held) and 1 not in (len(starts), len(held)):
+            raise InputError(
+                f"x has {len(starts)} starts and controls has {len(held)} runs. They must be as "
+                f"many, or x of shape ({self.nx},), or controls of shape (steps, {self.nu})."
+            )
+        return self._run(starts, held, time)
+
+    def jacobians(self, x: ArrayLike, u: ArrayLike, *, time: float | None = None) -> Jacobians:
+        """A and B of one step: difference(F(x + dx, u + du), F(x, u)) = A dx + B du.
+
+        `x` and `u` may be batches, of shapes (n, nx) and (n, nu). These are central differences
+        over 1e-6. Where a contact or a motor switches its mode within that, they give the mean of
+        the slopes on both sides; and across a jump of the result, its height over 2e-6.
+        """
+        states, held = self._checked_states(x), checked("u", u, self.nu, "plant.controls", 1, 2)
+        batch = broadcast("x", states, "u", held)
+        size = 2 * len(self.velocities)
+        nudges = NUDGE * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
+        shape = (*batch, *nudges.shape[:2])
+        starts = self._deviations.displaced(states[..., None, None, :], nudges[..., :size])
+        starts = np.broadcast_to(starts, (*shape, self.nx)).reshape(-1, self.nx)
+        held = np.broadcast_to(held[..., None, None, :] + nudges[..., size:], (*shape, self.nu))
+        ends = self._run(starts, held.reshape(len(starts), 1, self.nu), time).reshape(
+            *shape, self.nx
+        )
+        slopes = self._deviations.between(ends[..., 0, :, :], ends[..., 1, :, :]) / (2.0 * NUDGE)
+        slopes = slopes.swapaxes(-1, -2)
+        return Jacobians(slopes[..., :size].copy(), slopes[..., size:].copy())
+
+    def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
+        """The deviation of x1 from x0: a displacement for each of `velocities`, then their change.
+
+        An orientation has three entries, a rotation vector in the axes of its angular velocity.
+        Leading axes are broadcast.
+        """
+        later, earlier = (
+            shaped(name, x, self.nx, _STATE, 1, 32) for name, x in (("x1", x1), ("x0", x0))
+        )
+        broadcast("x1", later, "x0", earlier)
+        return self._deviations.between(later, earlier)
+
+    def displace(self, x: ArrayLike, deviation: ArrayLike) -> Array:
+        """The state that deviates so from x: the inverse of `difference`."""
+        state, size = shaped("x", x, self.nx, _STATE, 1, 32), 2 * len(self.velocities)
+        change = shaped("deviation", deviation, size, "twice plant.velocities", 1, 32)
+        broadcast("x", state, "deviation", change)
+        return self._deviations.displaced(state, change)
+
+    def _run(self, starts: Array, controls: Array, time: float | None) -> Array:
+        start = self.system.time if time is None else arguments.number("time", time)
+        states = room(
+            len(starts) if len(controls) == 1 else len(controls), controls.shape[1], self.nx
+        )
+        if states.size:
+            self._crew = crew = self._crew or Crew(self._recipe)
+            threads = min(self._threads or count_cores(), MOST_THREADS)
+            crew.run(
+                np.ascontiguousarray(starts), np.ascontiguousarray(controls), states, start, threads
+            )
+        return states
+
+    def _checked_states(self, x: ArrayLike) -> Array:
+        states = checked("x", x, self.nx, _STATE, 1, 2)
+        for i in self.system._catalogue.quaternions:
+            turns = states[..., i : i + 4]
+            if (turns * turns).sum(-1).min(initial=1.0) < 1e-12:
+                raise InputError(
+                    f"The quaternion x[..., {i}:{i + 4}], from {self.coordinates[i]}, is zero. "
+                    "No rotation is (0, 0, 0, 1)."
+                )
+        return states
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_crew": None}
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plant of bodies {list(self.system.bodies)}: {self.nx} entries in a state, {self.nu} "
+            f"controls, dt = {self.dt:g} s>"
+        )
+
+
+def _check_controls(controls: list[Input]) -> None:
+    for index, source in enumerate(controls):
+        if source.value is not None:
+            raise InputError(
+                f"A control has no value, but {source._label()} has one. Leave it out, or pass "
+                "this in inputs."
+            )
+        if source in controls[:index]:
+            raise InputError(f"controls lists {source._label()} twice. Leave one out.")

@@ -1,0 +1,101 @@
+"""One thread's memory for the runs of a plant."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...dynamics import batches, commands, structs
+from ...dynamics.compiled.memory import Block, offset_of, table
+from ...dynamics.workspace import Workspace
+from ..rollouts.inputs import Input
+from ..rollouts.wiring import Wiring, groups_of
+from ..system.system import System
+
+# All that one step would pass on to the next, beside the Work itself
+_MEMORY = ("rows", "touches", "dofs", "drives", "seekers", "acceleration", "basis")
+
+
+class Recipe(NamedTuple):
+    system: System
+    controls: Sequence[Input]
+    inputs: Sequence[Input]
+    dt: float
+    substeps: int
+    tolerance: float
+
+
+class Failure(NamedTuple):
+    run: int
+    step: int
+    reason: str
+
+
+class Worker(Block):
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(batches.Worker)
+        system, self._dt = recipe.system, recipe.dt
+        groups = groups_of(system, [*recipe.controls, *recipe.inputs])
+        self._wirings = [Wiring(system, group, recipe.dt, math.inf) for group in groups]
+        self._kept: list[np.ndarray] = []  # what the lanes point to
+
+        slots = [
+            (wiring, wiring.values[source][k:].ctypes.data)
+            for source in recipe.controls
+            for wiring in self._wirings
+            for k in range(len(wiring.values.get(source, ())))
+        ]
+        control, lanes = np.zeros(len(slots)), table(batches.Lane, len(groups))
+        for lane, wiring in zip(lanes, self._wirings, strict=True):
+            space = wiring.space
+            space.model["substeps"], space.model["tolerance"] = recipe.substeps, recipe.tolerance
+            space.work["trial_step"] = recipe.dt
+            space.run(commands.FORGET, system.time)
+            lane["work"] = space.address
+            lane["columns"] = self._span(np.append(wiring.in_q, len(system._q) + wiring.in_v))
+            lane["blanks"] = self._transfers(self._blanks(space))
+            own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
+            lane["controls"] = self._transfers([(to, control[k:].ctypes.data, 8) for k, to in own])
+        self.bind(lanes=lanes, control=control)
+        self.record["solver"] = commands.load_runner().address
+        self._run = batches.load_runner().run
+        self._progress = self.memory.view(np.int64)[_first_word("run") :]
+
+    def _blanks(self, space: Workspace) -> list[tuple[int, int, int]]:
+        live = [space.memory, *(space.arrays[name] for name in _MEMORY)]
+        copies = [np.frombuffer(array.tobytes(), np.uint8) for array in live]
+        self._kept += copies
+        return [(a.ctypes.data, b.ctypes.data, a.nbytes) for a, b in zip(live, copies, strict=True)]
+
+    def _transfers(self, entries: list[tuple[int, int, int]]) -> tuple[int, int]:
+        return self._span(np.array(entries, table(batches.Transfer, 0).dtype))
+
+    def _span(self, array: np.ndarray) -> tuple[int, int]:
+        self._kept.append(array)
+        return array.ctypes.data, len(array)
+
+    def work_on(self, job: int, is_cancelled: list[bool]) -> None:
+        """Take runs of a `batches.Job` until none is left."""
+        self._progress.fill(0)
+        outcome = batches.PAUSED
+        while outcome == batches.PAUSED and not is_cancelled:
+            outcome = self._run(self.address, job, 0.0, self._dt)
+        if outcome == batches.HALTED:
+            spaces = (wiring.space for wiring in self._wirings)
+            raise next(x for x in spaces if x.work["status"] == structs.INTERRUPTED).error()
+
+    @property
+    def failures(self) -> int:
+        return int(self.record["failures"])
+
+    def first_failure(self, start: float) -> Failure:
+        record = self.record
+        space, step = self._wirings[record["failed_lane"]].space, int(record["failed_step"])
+        space.work["status"], space.work["culprit"] = record["status"], record["culprit"]
+        space.state["time"] = start + step * self._dt
+        return Failure(int(record["first_failure"]), step, str(space.error()))
+
+
+def _first_word(field: str) -> int:
+    return offset_of(batches.Worker, field) // 8

@@ -1,0 +1,157 @@
+"""Many runs of one system under held controls. Each thread has its own `Worker`.
+
+Every step starts from the same blank memory, so its result depends on the state, the controls and
+the time alone: not on the thread, nor on the steps before.
+"""
+
+import math
+from functools import cache
+
+from . import commands
+from .bodies.kinematics import normalise_quaternions, quat_at
+from .compiled.compiler import Entry, compile_entry, kernel
+from .compiled.memory import Grid, Span, call_entry, copy_bytes, struct_at, take_ticket
+from .structs import INTERRUPTED, OK, Work
+
+FINISHED, PAUSED, HALTED = range(3)  # HALTED: a Python function has raised
+PATIENCE = 2000  # sub-steps, after which Python gets a turn to see Ctrl-C
+
+
+class Transfer:
+    """Bytes to copy, by their addresses."""
+
+    to: int
+    source: int
+    count: int
+
+
+class Lane:
+    """Bodies that are integrated together."""
+
+    work: int  # the address of their Work
+    columns: Span[int]  # of a state, for each entry of their q and v
+    blanks: Span[Transfer]
+    controls: Span[Transfer]  # from `Worker.control`
+
+
+class Job:
+    """What the threads share."""
+
+    starts: Grid
+    controls: Grid  # a row for each run and step, as in `states`
+    states: Grid
+    start_stride: int  # in rows, from one run to the next: 0 if they all share it
+    control_stride: int
+    runs: int
+    steps: int
+    time: float
+    tickets: Span[int]  # the next run that nobody has taken
+
+
+class Worker:
+    solver: int  # its compiled entry
+    lanes: Span[Lane]
+    control: Span[float]
+    run: int
+    step: int  # the next one of that run, or 0 between runs
+
+    failures: int
+    first_failure: int  # the run, and then its step, lane and the solver's findings
+    failed_step: int
+    failed_lane: int
+    status: int
+    culprit: int
+
+
+_job_at, _worker_at, _work_at = struct_at(Job), struct_at(Worker), struct_at(Work)
+
+
+@cache
+def load_runner() -> Entry:
+    """Return run(address of a Worker, address of a Job, 0, dt) -> outcome. It frees the GIL."""
+    return compile_entry(_run, "the batches", (*commands.SOURCES, "dynamics/batches.py"), True)
+
+
+def _run(address: int, job_address: int, unused: float, dt: float) -> int:
+    worker, job, effort = _worker_at(address), _job_at(job_address), 0
+    while effort < PATIENCE:
+        if worker.step == 0:
+            worker.run = take_ticket(job.tickets)
+        if worker.run >= job.runs:
+            return FINISHED
+        control = job.controls[worker.run * job.control_stride + worker.step]
+        for i in range(len(worker.control)):
+            worker.control[i] = control[i]
+        for index in range(len(worker.lanes)):
+            w = _work_at(worker.lanes[index].work)
+            if _step(worker, job, worker.lanes[index], w, dt) == INTERRUPTED:
+                return HALTED
+            effort += w.effort
+            if w.status != OK:
+                _give_up(worker, job, index, w)
+                break
+        worker.step = (worker.step + 1) % job.steps
+    return PAUSED
+
+
+@kernel
+def _step(worker: Worker, job: Job, lane: Lane, w: Work, dt: float) -> int:
+    row, time = worker.run * job.steps + worker.step, job.time + worker.step * dt
+    before, after = job.states[row - 1], job.states[row]
+    # Ideal touches that have left their flat face do not pull again.
+    unbound = w.unbound
+    if worker.step == 0:
+        _load(lane, w, job.starts[worker.run * job.start_stride])
+        _normalise(w)
+        if call_entry(worker.solver, w, commands.ASSEMBLE, time, dt) != OK:
+            return w.status
+        _store(lane, w, after)
+        before, unbound = after, w.unbound
+    _load(lane, w, before)
+    w.unbound |= unbound
+    if call_entry(worker.solver, w, commands.ADVANCE, time, dt) == OK:
+        _store(lane, w, after)
+    return w.status
+
+
+@kernel
+def _normalise(w: Work) -> None:
+    """A state that a run has given stays as it is, bit for bit."""
+    for frame in w.model.frames:
+        if frame.quaternion >= 0:
+            x, y, z, scalar = quat_at(w.state.q, frame.quaternion)
+            if abs(x * x + y * y + z * z + scalar * scalar - 1.0) > 1e-14:
+                normalise_quaternions(w)
+
+
+@kernel
+def _load(lane: Lane, w: Work, state: Span[float]) -> None:
+    for each in lane.blanks:
+        copy_bytes(each.to, each.source, each.count)
+    for each in lane.controls:
+        copy_bytes(each.to, each.source, each.count)
+    nq = len(w.state.q)
+    for i in range(nq):
+        w.state.q[i] = state[lane.columns[i]]
+    for i in range(len(w.state.v)):
+        w.state.v[i] = state[lane.columns[nq + i]]
+
+
+@kernel
+def _store(lane: Lane, w: Work, state: Span[float]) -> None:
+    nq = len(w.state.q)
+    for i in range(len(lane.columns)):
+        state[lane.columns[i]] = w.state.q[i] if i < nq else w.state.v[i - nq]
+
+
+@kernel
+def _give_up(worker: Worker, job: Job, lane: int, w: Work) -> None:
+    if worker.failures == 0:
+        worker.first_failure, worker.failed_step, worker.failed_lane = worker.run, worker.step, lane
+        worker.status, worker.culprit = w.status, w.culprit
+    worker.failures += 1
+    for step in range(worker.step, job.steps):
+        state = job.states[worker.run * job.steps + step]
+        for i in range(len(state)):
+            state[i] = math.nan
+    worker.step = job.steps - 1

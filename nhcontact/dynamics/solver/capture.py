@@ -1,0 +1,65 @@
+"""Put a state that all but grips, or all but touches, on those contacts.
+
+Friction would stop so small a slip within microseconds, by the same impulse. Doing it at once makes
+a step a smooth function of the states around one that grips, so that it has a Jacobian there.
+"""
+
+from ...model.kinds import MOTOR, NORMAL
+from ..compiled.compiler import kernel
+from ..compiled.linalg import copy
+from ..structs import HELD, OFF, Row, Work
+from ..touch.rows import evaluate
+from .modes import SLACK, check_poses
+from .project import close_gaps, stop_slip, widest_gap
+from .rank import choose_basis
+from .solve import factor_rows, slip_speed
+
+CAUGHT = 3e-4  # m/s
+LARGEST_JOLT = 30.0 * CAUGHT  # More than this shows rows that jam, and have to go on sliding.
+ROUNDING = 1e-11
+
+
+@kernel
+def capture(w: Work) -> None:
+    """Needs an evaluated state, and forgotten modes. Leaves both."""
+    check_poses(w)
+    is_off = False
+    for row in w.model.rows:
+        if not row.ideal and _is_caught(w, row):
+            touch = w.model.touches[row.touch]
+            row.mode = HELD
+            is_off |= abs(row.slip) > ROUNDING or abs(touch.gap) > ROUNDING * touch.size
+    if is_off:
+        _project(w)
+    for row in w.model.rows:
+        if not row.ideal:
+            row.mode, row.redundant = OFF, False
+
+
+@kernel
+def _is_caught(w: Work, row: Row) -> bool:
+    if row.kind >= MOTOR or row.normal < 0 or row.stiffness > 0.0:
+        return False
+    touch, normal = w.model.touches[row.touch], w.model.rows[row.normal]
+    bears = touch.defined and abs(touch.gap) <= SLACK * touch.size and abs(normal.slip) < CAUGHT
+    has_grip = row.kind == NORMAL or min(row.forward, row.backward) > 1e-3
+    return bears and has_grip and slip_speed(w, row) < CAUGHT
+
+
+@kernel
+def _project(w: Work) -> None:
+    choose_basis(w)
+    for _ in range(4):
+        factor_rows(w)
+        if widest_gap(w) < 1e-14:
+            break
+        close_gaps(w)
+        evaluate(w)
+    n = len(w.state.v)
+    copy(w.start_v, w.state.v, n)
+    factor_rows(w)
+    stop_slip(w)
+    for dof in w.model.dofs:
+        if dof.length * abs(w.by_dof[dof.index]) > LARGEST_JOLT:
+            copy(w.state.v, w.start_v, n)
+    evaluate(w)
