@@ -13,7 +13,7 @@ from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import combine, grip_scales, least_bounce, read_surface
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact, Coulomb, Pfaffian, Planar, Plane, Skate, World
+from ..contacts import Contact, Coulomb, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
 from ..contacts.friction import scale_grip
 from ..contacts.grounds import Shape
@@ -137,7 +137,11 @@ class Binding:
         if not any(touch.rows[0].kind == kinds.NORMAL for touch in self.touches):
             return []
         carrier = body.carrier(self.link)
-        return [k for k in body.links if k == self.link or body.carrier(k) == carrier >= 0]
+        links = [k for k in body.links if k == self.link or body.carrier(k) == carrier >= 0]
+        if isinstance(self.contact, OmniWheel) and carrier >= 0:  # It stands for its rollers.
+            for link in body.links.values():
+                links += [link.index] if link.parent in links and link.index not in links else []
+        return links
 
 
 def resolve_ground(
