@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: validate test lint bench
+.PHONY: validate test lint bench compare
 
 validate: $(VENV)/has-core
 	$(BIN)/nhcontact validate --out report
@@ -18,6 +18,9 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks
+
+compare: $(VENV)/has-core
+	$(BIN)/python -m comparison
 
 # A stamp, because a venv that fails half way still leaves its python behind.
 $(VENV)/is-ready:

@@ -1,0 +1,1 @@
+"""Seeded robots and scenes, run in stock pybullet and in nhcontact, and held to physics."""

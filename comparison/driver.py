@@ -1,0 +1,104 @@
+"""The program that drives a scenario's robot, with pybullet's own calls.
+
+A run that is `finer` times finer must be of the same machine. So the program still acts once in
+each of the scenario's steps, and the gains that pybullet counts per step are scaled.
+"""
+
+import math
+
+import numpy as np
+import pybullet as p
+
+from .robots import TRACK, TRAVEL
+from .scenario import GRAVITY, PERIOD, Dice, Scenario
+from .world import Link, World
+
+FASTEST_SPIN = 1000.0  # rad/s, that one command's torque may give a wheel in the air
+
+
+class Driver:
+    def __init__(self, scenario: Scenario, world: World, finer: int) -> None:
+        self._scenario, self._links, self._finer = scenario, world.links, finer
+        self._dice, self._mass = Dice(scenario.seed, "commands"), world.mass
+        self._drives, self._forks, self._springs = (
+            [k for k, link in enumerate(world.links) if link.part.role == role]
+            for role in ("drive", "steer", "spring")
+        )
+        self._angles = dict.fromkeys(self._drives, 0.0)
+        self._unsprung = {k: self._mass_below(world.links[k]) for k in self._springs}
+        self.limits = np.zeros(len(world.links))  # of each link's motor
+        self.torques = np.zeros(len(world.links))  # that the program itself applies
+        for k, link in enumerate(world.links):
+            if link.part.role != "fixed":
+                self._command(k, p.VELOCITY_CONTROL, 0.0)
+        for k in self._springs if scenario.springs == "motor" else ():
+            gains = {"positionGain": 0.01 / finer**2, "velocityGain": 0.1 / finer}
+            self._command(k, p.POSITION_CONTROL, 3 * GRAVITY * self._mass, **gains)
+
+    def decide(self, period: int) -> None:
+        """Command a new speed and turn. At the end the wheels coast, so no motor hides energy."""
+        scenario, dice = self._scenario, self._dice
+        is_driven = period < 0.75 * scenario.periods
+        speed, turn = dice.between(-0.4, 1) * scenario.top_speed, dice.between(-1, 1)
+        torque = scenario.strength * GRAVITY * self._mass * scenario.wheel_radius
+        for k in self._forks:
+            angle = self._course(self._links[k], turn)[1]
+            gain = 0.1 / self._finer
+            self._command(k, p.POSITION_CONTROL, torque, targetPosition=angle, positionGain=gain)
+        for k in self._drives:
+            rate = speed * self._course(self._links[k], turn)[0] / scenario.wheel_radius
+            self._drive(k, rate, torque / len(self._drives) if is_driven else 0.0)
+
+    def feel(self) -> None:
+        """Compute the springs' forces, as stiff as an explicit step lets a hanging wheel be."""
+        scenario = self._scenario
+        for k in self._springs if scenario.springs == "force" else ():
+            link, share = self._links[k], self._mass / len(self._springs)
+            lightest = min(self._unsprung[k], self._links[0].part.mass / 50)
+            stiffness = 2 * GRAVITY * share / (TRAVEL * scenario.wheel_radius)
+            stiffness = min(stiffness, 0.2 * lightest * scenario.rate**2)
+            damping = min(math.sqrt(stiffness * share), 0.5 * lightest * scenario.rate)
+            position, speed = p.getJointState(link.body, link.index)[:2]
+            self.torques[k] = -stiffness * position - damping * speed
+
+    def push(self) -> None:
+        """A torque lasts for one of pybullet's steps."""
+        for link, torque in zip(self._links, self.torques.tolist(), strict=True):
+            if torque:
+                p.setJointMotorControl2(link.body, link.index, p.TORQUE_CONTROL, force=torque)
+
+    def _course(self, link: Link, turn: float) -> tuple[float, float]:
+        """Return a wheel's speed over the robot's, and its steering angle."""
+        layout, (x, y) = self._scenario.layout, np.array(link.part.place) / self._scenario.size
+        if layout in ("differential", "skid"):
+            return 1 - 2 * turn * y / TRACK, 0.0
+        if layout == "parallel":
+            return 1.0, 0.5 * turn
+        ahead, aside = 1 - 0.6 * turn * y, 0.6 * turn * (x + 0.5)
+        return math.hypot(ahead, aside), math.atan2(aside, ahead)
+
+    def _drive(self, k: int, rate: float, limit: float) -> None:
+        scenario, inertia = self._scenario, self._links[k].inertia[2]
+        top_rate = scenario.top_speed / scenario.wheel_radius
+        self._angles[k] += rate * PERIOD
+        if scenario.motor == "velocity":
+            self._command(k, p.VELOCITY_CONTROL, limit, targetVelocity=rate)
+        elif scenario.motor == "position":
+            law = {"positionGain": 0.1 / self._finer, "maxVelocity": 2 * top_rate}
+            self._command(k, p.POSITION_CONTROL, limit, targetPosition=self._angles[k], **law)
+        elif scenario.motor == "pd":
+            # The gains are explicit, so the lighter of the wheel and the chassis bounds them.
+            damping = 0.5 * scenario.rate * min(inertia, self._links[0].inertia.min() / 8)
+            law = {"positionGain": 5 * damping, "velocityGain": damping, "targetVelocity": rate}
+            self._command(k, p.PD_CONTROL, limit, targetPosition=self._angles[k], **law)
+        elif scenario.motor == "torque":
+            most = min(limit, limit * 0.4 / scenario.strength, FASTEST_SPIN * inertia / PERIOD)
+            self.torques[k] = most * rate / top_rate
+
+    def _command(self, k: int, mode: int, limit: float, **law: float) -> None:
+        self.limits[k], link = limit, self._links[k]
+        p.setJointMotorControl2(link.body, link.index, mode, force=limit, **law)
+
+    def _mass_below(self, link: Link) -> float:
+        children = [other for other in self._links if other.part.parent == link.part.name]
+        return link.part.mass + sum(map(self._mass_below, children))
