@@ -18,7 +18,9 @@ FASTEST_SPIN = 1000.0  # rad/s, that one command's torque may give a wheel in th
 
 class Driver:
     def __init__(self, scenario: Scenario, world: World, finer: int) -> None:
-        self._scenario, self._links, self._finer = scenario, world.links, finer
+        self._scenario, self._links = scenario, world.links
+        # pybullet's default leaves 0.9 of a position's error after each of the scenario's steps.
+        self._position_gain = 1 - 0.9 ** (1 / finer)
         self._dice, self._mass = Dice(scenario.seed, "commands"), world.mass
         self._drives, self._forks, self._springs = (
             [k for k, link in enumerate(world.links) if link.part.role == role]
@@ -43,8 +45,8 @@ class Driver:
         torque = scenario.strength * GRAVITY * self._mass * scenario.wheel_radius
         for k in self._forks:
             angle = self._course(self._links[k], turn)[1]
-            gain = 0.1 / self._finer
-            self._command(k, p.POSITION_CONTROL, torque, targetPosition=angle, positionGain=gain)
+            law = {"targetPosition": angle, "positionGain": self._position_gain}
+            self._command(k, p.POSITION_CONTROL, torque, **law)
         for k in self._drives:
             rate = speed * self._course(self._links[k], turn)[0] / scenario.wheel_radius
             self._drive(k, rate, torque / len(self._drives) if is_driven else 0.0)
@@ -84,7 +86,7 @@ class Driver:
         if scenario.motor == "velocity":
             self._command(k, p.VELOCITY_CONTROL, limit, targetVelocity=rate)
         elif scenario.motor == "position":
-            law = {"positionGain": 0.1 / self._finer, "maxVelocity": 2 * top_rate}
+            law = {"positionGain": self._position_gain, "maxVelocity": 2 * top_rate}
             self._command(k, p.POSITION_CONTROL, limit, targetPosition=self._angles[k], **law)
         elif scenario.motor == "pd":
             # The gains are explicit, so the lighter of the wheel and the chassis bounds them.
