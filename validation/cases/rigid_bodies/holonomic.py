@@ -55,9 +55,10 @@ def run(lab: Lab) -> None:
         note="From the zeros of a 0.0001 rad swing, whose size changes the result by 1e-9.",
     )
     lab.note(
-        "pybullet has no springs, and holds a joint's force through each step. So scene.step() is "
-        "compared with a reference that holds the same force, and the true spring or pull runs "
-        "through nh.simulate, which the plots show."
+        "The springs and the sun's pull are applied as joint forces, which pybullet holds through "
+        "each step. So scene.step() is compared with a reference that holds the same force, and "
+        "the true pull runs through nh.simulate, which the plots show. The case springs has "
+        "nh.Spring."
     )
 
 
