@@ -18,9 +18,8 @@ ROUNDED = 1e-3
 def steady_entries(reduced: Reduced, grip: Grip, ignorable: Mask) -> tuple[Indices, Indices]:
     """The entries of `Reduced.evaluate` that vanish in a steady motion: rates, and constraints."""
     n, rows = reduced.chart.size, reduced.space.arrays["rows"]
-    holonomic = grip.basis[rows["kind"][grip.basis] == kinds.NORMAL]
     rates = np.flatnonzero(np.append(~ignorable, np.ones(n, bool)))
-    return rates, np.concatenate([2 * n + grip.basis, 2 * n + len(rows) + holonomic])
+    return rates, np.concatenate([2 * n + grip.firm, 2 * n + len(rows) + grip.anchors])
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,19 @@ class Balance:
         rows = self.reduced.space.arrays["rows"]
         if sliding := dict.fromkeys(rows["touch"][self.grip.sliding]):
             text += f" Against friction: {', '.join(touches[i].label for i in sliding)}."
+        if motors := self.held_joints(kinds.MOTOR):
+            text += f" Held by motors, which a force of 0 switches off: {', '.join(motors)}."
+        if saturated := self.saturated():
+            text += f" At full force: {', '.join(saturated)}."
         return text
+
+    def saturated(self) -> list[str]:
+        return [self.reduced.label(i) for i in np.flatnonzero(self.grip.drives.forces).tolist()]
+
+    def held_joints(self, *by: int) -> list[str]:
+        """The joints whose motion is fixed by rows of some kinds."""
+        rows = self.grip.drives.firm & np.isin(self.reduced.space.arrays["rows"]["kind"], by)
+        return list(dict.fromkeys(map(self.reduced.joint_of, np.flatnonzero(rows).tolist())))
 
     def _describe(self, entry: int) -> str:
         chart, n, value = self.reduced.chart, self.reduced.chart.size, self.values[entry]
@@ -79,8 +90,12 @@ class Balance:
             unit = "m" if np.append(chart.lengths, chart.linear)[entry] else "rad"
             return f"{chart.names[entry]} changes at {value:.3g} {unit}/s{'^2' * (entry >= n)}"
         rows = self.reduced.space.arrays["rows"]
-        touch = rows["touch"][(entry - 2 * n) % len(rows)]
-        label = self.reduced.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
+        row = (entry - 2 * n) % len(rows)
+        label = self.reduced.label(row)
+        if rows["kind"][row] >= kinds.MOTOR:
+            unit = "m" if chart.linear[rows["dof"][row]] else "rad"
+            what = "/s off its speed" if entry < 2 * n + len(rows) else " off its position"
+            return f"{label} is {abs(value):.3g} {unit}{what}"
         if entry < 2 * n + len(rows):
             return f"{label} slips at {abs(value):.3g} m/s"
         return f"{label} is {value:.3g} m off its ground"
@@ -94,5 +109,5 @@ def weigh(reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance:
     misses[entries] = np.nan_to_num(np.abs(values * weights)[entries], nan=np.inf)
     # The solver takes a contact with friction for touching while it is within a small gap.
     gaps = misses[len(misses) - len(grip.held) :]
-    gaps[gaps < SLACK] = 0.0
+    gaps[(gaps < SLACK) & ~grip.drives.firm] = 0.0
     return Balance(reduced, grip, x, asymmetries, tolerance, values, misses)

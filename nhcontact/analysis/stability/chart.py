@@ -216,6 +216,7 @@ class Chart:
         """`roles` are the names without their bodies and joints."""
         pieces = {piece.dof: piece for piece in [*self.bases, *self.swivels]}
         self.joints: dict[str, int] = {}  # the dofs that take a torque
+        self.owners: dict[str, tuple[int, int]] = {}  # the body and number of those of one freedom
         named: list[list[tuple[str, str]]] = [[], []]
         for body, number in space.tree.owners[1:]:
             dof, catalogue = len(named[0]), system._catalogue
@@ -232,7 +233,7 @@ class Chart:
                 roles, stem = (piece.attitude.coordinates, piece.attitude.velocities), stem + "."
                 self.joints |= {f"{stem}torque_{x}": dof + k for k, x in enumerate("xyz")}
             else:
-                self.joints[stem] = dof
+                self.joints[stem], self.owners[stem] = dof, (body, number)
                 stem = f"{prefix}{joint.link}_pitch" if self.periodic[dof] else stem
                 while {stem, stem + "_rate"} & {name for each in named for name, _ in each}:
                     stem += "_joint"
@@ -253,6 +254,12 @@ class Chart:
             i = swivel.coordinate
             q[..., i : i + 4] = quaternion_of(swivel.rotation(y))
         return q
+
+    def joint_lines(self) -> Array:
+        """The change of q with y, for the joints of one freedom."""
+        lines = np.zeros((self._nq, self.size))
+        lines[self._joint_coordinates] = self._mixing[self._joints]
+        return lines
 
     def motions(self, y: Array) -> Array:
         """The matrix T of v = T u."""

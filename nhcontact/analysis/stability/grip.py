@@ -1,11 +1,13 @@
 """Which rows hold, give or slide. An analysis keeps that fixed, and so has smooth equations."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...dynamics import commands, structs
+from ...dynamics.compiled.memory import table
 from ...dynamics.solver.rank import NEARLY_BEST, REDUNDANCY
 from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError, UnsupportedError
@@ -13,6 +15,8 @@ from ...model import kinds
 from ...model.arrays import Array
 from ..system.part import joined, slots_in_use
 from ..system.system import System
+from .drives import DriveModes, Drives
+from .motors import Laws
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -21,9 +25,10 @@ Indices = NDArray[np.intp]
 STILL = 1e-5
 
 
-def whole_workspace(system: System) -> tuple[Workspace, Mask]:
+def whole_workspace(system: System, motors: Laws | None = None) -> tuple[Workspace, Mask]:
     """One workspace for all parts, evaluated at the state, and the touches that are defined."""
-    space = Workspace(joined(system._parts, system.q, system.v))
+    snapshot = joined(system._parts, system.q, system.v)
+    space = Workspace(replace(snapshot, motors=snapshot.motors | (motors or {})))
     space.run(commands.ASSEMBLE, system.time)
     defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
     space.run(commands.EVALUATE, system.time)
@@ -42,7 +47,7 @@ def _keep_features(space: Workspace) -> Mask:
 
 
 def of_touches(space: Workspace, values: np.ndarray, otherwise: float) -> np.ndarray:
-    """Each row's share of a value per touch. Pfaffian rows have no touch."""
+    """Each row's share of a value per touch. Pfaffian rows and those on joints have no touch."""
     return np.append(values, np.array(otherwise, values.dtype))[space.arrays["rows"]["touch"]]
 
 
@@ -83,33 +88,39 @@ def first_independent(vectors: Array, order: list[int], least: float, share: flo
     return chosen
 
 
-def independent_rows(space: Workspace, held: Mask) -> Indices:
-    """A basis of the held rows by the solver's rule, with the holonomic rows first."""
+def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) -> Indices:
+    """A basis of some rows by the solver's rule, from one group after another."""
     rows = space.arrays["rows"]
-    lines = space.arrays["jacobian"] / space.tree.dofs["length"]
+    lines = jacobian / space.tree.dofs["length"]
     scale = np.where(
         rows["kind"] <= kinds.ACROSS, 1.0, of_touches(space, space.arrays["touches"]["size"], 1)
     )
-    custom = rows["kind"] == kinds.CUSTOM
-    scale[custom] = 1.0 / np.maximum(np.linalg.norm(lines[custom], axis=1), 1e-150)
+    own_units = rows["kind"] >= kinds.CUSTOM
+    scale[own_units] = 1.0 / np.maximum(np.linalg.norm(lines[own_units], axis=1), 1e-150)
     lines *= scale[:, None]
     basis: list[int] = []
-    holonomic = rows["kind"] == kinds.NORMAL
-    for group in (held & holonomic, held & ~holonomic):
-        if basis:
-            span = np.linalg.qr(lines[basis].T)[0]
-            lines -= lines @ span @ span.T
-        basis += first_independent(lines, np.flatnonzero(group).tolist(), REDUNDANCY, NEARLY_BEST)
+    for group in filter(np.any, groups):
+        chosen = first_independent(lines, np.flatnonzero(group).tolist(), REDUNDANCY, NEARLY_BEST)
+        span = np.linalg.qr(lines[chosen].T)[0]
+        lines -= lines @ span @ span.T
+        basis += chosen
     return np.array(basis, np.intp)
 
 
 @dataclass(frozen=True)
 class Grip:
     held: Mask
-    soft: Mask
-    sliding: Mask
-    basis: Indices
+    soft: Mask  # tyres
+    sliding: Mask  # contacts
+    drives: DriveModes
+    basis: Indices  # of the held rows
+    anchors: Indices  # a basis of those that keep a position
     touching: Mask  # of the touches
+
+    @property
+    def firm(self) -> Indices:
+        """The rows of the basis that keep a speed: all but soft motors."""
+        return self.basis[~self.drives.soft[self.basis]]
 
     @property
     def spare(self) -> Indices:
@@ -119,12 +130,22 @@ class Grip:
         return np.flatnonzero(left)
 
 
-def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask) -> Grip:
+def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: DriveModes) -> Grip:
+    """The masks are of the contacts' rows."""
+    rows, jacobian = space.arrays["rows"], space.arrays["jacobian"]
     rigid = soft & (of_touches(space, space.arrays["touches"]["speed"], 0.0) < STILL)
     touching = np.zeros(len(space.arrays["touches"]) + 1, bool)
-    touching[space.arrays["rows"]["touch"][held | soft | sliding]] = True
+    touching[rows["touch"][held | soft | sliding]] = True
     held = held | rigid
-    return Grip(held, soft & ~rigid, sliding, independent_rows(space, held), touching[:-1])
+    supports = held & (rows["kind"] == kinds.NORMAL)
+    ideal, rough = held & ~supports & rows["ideal"], held & ~supports & ~rows["ideal"]
+    basis = independent_rows(space, (supports, ideal, drives.firm, rough, drives.soft), jacobian)
+    anchors = basis[supports[basis]]
+    if drives.anchored.any():
+        lines = np.where(drives.anchored[:, None], drives.lines, jacobian)
+        anchors = independent_rows(space, (supports, drives.anchored), lines)
+    held = held | drives.firm | drives.soft
+    return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1])
 
 
 def slip_speeds(rows: np.ndarray, slips: Array) -> Array:
@@ -132,27 +153,35 @@ def slip_speeds(rows: np.ndarray, slips: Array) -> Array:
     return np.hypot(slips, np.where(rows["partner"] >= 0, slips[..., rows["partner"]], 0.0))
 
 
-def firm_grip(space: Workspace, touching: Mask, rigid: bool = False) -> Grip:
+def firm_grip(space: Workspace, touching: Mask, drives: DriveModes, rigid: bool = False) -> Grip:
     """As if no contact ran out of grip. `rigid` also makes tyres ideal and drops resistance."""
     rows = space.arrays["rows"]
     grips = gripping_rows(space, touching)
     soft = grips & (rows["stiffness"] > 0.0) & (not rigid)
     resisting = of_touches(space, touching, False) & ~grips & (not rigid)
     sliding = resisting & (slip_speeds(rows, rows["slip"]) > STILL)
-    return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding)
+    return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding, drives)
 
 
-def present_grip(space: Workspace, torques: Array) -> Grip:
+def apply_torques(space: Workspace, torques: Array) -> None:
+    """As inputs, which a soft motor's law heeds. The modes of earlier solves are forgotten."""
+    inputs = table(structs.Input, len(torques))
+    inputs["dof"], inputs["value"] = np.arange(len(torques)), torques
+    space.bind(inputs=inputs)
+    space.forget()
+
+
+def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
     """As the solver finds it at the workspace's state."""
     rows, time = space.arrays["rows"], float(space.state["time"])
-    space.forget()
-    space.arrays["applied"][:] = torques
+    apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
-    limited = rows["mode"] >= structs.SLIDING
+    modes = np.where(rows["kind"] < kinds.MOTOR, rows["mode"], structs.OFF)
+    limited = modes >= structs.SLIDING
     if (saturated := limited & (rows["stiffness"] > 0.0)).any():
         label = space.snapshot.touches[rows["touch"][saturated][0]].label
         raise UnsupportedError(
             f"The tyre of {label} is at its friction cap, where a steady motion cannot be "
             "analysed. Reduce its slip, or leave out LinearSlip's `friction`."
         )
-    return _grip(space, rows["mode"] == structs.HELD, rows["mode"] == structs.SOFT, limited)
+    return _grip(space, modes == structs.HELD, modes == structs.SOFT, limited, drives.solved())

@@ -1,5 +1,6 @@
 """What `linearize` returns."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -72,8 +73,8 @@ class LinearSystem:
     """x' = A x + B u, for the deviations x of `states` and the extra joint torques u of `inputs`.
 
     `eigenvalues` are A's, the least stable first; a neutral one is exactly zero. `ignored` names
-    the coordinates that enter no equation and were left out, and `steady` gives every named
-    quantity's value in the steady motion.
+    the coordinates that enter no equation and were left out, and `held` the joints whose motion a
+    motor or a limit fixes. `steady` gives every named quantity's value in the steady motion.
     """
 
     def __init__(
@@ -84,10 +85,13 @@ class LinearSystem:
         inputs: list[str],
         spectra: list[Array],
         reference: Reference,
+        held: Sequence[str] = (),
+        saturated: Sequence[str] = (),
     ) -> None:
         names, self._entries, self._reference = reference.chart.names, entries, reference
         self.A, self.B = a, b
         self.states, self.inputs = tuple(names[i] for i in entries), tuple(inputs)
+        self.held, self._saturated = tuple(held), saturated
         self.ignored = tuple(
             names[i] for i in np.flatnonzero(reference.ignorable) if i not in entries
         )
@@ -119,6 +123,10 @@ class LinearSystem:
         if len(self._kept):
             kept = ", ".join(self.states[len(self._dynamic) :])
             lines["from symmetry"] = f"{_listed(list(self._kept))}, for {kept}"
+        if self.held:
+            lines["held"] = ", ".join(self.held)
+        if self._saturated:
+            lines["at full force"] = ", ".join(self._saturated)
         if self.ignored:
             lines["left out"] = f"{', '.join(self.ignored)}, which enter no equation"
         return "\n".join(

@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...dynamics.solver.rank import REDUNDANCY
-from ...errors import InputError, SingularError
+from ...errors import InputError
 from ...model import kinds
 from ...model.arrays import Array
-from ..system.system import System
+from ..rollouts.inputs import Input
+from ..rollouts.motors import MotorInput
 from .balance import Balance, steady_entries, weigh
 from .grip import first_independent, present_grip, whole_workspace
 from .linear_system import LinearSystem, Reference
+from .motors import LOCK
 from .reduced import Reduced, Torques, as_names, charts, look_up
-from .steady import read_setting
+from .redundancy import binding_joints, fragile_rows, refusal
+from .steady import Setting, read_setting
 
 # Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
 PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
@@ -31,25 +33,45 @@ def linearize(
     torques: Torques | None = None,
     inputs: Iterable[str] | None = None,
     keep: Iterable[str] = (),
+    motors: MotorInput | Iterable[MotorInput] | None = None,
     tolerance: float | None = None,
 ) -> LinearSystem:
     """Linearise about the present motion of a scene, a system or a `steady_motion` result.
 
     The motion must be steady, if only in a frame that travels, turns and spins with it. pybullet's
-    motors, joint damping and collisions are not seen.
+    motors, gears, joint limits and damping are seen only in `scene.system(complete=True)`, and its
+    collisions never.
 
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
     dict of the named quantities, for springs, dampers and feedback. `inputs` are the joints of B's
     columns, by default all. `keep` names quantities that must be among the states, such as an
-    ignorable "yaw". `tolerance` is the relative unsteadiness and asymmetry to overlook:
-    by default 1e-5, or that of the `steady_motion` result.
+    ignorable "yaw". `motors` are nh.JointPosition and nh.JointVelocity with constant values. One
+    that holds its joint is a constraint, and takes that joint out of the states. `tolerance` is the
+    relative unsteadiness and asymmetry to overlook: by default 1e-5, or that of the `steady_motion`
+    result.
     """
-    system, laws, tolerance = read_setting(scene, torques, tolerance)
-    balance = _find_balance(system, laws, tolerance)
+    setting = read_setting(scene, torques, motors, tolerance)
+    given = (
+        [inputs]
+        if isinstance(inputs, Input)
+        else None
+        if inputs is None
+        else as_names("inputs", inputs)
+    )
+    if any(isinstance(each, Input) for each in given or ()):
+        raise InputError(
+            "inputs takes the names of the joints whose torques are B's columns. An "
+            "nh.JointPosition or nh.JointVelocity goes in `motors`."
+        )
+    return _linearize(setting, given, as_names("keep", keep))
+
+
+def _linearize(setting: Setting, inputs: list[Any] | None, keep: list[str]) -> LinearSystem:
+    system, balance = setting.system, _find_balance(setting)
     reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
-    joints = list(chart.joints) if inputs is None else as_names("inputs", inputs)
+    joints = list(chart.joints) if inputs is None else inputs
     pushes = [2 * n + chart.joints[look_up(chart.joints, name, "inputs")] for name in joints]
-    wanted = [chart.names.index(look_up(chart.names, x, "keep")) for x in as_names("keep", keep)]
+    wanted = [chart.names.index(look_up(chart.names, x, "keep")) for x in keep]
     ignorable = np.flatnonzero(balance.ignorable).tolist()
     kept = [i for i in wanted if i in ignorable]
 
@@ -65,7 +87,13 @@ def linearize(
 
     # Keep to the constraints.
     core, tangent = _choose_states(balance, slopes, [i for i in wanted if i not in kept])
-    _require_lasting_redundancy(balance, slopes[:, : 2 * n] @ tangent, reduced.pace(x)[1] / rate)
+    if len(fragile := fragile_rows(balance, slopes[:, : 2 * n] @ tangent)):
+        # Left free, they have no linear equations. So the steering that was held stays held.
+        locks = {chart.owners[name]: LOCK for name in binding_joints(balance, setting.held)}
+        if not locks:
+            raise refusal(balance, fragile[0])
+        locked = setting.motors._replace(laws=setting.motors.laws | locks)
+        return _linearize(setting._replace(motors=locked, held=()), inputs, keep)
     reference = Reference(system, chart, balance.x[: 2 * n], balance.values[:n], balance.ignorable)
     if kept:
         reference.follow_path(slopes, rate)
@@ -85,17 +113,20 @@ def linearize(
         joints,
         spectra,
         reference,
+        balance.held_joints(kinds.MOTOR, kinds.STOP, kinds.GOVERNOR),
+        balance.saturated(),
     )
 
 
-def _find_balance(system: System, torques: Torques, tolerance: float) -> Balance:
-    (space, defined), tried = whole_workspace(system), []
+def _find_balance(setting: Setting) -> Balance:
+    system, torques, tolerance = setting.system, setting.torques, setting.tolerance
+    (space, defined), tried = whole_workspace(system, setting.motors.laws), []
     q, v = space.q.copy(), space.v.copy()
     for chart in charts(system, space, defined):
         reduced = Reduced(space, chart, system.time, torques)
         if not reduced.is_regular(x := reduced.start(q, v)):
             continue
-        grip = present_grip(space, reduced.torques(x[None])[0])
+        grip = present_grip(space, reduced.drives, reduced.torques(x[None])[0])
         asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
         tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
         if tried[-1].miss <= tolerance:
@@ -111,7 +142,10 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
     """Independent entries of (y, u), and the change of all entries per change of each of those."""
     chart, n = balance.reduced.chart, balance.reduced.chart.size
     constraints = steady_entries(balance.reduced, balance.grip, balance.ignorable)[1]
-    slips, gaps = np.split(slopes[constraints, : 2 * n], [len(balance.grip.basis)])
+    slips, gaps = np.split(slopes[constraints, : 2 * n], [len(balance.grip.firm)])
+    on_joints = balance.grip.drives.firm[balance.grip.anchors]
+    if on_joints.any():
+        gaps = np.vstack([gaps[~on_joints], _anchors_that_matter(balance)])
 
     def preference(i: int) -> int:
         return PREFERRED.index(chart.roles[i]) if chart.roles[i] in PREFERRED else len(PREFERRED)
@@ -127,8 +161,8 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
     states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
     if lost := [chart.names[i] for i in wanted if i not in states]:
         raise InputError(
-            f"keep names {', '.join(lost)}, which the contacts fix or tie to the other states: "
-            f"{', '.join(chart.names[i] for i in states)}. Leave it out."
+            f"keep names {', '.join(lost)}, which a motor holds, or the contacts fix or tie to the "
+            f"other states: {', '.join(chart.names[i] for i in states)}. Leave it out."
         )
     tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
     lines, tangent = np.vstack([gaps, slips]), np.eye(2 * n)[:, states]
@@ -141,19 +175,16 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
     return states, tangent
 
 
-def _require_lasting_redundancy(balance: Balance, changes: Array, speed: float) -> None:
-    """A row that is left out as redundant must go on holding under every small change."""
-    space, spare = balance.reduced.space, balance.grip.spare
-    slips = np.abs(changes[2 * balance.reduced.chart.size + spare]).max(axis=1, initial=0.0)
-    spare = spare[slips > 10.0 * REDUNDANCY * speed]
-    if len(spare):
-        row = space.arrays["rows"][spare[0]]
-        label = "a Pfaffian" if row["kind"] == kinds.CUSTOM else None
-        raise SingularError(
-            f"The grip of {label or space.snapshot.touches[row['touch']].label} agrees with the "
-            "other contacts only in exactly this pose, as with two wheels that steer separately, "
-            "so the nearby motions are not linear. Give the wheels friction=nh.LinearSlip(...)."
-        )
+def _anchors_that_matter(balance: Balance) -> Array:
+    """The lines of the positions that drives keep, less what ignorable coordinates take up."""
+    reduced, anchors = balance.reduced, balance.grip.anchors
+    n = reduced.chart.size
+    lines = reduced.anchor_lines(anchors[balance.grip.drives.firm[anchors]])
+    lines *= reduced.scales(1.0)[:n]
+    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
+    left, sizes, _ = np.linalg.svd(lines * balance.ignorable)
+    lines = left[:, np.count_nonzero(sizes > 1e-9) :].T @ lines
+    return np.hstack([lines, np.zeros_like(lines)])
 
 
 def _require_closure(

@@ -14,6 +14,7 @@ from ...model import kinds
 from ...model.arrays import Array
 from ..system.system import as_system
 from .attitudes import skew
+from .drives import Drives
 from .grip import Indices, Mask, gripping_rows, independent_rows, set_down, whole_workspace
 from .reduced import OFFSETS, STEP, WEIGHTS, evaluate_terms
 
@@ -66,16 +67,19 @@ def mobility(scene: Any) -> Mobility:
     """The freedoms of a scene or a system at its present pose.
 
     Contacts with friction count as gripping. A body in the air is first set down, in a copy; if its
-    contacts cannot all touch at once, only those that touch now count.
+    contacts cannot all touch at once, only those that touch now count. A complete system's gears
+    count too, and its motors and limits do not.
     """
     space, touching = whole_workspace(as_system(scene))
     touches, rows = space.arrays["touches"], space.arrays["rows"]
     if not set_down(space, touching):
         supported = rows["kind"][touches["first_row"]] == kinds.NORMAL
         touching &= ~supported | (touches["gap"] <= SLACK * touches["size"])
-    held = gripping_rows(space, touching)
-    basis = independent_rows(space, held)
-    holonomic = int(np.sum(rows["kind"][basis] == kinds.NORMAL))
+    gears = Drives(space).meshing()
+    space.arrays["jacobian"][gears.firm] = gears.lines[gears.firm]
+    held = gripping_rows(space, touching) | gears.firm
+    basis = _basis(space, held)
+    holonomic = int(np.sum(_are_holonomic(space)[basis]))
 
     # Frobenius's condition must hold in a neighbourhood, not just at one pose.
     integrable, singular = _is_involutive(space, basis), False
@@ -89,20 +93,31 @@ def mobility(scene: Any) -> Mobility:
     )
 
 
+def _are_holonomic(space: Workspace) -> Mask:
+    return np.isin(space.arrays["rows"]["kind"], (kinds.NORMAL, kinds.GEAR))
+
+
+def _basis(space: Workspace, held: Mask) -> Indices:
+    holonomic = _are_holonomic(space)
+    return independent_rows(space, (held & holonomic, held & ~holonomic), space.arrays["jacobian"])
+
+
 def _visit_nearby(space: Workspace, touching: Mask, held: Mask) -> Iterator[Indices]:
     """Move the workspace to some irregular poses, and give the independent rows at each."""
     q, time, nv = space.q.copy(), float(space.state["time"]), space.tree.nv
     lengths = space.tree.dofs["length"]
     turning = space.tree.dofs["angular"].any(axis=1)
     units = np.where(turning, 1.0, lengths[turning].min(initial=1.0))
+    gears = space.arrays["jacobian"][held & (space.arrays["rows"]["kind"] == kinds.GEAR)]
     for k in range(1, NEARBY_POSES + 1):
         space.q[:] = q
         step = NEARBY * units * np.sin(k * np.arange(1.0, nv + 1) ** 2)
+        step -= np.linalg.pinv(gears) @ gears @ step
         space.q[:], space.v[:] = _moved(space, step[None], np.ones(1), time)[0, 0], 0.0
         space.run(commands.EVALUATE, time + k * NEARBY)
         try:
             if set_down(space, touching):
-                yield independent_rows(space, held)
+                yield _basis(space, held)
         except SingularError:
             continue
 
@@ -126,7 +141,7 @@ def _is_involutive(space: Workspace, basis: Indices) -> bool:
     Time counts as a coordinate, so the rows are W = [A a]. For allowed X and Y, the bracket's slip
     is (D_Y W) X - (D_X W) Y, plus what constant angular velocities fail to commute by.
     """
-    if (space.arrays["rows"]["kind"][basis] == kinds.NORMAL).all():
+    if _are_holonomic(space)[basis].all():
         return True
     time, dofs = float(space.state["time"]), space.tree.dofs
     turning = dofs["angular"].any(axis=1)

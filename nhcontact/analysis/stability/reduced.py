@@ -18,6 +18,7 @@ from ...text import printable
 from ..system.system import System
 from .attitudes import times
 from .chart import Chart
+from .drives import Drives
 from .grip import Grip, Indices, Mask, of_touches, slip_speeds
 
 Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
@@ -34,6 +35,12 @@ COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
 LEAST_CLEARANCE = 5e-4
 OVERFLOWING_SPEED = 1e150  # m/s
+_DRIVE_NAMES = {
+    kinds.MOTOR: "motor",
+    kinds.GEAR: "gear",
+    kinds.STOP: "limit",
+    kinds.GOVERNOR: "top speed",
+}
 
 
 class Terms(NamedTuple):
@@ -63,6 +70,16 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
     gaps, speeds = (each @ picks for each in by_touch)
     mass = np.where(np.tri(space.tree.nv, dtype=bool), mass, mass.swapaxes(1, 2))
     return Terms(mass, forces, jacobian, slips, biases, gaps, speeds)
+
+
+def _solve(matrices: Array, known: Array) -> Array:
+    try:
+        return np.linalg.solve(matrices, known[..., None])[..., 0].astype(float)
+    except np.linalg.LinAlgError:
+        raise SingularError(
+            "The accelerations have no unique value near this state. Give every moving link a "
+            "mass and an inertia."
+        ) from None
 
 
 def look_up(known: Iterable[str], name: Any, argument: str) -> str:
@@ -118,8 +135,20 @@ class Reduced:
             chart.joints[look_up(chart.joints, name, "torques")]: (name, value)
             for name, value in torques.items()
         }
+        self.drives = Drives(space)
         self.length = _typical_length(space)
         self._units = np.where(chart.linear, self.length, 1.0)
+
+    def joint_of(self, row: int) -> str:
+        """The name of the joint that a row on the joints is on; of a gear's, the first."""
+        dof = self.space.arrays["rows"]["dof"][row]
+        return next(name for name, own in self.chart.joints.items() if own == dof)
+
+    def label(self, row: int) -> str:
+        kind, touch = self.space.arrays["rows"][["kind", "touch"]][row].tolist()
+        if kind >= kinds.MOTOR:
+            return f"the {_DRIVE_NAMES[kind]} of {self.joint_of(row)}"
+        return self.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
 
     def pace(self, x: Array) -> tuple[float, float]:
         """The rate at which gravity topples things of this size, and the fastest rate of all."""
@@ -140,6 +169,10 @@ class Reduced:
         torque = self.space.model["total_mass"] * (self.length * rate) ** 2 / self._units
         lengths = np.where(self.chart.lengths, self.length, 1.0)
         return np.concatenate([lengths, rate * self._units, torque])
+
+    def anchor_lines(self, rows: Indices | Mask) -> Array:
+        """How the positions of some rows on the joints change with y."""
+        return self.drives.places[rows] @ self.chart.joint_lines()
 
     def start(self, q: Array, v: Array) -> Array:
         return np.concatenate([self.chart.measure(q, v), np.zeros(self.chart.size)])
@@ -166,7 +199,10 @@ class Reduced:
         return total
 
     def evaluate(self, x: Array, grip: Grip, moving: bool = True) -> Array:
-        """y', u', every row's slip and every row's gap. Unless `moving`, u' is left at zero."""
+        """y', u', every row's slip and every row's gap. Unless `moving`, u' is left at zero.
+
+        A soft motor's slip is what its acceleration falls short by within its response time.
+        """
         most = max(BATCH_ENTRIES // (self.chart.size + len(grip.held)) ** 2, 1)
         if len(x) > most:
             batches = np.split(x, range(most, len(x), most))
@@ -176,43 +212,54 @@ class Reduced:
         # With v = T(y) u, the imaginary part is T' u.
         motions = chart.motions(y + 1j * COMPLEX_STEP * rates)
         v = times(motions, u)
-        terms = evaluate_terms(self.space, chart.pose(y), v.real, np.full(len(x), self.time))
+        q, drives = chart.pose(y), grip.drives
+        terms = evaluate_terms(self.space, q, v.real, np.full(len(x), self.time))
+        slips, gaps = self.drives.errors(drives, q, v.real)
+        slips = np.where(drives.firm, slips, terms.slips * ~drives.soft)
         if moving:
-            accelerations = self._accelerate(terms, grip, self.torques(x)) - v.imag / COMPLEX_STEP
+            forces = terms.forces + self.torques(x)
+            asked = -terms.biases * (self.space.arrays["rows"]["kind"] < kinds.MOTOR)
+            if drives.soft.any():
+                asked += self.drives.accelerations(drives, q, v.real, _solve(terms.mass, forces))
+            accelerations = self._accelerate(terms, grip, forces, asked)
+            shortfalls = accelerations @ drives.lines.T - asked
+            slips += drives.soft * shortfalls * self.drives.response_times()
+            accelerations -= v.imag / COMPLEX_STEP
             changes[:] = np.linalg.solve(motions.real, accelerations[..., None])[..., 0]
-        return np.hstack([rates, changes, terms.slips, terms.gaps])
+        return np.hstack([rates, changes, slips, terms.gaps + gaps])
 
     def _halves(self, x: Array) -> tuple[Array, Array]:
         """y and u."""
         return x[:, : self.chart.size], x[:, self.chart.size : 2 * self.chart.size]
 
-    def _accelerate(self, terms: Terms, grip: Grip, torques: Array) -> Array:
-        rows, n = self.space.arrays["rows"], self.chart.size
-        held, soft = terms.jacobian[:, grip.basis], grip.soft
+    def _accelerate(self, terms: Terms, grip: Grip, forces: Array, asked: Array) -> Array:
+        """v', such that each row of the basis has the acceleration that it asks for."""
+        rows, n, basis = self.space.arrays["rows"], self.chart.size, grip.basis
+        held, soft = terms.jacobian[:, basis], grip.soft
         tyres = rows["stiffness"][soft] * terms.slips[:, soft] / terms.speeds[:, soft]
-        forces = terms.forces + torques - times(terms.jacobian[:, soft].swapaxes(1, 2), tyres)
-        matrix = np.zeros((len(held), n + len(grip.basis), n + len(grip.basis)))
-        matrix[:, :n, :n], matrix[:, n:, :n] = terms.mass, held
+        forces = forces - times(terms.jacobian[:, soft].swapaxes(1, 2), tyres)
+        forces += grip.drives.forces @ terms.jacobian
+        matrix = np.zeros((len(held), n + len(basis), n + len(basis)))
+        on_joints = rows["kind"][basis, None] >= kinds.MOTOR
+        matrix[:, :n, :n] = terms.mass
+        matrix[:, n:, :n] = np.where(on_joints, grip.drives.lines[basis], held)
         matrix[:, :n, n:] = -held.swapaxes(1, 2)
         if grip.sliding.any():
-            friction = self._friction(terms, grip)
-            matrix[:, :n, n : n + friction.shape[2]] -= friction
-        known = np.hstack([forces, -terms.biases[:, grip.basis]])
-        try:
-            return np.linalg.solve(matrix, known[..., None])[:, :n, 0].astype(float)
-        except np.linalg.LinAlgError:
-            raise SingularError(
-                "The accelerations have no unique value near this state. Give every moving link a "
-                "mass and an inertia."
-            ) from None
+            # A joint that is held, such as a locked suspension, bears load as a support does.
+            supports = grip.held & ((rows["kind"] == kinds.NORMAL) | (rows["kind"] >= kinds.MOTOR))
+            matrix[:, :n, n + np.flatnonzero(supports[basis])] -= self._friction(
+                terms, grip, supports
+            )
+        return _solve(matrix, np.hstack([forces, asked[:, basis]]))[:, :n]
 
-    def _friction(self, terms: Terms, grip: Grip) -> Array:
+    def _friction(self, terms: Terms, grip: Grip, supports: Mask) -> Array:
         """The sliding rows' generalised force per unit of each independent support's force."""
         rows, sliding = self.space.arrays["rows"], grip.sliding
-        supports = grip.held & (rows["kind"] == kinds.NORMAL)
         basis = terms.jacobian[:, grip.basis[supports[grip.basis]]]
-        # Redundant supports share their load by least norm.
-        shares = (terms.jacobian * supports[:, None]) @ np.linalg.pinv(basis)
+        # Redundant supports share their load by least norm, with the solver's weights.
+        levers = self.space.tree.dofs["length"][rows["dof"]]
+        ease = supports * np.where(rows["kind"] >= kinds.MOTOR, 10.0 * levers, 1.0)
+        shares = (terms.jacobian * ease[:, None]) @ np.linalg.pinv(basis)
         loads = np.linalg.pinv(shares).swapaxes(1, 2)[:, rows["normal"][sliding]]
         slips, speeds = terms.slips[:, sliding], slip_speeds(rows, terms.slips)[:, sliding]
         limits = np.where(slips > 0.0, rows["forward"][sliding], rows["backward"][sliding])
@@ -318,4 +365,5 @@ class Reduced:
             terms.gaps[:, active & (rows["kind"] == kinds.NORMAL)] / self.length,
             np.sqrt(slips**2 @ by_touch) / sizes,
             remedy / np.linalg.norm(u[0]),
+            q @ self.drives.places[self.drives.servos[0] != 0.0].T / self.length,
         ]

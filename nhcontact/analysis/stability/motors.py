@@ -1,0 +1,66 @@
+"""The `motors` argument, as laws by body and joint."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.fittings import Motor
+from ...text import quoted
+from ..rollouts.motors import JointPosition, MotorInput
+from ..rollouts.values import checked, is_table
+from ..system.system import System
+
+Laws = dict[tuple[int, int], Motor]
+
+LOCK = Motor(impulse=1e12)
+
+
+class Motors(NamedTuple):
+    inputs: tuple[MotorInput, ...]
+    laws: Laws
+
+
+NO_MOTORS = Motors((), {})
+
+
+def read_motors(system: System, given: Any) -> Motors:
+    inputs = (
+        tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    )
+    laws: Laws = {}
+    for source in inputs:
+        if not isinstance(source, MotorInput):
+            raise InputError(
+                f"motors takes nh.JointPosition and nh.JointVelocity, not {quoted(source)}. "
+                "Torques go in `torques`."
+            )
+        if source.value is None or callable(source.value) or is_table(source.value):
+            raise InputError(
+                f"In a steady motion, the value of {source._label()} must be a constant. It is "
+                f"{quoted(source.value)}."
+            )
+        joints = source._find_joints(system._catalogue)
+        values = checked(source, source.value, len(joints), "is").tolist()
+        for joint, law, value in zip(joints, source._laws(system.time_step), values, strict=True):
+            if (source.body, joint.number) in laws:
+                raise InputError(
+                    f"Joint {joint.name!r} of body {source.body} is given two motors, and has room "
+                    "for one. Leave one out."
+                )
+            laws[source.body, joint.number] = (
+                law._replace(position=_within_limits(system, source.body, joint.number, value))
+                if isinstance(source, JointPosition)
+                else law._replace(speed=value)
+            )
+    return Motors(inputs, laws)
+
+
+def _within_limits(system: System, body: int, joint: int, target: float) -> float:
+    """As pybullet keeps a position motor's target."""
+    fittings = system._parts[system._part_of[body]].snapshot.fittings.get(body)
+    for stop in fittings.stops if fittings else ():
+        if stop.joint == joint:
+            return float(np.clip(target, stop.lower, stop.upper))
+    return target
