@@ -14,6 +14,7 @@ _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
 RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
 _URDF_MARGIN = 0.001  # MJCF's capsules and compounds have other ones.
+_SWEPT_MARGIN = 0.04
 _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
     p.JOINT_FIXED: "fixed",
     p.JOINT_REVOLUTE: "revolute",
@@ -100,9 +101,10 @@ def has_swept_ball(client: int, body: int, link: int) -> bool:
     margin = p.getDynamicsInfo(body, link, client)[11]
     if margin == _URDF_MARGIN or is_made_by_program(client, body):
         return False
-    return any(
-        look[1:3] == (link, p.GEOM_CAPSULE) for look in p.getVisualShapeData(body, 0, client)
-    )
+    looks = p.getVisualShapeData(body, 0, client)
+    radii = [look[3][1] for look in looks if look[1:3] == (link, p.GEOM_CAPSULE)]
+    # A true capsule that is its link's whole shape has its radius for a margin.
+    return bool(radii) and (radii != [margin] or margin == _SWEPT_MARGIN)
 
 
 def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:

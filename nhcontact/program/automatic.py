@@ -87,12 +87,14 @@ class Automatic:
         is_aside = (
             len(wheels) == 1 and abs((base - wheels[0].centre) @ wheels[0].axis) > wheels[0].radius
         )
-        if any(support.role == "wheel" for support in found.supports) and not is_aside:
+        roles = [support.role for support in found.supports if support.role != "fixed caster"]
+        # A swerve drive's modules may look like casters, but three of those carry a robot.
+        if ("wheel" in roles or len(roles) >= 3) and not is_aside:
             size = max(math.dist(tread.centre, base) + tread.radius for tread in wheels)
             treads = [tread.moved(robot.links[tread.link].pose.inverse()) for tread in wheels]
             self.candidates[body] = _Candidate(body, treads, size)
-        elif any("rollers" in reason for reason in found.passed_over.values()):
-            warn(f"Body {body} keeps pybullet's own contacts: its wheels' rollers are links.")
+        elif reasons := [x for x in found.passed_over.values() if x.startswith("its rollers")]:
+            warn(f"Body {body} keeps pybullet's own contacts. It has a wheel, but {reasons[0]}.")
         elif model:
             _WHEELLESS.add(model)
 
