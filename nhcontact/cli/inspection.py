@@ -101,10 +101,19 @@ def _table(robot: Robot, made: list[Recipe]) -> list[str]:
         joint = "" if recipe.role == "fixed caster" else str(robot.part_of[recipe.link])
         radius, friction = f"{recipe.arguments['radius']:g}", f"{_friction(robot, recipe):g}"
         name = printable(robot.links[recipe.link].name)
-        rows.append((name, str(recipe.link), recipe.role, joint, radius, friction))
+        rows.append((name, str(recipe.link), _role(recipe), joint, radius, friction))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     return lines if made else []
+
+
+def _role(recipe: Recipe) -> str:
+    angle = recipe.arguments.get("roller_angle")
+    if angle is None:
+        return recipe.role
+    return (
+        f"mecanum {recipe.role}, {np.degrees(angle):+.3g} deg" if angle else f"omni {recipe.role}"
+    )
 
 
 def _passed_over(robot: Robot, found: Survey) -> list[str]:

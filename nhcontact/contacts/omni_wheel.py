@@ -16,7 +16,8 @@ class OmniWheel(Disc):
     `roller_angle` turns from the rolling direction to that axis, right-handed about the ground's
     normal: 0 for an omni wheel, and pi/4 or -pi/4 for a mecanum wheel.
 
-    Two rows: the gap, and the slip along the roller. Otherwise it behaves as a `Disc`.
+    Two rows: the gap, and the slip along the roller. Otherwise it behaves as a `Disc`. Rollers that
+    are links of their own stop colliding with the floor, and do not spin.
     """
 
     def __init__(

@@ -10,6 +10,7 @@ from ..contacts.friction import PYBULLET, is_pybullets
 from ..errors import InputError
 from ..text import printable, quoted
 from .robot import Robot
+from .rollers import roller_parts
 from .supports import Support, skid_of, treads_of
 from .survey import Survey
 from .treads import Tread
@@ -37,7 +38,7 @@ def recipes(
     overrides: Changes | None = None,
 ) -> list[Recipe]:
     """Return one recipe for each support that was found, or for those of `links`."""
-    changes = overrides or {}
+    changes = {_hub_or_self(robot, link): change for link, change in (overrides or {}).items()}
     if links is None:
         chosen = [(support.tread.link, support) for support in found.supports]
         if not chosen:
@@ -45,7 +46,7 @@ def recipes(
     else:
         chosen = [
             (link, support)
-            for link in _distinct(robot, links)
+            for link in _distinct(robot, [_hub_or_self(robot, link) for link in links])
             for support in _supports_of(robot, found, link, changes)
         ]
     _refuse_stray_changes(robot, chosen, changes)
@@ -60,6 +61,13 @@ def recipes(
     # A `center` given for a link with two treads makes them one.
     distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
     return list(distinct.values())
+
+
+def _hub_or_self(robot: Robot, link: int) -> int:
+    """A roller names its wheel."""
+    part = robot.part_of[link]
+    hub = robot.carrier(part)
+    return hub if hub is not None and part in roller_parts(robot, hub) else link
 
 
 def _refuse_stray_changes(
@@ -85,9 +93,11 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
         arguments["center"] = center
     if tread.crown and not tread.is_sphere:
         arguments["crown"] = float(f"{tread.crown:.3g}")
+    if tread.rollers:
+        arguments["roller_angle"] = tread.roller_angle
     arguments |= wishes
 
-    kind = "OmniWheel" if "roller_angle" in wishes else "Disc" if is_disc else "Ball"
+    kind = "OmniWheel" if "roller_angle" in arguments else "Disc" if is_disc else "Ball"
     friction = wishes["friction"]
     friction = robot.links[tread.link].friction if is_pybullets(friction) else friction
     is_slick = friction is None or (isinstance(friction, Real) and friction == 0)
@@ -96,7 +106,9 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
         # An ideal support never lifts, so it could not be assembled beside the others.
         if not support.touches and friction is None:
             arguments["friction"] = 0.0
-    return Recipe(support.role, kind, link, arguments, tread.link)
+    return Recipe(
+        support.role, kind, link, arguments, tread.rollers[0] if tread.rollers else tread.link
+    )
 
 
 def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> list[Support]:

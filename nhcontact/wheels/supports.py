@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.solids import Solid
 from .robot import Robot
+from .rollers import roller_tread
 from .stance import Stance
 from .treads import Axle, Tread, as_sphere, find_treads
 
@@ -31,6 +32,8 @@ class Support:
 def treads_of(robot: Robot, part: int) -> list[Tread]:
     """Return what is round about a part's joint, the largest first."""
     link, solids = robot.links[part], robot.solids(part)
+    if rollers := roller_tread(robot, part):
+        return [rollers]
     if link.joint == "revolute" and solids and link.axis.any():
         return find_treads(Axle(link.pose.position, link.axis), solids)
     spheres = [as_sphere(*pair) for pair in solids if link.joint == "spherical"]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .robot import Robot
+from .rollers import has_unlike_rollers, roller_parts
 from .stance import Floor, Stance, stand, ways_up
 from .supports import (
     FULL_TURN,
@@ -21,7 +22,7 @@ from .supports import (
 from .treads import Axle, Tread, sticks_out
 
 _MESH_NOISE = 3e-4  # Bullet moves mesh vertices by up to 2e-4 of a radius.
-_FEWEST_ROLLERS = 5
+_NO_SHAPE = "it has no collision shape"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,33 +60,26 @@ def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
 
 def _candidates(robot: Robot) -> tuple[list[Tread], dict[int, str]]:
     """Return the treads that could roll if they touched the ground, and why other parts cannot."""
-    found: dict[int, list[Tread]] = {}
+    found: list[Tread] = []
     passed_over = {}
+    rollers = {roller for hub in robot.members for roller in roller_parts(robot, hub)}
     for part in robot.members:
-        if robot.links[part].joint in ("revolute", "spherical"):
+        if robot.links[part].joint in ("revolute", "spherical") and part not in rollers:
             treads = treads_of(robot, part)
             if fault := _fault_of_part(robot, part, treads):
                 passed_over[part] = fault
             else:
-                found[part] = treads
-
-    for hub in robot.members:
-        rollers = _rollers(robot, hub, found)
-        for roller in rollers:
-            passed_over[roller] = f"it is a roller on the rim of {robot.links[hub].name}"
-            del found[roller]
-        if rollers:
-            passed_over[hub] = "it stands on rollers that are links of their own"
-            found.pop(hub, None)
-    return [tread for treads in found.values() for tread in treads], passed_over
+                found += treads
+    return found, passed_over
 
 
 def _fault_of_part(robot: Robot, part: int, treads: list[Tread]) -> str | None:
     link = robot.links[part]
-    if not robot.solids(part):
-        return "it has no collision shape"
+    if has_unlike_rollers(robot, part):
+        return "its rollers lie at different angles"
     if not treads:
-        return "no collision shape of it is round about its joint"
+        has_shape = robot.solids(part)
+        return "no collision shape of it is round about its joint" if has_shape else _NO_SHAPE
     if link.joint != "revolute":
         return None
     if link.travel < FULL_TURN:
@@ -96,18 +90,6 @@ def _fault_of_part(robot: Robot, part: int, treads: list[Tread]) -> str | None:
             if sticks_out(axle, treads[0], [solid]):
                 return f"a shape of {robot.links[owner].name} sticks out beyond its rim"
     return None
-
-
-def _rollers(robot: Robot, hub: int, found: dict[int, list[Tread]]) -> list[int]:
-    """Return the parts that ring a hub's axle askew, as on an omni wheel modelled in full."""
-    link = robot.links[hub]
-    parts = [part for part in found if robot.carrier(part) == hub]
-    if link.joint != "revolute" or len(parts) < _FEWEST_ROLLERS:
-        return []
-    axle = Axle(link.pose.position, link.axis)
-    distances = [axle.distance(found[part][0].centre) for part in parts]
-    askew = all(abs(robot.links[part].axis @ link.axis) < UPRIGHT for part in parts)
-    return parts if askew and np.ptp(distances) < 0.05 * max(distances) else []
 
 
 def _faults_in_stance(robot: Robot, treads: list[Tread], stance: Stance) -> dict[Tread, str]:

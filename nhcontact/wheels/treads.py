@@ -11,7 +11,7 @@ import numpy as np
 
 from ..model.solids import Pose, Solid, perpendiculars
 
-_TILT = 0.02  # A shape this close to its axle, in radians, was meant to lie along it.
+TILT = 0.02  # A shape this close to its axle, in radians, was meant to lie along it.
 _CENTRED = 0.01  # So was one this close to it, in radii.
 _ECCENTRIC = 0.2  # Further off than this, in radii, it is a cam or a crank.
 _ROUND = 0.92  # Inner radius over outer: an octagon passes, a hexagon does not.
@@ -54,6 +54,8 @@ class Tread:
     crown: float = 0.0
     width: float = 0.0
     is_measured: bool = False  # from a mesh, so known to about 2e-4
+    rollers: tuple[int, ...] = ()  # the links whose shapes make it, on a mecanum or omni wheel
+    roller_angle: float = 0.0
 
     @property
     def is_sphere(self) -> bool:
@@ -122,7 +124,7 @@ def _tread(axle: Axle, link: int, solid: Solid) -> Tread | None:
     if tread is None and solid.kind == "mesh":
         tread = _mesh_tread(axle, link, solid.points)
     elif solid.kind in ("cylinder", "capsule"):
-        if np.linalg.norm(np.cross(solid.axis, axle.direction)) > _TILT:
+        if np.linalg.norm(np.cross(solid.axis, axle.direction)) > TILT:
             return None
         radius = solid.disc_radius or solid.ball_radius
         width = float(np.linalg.norm(solid.points[1] - solid.points[0]))
@@ -172,7 +174,7 @@ def _enclosing_cylinder(across: np.ndarray, along: np.ndarray) -> tuple[np.ndarr
     outward = across[outer] / distances[outer, None]
     # To first order a distance falls by outward . (shift + tilt * along).
     rows = np.column_stack([outward, outward * along[outer, None] / scale, np.ones(outer.sum())])
-    limits = [(-_TILT, _TILT)] * 4 + [(0.0, 2.0)]
+    limits = [(-TILT, TILT)] * 4 + [(0.0, 2.0)]
     fit = linprog([0, 0, 0, 0, 1], -rows, -distances[outer] / scale, bounds=limits).x
     shift, tilt = fit[:2] * scale, fit[2:4]
     return shift, np.linalg.norm(across - shift - np.outer(along, tilt), axis=1)

@@ -4,6 +4,7 @@ import numpy as np
 import pybullet as p
 import pytest
 from robots.building import (
+    CORNERS,
     DATA,
     HALF_TRACK,
     RADIUS,
@@ -134,3 +135,19 @@ def test_casters_are_found_although_sprung_wheels_hang_below_them(scene, tmp_pat
     body = ball_caster(robot, 0.18, name="nose").swivel("tail", -0.15).load((0, 0, 0.12))
     found = [contact.link for contact in scene.add_wheels(body)]
     assert found == [indices(body)[name] for name in ("left", "right", "nose", "tail")]
+
+
+def test_the_automatic_scene_takes_a_swerve_drive_that_looks_like_four_casters(tmp_path):
+    robot = Urdf(tmp_path)
+    for n, (x, y) in enumerate(CORNERS):
+        robot.add(f"fork{n}", "", (x, y, 0), axis=(0, 0, 1))
+        robot.add(f"w{n}", sphere(RADIUS), parent=f"fork{n}")
+    with nh.install():
+        p.connect(p.DIRECT)
+        try:
+            p.loadURDF(str(DATA / "plane.urdf"))
+            robot.load()
+            p.stepSimulation()
+            assert len(nh.scene_of().contacts) == 4
+        finally:
+            p.disconnect()

@@ -15,7 +15,6 @@ from robots.building import (
     box,
     cylinder,
     drive,
-    indices,
     revolved,
     shape,
     sphere,
@@ -241,14 +240,3 @@ def test_a_model_with_y_up_is_stood_on_its_wheels(client, tmp_path):
         robot.add(f"w{n}", cylinder(rpy=(0, np.pi / 2, 0)), (x, 0, z), axis=(1, 0, 0))
     for rpy in ((0, 0, 0), (np.pi / 2, 0, 0)):
         assert len(nh.Scene().add_wheels(robot.load((0, 0, 1), rpy))) == 4
-
-
-def test_omni_wheels_with_roller_links_are_left_to_pybullet(client, tmp_path):
-    robot = Urdf(tmp_path).two_wheels().add("omni", cylinder(0.08), (-0.35, 0, 0))
-    for n, angle in enumerate(np.arange(8) * math.pi / 4):
-        place = (0.085 * math.sin(angle), 0, 0.085 * math.cos(angle))
-        roller = cylinder(0.015, 0.03, rpy=(0, np.pi / 2, 0))
-        robot.add(f"roller{n}", roller, place, (0, angle, 0), parent="omni", axis=(1, 0, 0))
-    body = robot.load()
-    found = [wheel.link for wheel in nh.Scene().add_wheels(body)]
-    assert found == [indices(body)["left"], indices(body)["right"]]
