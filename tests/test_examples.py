@@ -86,6 +86,29 @@ def test_the_path_follower_joins_its_figure_of_eight(watch):
     assert off[t > 5].max() < 1e-3
 
 
+def test_mppi_parks_the_car_between_the_boxes_without_touching_them(monkeypatch, tmp_path):
+    car, clearances, step = 3, [], nh.Scene.step
+
+    def watched(scene):
+        step(scene)
+        near = [x for box in (1, 2) for x in p.getClosestPoints(car, box, 1.0)]
+        clearances.append(min(point[8] for point in near))
+
+    monkeypatch.setattr(nh.Scene, "step", watched)
+    states = load("park_mppi")["main"](out=tmp_path / "plot.png")
+    (x, y), yaw = states[-1, :2], p.getEulerFromQuaternion(states[-1, 3:7])[2]
+    assert states[0, 1] > 0.4 and min(clearances) > 0.005
+    assert abs(x) < 0.1 and abs(y) < 0.04 and abs(yaw) < 0.03
+    assert_allclose(states[-1, 13:19], 0, atol=0.02)
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(tmp_path):
+    sizes, spreads = load("fit_wheels")["main"](out=tmp_path / "plot.png")
+    assert (abs(sizes - [0.097, 0.102, 0.43]) < 3 * spreads).all() and spreads.max() < 5e-4
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_environment_passes_gymnasiums_check():
     load("gym_env")
