@@ -230,6 +230,15 @@ def test_steering_that_is_held_on_one_side_only_is_refused_with_the_ways_to_hold
         nh.linearize(motion)
 
 
+def test_steering_in_hold_stays_held_along_a_family(scene):
+    car = load(scene, RACECAR)
+    slow = by_hold(scene, car, ackermann(1))
+    fast = nh.steady_motion(slow, hold={"forward_speed": 1.5, **{x: slow[x] for x in HINGES}})
+    assert list(fast.torques) == HINGES
+    close(fast["yaw_rate"], 1.5, 1e-4)
+    assert list(nh.linearize(fast).held) == HINGES
+
+
 def test_motors_carry_over_and_pickle_and_others_replace_them(scene):
     car = load(scene, RACECAR)
     turn = pickle.loads(pickle.dumps(by_motors(scene, car, ackermann(1))))

@@ -51,22 +51,22 @@ def linearize(
     result.
     """
     setting = read_setting(scene, torques, motors, tolerance)
-    given = (
-        [inputs]
-        if isinstance(inputs, Input)
-        else None
-        if inputs is None
-        else as_names("inputs", inputs)
-    )
-    if any(isinstance(each, Input) for each in given or ()):
+    return _linearize(setting, _input_names(inputs), as_names("keep", keep))
+
+
+def _input_names(inputs: Any) -> list[str] | None:
+    if inputs is None:
+        return None
+    names = as_names("inputs", [inputs] if isinstance(inputs, Input) else inputs)
+    if any(isinstance(name, Input) for name in names):
         raise InputError(
             "inputs takes the names of the joints whose torques are B's columns. An "
             "nh.JointPosition or nh.JointVelocity goes in `motors`."
         )
-    return _linearize(setting, given, as_names("keep", keep))
+    return names
 
 
-def _linearize(setting: Setting, inputs: list[Any] | None, keep: list[str]) -> LinearSystem:
+def _linearize(setting: Setting, inputs: list[str] | None, keep: list[str]) -> LinearSystem:
     system, balance = setting.system, _find_balance(setting)
     reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
     joints = list(chart.joints) if inputs is None else inputs

@@ -1,6 +1,7 @@
 """The `motors` argument, as laws by body and joint."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...model.fittings import Motor
 from ...text import quoted
-from ..rollouts.motors import JointPosition, MotorInput
+from ..rollouts.motors import JointPosition, MotorInput, with_motors
 from ..rollouts.values import checked, is_table
 from ..system.system import System
 
@@ -29,7 +30,6 @@ def read_motors(system: System, given: Any) -> Motors:
     inputs = (
         tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     )
-    laws: Laws = {}
     for source in inputs:
         if not isinstance(source, MotorInput):
             raise InputError(
@@ -41,16 +41,15 @@ def read_motors(system: System, given: Any) -> Motors:
                 f"In a steady motion, the value of {source._label()} must be a constant. It is "
                 f"{quoted(source.value)}."
             )
-        joints = source._find_joints(system._catalogue)
+    snapshot = replace(system._parts[0].snapshot, motors={})
+    laws = with_motors(snapshot, system._catalogue, inputs).motors
+    for source in inputs:
+        joints = [joint.number for joint in source._find_joints(system._catalogue)]
         values = checked(source, source.value, len(joints), "is").tolist()
-        for joint, law, value in zip(joints, source._laws(system.time_step), values, strict=True):
-            if (source.body, joint.number) in laws:
-                raise InputError(
-                    f"Joint {joint.name!r} of body {source.body} is given two motors, and has room "
-                    "for one. Leave one out."
-                )
-            laws[source.body, joint.number] = (
-                law._replace(position=_within_limits(system, source.body, joint.number, value))
+        for joint, value in zip(joints, values, strict=True):
+            law = laws[source.body, joint]
+            laws[source.body, joint] = (
+                law._replace(position=_within_limits(system, source.body, joint, value))
                 if isinstance(source, JointPosition)
                 else law._replace(speed=value)
             )

@@ -54,5 +54,6 @@ def refusal(balance: Balance, row: int) -> SingularError:
         f"The grip of {label} agrees with the other contacts only in exactly this pose, as with "
         "two wheels that steer separately, so the nearby motions are not linear. Hold the steering "
         "with motors=[nh.JointPosition(...)], or analyse scene.system(complete=True) if recorded "
-        "motors hold it. Or give the wheels friction=nh.LinearSlip(...)."
+        "motors hold it; their velocity gain must be 1. Or give the wheels "
+        "friction=nh.LinearSlip(...)."
     )

@@ -140,17 +140,20 @@ def _search(
     # Fit the rest of the state to what was given, by the rows alone. Then balance the forces.
     if modes is None:
         x = descent.fit(x, drives)
+    verdicts = []
     for _ in range(REVISIONS):
         assumed = descent.balance(x, drives, modes)
         if assumed.miss > wish.tolerance:
-            return assumed
+            break
         # The friction laws and the drives' limits have the last word.
         x, present = assumed.x, _present(reduced, assumed.x)
-        actual = weigh(reduced, present, x, assumed.asymmetries, wish.tolerance)
-        if actual.miss <= wish.tolerance or present.drives.matches(drives):
+        verdicts.append(weigh(reduced, present, x, assumed.asymmetries, wish.tolerance))
+        if verdicts[-1].miss <= wish.tolerance:
+            return verdicts[-1]
+        if present.drives.matches(drives):
             break
         drives, modes = present.drives, modes and present
-    return actual
+    return verdicts[0] if verdicts else assumed
 
 
 class _Descent:

@@ -1,7 +1,6 @@
 """Find a steady motion near a guess."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,17 +94,18 @@ def steady_motion(
     if both := [name for name in driven if name in laws]:
         raise InputError(f"{both[0]} is in both `torques` and `drive`. Give it, or solve for it.")
     setting = read_setting(scene, laws, motors, tolerance)
-    laws = {name: law for name, law in setting.torques.items() if name not in driven}
-    given = _numbers("hold", hold), _numbers("guess", guess)
-    wish = Wish(*given, laws, setting.motors.laws, driven, setting.tolerance)
+    held, guessed = _numbers("hold", hold), _numbers("guess", guess)
 
-    found, first = _first_steady(setting.system, wish)
+    def wish_for(driven: list[str]) -> Wish:
+        given = {name: law for name, law in setting.torques.items() if name not in driven}
+        return Wish(held, guessed, given, setting.motors.laws, driven, setting.tolerance)
+
+    found, first = _first_steady(setting.system, wish := wish_for(driven))
     if nearest := found or first:
         # Wheels that agree at the held angles only cannot be left to themselves.
-        free = [name for name in wish.hold if name not in driven and name not in laws]
+        free = [name for name in held if name not in driven and name not in laws]
         if binding := binding_joints(nearest, free):
-            wish = replace(wish, drive=driven + binding)
-            found, first = _first_steady(setting.system, wish)
+            found, first = _first_steady(setting.system, wish := wish_for(driven + binding))
     if found:
         return _motion(setting, found, wish)
     ending = "The search ran away to ever greater speeds."
@@ -113,8 +113,8 @@ def steady_motion(
         ending = f"Where the search ended, {first.complaint()}"
     raise Error(
         f"No steady motion was found. {ending} There may be none: hold fewer quantities, `drive` "
-        "a joint, or give a nearer `guess`. For a motion that skids, first step the scene until it "
-        "does."
+        "a joint, or give a nearer `guess`. For a motion that skids, give it `motors`, or first "
+        "step the scene until it does. Ideal wheels cannot skid."
     )
 
 
