@@ -46,7 +46,6 @@ _ROW_MEMORY = (
     "redundant",
     "force",
     "push",
-    "miss",
     "response",
     "target",
     "speed",

@@ -9,8 +9,9 @@ from functools import cache
 
 from . import commands
 from .bodies.kinematics import normalise_quaternions, quat_at
+from .compiled.addresses import call_entry, copy_bytes, take_ticket
 from .compiled.compiler import Entry, compile_entry, kernel
-from .compiled.memory import Grid, Span, call_entry, copy_bytes, struct_at, take_ticket
+from .compiled.memory import Grid, Span, struct_at
 from .structs import INTERRUPTED, OK, Work
 
 FINISHED, PAUSED, HALTED = range(3)  # HALTED: a Python function has raised

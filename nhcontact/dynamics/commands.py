@@ -15,7 +15,7 @@ from .solver.integrate import advance
 from .solver.project import assemble
 from .structs import HELD, OFF, OK, Work
 from .touch import terrain_calls
-from .touch.rows import evaluate, fill_joint_rows
+from .touch.rows import evaluate, fill_joint_rows, list_live_rows
 from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
 
 # The stages, in the order in which they run
@@ -53,6 +53,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     w.horizon = min(span if command & _SOLVE else w.model.period, LONGEST_HORIZON)
     if command & _FORGET:
         _forget(w)
+    list_live_rows(w)
     if command & _ASSEMBLE:
         assemble(w)
     if command & _SURVEY:
@@ -100,4 +101,4 @@ def _forget(w: Work) -> None:
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
     w.event_step = w.last_haste = w.retry_step = w.hold = w.state.elapsed = 0.0
-    w.unbound, w.retries, w.rattles, w.effort = False, 0, 0, 0
+    w.unbound, w.jumped, w.retries, w.rattles, w.effort = False, False, 0, 0, 0

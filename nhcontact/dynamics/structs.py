@@ -8,7 +8,7 @@ Coordinates: a floating base has q = (position, quaternion xyzw) and v = (linear
 in world axes. A spherical joint has a quaternion and a local angular velocity.
 """
 
-from .compiled.memory import Grid, Span
+from .compiled.memory import Grid, Picks, Span
 from .compiled.vectors import Mat, Vec
 from .ground_structs import Feature, Piece, Probe, Spline
 
@@ -173,11 +173,12 @@ class Row:
     force: float
     planned_mode: int  # what to go back to if a trial of gripping fails
     planned_force: float
-    last_force: float  # at the end of the last sub-step
-    margin: float  # HELD: how far it was within its limit at this sub-step's start
+    margin: float  # at this sub-step's start. HELD: how far within its limit. Otherwise its slip
+    cost: float  # of its force, where redundant rows share a load
     push: float  # PUSHING: its force, as far as its load allows
-    miss: float  # of friction: how far its force is from what its load asks for
-    response: float  # its acceleration per unit of its own force, at the last cone problem
+    slope: float  # of friction against its load, or of a support's load against its sinking
+    place: int  # of a support, in the basis or among the redundant ones
+    response: float  # of a round limit: the acceleration across its slip, per unit of force
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
     # A row on the joints holds them on the line speed + ramp * State.elapsed.
@@ -212,6 +213,7 @@ class Drive:
     strength: float  # the limit, as a force
     asked: float  # the speed, in this period
     change: float  # asked less the speed at the period's start
+    is_due: bool  # to reach its line at this sub-step's end
     given: float  # the impulse of this sub-step
     impulse: float  # of all sub-steps since the caller cleared it
 
@@ -240,6 +242,7 @@ class Unknown:
     diagonal: float
     penalty: float
     force: float
+    start: float  # the force from which a search began
     wish: float  # the force before it is limited
     excess: float  # wish - force
     factor: float  # on the row's limit
@@ -341,6 +344,7 @@ class Work:
     status: int
     culprit: int  # the touch or dof behind a bad status
 
+    live: Picks[Row]  # the rows that can act, in their order
     mass: Grid
     forces: Span[float]  # gravity and inertia
     driving: Span[float]  # tau and the inputs
@@ -358,6 +362,11 @@ class Work:
     rank: int
     holonomic_rank: int
     factored: bool  # `gram` and the rest belong to this evaluation and this basis
+    load_gradients: Grid  # how a generalised force changes those of the holonomic basis
+    has_gradients: bool  # They belong to this factor.
+    load_slopes: Grid
+    sinking: Span[float]
+    is_rubbing: bool  # so that the supports have their shares already
     unknowns: Span[Unknown]
     unknown_count: int
     by_dof: Span[float]  # scratch
@@ -376,6 +385,7 @@ class Work:
     trial_step: float
     event_step: float  # the longest that the next sub-step may be; or 0
     last_haste: float  # the length of the last sub-step, if it was cut short for a drive; or 0
+    jumped: bool  # a drive has just been sent to a new speed at full force
     steady: bool  # the drives would ask for the same again in the next period
     hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
     planned_step: float  # the length of the sub-step that was planned last

@@ -74,6 +74,7 @@ class Workspace(Block):
             self.run(commands.EVALUATE, snapshot.time)
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
+        loads = min(len(self.snapshot.touches), nv)
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
             **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof"), (nv,)),
@@ -82,11 +83,15 @@ class Workspace(Block):
             **dict.fromkeys(("jacobian", "whitened"), (rows, nv)),
             **dict.fromkeys(("gram", "second_gram"), (rows, rows)),
             "directions": (rows + 1, max(rows, nv)),
+            "load_gradients": (loads, nv),
+            "load_slopes": (loads, loads),
+            "sinking": (loads,),
             "by_row": (rows,),
         }
         self.bind(
             **{name: np.zeros(shape) for name, shape in shapes.items()},
             basis=np.zeros(rows, np.int64),
+            live=np.zeros(rows, np.int64),
             unknowns=table(structs.Unknown, rows),
         )
         self.reserve_samples(1)

@@ -4,9 +4,10 @@ import math
 from functools import cache
 
 from ...dynamics import commands
+from ...dynamics.compiled.addresses import call_entry
 from ...dynamics.compiled.compiler import Entry, compile_entry, kernel, stage
 from ...dynamics.compiled.linalg import add_scaled, clear, inner
-from ...dynamics.compiled.memory import call_entry, struct_at
+from ...dynamics.compiled.memory import struct_at
 from ...dynamics.structs import DIVERGED, OK, Work
 from .adoption import differs_from_seen, is_finite, take_seen
 from .mirror_planning import plan_mirrors

@@ -43,11 +43,6 @@ def stage(function: F) -> F:
     return cast(F, numba.njit(inline="always", **INNER_OPTIONS)(function))
 
 
-def reordering_kernel(function: F) -> F:
-    """A kernel whose sums may be reordered, so that they vectorise."""
-    return cast(F, numba.njit(fastmath={"reassoc"}, **INNER_OPTIONS)(function))
-
-
 def compile_entry(
     function: Runner, title: str, sources: tuple[str, ...], frees_gil: bool = False
 ) -> Entry:

@@ -2,28 +2,11 @@
 
 import math
 
-from .compiler import kernel, reordering_kernel
+from . import short_loops
+from .compiler import kernel
 from .memory import Grid, Span
 
-
-@reordering_kernel
-def inner(a: Span[float], b: Span[float], count: int) -> float:
-    total = 0.0
-    for i in range(count):
-        total += a[i] * b[i]
-    return total
-
-
-@kernel
-def add_scaled(to: Span[float], factor: float, a: Span[float], count: int) -> None:
-    for i in range(count):
-        to[i] += factor * a[i]
-
-
-@kernel
-def copy(to: Span[float], a: Span[float], count: int) -> None:
-    for i in range(count):
-        to[i] = a[i]
+inner, add_scaled, copy = short_loops.inner, short_loops.add_scaled, short_loops.copy
 
 
 @kernel
@@ -54,6 +37,30 @@ def cholesky_solve(factor: Grid, x: Span[float], count: int) -> None:
     for i in range(count - 1, -1, -1):
         x[i] *= factor[i][i]
         add_scaled(x, -x[i], factor[i], i)
+
+
+@kernel
+def eliminate(matrix: Grid, x: Span[float], count: int) -> bool:
+    """Solve any square system, and spoil its matrix. Return False if it is singular."""
+    for k in range(count - 1, -1, -1):
+        best = k
+        for i in range(k):
+            best = i if abs(matrix[i][k]) > abs(matrix[best][k]) else best
+        line, other = matrix[k], matrix[best]
+        if not 0.0 < abs(other[k]) < math.inf:
+            return False
+        for j in range(k + 1 if best != k else 0):
+            line[j], other[j] = other[j], line[j]
+        x[k], x[best] = x[best], x[k]
+        line[k] = 1.0 / line[k]
+        for i in range(k):
+            factor = -matrix[i][k] * line[k]
+            if factor != 0.0:
+                add_scaled(matrix[i], factor, line, k)
+                x[i] += factor * x[k]
+    for k in range(count):
+        x[k] = (x[k] - inner(matrix[k], x, k)) * matrix[k][k]
+    return math.isfinite(inner(x, x, count))
 
 
 @kernel

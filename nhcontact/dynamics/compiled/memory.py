@@ -41,6 +41,10 @@ class Span(Protocol[T]):
     def __setitem__(self, index: int, value: T) -> None: ...
 
 
+class Picks(Span[T], Protocol[T]):
+    """Some entries of a table of structs, as an array of their addresses."""
+
+
 class Grid(Protocol):
     """A view of a two-dimensional array of floats. `grid[i]` is a row."""
 
@@ -54,13 +58,13 @@ class StructType(types.Type):
 
 
 class SpanType(types.IterableType):
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        super().__init__(f"Span[{item}]")
+    def __init__(self, item: Any, picked: bool = False) -> None:
+        self.item, self.picked = item, picked
+        super().__init__(f"{'Picks' if picked else 'Span'}[{item}]")
 
     @property
     def iterator_type(self) -> Any:
-        return CursorType(self.item)
+        return CursorType(self)
 
 
 class GridType(types.Type):
@@ -70,8 +74,9 @@ class GridType(types.Type):
 
 
 class CursorType(types.SimpleIteratorType):
-    def __init__(self, item: Any) -> None:
-        super().__init__(f"Cursor[{item}]", item)
+    def __init__(self, span: SpanType) -> None:
+        self.span = span
+        super().__init__(f"Cursor[{span}]", span.item)
 
 
 _PLAIN = {
@@ -92,8 +97,8 @@ def _describe(annotation: Any) -> tuple[Any, Any]:
         return _PLAIN[annotation]
     if annotation is Grid:
         return GridType(), _VIEW
-    if get_origin(annotation) is Span:
-        return SpanType(_describe(get_args(annotation)[0])[0]), _VIEW
+    if (origin := get_origin(annotation)) in (Span, Picks):
+        return SpanType(_describe(get_args(annotation)[0])[0], origin is Picks), _VIEW
     return StructType(annotation), dtype_of(annotation)
 
 
@@ -148,7 +153,7 @@ class _ViewModel(models.StructModel):
 class _CursorModel(models.StructModel):
     def __init__(self, manager: Any, cursor: Any) -> None:
         members = [
-            ("span", SpanType(cursor.yield_type)),
+            ("span", cursor.span),
             ("next", types.EphemeralPointer(types.int64)),
         ]
         super().__init__(manager, cursor, members)
@@ -174,6 +179,16 @@ def _item_address(builder: Any, item: Any, view: Any, index: Any) -> Any:
     size = dtype_of(item.struct).itemsize if isinstance(item, StructType) else 8
     offset = builder.mul(index, cgutils.intp_t(size), flags=["nsw"])
     return builder.gep(builder.extract_value(view, 0), [offset], inbounds=True)
+
+
+def _pick_address(builder: Any, view: Any, index: Any) -> Any:
+    return builder.bitcast(_item_address(builder, types.int64, view, index), _BYTES.as_pointer())
+
+
+def _load_item(context: Any, builder: Any, span: SpanType, view: Any, index: Any) -> Any:
+    if span.picked:
+        return builder.load(_pick_address(builder, view, index))
+    return _load(context, builder, span.item, _item_address(builder, span.item, view, index))
 
 
 @infer_getattr
@@ -218,8 +233,7 @@ def _type_len(context: Any) -> Any:
 
 @lower_builtin(operator.getitem, SpanType, types.int64)
 def _get_item(context: Any, builder: Any, call: Any, args: Any) -> Any:
-    item = call.return_type
-    return _load(context, builder, item, _item_address(builder, item, *args))
+    return _load_item(context, builder, call.args[0], *args)
 
 
 @lower_builtin(operator.getitem, GridType, types.int64)
@@ -231,7 +245,11 @@ def _get_row(context: Any, builder: Any, call: Any, args: Any) -> Any:
 @lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
 def _set_item(context: Any, builder: Any, call: Any, args: Any) -> None:
     item = call.args[0].item
-    _store(context, builder, item, _item_address(builder, item, *args[:2]), args[2], call.args[2])
+    if call.args[0].picked:
+        builder.store(args[2], _pick_address(builder, *args[:2]))
+    else:
+        address = _item_address(builder, item, *args[:2])
+        _store(context, builder, item, address, args[2], call.args[2])
 
 
 @lower_builtin(len, SpanType)
@@ -250,15 +268,12 @@ def _start_cursor(context: Any, builder: Any, call: Any, args: Any) -> Any:
 @lower_builtin("iternext", CursorType)
 @iternext_impl(RefType.UNTRACKED)
 def _advance_cursor(context: Any, builder: Any, call: Any, args: Any, result: Any) -> None:
-    item = call.args[0].yield_type
     cursor = context.make_helper(builder, call.args[0], args[0])
     index = builder.load(cursor.next)
     valid = builder.icmp_signed("<", index, builder.extract_value(cursor.span, 1))
     result.set_valid(valid)
     with builder.if_then(valid):
-        result.yield_(
-            _load(context, builder, item, _item_address(builder, item, cursor.span, index))
-        )
+        result.yield_(_load_item(context, builder, call.args[0].span, cursor.span, index))
         builder.store(builder.add(index, cgutils.intp_t(1), flags=["nsw"]), cursor.next)
 
 
@@ -273,48 +288,11 @@ def struct_at(struct: type[T]) -> Callable[[int], T]:
     return cast(Any, intrinsic(view))
 
 
-def _call_address(context: Any, address: Any) -> Any:
-    """Call the C function `void f(void)` at an address."""
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
-        builder.call(builder.inttoptr(args[0], ir.FunctionType(ir.VoidType(), []).as_pointer()), [])
-
-    return types.none(types.int64), generate
+def _resized(context: Any, span: Any, length: Any) -> Any:
+    """A view of the same memory with another length."""
+    return span(span, types.int64), lambda context, builder, call, args: builder.insert_value(
+        *args, 1
+    )
 
 
-def _call_entry(context: Any, entry: Any, struct: Any, command: Any, time: Any, span: Any) -> Any:
-    """Call the compiled entry at an address, on a struct."""
-    integer, real = ir.IntType(64), ir.DoubleType()
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        kind = ir.FunctionType(integer, [integer, integer, real, real]).as_pointer()
-        address = builder.ptrtoint(args[1], integer)
-        return builder.call(builder.inttoptr(args[0], kind), [address, *args[2:]])
-
-    return types.int64(types.int64, struct, types.int64, types.float64, types.float64), generate
-
-
-def _take_ticket(context: Any, counter: Any) -> Any:
-    """Add 1 to the first integer of a span, safely among threads, and return what it was."""
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        pointer = builder.bitcast(builder.extract_value(args[0], 0), ir.IntType(64).as_pointer())
-        return builder.atomic_rmw("add", pointer, ir.IntType(64)(1), "monotonic")
-
-    return types.int64(counter), generate
-
-
-def _copy_bytes(context: Any, to: Any, source: Any, count: Any) -> Any:
-    """From one address to another."""
-
-    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
-        to, source = (builder.inttoptr(address, _BYTES) for address in args[:2])
-        cgutils.raw_memcpy(builder, to, source, args[2], 1)
-
-    return types.none(types.int64, types.int64, types.int64), generate
-
-
-take_ticket = cast(Callable[[Span[int]], int], intrinsic(_take_ticket))
-copy_bytes = cast(Callable[[int, int, int], None], intrinsic(_copy_bytes))
-call_address = cast(Callable[[int], None], intrinsic(_call_address))
-call_entry = cast(Callable[[int, Any, int, float, float], int], intrinsic(_call_entry))
+resized = cast(Callable[[Any, int], Any], intrinsic(_resized))

@@ -28,7 +28,7 @@ def arm_stops(w: Work) -> bool:
             low, high = speed <= -NEAR_TOP * dof.top_speed, speed >= NEAR_TOP * dof.top_speed
             row.speed = math.copysign(dof.top_speed, speed)
         else:
-            place = _place(w, dof)
+            place = place_of(w, dof)
             low, high = place <= dof.lower, place >= dof.upper
             inside = min(max(place, dof.lower - CUSHION), dof.upper + CUSHION)
             is_deep = max(dof.lower - place, place - dof.upper) >= DEEP
@@ -62,7 +62,7 @@ def is_stalled(drive: Drive, row: Row) -> bool:
 
 
 @kernel
-def _place(w: Work, dof: Dof) -> float:
+def place_of(w: Work, dof: Dof) -> float:
     return w.state.q[w.model.frames[dof.frame].coordinate]
 
 
@@ -84,7 +84,7 @@ def time_to_limit(w: Work, row: Row) -> float:
     if row.kind == GOVERNOR:
         gap = NEAR_TOP * dof.top_speed - math.copysign(1.0, gain) * speed
         return time_to_arrival(gap, -abs(gain), 0.0)
-    place = _place(w, dof)
+    place = place_of(w, dof)
     return min(
         time_to_arrival(place - dof.lower, speed, gain),
         time_to_arrival(dof.upper - place, -speed, -gain),

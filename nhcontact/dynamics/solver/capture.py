@@ -24,14 +24,14 @@ def capture(w: Work) -> None:
     """Needs an evaluated state, and forgotten modes. Leaves both."""
     check_poses(w)
     is_off = False
-    for row in w.model.rows:
+    for row in w.live:
         if not row.ideal and _is_caught(w, row):
             touch = w.model.touches[row.touch]
             row.mode = HELD
             is_off |= abs(row.slip) > ROUNDING or abs(touch.gap) > ROUNDING * touch.size
     if is_off:
         _project(w)
-    for row in w.model.rows:
+    for row in w.live:
         if not row.ideal:
             row.mode, row.redundant = OFF, False
 

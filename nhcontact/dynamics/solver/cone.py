@@ -1,25 +1,29 @@
 """The cone problem: forces within their limits that leave the least slip at the end of a sub-step.
 
 With the response r = free + A M^-1 A^T force, each row either has r = 0, or sits at its limit with
-its force opposed to r. ADMM solves it whatever the mass ratios and the redundancy; `modes` then
-turns the answer into constraints, which are solved exactly.
+its force opposed to r. `cone_newton` or else `cone_admm` solves it; `modes` then turns the answer
+into constraints, which are solved exactly.
 """
 
 import math
 
 from ...model.kinds import ACROSS, MOTOR, NORMAL
 from ..compiled.compiler import kernel
-from ..compiled.linalg import cholesky, cholesky_solve, copy, inner, whiten
-from ..structs import OFF, Row, Work
+from ..compiled.linalg import inner, whiten
+from ..structs import OFF, SLIDING, Row, Work
 from .rank import REDUNDANCY
 from .solve import compliance, factor_mass, free_force, slip_speed, whiten_row
 
-ITERATIONS = 400
 PRECISION = 1e-10
-# Penalties, relative to a row's own response: weak inside the limit, firm at it.
-WEAK, FIRM = 1e-3, 3.0
 STUCK = 1e-9  # m/s
+INSTANT = 2e-6  # s: the shortest sub-step that an event is given
+LAG = 1e-5  # m/s: a drive that is nearer to its line than this is on it
 BOUNCE_TIME = 1e-4  # s: for which a drive can resist a bounce, about as long as steel's takes
+
+
+@kernel
+def lag_of(w: Work, row: Row) -> float:
+    return abs(row.slip) * w.model.dofs[row.dof].length
 
 
 @kernel
@@ -43,7 +47,7 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
     factor_mass(w)
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == OFF or (impact and (row.stiffness > 0.0 or (row.strict and not bounces))):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
@@ -57,6 +61,8 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
             unknown.factor = BOUNCE_TIME if row.strict else h if row.kind >= MOTOR else 1.0
         else:
             slip = 0.0 if row.ideal else row.slip
+            if row.strict and row.mode >= SLIDING and lag_of(w, row) > LAG:
+                slip *= min(max(h / INSTANT, 1.0), 10.0)  # It stays at its limit, and h ends there.
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force
             if row.stiffness > 0.0:
                 response[count] += compliance(w, row) / h
@@ -65,7 +71,7 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
                 response[count] += give
                 unknown.free -= give * row.force
             unknown.factor = row.stiction if row.redundant or slip_speed(w, row) < STUCK else 1.0
-        row.response = unknown.diagonal = max(response[count], 1e-12 / w.model.total_mass)
+        unknown.diagonal = max(response[count], 1e-12 / w.model.total_mass)
         count += 1
     w.unknown_count = count
 
@@ -81,68 +87,20 @@ def _give(w: Work, row: Row) -> float:
 
 
 @kernel
-def solve_cone(w: Work) -> None:
-    """Leave each unknown's force, and its response as -penalty * excess."""
-    count, unknowns, x = w.unknown_count, w.unknowns, w.by_row
-
-    # Start from the last forces. One projected step shows which rows are at their limits.
-    for k in range(count):
-        x[k] = unknowns[k].force
-    for k in range(count):
-        unknown = unknowns[k]
-        unknown.penalty = FIRM * _diagonal(w, k)
-        unknown.excess = -(unknown.free + inner(w.second_gram[k], x, count)) / unknown.penalty
-    _project(w)
-
-    retune_at = 0
-    for iteration in range(ITERATIONS):
-        if iteration == retune_at:
-            _retune(w, iteration < 32)
-            retune_at = max(2 * iteration, 4) if iteration < 32 else ITERATIONS
-        for k in range(count):
-            x[k] = unknowns[k].penalty * (unknowns[k].force - unknowns[k].excess) - unknowns[k].free
-        cholesky_solve(w.gram, x, count)
-        if _project(w) < PRECISION:
-            break
-
-
-@kernel
-def _mate(w: Work, k: int) -> int:
+def mate_of(w: Work, k: int) -> int:
     """The unknown of a row's partner, which stands next to it; or k itself."""
     row = w.model.rows[w.unknowns[k].row]
     return k if row.partner < 0 else k + row.partner - row.index
 
 
 @kernel
-def _diagonal(w: Work, k: int) -> float:
+def diagonal_of(w: Work, k: int) -> float:
     """Partners share one, so that their limit stays round."""
-    return math.sqrt(w.unknowns[k].diagonal * w.unknowns[_mate(w, k)].diagonal)
+    return math.sqrt(w.unknowns[k].diagonal * w.unknowns[mate_of(w, k)].diagonal)
 
 
 @kernel
-def _retune(w: Work, by_mode: bool) -> None:
-    """Choose the penalties and factor. Choosing by mode is quick; a plain choice cannot cycle."""
-    count = w.unknown_count
-    for k in range(count):
-        unknown, mate, diagonal = w.unknowns[k], w.unknowns[_mate(w, k)], _diagonal(w, k)
-        penalty = 0.1 * diagonal
-        if w.model.rows[unknown.row].ideal:
-            penalty = WEAK * WEAK * diagonal
-        elif by_mode:
-            push = unknown.penalty * (abs(unknown.excess) + abs(mate.excess))
-            penalty = FIRM * diagonal if push > 0.0 else WEAK * diagonal
-        w.by_row[k] = penalty
-    for k in range(count):
-        unknown = w.unknowns[k]
-        unknown.excess *= unknown.penalty / w.by_row[k]
-        unknown.penalty = w.by_row[k]
-        copy(w.gram[k], w.second_gram[k], k + 1)
-        w.gram[k][k] += unknown.penalty
-    cholesky(w.gram, count)
-
-
-@kernel
-def _project(w: Work) -> float:
+def limit_forces(w: Work) -> float:
     """Bring by_row + excess within the limits, and return the relative change."""
     x, load = w.by_row, 0.0
     change, size = 0.0, 1e-300
@@ -156,7 +114,7 @@ def _project(w: Work) -> float:
         elif not row.ideal and row.forward < math.inf:
             # A touch's normal row comes first, so `load` is this row's.
             scale = unknown.factor * (1.0 if row.kind >= MOTOR else max(load, 0.0))
-            force = _limit(row, force, w.unknowns[_mate(w, k)].wish, scale)
+            force = _limit(row, force, w.unknowns[mate_of(w, k)].wish, scale)
         miss = max(abs(force - unknown.force), abs(force - x[k]))
         change = max(change, miss * miss * unknown.diagonal)
         size = max(size, force * force * unknown.diagonal, x[k] * x[k] * unknown.diagonal)
@@ -175,6 +133,6 @@ def _limit(row: Row, force: float, partner_force: float, scale: float) -> float:
 @kernel
 def response(w: Work, k: int) -> float:
     """The size of an unknown's response, together with its partner's."""
-    unknown, mate = w.unknowns[k], w.unknowns[_mate(w, k)]
+    unknown, mate = w.unknowns[k], w.unknowns[mate_of(w, k)]
     other = 0.0 if mate.row == unknown.row else mate.excess
     return unknown.penalty * math.sqrt(unknown.excess * unknown.excess + other * other)

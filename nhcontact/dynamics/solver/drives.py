@@ -4,10 +4,14 @@ A speed that changes smoothly is followed along a line over the period, so gripp
 jolted. One that jumps is pursued at full force until it is reached, whatever the period.
 """
 
+import math
+
 from ...model.kinds import GEAR, MOTOR
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, unwhiten, whiten
+from ..joints.stops import place_of
 from ..structs import SLIDING, Drive, Law, Row, Work
+from .cone import LAG
 from .solve import factor_mass
 
 # A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
@@ -73,6 +77,13 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
         row.speed, row.ramp = now, change / period
     else:
         row.speed, row.ramp = asked, 0.0
+        is_free = dof.lower > dof.upper or dof.lower < place_of(w, dof) < dof.upper
+        if (
+            is_free
+            and abs(change) * dof.length > LAG
+            and not (row.mode >= SLIDING and row.force * change > 0.0)
+        ):
+            row.mode, row.force, w.jumped = SLIDING, math.copysign(drive.strength, change), True
 
     moving = abs(asked) if law.position_gain != 0.0 else 0.0
     w.steady &= max(abs(asked - drive.asked), abs(row.ramp) * period, moving) <= STILL

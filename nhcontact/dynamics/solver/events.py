@@ -6,7 +6,7 @@ from ...model.kinds import NORMAL, STOP
 from ..compiled.compiler import kernel
 from ..joints.stops import time_to_arrival, time_to_limit
 from ..structs import OFF, SLIDING, Row, Work
-from .cone import STUCK
+from .cone import INSTANT, LAG, STUCK, lag_of
 from .solve import is_dry, slip_rate
 
 # The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
@@ -14,11 +14,9 @@ from .solve import is_dry, slip_rate
 APPROACH, IMMINENT = 0.9, 0.01
 # Among many contacts one is always stopping. Only those with this part of the load are waited for.
 WEIGHTY = 0.15
-INSTANT = 2e-6  # s: the shortest sub-step that an event is given
 # Friction can wedge supports so that they throw each other up for ever. After a FEW impacts that
 # are less than RATTLE seconds apart, each one doubles the shortest time to the next landing.
 RATTLE, FEW = 2e-4, 8
-LAG = 1e-5  # m/s: a drive that is nearer to its line than this is on it
 
 
 @kernel
@@ -32,7 +30,7 @@ def note_impact(w: Work) -> None:
 def time_to_landing(w: Work) -> float:
     """When the first airborne touch lands, by the last acceleration."""
     soonest = math.inf
-    for row in w.model.rows:
+    for row in w.live:
         if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
             touch = w.model.touches[row.touch]
             arrival = time_to_arrival(max(touch.gap, 0.0), row.slip, slip_rate(w, row))
@@ -47,25 +45,24 @@ def time_to_landing(w: Work) -> float:
 def time_to_stop(w: Work, h: float) -> float:
     """Shorten h if a slip runs out by the last acceleration, because friction jumps there."""
     soonest, load = h, 0.0
-    for row in w.model.rows:
+    for row in w.live:
         load += row.force if row.kind == NORMAL else 0.0
-    for row in w.model.rows:
+    for row in w.live:
         if row.kind >= STOP:
             soonest = min(soonest, max(time_to_limit(w, row), INSTANT))
         if row.mode < SLIDING:
             continue
-        if row.strict or (is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load):
-            square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
+        square, closing = row.slip * row.slip, -row.slip * slip_rate(w, row)
+        if row.strict:
+            if square < h * closing and lag_of(w, row) > LAG:
+                soonest = min(soonest, max(square / closing, INSTANT))
+        elif is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load:
             if row.partner >= 0:
                 other = w.model.rows[row.partner]
                 square += other.slip * other.slip
                 closing -= other.slip * slip_rate(w, other)
-            # A drive must not overshoot, so it keeps a margin for a stop just beyond h.
-            reach = h / APPROACH if row.strict else h
-            if max(STUCK * STUCK, IMMINENT * h * closing) < square < reach * closing:
+            if max(STUCK * STUCK, IMMINENT * h * closing) < square < h * closing:
                 soonest = min(soonest, APPROACH * square / closing)
-            elif row.strict and square < reach * closing and _lag(w, row) > LAG:
-                soonest = min(soonest, max(2.0 * square / closing, INSTANT))
     return soonest
 
 
@@ -75,14 +72,9 @@ def time_to_catch_up(w: Work) -> float:
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
         at_work = row.mode >= SLIDING and row.force * row.slip < 0.0
-        if _lag(w, row) > LAG and pull_of(row) != 0.0 and not at_work:
+        if lag_of(w, row) > LAG and pull_of(row) != 0.0 and not at_work:
             return max(INSTANT, 8.0 * w.last_haste)
     return math.inf
-
-
-@kernel
-def _lag(w: Work, row: Row) -> float:
-    return abs(row.slip) * w.model.dofs[row.dof].length
 
 
 @kernel

@@ -6,62 +6,68 @@ the estimates that stand in for those are of first order themselves.
 
 import math
 
-from ...model.kinds import ACROSS, NORMAL
+from ...model.kinds import ACROSS
 from ..compiled.compiler import kernel
-from ..structs import HELD, PUSHING, SLIDING, Work
-from .events import INSTANT
-from .solve import accelerate, share_load
+from ..structs import HELD, PUSHING, Row, Work
+from .arrivals import time_to_overshoot
+from .cone import INSTANT
+from .sliding import MARGIN, rubs, sliding_step
+from .solve import is_dry, slip_rate, slip_speed
 from .trials import overload
 
 ROUGHNESS = 1e-5  # m/s: the error that one sub-step may leave in the system's velocity
 
 
 @kernel
-def note_forces(w: Work) -> None:
-    """Before a sub-step's modes are chosen."""
-    for row in w.model.rows:
-        row.last_force = row.force
-
-
-@kernel
 def smooth_step(w: Work, h: float) -> float:
-    """Shorten h if the forces that it holds constant have changed much since the last sub-step."""
-    change = 0.0
-    for row in w.model.rows:
-        if row.mode == PUSHING and row.kind <= ACROSS:
-            change += (row.force - row.last_force) ** 2
-    error = 0.5 * h * math.sqrt(change) / w.model.total_mass
+    """Shorten h if the forces that it holds constant are far from those at its start.
+
+    A small slip turns to follow such a force so soon that little harm is done. A force that would
+    drive its slip shows that the cone problem has misjudged the sub-step.
+    """
+    square = 0.0
+    for row in w.live:
+        if row.mode == PUSHING and row.kind <= ACROSS and is_dry(row):
+            speed, limit = slip_speed(w, row), row.forward if row.slip > 0.0 else row.backward
+            limit *= max(w.model.rows[row.normal].force, 0.0)
+            if speed > 0.0 and limit > 0.0:
+                miss = row.force + limit * row.slip / speed
+                square += (miss * min(h / w.model.total_mass, speed / limit)) ** 2
+        if row.mode == PUSHING and rubs(row):
+            square += (_driven_slip(w, row, h)) ** 2
+    error = 0.5 * math.sqrt(square)
     longest = max(h * math.sqrt(ROUGHNESS / (error + 1e-300)), INSTANT)
+    if error > 2.0 * ROUGHNESS:
+        longest = max(longest, MARGIN * sliding_step(w))
     # The next sub-step starts from this, and so spares a cone problem that would prove too long.
     w.event_step = longest if error > 0.0 else 0.0
     return min(longest, h) if error > 2.0 * ROUGHNESS else h
 
 
 @kernel
-def share_again(w: Work) -> None:
-    """While redundant supports slide, their shares of the load decide the motion."""
-    slides, shares = False, False
-    for row in w.model.rows:
-        slides |= row.mode >= SLIDING and row.kind <= ACROSS
-        shares |= row.redundant and row.kind == NORMAL
-    if slides and shares:
-        share_load(w)
-        accelerate(w)
+def _driven_slip(w: Work, row: Row, h: float) -> float:
+    """What a row that rubs gains along its own force, beyond a stop."""
+    power, gain, square = row.force * row.slip, row.force * slip_rate(w, row), row.force**2
+    if row.partner >= 0:
+        other = w.model.rows[row.partner]
+        power, gain = power + other.force * other.slip, gain + other.force * slip_rate(w, other)
+        square += other.force**2
+    return max(min(power, 0.0) + h * gain, 0.0) / math.sqrt(square + 1e-300)
 
 
 @kernel
 def note_margins(w: Work) -> None:
     """At a sub-step's first stage."""
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == HELD and row.strict:
             row.margin = max(-overload(w, row, True), 0.0)
 
 
 @kernel
 def time_to_overload(w: Work, h: float) -> float:
-    """At its last stage: when a drive that holds its line ran out of force, or h."""
-    soonest = h
-    for row in w.model.rows:
+    """At its last stage: when a drive ran out of force on its line, or passed that; or h."""
+    soonest = time_to_overshoot(w, h)
+    for row in w.live:
         if row.mode == HELD and row.strict:
             excess = overload(w, row, True)
             if excess > 0.0:

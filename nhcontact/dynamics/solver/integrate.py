@@ -16,8 +16,11 @@ from ..joints.stops import arm_stops
 from ..structs import DIVERGED, OFF, OK, SLIDING, SOFT, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
+from .arrivals import PUNCTUAL, arrive, note_departures
+from .cone import INSTANT
 from .events import time_to_catch_up, time_to_landing, time_to_stop
-from .friction_error import note_forces, note_margins, share_again, smooth_step, time_to_overload
+from .friction_error import note_margins, smooth_step, time_to_overload
+from .loads import accelerate
 from .modes import (
     can_switch,
     check_poses,
@@ -30,9 +33,11 @@ from .periods import begin_period, is_due, time_to_period
 from .project import check_conflict, project
 from .rank import choose_basis
 from .readings import record
-from .solve import accelerate, factor_rows, share_load
+from .sharing import share_load
+from .sliding import let_slide, measure_responses, time_to_swerve
+from .solve import factor_rows
 from .stiff_joints import highest_frequency, restore_damping, soften_damping
-from .trials import keep_modes, release_overload, trial_holds, try_gripping
+from .trials import keep_modes, release_overload, saturate_drives, trial_holds, try_gripping
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
@@ -105,23 +110,40 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     h = remaining = time_to_knot(w, remaining, 1e-8 * span)
     if w.retry_step > 0.0:
         h = remaining = min(remaining, w.retry_step)
+    is_rough = careful or _is_on_rough_ground(w)
     if switching:
-        h = time_to_stop(w, min(_substep_length(w, span, remaining), time_to_landing(w)))
+        h = _substep_length(w, span, remaining)
+        h = min(h, time_to_landing(w)) if w.jumped else _time_to_event(w, h, is_rough)
     if careful:
         h = _heed_drives(w, h)
-    is_rough = careful or _is_on_rough_ground(w)
-    if is_rough:
-        note_forces(w)
-    for attempt in range(3):
-        _solve_first_stage(w, h, switching)
+
+    # Try the last modes, and else the cone problem's.
+    keeping, cones = switching and keep_modes(w, h), 0
+    if w.jumped and not keeping:
+        h = min(h, INSTANT)
+    while True:
+        _solve_first_stage(w, h, switching, keeping)
+        if not switching:
+            return _substep_length(w, span, remaining)
         # The last acceleration may have missed an event that the new one shows.
-        shorter = time_to_stop(w, smooth_step(w, h) if is_rough else h)
-        if time_to_landing(w) < 0.99 * shorter:
-            shorter = time_to_landing(w)
-        if attempt == (2 if is_rough else 1) or shorter == h:
-            break
-        h = shorter
-    return h if switching else _substep_length(w, span, remaining)
+        shorter, jumped, w.jumped = _time_to_event(w, h, is_rough), w.jumped, False
+        if keeping:
+            if trial_holds(w, shorter):
+                return shorter
+            keeping, h = False, min(h, INSTANT) if jumped else h
+            continue
+        shorter, cones = min(shorter, smooth_step(w, h)) if is_rough else shorter, cones + 1
+        if cones == (3 if is_rough else 2) or shorter >= (1.0 - PUNCTUAL) * h:
+            return h
+        h, keeping = shorter, keep_modes(w, shorter)
+
+
+@kernel
+def _time_to_event(w: Work, h: float, is_rough: bool) -> float:
+    """By the last acceleration."""
+    h = time_to_stop(w, time_to_swerve(w, h) if is_rough else h)
+    landing = time_to_landing(w)
+    return landing if landing < 0.99 * h else h
 
 
 @kernel
@@ -144,27 +166,29 @@ def _heed_drives(w: Work, h: float) -> float:
 
 
 @stage
-def _solve_first_stage(w: Work, h: float, switching: bool) -> None:
-    """Try the last modes; else the cone problem's, with creeping rows held and then as they are."""
-    keeping = switching and keep_modes(w, h)
-    choosing, trying = switching and not keeping, False
+def _solve_first_stage(w: Work, h: float, switching: bool, keeping: bool) -> None:
+    """With the kept modes; or the cone problem's, with creeping rows held if they can be."""
+    trying = False
+    if switching and not keeping:
+        choose_modes(w, h)
+        trying, w.factored = try_gripping(w, h), False
     while True:
-        if choosing:
-            choose_modes(w, h)
-            trying, w.factored = try_gripping(w, h), False
         choose_basis(w)
         if not w.factored:
             factor_rows(w)
         accelerate(w)
-        if switching:
-            share_load(w)
-            accelerate(w)
-        if keeping or trying:
-            if trial_holds(w, h if keeping else 0.0):
-                break
-        elif not (switching and release_overload(w)):
+        if not switching:
             break
-        choosing, keeping, trying = keeping, False, False
+        shared = share_load(w)
+        measure_responses(w, h)
+        if let_slide(w, h) or shared:
+            accelerate(w)
+        if keeping:
+            if not saturate_drives(w):
+                break
+        elif trial_holds(w, 0.0) if trying else not release_overload(w):
+            break
+        trying = False
 
 
 @kernel
@@ -219,6 +243,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     careful = len(w.model.drives) > 0
     if careful:
         note_margins(w)
+        note_departures(w, h)
     for drive in w.model.drives:
         drive.given = 0.0
     mark_start(w)
@@ -227,8 +252,6 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     for k in range(4):
         if k > 0:
             accelerate(w)
-        if careful:
-            share_again(w)
         if k == 1:
             copy(w.midway, acceleration, n)
         elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
@@ -265,7 +288,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         restore_damping(w)
         evaluate(w)
         return False
-    if find_grounds(w, OCCUPY):
+    if find_grounds(w, OCCUPY) | arrive(w):
         choose_basis(w)
         factor_rows(w)
     project(w)
@@ -290,7 +313,7 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
 
     RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
     """
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
             w.trial_step = math.inf
             return True

@@ -5,12 +5,13 @@ import math
 from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel, stage
 from ..compiled.linalg import add_scaled, clear, inner, unwhiten
-from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SLIDING, SOFT, Row, Touch, Work
+from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SOFT, Row, Touch, Work
 from ..touch.contact_point import is_over_ground, renew_tangent, tilt_sine
-from ..touch.rows import fill_touch, is_dormant
-from .cone import STUCK, pose_cone, rebound, response, solve_cone
+from ..touch.rows import fill_touch, is_dormant, list_live_rows
+from .cone import STUCK, pose_cone, rebound, response
+from .cone_newton import solve_cone
 from .events import note_impact
-from .solve import compliance, is_dry, slides_smoothly, slip_rate
+from .solve import compliance, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
 SLACK = 1e-3
@@ -19,6 +20,8 @@ TOE, LEAST_LIFT = 3e-4, 1e-6  # of its speed, and in m/s
 LEAST_FALL = 0.01  # m/s^2
 # RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
 RELAXATION = 0.6
+BROKEN = 1e-7  # m/s: more than redundant rows give, while others can still take up their force
+FRICTIONLESS = 1e-11
 
 
 @kernel
@@ -38,11 +41,12 @@ def check_poses(w: Work) -> None:
             w.factored = False
         if not touch.defined and w.model.rows[touch.first_row].ideal and w.status == 0:
             w.status, w.culprit = SINGULAR_POSE, touch.index
+    list_live_rows(w)
 
 
 @kernel
 def can_switch(w: Work) -> bool:
-    for row in w.model.rows:
+    for row in w.live:
         if row.touch >= 0 and w.model.touches[row.touch].vacant:
             continue
         if not row.ideal and (row.kind != MOTOR or row.forward + row.backward > 0.0):
@@ -71,7 +75,7 @@ def _is_near(w: Work, normal: Row) -> bool:
 @kernel
 def is_landing(w: Work) -> bool:
     landing = False
-    for row in w.model.rows:
+    for row in w.live:
         if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
             landing |= _is_near(w, row)
     return landing
@@ -80,7 +84,7 @@ def is_landing(w: Work) -> bool:
 @kernel
 def wake_rows(w: Work) -> None:
     """Switch the rows that could act on, and the others off."""
-    for row in w.model.rows:
+    for row in w.live:
         if row.ideal:
             continue
         if row.kind >= MOTOR:
@@ -88,6 +92,7 @@ def wake_rows(w: Work) -> None:
         else:
             touch = w.model.touches[row.touch]
             awake = touch.defined if row.normal < 0 else _is_near(w, w.model.rows[row.normal])
+            awake &= row.kind == NORMAL or row.forward + row.backward > FRICTIONLESS
         if not awake:
             row.mode, row.force, row.redundant = OFF, 0.0, False
         elif row.mode == OFF:
@@ -100,7 +105,7 @@ def collide(w: Work, span: float) -> None:
     note_impact(w)
     wake_rows(w)
     bounces = False
-    for row in w.model.rows:
+    for row in w.live:
         bounces |= rebound(w, row) > 0.0
     pose_cone(w, span, True, bounces)
     solve_cone(w)
@@ -114,7 +119,7 @@ def collide(w: Work, span: float) -> None:
     part = min(-2.0 * work / (inner(change, change, n) + 1e-300), 1.0) if bounces else 1.0
     unwhiten(w.factor, change, n)
     add_scaled(w.state.v, part, change, n)
-    for row in w.model.rows:
+    for row in w.live:
         rises = row.slip + part * inner(w.jacobian[row.index], change, n) > LEAST_LIFT
         if bounces and row.kind == NORMAL and not row.ideal and rises:
             row.mode, row.force = OFF, 0.0
@@ -132,30 +137,26 @@ def choose_modes(w: Work, h: float) -> None:
             break
 
     soft_count = 0
-    for row in w.model.rows:
+    for row in w.live:
         soft_count += row.stiffness > 0.0
     for k in range(w.unknown_count):
         row = w.model.rows[w.unknowns[k].row]
         row.force = row.push = w.unknowns[k].force
         if row.ideal:
             continue
-        limited = h * response(w, k) > STUCK
+        limited = h * response(w, k) > (BROKEN if w.unknowns[k].factor > 1.0 else STUCK)
         if row.kind == NORMAL:
             row.mode, row.target = HELD, -row.slip / h
         elif row.normal >= 0 and w.model.rows[row.normal].mode == OFF:
             row.mode, row.force = OFF, 0.0
         elif limited:
-            change = h * w.unknowns[k].penalty * w.unknowns[k].excess + row.slip
-            row.mode = SLIDING if is_dry(row) and slides_smoothly(w, row, change, h) else PUSHING
+            row.mode = PUSHING
         elif row.stiffness > 0.0:
             line = w.whitened[row.index]
             own_time = compliance(w, row) / (soft_count * inner(line, line, len(line)))
             row.mode, row.target = SOFT, max(RELAXATION * h - own_time, 1e-9 * h)
         else:
             row.mode, row.target = HELD, -row.slip / h
-    for row in w.model.rows:
-        if row.mode == SLIDING and row.partner >= 0 and w.model.rows[row.partner].mode != SLIDING:
-            row.mode = PUSHING
 
 
 @kernel
@@ -166,7 +167,7 @@ def _drop_lifted(w: Work, h: float) -> bool:
         normal = w.model.rows[w.unknowns[k].row]
         is_support = normal.kind == NORMAL and not normal.ideal
         if is_support and h * response(w, k) > _afloat(w.model.touches[normal.touch]):
-            for row in w.model.rows:
+            for row in w.live:
                 if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
                     row.mode, row.force, dropped = OFF, 0.0, True
     return dropped
@@ -177,6 +178,6 @@ def _break_away(w: Work, h: float) -> bool:
     """Give kinetic friction to the rows that static friction cannot hold."""
     broken = False
     for k in range(w.unknown_count):
-        if w.unknowns[k].factor > 1.0 and h * response(w, k) > STUCK:
+        if w.unknowns[k].factor > 1.0 and h * response(w, k) > BROKEN:
             w.unknowns[k].factor, broken = 1.0, True
     return broken

@@ -4,8 +4,8 @@ import math
 
 from ...model.kinds import STOP
 from ..bodies.driving_forces import value_of
+from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
-from ..compiled.memory import call_address
 from ..structs import Work
 from ..touch.rows import fill_joint_rows
 from .drives import aim_drives

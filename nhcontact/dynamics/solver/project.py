@@ -2,31 +2,20 @@
 
 import math
 
-from ...model.kinds import FREE, NORMAL
+from ...model.kinds import FREE, MOTOR, NORMAL
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions, put_vec, vec_at
 from ..compiled.compiler import kernel, stage
-from ..compiled.linalg import add_scaled, cholesky_solve, clear, inner, unwhiten
+from ..compiled.linalg import add_scaled, inner
 from ..compiled.vectors import ZERO, norm
 from ..structs import CONFLICT, HELD, OFF, SOFT, UNASSEMBLED, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import SEEK, find_grounds
 from .modes import SLACK, check_poses
 from .rank import REDUNDANCY, choose_basis
-from .solve import factor_rows
+from .solve import factor_rows, least_change
 
 PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60
 LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
-
-
-@kernel
-def _least_change(w: Work, count: int) -> None:
-    """by_dof := the least motion that changes the first rows of the basis by by_row."""
-    n = len(w.state.v)
-    cholesky_solve(w.gram, w.by_row, count)
-    clear(w.by_dof)
-    for i in range(count):
-        add_scaled(w.by_dof, w.by_row[i], w.whitened[w.basis[i]], n)
-    unwhiten(w.factor, w.by_dof, n)
 
 
 @kernel
@@ -44,7 +33,7 @@ def close_gaps(w: Work) -> None:
     """One Gauss-Newton step."""
     for i in range(w.holonomic_rank):
         w.by_row[i] = -w.model.touches[w.model.rows[w.basis[i]].touch].gap
-    _least_change(w, w.holonomic_rank)
+    least_change(w, w.holonomic_rank)
     turn = 0.0
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
@@ -60,9 +49,15 @@ def stop_slip(w: Work) -> bool:
     while count < w.rank and w.model.rows[w.basis[count]].mode != SOFT:
         w.by_row[count] = -w.model.rows[w.basis[count]].slip
         count += 1
-    _least_change(w, count)
+    least_change(w, count)
+    for i in range(count):
+        row = w.model.rows[w.basis[i]]
+        if row.kind == MOTOR:
+            w.state.work += w.by_row[i] * (w.state.v[row.dof] + 0.5 * w.by_dof[row.dof])
+            for drive in w.model.drives:
+                drive.given += w.by_row[i] if drive.row == row.index else 0.0
     add_scaled(w.state.v, 1.0, w.by_dof, n)
-    for row in w.model.rows:
+    for row in w.live:
         row.slip += inner(w.jacobian[row.index], w.by_dof, n)
     return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.state.v, w.state.v, n)
 
@@ -106,7 +101,7 @@ def _hold_sunk_touches(w: Work) -> bool:
 @kernel
 def _release_sunk_touches(w: Work) -> bool:
     found = False
-    for row in w.model.rows:
+    for row in w.live:
         if row.sunk:
             row.mode, row.sunk, found = OFF, False, True
     return found
@@ -115,7 +110,7 @@ def _release_sunk_touches(w: Work) -> bool:
 @kernel
 def check_conflict(w: Work) -> None:
     """Ideal rows that are redundant must agree with the rest."""
-    for row in w.model.rows:
+    for row in w.live:
         if row.ideal and row.redundant and abs(row.slip) > 1e-6 and w.status == 0:
             square = 0.0
             for dof in w.model.dofs:
@@ -172,7 +167,7 @@ def assemble(w: Work) -> None:
         close_gaps(w)
 
     w.assembling, w.factored, slipping = False, False, False
-    for row in w.model.rows:
+    for row in w.live:
         if row.ideal and row.kind == NORMAL and w.status == 0:
             touch = w.model.touches[row.touch]
             if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:

@@ -24,7 +24,7 @@ HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
 def choose_basis(w: Work) -> None:
     """Gram-Schmidt with pivoting, one class of rows after another."""
     n, remainder = len(w.state.v), w.by_row
-    for row in w.model.rows:
+    for row in w.live:
         row.redundant = row.mode == HELD
         if row.redundant:
             remainder[row.index] = _fill_direction(w, row)
@@ -41,7 +41,7 @@ def choose_basis(w: Work) -> None:
             w.rank += 1
             pivot = w.directions[i]
             length = inner(pivot, pivot, n)
-            for row in w.model.rows:
+            for row in w.live:
                 if row.redundant and remainder[row.index] > REDUNDANCY * REDUNDANCY:
                     overlap = inner(w.directions[row.index], pivot, n)
                     if overlap != 0.0:
@@ -50,7 +50,7 @@ def choose_basis(w: Work) -> None:
         if rank_class == HOLONOMIC:
             w.holonomic_rank = w.rank
 
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == SOFT:
             w.basis[w.rank] = row.index
             w.rank += 1
@@ -85,12 +85,12 @@ def _class_of(row: Row) -> int:
 @kernel
 def _next_pivot(w: Work, rank_class: int) -> int:
     best = 0.0
-    for row in w.model.rows:
+    for row in w.live:
         if row.redundant and _class_of(row) == rank_class:
             best = max(best, w.by_row[row.index])
     enough = max(NEARLY_BEST * best, REDUNDANCY * REDUNDANCY)
     if best > enough:
-        for row in w.model.rows:
+        for row in w.live:
             if row.redundant and _class_of(row) == rank_class and w.by_row[row.index] > enough:
                 return row.index
     return -1

@@ -6,8 +6,9 @@ from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
 from ..compiled.vectors import ZERO
 from ..structs import OFF, SLIDING, Reading, Touch, Work
+from .cone import STUCK
 from .modes import can_switch
-from .solve import share_load
+from .sharing import share_load
 
 
 @kernel
@@ -36,5 +37,6 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
         if row.kind <= ACROSS and not (row.kind == ALONG and touch.steering == BY_BLADE):
             reading.slip = reading.slip + (row.slip / (row.gain * row.gain)) * row.linear
             grips |= row.kind != NORMAL
-            slides |= row.mode >= SLIDING
+            is_idle = row.mode == OFF and row.kind != NORMAL and abs(row.slip) > STUCK
+            slides |= row.mode >= SLIDING or is_idle
     reading.state = AIRBORNE if not touching else GRIPPING if grips and not slides else SLIPPING

@@ -9,9 +9,9 @@ import math
 
 from ..bodies.springs import count_dofs
 from ..compiled.compiler import kernel
-from ..compiled.linalg import cholesky_solve, clear, inner, whiten
+from ..compiled.linalg import clear
 from ..structs import Work
-from .solve import factor_mass
+from .solve import factor_mass, mobility
 
 
 @kernel
@@ -34,9 +34,9 @@ def soften_damping(w: Work, h: float) -> bool:
     changed = False
     for dof in w.model.dofs:
         if dof.damping > 0.0:
-            mobility = _mobility(w, dof.index, 1.0 / (dof.damping * h))
-            if dof.damping * h * mobility > 1.0:
-                dof.armature, changed = dof.damping * h - 1.0 / mobility, True
+            ease = _mobility(w, dof.index, 1.0 / (dof.damping * h))
+            if dof.damping * h * ease > 1.0:
+                dof.armature, changed = dof.damping * h - 1.0 / ease, True
                 w.mass[dof.index][dof.index] += dof.armature
     return changed
 
@@ -51,16 +51,6 @@ def restore_damping(w: Work) -> None:
 
 @kernel
 def _mobility(w: Work, dof: int, harmless: float) -> float:
-    """A dof's acceleration per unit of force while the basis holds, or a harmless bound."""
-    n, unit = len(w.state.v), w.by_dof
-    clear(unit)
-    unit[dof] = 1.0
-    whiten(w.factor, unit, n)
-    mobility = inner(unit, unit, n)
-    if mobility > harmless:
-        for i in range(w.rank):
-            w.by_row[i] = inner(w.whitened[w.basis[i]], unit, n)
-        cholesky_solve(w.gram, w.by_row, w.rank)
-        for i in range(w.rank):
-            mobility -= w.by_row[i] * inner(w.whitened[w.basis[i]], unit, n)
-    return mobility
+    clear(w.by_dof)
+    w.by_dof[dof] = 1.0
+    return mobility(w, harmless)

@@ -10,10 +10,12 @@ import math
 from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..structs import HELD, OFF, PUSHING, SLIDING, Row, Work
+from .arrivals import PUNCTUAL
 from .cone import STUCK, response
 from .events import pull_of
 from .rank import REDUNDANCY
-from .solve import is_dry, slides_smoothly, slip_rate, slip_speed
+from .sliding import rubs, smooth_time
+from .solve import is_dry, slip_rate, slip_speed
 
 CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3.14
 
@@ -21,19 +23,24 @@ CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3
 @kernel
 def keep_modes(w: Work, h: float) -> bool:
     """If each touch either grips or slides smoothly, try it so again, and return True."""
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode in (OFF, SLIDING) or row.ideal or row.kind >= MOTOR:
             continue
-        if row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
+        if row.mode == PUSHING and is_dry(row):
+            if rubs(row) and smooth_time(w, row) < h:
+                return False
+        elif row.mode != HELD or row.stiffness > 0.0 or abs(row.slip) > _allowance(w, row):
             return False
-    for row in w.model.rows:
+    for row in w.live:
         row.planned_mode, row.planned_force = row.mode, row.force
         if row.mode == OFF or row.ideal:
             continue
         # Off its line, a drive stays at its limit until it is about to arrive.
         if row.strict and abs(row.slip) > STUCK and (row.mode >= SLIDING or pull_of(row) == 0.0):
             row.mode, row.force = SLIDING, pull_of(row)
-        elif row.strict or row.mode != SLIDING:
+        elif row.mode >= SLIDING and is_dry(row):
+            row.mode = SLIDING
+        else:
             row.mode, row.target = HELD, -row.slip / h
     return True
 
@@ -49,7 +56,7 @@ def _allowance(w: Work, row: Row) -> float:
 def try_gripping(w: Work, h: float) -> bool:
     """Follows `choose_modes`. Return whether there is anything to try."""
     found = False
-    for row in w.model.rows:
+    for row in w.live:
         row.planned_mode, row.planned_force = row.mode, row.force
     for k in range(w.unknown_count):
         row = w.model.rows[w.unknowns[k].row]
@@ -70,21 +77,33 @@ def trial_holds(w: Work, h: float) -> bool:
     With h > 0, no cone problem has vouched for the slips, so look at where they are after h too.
     """
     holds = True
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == HELD and not row.ideal:
             holds &= overload(w, row, row.planned_mode == HELD) <= 0.0
         if h > 0.0 and (row.mode == SLIDING or (row.redundant and not row.ideal)):
             change = h * slip_rate(w, row)
             if row.mode == SLIDING and row.strict:
-                holds &= row.slip * (row.slip + change) > 0.0
+                final = row.slip + (1.0 - PUNCTUAL) * change
+                holds &= row.force * final <= STUCK * abs(row.force)
             elif row.mode == SLIDING:
-                holds &= slides_smoothly(w, row, change, h) and not _creeps(w, row, 0.0)
+                holds &= not rubs(row) or (smooth_time(w, row) >= h and not _creeps(w, row, 0.0))
             else:
                 holds &= abs(row.slip + change) <= _allowance(w, row)
     if not holds:
-        for row in w.model.rows:
+        for row in w.live:
             row.mode, row.force = row.planned_mode, row.planned_force
     return holds
+
+
+@kernel
+def saturate_drives(w: Work) -> bool:
+    """In a trial, put the drives that their lines would overload at their limits."""
+    found = False
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        if row.mode == HELD and row.kind == MOTOR and overload(w, row, True) > 0.0:
+            row.mode, row.force, found = SLIDING, math.copysign(drive.strength, row.force), True
+    return found
 
 
 @kernel
@@ -94,14 +113,14 @@ def release_overload(w: Work) -> bool:
     The cone problem lets redundant rows give a little, so it may have asked less of them.
     """
     worst, culprit = 0.0, -1
-    for row in w.model.rows:
+    for row in w.live:
         if row.mode == HELD and not row.ideal and overload(w, row, True) > worst:
             worst, culprit = overload(w, row, True), row.index
     if culprit < 0:
         return False
     row = w.model.rows[culprit]
     share = 0.0 if row.kind == NORMAL else _limit(w, row) / _size(w, row)
-    for other in w.model.rows:
+    for other in w.live:
         if row.kind == NORMAL and other.normal == culprit and not other.ideal:
             other.mode, other.force = OFF, 0.0
         elif other.index in (culprit, row.partner):

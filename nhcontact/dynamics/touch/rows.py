@@ -4,12 +4,13 @@ from ...model.kinds import ACROSS, ALONG, GEAR, MOTOR, NORMAL, PITCH, PLANE, SPI
 from ..bodies.driving_forces import fill_driving
 from ..bodies.inertia import fill_mass_and_forces
 from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
+from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner
-from ..compiled.memory import call_address
+from ..compiled.memory import resized
 from ..compiled.vectors import Vec, cross, dot, norm, reject, times
 from ..joints.damping import add_damping
-from ..structs import Frame, Touch, Work
+from ..structs import OFF, Frame, Touch, Work
 from .contact_point import locate, steer
 
 
@@ -28,6 +29,17 @@ def evaluate(w: Work) -> None:
         coordinate_rates(w, w.state.v, w.by_coordinate)
         call_address(w.model.callback)
     fill_driving(w)
+
+
+@kernel
+def list_live_rows(w: Work) -> None:
+    """Most rows stand by for walls, corners or a disc's side. The solver's loops pass over them."""
+    live, count = resized(w.live, len(w.model.rows)), 0
+    for row in w.model.rows:
+        if row.touch < 0 or row.mode != OFF or w.model.touches[row.touch].defined:
+            live[count] = row
+            count += 1
+    w.live = resized(live, count)
 
 
 @kernel
@@ -88,7 +100,7 @@ def _bias_at(frame: Frame, touch: Touch) -> Vec:
 
 @kernel
 def fill_joint_rows(w: Work) -> None:
-    for row in w.model.rows:
+    for row in w.live:
         if row.kind >= MOTOR:
             v = w.state.v
             speed = inner(w.jacobian[row.index], v, len(v)) if row.kind == GEAR else v[row.dof]

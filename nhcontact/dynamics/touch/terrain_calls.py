@@ -1,9 +1,9 @@
 """How the solver reaches the terrain's kernels, which are compiled apart."""
 
+from ..compiled.addresses import call_entry
 from ..compiled.compiler import kernel
-from ..compiled.memory import call_entry
 from ..structs import Work
-from .rows import fill_touch
+from .rows import fill_touch, list_live_rows
 
 # What the kernels of both are made from
 SOURCES = (
@@ -39,4 +39,5 @@ def find_grounds(w: Work, command: int) -> bool:
     for touch in w.model.touches:
         if touch.seeker >= 0 and not touch.vacant:
             fill_touch(w, touch)
+    list_live_rows(w)
     return True

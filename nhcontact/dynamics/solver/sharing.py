@@ -1,0 +1,81 @@
+"""How redundant rows share their load."""
+
+from ...model.kinds import MOTOR, NORMAL
+from ..compiled.compiler import kernel
+from ..compiled.linalg import add_scaled, cholesky, cholesky_solve, inner
+from ..structs import SOFT, Row, Work
+from .solve import whiten_row
+
+
+@kernel
+def share_load(w: Work) -> bool:
+    """Spread the forces over redundant rows by least norm, as far as no support has to pull.
+
+    Each redundant row is a sum of basis rows, so force can move onto it without changing the
+    motion. Return whether there are any.
+    """
+    n, rank, count = len(w.state.v), w.rank, 0
+    spare, shares, system, shift = w.unknowns, w.directions, w.second_gram, w.by_row
+    for row in w.live:
+        if row.redundant and not (w.is_rubbing and row.kind == NORMAL and not row.ideal):
+            line = whiten_row(w, row.index)
+            for i in range(rank):
+                shares[count][i] = inner(line, w.whitened[w.basis[i]], n)
+            cholesky_solve(w.gram, shares[count], rank)
+            spare[count].row = row.index
+            count += 1
+    if count == 0:
+        return False
+
+    # The normal equations of the least weighted norm
+    weighted, heaviest = shares[count], 1e-300
+    for row in w.live:
+        heaviest = max(heaviest, row.force if row.kind == NORMAL else 0.0)
+    for row in w.live:
+        row.cost = _cost(w, row, heaviest)
+    for k in range(count):
+        row = w.model.rows[spare[k].row]
+        shift[k] = -row.cost * row.force
+        for i in range(rank):
+            basic = w.model.rows[w.basis[i]]
+            weighted[i] = basic.cost * shares[k][i]
+            shift[k] += weighted[i] * basic.force
+        for j in range(k + 1):
+            system[k][j] = inner(weighted, shares[j], rank)
+        system[k][k] += row.cost
+    cholesky(system, count)
+    cholesky_solve(system, shift, count)
+
+    relief, part = shares[count], 1.0
+    for i in range(rank):
+        relief[i] = 0.0
+    for k in range(count):
+        add_scaled(relief, -shift[k], shares[k], rank)
+        part = min(part, _room(w.model.rows[spare[k].row], shift[k]))
+    for i in range(rank):
+        part = min(part, _room(w.model.rows[w.basis[i]], relief[i]))
+    for k in range(count):
+        w.model.rows[spare[k].row].force += part * shift[k]
+    for i in range(rank):
+        w.model.rows[w.basis[i]].force += part * relief[i]
+    return True
+
+
+@kernel
+def _cost(w: Work, row: Row, heaviest: float) -> float:
+    """The weight of a row's squared force. Friction is shared in proportion to its limit."""
+    if row.kind >= MOTOR:
+        return 1e-2 / (w.model.dofs[row.dof].length * w.model.dofs[row.dof].length)
+    if row.ideal or row.kind == NORMAL or row.mode == SOFT:
+        return 1.0
+    load = max(w.model.rows[row.normal].force / heaviest, 1e-6)
+    grip = min(row.forward, 1e3)
+    return 1.0 / (load * grip * grip + 1e-12)
+
+
+@kernel
+def _room(row: Row, change: float) -> float:
+    """The part of a change of force that a row can take without pulling."""
+    if row.kind == NORMAL and not row.ideal and row.force + change < -1e-9 * abs(change) - 1e-12:
+        return max(row.force, 0.0) / -change if change < 0.0 else 1.0
+    return 1.0
