@@ -24,6 +24,7 @@ NAMES = (
     "fleet",
     "snake",
     "bicycle",
+    "plant",
     "startup",
 )
 

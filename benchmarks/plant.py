@@ -1,0 +1,133 @@
+"""`nh.Plant` beside `mujoco.rollout`, under random controls at 20 Hz."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pybullet as p
+import pybullet_data
+
+import nhcontact as nh
+from nhcontact.analysis.control.crew import count_cores
+from nhcontact.model.arrays import Array
+
+from .report import Row
+from .timing import best_times, require_near, stopwatch
+from .tools.mujoco_twin import Actuator, Twin
+
+DT, STEPS, CHECKED = 0.05, 20, 8
+WHEELBASE, TRACK = 0.325, 0.2  # of the racecar
+
+
+class Task(NamedTuple):
+    robot: str
+    actuators: tuple[Actuator, ...]
+    draw: Callable[[np.random.Generator, int], Array]
+
+
+def _uniform(size: float, random: np.random.Generator, runs: int) -> Array:
+    return random.uniform(-size, size, (runs, STEPS, 2))
+
+
+def _throttle_and_steering(random: np.random.Generator, runs: int) -> Array:
+    """One torque for both rear wheels, and Ackermann's angles for curvatures up to 1 / m."""
+    torque, curvature = random.uniform((-0.1, -1), (0.3, 1), (runs, STEPS, 2)).transpose(2, 0, 1)
+    angles = [np.arctan(WHEELBASE * curvature / (1 + k * TRACK * curvature)) for k in (-0.5, 0.5)]
+    return np.stack([torque, torque, *angles], -1)
+
+
+def _pair(kind: type, joints: tuple[int, int], *motor: float) -> tuple[Actuator, ...]:
+    return tuple(Actuator(kind, joint, *motor) for joint in joints)
+
+
+TASKS = {
+    "diff_drive, torques": Task(
+        "diff_drive", _pair(nh.JointTorque, (0, 1)), partial(_uniform, 0.3)
+    ),
+    "diff_drive, velocity motors": Task(
+        "diff_drive", _pair(nh.JointVelocity, (0, 1), 0.3, 1.0), partial(_uniform, 10.0)
+    ),
+    "diff_drive, motors that spin its wheels": Task(
+        "diff_drive", _pair(nh.JointVelocity, (0, 1), 1.0, 0.1), partial(_uniform, 10.0)
+    ),
+    "racecar": Task(
+        "racecar",
+        _pair(nh.JointTorque, (2, 3)) + _pair(nh.JointPosition, (4, 6), 1.0, 0.2),
+        _throttle_and_steering,
+    ),
+}
+
+
+def measure(quick: bool) -> list[Row]:
+    rows = []
+    for name, task in TASKS.items():
+        client = p.connect(p.DIRECT)
+        try:
+            rows += _compare(name, task, 16 if quick else 128, 2 if quick else 7)
+        finally:
+            p.disconnect(client)
+    return rows
+
+
+def _compare(name: str, task: Task, runs: int, rounds: int) -> list[Row]:
+    robot, scene = _stand(task.robot)
+    controls = [
+        each.kind(robot, each.joint, **({"force": each.force} if each.force else {}))
+        for each in task.actuators
+    ]
+    start, held = scene.system(complete=True).state, task.draw(np.random.default_rng(0), runs)
+    plant, twin = nh.Plant(scene, controls, DT), Twin(robot, scene.contacts, task.actuators)
+    fine_plant = nh.Plant(scene, controls, DT, substeps=500)
+    fine_twin, cores = Twin(robot, scene.contacts, task.actuators, refinement=64), count_cores()
+
+    # Each is held against its own converged run, and those two against each other.
+    few = held[:CHECKED]
+    exact = fine_plant.rollout(start, few)[:, -1, :3]
+    their_exact = fine_twin.ends(fine_twin.held(few, DT), cores)
+    error = _distance(plant.rollout(start, few)[:, -1, :3], exact)
+    their_error = _distance(twin.ends(twin.held(few, DT), cores), their_exact)
+    apart = _distance(exact, their_exact)
+    require_near(f"The distance between the converged runs of {name}", apart, 0, 0.5 * their_error)
+
+    theirs = twin.held(held, DT)
+    timers = {
+        "ours": lambda: stopwatch(lambda: plant.rollout(start, held)),
+        "theirs": lambda: stopwatch(lambda: twin.ends(theirs, cores)),
+    }
+    seconds = {key: x / (runs * STEPS * DT) for key, x in best_times(timers, rounds).items()}
+    notes = f"error {error:.1e} m against {their_error:.1e} m; converged runs {apart:.0e} m apart"
+    work = f"`Plant`, {name}, a second"
+    rows = [Row(work, seconds["ours"], "MuJoCo", seconds["theirs"], 0.5, notes)]
+    if name == next(iter(TASKS)):
+        rows.append(
+            Row("`Plant`, a call beyond its steps", _overhead(plant, held), "budget", 1e-4, 1)
+        )
+    return rows
+
+
+def _stand(name: str) -> tuple[int, nh.Scene]:
+    """At rest on its wheels, with its joints at zero."""
+    p.setAdditionalSearchPath(pybullet_data.getDataPath())
+    p.setGravity(0, 0, -9.81)
+    p.loadURDF("plane.urdf")
+    if name == "racecar":
+        robot = p.loadURDF("racecar/racecar.urdf")
+    else:
+        robot = p.loadURDF(nh.urdf_path(name), (0, 0, 0.1), flags=p.URDF_USE_INERTIA_FROM_FILE)
+    scene = nh.Scene()
+    scene.add_wheels(robot)
+    scene.step(24)
+    return robot, scene
+
+
+def _distance(ends: Array, others: Array) -> float:
+    return float(np.linalg.norm((ends - others)[:, :2], axis=1).mean())
+
+
+def _overhead(plant: nh.Plant, held: Array) -> float:
+    """A call of one step, less the cost of a step within a long one."""
+    start, run = plant.state(), 0.0 * held[0]
+    timers = {n: partial(stopwatch, partial(plant.rollout, start, run[:n]), 50) for n in (1, STEPS)}
+    short, long = (x / 50 for x in best_times(timers, 20).values())
+    return short - (long - short) / (STEPS - 1)
