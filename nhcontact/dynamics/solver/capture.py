@@ -16,7 +16,7 @@ from .solve import factor_rows, slip_speed
 
 CAUGHT = 3e-4  # m/s
 LARGEST_JOLT = 30.0 * CAUGHT  # More than this shows rows that jam, and have to go on sliding.
-ROUNDING = 1e-11
+ROUNDING = 1e-13
 
 
 @kernel
@@ -25,10 +25,11 @@ def capture(w: Work) -> None:
     check_poses(w)
     is_off = False
     for row in w.live:
-        if not row.ideal and _is_caught(w, row):
+        if row.touch >= 0 and (row.ideal or _is_caught(w, row)):
             touch = w.model.touches[row.touch]
             row.mode = HELD
-            is_off |= abs(row.slip) > ROUNDING or abs(touch.gap) > ROUNDING * touch.size
+            gap = abs(touch.gap) if row.kind == NORMAL else 0.0
+            is_off |= abs(row.slip) > ROUNDING or gap > ROUNDING * touch.size
     if is_off:
         _project(w)
     for row in w.live:

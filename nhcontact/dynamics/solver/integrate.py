@@ -36,7 +36,7 @@ from .readings import record
 from .sharing import share_load
 from .sliding import let_slide, measure_responses, time_to_swerve
 from .solve import factor_rows
-from .stiff_joints import highest_frequency, restore_damping, soften_damping
+from .stiff_joints import blind_step, highest_frequency, restore_damping, soften_damping
 from .trials import keep_modes, release_overload, saturate_drives, trial_holds, try_gripping
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
@@ -314,9 +314,9 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
     """
     for row in w.live:
-        if row.mode == SOFT or row.mode == SLIDING:  # as stiff as h lets them be
-            w.trial_step = math.inf
-            return True
+        if row.mode in (SOFT, SLIDING) and not row.strict:  # as stiff as h lets them be
+            w.trial_step = blind_step(w)
+            return h <= 1.001 * w.trial_step
     size = max(first_size, _largest(w, w.acceleration)) + FAINT
     add_scaled(w.midway, -1.0, w.acceleration, len(w.state.v))
     longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))

@@ -9,6 +9,17 @@ from .solve import whiten_row
 
 @kernel
 def share_load(w: Work) -> bool:
+    """Friction is shared by the loads, so it is shared again if those have moved."""
+    for row in w.live:
+        row.margin = row.force
+    found, moved = _share(w), False
+    for row in w.live:
+        moved |= row.kind == NORMAL and abs(row.force - row.margin) > 1e-3 * abs(row.force) + 1e-9
+    return _share(w) if moved else found
+
+
+@kernel
+def _share(w: Work) -> bool:
     """Spread the forces over redundant rows by least norm, as far as no support has to pull.
 
     Each redundant row is a sum of basis rows, so force can move onto it without changing the

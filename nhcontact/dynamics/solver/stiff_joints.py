@@ -13,6 +13,8 @@ from ..compiled.linalg import clear
 from ..structs import Work
 from .solve import factor_mass, mobility
 
+USUAL_STEP = 1 / 240  # s
+
 
 @kernel
 def highest_frequency(w: Work) -> float:
@@ -26,6 +28,15 @@ def highest_frequency(w: Work) -> float:
         for k in range(count_dofs(frame)):
             trace += spring.stiffness * _mobility(w, frame.dof + k, math.inf)
     return math.sqrt(trace)
+
+
+@kernel
+def blind_step(w: Work) -> float:
+    """While sliding hides the joints' own pace, a long span gets a scene's steps."""
+    is_fitted = len(w.model.springs) + len(w.model.drags) > 0
+    for dof in w.model.dofs:
+        is_fitted |= dof.damping > 0.0
+    return max(w.model.period, USUAL_STEP) if is_fitted else math.inf
 
 
 @kernel
