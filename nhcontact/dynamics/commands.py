@@ -95,7 +95,7 @@ def _forget(w: Work) -> None:
     for row in w.model.rows:
         row.ideal |= row.bound
         row.mode = HELD if row.ideal else OFF
-        row.force, row.redundant = 0.0, False
+        row.force, row.creep, row.redundant = 0.0, 0.0, False
         if row.kind >= MOTOR:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:

@@ -179,6 +179,7 @@ class Row:
     slope: float  # of friction against its load, or of a support's load against its sinking
     place: int  # of a support, in the basis or among the redundant ones
     response: float  # of a round limit: the acceleration across its slip, per unit of force
+    creep: float  # HELD: the slip that it keeps, as its share of what redundant rows disagree by
     target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
     # A row on the joints holds them on the line speed + ramp * State.elapsed.
@@ -246,6 +247,8 @@ class Unknown:
     wish: float  # the force before it is limited
     excess: float  # wish - force
     factor: float  # on the row's limit
+    mean: float  # of a support's force, over ADMM's last iterations
+    answer: float  # penalty * excess, as ADMM left them
 
 
 class Input:

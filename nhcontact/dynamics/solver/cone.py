@@ -100,8 +100,11 @@ def diagonal_of(w: Work, k: int) -> float:
 
 
 @kernel
-def limit_forces(w: Work) -> float:
-    """Bring by_row + excess within the limits, and return the relative change."""
+def limit_forces(w: Work, pace: float, lag: float) -> float:
+    """Bring by_row + excess within the limits, and return the relative change.
+
+    Each load's mean moves toward it by `pace`. With a `lag` of 1, friction follows that mean.
+    """
     x, load = w.by_row, 0.0
     change, size = 0.0, 1e-300
     for k in range(w.unknown_count):
@@ -109,13 +112,17 @@ def limit_forces(w: Work) -> float:
     for k in range(w.unknown_count):
         unknown = w.unknowns[k]
         row, force = w.model.rows[unknown.row], unknown.wish
+        drift = 0.0
         if row.kind == NORMAL:
-            load = force = force if row.ideal else max(force, 0.0)
+            force = force if row.ideal else max(force, 0.0)
+            unknown.mean += pace * (force - unknown.mean)
+            load = force + lag * (unknown.mean - force)
+            drift = pace * abs(force - load)
         elif not row.ideal and row.forward < math.inf:
             # A touch's normal row comes first, so `load` is this row's.
             scale = unknown.factor * (1.0 if row.kind >= MOTOR else max(load, 0.0))
             force = _limit(row, force, w.unknowns[mate_of(w, k)].wish, scale)
-        miss = max(abs(force - unknown.force), abs(force - x[k]))
+        miss = max(abs(force - unknown.force), abs(force - x[k]), drift)
         change = max(change, miss * miss * unknown.diagonal)
         size = max(size, force * force * unknown.diagonal, x[k] * x[k] * unknown.diagonal)
         unknown.force, unknown.excess = force, unknown.wish - force

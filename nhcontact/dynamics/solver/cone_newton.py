@@ -20,18 +20,33 @@ RELUCTANCE = 1e-8  # of the diagonal: it keeps redundant rows near the shares th
 @kernel
 def solve_cone(w: Work) -> None:
     """Leave each unknown's force, and its response as -penalty * excess."""
+    if _iterate(w):
+        return
+    solve_by_admm(w)
+    # Its answer is seldom exact enough to tell the modes by, but it is a good start.
+    count, unknowns = w.unknown_count, w.unknowns
+    for k in range(count):
+        unknowns[k].answer = unknowns[k].penalty * unknowns[k].excess
+    if not _iterate(w):
+        for k in range(count):
+            unknowns[k].excess = unknowns[k].answer / unknowns[k].penalty
+
+
+@kernel
+def _iterate(w: Work) -> bool:
+    """Return whether it converged. If not, the forces are those that it began with."""
     count, unknowns, x, step = w.unknown_count, w.unknowns, w.by_row, w.directions[0]
     for k in range(count):
         unknown = unknowns[k]
-        x[k] = unknown.start = unknown.force
+        x[k] = unknown.start = unknown.mean = unknown.force
         unknown.penalty = diagonal_of(w, k)
     for _ in range(ITERATIONS):
         for k in range(count):
             unknown = unknowns[k]
             unknown.force = x[k]
             unknown.excess = -(unknown.free + inner(w.second_gram[k], x, count)) / unknown.penalty
-        if limit_forces(w) < PRECISION:
-            return
+        if limit_forces(w, 0.0, 0.0) < PRECISION:
+            return True
         _fill_slopes(w)
         for k in range(count):
             step[k] = unknowns[k].force - x[k]
@@ -40,7 +55,7 @@ def solve_cone(w: Work) -> None:
         add_scaled(x, 1.0, step, count)
     for k in range(count):
         unknowns[k].force = unknowns[k].start
-    solve_by_admm(w)
+    return False
 
 
 @kernel

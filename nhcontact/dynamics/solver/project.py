@@ -47,7 +47,7 @@ def stop_slip(w: Work) -> bool:
     """Project v, and update the slips. Return whether the change matters to anything else."""
     n, count = len(w.state.v), 0
     while count < w.rank and w.model.rows[w.basis[count]].mode != SOFT:
-        w.by_row[count] = -w.model.rows[w.basis[count]].slip
+        w.by_row[count] = w.model.rows[w.basis[count]].creep - w.model.rows[w.basis[count]].slip
         count += 1
     least_change(w, count)
     for i in range(count):

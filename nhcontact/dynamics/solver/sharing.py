@@ -1,9 +1,10 @@
-"""How redundant rows share their load."""
+"""How redundant rows share their load, and the slip by which they disagree."""
 
-from ...model.kinds import MOTOR, NORMAL
+from ...model.kinds import ACROSS, MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, cholesky, cholesky_solve, inner
-from ..structs import SOFT, Row, Work
+from ..structs import HELD, SOFT, Row, Work
+from .cone import STUCK
 from .solve import whiten_row
 
 
@@ -26,8 +27,9 @@ def _share(w: Work) -> bool:
     motion. Return whether there are any.
     """
     n, rank, count = len(w.state.v), w.rank, 0
-    spare, shares, system, shift = w.unknowns, w.directions, w.second_gram, w.by_row
+    spare, shares, shift = w.unknowns, w.directions, w.by_row
     for row in w.live:
+        row.creep = 0.0
         if row.redundant and not (w.is_rubbing and row.kind == NORMAL and not row.ideal):
             line = whiten_row(w, row.index)
             for i in range(rank):
@@ -38,8 +40,7 @@ def _share(w: Work) -> bool:
     if count == 0:
         return False
 
-    # The normal equations of the least weighted norm
-    weighted, heaviest = shares[count], 1e-300
+    heaviest = 1e-300
     for row in w.live:
         heaviest = max(heaviest, row.force if row.kind == NORMAL else 0.0)
     for row in w.live:
@@ -49,13 +50,8 @@ def _share(w: Work) -> bool:
         shift[k] = -row.cost * row.force
         for i in range(rank):
             basic = w.model.rows[w.basis[i]]
-            weighted[i] = basic.cost * shares[k][i]
-            shift[k] += weighted[i] * basic.force
-        for j in range(k + 1):
-            system[k][j] = inner(weighted, shares[j], rank)
-        system[k][k] += row.cost
-    cholesky(system, count)
-    cholesky_solve(system, shift, count)
+            shift[k] += basic.cost * shares[k][i] * basic.force
+    _solve_least_norm(w, count)
 
     relief, part = shares[count], 1.0
     for i in range(rank):
@@ -69,7 +65,53 @@ def _share(w: Work) -> bool:
         w.model.rows[spare[k].row].force += part * shift[k]
     for i in range(rank):
         w.model.rows[w.basis[i]].force += part * relief[i]
+    _share_slip(w, count)
     return True
+
+
+@kernel
+def _solve_least_norm(w: Work, count: int) -> None:
+    """Solve the normal equations of the norm that the costs weight, for the right side by_row."""
+    shares, system, weighted = w.directions, w.second_gram, w.directions[count]
+    for k in range(count):
+        for i in range(w.rank):
+            weighted[i] = w.model.rows[w.basis[i]].cost * shares[k][i]
+        for j in range(k + 1):
+            system[k][j] = inner(weighted, shares[j], w.rank)
+        system[k][k] += w.model.rows[w.unknowns[k].row].cost
+    cholesky(system, count)
+    cholesky_solve(system, w.by_row, count)
+
+
+@kernel
+def _share_slip(w: Work, count: int) -> None:
+    """Let all gripping rows creep, as equal and very stiff tyres would, if they cannot all hold.
+
+    Otherwise the redundant ones would take all the slip, and a skid-steered robot would not turn
+    while its sides differ but little.
+    """
+    rows, shares, conflicts, largest = w.model.rows, w.directions, w.by_row, 0.0
+    for k in range(count):
+        row = rows[w.unknowns[k].row]
+        conflicts[k] = row.slip if _may_creep(row) else 0.0
+        for i in range(w.rank if _may_creep(row) else 0):
+            conflicts[k] -= shares[k][i] * rows[w.basis[i]].slip
+        largest = max(largest, abs(conflicts[k]))
+    if largest <= STUCK:
+        return
+    for row in w.live:
+        row.cost = row.cost if row.redundant or _may_creep(row) else 0.0
+    _solve_least_norm(w, count)
+    for k in range(count):
+        row = rows[w.unknowns[k].row]
+        row.creep = row.cost * conflicts[k] if _may_creep(row) else 0.0
+        for i in range(w.rank):
+            rows[w.basis[i]].creep -= rows[w.basis[i]].cost * shares[k][i] * conflicts[k]
+
+
+@kernel
+def _may_creep(row: Row) -> bool:
+    return row.mode == HELD and not row.ideal and NORMAL < row.kind <= ACROSS
 
 
 @kernel

@@ -41,14 +41,14 @@ def keep_modes(w: Work, h: float) -> bool:
         elif row.mode >= SLIDING and is_dry(row):
             row.mode = SLIDING
         else:
-            row.mode, row.target = HELD, -row.slip / h
+            row.mode, row.target = HELD, (row.creep - row.slip) / h
     return True
 
 
 @kernel
 def _allowance(w: Work, row: Row) -> float:
     """The slip that a gripping row may have."""
-    creeps = row.redundant and row.kind < MOTOR
+    creeps = (row.redundant or row.creep != 0.0) and row.kind < MOTOR
     return STUCK + (CREEP * w.model.touches[row.touch].speed if creeps else 0.0)
 
 
