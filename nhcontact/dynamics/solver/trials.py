@@ -48,8 +48,8 @@ def keep_modes(w: Work, h: float) -> bool:
 @kernel
 def _allowance(w: Work, row: Row) -> float:
     """The slip that a gripping row may have."""
-    creeps = (row.redundant or row.creep != 0.0) and row.kind < MOTOR
-    return STUCK + (CREEP * w.model.touches[row.touch].speed if creeps else 0.0)
+    creeps = row.redundant and row.kind < MOTOR
+    return STUCK + (CREEP * w.model.touches[row.touch].speed if creeps else abs(row.creep))
 
 
 @kernel
