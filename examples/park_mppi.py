@@ -69,7 +69,7 @@ def main(gui: bool = False, out: str | None = None, samples: int = 24, seed: int
     car = p.loadURDF("racecar/racecar.urdf", (1.1, 0.42, 0))
     p.setJointMotorControlArray(car, [3, 5, 7], p.VELOCITY_CONTROL, forces=[0, 0, 0])
     scene = nh.Scene()
-    scene.add_wheels(car, ground=floor, friction=nh.LinearSlip(200))
+    scene.add_wheels(car, ground=floor)
     steering = nh.JointPosition(car, HINGES, force=10, position_gain=0.3)
     plant = nh.Plant(scene, [steering, nh.JointVelocity(car, AXLE, force=TORQUE)], dt=CYCLE)
 
