@@ -145,6 +145,11 @@ class TrackedBody:
             _scale_end(v, self._rate_scales, 1)
             _scale_end(torques, self._rate_scales, -1)
 
+    def place(self, pose: np.ndarray, velocity: np.ndarray) -> None:
+        """Of its floating base."""
+        p.resetBasePositionAndOrientation(self.id, pose[:3], pose[3:], self._client_id)
+        p.resetBaseVelocity(self.id, velocity[:3], velocity[3:], self._client_id)
+
     def write_state(self, q: list[float], v: list[float]) -> None:
         body, client, i, j = self.id, self._client_id, 0, 0
         if self.floats:

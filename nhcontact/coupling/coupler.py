@@ -26,6 +26,8 @@ class Coupler(Block):
             mirror_of=np.where(mirrored, np.cumsum(mirrored, dtype=np.int64) - 1, -1),
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
+            detours=np.zeros(nv),
+            outside=np.zeros(nv),
             stepped=np.zeros(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
             gear_forces=np.zeros(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
             estimates=table(Estimate, nv),
@@ -39,12 +41,12 @@ class Coupler(Block):
                 dof, count = space.joints.dof(body.id, link.index), SIZES[link.kind][1]
                 self.arrays["estimates"]["damping"][dof : dof + count] = link.damping
 
-    def run(self, command: int, time: float, dt: float) -> bool:
-        """Run one of `commands`, and return whether it had to assemble Bullet's state."""
+    def run(self, command: int, time: float, dt: float) -> int:
+        """Run one of `commands`, and return OK or what it found of Bullet's state."""
         outcome = self._run(self.address, command, time, dt)
         if outcome > OK:
             raise self._error(outcome)
-        return outcome == commands.ASSEMBLED
+        return outcome
 
     def _error(self, outcome: int) -> BaseException:
         space = self._space

@@ -8,8 +8,10 @@ from struct import Struct
 import numpy as np
 
 from ..bullet.client import Client, Settings
+from ..bullet.margins import Lift
 from ..bullet.mirrors.constraints import Mirrors
 from ..bullet.scenery import Scenery, is_moving
+from ..bullet.stock import LinkId
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
@@ -18,6 +20,7 @@ from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Workspace
 from ..errors import Error
 from ..model import kinds
+from ..model.arrays import Triple
 from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
@@ -27,6 +30,7 @@ from .coupler import Coupler
 from .kernels import commands
 from .orders import Orders
 from .solver_iterations import count_freedoms, sweeps_needed
+from .stray_steps import warn_if_stepped
 from .surroundings import Surroundings
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
@@ -104,7 +108,7 @@ class Island:
         coupler.record["exact_mirrors"] = self._mirrors_are_exact()
         coupler.record["freedoms"] = count_freedoms(space)
         arrays = coupler.arrays
-        self.mirrors = Mirrors(client, space, arrays["mirrors"], arrays["feed_forward"])
+        self.mirrors = Mirrors(client, space, arrays)
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
         roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (
@@ -117,6 +121,16 @@ class Island:
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
         self._solved_for: object = None
         self._periods = 0
+        self._heeds_strays = not client.watched and bool(snapshot.touches)
+        is_lone = len(movers) == 1 and movers[0].floats and bool(snapshot.touches)
+        self._lift = Lift(client.id, movers[0].id, self._is_floor, self._up) if is_lone else None
+        self._shift: Triple | None = None
+
+    def _is_floor(self, link: LinkId) -> bool:
+        return any(link in binding.floors for binding in self.bindings)
+
+    def _up(self) -> Triple:
+        return self.space.arrays["touches"]["normal"][0].tolist()
 
     def _mirrors_are_exact(self) -> bool:
         """Helpers do not push back on a moving ground, and Bullet knows no friction law of ours."""
@@ -203,18 +217,29 @@ class Island:
         q, v = self._read_state()
         self._put_seen(*q, *v)
         try:
-            return self.coupler.run(command, time, self._settings.period)
+            outcome = self.coupler.run(command, time, self._settings.period)
         except Error as error:
             self._blame(error)
             raise
+        if outcome and self._heeds_strays:
+            self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
+        return outcome == commands.ASSEMBLED
 
     def install_mirrors(self) -> None:
+        self._shift = self._lift.find() if self._lift else None
+        if self._shift:
+            self.mirrors.shift(self._shift)
+            self.movers[0].place(self.space.q[:7] + np.pad(self._shift, (0, 4)), self.space.v[:6])
         self.mirrors.install()
         if self.orders:
             self.orders.firm_up_motors()
 
     def remove_mirrors(self) -> None:
         self.mirrors.remove()
+        if self._shift:
+            x, y, z = self._shift
+            self.mirrors.shift((-x, -y, -z))
+            self.movers[0].place(self.space.q[:7], self.space.v[:6])
         if self.orders:
             self.orders.restore_motors()
 

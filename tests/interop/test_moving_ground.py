@@ -165,3 +165,22 @@ def test_a_ground_that_is_reset_takes_its_ball_along(scene, friction):
     p.resetBasePositionAndOrientation(table, (0, 0, -0.07), rigs.UPRIGHT)
     scene.step(48)
     assert rigs.position(contact.body) == close_to((72 * DT, 0, BALL_RADIUS - 0.02), 1e-8)
+
+
+@pytest.mark.parametrize(("rates", "torque"), [((5, 5), 0.5), ((-5, 5), 100)])
+def test_ideal_wheels_drive_on_a_light_tray_under_dantzigs_solver(scene, rates, torque):
+    def end():
+        tray = rigs.box(3, (4, 4, 0.1), (0, 0, -0.05))
+        p.changeDynamics(tray, -1, lateralFriction=0)
+        cart = rigs.add_cart(scene, None, (0.3, 0.2, RADIUS), ground=tray)
+        rigs.drive(cart, *rates, torque)
+        scene.step(120)
+        found = rigs.position(cart)
+        p.removeBody(cart)
+        p.removeBody(tray)
+        return found
+
+    rigs.box(0, (20, 20, 0.1), (0, 0, -0.15))
+    expected = end()
+    p.setPhysicsEngineParameter(constraintSolverType=p.CONSTRAINT_SOLVER_LCP_DANTZIG)
+    assert end() == close_to(expected, 3e-3)

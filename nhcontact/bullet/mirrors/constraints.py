@@ -6,9 +6,11 @@ import numpy as np
 
 from ...dynamics.compiled.memory import dtype_of, offset_of
 from ...dynamics.workspace import Workspace
+from ...model.arrays import Triple
 from ..client import Client
 from ..stock import p
 from . import plans
+from .detours import Detours
 from .plans import FORCES_PER_MIRROR
 
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
@@ -33,28 +35,36 @@ AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
 class Mirrors:
     """These run in every step, so pybullet is called by position: keywords take twice as long."""
 
-    def __init__(
-        self, client: Client, space: Workspace, planned: np.ndarray, wrenches: np.ndarray
-    ) -> None:
+    def __init__(self, client: Client, space: Workspace, arrays: dict[str, np.ndarray]) -> None:
+        planned, wrenches = arrays["mirrors"], arrays["feed_forward"]
+        self._detours = Detours(client.id, space, arrays["detours"])
         self._client, self._connection = client.id, client
         owners, touches = space.tree.owners, space.arrays["touches"]
         self._heads = _floats(planned, "kind", "other_pivot")
         self._tails = _floats(planned, "axis", "helper_velocity")
         self._ends = [owners[frame] for frame in touches["frame"][~touches["spare"]]]
-        self._grounds = owners
+        self._grounds, self._planned = owners, planned
         self._wrenches = wrenches.view("f8").reshape(-1, 3, 3)[1:]
         self._owners = owners[1:]
-        self._constraints: list[int] = []
+        self._constraints: list[int | None] = []  # After days of steps, ids are negative.
         self._fed: list[tuple] = []
+
+    def shift(self, by: Triple) -> None:
+        """Move all that is planned in the world's frame. Its ground must be still."""
+        planned = self._planned
+        planned["other_pivot"][planned["kind"] == plans.PIN_TO_WORLD] += by
+        planned["helper_position"] += by
+        self._wrenches[:, 2] += by
 
     def install(self) -> None:
         for fed in zip(self._owners, self._wrenches.tolist(), strict=False):
             self._push(*fed[0], *fed[1])
             self._fed.append(fed)
+        self._detours.install()
         client, constraints = self._client, self._constraints
         for index, plan in enumerate(self._heads.tolist()):
             if plan[0] == plans.NO_MIRROR:
-                constraints.append(-1)
+                constraints.append(None)
                 continue
             other_pivot = plan[6:]
             constraint, frame = self._create(index, plan[0], int(plan[2]), plan[3:6], other_pivot)
@@ -102,16 +112,18 @@ class Mirrors:
     def read_forces(self, forces: list[float]) -> None:
         """Append each mirror's forces, after Bullet's step has used up the feed-forward."""
         self._fed.clear()
+        self._detours.note_step()
         for constraint in self._constraints:
-            found = p.getConstraintState(constraint, self._client) if constraint >= 0 else ()
+            found = () if constraint is None else p.getConstraintState(constraint, self._client)
             forces += found
             forces += NO_FORCES[len(found) :]
 
     def remove(self) -> None:
         """Take everything back, however far the step got."""
+        self._detours.remove()
         while self._constraints:
             constraint = self._constraints.pop()
-            if constraint >= 0:
+            if constraint is not None:
                 p.removeConstraint(constraint, self._client)
         while self._fed:
             (body, link), (force, torque, point) = self._fed.pop()

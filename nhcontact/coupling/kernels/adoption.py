@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from ...dynamics.bodies.kinematics import vec_at
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import copy
-from ...dynamics.compiled.vectors import dot
+from ...dynamics.compiled.vectors import dot, norm
 from ...dynamics.structs import Work
 from ...model.kinds import FREE
 from .structs import Coupling
@@ -23,8 +25,8 @@ def is_finite(c: Coupling) -> bool:
 
 
 @kernel
-def take_seen(w: Work, c: Coupling) -> bool:
-    """Take q and v from `seen`, and return whether the user began the motion anew.
+def take_seen(w: Work, c: Coupling, dt: float) -> tuple[bool, bool]:
+    """Take q and v from `seen`. Return whether the user changed them, and began the motion anew.
 
     Posing a joint or giving a push, perhaps in every step, leaves the last forces a good guess.
     """
@@ -39,13 +41,32 @@ def take_seen(w: Work, c: Coupling) -> bool:
         ):
             for k in range(i, i + 4):
                 w.state.q[k] = -w.state.q[k]
-    anew = False
-    if differs_from_seen(w, c, ROUNDING):
+    anew, moved = False, differs_from_seen(w, c, ROUNDING)
+    if moved:
+        c.has_fallen = _has_fallen(w, c, dt)
         c.fresh, c.disturbed, anew = True, True, not _bases_stay(w, c)
     copy(w.state.q, c.seen, nq)
     for i in range(len(w.state.v)):
         w.state.v[i] = c.seen[nq + i]
-    return anew
+    return moved, anew
+
+
+@kernel
+def _has_fallen(w: Work, c: Coupling, dt: float) -> bool:
+    """Whether Bullet's own steps, with gravity alone, would have brought a base to `seen`."""
+    fall, found = dt * w.model.gravity, False
+    for frame in w.model.frames:
+        if frame.kind == FREE and norm(fall) > 0.0:
+            velocity, gain = (
+                vec_at(w.state.v, frame.dof),
+                vec_at(c.seen, len(w.state.q) + frame.dof),
+            )
+            gain = gain - velocity
+            steps = np.rint(dot(gain, fall) / dot(fall, fall))
+            way = vec_at(c.seen, frame.coordinate) - vec_at(w.state.q, frame.coordinate)
+            miss = (1.0 / dt) * way - steps * velocity - (0.5 * steps * (steps + 1.0)) * fall
+            found |= max(norm(gain - steps * fall), norm(miss) / steps) < 1e-3 * steps * norm(fall)
+    return found
 
 
 @kernel

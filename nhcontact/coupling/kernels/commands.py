@@ -6,10 +6,13 @@ from functools import cache
 from ...dynamics import commands
 from ...dynamics.compiled.addresses import call_entry
 from ...dynamics.compiled.compiler import Entry, compile_entry, kernel, stage
-from ...dynamics.compiled.linalg import add_scaled, clear, inner
+from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
+from ...dynamics.compiled.vectors import ZERO
 from ...dynamics.structs import DIVERGED, OK, Work
 from .adoption import differs_from_seen, is_finite, take_seen
+from .detours import plan_detours
+from .false_locks import has_false_lock
 from .mirror_planning import plan_mirrors
 from .motor_estimates import estimate_motors, release_motors
 from .outside_force import find_outside_force, learn_erp, tame_damping
@@ -22,8 +25,9 @@ FINISH = 2  # after Bullet's step: find tau and integrate
 GO_ALONE = 3  # after ADOPT: integrate with no outside force, and so without Bullet
 FORGET = 4
 
-# Outcomes beside the solver's statuses. ASSEMBLED is OK, but Bullet's state had to be changed.
-ASSEMBLED, NOT_FINITE, MASSLESS = -1, 100, 101
+# Outcomes beside the solver's statuses. The first two are OK: the user has changed Bullet's state,
+# and it has had to be assembled, whoever changed it.
+MOVED, ASSEMBLED, NOT_FINITE, MASSLESS = -1, -2, 100, 101
 
 _coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
 
@@ -40,7 +44,7 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
     w = _work_at(c.work)
     w.state.time, w.status = time, OK
     if command == ADOPT:
-        return _adopt(w, c)
+        return _adopt(w, c, dt)
     if command == PREPARE:
         return _prepare(w, c, dt)
     if command == FINISH:
@@ -56,21 +60,25 @@ def _solver(w: Work, c: Coupling, command: int, span: float) -> int:
 
 
 @kernel
-def _adopt(w: Work, c: Coupling) -> int:
+def _adopt(w: Work, c: Coupling, dt: float) -> int:
     if not is_finite(c):
         c.fresh, c.disturbed = True, True
         return NOT_FINITE
-    if take_seen(w, c):
+    c.has_fallen = False
+    moved, anew = take_seen(w, c, dt)
+    if anew:
         _forget(w, c)
     if not c.disturbed:
         return OK
     c.disturbed = _solver(w, c, commands.ASSEMBLE, 0.0) != OK
-    return w.status if c.disturbed or not differs_from_seen(w, c, 0.0) else ASSEMBLED
+    if c.disturbed:
+        return w.status
+    return ASSEMBLED if differs_from_seen(w, c, 0.0) else MOVED if moved else OK
 
 
 @stage
 def _prepare(w: Work, c: Coupling, dt: float) -> int:
-    outcome = _adopt(w, c)
+    outcome = _adopt(w, c, dt)
     if outcome > OK:
         return outcome
     # With exact mirrors a step depends on Bullet's state alone, so `restoreState` repeats it.
@@ -81,6 +89,8 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
     plan_mirrors(w, c, dt)
     if c.recorded and w.status == OK:
         _solver(w, c, commands.AIM, dt)
+    elif w.status == OK:
+        plan_detours(w, c, dt)
     if w.massless >= 0:
         return MASSLESS
     return outcome if w.status == OK else w.status
@@ -92,21 +102,31 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     if not math.isfinite(inner(c.stepped, c.stepped, len(w.state.v))):
         w.status = DIVERGED
         return DIVERGED
-    if c.recorded:
-        add_scaled(w.driving, -1.0, w.state.applied, len(w.state.v))
-    find_outside_force(w, c, dt)
-    if c.recorded:
-        remove_known_forces(w, c, dt)
+    if has_false_lock(w, c):
+        c.is_literal, c.exact_mirrors = True, False
+        copy(w.state.applied, c.outside, len(w.state.v))
     else:
-        learn_erp(w, c, dt)
-        tame_damping(w, c, dt)
-        estimate_motors(w, c, dt)
+        _read_bullet(w, c, dt)
     c.fresh = False
     _solver(w, c, commands.STEP, dt)
     for dof in w.model.dofs:
         dof.armature = 0.0
     report_torques(w, c, dt)
     return w.status
+
+
+@kernel
+def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
+    if c.recorded:
+        add_scaled(w.driving, -1.0, w.state.applied, len(w.state.v))
+    find_outside_force(w, c, dt)
+    if c.recorded:
+        remove_known_forces(w, c, dt)
+    copy(c.outside, w.state.applied, len(w.state.v))
+    if not c.recorded:
+        learn_erp(w, c, dt)
+        tame_damping(w, c, dt)
+        estimate_motors(w, c, dt)
 
 
 @stage
@@ -126,6 +146,10 @@ def _go_alone(w: Work, c: Coupling, dt: float) -> int:
 @kernel
 def _forget(w: Work, c: Coupling) -> int:
     c.fresh, c.disturbed, c.probing = True, True, False
+    clear(c.outside)
     for estimate in c.estimates:
         estimate.torque = estimate.reached = estimate.peak = 0.0
+        estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False
+        estimate.sample = estimate.change = ZERO
+        estimate.trial_gain = estimate.spring_gain = 0.0
     return _solver(w, c, commands.FORGET, 0.0)

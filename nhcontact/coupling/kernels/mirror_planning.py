@@ -49,6 +49,7 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
+    c.landing = False
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
@@ -88,8 +89,10 @@ def _feed_touch(w: Work, c: Coupling, touch: Touch, dt: float) -> None:
     force, torque = ZERO, ZERO
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
-        # A limited mirror has to be centred on zero friction.
-        if row.ideal or row.kind == NORMAL or not _is_mirrored(w, c, touch, row, dt):
+        # A limited mirror has to be centred on zero friction. Exact ones need no help, which
+        # without a record would take detours.
+        is_fed = (row.ideal or row.kind == NORMAL) and (c.recorded or not c.exact_mirrors)
+        if is_fed or not _is_mirrored(w, c, touch, row, dt):
             force, torque = force + row.force * row.linear, torque + row.force * row.angular
     _feed(w, c, touch.frame, touch.point, force, torque)
     _feed(w, c, touch.ground_frame, touch.point, -force, -torque)
@@ -110,39 +113,45 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
                 firm = max(row.forward * row.stiction, LEAST_LIMIT)
                 grip = 0.5 * row.forward if c.probing else firm
             elif not row.ideal:
-                load = max(row.force, 0.02 * w.model.total_mass * norm(w.model.gravity))
+                # A first step knows no torques, and so not what the joints pass on to a touch.
+                least = 2.0 / len(c.mirrors) if c.fresh and not c.recorded else 0.02
+                load = max(row.force, least * w.model.total_mass * norm(w.model.gravity))
 
-    # Bullet has to see a bounce, or the motors that we estimate would show no strength in it.
+    # Bullet has to see a landing, or the motors that we estimate would show no strength in it.
     normal = w.model.rows[touch.first_row]
-    if count == 0 and not c.recorded and _bounces_within(w, touch, normal, dt):
-        count, first, last = 1, normal.linear, normal.linear
-        change = (-(1.0 + touch.restitution) * normal.slip) * normal.linear
+    if count == 0 and not c.recorded and _lands_within(w, touch, normal, dt):
+        count, first, last, c.landing = 1, normal.linear, normal.linear, True
+        bounce = touch.restitution if normal.slip < -touch.least_bounce else 0.0
+        change = (-(1.0 + bounce) * normal.slip) * normal.linear
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     mirror.ground = touch.ground_frame
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
     target = velocity_at(body, touch.point) + change
+    is_joined = count == 3 and ground.last_dof >= 0 and not c.is_literal
+    if ground.last_dof >= 0 and not is_joined:
+        target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
     if count == 0 or body.last_dof < 0:
         mirror.kind = NO_MIRROR
     elif count == 3:
-        _plan_pin(touch, ground, mirror, target, dt / c.erp)
+        _plan_pin(touch, ground, mirror, target, dt / c.erp, is_joined)
     else:
-        if ground.last_dof >= 0:
-            target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
         mirror.helper_velocity = target - dt * w.model.gravity
         _plan_helper(touch, body, mirror, first, last, count == 1)
 
 
 @kernel
-def _bounces_within(w: Work, touch: Touch, normal: Row, dt: float) -> bool:
-    is_fast = touch.defined and touch.restitution > 0.0 and normal.slip < -touch.least_bounce
-    return is_fast and touch.gap + dt * (normal.slip + 0.5 * dt * slip_rate(w, normal)) < 0.0
+def _lands_within(w: Work, touch: Touch, normal: Row, dt: float) -> bool:
+    falls = touch.defined and normal.kind == NORMAL and normal.slip < 0.0
+    return falls and touch.gap + dt * (normal.slip + 0.5 * dt * slip_rate(w, normal)) < 0.0
 
 
 @kernel
-def _plan_pin(touch: Touch, ground: Frame, mirror: Mirror, target: Vec, lead: float) -> None:
+def _plan_pin(
+    touch: Touch, ground: Frame, mirror: Mirror, target: Vec, lead: float, is_joined: bool
+) -> None:
     """Bullet closes erp of a pin's gap in each step, so a gap is a way to ask for a velocity."""
-    if ground.last_dof < 0:
+    if not is_joined:
         mirror.kind, mirror.other_pivot = PIN_TO_WORLD, touch.point + lead * target
     else:
         # The ground's end of the gap d has a velocity of its own: d / lead + spin x d = wanted.

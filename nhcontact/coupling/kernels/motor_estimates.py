@@ -6,30 +6,32 @@ joint is instead brought to the speed that Bullet reached, by a row whose torque
 
 - a motor that is tracking may take up to SLACK times what Bullet found, and while it holds
   one speed, as much as it has lately shown;
-- while contacts slide, the torque of a joint's stop may give way, as far as zero.
+- the torque of a joint's stop may be anything from none to twice what Bullet found.
 
 A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
 torque while all contacts grip, unless the motors outnumber the freedoms.
 """
 
-from ...bullet.mirrors.plans import PIN_TO_HELPER
+from ...bullet.mirrors.plans import PIN_TO_GROUND
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import dot, norm, reject
-from ...dynamics.structs import HELD, SLIDING, Dof, Work
+from ...dynamics.structs import HELD, SLIDING, Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from .mirror_planning import can_be_mirrored, is_drag
 from .outside_force import has_mirror, mirror_wrench
+from .spring_estimates import follow_spring
+from .stop_estimates import ROUNDING, follow_stop
 from .structs import Coupling, Estimate
 
 SLACK = 2.0
+YIELD = 0.05  # m/s
 MEMORY = 2.0  # s, of a motor's peak torque
-ROUNDING = 1e-6  # of Bullet's solver
 
 
 @kernel
 def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
     w.state.elapsed = 0.0
-    sliding, breaking = _find_slipping(w, c)
+    breaking = _is_breaking(w, c)
     jammed = c.exact_mirrors and _is_jammed(w, c)
     rough = jammed if c.exact_mirrors else breaking or not _all_grip(w, c) or _is_overdriven(w, c)
     probed, c.probing = c.probing, False
@@ -38,7 +40,10 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
             continue
         estimate = c.estimates[row.dof]
         reached, torque = c.stepped[row.dof], c.stepped[len(w.state.v) + row.dof]
-        row.speed, row.ramp = w.state.v[row.dof], (reached - w.state.v[row.dof]) / dt
+        dof, rest = w.model.dofs[row.dof], w.state.applied[row.dof] - torque
+        target = follow_stop(w, c, dof, rest, dt)
+        follow_spring(estimate, w.state.q[w.model.frames[dof.frame].coordinate], reached, dt)
+        row.speed, row.ramp = w.state.v[row.dof], (target - w.state.v[row.dof]) / dt
         row.forward = row.backward = row.force = 0.0
 
         # A motor that reports the same torque twice is at its limit if its speed changes. If not,
@@ -50,10 +55,12 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
             row.forward = row.backward = _motor_limit(estimate, reached, torque, jammed)
             row.force = torque
             w.state.applied[row.dof] -= torque
-        rest = w.state.applied[row.dof]
-        if (sliding or breaking) and _is_from_stop(w, c, w.model.dofs[row.dof], rest):
-            row.forward += max(rest, 0.0)
-            row.backward += max(-rest, 0.0)
+            if c.landing and torque * row.ramp < 0.0 and abs(row.ramp) * dt * dof.length > YIELD:
+                # It gives way, so that is all it has. It must not draw back before the impact.
+                row.forward, row.backward = max(-torque, 0.0), max(torque, 0.0)
+        if estimate.is_stopped and (rough or target != reached):
+            row.forward += abs(rest)
+            row.backward += abs(rest)
         estimate.torque, estimate.reached = torque, reached
         estimate.peak = max(abs(torque), estimate.peak * (1.0 - dt / MEMORY))
 
@@ -113,39 +120,29 @@ def _all_grip(w: Work, c: Coupling) -> bool:
             return False
         if row.kind != MOTOR and not w.model.touches[row.touch].spare:
             touch = w.model.touches[row.touch]
-            # A helper does not push back on the ground.
-            has_helper = c.mirrors[c.mirror_of[touch.index]].kind >= PIN_TO_HELPER
-            is_loose = has_helper and w.model.frames[touch.ground_frame].last_dof >= 0
+            # No other mirror pushes back on the ground.
+            is_joined = c.mirrors[c.mirror_of[touch.index]].kind == PIN_TO_GROUND
+            is_loose = not is_joined and w.model.frames[touch.ground_frame].last_dof >= 0
             if is_loose or not can_be_mirrored(touch, row) or row.mode != HELD:
                 return False
     return True
 
 
 @kernel
-def _is_from_stop(w: Work, c: Coupling, dof: Dof, torque: float) -> bool:
-    """Bullet's stops act once the joint has reached them, and send it back."""
-    place, reached = w.state.q[w.model.frames[dof.frame].coordinate], c.stepped[dof.index]
-    if dof.lower > dof.upper or abs(torque) <= 1e-9 * w.model.total_mass * dof.length:
-        return False
-    if torque > 0.0:
-        return place <= dof.lower + ROUNDING and reached > -ROUNDING
-    return place >= dof.upper - ROUNDING and reached < ROUNDING
-
-
-@kernel
-def _find_slipping(w: Work, c: Coupling) -> tuple[bool, bool]:
-    """Whether a touch slides, and whether a mirror carried about as much as its touch can."""
-    sliding, breaking = False, False
+def _is_breaking(w: Work, c: Coupling) -> bool:
+    """Whether the mirror of a touch that grips carried about as much as that can."""
+    breaking = False
     for row in w.model.rows:
         if row.ideal or not (row.kind == ALONG or row.kind == ACROSS):
             continue
         touch = w.model.touches[row.touch]
-        if is_drag(touch, row) or row.normal < 0:
-            continue
-        if row.mode >= SLIDING:
-            sliding = True
-        elif has_mirror(c, touch):
+        if (
+            row.mode < SLIDING
+            and row.normal >= 0
+            and has_mirror(c, touch)
+            and not is_drag(touch, row)
+        ):
             force = mirror_wrench(w, c, touch)[0]
             load = w.model.rows[row.normal].force + dot(force, touch.normal)
             breaking |= norm(reject(force, touch.normal)) > 0.8 * row.forward * load
-    return sliding, breaking
+    return breaking

@@ -2,6 +2,7 @@
 
 from ...bullet.mirrors.plans import Mirror, Wrench
 from ...dynamics.compiled.memory import Span
+from ...dynamics.compiled.vectors import Vec
 
 
 class Estimate:
@@ -11,6 +12,17 @@ class Estimate:
     reached: float  # the speed
     peak: float  # the largest recent torque
     damping: float  # as its URDF has it
+
+    lower: float  # where stops would be, if they are what last pushed its joint
+    upper: float
+    is_stopped: bool
+
+    free_speed: float  # that its law starts from
+    sample: Vec  # of its law: the joint's place over dt, `free_speed` and `reached`
+    change: Vec  # from the sample before
+    trial_gain: float  # the positionGain that the last two changes gave
+    trials: int  # in a row that gave the same
+    spring_gain: float  # the last that was confirmed
 
 
 class Coupling:
@@ -22,18 +34,23 @@ class Coupling:
     seen: Span[float]  # q and v as Bullet has them
     periods: int  # that GO_ALONE is to take
     fresh: bool  # no step has been taken from this state's past
+    has_fallen: bool  # the last change of state was a free fall over whole steps
     disturbed: bool  # the state has to be assembled
 
     mirror_of: Span[int]  # for each touch; -1 for a spare
     mirrors: Span[Mirror]
     feed_forward: Span[Wrench]  # for each frame
+    detours: Span[float]  # for each dof: a torque that comes from a constraint
     exact_mirrors: bool
+    is_literal: bool  # Bullet's solver holds false locks, so no pin joins two moving links
     erp: float
     erp_estimate: float
     stepped: Span[float]  # after Bullet's step: v, the motors' torques, five forces per mirror
+    outside: Span[float]  # the last step's tau
     gear_forces: Span[float]  # likewise
 
     recorded: bool  # Its motors and fittings are known. If not, motors are estimated.
     estimates: Span[Estimate]  # for each dof
     freedoms: int  # while all contacts grip
+    landing: bool  # a mirror stands for an impact
     probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
