@@ -21,6 +21,7 @@ NAMES = (
     "disc",
     "precision",
     "terrain",
+    "policies",
     "fleet",
     "snake",
     "bicycle",

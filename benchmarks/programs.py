@@ -72,7 +72,7 @@ def time_wheelless(robot: Robot, calls: str, rounds: int) -> tuple[float, float]
     """Both move it bit for bit alike, so they take turns in one world."""
     with nh.install(), _world(p):
         body, steps = _load(p, 0, *robot), count()
-        ours, theirs = (wave(api, body, calls, steps) for api in (p, _stock()))
+        ours, theirs = (wave(api, body, calls, steps) for api in (p, stock_module()))
         times = _time_in_turns(ours, theirs, rounds)
         if (scene := nh.scene_of()) and scene.contacts:
             raise WrongResult(f"{robot.urdf} was taken for a wheeled robot.")
@@ -80,7 +80,7 @@ def time_wheelless(robot: Robot, calls: str, rounds: int) -> tuple[float, float]
 
 
 def time_car(car: Car, sub_steps: int, rounds: int) -> tuple[float, float]:
-    with nh.install(), _world(p) as ours, _world(unwrapped := _stock()) as theirs:
+    with nh.install(), _world(p) as ours, _world(unwrapped := stock_module()) as theirs:
         loops = drive(p, ours, car, sub_steps), drive(unwrapped, theirs, car, sub_steps)
         times = _time_in_turns(*loops, rounds)
         if not ((scene := nh.scene_of(ours)) and scene.contacts):
@@ -99,7 +99,7 @@ def _time_in_turns(ours: Loop, theirs: Loop, rounds: int) -> tuple[float, float]
     return baseline * median(own / other for own, other in turns), baseline
 
 
-def _stock() -> ModuleType:
+def stock_module() -> ModuleType:
     """pybullet as it is beneath `nh.install()`."""
     module = ModuleType("pybullet")
     vars(module).update(vars(stock.p))
