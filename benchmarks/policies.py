@@ -21,6 +21,7 @@ from .vehicles import VEHICLES, Vehicle
 
 Way = Literal["stock", "installed", "plain"]
 
+LABELS: dict[Way, str] = {"installed": "`nh.install()`", "plain": "`scene.step()`"}
 HOLD = 24  # steps for which a command stays
 SETTLING = 3  # commands
 LANE = 3.0  # m
@@ -41,12 +42,12 @@ def measure(quick: bool) -> list[Row]:
     scenes = [(name, False, goal) for name, goal in GOALS.items()] + [("husky", True, HILLY_GOAL)]
     for name, is_hilly, goal in scenes:
         work = f"{name}{' on a height field' * is_hilly}, changing commands"
-        ours, theirs = time_against_stock(VEHICLES[name], "installed", is_hilly, commands)
-        rows.append(Row(f"`nh.install()`, {work}", ours, "stock", theirs, goal))
-        ours, theirs = time_against_stock(VEHICLES[name], "plain", is_hilly, commands)
-        rows.append(Row(f"`scene.step()`, {work}", ours, "stock", theirs, PLAIN_GOAL))
+        for way, label in LABELS.items():
+            ours, theirs = time_against_stock(VEHICLES[name], way, is_hilly, commands)
+            limit = goal if way == "installed" else PLAIN_GOAL
+            rows.append(Row(f"{label}, {work}", ours, "stock", theirs, limit))
     few = 2 if quick else 10
-    for way, label in (("installed", "`nh.install()`"), ("plain", "`scene.step()`")):
+    for way, label in LABELS.items():
         ours, theirs = time_fleets(VEHICLES["racecar"], way, few, 2 if quick else 10)
         work = f"{label}, {few * few} racecars, changing commands"
         rows.append(Row(work, ours, f"{few} times {few}", theirs, FLEET_GOAL))
@@ -95,7 +96,7 @@ def time_against_stock(
         drive(vehicle, way, is_hilly) as ours,
         drive(vehicle, "stock", is_hilly) as theirs,
     ):
-        return _time_in_turns(ours, theirs, commands)
+        return time_in_turns(ours, theirs, commands)
 
 
 def time_fleets(vehicle: Vehicle, way: Way, few: int, commands: int) -> tuple[float, float]:
@@ -105,11 +106,11 @@ def time_fleets(vehicle: Vehicle, way: Way, few: int, commands: int) -> tuple[fl
         drive(vehicle, way, count=few * few) as large,
         drive(vehicle, way, count=few) as small,
     ):
-        whole, part = _time_in_turns(large, small, commands)
+        whole, part = time_in_turns(large, small, commands)
         return whole, few * part
 
 
-def _time_in_turns(one: Drive, other: Drive, commands: int) -> tuple[float, float]:
+def time_in_turns(one: Drive, other: Drive, commands: int) -> tuple[float, float]:
     """The mean seconds of a step. Hard commands count in full, and a busy spell slows both."""
     turns = [
         (stopwatch(one.follow_command), stopwatch(other.follow_command)) for _ in range(commands)

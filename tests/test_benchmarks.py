@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from benchmarks import __main__ as command
-from benchmarks import bicycle, disc, driving, programs, robots, snake, startup
+from benchmarks import bicycle, disc, driving, policies, programs, robots, snake, startup
 from benchmarks.circling import Run
 from benchmarks.report import Row, markdown
 from benchmarks.timing import WrongResult, best_times
@@ -52,6 +52,22 @@ def test_programs_are_timed_only_with_the_contacts_that_they_claim():
         programs.time_wheelless(programs.Robot("husky/husky.urdf", 0), programs.CALLS[0], rounds=1)
     with pytest.raises(WrongResult, match="own contacts"):
         programs.time_car(programs.Car("a1/a1.urdf", (), 1, 1, height=0.5), 0, rounds=1)
+
+
+@pytest.mark.parametrize("name", policies.VEHICLES)
+def test_vehicles_follow_changing_commands_on_our_contacts(name):
+    policies.time_against_stock(policies.VEHICLES[name], "installed", name == "husky", commands=2)
+
+
+def test_a_fleet_is_timed_only_if_it_goes_as_far_as_its_part():
+    racecar = policies.VEHICLES["racecar"]
+    policies.time_fleets(racecar, "plain", few=2, commands=1)
+    with (
+        policies.drive(racecar, "stock") as one,
+        policies.drive(racecar._replace(torque=0), "stock") as idle,
+        pytest.raises(WrongResult, match="way"),
+    ):
+        policies.time_in_turns(one, idle, commands=1)
 
 
 @pytest.mark.parametrize("wheels", ["stock", "default"])

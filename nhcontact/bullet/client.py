@@ -1,5 +1,6 @@
 """A connection to pybullet: its settings, its list of bodies, and its step."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from ..errors import InputError, UnsupportedError
@@ -35,6 +36,7 @@ class Client:
         self.id = int(given)
         self._key = new_key()
         self._parameters: dict[str, Any] = {}
+        self._settings: Settings
         self._tight = False
         self.find_record()
         if checked:
@@ -51,6 +53,8 @@ class Client:
             self.marks = UserDataMarks(self.id, self._key)
             self.helpers = Helpers(self.id, self.marks.put)
         self._parameters = {}
+        self._stamp: tuple[int, int] | None = None
+        self.is_sealed = bool(watched and self.record and not watched.has_window)
 
     def has_same_record(self) -> bool:
         watched = WATCHED.get(self.id)
@@ -83,9 +87,15 @@ class Client:
             ) from None
 
     def settings(self) -> Settings:
+        """With a record and no window that could be closed, pybullet is asked only after a call."""
+        record = self.record
+        stamp = (record.revision, record.gravities) if record and self.is_sealed else None
+        if stamp and stamp == self._stamp:
+            return self._settings
         parameters = self.require_connection()
         if parameters != self._parameters:
-            self._settings, self._parameters = _checked(parameters, bool(self.record)), parameters
+            self._settings, self._parameters = _checked(parameters, bool(record)), parameters
+        self._stamp = stamp
         return self._settings
 
     def gravity(self) -> list[float]:
@@ -101,6 +111,8 @@ class Client:
         p.setRealTimeSimulation(on, self.id)
 
     def step(self) -> Any:
+        if self.record:
+            self.record.last_writer = None
         return p.stepSimulation(self.id)
 
     def step_period(self, settings: Settings, sweeps: int) -> Any:
@@ -138,12 +150,17 @@ class Client:
         if not self.record:
             self.helpers.ids = list(filter(self.marks.has, self.helpers.ids))
 
-    def detect_collisions(self) -> None:
-        p.performCollisionDetection(self.id)
+    def find_touched(self, bodies: Collection[int], are_all: bool) -> set[int]:
+        """Those on which Bullet has a contact point, even one that is only near.
 
-    def is_touched(self, body: int) -> bool:
-        """Whether Bullet has a contact point on a body, even one that is only near."""
-        return bool(p.getContactPoints(body, -1, -2, -2, self.id))
+        Each question goes through all of Bullet's pairs. So if these are all that move, ask once.
+        """
+        client = self.id
+        p.performCollisionDetection(client)
+        if are_all:
+            points = p.getContactPoints(-1, -1, -2, -2, client)
+            return {body for point in points for body in point[1:3]} if points else set()
+        return {body for body in bodies if p.getContactPoints(body, -1, -2, -2, client)}
 
     def forces_of(self, constraints: list[int]) -> list[float]:
         """In the first row of each."""

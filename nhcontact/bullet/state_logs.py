@@ -62,7 +62,9 @@ class StateLog:
         if self._flags & (_MOTOR_TORQUES | _USER_TORQUES):
             periods = client.step_length()[1]
             motors = {k: periods * state[3] for k, state in zip(joints, states, strict=False)}
-            columns.append(_torques(client, body, motors | host.motor_torques(body), self._flags))
+            if ours := host.motor_torques(body):
+                motors = {k: ours.of(k, torque) for k, torque in motors.items()}
+            columns.append(_torques(client, body, motors, self._flags))
         padding = [0.0] * (self._most_joints - len(joints))
         pose = p.getBasePositionAndOrientation(body, client.id)
         return (

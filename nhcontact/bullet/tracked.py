@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -53,8 +53,7 @@ class TrackedBody:
         self._geared = any(link.gearing != 1.0 for link in joints)
 
     def _read_dynamics(self) -> list[tuple]:
-        body, client = self.id, self._client_id
-        return [p.getDynamicsInfo(body, link, client) for link in self._links]
+        return [*map(p.getDynamicsInfo, repeat(self.id), self._links, repeat(self._client_id))]
 
     def _read_fittings(self) -> Fittings | None:
         return self.fitter.fittings(self.own_damping) if self.fitter else None
@@ -119,9 +118,9 @@ class TrackedBody:
                 q += state[0]
                 v += state[1]
         elif self._joints:
-            for state in p.getJointStates(body, self._joints, client):
-                q.append(state[0])
-                v.append(state[1])
+            places, rates, _, _ = zip(*p.getJointStates(body, self._joints, client), strict=False)
+            q += places
+            v += rates
         if self._geared:
             _scale_end(q, self._place_scales, 1)
             _scale_end(v, self._rate_scales, 1)
@@ -138,9 +137,9 @@ class TrackedBody:
                 v += state[1]
                 torques += state[3]
         elif self._joints:
-            for state in p.getJointStates(body, self._joints, client):
-                v.append(state[1])
-                torques.append(state[3])
+            _, rates, _, own = zip(*p.getJointStates(body, self._joints, client), strict=False)
+            v += rates
+            torques += own
         if self._geared:
             _scale_end(v, self._rate_scales, 1)
             _scale_end(torques, self._rate_scales, -1)
@@ -151,23 +150,27 @@ class TrackedBody:
         p.resetBaseVelocity(self.id, velocity[:3], velocity[3:], self._client_id)
 
     def write_state(self, q: list[float], v: list[float]) -> None:
-        body, client, i, j = self.id, self._client_id, 0, 0
+        body, client = self.id, self._client_id
+        if record := self.client.record:
+            record.last_writer = None
         if self.floats:
             p.resetBasePositionAndOrientation(body, q[:3], q[3:7], client)
             p.resetBaseVelocity(body, v[:3], v[3:6], client)
-            i, j = 7, 6
-        if self._joints:
-            q, v = q[i:], v[j:]
-            if self._geared:
-                _scale_end(q, self._place_scales, -1)
-                _scale_end(v, self._rate_scales, -1)
+            q, v = q[7:], v[6:]
+        if not self._joints:
+            return
+        if self._geared:
+            q, v = q[:], v[:]
+            _scale_end(q, self._place_scales, -1)
+            _scale_end(v, self._rate_scales, -1)
+        if self._spherical:
             positions, velocities = self._by_joint(q, 0), self._by_joint(v, 1)
-            p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
+        else:
+            positions, velocities = [*zip(q)], [*zip(v)]
+        p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
 
     def _by_joint(self, values: list[float], kind: int) -> list[tuple[float, ...]]:
         """Group the joints' positions (kind 0) or velocities (kind 1)."""
-        if not self._spherical:
-            return list(zip(values))
         rest = iter(values)
         return [tuple(islice(rest, sizes[kind])) for sizes in self._sizes]
 

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .helpers import Helpers
 from .marks import move_to_user_data
@@ -21,12 +21,23 @@ if hasattr(os, "register_at_fork"):
     )
 
 
+class MotorTorques(NamedTuple):
+    """A body's motors' mean torques in the last step. It follows the scene's steps."""
+
+    by_dof: Sequence[float]
+    motors: dict[int, tuple[int, float]]  # by joint: its dof, and the factor to pybullet's units
+
+    def of(self, joint: int, default: Any) -> Any:
+        motor = self.motors.get(joint)
+        return default if motor is None else self.by_dof[motor[0]] * motor[1]
+
+
 class Host(Protocol):
     """What the wrapped functions ask of a client's scene."""
 
     def adopt(self, stepper: Any) -> None: ...
     def step(self) -> Any: ...
-    def motor_torques(self, body: int) -> dict[int, float]: ...
+    def motor_torques(self, body: int) -> MotorTorques | None: ...
     def contact_points(self) -> Sequence[tuple]: ...
     def remember(self) -> object: ...
     def recall(self, memory: Any) -> None: ...
@@ -54,6 +65,8 @@ class Watched:
         self.host = make_host(self)
 
     def step_bullet(self) -> Any:
+        if self.record:
+            self.record.last_writer = None
         return p.stepSimulation(self.id)
 
     def is_connected(self) -> bool:

@@ -11,6 +11,7 @@ from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.bodies import SIZES
 from .kernels import commands
+from .kernels.spring_estimates import DOUBTFUL
 from .kernels.structs import Coupling, Estimate
 
 DEFAULT_ERP = 0.2
@@ -35,6 +36,7 @@ class Coupler(Block):
         record = self.record
         record["work"], record["solver"] = space.address, solver.load_runner().address
         record["erp"], record["fresh"], record["disturbed"] = DEFAULT_ERP, True, True
+        self.arrays["estimates"]["doubts"] = DOUBTFUL
         record["recorded"] = bool(space.snapshot.fittings)
         for body in space.snapshot.bodies:
             for link in body.joints:

@@ -8,6 +8,7 @@ from ..bullet.record.fittings import law_of
 from ..bullet.record.motors import BRAKE
 from ..bullet.record.record import Record
 from ..bullet.tracked import TrackedBody
+from ..bullet.watched import MotorTorques
 from ..dynamics import structs
 from ..dynamics.compiled.memory import table
 from ..dynamics.workspace import Workspace
@@ -25,6 +26,7 @@ class Orders:
     ) -> None:
         self._record, self._movers, self._space, self._coupler = record, movers, space, coupler
         self._entries = [record.bodies[body.id] for body in movers]
+        self._journals = [entry.motors.journal for entry in self._entries]
         self._laws = space.arrays["laws"].view(np.uint8).data
         self._dofs = {
             (body.id, link.index): (space.joints.dof(body.id, link.index), link)
@@ -49,16 +51,15 @@ class Orders:
         self._coupler.record["erp"] = self._record.engine["erp"] or self._coupler.record["erp"]
         self._is_known = False
 
-    def follow(self) -> None:
+    def follow(self, has_pushes: bool) -> None:
         """Before each step."""
-        if not self._is_known or any(entry.motors.journal for entry in self._entries):
+        if not self._is_known or any(self._journals):
             self._follow_motors()
         self.needs_bullet = not (self._is_complete and self._has_plain_motors)
-        pushes = self._record.pushes
-        if self._is_pushed or pushes:
+        if self._is_pushed or has_pushes:
             self._follow_pushes()
             own = [body.id for body in self._movers]
-            self.needs_bullet |= any(body in own for body, _ in pushes.opaque)
+            self.needs_bullet |= any(body in own for body, _ in self._record.pushes.opaque)
 
     def _follow_motors(self) -> None:
         drives = self._space.joints.motor_drives
@@ -127,11 +128,10 @@ class Orders:
         if self._gears:
             self._coupler.arrays["gear_forces"][:] = self._movers[0].client.forces_of(self._gears)
 
-    def torques(self, body: int) -> dict[int, float]:
-        """By joint, the motors' mean torques in the last step, in pybullet's units."""
-        torques = self._torques.tolist()
-        return {
-            joint: torques[dof] * link.gearing
+    def torques(self, body: int) -> MotorTorques:
+        motors = {
+            joint: (dof, link.gearing)
             for (owner, joint), (dof, link) in self._dofs.items()
             if owner == body and link.kind != kinds.SPHERICAL
         }
+        return MotorTorques(self._torques.data, motors)

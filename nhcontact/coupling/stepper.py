@@ -33,6 +33,11 @@ def newest_stepper(client: int) -> "Stepper | None":
     return None
 
 
+def _without(islands: list[Island], others: list[Island]) -> list[Island]:
+    left_out = set(others)
+    return [island for island in islands if island not in left_out]
+
+
 class Stepper:
     def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
         self.client, self.substeps = client, substeps
@@ -44,6 +49,8 @@ class Stepper:
         self._lock_watch = LockWatch()
         self._hover_watch = HoverWatch(client, self.roster.neglect)
         self._others_move = self._is_stirred = self._is_resurfaced = True
+        self._token = object()  # stands for us in the record, which must not keep us alive
+        self._movers: list[int] = []
         self._result: Any = ()  # of Bullet's last step
         _OPEN[self] = None
 
@@ -80,7 +87,7 @@ class Stepper:
 
     def _look_around(self, settings: Settings) -> None:
         record = self.client.record
-        calm = bool(record) and not (self._is_stirred or self._others_move)
+        calm = record is not None and not (self._is_stirred or self._others_move)
         anew, self._is_stirred, self._is_resurfaced = self._is_resurfaced, False, False
         if self.roster.look_around(settings, self.time, calm, anew) and record:
             self._review(record)
@@ -95,13 +102,13 @@ class Stepper:
             pushes.settle()
         for island in islands:
             if island.orders:
-                island.orders.follow()
+                island.orders.follow(is_pushed)
 
         start, left, bullet_has_pushes = self.time, settings.periods, True
         try:
             while left:
                 coupled = self._find_coupled(islands)
-                alone = [island for island in islands if island not in coupled]
+                alone = _without(islands, coupled) if coupled else islands
                 count, needs_bullet = 1, bool(coupled) or self._others_move
                 if left > 1 and not (needs_bullet or self.after_period):
                     count = min(max(int(LONGEST_BLIND_SPAN / settings.period + 1e-6), 1), left)
@@ -123,11 +130,11 @@ class Stepper:
         if watched and watched.has_window and watched.mouse.is_down():
             return islands
         coupled = [each for each in islands if not each.orders or each.orders.needs_bullet]
-        if len(coupled) < len(islands):
-            client.detect_collisions()
-            for island in islands:
-                if island not in coupled and any(client.is_touched(x.id) for x in island.movers):
-                    coupled.append(island)
+        if len(coupled) == len(islands):
+            return coupled
+        if touched := client.find_touched(self._movers, not self._others_move):
+            others = _without(islands, coupled)
+            coupled += [each for each in others if any(x.id in touched for x in each.movers)]
         return coupled
 
     def _advance(
@@ -139,26 +146,31 @@ class Stepper:
         needs_bullet: bool = True,
     ) -> None:
         # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
-        time = self.time
+        time, client = self.time, self.client
+        record = client.record if client.is_sealed else None
+        must_read = record is None or record.last_writer is not self._token
         self._follow_grounds(settings)
-        assembled = [island for island in coupled if island.adopt(commands.PREPARE, time)]
-        if alone:
-            assembled += [island for island in alone if island.adopt(commands.ADOPT, time)]
-        for island in assembled:
-            island.write_state()
+        if coupled or must_read:
+            assembled = [island for island in coupled if island.adopt(commands.PREPARE, time)]
+            if must_read:
+                assembled += [island for island in alone if island.adopt(commands.ADOPT, time)]
+            for island in assembled:
+                island.write_state()
         # 2 and 3. Let Bullet step with the contacts mirrored, and read what came of it.
         if needs_bullet:
             self._step_bullet(settings, coupled)
         # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
         self.time = time + periods * settings.period
         failure = None
-        for index, island in enumerate(coupled + alone):
+        for index, island in enumerate(coupled + alone, -len(coupled)):
             try:
-                island.finish(time, 0 if index < len(coupled) else periods)
+                island.finish(time, 0 if index < 0 else periods, index < 0 or must_read)
             except BaseException as error:  # It must not leave the others with Bullet's rough step.
                 failure = failure or error
         if failure:
             raise failure
+        if record:
+            record.last_writer = self._token
         if self.after_period:
             self.after_period(settings.period)
 
@@ -207,6 +219,7 @@ class Stepper:
     def _follow_moved(self, record: Record) -> bool:
         """Return whether floors have to be sought again."""
         moved, record.moved, self._is_stirred = record.moved, set(), True
+        record.last_writer = None
         scenery = self.roster.scenery
         if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
             self.roster.revision = -1
@@ -225,8 +238,9 @@ class Stepper:
                 body.drive(True)
             if island.orders:
                 island.orders.review()
+        self._movers = [body.id for island in roster.islands for body in island.movers]
         self._others_move = self._any_other_moves(record)
-        roster.revision = record.revision
+        roster.revision, record.last_writer = record.revision, None
         if roster.checked:
             roster.neglect.warn_of_settings(roster.bindings)
 
@@ -241,9 +255,11 @@ class Stepper:
         )
 
     def _follow_grounds(self, settings: Settings) -> None:
-        anchors = {body.id: body.read_anchor() for body in self.roster.anchored}
-        anchors |= self.roster.scenery.inferred
-        for island in self.roster.islands:
+        roster = self.roster
+        anchors = roster.scenery.inferred
+        if roster.anchored:
+            anchors = {body.id: body.read_anchor() for body in roster.anchored} | anchors
+        for island in roster.islands:
             island.follow(settings, anchors, self.time)
 
     def follow_world(self) -> None:

@@ -34,18 +34,20 @@ class Vicinity:
     ) -> None:
         """`owners` has the body of each seeker."""
         self._scenery, self._space, self._robots, self._owners = scenery, space, robots, owners
-        self._starts = [space.tree.q_slices[body.id].start for body in robots]
+        q, slices = space.q.data, space.tree.q_slices
+        self._places = [q[slices[x.id]][:3] if x.floats else None for x in robots]  # live views
         self._zones: dict[int, _Zone] = {}
         self._measured, self._settings = -math.inf, object()
         self.radii: dict[int, float] = {}
 
     def holds_robots(self) -> bool:
         """Whether our own steps have kept them all within their zones."""
-        q, zones = self._space.q, self._zones.values()
-        return len(zones) == len(self._robots) and all(
-            body.floats and math.dist(q[i : i + 3].tolist(), zone.center) < zone.way
-            for body, i, zone in zip(self._robots, self._starts, zones, strict=True)
-        )
+        if len(self._zones) != len(self._robots):
+            return False
+        for place, zone in zip(self._places, self._zones.values(), strict=False):
+            if place is None or not math.dist(place, zone.center) < zone.way:
+                return False
+        return True
 
     def below(self, settings: Settings, time: float) -> Links:
         """Also draw the zones anew, where the robots have left them."""

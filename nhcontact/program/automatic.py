@@ -1,6 +1,7 @@
 """The automatic scene's choice of robots: each one with wheels, while it is upright."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,9 @@ from ..wheels.survey import survey
 from ..wheels.treads import Tread
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
+STEPS_BETWEEN_REVIEWS = 4  # while all robots are ours, and the program changes nothing
+LARGEST_TILT = 0.05  # rad: by which an upright robot of ours may tilt before the next look
+REVIEWS_BETWEEN_LOOKS = 30  # at such a robot, whose joints may lean its wheels
 DEEPEST_EDGE = 0.1  # of its radius: how far a leaning tyre's edge may be below our thin rim
 
 _WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load for every episode
@@ -31,6 +35,7 @@ class _Candidate:
     size: float
     contacts: list[Contact] = field(default_factory=list)
     last_pose: tuple | None = None  # when it was last looked at
+    upright: Sequence[float] | None = None  # which way was down in its base, if no wheel leaned
     wait: int = 0
     is_told: bool = False
 
@@ -40,6 +45,8 @@ class Automatic:
         self._client, self._revision = client, -1
         self._known: dict[int, object] = {}  # each body's record or, without one, its name
         self.candidates: dict[int, _Candidate] = {}
+        self._last_down = [0.0, 0.0, -1.0]
+        self._pause = 0  # steps for which a review can wait
 
     def find_candidates(self) -> None:
         client, record = self._client, self._client.record
@@ -102,6 +109,12 @@ class Automatic:
         gravity = np.array(self._client.gravity())
         return gravity / size if (size := np.linalg.norm(gravity)) else np.array([0.0, 0.0, -1.0])
 
+    def can_wait(self, scene: Scene) -> bool:
+        """Whether the coming step needs no review."""
+        record, self._pause = self._client.record, self._pause - 1
+        is_same = record and record.revision == self._revision and not record.moved
+        return bool(self._pause > 0 and is_same and scene._stepper.is_open)
+
     def review(self, scene: Scene) -> None:
         """Take the robots that have a ground, and give back those that have tipped over."""
         scene._stepper.catch_up()
@@ -117,11 +130,19 @@ class Automatic:
                     raise
                 except Exception as error:
                     self.give_up(scene, [candidate.body], error)
+        has_all = all(candidate.contacts for candidate in self.candidates.values())
+        self._pause = STEPS_BETWEEN_REVIEWS if has_all else 0
 
     def _is_due(self, candidate: _Candidate) -> bool:
         position, turn = pose = base_pose(self._client, candidate.body)
-        candidate.wait -= not candidate.contacts
-        if candidate.last_pose and candidate.wait >= 0:
+        if candidate.contacts and candidate.upright and candidate.last_pose:
+            # Only a wheel that leans against gravity can lean too far, wherever it goes.
+            candidate.wait -= 1
+            tilt = math.dist(_in_base(turn, self._last_down), candidate.upright)
+            if candidate.wait > 0 and tilt < LARGEST_TILT:
+                return False
+        elif candidate.last_pose and (candidate.contacts or candidate.wait > 0):
+            candidate.wait -= 1
             swing = 2.0 * candidate.size * math.dist(turn, candidate.last_pose[1])
             travel = math.dist(position, candidate.last_pose[0]) + swing
             if travel < 0.1 * candidate.size:
@@ -133,9 +154,15 @@ class Automatic:
         client, body = self._client, candidate.body
         treads = [each.moved(link_pose(client.id, body, each.link)) for each in candidate.treads]
         down = self._down()
+        leans = any(_leans_too_far(tread, down) for tread in treads)
         normals = [
-            ground_normal(client, x.centre - 0.1 * candidate.size * down, down) for x in treads
+            ground_normal(client, x.centre - 0.1 * candidate.size * down, down)
+            if leans or not candidate.contacts
+            else None
+            for x in treads
         ]
+        self._last_down = down.tolist()
+        candidate.upright = None if leans else _in_base(base_pose(client, body)[1], self._last_down)
         has_tipped = any(
             _leans_too_far(tread, down) and (normal is None or _leans_too_far(tread, normal))
             for tread, normal in zip(treads, normals, strict=True)
@@ -148,6 +175,8 @@ class Automatic:
         elif not (has_tipped or candidate.contacts) and any(x is not None for x in normals):
             candidate.contacts = scene._add_wheels(body, ground=World())
             scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
+        if candidate.contacts and candidate.upright:
+            candidate.wait = REVIEWS_BETWEEN_LOOKS
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
 
@@ -166,6 +195,13 @@ class Automatic:
             if not candidate.is_told:
                 warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
         return bool(given)
+
+
+def _in_base(orientation: Sequence[float], direction: Sequence[float]) -> list[float]:
+    """Turn a direction by the inverse of a quaternion."""
+    (x, y, z, w), (a, b, c) = orientation, direction
+    i, j, k = 2.0 * (b * z - c * y), 2.0 * (c * x - a * z), 2.0 * (a * y - b * x)
+    return [a + w * i + j * z - k * y, b + w * j + k * x - i * z, c + w * k + i * y - j * x]
 
 
 def _leans_too_far(tread: Tread, normal: Array) -> bool:

@@ -10,7 +10,7 @@ from ..bullet.client import Client
 from ..bullet.points import in_stock_order
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
-from ..bullet.watched import LOCK, Watched
+from ..bullet.watched import LOCK, MotorTorques, Watched
 from ..coupling.island import Island
 from ..coupling.stepper import Stepper, newest_stepper
 from ..errors import Error, UnsupportedError, warn
@@ -43,7 +43,8 @@ class Session:
         self._wants_wheels, self._program_has_scene = wheels, False
         self._logs: dict[int, StateLog] = {}
         self._real_time: RealTime | None = None
-        self._torques: dict[int, dict[int, float]] = {}
+        self._torques: dict[int, MotorTorques | None] = {}  # by body,
+        self._torques_key: tuple[list[Island], int] = [], -1  # for these islands and this revision
         self._client: Client | None = None
         if watched.record is None and (earlier := newest_stepper(watched.id)):
             self.adopt(earlier)
@@ -79,7 +80,7 @@ class Session:
     def _supervise(self, stepper: Stepper | None) -> None:
         if self._stepper:
             self._stepper.supervised_step = self._stepper.after_period = None
-        self._stepper, self._torques = stepper, {}
+        self._stepper, self._torques, self._torques_key = stepper, {}, ([], -1)
         self._wake()
         if stepper:
             stepper.supervised_step = self._locked_step
@@ -138,8 +139,8 @@ class Session:
 
     def _step(self) -> Any:
         record = self._watched.record
-        self._prepare()
-        self._torques = {}
+        if not (self._own_scene and self._automatic and self._automatic.can_wait(self._own_scene)):
+            self._prepare()
         while (stepper := self._stepper) and (stepper.roster.islands or not self._own_scene):
             start = stepper.time
             try:
@@ -179,10 +180,15 @@ class Session:
     def _islands(self) -> list[Island]:
         return self._stepper.roster.islands if self._stepper else []
 
-    def motor_torques(self, body: int) -> dict[int, float]:
+    def motor_torques(self, body: int) -> MotorTorques | None:
+        stepper, record = self._stepper, self._watched.record
+        if not (stepper and record):
+            return None
+        if (key := (stepper.roster.islands, record.revision)) != self._torques_key:
+            self._torques, self._torques_key = {}, key
         if body not in self._torques:
-            self._torques[body] = {}
-            for island in self._islands():
+            self._torques[body] = None
+            for island in key[0]:
                 is_own = any(x.id == body and x.client.marks.has(body) for x in island.movers)
                 if island.orders and is_own:
                     self._torques[body] = island.orders.torques(body)
@@ -199,7 +205,6 @@ class Session:
         return [(weakref.ref(island), island.remember()) for island in self._islands()]
 
     def recall(self, memory: Any) -> None:
-        self._torques = {}
         saved = {island(): arrays for island, arrays in memory or ()}
         for island in self._islands():
             if island in saved:
@@ -238,7 +243,6 @@ class Session:
         self._logs = {k: log for k, log in self._logs.items() if number not in (k, None)}
 
     def _write_logs(self, period: float) -> None:
-        self._torques = {}
         for log in self._logs.values():
             log.write(self.client, self, period)
 

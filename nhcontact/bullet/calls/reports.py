@@ -1,35 +1,56 @@
 """Getters that tell of a scene's motors and contacts, and keep quiet about its helpers."""
 
+from functools import partial
 from typing import Any
 
 from ..points import ANY_BODY, ANY_LINK, select
 from ..record.record import Arguments
-from ..watched import Watched
+from ..stock import p
+from ..watched import WATCHED, MotorTorques, Watched
 from .arguments import Call, handles
+from .wrapping import while_busy
+
+# Programs call the first two in every step, so they do without `handles`.
 
 
-@handles("getJointState", "bodyUniqueId jointIndex", busy=True)
+@while_busy
+def getJointState(bodyUniqueId: Any, jointIndex: Any, physicsClientId: Any = 0) -> tuple | None:
+    state = p.getJointState(bodyUniqueId, jointIndex, physicsClientId)
+    watched = WATCHED.get(int(physicsClientId))
+    if state and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
+        return state[0], state[1], state[2], torques.of(int(jointIndex), state[3])
+    return state
+
+
+@while_busy
+def getJointStates(bodyUniqueId: Any, jointIndices: Any, physicsClientId: Any = 0) -> tuple | None:
+    states = p.getJointStates(bodyUniqueId, jointIndices, physicsClientId)
+    watched = WATCHED.get(int(physicsClientId))
+    if states and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
+        find, found = torques.of, []
+        for (place, rate, reaction, torque), joint in zip(states, jointIndices, strict=True):
+            found.append((place, rate, reaction, find(int(joint), torque)))
+        return tuple(found)
+    return states
+
+
 @handles("getJointStateMultiDof", "bodyUniqueId jointIndex", busy=True)
-def _joint_state(watched: Watched, call: Arguments, make_call: Call) -> tuple | None:
-    state = make_call()
-    torques = watched.host.motor_torques(int(call["bodyUniqueId"]))
-    return _with_torque(state, torques.get(int(call["jointIndex"])))
+def _multi_dof_state(watched: Watched, call: Arguments, make_call: Call) -> tuple | None:
+    state, torques = make_call(), watched.host.motor_torques(int(call["bodyUniqueId"]))
+    return _with_torque(torques, state, call["jointIndex"]) if state and torques else state
 
 
-@handles("getJointStates", "bodyUniqueId jointIndices", busy=True)
 @handles("getJointStatesMultiDof", "bodyUniqueId jointIndex", busy=True)
-def _joint_states(watched: Watched, call: Arguments, make_call: Call) -> tuple | None:
+def _multi_dof_states(watched: Watched, call: Arguments, make_call: Call) -> tuple | None:
     states = make_call()
     if not (states and (torques := watched.host.motor_torques(int(call["bodyUniqueId"])))):
         return states
-    joints = call["jointIndices" if "jointIndices" in call else "jointIndex"]
-    return tuple(map(_with_torque, states, map(torques.get, map(int, joints))))
+    return tuple(map(partial(_with_torque, torques), states, call["jointIndex"]))
 
 
-def _with_torque(state: Any, torque: float | None) -> Any:
-    if torque is None or state is None:
-        return state
-    return (*state[:3], (torque,) if type(state[3]) is tuple else torque)
+def _with_torque(torques: MotorTorques, state: Any, joint: Any) -> Any:
+    torque = torques.of(int(joint), None)
+    return state if torque is None or state is None else (*state[:3], (torque,))
 
 
 @handles("getContactPoints", "bodyA bodyB linkIndexA linkIndexB", busy=True)

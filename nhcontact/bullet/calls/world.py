@@ -21,6 +21,11 @@ def _reset(watched: Watched, call: Arguments, make_call: Call) -> None:
         watched.record.start_world()
 
 
+@notes("setGravity", "gravX gravY gravZ")
+def _set_gravity(record: Record, call: Arguments, result: None) -> None:
+    record.gravities += 1
+
+
 @notes("setTimeStep", "timeStep")
 def _set_time_step(record: Record, call: Arguments, result: None) -> None:
     record.set_time_step(p.getPhysicsEngineParameters(record.client)["fixedTimeStep"])
@@ -134,6 +139,7 @@ def _restore_state(watched: Watched, call: Arguments, make_call: Call) -> None:
     if record := watched.record:
         record.pushes.settle()
         record.moved.update(record.bodies)
+        record.gravities += 1
     make_call()
     watched.host.recall(watched.memories.get(int(call.get("stateId", -1))))
 

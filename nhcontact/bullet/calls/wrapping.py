@@ -28,6 +28,12 @@ def always(function: F) -> F:
     return function
 
 
+def while_busy(function: F) -> F:
+    """Likewise, for as long as a scene drives a body."""
+    WHILE_BUSY[function.__name__] = function
+    return function
+
+
 _STAND_INS: dict[str, StandIn] = {}
 _COVERS: dict[str, object] = {}  # what a program had put over a stand-in when we unwrapped
 _busy: set[object] = set()

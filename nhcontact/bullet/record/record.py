@@ -44,6 +44,7 @@ class Record:
         self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
         self.revision = 0  # counts every change but commands, forces and states
         self.idle_at = -1  # the revision at which no scene had anything to do
+        self.gravities = 0  # counts the calls that may have changed gravity
         self.start_world()
 
     def start_world(self) -> None:
@@ -56,6 +57,7 @@ class Record:
         self.pushes = Pushes(self.client)
         self.collisions = CollisionRules(self.client)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
+        self.last_writer: object = None  # the scene whose step left all states as they are
         self.revision += 1
 
     @property

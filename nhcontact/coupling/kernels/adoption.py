@@ -45,10 +45,21 @@ def take_seen(w: Work, c: Coupling, dt: float) -> tuple[bool, bool]:
     if moved:
         c.has_fallen = _has_fallen(w, c, dt)
         c.fresh, c.disturbed, anew = True, True, not _bases_stay(w, c)
+    elif c.recorded:  # Such steps seldom read the state, and must be the same if they do.
+        return False, False
     copy(w.state.q, c.seen, nq)
     for i in range(len(w.state.v)):
         w.state.v[i] = c.seen[nq + i]
     return moved, anew
+
+
+@kernel
+def see_own(w: Work, c: Coupling) -> None:
+    """In place of reading a state that nothing has changed since we wrote it."""
+    nq = len(w.state.q)
+    copy(c.seen, w.state.q, nq)
+    for i in range(len(w.state.v)):
+        c.seen[nq + i] = w.state.v[i]
 
 
 @kernel

@@ -10,20 +10,22 @@ from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import ZERO
 from ...dynamics.structs import DIVERGED, OK, Work
-from .adoption import differs_from_seen, is_finite, take_seen
+from .adoption import differs_from_seen, is_finite, see_own, take_seen
 from .detours import plan_detours
 from .false_locks import has_false_lock
 from .mirror_planning import plan_mirrors
 from .motor_estimates import estimate_motors, release_motors
 from .outside_force import find_outside_force, learn_erp, tame_damping
 from .recorded_forces import remove_known_forces, report_torques
+from .spring_estimates import DOUBTFUL
 from .structs import Coupling
 
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 1  # also plan the mirrors
 FINISH = 2  # after Bullet's step: find tau and integrate
 GO_ALONE = 3  # after ADOPT: integrate with no outside force, and so without Bullet
-FORGET = 4
+GO_ON = 4  # the same with no ADOPT, as Bullet still has the state that we wrote
+FORGET = 5
 
 # Outcomes beside the solver's statuses. The first two are OK: the user has changed Bullet's state,
 # and it has had to be assembled, whoever changed it.
@@ -49,7 +51,12 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
         return _prepare(w, c, dt)
     if command == FINISH:
         return _finish(w, c, dt)
-    if command == GO_ALONE:
+    if command == GO_ON:
+        see_own(w, c)
+        outcome = _adopt(w, c, dt)
+        if outcome > OK:
+            return outcome
+    if command in (GO_ALONE, GO_ON):
         return _go_alone(w, c, dt)
     return _forget(w, c)
 
@@ -152,4 +159,5 @@ def _forget(w: Work, c: Coupling) -> int:
         estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False
         estimate.sample = estimate.change = ZERO
         estimate.trial_gain = estimate.spring_gain = 0.0
+        estimate.trials, estimate.doubts = 0, DOUBTFUL
     return _solver(w, c, commands.FORGET, 0.0)

@@ -26,6 +26,7 @@ from ...dynamics.compiled.linalg import (
 from ...dynamics.solver.solve import factor_mass, whiten_row
 from ...dynamics.structs import Work
 from ...model.kinds import MOTOR
+from .spring_estimates import DOUBTFUL
 from .structs import Coupling
 
 HARMLESS = 5e-4  # m/s at a joint's lever: a change of speed that needs no detour
@@ -81,7 +82,11 @@ def _wanted_gain(w: Work, c: Coupling, dof: int, dt: float) -> float:
 def _find_misled(w: Work, c: Coupling, count: int, dt: float) -> int:
     """Add to `unknowns` the motors that are still shown a wrong speed, and return their count."""
     for row in w.model.rows:
-        if row.kind == MOTOR and c.detours[row.dof] == 0.0 and count < len(w.unknowns):
+        if row.kind != MOTOR or c.detours[row.dof] != 0.0 or count == len(w.unknowns):
+            continue
+        # A wheel's speed can bear the error of a few steps, if its firm motor is made soft.
+        is_wheel = w.model.frames[w.model.dofs[row.dof].frame].felt < 1.0
+        if not is_wheel or c.estimates[row.dof].doubts >= DOUBTFUL:
             error = dt * abs(w.by_dof[row.dof] - _wanted_gain(w, c, row.dof, dt))
             is_spring = c.estimates[row.dof].spring_gain > 0.0
             if error * w.model.dofs[row.dof].length > (1e-9 if is_spring else HARMLESS):

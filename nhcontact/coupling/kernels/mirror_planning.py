@@ -49,7 +49,7 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
-    c.landing = False
+    c.landing, least_load = False, _least_load(w, c)
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
@@ -57,7 +57,7 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
         if not is_dormant(touch):
             _feed_touch(w, c, touch, dt)
         if not touch.spare:
-            _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], dt)
+            _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], least_load, dt)
     for row in w.model.rows:
         if row.kind == CUSTOM:
             _feed_joints(w, c, row.force, w.jacobian[row.index])
@@ -65,6 +65,16 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
         clear(w.by_dof)
         add_whole_springs(w, w.by_dof)
         _feed_joints(w, c, 1.0, w.by_dof)
+
+
+@kernel
+def _least_load(w: Work, c: Coupling) -> float:
+    """A first step knows no torques, and so finds a sprung chassis falling on its joints."""
+    weight, borne = w.model.total_mass * norm(w.model.gravity), 0.0
+    for row in w.model.rows:
+        borne += row.force if row.kind == NORMAL else 0.0
+    is_unknown = c.fresh and not c.recorded and borne < 0.9 * weight
+    return weight * (2.0 / len(c.mirrors) if is_unknown else 0.02)
 
 
 @kernel
@@ -99,7 +109,9 @@ def _feed_touch(w: Work, c: Coupling, touch: Touch, dt: float) -> None:
 
 
 @kernel
-def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -> None:
+def _plan_touch(
+    w: Work, c: Coupling, touch: Touch, mirror: Mirror, least_load: float, dt: float
+) -> None:
     body, ground = w.model.frames[touch.frame], w.model.frames[touch.ground_frame]
     count, first, last, change = 0, ZERO, ZERO, ZERO
     grip, load = 1.0, math.inf
@@ -113,9 +125,7 @@ def _plan_touch(w: Work, c: Coupling, touch: Touch, mirror: Mirror, dt: float) -
                 firm = max(row.forward * row.stiction, LEAST_LIMIT)
                 grip = 0.5 * row.forward if c.probing else firm
             elif not row.ideal:
-                # A first step knows no torques, and so not what the joints pass on to a touch.
-                least = 2.0 / len(c.mirrors) if c.fresh and not c.recorded else 0.02
-                load = max(row.force, least * w.model.total_mass * norm(w.model.gravity))
+                load = max(row.force, least_load)
 
     # Bullet has to see a landing, or the motors that we estimate would show no strength in it.
     normal = w.model.rows[touch.first_row]

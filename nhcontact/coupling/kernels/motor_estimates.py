@@ -19,7 +19,7 @@ from ...dynamics.structs import HELD, SLIDING, Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from .mirror_planning import can_be_mirrored, is_drag
 from .outside_force import has_mirror, mirror_wrench
-from .spring_estimates import follow_spring
+from .spring_estimates import follow_spring, note_firmness
 from .stop_estimates import ROUNDING, follow_stop
 from .structs import Coupling, Estimate
 
@@ -50,6 +50,7 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
         # it may only be stalled by mirrors that hold more than their contacts would.
         same = torque != 0.0 and abs(abs(torque) - abs(estimate.torque)) <= 1e-13 * abs(torque)
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
+        note_firmness(estimate, torque, same)
         c.probing |= breaking and same and not (changing or probed)
         if rough and torque != 0.0 and not (same and changing):
             row.forward = row.backward = _motor_limit(estimate, reached, torque, jammed)

@@ -7,10 +7,12 @@ them closely, as a firm motor that tracks a wave looks much the same.
 
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import Vec, cross, norm
+from .stop_estimates import ROUNDING
 from .structs import Estimate
 
 LEAST_SOFTNESS = 0.05  # of 1 - velocityGain
 LEAST_GAIN = 1e-3  # Our integration hardly pumps a weaker spring.
+DOUBTFUL = 3
 AGREEMENT, CONFIRMATIONS = 1e-4, 3
 
 
@@ -28,3 +30,16 @@ def follow_spring(estimate: Estimate, place: float, reached: float, dt: float) -
     estimate.trial_gain, estimate.trials = gain, estimate.trials + 1 if agrees else 0
     if estimate.trials >= CONFIRMATIONS:
         estimate.spring_gain = gain
+
+
+@kernel
+def note_firmness(estimate: Estimate, torque: float, is_at_limit: bool) -> None:
+    """Follows `follow_spring`. A new command changes the speed twice: to its limit, and from it."""
+    change = estimate.change
+    if abs(change.z) > 1e-4 * abs(estimate.sample.z) + ROUNDING:
+        estimate.doubts = min(estimate.doubts + (not is_at_limit), DOUBTFUL)
+    elif not (is_at_limit or estimate.is_stopped):
+        is_proved = abs(change.y) > 1e3 * (abs(change.z) + ROUNDING)
+        estimate.doubts = 0 if is_proved or estimate.doubts < DOUBTFUL else DOUBTFUL
+    if torque == 0.0:
+        estimate.doubts = 0

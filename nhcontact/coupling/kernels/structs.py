@@ -17,6 +17,7 @@ class Estimate:
     upper: float
     is_stopped: bool
 
+    doubts: int  # steps since it last showed that it is off, or ignores `free_speed`
     free_speed: float  # that its law starts from
     sample: Vec  # of its law: the joint's place over dt, `free_speed` and `reached`
     change: Vec  # from the sample before
