@@ -43,6 +43,7 @@ _WORK_MEMORY = (
     "retries",
     "rattles",
     "calm",
+    *("hops", "judder", "wariness", "has_relapsed"),
 )
 _ROW_MEMORY = (
     "ideal",

@@ -102,3 +102,4 @@ def _forget(w: Work) -> None:
         drive.asked = drive.change = 0.0
     w.event_step = w.last_haste = w.retry_step = w.hold = w.state.elapsed = 0.0
     w.unbound, w.jumped, w.retries, w.rattles, w.effort = False, False, 0, 0, 0
+    w.hops, w.judder, w.wariness = 0, 0.0, 0.0

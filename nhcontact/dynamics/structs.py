@@ -384,6 +384,10 @@ class Work:
     retries: int
     rattles: int  # impacts that have followed one another closely
     calm: float  # the time since the last of them
+    hops: int  # slow impacts in a row, of touches that scrub
+    judder: float  # the time for which such hops are still smoothed over
+    wariness: float  # the time for which a new judder is a relapse
+    has_relapsed: bool
 
     trial_step: float
     event_step: float  # the longest that the next sub-step may be; or 0

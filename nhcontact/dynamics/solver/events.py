@@ -7,6 +7,7 @@ from ..compiled.compiler import kernel
 from ..joints.stops import time_to_arrival, time_to_limit
 from ..structs import OFF, SLIDING, Row, Work
 from .cone import INSTANT, LAG, STUCK, lag_of
+from .judder import is_juddering, is_smoothed
 from .solve import is_dry, slip_rate
 
 # The cone problem takes friction's direction from a sub-step's end, so a sub-step goes only
@@ -32,6 +33,8 @@ def time_to_landing(w: Work) -> float:
     soonest = math.inf
     for row in w.live:
         if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
+            if is_smoothed(w, row):
+                continue
             touch = w.model.touches[row.touch]
             arrival = time_to_arrival(max(touch.gap, 0.0), row.slip, slip_rate(w, row))
             # A bounce would keep the height by which it was lifted out of the ground.
@@ -56,7 +59,9 @@ def time_to_stop(w: Work, h: float) -> float:
         if row.strict:
             if square < h * closing and lag_of(w, row) > LAG:
                 soonest = min(soonest, max(square / closing, INSTANT))
-        elif is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load:
+        elif (
+            is_dry(row) and w.model.rows[row.normal].force > WEIGHTY * load and not is_juddering(w)
+        ):
             if row.partner >= 0:
                 other = w.model.rows[row.partner]
                 square += other.slip * other.slip

@@ -20,6 +20,7 @@ from .arrivals import PUNCTUAL, arrive, note_departures
 from .cone import INSTANT
 from .events import time_to_catch_up, time_to_landing, time_to_stop
 from .friction_error import note_margins, smooth_step, time_to_overload
+from .judder import follow_judder, is_juddering
 from .loads import accelerate
 from .modes import (
     can_switch,
@@ -92,6 +93,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
         elif _take_substep(w, h, automatic):
             remaining -= h
             w.calm += h
+            follow_judder(w, h)
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
             w.state.time = start + done * span
@@ -105,12 +107,12 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
 @stage
 def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
-    switching, careful = can_switch(w), len(w.model.drives) > 0
+    switching, careful = can_switch(w), _is_careful(w)
     wake_rows(w)
     h = remaining = time_to_knot(w, remaining, 1e-8 * span)
     if w.retry_step > 0.0:
         h = remaining = min(remaining, w.retry_step)
-    is_rough = careful or _is_on_rough_ground(w)
+    is_rough = careful or (_is_on_rough_ground(w) and not is_juddering(w))
     if switching:
         h = _substep_length(w, span, remaining)
         h = min(h, time_to_landing(w)) if w.jumped else _time_to_event(w, h, is_rough)
@@ -118,8 +120,8 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
         h = _heed_drives(w, h)
 
     # Try the last modes, and else the cone problem's.
-    keeping, cones = switching and keep_modes(w, h), 0
-    if w.jumped and not keeping:
+    keeping, cones = switching and not is_juddering(w) and keep_modes(w, h), 0
+    if w.jumped and not (keeping or is_juddering(w)):
         h = min(h, INSTANT)
     while True:
         _solve_first_stage(w, h, switching, keeping)
@@ -135,7 +137,13 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
         shorter, cones = min(shorter, smooth_step(w, h)) if is_rough else shorter, cones + 1
         if cones == (3 if is_rough else 2) or shorter >= (1.0 - PUNCTUAL) * h:
             return h
-        h, keeping = shorter, keep_modes(w, shorter)
+        h, keeping = shorter, not is_juddering(w) and keep_modes(w, shorter)
+
+
+@kernel
+def _is_careful(w: Work) -> bool:
+    """Whether sub-steps end where drives reach their lines and limits."""
+    return len(w.model.drives) > 0 and not is_juddering(w)
 
 
 @kernel
@@ -179,10 +187,11 @@ def _solve_first_stage(w: Work, h: float, switching: bool, keeping: bool) -> Non
         accelerate(w)
         if not switching:
             break
-        shared = share_load(w)
-        measure_responses(w, h)
-        if let_slide(w, h) or shared:
-            accelerate(w)
+        if not is_juddering(w):
+            shared = share_load(w)
+            measure_responses(w, h)
+            if let_slide(w, h) or shared:
+                accelerate(w)
         if keeping:
             if not saturate_drives(w):
                 break
@@ -240,7 +249,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     if soften_damping(w, h):
         factor_rows(w)
         accelerate(w)
-    careful = len(w.model.drives) > 0
+    careful = _is_careful(w)
     if careful:
         note_margins(w)
         note_departures(w, h)
@@ -288,7 +297,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
         restore_damping(w)
         evaluate(w)
         return False
-    if find_grounds(w, OCCUPY) | arrive(w):
+    if find_grounds(w, OCCUPY) | (careful and arrive(w)):
         choose_basis(w)
         factor_rows(w)
     project(w)

@@ -11,6 +11,7 @@ from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy, eliminate, inner
 from ..structs import HELD, SLIDING, Row, Work
+from .judder import is_juddering
 from .solve import least_change, slip_speed, solve_basis
 
 ITERATIONS = 10
@@ -23,7 +24,7 @@ def accelerate(w: Work) -> None:
     """Needs `factor_rows`. `unknowns` lists the rows that rub, and then the redundant supports."""
     count = 0
     for row in w.live:
-        if row.mode >= SLIDING and row.kind < MOTOR:
+        if row.mode >= SLIDING and row.kind < MOTOR and not is_juddering(w):
             row.force, w.unknowns[count].row = _friction(w, row), row.index
             count += 1
     rubbing, w.is_rubbing = count, count > 0

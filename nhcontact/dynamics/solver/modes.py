@@ -11,6 +11,7 @@ from ..touch.rows import fill_touch, is_dormant, list_live_rows
 from .cone import STUCK, pose_cone, rebound, response
 from .cone_newton import solve_cone
 from .events import note_impact
+from .judder import is_smoothed, note_hop
 from .solve import compliance, slip_rate
 
 # A gap below this part of a touch's size counts as none, so a fourth wheel carries its share.
@@ -69,6 +70,7 @@ def _is_near(w: Work, normal: Row) -> bool:
     is_flying = normal.mode == OFF and (
         abs(normal.slip) > _afloat(touch) or slip_rate(w, normal) < -LEAST_FALL
     )
+    is_flying &= not is_smoothed(w, normal)
     return touch.defined and touch.gap <= (LANDED if is_flying else SLACK) * touch.size
 
 
@@ -77,7 +79,7 @@ def is_landing(w: Work) -> bool:
     landing = False
     for row in w.live:
         if row.kind == NORMAL and not (row.ideal or row.redundant) and row.slip < -STUCK:
-            landing |= _is_near(w, row)
+            landing |= _is_near(w, row) and not is_smoothed(w, row)
     return landing
 
 
@@ -102,6 +104,7 @@ def wake_rows(w: Work) -> None:
 @stage
 def collide(w: Work, span: float) -> None:
     """Change v by an impact with friction, by Newton's law of restitution."""
+    note_hop(w)
     note_impact(w)
     wake_rows(w)
     bounces = False
