@@ -214,7 +214,7 @@ class Drive:
     strength: float  # the limit, as a force
     asked: float  # the speed, in this period
     change: float  # asked less the speed at the period's start
-    is_due: bool  # to reach its line at this sub-step's end
+    grace: float  # the part of its way to its line that it may fall short of, in this sub-step
     given: float  # the impulse of this sub-step
     impulse: float  # of all sub-steps since the caller cleared it
 

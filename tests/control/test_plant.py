@@ -179,8 +179,8 @@ def test_at_a_switch_the_jacobian_is_the_mean_of_both_sides():
     body, scene = m.rotors(exact=False), nh.Scene()
     scene.include(body)
     plant, reach = nh.Plant(scene, nh.JointVelocity(body, 0, force=1.0), DT), DT / ROTOR
-    slopes = [plant.jacobians([0, 0], [k * reach]).B[1, 0] for k in (0.9, 1.1)]
-    assert slopes == near([1, 0], 1e-8)
+    slopes = [plant.jacobians([0, 0], [k * reach]).B[1, 0] for k in (0.9999, 1, 1.0001)]
+    assert slopes == near([1, 0.5, 0], 1e-8)
 
 
 def test_a_difference_has_a_rotation_vector_and_displace_undoes_it():

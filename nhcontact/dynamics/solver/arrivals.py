@@ -20,14 +20,15 @@ def _pursues(w: Work, row: Row) -> bool:
 
 
 @kernel
-def note_departures(w: Work, h: float) -> None:
-    """At a sub-step's first stage."""
+def note_departures(w: Work, h: float, remaining: float) -> None:
+    """At a sub-step's first stage. A drive that would arrive beyond the span is not helped."""
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
-        drive.is_due = False
+        drive.grace = 0.0
         if row.mode >= SLIDING:
             row.margin = row.slip
-            drive.is_due = abs(row.slip + h * slip_rate(w, row)) <= PUNCTUAL * abs(row.slip)
+            if abs(row.slip + h * slip_rate(w, row)) <= PUNCTUAL * abs(row.slip):
+                drive.grace = min(TOLERATED, remaining / h - 1.0)
 
 
 @kernel
@@ -47,6 +48,6 @@ def arrive(w: Work) -> bool:
     found = False
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
-        if _pursues(w, row) and row.slip / row.margin < (TOLERATED if drive.is_due else 0.0):
+        if _pursues(w, row) and row.slip / row.margin < drive.grace:
             row.mode, row.target, found = HELD, 0.0, True
     return found

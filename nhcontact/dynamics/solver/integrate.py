@@ -90,7 +90,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
         taken += 1
         if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
             w.status = DIVERGED
-        elif _take_substep(w, h, automatic):
+        elif _take_substep(w, h, remaining, automatic):
             remaining -= h
             w.calm += h
             follow_judder(w, h)
@@ -234,7 +234,7 @@ def _turn_rate(w: Work) -> float:
 
 
 @stage
-def _take_substep(w: Work, h: float, automatic: bool) -> bool:
+def _take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
     """One RK4 step and its projection. Return False if it proved too long, and was undone."""
     n, nq, time, elapsed, work = (
         len(w.state.v),
@@ -252,7 +252,7 @@ def _take_substep(w: Work, h: float, automatic: bool) -> bool:
     careful = _is_careful(w)
     if careful:
         note_margins(w)
-        note_departures(w, h)
+        note_departures(w, h, remaining)
     for drive in w.model.drives:
         drive.given = 0.0
     mark_start(w)

@@ -6,7 +6,7 @@ from ...model.kinds import STOP
 from ..bodies.driving_forces import value_of
 from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
-from ..structs import Work
+from ..structs import SLIDING, Work
 from ..touch.rows import fill_joint_rows
 from .drives import aim_drives
 
@@ -38,7 +38,8 @@ def begin_period(w: Work, remaining: float) -> None:
         row = w.model.rows[drive.row]
         if row.kind < STOP and drive.strength > 0.0:
             is_plain = law.position_gain == 0.0 and law.speed_gain == 1.0 and drive.follows < 0
-            repeats &= is_plain and row.ramp == 0.0
+            # At a start, a drive on its line gets the sub-steps of one that is all but on it.
+            repeats &= is_plain and row.ramp == 0.0 and (w.hold > 0.0 or row.mode == SLIDING)
     w.hold = period * max(math.floor(remaining / period + ROUNDING), 1) if repeats else period
 
 

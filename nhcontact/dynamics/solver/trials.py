@@ -84,7 +84,8 @@ def trial_holds(w: Work, h: float) -> bool:
             change = h * slip_rate(w, row)
             if row.mode == SLIDING and row.strict:
                 final = row.slip + (1.0 - PUNCTUAL) * change
-                holds &= row.force * final <= STUCK * abs(row.force)
+                toward = row.force if row.force != 0.0 else -row.slip  # A stop may be idle.
+                holds &= toward * final <= STUCK * abs(toward)
             elif row.mode == SLIDING:
                 holds &= not rubs(row) or (smooth_time(w, row) >= h and not _creeps(w, row, 0.0))
             else:
