@@ -80,7 +80,14 @@ def _driving_forces(island: Island, lever: np.ndarray, weight: float) -> tuple[n
     # pybullet does not report torque control. It shows in the outside force, if nothing else does.
     load = np.abs(outside[on_base]).max(initial=0.0)
     undisturbed = load < least
-    least += _WASTED_BY_BRAKES * load
+    least += _WASTED_BY_BRAKES * max(load, _traction(island))
     force = np.where((motors == 0.0) & ~on_base & undisturbed, outside, motors)
     is_stalled = np.abs(space.v * lever)[np.abs(force) > least].max(initial=0.0) < _AT_REST
     return (force, least) if is_stalled else (motors, _WASTED_IN_MOTION * weight)
+
+
+def _traction(island: Island) -> float:
+    """The net force along the ground, which on a slope bears a part of the weight."""
+    rows = island.space.arrays["rows"]
+    rows = rows[np.isin(rows["kind"], (kinds.ALONG, kinds.ACROSS))]
+    return float(np.linalg.norm(rows["force"] @ rows["linear"]))

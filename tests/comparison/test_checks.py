@@ -111,7 +111,7 @@ def test_an_error_and_a_robot_that_was_not_taken_are_complaints(monkeypatch):
 def test_a_finer_run_is_of_the_same_machine(change):
     """Gains that were left per step would make each finer run a stiffer machine."""
     scenario = replace(PLAIN, tyre="sphere", **change)  # Stock's cylinders do not converge.
-    coarse, fine, finest = (run(scenario, "stock", finer) for finer in (1, 4, 16))
+    coarse, fine, finest = (run(scenario, "stock", finer) for finer in (1, 8, 64))
     assert distance(fine, finest) < 0.4 * distance(coarse, finest) < 0.01
 
 

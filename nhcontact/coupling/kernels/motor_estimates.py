@@ -53,7 +53,7 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
         note_firmness(estimate, torque, same)
         c.probing |= breaking and same and not (changing or probed)
         if rough and torque != 0.0 and not (same and changing):
-            row.forward = row.backward = _motor_limit(estimate, reached, torque, jammed)
+            row.forward = row.backward = _motor_limit(c, estimate, reached, torque, jammed)
             row.force = torque
             w.state.applied[row.dof] -= torque
             if c.landing and torque * row.ramp < 0.0 and abs(row.ramp) * dt * dof.length > YIELD:
@@ -67,11 +67,14 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def _motor_limit(estimate: Estimate, reached: float, torque: float, jammed: bool) -> float:
+def _motor_limit(
+    c: Coupling, estimate: Estimate, reached: float, torque: float, jammed: bool
+) -> float:
     limit = SLACK * max(abs(torque), abs(estimate.torque))
-    return (
-        max(limit, estimate.peak) if jammed or _is_same_speed(reached, estimate.reached) else limit
-    )
+    if jammed or _is_same_speed(reached, estimate.reached):
+        # A landing's mirror has no friction, so Bullet finds no torque against that.
+        return max(limit, (SLACK if c.landing else 1.0) * estimate.peak)
+    return limit
 
 
 @kernel

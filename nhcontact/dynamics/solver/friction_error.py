@@ -6,16 +6,17 @@ the estimates that stand in for those are of first order themselves.
 
 import math
 
-from ...model.kinds import ACROSS
+from ...model.kinds import ACROSS, NORMAL
 from ..compiled.compiler import kernel
 from ..structs import HELD, PUSHING, Row, Work
 from .arrivals import time_to_overshoot
 from .cone import INSTANT
-from .sliding import MARGIN, rubs, sliding_step
+from .sliding import MARGIN, idle_load, rubs, sliding_step
 from .solve import is_dry, slip_rate, slip_speed
 from .trials import overload
 
 ROUGHNESS = 1e-5  # m/s: the error that one sub-step may leave in the system's velocity
+IDLE = 0.1  # of all loads
 
 
 @kernel
@@ -53,6 +54,20 @@ def _driven_slip(w: Work, row: Row, h: float) -> float:
         power, gain = power + other.force * other.slip, gain + other.force * slip_rate(w, other)
         square += other.force**2
     return max(min(power, 0.0) + h * gain, 0.0) / math.sqrt(square + 1e-300)
+
+
+@kernel
+def has_idle_grip(w: Work) -> bool:
+    """Whether the cone problem gave a row that rubs far less load than it has as its share.
+
+    It starts from the last shares of redundant supports, so a second one does better.
+    """
+    idle, load = 0.0, 0.0
+    for row in w.live:
+        load += row.force if row.kind == NORMAL else 0.0
+        if row.mode == PUSHING and row.kind <= ACROSS and rubs(row):
+            idle = max(idle, idle_load(w, row))
+    return idle > IDLE * load
 
 
 @kernel

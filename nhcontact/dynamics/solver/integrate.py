@@ -19,7 +19,7 @@ from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
 from .arrivals import PUNCTUAL, arrive, note_departures
 from .cone import INSTANT
 from .events import time_to_catch_up, time_to_landing, time_to_stop
-from .friction_error import note_margins, smooth_step, time_to_overload
+from .friction_error import has_idle_grip, note_margins, smooth_step, time_to_overload
 from .judder import follow_judder, is_juddering
 from .loads import accelerate
 from .modes import (
@@ -135,6 +135,9 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
             keeping, h = False, min(h, INSTANT) if jumped else h
             continue
         shorter, cones = min(shorter, smooth_step(w, h)) if is_rough else shorter, cones + 1
+        if cones == 1 and is_rough and has_idle_grip(w):
+            h = shorter
+            continue
         if cones == (3 if is_rough else 2) or shorter >= (1.0 - PUNCTUAL) * h:
             return h
         h, keeping = shorter, not is_juddering(w) and keep_modes(w, shorter)

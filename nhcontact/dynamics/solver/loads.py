@@ -25,13 +25,15 @@ def accelerate(w: Work) -> None:
     count = 0
     for row in w.live:
         if row.mode >= SLIDING and row.kind < MOTOR and not is_juddering(w):
-            row.force, w.unknowns[count].row = _friction(w, row), row.index
+            w.unknowns[count].row, w.unknowns[count].force = row.index, row.force
+            row.force = _friction(w, row)
             count += 1
     rubbing, w.is_rubbing = count, count > 0
     if w.is_rubbing:
         for row in w.live:
             if row.redundant and row.kind == NORMAL and not row.ideal:
-                row.place, w.unknowns[count].row = count, row.index
+                w.unknowns[count].row, w.unknowns[count].force = row.index, row.force
+                row.place = count
                 count += 1
         for i in range(w.holonomic_rank):
             row = w.model.rows[w.basis[i]]
@@ -40,8 +42,9 @@ def accelerate(w: Work) -> None:
     if w.is_rubbing:
         _find_influences(w, count)
         if not _balance_loads(w, rubbing, count):
+            # Friction that followed the loads from stage to stage would grow without bound.
             for k in range(count):
-                w.model.rows[w.unknowns[k].row].force = w.unknowns[k].start
+                w.model.rows[w.unknowns[k].row].force = w.unknowns[k].force
         solve_basis(w)
 
 

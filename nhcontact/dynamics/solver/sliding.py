@@ -72,11 +72,24 @@ def let_slide(w: Work, h: float) -> bool:
     """Return whether any row does so that did not."""
     found = False
     for row in w.live:
-        if row.mode == PUSHING and rubs(row) and smooth_time(w, row) >= h:
+        if row.mode != PUSHING or not rubs(row):
+            continue
+        # With much more force than it has now, the last acceleration would be no guide.
+        is_spent = idle_load(w, row) <= 0.5 * w.model.rows[row.normal].force
+        if is_spent and smooth_time(w, row) >= h:
             row.mode, found = SLIDING, True
             if row.partner >= 0:
                 w.model.rows[row.partner].mode = SLIDING
     return found
+
+
+@kernel
+def idle_load(w: Work, row: Row) -> float:
+    """Of a row that rubs: the load that its force makes no use of."""
+    other = w.model.rows[row.partner].force if row.partner >= 0 else 0.0
+    coefficient = max(row.forward if row.force < 0.0 else row.backward, 1e-300)
+    used = math.sqrt(row.force * row.force + other * other) / coefficient
+    return w.model.rows[row.normal].force - used
 
 
 @kernel
