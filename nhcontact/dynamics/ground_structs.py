@@ -74,6 +74,7 @@ class Probe:
     lifted: Vec  # the centre, a little off its ground
     start: Vec  # the same, when the sub-step began
     to_shape: Mat
+    thickness: float  # about the shape's core, with the way that it has come
     shift: float  # along the axle, of the rim that is being tried
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to

@@ -10,12 +10,18 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 
 from .cache import CheckedCache
+from .inner_code import INNER_COMPILER
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate, so they run without numba's reference counts.
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
-INNER_OPTIONS: Any = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+INNER_OPTIONS: Any = {
+    **OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": INNER_COMPILER,
+}
 SIGNATURE = "int64(int64, int64, float64, float64)"
 PACKAGE = Path(__file__).parents[2]
 _ALIVE: list[Any] = []  # the owners of the machine code

@@ -15,7 +15,8 @@ from .sliding import MARGIN, idle_load, rubs, sliding_step
 from .solve import is_dry, slip_rate, slip_speed
 from .trials import overload
 
-ROUGHNESS = 1e-5  # m/s: the error that one sub-step may leave in the system's velocity
+ROUGHNESS = 1e-4  # m/s: the error that one sub-step may leave in the system's velocity
+RETRY = 0.75  # of a sub-step that is undone: the longest that the next try may be
 IDLE = 0.1  # of all loads
 
 
@@ -86,6 +87,5 @@ def time_to_overload(w: Work, h: float) -> float:
         if row.mode == HELD and row.strict:
             excess = overload(w, row, True)
             if excess > 0.0:
-                part = min(row.margin / (row.margin + excess), 0.75)
-                soonest = min(soonest, part * h)
-    return h if h <= 2.0 * INSTANT else max(soonest, INSTANT)
+                soonest = min(soonest, h * min(row.margin / (row.margin + excess), RETRY))
+    return h if h <= 2.0 * INSTANT or soonest == h else max(min(soonest, RETRY * h), INSTANT)

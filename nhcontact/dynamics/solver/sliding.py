@@ -12,10 +12,9 @@ from ..structs import PUSHING, SLIDING, Row, Work
 from .solve import is_dry, mobility, slip_rate, slip_speed
 
 # The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
-TURN, SHRINK, GROW = 0.3, 0.7, 2.0
-BRISK = 0.01  # m/s: a faster slip is always followed round its turns
+TURN, SHRINK, GROW = 0.6, 0.7, 2.0
+BRISK = 0.1  # m/s: a faster slip is always followed round its turns
 MARGIN = 0.85  # on a length that is foreseen by the last acceleration
-WORTHWHILE = 0.3  # of a sub-step: the shortest that is taken in its place, to keep a row SLIDING
 
 
 @kernel
@@ -104,10 +103,9 @@ def sliding_step(w: Work) -> float:
 
 @kernel
 def time_to_swerve(w: Work, h: float) -> float:
-    """Shorten h where that spares a cone problem, which would have to be as short."""
+    """Shorten h where a brisk slip turns. The cone problem would have to be as short."""
     for row in w.live:
         if rubs(row) and slip_speed(w, row) > BRISK:
             turn_time = TURN * slip_speed(w, row) / _rates(w, row, slip_speed(w, row))[1]
             h = MARGIN * turn_time if turn_time < h else h
-    longest = sliding_step(w)
-    return MARGIN * longest if WORTHWHILE * h < longest < h else h
+    return h

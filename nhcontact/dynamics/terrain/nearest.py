@@ -23,7 +23,13 @@ from ..compiled.vectors import (
 )
 from ..ground_structs import Piece, Probe
 from ..structs import Seeker, Touch, Work
-from ..touch.common_normal import normal_on_line, normal_on_point, normal_on_ring, rounding_of
+from ..touch.common_normal import (
+    ROUNDING,
+    normal_on_line,
+    normal_on_point,
+    normal_on_ring,
+    rounding_of,
+)
 from ..touch.shapes import TORUS, support
 from .features import draft, offer
 
@@ -149,6 +155,25 @@ def _try_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> floa
 
 
 @kernel
+def core_size(seeker: Seeker) -> float:
+    radii = seeker.mould.core_radii
+    return max(radii.x, radii.y, radii.z)
+
+
+@kernel
+def _may_reach(w: Work, seeker: Seeker, a: Vec, b: Vec) -> bool:
+    """A quick bound on a segment's gap, from the shape's sphere and a rim's plane."""
+    probe, shape = w.probe, seeker.mould
+    start, line = a - probe.center - probe.shift * probe.axis, b - a
+    nearest = start + min(max(-dot(start, line) / dot(line, line), 0.0), 1.0) * line
+    thickness = shape.padding + probe.reach + 2.0 * ROUNDING * shape.size
+    first, last = dot(start, probe.axis), dot(start + line, probe.axis)
+    if shape.shape == TORUS and max(min(first, last), -max(first, last)) > thickness:
+        return False
+    return dot(nearest, nearest) <= (core_size(seeker) + thickness) ** 2
+
+
+@kernel
 def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> bool:
     """If a disc's flat side faces a segment, offer the ends of the part that it covers."""
     probe, shape = w.probe, seeker.mould
@@ -205,7 +230,7 @@ def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, ed
 
     least, start, end, third = math.inf, a, b, c
     for one, other, rest in ((a, b, c), (b, c, a), (c, a, b)):
-        if not _lie_on_segment(w, seeker, one, other, 0.0):
+        if not _lie_on_segment(w, seeker, one, other, 0.0) and _may_reach(w, seeker, one, other):
             gap = _try_segment(w, seeker, one, other, 0.0)
             if gap < least:
                 least, start, end, third = gap, one, other, rest

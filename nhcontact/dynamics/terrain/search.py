@@ -22,7 +22,7 @@ from ..ground_structs import Node, Piece
 from ..structs import Seeker, Work
 from ..touch.shapes import TORUS
 from .features import FLUSH, copy_feature, feature_of, height_over
-from .nearest import seen_from, try_plane, try_round, try_triangle
+from .nearest import core_size, seen_from, try_plane, try_round, try_triangle
 
 LEAF = 2  # triangles
 NEAR = 2e-3  # of a shape's size: a feature so near may carry load
@@ -97,18 +97,13 @@ def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
     probe.center = transposed_times(rotation, center - origin)
     probe.lifted = transposed_times(rotation, lifted_center(w, seeker) - origin)
     probe.start = transposed_times(rotation, seeker.start - origin)
+    probe.thickness = shape.padding + seeker.half_width + norm(probe.lifted - probe.start)
     probe.up = transposed_times(rotation, upward(w))
     probe.axis = transposed_times(probe.to_shape, shape.axis)
     spin = body.spin - ground.spin
     turning = cross(spin, times(body.rotation, shape.axis)) if shape.shape == TORUS else spin
     moving = velocity_at(body, center) - velocity_at(ground, center)
-    return norm(moving) + norm(turning) * _core_size(seeker)
-
-
-@kernel
-def _core_size(seeker: Seeker) -> float:
-    radii = seeker.mould.core_radii
-    return max(radii.x, radii.y, radii.z)
+    return norm(moving) + norm(turning) * core_size(seeker)
 
 
 @kernel
@@ -183,8 +178,8 @@ def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
     outside = Vec(
         max(abs(to.x) - half.x, 0.0), max(abs(to.y) - half.y, 0.0), max(abs(to.z) - half.z, 0.0)
     )
-    thickness = shape.padding + seeker.half_width + probe.reach + norm(probe.lifted - probe.start)
-    if half.x < 0.0 or norm(outside) > _core_size(seeker) + thickness:
+    thickness = probe.thickness + probe.reach
+    if half.x < 0.0 or dot(outside, outside) > (core_size(seeker) + thickness) ** 2:
         return False
     if shape.shape == TORUS and abs(dot(to, probe.axis)) > _extent(half, probe.axis) + thickness:
         return False
