@@ -5,7 +5,7 @@ from functools import cache
 
 from ...dynamics import commands
 from ...dynamics.compiled.addresses import call_entry
-from ...dynamics.compiled.compiler import Entry, compile_entry, kernel, stage
+from ...dynamics.compiled.compiler import Entry, compile_entry, kernel
 from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import ZERO
@@ -83,7 +83,7 @@ def _adopt(w: Work, c: Coupling, dt: float) -> int:
     return ASSEMBLED if differs_from_seen(w, c, 0.0) else MOVED if moved else OK
 
 
-@stage
+@kernel
 def _prepare(w: Work, c: Coupling, dt: float) -> int:
     outcome = _adopt(w, c, dt)
     if outcome > OK:
@@ -103,7 +103,7 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
     return outcome if w.status == OK else w.status
 
 
-@stage
+@kernel
 def _finish(w: Work, c: Coupling, dt: float) -> int:
     """Go on from `_prepare`'s evaluation."""
     if not math.isfinite(inner(c.stepped, c.stepped, len(w.state.v))):
@@ -136,7 +136,7 @@ def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
         estimate_motors(w, c, dt)
 
 
-@stage
+@kernel
 def _go_alone(w: Work, c: Coupling, dt: float) -> int:
     """Motors that would only ask for the same again need no more periods."""
     clear(w.state.applied)

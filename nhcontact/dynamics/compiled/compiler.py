@@ -41,14 +41,6 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(**INNER_OPTIONS)(function))
 
 
-def stage(function: F) -> F:
-    """A kernel that is pasted into its caller.
-
-    numba optimises a callee again at each level above it, so this keeps the first compile short.
-    """
-    return cast(F, numba.njit(inline="always", **INNER_OPTIONS)(function))
-
-
 def compile_entry(
     function: Runner, title: str, sources: tuple[str, ...], frees_gil: bool = False
 ) -> Entry:

@@ -8,7 +8,7 @@ import numpy as np
 from ...model.kinds import MOTOR
 from ..bodies.driving_forces import time_to_knot
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions
-from ..compiled.compiler import kernel, stage
+from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, copy, inner
 from ..compiled.memory import Span
 from ..compiled.vectors import norm
@@ -56,7 +56,7 @@ NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
 
 
-@stage
+@kernel
 def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -> None:
     """Integrate from an evaluated state over some spans, and record the state at each one's ends.
 
@@ -104,7 +104,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
             w.status = DIVERGED
 
 
-@stage
+@kernel
 def _plan_substep(w: Work, span: float, remaining: float) -> float:
     """Fix the modes, the basis and the length of the next sub-step, and solve its first stage."""
     switching, careful = can_switch(w), _is_careful(w)
@@ -176,7 +176,7 @@ def _heed_drives(w: Work, h: float) -> float:
     return min(h, haste)
 
 
-@stage
+@kernel
 def _solve_first_stage(w: Work, h: float, switching: bool, keeping: bool) -> None:
     """With the kept modes; or the cone problem's, with creeping rows held if they can be."""
     trying = False
@@ -236,7 +236,7 @@ def _turn_rate(w: Work) -> float:
     return rate
 
 
-@stage
+@kernel
 def _take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
     """One RK4 step and its projection. Return False if it proved too long, and was undone."""
     n, nq, time, elapsed, work = (
@@ -336,7 +336,7 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     return not (longest < h and h > 2.0 * FINEST_STEP)
 
 
-@stage
+@kernel
 def _within_tolerance(w: Work, h: float) -> bool:
     """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
     n, nq = len(w.state.v), len(w.state.q)

@@ -3,7 +3,7 @@
 import math
 
 from ...model.kinds import MOTOR, NORMAL
-from ..compiled.compiler import kernel, stage
+from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, clear, inner, unwhiten
 from ..structs import HELD, OFF, PUSHING, SINGULAR_POSE, SOFT, Row, Touch, Work
 from ..touch.contact_point import is_over_ground, renew_tangent, tilt_sine
@@ -101,7 +101,7 @@ def wake_rows(w: Work) -> None:
             row.mode = HELD
 
 
-@stage
+@kernel
 def collide(w: Work, span: float) -> None:
     """Change v by an impact with friction, by Newton's law of restitution."""
     note_hop(w)
@@ -128,7 +128,7 @@ def collide(w: Work, span: float) -> None:
             row.mode, row.force = OFF, 0.0
 
 
-@stage
+@kernel
 def choose_modes(w: Work, h: float) -> None:
     while True:
         pose_cone(w, h, False, False)

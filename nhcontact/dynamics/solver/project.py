@@ -4,7 +4,7 @@ import math
 
 from ...model.kinds import FREE, MOTOR, NORMAL
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions, put_vec, vec_at
-from ..compiled.compiler import kernel, stage
+from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, inner
 from ..compiled.vectors import ZERO, norm
 from ..structs import CONFLICT, HELD, OFF, SOFT, UNASSEMBLED, Work
@@ -62,7 +62,7 @@ def stop_slip(w: Work) -> bool:
     return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.state.v, w.state.v, n)
 
 
-@stage
+@kernel
 def project(w: Work) -> None:
     """Project q and then v, from an evaluated and factored state."""
     for _ in range(PROJECTION_STEPS):
@@ -147,7 +147,7 @@ def _lift_bodies(w: Work) -> bool:
     return moved
 
 
-@stage
+@kernel
 def assemble(w: Work) -> None:
     """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
     for row in w.model.rows:
