@@ -56,7 +56,7 @@ FAULTS = {
     ),
     "SKIP_PROJECTION": Fault(
         "solver/integrate.py",
-        "    project(w)\n",
+        "    project(w, h)\n",
         "    if not {1}:\n    {0}",
         fails="disc-steady",
         passes="free-body",

@@ -4,6 +4,8 @@ Friction would stop so small a slip within microseconds, by the same impulse. Do
 a step a smooth function of the states around one that grips, so that it has a Jacobian there.
 """
 
+import math
+
 from ...model.kinds import MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
@@ -59,7 +61,7 @@ def _project(w: Work) -> None:
     n = len(w.state.v)
     copy(w.start_v, w.state.v, n)
     factor_rows(w)
-    stop_slip(w)
+    stop_slip(w, math.inf)
     for dof in w.model.dofs:
         if dof.length * abs(w.by_dof[dof.index]) > LARGEST_JOLT:
             copy(w.state.v, w.start_v, n)

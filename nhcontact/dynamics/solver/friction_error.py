@@ -8,11 +8,11 @@ import math
 
 from ...model.kinds import ACROSS, NORMAL
 from ..compiled.compiler import kernel
-from ..structs import HELD, PUSHING, Row, Work
+from ..structs import HELD, PUSHING, Work
 from .arrivals import time_to_overshoot
 from .cone import INSTANT
-from .sliding import MARGIN, idle_load, rubs, sliding_step
-from .solve import is_dry, slip_rate, slip_speed
+from .sliding import MARGIN, driven_slip, idle_load, rubs, sliding_step
+from .solve import is_dry, slip_speed
 from .trials import overload
 
 ROUGHNESS = 1e-4  # m/s: the error that one sub-step may leave in the system's velocity
@@ -36,7 +36,7 @@ def smooth_step(w: Work, h: float) -> float:
                 miss = row.force + limit * row.slip / speed
                 square += (miss * min(h / w.model.total_mass, speed / limit)) ** 2
         if row.mode == PUSHING and rubs(row):
-            square += (_driven_slip(w, row, h)) ** 2
+            square += driven_slip(w, row, h) ** 2
     error = 0.5 * math.sqrt(square)
     longest = max(h * math.sqrt(ROUGHNESS / (error + 1e-300)), INSTANT)
     if error > 2.0 * ROUGHNESS:
@@ -44,17 +44,6 @@ def smooth_step(w: Work, h: float) -> float:
     # The next sub-step starts from this, and so spares a cone problem that would prove too long.
     w.event_step = longest if error > 0.0 else 0.0
     return min(longest, h) if error > 2.0 * ROUGHNESS else h
-
-
-@kernel
-def _driven_slip(w: Work, row: Row, h: float) -> float:
-    """What a row that rubs gains along its own force, beyond a stop."""
-    power, gain, square = row.force * row.slip, row.force * slip_rate(w, row), row.force**2
-    if row.partner >= 0:
-        other = w.model.rows[row.partner]
-        power, gain = power + other.force * other.slip, gain + other.force * slip_rate(w, other)
-        square += other.force**2
-    return max(min(power, 0.0) + h * gain, 0.0) / math.sqrt(square + 1e-300)
 
 
 @kernel

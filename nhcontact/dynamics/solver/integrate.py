@@ -38,7 +38,14 @@ from .sharing import share_load
 from .sliding import let_slide, measure_responses, time_to_swerve
 from .solve import factor_rows
 from .stiff_joints import blind_step, highest_frequency, restore_damping, soften_damping
-from .trials import keep_modes, release_overload, saturate_drives, trial_holds, try_gripping
+from .trials import (
+    hold_flung,
+    keep_modes,
+    release_overload,
+    saturate_drives,
+    trial_holds,
+    try_gripping,
+)
 
 # The most that anything turns in one sub-step, in rad: when the choice is ours, and in any case.
 AUTOMATIC_TURN = 0.04
@@ -139,8 +146,19 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
             h = shorter
             continue
         if cones == (3 if is_rough else 2) or shorter >= (1.0 - PUNCTUAL) * h:
+            _tame_friction(w, h)
             return h
         h, keeping = shorter, not is_juddering(w) and keep_modes(w, shorter)
+
+
+@kernel
+def _tame_friction(w: Work, h: float) -> None:
+    for k in range(len(w.live)):
+        if not (hold_flung(w, h) or (k > 0 and release_overload(w))):
+            break
+        choose_basis(w)
+        factor_rows(w)
+        accelerate(w)
 
 
 @kernel
@@ -303,7 +321,7 @@ def _take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
     if find_grounds(w, OCCUPY) | (careful and arrive(w)):
         choose_basis(w)
         factor_rows(w)
-    project(w)
+    project(w, h)
     restore_damping(w)
     for drive in w.model.drives:
         drive.impulse += drive.given

@@ -11,7 +11,7 @@ from ..structs import CONFLICT, HELD, OFF, SOFT, UNASSEMBLED, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import SEEK, find_grounds
 from .modes import SLACK, check_poses
-from .rank import REDUNDANCY, choose_basis
+from .rank import FRICTION, REDUNDANCY, choose_basis, class_of
 from .solve import factor_rows, least_change
 
 PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60
@@ -43,13 +43,20 @@ def close_gaps(w: Work) -> None:
 
 
 @kernel
-def stop_slip(w: Work) -> bool:
-    """Project v, and update the slips. Return whether the change matters to anything else."""
+def stop_slip(w: Work, h: float) -> bool:
+    """Project v, and update the slips. Return whether the change matters to anything else.
+
+    Friction takes part only if it could have given its impulses in the time h. Wheels that have
+    just come onto faces which disagree by a hair would otherwise stop their robot dead.
+    """
     n, count = len(w.state.v), 0
     while count < w.rank and w.model.rows[w.basis[count]].mode != SOFT:
-        w.by_row[count] = w.model.rows[w.basis[count]].creep - w.model.rows[w.basis[count]].slip
         count += 1
-    least_change(w, count)
+    _find_impulses(w, count)
+    if not _is_within_friction(w, count, h):
+        while count > 0 and class_of(w.model.rows[w.basis[count - 1]]) == FRICTION:
+            count -= 1
+        _find_impulses(w, count)
     for i in range(count):
         row = w.model.rows[w.basis[i]]
         if row.kind == MOTOR:
@@ -63,8 +70,26 @@ def stop_slip(w: Work) -> bool:
 
 
 @kernel
-def project(w: Work) -> None:
-    """Project q and then v, from an evaluated and factored state."""
+def _find_impulses(w: Work, count: int) -> None:
+    for i in range(count):
+        w.by_row[i] = w.model.rows[w.basis[i]].creep - w.model.rows[w.basis[i]].slip
+    least_change(w, count)
+
+
+@kernel
+def _is_within_friction(w: Work, count: int, h: float) -> bool:
+    for i in range(count):
+        row = w.model.rows[w.basis[i]]
+        if class_of(row) == FRICTION and row.normal >= 0:
+            load = max(w.model.rows[row.normal].force, 0.0) + 1e-3 * w.model.total_mass
+            if abs(w.by_row[i]) > max(row.forward, row.backward) * row.stiction * load * h:
+                return False
+    return True
+
+
+@kernel
+def project(w: Work, h: float) -> None:
+    """Project q and then v, from an evaluated and factored state at the end of a sub-step."""
     for _ in range(PROJECTION_STEPS):
         # Closing one gap can push another touch into the ground. That one is held for a moment too.
         if _hold_sunk_touches(w):
@@ -79,7 +104,7 @@ def project(w: Work) -> None:
     if _release_sunk_touches(w):
         choose_basis(w)
         factor_rows(w)
-    if stop_slip(w):
+    if stop_slip(w, h):
         evaluate(w)
 
 
@@ -174,5 +199,5 @@ def assemble(w: Work) -> None:
                 w.status, w.culprit = UNASSEMBLED, row.touch
         slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-10
     if slipping and w.status == 0:
-        stop_slip(w)
+        stop_slip(w, math.inf)
     check_conflict(w)

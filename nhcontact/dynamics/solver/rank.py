@@ -74,7 +74,7 @@ def _fill_direction(w: Work, row: Row) -> float:
 
 
 @kernel
-def _class_of(row: Row) -> int:
+def class_of(row: Row) -> int:
     if row.kind == NORMAL:
         return HOLONOMIC
     if row.ideal:
@@ -86,11 +86,11 @@ def _class_of(row: Row) -> int:
 def _next_pivot(w: Work, rank_class: int) -> int:
     best = 0.0
     for row in w.live:
-        if row.redundant and _class_of(row) == rank_class:
+        if row.redundant and class_of(row) == rank_class:
             best = max(best, w.by_row[row.index])
     enough = max(NEARLY_BEST * best, REDUNDANCY * REDUNDANCY)
     if best > enough:
         for row in w.live:
-            if row.redundant and _class_of(row) == rank_class and w.by_row[row.index] > enough:
+            if row.redundant and class_of(row) == rank_class and w.by_row[row.index] > enough:
                 return row.index
     return -1

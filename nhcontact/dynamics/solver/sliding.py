@@ -92,6 +92,17 @@ def idle_load(w: Work, row: Row) -> float:
 
 
 @kernel
+def driven_slip(w: Work, row: Row, h: float) -> float:
+    """What a row that rubs gains along its own force, beyond a stop."""
+    power, gain, square = row.force * row.slip, row.force * slip_rate(w, row), row.force**2
+    if row.partner >= 0:
+        other = w.model.rows[row.partner]
+        power, gain = power + other.force * other.slip, gain + other.force * slip_rate(w, other)
+        square += other.force**2
+    return max(min(power, 0.0) + h * gain, 0.0) / math.sqrt(square + 1e-300)
+
+
+@kernel
 def sliding_step(w: Work) -> float:
     """The longest in which all rows that rub can slide."""
     soonest = math.inf

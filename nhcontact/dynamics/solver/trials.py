@@ -14,10 +14,11 @@ from .arrivals import PUNCTUAL
 from .cone import STUCK, response
 from .events import pull_of
 from .rank import REDUNDANCY
-from .sliding import rubs, smooth_time
+from .sliding import driven_slip, rubs, smooth_time
 from .solve import is_dry, slip_rate, slip_speed
 
 CREEP = 0.6 * REDUNDANCY  # above the toe of two wheels that a URDF mirrors by 3.14
+FLUNG = 1e-3  # m/s
 
 
 @kernel
@@ -128,6 +129,22 @@ def release_overload(w: Work) -> bool:
             other.mode, other.push = PUSHING, share * other.force
             other.force = other.push
     return True
+
+
+@kernel
+def hold_flung(w: Work, h: float) -> bool:
+    """Hold the row that its own friction would drive the most, and return whether there is one.
+
+    A cone problem that was not solved well leaves such forces, and they would fling a light wheel.
+    """
+    worst, culprit = FLUNG, -1
+    for row in w.live:
+        if rubs(row) and driven_slip(w, row, h) > worst:
+            worst, culprit = driven_slip(w, row, h), row.index
+    for row in w.live:
+        if culprit >= 0 and culprit in (row.index, row.partner):
+            row.mode, row.target = HELD, -row.slip / h
+    return culprit >= 0
 
 
 @kernel
