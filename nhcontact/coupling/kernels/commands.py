@@ -155,7 +155,7 @@ def _forget(w: Work, c: Coupling) -> int:
     c.fresh, c.disturbed, c.probing = True, True, False
     clear(c.outside)
     for estimate in c.estimates:
-        estimate.torque = estimate.reached = estimate.peak = 0.0
+        estimate.torque = estimate.reached = estimate.peak = estimate.ceiling = 0.0
         estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False
         estimate.sample = estimate.change = ZERO
         estimate.trial_gain = estimate.spring_gain = 0.0

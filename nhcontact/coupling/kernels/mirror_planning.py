@@ -36,7 +36,7 @@ from ...dynamics.compiled.vectors import (
     transposed_times,
 )
 from ...dynamics.solver.solve import compliance, slip_rate
-from ...dynamics.structs import HELD, SOFT, Frame, Row, Touch, Work
+from ...dynamics.structs import HELD, OFF, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
 from .structs import Coupling
@@ -152,7 +152,7 @@ def _plan_touch(
 
 @kernel
 def _lands_within(w: Work, touch: Touch, normal: Row, dt: float) -> bool:
-    falls = touch.defined and normal.kind == NORMAL and normal.slip < 0.0
+    falls = touch.defined and normal.kind == NORMAL and normal.mode == OFF
     return falls and touch.gap + dt * (normal.slip + 0.5 * dt * slip_rate(w, normal)) < 0.0
 
 

@@ -5,7 +5,7 @@ same torque would throw a light wheel far past the speed that a motor or a stop 
 joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
 - a motor that is tracking may take up to SLACK times what Bullet found, and while it holds
-  one speed, as much as it has lately shown;
+  one speed, as much as it has lately shown. Once it has shown its limit, it has just that;
 - the torque of a joint's stop may be anything from none to twice what Bullet found.
 
 A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
@@ -51,6 +51,10 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
         same = torque != 0.0 and abs(abs(torque) - abs(estimate.torque)) <= 1e-13 * abs(torque)
         changing = abs(reached - row.speed) > 1e-9 * (1.0 + abs(reached))
         note_firmness(estimate, torque, same)
+        if same and changing:
+            estimate.ceiling = abs(torque)
+        elif abs(torque) > (1.0 + 1e-9) * estimate.ceiling:
+            estimate.ceiling = 0.0
         c.probing |= breaking and same and not (changing or probed)
         if rough and torque != 0.0 and not (same and changing):
             row.forward = row.backward = _motor_limit(c, estimate, reached, torque, jammed)
@@ -70,6 +74,8 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
 def _motor_limit(
     c: Coupling, estimate: Estimate, reached: float, torque: float, jammed: bool
 ) -> float:
+    if estimate.ceiling > 0.0:
+        return estimate.ceiling
     limit = SLACK * max(abs(torque), abs(estimate.torque))
     if jammed or _is_same_speed(reached, estimate.reached):
         # A landing's mirror has no friction, so Bullet finds no torque against that.

@@ -11,6 +11,7 @@ class Estimate:
     torque: float
     reached: float  # the speed
     peak: float  # the largest recent torque
+    ceiling: float  # the torque at which it last showed its limit, or 0
     damping: float  # as its URDF has it
 
     lower: float  # where stops would be, if they are what last pushed its joint
