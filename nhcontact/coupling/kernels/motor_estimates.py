@@ -5,7 +5,7 @@ same torque would throw a light wheel far past the speed that a motor or a stop 
 joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
 - a motor that is tracking may take up to SLACK times what Bullet found, and while it holds
-  one speed, as much as it has lately shown. Once it has shown its limit, it has just that;
+  one speed, as much as it has lately shown. It never gets more than a limit that it has shown;
 - the torque of a joint's stop may be anything from none to twice what Bullet found.
 
 A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
@@ -74,13 +74,11 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
 def _motor_limit(
     c: Coupling, estimate: Estimate, reached: float, torque: float, jammed: bool
 ) -> float:
-    if estimate.ceiling > 0.0:
-        return estimate.ceiling
     limit = SLACK * max(abs(torque), abs(estimate.torque))
     if jammed or _is_same_speed(reached, estimate.reached):
         # A landing's mirror has no friction, so Bullet finds no torque against that.
-        return max(limit, (SLACK if c.landing else 1.0) * estimate.peak)
-    return limit
+        limit = max(limit, (SLACK if c.landing else 1.0) * estimate.peak, estimate.ceiling)
+    return min(limit, estimate.ceiling) if estimate.ceiling > 0.0 else limit
 
 
 @kernel

@@ -1,0 +1,32 @@
+"""The comparison's quick set: the first seeds, and scenes that once showed a fault."""
+
+import pytest
+
+from comparison import report
+from comparison.checks import CHECKS, measure
+from comparison.run import run
+from comparison.scenario import draw
+from comparison.verdict import OURS, judge
+
+ONCE_WRONG = {
+    "a crease stopped it dead": (63, "install"),
+    "wheels mirrored by 1.57 threw it back": (204, "scene"),
+    "a kerb gave it energy": (229, "install"),
+    "friction flung a trailer's wheel": (240, "install"),
+    "friction flung a light wheel on a hill": (208, "scene"),
+    "an estimated motor outdid its limit": (156, "scene"),
+}
+
+
+@pytest.mark.parametrize("seed", [*range(1, 10), 11, 12, 13])
+def test_a_scene_holds_in_both_modes(seed):
+    verdict = judge(draw(seed))
+    assert not any(map(verdict.faults, OURS)), report.description(verdict)
+
+
+@pytest.mark.parametrize("fault", ONCE_WRONG)
+def test_a_mended_scene_keeps_to_physics(fault):
+    seed, engine = ONCE_WRONG[fault]
+    trace = run(draw(seed), engine)
+    assert not trace.complaint
+    assert {k: x for k, x in measure(trace).items() if not x <= CHECKS[k].tolerance} == {}
