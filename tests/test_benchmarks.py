@@ -3,6 +3,7 @@
 import dataclasses
 import sys
 
+import numpy as np
 import pytest
 
 from benchmarks import __main__ as command
@@ -30,6 +31,17 @@ def test_mujoco_converges_on_the_same_circle():
     assert mujoco.roll(disc.STEPS, mujoco.FAST).error < 1e-2
     assert mujoco.roll(disc.STEPS, mujoco.ACCURATE).error < 4e-3
     assert mujoco.roll(4 * disc.STEPS, mujoco.ACCURATE).error < 1e-3
+
+
+def test_a_plant_is_timed_only_beside_a_twin_that_is_the_same_machine(monkeypatch):
+    pytest.importorskip("mujoco")
+    from benchmarks import plant
+
+    monkeypatch.setattr(plant, "TASKS", {"racecar": plant.TASKS["racecar"]})
+    assert len(plant.measure(quick=True)) == 2
+    monkeypatch.setattr(plant.Twin, "held", lambda self, u, dt: np.repeat(2 * u, 12 * 16, axis=1))
+    with pytest.raises(WrongResult, match="twin"):
+        plant.measure(quick=True)
 
 
 def test_exudyn_converges_on_the_same_circle():

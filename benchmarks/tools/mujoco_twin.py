@@ -13,7 +13,7 @@ import nhcontact as nh
 from nhcontact.model.arrays import Array
 
 RATE = 240  # Hz, that pybullet's position gain is meant for
-POSITION_GAIN = 0.1
+DECAY = -RATE * np.log(1 - 0.1)  # 1/s: of a position's error, under pybullet's default gain
 
 
 class Actuator(NamedTuple):
@@ -37,9 +37,10 @@ class Twin:
         dt = 1.0 / (RATE * refinement)
         position, orientation = p.getBasePositionAndOrientation(robot)
         motors = "".join(_actuator(each, refinement) for each in actuators)
+        cone = 'cone="elliptic" impratio="10"' if refinement > 1 else ""  # truer, and slower
         self.model = mujoco.MjModel.from_xml_string(
             f"""<mujoco>
-            <option timestep="{dt}" integrator="implicitfast" cone="elliptic" impratio="10"/>
+            <option timestep="{dt}" integrator="implicitfast" {cone}/>
             <default><geom solref="{2 * dt} 1" solimp="0.99 0.99 0.001" conaffinity="0"/></default>
             <worldbody><geom type="plane" size="0 0 1" conaffinity="1"/>
             <body {_pose(position, orientation)}><freejoint/>{self._link(-1)}</body></worldbody>
@@ -99,14 +100,15 @@ def _geom(contact: nh.Contact, to_inertial: Rotation, center: Array) -> str:
     friction = contact.friction.kinetic if isinstance(contact.friction, nh.Coulomb) else 0.0
     place = _words(to_inertial.apply(shape["center"] - center))
     law = f'condim="3" friction="{friction}"' if friction else 'condim="1"'
-    return f'<geom type="sphere" size="{shape["radius"]}" pos="{place}" priority="1" {law}/>'
+    size = shape["radius"] + contact.gap  # or a stiff model would stand on three wheels of four
+    return f'<geom type="sphere" size="{size}" pos="{place}" priority="1" {law}/>'
 
 
 def _actuator(motor: Actuator, refinement: int) -> str:
     if motor.kind is nh.JointTorque:
         return f'<motor joint="{motor.joint}"/>'
     firmness = motor.firmness * refinement
-    stiffness = firmness * POSITION_GAIN * RATE if motor.kind is nh.JointPosition else 0.0
+    stiffness = firmness * DECAY if motor.kind is nh.JointPosition else 0.0
     return (
         f'<general joint="{motor.joint}" biastype="affine" gainprm="{stiffness or firmness}" '
         f'biasprm="0 {-stiffness} {-firmness}" forcerange="{-motor.force} {motor.force}"/>'

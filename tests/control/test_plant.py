@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 import pytest
 from motors import machines as m
 from motors.machines import ROTOR, near
@@ -57,6 +58,35 @@ def test_a_rollout_is_the_motion_that_the_same_commands_give(force, tolerance):
     motor = nh.JointVelocity(1, [0, 1], (times, np.repeat(rates, 2, axis=0)), force=force)
     motion = nh.simulate(plant.system, 1.0, motor, every=12, substeps=8)
     assert plant.rollout(plant.state(), rates)[0, :, :3] == near(motion.q[1:, :3], tolerance)
+
+
+@pytest.mark.parametrize("dt", [1e-3, DT])
+def test_a_slide_that_starts_slowly_is_not_stopped_at_each_step(dt):
+    """A ball on a slope that is just too steep for it to roll."""
+    friction, pull = 0.1, 3.5 * 0.1 * 9.81 + 0.002
+    p.setGravity(pull, 0, -9.81)
+    ball, scene = load("ball", (0, 0, 0.1)), nh.Scene()
+    scene.add(nh.Ball(ball, radius=0.1, friction=friction))
+    plant = nh.Plant(scene, nh.Force(ball), dt)
+    end = plant.rollout(plant.state(), np.zeros((round(1 / dt), 3)))[0, -1]
+    assert end[7] - 0.1 * end[11] == near(0.002, 1e-9)
+
+
+def test_a_car_whose_front_wheels_disagree_creeps_off_as_it_does_in_one_long_rollout():
+    car, scene = p.loadURDF(f"{pybullet_data.getDataPath()}/racecar/racecar.urdf"), nh.Scene()
+    scene.add_wheels(car)
+    scene.step(24)
+    held = [-0.008, -0.008, 0.096, 0.081]
+    plant = nh.Plant(
+        scene, [nh.JointTorque(car, [2, 3]), nh.JointPosition(car, [4, 6], force=1)], DT
+    )
+    inputs = [
+        nh.JointTorque(car, [2, 3], held[:2]),
+        nh.JointPosition(car, [4, 6], held[2:], force=1),
+    ]
+    way = nh.simulate(plant.system, 1.0, inputs).q[-1, 0]
+    assert way < -0.01
+    assert plant.rollout(plant.state(), [held] * 20)[0, -1, 0] == near(way, 1e-4)
 
 
 def test_a_sprung_rotor_steps_by_the_matrix_exponential():

@@ -6,18 +6,19 @@ a step a smooth function of the states around one that grips, so that it has a J
 
 import math
 
-from ...model.kinds import MOTOR, NORMAL
+from ...model.kinds import ACROSS, MOTOR, NORMAL
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
-from ..structs import HELD, OFF, Row, Work
+from ..structs import HELD, OFF, SLIDING, Row, Work
 from ..touch.rows import evaluate
-from .modes import SLACK, check_poses
+from .modes import SLACK, check_poses, choose_modes, wake_rows
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
 from .solve import factor_rows, slip_speed
 
 CAUGHT = 3e-4  # m/s
-LARGEST_JOLT = 30.0 * CAUGHT  # More than this shows rows that jam, and have to go on sliding.
+LARGEST_JOLT = 10.0  # in slips. More shows rows that jam, and have to go on sliding.
+FORESIGHT = 1e-3  # s
 ROUNDING = 1e-13
 
 
@@ -36,7 +37,7 @@ def capture(w: Work) -> None:
         _project(w)
     for row in w.live:
         if not row.ideal:
-            row.mode, row.redundant = OFF, False
+            row.mode, row.redundant, row.force = OFF, False, 0.0
 
 
 @kernel
@@ -58,11 +59,28 @@ def _project(w: Work) -> None:
             break
         close_gaps(w)
         evaluate(w)
-    n = len(w.state.v)
+    n, slip, jolt = len(w.state.v), ROUNDING, 0.0
     copy(w.start_v, w.state.v, n)
+    for row in w.live:
+        slip = max(slip, abs(row.slip) if row.mode == HELD else 0.0)
     factor_rows(w)
     stop_slip(w, math.inf)
     for dof in w.model.dofs:
-        if dof.length * abs(w.by_dof[dof.index]) > LARGEST_JOLT:
-            copy(w.state.v, w.start_v, n)
+        jolt = max(jolt, dof.length * abs(w.by_dof[dof.index]))
     evaluate(w)
+    if jolt > LARGEST_JOLT * slip or _slides_again(w):
+        copy(w.state.v, w.start_v, n)
+        evaluate(w)
+
+
+@kernel
+def _slides_again(w: Work) -> bool:
+    """A slip that is slow because it has only begun would otherwise be stopped in every step."""
+    for row in w.live:
+        row.planned_mode = row.mode
+    wake_rows(w)
+    choose_modes(w, FORESIGHT)
+    found = False
+    for row in w.live:
+        found |= row.planned_mode == HELD and row.mode >= SLIDING and row.kind <= ACROSS
+    return found
