@@ -133,8 +133,10 @@ class Scenery:
             *p.getBasePositionAndOrientation(body, client), *p.getBaseVelocity(body, client)
         )
         known = self._tracks.get(body)
-        if known and anchor == known[0].anchor == known[1].anchor and known[0].rates is None:
-            return anchor
+        if known and anchor.is_like(known[1].anchor):
+            anchor = known[1].anchor
+            if anchor == known[0].anchor and known[0].rates is None:
+                return anchor
         now = _Track(time, anchor, None)
         last, latest = known or (now, now)
         last = latest if time > latest.time else last

@@ -193,7 +193,7 @@ class Island:
         if settings is not self._settings:
             self._settings, self.space.model["gravity"] = settings, settings.gravity
         for body, anchor in self._anchors.items():
-            if anchors[body] != anchor:
+            if not anchors[body].is_like(anchor):
                 self._anchors[body] = anchors[body]
                 self.space.set_anchor(body, anchors[body], time)
                 self.coupler.record["disturbed"] = True

@@ -370,6 +370,7 @@ class Work:
     load_slopes: Grid
     sinking: Span[float]
     is_rubbing: bool  # so that the supports have their shares already
+    is_jammed: bool  # No loads fit that friction, which has kept its last forces.
     unknowns: Span[Unknown]
     unknown_count: int
     by_dof: Span[float]  # scratch

@@ -1,5 +1,6 @@
 """A whole system at one time, in a form that can be pickled."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -18,6 +19,13 @@ class Anchor(NamedTuple):
     orientation: Sequence[float]
     velocity: Sequence[float]
     spin: Sequence[float]
+
+    def is_like(self, other: "Anchor") -> bool:
+        """Each of Bullet's steps rounds a turned base's orientation anew, even a static one's."""
+        return self == other or (
+            (self.position, *self[2:]) == (other.position, *other[2:])
+            and math.dist(self.orientation, other.orientation) < 1e-14
+        )
 
 
 @dataclass(frozen=True, eq=False)

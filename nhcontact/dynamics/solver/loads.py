@@ -28,7 +28,7 @@ def accelerate(w: Work) -> None:
             w.unknowns[count].row, w.unknowns[count].force = row.index, row.force
             row.force = _friction(w, row)
             count += 1
-    rubbing, w.is_rubbing = count, count > 0
+    rubbing, w.is_rubbing, w.is_jammed = count, count > 0, False
     if w.is_rubbing:
         for row in w.live:
             if row.redundant and row.kind == NORMAL and not row.ideal:
@@ -42,6 +42,7 @@ def accelerate(w: Work) -> None:
     if w.is_rubbing:
         _find_influences(w, count)
         if not _balance_loads(w, rubbing, count):
+            w.is_jammed = True
             # Friction that followed the loads from stage to stage would grow without bound.
             for k in range(count):
                 w.model.rows[w.unknowns[k].row].force = w.unknowns[k].force

@@ -77,7 +77,7 @@ def trial_holds(w: Work, h: float) -> bool:
 
     With h > 0, no cone problem has vouched for the slips, so look at where they are after h too.
     """
-    holds = True
+    holds = not (h > 0.0 and w.is_jammed)
     for row in w.live:
         if row.mode == HELD and not row.ideal:
             holds &= overload(w, row, row.planned_mode == HELD) <= 0.0
@@ -133,14 +133,17 @@ def release_overload(w: Work) -> bool:
 
 @kernel
 def hold_flung(w: Work, h: float) -> bool:
-    """Hold the row that its own friction would drive the most, and return whether there is one.
+    """Hold the row that its own force would drive the most, and return whether there is one.
 
     A cone problem that was not solved well leaves such forces, and they would fling a light wheel.
     """
     worst, culprit = FLUNG, -1
     for row in w.live:
-        if rubs(row) and driven_slip(w, row, h) > worst:
-            worst, culprit = driven_slip(w, row, h), row.index
+        is_motor = row.kind == MOTOR and row.mode >= SLIDING and not row.strict
+        if rubs(row) or is_motor:
+            speed = driven_slip(w, row, h) * (w.model.dofs[row.dof].length if is_motor else 1.0)
+            if speed > worst:
+                worst, culprit = speed, row.index
     for row in w.live:
         if culprit >= 0 and culprit in (row.index, row.partner):
             row.mode, row.target = HELD, -row.slip / h
