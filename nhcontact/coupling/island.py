@@ -52,6 +52,7 @@ _ROW_MEMORY = (
     "force",
     "push",
     "response",
+    "creep",
     "target",
     "speed",
     "ramp",

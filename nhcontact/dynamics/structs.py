@@ -169,6 +169,7 @@ class Row:
 
     mode: int
     redundant: bool
+    is_caught: bool  # by `capture`
     sunk: bool  # HELD only while q is projected
     force: float
     planned_mode: int  # what to go back to if a trial of gripping fails

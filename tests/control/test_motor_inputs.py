@@ -138,7 +138,8 @@ def test_the_same_commands_give_the_steps_motion(name, rate, force, angle, slips
     scene, random = nh.scene_of(), np.random.default_rng(1)
     m.drive(robot, 0, 0, [k + 1 for k in hinges] or wheels)
     scene.step(24)
-    rates = random.uniform(-rate, rate, (20, 1 if hinges else len(wheels))) * np.ones(len(wheels))
+    rates = random.uniform(-rate, rate, (20, 1 if hinges else 2))
+    rates = np.tile(rates, len(wheels) // rates.shape[1])
     angles = random.uniform(-angle, angle, (20, 1)) * np.ones(len(hinges))
     inputs = [nh.JointVelocity(robot, wheels, stairs(rates, scene.time), force=force)]
     if hinges:

@@ -205,6 +205,18 @@ def test_jacobians_predict_small_changes_of_a_rollout(force, friction):
         assert plant.difference(*ends)[0, 0] / 2e-5 == near(A @ dx + B @ du, 1e-6)
 
 
+@pytest.mark.parametrize("rates", [(3, 3), (2, 4)], ids=["straight", "skidding"])
+def test_jacobians_hold_on_four_driven_wheels(rates):
+    husky, scene = p.loadURDF(f"{pybullet_data.getDataPath()}/husky/husky.urdf"), nh.Scene()
+    scene.add_wheels(husky, friction=1.0)
+    scene.step(24)
+    plant, u = nh.Plant(scene, nh.JointVelocity(husky, [2, 3, 4, 5], force=100), DT), rates * 2
+    x, random = plant.rollout(plant.state(), [u] * 20)[0, -1], np.random.default_rng(0)
+    (A, B), dx, du = plant.jacobians(x, u), random.normal(size=20), random.normal(size=4)
+    ends = [plant.rollout(plant.displace(x, k * dx), [u + k * du]) for k in (1e-5, -1e-5)]
+    assert plant.difference(*ends)[0, 0] / 2e-5 == near(A @ dx + B @ du, 1e-6)
+
+
 def test_at_a_switch_the_jacobian_is_the_mean_of_both_sides():
     body, scene = m.rotors(exact=False), nh.Scene()
     scene.include(body)

@@ -8,10 +8,11 @@ import math
 
 from ...model.kinds import ACROSS, MOTOR, NORMAL
 from ..compiled.compiler import kernel
-from ..compiled.linalg import copy
+from ..compiled.linalg import clear, copy
 from ..structs import HELD, OFF, SLIDING, Row, Work
 from ..touch.rows import evaluate
-from .modes import SLACK, check_poses, choose_modes, wake_rows
+from .integrate import solve_first_stage
+from .modes import SLACK, can_switch, check_poses, wake_rows
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
 from .solve import factor_rows, slip_speed
@@ -77,10 +78,12 @@ def _project(w: Work) -> None:
 def _slides_again(w: Work) -> bool:
     """A slip that is slow because it has only begun would otherwise be stopped in every step."""
     for row in w.live:
-        row.planned_mode = row.mode
+        row.is_caught = row.mode == HELD and row.kind <= ACROSS
     wake_rows(w)
-    choose_modes(w, FORESIGHT)
+    solve_first_stage(w, FORESIGHT, can_switch(w), False)
+    clear(w.acceleration)
     found = False
     for row in w.live:
-        found |= row.planned_mode == HELD and row.mode >= SLIDING and row.kind <= ACROSS
+        found |= row.is_caught and row.mode >= SLIDING
+        row.creep = 0.0
     return found

@@ -33,9 +33,10 @@ def time_to_landing(w: Work) -> float:
     soonest = math.inf
     for row in w.live:
         if row.kind == NORMAL and row.mode == OFF and w.model.touches[row.touch].defined:
-            if is_smoothed(w, row):
-                continue
             touch = w.model.touches[row.touch]
+            # Of a touch that has yet to leave, the signs of rounding errors would decide.
+            if is_smoothed(w, row) or max(touch.gap / touch.size, abs(row.slip)) < 1e-12:
+                continue
             arrival = time_to_arrival(max(touch.gap, 0.0), row.slip, slip_rate(w, row))
             # A bounce would keep the height by which it was lifted out of the ground.
             soonest = min(soonest, max(arrival, (1e-3 if touch.restitution else 1.0) * INSTANT))

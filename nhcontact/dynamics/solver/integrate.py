@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.kinds import MOTOR
+from ...model.kinds import MOTOR, NORMAL
 from ..bodies.driving_forces import time_to_knot
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions
 from ..compiled.compiler import kernel
@@ -13,7 +13,7 @@ from ..compiled.linalg import add_scaled, copy, inner
 from ..compiled.memory import Span
 from ..compiled.vectors import norm
 from ..joints.stops import arm_stops
-from ..structs import DIVERGED, OFF, OK, SLIDING, SOFT, Work
+from ..structs import DIVERGED, HELD, OFF, OK, SLIDING, SOFT, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
 from .arrivals import PUNCTUAL, arrive, note_departures
@@ -131,7 +131,7 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
     if w.jumped and not (keeping or is_juddering(w)):
         h = min(h, INSTANT)
     while True:
-        _solve_first_stage(w, h, switching, keeping)
+        solve_first_stage(w, h, switching, keeping)
         if not switching:
             return _substep_length(w, span, remaining)
         # The last acceleration may have missed an event that the new one shows.
@@ -149,6 +149,27 @@ def _plan_substep(w: Work, span: float, remaining: float) -> float:
             _tame_friction(w, h)
             return h
         h, keeping = shorter, not is_juddering(w) and keep_modes(w, shorter)
+
+
+@kernel
+def _guess_loads(w: Work) -> None:
+    """With no last forces to start from, the cone problem would share the load at random."""
+    supports = 0
+    for row in w.live:
+        if row.kind == NORMAL and row.force != 0.0:
+            return
+        supports += row.kind == NORMAL and row.mode == HELD
+    if supports < 2:
+        return
+    for row in w.live:
+        row.planned_mode = row.mode
+        row.mode = row.mode if row.ideal or row.kind == NORMAL else OFF
+    choose_basis(w)
+    factor_rows(w)
+    accelerate(w)
+    share_load(w)
+    for row in w.live:
+        row.mode = row.planned_mode
 
 
 @kernel
@@ -195,10 +216,11 @@ def _heed_drives(w: Work, h: float) -> float:
 
 
 @kernel
-def _solve_first_stage(w: Work, h: float, switching: bool, keeping: bool) -> None:
+def solve_first_stage(w: Work, h: float, switching: bool, keeping: bool) -> None:
     """With the kept modes; or the cone problem's, with creeping rows held if they can be."""
     trying = False
     if switching and not keeping:
+        _guess_loads(w)
         choose_modes(w, h)
         trying, w.factored = try_gripping(w, h), False
     while True:

@@ -144,14 +144,14 @@ def choose_modes(w: Work, h: float) -> None:
         soft_count += row.stiffness > 0.0
     for k in range(w.unknown_count):
         row = w.model.rows[w.unknowns[k].row]
+        if row.mode == OFF:
+            continue
         row.force = row.push = w.unknowns[k].force
         if row.ideal:
             continue
         limited = h * response(w, k) > (BROKEN if w.unknowns[k].factor > 1.0 else STUCK)
         if row.kind == NORMAL:
             row.mode, row.target = HELD, -row.slip / h
-        elif row.normal >= 0 and w.model.rows[row.normal].mode == OFF:
-            row.mode, row.force = OFF, 0.0
         elif limited:
             row.mode = PUSHING
         elif row.stiffness > 0.0:
@@ -164,15 +164,19 @@ def choose_modes(w: Work, h: float) -> None:
 
 @kernel
 def _drop_lifted(w: Work, h: float) -> bool:
-    """Switch off the supports that leave the ground, and tyres without a cap, which would pull."""
+    """Switch off the touches that leave the ground.
+
+    Return whether one had a force all the same, as a tyre without a cap has.
+    """
     dropped = False
     for k in range(w.unknown_count):
         normal = w.model.rows[w.unknowns[k].row]
         is_support = normal.kind == NORMAL and not normal.ideal
         if is_support and h * response(w, k) > _afloat(w.model.touches[normal.touch]):
             for row in w.live:
-                if row.normal == normal.index and row.forward == math.inf and row.mode != OFF:
-                    row.mode, row.force, dropped = OFF, 0.0, True
+                if row.normal == normal.index and row.mode != OFF and not row.ideal:
+                    dropped |= row.kind != NORMAL and row.forward == math.inf
+                    row.mode, row.force = OFF, 0.0
     return dropped
 
 

@@ -14,6 +14,8 @@ from .solve import is_dry, mobility, slip_rate, slip_speed
 # The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
 TURN, SHRINK, GROW = 0.6, 0.7, 2.0
 BRISK = 0.1  # m/s: a faster slip is always followed round its turns
+WORTHWHILE = 0.3  # of a sub-step: the shortest that is taken in its place, to keep a row SLIDING
+SLIGHT = 1e-3  # m/s: no sub-step is cut short for a slip so slow
 MARGIN = 0.85  # on a length that is foreseen by the last acceleration
 
 
@@ -114,9 +116,12 @@ def sliding_step(w: Work) -> float:
 
 @kernel
 def time_to_swerve(w: Work, h: float) -> float:
-    """Shorten h where a brisk slip turns. The cone problem would have to be as short."""
+    """Shorten h where that spares a cone problem, which would have to be as short."""
+    slowest = math.inf
     for row in w.live:
+        slowest = min(slowest, slip_speed(w, row)) if rubs(row) else slowest
         if rubs(row) and slip_speed(w, row) > BRISK:
             turn_time = TURN * slip_speed(w, row) / _rates(w, row, slip_speed(w, row))[1]
             h = MARGIN * turn_time if turn_time < h else h
-    return h
+    longest = sliding_step(w)
+    return MARGIN * longest if slowest > SLIGHT and WORTHWHILE * h < longest < h else h
