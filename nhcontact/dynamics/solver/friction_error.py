@@ -17,7 +17,7 @@ from .trials import overload
 
 ROUGHNESS = 1e-4  # m/s: the error that one sub-step may leave in the system's velocity
 RETRY = 0.75  # of a sub-step that is undone: the longest that the next try may be
-IDLE = 0.1  # of all loads
+IDLE = 0.02  # of all loads
 
 
 @kernel

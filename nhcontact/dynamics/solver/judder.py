@@ -10,8 +10,10 @@ from ...model.kinds import ACROSS, ALONG, NORMAL
 from ..compiled.compiler import kernel
 from ..structs import SLIDING, Row, Work
 
-# It shows as so many impacts in a row, each slower than SLOW and within SOON of the last.
+# It shows as so many impacts in a row, each slower than SLOW, and within SOON times the friction
+# coefficient of the last. With less than STRONG friction they are a landing's rattle, which ends.
 HOPS, SLOW, SOON = 12, 0.3, 0.01  # m/s and s
+STRONG, STICKIEST = 0.7, 5.0
 MOMENT, RELAPSE = 0.05, 1.0  # s
 LOW = 1e-2  # of a touch's size
 SCRUB = 1e-3  # m/s
@@ -37,15 +39,16 @@ def _has_friction(row: Row) -> bool:
 @kernel
 def note_hop(w: Work) -> None:
     """Before an impact."""
-    scrubs, is_hop = False, w.calm < SOON
+    friction, is_hop = 0.0, True
     for row in w.live:
         if row.kind > ACROSS:
             continue
         touch = w.model.touches[row.touch]
         if touch.defined and touch.gap < LOW * touch.size:
-            scrubs |= _has_friction(row) and abs(row.slip) > SCRUB
+            if _has_friction(row) and abs(row.slip) > SCRUB:
+                friction = max(friction, min(row.forward, STICKIEST))
             is_hop &= row.kind != NORMAL or (row.slip > -SLOW and touch.restitution == 0.0)
-    w.hops = w.hops + 1 if is_hop and scrubs else 0
+    w.hops = w.hops + 1 if is_hop and friction >= STRONG and w.calm < SOON * friction else 0
     if w.hops >= HOPS:
         w.hops, w.judder, w.has_relapsed = 0, MOMENT, w.wariness > 0.0
 
