@@ -58,4 +58,4 @@ def first_step(variables: dict[str, str], compiles: bool | None = None) -> float
 
 def _warm_start(variables: dict[str, str], rounds: int) -> Row:
     seconds = best_times({"warm": partial(first_step, variables, compiles=False)}, rounds)["warm"]
-    return Row("Warm import and first step", seconds, "budget", 2, 1)
+    return Row("Warm import and first step", seconds, "budget", 1, 1)

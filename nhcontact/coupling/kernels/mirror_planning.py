@@ -99,9 +99,9 @@ def _feed_touch(w: Work, c: Coupling, touch: Touch, dt: float) -> None:
     force, torque = ZERO, ZERO
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
-        # A limited mirror has to be centred on zero friction. Exact ones need no help, which
-        # without a record would take detours.
-        is_fed = (row.ideal or row.kind == NORMAL) and (c.recorded or not c.exact_mirrors)
+        # A limited mirror has to be centred on zero friction. Through exact ones, estimated motors
+        # that outnumber the freedoms would wind up against what is fed.
+        is_fed = row.kind == NORMAL or (row.ideal and (c.recorded or not c.exact_mirrors))
         if is_fed or not _is_mirrored(w, c, touch, row, dt):
             force, torque = force + row.force * row.linear, torque + row.force * row.angular
     _feed(w, c, touch.frame, touch.point, force, torque)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numba
 
 from .cache import CheckedCache
-from .inner_code import INNER_COMPILER
+from .short_cuts import INNER_COMPILER, load_alone
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,6 +57,8 @@ def compile_entry(
         if not cache.discard():
             return _compile_uncached(jit, title)
         _announce(title, "This happens once.")
+    elif load_alone(dispatcher, SIGNATURE):
+        return _entry(dispatcher)
     try:
         entry = _entry(dispatcher)
     except OSError:  # It could not be saved, as on a full disk.

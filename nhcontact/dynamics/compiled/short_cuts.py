@@ -1,9 +1,4 @@
-"""Leave a kernel's machine code to the entry that calls it.
-
-numba optimises and assembles each function together with all that it calls, and so does the same
-work again at every level. Only an entry's code ever runs. This reaches into numba, so any release
-that it was not tried with takes the long way.
-"""
+"""Two short cuts through numba's insides. A release that they were not tried with goes without."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -15,7 +10,20 @@ from numba.core.compiler import Compiler
 TRIED = (0, 60) <= numba.version_info.short <= (0, 68)
 
 
+def load_alone(dispatcher: Any, signature: str) -> bool:
+    """Load from the cache without importing all that numba can compile, which takes 0.3 s."""
+    compiled = dispatcher._cache._load_overload(signature, dispatcher.targetctx) if TRIED else None
+    if compiled:
+        dispatcher.add_overload(compiled)
+    return bool(compiled)
+
+
 class _Unassembled(JITCodeLibrary):
+    """Leaves a kernel's machine code to the entry that calls it.
+
+    numba would optimise and assemble each function with all that it calls, again at every level.
+    """
+
     @property
     def codegen(self) -> Any:
         """Once it is final, numba would write into its machine code."""
