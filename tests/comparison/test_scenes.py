@@ -14,6 +14,9 @@ ONCE_WRONG = {
     "a kerb gave it energy": (229, "install"),
     "friction flung a trailer's wheel": (240, "install"),
     "friction flung a light wheel on a hill": (208, "scene"),
+    "a parcel sank into its deck as it landed": (264, "install"),
+    "a ramp counted as moved in each step": (378, "scene"),
+    "friction that jammed kept its direction": (835, "install"),
     "an estimated motor outdid its limit": (156, "scene"),
 }
 

@@ -120,3 +120,14 @@ def test_a_setting_that_does_not_act_is_named_once(setting):
         p.changeDynamics(cart, 1, **setting)
         m.run(3)
     assert len(caught) == 1
+
+
+def test_a_cart_with_global_velocities_keeps_its_energy():
+    flags = p.URDF_USE_INERTIA_FROM_FILE | p.URDF_GLOBAL_VELOCITIES_MB
+    cart, scene = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1), flags=flags), nh.Scene()
+    m.drive(cart, 0, 0)
+    p.resetBaseVelocity(cart, (1, 0, 0), (0, 0, 1))
+    scene.add_wheels(cart, friction=None)
+    energy = scene.energy()
+    scene.step(720)
+    assert scene.energy() == pytest.approx(energy, rel=1e-9)

@@ -127,9 +127,10 @@ def _plan_touch(
             elif not row.ideal:
                 load = max(row.force, least_load)
 
-    # Bullet has to see a landing, or the motors that we estimate would show no strength in it.
+    # Bullet has to see a landing. A parcel would sink into the deck, and the motors that we
+    # estimate would show no strength.
     normal = w.model.rows[touch.first_row]
-    if count == 0 and not c.recorded and _lands_within(w, touch, normal, dt):
+    if count == 0 and _lands_within(w, touch, normal, dt):
         count, first, last, c.landing = 1, normal.linear, normal.linear, True
         bounce = touch.restitution if normal.slip < -touch.least_bounce else 0.0
         change = (-(1.0 + bounce) * normal.slip) * normal.linear
