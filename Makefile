@@ -2,12 +2,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: validate test lint bench compare
+.PHONY: validate kernels test lint bench compare
 
 validate: $(VENV)/has-core
 	$(BIN)/nhcontact validate --out report
 
-test: $(VENV)/has-test
+kernels: $(VENV)/has-test
+	$(BIN)/python tests/compile_kernels.py
+
+test: kernels
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/has-dev

@@ -138,6 +138,7 @@ def test_a_thread_that_shares_a_client_never_sees_half_a_step(installed, hasty_t
     body, done, seen = rover(), threading.Event(), set()
     rigs.crate(0.56)
     step(1)
+    drive(body)  # The other thread may get its first turn late.
 
     def meddle():
         while not done.is_set():

@@ -78,10 +78,10 @@ def breakable(new_sandbox):
     return sandbox
 
 
-@pytest.mark.parametrize("name", FAULTS)
-def test_a_fault_fails_a_case_that_needs_that_part_and_spares_one_that_does_not(breakable, name):
-    fault = FAULTS[name]
-    run = breakable.validate(fault.fails, fault.passes, **{name: "1"})
-    statuses = {case["name"]: case["status"] for case in run.cases.values()}
-    assert statuses == {fault.fails: "failed", fault.passes: "passed"}, run.out
-    assert run.code == 1
+def test_a_fault_fails_a_case_that_needs_that_part_and_spares_one_that_does_not(breakable):
+    """It is one test, as each of pytest's workers would compile a copy of its own."""
+    for name, fault in FAULTS.items():
+        run = breakable.validate(fault.fails, fault.passes, **{name: "1"})
+        statuses = {case["name"]: case["status"] for case in run.cases.values()}
+        assert statuses == {fault.fails: "failed", fault.passes: "passed"}, f"{name}: {run.out}"
+        assert run.code == 1
