@@ -11,8 +11,8 @@ from ..compiled.compiler import kernel
 from ..compiled.linalg import clear, copy
 from ..structs import HELD, OFF, SLIDING, Row, Work
 from ..touch.rows import evaluate
-from .integrate import solve_first_stage
 from .modes import SLACK, can_switch, check_poses, wake_rows
+from .planning import solve_first_stage
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
 from .solve import factor_rows, slip_speed

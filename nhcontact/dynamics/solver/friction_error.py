@@ -11,6 +11,7 @@ from ..compiled.compiler import kernel
 from ..structs import HELD, PUSHING, Work
 from .arrivals import time_to_overshoot
 from .cone import INSTANT
+from .judder import is_juddering
 from .sliding import MARGIN, driven_slip, idle_load, rubs, sliding_step
 from .solve import is_dry, slip_speed
 from .trials import overload
@@ -18,6 +19,21 @@ from .trials import overload
 ROUGHNESS = 1e-4  # m/s: the error that one sub-step may leave in the system's velocity
 RETRY = 0.75  # of a sub-step that is undone: the longest that the next try may be
 IDLE = 0.02  # of all loads
+
+
+@kernel
+def is_careful(w: Work) -> bool:
+    """Whether sub-steps end where drives reach their lines and limits."""
+    return len(w.model.drives) > 0 and not is_juddering(w)
+
+
+@kernel
+def is_on_rough_ground(w: Work) -> bool:
+    """There, each crease starts a short slide."""
+    found = False
+    for seeker in w.model.seekers:
+        found |= seeker.crowded
+    return found
 
 
 @kernel

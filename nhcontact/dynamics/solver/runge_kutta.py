@@ -1,0 +1,148 @@
+"""One sub-step with fixed modes, and the checks that may undo it."""
+
+import math
+
+from ...model.kinds import MOTOR
+from ..bodies.kinematics import coordinate_rates, normalise_quaternions
+from ..compiled.compiler import kernel
+from ..compiled.linalg import add_scaled, copy, inner
+from ..compiled.memory import Span
+from ..structs import SLIDING, SOFT, Work
+from ..touch.rows import evaluate
+from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
+from .arrivals import arrive, note_departures
+from .friction_error import (
+    is_careful,
+    note_margins,
+    time_to_overload,
+)
+from .loads import accelerate
+from .project import project
+from .rank import choose_basis
+from .solve import factor_rows
+from .stiff_joints import blind_step, restore_damping, soften_damping
+
+# The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
+# acceleration is far below FAINT, in m/s^2, goes unheeded.
+AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
+FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
+
+NODES = (0.5, 0.5, 1.0, 1.0)
+WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
+
+
+@kernel
+def take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
+    """One RK4 step and its projection. Return False if it proved too long, and was undone."""
+    n, nq, time, elapsed, work = (
+        len(w.state.v),
+        len(w.state.q),
+        w.state.time,
+        w.state.elapsed,
+        w.state.work,
+    )
+    q, v, rates, acceleration = w.state.q, w.state.v, w.by_coordinate, w.acceleration
+    copy(w.start_q, q, nq)
+    copy(w.start_v, v, n)
+    if soften_damping(w, h):
+        factor_rows(w)
+        accelerate(w)
+    careful = is_careful(w)
+    if careful:
+        note_margins(w)
+        note_departures(w, h, remaining)
+    for drive in w.model.drives:
+        drive.given = 0.0
+    mark_start(w)
+    first_size, accepted = _largest(w, acceleration), True
+
+    for k in range(4):
+        if k > 0:
+            accelerate(w)
+        if k == 1:
+            copy(w.midway, acceleration, n)
+        elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
+            accepted = False
+            break
+        elif k == 3 and careful and time_to_overload(w, h) < h:
+            w.event_step, accepted = time_to_overload(w, h), False
+            break
+        coordinate_rates(w, v, rates)
+        weight, node = h * WEIGHTS[k], h * NODES[k]
+        w.state.work += weight * inner(w.driving, v, n)
+        for drive in w.model.drives:
+            row = w.model.rows[drive.row]
+            drive.given += weight * row.force
+            w.state.work += weight * row.force * v[row.dof] if row.kind == MOTOR else 0.0
+        for i in range(nq):
+            w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
+            q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
+        for i in range(n):
+            w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
+            v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
+        w.state.time, w.state.elapsed = time + node, elapsed + node
+        if k == 3:
+            normalise_quaternions(w)
+            copy(w.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
+        evaluate(w)
+        factor_rows(w)
+
+    accepted = accepted and grounds_held(w, h)
+    if not accepted or (w.model.tolerance > 0.0 and not _within_tolerance(w, h)):
+        copy(q, w.start_q, nq)
+        copy(v, w.start_v, n)
+        w.state.time, w.state.elapsed, w.state.work = time, elapsed, work
+        restore_damping(w)
+        evaluate(w)
+        return False
+    if find_grounds(w, OCCUPY) | (careful and arrive(w)):
+        choose_basis(w)
+        factor_rows(w)
+    project(w, h)
+    restore_damping(w)
+    for drive in w.model.drives:
+        drive.impulse += drive.given
+    return True
+
+
+@kernel
+def _largest(w: Work, accelerations: Span[float]) -> float:
+    """In m/s^2."""
+    size = 0.0
+    for dof in w.model.dofs:
+        size = max(size, dof.length * abs(accelerations[dof.index]))
+    return size
+
+
+@kernel
+def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
+    """A body can rock fast while it hardly turns. Find that frequency f, and the step it allows.
+
+    RK4's middle stages differ in q by h^2 v' / 4, and so in v' by (f h)^2 v' / 4.
+    """
+    for row in w.live:
+        if row.mode in (SOFT, SLIDING) and not row.strict:  # as stiff as h lets them be
+            w.trial_step = blind_step(w)
+            return h <= 1.001 * w.trial_step
+    size = max(first_size, _largest(w, w.acceleration)) + FAINT
+    add_scaled(w.midway, -1.0, w.acceleration, len(w.state.v))
+    longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
+    w.trial_step = min(max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(w.trial_step, h))
+    return not (longest < h and h > 2.0 * FINEST_STEP)
+
+
+@kernel
+def _within_tolerance(w: Work, h: float) -> bool:
+    """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
+    n, nq = len(w.state.v), len(w.state.q)
+    copy(w.sum_v, w.acceleration, n)
+    accelerate(w)
+    coordinate_rates(w, w.state.v, w.by_coordinate)
+    error = 1e-300
+    for i in range(nq):
+        error = max(error, abs(w.by_coordinate[i] - w.sum_q[i]))
+    for i in range(n):
+        error = max(error, abs(w.acceleration[i] - w.sum_v[i]) / (1.0 + abs(w.state.v[i])))
+    error *= h / (6.0 * w.model.tolerance)
+    w.trial_step = h * min(max(0.9 / math.sqrt(math.sqrt(error)), 0.2), 4.0)
+    return error <= 1.0
