@@ -15,6 +15,8 @@ from .rank import FRICTION, REDUNDANCY, choose_basis, class_of
 from .solve import factor_rows, least_change
 
 PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60
+# The relative changes of q and v that need no new evaluation, after RK4 and after the midpoint rule
+FINE, COARSE = (1e-11, 1e-8), (1e-8, 1e-5)
 LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
 
 
@@ -43,8 +45,8 @@ def close_gaps(w: Work) -> None:
 
 
 @kernel
-def stop_slip(w: Work, h: float) -> bool:
-    """Project v, and update the slips. Return whether the change matters to anything else.
+def stop_slip(w: Work, h: float) -> float:
+    """Project v, and update the slips. Return the change, relative to v.
 
     Friction takes part only if it could have given its impulses in the time h. Wheels that have
     just come onto faces which disagree by a hair would otherwise stop their robot dead.
@@ -66,7 +68,7 @@ def stop_slip(w: Work, h: float) -> bool:
     add_scaled(w.state.v, 1.0, w.by_dof, n)
     for row in w.live:
         row.slip += inner(w.jacobian[row.index], w.by_dof, n)
-    return inner(w.by_dof, w.by_dof, n) > 1e-16 * inner(w.state.v, w.state.v, n)
+    return math.sqrt(inner(w.by_dof, w.by_dof, n) / (inner(w.state.v, w.state.v, n) + 1e-300))
 
 
 @kernel
@@ -88,8 +90,9 @@ def _is_within_friction(w: Work, count: int, h: float) -> bool:
 
 
 @kernel
-def project(w: Work, h: float) -> None:
+def project(w: Work, h: float, is_coarse: bool) -> None:
     """Project q and then v, from an evaluated and factored state at the end of a sub-step."""
+    least_gap, least_jolt = COARSE if is_coarse else FINE
     for _ in range(PROJECTION_STEPS):
         # Closing one gap can push another touch into the ground. That one is held for a moment too.
         if _hold_sunk_touches(w):
@@ -97,14 +100,14 @@ def project(w: Work, h: float) -> None:
             factor_rows(w)
         gap = widest_gap(w)
         close_gaps(w)
-        if gap < 1e-11:
+        if gap < least_gap:
             break
         evaluate(w)
         factor_rows(w)
     if _release_sunk_touches(w):
         choose_basis(w)
         factor_rows(w)
-    if stop_slip(w, h):
+    if stop_slip(w, h) > least_jolt:
         evaluate(w)
 
 

@@ -2,17 +2,19 @@
 
 import math
 
-from ...model.kinds import MOTOR
+from ...model.kinds import MOTOR, NORMAL, PLANE
 from ..bodies.kinematics import coordinate_rates, normalise_quaternions
 from ..compiled.compiler import kernel
-from ..compiled.linalg import add_scaled, copy, inner
+from ..compiled.linalg import add_scaled, clear, copy, inner
 from ..compiled.memory import Span
-from ..structs import SLIDING, SOFT, Work
+from ..compiled.vectors import norm
+from ..structs import HELD, OFF, SLIDING, SOFT, Row, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
 from .arrivals import arrive, note_departures
 from .friction_error import (
     is_careful,
+    is_on_rough_ground,
     note_margins,
     time_to_overload,
 )
@@ -21,11 +23,15 @@ from .project import project
 from .rank import choose_basis
 from .solve import factor_rows
 from .stiff_joints import blind_step, restore_damping, soften_damping
+from .trials import overload
 
 # The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
 # acceleration is far below FAINT, in m/s^2, goes unheeded.
 AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
+# The most that v may stray from its first slope, in m/s, and a link may turn, in rad, in a sub-step
+# of the midpoint rule
+MILD_CHANGE, MILD_TURN = 3e-4, 0.02
 
 NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
@@ -51,41 +57,40 @@ def take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
     if careful:
         note_margins(w)
         note_departures(w, h, remaining)
-    for drive in w.model.drives:
-        drive.given = 0.0
     mark_start(w)
-    first_size, accepted = _largest(w, acceleration), True
+    first_size, accepted, is_midpoint = _largest(w, acceleration), True, False
 
     for k in range(4):
         if k > 0:
             accelerate(w)
         if k == 1:
-            copy(w.midway, acceleration, n)
+            is_midpoint = automatic and _midpoint_will_do(w, h)
         elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
             accepted = False
             break
         elif k == 3 and careful and time_to_overload(w, h) < h:
             w.event_step, accepted = time_to_overload(w, h), False
             break
-        coordinate_rates(w, v, rates)
-        weight, node = h * WEIGHTS[k], h * NODES[k]
-        w.state.work += weight * inner(w.driving, v, n)
-        for drive in w.model.drives:
-            row = w.model.rows[drive.row]
-            drive.given += weight * row.force
-            w.state.work += weight * row.force * v[row.dof] if row.kind == MOTOR else 0.0
+        if k < 2:
+            copy(w.midway, acceleration, n)
+        weight, node = (h, h) if is_midpoint else (h * WEIGHTS[k], h * NODES[k])
+        if k == 0 or is_midpoint:
+            w.state.work = work
+            _clear_sums(w)
+        _add_stage(w, weight)
+        is_end = k == 3 or is_midpoint
         for i in range(nq):
-            w.sum_q[i] = weight * rates[i] + (w.sum_q[i] if k > 0 else 0.0)
-            q[i] = w.start_q[i] + (node * rates[i] if k < 3 else w.sum_q[i])
+            q[i] = w.start_q[i] + (w.sum_q[i] if is_end else node * rates[i])
         for i in range(n):
-            w.sum_v[i] = weight * acceleration[i] + (w.sum_v[i] if k > 0 else 0.0)
-            v[i] = w.start_v[i] + (node * acceleration[i] if k < 3 else w.sum_v[i])
+            v[i] = w.start_v[i] + (w.sum_v[i] if is_end else node * acceleration[i])
         w.state.time, w.state.elapsed = time + node, elapsed + node
-        if k == 3:
+        if is_end:
             normalise_quaternions(w)
             copy(w.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
         evaluate(w)
         factor_rows(w)
+        if is_end:
+            break
 
     accepted = accepted and grounds_held(w, h)
     if not accepted or (w.model.tolerance > 0.0 and not _within_tolerance(w, h)):
@@ -98,11 +103,68 @@ def take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
     if find_grounds(w, OCCUPY) | (careful and arrive(w)):
         choose_basis(w)
         factor_rows(w)
-    project(w, h)
+    project(w, h, is_midpoint)
     restore_damping(w)
     for drive in w.model.drives:
         drive.impulse += drive.given
     return True
+
+
+@kernel
+def _clear_sums(w: Work) -> None:
+    clear(w.sum_q)
+    clear(w.sum_v)
+    for drive in w.model.drives:
+        drive.given = 0.0
+
+
+@kernel
+def _add_stage(w: Work, weight: float) -> None:
+    n, v = len(w.state.v), w.state.v
+    coordinate_rates(w, v, w.by_coordinate)
+    add_scaled(w.sum_q, weight, w.by_coordinate, len(w.state.q))
+    add_scaled(w.sum_v, weight, w.acceleration, n)
+    w.state.work += weight * inner(w.driving, v, n)
+    for drive in w.model.drives:
+        row = w.model.rows[drive.row]
+        drive.given += weight * row.force
+        w.state.work += weight * row.force * v[row.dof] if row.kind == MOTOR else 0.0
+
+
+@kernel
+def _midpoint_will_do(w: Work, h: float) -> bool:
+    """At the second stage, with the first one's v' in `midway`. If so, that ends the sub-step.
+
+    A robot whose wheels or motors slip makes errors of first order at each switch of modes. Beside
+    those, two more stages would add nothing to a sub-step in which little changes.
+    """
+    slips, is_driven = False, False
+    for row in w.live:
+        slips |= row.mode >= SLIDING
+        is_driven |= row.kind == MOTOR and row.mode != OFF
+        if row.mode == HELD and _may_run_out(w, row):
+            return False
+    if not (slips and (is_driven or is_on_rough_ground(w))) or h > 1.001 * blind_step(w):
+        return False
+    add_scaled(w.midway, -1.0, w.acceleration, len(w.state.v))
+    if h * _largest(w, w.midway) > MILD_CHANGE:
+        return False
+    for frame in w.model.frames:
+        if h * frame.felt * norm(frame.spin) > MILD_TURN:
+            return False
+    w.trial_step = blind_step(w)
+    return True
+
+
+@kernel
+def _may_run_out(w: Work, row: Row) -> bool:
+    """Whether a HELD row is over halfway to a limit that only the last stage would find."""
+    if row.strict:
+        return is_careful(w) and 2.0 * overload(w, row, True) + row.margin > 0.0
+    if row.kind != NORMAL:
+        return False
+    touch = w.model.touches[row.touch]
+    return touch.seeker >= 0 and touch.ground != PLANE and 2.0 * row.force < row.margin
 
 
 @kernel

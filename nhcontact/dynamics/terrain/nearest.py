@@ -177,9 +177,9 @@ def _may_reach(w: Work, seeker: Seeker, a: Vec, b: Vec) -> bool:
 def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> bool:
     """If a disc's flat side faces a segment, offer the ends of the part that it covers."""
     probe, shape = w.probe, seeker.mould
-    line, start = times(probe.to_shape, unit(b - a)), seen_from(probe, a)
-    if shape.shape != TORUS or abs(dot(line, shape.axis)) > FLAT_SIDE:
+    if shape.shape != TORUS or dot(b - a, probe.axis) ** 2 > FLAT_SIDE**2 * dot(b - a, b - a):
         return False
+    line, start = times(probe.to_shape, unit(b - a)), seen_from(probe, a)
     start = start - probe.shift * shape.axis
     middle = -dot(start, line)
     apart, rim = norm(reject(start + middle * line, shape.axis)), shape.core_radii.x
@@ -228,14 +228,18 @@ def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, ed
     if is_behind or _try_face(w, seeker, a, b, c, normal, 0.0) or not edges or is_point(shape):
         return
 
-    least, start, end, third = math.inf, a, b, c
+    least, start, end, third, is_drafted = math.inf, a, b, c, False
     for one, other, rest in ((a, b, c), (b, c, a), (c, a, b)):
-        if not _lie_on_segment(w, seeker, one, other, 0.0) and _may_reach(w, seeker, one, other):
+        if _lie_on_segment(w, seeker, one, other, 0.0):
+            is_drafted = False
+        elif _may_reach(w, seeker, one, other):
             gap = _try_segment(w, seeker, one, other, 0.0)
-            if gap < least:
+            is_drafted = gap < least
+            if is_drafted:
                 least, start, end, third = gap, one, other, rest
     if least <= probe.reach:
-        _try_segment(w, seeker, start, end, 0.0)
+        if not is_drafted:
+            _try_segment(w, seeker, start, end, 0.0)
         new = draft(w, seeker)
         # The way out of an edge must not lead into its own triangle.
         inward = unit(seen_from(probe, third) - seen_from(probe, new.anchor))
