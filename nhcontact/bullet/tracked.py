@@ -150,24 +150,23 @@ class TrackedBody:
         p.resetBaseVelocity(self.id, velocity[:3], velocity[3:], self._client_id)
 
     def write_state(self, q: list[float], v: list[float]) -> None:
+        """The base comes last. Placing it renews the links' boxes, which then need no second go."""
         body, client = self.id, self._client_id
         if record := self.client.record:
             record.last_writer = None
+        if self._joints:
+            places, rates = (q[7:], v[6:]) if self.floats else (q[:], v[:])
+            if self._geared:
+                _scale_end(places, self._place_scales, -1)
+                _scale_end(rates, self._rate_scales, -1)
+            if self._spherical:
+                positions, velocities = self._by_joint(places, 0), self._by_joint(rates, 1)
+            else:
+                positions, velocities = [(x,) for x in places], [(x,) for x in rates]
+            p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
         if self.floats:
             p.resetBasePositionAndOrientation(body, q[:3], q[3:7], client)
             p.resetBaseVelocity(body, v[:3], v[3:6], client)
-            q, v = q[7:], v[6:]
-        if not self._joints:
-            return
-        if self._geared:
-            q, v = q[:], v[:]
-            _scale_end(q, self._place_scales, -1)
-            _scale_end(v, self._rate_scales, -1)
-        if self._spherical:
-            positions, velocities = self._by_joint(q, 0), self._by_joint(v, 1)
-        else:
-            positions, velocities = [*zip(q)], [*zip(v)]
-        p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
 
     def _by_joint(self, values: list[float], kind: int) -> list[tuple[float, ...]]:
         """Group the joints' positions (kind 0) or velocities (kind 1)."""

@@ -31,6 +31,15 @@ class MotorTorques(NamedTuple):
         motor = self.motors.get(joint)
         return default if motor is None else self.by_dof[motor[0]] * motor[1]
 
+    def put_into(self, states: tuple, joints: Any) -> tuple:
+        """Of getJointStates, which programs call in every step."""
+        (by_dof, motors), found = self, list(states)
+        for k, joint in enumerate(joints):
+            if motor := motors.get(int(joint)):
+                place, rate, reaction, _ = found[k]
+                found[k] = place, rate, reaction, by_dof[motor[0]] * motor[1]
+        return tuple(found)
+
 
 class Host(Protocol):
     """What the wrapped functions ask of a client's scene."""

@@ -32,7 +32,7 @@ class LockWatch:
         self._countdown = _STEPS_BETWEEN_LOOKS
         for island in islands:
             sightings = self._sightings.get(island, 0)
-            if sightings == _LOOKS or not any(body.model.joints for body in island.movers):
+            if sightings == _LOOKS or not any(body.joints for body in island.movers):
                 continue
             locked = _locked_dofs(island)
             self._sightings[island] = sightings + 1 if locked else 0
@@ -51,7 +51,7 @@ def _locked_dofs(island: Island) -> list[int]:
     space = island.space
     rows, dofs = space.arrays["rows"], space.arrays["dofs"]
     ideal = rows["ideal"]
-    if not (ideal & (rows["kind"] != kinds.NORMAL)).any():
+    if not np.count_nonzero(rows["kind"][ideal] != kinds.NORMAL):
         return []
     # In units of speed and force, every dof weighs the same.
     lever = dofs["length"]

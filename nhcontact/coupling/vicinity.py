@@ -35,17 +35,17 @@ class Vicinity:
         """`owners` has the body of each seeker."""
         self._scenery, self._space, self._robots, self._owners = scenery, space, robots, owners
         q, slices = space.q.data, space.tree.q_slices
-        self._places = [q[slices[x.id]][:3] if x.floats else None for x in robots]  # live views
+        self._places = {x.id: q[slices[x.id]][:3] for x in robots if x.floats}  # live views
         self._zones: dict[int, _Zone] = {}
         self._measured, self._settings = -math.inf, object()
         self.radii: dict[int, float] = {}
 
     def holds_robots(self) -> bool:
         """Whether our own steps have kept them all within their zones."""
-        if len(self._zones) != len(self._robots):
+        if not len(self._zones) == len(self._places) == len(self._robots):
             return False
-        for place, zone in zip(self._places, self._zones.values(), strict=False):
-            if place is None or not math.dist(place, zone.center) < zone.way:
+        for body, zone in self._zones.items():
+            if not math.dist(self._places[body].tolist(), zone.center) < zone.way:
                 return False
         return True
 

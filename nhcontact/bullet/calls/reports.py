@@ -27,10 +27,7 @@ def getJointStates(bodyUniqueId: Any, jointIndices: Any, physicsClientId: Any = 
     states = p.getJointStates(bodyUniqueId, jointIndices, physicsClientId)
     watched = WATCHED.get(int(physicsClientId))
     if states and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
-        find, found = torques.of, []
-        for (place, rate, reaction, torque), joint in zip(states, jointIndices, strict=True):
-            found.append((place, rate, reaction, find(int(joint), torque)))
-        return tuple(found)
+        return torques.put_into(states, jointIndices)
     return states
 
 
