@@ -52,6 +52,9 @@ class Dof:
     parent: int  # the next dof toward the root, or -1
     lower: float  # its joint's stops, if lower <= upper
     upper: float
+    is_guarded: bool  # It has no STOP row, so its motor's row is to catch it at them.
+    strike: float  # the impulse with which it met one
+    lost_speed: float  # in the impacts of all such joints
     top_speed: float  # that a GOVERNOR allows
     damping: float
     armature: float  # inertia that is added for a while, to tame a damping

@@ -18,6 +18,7 @@ from .motor_estimates import estimate_motors, release_motors
 from .outside_force import find_outside_force, learn_erp, tame_damping
 from .recorded_forces import remove_known_forces, report_torques
 from .spring_estimates import DOUBTFUL
+from .stop_guards import forget_strikes, guard_stops, settle_strikes
 from .structs import Coupling
 
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
@@ -73,6 +74,8 @@ def _adopt(w: Work, c: Coupling, dt: float) -> int:
         return NOT_FINITE
     c.has_fallen = False
     moved, anew = take_seen(w, c, dt)
+    if moved:
+        forget_strikes(c)
     if anew:
         _forget(w, c)
     if not c.disturbed:
@@ -118,6 +121,7 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     _solver(w, c, commands.STEP, dt)
     for dof in w.model.dofs:
         dof.armature = 0.0
+    settle_strikes(w, c)
     report_torques(w, c, dt)
     return w.status
 
@@ -134,6 +138,7 @@ def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
         learn_erp(w, c, dt)
         tame_damping(w, c, dt)
         estimate_motors(w, c, dt)
+        guard_stops(w, c, dt)
 
 
 @kernel
@@ -154,6 +159,7 @@ def _go_alone(w: Work, c: Coupling, dt: float) -> int:
 def _forget(w: Work, c: Coupling) -> int:
     c.fresh, c.disturbed, c.probing = True, True, False
     clear(c.outside)
+    forget_strikes(c)
     for estimate in c.estimates:
         estimate.torque = estimate.reached = estimate.peak = estimate.ceiling = 0.0
         estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False

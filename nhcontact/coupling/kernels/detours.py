@@ -10,7 +10,7 @@ A detour also makes up for our integration, in which a joint lags Bullet's by ha
 would pump up a weakly damped spring, so its law is shown a speed that is less by what it gains.
 """
 
-from ...dynamics.bodies.kinematics import add_wrench
+from ...dynamics.bodies.kinematics import add_wrench, is_wheel
 from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import (
@@ -85,8 +85,7 @@ def _find_misled(w: Work, c: Coupling, count: int, dt: float) -> int:
         if row.kind != MOTOR or c.detours[row.dof] != 0.0 or count == len(w.unknowns):
             continue
         # A wheel's speed can bear the error of a few steps, if its firm motor is made soft.
-        is_wheel = w.model.frames[w.model.dofs[row.dof].frame].felt < 1.0
-        if not is_wheel or c.estimates[row.dof].doubts >= DOUBTFUL:
+        if not is_wheel(w, w.model.dofs[row.dof]) or c.estimates[row.dof].doubts >= DOUBTFUL:
             error = dt * abs(w.by_dof[row.dof] - _wanted_gain(w, c, row.dof, dt))
             is_spring = c.estimates[row.dof].spring_gain > 0.0
             if error * w.model.dofs[row.dof].length > (1e-9 if is_spring else HARMLESS):

@@ -3,8 +3,10 @@
 Each touch gets one Bullet constraint. Three rows are a pin. Fewer rows are tied to a helper body of
 huge mass and tiny inertia: a slider through its centre has two firm rows, and on a lever only the
 row along the lever is firm. Each mirror asks for the velocity at which its rows' slip does not
-change. Forces that no mirror can carry, such as sliding friction, are fed forward from the last
-step.
+change. Forces that no mirror can carry are fed forward from the last step.
+
+Sliding friction is one, but it would go on driving a light wheel whose slip has stopped. So a row
+along the slip asks it to stop, and the row's limit is fed against it. Until then, the two cancel.
 """
 
 import math
@@ -20,7 +22,6 @@ from ...bullet.mirrors.plans import (
 from ...dynamics.bodies.kinematics import motion_at, velocity_at
 from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
-from ...dynamics.compiled.linalg import clear
 from ...dynamics.compiled.memory import Span
 from ...dynamics.compiled.vectors import (
     ZERO,
@@ -34,11 +35,15 @@ from ...dynamics.compiled.vectors import (
     quaternion_of,
     transpose,
     transposed_times,
+    unit,
 )
-from ...dynamics.solver.solve import compliance, slip_rate
-from ...dynamics.structs import HELD, OFF, SOFT, Frame, Row, Touch, Work
+from ...dynamics.joints.stops import time_to_arrival
+from ...dynamics.solver.judder import is_juddering
+from ...dynamics.solver.solve import compliance, is_dry, slip_rate
+from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
+from .stop_guards import trial_torque
 from .structs import Coupling
 
 LEVER = 1.0  # m
@@ -49,7 +54,7 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
-    c.landing, least_load = False, _least_load(w, c)
+    c.landing, c.flight, least_load = 0.0, dt, _least_load(w, c)
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
@@ -61,10 +66,10 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
     for row in w.model.rows:
         if row.kind == CUSTOM:
             _feed_joints(w, c, row.force, w.jacobian[row.index])
-    if len(w.model.springs) > 0:
-        clear(w.by_dof)
-        add_whole_springs(w, w.by_dof)
-        _feed_joints(w, c, 1.0, w.by_dof)
+    for dof in w.model.dofs:
+        w.by_dof[dof.index] = trial_torque(w, c, dof, dt)
+    add_whole_springs(w, w.by_dof)
+    _feed_joints(w, c, 1.0, w.by_dof)
 
 
 @kernel
@@ -129,13 +134,24 @@ def _plan_touch(
 
     # Bullet has to see a landing. A parcel would sink into the deck, and the motors that we
     # estimate would show no strength.
-    normal = w.model.rows[touch.first_row]
-    if count == 0 and _lands_within(w, touch, normal, dt):
-        count, first, last, c.landing = 1, normal.linear, normal.linear, True
+    normal, friction = w.model.rows[touch.first_row], ZERO
+    if count == 1 and normal.mode == HELD and not is_juddering(w):
+        friction = _sliding_friction(w, touch)
+        if norm(friction) > 0.0 and load < math.inf:
+            grip = max(norm(friction) / load, LEAST_LIMIT)
+    elif count == 0 and _lands_within(w, touch, normal, dt):
+        count, first, last = 1, normal.linear, normal.linear
+        rate = slip_rate(w, normal)
+        c.landing = max(c.landing, abs(normal.slip) + dt * abs(rate))
+        c.flight = min(c.flight, time_to_arrival(max(touch.gap, 1e-300), normal.slip, rate))
         bounce = touch.restitution if normal.slip < -touch.least_bounce else 0.0
         change = (-(1.0 + bounce) * normal.slip) * normal.linear
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
+    if norm(friction) > 0.0 and 0.0 < mirror.limit < NO_LIMIT:
+        count, last = 2, -unit(friction)
+        change = change - dot(touch.slip, last) * last
+        _feed(w, c, touch.frame, touch.point, mirror.limit * last, ZERO)
     mirror.ground = touch.ground_frame
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
     target = velocity_at(body, touch.point) + change
@@ -149,6 +165,21 @@ def _plan_touch(
     else:
         mirror.helper_velocity = target - dt * w.model.gravity
         _plan_helper(touch, body, mirror, first, last, count == 1)
+
+
+@kernel
+def _is_friction(touch: Touch, row: Row) -> bool:
+    return row.kind != NORMAL and can_be_mirrored(touch, row) and is_dry(row)
+
+
+@kernel
+def _sliding_friction(w: Work, touch: Touch) -> Vec:
+    force = ZERO
+    for i in range(touch.first_row, touch.end_row):
+        row = w.model.rows[i]
+        if row.mode >= SLIDING and _is_friction(touch, row):
+            force = force + row.force * row.linear
+    return force
 
 
 @kernel
@@ -205,6 +236,8 @@ def _feed_joints(w: Work, c: Coupling, scale: float, forces: Span[float]) -> Non
     """A generalised force is a wrench on the frame, and its opposite on the parent."""
     for dof in w.model.dofs:
         size, frame = scale * forces[dof.index], w.model.frames[dof.frame]
+        if size == 0.0:
+            continue
         force = size * dof.linear if norm(dof.angular) == 0.0 else ZERO
         _feed(w, c, dof.frame, frame.origin, force, size * dof.angular)
         if frame.parent >= 0:

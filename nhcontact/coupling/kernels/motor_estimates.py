@@ -13,17 +13,19 @@ torque while all contacts grip, unless the motors outnumber the freedoms.
 """
 
 from ...bullet.mirrors.plans import PIN_TO_GROUND
+from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import dot, norm, reject
-from ...dynamics.structs import HELD, SLIDING, Work
+from ...dynamics.structs import HELD, OFF, SLIDING, Dof, Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from .mirror_planning import can_be_mirrored, is_drag
 from .outside_force import has_mirror, mirror_wrench
 from .spring_estimates import follow_spring, note_firmness
 from .stop_estimates import ROUNDING, follow_stop
-from .structs import Coupling, Estimate
+from .structs import Coupling
 
 SLACK = 2.0
+JOLT = 3.0  # in landing speeds: the change of its own link's speed that a motor is taken to resist
 YIELD = 0.05  # m/s
 MEMORY = 2.0  # s, of a motor's peak torque
 
@@ -34,6 +36,7 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
     breaking = _is_breaking(w, c)
     jammed = c.exact_mirrors and _is_jammed(w, c)
     rough = jammed if c.exact_mirrors else breaking or not _all_grip(w, c) or _is_overdriven(w, c)
+    rough |= _has_yielded(w, c)
     probed, c.probing = c.probing, False
     for row in w.model.rows:
         if row.kind != MOTOR:
@@ -57,10 +60,14 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
             estimate.ceiling = 0.0
         c.probing |= breaking and same and not (changing or probed)
         if rough and torque != 0.0 and not (same and changing):
-            row.forward = row.backward = _motor_limit(c, estimate, reached, torque, jammed)
+            row.forward = row.backward = _motor_limit(w, c, dof, jammed, dt)
             row.force = torque
             w.state.applied[row.dof] -= torque
-            if c.landing and torque * row.ramp < 0.0 and abs(row.ramp) * dt * dof.length > YIELD:
+            if (
+                c.landing > 0.0
+                and torque * row.ramp < 0.0
+                and abs(row.ramp) * dt * dof.length > YIELD
+            ):
                 # It gives way, so that is all it has. It must not draw back before the impact.
                 row.forward, row.backward = max(-torque, 0.0), max(torque, 0.0)
         if estimate.is_stopped and (rough or target != reached):
@@ -71,13 +78,17 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def _motor_limit(
-    c: Coupling, estimate: Estimate, reached: float, torque: float, jammed: bool
-) -> float:
+def _motor_limit(w: Work, c: Coupling, dof: Dof, jammed: bool, dt: float) -> float:
+    i = dof.index
+    estimate, reached, torque = c.estimates[i], c.stepped[i], c.stepped[len(w.state.v) + i]
     limit = SLACK * max(abs(torque), abs(estimate.torque))
     if jammed or _is_same_speed(reached, estimate.reached):
         # A landing's mirror has no friction, so Bullet finds no torque against that.
-        limit = max(limit, (SLACK if c.landing else 1.0) * estimate.peak, estimate.ceiling)
+        limit = max(limit, (SLACK if c.landing > 0.0 else 1.0) * estimate.peak, estimate.ceiling)
+    if not is_wheel(w, dof):  # That friction would spin a light fork right round.
+        limit = max(limit, JOLT * c.landing * w.mass[i][i] / (dof.length * dt))
+    elif c.landing > 0.0:  # The impact checks a wheel, which has the rest of the step to recover.
+        limit *= dt / max(dt - c.flight, 0.05 * dt)
     return min(limit, estimate.ceiling) if estimate.ceiling > 0.0 else limit
 
 
@@ -137,6 +148,17 @@ def _all_grip(w: Work, c: Coupling) -> bool:
 
 
 @kernel
+def _has_yielded(w: Work, c: Coupling) -> bool:
+    """Whether a mirror's limit has let its link sink into the ground, or rise from it."""
+    for touch in w.model.touches:
+        if has_mirror(c, touch):
+            push = dot(mirror_wrench(w, c, touch)[0], touch.normal)
+            if abs(push) > 0.9 * c.mirrors[c.mirror_of[touch.index]].limit:
+                return True
+    return False
+
+
+@kernel
 def _is_breaking(w: Work, c: Coupling) -> bool:
     """Whether the mirror of a touch that grips carried about as much as that can."""
     breaking = False
@@ -145,7 +167,7 @@ def _is_breaking(w: Work, c: Coupling) -> bool:
             continue
         touch = w.model.touches[row.touch]
         if (
-            row.mode < SLIDING
+            OFF < row.mode < SLIDING
             and row.normal >= 0
             and has_mirror(c, touch)
             and not is_drag(touch, row)

@@ -17,6 +17,9 @@ class Estimate:
     lower: float  # where stops would be, if they are what last pushed its joint
     upper: float
     is_stopped: bool
+    strike: float  # as its Dof had these two after the last step
+    lost_speed: float
+    has_false_stop: bool  # Bullet has let it pass its listed limit.
 
     doubts: int  # steps since it last showed that it is off, or ignores `free_speed`
     free_speed: float  # that its law starts from
@@ -54,5 +57,6 @@ class Coupling:
     recorded: bool  # Its motors and fittings are known. If not, motors are estimated.
     estimates: Span[Estimate]  # for each dof
     freedoms: int  # while all contacts grip
-    landing: bool  # a mirror stands for an impact
+    landing: float  # the speed of the hardest impact that a mirror stands for, or 0
+    flight: float  # the time until the first of them
     probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit

@@ -17,7 +17,7 @@ from ..compiled.vectors import (
     rotation_of,
     times,
 )
-from ..structs import Frame, Work
+from ..structs import Dof, Frame, Work
 
 
 @kernel
@@ -38,6 +38,11 @@ def put_vec(values: Span[float], i: int, a: Vec) -> None:
 @kernel
 def velocity_at(frame: Frame, point: Vec) -> Vec:
     return frame.velocity + cross(frame.spin, point - frame.origin)
+
+
+@kernel
+def is_wheel(w: Work, dof: Dof) -> bool:
+    return w.model.frames[dof.frame].felt < 1.0
 
 
 @kernel

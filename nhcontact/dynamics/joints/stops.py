@@ -43,6 +43,27 @@ def arm_stops(w: Work) -> bool:
 
 
 @kernel
+def catch_joints(w: Work) -> bool:
+    """Lock the guarded joints that have reached a stop. Return whether an impact has to follow."""
+    found = False
+    for row in w.live:
+        if row.kind != MOTOR:
+            continue
+        dof = w.model.dofs[row.dof]
+        if dof.is_guarded and not dof.lower < place_of(w, dof) < dof.upper:
+            lock(w, row)
+            found = True
+    return found
+
+
+@kernel
+def lock(w: Work, motor: Row) -> None:
+    motor.speed, motor.ramp, motor.slip, motor.bias = 0.0, 0.0, w.state.v[motor.dof], 0.0
+    motor.forward = motor.backward = math.inf
+    w.model.dofs[motor.dof].is_guarded = False
+
+
+@kernel
 def _stall_motor(w: Work, stop: Row, low: bool, high: bool) -> None:
     """A motor that presses on a firm stop takes its speed, so that the two rows do not fight.
 
@@ -79,7 +100,7 @@ def time_to_arrival(gap: float, rate: float, acceleration: float) -> float:
 
 @kernel
 def time_to_limit(w: Work, row: Row) -> float:
-    """When a STOP or GOVERNOR is reached, by the last acceleration."""
+    """When a STOP, a GOVERNOR or a guarded stop is reached, by the last acceleration."""
     dof, speed, gain = w.model.dofs[row.dof], w.state.v[row.dof], w.acceleration[row.dof]
     if row.kind == GOVERNOR:
         gap = NEAR_TOP * dof.top_speed - math.copysign(1.0, gain) * speed

@@ -8,6 +8,7 @@ into constraints, which are solved exactly.
 import math
 
 from ...model.kinds import ACROSS, MOTOR, NORMAL
+from ..bodies.kinematics import is_wheel
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, whiten
 from ..structs import OFF, SLIDING, Row, Work
@@ -38,6 +39,18 @@ def rebound(w: Work, row: Row) -> float:
 
 
 @kernel
+def _meets_impact(w: Work, row: Row, bounces: bool) -> bool:
+    """No finite force resists an impact, but for the moment that a bounce takes.
+
+    An estimated motor has no second chance within its step, so it does. A wheel's must not:
+    friction would then push its robot with the whole impact's load.
+    """
+    if row.strict:
+        return bounces
+    return not is_wheel(w, w.model.dofs[row.dof]) if row.kind == MOTOR else row.stiffness == 0.0
+
+
+@kernel
 def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
     """Set up the problem over the rows that are not OFF: in forces, or for an impact in impulses.
 
@@ -48,7 +61,7 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
     free_force(w, w.by_dof)
     whiten(w.factor, w.by_dof, n)
     for row in w.live:
-        if row.mode == OFF or (impact and (row.stiffness > 0.0 or (row.strict and not bounces))):
+        if row.mode == OFF or (impact and not _meets_impact(w, row, bounces)):
             continue
         line, unknown, response = whiten_row(w, row.index), w.unknowns[count], w.second_gram[count]
         unknown.row = row.index

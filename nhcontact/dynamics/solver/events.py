@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.kinds import NORMAL, STOP
+from ...model.kinds import MOTOR, NORMAL, STOP
 from ..compiled.compiler import kernel
 from ..joints.stops import time_to_arrival, time_to_limit
 from ..structs import OFF, SLIDING, Row, Work
@@ -52,7 +52,7 @@ def time_to_stop(w: Work, h: float) -> float:
     for row in w.live:
         load += row.force if row.kind == NORMAL else 0.0
     for row in w.live:
-        if row.kind >= STOP:
+        if row.kind >= STOP or (row.kind == MOTOR and w.model.dofs[row.dof].is_guarded):
             soonest = min(soonest, max(time_to_limit(w, row), INSTANT))
         if row.mode < SLIDING:
             continue

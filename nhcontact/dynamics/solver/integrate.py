@@ -7,7 +7,7 @@ import numpy as np
 
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner
-from ..joints.stops import arm_stops
+from ..joints.stops import arm_stops, catch_joints
 from ..structs import DIVERGED, OK, Work
 from ..touch.rows import evaluate
 from .judder import follow_judder
@@ -15,6 +15,7 @@ from .modes import (
     check_poses,
     collide,
     is_landing,
+    note_strike,
 )
 from .periods import begin_period, is_due, time_to_period
 from .planning import plan_substep
@@ -45,8 +46,12 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
                 begin_period(w, remaining)
             check_poses(w)
             # A landing at the very end waits for the next step, in which the drives can answer it.
-            if spans > 0 and not (ends and len(w.model.drives) > 0) and is_landing(w):
+            waits = spans == 0 or (ends and len(w.model.drives) > 0)
+            is_strike = not waits and catch_joints(w)
+            if is_strike or (not waits and is_landing(w)):
                 collide(w, span)
+                if is_strike:
+                    note_strike(w)
                 evaluate(w)
             if ends:
                 break

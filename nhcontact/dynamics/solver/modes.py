@@ -129,6 +129,17 @@ def collide(w: Work, span: float) -> None:
 
 
 @kernel
+def note_strike(w: Work) -> None:
+    """Follows the impact of a joint that was caught at its stop."""
+    for dof in w.model.dofs:
+        dof.lost_speed -= w.by_dof[dof.index]
+    for k in range(w.unknown_count):
+        row = w.model.rows[w.unknowns[k].row]
+        if row.kind == MOTOR and row.forward == math.inf and abs(row.slip) > STUCK:
+            w.model.dofs[row.dof].strike += abs(w.unknowns[k].force)
+
+
+@kernel
 def choose_modes(w: Work, h: float) -> None:
     while True:
         pose_cone(w, h, False, False)

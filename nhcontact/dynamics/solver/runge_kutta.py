@@ -8,7 +8,7 @@ from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, clear, copy, inner
 from ..compiled.memory import Span
 from ..compiled.vectors import norm
-from ..structs import HELD, OFF, SLIDING, SOFT, Row, Work
+from ..structs import HELD, OFF, PUSHING, SLIDING, SOFT, Row, Work
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, find_grounds, grounds_held, mark_start
 from .arrivals import arrive, note_departures
@@ -22,7 +22,7 @@ from .loads import accelerate
 from .project import project
 from .rank import choose_basis
 from .solve import factor_rows
-from .stiff_joints import blind_step, restore_damping, soften_damping
+from .stiff_joints import USUAL_STEP, blind_step, restore_damping, soften_damping
 from .trials import overload
 
 # The most that a vibration's phase advances in an automatic sub-step, in rad. One whose
@@ -32,6 +32,7 @@ FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
 # The most that v may stray from its first slope, in m/s, and a link may turn, in rad, in a sub-step
 # of the midpoint rule
 MILD_CHANGE, MILD_TURN = 3e-4, 0.02
+SHORT = 0.6  # of a step
 
 NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
@@ -135,16 +136,19 @@ def _add_stage(w: Work, weight: float) -> None:
 def _midpoint_will_do(w: Work, h: float) -> bool:
     """At the second stage, with the first one's v' in `midway`. If so, that ends the sub-step.
 
-    A robot whose wheels or motors slip makes errors of first order at each switch of modes. Beside
-    those, two more stages would add nothing to a sub-step in which little changes.
+    A robot whose wheels slip makes errors of first order at each switch of modes. Beside those, two
+    more stages would add nothing to a sub-step that a switch has cut short, or that holds a force.
     """
-    slips, is_driven = False, False
+    slips, has_friction, is_driven = False, False, is_on_rough_ground(w)
+    is_rough = h < SHORT * min(w.model.period, USUAL_STEP)
     for row in w.live:
         slips |= row.mode >= SLIDING
+        has_friction |= row.kind < MOTOR and not row.ideal and row.mode != OFF
         is_driven |= row.kind == MOTOR and row.mode != OFF
+        is_rough |= row.kind < MOTOR and row.mode == PUSHING
         if row.mode == HELD and _may_run_out(w, row):
             return False
-    if not (slips and (is_driven or is_on_rough_ground(w))) or h > 1.001 * blind_step(w):
+    if not (slips and has_friction and is_driven and is_rough) or h > 1.001 * blind_step(w):
         return False
     add_scaled(w.midway, -1.0, w.acceleration, len(w.state.v))
     if h * _largest(w, w.midway) > MILD_CHANGE:

@@ -1,0 +1,87 @@
+"""Catch a joint at its listed limit. Bullet finds it a step late, and sends it back with a gain.
+
+The program may have moved or weakened that stop unseen. So the joint is locked for one more step,
+in which Bullet is made to strike the stop as hard. If its own joint goes on, ours gets back the
+motion that it lost, and is left to Bullet from then on.
+"""
+
+import math
+
+from ...dynamics.bodies.kinematics import is_wheel
+from ...dynamics.compiled.compiler import kernel
+from ...dynamics.joints.stops import FIRM, lock, place_of
+from ...dynamics.structs import Dof, Work
+from ...model.kinds import MOTOR
+from .recorded_forces import UNSOLVED
+from .structs import Coupling
+
+HAIR = 1e-12  # m or rad
+HARDEST = 0.2 * FIRM  # the impulse of a trial
+
+
+@kernel
+def _side(w: Work, dof: Dof) -> float:
+    return math.copysign(1.0, 2.0 * place_of(w, dof) - dof.lower - dof.upper)
+
+
+@kernel
+def trial_torque(w: Work, c: Coupling, dof: Dof, dt: float) -> float:
+    """For Bullet's step. It also overcomes what last drew the joint away from its stop."""
+    strike = c.estimates[dof.index].strike
+    if strike == 0.0:
+        return 0.0
+    side = _side(w, dof)
+    return side * (min(strike, HARDEST) / dt + max(-side * c.outside[dof.index], 0.0))
+
+
+@kernel
+def _has_passed(w: Work, c: Coupling, dof: Dof, dt: float) -> bool:
+    """In its trial. A very heavy robot may overcome a stop that is there."""
+    estimate, side = c.estimates[dof.index], _side(w, dof)
+    unchecked = min(HARDEST / estimate.strike, 1.0) * abs(estimate.lost_speed)
+    is_overcome = -side * c.outside[dof.index] * dt > 0.9 * FIRM
+    return side * c.stepped[dof.index] > UNSOLVED + 0.2 * unchecked and not is_overcome
+
+
+@kernel
+def guard_stops(w: Work, c: Coupling, dt: float) -> None:
+    """Follows `estimate_motors`. With exact mirrors, a step may not depend on the one before."""
+    for row in w.model.rows:
+        if row.kind != MOTOR or c.exact_mirrors:
+            continue
+        dof, estimate, reached = w.model.dofs[row.dof], c.estimates[row.dof], c.stepped[row.dof]
+        # A wheel may list limits although its joint is continuous.
+        if estimate.has_false_stop or is_wheel(w, dof) or dof.lower > dof.upper:
+            continue
+        dof.is_guarded = dof.lower < place_of(w, dof) < dof.upper
+        if estimate.strike > 0.0:
+            estimate.has_false_stop = _has_passed(w, c, dof, dt)
+        rests = estimate.is_stopped and max(abs(reached), abs(w.state.v[row.dof])) < UNSOLVED
+        if estimate.strike > 0.0 or (rests and not dof.is_guarded):
+            lock(w, row)
+
+
+@kernel
+def settle_strikes(w: Work, c: Coupling) -> None:
+    """After the step: make good the last step's false strikes, and note this one's."""
+    was_false = False
+    for estimate in c.estimates:
+        was_false |= estimate.strike > 0.0 and estimate.has_false_stop
+    for dof in w.model.dofs:
+        estimate = c.estimates[dof.index]
+        w.state.v[dof.index] += estimate.lost_speed if was_false else 0.0
+        estimate.strike, estimate.lost_speed = dof.strike, dof.lost_speed
+        dof.strike, dof.lost_speed, dof.is_guarded = 0.0, 0.0, False
+    # Bullet's stop does not act on a joint that is inside by a hair.
+    for row in w.model.rows:
+        if row.kind == MOTOR and row.forward == math.inf and not row.strict:
+            dof = w.model.dofs[row.dof]
+            if dof.lower <= place_of(w, dof) <= dof.upper:
+                end = dof.upper + HAIR if _side(w, dof) > 0.0 else dof.lower - HAIR
+                w.state.q[w.model.frames[dof.frame].coordinate] = end
+
+
+@kernel
+def forget_strikes(c: Coupling) -> None:
+    for estimate in c.estimates:
+        estimate.strike = estimate.lost_speed = 0.0
