@@ -117,7 +117,8 @@ class Island:
             Surroundings(client, scenery, space, roamers, movers) if roamers else None
         )
         self._structure = _structure_of(snapshot.touches)
-        self.sweeps = sweeps_needed(space)
+        self.most_sweeps = sweeps_needed(space)
+        self._is_sliding = coupler.memory["is_sliding"].view(np.uint8).data
         self._seen = arrays["seen"]
         self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
@@ -226,6 +227,10 @@ class Island:
         if outcome and self._heeds_strays:
             self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
         return outcome == commands.ASSEMBLED
+
+    def sweeps(self) -> int:
+        """For the planned step. A slide's mirror is of first order, so half the digits will do."""
+        return self.most_sweeps // 2 if self._is_sliding[0] else self.most_sweeps
 
     def install_mirrors(self) -> None:
         self._shift = self._lift.find() if self._lift else None

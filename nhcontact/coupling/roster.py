@@ -33,7 +33,6 @@ class Roster:
         self.islands: list[Island] = []
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
-        self.sweeps = 0
         self.revision = -1  # of the record, when all was last in step with it
         self.checked = False  # for neglected bodies
         self._filters = CollisionFilters(client)
@@ -325,8 +324,7 @@ class Roster:
         for island in islands:
             island.set_springs(self.springs.values())
         self.anchored = [body for body in bodies.values() if not body.model.floating]
-        self.sweeps = max((island.sweeps for island in islands), default=0)
-        client.tighten_solver(self.sweeps > 0)
+        client.tighten_solver(any(island.most_sweeps for island in islands))
         client.set_busy(bool(islands))
         self._note_floors()
         self._surveyed = self.checked = False

@@ -177,9 +177,11 @@ class Stepper:
     def _step_bullet(self, settings: Settings, coupled: list[Island]) -> None:
         self.client.helpers.lent = 0
         try:
+            sweeps = 0
             for island in coupled:
                 island.install_mirrors()
-            self._result = self.client.step_period(settings, self.roster.sweeps if coupled else 0)
+                sweeps = max(sweeps, island.sweeps())
+            self._result = self.client.step_period(settings, sweeps)
             for island in coupled:
                 island.read_outcome()
         finally:

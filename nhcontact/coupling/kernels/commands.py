@@ -14,7 +14,7 @@ from .adoption import differs_from_seen, is_finite, see_own, take_seen
 from .detours import plan_detours
 from .false_locks import has_false_lock
 from .mirror_planning import plan_mirrors
-from .motor_estimates import estimate_motors, release_motors
+from .motor_estimates import estimate_motors, hold_motors, release_motors
 from .outside_force import find_outside_force, learn_erp, tame_damping
 from .recorded_forces import remove_known_forces, report_torques
 from .spring_estimates import DOUBTFUL
@@ -115,6 +115,8 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     if has_false_lock(w, c):
         c.is_literal, c.exact_mirrors = True, False
         copy(w.state.applied, c.outside, len(w.state.v))
+        if not c.recorded:
+            hold_motors(w, c)
     else:
         _read_bullet(w, c, dt)
     c.fresh = False

@@ -19,7 +19,9 @@ EXCESS = 3.0  # of a redundant row's force, over its body's weight and the pins'
 def has_false_lock(w: Work, c: Coupling) -> bool:
     total, excess = ZERO, 0.0
     for touch in w.model.touches:
-        if not has_mirror(c, touch) or c.mirrors[c.mirror_of[touch.index]].kind != PIN_TO_GROUND:
+        if not has_mirror(c, touch):
+            continue
+        if not (c.is_literal or c.mirrors[c.mirror_of[touch.index]].kind == PIN_TO_GROUND):
             continue
         force, root = mirror_wrench(w, c, touch)[0], w.model.frames[touch.frame].root
         total, weight = total + force, w.model.frames[root].tree_mass * norm(w.model.gravity)

@@ -54,6 +54,7 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
+    c.is_sliding = False
     c.landing, c.flight, least_load = 0.0, dt, _least_load(w, c)
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
@@ -149,7 +150,7 @@ def _plan_touch(
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     if norm(friction) > 0.0 and 0.0 < mirror.limit < NO_LIMIT:
-        count, last = 2, -unit(friction)
+        count, last, c.is_sliding = 2, -unit(friction), True
         change = change - dot(touch.slip, last) * last
         _feed(w, c, touch.frame, touch.point, mirror.limit * last, ZERO)
     mirror.ground = touch.ground_frame

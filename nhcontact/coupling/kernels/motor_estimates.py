@@ -125,6 +125,18 @@ def _is_jammed(w: Work, c: Coupling) -> bool:
 
 
 @kernel
+def hold_motors(w: Work, c: Coupling) -> None:
+    """For a step that tells nothing of them. Their last torques may have been those of a jump."""
+    w.state.elapsed = 0.0
+    for row in w.model.rows:
+        if row.kind == MOTOR:
+            estimate = c.estimates[row.dof]
+            w.state.applied[row.dof] -= estimate.torque
+            row.speed, row.ramp = w.state.v[row.dof], 0.0
+            row.forward = row.backward = estimate.peak if estimate.torque != 0.0 else 0.0
+
+
+@kernel
 def release_motors(w: Work) -> None:
     for row in w.model.rows:
         if row.kind in (MOTOR, GEAR):

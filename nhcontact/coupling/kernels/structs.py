@@ -57,6 +57,7 @@ class Coupling:
     recorded: bool  # Its motors and fittings are known. If not, motors are estimated.
     estimates: Span[Estimate]  # for each dof
     freedoms: int  # while all contacts grip
+    is_sliding: bool  # a mirror stands for a slide
     landing: float  # the speed of the hardest impact that a mirror stands for, or 0
     flight: float  # the time until the first of them
     probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
