@@ -131,9 +131,10 @@ def hold_motors(w: Work, c: Coupling) -> None:
     for row in w.model.rows:
         if row.kind == MOTOR:
             estimate = c.estimates[row.dof]
-            w.state.applied[row.dof] -= estimate.torque
+            holds = estimate.torque != 0.0 and abs(estimate.torque) != estimate.ceiling
+            w.state.applied[row.dof] -= estimate.torque if holds else 0.0
             row.speed, row.ramp = w.state.v[row.dof], 0.0
-            row.forward = row.backward = estimate.peak if estimate.torque != 0.0 else 0.0
+            row.forward = row.backward = estimate.peak if holds else 0.0
 
 
 @kernel
