@@ -12,7 +12,6 @@ from .binding import Binding
 from .island import Island
 from .neglect import Neglect
 
-_STEPS_BETWEEN_LOOKS = 32
 _LONGEST_RIDE = 1.0  # s, on pybullet's contacts
 _FIX = "Pass ground=nh.World() to roll on the true shapes."
 
@@ -22,22 +21,19 @@ class HoverWatch:
 
     def __init__(self, client: Client, neglect: Neglect) -> None:
         self._client, self._neglect = client, neglect
-        self._countdown = _STEPS_BETWEEN_LOOKS
         self._had_ground: WeakSet[Binding] = WeakSet()
         self._unseen: WeakSet[Binding] = WeakSet()  # Rays cannot tell where their floors end.
         self._rides: WeakKeyDictionary[Binding, float] = WeakKeyDictionary()  # since when
 
-    def after_step(self, islands: list[Island], time: float) -> None:
-        self._countdown -= 1
-        if self._countdown:
-            return
-        self._countdown = _STEPS_BETWEEN_LOOKS
+    def look(self, islands: list[Island], time: float) -> None:
         for island in islands:
+            if not (watched := list(filter(_is_watched, island.bindings))):
+                continue
             # These are as the step left them, so looking costs no solve.
             touches, rows = island.space.arrays["touches"], island.space.arrays["rows"]
             first, points, normals = touches["first_row"], touches["point"], touches["normal"]
             bears = ((rows["mode"][first] != OFF) & touches["defined"].astype(bool)).tolist()
-            for binding in filter(_is_watched, island.bindings):
+            for binding in watched:
                 own = range(len(bears))[island.touches[binding.contact]]
                 k = next((k for k in own if bears[k]), None)
                 if k is None:
@@ -95,6 +91,6 @@ class HoverWatch:
 
 
 def _is_watched(binding: Binding) -> bool:
-    is_support = any(touch.rows[0].kind == kinds.NORMAL for touch in binding.touches)
     is_default = isinstance(binding.surface, World) and binding.surface._has_stand_in
-    return is_support and (binding.ground.kind == kinds.PLANE or is_default)
+    is_flat = binding.ground.kind == kinds.PLANE or is_default
+    return is_flat and any(touch.rows[0].kind == kinds.NORMAL for touch in binding.touches)

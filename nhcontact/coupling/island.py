@@ -119,6 +119,9 @@ class Island:
         self._structure = _structure_of(snapshot.touches)
         self.most_sweeps = sweeps_needed(space)
         self._is_sliding = coupler.memory["is_sliding"].view(np.uint8).data
+        rows = space.arrays["rows"]
+        has_ideal_grip = (rows["kind"][rows["ideal"] | rows["bound"]] != kinds.NORMAL).any()
+        self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
         self._seen = arrays["seen"]
         self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]

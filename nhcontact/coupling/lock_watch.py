@@ -9,7 +9,6 @@ from ..errors import warn
 from ..model import kinds
 from .island import Island
 
-_STEPS_BETWEEN_LOOKS = 32
 _LOOKS = 2  # A lock must be seen this many times in a row.
 _USABLE = 0.3  # Torques are wasted if no more than this part of them can do work.
 # Wasted force over weight. In motion it must be more than the drag of an idle wheel.
@@ -22,17 +21,12 @@ class LockWatch:
     """Warns, once for each system, when its motors push where ideal contacts allow no motion."""
 
     def __init__(self) -> None:
-        self._countdown = _STEPS_BETWEEN_LOOKS
         self._sightings: WeakKeyDictionary[Island, int] = WeakKeyDictionary()
 
-    def after_step(self, islands: list[Island]) -> None:
-        self._countdown -= 1
-        if self._countdown:
-            return
-        self._countdown = _STEPS_BETWEEN_LOOKS
+    def look(self, islands: list[Island]) -> None:
         for island in islands:
             sightings = self._sightings.get(island, 0)
-            if sightings == _LOOKS or not any(body.joints for body in island.movers):
+            if sightings == _LOOKS or not island.can_lock:
                 continue
             locked = _locked_dofs(island)
             self._sightings[island] = sightings + 1 if locked else 0

@@ -20,6 +20,7 @@ from .roster import Roster
 
 # Among things that cannot move, we look for collisions as often as pybullet does by default.
 LONGEST_BLIND_SPAN = 1 / 240
+STEPS_BETWEEN_LOOKS = 32  # for what we warn of
 
 _OPEN: "weakref.WeakKeyDictionary[Stepper, None]" = weakref.WeakKeyDictionary()  # oldest first
 
@@ -46,7 +47,7 @@ class Stepper:
         self.scene: Callable[[], Any] = lambda: None  # a weak reference to its public face
         self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
         self.after_period: Callable[[float], None] | None = None
-        self._lock_watch = LockWatch()
+        self._steps, self._lock_watch = 0, LockWatch()
         self._hover_watch = HoverWatch(client, self.roster.neglect)
         self._others_move = self._is_stirred = self._is_resurfaced = True
         self._token = object()  # stands for us in the record, which must not keep us alive
@@ -79,8 +80,10 @@ class Stepper:
                 self._advance(settings, islands, [], 1)
             else:
                 self._step_on_record(settings, record)
-            self._lock_watch.after_step(islands)
-            self._hover_watch.after_step(islands, self.time)
+            self._steps += 1
+            if self._steps % STEPS_BETWEEN_LOOKS == 0:
+                self._lock_watch.look(islands)
+                self._hover_watch.look(islands, self.time)
             if self.drawing.is_on:
                 self.redraw()
         return self._result

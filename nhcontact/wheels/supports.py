@@ -88,10 +88,15 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
                 continue
             skid = skid_of(link, solid, up)
             allowed = REACH * size + sag if skid.radius else 0.02 * size
-            if stance.clearance(solid) < allowed and not treads_of(robot, part):
+            if stance.clearance(solid) < allowed and not _can_roll(robot, part, up):
                 touches = abs(stance.settled.clearance(solid)) < TOUCHING
                 casters.append(Support("fixed caster", skid, touches))
     return casters
+
+
+def _can_roll(robot: Robot, part: int, up: np.ndarray) -> bool:
+    """A round chassis on a vertical joint only swivels."""
+    return any(x.is_sphere or abs(x.axis @ up) <= UPRIGHT for x in treads_of(robot, part))
 
 
 def _diameter(solid: Solid) -> float:

@@ -106,5 +106,5 @@ def stepSimulation(physicsClientId: Any = 0) -> Any:
             x.clear()
         return step(physicsClientId)
     with LOCK:
-        watched = watch_late(physicsClientId)
+        watched = (record and WATCHED.get(physicsClientId)) or watch_late(physicsClientId)
         return watched.host.step() if watched else p.stepSimulation(physicsClientId)
