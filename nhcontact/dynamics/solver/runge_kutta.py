@@ -31,7 +31,7 @@ AUTOMATIC_PHASE, FAINT = 0.1, 1e-3
 FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
 # The most that v may stray from its first slope, in m/s, and a link may turn, in rad, in a sub-step
 # of the midpoint rule
-MILD_CHANGE, MILD_TURN = 3e-4, 0.02
+MILD_CHANGE, MILD_TURN = 1e-3, 0.02
 SHORT = 0.6  # of a step
 
 NODES = (0.5, 0.5, 1.0, 1.0)
