@@ -3,7 +3,7 @@
 import pytest
 
 from comparison import report
-from comparison.checks import CHECKS, measure
+from comparison.checks import CHECKS, distance, measure
 from comparison.run import run
 from comparison.scenario import draw
 from comparison.verdict import OURS, judge
@@ -18,6 +18,14 @@ ONCE_WRONG = {
     "a ramp counted as moved in each step": (378, "scene"),
     "friction that jammed kept its direction": (835, "install"),
     "an estimated motor outdid its limit": (156, "scene"),
+    "its springs' stops gave it energy": (202, "scene"),
+    "it rattled on its springs' stops": (970, "scene"),
+}
+# These were several times as far from the converged run as stock pybullet.
+ONCE_FAR = {
+    "friction that outlasted its slip drove it on": 692,
+    "a landing spun its forks round": 140,
+    "a motor held its wheel through an impact": 71,
 }
 
 
@@ -33,3 +41,10 @@ def test_a_mended_scene_keeps_to_physics(fault):
     trace = run(draw(seed), engine)
     assert not trace.complaint
     assert {k: x for k, x in measure(trace).items() if not x <= CHECKS[k].tolerance} == {}
+
+
+@pytest.mark.parametrize("fault", ONCE_FAR)
+def test_a_mended_scene_is_nearer_to_the_converged_run_than_stock(fault):
+    scenario = draw(ONCE_FAR[fault])
+    ours = distance(run(scenario, "scene"), run(scenario, "install", 16))
+    assert ours < 0.5 * distance(run(scenario, "stock"), run(scenario, "stock", 16))

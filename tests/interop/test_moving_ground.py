@@ -183,4 +183,4 @@ def test_ideal_wheels_drive_on_a_light_tray_under_dantzigs_solver(scene, rates, 
     rigs.box(0, (20, 20, 0.1), (0, 0, -0.15))
     expected = end()
     p.setPhysicsEngineParameter(constraintSolverType=p.CONSTRAINT_SOLVER_LCP_DANTZIG)
-    assert end() == close_to(expected, 3e-3)
+    assert end() == close_to(expected, 1e-3)

@@ -115,6 +115,15 @@ def test_a_caster_may_be_a_shape_of_the_chassis(scene, tmp_path):
     assert_turns_about_its_axle(robot)
 
 
+def test_a_round_chassis_on_a_vertical_joint_keeps_its_casters(scene, tmp_path):
+    robot = Urdf(tmp_path, "").add("drum", cylinder(0.3, rpy=(0, 0, 0)), axis=(0, 0, 1), mass=4)
+    for name, y in (("left", HALF_TRACK), ("right", -HALF_TRACK)):
+        robot.add(name, cylinder(), (0.05, y, 0), parent="drum")
+    place = (-0.25, 0, 0.03 - RADIUS)
+    robot.add("caster", sphere(0.03), place, parent="drum", joint="fixed", friction=0)
+    assert [type(x) for x in scene.add_wheels(robot.load())] == [nh.Disc, nh.Disc, nh.Glide]
+
+
 def test_a_ball_in_a_socket_rolls(scene, tmp_path):
     place = (-0.25, 0, 0.03 - RADIUS)
     robot = cart(tmp_path).add("ball", sphere(0.03), place, joint="spherical", mass=0.05).load()

@@ -35,8 +35,8 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
     w.state.elapsed = 0.0
     breaking = _is_breaking(w, c)
     jammed = c.exact_mirrors and _is_jammed(w, c)
-    rough = jammed if c.exact_mirrors else breaking or not _all_grip(w, c) or _is_overdriven(w, c)
-    rough |= _has_yielded(w, c)
+    is_true = _all_grip(w, c) and not (breaking or _has_yielded(w, c) or _is_overdriven(w, c))
+    rough = jammed if c.exact_mirrors else not is_true
     probed, c.probing = c.probing, False
     for row in w.model.rows:
         if row.kind != MOTOR:
@@ -63,12 +63,9 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
             row.forward = row.backward = _motor_limit(w, c, dof, jammed, dt)
             row.force = torque
             w.state.applied[row.dof] -= torque
-            if (
-                c.landing > 0.0
-                and torque * row.ramp < 0.0
-                and abs(row.ramp) * dt * dof.length > YIELD
-            ):
-                # It gives way, so that is all it has. It must not draw back before the impact.
+            gives_way = torque * row.ramp < 0.0 and abs(row.ramp) * dt * dof.length > YIELD
+            if c.landing > 0.0 and gives_way:
+                # So that is all it has. It must not draw back before the impact.
                 row.forward, row.backward = max(-torque, 0.0), max(torque, 0.0)
         if estimate.is_stopped and (rough or target != reached):
             row.forward += abs(rest)

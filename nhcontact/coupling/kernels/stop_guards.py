@@ -13,6 +13,7 @@ from ...dynamics.joints.stops import FIRM, lock, place_of
 from ...dynamics.structs import Dof, Work
 from ...model.kinds import MOTOR
 from .recorded_forces import UNSOLVED
+from .stop_estimates import ROUNDING
 from .structs import Coupling
 
 HAIR = 1e-12  # m or rad
@@ -44,6 +45,16 @@ def _has_passed(w: Work, c: Coupling, dof: Dof, dt: float) -> bool:
 
 
 @kernel
+def _rests(w: Work, c: Coupling, dof: Dof) -> bool:
+    """On its stop. A force that lifts it gains speed, but a motor may hold the slowest."""
+    i, inward = dof.index, -_side(w, dof)
+    last, coming = inward * w.state.v[i], inward * c.stepped[i]
+    has_motor = c.stepped[len(w.state.v) + i] != 0.0
+    leaves = min(last, coming) > (ROUNDING if has_motor else 0.1 * UNSOLVED)
+    return max(abs(last), abs(coming)) < UNSOLVED and not leaves
+
+
+@kernel
 def guard_stops(w: Work, c: Coupling, dt: float) -> None:
     """Follows `estimate_motors`. With exact mirrors, a step may not depend on the one before."""
     for row in w.model.rows:
@@ -56,9 +67,10 @@ def guard_stops(w: Work, c: Coupling, dt: float) -> None:
         dof.is_guarded = dof.lower < place_of(w, dof) < dof.upper
         if estimate.strike > 0.0:
             estimate.has_false_stop = _has_passed(w, c, dof, dt)
-        rests = estimate.is_stopped and max(abs(reached), abs(w.state.v[row.dof])) < UNSOLVED
-        if estimate.strike > 0.0 or (rests and not dof.is_guarded):
             lock(w, row)
+        elif estimate.is_stopped and not dof.is_guarded and _rests(w, c, dof):
+            lock(w, row)
+            row.speed, row.ramp = w.state.v[row.dof], (reached - w.state.v[row.dof]) / dt
 
 
 @kernel

@@ -19,6 +19,7 @@ PRECISION = 1e-10
 STUCK = 1e-9  # m/s
 INSTANT = 2e-6  # s: the shortest sub-step that an event is given
 LAG = 1e-5  # m/s: a drive that is nearer to its line than this is on it
+ESTIMATED = 1e-3  # s: a motor whose speed is estimated gives by this for each m/s^2 of load
 BOUNCE_TIME = 1e-4  # s: for which a drive can resist a bounce, about as long as steel's takes
 
 
@@ -79,7 +80,7 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
             unknown.free, unknown.force = slip / h + row.bias + inner(line, w.by_dof, n), row.force
             if row.stiffness > 0.0:
                 response[count] += compliance(w, row) / h
-            elif row.redundant and row.kind < MOTOR:
+            elif row.redundant and not row.strict:
                 give = _give(w, row) / h + 1e-6 * response[count]
                 response[count] += give
                 unknown.free -= give * row.force
@@ -92,6 +93,8 @@ def pose_cone(w: Work, h: float, impact: bool, bounces: bool) -> None:
 @kernel
 def _give(w: Work, row: Row) -> float:
     """A compliance that lets a redundant row keep the slip that `rank` allows it."""
+    if row.kind == MOTOR:
+        return ESTIMATED / (w.model.total_mass * w.model.dofs[row.dof].length ** 2)
     if row.touch < 0:
         return 0.0
     load = max(w.model.rows[row.normal].force if row.normal >= 0 else 0.0, 0.1 * w.model.total_mass)
