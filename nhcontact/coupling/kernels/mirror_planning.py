@@ -54,8 +54,9 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
-    c.is_sliding = False
-    c.landing, c.flight, least_load = 0.0, dt, _least_load(w, c)
+    c.landing, c.is_sliding, least_load = 0.0, False, _least_load(w, c)
+    for estimate in c.estimates:
+        estimate.flight = 0.0
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
@@ -133,18 +134,16 @@ def _plan_touch(
             elif not row.ideal:
                 load = max(row.force, least_load)
 
-    # Bullet has to see a landing. A parcel would sink into the deck, and the motors that we
-    # estimate would show no strength.
     normal, friction = w.model.rows[touch.first_row], ZERO
     if count == 1 and normal.mode == HELD and not is_juddering(w):
         friction = _sliding_friction(w, touch)
         if norm(friction) > 0.0 and load < math.inf:
             grip = max(norm(friction) / load, LEAST_LIMIT)
     elif count == 0 and _lands_within(w, touch, normal, dt):
+        # Bullet has to see a landing. A parcel would sink into the deck, and the motors that we
+        # estimate would show no strength.
         count, first, last = 1, normal.linear, normal.linear
-        rate = slip_rate(w, normal)
-        c.landing = max(c.landing, abs(normal.slip) + dt * abs(rate))
-        c.flight = min(c.flight, time_to_arrival(max(touch.gap, 1e-300), normal.slip, rate))
+        _note_landing(w, c, touch, normal, dt)
         bounce = touch.restitution if normal.slip < -touch.least_bounce else 0.0
         change = (-(1.0 + bounce) * normal.slip) * normal.linear
 
@@ -181,6 +180,15 @@ def _sliding_friction(w: Work, touch: Touch) -> Vec:
         if row.mode >= SLIDING and _is_friction(touch, row):
             force = force + row.force * row.linear
     return force
+
+
+@kernel
+def _note_landing(w: Work, c: Coupling, touch: Touch, normal: Row, dt: float) -> None:
+    rate, dof = slip_rate(w, normal), w.model.frames[touch.frame].last_dof
+    c.landing = max(c.landing, abs(normal.slip) + dt * abs(rate))
+    flight = time_to_arrival(max(touch.gap, 0.0), normal.slip, rate)
+    if dof >= 0 and flight < dt:
+        c.estimates[dof].flight = flight
 
 
 @kernel

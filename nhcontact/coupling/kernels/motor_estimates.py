@@ -84,8 +84,8 @@ def _motor_limit(w: Work, c: Coupling, dof: Dof, jammed: bool, dt: float) -> flo
         limit = max(limit, (SLACK if c.landing > 0.0 else 1.0) * estimate.peak, estimate.ceiling)
     if not is_wheel(w, dof):  # That friction would spin a light fork right round.
         limit = max(limit, JOLT * c.landing * w.mass[i][i] / (dof.length * dt))
-    elif c.landing > 0.0:  # The impact checks a wheel, which has the rest of the step to recover.
-        limit *= dt / max(dt - c.flight, 0.05 * dt)
+    else:  # An impact checks a wheel, which then has the whole step's impulse to recover with.
+        limit *= dt / max(dt - estimate.flight, 0.05 * dt)
     return min(limit, estimate.ceiling) if estimate.ceiling > 0.0 else limit
 
 

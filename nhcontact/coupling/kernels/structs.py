@@ -13,6 +13,7 @@ class Estimate:
     peak: float  # the largest recent torque
     ceiling: float  # the torque at which it last showed its limit, or 0
     damping: float  # as its URDF has it
+    flight: float  # the time until its wheel lands, if it does so within this step; or 0
 
     lower: float  # where stops would be, if they are what last pushed its joint
     upper: float
@@ -59,5 +60,4 @@ class Coupling:
     freedoms: int  # while all contacts grip
     is_sliding: bool  # a mirror stands for a slide
     landing: float  # the speed of the hardest impact that a mirror stands for, or 0
-    flight: float  # the time until the first of them
     probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
