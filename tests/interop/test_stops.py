@@ -19,10 +19,10 @@ def add_car(scene, height=0.0):
     return car
 
 
-def add_cart_with_a_hatch(scene):
+def add_cart_with_a_hatch(scene, kind="revolute"):
     """A balanced hatch about the vertical, so that it coasts."""
     parts = [m.link("chassis", 20, 2), m.link("hatch", 1, 0.01, '<box size="0.2 0.02 0.02"/>')]
-    parts += [m.joint("chassis", "hatch", "revolute", "0 0 0.2", extra=m.limit(0, 0.5))]
+    parts += [m.joint("chassis", "hatch", kind, "0 0 0.2", extra=m.limit(0, 0.5))]
     for k, at in enumerate(["0.3 0.3 0", "0.3 -0.3 0", "-0.3 0.3 0", "-0.3 -0.3 0"]):
         parts += [m.link(f"wheel{k}", 1, 0.005, f'<cylinder radius="{m.RADIUS}" length="0.04"/>')]
         parts += [m.joint("chassis", f"wheel{k}", at=at, axis="0 1 0")]
@@ -60,12 +60,21 @@ def test_a_limit_that_the_program_has_changed_does_not_stop_the_fall(scene, chan
     assert rigs.angles(car, SLIDERS).min() > TRAVEL + 2 * DT
 
 
-def test_a_hinge_stops_at_its_limit(scene):
+def test_a_hinge_stops_at_its_limit_once_that_has_shown(scene):
     cart = add_cart_with_a_hatch(scene)
+    p.resetJointState(cart, 0, 0.1, -7)
+    scene.step(10)
     p.resetJointState(cart, 0, 0.1, 7)
     angles = rigs.record(scene.step, 40, lambda: rigs.angles(cart, [0]))
     assert angles.max() == close_to(0.5, 2e-5)
     assert angles[-20:] == close_to(0.5, 2e-5)
+
+
+def test_a_continuous_joint_sweeps_through_the_limits_that_it_lists(scene):
+    cart = add_cart_with_a_hatch(scene, "continuous")
+    assert p.getJointInfo(cart, 0)[8:10] == (0, 0.5)
+    p.resetJointState(cart, 0, 0.1, 7)
+    assert rigs.record(scene.step, 40, lambda: rigs.rates(cart, [0])) == close_to(7, 1e-3)
 
 
 @pytest.mark.parametrize("motor", [True, False], ids=["slow motor", "faint torque"])

@@ -43,7 +43,7 @@ from ...dynamics.solver.solve import compliance, is_dry, slip_rate
 from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
-from .stop_guards import trial_torque
+from .stop_guards import plan_trial
 from .structs import Coupling
 
 LEVER = 1.0  # m
@@ -69,7 +69,7 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
         if row.kind == CUSTOM:
             _feed_joints(w, c, row.force, w.jacobian[row.index])
     for dof in w.model.dofs:
-        w.by_dof[dof.index] = trial_torque(w, c, dof, dt)
+        w.by_dof[dof.index] = plan_trial(w, c, dof, dt)
     add_whole_springs(w, w.by_dof)
     _feed_joints(w, c, 1.0, w.by_dof)
 

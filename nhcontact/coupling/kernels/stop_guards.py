@@ -11,7 +11,7 @@ from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.joints.stops import FIRM, lock, place_of
 from ...dynamics.structs import Dof, Work
-from ...model.kinds import MOTOR
+from ...model.kinds import MOTOR, PRISMATIC
 from .recorded_forces import UNSOLVED
 from .stop_estimates import ROUNDING
 from .structs import Coupling
@@ -26,22 +26,23 @@ def _side(w: Work, dof: Dof) -> float:
 
 
 @kernel
-def trial_torque(w: Work, c: Coupling, dof: Dof, dt: float) -> float:
-    """For Bullet's step. It also overcomes what last drew the joint away from its stop."""
-    strike = c.estimates[dof.index].strike
-    if strike == 0.0:
+def plan_trial(w: Work, c: Coupling, dof: Dof, dt: float) -> float:
+    """Return the torque for Bullet's step. It also overcomes what last drew the joint away."""
+    estimate = c.estimates[dof.index]
+    if estimate.strike == 0.0:
         return 0.0
     side = _side(w, dof)
-    return side * (min(strike, HARDEST) / dt + max(-side * c.outside[dof.index], 0.0))
+    estimate.drawn = max(-side * (c.outside[dof.index] - estimate.torque), 0.0)
+    return side * (min(estimate.strike, HARDEST) / dt + estimate.drawn)
 
 
 @kernel
 def _has_passed(w: Work, c: Coupling, dof: Dof, dt: float) -> bool:
-    """In its trial. A very heavy robot may overcome a stop that is there."""
+    """In its trial, and unchecked. Bullet's sweeps may end before a true stop has quite held."""
     estimate, side = c.estimates[dof.index], _side(w, dof)
-    unchecked = min(HARDEST / estimate.strike, 1.0) * abs(estimate.lost_speed)
-    is_overcome = -side * c.outside[dof.index] * dt > 0.9 * FIRM
-    return side * c.stepped[dof.index] > UNSOLVED + 0.2 * unchecked and not is_overcome
+    checking = -side * (c.outside[dof.index] - estimate.torque) - estimate.drawn
+    is_checked = checking * dt > 0.25 * min(estimate.strike, HARDEST)
+    return side * c.stepped[dof.index] > UNSOLVED and not is_checked
 
 
 @kernel
@@ -61,14 +62,18 @@ def guard_stops(w: Work, c: Coupling, dt: float) -> None:
         if row.kind != MOTOR or c.exact_mirrors:
             continue
         dof, estimate, reached = w.model.dofs[row.dof], c.estimates[row.dof], c.stepped[row.dof]
-        # A wheel may list limits although its joint is continuous.
-        if estimate.has_false_stop or is_wheel(w, dof) or dof.lower > dof.upper:
+        is_free = dof.lower < place_of(w, dof) < dof.upper
+        # A continuous joint may list limits too, so a hinge has to show its stop once.
+        is_slider = w.model.frames[dof.frame].kind == PRISMATIC
+        estimate.has_stop |= is_slider or (estimate.is_stopped and not is_free)
+        is_true = estimate.has_stop and not estimate.has_false_stop and dof.lower <= dof.upper
+        if not is_true or is_wheel(w, dof):
             continue
-        dof.is_guarded = dof.lower < place_of(w, dof) < dof.upper
+        dof.is_guarded = is_free
         if estimate.strike > 0.0:
             estimate.has_false_stop = _has_passed(w, c, dof, dt)
             lock(w, row)
-        elif estimate.is_stopped and not dof.is_guarded and _rests(w, c, dof):
+        elif estimate.is_stopped and not is_free and _rests(w, c, dof):
             lock(w, row)
             row.speed, row.ramp = w.state.v[row.dof], (reached - w.state.v[row.dof]) / dt
 

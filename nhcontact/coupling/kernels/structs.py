@@ -20,7 +20,9 @@ class Estimate:
     is_stopped: bool
     strike: float  # as its Dof had these two after the last step
     lost_speed: float
-    has_false_stop: bool  # Bullet has let it pass its listed limit.
+    drawn: float  # the torque that drew it from its stop before its trial
+    has_stop: bool  # at its listed limit, as far as is known
+    has_false_stop: bool  # Bullet has let it pass that all the same.
 
     doubts: int  # steps since it last showed that it is off, or ignores `free_speed`
     free_speed: float  # that its law starts from
