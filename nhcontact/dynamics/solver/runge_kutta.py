@@ -32,6 +32,7 @@ FINEST_STEP = 1e-5  # s: a vibration that asks for less is a jump in the forces
 # The most that v may stray from its first slope, in m/s, and a link may turn, in rad, in a sub-step
 # of the midpoint rule
 MILD_CHANGE, MILD_TURN = 1e-3, 0.02
+RUNAWAY = 8.0  # the growth of v' within a sub-step that no friction explains but by a jam
 SHORT = 0.6  # of a step
 
 NODES = (0.5, 0.5, 1.0, 1.0)
@@ -66,6 +67,9 @@ def take_substep(w: Work, h: float, remaining: float, automatic: bool) -> bool:
             accelerate(w)
         if k == 1:
             is_midpoint = automatic and _midpoint_will_do(w, h)
+        elif k >= 2 and automatic and _runs_away(w, h, first_size):
+            w.trial_step, accepted = 0.25 * h, False
+            break
         elif k == 2 and automatic and not _resolves_vibration(w, h, first_size):
             accepted = False
             break
@@ -195,6 +199,14 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / _largest(w, w.midway))
     w.trial_step = min(max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(w.trial_step, h))
     return not (longest < h and h > 2.0 * FINEST_STEP)
+
+
+@kernel
+def _runs_away(w: Work, h: float, first_size: float) -> bool:
+    """Near a jam, sliding friction and its loads drive each other up at once."""
+    size = _largest(w, w.acceleration)
+    is_violent = size > RUNAWAY * first_size and h * size > RUNAWAY * MILD_CHANGE
+    return is_violent and w.is_rubbing and h > 2.0 * FINEST_STEP
 
 
 @kernel
