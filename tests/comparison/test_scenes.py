@@ -10,6 +10,7 @@ from comparison.verdict import OURS, judge
 
 ONCE_WRONG = {
     "a crease stopped it dead": (63, "install"),
+    "mirrors held its wheels down as its chassis struck": (963, "install"),
     "friction near a jam threw it": (198, "install"),
     "wheels mirrored by 1.57 threw it back": (204, "scene"),
     "a kerb gave it energy": (229, "install"),

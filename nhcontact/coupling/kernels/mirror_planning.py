@@ -1,9 +1,7 @@
 """What Bullet must be told before its step, so that its motors and collisions feel the contacts.
 
-Each touch gets one Bullet constraint. Three rows are a pin. Fewer rows are tied to a helper body of
-huge mass and tiny inertia: a slider through its centre has two firm rows, and on a lever only the
-row along the lever is firm. Each mirror asks for the velocity at which its rows' slip does not
-change. Forces that no mirror can carry are fed forward from the last step.
+Each touch gets one Bullet constraint, its mirror, which asks for the velocity at which its rows'
+slip does not change. Forces that no mirror can carry are fed forward from the last step.
 
 Sliding friction is one, but it would go on driving a light wheel whose slip has stopped. So a row
 along the slip asks it to stop, and the row's limit is fed against it. Until then, the two cancel.
@@ -13,10 +11,6 @@ import math
 
 from ...bullet.mirrors.plans import (
     NO_MIRROR,
-    PIN_TO_GROUND,
-    PIN_TO_HELPER,
-    PIN_TO_WORLD,
-    SLIDER_TO_HELPER,
     Mirror,
 )
 from ...dynamics.bodies.kinematics import motion_at, velocity_at
@@ -25,28 +19,23 @@ from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.memory import Span
 from ...dynamics.compiled.vectors import (
     ZERO,
-    Mat,
     Vec,
-    compose,
     cross,
     dot,
     norm,
-    perpendicular,
-    quaternion_of,
-    transpose,
     transposed_times,
     unit,
 )
 from ...dynamics.joints.stops import time_to_arrival
 from ...dynamics.solver.judder import is_juddering
 from ...dynamics.solver.solve import compliance, is_dry, slip_rate
-from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch, Work
+from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
+from .mirror_shapes import plan_helper, plan_pin
 from .stop_guards import plan_trial
 from .structs import Coupling
 
-LEVER = 1.0  # m
 NO_LIMIT = 1e15  # N
 # Bullet has one limit for all of a mirror's rows. This much of the load keeps the ground firm.
 LEAST_LIMIT = 0.5
@@ -156,15 +145,21 @@ def _plan_touch(
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
     target = velocity_at(body, touch.point) + change
     is_joined = count == 3 and ground.last_dof >= 0 and not c.is_literal
+    if c.recorded and count > 0 and load < mirror.limit < NO_LIMIT:
+        # Centred on its load, it could hold its wheel down in a collision, which would then be too
+        # hard. Estimated motors need that centre, for Bullet's solver to converge.
+        lift = (mirror.limit - load) * normal.linear
+        _feed(w, c, touch.frame, touch.point, lift, ZERO)
+        _feed(w, c, touch.ground_frame, touch.point, -lift if is_joined else ZERO, ZERO)
     if ground.last_dof >= 0 and not is_joined:
         target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
     if count == 0 or body.last_dof < 0:
         mirror.kind = NO_MIRROR
     elif count == 3:
-        _plan_pin(touch, ground, mirror, target, dt / c.erp, is_joined)
+        plan_pin(touch, ground, mirror, target, dt / c.erp, is_joined)
     else:
         mirror.helper_velocity = target - dt * w.model.gravity
-        _plan_helper(touch, body, mirror, first, last, count == 1)
+        plan_helper(touch, body, mirror, first, last, count == 1)
 
 
 @kernel
@@ -195,39 +190,6 @@ def _note_landing(w: Work, c: Coupling, touch: Touch, normal: Row, dt: float) ->
 def _lands_within(w: Work, touch: Touch, normal: Row, dt: float) -> bool:
     falls = touch.defined and normal.kind == NORMAL and normal.mode == OFF
     return falls and touch.gap + dt * (normal.slip + 0.5 * dt * slip_rate(w, normal)) < 0.0
-
-
-@kernel
-def _plan_pin(
-    touch: Touch, ground: Frame, mirror: Mirror, target: Vec, lead: float, is_joined: bool
-) -> None:
-    """Bullet closes erp of a pin's gap in each step, so a gap is a way to ask for a velocity."""
-    if not is_joined:
-        mirror.kind, mirror.other_pivot = PIN_TO_WORLD, touch.point + lead * target
-    else:
-        # The ground's end of the gap d has a velocity of its own: d / lead + spin x d = wanted.
-        wanted, spin, k = target - velocity_at(ground, touch.point), ground.spin, 1.0 / lead
-        gap = (k * k) * wanted - k * cross(spin, wanted) + dot(spin, wanted) * spin
-        pivot = touch.point + (lead / (k * k + dot(spin, spin))) * gap
-        mirror.kind = PIN_TO_GROUND
-        mirror.other_pivot = transposed_times(ground.rotation, pivot - ground.origin)
-
-
-@kernel
-def _plan_helper(
-    touch: Touch, body: Frame, mirror: Mirror, first: Vec, last: Vec, single: bool
-) -> None:
-    mirror.other_pivot = LEVER * first if single else ZERO
-    mirror.helper_position = touch.point - mirror.other_pivot
-    # A pin's rows lie along the world's axes. It is cheaper, and lets Bullet's solver stop early.
-    if single and abs(first.x) + abs(first.y) + abs(first.z) < 1.0 + 1e-12:
-        mirror.kind = PIN_TO_HELPER
-        return
-    free = perpendicular(first) if single else cross(first, last)
-    mirror.kind, mirror.axes = SLIDER_TO_HELPER, Mat(first, free, cross(first, free))
-    mirror.axis = transposed_times(body.rotation, free)
-    mirror.frame = quaternion_of(compose(transpose(body.rotation), mirror.axes))
-    mirror.other_frame = quaternion_of(mirror.axes)
 
 
 @kernel
