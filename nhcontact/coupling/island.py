@@ -117,8 +117,7 @@ class Island:
             Surroundings(client, scenery, space, roamers, movers) if roamers else None
         )
         self._structure = _structure_of(snapshot.touches)
-        self.most_sweeps = sweeps_needed(space)
-        self._is_sliding = coupler.memory["is_sliding"].view(np.uint8).data
+        self.sweeps = sweeps_needed(space)
         rows = space.arrays["rows"]
         has_ideal_grip = (rows["kind"][rows["ideal"] | rows["bound"]] != kinds.NORMAL).any()
         self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
@@ -230,10 +229,6 @@ class Island:
         if outcome and self._heeds_strays:
             self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
         return outcome == commands.ASSEMBLED
-
-    def sweeps(self) -> int:
-        """For the planned step. A slide's mirror is of first order, so half the digits will do."""
-        return self.most_sweeps // 2 if self._is_sliding[0] else self.most_sweeps
 
     def install_mirrors(self) -> None:
         self._shift = self._lift.find() if self._lift else None

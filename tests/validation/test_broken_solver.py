@@ -55,8 +55,8 @@ FAULTS = {
         passes="sleigh",
     ),
     "SKIP_PROJECTION": Fault(
-        "solver/integrate.py",
-        "    project(w, h)\n",
+        "solver/runge_kutta.py",
+        "    project(w, h, is_midpoint)\n",
         "    if not {1}:\n    {0}",
         fails="disc-steady",
         passes="free-body",

@@ -165,7 +165,7 @@ def _forget(w: Work, c: Coupling) -> int:
     for estimate in c.estimates:
         estimate.torque = estimate.reached = estimate.peak = estimate.ceiling = 0.0
         estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False
-        estimate.sample = estimate.change = ZERO
+        estimate.sample, estimate.change, estimate.is_steady = ZERO, ZERO, False
         estimate.trial_gain = estimate.spring_gain = 0.0
         estimate.trials, estimate.doubts = 0, DOUBTFUL
     return _solver(w, c, commands.FORGET, 0.0)

@@ -29,7 +29,7 @@ from ...dynamics.compiled.vectors import (
 from ...dynamics.joints.stops import time_to_arrival
 from ...dynamics.solver.judder import is_juddering
 from ...dynamics.solver.solve import compliance, is_dry, slip_rate
-from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Row, Touch, Work
+from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch, Work
 from ...dynamics.touch.rows import is_dormant
 from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
 from .mirror_shapes import plan_helper, plan_pin
@@ -43,7 +43,7 @@ LEAST_LIMIT = 0.5
 
 @kernel
 def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
-    c.landing, c.is_sliding, least_load = 0.0, False, _least_load(w, c)
+    c.landing, least_load = 0.0, _least_load(w, c)
     for estimate in c.estimates:
         estimate.flight = 0.0
     for i in range(len(w.model.frames)):
@@ -124,7 +124,7 @@ def _plan_touch(
                 load = max(row.force, least_load)
 
     normal, friction = w.model.rows[touch.first_row], ZERO
-    if count == 1 and normal.mode == HELD and not is_juddering(w):
+    if count == 1 and normal.mode == HELD and _slip_may_stop(w, c, body):
         friction = _sliding_friction(w, touch)
         if norm(friction) > 0.0 and load < math.inf:
             grip = max(norm(friction) / load, LEAST_LIMIT)
@@ -138,7 +138,7 @@ def _plan_touch(
 
     mirror.limit = min(grip * load, NO_LIMIT) if load > 0.0 else 0.0
     if norm(friction) > 0.0 and 0.0 < mirror.limit < NO_LIMIT:
-        count, last, c.is_sliding = 2, -unit(friction), True
+        count, last = 2, -unit(friction)
         change = change - dot(touch.slip, last) * last
         _feed(w, c, touch.frame, touch.point, mirror.limit * last, ZERO)
     mirror.ground = touch.ground_frame
@@ -160,6 +160,12 @@ def _plan_touch(
     else:
         mirror.helper_velocity = target - dt * w.model.gravity
         plan_helper(touch, body, mirror, first, last, count == 1)
+
+
+@kernel
+def _slip_may_stop(w: Work, c: Coupling, body: Frame) -> bool:
+    """A motor that holds its speed keeps its wheel's slip, and Bullet is spared many sweeps."""
+    return body.last_dof >= 0 and not (c.estimates[body.last_dof].is_steady or is_juddering(w))
 
 
 @kernel

@@ -70,6 +70,7 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
         if estimate.is_stopped and (rough or target != reached):
             row.forward += abs(rest)
             row.backward += abs(rest)
+        estimate.is_steady = torque != 0.0 and _is_same_speed(reached, estimate.reached)
         estimate.torque, estimate.reached = torque, reached
         estimate.peak = max(abs(torque), estimate.peak * (1.0 - dt / MEMORY))
 

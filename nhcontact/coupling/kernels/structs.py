@@ -12,6 +12,7 @@ class Estimate:
     reached: float  # the speed
     peak: float  # the largest recent torque
     ceiling: float  # the torque at which it last showed its limit, or 0
+    is_steady: bool  # It has held one speed over the last step.
     damping: float  # as its URDF has it
     flight: float  # the time until its wheel lands, if it does so within this step; or 0
 
@@ -60,6 +61,5 @@ class Coupling:
     recorded: bool  # Its motors and fittings are known. If not, motors are estimated.
     estimates: Span[Estimate]  # for each dof
     freedoms: int  # while all contacts grip
-    is_sliding: bool  # a mirror stands for a slide
     landing: float  # the speed of the hardest impact that a mirror stands for, or 0
     probing: bool  # the next mirrors are weak, to show whether a still motor is at its limit
