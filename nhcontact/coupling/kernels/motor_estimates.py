@@ -26,7 +26,7 @@ from .structs import Coupling
 
 SLACK = 2.0
 JOLT = 3.0  # in landing speeds: the change of its own link's speed that a motor is taken to resist
-YIELD = 0.05  # m/s
+YIELD, FLUNG = 0.05, 2.0  # m/s, that a joint gains in one step against its motor
 MEMORY = 2.0  # s, of a motor's peak torque
 
 
@@ -63,9 +63,10 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
             row.forward = row.backward = _motor_limit(w, c, dof, jammed, dt)
             row.force = torque
             w.state.applied[row.dof] -= torque
-            gives_way = torque * row.ramp < 0.0 and abs(row.ramp) * dt * dof.length > YIELD
-            if c.landing > 0.0 and gives_way:
-                # So that is all it has. It must not draw back before the impact.
+            given = abs(row.ramp) * dt * dof.length if torque * row.ramp < 0.0 else 0.0
+            if given > (YIELD if c.landing > 0.0 else FLUNG):
+                # It gives way, so that is all it has. It must not draw back before an impact, nor
+                # spin its wheel up after Bullet's, which a fed friction has flung.
                 row.forward, row.backward = max(-torque, 0.0), max(torque, 0.0)
         if estimate.is_stopped and (rough or target != reached):
             row.forward += abs(rest)
