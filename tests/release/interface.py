@@ -42,7 +42,7 @@ def _instances():
     with nh.Scene() as scene:
         scene.add(nh.Ball(ball, radius=0.1))
         system = scene.system()
-    motion = nh.simulate(system, 0.0)
+    motion, plant = nh.simulate(system, 0.0), nh.Plant(system, nh.Force(ball), 0.01)
     with concurrent.futures.ThreadPoolExecutor(1) as executor:
         sweep = nh.sweep(lambda x: x, {"x": [1]}, executor=executor)
     wheel = {"radius": 0.1, "axis": (0, 1, 0)}
@@ -54,6 +54,9 @@ def _instances():
         *(nh.Skate(0, point=(0, 0, 0), direction=(1, 0, 0)), nh.Pfaffian(0, lambda q, t: q)),
         *(nh.Plane(), nh.SphereSurface(None, radius=1), nh.Coulomb(1), nh.LinearSlip(1)),
         *(nh.Force(0, value=0), nh.Torque(0, value=0), nh.JointTorque(0, 0, 0)),
+        *(nh.JointVelocity(0, 0, 0, force=1), nh.JointPosition(0, 0, 0, force=1), plant),
+        *(nh.World(), nh.CylinderSurface(radius=1), nh.Spring(0, 0, stiffness=1)),
+        nh.HeightSurface(x=range(6), y=range(6), heights=[[0] * 6] * 6),
     ]
     return instances, {
         "System.equations()": system.equations(),
@@ -61,6 +64,7 @@ def _instances():
         "System.momentum()": system.momentum(),
         "System.mass_properties()": system.mass_properties(),
         "System.rows[0]": system.rows[0],
+        "Plant.jacobians()": plant.jacobians(plant.state(), (0, 0, 0)),
         "Trajectory.contact()": motion.contact(0),
     }
 

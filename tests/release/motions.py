@@ -1,7 +1,10 @@
 """Short motions through the public interface. Each starts in an empty client with gravity."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pybullet as p
+import pybullet_data
 
 import nhcontact as nh
 
@@ -95,6 +98,61 @@ MOTIONS = (
     simulate_a_ball_that_slides_and_then_rolls,
     simulate_a_robot_under_inputs,
 )
+
+
+def driven(name, height, joints, rates, forces, roller_angles=()):
+    """The motors are too weak to spin a wheel. Rollers have to be declared."""
+    robot = load(name, (0, 0, height))
+    scene = nh.Scene() if roller_angles else nh.scene_of()
+    if roller_angles:
+        overrides = {k: {"roller_angle": angle} for k, angle in enumerate(roller_angles)}
+        scene.add_wheels(robot, overrides=overrides)
+    p.setJointMotorControlArray(
+        robot, joints, p.VELOCITY_CONTROL, targetVelocities=rates, forces=forces
+    )
+    return stepped(scene, robot)
+
+
+def install_a_robot_that_reaches_its_speeds():
+    return driven("diff_drive", 0.1, (0, 1), (2, 3), (0.3, 0.3))
+
+
+def install_a_mecanum_base():
+    angles = [sign * np.pi / 4 for sign in (-1, 1, 1, -1)]
+    return driven("mecanum", 0.05, (0, 1, 2, 3), [50] * 4, (0.08, 0.02, 0.04, 0.06), angles)
+
+
+def install_an_omni_base():
+    return driven("omni_base", 0.05, (0, 1, 2), (50, -50, 50), (0.04, 0.06, 0.01), (0, 0, 0))
+
+
+def install_a_balancer_that_leans():
+    return driven("balancer", 0.1, (0, 1), (50, 50), (0.002, 0.001))
+
+
+INSTALLED_MOTIONS = (
+    install_a_robot_that_reaches_its_speeds,
+    install_a_mecanum_base,
+    install_an_omni_base,
+    install_a_balancer_that_leans,
+)
+
+
+def run(motion, time_step=1 / 240):
+    """In a world of its own. An installed program gets a floor, and the others a scene."""
+    is_installed = motion in INSTALLED_MOTIONS
+    with nh.install() if is_installed else nullcontext():
+        client = p.connect(p.DIRECT)
+        try:
+            p.setGravity(0, 0, -9.81)
+            p.setTimeStep(time_step)
+            if is_installed:
+                p.loadURDF(f"{pybullet_data.getDataPath()}/plane.urdf")
+                return motion()
+            with nh.Scene() as scene:
+                return motion(scene)
+        finally:
+            p.disconnect(client)
 
 
 def trajectory_to_store(scene):

@@ -12,23 +12,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pybullet as p
 from release import interface, motions
 
 import nhcontact as nh
 from nhcontact.cli import main
 
 CASE = "free-body"
-
-
-def in_a_new_world(function):
-    client = p.connect(p.DIRECT)
-    p.setGravity(0, 0, -9.81)
-    try:
-        with nh.Scene() as scene:
-            return function(scene)
-    finally:
-        p.disconnect(client)
 
 
 def compact(value, indent=""):
@@ -45,19 +34,18 @@ def compact(value, indent=""):
 def record(folder):
     folder.mkdir()
     stored = {
-        "api": in_a_new_world(lambda scene: interface.describe_api()),
+        "api": motions.run(lambda scene: interface.describe_api()),
         "command": interface.describe_command(),
         "motions": {
             motion.__name__: {
-                name: np.round(values, 12).tolist()
-                for name, values in in_a_new_world(motion).items()
+                name: np.round(values, 12).tolist() for name, values in motions.run(motion).items()
             }
-            for motion in motions.MOTIONS
+            for motion in (*motions.MOTIONS, *motions.INSTALLED_MOTIONS)
         },
     }
     for name, value in stored.items():
         (folder / f"{name}.json").write_text(compact(value) + "\n")
-    trajectory = in_a_new_world(motions.trajectory_to_store)
+    trajectory = motions.run(motions.trajectory_to_store)
     trajectory.save(folder / "trajectory.npz")
     trajectory.to_csv(folder / "trajectory.csv")
     with tempfile.TemporaryDirectory() as report:

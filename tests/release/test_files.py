@@ -2,17 +2,20 @@
 
 import csv
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from release.motions import trajectory_to_store
+from release.pinned import RELEASES, name_of
 from release.record import CASE
 
 import nhcontact as nh
 from nhcontact.cli import main
 
-PINS = Path(__file__).with_name("pins")
+
+@pytest.fixture(params=RELEASES, ids=name_of)
+def pins(request):
+    return request.param
 
 
 def lost(old, new, where=""):
@@ -36,14 +39,14 @@ def motion(client):
     return trajectory_to_store(nh.Scene())
 
 
-def test_the_released_trajectory_loads_and_gives_the_released_csv(tmp_path):
-    nh.Trajectory.load(PINS / "trajectory.npz").to_csv(tmp_path / "run.csv")
-    released, written = columns(PINS / "trajectory.csv"), columns(tmp_path / "run.csv")
+def test_the_released_trajectory_loads_and_gives_the_released_csv(pins, tmp_path):
+    nh.Trajectory.load(pins / "trajectory.npz").to_csv(tmp_path / "run.csv")
+    released, written = columns(pins / "trajectory.csv"), columns(tmp_path / "run.csv")
     assert list(written.items())[: len(released)] == list(released.items())
 
 
-def test_the_released_trajectory_is_looked_up_plotted_and_replayed(motion, tmp_path):
-    loaded = nh.Trajectory.load(PINS / "trajectory.npz")
+def test_the_released_trajectory_is_looked_up_plotted_and_replayed(pins, motion, tmp_path):
+    loaded = nh.Trajectory.load(pins / "trajectory.npz")
     assert (loaded.bodies, loaded.coordinates) == (motion.bodies, motion.coordinates)
     rates = (each.joint_velocity(1, "left_axle") for each in (loaded, motion))
     np.testing.assert_allclose(*rates, rtol=0, atol=1e-7)
@@ -52,9 +55,9 @@ def test_the_released_trajectory_is_looked_up_plotted_and_replayed(motion, tmp_p
     loaded.replay(speed=100)
 
 
-def test_a_trajectory_is_saved_with_all_that_the_release_saved(motion, tmp_path):
+def test_a_trajectory_is_saved_with_all_that_the_release_saved(pins, motion, tmp_path):
     motion.save(tmp_path / "run.npz")
-    with np.load(PINS / "trajectory.npz") as old, np.load(tmp_path / "run.npz") as new:
+    with np.load(pins / "trajectory.npz") as old, np.load(tmp_path / "run.npz") as new:
         assert lost(*(json.loads(str(each["description"])) for each in (old, new))) == []
         for key in set(old) - {"description"}:
             assert (new[key].shape, new[key].dtype.kind) == (old[key].shape, old[key].dtype.kind)
@@ -64,9 +67,9 @@ def test_a_trajectory_is_saved_with_all_that_the_release_saved(motion, tmp_path)
                 np.testing.assert_equal(new[key], old[key], err_msg=key)
 
 
-def test_results_json_has_all_that_the_release_wrote(tmp_path):
+def test_results_json_has_all_that_the_release_wrote(pins, tmp_path):
     assert main(["validate", CASE, "--out", str(tmp_path)]) == 0
-    old, new = (json.loads((each / "results.json").read_text()) for each in (PINS, tmp_path))
+    old, new = (json.loads((each / "results.json").read_text()) for each in (pins, tmp_path))
     assert lost(old, new) == []
     assert all(new[key] == old[key] for key in ("format", "version", "passed"))
     assert new["settings"].items() >= old["settings"].items()

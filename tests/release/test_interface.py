@@ -1,30 +1,28 @@
 """Programs and shell scripts that were written for the release go on working."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from release import interface
 from release.interface import breaks
+from release.pinned import RELEASES, name_of, read
 
 import nhcontact as nh
 from nhcontact.cli import main, make_parser
 
-PINS = Path(__file__).with_name("pins")
+each_release = pytest.mark.parametrize("release", RELEASES, ids=name_of)
 
 
-def pinned(name):
-    return json.loads((PINS / name).read_text())
+@each_release
+def test_the_released_names_members_and_signatures_hold(client, release):
+    assert breaks(read(release, "api.json"), interface.describe_api()) == []
 
 
-def test_the_released_names_members_and_signatures_hold(client):
-    assert breaks(pinned("api.json"), interface.describe_api()) == []
-
-
-def test_the_released_commands_flags_and_cases_hold():
-    assert breaks(pinned("command.json"), interface.describe_command()) == []
+@each_release
+def test_the_released_commands_flags_and_cases_hold(release):
+    assert breaks(read(release, "command.json"), interface.describe_command()) == []
 
 
 def test_the_released_flags_read_their_values_as_before():
@@ -93,7 +91,7 @@ def test_members_that_the_product_loses_are_found(client, monkeypatch):
     monkeypatch.delattr(nh.Trajectory, "plot")
     monkeypatch.setattr(nh.Sweep, "array", lambda self, pick=None: 0)
     monkeypatch.setattr(nh.Scene, "energy", property(lambda self: 0.0))
-    assert breaks(pinned("api.json"), interface.describe_api()) == [
+    assert breaks(read(RELEASES[0], "api.json"), interface.describe_api()) == [
         "Scene members energy parameters: is gone",
         "Sweep members array: select is gone",
         "Trajectory members plot: is gone",
@@ -101,7 +99,7 @@ def test_members_that_the_product_loses_are_found(client, monkeypatch):
 
 
 def test_a_lost_name_attribute_or_base_is_found():
-    api, changed = pinned("api.json"), pinned("api.json")
+    api, changed = read(RELEASES[0], "api.json"), read(RELEASES[0], "api.json")
     del changed["simulate"], changed["LinearSystem"]["members"]["eigenvalues"]
     changed["InputError"]["bases"].remove("ValueError")
     assert len(breaks(api, changed)) == 3

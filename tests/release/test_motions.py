@@ -1,36 +1,31 @@
-"""Motions that the release recorded come out the same."""
-
-import json
-from pathlib import Path
+"""Motions that the releases recorded come out the same."""
 
 import numpy as np
-import pybullet as p
 import pytest
-from release.motions import MOTIONS
+from release import motions
+from release.pinned import RELEASES, read
 
-import nhcontact as nh
-
-RECORDED = json.loads((Path(__file__).with_name("pins") / "motions.json").read_text())
 # Far above another CPU's rounding, and far below any change of the model. Forces are in N.
 TOLERANCES = {"states": 1e-7, "forces": 1e-5}
 
-
-def differences(motion):
-    with nh.Scene() as scene:
-        found = motion(scene)
-    recorded = RECORDED[motion.__name__]
-    return {name: np.abs(np.subtract(found[name], recorded[name])).max() for name in TOLERANCES}
-
-
-@pytest.mark.parametrize("motion", MOTIONS, ids=lambda motion: motion.__name__)
-def test_a_released_motion_is_unchanged(client, motion):
-    for name, difference in differences(motion).items():
-        assert difference < TOLERANCES[name], name
+each_motion = pytest.mark.parametrize(
+    ("motion", "recorded"),
+    [
+        pytest.param(getattr(motions, name), recorded, id=f"{release.name}-{name}")
+        for release in RELEASES
+        for name, recorded in read(release, "motions.json").items()
+    ],
+)
 
 
-@pytest.mark.parametrize("motion", MOTIONS, ids=lambda motion: motion.__name__)
-def test_a_step_that_is_longer_by_ten_millionths_would_show(client, motion):
-    p.setTimeStep(1.00001 / 240)
-    with nh.Scene() as scene:
-        found = np.array(motion(scene)["states"])
-    assert np.abs(found[:4] - RECORDED[motion.__name__]["states"][:4]).max() > TOLERANCES["states"]
+@each_motion
+def test_a_released_motion_is_unchanged(motion, recorded):
+    found = motions.run(motion)
+    for name, tolerance in TOLERANCES.items():
+        assert np.abs(np.subtract(found[name], recorded[name])).max() < tolerance, name
+
+
+@each_motion
+def test_a_step_that_is_longer_by_ten_millionths_would_show(motion, recorded):
+    found = np.array(motions.run(motion, 1.00001 / 240)["states"])
+    assert np.abs(found[:4] - recorded["states"][:4]).max() > TOLERANCES["states"]
