@@ -95,6 +95,17 @@ class Scene:
             self._stepper.catch_up()
         return tuple(self._roster.springs)
 
+    @property
+    @_locked
+    def solver_counts(self) -> dict[str, int]:
+        """What the solver has done in this scene's steps.
+
+        The keys are `exact_substeps`, `convex_steps`, `events`, `impacts`, `newton_iterations` and
+        `unconverged_solves`.
+        """
+        counts = self._roster.counts
+        return {name: int(counts[name][0]) for name in counts.dtype.names or ()}
+
     def step(self, steps: int = 1) -> None:
         """Advance all of pybullet's world by `steps` of its time step."""
         if type(steps) is not int or not 0 <= steps < 2**63:

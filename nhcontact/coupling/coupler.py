@@ -5,7 +5,7 @@ import numpy as np
 from ..bullet.mirrors.plans import FORCES_PER_MIRROR, Mirror, Wrench
 from ..dynamics import commands as solver
 from ..dynamics.compiled.memory import Block, table
-from ..dynamics.structs import OK
+from ..dynamics.work import OK
 from ..dynamics.workspace import Workspace
 from ..errors import InputError, UnsupportedError
 from ..model import kinds
@@ -28,6 +28,9 @@ class Coupler(Block):
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
             detours=np.zeros(nv),
+            fed=np.zeros(nv),
+            misled=np.zeros(nv, np.int64),
+            responses=np.zeros((nv, nv)),
             outside=np.zeros(nv),
             stepped=np.zeros(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
             gear_forces=np.zeros(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
@@ -53,8 +56,9 @@ class Coupler(Block):
     def _error(self, outcome: int) -> BaseException:
         space = self._space
         if outcome == commands.MASSLESS:
+            link = space.label_of_dof(space.work["factors"]["massless"])
             return UnsupportedError(
-                f"pybullet cannot step {space.label_of_dof(space.work['massless'])}: it moves "
+                f"pybullet cannot step {link}: it moves "
                 "without any mass or inertia, and Bullet freezes such a link. Give it a small mass "
                 "and inertia (a URDF's inertia needs URDF_USE_INERTIA_FROM_FILE), or use "
                 "nh.simulate, where a link may be massless."

@@ -17,7 +17,7 @@ from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
 from ..dynamics.tables.bodies import fill_bounce, fill_law
 from ..dynamics.tables.terrain import fill_surface
-from ..dynamics.workspace import Workspace
+from ..dynamics.workspace import Memory, Workspace, recall
 from ..errors import Error
 from ..model import kinds
 from ..model.arrays import Triple
@@ -33,36 +33,6 @@ from .solver_iterations import count_freedoms, sweeps_needed
 from .stray_steps import warn_if_stepped
 from .surroundings import Surroundings
 
-Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
-_WORK_MEMORY = (
-    "event_step",
-    "last_haste",
-    "rank",
-    "unbound",
-    "retry_step",
-    "retries",
-    "rattles",
-    "calm",
-    *("hops", "judder", "wariness", "has_relapsed"),
-)
-_ROW_MEMORY = (
-    "ideal",
-    "mode",
-    "redundant",
-    "force",
-    "push",
-    "response",
-    "creep",
-    "target",
-    "speed",
-    "ramp",
-)
-_TOUCH_MEMORY = ("defined", "ground_tangent", "vacant", "point", "normal", "heading", "gap")
-_SLOT_MEMORY = (
-    *("ground", "ground_frame", "ground_point", "ground_normal", "ground_radius", "ring_radius"),
-    *("pinned", "shape", "center", "radii", "rounding", "steering", "least_sine"),
-)
-
 
 class Island:
     """Making one changes nothing in pybullet."""
@@ -76,6 +46,7 @@ class Island:
         bindings: list[Binding],
         time: float,
         substeps: int,
+        counts: np.ndarray,
     ) -> None:
         self.movers, self.bindings = movers, bindings
         self._models = [body.model for body in movers + grounds]
@@ -106,7 +77,9 @@ class Island:
         )
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
+        space.bind(counts=counts)
         self.coupler = coupler = Coupler(space)
+        coupler.record["time_step"] = settings.time_step
         coupler.record["exact_mirrors"] = self._mirrors_are_exact()
         coupler.record["freedoms"] = count_freedoms(space)
         arrays = coupler.arrays
@@ -119,9 +92,9 @@ class Island:
         self._structure = _structure_of(snapshot.touches)
         self.sweeps = sweeps_needed(space)
         rows = space.arrays["rows"]
-        has_ideal_grip = (rows["kind"][rows["ideal"] | rows["bound"]] != kinds.NORMAL).any()
+        has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()
         self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
-        self._seen = arrays["seen"]
+        self._seen, self._tallies = arrays["seen"], space.arrays["touches"]["tally"]
         self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
         self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
         self._solved_for: object = None
@@ -196,6 +169,8 @@ class Island:
         """Take over what the user may have changed, other than the state."""
         if settings is not self._settings:
             self._settings, self.space.model["gravity"] = settings, settings.gravity
+            self.space.model["period"] = settings.period
+            self.coupler.record["time_step"] = settings.time_step
         for body, anchor in self._anchors.items():
             if not anchors[body].is_like(anchor):
                 self._anchors[body] = anchors[body]
@@ -282,21 +257,17 @@ class Island:
         self.coupler.run(commands.FORGET, 0.0, 0.0)
 
     def remember(self) -> Memory:
-        """All that the next step takes over from the last, but for the model's coefficients."""
-        space, coupler = self.space, self.coupler
-        live = [space.arrays[name] for name in ("q", "v", "applied", "acceleration", "basis")]
-        live += [space.arrays["rows"][name] for name in _ROW_MEMORY]
-        live += [space.arrays["touches"][name] for name in _TOUCH_MEMORY + _SLOT_MEMORY]
-        live += [space.arrays["drives"], coupler.arrays["estimates"], coupler.arrays["stepped"]]
-        live += [space.memory[name] for name in _WORK_MEMORY]
-        live += [space.memory["state"]["elapsed"]]
-        live += [coupler.memory[name] for name in ("fresh", "disturbed", "probing")]
-        return [(array, array.copy()) for array in live]
+        coupler = self.coupler
+        live = [coupler.arrays["estimates"], coupler.arrays["stepped"]]
+        live += [coupler.memory[name] for name in ("fresh", "disturbed", "probing", "tallied")]
+        return self.space.remember() + [(array, array.copy()) for array in live]
 
     def recall(self, memory: Memory) -> None:
-        for live, saved in memory:
-            live[...] = saved
-        self.space.arrays["touches"]["piece"] = -1
+        """The coefficients of friction stay, as pybullet's do."""
+        rows, touches = self.space.arrays["rows"], self.space.arrays["touches"]
+        kept = [(x, x.copy()) for x in (rows["forward"], rows["backward"], touches["restitution"])]
+        recall(memory + kept)
+        touches["piece"] = -1
 
     def snapshot(self, time: float) -> Snapshot:
         return replace(
@@ -325,20 +296,33 @@ class Island:
             return self.space.read_custom(customs.index(contact), self._rows)
         return combine_readings(self.space.arrays["readings"][self.touches[contact]])
 
-    def read_touches(self, time: float) -> Iterator[tuple[Binding, np.void, np.void]]:
-        """Each touch that bears on its ground, with its reading and its geometry."""
-        self._solve(time)
-        readings = self.space.arrays["readings"]
-        is_support = self._rows["kind"][self._touches["first_row"]] == kinds.NORMAL
-        bears = (is_support & (readings["state"] != kinds.AIRBORNE)).tolist()
+    def read_tallies(self, time: float) -> Iterator[tuple[Binding, np.void, list[float]]]:
+        """Each touch that bore on its ground in the last step: where, and with what mean force.
+
+        A state that no step has led to has the forces of its own instant.
+        """
+        duration, tallies = float(self.coupler.record["tallied"]), self._tallies
+        if self.coupler.record["fresh"] or duration == 0.0:
+            duration, tallies = 1.0, self._tally_instant(time)
+        bears, forces = tallies["has_touched"].tolist(), (tallies["impulse"] / duration).tolist()
         for binding in self.bindings:
             for k in range(len(bears))[self.touches[binding.contact]]:
                 if bears[k]:
-                    yield binding, readings[k], self._touches[k]
+                    yield binding, tallies[k], forces[k]
 
-    def link_under(self, touch: np.void) -> tuple[int, int] | None:
-        """Of a touch from `read_touches`, if it is on nh.World."""
-        return self.space.patches[touch["piece"]].link if touch["piece"] >= 0 else None
+    def _tally_instant(self, time: float) -> np.ndarray:
+        self._solve(time)
+        readings, tallies = self.space.arrays["readings"], self._touches["tally"]
+        for name in ("piece", "point", "normal", "heading", "gap"):
+            tallies[name] = self._touches[name]
+        is_support = self._rows["is_support"][self._touches["first_row"]]
+        tallies["has_touched"] = is_support & (readings["state"] != kinds.AIRBORNE)
+        tallies["impulse"] = readings["force"]
+        return tallies
+
+    def link_under(self, tally: np.void) -> tuple[int, int] | None:
+        """If it is on nh.World."""
+        return self.space.patches[tally["piece"]].link if tally["piece"] >= 0 else None
 
     def _solve(self, time: float) -> None:
         """Solve at the present state, leaving no trace in what the next step starts from."""
@@ -352,16 +336,13 @@ class Island:
             self.surroundings and self.surroundings.patches,
         )
         if key != self._solved_for:
-            live = [space.arrays[name] for name in ("rows", "touches", "acceleration")]
-            live += [space.memory[name] for name in _WORK_MEMORY if name != "rank"]
-            memory = [(array, array.copy()) for array in live]
+            memory = [*space.remember(), (space.arrays["counts"], space.arrays["counts"].copy())]
             try:
                 space.run(solver.SOLVE, time, self._settings.period)
-                self._rows, self._touches = live[0].copy(), live[1].copy()
+                self._rows, self._touches = (space.arrays[x].copy() for x in ("rows", "touches"))
                 self._solved_for = key
             finally:
-                for array, saved in memory:
-                    array[...] = saved
+                recall(memory)
 
 
 def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:

@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..dynamics.solver.rank import REDUNDANCY
+from ..dynamics.solver.tolerances import REDUNDANCY
 from ..errors import warn
 from ..model import kinds
 from .island import Island

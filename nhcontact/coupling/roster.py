@@ -11,6 +11,8 @@ from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Spring
+from ..dynamics.compiled.memory import table
+from ..dynamics.work import Counts
 from ..errors import Error, InputError
 from ..model import kinds
 from ..model.fittings import SpringSpec
@@ -31,6 +33,7 @@ class Roster:
         self.included: list[int] = []
         self.springs: dict[Spring, SpringSpec] = {}
         self.islands: list[Island] = []
+        self.counts = table(Counts, 1)  # of all its islands, past and present
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
         self.revision = -1  # of the record, when all was last in step with it
@@ -269,7 +272,14 @@ class Roster:
                 return islands
 
     def _maker(self, time: float) -> Maker:
-        return partial(Island, self.client, self.scenery, time=time, substeps=self._substeps)
+        return partial(
+            Island,
+            self.client,
+            self.scenery,
+            time=time,
+            substeps=self._substeps,
+            counts=self.counts,
+        )
 
     def _refuse_partners(self, bindings: list[Binding], lookup: Lookup) -> None:
         """A body that we cannot step stays pybullet's."""

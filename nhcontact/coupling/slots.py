@@ -8,13 +8,16 @@ from ..bullet.client import Client
 from ..bullet.collision_shapes import extent, link_pose
 from ..contacts import Contact, Disc
 from ..contacts.contact import Site
+from ..dynamics.solver.tolerances import UNLIMITED
 from ..dynamics.touch import shapes
 from ..errors import InputError
 from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 
 DISC_SLOTS, OTHER_SLOTS = 5, 4  # A disc lies flat on its rim and four points.
-UNLIMITED = 1e9  # the friction of an ideal contact that may lift off
+THINNEST = (
+    1e-2  # of its radius. A thinner rim's middle would get into a wall that its side touches.
+)
 
 
 def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:
@@ -38,10 +41,13 @@ def _limited(row: RowSpec) -> RowSpec:
 def measure_half_width(client: Client, contact: Contact, site: Site) -> float:
     """How far a disc's link reaches to both sides of its crown."""
     link = site.link if contact._friction_link is None else contact._friction_link
-    if not isinstance(contact, Disc) or (link == -1 and site.body.joints):
+    if not isinstance(contact, Disc):
         return 0.0
+    least = max(THINNEST * contact.radius - contact.crown, 0.0)
+    if link == -1 and site.body.joints:
+        return least
     pose = link_pose(client.id, contact.body, site.link)
     axle, center = pose.rotation @ contact.axis, pose.apply(np.array(contact.center))
     reaches = [(extent(client.id, contact.body, link, side), side) for side in (axle, -axle)]
     half = min(0.0 if reach is None else reach - float(center @ side) for reach, side in reaches)
-    return half - contact.crown if half - contact.crown > 1e-3 * contact.radius else 0.0
+    return half - contact.crown if half - contact.crown > THINNEST * contact.radius else least

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..dynamics.solver.rank import REDUNDANCY
+from ..dynamics.solver.tolerances import REDUNDANCY
 from ..dynamics.workspace import Workspace
 from ..model import kinds
 
@@ -43,7 +43,7 @@ def sweeps_needed(space: Workspace) -> int:
 
 def _gripping_rows(space: Workspace) -> np.ndarray:
     rows, spare = space.arrays["rows"], space.arrays["touches"]["spare"]
-    own = [row["index"] for row in rows if row["kind"] <= kinds.ACROSS and not spare[row["touch"]]]
+    own = [row["index"] for row in rows if row["is_linear"] and not spare[row["touch"]]]
     lines = space.arrays["jacobian"][own]
     return lines[lines.any(axis=1)]
 

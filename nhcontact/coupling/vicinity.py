@@ -72,7 +72,7 @@ class Vicinity:
     def _measure(self) -> None:
         """Each robot's radius about its base, as its joints stood at the last evaluation."""
         frames, seekers = self._space.tree.frames, self._space.arrays["seekers"]
-        shapes, origins = seekers["mould"], frames["origin"]
+        shapes, origins = seekers["shape"], frames["origin"]
         own = shapes["frame"]
         apart = np.linalg.norm(origins[own] - origins[frames["root"][own]], axis=1)
         size = shapes["core_radii"].max(1) + shapes["padding"] + seekers["half_width"]

@@ -12,7 +12,7 @@ from .bodies.kinematics import normalise_quaternions, quat_at
 from .compiled.addresses import call_entry, copy_bytes, take_ticket
 from .compiled.compiler import Entry, compile_entry, kernel
 from .compiled.memory import Grid, Span, struct_at
-from .structs import INTERRUPTED, OK, Work
+from .work import INTERRUPTED, OK, Counts, Work
 
 FINISHED, PAUSED, HALTED = range(3)  # HALTED: a Python function has raised
 PATIENCE = 2000  # sub-steps, after which Python gets a turn to see Ctrl-C
@@ -53,6 +53,7 @@ class Worker:
     solver: int  # its compiled entry
     lanes: Span[Lane]
     control: Span[float]
+    counts: Span[Counts]  # that its lanes share
     run: int
     step: int  # the next one of that run, or 0 between runs
 
@@ -74,8 +75,12 @@ def load_runner() -> Entry:
 
 
 def _run(address: int, job_address: int, unused: float, dt: float) -> int:
-    worker, job, effort = _worker_at(address), _job_at(job_address), 0
-    while effort < PATIENCE:
+    worker, job = _worker_at(address), _job_at(job_address)
+    counts = worker.counts[0]
+    pause = counts.exact_substeps + counts.convex_steps + PATIENCE
+    for _ in range(PATIENCE):
+        if counts.exact_substeps + counts.convex_steps >= pause:
+            break
         if worker.step == 0:
             worker.run = take_ticket(job.tickets)
         if worker.run >= job.runs:
@@ -87,7 +92,6 @@ def _run(address: int, job_address: int, unused: float, dt: float) -> int:
             w = _work_at(worker.lanes[index].work)
             if _step(worker, job, worker.lanes[index], w, dt) == INTERRUPTED:
                 return HALTED
-            effort += w.effort
             if w.status != OK:
                 _give_up(worker, job, index, w)
                 break
@@ -98,18 +102,18 @@ def _run(address: int, job_address: int, unused: float, dt: float) -> int:
 @kernel
 def _step(worker: Worker, job: Job, lane: Lane, w: Work, dt: float) -> int:
     row, time = worker.run * job.steps + worker.step, job.time + worker.step * dt
-    before, after = job.states[row - 1], job.states[row]
+    before, after = job.states[max(row - 1, 0)], job.states[row]
     # Ideal touches that have left their flat face do not pull again.
-    unbound = w.unbound
+    unbound = w.state.unbound
     if worker.step == 0:
         _load(lane, w, job.starts[worker.run * job.start_stride])
         _normalise(w)
         if call_entry(worker.solver, w, commands.ASSEMBLE, time, dt) != OK:
             return w.status
         _store(lane, w, after)
-        before, unbound = after, w.unbound
+        before, unbound = after, w.state.unbound
     _load(lane, w, before)
-    w.unbound |= unbound
+    w.state.unbound |= unbound
     if call_entry(worker.solver, w, commands.ADVANCE, time, dt) == OK:
         _store(lane, w, after)
     return w.status

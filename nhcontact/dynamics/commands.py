@@ -2,25 +2,24 @@
 
 from functools import cache
 
-from ..model.kinds import MOTOR
 from .bodies.driving_forces import fill_driving
 from .bodies.inertia import energy
 from .bodies.kinematics import coordinate_rates
 from .compiled.compiler import Entry, compile_entry, kernel
 from .compiled.linalg import clear
 from .compiled.memory import struct_at
-from .solver.capture import capture
 from .solver.drives import aim_drives
+from .solver.exact.assembly import assemble
 from .solver.integrate import advance
-from .solver.project import assemble
-from .structs import HELD, OFF, OK, Work
+from .structs import HELD, OFF
 from .touch import terrain_calls
 from .touch.rows import evaluate, fill_joint_rows, list_live_rows
 from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
+from .work import OK, OUTDATED, Work
 
 # The stages, in the order in which they run
 _FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME, _CAPTURE = (1 << k for k in range(7, 13))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME = (1 << k for k in range(7, 12))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
@@ -28,14 +27,14 @@ EVALUATE = _SURVEY | _FILL | _ENERGY  # M, f, A and q', with the spare touches
 SOLVE = _SURVEY | _FILL | _SOLVE | _RECORD  # also v' and the contact forces, as sample 0
 ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # every sample, a span apart
 ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # the same, straight after it and with its span
-ADVANCE = _FILL | _CAPTURE | _SOLVE | _ONE_SPAN  # one span, from forgotten modes and with no record
+ADVANCE = _FILL | _SOLVE | _ONE_SPAN  # one span, from forgotten modes and with no record
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
 AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
 
-SOURCES = (*terrain_calls.SOURCES, "dynamics/commands.py", "dynamics/joints", "dynamics/solver")
+SOURCES = (*terrain_calls.SOURCES, "dynamics/commands.py", "dynamics/solver")
 LONGEST_HORIZON = 0.01  # s
 
 _work_at = struct_at(Work)
@@ -50,7 +49,7 @@ def load_runner() -> Entry:
 def _run(address: int, command: int, time: float, span: float) -> int:
     w = _work_at(address)
     w.state.time, w.status = time, OK
-    w.horizon = min(span if command & _SOLVE else w.model.period, LONGEST_HORIZON)
+    w.search.horizon = min(span if command & _SOLVE else w.model.period, LONGEST_HORIZON)
     if command & _FORGET:
         _forget(w)
     list_live_rows(w)
@@ -61,8 +60,6 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if command & _FILL:
         evaluate(w)
         find_grounds(w, SEEK_NEAREST if command & _SURVEY else SEEK)
-    if command & _CAPTURE:
-        capture(w)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
     if command & _AIM:
@@ -71,7 +68,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         fill_joint_rows(w)
         fill_driving(w)
     if command & _ENERGY:
-        w.samples[0].energy = energy(w)
+        w.recorded.samples[0].energy = energy(w)
     if command & _SOLVE:
         advance(w, span, _spans(w, command), command & _RECORD != 0, command & _RESUME != 0)
     return w.status
@@ -79,7 +76,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
 
 @kernel
 def _spans(w: Work, command: int) -> int:
-    return 1 if command & _ONE_SPAN else len(w.samples) - 1 if command & _ALL_SPANS else 0
+    return 1 if command & _ONE_SPAN else len(w.recorded.samples) - 1 if command & _ALL_SPANS else 0
 
 
 @kernel
@@ -90,16 +87,16 @@ def _wake_spares(w: Work) -> None:
 
 @kernel
 def _forget(w: Work) -> None:
-    clear(w.state.applied)
-    clear(w.acceleration)
+    state = w.state
+    for values in (state.applied, state.acceleration, state.last_change):
+        clear(values)
     for row in w.model.rows:
-        row.ideal |= row.bound
+        row.ideal |= row.declared_ideal
         row.mode = HELD if row.ideal else OFF
-        row.force, row.creep, row.redundant = 0.0, 0.0, False
-        if row.kind >= MOTOR:
+        row.force, row.warm_force, row.redundant = 0.0, 0.0, False
+        if row.on_joints:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
-    w.event_step = w.last_haste = w.retry_step = w.hold = w.state.elapsed = 0.0
-    w.unbound, w.jumped, w.retries, w.rattles, w.effort = False, False, 0, 0, 0
-    w.hops, w.judder, w.wariness = 0, 0.0, 0.0
+    state.hold = state.elapsed = state.last_step = state.rattles = 0.0
+    state.unbound, state.modes = False, OUTDATED

@@ -1,4 +1,7 @@
-"""The data that kernels work on.
+"""The entries of a system's tables. `work` gathers them.
+
+Each has up to three parts: its model, which no kernel changes; its state, which lasts from one step
+to the next; and scratch, which a step fills before it reads it.
 
 Frames: a `Frame` is pybullet's inertial frame of a moving link, and carries every link that is
 fixed to it. Vectors are in world axes unless their comment says "local". A "bias" is the part of an
@@ -8,12 +11,12 @@ Coordinates: a floating base has q = (position, quaternion xyzw) and v = (linear
 in world axes. A spherical joint has a quaternion and a local angular velocity.
 """
 
-from .compiled.memory import Grid, Picks, Span
+from .compiled.memory import Constant, Lasting
 from .compiled.vectors import Mat, Vec
-from .ground_structs import Feature, Piece, Probe, Spline
+from .ground_structs import Spline
 
 
-class Frame:
+class FrameModel(Constant):
     kind: int
     parent: int
     root: int
@@ -29,8 +32,11 @@ class Frame:
     mass: float
     center: Vec  # of mass, local
     inertia: Mat  # about the centre of mass, local
-    felt: float  # the part of its spin that sub-steps must resolve: 0 for a balanced wheel
+    felt: float  # the part of its spin that sub-steps must resolve: 0 for a balanced rotor
+    is_wheel: bool  # It is all but balanced, and rolls.
 
+
+class Frame(FrameModel):
     origin: Vec
     rotation: Mat
     velocity: Vec
@@ -46,84 +52,106 @@ class Frame:
     tree_torque: Vec
 
 
-class Dof:
+class DofModel(Constant):
     index: int
     frame: int
     parent: int  # the next dof toward the root, or -1
     lower: float  # its joint's stops, if lower <= upper
     upper: float
-    is_guarded: bool  # It has no STOP row, so its motor's row is to catch it at them.
-    strike: float  # the impulse with which it met one
-    lost_speed: float  # in the impacts of all such joints
     top_speed: float  # that a GOVERNOR allows
     damping: float
-    armature: float  # inertia that is added for a while, to tame a damping
     length: float  # the lever that turns its rate into a speed
+
+
+class Dof(DofModel):
     angular: Vec  # its unit motion: the angular velocity,
     linear: Vec  # and the velocity of the point at the root's origin
+    armature: float  # inertia that is added for a while, to tame a damping
+    is_guarded: bool  # It has no STOP row, so its motor's row is to catch it at its stops.
+    strike: float  # the impulse with which it met one
+    lost_speed: float  # in the impacts of all such joints
 
 
-class Touch:
-    """A shape on one frame against a ground on another. A contact is one touch or a few."""
+class Tally:
+    """What a touch has given since the caller cleared this, and where it last did."""
 
+    impulse: Vec
+    has_touched: bool
+    piece: int
+    point: Vec
+    normal: Vec
+    heading: Vec
+    gap: float
+
+
+class TouchModel(Constant):
     index: int
     frame: int
-    shape: int
-    center: Vec  # local
     axis: Vec  # an axle or a blade, local
-    radii: Vec  # the shape's own measures
     semi_axes: Mat  # local
     core: Mat  # The shape is an ellipsoid with these unit axes,
     core_radii: Vec  # these semi-axes, which may be 0,
     padding: float  # and this thickness all round.
-    rounding: float  # of a thin rim, while it is on a corner
     size: float  # a typical length
-    steering: int
     skew: float  # turns the heading about the normal
-    # The touch is defined while the sine between axis and normal lies within these.
-    least_sine: float
-    most_sine: float
-    spare: bool  # it stands by for a pose that the touch before it cannot take
+    most_sine: float  # between axis and normal, at which it is defined
+    spare: bool  # It stands by for a pose that the touch before it cannot take.
     first_row: int
     end_row: int
-
-    ground: int
-    ground_frame: int
-    ground_point: Vec  # local to the ground's frame, as are the next three
-    ground_normal: Vec  # or the axis
-    ground_tangent: Vec
-    belt: Vec
-    ground_radius: float  # negative in a hollow
-    ring_radius: float
     spline: Spline
-
     seeker: int  # that gives it features of the terrain as grounds, or -1
-    piece: int  # of that feature, or -1
-    vacant: bool  # There is no feature for it.
-    pinned: bool  # It is one point of a disc's flat side.
-
-    restitution: float
     tangential_restitution: float
     least_bounce: float  # the speed below which an impact is plastic
 
+
+class TouchState(Lasting):
+    """On the terrain, a touch changes its ground and the part of its shape that meets it."""
+
+    shape: int
+    center: Vec  # local
+    radii: Vec  # the shape's own measures
+    rounding: float  # of a thin rim, while it is on a corner
+    steering: int
+    least_sine: float  # between axis and normal, at which it is defined
+    restitution: float
+
+    ground: int
+    ground_frame: int
+    ground_point: Vec  # local to the ground's frame, as are the next two
+    ground_normal: Vec  # or the axis
+    ground_tangent: Vec
+    ground_radius: float  # negative in a hollow
+    ring_radius: float
+    piece: int  # of the terrain, or -1
+    vacant: bool  # There is no feature for it.
+    pinned: bool  # It is one point of a disc's flat side.
+
+    # By these, the next search knows its feature again.
     defined: bool
     point: Vec
-    travel: Vec  # the velocity of the geometric point
     normal: Vec
-    normal_rate: Vec
     heading: Vec
-    heading_rate: Vec
     gap: float
+
+    tally: Tally
+
+
+class Touch(TouchState, TouchModel):
+    """A shape on one frame against a ground on another. A contact is one touch or a few."""
+
+    belt: Vec  # the velocity of the ground's surface, local to its frame
+    travel: Vec  # the velocity of the geometric point
+    normal_rate: Vec
+    heading_rate: Vec
     slip: Vec
     speed: float  # of the centre over the ground
     turn_rate: float  # how fast the geometry changes, in 1/s
+    start_impulse: Vec  # of its tally, when the sub-step began
 
 
-class Seeker:
-    """Gives the features that are near one shape to some touches, its slots."""
-
+class SeekerModel(Constant):
     index: int
-    mould: Touch  # the shape. Its index is that of the first slot, which Bullet is told of.
+    shape: Touch  # Its index is that of the first slot, which Bullet is told of.
     slots: int
     half_width: float  # from a wheel's rim to each of its sides
     follows: bool  # Its coefficients are the next four, combined with those of a piece.
@@ -131,70 +159,95 @@ class Seeker:
     rolling: float
     spinning: float
     restitution: float
+    first_feature: int
 
-    start: Vec  # its centre when the sub-step began, lifted a little off its ground
+
+class SeekerState(Lasting):
+    start: Vec  # its centre when it last took grounds, lifted a little off them
     crowded: bool  # as its last probe was
     clear_time: float  # for which nothing can be passed through unseen
-    first_feature: int
+    clearing_center: Vec
+    clearing_radius: float
+
+
+class Seeker(SeekerState, SeekerModel):
+    """Gives the features that are near one shape to some touches, its slots."""
+
+    is_searched: bool  # and not within its clearing
     feature_count: int
 
 
 # Row.mode
 OFF = 0  # no force
 HELD = 1  # a constraint
-SOFT = 2  # force proportional to slip
-SLIDING = 3  # kinetic friction, found again at every stage
-PUSHING = 4  # a force that is set for the whole sub-step
+SOFT = 2  # a force that is proportional to the slip
+SLIDING = 3  # a force at its limit, against the slip
 
 
-class Row:
-    """One line of A v + a = slip, with its law of force."""
-
+class RowModel(Constant):
     index: int
     kind: int
-    touch: int
+    touch: int  # or -1
     dof: int  # of a row on the joints
-    ideal: bool  # always HELD, with any force
-    normal: int  # the row whose force scales the limits
+    is_support: bool  # It is the rate of its touch's gap, and so holonomic.
+    is_linear: bool  # It is a velocity of its touch's point.
+    on_joints: bool
+    is_stop: bool  # It acts one way, once a joint is at the end of its travel or at its top speed.
+    strict: bool  # Of a row on the joints: it has a known law, and is no estimate.
+    declared_ideal: bool  # See State.unbound.
+    normal: int  # the row whose force scales the limits, or -1
     partner: int  # the row that shares a round limit, or -1
-    forward: float  # kinetic coefficients against positive and negative slip
-    backward: float
+    nominal: float  # `forward` on a piece whose friction is 1
     stiction: float  # static over kinetic coefficient
     stiffness: float  # of linear slip, or 0
-    bound: bool  # `ideal` as it was declared; see Work.unbound
-    nominal: float  # `forward` on a piece whose friction is 1
     gain: float  # on its direction. Below 1, it squeezes a round limit into an ellipse
+
+
+class RowState(Lasting):
+    ideal: bool  # always HELD, with any force
+    forward: float  # Its limits against positive and negative slip: kinetic coefficients,
+    backward: float  # or on the joints, forces.
+    speed: float  # A row on the joints holds them on the line speed + ramp * State.elapsed.
+    ramp: float
+
+    mode: int
+    redundant: bool
+    direction: float  # SLIDING: its part of the unit vector along the force
+    force: float
+    warm_force: float  # the last that was acted on, from which a convex solve starts
+    impulse: float  # on the joints, since the caller cleared it
+
+
+class Row(RowState, RowModel):
+    """One line of A v + a = slip, with its law of force."""
 
     linear: Vec
     angular: Vec
     slip: float
     bias: float
 
-    mode: int
-    redundant: bool
-    is_caught: bool  # by `capture`
+    # Of a support, at a sub-step's start:
+    is_seated: bool  # It rests on its ground.
+    seated_slip: float
+    will_bounce: bool
     sunk: bool  # HELD only while q is projected
-    force: float
-    planned_mode: int  # what to go back to if a trial of gripping fails
-    planned_force: float
-    margin: float  # at this sub-step's start. HELD: how far within its limit. Otherwise its slip
-    cost: float  # of its force, where redundant rows share a load
-    push: float  # PUSHING: its force, as far as its load allows
-    slope: float  # of friction against its load, or of a support's load against its sinking
-    place: int  # of a support, in the basis or among the redundant ones
-    response: float  # of a round limit: the acceleration across its slip, per unit of force
-    creep: float  # HELD: the slip that it keeps, as its share of what redundant rows disagree by
-    target: float  # HELD: the rate of slip. SOFT: the time in which slip relaxes
 
-    # A row on the joints holds them on the line speed + ramp * State.elapsed.
-    # Its limits are forces.
-    speed: float
-    ramp: float
-    strict: bool  # its limits are true ones: it works at them to reach its line, and never beyond
+    relaxation: float  # SOFT: the time in which its slip relaxes
+    follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction
+    smooth_time: float  # for which RK4 could follow that
+    grip: float  # its force for a unit of load
+    place: int  # HELD: in the basis, or among the redundant rows
+    scale: float  # that turns its slip into a speed
+    misfit: float  # redundant: the speed by which it disagrees with the basis
+    firmness: float  # its weight, where redundant rows share a force
+    transfer: float  # what it gains by that
+    guard: float  # at the last length that was tried for the sub-step
+    least_guard: float  # from which that is measured
+    start_impulse: float
 
 
 class Law:
-    """A `model.fittings.Motor`."""
+    """A `model.fittings.Motor`. The caller or a `Target` sets it before each period."""
 
     impulse: float
     position_gain: float
@@ -204,9 +257,7 @@ class Law:
     top_speed: float
 
 
-class Drive:
-    """Turns the law with the same index into a row's line and limits, once in each period."""
-
+class DriveModel(Constant):
     row: int
     gearing: float  # the row's speed over the law's
     first: int  # the entries of q whose weighted sum is the law's position
@@ -215,22 +266,26 @@ class Drive:
     weights: Vec
     follows: int  # a dof whose speed is added to the law's, or -1
     following: float  # with this weight
+
+
+class DriveState(Lasting):
     strength: float  # the limit, as a force
     asked: float  # the speed, in this period
     change: float  # asked less the speed at the period's start
-    grace: float  # the part of its way to its line that it may fall short of, in this sub-step
-    given: float  # the impulse of this sub-step
-    impulse: float  # of all sub-steps since the caller cleared it
 
 
-class Spring:
+class Drive(DriveState, DriveModel):
+    """Turns the law with the same index into a row's line and limits, once in each period."""
+
+
+class Spring(Constant):
     frame: int  # whose joint it is in
     stiffness: float
     damping: float  # which `Dof.damping` includes
     rest: float
 
 
-class Drag:
+class Drag(Constant):
     """Resists one link's motion with its momentum times k (1 + its speed)."""
 
     frame: int
@@ -239,23 +294,7 @@ class Drag:
     angular: Mat  # k times the inertia, local
 
 
-class Unknown:
-    """One row's part in the cone problem."""
-
-    row: int
-    free: float  # the row's response to no contact force
-    diagonal: float
-    penalty: float
-    force: float
-    start: float  # the force from which a search began
-    wish: float  # the force before it is limited
-    excess: float  # wish - force
-    factor: float  # on the row's limit
-    mean: float  # of a support's force, over ADMM's last iterations
-    answer: float  # penalty * excess, as ADMM left them
-
-
-class Input:
+class Input(Constant):
     """A scalar that drives a dof, or a wrench on a frame."""
 
     dof: int  # or -1
@@ -269,7 +308,7 @@ class Input:
     value: float
 
 
-class Target:
+class Target(Constant):
     """Sets a law's position or speed, at the start of each period."""
 
     law: int
@@ -279,7 +318,7 @@ class Target:
     source: Input
 
 
-class Knot:
+class Knot(Constant):
     time: float
     value: float
 
@@ -297,118 +336,3 @@ class Sample:
     time: float
     energy: float
     work: float
-
-
-# Work.status
-OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED = range(6)
-INTERRUPTED = 6
-
-
-class Model:
-    """What a system is made of. Each entry of a table also holds its own last evaluation."""
-
-    frames: Span[Frame]
-    dofs: Span[Dof]
-    touches: Span[Touch]
-    rows: Span[Row]
-    laws: Span[Law]
-    drives: Span[Drive]
-    springs: Span[Spring]
-    drags: Span[Drag]
-    inputs: Span[Input]
-    targets: Span[Target]
-    knots: Span[Knot]
-    pieces: Span[Piece]
-    seekers: Span[Seeker]
-    admitted: Span[int]  # for each seeker and piece: whether they collide
-    gravity: Vec
-    period: float  # of the drives' laws
-    keeps_periods: bool  # The integrator aims the drives, and not its caller.
-    total_mass: float
-    callback: int  # a C function that fills CUSTOM rows and inputs, or 0
-    controller: int  # one that fills the targets' values, or 0
-    terrain: int  # the compiled entry that searches the pieces, or 0
-    substeps: int  # or 0 for automatic
-    tolerance: float  # or 0 for no error control
-
-
-class State:
-    """Where a system is, and what drives it."""
-
-    time: float
-    elapsed: float  # since the motors' lines began. Unlike `time`, it rounds alike in every step
-    q: Span[float]
-    v: Span[float]
-    applied: Span[float]  # tau
-    work: float  # done by tau, the inputs and the motors
-
-
-class Work:
-    """A model, its state, and room to solve it."""
-
-    model: Model
-    state: State
-    status: int
-    culprit: int  # the touch or dof behind a bad status
-
-    live: Picks[Row]  # the rows that can act, in their order
-    mass: Grid
-    forces: Span[float]  # gravity and inertia
-    driving: Span[float]  # tau and the inputs
-    jacobian: Grid  # A
-    acceleration: Span[float]
-
-    factor: Grid  # of M
-    assembling: bool
-    massless: int  # a dof that makes M singular, or -1
-    whitened: Grid  # rows of A L^-1
-    gram: Grid
-    second_gram: Grid
-    directions: Grid
-    basis: Span[int]  # the independent HELD rows, holonomic ones first, then the SOFT rows
-    rank: int
-    holonomic_rank: int
-    factored: bool  # `gram` and the rest belong to this evaluation and this basis
-    load_gradients: Grid  # how a generalised force changes those of the holonomic basis
-    has_gradients: bool  # They belong to this factor.
-    load_slopes: Grid
-    sinking: Span[float]
-    is_rubbing: bool  # so that the supports have their shares already
-    is_jammed: bool  # No loads fit that friction, which has kept its last forces.
-    unknowns: Span[Unknown]
-    unknown_count: int
-    by_dof: Span[float]  # scratch
-    by_row: Span[float]
-    by_coordinate: Span[float]
-
-    features: Span[Feature]
-    probe: Probe
-    horizon: float  # how far ahead a search looks, in s
-    unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
-    retry_step: float  # the length with which to take a sub-step again; or 0
-    retries: int
-    rattles: int  # impacts that have followed one another closely
-    calm: float  # the time since the last of them
-    hops: int  # slow impacts in a row, of touches that scrub
-    judder: float  # the time for which such hops are still smoothed over
-    wariness: float  # the time for which a new judder is a relapse
-    has_relapsed: bool
-
-    trial_step: float
-    event_step: float  # the longest that the next sub-step may be; or 0
-    last_haste: float  # the length of the last sub-step, if it was cut short for a drive; or 0
-    jumped: bool  # a drive has just been sent to a new speed at full force
-    steady: bool  # the drives would ask for the same again in the next period
-    hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
-    planned_step: float  # the length of the sub-step that was planned last
-    effort: int  # the sub-steps tried since the caller cleared it
-    start_q: Span[float]
-    start_v: Span[float]
-    sum_q: Span[float]
-    sum_v: Span[float]
-    midway: Span[float]  # v' at RK4's second stage
-
-    samples: Span[Sample]
-    sampled_q: Grid
-    sampled_v: Grid
-    readings: Span[Reading]  # per sample and touch

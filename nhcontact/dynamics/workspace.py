@@ -13,13 +13,23 @@ from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
-from . import commands, structs
-from .compiled.memory import Block, table
+from . import commands, structs, work
+from .compiled.memory import Block, lasting_bytes, table
+from .convex_structs import Cost
 from .custom_rows import evaluate_rows
 from .tables import bodies as tables
+from .tables.balance import measure_balance
 from .tables.joints import JointTables
 from .tables.terrain import piece_tables, seeker_tables
 from .terrain import commands as terrain_commands
+
+Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
+LASTING_TABLES = {
+    "rows": structs.Row,
+    "touches": structs.Touch,
+    "drives": structs.Drive,
+    "seekers": structs.Seeker,
+}
 
 MOST_DOFS = 256
 MOST_ROWS = 768
@@ -43,12 +53,13 @@ class Workspace(Block):
         standing_by = sum(len(x.rows) * (x.slots - 1) for x in snapshot.touches if x.slots)
         _check_size(tree.nv, len(rows) - standing_by)
         touches = tables.touch_table(tree, snapshot.touches)
-        tables.measure_balance(tree.frames, touches)
+        measure_balance(tree.frames, touches)
 
-        super().__init__(structs.Work)
+        super().__init__(work.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
         self.bind(**seeker_tables(snapshot, touches))
+        self.patches: list[Patch] = []
         self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
@@ -67,34 +78,57 @@ class Workspace(Block):
         self._c_functions: dict[str, object] = {}  # kept alive
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
-        tables.measure_levers(tree, touches[~touches["vacant"]])
+        gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
+        tables.measure_levers(tree, touches[~touches["vacant"]], gears)
+        self.bind(inverse_levers=1.0 / tree.dofs["length"])
         if len(self.arrays["seekers"]):
             self.model["terrain"] = terrain_commands.load_runner().address
         if snapshot.patches:
             self.run(commands.EVALUATE, snapshot.time)
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
-        loads = min(len(self.snapshot.touches), nv)
+        loads, rank = len(self.snapshot.touches), min(rows, nv)
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
-            **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof"), (nv,)),
+            **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof", "last_change"), (nv,)),
             **dict.fromkeys(("applied", "forces", "driving", "acceleration"), (nv,)),
-            **dict.fromkeys(("mass", "factor"), (nv, nv)),
-            **dict.fromkeys(("jacobian", "whitened"), (rows, nv)),
-            **dict.fromkeys(("gram", "second_gram"), (rows, rows)),
-            "directions": (rows + 1, max(rows, nv)),
-            "load_gradients": (loads, nv),
-            "load_slopes": (loads, loads),
-            "sinking": (loads,),
+            **dict.fromkeys(("momentum", "change", "gradient", "descent"), (nv,)),
+            **dict.fromkeys(("imbalance", "imbalance_rate"), (nv,)),
+            **dict.fromkeys(("mass", "factor", "matrix", "hessian"), (nv, nv)),
+            **dict.fromkeys(("jacobian", "whitened", "directions", "lines"), (rows, nv)),
+            "gram": (rows, rows),
+            "shares": (rows, rank),
+            "joint_firmness": (rank, rank),
+            "load_feedback": (loads, loads),
+            "loads": (loads,),
             "by_row": (rows,),
         }
         self.bind(
             **{name: np.zeros(shape) for name, shape in shapes.items()},
-            basis=np.zeros(rows, np.int64),
-            live=np.zeros(rows, np.int64),
-            unknowns=table(structs.Unknown, rows),
+            **{
+                name: np.zeros(rows, np.int64) for name in ("basis", "live", "candidates", "rubbed")
+            },
+            costs=table(Cost, rows),
+            counts=table(work.Counts, 1),
         )
+        self.work["problem"]["size"] = nv
         self.reserve_samples(1)
+
+    def lasting(self) -> list[np.ndarray]:
+        """The whole state, as bytes: all that a step takes over from the last."""
+        own = ("q", "v", "applied", "acceleration", "last_change")
+        return [
+            lasting_bytes(work.State, self.memory["state"]),
+            *(self.arrays[name].view(np.uint8) for name in own),
+            *(lasting_bytes(struct, self.arrays[name]) for name, struct in LASTING_TABLES.items()),
+        ]
+
+    def remember(self) -> Memory:
+        return [(live, live.copy()) for live in self.lasting()]
+
+    def set_accuracy(self, step: float, substeps: int, tolerance: float, method: str) -> None:
+        self.model["substeps"], self.model["tolerance"] = substeps, tolerance
+        self.model["is_implicit"], self.state["trial_step"] = method == "implicit", step
 
     def reserve_samples(self, count: int) -> None:
         """Make new room for what ROLL_OUT and SOLVE record."""
@@ -112,8 +146,14 @@ class Workspace(Block):
 
     def set_patches(self, patches: tuple[Patch, ...]) -> None:
         """The touches find their features anew at the next evaluation."""
+        former = self.patches
         arrays, self.patches = piece_tables(self.tree, patches, self.snapshot.touches)
         self.bind(**arrays)
+        pieces = {patch.link: piece for piece, patch in enumerate(self.patches)}
+        for tally in self.arrays["touches"]["tally"] if former else ():
+            if tally["piece"] >= 0:
+                tally["piece"] = pieces.get(former[tally["piece"]].link, -1)
+                tally["has_touched"] &= tally["piece"] >= 0
         self.arrays["touches"]["piece"] = -1
 
     def set_springs(self, springs: tuple[SpringSpec, ...]) -> None:
@@ -151,13 +191,13 @@ class Workspace(Block):
             try:
                 while True:
                     yield
-                    if self.work["status"] == structs.OK:
+                    if self.work["status"] == work.OK:
                         for call in calls:
                             call()
             except GeneratorExit:
                 raise
             except BaseException as failure:
-                self._failure, self.work["status"] = failure, structs.INTERRUPTED
+                self._failure, self.work["status"] = failure, work.INTERRUPTED
 
     def _fill_custom_rows(self) -> None:
         rows, first = self.arrays["rows"], sum(len(t.rows) for t in self.snapshot.touches)
@@ -175,7 +215,7 @@ class Workspace(Block):
 
     def run(self, command: int, time: float, span: float = 1.0) -> None:
         """Run one of `commands`. SOLVE decides friction modes over `span`, as a step would."""
-        if self._run(self.address, command, time, span) != structs.OK:
+        if self._run(self.address, command, time, span) != work.OK:
             raise self.error()
 
     def forget(self) -> None:
@@ -217,12 +257,12 @@ class Workspace(Block):
         if self._failure is not None:
             failure, self._failure = self._failure, None
             return failure
-        if status == structs.SINGULAR_MASS:
+        if status == work.SINGULAR_MASS:
             return SingularError(
                 f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
                 "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
             )
-        if status == structs.DIVERGED:
+        if status == work.DIVERGED:
             return Error(
                 f"The motion diverged at t = {when:g} s. Look for a force or velocity that is "
                 "huge or not finite, or a joint damping that is too strong for its light link, or "
@@ -230,13 +270,13 @@ class Workspace(Block):
             )
         touch = self.snapshot.touches[culprit] if culprit >= 0 else None
         label = touch.label if touch else "a Pfaffian"
-        if touch and status == structs.SINGULAR_POSE:
+        if touch and status == work.SINGULAR_POSE:
             if touch.ground.heights and not touch.singular:
                 return SingularError(f"At t = {when:g} s, {label} {_OFF_THE_EDGE}")
             return SingularError(
                 f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}"
             )
-        if status == structs.UNASSEMBLED:
+        if status == work.UNASSEMBLED:
             gap = self.arrays["touches"]["gap"][culprit]
             return AssemblyError(
                 f"The contacts cannot be assembled: {label} stays {gap:.3g} m from its ground. "
@@ -247,6 +287,11 @@ class Workspace(Block):
             f"At t = {when:g} s, {label} demands a velocity that the other ideal contacts forbid. "
             "Check their grounds' velocities, or give the contacts friction so that one can slip."
         )
+
+
+def recall(memory: Memory) -> None:
+    for live, saved in memory:
+        live[...] = saved
 
 
 def _check_size(dofs: int, rows: int) -> None:

@@ -11,7 +11,8 @@ BY_GROUND, BY_BLADE, BY_AXLE = range(3)
 
 # Row.kind. The first three are velocities of the contact point, the next three angular velocities.
 NORMAL, ALONG, ACROSS, SPIN, PITCH, ROLL, CUSTOM = range(7)
-# From MOTOR on, a row is on the joints. A STOP ends a joint's travel, and a GOVERNOR caps a speed.
+LINEAR = (NORMAL, ALONG, ACROSS)
+# These are on the joints. A STOP ends a joint's travel, and a GOVERNOR caps a speed.
 MOTOR, GEAR, STOP, GOVERNOR = range(7, 11)
 
 # A contact's state

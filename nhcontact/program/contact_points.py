@@ -8,10 +8,10 @@ from ..coupling.stepper import Stepper
 
 def contact_points(stepper: Stepper) -> Iterator[tuple]:
     for island in stepper.present_islands():
-        for binding, reading, touch in island.read_touches(stepper.time):
+        for binding, touch, force in island.read_tallies(stepper.time):
             point, normal, ahead = (touch[name].tolist() for name in ("point", "normal", "heading"))
             aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
-            force, gap = reading["force"].tolist(), float(touch["gap"])
+            gap = float(touch["gap"])
             under = island.link_under(touch)
             floor, floor_link = under or floor_at(stepper.client, binding.floors, touch["point"])
             yield (

@@ -7,8 +7,6 @@ from motors import machines as m
 from motors.machines import AXLES, SLIDERS, near
 from worlds import position, spin, velocity
 
-from nhcontact.dynamics.solver.events import LAG
-
 
 def springs(car):
     for slider in SLIDERS:
@@ -78,4 +76,4 @@ def test_a_force_sensor_brings_bullet_in_and_changes_nothing(fit):
 
         return m.run(96, state, push)
 
-    assert np.abs(motion(True) - motion(False)).max() == near(0, LAG)
+    assert np.abs(motion(True) - motion(False)).max() == near(0, 1e-5)

@@ -6,6 +6,8 @@ import pytest
 from motors import machines as m
 from worlds import position
 
+import nhcontact as nh
+
 
 def cart():
     body = m.cart(friction=0.5)
@@ -28,17 +30,23 @@ def steered_racecar():
     return body, lambda u: m.drive(body, np.repeat(u * (40, 2), 2), 10, (2, 3, 4, 6))
 
 
-@pytest.mark.parametrize(
-    ("make", "tolerance"),
-    [(cart, 2e-4), (husky, 2e-3), (straight_racecar, 2e-3), (steered_racecar, 2e-3)],
-)
-def test_two_seconds_at_240_hz_end_near_those_at_3840(make, tolerance):
+def distance_from_converged(make, seed):
     ends = []
     for rate in (240, 3840):
         m.new_world(rate)
         body, command = make()
-        for u in np.random.default_rng(1).uniform(-1, 1, (20, 2)):
+        for u in np.random.default_rng(seed).uniform(-1, 1, (20, 2)):
             command(u)
             m.run(rate // 10)
         ends.append(position(body))
-    assert np.linalg.norm(ends[0] - ends[1]) < tolerance
+    return np.linalg.norm(ends[0] - ends[1])
+
+
+@pytest.mark.parametrize("make", [cart, husky, straight_racecar, steered_racecar])
+def test_240_hz_ends_within_a_tenth_of_stocks_distance_from_3840(make, monkeypatch):
+    """After two seconds. Either distance is at times small by chance, so several seeds count."""
+    ours = [distance_from_converged(make, seed) for seed in range(1, 5)]
+    nh.uninstall()
+    monkeypatch.setattr(m, "on_wheels", lambda body: body)
+    stock = [distance_from_converged(make, seed) for seed in range(1, 5)]
+    assert sum(ours) < 0.1 * sum(stock)

@@ -22,7 +22,7 @@ def heavy_wheeled_car():
 
 
 @pytest.mark.parametrize("recorded", [True, False], ids=["installed", "plain"])
-@pytest.mark.parametrize("angle", [0.25, 0.5])
+@pytest.mark.parametrize("angle", np.linspace(0.1, 0.6, 21).round(3))
 def test_a_turn_with_parallel_steering_is_steady_at_friction_10(recorded, angle):
     if not recorded:
         p.disconnect()

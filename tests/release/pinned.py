@@ -1,9 +1,10 @@
-"""What each release wrote, in a folder that has its commit's name."""
+"""What each release wrote: the first in `pins`, and each later one in a folder within it."""
 
 import json
 from pathlib import Path
 
-RELEASES = sorted(Path(__file__).with_name("pins").glob("*/"))
+FIRST = Path(__file__).with_name("pins")
+RELEASES = [FIRST, *sorted(each for each in FIRST.iterdir() if each.is_dir())]
 
 
 def read(release, name):
@@ -11,4 +12,4 @@ def read(release, name):
 
 
 def name_of(release):
-    return release.name
+    return "0982acb" if release == FIRST else release.name

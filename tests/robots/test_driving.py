@@ -209,7 +209,7 @@ def test_a_robot_spawned_in_the_air_falls_and_lands_on_its_wheels(scene, name, h
     scene.step(24)
     assert {wheel.state for wheel in wheels} == {"airborne"}
     assert p.getBaseVelocity(robot)[0][2] == pytest.approx(-0.981, rel=1e-6)
-    scene.step(600)  # r2d2 rocks until 2.2 s, at any sub-step.
+    scene.step(720)  # r2d2 rocks until 2.7 s, at any sub-step.
     assert [wheel.gap for wheel in wheels] == pytest.approx([0] * 4, abs=1e-6)
     assert np.abs(p.getBaseVelocity(robot)).max() < 1e-4
 

@@ -55,9 +55,9 @@ FAULTS = {
         passes="sleigh",
     ),
     "SKIP_PROJECTION": Fault(
-        "solver/runge_kutta.py",
-        "    project(w, h, is_midpoint)\n",
-        "    if not {1}:\n    {0}",
+        "solver/exact/substep.py",
+        "            project(w, 1.0)\n",
+        "            if not {1}:\n    {0}",
         fails="disc-steady",
         passes="free-body",
     ),
@@ -74,7 +74,9 @@ def breakable(new_sandbox):
         source = path.read_text(encoding="utf-8")
         assert source.count(fault.sound) == 1, f"{fault.file} has changed: update {name}"
         source = source.replace(fault.sound, fault.faulty.format(fault.sound, f"broken({name!r})"))
-        path.write_text(source + "\nfrom ..switch import broken\n", encoding="utf-8")
+        path.write_text(
+            source + "\nfrom nhcontact.dynamics.switch import broken\n", encoding="utf-8"
+        )
     return sandbox
 
 

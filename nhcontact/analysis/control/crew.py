@@ -1,5 +1,6 @@
 """Share a batch of runs among threads."""
 
+import math
 import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
@@ -8,7 +9,7 @@ import numpy as np
 from loky import cpu_count
 
 from ...dynamics import batches
-from ...dynamics.compiled.memory import dtype_of
+from ...dynamics.compiled.memory import dtype_of, view_of
 from ...errors import warn
 from ...model.arrays import Array
 from .worker import Recipe, Worker
@@ -35,13 +36,16 @@ class Crew:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._idle = recipe, [Worker(recipe)]
 
-    def run(self, starts: Array, controls: Array, states: Array, time: float, threads: int) -> None:
-        """Fill `states`. All are contiguous. `starts` or `controls` may have one run for all."""
+    def run(self, starts: Array, controls: Array, states: Array, time: float, threads: int) -> int:
+        """Fill `states`. All are contiguous. `starts` or `controls` may have one run for all.
+
+        Return the count of events and convex steps.
+        """
         runs, steps, _ = states.shape
         tickets, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
         strides = int(len(starts) > 1), steps * (len(controls) > 1)
-        grids = _span(starts), _span(controls), _span(states)
-        job[0] = *grids, *strides, runs, steps, time, _span(tickets)
+        grids = map(_grid, (starts, controls, states))
+        job[0] = *grids, *strides, runs, steps, time, view_of(tickets)
         address, is_cancelled = job.ctypes.data, list[bool]()
         busy: list[Worker] = []
 
@@ -62,6 +66,7 @@ class Crew:
                 if not helper.cancel():
                     helper.result()
             _warn_of_failures(busy, runs, time)
+            return sum(worker.switches for worker in busy)
         finally:
             is_cancelled.append(True)
             self._idle += busy
@@ -73,8 +78,9 @@ class Crew:
             return Worker(self._recipe)
 
 
-def _span(array: np.ndarray) -> tuple[int, int]:
-    return array.ctypes.data, array.shape[-1]
+def _grid(array: Array) -> tuple[int, int, int]:
+    """With a row for each run and step."""
+    return array.ctypes.data, array.shape[-1], math.prod(array.shape[:-1])
 
 
 def _warn_of_failures(workers: list[Worker], runs: int, time: float) -> None:

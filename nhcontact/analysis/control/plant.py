@@ -20,6 +20,7 @@ from .deviations import Deviations
 from .worker import Recipe
 
 NUDGE = 1e-6  # of the central differences
+STRIDE = 1e-5  # of the differences on each side, in a step that switches
 _STATE = "plant.coordinates and then plant.velocities"
 
 
@@ -33,7 +34,7 @@ class Plant:
 
     A state x is q and then v. `controls` are inputs with no value: u gives their values, one after
     another, and each is held over `dt`. `inputs` have values, as in `nh.simulate`, and so do
-    `substeps` and `tolerance`. A scene is copied with `scene.system(complete=True)`.
+    `substeps`, `tolerance` and `method`. A scene is copied with `scene.system(complete=True)`.
 
     A batch uses `threads` threads, by default one for each core. A Plant can be pickled, and can be
     called from several threads at once.
@@ -49,12 +50,13 @@ class Plant:
         threads: int | None = None,
         substeps: int | None = None,
         tolerance: float | None = None,
+        method: str = "exact",
     ) -> None:
         self._dt = dt = arguments.positive("dt", dt)
         self._threads = None if threads is None else arguments.integer("threads", threads, 1)
         sources, given = listed_inputs("controls", controls), listed_inputs("inputs", inputs)
         _check_controls(sources)
-        count, tolerance = checked_accuracy(substeps, tolerance)
+        count, tolerance = checked_accuracy(substeps, tolerance, method)
         self.system = system = as_system(scene_or_system, complete=True)
         if not (count or tolerance):
             count = (
@@ -62,7 +64,7 @@ class Plant:
                 if system._substeps
                 else 0
             )
-        self._recipe = Recipe(system, sources, given, dt, count, tolerance)
+        self._recipe = Recipe(system, sources, given, dt, count, tolerance, method)
         self._crew: Crew | None = Crew(self._recipe)
         self._deviations = Deviations(system._catalogue)
         # Python functions hold the GIL, so more threads would only wait for it.
@@ -107,29 +109,43 @@ class Plant:
                 f"x has {len(starts)} starts and controls has {len(held)} runs. They must be as "
                 f"many, or x of shape ({self.nx},), or controls of shape (steps, {self.nu})."
             )
-        return self._run(starts, held, time)
+        return self._run(starts, held, time)[0]
 
     def jacobians(self, x: ArrayLike, u: ArrayLike, *, time: float | None = None) -> Jacobians:
         """A and B of one step: difference(F(x + dx, u + du), F(x, u)) = A dx + B du.
 
         `x` and `u` may be batches, of shapes (n, nx) and (n, nu). These are central differences
-        over 1e-6. Where a contact or a motor switches its mode within that, they give the mean of
-        the slopes on both sides; and across a jump of the result, its height over 2e-6.
+        over 1e-6. Where a contact or a motor switches its mode, they give the mean of the slopes on
+        both sides, and leave out a jump of the result.
         """
         states, held = self._checked_states(x), checked("u", u, self.nu, "plant.controls", 1, 2)
-        batch = broadcast("x", states, "u", held)
-        size = 2 * len(self.velocities)
-        nudges = NUDGE * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
+        inner, has_switched = self._nudged_ends(states, held, NUDGE, time)
+        between = self._deviations.between
+        slopes = between(*inner) / (2.0 * NUDGE)
+        if has_switched:
+            # An event that comes or goes leaves a small jump. Of three slopes, the median has none.
+            further = (
+                self._nudged_ends(states, held, NUDGE + k * STRIDE, time)[0] for k in (1, 2, 3)
+            )
+            ends = np.stack([inner, *further])
+            raised, lowered = np.median(between(ends[1:], ends[:-1]), axis=0)
+            slopes = (raised - lowered) / (2.0 * STRIDE)
+        slopes, size = slopes.swapaxes(-1, -2), 2 * len(self.velocities)
+        return Jacobians(slopes[..., :size].copy(), slopes[..., size:].copy())
+
+    def _nudged_ends(
+        self, states: Array, held: Array, nudge: float, time: float | None
+    ) -> tuple[Array, bool]:
+        """Of a step with each entry raised, and then lowered; and whether any mode switched."""
+        batch, size = broadcast("x", states, "u", held), 2 * len(self.velocities)
+        nudges = nudge * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
         shape = (*batch, *nudges.shape[:2])
         starts = self._deviations.displaced(states[..., None, None, :], nudges[..., :size])
         starts = np.broadcast_to(starts, (*shape, self.nx)).reshape(-1, self.nx)
         held = np.broadcast_to(held[..., None, None, :] + nudges[..., size:], (*shape, self.nu))
-        ends = self._run(starts, held.reshape(len(starts), 1, self.nu), time).reshape(
-            *shape, self.nx
-        )
-        slopes = self._deviations.between(ends[..., 0, :, :], ends[..., 1, :, :]) / (2.0 * NUDGE)
-        slopes = slopes.swapaxes(-1, -2)
-        return Jacobians(slopes[..., :size].copy(), slopes[..., size:].copy())
+        ends, switches = self._run(starts, held.reshape(len(starts), 1, self.nu), time)
+        has_switched = switches > 0 and self._recipe.method == "exact"
+        return np.moveaxis(ends.reshape(*shape, self.nx), -3, 0), has_switched
 
     def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
         """The deviation of x1 from x0: a displacement for each of `velocities`, then their change.
@@ -150,18 +166,20 @@ class Plant:
         broadcast("x", state, "deviation", change)
         return self._deviations.displaced(state, change)
 
-    def _run(self, starts: Array, controls: Array, time: float | None) -> Array:
+    def _run(self, starts: Array, controls: Array, time: float | None) -> tuple[Array, int]:
+        """Also return the count of events and convex steps."""
         start = self.system.time if time is None else arguments.number("time", time)
         states = room(
             len(starts) if len(controls) == 1 else len(controls), controls.shape[1], self.nx
         )
+        switches = 0
         if states.size:
             self._crew = crew = self._crew or Crew(self._recipe)
             threads = min(self._threads or count_cores(), MOST_THREADS)
-            crew.run(
+            switches = crew.run(
                 np.ascontiguousarray(starts), np.ascontiguousarray(controls), states, start, threads
             )
-        return states
+        return states, switches
 
     def _checked_states(self, x: ArrayLike) -> Array:
         states = checked("x", x, self.nx, _STATE, 1, 2)

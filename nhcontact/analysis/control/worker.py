@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics import batches, commands, structs
+from ...dynamics import batches, commands, work
 from ...dynamics.compiled.memory import Block, offset_of, table
-from ...dynamics.workspace import Workspace
+from ...dynamics.workspace import LASTING_TABLES, Workspace
 from ..rollouts.inputs import Input
 from ..rollouts.wiring import Wiring, groups_of
 from ..system.system import System
 
-# All that one step would pass on to the next, beside the Work itself
-_MEMORY = ("rows", "touches", "dofs", "drives", "seekers", "acceleration", "basis")
+_EVENTS, _CONVEX_STEPS = (offset_of(work.Counts, x) // 8 for x in ("events", "convex_steps"))
 
 
 class Recipe(NamedTuple):
@@ -24,6 +23,7 @@ class Recipe(NamedTuple):
     dt: float
     substeps: int
     tolerance: float
+    method: str
 
 
 class Failure(NamedTuple):
@@ -47,23 +47,27 @@ class Worker(Block):
             for k in range(len(wiring.values.get(source, ())))
         ]
         control, lanes = np.zeros(len(slots)), table(batches.Lane, len(groups))
+        counts = table(work.Counts, 1)
         for lane, wiring in zip(lanes, self._wirings, strict=True):
             space = wiring.space
-            space.model["substeps"], space.model["tolerance"] = recipe.substeps, recipe.tolerance
-            space.work["trial_step"] = recipe.dt
+            space.set_accuracy(recipe.dt, recipe.substeps, recipe.tolerance, recipe.method)
+            space.bind(counts=counts)
             space.run(commands.FORGET, system.time)
             lane["work"] = space.address
             lane["columns"] = self._span(np.append(wiring.in_q, len(system._q) + wiring.in_v))
             lane["blanks"] = self._transfers(self._blanks(space))
             own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
             lane["controls"] = self._transfers([(to, control[k:].ctypes.data, 8) for k, to in own])
-        self.bind(lanes=lanes, control=control)
+        self.bind(lanes=lanes, control=control, counts=counts)
         self.record["solver"] = commands.load_runner().address
         self._run = batches.load_runner().run
+        self._counts = counts.view(np.int64)
         self._progress = self.memory.view(np.int64)[_first_word("run") :]
 
     def _blanks(self, space: Workspace) -> list[tuple[int, int, int]]:
-        live = [space.memory, *(space.arrays[name] for name in _MEMORY)]
+        """A table is copied whole, which is quicker than picking its lasting fields."""
+        live = [x for x in space.lasting() if x.ndim == 1]
+        live += [space.memory["state"], *(space.arrays[name] for name in LASTING_TABLES)]
         copies = [np.frombuffer(array.tobytes(), np.uint8) for array in live]
         self._kept += copies
         return [(a.ctypes.data, b.ctypes.data, a.nbytes) for a, b in zip(live, copies, strict=True)]
@@ -78,16 +82,22 @@ class Worker(Block):
     def work_on(self, job: int, is_cancelled: list[bool]) -> None:
         """Take runs of a `batches.Job` until none is left."""
         self._progress.fill(0)
+        self._counts.fill(0)
         outcome = batches.PAUSED
         while outcome == batches.PAUSED and not is_cancelled:
             outcome = self._run(self.address, job, 0.0, self._dt)
         if outcome == batches.HALTED:
             spaces = (wiring.space for wiring in self._wirings)
-            raise next(x for x in spaces if x.work["status"] == structs.INTERRUPTED).error()
+            raise next(x for x in spaces if x.work["status"] == work.INTERRUPTED).error()
 
     @property
     def failures(self) -> int:
         return int(self.record["failures"])
+
+    @property
+    def switches(self) -> int:
+        """The events and convex steps of its last job."""
+        return int(self._counts[_EVENTS] + self._counts[_CONVEX_STEPS])
 
     def first_failure(self, start: float) -> Failure:
         record = self.record

@@ -30,6 +30,7 @@ class Schedule:
     every: int
     substeps: int
     tolerance: float
+    method: str
 
     def samples(self, done: int) -> int:
         """How many are recorded once the state after `done` steps is."""
@@ -50,8 +51,7 @@ class Rollout:
         wiring = Wiring(system, group, schedule.dt, schedule.end)
         self._in_q, self._in_v = wiring.in_q, wiring.in_v
         self._space = space = wiring.space
-        space.model["substeps"], space.model["tolerance"] = schedule.substeps, schedule.tolerance
-        space.work["trial_step"] = schedule.dt
+        space.set_accuracy(schedule.dt, schedule.substeps, schedule.tolerance, schedule.method)
 
         self._touches: dict[int, slice] = {}
         first = 0

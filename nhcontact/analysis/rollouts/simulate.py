@@ -12,6 +12,7 @@ from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array
 from ...model.readings import STATES
+from ...text import quoted
 from ..progress import Progress
 from ..system.system import HasSystem, System, as_system
 from . import limits
@@ -35,6 +36,7 @@ def simulate(
     tolerance: float | None = None,
     every: int = 1,
     progress: bool | None = None,
+    method: str = "exact",
 ) -> Trajectory:
     """Integrate a scene or a system from its present state, and leave it as it was.
 
@@ -46,10 +48,13 @@ def simulate(
     equal parts, or into as many as keep each one's estimated error below `tolerance`. `every=n`
     records each n-th step, and the last. By default a long run on a terminal shows its progress.
 
+    `method="implicit"` takes convex steps alone, of pybullet's time step or `substeps` to a `dt`.
+    That is quicker where wheels skid, and smooth in the start and the parameters, but not exact.
+
     An error or Ctrl-C on the way is raised with what was computed as its attribute `trajectory`.
     """
     system = as_system(scene)
-    schedule = _schedule(system, duration, dt, substeps, tolerance, every)
+    schedule = _schedule(system, duration, dt, substeps, tolerance, every, method)
     groups = groups_of(system, listed_inputs("inputs", inputs))
     with _enough_memory(schedule):
         q, v = _room(system, schedule)
@@ -66,11 +71,11 @@ def simulate(
 
 
 def _schedule(
-    system: System, duration: Any, dt: Any, substeps: Any, tolerance: Any, every: Any
+    system: System, duration: Any, dt: Any, substeps: Any, tolerance: Any, every: Any, method: Any
 ) -> Schedule:
     duration = arguments.non_negative("duration", duration)
     dt = system.time_step if dt is None else arguments.positive("dt", dt)
-    substeps, tolerance = checked_accuracy(substeps, tolerance)
+    substeps, tolerance = checked_accuracy(substeps, tolerance, method)
     ratio = duration / dt
     if ratio > limits.MOST_STEPS or math.isinf(system.time + duration):
         raise InputError(
@@ -89,11 +94,19 @@ def _schedule(
         every=min(arguments.integer("every", every, 1), max(steps, 1)),
         substeps=substeps or system._substeps,
         tolerance=tolerance,
+        method=method,
     )
 
 
-def checked_accuracy(substeps: Any, tolerance: Any) -> tuple[int, float]:
+def checked_accuracy(substeps: Any, tolerance: Any, method: Any) -> tuple[int, float]:
     """Each is 0 if it is not given."""
+    if not (isinstance(method, str) and method in ("exact", "implicit")):
+        raise InputError(f'method must be "exact" or "implicit", not {quoted(method)}.')
+    if method == "implicit" and tolerance is not None:
+        raise InputError(
+            'method="implicit" takes fixed steps, so it has no tolerance. Give it substeps, or use '
+            'method="exact".'
+        )
     if substeps is not None and tolerance is not None:
         raise InputError("Give substeps for a fixed step or tolerance for a varying one, not both.")
     tolerance = 0.0 if tolerance is None else arguments.positive("tolerance", tolerance)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dynamics.solver.modes import SLACK
+from ...dynamics.solver.tolerances import SLACK
 from ...model import kinds
 from ...model.arrays import Array
 from .grip import Grip, Indices, Mask
@@ -92,7 +92,7 @@ class Balance:
         rows = self.reduced.space.arrays["rows"]
         row = (entry - 2 * n) % len(rows)
         label = self.reduced.label(row)
-        if rows["kind"][row] >= kinds.MOTOR:
+        if rows["on_joints"][row]:
             unit = "m" if chart.linear[rows["dof"][row]] else "rad"
             what = "/s off its speed" if entry < 2 * n + len(rows) else " off its position"
             return f"{label} is {abs(value):.3g} {unit}{what}"

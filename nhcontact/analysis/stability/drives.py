@@ -47,7 +47,7 @@ class Drives:
     def __init__(self, space: Workspace) -> None:
         self._space, rows, dofs = space, space.arrays["rows"], space.tree.dofs
         count, self._period = len(rows), float(space.model["period"])
-        self.lines = np.where(rows["kind"][:, None] >= kinds.MOTOR, space.arrays["jacobian"], 0.0)
+        self.lines = np.where(rows["on_joints"][:, None], space.arrays["jacobian"], 0.0)
         self.places = np.zeros((count, space.tree.nq))  # its position from q
         self.servos = np.zeros((len(Servo._fields), count))
         self.powered, self._soft = np.zeros((2, count), bool)  # motors and gears with any force
@@ -102,8 +102,8 @@ class Drives:
     def solved(self) -> DriveModes:
         """As the solver has just found them."""
         space, rows, drives = self._space, self._space.arrays["rows"], self._space.arrays["drives"]
-        held = (rows["mode"] == structs.HELD) & (rows["kind"] >= kinds.MOTOR)
-        limited = (rows["mode"] >= structs.SLIDING) & (np.abs(rows["force"]) > 0.5 * self._limits)
+        held = (rows["mode"] == structs.HELD) & rows["on_joints"]
+        limited = (rows["mode"] == structs.SLIDING) & (np.abs(rows["force"]) > 0.5 * self._limits)
         # A motor that presses on a stop has taken the stop's speed, and works at its limit.
         asked = np.zeros(len(rows))
         asked[drives["row"]] = drives["asked"]

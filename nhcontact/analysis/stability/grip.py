@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ...dynamics import commands, structs
 from ...dynamics.compiled.memory import table
-from ...dynamics.solver.rank import NEARLY_BEST, REDUNDANCY
+from ...dynamics.solver.exact.rank import NEARLY_BEST
+from ...dynamics.solver.tolerances import REDUNDANCY
 from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError, UnsupportedError
 from ...model import kinds
@@ -55,7 +56,7 @@ def gripping_rows(space: Workspace, touching: Mask) -> Mask:
     """The rows that an ideal contact would have: neither a blade's drag nor a resisting moment."""
     kind = space.arrays["rows"]["kind"]
     blade = of_touches(space, space.arrays["touches"]["steering"] == kinds.BY_BLADE, False)
-    grips = (kind <= kinds.ACROSS) & ~(blade & (kind == kinds.ALONG))
+    grips = space.arrays["rows"]["is_linear"] & ~(blade & (kind == kinds.ALONG))
     return (grips & of_touches(space, touching, False)) | (kind == kinds.CUSTOM)
 
 
@@ -92,10 +93,8 @@ def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) 
     """A basis of some rows by the solver's rule, from one group after another."""
     rows = space.arrays["rows"]
     lines = jacobian / space.tree.dofs["length"]
-    scale = np.where(
-        rows["kind"] <= kinds.ACROSS, 1.0, of_touches(space, space.arrays["touches"]["size"], 1)
-    )
-    own_units = rows["kind"] >= kinds.CUSTOM
+    scale = np.where(rows["is_linear"], 1.0, of_touches(space, space.arrays["touches"]["size"], 1))
+    own_units = rows["touch"] < 0
     scale[own_units] = 1.0 / np.maximum(np.linalg.norm(lines[own_units], axis=1), 1e-150)
     lines *= scale[:, None]
     basis: list[int] = []
@@ -176,8 +175,8 @@ def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
     rows, time = space.arrays["rows"], float(space.state["time"])
     apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
-    modes = np.where(rows["kind"] < kinds.MOTOR, rows["mode"], structs.OFF)
-    limited = modes >= structs.SLIDING
+    modes = np.where(~rows["on_joints"], rows["mode"], structs.OFF)
+    limited = modes == structs.SLIDING
     if (saturated := limited & (rows["stiffness"] > 0.0)).any():
         label = space.snapshot.touches[rows["touch"][saturated][0]].label
         raise UnsupportedError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...dynamics import commands
-from ...dynamics.solver.modes import SLACK
+from ...dynamics.solver.tolerances import SLACK
 from ...dynamics.workspace import Workspace
 from ...errors import SingularError
 from ...model import kinds

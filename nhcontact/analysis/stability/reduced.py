@@ -146,7 +146,7 @@ class Reduced:
 
     def label(self, row: int) -> str:
         kind, touch = self.space.arrays["rows"][["kind", "touch"]][row].tolist()
-        if kind >= kinds.MOTOR:
+        if kind in _DRIVE_NAMES:
             return f"the {_DRIVE_NAMES[kind]} of {self.joint_of(row)}"
         return self.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
 
@@ -218,7 +218,7 @@ class Reduced:
         slips = np.where(drives.firm, slips, terms.slips * ~drives.soft)
         if moving:
             forces = terms.forces + self.torques(x)
-            asked = -terms.biases * (self.space.arrays["rows"]["kind"] < kinds.MOTOR)
+            asked = -terms.biases * ~self.space.arrays["rows"]["on_joints"]
             if drives.soft.any():
                 asked += self.drives.accelerations(drives, q, v.real, _solve(terms.mass, forces))
             accelerations = self._accelerate(terms, grip, forces, asked)
@@ -246,7 +246,7 @@ class Reduced:
         matrix[:, :n, n:] = -held.swapaxes(1, 2)
         if grip.sliding.any():
             # A joint that is held, such as a locked suspension, bears load as a support does.
-            supports = grip.held & ((rows["kind"] == kinds.NORMAL) | (rows["kind"] >= kinds.MOTOR))
+            supports = grip.held & ((rows["kind"] == kinds.NORMAL) | rows["on_joints"])
             matrix[:, :n, n + np.flatnonzero(supports[basis])] -= self._friction(
                 terms, grip, supports
             )
@@ -258,7 +258,7 @@ class Reduced:
         basis = terms.jacobian[:, grip.basis[supports[grip.basis]]]
         # Redundant supports share their load by least norm, with the solver's weights.
         levers = self.space.tree.dofs["length"][rows["dof"]]
-        ease = supports * np.where(rows["kind"] >= kinds.MOTOR, 10.0 * levers, 1.0)
+        ease = supports * np.where(rows["on_joints"], 10.0 * levers, 1.0)
         shares = (terms.jacobian * ease[:, None]) @ np.linalg.pinv(basis)
         loads = np.linalg.pinv(shares).swapaxes(1, 2)[:, rows["normal"][sliding]]
         slips, speeds = terms.slips[:, sliding], slip_speeds(rows, terms.slips)[:, sliding]
@@ -279,9 +279,7 @@ class Reduced:
         """Of `evaluate` by some entries of x. The workspace must be placed."""
         n, rows, fastest = self.chart.size, self.space.arrays["rows"], self.pace(x)[1]
         # Friction has a corner at zero slip, and a tyre at zero speed. Keep clear of both.
-        speeds = slip_speeds(rows, rows["slip"]) * np.where(
-            rows["kind"] > kinds.ACROSS, self.length, 1
-        )
+        speeds = slip_speeds(rows, rows["slip"]) * np.where(~rows["is_linear"], self.length, 1)
         rolling = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
         corner = min([np.inf, *speeds[grip.sliding], *rolling[grip.soft]]) / (self.length * fastest)
         scales, weights = self.scales(fastest), self.weights(x)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...dynamics.solver.rank import REDUNDANCY
+from ...dynamics.solver.tolerances import REDUNDANCY
 from ...errors import SingularError
 from ...model import kinds
 from ...model.arrays import Array
@@ -44,7 +44,7 @@ def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
 
 def refusal(balance: Balance, row: int) -> SingularError:
     label = balance.reduced.label(row)
-    if balance.reduced.space.arrays["rows"]["kind"][row] >= kinds.MOTOR:
+    if balance.reduced.space.arrays["rows"]["on_joints"][row]:
         return SingularError(
             f"The other motors and contacts agree with {label} only in exactly this state, and "
             "would fight it in those nearby, which are thus not linear. Switch it off with a force "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...dynamics import commands
-from ...dynamics.workspace import Workspace
+from ...dynamics.workspace import Workspace, recall
 from ...errors import Error
 from ...model import kinds
 from ...model.arrays import Array
@@ -124,18 +124,14 @@ class Probe:
         self.space = space = Workspace(part.snapshot)
         self._q, self._v, self._span = q, v, part.snapshot.time_step
         space.forget()
-        names = ("rows", "touches", "acceleration", *(["drives"] if space.joints.rows else []))
-        memory = [space.arrays[name].view(np.uint8) for name in names]
-        memory += [space.memory[name] for name in ("unbound", "hold", "event_step", "last_haste")]
-        self._memory = [(live, live.copy()) for live in memory]
+        self._blank = space.remember()
 
     def run(
         self, command: int, q: Array, v: Array, time: float, tau: Array | None, excused: int
     ) -> Workspace:
         """A failure with the status `excused` is not raised."""
         space = self.space
-        for live, blank in self._memory:
-            live[:] = blank
+        recall(self._blank)
         space.q[:], space.v[:] = q[self._q], v[self._v]
         space.arrays["applied"][:] = 0.0 if tau is None else tau[self._v]
         if command == commands.SOLVE:

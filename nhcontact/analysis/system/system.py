@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...contacts import Contact, arguments
-from ...dynamics import commands, structs
+from ...dynamics import commands, work
 from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model import kinds
@@ -130,7 +130,7 @@ class System:
         offset, convective, gaps = np.zeros((3, count))
         own = slice(0, 0)
         # Only a solve checks the poses, and settles the directions of the rows on a sphere.
-        spaces = self._run(commands.SOLVE, q, v, time, excused=structs.SINGULAR_MASS)
+        spaces = self._run(commands.SOLVE, q, v, time, excused=work.SINGULAR_MASS)
         for space, qs, vs, listed in zip(
             spaces, self._q_slices, self._v_slices, self._listed, strict=True
         ):
@@ -227,7 +227,7 @@ class System:
         time: float | None,
         tau: Given = None,
         body: int | None = None,
-        excused: int = structs.OK,
+        excused: int = work.OK,
     ) -> Iterator[Workspace]:
         """Run a command on each part, or on the one that holds a body."""
         probes = self._probes()

@@ -8,7 +8,7 @@ from ...dynamics.bodies.kinematics import vec_at
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import copy
 from ...dynamics.compiled.vectors import dot, norm
-from ...dynamics.structs import Work
+from ...dynamics.work import Work
 from ...model.kinds import FREE
 from .structs import Coupling
 

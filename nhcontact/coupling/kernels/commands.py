@@ -9,7 +9,7 @@ from ...dynamics.compiled.compiler import Entry, compile_entry, kernel
 from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import ZERO
-from ...dynamics.structs import DIVERGED, OK, Work
+from ...dynamics.work import DIVERGED, OK, Work
 from .adoption import differs_from_seen, is_finite, see_own, take_seen
 from .detours import plan_detours
 from .false_locks import has_false_lock
@@ -101,7 +101,7 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
         _solver(w, c, commands.AIM, dt)
     elif w.status == OK:
         plan_detours(w, c, dt)
-    if w.massless >= 0:
+    if w.factors.massless >= 0:
         return MASSLESS
     return outcome if w.status == OK else w.status
 
@@ -120,6 +120,7 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     else:
         _read_bullet(w, c, dt)
     c.fresh = False
+    _open_tallies(w, c, dt)
     _solver(w, c, commands.STEP, dt)
     for dof in w.model.dofs:
         dof.armature = 0.0
@@ -131,7 +132,7 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
 @kernel
 def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
     if c.recorded:
-        add_scaled(w.driving, -1.0, w.state.applied, len(w.state.v))
+        add_scaled(w.terms.driving, -1.0, w.state.applied, len(w.state.v))
     find_outside_force(w, c, dt)
     if c.recorded:
         remove_known_forces(w, c, dt)
@@ -148,6 +149,7 @@ def _go_alone(w: Work, c: Coupling, dt: float) -> int:
     """Motors that would only ask for the same again need no more periods."""
     clear(w.state.applied)
     left, c.fresh = c.periods, False
+    _open_tallies(w, c, c.periods * dt)
     while left > 0 and _solver(w, c, commands.BEGIN | commands.AIM, dt) == OK:
         count = left if w.steady else 1
         if _solver(w, c, commands.STEP, count * dt) != OK:
@@ -158,8 +160,18 @@ def _go_alone(w: Work, c: Coupling, dt: float) -> int:
 
 
 @kernel
+def _open_tallies(w: Work, c: Coupling, duration: float) -> None:
+    """They sum over all the periods of one step."""
+    if not 0.0 < c.tallied < (1.0 - 1e-6) * c.time_step:
+        c.tallied = 0.0
+        for touch in w.model.touches:
+            touch.tally.impulse, touch.tally.has_touched = ZERO, False
+    c.tallied += duration
+
+
+@kernel
 def _forget(w: Work, c: Coupling) -> int:
-    c.fresh, c.disturbed, c.probing = True, True, False
+    c.fresh, c.disturbed, c.probing, c.tallied = True, True, False, 0.0
     clear(c.outside)
     forget_strikes(c)
     for estimate in c.estimates:

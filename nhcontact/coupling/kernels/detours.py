@@ -23,8 +23,8 @@ from ...dynamics.compiled.linalg import (
     unwhiten,
     whiten,
 )
-from ...dynamics.solver.solve import factor_mass, whiten_row
-from ...dynamics.structs import Work
+from ...dynamics.solver.exact.equations import factor_mass, whiten_row
+from ...dynamics.work import Work
 from ...model.kinds import MOTOR
 from .spring_estimates import DOUBTFUL
 from .structs import Coupling
@@ -35,10 +35,10 @@ HARMLESS = 5e-4  # m/s at a joint's lever: a change of speed that needs no detou
 @kernel
 def plan_detours(w: Work, c: Coupling, dt: float) -> None:
     """Follows `plan_mirrors`. A detour changes the other joints' speeds, so more may need one."""
-    n, count, fed, free = len(w.state.v), 0, w.midway, w.by_dof
+    n, count, fed, free = len(w.state.v), 0, c.fed, w.by_dof
     clear(c.detours)
     factor_mass(w)
-    if w.massless >= 0:
+    if w.factors.massless >= 0:
         return
     clear(fed)
     add_whole_springs(w, fed)  # They are applied forces, and rightly seen.
@@ -47,7 +47,7 @@ def plan_detours(w: Work, c: Coupling, dt: float) -> None:
     for i in range(len(w.model.frames)):
         wrench = c.feed_forward[i]
         add_wrench(w, w.model.frames[i], wrench.point, wrench.force, wrench.torque, fed)
-    whiten(w.factor, fed, n)
+    whiten(w.factors.factor, fed, n)
     while True:
         _find_gains(w, c)
         former, count = count, _find_misled(w, c, count, dt)
@@ -55,22 +55,22 @@ def plan_detours(w: Work, c: Coupling, dt: float) -> None:
             break
         _solve_torques(w, c, count, dt)
 
-    copy(fed, w.forces, n)
-    whiten(w.factor, fed, n)
-    unwhiten(w.factor, fed, n)
+    copy(fed, w.terms.forces, n)
+    whiten(w.factors.factor, fed, n)
+    unwhiten(w.factors.factor, fed, n)
     for i in range(n):
         c.estimates[i].free_speed = w.state.v[i] + dt * (free[i] + fed[i])
 
 
 @kernel
 def _find_gains(w: Work, c: Coupling) -> None:
-    """by_dof := the accelerations that the feed-forward, whitened in `midway`, still gives."""
+    """by_dof := the accelerations that the feed-forward, whitened in `fed`, still gives."""
     n = len(w.state.v)
     for i in range(n):
         w.by_dof[i] = -c.detours[i]
-    whiten(w.factor, w.by_dof, n)
-    add_scaled(w.by_dof, 1.0, w.midway, n)
-    unwhiten(w.factor, w.by_dof, n)
+    whiten(w.factors.factor, w.by_dof, n)
+    add_scaled(w.by_dof, 1.0, c.fed, n)
+    unwhiten(w.factors.factor, w.by_dof, n)
 
 
 @kernel
@@ -80,30 +80,30 @@ def _wanted_gain(w: Work, c: Coupling, dof: int, dt: float) -> float:
 
 @kernel
 def _find_misled(w: Work, c: Coupling, count: int, dt: float) -> int:
-    """Add to `unknowns` the motors that are still shown a wrong speed, and return their count."""
+    """Add to `misled` the motors that are still shown a wrong speed, and return their count."""
     for row in w.model.rows:
-        if row.kind != MOTOR or c.detours[row.dof] != 0.0 or count == len(w.unknowns):
+        if row.kind != MOTOR or c.detours[row.dof] != 0.0 or count == len(c.misled):
             continue
         # A wheel's speed can bear the error of a few steps, if its firm motor is made soft.
         if not is_wheel(w, w.model.dofs[row.dof]) or c.estimates[row.dof].doubts >= DOUBTFUL:
             error = dt * abs(w.by_dof[row.dof] - _wanted_gain(w, c, row.dof, dt))
             is_spring = c.estimates[row.dof].spring_gain > 0.0
             if error * w.model.dofs[row.dof].length > (1e-9 if is_spring else HARMLESS):
-                w.unknowns[count].row = row.index
+                c.misled[count] = row.index
                 count += 1
     return count
 
 
 @kernel
 def _solve_torques(w: Work, c: Coupling, count: int, dt: float) -> None:
-    n, response, torques = len(w.state.v), w.second_gram, w.by_row
+    n, response, torques = len(w.state.v), c.responses, w.by_row
     for k in range(count):
-        row = w.model.rows[w.unknowns[k].row]
+        row = w.model.rows[c.misled[k]]
         line = whiten_row(w, row.index)
-        torques[k] = inner(line, w.midway, n) - _wanted_gain(w, c, row.dof, dt)
+        torques[k] = inner(line, c.fed, n) - _wanted_gain(w, c, row.dof, dt)
         for j in range(k + 1):
-            response[k][j] = inner(line, w.whitened[w.unknowns[j].row], n)
+            response[k][j] = inner(line, w.factors.whitened[c.misled[j]], n)
     cholesky(response, count)
     cholesky_solve(response, torques, count)
     for k in range(count):
-        c.detours[w.model.rows[w.unknowns[k].row].dof] = torques[k]
+        c.detours[w.model.rows[c.misled[k]].dof] = torques[k]

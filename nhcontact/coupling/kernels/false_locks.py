@@ -8,7 +8,7 @@ such as Dantzig's, holds it with huge forces that all but cancel, and its result
 from ...bullet.mirrors.plans import PIN_TO_GROUND
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import ZERO, dot, norm
-from ...dynamics.structs import Work
+from ...dynamics.work import Work
 from .outside_force import has_mirror, mirror_wrench
 from .structs import Coupling
 

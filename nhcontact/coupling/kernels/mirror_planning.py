@@ -27,11 +27,12 @@ from ...dynamics.compiled.vectors import (
     unit,
 )
 from ...dynamics.joints.stops import time_to_arrival
-from ...dynamics.solver.judder import is_juddering
-from ...dynamics.solver.solve import compliance, is_dry, slip_rate
-from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch, Work
+from ...dynamics.solver.rows.common import slip_rate
+from ...dynamics.solver.rows.friction import tyre_compliance
+from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch
 from ...dynamics.touch.rows import is_dormant
-from ...model.kinds import ACROSS, ALONG, BY_BLADE, CUSTOM, NORMAL
+from ...dynamics.work import Work
+from ...model.kinds import ALONG, BY_BLADE, CUSTOM, NORMAL
 from .mirror_shapes import plan_helper, plan_pin
 from .stop_guards import plan_trial
 from .structs import Coupling
@@ -56,7 +57,7 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
             _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], least_load, dt)
     for row in w.model.rows:
         if row.kind == CUSTOM:
-            _feed_joints(w, c, row.force, w.jacobian[row.index])
+            _feed_joints(w, c, row.force, w.terms.jacobian[row.index])
     for dof in w.model.dofs:
         w.by_dof[dof.index] = plan_trial(w, c, dof, dt)
     add_whole_springs(w, w.by_dof)
@@ -80,13 +81,15 @@ def is_drag(touch: Touch, row: Row) -> bool:
 
 @kernel
 def can_be_mirrored(touch: Touch, row: Row) -> bool:
-    return row.kind <= ACROSS and not (touch.spare or is_drag(touch, row))
+    return row.is_linear and not (touch.spare or is_drag(touch, row))
 
 
 @kernel
 def _is_mirrored(w: Work, c: Coupling, touch: Touch, row: Row, dt: float) -> bool:
     """A tyre is a damper: as good as rigid if within a step it moves its share of the mass."""
-    is_stiff = row.mode == SOFT and dt * len(c.mirrors) > compliance(w, row) * w.model.total_mass
+    is_stiff = (
+        row.mode == SOFT and dt * len(c.mirrors) > tyre_compliance(w, row) * w.model.total_mass
+    )
     return can_be_mirrored(touch, row) and (row.mode == HELD or is_stiff)
 
 
@@ -152,7 +155,7 @@ def _plan_touch(
         _feed(w, c, touch.frame, touch.point, lift, ZERO)
         _feed(w, c, touch.ground_frame, touch.point, -lift if is_joined else ZERO, ZERO)
     if ground.last_dof >= 0 and not is_joined:
-        target = target + dt * motion_at(w, ground, touch.point, w.acceleration)
+        target = target + dt * motion_at(w, ground, touch.point, w.state.acceleration)
     if count == 0 or body.last_dof < 0:
         mirror.kind = NO_MIRROR
     elif count == 3:
@@ -165,12 +168,12 @@ def _plan_touch(
 @kernel
 def _slip_may_stop(w: Work, c: Coupling, body: Frame) -> bool:
     """A motor that holds its speed keeps its wheel's slip, and Bullet is spared many sweeps."""
-    return body.last_dof >= 0 and not (c.estimates[body.last_dof].is_steady or is_juddering(w))
+    return body.last_dof >= 0 and not c.estimates[body.last_dof].is_steady
 
 
 @kernel
 def _is_friction(touch: Touch, row: Row) -> bool:
-    return row.kind != NORMAL and can_be_mirrored(touch, row) and is_dry(row)
+    return row.kind != NORMAL and can_be_mirrored(touch, row) and row.stiffness == 0.0
 
 
 @kernel
@@ -178,7 +181,7 @@ def _sliding_friction(w: Work, touch: Touch) -> Vec:
     force = ZERO
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
-        if row.mode >= SLIDING and _is_friction(touch, row):
+        if row.mode == SLIDING and _is_friction(touch, row):
             force = force + row.force * row.linear
     return force
 

@@ -16,7 +16,8 @@ from ...bullet.mirrors.plans import PIN_TO_GROUND
 from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import dot, norm, reject
-from ...dynamics.structs import HELD, OFF, SLIDING, Dof, Work
+from ...dynamics.structs import HELD, SOFT, Dof
+from ...dynamics.work import Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from .mirror_planning import can_be_mirrored, is_drag
 from .outside_force import has_mirror, mirror_wrench
@@ -85,7 +86,7 @@ def _motor_limit(w: Work, c: Coupling, dof: Dof, jammed: bool, dt: float) -> flo
         # A landing's mirror has no friction, so Bullet finds no torque against that.
         limit = max(limit, (SLACK if c.landing > 0.0 else 1.0) * estimate.peak, estimate.ceiling)
     if not is_wheel(w, dof):  # That friction would spin a light fork right round.
-        limit = max(limit, JOLT * c.landing * w.mass[i][i] / (dof.length * dt))
+        limit = max(limit, JOLT * c.landing * w.terms.mass[i][i] / (dof.length * dt))
     else:  # An impact checks a wheel, which then has the whole step's impulse to recover with.
         limit *= dt / max(dt - estimate.flight, 0.05 * dt)
     return min(limit, estimate.ceiling) if estimate.ceiling > 0.0 else limit
@@ -117,7 +118,7 @@ def _is_jammed(w: Work, c: Coupling) -> bool:
 
     Bullet's solver is too slow to find so narrow a lock. Its motors would not steer out of it.
     """
-    motors, freedoms = 0, len(w.state.v) - w.rank
+    motors, freedoms = 0, len(w.state.v) - w.factors.rank
     for row in w.model.rows:
         motors += row.kind == MOTOR and c.stepped[len(w.state.v) + row.dof] != 0.0
     return freedoms < min(c.freedoms, motors)
@@ -179,7 +180,7 @@ def _is_breaking(w: Work, c: Coupling) -> bool:
             continue
         touch = w.model.touches[row.touch]
         if (
-            OFF < row.mode < SLIDING
+            row.mode in (HELD, SOFT)
             and row.normal >= 0
             and has_mirror(c, touch)
             and not is_drag(touch, row)

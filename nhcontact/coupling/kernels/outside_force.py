@@ -12,7 +12,8 @@ from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled, inner
 from ...dynamics.compiled.vectors import ZERO, Vec, dot, norm, times
-from ...dynamics.structs import Touch, Work
+from ...dynamics.structs import Touch
+from ...dynamics.work import Work
 from .structs import Coupling
 
 
@@ -22,12 +23,12 @@ def find_outside_force(w: Work, c: Coupling, dt: float) -> None:
     n, tau, acceleration = len(w.state.v), w.state.applied, w.by_dof
     for i in range(n):
         acceleration[i] = (c.stepped[i] - w.state.v[i]) / dt
-        tau[i] = -w.forces[i]
+        tau[i] = -w.terms.forces[i]
     add_whole_springs(w, tau)  # Bullet had them as feed-forward, and not in f.
     for i in range(n):
         # Only the lower triangle of M is stored.
-        tau[i] += inner(w.mass[i], acceleration, i + 1)
-        add_scaled(tau, acceleration[i], w.mass[i], i)
+        tau[i] += inner(w.terms.mass[i], acceleration, i + 1)
+        add_scaled(tau, acceleration[i], w.terms.mass[i], i)
 
     for i in range(len(w.model.frames)):
         frame, wrench = w.model.frames[i], c.feed_forward[i]
@@ -96,10 +97,10 @@ def tame_damping(w: Work, c: Coupling, dt: float) -> None:
         rest = w.state.applied[i] - motor
         damping = c.estimates[i].damping
         if (
-            damping * dt > w.mass[i][i]
+            damping * dt > w.terms.mass[i][i]
             and rest * w.state.v[i] < 0.0
             and abs(motor) < 0.5 * abs(rest)
         ):
-            dof.armature = max(min(-rest / w.state.v[i], damping) * dt - w.mass[i][i], 0.0)
-            w.mass[i][i] += dof.armature
-            w.factored = False
+            dof.armature = max(min(-rest / w.state.v[i], damping) * dt - w.terms.mass[i][i], 0.0)
+            w.terms.mass[i][i] += dof.armature
+            w.factors.are_current = False

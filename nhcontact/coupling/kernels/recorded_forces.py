@@ -5,7 +5,8 @@ import math
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled
 from ...dynamics.joints.stops import DEEP, is_stalled
-from ...dynamics.structs import Row, Work
+from ...dynamics.structs import Row
+from ...dynamics.work import Work
 from ...model.kinds import GEAR, MOTOR, STOP
 from .structs import Coupling
 
@@ -16,7 +17,7 @@ UNSOLVED = 1e-3  # m/s or rad/s: what Bullet's solver may leave of a stop's erro
 def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
     """`driving` must hold the inputs alone. Damping is part of f, and so is out already."""
     n, tau, gears = len(w.state.v), w.state.applied, 0
-    add_scaled(tau, -1.0, w.driving, n)
+    add_scaled(tau, -1.0, w.terms.driving, n)
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
         # Bullet goes on reporting the last force of a row that it has switched off.
@@ -24,7 +25,7 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
         if row.kind == MOTOR:
             tau[row.dof] -= acts * c.stepped[n + row.dof]
         elif row.kind == GEAR:
-            add_scaled(tau, -acts * c.gear_forces[gears], w.jacobian[row.index], n)
+            add_scaled(tau, -acts * c.gear_forces[gears], w.terms.jacobian[row.index], n)
             gears += 1
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
@@ -49,8 +50,8 @@ def report_torques(w: Work, c: Coupling, duration: float) -> None:
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
         if row.kind == MOTOR:
-            mean = drive.impulse / duration  # A sum of RK4's weights may round past the limit.
+            mean = row.impulse / duration  # A sum of RK4's weights may round past the limit.
             if is_stalled(drive, row):
                 mean = math.copysign(drive.strength, drive.asked - row.speed)
             c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
-        drive.impulse = 0.0
+        row.impulse = 0.0

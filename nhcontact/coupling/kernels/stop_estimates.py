@@ -9,7 +9,8 @@ import math
 
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.joints.stops import DEEP
-from ...dynamics.structs import Dof, Work
+from ...dynamics.structs import Dof
+from ...dynamics.work import Work
 from .recorded_forces import UNSOLVED
 from .structs import Coupling
 

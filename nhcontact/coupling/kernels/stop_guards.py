@@ -10,7 +10,8 @@ import math
 from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.joints.stops import FIRM, lock, place_of
-from ...dynamics.structs import Dof, Work
+from ...dynamics.structs import Dof
+from ...dynamics.work import Work
 from ...model.kinds import MOTOR, PRISMATIC
 from .recorded_forces import UNSOLVED
 from .stop_estimates import ROUNDING

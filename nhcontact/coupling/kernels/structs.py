@@ -1,7 +1,7 @@
 """The coupling's own data, which the solver never sees."""
 
 from ...bullet.mirrors.plans import Mirror, Wrench
-from ...dynamics.compiled.memory import Span
+from ...dynamics.compiled.memory import Grid, Span
 from ...dynamics.compiled.vectors import Vec
 
 
@@ -42,6 +42,8 @@ class Coupling:
 
     seen: Span[float]  # q and v as Bullet has them
     periods: int  # that GO_ALONE is to take
+    time_step: float  # of all the periods of a step
+    tallied: float  # the time over which the touches' tallies have been summed
     fresh: bool  # no step has been taken from this state's past
     has_fallen: bool  # the last change of state was a free fall over whole steps
     disturbed: bool  # the state has to be assembled
@@ -50,6 +52,9 @@ class Coupling:
     mirrors: Span[Mirror]
     feed_forward: Span[Wrench]  # for each frame
     detours: Span[float]  # for each dof: a torque that comes from a constraint
+    fed: Span[float]  # scratch for finding them, as are the next two
+    misled: Span[int]
+    responses: Grid
     exact_mirrors: bool
     is_literal: bool  # Bullet's solver holds false locks, so no pin joins two moving links
     erp: float

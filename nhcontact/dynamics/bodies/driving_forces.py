@@ -2,25 +2,26 @@
 
 from ..compiled.compiler import kernel
 from ..compiled.vectors import times
-from ..structs import Input, Work
+from ..structs import Input
+from ..work import Work
 from .kinematics import add_wrench
 
 
 @kernel
 def fill_driving(w: Work) -> None:
     for i in range(len(w.state.v)):
-        w.driving[i] = w.state.applied[i]
+        w.terms.driving[i] = w.state.applied[i]
     for source in w.model.inputs:
         value = value_of(w, source, 0.0)
         if source.dof >= 0:
-            w.driving[source.dof] += value
+            w.terms.driving[source.dof] += value
         else:
             frame = w.model.frames[source.frame]
             force, torque = value * source.force, value * source.torque
             if source.local:
                 force, torque = times(frame.rotation, force), times(frame.rotation, torque)
             point = frame.origin + times(frame.rotation, source.point)
-            add_wrench(w, frame, point, force, torque, w.driving)
+            add_wrench(w, frame, point, force, torque, w.terms.driving)
 
 
 @kernel

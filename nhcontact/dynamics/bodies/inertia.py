@@ -15,7 +15,8 @@ from ..compiled.vectors import (
     transpose,
     transposed_times,
 )
-from ..structs import Frame, Work
+from ..structs import Frame
+from ..work import Work
 from .kinematics import velocity_at
 from .springs import add_springs, stored_energy
 
@@ -33,14 +34,19 @@ def fill_mass_and_forces(w: Work) -> None:
 
     for dof in dofs:
         tree = frames[dof.frame]
-        w.forces[dof.index] = dot(dof.linear, tree.tree_force) + dot(dof.angular, tree.tree_torque)
+        w.terms.forces[dof.index] = dot(dof.linear, tree.tree_force) + dot(
+            dof.angular, tree.tree_torque
+        )
         # The momentum of the dof's unit motion, seen by each dof that carries it
         linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
         angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
-        line, j = w.mass[dof.index], dof.index
+        line, j = w.terms.mass[dof.index], dof.index
         while j >= 0:
             line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
             j = dofs[j].parent
+        # About the root's origin, a link with no inertia is left with some by rounding.
+        if line[dof.index] < 1e-14 * tree.tree_mass * dot(dof.linear, dof.linear):
+            line[dof.index] = 0.0
         line[dof.index] += dof.armature
     add_springs(w)
 

@@ -17,7 +17,8 @@ from ..compiled.vectors import (
     rotation_of,
     times,
 )
-from ..structs import Dof, Frame, Work
+from ..structs import Dof, Frame
+from ..work import Work
 
 
 @kernel
@@ -42,7 +43,7 @@ def velocity_at(frame: Frame, point: Vec) -> Vec:
 
 @kernel
 def is_wheel(w: Work, dof: Dof) -> bool:
-    return w.model.frames[dof.frame].felt < 1.0
+    return w.model.frames[dof.frame].is_wheel
 
 
 @kernel
@@ -148,6 +149,30 @@ def coordinate_rates(w: Work, v: Span[float], rates: Span[float]) -> None:
             _quaternion_rate(w.state.q, frame.coordinate, vec_at(v, frame.dof), -1.0, rates)
         elif frame.kind != FIXED:
             rates[frame.coordinate] = v[frame.dof]
+
+
+@kernel
+def move_coordinates(w: Work, v: Span[float], time: float) -> None:
+    """Move q at a constant velocity."""
+    q = w.state.q
+    for frame in w.model.frames:
+        if frame.kind == FREE:
+            put_vec(q, frame.coordinate, vec_at(q, frame.coordinate) + time * vec_at(v, frame.dof))
+            _turn_quaternion(q, frame.coordinate + 3, time * vec_at(v, frame.dof + 3), 1.0)
+        elif frame.kind == SPHERICAL:
+            _turn_quaternion(q, frame.coordinate, time * vec_at(v, frame.dof), -1.0)
+        elif frame.kind != FIXED:
+            q[frame.coordinate] += time * v[frame.dof]
+    normalise_quaternions(w)
+
+
+@kernel
+def _turn_quaternion(q: Span[float], i: int, turn: Vec, side: float) -> None:
+    """By a rotation vector, with `side` as below."""
+    angle, vector, scalar = max(norm(turn), 1e-300), vec_at(q, i), q[i + 3]
+    sine, cosine = (math.sin(0.5 * angle) / angle) * turn, math.cos(0.5 * angle)
+    put_vec(q, i, cosine * vector + scalar * sine + side * cross(sine, vector))
+    q[i + 3] = cosine * scalar - dot(sine, vector)
 
 
 @kernel

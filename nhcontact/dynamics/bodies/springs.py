@@ -6,7 +6,8 @@ from ...model.kinds import SPHERICAL
 from ..compiled.compiler import kernel
 from ..compiled.memory import Span
 from ..compiled.vectors import Vec, dot, norm
-from ..structs import Frame, Spring, Work
+from ..structs import Frame, Spring
+from ..work import Work
 from .kinematics import vec_at
 
 
@@ -32,7 +33,7 @@ def add_springs(w: Work) -> None:
     for spring in w.model.springs:
         frame, pull = w.model.frames[spring.frame], -spring.stiffness * _stretch(w, spring)
         for k in range(count_dofs(frame)):
-            w.forces[frame.dof + k] += pull[k]
+            w.terms.forces[frame.dof + k] += pull[k]
 
 
 @kernel

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 
+from .bounds import IS_CHECKED
 from .cache import CheckedCache
 from .short_cuts import INNER_COMPILER, load_alone
 
@@ -46,7 +47,7 @@ def compile_entry(
 ) -> Entry:
     """Compile a function, or load it from numba's cache. `sources` hold all that it calls."""
     # numba's cache misses edits to callees, so the cache's name covers every source file.
-    name = function.__qualname__ = f"{function.__name__}_{_digest(sources)}"
+    name = function.__qualname__ = f"{function.__name__}_{_digest(sources)}{'c' * IS_CHECKED}"
     jit: Any = partial(numba.njit, function, nogil=frees_gil, **OPTIONS)
     try:
         dispatcher = jit(cache=True)

@@ -40,27 +40,28 @@ def cholesky_solve(factor: Grid, x: Span[float], count: int) -> None:
 
 
 @kernel
-def eliminate(matrix: Grid, x: Span[float], count: int) -> bool:
-    """Solve any square system, and spoil its matrix. Return False if it is singular."""
+def multiply(matrix: Grid, x: Span[float], product: Span[float], count: int) -> None:
+    """By a symmetric matrix, of which the lower triangle is given."""
+    for i in range(count):
+        product[i] = inner(matrix[i], x, i + 1)
+        add_scaled(product, x[i], matrix[i], i)
+
+
+@kernel
+def eliminate(matrix: Grid, x: Span[float], count: int, least: float) -> bool:
+    """Solve a square system, and spoil its matrix. Return False at a pivot below `least`."""
     for k in range(count - 1, -1, -1):
-        best = k
-        for i in range(k):
-            best = i if abs(matrix[i][k]) > abs(matrix[best][k]) else best
-        line, other = matrix[k], matrix[best]
-        if not 0.0 < abs(other[k]) < math.inf:
+        line = matrix[k]
+        if not line[k] > least:
             return False
-        for j in range(k + 1 if best != k else 0):
-            line[j], other[j] = other[j], line[j]
-        x[k], x[best] = x[best], x[k]
         line[k] = 1.0 / line[k]
         for i in range(k):
             factor = -matrix[i][k] * line[k]
-            if factor != 0.0:
-                add_scaled(matrix[i], factor, line, k)
-                x[i] += factor * x[k]
+            add_scaled(matrix[i], factor, line, k)
+            x[i] += factor * x[k]
     for k in range(count):
         x[k] = (x[k] - inner(matrix[k], x, k)) * matrix[k][k]
-    return math.isfinite(inner(x, x, count))
+    return True
 
 
 @kernel

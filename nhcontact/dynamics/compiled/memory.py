@@ -2,7 +2,10 @@
 
 A struct is a class of annotated fields. Python holds it as a numpy record; a kernel holds a pointer
 to the same bytes, and reads a `Vec` field as a `Vec`. The whole workspace is one such pointer, so
-a call has nothing to unbox, however many arrays it reaches. Indices are not checked.
+a call has nothing to unbox, however many arrays it reaches. Indices are checked only in the mode
+that `bounds` describes.
+
+A field's role is that of the class which declares it: `Constant`, `Lasting`, or else scratch.
 """
 
 import operator
@@ -27,9 +30,18 @@ from numba.extending import (
     type_callable,
 )
 
+from .bounds import check_index
 from .vectors import MAT, QUAT, VEC, Mat, Quat, Vec
 
 T = TypeVar("T")
+
+
+class Constant:
+    """Only Python sets these fields. A kernel that assigns to one does not compile."""
+
+
+class Lasting:
+    """One step passes these fields on to the next."""
 
 
 class Span(Protocol[T]):
@@ -87,7 +99,7 @@ _PLAIN = {
     Quat: (QUAT, ("f8", 4)),
     Mat: (MAT, ("f8", (3, 3))),
 }
-_VIEW = ("i8", 2)  # an address and the length of the last axis
+_VIEW, _GRID_VIEW = ("i8", 2), ("i8", 3)  # as `view_of` gives them
 _BYTES = ir.IntType(8).as_pointer()
 
 
@@ -96,7 +108,7 @@ def _describe(annotation: Any) -> tuple[Any, Any]:
     if annotation in _PLAIN:
         return _PLAIN[annotation]
     if annotation is Grid:
-        return GridType(), _VIEW
+        return GridType(), _GRID_VIEW
     if (origin := get_origin(annotation)) in (Span, Picks):
         return SpanType(_describe(get_args(annotation)[0])[0], origin is Picks), _VIEW
     return StructType(annotation), dtype_of(annotation)
@@ -122,6 +134,27 @@ def offset_of(struct: type, name: str) -> int:
     return cast(Any, dtype_of(struct).fields)[name][1]
 
 
+@cache
+def fields_with(struct: type, role: type) -> tuple[str, ...]:
+    owners = (each for each in reversed(struct.__mro__) if role in each.__bases__)
+    return tuple(name for owner in owners for name in get_type_hints(owner))
+
+
+def lasting_bytes(struct: type, array: np.ndarray) -> np.ndarray:
+    """A view of the lasting fields of a table. They lie side by side."""
+    names, dtype = fields_with(struct, Lasting), dtype_of(struct)
+    start, end = (
+        offset_of(struct, names[0]),
+        offset_of(struct, names[-1]) + dtype[names[-1]].itemsize,
+    )
+    return array.reshape(-1, 1).view(np.uint8)[:, start:end]
+
+
+def view_of(array: np.ndarray) -> tuple[int, ...]:
+    """What a `Span` or a `Grid` field holds: the address, and the lengths from the last axis on."""
+    return array.ctypes.data, *array.shape[::-1]
+
+
 class Block:
     """One struct, and the arrays that its spans and those of the structs within it point to."""
 
@@ -136,17 +169,23 @@ class Block:
         records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
         for name, array in arrays.items():
             owner = next(record for record in records if name in record.dtype.names)
-            self.arrays[name], owner[name] = array, (array.ctypes.data, array.shape[-1])
+            self.arrays[name], owner[name] = array, view_of(array)
 
 
 register_model(StructType)(models.OpaqueModel)
 
 
 @register_model(SpanType)
+class _SpanModel(models.StructModel):
+    def __init__(self, manager: Any, span: Any) -> None:
+        super().__init__(manager, span, [("data", types.voidptr), ("length", types.int64)])
+
+
 @register_model(GridType)
-class _ViewModel(models.StructModel):
-    def __init__(self, manager: Any, view: Any) -> None:
-        super().__init__(manager, view, [("data", types.voidptr), ("length", types.int64)])
+class _GridModel(models.StructModel):
+    def __init__(self, manager: Any, grid: Any) -> None:
+        members = [("data", types.voidptr), ("width", types.int64), ("height", types.int64)]
+        super().__init__(manager, grid, members)
 
 
 @register_model(CursorType)
@@ -208,6 +247,8 @@ def _get_field(context: Any, builder: Any, owner: Any, record: Any, name: str) -
 @lower_setattr_generic(StructType)
 def _set_field(context: Any, builder: Any, call: Any, args: Any, name: str) -> None:
     struct = call.args[0].struct
+    if name in fields_with(struct, Constant):
+        raise TypeError(f"{struct.__name__}.{name} is constant, so a kernel may not assign to it.")
     address = _field_address(builder, struct, args[0], name)
     _store(context, builder, _fields(struct)[name][0], address, args[1], call.args[1])
 
@@ -233,18 +274,22 @@ def _type_len(context: Any) -> Any:
 
 @lower_builtin(operator.getitem, SpanType, types.int64)
 def _get_item(context: Any, builder: Any, call: Any, args: Any) -> Any:
+    check_index(builder, args[1], builder.extract_value(args[0], 1))
     return _load_item(context, builder, call.args[0], *args)
 
 
 @lower_builtin(operator.getitem, GridType, types.int64)
 def _get_row(context: Any, builder: Any, call: Any, args: Any) -> Any:
-    first = builder.mul(args[1], builder.extract_value(args[0], 1))
-    return builder.insert_value(args[0], _item_address(builder, types.float64, args[0], first), 0)
+    width = builder.extract_value(args[0], 1)
+    check_index(builder, args[1], builder.extract_value(args[0], 2))
+    first = _item_address(builder, types.float64, args[0], builder.mul(args[1], width))
+    return cgutils.make_anonymous_struct(builder, [first, width])
 
 
 @lower_builtin(operator.setitem, SpanType, types.int64, types.Any)
 def _set_item(context: Any, builder: Any, call: Any, args: Any) -> None:
     item = call.args[0].item
+    check_index(builder, args[1], builder.extract_value(args[0], 1))
     if call.args[0].picked:
         builder.store(args[2], _pick_address(builder, *args[:2]))
     else:

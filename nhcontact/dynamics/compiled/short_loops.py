@@ -12,6 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from .bounds import check_count
 from .memory import Span
 
 WIDTH = 4
@@ -62,6 +63,7 @@ def _inner(context: Any, a: Any, b: Any, count: Any) -> Any:
                 builder.store(builder.fadd(builder.load(total), product, flags=_FUSED), total)
             return builder.load(total)
 
+        check_count(builder, args[2], *args[:2])
         pack = accumulate(_PACK([0.0] * WIDTH))
         x, y, z, w = (builder.extract_element(pack, ir.IntType(32)(k)) for k in range(WIDTH))
         return accumulate(builder.fadd(builder.fadd(x, z), builder.fadd(y, w)))
@@ -73,6 +75,7 @@ def _add_scaled(context: Any, to: Any, factor: Any, a: Any, count: Any) -> Any:
     """to += factor a, in the first entries."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        check_count(builder, args[3], args[0], args[2])
         factors = _PACK(ir.Undefined)
         for k in range(WIDTH):
             factors = builder.insert_element(factors, args[1], ir.IntType(32)(k))
@@ -89,6 +92,7 @@ def _copy(context: Any, to: Any, a: Any, count: Any) -> Any:
     """Of the first entries."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        check_count(builder, args[2], *args[:2])
         for kind in (_PACK, _REAL):
             with _each(builder, args[2], kind) as find:
                 builder.store(builder.load(find(args[1]), align=8), find(args[0]), align=8)

@@ -4,7 +4,8 @@ import math
 
 from ...model.kinds import GOVERNOR, MOTOR, STOP
 from ..compiled.compiler import kernel
-from ..structs import Dof, Drive, Row, Work
+from ..structs import Dof, Drive, Row
+from ..work import Work
 
 # A joint may rest this far beyond its stop, in m or rad. Of any more, it is sent back by RETURN in
 # each period. Beyond DEEP, Bullet only keeps it from going further, as a return would fling it.
@@ -21,7 +22,7 @@ def arm_stops(w: Work) -> bool:
     for i in range(len(w.model.drives)):
         drive = w.model.drives[i]
         row = w.model.rows[drive.row]
-        if row.kind < STOP:
+        if not row.is_stop:
             continue
         dof, speed = w.model.dofs[row.dof], w.state.v[row.dof]
         if row.kind == GOVERNOR:
@@ -40,6 +41,33 @@ def arm_stops(w: Work) -> bool:
             _stall_motor(w, row, low, high)
         reached |= low or high
     return reached
+
+
+@kernel
+def gap_to_stop(w: Work, row: Row) -> float:
+    dof = w.model.dofs[row.dof]
+    if row.kind == GOVERNOR:
+        return NEAR_TOP * dof.top_speed - abs(w.state.v[row.dof])
+    return min(place_of(w, dof) - dof.lower, dof.upper - place_of(w, dof))
+
+
+@kernel
+def arm_ahead(w: Work, row: Row, h: float) -> tuple[float, float, float]:
+    """The slip and the limits of impulse with which a stop acts in the step that reaches it."""
+    dof, speed = w.model.dofs[row.dof], w.state.v[row.dof]
+    limit = math.inf
+    if row.kind == GOVERNOR:
+        side, allowed = math.copysign(1.0, speed), dof.top_speed
+    else:
+        place = place_of(w, dof)
+        side = math.copysign(1.0, 2.0 * (place + h * speed) - dof.lower - dof.upper)
+        allowed = (
+            max(dof.upper - place if side > 0.0 else place - dof.lower, 0.0) / h + PRESSING / h
+        )
+        for i in range(len(w.model.drives)):
+            if w.model.drives[i].row == row.index and w.model.laws[i].impulse < FIRM:
+                limit = h * w.model.drives[i].strength
+    return speed - side * allowed, -limit if side > 0.0 else 0.0, 0.0 if side > 0.0 else limit
 
 
 @kernel
@@ -101,7 +129,7 @@ def time_to_arrival(gap: float, rate: float, acceleration: float) -> float:
 @kernel
 def time_to_limit(w: Work, row: Row) -> float:
     """When a STOP, a GOVERNOR or a guarded stop is reached, by the last acceleration."""
-    dof, speed, gain = w.model.dofs[row.dof], w.state.v[row.dof], w.acceleration[row.dof]
+    dof, speed, gain = w.model.dofs[row.dof], w.state.v[row.dof], w.state.acceleration[row.dof]
     if row.kind == GOVERNOR:
         gap = NEAR_TOP * dof.top_speed - math.copysign(1.0, gain) * speed
         return time_to_arrival(gap, -abs(gain), 0.0)

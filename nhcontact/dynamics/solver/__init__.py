@@ -1,1 +1,1 @@
-"""Modes, forces and the integrator. It sees only rows."""
+"""Forces and the integrator, which see only rows. `integrate` states the rule."""

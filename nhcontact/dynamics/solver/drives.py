@@ -4,15 +4,12 @@ A speed that changes smoothly is followed along a line over the period, so gripp
 jolted. One that jumps is pursued at full force until it is reached, whatever the period.
 """
 
-import math
-
-from ...model.kinds import GEAR, MOTOR
+from ...model.kinds import MOTOR
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, unwhiten, whiten
-from ..joints.stops import place_of
-from ..structs import SLIDING, Drive, Law, Row, Work
-from .cone import LAG
-from .solve import factor_mass
+from ..structs import SLIDING, Drive, Law, Row
+from ..work import OUTDATED, Work
+from .exact.equations import factor_mass
 
 # A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
 # dof's lever.
@@ -24,16 +21,22 @@ SPRINGY = 0.5  # A law with a lower speed gain acts as a spring, so its speed ne
 @kernel
 def aim_drives(w: Work, period: float) -> None:
     """Set each drive's line and limits for the period that starts at this evaluated state."""
-    w.model.period, w.state.elapsed, w.steady = period, 0.0, True
+    w.state.elapsed, w.steady = 0.0, True
     _predict_speeds(w, period)
     for i in range(len(w.model.drives)):
         drive, law = w.model.drives[i], w.model.laws[i]
         row = w.model.rows[drive.row]
         drive.strength = law.impulse / (period * drive.gearing)
-        if row.kind in (MOTOR, GEAR):
+        if not row.is_stop:
             row.forward = row.backward = drive.strength
             if drive.strength > 0.0:
                 _aim(w, row, drive, law, period)
+
+
+@kernel
+def is_plain(drive: Drive, law: Law) -> bool:
+    """Whether it asks for one speed, whatever the state."""
+    return law.position_gain == 0.0 and law.speed_gain == 1.0 and drive.follows < 0
 
 
 @kernel
@@ -43,12 +46,12 @@ def _predict_speeds(w: Work, period: float) -> None:
     for law in w.model.laws:
         needed |= law.speed_gain != 1.0 and law.impulse > 0.0
     for i in range(n):
-        known = w.forces[i] + w.driving[i] - w.state.applied[i]
+        known = w.terms.forces[i] + w.terms.driving[i] - w.state.applied[i]
         w.by_dof[i] = period * known if needed else 0.0
     if needed:
         factor_mass(w)
-        whiten(w.factor, w.by_dof, n)
-        unwhiten(w.factor, w.by_dof, n)
+        whiten(w.factors.factor, w.by_dof, n)
+        unwhiten(w.factors.factor, w.by_dof, n)
     for i in range(n):
         w.by_dof[i] += w.state.v[i]
 
@@ -66,10 +69,12 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
     wanted = drive.gearing * asked
     asked = min(max(wanted, -top), top)
 
-    now = inner(w.jacobian[row.index], v, len(v))
+    now = inner(w.terms.jacobian[row.index], v, len(v))
     change = asked - now
     surprise = min(abs(change), abs(change - drive.change)) * dof.length
-    if row.mode < SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY):
+    is_smooth = row.mode != SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
+    # The implicit method must not switch between the two, to stay continuous.
+    if not is_plain(drive, law) if w.model.is_implicit else is_smooth:
         # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.
         lag = 0.5 * max(1.0 - law.speed_gain, 0.0) * (now - drive.gearing * law.speed)
         asked = min(max(wanted - law.position_gain * lag, -top), top)
@@ -77,13 +82,8 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
         row.speed, row.ramp = now, change / period
     else:
         row.speed, row.ramp = asked, 0.0
-        is_free = dof.lower > dof.upper or dof.lower < place_of(w, dof) < dof.upper
-        if (
-            is_free
-            and abs(change) * dof.length > LAG
-            and not (row.mode >= SLIDING and row.force * change > 0.0)
-        ):
-            row.mode, row.force, w.jumped = SLIDING, math.copysign(drive.strength, change), True
+        if not w.model.is_implicit and surprise > GENTLE * period:
+            w.state.modes = OUTDATED
 
     moving = abs(asked) if law.position_gain != 0.0 else 0.0
     w.steady &= max(abs(asked - drive.asked), abs(row.ramp) * period, moving) <= STILL

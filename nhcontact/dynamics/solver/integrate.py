@@ -1,31 +1,34 @@
-"""Integrate over spans of time, in as many sub-steps as the motion needs."""
+"""Integrate over spans of time. One rule joins the exact way to the convex way.
+
+1. Each row has one guard: its load, its room in the cone, its slip, its gap, or its motor's lag.
+2. While all guards are positive, go on exactly. A sub-step ends at the first guard's zero.
+3. There, a convex solve proposes the next modes. If the exact equations bear them out, go to 2.
+4. If they do not, or the step has used its budget of events, convex steps take the rest of it.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
 
+from ..bodies.driving_forces import time_to_knot
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner
 from ..joints.stops import arm_stops, catch_joints
-from ..structs import DIVERGED, OK, Work
-from ..touch.rows import evaluate
-from .judder import follow_judder
-from .modes import (
-    check_poses,
-    collide,
-    is_landing,
-    note_strike,
-)
+from ..touch.rows import check_poses
+from ..work import DIVERGED, OK, Work
+from .convex.impact import collide
+from .exact.assembly import check_conflict
+from .lengths import usual_step
 from .periods import begin_period, is_due, time_to_period
-from .planning import plan_substep
-from .project import check_conflict
+from .rattle import note_impact
 from .readings import record
-from .runge_kutta import take_substep
+from .rows.support import seat_supports
+from .substeps import plan_substep, take_substep
+from .tolerances import FASTEST
 
 SHORTEST_SUBSTEP = 1e-11  # of the span
 MOST_SUBSTEPS = 1_000_000
-FASTEST = 1e5  # m/s or rad/s: beyond it the motion has diverged
 
 
 @kernel
@@ -37,8 +40,9 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
     start, remaining, taken = w.state.time, span, 0
     done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
     automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
-    if automatic and not resuming:
-        w.trial_step = math.inf
+    if not resuming:
+        _renew_budget(w)
+        w.state.trial_step = math.inf if automatic else w.state.trial_step
     while w.status == OK:
         ends = done == spans > 0 and not recording
         if not resuming:
@@ -46,35 +50,47 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
                 begin_period(w, remaining)
             check_poses(w)
             # A landing at the very end waits for the next step, in which the drives can answer it.
-            waits = spans == 0 or (ends and len(w.model.drives) > 0)
-            is_strike = not waits and catch_joints(w)
-            if is_strike or (not waits and is_landing(w)):
-                collide(w, span)
-                if is_strike:
-                    note_strike(w)
-                evaluate(w)
+            _meet_impacts(w, span, spans == 0 or (ends and len(w.model.drives) > 0))
             if ends:
                 break
-            w.planned_step = plan_substep(w, span, time_to_period(w, remaining, arm_stops(w)))
-        h, resuming = w.planned_step, False
+            left = time_to_knot(w, time_to_period(w, remaining, arm_stops(w)), 1e-8 * span)
+            plan_substep(w, span, left, spans > 0, recording)
+        resuming = False
         if recording and taken == 0 and w.status == OK:
             record(w, done)
         if done == spans or w.status != OK:
             break
 
-        w.effort += 1
         taken += 1
-        if taken > MOST_SUBSTEPS or not h > SHORTEST_SUBSTEP * remaining:
+        if taken > MOST_SUBSTEPS or not w.plan.length > SHORTEST_SUBSTEP * remaining:
             w.status = DIVERGED
-        elif take_substep(w, h, remaining, automatic):
-            remaining -= h
-            w.calm += h
-            follow_judder(w, h)
+            break
+        h = take_substep(w, recording)
+        remaining, w.plan.budget_age = remaining - h, w.plan.budget_age + h
+        if w.plan.budget_age > (1.0 - 1e-6) * usual_step(w, span):
+            _renew_budget(w)
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0
             w.state.time = start + done * span
+            _renew_budget(w)
             check_conflict(w)
             if automatic and w.model.keeps_periods:  # as a scene's step begins
-                w.trial_step = math.inf
+                w.state.trial_step = math.inf
         if w.status == OK and not inner(w.state.v, w.state.v, len(w.state.v)) < FASTEST * FASTEST:
             w.status = DIVERGED
+
+
+@kernel
+def _renew_budget(w: Work) -> None:
+    w.plan.events, w.plan.rough_substeps, w.plan.budget_age = 0, 0, 0.0
+
+
+@kernel
+def _meet_impacts(w: Work, span: float, waits: bool) -> None:
+    is_landing = seat_supports(w)
+    if not waits and w.status == OK:
+        is_strike = catch_joints(w)
+        if is_landing or is_strike:
+            note_impact(w)
+            collide(w, span, is_strike)
+            seat_supports(w)

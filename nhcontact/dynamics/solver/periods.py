@@ -2,20 +2,20 @@
 
 import math
 
-from ...model.kinds import STOP
 from ..bodies.driving_forces import value_of
 from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
-from ..structs import SLIDING, Work
 from ..touch.rows import fill_joint_rows
-from .drives import aim_drives
+from ..work import Work
+from .drives import aim_drives, is_plain
+from .tolerances import SLOW
 
 ROUNDING = 1e-7  # of a period
 
 
 @kernel
 def is_due(w: Work) -> bool:
-    return w.model.keeps_periods and w.state.elapsed >= w.hold - ROUNDING * w.model.period
+    return w.model.keeps_periods and w.state.elapsed >= w.state.hold - ROUNDING * w.model.period
 
 
 @kernel
@@ -36,11 +36,12 @@ def begin_period(w: Work, remaining: float) -> None:
     for i in range(len(w.model.drives)):
         drive, law = w.model.drives[i], w.model.laws[i]
         row = w.model.rows[drive.row]
-        if row.kind < STOP and drive.strength > 0.0:
-            is_plain = law.position_gain == 0.0 and law.speed_gain == 1.0 and drive.follows < 0
+        if not row.is_stop and drive.strength > 0.0:
             # At a start, a drive on its line gets the sub-steps of one that is all but on it.
-            repeats &= is_plain and row.ramp == 0.0 and (w.hold > 0.0 or row.mode == SLIDING)
-    w.hold = period * max(math.floor(remaining / period + ROUNDING), 1) if repeats else period
+            has_begun = w.state.hold > 0.0 or abs(row.slip) * w.model.dofs[row.dof].length > SLOW
+            is_level = w.model.is_implicit or (row.ramp == 0.0 and has_begun)
+            repeats &= is_plain(drive, law) and is_level
+    w.state.hold = period * max(math.floor(remaining / period + ROUNDING), 1) if repeats else period
 
 
 @kernel
@@ -50,6 +51,8 @@ def time_to_period(w: Work, remaining: float, is_stopped: bool) -> float:
         return remaining
     period = w.model.period
     if is_stopped:
-        w.hold = min(w.hold, period * (math.floor(w.state.elapsed / period + ROUNDING) + 1))
-    left = w.hold - w.state.elapsed
+        w.state.hold = min(
+            w.state.hold, period * (math.floor(w.state.elapsed / period + ROUNDING) + 1)
+        )
+    left = w.state.hold - w.state.elapsed
     return left if left < remaining - ROUNDING * period else remaining

@@ -1,26 +1,30 @@
 """What a solved state shows to the user."""
 
-from ...model.kinds import ACROSS, AIRBORNE, ALONG, BY_BLADE, GRIPPING, NORMAL, SLIPPING
+from ...model.kinds import AIRBORNE, ALONG, BY_BLADE, GRIPPING, SLIPPING
 from ..bodies.inertia import energy
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
 from ..compiled.vectors import ZERO
-from ..structs import OFF, SLIDING, Reading, Touch, Work
-from .cone import STUCK
-from .modes import can_switch
-from .sharing import share_load
+from ..structs import OFF, SLIDING, SOFT, Reading, Row, Touch
+from ..work import Work
+from .rows.common import slip_rate
+from .tolerances import FAINT, FALLING, SLOW, STUCK
 
 
 @kernel
 def record(w: Work, index: int) -> None:
-    if not can_switch(w):  # otherwise the load has been shared, within the limits
-        share_load(w)
-    sample = w.samples[index]
+    sample = w.recorded.samples[index]
     sample.time, sample.energy, sample.work = w.state.time, energy(w), w.state.work
-    copy(w.sampled_q[index], w.state.q, len(w.state.q))
-    copy(w.sampled_v[index], w.state.v, len(w.state.v))
+    copy(w.recorded.sampled_q[index], w.state.q, len(w.state.q))
+    copy(w.recorded.sampled_v[index], w.state.v, len(w.state.v))
     for touch in w.model.touches:
-        _read(w, touch, w.readings[index * len(w.model.touches) + touch.index])
+        _read(w, touch, w.recorded.readings[index * len(w.model.touches) + touch.index])
+
+
+@kernel
+def _stays(w: Work, support: Row) -> bool:
+    """Of one that rests with no load."""
+    return abs(support.slip) <= STUCK and slip_rate(w, support) <= FALLING
 
 
 @kernel
@@ -32,11 +36,14 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
         row = w.model.rows[i]
         reading.force = reading.force + row.force * row.linear
         reading.torque = reading.torque + row.force * row.angular
-        touching |= row.mode != OFF
+        touching |= row.mode != OFF or (row.is_seated and touch.defined and _stays(w, row))
         # Gliding along a blade is no slip, even against drag.
-        if row.kind <= ACROSS and not (row.kind == ALONG and touch.steering == BY_BLADE):
+        if row.is_linear and not (row.kind == ALONG and touch.steering == BY_BLADE):
             reading.slip = reading.slip + (row.slip / (row.gain * row.gain)) * row.linear
-            grips |= row.kind != NORMAL
-            is_idle = row.mode == OFF and row.kind != NORMAL and abs(row.slip) > STUCK
-            slides |= row.mode >= SLIDING or is_idle
+            if not (row.is_support or row.ideal or row.mode == SOFT):
+                slides |= abs(row.slip) > (
+                    SLOW if w.model.is_implicit else STUCK + 2.0 * w.factors.misfit
+                )
+                slides |= row.mode == SLIDING and abs(slip_rate(w, row)) > FAINT
+            grips |= not row.is_support
     reading.state = AIRBORNE if not touching else GRIPPING if grips and not slides else SLIPPING

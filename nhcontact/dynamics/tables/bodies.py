@@ -144,7 +144,7 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         if ground.heights:
             fill_spline(touch["spline"], ground.heights)
 
-    touches["seeker"] = touches["piece"] = -1
+    touches["seeker"] = touches["piece"] = touches["tally"]["piece"] = -1
     touches["spare"], touches["defined"] = [spec.spare for spec in specs], True
     return touches
 
@@ -189,6 +189,9 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
             row["partner"] = index + spec.partner if spec.partner else -1
             index += 1
     rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
+    rows["is_support"][:own] = rows["kind"][:own] == kinds.NORMAL
+    rows["is_linear"][:own] = np.isin(rows["kind"][:own], kinds.LINEAR)
+    rows["on_joints"][given:] = True
     rows["mode"] = np.where(rows["ideal"], structs.HELD, structs.OFF)
     return rows
 
@@ -196,34 +199,14 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
 def fill_law(row: np.void, spec: RowSpec) -> None:
     for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
         row[name] = getattr(spec, name)
-    row["bound"], row["nominal"] = spec.ideal, spec.forward
+    row["declared_ideal"], row["nominal"] = spec.ideal, spec.forward
 
 
-def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
-    """A wheel's angle enters the equations only through its imbalance, which scales RK4's error."""
-    frames["felt"], touches = 1.0, touches[~touches["spare"]]
-    busy = set(frames["parent"]) | set(touches["ground_frame"])
-    for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE):
-        frame, own = frames[index], touches[touches["frame"] == index]
-        if index in busy or not len(own):
-            continue
-        axis, inertia = frame["axis"], frame["inertia"]
-        polar = axis @ inertia @ axis
-        across = 0.5 * (np.trace(inertia) - polar)
-        round_inertia = across * np.eye(3) + (polar - across) * np.outer(axis, axis)
-        centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
-        is_ball = (own["steering"] == kinds.BY_GROUND) & (own["radii"][:, 1] == 0.0)
-        wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
-        imbalance = max(
-            np.abs(inertia - round_inertia).max() / (polar or 1.0),
-            np.abs(np.cross(centers, axis)).max() / (own["size"].max()),
-            np.where(is_ball, 0.0, np.where(own["steering"] == kinds.BY_AXLE, wobble, 1.0)).max(),
-        )
-        frame["felt"] = min(imbalance, 1.0) ** 0.25
+def measure_levers(tree: Tree, touches: np.ndarray, gears: list[dict[int, float]]) -> None:
+    """Give each turning dof the distance to the touches it moves. The frames must be in place.
 
-
-def measure_levers(tree: Tree, touches: np.ndarray) -> None:
-    """Give each turning dof the distance to the touches it moves. The frames must be in place."""
+    One that moves them through gears, given by their entries of A, has that over the gears' ratio.
+    """
     frames = tree.frames
     distances: dict[int, list[float]] = {}
     for touch in touches:
@@ -238,3 +221,11 @@ def measure_levers(tree: Tree, touches: np.ndarray) -> None:
         if dof["angular"].any():
             found = distances.get(dof["frame"], [1.0])
             dof["length"] = max(min(found), 0.05 * max(found))
+    known = {k for k, dof in enumerate(tree.dofs) if dof["frame"] in distances}
+    for _ in gears:
+        for line in (each for each in gears if len(each) == 2 and all(each.values())):
+            for one, other in (tuple(line), tuple(line)[::-1]):
+                if one in known and other not in known:
+                    lengths = tree.dofs["length"]
+                    lengths[other] = lengths[one] * abs(line[other] / line[one])
+                    known.add(other)

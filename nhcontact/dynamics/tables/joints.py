@@ -112,6 +112,7 @@ class JointTables:
                 next(iter(spec.line)),
                 bool(spec.law),
             )
+            rows["is_stop"][index] = spec.kind in (kinds.STOP, kinds.GOVERNOR)
             jacobian[index, list(spec.line)] = list(spec.line.values())
             driven += [(index, spec)] if spec.law else []
         laws, drives = table(structs.Law, len(driven)), table(structs.Drive, len(driven))

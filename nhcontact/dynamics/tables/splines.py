@@ -7,6 +7,7 @@ import numpy as np
 
 from ...model.arrays import Array
 from ...model.terrain import Heights
+from ..compiled.memory import view_of
 
 # The equations hold the surface's second derivatives, and RK4's order needs two more.
 DEGREE = 5
@@ -22,8 +23,8 @@ def fill_spline(spline: np.void, heights: Heights) -> None:
         _FITTED[heights] = tuple(map(np.ascontiguousarray, (*along_x, *along_y, weights.T)))
     *axes, weights = _FITTED[heights]
     for name, (breaks, basis) in (("x", axes[:2]), ("y", axes[2:])):
-        spline[name] = (breaks.ctypes.data, len(breaks)), (basis.ctypes.data, 0), basis.shape[-1]
-    spline["weights"] = weights.ctypes.data, weights.shape[1]
+        spline[name] = view_of(breaks), (basis.ctypes.data, basis.size), basis.shape[-1]
+    spline["weights"] = view_of(weights)
 
 
 def _fit(places: Array, values: Array) -> tuple[Array, Array, Array]:

@@ -43,7 +43,7 @@ def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarr
         own["vacant"], own["defined"] = False, True
         own["ground_point"], own["ground_normal"] = -FAR * up, up
         own["ground_tangent"] = np.eye(3)[np.abs(up).argmin()]
-        seeker["index"], seeker["mould"], seeker["slots"] = number, touches[first], spec.slots
+        seeker["index"], seeker["shape"], seeker["slots"] = number, touches[first], spec.slots
         seeker["first_feature"] = number * (MOST_FEATURES + 1)
         seeker["half_width"] = spec.half_width
         fill_surface(seeker, spec)

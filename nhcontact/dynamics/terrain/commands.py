@@ -4,11 +4,12 @@ from functools import cache
 
 from ..compiled.compiler import Entry, compile_entry
 from ..compiled.memory import struct_at
-from ..structs import Work
-from ..touch.terrain_calls import CHECK, MARK, SEEK_NEAREST, SOURCES
+from ..touch.terrain_calls import CHECK, OCCUPY, SEEK, SEEK_NEAREST, SOURCES
+from ..work import Work
+from .clearing import is_in_clearing, measure_clearing
 from .search import lifted_center, search
 from .slots import occupy_slots
-from .surprises import grounds_held, note_start
+from .surprises import time_of_change
 
 _work_at = struct_at(Work)
 
@@ -20,13 +21,23 @@ def load_runner() -> Entry:
 
 def _run(address: int, command: int, time: float, h: float) -> int:
     w = _work_at(address)
+    is_any = False
     for seeker in w.model.seekers:
-        if command < CHECK:
+        if command != OCCUPY:
+            seeker.is_searched = command == SEEK_NEAREST or not is_in_clearing(w, seeker)
+            seeker.clear_time = w.search.horizon
+        if command in (SEEK, SEEK_NEAREST) or not (seeker.is_searched or command == CHECK):
             seeker.start = lifted_center(w, seeker)
-        if MARK < command <= CHECK:
-            is_ideal = w.model.rows[seeker.mould.first_row].ideal
-            search(w, seeker, command == SEEK_NEAREST or (is_ideal and command != CHECK))
-    if command == MARK:
-        note_start(w)
+        if command != OCCUPY and seeker.is_searched:
+            is_ideal = w.model.rows[seeker.shape.first_row].ideal
+            search(w, seeker, command == SEEK_NEAREST or (is_ideal and command == SEEK))
+        is_any |= seeker.is_searched
+    if command == CHECK:
+        w.search.grounds_held = time_of_change(w, h)
         return 0
-    return grounds_held(w, h) if command == CHECK else occupy_slots(w)
+    has_changed = is_any and occupy_slots(w)
+    for seeker in w.model.seekers:
+        if seeker.is_searched:
+            seeker.start = lifted_center(w, seeker)
+            measure_clearing(w, seeker)
+    return has_changed

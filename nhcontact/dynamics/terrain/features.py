@@ -8,7 +8,8 @@ from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..compiled.vectors import Vec, dot, norm
 from ..ground_structs import Feature
-from ..structs import Seeker, Work
+from ..structs import Seeker
+from ..work import Work
 
 MOST_FEATURES = 16  # for each seeker. One more entry holds the feature that is on offer.
 FLUSH = 2e-6  # m: pybullet keeps many shapes in single precision.
@@ -16,12 +17,12 @@ FLUSH = 2e-6  # m: pybullet keeps many shapes in single precision.
 
 @kernel
 def feature_of(w: Work, seeker: Seeker, k: int) -> Feature:
-    return w.features[seeker.first_feature + k]
+    return w.search.features[seeker.first_feature + k]
 
 
 @kernel
 def draft(w: Work, seeker: Seeker) -> Feature:
-    return w.features[seeker.first_feature + MOST_FEATURES]
+    return w.search.features[seeker.first_feature + MOST_FEATURES]
 
 
 @kernel
@@ -70,7 +71,7 @@ def copy_feature(to: Feature, given: Feature) -> None:
 @kernel
 def offer(w: Work, seeker: Seeker) -> None:
     """Put the draft into the list, which is in order of gaps."""
-    new, probe, size = draft(w, seeker), w.probe, seeker.mould.size
+    new, probe, size = draft(w, seeker), w.search.probe, seeker.shape.size
     if not new.gap <= probe.reach or norm(new.normal) < 0.5:
         return
     new.piece, probe.reach = probe.piece, min(probe.reach, max(new.gap + FLUSH, probe.travel))

@@ -22,7 +22,7 @@ from ..compiled.vectors import (
     unit,
 )
 from ..ground_structs import Piece, Probe
-from ..structs import Seeker, Touch, Work
+from ..structs import Seeker, Touch
 from ..touch.common_normal import (
     ROUNDING,
     normal_on_line,
@@ -31,16 +31,25 @@ from ..touch.common_normal import (
     rounding_of,
 )
 from ..touch.shapes import TORUS, support
+from ..work import Work
 from .features import draft, offer
 
 # Within these sines of flat, points stand for a rim, and for a wheel's side.
 FLAT_RIM, FLAT_SIDE = 0.01, 0.05
-STEEP = 0.5  # A wheel's sides meet only what has less than this of its normal upward.
+# A wheel's sides meet only walls: what has less than STEEP of its normal upward or, if it faces
+# them to within FACING, less than LEANING. So a kerb is one on a banked road too.
+STEEP, LEANING, FACING = 0.5, 0.8, 0.87
 
 
 @kernel
 def seen_from(probe: Probe, point: Vec) -> Vec:
     return times(probe.to_shape, point - probe.center)
+
+
+@kernel
+def is_wall(probe: Probe, normal: Vec) -> bool:
+    faces_side = abs(dot(normal, probe.axis)) >= FACING
+    return abs(dot(normal, probe.up)) <= (LEANING if faces_side else STEEP)
 
 
 @kernel
@@ -53,7 +62,7 @@ def _propose(
     w: Work, seeker: Seeker, kind: int, anchor: Vec, direction: Vec, normal: Vec, radius: float
 ) -> float:
     """Draft a feature with this seen normal, and return its gap."""
-    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     shape.rounding = rounding_of(shape) if kind == SPHERE else 0.0
     new.kind, new.anchor, new.direction, new.normal = kind, anchor, direction, normal
     new.radius, new.ring_radius, new.pinned = radius, 0.0, False
@@ -67,7 +76,7 @@ def _propose(
 @kernel
 def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
     """Draft one point of a disc's side against the plane with this seen normal."""
-    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     _propose(w, seeker, PLANE, anchor, transposed_times(probe.to_shape, normal), normal, 0.0)
     new.pinned, new.offset = True, new.offset + spoke
     new.point = new.offset - shape.padding * normal
@@ -77,20 +86,22 @@ def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
 @kernel
 def _submit(w: Work, seeker: Seeker) -> None:
     """A wheel's side counts only where it sticks out beyond the rim, or stands in for it."""
-    shift = w.probe.shift
+    shift = w.search.probe.shift
     new = draft(w, seeker)
-    sticks_out = shift * dot(new.normal, seeker.mould.axis) < -0.01 * abs(shift)
+    sticks_out = shift * dot(new.normal, seeker.shape.axis) < -0.01 * abs(shift)
     # A side that stands on a floor is not in that floor's flank.
-    if w.probe.overhangs and new.pinned and new.gap < -1e-3 * seeker.mould.size:
+    if w.search.probe.overhangs and new.pinned and new.gap < -1e-3 * seeker.shape.size:
         return
-    if shift == 0.0 or sticks_out or w.probe.overhangs:
+    if shift == 0.0 or sticks_out or w.search.probe.overhangs:
         offer(w, seeker)
 
 
 @kernel
 def _foot(w: Work, seeker: Seeker) -> Vec:
     new = draft(w, seeker)
-    return w.probe.center + transposed_times(w.probe.to_shape, new.point - new.gap * new.normal)
+    return w.search.probe.center + transposed_times(
+        w.search.probe.to_shape, new.point - new.gap * new.normal
+    )
 
 
 @kernel
@@ -111,7 +122,7 @@ def _flatness(probe: Probe) -> float:
 @kernel
 def _try_face(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec, normal: Vec, radius: float) -> bool:
     """A triangle or, with a radius, a disc about `a`. Return whether its edges are done with."""
-    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     seen = times(probe.to_shape, normal)
     sine = norm(cross(seen, shape.axis))
     is_flat = shape.shape == TORUS and sine < _flatness(probe)
@@ -132,7 +143,11 @@ def _try_face(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec, normal: Vec, radi
             # A rim that reaches round the end of a wall is behind it without going through it.
             height = max(dot(probe.center - a, normal), 0.0)
             part = height / (height - new.gap)
-            within = is_within(probe.center + part * (foot - probe.center), a, b, c, normal)
+            through = probe.center + part * (foot - probe.center)
+            # Nor is one that lies against a kerb's flank in its top.
+            aside = (0.0 if w.assembling else FLAT_SIDE * shape.size) * probe.axis
+            within = is_within(through + aside, a, b, c, normal)
+            within &= is_within(through - aside, a, b, c, normal)
         if within:
             _submit(w, seeker)
     return within and not is_flat
@@ -141,7 +156,7 @@ def _try_face(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec, normal: Vec, radi
 @kernel
 def _try_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> float:
     """Draft the nearest of its line and its ends, and return the gap."""
-    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     length, line = norm(b - a), unit(b - a)
     seen, center = times(probe.to_shape, line), probe.shift * shape.axis - seen_from(probe, a)
     along = 0.0
@@ -156,14 +171,14 @@ def _try_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> floa
 
 @kernel
 def core_size(seeker: Seeker) -> float:
-    radii = seeker.mould.core_radii
+    radii = seeker.shape.core_radii
     return max(radii.x, radii.y, radii.z)
 
 
 @kernel
 def _may_reach(w: Work, seeker: Seeker, a: Vec, b: Vec) -> bool:
     """A quick bound on a segment's gap, from the shape's sphere and a rim's plane."""
-    probe, shape = w.probe, seeker.mould
+    probe, shape = w.search.probe, seeker.shape
     start, line = a - probe.center - probe.shift * probe.axis, b - a
     nearest = start + min(max(-dot(start, line) / dot(line, line), 0.0), 1.0) * line
     thickness = shape.padding + probe.reach + 2.0 * ROUNDING * shape.size
@@ -176,7 +191,7 @@ def _may_reach(w: Work, seeker: Seeker, a: Vec, b: Vec) -> bool:
 @kernel
 def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> bool:
     """If a disc's flat side faces a segment, offer the ends of the part that it covers."""
-    probe, shape = w.probe, seeker.mould
+    probe, shape = w.search.probe, seeker.shape
     if shape.shape != TORUS or dot(b - a, probe.axis) ** 2 > FLAT_SIDE**2 * dot(b - a, b - a):
         return False
     line, start = times(probe.to_shape, unit(b - a)), seen_from(probe, a)
@@ -205,9 +220,9 @@ def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> b
 
 @kernel
 def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, edges: bool) -> None:
-    probe, shape = w.probe, seeker.mould
+    probe, shape = w.search.probe, seeker.shape
     normal = unit(cross(b - a, c - a))
-    is_steep = abs(dot(normal, probe.up)) <= STEEP
+    is_steep = is_wall(probe, normal)
     if norm(normal) < 0.5 or (probe.shift != 0.0 and not (is_steep or probe.overhangs)):
         return
     probe.walled |= edges and is_steep
@@ -254,9 +269,9 @@ def try_plane(w: Work, seeker: Seeker, anchor: Vec, normal: Vec) -> None:
 
 @kernel
 def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
-    probe, shape, new = w.probe, seeker.mould, draft(w, seeker)
+    probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     if piece.kind == HALF_SPACE:
-        if probe.shift == 0.0 or abs(probe.up.z) <= STEEP:
+        if probe.shift == 0.0 or is_wall(probe, Z):
             try_plane(w, seeker, ZERO, Z)
         return
     radius, half = piece.radius, 0.0 if piece.kind == BALL else piece.half_length
@@ -264,7 +279,7 @@ def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
     is_drum = piece.kind not in (BALL, CAPSULE)
     beyond_cap, beyond_side = abs(probe.lifted.z) - half, norm(reject(probe.lifted, Z)) - radius
     if is_drum and beyond_cap > min(beyond_side, 0.0):
-        is_steep = abs(probe.up.z) <= STEEP
+        is_steep = is_wall(probe, Z)
         if (probe.shift == 0.0 or is_steep) and _try_face(
             w, seeker, top, top, top, unit(top), radius
         ):
@@ -284,5 +299,5 @@ def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
         normal, foot = new.normal, seen_from(probe, new.anchor) + radius * new.normal
         anchor = new.anchor + radius * transposed_times(probe.to_shape, normal)
         _pin(w, seeker, anchor, normal, reject(foot, shape.axis))
-    if probe.shift == 0.0 or abs(dot(new.normal, times(probe.to_shape, probe.up))) <= STEEP:
+    if probe.shift == 0.0 or is_wall(probe, transposed_times(probe.to_shape, new.normal)):
         _submit(w, seeker)

@@ -19,14 +19,16 @@ from ..compiled.vectors import (
     unit,
 )
 from ..ground_structs import Node, Piece
-from ..structs import Seeker, Work
+from ..structs import Seeker
 from ..touch.shapes import TORUS
+from ..work import Work
 from .features import FLUSH, copy_feature, feature_of, height_over
 from .nearest import core_size, seen_from, try_plane, try_round, try_triangle
 
 LEAF = 2  # triangles
 NEAR = 2e-3  # of a shape's size: a feature so near may carry load
 HARDEST_FALL = 30.0  # m/s^2, that a search allows for
+LOOKAHEAD = 1.6  # in horizons. A convex step looks half a step beyond its end.
 SIDEWAYS = 0.5  # the part of a normal along the axle, from which a rim is beside an edge
 STRIDE = 0.5  # of its size: the furthest that a shape moves among obstacles between two searches
 
@@ -39,18 +41,30 @@ def upward(w: Work) -> Vec:
 @kernel
 def lifted_center(w: Work, seeker: Seeker) -> Vec:
     """Even a point that stands on a face is then clearly on one side of it."""
-    shape, first = seeker.mould, w.model.touches[seeker.mould.index]
+    shape, first = seeker.shape, w.model.touches[seeker.shape.index]
     frame, away = w.model.frames[shape.frame], upward(w) if first.vacant else first.normal
     return frame.origin + times(frame.rotation, shape.center) + (NEAR * shape.size) * away
 
 
 @kernel
+def search_slack(w: Work, seeker: Seeker) -> float:
+    """The gap that a shape at rest might close within the horizon."""
+    return NEAR * seeker.shape.size + 0.5 * HARDEST_FALL * w.search.horizon**2
+
+
+@kernel
+def distance_to(box: Node, point: Vec) -> float:
+    low, high = box.low - point, point - box.high
+    return norm(Vec(max(low.x, high.x, 0.0), max(low.y, high.y, 0.0), max(low.z, high.z, 0.0)))
+
+
+@kernel
 def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
     """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
-    probe, shape, pieces = w.probe, seeker.mould, w.model.pieces
+    probe, shape, pieces = w.search.probe, seeker.shape, w.model.pieces
     seeker.feature_count, probe.crowded, fastest = 0, False, 0.0
     probe.walled = probe.overhangs = False
-    slack = NEAR * shape.size + 0.5 * HARDEST_FALL * w.horizon * w.horizon
+    slack = search_slack(w, seeker)
     # The faces that it stands on come first, because they hide most of the rest.
     for stage in range(4 if seeker.half_width > 0.0 else 2):
         if stage == 2:
@@ -63,7 +77,9 @@ def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
             if w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
                 continue
             speed = _aim(w, seeker, piece)
-            probe.travel = NEAR * shape.size if stage == 0 else slack + 1.2 * speed * w.horizon
+            probe.travel = (
+                NEAR * shape.size if stage == 0 else slack + LOOKAHEAD * speed * w.search.horizon
+            )
             probe.travel += sideways
             probe.reach, fastest = probe.travel, max(fastest, speed)
             if unlimited and stage == 1:
@@ -71,14 +87,14 @@ def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
                 probe.reach = max(nearest, probe.travel)
             _search_piece(w, seeker, piece, stage > 0)
     stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
-    seeker.clear_time, seeker.crowded = min(stride, w.horizon), probe.crowded
+    seeker.clear_time, seeker.crowded = min(stride, w.search.horizon), probe.crowded
     _keep_closing(w, seeker, slack)
 
 
 @kernel
 def _overhangs(w: Work, seeker: Seeker) -> bool:
     """A thin rim would drop into a slot, or off an edge that half of its wheel is still on."""
-    shape, nearest = seeker.mould, feature_of(w, seeker, 0)
+    shape, nearest = seeker.shape, feature_of(w, seeker, 0)
     axle = times(w.model.frames[shape.frame].rotation, shape.axis)
     if seeker.feature_count == 0 or abs(dot(axle, upward(w))) > 0.5 * SIDEWAYS:
         return False
@@ -88,7 +104,7 @@ def _overhangs(w: Work, seeker: Seeker) -> bool:
 @kernel
 def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
     """Set the probe up, and return the speed at which the shape's outline moves over the piece."""
-    probe, shape = w.probe, seeker.mould
+    probe, shape = w.search.probe, seeker.shape
     body, ground = w.model.frames[shape.frame], w.model.frames[piece.frame]
     rotation = compose(ground.rotation, piece.rotation)
     origin = ground.origin + times(ground.rotation, piece.position)
@@ -108,7 +124,7 @@ def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
 
 @kernel
 def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
-    probe, nodes = w.probe, piece.nodes
+    probe, nodes = w.search.probe, piece.nodes
     if piece.kind != TRIANGLES:
         is_wall = piece.kind == HALF_SPACE and abs(probe.up.z) < 0.9
         if piece.kind == HALF_SPACE or _may_meet(w, seeker, nodes[1]):
@@ -126,9 +142,9 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
                 continue
             for k in range(LEAF * (i - leaves), min(LEAF * (i - leaves + 1), count)):
                 a, b, c = (
-                    _corner(piece, 3 * k),
-                    _corner(piece, 3 * k + 1),
-                    _corner(piece, 3 * k + 2),
+                    corner_of(piece, 3 * k),
+                    corner_of(piece, 3 * k + 1),
+                    corner_of(piece, 3 * k + 2),
                 )
                 if probe.overhangs or not (edges and _is_hidden(w, seeker, a, b, c)):
                     probe.crowded |= edges
@@ -139,26 +155,28 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
 
 
 @kernel
-def _corner(piece: Piece, k: int) -> Vec:
+def corner_of(piece: Piece, k: int) -> Vec:
     return vec_at(piece.vertices, 3 * piece.triangles[k])
 
 
 @kernel
 def _try_inside(w: Work, seeker: Seeker, piece: Piece) -> bool:
     """A shape whose centre is in a solid leaves it by the nearest face."""
-    point, box = w.probe.lifted, piece.nodes[1]
+    point, box = w.search.probe.lifted, piece.nodes[1]
     low, high = point - box.low, box.high - point
     if min(low.x, low.y, low.z, high.x, high.y, high.z) < 0.0:
         return False
     best, anchor, outward = -math.inf, point, Z
     for k in range(0, len(piece.triangles), 3):
-        a = _corner(piece, k)
-        normal = unit(cross(_corner(piece, k + 1) - a, _corner(piece, k + 2) - a))
+        a = corner_of(piece, k)
+        normal = unit(cross(corner_of(piece, k + 1) - a, corner_of(piece, k + 2) - a))
         height = dot(point - a, normal)
         if height > 0.0:
             return False
         # What is placed in a thin floor belongs on top of it.
-        height *= 1.0 - 0.999 * w.assembling * max(dot(normal, w.probe.up), 0.0) * (height > -0.5)
+        height *= 1.0 - 0.999 * w.assembling * max(dot(normal, w.search.probe.up), 0.0) * (
+            height > -0.5
+        )
         if height > best and norm(normal) > 0.5:
             best, anchor, outward = height, a, normal
     try_plane(w, seeker, anchor, outward)
@@ -172,7 +190,7 @@ def _extent(half: Vec, direction: Vec) -> float:
 
 @kernel
 def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
-    probe, shape = w.probe, seeker.mould
+    probe, shape = w.search.probe, seeker.shape
     half, middle = 0.5 * (box.high - box.low), 0.5 * (box.high + box.low)
     to = middle - probe.center
     outside = Vec(
@@ -193,10 +211,14 @@ def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
 @kernel
 def _is_hidden(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec) -> bool:
     """Whether a triangle lies wholly in the shadow of a face that the shape stands on."""
-    a, b, c = seen_from(w.probe, a), seen_from(w.probe, b), seen_from(w.probe, c)
+    a, b, c = (
+        seen_from(w.search.probe, a),
+        seen_from(w.search.probe, b),
+        seen_from(w.search.probe, c),
+    )
     for k in range(seeker.feature_count):
         face = feature_of(w, seeker, k)
-        stands = face.kind == PLANE and not face.pinned and face.gap <= NEAR * seeker.mould.size
+        stands = face.kind == PLANE and not face.pinned and face.gap <= NEAR * seeker.shape.size
         if (
             stands
             and max(height_over(face, a), height_over(face, b), height_over(face, c)) <= FLUSH
@@ -208,7 +230,7 @@ def _is_hidden(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec) -> bool:
 @kernel
 def _keep_closing(w: Work, seeker: Seeker, slack: float) -> None:
     """Keep the nearest feature, and those whose gaps may close, as far as there are slots."""
-    shape, count = seeker.mould, 0
+    shape, count = seeker.shape, 0
     body = w.model.frames[shape.frame]
     for k in range(seeker.feature_count):
         feature = feature_of(w, seeker, k)
@@ -216,7 +238,7 @@ def _keep_closing(w: Work, seeker: Seeker, slack: float) -> None:
         point = body.origin + times(body.rotation, shape.center + feature.point)
         slip = velocity_at(body, point) - velocity_at(ground, point)
         feature.rate = dot(slip, times(body.rotation, feature.normal))
-        may_close = feature.gap + 1.2 * min(feature.rate, 0.0) * w.horizon <= slack
+        may_close = feature.gap + LOOKAHEAD * min(feature.rate, 0.0) * w.search.horizon <= slack
         if count < seeker.slots and (k == 0 or may_close):
             copy_feature(feature_of(w, seeker, count), feature)
             count += 1

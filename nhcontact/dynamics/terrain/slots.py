@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.kinds import ACROSS, ALONG, BY_BLADE, BY_GROUND, NORMAL, PLANE, SPHERE, SPIN
+from ...model.kinds import ALONG, BY_BLADE, BY_GROUND, NORMAL, PLANE, SPHERE, SPIN
 from ..compiled.compiler import kernel
 from ..compiled.linalg import clear
 from ..compiled.vectors import (
@@ -17,9 +17,10 @@ from ..compiled.vectors import (
     unit,
 )
 from ..ground_structs import Feature, Piece
-from ..structs import HELD, OFF, Seeker, Touch, Work
+from ..structs import HELD, OFF, Seeker, Tally, Touch
 from ..touch import shapes
 from ..touch.common_normal import rounding_of
+from ..work import Work
 from .features import feature_of
 from .search import NEAR, upward
 
@@ -33,9 +34,11 @@ def occupy_slots(w: Work) -> bool:
     """Follows a search of each seeker. Return whether any touch has changed."""
     changed = False
     for seeker in w.model.seekers:
+        if not seeker.is_searched:
+            continue
         _match(w, seeker)
         changed |= _lead(w, seeker)
-        for index in range(seeker.mould.index, seeker.mould.index + seeker.slots):
+        for index in range(seeker.shape.index, seeker.shape.index + seeker.slots):
             touch, k = w.model.touches[index], _tenant(w, seeker, index)
             if k >= 0:
                 changed |= _occupy(w, seeker, touch, feature_of(w, seeker, k))
@@ -43,13 +46,13 @@ def occupy_slots(w: Work) -> bool:
                 _switch_off(w, touch)
                 touch.vacant, touch.defined, touch.piece, changed = True, False, -1, True
         _smooth_walls(w, seeker)
-        first = w.model.touches[seeker.mould.index]
+        first = w.model.touches[seeker.shape.index]
         if first.vacant:
             frame = w.model.frames[first.frame]
-            first.point = frame.origin + times(frame.rotation, seeker.mould.center)
+            first.point = frame.origin + times(frame.rotation, seeker.shape.center)
             first.gap, first.normal = math.inf, upward(w)
     changed |= _unbind(w)
-    w.factored &= not changed
+    w.factors.are_current &= not changed
     return changed
 
 
@@ -68,7 +71,7 @@ def turn_between(w: Work, touch: Touch, feature: Feature) -> float:
 
 @kernel
 def _match(w: Work, seeker: Seeker) -> None:
-    shape = seeker.mould
+    shape = seeker.shape
     body = w.model.frames[shape.frame]
     for k in range(seeker.feature_count):
         feature_of(w, seeker, k).slot = -1
@@ -99,14 +102,14 @@ def _switch_off(w: Work, touch: Touch) -> None:
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
         row.mode, row.force, row.redundant = HELD if row.ideal else OFF, 0.0, False
-        row.slip = row.bias = 0.0
-        clear(w.jacobian[i])
+        row.slip, row.bias, row.warm_force, row.is_seated = 0.0, 0.0, 0.0, False
+        clear(w.terms.jacobian[i])
 
 
 @kernel
 def _lead(w: Work, seeker: Seeker) -> bool:
     """Bullet feels only the first slot, so that takes the most loaded or nearest feature."""
-    first, best, most = seeker.mould.index, 0, 0.0
+    first, best, most = seeker.shape.index, 0, 0.0
     for k in range(seeker.feature_count):
         slot = feature_of(w, seeker, k).slot
         load = w.model.rows[w.model.touches[slot].first_row].force * (3.0 if slot == first else 1.0)
@@ -120,17 +123,32 @@ def _lead(w: Work, seeker: Seeker) -> bool:
         feature_of(w, seeker, k).slot = leader.slot
     leader.slot, one.piece, other.piece = first, -1, -1
     one.heading, other.heading = other.heading, one.heading
+    _swap_tallies(one.tally, other.tally)
     for i in range(one.end_row - one.first_row):
         a, b = w.model.rows[one.first_row + i], w.model.rows[other.first_row + i]
         a.mode, b.mode = HELD if a.ideal else b.mode, a.mode
-        a.force, b.force, a.push, b.push = b.force, a.force, b.push, a.push
+        a.force, b.force, a.warm_force, b.warm_force = b.force, a.force, b.warm_force, a.warm_force
+        a.direction, b.direction = b.direction, a.direction
         a.redundant, b.redundant = b.redundant, a.redundant
     return True
 
 
 @kernel
+def _swap_tallies(a: Tally, b: Tally) -> None:
+    a.impulse, b.impulse, a.has_touched, b.has_touched = (
+        b.impulse,
+        a.impulse,
+        b.has_touched,
+        a.has_touched,
+    )
+    a.piece, b.piece, a.gap, b.gap = b.piece, a.piece, b.gap, a.gap
+    a.point, b.point, a.normal, b.normal = b.point, a.point, b.normal, a.normal
+    a.heading, b.heading = b.heading, a.heading
+
+
+@kernel
 def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
-    piece, shape = w.model.pieces[feature.piece], seeker.mould
+    piece, shape = w.model.pieces[feature.piece], seeker.shape
     anchor = piece.position + times(piece.rotation, feature.anchor)
     direction, center = times(piece.rotation, feature.direction), shape.center + feature.offset
     moved = anchor - touch.ground_point
@@ -180,7 +198,7 @@ def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
         row = w.model.rows[i]
         if row.kind == NORMAL or (row.kind == ALONG and touch.steering == BY_BLADE):
             continue
-        if row.kind <= ACROSS:
+        if row.is_linear:
             value = row.nominal * piece.lateral
         elif row.kind == SPIN:
             value = seeker.spinning * piece.lateral + piece.spinning * seeker.lateral
@@ -192,8 +210,8 @@ def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
 @kernel
 def _smooth_walls(w: Work, seeker: Seeker) -> None:
     """An ideal wheel on a floor has no grip on a wall, or it would drive straight up."""
-    first, up, stands = w.model.touches[seeker.mould.index], upward(w), False
-    if not w.model.rows[first.first_row].bound:
+    first, up, stands = w.model.touches[seeker.shape.index], upward(w), False
+    if not w.model.rows[first.first_row].declared_ideal:
         return
     for index in range(first.index, first.index + seeker.slots):
         touch = w.model.touches[index]
@@ -203,7 +221,7 @@ def _smooth_walls(w: Work, seeker: Seeker) -> None:
         is_wall = stands and abs(dot(touch.normal, up)) < WALL
         for i in range(1, touch.end_row - touch.first_row):
             row = w.model.rows[touch.first_row + i]
-            if w.model.rows[first.first_row + i].bound:
+            if w.model.rows[first.first_row + i].declared_ideal:
                 row.forward = row.backward = 1e-12 if is_wall else row.nominal
 
 
@@ -212,19 +230,19 @@ def _unbind(w: Work) -> bool:
     """Ideal touches pull while all stand on one flat floor. Elsewhere that would jam them."""
     floor = ZERO
     for seeker in w.model.seekers:
-        first = w.model.touches[seeker.mould.index]
-        if w.unbound or not w.model.rows[first.first_row].bound:
+        first = w.model.touches[seeker.shape.index]
+        if w.state.unbound or not w.model.rows[first.first_row].declared_ideal:
             continue
         floor = first.normal if norm(floor) == 0.0 else floor
-        w.unbound = first.vacant or first.pinned or first.ground != PLANE
-        w.unbound |= norm(first.normal - floor) > 1e-6 or dot(floor, upward(w)) < 0.1
+        w.state.unbound = first.vacant or first.pinned or first.ground != PLANE
+        w.state.unbound |= norm(first.normal - floor) > 1e-6 or dot(floor, upward(w)) < 0.1
         for index in range(first.index + 1, first.index + seeker.slots):
             other = w.model.touches[index]
-            w.unbound |= not other.vacant and other.gap < NEAR * other.size
+            w.state.unbound |= not other.vacant and other.gap < NEAR * other.size
     changed = False
     for seeker in w.model.seekers:
-        first = w.model.touches[seeker.mould.index]
-        for i in range(first.first_row, first.end_row if w.unbound else 0):
+        first = w.model.touches[seeker.shape.index]
+        for i in range(first.first_row, first.end_row if w.state.unbound else 0):
             row = w.model.rows[i]
             if row.ideal:
                 row.ideal, changed = False, True

@@ -3,7 +3,8 @@
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..ground_structs import Feature
-from ..structs import HELD, OFF, Seeker, Touch, Work
+from ..structs import HELD, Seeker, Touch
+from ..work import Work
 from .features import feature_of
 from .search import NEAR
 from .slots import turn_between
@@ -15,48 +16,23 @@ LATE = 1e-6  # likewise: the depth at which a landing counts as missed
 # What gives no sign of its coming is found by halving, to this part of the size: the end of a face
 # under a point, or a change of friction.
 COARSE = 0.02
-SHORTEST, SHARPEST = 2e-6, 5e-10  # s
-MOST_RETRIES = 8
+SHORTEST = 2e-6  # s
 
 
 @kernel
-def note_start(w: Work) -> None:
-    """A support's margin is its load or, if it is in the air, its gap."""
-    for touch in w.model.touches:
-        row = w.model.rows[touch.first_row]
-        if touch.seeker >= 0:
-            row.margin = touch.gap if row.mode == OFF else row.force
-
-
-@kernel
-def grounds_held(w: Work, h: float) -> bool:
-    """Follows a search at the end of a sub-step. If they did not, set `retry_step`."""
+def time_of_change(w: Work, h: float) -> float:
+    """Follows a search at the end of a sub-step. It is h if they held."""
     soonest = h
     for seeker in w.model.seekers:
-        soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
-    soonest = h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
-    soonest = min(soonest, _time_of_lift_off(w, h))
-    held = not soonest < h or w.retries >= MOST_RETRIES
-    w.retry_step, w.retries = (0.0, 0) if held else (soonest, w.retries + 1)
-    return held
-
-
-@kernel
-def _time_of_lift_off(w: Work, h: float) -> float:
-    """When the load on an edge or a round shape ran out. The path is of first order in this."""
-    soonest = h
-    for touch in w.model.touches:
-        row = w.model.rows[touch.first_row]
-        is_held = touch.seeker >= 0 and touch.ground != PLANE and row.mode == HELD
-        if is_held and row.force < 0.0 < row.margin:
-            soonest = min(soonest, h * row.margin / (row.margin - row.force) + SHARPEST)
-    return soonest if h - soonest > SHARPEST else h
+        if seeker.is_searched:
+            soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
+    return h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
 
 
 @kernel
 def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
-    """With a feature that no touch had, or sooner than it was foreseen."""
-    soonest, shape = h, seeker.mould
+    """With a feature that no touch had."""
+    soonest, shape = h, seeker.shape
     for k in range(seeker.feature_count):
         feature = feature_of(w, seeker, k)
         if feature.gap > -(0.1 * NEAR if feature.pinned else LEAST_GAP) * shape.size:
@@ -67,20 +43,17 @@ def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
             if not touch.vacant and turn_between(w, touch, feature) < turn:
                 old, turn = touch, turn_between(w, touch, feature)
         deeper = (min(old.gap, 0.0) if turn < 1.0 else 0.0) - feature.gap
-        support = w.model.rows[old.first_row]
-        if turn <= LEAST_TURN and support.mode == OFF and support.margin > LATE * shape.size:
-            deeper = -feature.gap if -feature.gap > LATE * shape.size else 0.0
-        elif turn <= LEAST_TURN and deeper < 0.1 * NEAR * shape.size:
+        if turn <= LEAST_TURN and deeper < 0.1 * NEAR * shape.size:
             continue
         if deeper > LEAST_GAP * shape.size:
-            soonest = min(soonest, _time_of_change(w, old, feature, turn, -deeper, h))
+            soonest = min(soonest, _time_of_meeting(w, old, feature, turn, -deeper, h))
     return soonest
 
 
 @kernel
 def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
     """Of a feature that carried load."""
-    soonest, shape = h, seeker.mould
+    soonest, shape = h, seeker.shape
     for index in range(shape.index, shape.index + seeker.slots):
         touch = w.model.touches[index]
         row = w.model.rows[touch.first_row]
@@ -97,7 +70,7 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
         if turn > 1.0 or (turn <= LEAST_TURN and wider > NEAR * shape.size):
             soonest = min(soonest, _halved(touch, h))
         elif turn > LEAST_TURN and wider > LEAST_GAP * shape.size:
-            soonest = min(soonest, _time_of_change(w, touch, new, turn, wider, h))
+            soonest = min(soonest, _time_of_meeting(w, touch, new, turn, wider, h))
         elif (
             seeker.follows
             and w.model.pieces[new.piece].lateral != w.model.pieces[touch.piece].lateral
@@ -107,7 +80,7 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
 
 
 @kernel
-def _time_of_change(w: Work, old: Touch, new: Feature, turn: float, gap: float, h: float) -> float:
+def _time_of_meeting(w: Work, old: Touch, new: Feature, turn: float, gap: float, h: float) -> float:
     """A gap opens linearly at a crease, and as a square where only the curvature changes."""
     since = gap / new.rate
     # The feature that is found may not be the one that was met first, and then its rate misleads.

@@ -24,7 +24,8 @@ from ..compiled.vectors import (
     transpose,
     transposed_times,
 )
-from ..structs import Frame, Touch, Work
+from ..structs import Frame, Touch
+from ..work import Work
 from .curved_grounds import meet_ground, turn_normal
 from .shapes import support
 from .smooth_grounds import is_on_spline

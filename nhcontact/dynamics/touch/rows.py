@@ -1,6 +1,6 @@
 """The rows A, their slip A v + a, and their convective term: slip' = A v' + bias."""
 
-from ...model.kinds import ACROSS, ALONG, GEAR, MOTOR, NORMAL, PITCH, PLANE, SPIN
+from ...model.kinds import ALONG, GEAR, NORMAL, PITCH, PLANE, SPIN
 from ..bodies.driving_forces import fill_driving
 from ..bodies.inertia import fill_mass_and_forces
 from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
@@ -10,14 +10,15 @@ from ..compiled.linalg import inner
 from ..compiled.memory import resized
 from ..compiled.vectors import Vec, cross, dot, norm, reject, times
 from ..joints.damping import add_damping
-from ..structs import OFF, Frame, Touch, Work
-from .contact_point import locate, steer
+from ..structs import OFF, Frame, Touch
+from ..work import OK, SINGULAR_POSE, Work
+from .contact_point import is_over_ground, locate, renew_tangent, steer, tilt_sine
 
 
 @kernel
 def evaluate(w: Work) -> None:
     """Fill in everything that depends on the time, q and v."""
-    w.factored = False
+    w.factors.are_current = False
     move_frames(w)
     fill_mass_and_forces(w)
     add_damping(w)
@@ -29,6 +30,26 @@ def evaluate(w: Work) -> None:
         coordinate_rates(w, w.state.v, w.by_coordinate)
         call_address(w.model.callback)
     fill_driving(w)
+
+
+@kernel
+def check_poses(w: Work) -> None:
+    """Find the touches that are defined. An ideal one that is not is an error."""
+    for touch in w.model.touches:
+        if touch.vacant:
+            continue
+        dormant = is_dormant(touch)
+        if dormant:
+            touch.normal = w.model.touches[touch.index - 1].normal
+        sine = tilt_sine(touch, w.model.frames[touch.frame])
+        touch.defined = touch.least_sine <= sine <= touch.most_sine
+        touch.defined &= is_over_ground(touch, w.model.frames[touch.ground_frame])
+        if renew_tangent(w, touch) or (dormant and touch.defined):
+            fill_touch(w, touch)
+            w.factors.are_current = False
+        if not touch.defined and w.model.rows[touch.first_row].ideal and w.status == OK:
+            w.status, w.culprit = SINGULAR_POSE, touch.index
+    list_live_rows(w)
 
 
 @kernel
@@ -74,7 +95,7 @@ def fill_touch(w: Work, touch: Touch) -> None:
             direction = cross(normal, heading)
             rate = cross(touch.normal_rate, heading) + cross(normal, touch.heading_rate)
 
-        if row.kind <= ACROSS:
+        if row.is_linear:
             direction, rate = row.gain * direction, row.gain * rate
             row.linear, value, bias = direction, slip, slip_bias
         else:
@@ -83,7 +104,7 @@ def fill_touch(w: Work, touch: Touch) -> None:
         row.slip = dot(direction, value)
         row.bias = dot(direction, bias) + dot(rate, value)
 
-        line = w.jacobian[i]
+        line = w.terms.jacobian[i]
         for j in range(len(line)):
             line[j] = 0.0
         add_wrench(w, body, point, row.linear, row.angular, line)
@@ -101,7 +122,9 @@ def _bias_at(frame: Frame, touch: Touch) -> Vec:
 @kernel
 def fill_joint_rows(w: Work) -> None:
     for row in w.live:
-        if row.kind >= MOTOR:
+        if row.on_joints:
             v = w.state.v
-            speed = inner(w.jacobian[row.index], v, len(v)) if row.kind == GEAR else v[row.dof]
+            speed = (
+                inner(w.terms.jacobian[row.index], v, len(v)) if row.kind == GEAR else v[row.dof]
+            )
             row.slip, row.bias = speed - row.speed - row.ramp * w.state.elapsed, -row.ramp

@@ -2,33 +2,29 @@
 
 from ..compiled.addresses import call_entry
 from ..compiled.compiler import kernel
-from ..structs import Work
+from ..work import Work
 from .rows import fill_touch, list_live_rows
 
 # What the kernels of both are made from
 SOURCES = (
     "model/kinds.py",
-    *(
-        f"dynamics/{name}"
-        for name in ("bodies", "compiled", "ground_structs.py", "structs.py", "touch")
-    ),
+    *(f"dynamics/{name}" for name in ("bodies", "compiled", "joints", "touch", "work.py")),
+    *(f"dynamics/{name}structs.py" for name in ("", "convex_", "ground_")),
 )
 
-MARK = 0  # note where a sub-step starts
-SEEK, SEEK_NEAREST = 1, 2  # find the grounds of any evaluated state; the second, however far
-CHECK = 3  # search at a sub-step's end, and tell whether its grounds held
+SEEK, SEEK_NEAREST = 0, 1  # find the grounds of any evaluated state; the second, however far
+RENEW = 2  # the same for one that has been reached from the last
+CHECK = 3  # search at a sub-step's end, and tell for how long its grounds held
 OCCUPY = 4  # take the grounds that CHECK found
 
 
 @kernel
-def mark_start(w: Work) -> None:
-    if w.model.terrain != 0:
-        call_entry(w.model.terrain, w, MARK, 0.0, 0.0)
-
-
-@kernel
-def grounds_held(w: Work, h: float) -> bool:
-    return w.model.terrain == 0 or call_entry(w.model.terrain, w, CHECK, 0.0, h) != 0
+def time_on_grounds(w: Work, h: float) -> float:
+    """Of the sub-step that has been taken: h, or the time at which its grounds became wrong."""
+    if w.model.terrain == 0:
+        return h
+    call_entry(w.model.terrain, w, CHECK, 0.0, h)
+    return w.search.grounds_held
 
 
 @kernel

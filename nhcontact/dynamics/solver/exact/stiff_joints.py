@@ -7,13 +7,12 @@ left alone. A stiff spring shortens the sub-step instead.
 
 import math
 
-from ..bodies.springs import count_dofs
-from ..compiled.compiler import kernel
-from ..compiled.linalg import clear
-from ..structs import Work
-from .solve import factor_mass, mobility
-
-USUAL_STEP = 1 / 240  # s
+from ...bodies.springs import count_dofs
+from ...compiled.compiler import kernel
+from ...compiled.linalg import clear
+from ...work import Work
+from ..tolerances import USUAL_STEP
+from .equations import factor_mass, mobility
 
 
 @kernel
@@ -48,7 +47,7 @@ def soften_damping(w: Work, h: float) -> bool:
             ease = _mobility(w, dof.index, 1.0 / (dof.damping * h))
             if dof.damping * h * ease > 1.0:
                 dof.armature, changed = dof.damping * h - 1.0 / ease, True
-                w.mass[dof.index][dof.index] += dof.armature
+                w.terms.mass[dof.index][dof.index] += dof.armature
     return changed
 
 
@@ -56,8 +55,8 @@ def soften_damping(w: Work, h: float) -> bool:
 def restore_damping(w: Work) -> None:
     for dof in w.model.dofs:
         if dof.damping > 0.0 and dof.armature > 0.0:
-            w.mass[dof.index][dof.index] -= dof.armature
-            dof.armature, w.factored = 0.0, False
+            w.terms.mass[dof.index][dof.index] -= dof.armature
+            dof.armature, w.factors.are_current = 0.0, False
 
 
 @kernel

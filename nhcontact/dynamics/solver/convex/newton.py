@@ -1,0 +1,132 @@
+"""Newton's method for a `Problem`. The cost is strictly convex, so its minimum is unique.
+
+The gradient is A x - b - J^T impulses, and the Hessian A + J^T slopes J. Slips are carried along
+and not computed anew, so a stiff row's is accurate to its own small size.
+"""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, copy, factor_tree, inner, multiply, unwhiten, whiten
+from ...convex_structs import Problem
+from ..tolerances import MOST_ITERATIONS
+from .impulses import respond, wish_of
+from .line_search import search_line
+
+SETTLING = 1e-2  # An old factor serves while each step leaves no more than this of the gradient.
+
+
+@kernel
+def minimise(p: Problem, has_factor: bool, tolerance: float) -> bool:
+    """Start from `change`, with its `imbalance` and slips. Return whether it converged."""
+    _guess(p)
+    is_converged, last = False, math.inf
+    for iteration in range(MOST_ITERATIONS):
+        residual, size = _fill_gradient(p)
+        is_converged = iteration > 0 and residual <= tolerance * size
+        if is_converged or not residual < math.inf:
+            break
+        p.iterations += 1
+        if not ((has_factor and residual <= SETTLING * last) or (has_factor and iteration == 0)):
+            if iteration > 1:
+                _damp_swerves(p)
+            if not _factor_hessian(p):
+                break
+        _find_descent(p)
+        if iteration == 0:
+            along, has_factor = 1.0, not respond(p, 1.0)[2]
+        else:
+            along, has_factor = search_line(p)
+        add_scaled(p.change, along, p.descent, p.size)
+        add_scaled(p.imbalance, along, p.imbalance_rate, p.size)
+        for k in range(p.count):
+            p.costs[k].slip += along * p.costs[k].rate
+        last = residual
+    return is_converged
+
+
+@kernel
+def _guess(p: Problem) -> None:
+    """The first step holds the rows that are expected to hold, whatever that takes."""
+    for k in range(p.count):
+        cost = p.costs[k]
+        cost.rate, cost.is_expected = 0.0, not cost.is_limited
+    respond(p, 0.0)
+    for k in range(p.count):
+        cost = p.costs[k]
+        if cost.is_expected:
+            cost.impulse, cost.slope, cost.cross_slope = wish_of(cost, 0.0), cost.stiffness, 0.0
+            cost.is_limited = False
+
+
+@kernel
+def _fill_gradient(p: Problem) -> tuple[float, float]:
+    """Return its size and that of its terms, as impulses."""
+    residual, size = 0.0, 0.0
+    copy(p.gradient, p.imbalance, p.size)
+    for k in range(p.count):
+        cost = p.costs[k]
+        if cost.impulse != 0.0:
+            add_scaled(p.gradient, -cost.impulse, p.lines[k], p.size)
+            size = max(size, abs(cost.impulse))
+    for i in range(p.size):
+        residual += abs(p.gradient[i]) * p.inverse_levers[i]
+        size = max(size, (abs(p.momentum[i]) + abs(p.imbalance[i])) * p.inverse_levers[i])
+    return residual, size
+
+
+@kernel
+def _damp_swerves(p: Problem) -> None:
+    """A slip that is about to stop is thrown from side to side, as its cost is straight along it.
+
+    So it gets a slope there as far as its impulse has turned from the forecast, which is the
+    primal-dual Newton method of Chan, Golub and Mulet (1999).
+    """
+    for k in range(p.count):
+        a = p.costs[k]
+        if a.mate > 0 and a.is_limited and a.upper > 0.0:
+            b = p.costs[k + 1]
+            x, y = a.impulse / a.upper, b.impulse / a.upper
+            size = max(math.sqrt(a.forecast**2 + b.forecast**2), a.upper)
+            extra = (a.slope + b.slope) * min(1.0 - (x * a.forecast + y * b.forecast) / size, 1.0)
+            a.slope, b.slope = a.slope + extra * x * x, b.slope + extra * y * y
+            a.cross_slope = b.cross_slope = a.cross_slope + extra * x * y
+
+
+@kernel
+def _factor_hessian(p: Problem) -> bool:
+    n, hessian = p.size, p.hessian
+    for i in range(n):
+        copy(hessian[i], p.matrix[i], i + 1)
+    for k in range(p.count):
+        cost = p.costs[k]
+        cross = cost.cross_slope if cost.mate != 0 else 0.0
+        if cost.slope == 0.0 and cross == 0.0:
+            continue
+        line, other = p.lines[k], p.lines[k + cost.mate]
+        for i in range(n):
+            weight = cost.slope * line[i] + cross * other[i]
+            if weight != 0.0:
+                add_scaled(hessian[i], weight, line, i + 1)
+    for i in range(n):
+        hessian[i][i] *= (
+            1.0 + 1e-14
+        )  # A light link's pivot must not drown in a stiff row's rounding.
+    return factor_tree(hessian, p.matrix, n) < 0
+
+
+@kernel
+def _find_descent(p: Problem) -> None:
+    n = p.size
+    for i in range(n):
+        p.descent[i] = -p.gradient[i]
+    whiten(p.hessian, p.descent, n)
+    unwhiten(p.hessian, p.descent, n)
+    multiply(p.matrix, p.descent, p.imbalance_rate, n)
+    for k in range(p.count):
+        cost = p.costs[k]
+        cost.rate = inner(p.lines[k], p.descent, n)
+        if cost.mate < 0:
+            mate = p.costs[k - 1]
+            cost.forecast = cost.impulse - cost.slope * cost.rate - cost.cross_slope * mate.rate
+            mate.forecast = mate.impulse - mate.slope * mate.rate - mate.cross_slope * cost.rate

@@ -1,0 +1,133 @@
+"""Solve a posed problem, in passes that each minimise a convex cost.
+
+Friction's limit comes from the load of the pass or the step before, as no convex cost could have it
+follow its own (Castro, Han and Masterjohn, 2023). A rigid row starts each pass with its last
+impulse as a preload, which takes its compliance out: the method of multipliers. No preload outlasts
+a solve, so redundant rows share their load by their stiffness, and not by their history.
+"""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...convex_structs import BROKEN, KINETIC, STATIC
+from ...work import Work
+from ..rows.common import lever_of
+from ..rows.friction import limit_friction
+from ..tolerances import BALANCED, EXACT_LOADS, LAGGED_LOADS, MOST_PASSES, STUCK
+from .newton import minimise
+
+HYSTERESIS = 1e-3  # of an impulse. It keeps a row at its limit while the others take up a preload.
+
+
+@kernel
+def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
+    """`tolerance` is the loads'. Without `is_rigid`, rows keep their compliance."""
+    p, pace, preloads, has_moved = w.problem, 1.0, 0, True
+    p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
+    for number in range(MOST_PASSES):
+        if has_moved:
+            _limit_friction(w)
+        is_converged = minimise(p, not has_moved, balance)
+        miss, pace = _measure_loads(w, pace)
+        # Loads move by degrees from the tolerance on, so that the result is continuous.
+        urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
+        is_near = miss <= 2.0 * LAGGED_LOADS or number >= MOST_PASSES - 3
+        has_moved = (is_near and _switch_friction(w)) or urge > 0.0
+        if not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
+            break
+        _move_loads(w, urge * pace)
+        if is_rigid and (is_near or preloads > 0):
+            _preload(w)
+            preloads += 1
+    counts = w.counts[0]
+    counts.newton_iterations += p.iterations
+    counts.unconverged_solves += not is_converged
+
+
+@kernel
+def _heaviest(w: Work) -> float:
+    p, heaviest = w.problem, 1e-300
+    for k in range(p.count):
+        heaviest = max(heaviest, p.costs[k].load)
+    return heaviest
+
+
+@kernel
+def _limit_friction(w: Work) -> None:
+    p, heaviest = w.problem, _heaviest(w)
+    for k in range(p.count):
+        cost = p.costs[k]
+        if cost.support >= 0:
+            limit_friction(w, w.model.rows[cost.row], cost, p.costs[cost.support].load, heaviest)
+
+
+@kernel
+def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
+    """Return the worst miss of friction's limits, and the part of it to make up.
+
+    On a sticky floor friction overturns the loads that it came from, so that part is Aitken's.
+    """
+    p, worst, total, overlap, square, last = w.problem, 0.0, 1e-300, 0.0, 0.0, -1
+    for k in range(p.count):
+        cost = p.costs[k]
+        if cost.support <= last:
+            continue
+        support, last = p.costs[cost.support], cost.support
+        load = max(support.impulse, 0.0)
+        miss, total = load - support.load, total + max(load, support.load)
+        overlap += support.miss * (support.miss - miss)
+        square += (support.miss - miss) ** 2
+        support.miss = miss
+        worst = max(worst, abs(miss) * min(max(w.model.rows[cost.row].forward, 1.0), 10.0))
+    if overlap > 0.0:
+        pace = min(max(pace * overlap / square, 0.05), 2.0)
+    return worst / total, pace
+
+
+@kernel
+def _move_loads(w: Work, pace: float) -> None:
+    p = w.problem
+    for k in range(p.count):
+        cost = p.costs[k]
+        cost.load = max(cost.load + pace * cost.miss, 0.0)
+
+
+@kernel
+def _switch_friction(w: Work) -> bool:
+    """A slip that has passed through zero gets static friction, and loses it if that fails."""
+    p, switched = w.problem, False
+    for k in range(p.count):
+        cost = p.costs[k]
+        row, mate = w.model.rows[cost.row], p.costs[k + cost.mate]
+        if cost.support < 0 or row.stiction == 1.0 or not cost.is_limited:
+            continue
+        if cost.friction == KINETIC:
+            if cost.impulse * row.slip + mate.impulse * w.model.rows[mate.row].slip > 0.0:
+                cost.friction, switched = STATIC, True
+        elif cost.friction == STATIC and math.hypot(cost.slip, mate.slip) * cost.stiffness > (
+            10.0 * max(cost.upper, -cost.lower)
+        ):
+            cost.friction, switched = BROKEN, True
+    return switched
+
+
+@kernel
+def _is_firm(w: Work) -> bool:
+    p = w.problem
+    for k in range(p.count):
+        cost = p.costs[k]
+        holds = cost.is_rigid and not cost.is_limited
+        if holds and abs(cost.slip) * lever_of(w, w.model.rows[cost.row]) > 0.5 * STUCK:
+            return False
+    return True
+
+
+@kernel
+def _preload(w: Work) -> None:
+    p, heaviest = w.problem, _heaviest(w)
+    for k in range(p.count):
+        cost = p.costs[k]
+        cost.preload = cost.impulse if cost.is_rigid else 0.0
+        if cost.is_limited:
+            is_support = w.model.rows[cost.row].is_support
+            cost.preload += HYSTERESIS * (-heaviest if is_support else cost.preload)

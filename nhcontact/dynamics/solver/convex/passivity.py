@@ -1,0 +1,52 @@
+"""Keep a convex step from giving energy.
+
+Its energy is right to third order, or to second where a slip reverses within it. That may be a
+gain, which no contact could give. So v is projected onto the energy that the system can have.
+"""
+
+import math
+
+from ...bodies.inertia import energy
+from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, inner, multiply
+from ...touch.rows import evaluate
+from ...work import Work
+from ..exact.equations import factor_rows, least_change
+from ..exact.rank import choose_basis
+
+
+@kernel
+def most_work(w: Work, h: float) -> float:
+    """That forces, motors and moving grounds can have done in the step. Follows its solve."""
+    p, n, start, total = w.problem, len(w.state.v), w.stages.start_v, 0.0
+    for i in range(n):
+        total += h * abs(w.terms.driving[i]) * max(abs(start[i]), abs(start[i] + p.change[i]))
+    for k in range(p.count):
+        row, impulse = w.model.rows[p.costs[k].row], p.costs[k].impulse
+        line = w.terms.jacobian[row.index]
+        if impulse != 0.0 and row.on_joints:
+            speed = inner(line, start, n)
+            total += max(impulse * speed, impulse * (speed + inner(line, p.change, n)), 0.0)
+        elif impulse != 0.0:
+            total += abs(impulse * (inner(line, w.state.v, n) - row.slip))
+    return total
+
+
+@kernel
+def limit_energy(w: Work, most: float) -> None:
+    """Slow the part of the motion that the held rows leave free."""
+    excess = energy(w) - most if most < math.inf else 0.0
+    if not excess > 1e-12 * abs(most):
+        return
+    n, f, free, momentum = len(w.state.v), w.factors, w.by_dof, w.stages.sum_v
+    choose_basis(w, False)
+    factor_rows(w)
+    for i in range(f.held_rank):
+        w.by_row[i] = -inner(w.terms.jacobian[f.basis[i]], w.state.v, n)
+    least_change(w, f.held_rank)
+    add_scaled(free, 1.0, w.state.v, n)
+    multiply(w.terms.mass, free, momentum, n)
+    kinetic = 0.5 * inner(free, momentum, n)
+    if kinetic > excess:
+        add_scaled(w.state.v, math.sqrt(1.0 - excess / kinetic) - 1.0, free, n)
+        evaluate(w)

@@ -1,0 +1,1 @@
+"""The exact way: with fixed modes, solve for the multipliers and integrate by RK4."""

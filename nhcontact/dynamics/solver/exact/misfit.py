@@ -1,0 +1,58 @@
+"""Wheels that disagree by a hair, as a URDF's rounded angles make them, still grip.
+
+Their rows count as redundant, so some slip is left that no motion can take out: the misfit. They
+share it by least squares, as stiff tyres would, and do not fight over it.
+"""
+
+from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, cholesky_solve
+from ...structs import HELD, Row
+from ...work import Work
+from ..tolerances import MISFIT, STUCK
+from .loads import find_shares, weigh_rows
+
+RIGID = 1e12  # the firmness of a row that takes no part of it, over its usual one
+
+
+@kernel
+def may_misfit(row: Row) -> bool:
+    return row.is_linear and not (row.is_support or row.ideal) and row.stiffness == 0.0
+
+
+@kernel
+def allowed_misfit(w: Work, row: Row) -> float:
+    return STUCK + (MISFIT * w.model.touches[row.touch].speed if may_misfit(row) else 0.0)
+
+
+@kernel
+def measure_misfit(w: Work) -> None:
+    """Needs `choose_basis`."""
+    w.factors.misfit = 0.0
+    for row in w.live:
+        if row.redundant and may_misfit(row):
+            w.factors.misfit = max(w.factors.misfit, abs(row.misfit))
+
+
+@kernel
+def share_misfit(w: Work) -> None:
+    """by_row := the slips that the rows of the basis are to keep."""
+    f, disagrees = w.factors, False
+    for i in range(f.held_rank):
+        w.by_row[i] = 0.0
+    for row in w.live:
+        disagrees |= row.mode == HELD and may_misfit(row) and abs(row.slip) > 1e-3 * STUCK
+    if not disagrees or f.redundancy == 0:
+        return
+    weigh_rows(w)
+    for row in w.live:
+        if row.mode == HELD and not (may_misfit(row) or row.redundant):
+            row.firmness *= RIGID
+    find_shares(w)
+    for row in w.live:
+        if row.redundant and may_misfit(row):
+            misfit = row.slip  # It has changed since the basis was chosen.
+            for i in range(f.held_rank):
+                misfit -= f.shares[row.place][i] * w.model.rows[f.basis[i]].slip
+            add_scaled(w.by_row, -row.firmness * misfit, f.shares[row.place], f.held_rank)
+    cholesky_solve(f.joint_firmness, w.by_row, f.held_rank)
+    f.has_shares = False

@@ -1,0 +1,149 @@
+"""Bring q and v back onto the constraints, by the least change in the mass metric."""
+
+import math
+
+from ....model.kinds import MOTOR
+from ...bodies.kinematics import move_coordinates
+from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, clear, inner
+from ...compiled.vectors import norm
+from ...structs import HELD, OFF
+from ...touch.rows import evaluate
+from ...work import Work
+from ..rows.common import give
+from ..tolerances import CLOSED, LANDED, USUAL_GRAVITY, USUAL_STEP
+from .equations import factor_rows, least_change
+from .misfit import share_misfit
+from .rank import FRICTION, choose_basis, class_of
+
+PROJECTION_STEPS = 6
+LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
+
+
+@kernel
+def widest_gap(w: Work) -> float:
+    """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
+    widest = 0.0
+    for i in range(w.factors.holonomic_rank):
+        touch = w.model.touches[w.model.rows[w.factors.basis[i]].touch]
+        widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
+    return widest
+
+
+@kernel
+def close_gaps(w: Work) -> None:
+    """One Gauss-Newton step."""
+    for i in range(w.factors.holonomic_rank):
+        w.by_row[i] = -w.model.touches[w.model.rows[w.factors.basis[i]].touch].gap
+    least_change(w, w.factors.holonomic_rank)
+    turn = 0.0
+    for dof in w.model.dofs:
+        turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
+    move_coordinates(w, w.by_dof, LARGEST_TURN / max(turn, LARGEST_TURN))
+
+
+@kernel
+def stop_slip(w: Work) -> float:
+    """Project v, and update the slips. Return the change, relative to v.
+
+    Friction takes part only if it could have given its impulses in a step. Wheels whose misfit has
+    just grown beyond REDUNDANCY would otherwise stop their robot dead.
+    """
+    n, f = len(w.state.v), w.factors
+    share_misfit(w)
+    count = f.held_rank
+    _find_impulses(w, count)
+    if not _is_within_friction(w):
+        while count > 0 and class_of(w.model.rows[f.basis[count - 1]]) == FRICTION:
+            count -= 1
+        clear(w.by_row)
+        _find_impulses(w, count)
+    for i in range(count):
+        row = w.model.rows[f.basis[i]]
+        give(w, row, w.by_row[i])
+        if row.kind == MOTOR:
+            w.state.work += w.by_row[i] * (w.state.v[row.dof] + 0.5 * w.by_dof[row.dof])
+    add_scaled(w.state.v, 1.0, w.by_dof, n)
+    for row in w.live:
+        row.slip += inner(w.terms.jacobian[row.index], w.by_dof, n)
+    return math.sqrt(inner(w.by_dof, w.by_dof, n) / (inner(w.state.v, w.state.v, n) + 1e-300))
+
+
+@kernel
+def _find_impulses(w: Work, count: int) -> None:
+    """by_row holds the slips that are to be kept."""
+    for i in range(count):
+        w.by_row[i] -= w.model.rows[w.factors.basis[i]].slip
+    least_change(w, count)
+
+
+@kernel
+def _is_within_friction(w: Work) -> bool:
+    load, is_within = w.model.total_mass * USUAL_GRAVITY, True
+    for i in range(w.factors.held_rank):
+        row = w.model.rows[w.factors.basis[i]]
+        if class_of(row) == FRICTION and row.normal >= 0:
+            limit = max(row.forward, row.backward) * (load + abs(w.model.rows[row.normal].force))
+            is_within &= abs(w.by_row[i]) <= limit * min(w.model.period, USUAL_STEP)
+    return is_within
+
+
+@kernel
+def project(w: Work, coarseness: float) -> None:
+    """Project q and then v, from an evaluated and factored state.
+
+    Changes below `coarseness` times the usual ones need no new evaluation.
+    """
+    project_coordinates(w, coarseness)
+    if stop_slip(w) > coarseness * 1e3 * CLOSED:
+        evaluate(w)
+
+
+@kernel
+def project_coordinates(w: Work, coarseness: float) -> None:
+    is_ideal = w.model.is_implicit
+    for _ in range(PROJECTION_STEPS):
+        # Closing one gap can push another touch into the ground. That one is held for a moment too.
+        if not is_ideal and _hold_sunk_touches(w):
+            choose_basis(w, is_ideal)
+            factor_rows(w)
+        gap = widest_gap(w)
+        close_gaps(w)
+        if gap < coarseness * CLOSED:
+            break
+        evaluate(w)
+        factor_rows(w)
+    if _release_sunk_touches(w):
+        choose_basis(w, is_ideal)
+        factor_rows(w)
+
+
+@kernel
+def has_sunk(w: Work) -> bool:
+    """Whether a support is in its ground."""
+    found = False
+    for row in w.live:
+        if row.is_support:
+            touch = w.model.touches[row.touch]
+            found |= touch.defined and touch.gap < -10.0 * LANDED * touch.size
+    return found
+
+
+@kernel
+def _hold_sunk_touches(w: Work) -> bool:
+    found = False
+    for row in w.live:
+        if row.is_support and row.mode == OFF:
+            touch = w.model.touches[row.touch]
+            if touch.defined and touch.gap < -0.05 * LANDED * touch.size:
+                row.mode, row.sunk, found = HELD, True, True
+    return found
+
+
+@kernel
+def _release_sunk_touches(w: Work) -> bool:
+    found = False
+    for row in w.live:
+        if row.sunk:
+            row.mode, row.sunk, found = OFF, False, True
+    return found

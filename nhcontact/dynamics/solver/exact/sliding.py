@@ -1,0 +1,69 @@
+"""How RK4 can take a slip that shares a round limit.
+
+Friction turns with the slip, and does so ever faster as the slip shrinks. RK4 follows that while it
+is slow enough. A slip that runs straight needs no following, and keeps its force's direction. Any
+other is for a convex step.
+"""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, clear
+from ...structs import SLIDING, Row
+from ...work import Work
+from ..rows.common import lever_of, slip_rate, slip_speed
+from ..tolerances import STRAIGHT, STUCK
+from .equations import mobility
+
+# The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
+TURN, SHRINK, GROW = 0.6, 0.7, 2.0
+
+
+@kernel
+def fit_slips(w: Work, h: float, shortest: float) -> float:
+    """Needs `accelerate`. Return a length from h down to `shortest` that suits all, or 0."""
+    rows, longest = w.model.rows, h
+    for row in w.live:
+        if row.mode == SLIDING and row.stiffness > 0.0:
+            return 0.0
+        if row.mode == SLIDING and row.partner > row.index:
+            row.smooth_time = _smooth_time(w, row, rows[row.partner], h)
+            if row.smooth_time < min(h, shortest):
+                if not _runs_straight(w, row, rows[row.partner], min(h, shortest)):
+                    return 0.0
+                longest = min(longest, shortest)
+            else:
+                longest = min(longest, row.smooth_time)
+    for row in w.live:
+        if row.mode == SLIDING and row.partner > row.index:
+            row.follows_slip = rows[row.partner].follows_slip = row.smooth_time >= longest
+    return longest
+
+
+@kernel
+def _smooth_time(w: Work, a: Row, b: Row, h: float) -> float:
+    n, speed = len(w.state.v), slip_speed(w, a)
+    if speed * lever_of(w, a) <= STUCK:
+        return 0.0
+    rate_a, rate_b = slip_rate(w, a), slip_rate(w, b)
+    along, across = a.slip * rate_a + b.slip * rate_b, abs(a.slip * rate_b - b.slip * rate_a)
+    along, across, force = along / speed, across / speed, math.hypot(a.force, b.force)
+    # Friction takes out a slip across its direction at the rate stiffness / speed.
+    clear(w.by_dof)
+    add_scaled(w.by_dof, b.slip / speed, w.terms.jacobian[a.index], n)
+    add_scaled(w.by_dof, -a.slip / speed, w.terms.jacobian[b.index], n)
+    stiffness = force * mobility(w, 0.2 * speed / (h * force + 1e-300))
+    # RK4 has to be stable at the sub-step's end too.
+    steadying = max(stiffness, 0.5 * stiffness - along)
+    return speed / max(across / TURN, -along / SHRINK, along / GROW, steadying, 1e-300)
+
+
+@kernel
+def _runs_straight(w: Work, a: Row, b: Row, h: float) -> bool:
+    end_a, end_b = a.slip + h * slip_rate(w, a), b.slip + h * slip_rate(w, b)
+    across = max(
+        abs(a.slip * b.direction - b.slip * a.direction),
+        abs(end_a * b.direction - end_b * a.direction),
+    )
+    speed = max(slip_speed(w, a), math.hypot(end_a, end_b))
+    return across <= STRAIGHT * speed + STUCK / lever_of(w, a)

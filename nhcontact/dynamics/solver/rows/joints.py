@@ -1,0 +1,50 @@
+"""A motor, gear or stop holds its joints on a line of speed, up to a limit of force.
+
+While it holds, its guard is its room within that limit. That of a stop which is not reached is its
+gap.
+"""
+
+import math
+
+from ...bodies.kinematics import is_wheel
+from ...compiled.compiler import kernel
+from ...convex_structs import Cost
+from ...joints.stops import arm_ahead, gap_to_stop
+from ...structs import OFF, SLIDING, Row
+from ...work import Work
+from ..tolerances import BOUNCE_TIME, ROUNDING
+from .common import IMPACT, STEP
+
+
+@kernel
+def is_powered(row: Row) -> bool:
+    return row.forward + row.backward > 0.0
+
+
+@kernel
+def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: bool) -> bool:
+    """Return whether it takes part.
+
+    No finite force resists an impact, but for the moment that a bounce takes. An estimated motor
+    has no second chance within its step, so it does. A wheel's must not: friction would then push
+    its robot with the whole impact's load.
+    """
+    cost.is_limited = row.mode == SLIDING or (row.is_stop and row.mode == OFF)
+    if purpose == STEP and row.is_stop and not is_powered(row):
+        cost.slip, cost.lower, cost.upper = arm_ahead(w, row, h)
+        return True
+    if purpose == IMPACT:
+        if not (bounces if row.strict else not is_wheel(w, w.model.dofs[row.dof])):
+            return False
+        h = BOUNCE_TIME if row.strict else h
+    cost.lower, cost.upper = -h * row.forward, h * row.backward
+    return is_powered(row)
+
+
+@kernel
+def joints_guard(w: Work, row: Row) -> float:
+    """Of one that is OFF or HELD."""
+    if row.mode == OFF:
+        return gap_to_stop(w, row) if row.is_stop else math.inf
+    rounding = ROUNDING * w.model.total_mass * w.model.dofs[row.dof].length
+    return min(row.forward + row.force, row.backward - row.force) + rounding

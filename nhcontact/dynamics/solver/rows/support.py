@@ -1,0 +1,118 @@
+"""A support only pushes, and knows its gap, so it acts within the step in which that closes.
+
+Its guard is its load while it is held, and its gap while it flies.
+"""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...convex_structs import Cost
+from ...joints.stops import time_to_arrival
+from ...structs import OFF, Row
+from ...work import Work
+from ..tolerances import (
+    CONTACT_TIME,
+    FALLING,
+    LANDED,
+    ROUNDING,
+    SINKING,
+    SLACK,
+    SLOW,
+    TOE,
+    USUAL_GRAVITY,
+)
+from .common import IMPACT, PROPOSAL, bias_over, slip_rate
+
+
+@kernel
+def seat_supports(w: Work) -> bool:
+    """Find those that rest on their grounds. Return whether another is about to strike its own."""
+    strikes = False
+    for row in w.live:
+        if not row.is_support:
+            continue
+        touch = w.model.touches[row.touch]
+        is_down, is_slow = (
+            touch.gap <= LANDED * touch.size,
+            abs(row.slip) <= SLOW + TOE * touch.speed,
+        )
+        is_seated = touch.defined and is_slow and touch.gap <= SLACK * touch.size
+        if is_seated and row.mode == OFF and not is_down:
+            is_seated = slip_rate(w, row) >= -FALLING
+        row.is_seated, row.seated_slip = is_seated or row.ideal, row.slip
+        row.will_bounce = touch.defined and not row.is_seated and rebound(w, row) > 0.0
+        is_sharp = row.will_bounce or not w.model.is_implicit
+        strikes |= touch.defined and is_down and not row.is_seated and row.slip < 0.0 and is_sharp
+    return strikes
+
+
+@kernel
+def rebound(w: Work, row: Row) -> float:
+    """The part of a touch's slip along a row that an impact reverses."""
+    touch, support = w.model.touches[row.touch], w.model.rows[row.normal]
+    if not row.is_linear or support.is_seated or support.slip > -touch.least_bounce:
+        return 0.0
+    return touch.restitution if row.is_support else touch.tangential_restitution
+
+
+@kernel
+def any_bounces(w: Work) -> bool:
+    found = False
+    for row in w.live:
+        if row.normal >= 0 and w.model.touches[row.touch].defined:
+            found |= rebound(w, row) > 0.0
+    return found
+
+
+@kernel
+def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
+    """Return whether it takes part."""
+    touch = w.model.touches[row.touch]
+    cost.lower, cost.is_limited = -math.inf if row.ideal else 0.0, not row.is_seated
+    if purpose == PROPOSAL:
+        cost.slip -= row.slip
+        return row.is_seated or (touch.gap <= LANDED * touch.size and row.slip < 0.0)
+    if purpose == IMPACT and not row.is_seated:
+        gap = max(touch.gap - LANDED * touch.size, 0.0)
+        cost.slip += rebound(w, row) * row.slip + gap / CONTACT_TIME
+        cost.is_limited = cost.slip >= 0.0
+    elif w.model.is_implicit and purpose != IMPACT and not row.ideal:
+        _pose_spring(w, row, cost, h)
+    elif row.is_seated:
+        # Redundant supports disagree by a hair. Projection takes the others' slip out.
+        cost.slip -= row.seated_slip
+    else:
+        # One that rattles slows down in time, so that it needs no impact.
+        cost.slip += max(midway_gap(w, row, h), 0.0) / (h if w.plan.is_rattling else 0.5 * h)
+    return purpose == IMPACT or not row.will_bounce
+
+
+@kernel
+def midway_gap(w: Work, row: Row, h: float) -> float:
+    """Half a step along a straight line has left a curved path by h^2 bias / 8."""
+    return w.model.touches[row.touch].gap - 0.125 * h * h * bias_over(w, row, h)
+
+
+@kernel
+def _pose_spring(w: Work, row: Row, cost: Cost, h: float) -> None:
+    """force = -k (gap + (h + CONTACT_TIME) slip). One that is deep comes out gently."""
+    size, delay = w.model.touches[row.touch].size, h + CONTACT_TIME
+    cost.stiffness = h * delay * w.model.total_mass * USUAL_GRAVITY / (SINKING * size)
+    cost.slip += max(midway_gap(w, row, h), -10.0 * SLACK * size) / delay
+    cost.is_limited = cost.load == 0.0
+
+
+@kernel
+def support_guard(w: Work, row: Row) -> float:
+    touch = w.model.touches[row.touch]
+    if row.mode == OFF:
+        return touch.gap + 0.1 * LANDED * touch.size
+    return row.force + ROUNDING * w.model.total_mass
+
+
+@kernel
+def time_to_landing(w: Work, row: Row) -> float:
+    """Of one that flies, by the last acceleration."""
+    touch = w.model.touches[row.touch]
+    gap = max(touch.gap, 0.0) + 0.01 * LANDED * touch.size
+    return time_to_arrival(gap, row.slip, slip_rate(w, row))

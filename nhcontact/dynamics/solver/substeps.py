@@ -1,0 +1,168 @@
+"""Plan one sub-step and take it, the exact way or the convex way."""
+
+import math
+
+from ..bodies.inertia import energy
+from ..compiled.compiler import kernel
+from ..structs import OFF, SLIDING
+from ..touch.rows import evaluate
+from ..touch.terrain_calls import OCCUPY, RENEW, find_grounds
+from ..work import KEPT, OUTDATED, PROPOSED, Work
+from .convex.passivity import limit_energy
+from .convex.posing import has_ideal_rows
+from .convex.proposal import propose_modes
+from .convex.step import take_convex_step
+from .exact.equations import factor_mass, factor_rows
+from .exact.guards import is_ahead_of_stop, time_to_event, time_to_jump
+from .exact.project import has_sunk, project, project_coordinates
+from .exact.rank import choose_basis
+from .exact.substep import take_exact_substep
+from .lengths import (
+    equal_part,
+    longest_convex_step,
+    longest_exact_substep,
+    longest_from_rest,
+    usual_step,
+)
+from .modes import can_switch, find_modes, solve_first_stage
+from .rattle import age_rattles, is_rattling
+from .rows.common import note_place, switch_off
+from .rows.joints import is_powered
+from .rows.support import seat_supports
+from .tolerances import EXACT_LOADS, INSTANT, MOST_EVENTS, MOST_ROUGH_SUBSTEPS, SHORTEST
+
+CONVEX_COARSENESS = 100.0  # A convex step drifts further from the constraints than RK4 does.
+
+
+@kernel
+def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: bool) -> None:
+    """Needs `seat_supports`. If it `is_read`, the forces have to be known at its start."""
+    plan, h = w.plan, 0.0
+    plan.ends_at_event, plan.is_switching = False, can_switch(w)
+    has_budget = plan.events < MOST_EVENTS and plan.rough_substeps < MOST_ROUGH_SUBSTEPS
+    plan.is_rattling = moves and is_rattling(w)
+    has_budget = (has_budget and not plan.is_rattling) or not moves
+    if w.model.is_implicit:
+        if w.state.last_step == 0.0:
+            factor_mass(w)  # It reports a mass that is missing.
+            if is_read:
+                propose_modes(w, INSTANT, EXACT_LOADS)
+    elif has_budget and not plan.has_failed:
+        h = equal_part(remaining, longest_exact_substep(w, span))
+        if plan.is_switching:
+            h = find_modes(w, h, usual_step(w, span), moves)
+        else:
+            _hold_ideal_rows(w, h)
+        if longest_from_rest(w) < h:
+            h, plan.ends_at_event = min(equal_part(remaining, longest_from_rest(w)), h), False
+    plan.is_exact = h > 0.0
+    if not plan.is_exact:
+        h = _end_at_event(w, equal_part(remaining, longest_convex_step(w, span)))
+    plan.length, plan.has_failed = h, False
+
+
+@kernel
+def _hold_ideal_rows(w: Work, h: float) -> None:
+    for row in w.live:
+        if not row.ideal:
+            switch_off(row)
+    solve_first_stage(w, h)
+
+
+@kernel
+def _end_at_event(w: Work, h: float) -> float:
+    """Forces jump at an event, and a convex step has one for its whole length.
+
+    So it ends at those that the last acceleration foretells. It is plastic and finds no guarded
+    stop, so it does that for a bounce and for such a stop under either method.
+    """
+    plan, longest = w.plan, h
+    is_careful = not (w.model.is_implicit or plan.is_rattling) and plan.events < MOST_EVENTS
+    for row in w.live:  # A motor that is estimated is right only in its mean over a step.
+        is_careful &= not (row.on_joints and is_powered(row) and not row.strict)
+    for row in w.live:
+        row.will_bounce &= plan.events < 2 * MOST_EVENTS
+        is_needed = row.will_bounce or (is_ahead_of_stop(w, row) and not row.is_stop)
+        if is_needed and plan.events < 2 * MOST_EVENTS:
+            h = min(h, max(time_to_event(w, row), SHORTEST))
+        elif is_careful and not row.is_seated:
+            h = min(h, time_to_jump(w, row) + INSTANT)  # just beyond it, to leave no doubt
+    plan.ends_at_event = h < longest
+    return h
+
+
+@kernel
+def take_substep(w: Work, is_read: bool) -> float:
+    """Return its length, which is 0 if it has to be planned again."""
+    plan, state, h, most_energy = w.plan, w.state, w.plan.length, math.inf
+    if plan.is_exact:
+        plan.rough_substeps += _is_rough(w)
+        h = take_exact_substep(w, h, plan.is_switching)
+        if h <= 0.0:
+            plan.has_failed = h < 0.0
+            return 0.0
+        for i in range(len(state.v)):
+            state.last_change[i] = state.v[i] - w.stages.start_v[i]
+        for row in w.live:
+            row.warm_force = row.force
+        state.last_step, state.modes = h, OUTDATED if plan.ends_at_event else KEPT
+        w.counts[0].exact_substeps += 1
+    else:
+        most_energy = 0.0 if w.model.is_implicit else energy(w)
+        most_energy += take_convex_step(w, h)
+        state.modes = PROPOSED
+        _reach_end(w, is_read)
+    age_rattles(w, h)
+    plan.events += plan.ends_at_event
+    w.counts[0].events += plan.ends_at_event
+    if not w.model.is_implicit:
+        _note_places(w)
+        _change_grounds(w, OCCUPY if plan.is_exact else RENEW)
+        limit_energy(w, most_energy)
+    return h
+
+
+@kernel
+def _is_rough(w: Work) -> bool:
+    """A smooth motion gets all the sub-steps that it needs."""
+    found = False
+    for row in w.live:
+        found |= row.mode == SLIDING and not row.on_joints
+    for seeker in w.model.seekers:
+        found |= seeker.crowded and w.plan.is_switching
+    return found
+
+
+@kernel
+def _reach_end(w: Work, is_read: bool) -> None:
+    """Of a convex step. The implicit method goes on from midway, unless it needs the end."""
+    is_projected = not w.model.is_implicit or has_ideal_rows(w)
+    for touch in w.model.touches:
+        is_read |= touch.restitution > 0.0
+    if is_projected or is_read:
+        evaluate(w)
+    if is_projected:
+        choose_basis(w, w.model.is_implicit)
+        factor_rows(w)
+        project(w, CONVEX_COARSENESS)
+
+
+@kernel
+def _note_places(w: Work) -> None:
+    for row in w.live:
+        if row.is_support and (row.mode != OFF or row.force != 0.0 or row.is_seated):
+            note_place(w.model.touches[row.touch])
+
+
+@kernel
+def _change_grounds(w: Work, command: int) -> None:
+    """A touch may be a little within a new ground, and no longer on one that it was held to."""
+    if find_grounds(w, command) and has_sunk(w):
+        seat_supports(w)
+        for row in w.live:
+            if not row.ideal and row.normal >= 0 and not w.model.rows[row.normal].is_seated:
+                row.mode = OFF
+        w.state.modes = OUTDATED
+        choose_basis(w, False)
+        factor_rows(w)
+        project_coordinates(w, CONVEX_COARSENESS)

@@ -1,0 +1,61 @@
+"""The solver's tolerances. A length is a part of its touch's size, and a force is for a unit of the
+system's mass. On the joints, a speed is that at the joint's lever.
+"""
+
+# Gaps
+SLACK = 1e-3  # A touch that rests so near its ground is on it, so a fourth wheel carries its share.
+LANDED = 1e-7  # the same, for one that flies
+CLOSED = 1e-11  # what projection may leave
+SINKING = 1e-4  # of a support under the whole weight, where convex steps go alone
+
+# Speeds, in m/s
+STUCK = 5e-9  # A row with less slip holds.
+SLOW = 5e-4  # What gravity gives in an INSTANT. A slower touch needs no impact.
+TOE = 3e-4  # of a wheel's speed: what a URDF's rounded angles may add to that
+BRISK = 1e-2  # A convex step is cut short for a slip that changes by half, if it is faster.
+FASTEST = 1e5  # Beyond it, the motion has diverged.
+
+# Accelerations, in m/s^2
+ROUNDING = 1e-9  # by which a force may exceed its limit
+FALLING = 0.01  # A touch that gains more toward its ground does not rest.
+FAINT = 1e-3  # A vibration far below this goes unheeded.
+USUAL_GRAVITY = 9.81
+
+# Times, in s
+USUAL_STEP = 1 / 240  # pybullet's, and the longest convex step of the exact method
+CONTACT_TIME = 1e-3  # In an impact, other touches may close their gaps over this.
+BOUNCE_TIME = 1e-4  # for which a drive can resist a bounce, about as long as steel's takes
+INSTANT = 5e-5  # A slip that would stop within this stops at once. Its error is of second order.
+SHORTEST = 2e-6  # to which a joint's stop is located
+SHARPEST = 1e-9  # and a lift-off, whose error is of first order while the touch grips
+
+# Angles in one sub-step, in rad
+AUTOMATIC_TURN = 0.04  # RK4's error is then about 1e-9 of the motion.
+CONVEX_TURN = 0.04
+LARGEST_TURN = 0.5  # of a touch's geometry, whatever the user asks
+AUTOMATIC_PHASE = 0.1  # of a vibration
+LARGEST_PHASE = 1.0  # of a spring, whatever the user asks. RK4's limit is 2.8.
+STRAIGHT = 1e-3  # A slip that turns by less keeps its force's direction.
+
+# Rows
+REDUNDANCY = 3e-3  # of independence. Two axles that a URDF turns by 1.57 and -1.57 have 1.6e-3.
+MISFIT = 0.6 * REDUNDANCY  # of its speed: a slip that such axles may give a wheel which grips
+COMPLIANCE = 2e-5  # the part of its slip that friction leaves in one pass
+FIRMER = 30.0  # are all other rows, so that a ball in a groove rests on its supports
+UNLIMITED = 1e9  # a coefficient of friction that stands for an infinite one
+FRICTIONLESS = 1e-11
+JAM = 0.05  # Friction that adds all but this part of a load to it again has no single answer.
+
+# Convergence, as parts of the largest impulse
+EXACT_LOADS = 1e-9  # by which the load that limits friction may miss the true one, in an impact
+LAGGED_LOADS = 3e-3  # and in a convex step
+BALANCED = 3e-5  # of either: by which Newton's method may miss the balance of momentum
+
+# Budgets, which bound a step's work
+MOST_EVENTS = 20  # in a step, with the sub-steps that are taken again to locate them
+MOST_RATTLES, RATTLE_MEMORY = 12, 0.05  # impacts of low hops, in about so many seconds
+MOST_ROUGH_SUBSTEPS = 32  # in a step, while anything slides or is among obstacles
+MOST_CONVEX_STEPS = 8  # in a step, for fast turns
+MOST_TRIES = 8  # to locate an event
+MOST_PASSES = 12  # of a convex solve
+MOST_ITERATIONS = 50  # of Newton's method, and of its line search

@@ -1,0 +1,75 @@
+"""How much of each frame's spin the sub-steps have to resolve.
+
+A wheel's or a rotor's angle enters the equations only through its imbalance, and RK4's error goes
+as that times the fourth power of its turn.
+"""
+
+import numpy as np
+
+from ...model import kinds
+from ...model.arrays import Array
+
+ECCENTRIC = 0.5  # of its radius of gyration. With its mass centre further out, it is a pendulum.
+
+
+def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
+    frames["felt"], touches = 1.0, touches[~touches["spare"]]
+    grounds, is_rotor = set(touches["ground_frame"]), np.zeros(len(frames), bool)
+    for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE)[::-1]:
+        frame, own = frames[index], touches[touches["frame"] == index]
+        is_child = frames["parent"] == index
+        if index in grounds:
+            continue
+        if len(own) and not is_child.any():
+            frame["felt"] = min(_wheel_imbalance(frame, own), 1.0) ** 0.25
+            frame["is_wheel"] = frame["felt"] < 1.0
+        elif not len(own) and is_rotor[is_child].all():
+            frame["felt"] = min(_rotor_imbalance(frames, index), 1.0) ** 0.25
+            is_rotor[index] = frame["felt"] < 1.0
+
+
+def _unroundness(inertia: Array, axis: Array) -> float:
+    polar = axis @ inertia @ axis
+    across = 0.5 * (np.trace(inertia) - polar)
+    return np.abs(inertia - across * np.eye(3) - (polar - across) * np.outer(axis, axis)).max()
+
+
+def _wheel_imbalance(frame: np.void, own: np.ndarray) -> float:
+    axis, inertia = frame["axis"], frame["inertia"]
+    centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
+    is_ball = (own["steering"] == kinds.BY_GROUND) & (own["radii"][:, 1] == 0.0)
+    wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
+    return max(
+        _unroundness(inertia, axis) / (axis @ inertia @ axis or 1.0),
+        np.abs(np.cross(centers, axis)).max() / (own["size"].max()),
+        np.where(is_ball, 0.0, np.where(own["steering"] == kinds.BY_AXLE, wobble, 1.0)).max(),
+    )
+
+
+def _rotor_imbalance(frames: np.ndarray, index: int) -> float:
+    """With the rotors that it carries, and against the floating base that it shakes, if any."""
+    axis, root = frames[index]["axis"], frames[frames[index]["root"]]
+    mass, moment, inertia = _mass_about_joint(frames, index)
+    polar, offset = axis @ inertia @ axis, np.linalg.norm(np.cross(moment, axis))
+    if not offset < ECCENTRIC * np.sqrt(mass * polar):
+        return 1.0
+    least = np.linalg.eigvalsh(root["inertia"])[0]
+    mass, polar = max(mass, root["mass"]), max(polar, least)
+    return max(_unroundness(inertia, axis) / polar, offset / np.sqrt(mass * polar))
+
+
+def _mass_about_joint(frames: np.ndarray, index: int) -> tuple[float, Array, Array]:
+    """The mass, first moment and inertia of a frame and all that it carries, at q = 0."""
+    frame = frames[index]
+    parts = [(frame["mass"], np.zeros(3), frame["inertia"], frame["center"])]
+    for k in np.flatnonzero(frames["parent"] == index):
+        mass, moment, inertia = _mass_about_joint(frames, int(k))
+        rest = frames[k]["rest"].T
+        parts.append((mass, rest @ moment, rest @ inertia @ rest.T, frames[k]["pivot"]))
+    total_mass, total_moment, total_inertia = 0.0, np.zeros(3), np.zeros((3, 3))
+    for mass, moment, inertia, place in parts:
+        arm = place + frame["reach"]
+        shift = np.outer(arm, moment + 0.5 * mass * arm)
+        total_inertia += inertia + 2.0 * np.trace(shift) * np.eye(3) - shift - shift.T
+        total_mass, total_moment = total_mass + mass, total_moment + moment + mass * arm
+    return total_mass, total_moment, total_inertia

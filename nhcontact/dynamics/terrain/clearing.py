@@ -1,0 +1,80 @@
+"""A shape that stands well within a flat face, with nothing else near, needs no search for a while.
+
+Its clearing is a ball about where its centre was, in which that face stays its only feature.
+"""
+
+import math
+
+from ...model.forms import HALF_SPACE, SOLID, TRIANGLES
+from ...model.kinds import FIXED, PLANE
+from ..compiled.compiler import kernel
+from ..compiled.vectors import Vec, cross, dot, norm, times, transposed_times, unit
+from ..ground_structs import Piece
+from ..structs import Seeker
+from ..work import Work
+from .nearest import FLAT_SIDE, core_size
+from .search import LOOKAHEAD, corner_of, distance_to, search_slack
+
+MOST_CORNERS = 96  # of the triangles of a solid that is worth measuring
+
+
+@kernel
+def _center(w: Work, seeker: Seeker) -> Vec:
+    frame = w.model.frames[seeker.shape.frame]
+    return frame.origin + times(frame.rotation, seeker.shape.center)
+
+
+@kernel
+def is_in_clearing(w: Work, seeker: Seeker) -> bool:
+    shape, first = seeker.shape, w.model.touches[seeker.shape.index]
+    if first.piece < 0 or w.assembling or not abs(first.gap) < FLAT_SIDE * shape.size:
+        return False
+    frame, center = w.model.frames[shape.frame], _center(w, seeker)
+    speed = norm(frame.velocity + cross(frame.spin, center - frame.origin))
+    way = norm(center - seeker.clearing_center) + LOOKAHEAD * speed * w.search.horizon
+    is_upright = norm(cross(times(frame.rotation, shape.axis), first.normal)) > 2.0 * FLAT_SIDE
+    return way < seeker.clearing_radius and (is_upright or core_size(seeker) == 0.0)
+
+
+@kernel
+def measure_clearing(w: Work, seeker: Seeker) -> None:
+    """Follows `occupy_slots`."""
+    shape, first, pieces = seeker.shape, w.model.touches[seeker.shape.index], w.model.pieces
+    seeker.clearing_center, seeker.clearing_radius = _center(w, seeker), 0.0
+    if seeker.feature_count != 1 or seeker.crowded or first.ground != PLANE or first.pinned:
+        return
+    room = math.inf
+    for piece in pieces:
+        if room <= 0.0 or w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
+            continue
+        frame = w.model.frames[piece.frame]
+        if frame.kind != FIXED or norm(frame.velocity) + norm(frame.spin) > 0.0:
+            return
+        place = transposed_times(frame.rotation, seeker.clearing_center - frame.origin)
+        place = transposed_times(piece.rotation, place - piece.position)
+        if piece.index == first.piece:
+            up = transposed_times(piece.rotation, first.ground_normal)
+            anchor = transposed_times(piece.rotation, first.ground_point - piece.position)
+            room = min(room, _room_on_face(piece, place - dot(place - anchor, up) * up, up))
+        else:
+            is_endless = piece.kind == HALF_SPACE
+            room = min(room, place.z if is_endless else distance_to(piece.nodes[1], place))
+    reach = core_size(seeker) + shape.padding + seeker.half_width + search_slack(w, seeker)
+    seeker.clearing_radius = room - reach
+
+
+@kernel
+def _room_on_face(piece: Piece, foot: Vec, up: Vec) -> float:
+    """From a point of a convex piece's face to that face's nearest edge."""
+    if piece.kind == HALF_SPACE:
+        return math.inf
+    if piece.kind != TRIANGLES or piece.sides != SOLID or len(piece.triangles) > MOST_CORNERS:
+        return 0.0
+    room = math.inf
+    for k in range(0, len(piece.triangles), 3):
+        a = corner_of(piece, k)
+        normal = unit(cross(corner_of(piece, k + 1) - a, corner_of(piece, k + 2) - a))
+        sine = norm(cross(normal, up))
+        if sine > 1e-12:
+            room = min(room, dot(a - foot, normal) / sine)
+    return room

@@ -1,0 +1,189 @@
+"""A system as kernels see it: its model, its state, and scratch for solving it."""
+
+from .compiled.memory import Constant, Grid, Lasting, Picks, Span
+from .compiled.vectors import Vec
+from .convex_structs import Problem
+from .ground_structs import Feature, Piece, Probe
+from .structs import (
+    Dof,
+    Drag,
+    Drive,
+    Frame,
+    Input,
+    Knot,
+    Law,
+    Reading,
+    Row,
+    Sample,
+    Seeker,
+    Spring,
+    Target,
+    Touch,
+)
+
+# Work.status
+OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED, INTERRUPTED = range(7)
+# State.modes: unknown or ended by an event; kept over an exact sub-step; given by a convex step
+OUTDATED, KEPT, PROPOSED = range(3)
+
+
+class Model(Constant):
+    frames: Span[Frame]
+    dofs: Span[Dof]
+    touches: Span[Touch]
+    rows: Span[Row]
+    laws: Span[Law]
+    drives: Span[Drive]
+    springs: Span[Spring]
+    drags: Span[Drag]
+    inputs: Span[Input]
+    targets: Span[Target]
+    knots: Span[Knot]
+    pieces: Span[Piece]
+    seekers: Span[Seeker]
+    admitted: Span[int]  # for each seeker and piece: whether they collide
+    gravity: Vec
+    period: float  # of the drives' laws: Bullet's step
+    keeps_periods: bool  # The integrator aims the drives, and not its caller.
+    total_mass: float
+    callback: int  # a C function that fills CUSTOM rows and inputs, or 0
+    controller: int  # one that fills the targets' values, or 0
+    terrain: int  # the compiled entry that searches the pieces, or 0
+    substeps: int  # or 0 for automatic
+    tolerance: float  # or 0 for no error control
+    is_implicit: bool  # It takes convex steps alone.
+
+
+class State(Lasting):
+    """With the tables' lasting fields, this is all that a step takes over from the last."""
+
+    time: float
+    elapsed: float  # since the motors' lines began. Unlike `time`, it rounds alike in every step
+    hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
+    q: Span[float]
+    v: Span[float]
+    applied: Span[float]  # tau
+    work: float  # done by tau, the inputs and the motors
+    unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
+
+    rattles: float  # the recent impacts that were slow, each counting less as it ages
+
+    # The warm start
+    modes: int
+    acceleration: Span[float]
+    last_change: Span[float]  # of v, in the last sub-step
+    last_step: float  # its length, or 0
+    trial_step: float  # the longest that accuracy allows the next one
+
+
+class Terms:
+    """Of the equations, at the last evaluation."""
+
+    mass: Grid
+    forces: Span[float]  # gravity and inertia
+    driving: Span[float]  # tau and the inputs
+    jacobian: Grid  # A
+
+
+class Factors:
+    """Of the exact equations."""
+
+    are_current: bool  # They belong to this evaluation and this basis.
+    factor: Grid  # of M
+    massless: int  # a dof that makes M singular, or -1
+    whitened: Grid  # rows of A L^-1
+    gram: Grid
+    basis: Span[int]  # the independent HELD rows, supports first, and then the SOFT rows
+    rank: int
+    held_rank: int
+    holonomic_rank: int
+    directions: Grid  # for choosing it, as is the next
+    candidates: Picks[Row]
+
+    redundancy: int  # the count of the other HELD rows
+    has_shares: bool  # The next two are current as well.
+    shares: Grid  # each of those rows as a sum of the basis
+    joint_firmness: Grid  # the factor of all HELD rows' firmness, in the basis' terms
+
+    misfit: float  # the largest slip by which gripping rows disagree
+
+    rubbed: Span[int]  # the supports on which friction slides
+    load_feedback: Grid
+    loads: Span[float]
+    is_jammed: bool  # Friction and those loads drive each other up.
+
+
+class Plan:
+    """The next sub-step, and what its step has used of its budget."""
+
+    length: float
+    is_exact: bool
+    is_switching: bool  # Some row has more than one mode.
+    is_rattling: bool
+    has_failed: bool  # The exact sub-step that was tried last found its modes wrong.
+    ends_at_event: bool
+    events: int
+    rough_substeps: int
+    budget_age: float  # s
+
+
+class Stages:
+    """Of one sub-step."""
+
+    start_time: float
+    start_elapsed: float
+    start_work: float
+    start_q: Span[float]
+    start_v: Span[float]
+    sum_q: Span[float]
+    sum_v: Span[float]
+    midway: Span[float]  # v' at RK4's second stage
+
+
+class Search:
+    """Of the terrain."""
+
+    features: Span[Feature]
+    probe: Probe
+    horizon: float  # how far ahead it looks, in s
+    grounds_held: float  # the time into the last sub-step for which its grounds were right
+
+
+class Samples:
+    samples: Span[Sample]
+    sampled_q: Grid
+    sampled_v: Grid
+    readings: Span[Reading]  # per sample and touch
+
+
+class Counts:
+    """What the solver has done."""
+
+    exact_substeps: int
+    convex_steps: int
+    events: int
+    impacts: int
+    newton_iterations: int
+    unconverged_solves: int
+
+
+class Work:
+    model: Model
+    state: State
+    status: int
+    culprit: int  # the touch or dof behind a bad status
+    assembling: bool
+    steady: bool  # The drives would ask for the same again in the next period.
+    counts: Span[Counts]  # one, which systems may share
+
+    live: Picks[Row]  # the rows that can act, in their order
+    terms: Terms
+    factors: Factors
+    problem: Problem
+    plan: Plan
+    stages: Stages
+    search: Search
+    recorded: Samples
+    by_dof: Span[float]
+    by_row: Span[float]
+    by_coordinate: Span[float]
