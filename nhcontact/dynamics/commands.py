@@ -93,7 +93,7 @@ def _forget(w: Work) -> None:
     for row in w.model.rows:
         row.ideal |= row.declared_ideal
         row.mode = HELD if row.ideal else OFF
-        row.force, row.warm_force, row.redundant = 0.0, 0.0, False
+        row.force, row.warm_force, row.arrears, row.redundant = 0.0, 0.0, 0.0, False
         if row.on_joints:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:

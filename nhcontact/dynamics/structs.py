@@ -215,6 +215,7 @@ class RowState(Lasting):
     direction: float  # SLIDING: its part of the unit vector along the force
     force: float
     warm_force: float  # the last that was acted on, from which a convex solve starts
+    arrears: float  # of a support: the load that friction's limit has missed, still to make up
     impulse: float  # on the joints, since the caller cleared it
 
 

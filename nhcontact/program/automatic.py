@@ -164,7 +164,9 @@ class Automatic:
         self._last_down = down.tolist()
         candidate.upright = None if leans else _in_base(base_pose(client, body)[1], self._last_down)
         has_tipped = any(
-            _leans_too_far(tread, down) and (normal is None or _leans_too_far(tread, normal))
+            _leans_too_far(tread, down)
+            and (normal is None or _leans_too_far(tread, normal))
+            and not self._stands(tread, down, 0.1 * candidate.size)
             for tread, normal in zip(treads, normals, strict=True)
         )
         if has_tipped and candidate.contacts:
@@ -179,6 +181,15 @@ class Automatic:
             candidate.wait = REVIEWS_BETWEEN_LOOKS
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
+
+    def _stands(self, tread: Tread, down: Array, lift: float) -> bool:
+        """Look within the wheel's plane. On a banked road, straight down may be a kerb."""
+        below = down - (down @ tread.axis) * tread.axis
+        cosine = math.sqrt(below @ below)
+        if cosine < 0.5:
+            return False
+        normal = ground_normal(self._client, tread.centre - lift * below / cosine, below / cosine)
+        return normal is not None and not _leans_too_far(tread, normal)
 
     def _release(self, scene: Scene, candidate: _Candidate) -> None:
         contacts, candidate.contacts = candidate.contacts, []

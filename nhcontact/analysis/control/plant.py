@@ -20,7 +20,7 @@ from .deviations import Deviations
 from .worker import Recipe
 
 NUDGE = 1e-6  # of the central differences
-STRIDE = 1e-5  # of the differences on each side, in a step that switches
+STRIDE = 1e-4  # of the differences on each side, in a step that switches
 _STATE = "plant.coordinates and then plant.velocities"
 
 

@@ -117,7 +117,9 @@ def take_substep(w: Work, is_read: bool) -> float:
     w.counts[0].events += plan.ends_at_event
     if not w.model.is_implicit:
         _note_places(w)
-        _change_grounds(w, OCCUPY if plan.is_exact else RENEW)
+        if find_grounds(w, OCCUPY if plan.is_exact else RENEW) and has_sunk(w):
+            most_energy = min(most_energy, energy(w))
+            _lift_out(w)
         limit_energy(w, most_energy)
     return h
 
@@ -155,14 +157,13 @@ def _note_places(w: Work) -> None:
 
 
 @kernel
-def _change_grounds(w: Work, command: int) -> None:
+def _lift_out(w: Work) -> None:
     """A touch may be a little within a new ground, and no longer on one that it was held to."""
-    if find_grounds(w, command) and has_sunk(w):
-        seat_supports(w)
-        for row in w.live:
-            if not row.ideal and row.normal >= 0 and not w.model.rows[row.normal].is_seated:
-                row.mode = OFF
-        w.state.modes = OUTDATED
-        choose_basis(w, False)
-        factor_rows(w)
-        project_coordinates(w, CONVEX_COARSENESS)
+    seat_supports(w)
+    for row in w.live:
+        if not row.ideal and row.normal >= 0 and not w.model.rows[row.normal].is_seated:
+            row.mode = OFF
+    w.state.modes = OUTDATED
+    choose_basis(w, False)
+    factor_rows(w)
+    project_coordinates(w, CONVEX_COARSENESS)

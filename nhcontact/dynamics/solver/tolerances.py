@@ -12,7 +12,7 @@ SINKING = 1e-4  # of a support under the whole weight, where convex steps go alo
 STUCK = 5e-9  # A row with less slip holds.
 SLOW = 5e-4  # What gravity gives in an INSTANT. A slower touch needs no impact.
 TOE = 3e-4  # of a wheel's speed: what a URDF's rounded angles may add to that
-BRISK = 1e-2  # A convex step is cut short for a slip that changes by half, if it is faster.
+BRISK = 2e-3  # A convex step is cut short for a faster slip that halves or turns.
 FASTEST = 1e5  # Beyond it, the motion has diverged.
 
 # Accelerations, in m/s^2
@@ -35,6 +35,7 @@ CONVEX_TURN = 0.04
 LARGEST_TURN = 0.5  # of a touch's geometry, whatever the user asks
 AUTOMATIC_PHASE = 0.1  # of a vibration
 LARGEST_PHASE = 1.0  # of a spring, whatever the user asks. RK4's limit is 2.8.
+SWING = 0.2  # of a brisk slip in a convex step, whose friction has one direction throughout
 STRAIGHT = 1e-3  # A slip that turns by less keeps its force's direction.
 
 # Rows

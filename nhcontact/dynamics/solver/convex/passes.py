@@ -13,6 +13,7 @@ from ...convex_structs import BROKEN, KINETIC, STATIC
 from ...work import Work
 from ..rows.common import lever_of
 from ..rows.friction import limit_friction
+from ..rows.support import load_for_friction
 from ..tolerances import BALANCED, EXACT_LOADS, LAGGED_LOADS, MOST_PASSES, STUCK
 from .newton import minimise
 
@@ -73,7 +74,7 @@ def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
         if cost.support <= last:
             continue
         support, last = p.costs[cost.support], cost.support
-        load = max(support.impulse, 0.0)
+        load = load_for_friction(w.model.rows[support.row], support.impulse)
         miss, total = load - support.load, total + max(load, support.load)
         overlap += support.miss * (support.miss - miss)
         square += (support.miss - miss) ** 2

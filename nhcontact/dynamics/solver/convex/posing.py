@@ -22,7 +22,7 @@ from ..rows.common import (
 )
 from ..rows.friction import pose_friction
 from ..rows.joints import pose_joints
-from ..rows.support import any_bounces, midway_gap, pose_support
+from ..rows.support import any_bounces, load_for_friction, midway_gap, pose_support
 from ..tolerances import COMPLIANCE, SLACK, SLOW, STUCK
 
 
@@ -50,7 +50,7 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
         cost = p.costs[p.count]
         _pose_equality(w, row, cost, lead)
         if row.is_support:
-            cost.load = 0.0 if purpose == IMPACT else h * max(row.warm_force, 0.0)
+            cost.load = 0.0 if purpose == IMPACT else load_for_friction(row, h * row.warm_force)
             takes_part = pose_support(w, row, cost, h, purpose)
             support = p.count if takes_part else -1
         elif row.ideal:

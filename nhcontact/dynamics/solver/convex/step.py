@@ -57,6 +57,8 @@ def take_convex_step(w: Work, h: float) -> float:
     for k in range(p.count):
         row, impulse = w.model.rows[p.costs[k].row], p.costs[k].impulse
         give(w, row, impulse)
+        if w.model.is_implicit:
+            row.arrears = 0.5 * (row.arrears + p.costs[k].miss)
         if row.kind == MOTOR:
             state.work += impulse * (start_v[row.dof] + 0.5 * change[row.dof])
     copy(state.v, start_v, n)

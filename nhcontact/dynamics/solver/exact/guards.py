@@ -11,7 +11,7 @@ from ..rows.common import lever_of, slip_rate, slip_speed
 from ..rows.friction import along_force, cone_room
 from ..rows.joints import joints_guard
 from ..rows.support import support_guard, time_to_landing
-from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK
+from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING
 
 
 @kernel
@@ -55,7 +55,11 @@ def time_to_jump(w: Work, row: Row) -> float:
         return math.inf
     if row.partner < 0:
         return time_to_event(w, row)
-    return 0.5 * speed / math.hypot(slip_rate(w, row), slip_rate(w, w.model.rows[row.partner]))
+    other = w.model.rows[row.partner]
+    rate, other_rate = slip_rate(w, row), slip_rate(w, other)
+    along = (row.slip * rate + other.slip * other_rate) / speed
+    across = abs(row.slip * other_rate - other.slip * rate) / speed
+    return speed / max(across / SWING - along, -2.0 * along, 0.0)
 
 
 @kernel

@@ -17,21 +17,23 @@ from .equations import mobility
 
 # The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
 TURN, SHRINK, GROW = 0.6, 0.7, 2.0
+FINEST = 0.12  # of a convex step. Shorter sub-steps cost more than they gain.
 
 
 @kernel
-def fit_slips(w: Work, h: float, shortest: float) -> float:
-    """Needs `accelerate`. Return a length from h down to `shortest` that suits all, or 0."""
+def fit_slips(w: Work, h: float, convex_step: float) -> float:
+    """Needs `accelerate`. Return a length up to h that suits all, or 0."""
     rows, longest = w.model.rows, h
     for row in w.live:
         if row.mode == SLIDING and row.stiffness > 0.0:
             return 0.0
         if row.mode == SLIDING and row.partner > row.index:
             row.smooth_time = _smooth_time(w, row, rows[row.partner], h)
-            if row.smooth_time < min(h, shortest):
-                if not _runs_straight(w, row, rows[row.partner], min(h, shortest)):
-                    return 0.0
-                longest = min(longest, shortest)
+            usual = min(h, convex_step)
+            if row.smooth_time < usual and _runs_straight(w, row, rows[row.partner], usual):
+                longest = min(longest, usual)
+            elif row.smooth_time < min(h, FINEST * convex_step):
+                return 0.0
             else:
                 longest = min(longest, row.smooth_time)
     for row in w.live:

@@ -88,6 +88,13 @@ def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
 
 
 @kernel
+def load_for_friction(row: Row, impulse: float) -> float:
+    """A load that lags would add up to another sum than the true one, and falsify slopes."""
+    load = max(impulse, 0.0)
+    return load + min(max(row.arrears, -load), load)
+
+
+@kernel
 def midway_gap(w: Work, row: Row, h: float) -> float:
     """Half a step along a straight line has left a curved path by h^2 bias / 8."""
     return w.model.touches[row.touch].gap - 0.125 * h * h * bias_over(w, row, h)
