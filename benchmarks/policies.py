@@ -29,8 +29,8 @@ CELLS, CELL, HILL = 256, 0.2, 0.15  # of the height field; in m
 # The ratios to stock under nh.install(). Without it, they are PLAIN_GOAL.
 GOALS = {
     "husky": 0.6,
-    "racecar": 1.0,
-    "diff_drive": 1.2,
+    "racecar": 0.8,
+    "diff_drive": 1.0,
     "swerve drive": 2.0,
     "18-wheel truck": 2.0,
 }

@@ -12,7 +12,7 @@ SINKING = 1e-4  # of a support under the whole weight, where convex steps go alo
 STUCK = 5e-9  # A row with less slip holds.
 SLOW = 5e-4  # What gravity gives in an INSTANT. A slower touch needs no impact.
 TOE = 3e-4  # of a wheel's speed: what a URDF's rounded angles may add to that
-BRISK = 2e-3  # A convex step is cut short for a faster slip that halves or turns.
+BRISK = 4e-3  # A convex step is cut short for a faster slip that halves or turns.
 FASTEST = 1e5  # Beyond it, the motion has diverged.
 
 # Accelerations, in m/s^2
@@ -50,7 +50,8 @@ JAM = 0.05  # Friction that adds all but this part of a load to it again has no 
 # Convergence, as parts of the largest impulse
 EXACT_LOADS = 1e-9  # by which the load that limits friction may miss the true one, in an impact
 LAGGED_LOADS = 3e-3  # and in a convex step
-BALANCED = 3e-5  # of either: by which Newton's method may miss the balance of momentum
+DEFERRED_LOADS = 5e-2  # and under the implicit method, which makes the miss up in later steps
+BALANCED = 3e-5  # of each: by which Newton's method may miss the balance of momentum
 
 # Budgets, which bound a step's work
 MOST_EVENTS = 20  # in a step, with the sub-steps that are taken again to locate them

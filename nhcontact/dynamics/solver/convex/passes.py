@@ -32,7 +32,7 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
         miss, pace = _measure_loads(w, pace)
         # Loads move by degrees from the tolerance on, so that the result is continuous.
         urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
-        is_near = miss <= 2.0 * LAGGED_LOADS or number >= MOST_PASSES - 3
+        is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= MOST_PASSES - 3
         has_moved = (is_near and _switch_friction(w)) or urge > 0.0
         if not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
             break

@@ -14,25 +14,29 @@ from ...work import Work
 from ..rows.common import lever_of, slip_rate, slip_speed
 from ..tolerances import STRAIGHT, STUCK
 from .equations import mobility
+from .guards import time_to_jump
 
 # The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
 TURN, SHRINK, GROW = 0.6, 0.7, 2.0
-FINEST = 0.12  # of a convex step. Shorter sub-steps cost more than they gain.
+FINEST = 0.25  # of the convex step that would be taken. Shorter ones cost more than they gain.
 
 
 @kernel
 def fit_slips(w: Work, h: float, convex_step: float) -> float:
     """Needs `accelerate`. Return a length up to h that suits all, or 0."""
-    rows, longest = w.model.rows, h
+    rows, longest, usual, finest = w.model.rows, h, min(h, convex_step), min(h, convex_step)
     for row in w.live:
         if row.mode == SLIDING and row.stiffness > 0.0:
             return 0.0
         if row.mode == SLIDING and row.partner > row.index:
+            swing = time_to_jump(w, row)
+            finest = min(finest, FINEST * swing if swing < usual else usual)
+    for row in w.live:
+        if row.mode == SLIDING and row.partner > row.index:
             row.smooth_time = _smooth_time(w, row, rows[row.partner], h)
-            usual = min(h, convex_step)
             if row.smooth_time < usual and _runs_straight(w, row, rows[row.partner], usual):
                 longest = min(longest, usual)
-            elif row.smooth_time < min(h, FINEST * convex_step):
+            elif row.smooth_time < finest:
                 return 0.0
             else:
                 longest = min(longest, row.smooth_time)
