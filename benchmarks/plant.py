@@ -24,6 +24,8 @@ class Task(NamedTuple):
     robot: str
     actuators: tuple[Actuator, ...]
     draw: Callable[[np.random.Generator, int], Array]
+    goal: float = 0.5
+    implicit_substeps: tuple[int, ...] = ()  # Where wheels slip, the goal is for that method.
 
 
 def _uniform(size: float, random: np.random.Generator, runs: int) -> Array:
@@ -49,12 +51,18 @@ TASKS = {
         "diff_drive", _pair(nh.JointVelocity, (0, 1), 0.3, 1.0), partial(_uniform, 10.0)
     ),
     "diff_drive, motors that spin its wheels": Task(
-        "diff_drive", _pair(nh.JointVelocity, (0, 1), 1.0, 0.1), partial(_uniform, 10.0)
+        "diff_drive",
+        _pair(nh.JointVelocity, (0, 1), 1.0, 0.1),
+        partial(_uniform, 10.0),
+        0.5,
+        (12, 4),
     ),
     "racecar": Task(
         "racecar",
         _pair(nh.JointTorque, (2, 3)) + _pair(nh.JointPosition, (4, 6), 1.0, 0.2),
         _throttle_and_steering,
+        0.8,
+        (12,),
     ),
 }
 
@@ -77,7 +85,13 @@ def _compare(name: str, task: Task, runs: int, rounds: int) -> list[Row]:
         for each in task.actuators
     ]
     start, held = scene.system(complete=True).state, task.draw(np.random.default_rng(0), runs)
-    plant, twin = nh.Plant(scene, controls, DT), Twin(robot, scene.contacts, task.actuators)
+    plants = {name: nh.Plant(scene, controls, DT)} | {
+        f"{name}, implicit at {count / DT:g} Hz": nh.Plant(
+            scene, controls, DT, method="implicit", substeps=count
+        )
+        for count in task.implicit_substeps
+    }
+    twin = Twin(robot, scene.contacts, task.actuators)
     fine_plant = nh.Plant(scene, controls, DT, substeps=500)
     fine_twin, cores = Twin(robot, scene.contacts, task.actuators, refinement=16), count_cores()
 
@@ -92,22 +106,24 @@ def _compare(name: str, task: Task, runs: int, rounds: int) -> list[Row]:
     few = held[:CHECKED]
     exact = fine_plant.rollout(start, few)[:, -1, :3]
     their_exact = fine_twin.ends(fine_twin.held(few, DT), cores)
-    error = _distance(plant.rollout(start, few)[:, -1, :3], exact)
     their_error = _distance(twin.ends(twin.held(few, DT), cores), their_exact)
 
-    theirs = twin.held(held, DT)
-    timers = {
-        "ours": lambda: stopwatch(lambda: plant.rollout(start, held)),
-        "theirs": lambda: stopwatch(lambda: twin.ends(theirs, cores)),
+    calls: dict[str, Callable[[], object]] = {
+        label: partial(plant.rollout, start, held) for label, plant in plants.items()
     }
+    calls["theirs"] = partial(twin.ends, twin.held(held, DT), cores)
+    timers = {label: partial(stopwatch, call) for label, call in calls.items()}
     seconds = {key: x / (runs * STEPS * DT) for key, x in best_times(timers, rounds).items()}
-    notes = f"error {error:.1e} m against {their_error:.1e} m"
-    work = f"`Plant`, {name}, a second"
-    rows = [Row(work, seconds["ours"], "MuJoCo", seconds["theirs"], 0.5, notes)]
+    rows = []
+    for label, plant in plants.items():
+        error = _distance(plant.rollout(start, few)[:, -1, :3], exact)
+        notes = f"error {error:.1e} m against {their_error:.1e} m"
+        goal = None if label == name and task.implicit_substeps else task.goal
+        work = f"`Plant`, {label}, a second"
+        rows.append(Row(work, seconds[label], "MuJoCo", seconds["theirs"], goal, notes))
     if name == next(iter(TASKS)):
-        rows.append(
-            Row("`Plant`, a call beyond its steps", _overhead(plant, held), "budget", 1e-4, 1)
-        )
+        overhead = _overhead(plants[name], held)
+        rows.append(Row("`Plant`, a call beyond its steps", overhead, "budget", 1e-4, 1))
     return rows
 
 

@@ -15,9 +15,8 @@ from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 
 DISC_SLOTS, OTHER_SLOTS = 5, 4  # A disc lies flat on its rim and four points.
-THINNEST = (
-    1e-2  # of its radius. A thinner rim's middle would get into a wall that its side touches.
-)
+# Of its radius. A thinner rim's middle would get into a wall that its side touches.
+THINNEST = 1e-2
 
 
 def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:

@@ -109,9 +109,8 @@ def _factor_hessian(p: Problem) -> bool:
             if weight != 0.0:
                 add_scaled(hessian[i], weight, line, i + 1)
     for i in range(n):
-        hessian[i][i] *= (
-            1.0 + 1e-14
-        )  # A light link's pivot must not drown in a stiff row's rounding.
+        # A light link's pivot must not drown in a stiff row's rounding.
+        hessian[i][i] *= 1.0 + 1e-14
     return factor_tree(hessian, p.matrix, n) < 0
 
 
