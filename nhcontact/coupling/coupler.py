@@ -4,7 +4,7 @@ import numpy as np
 
 from ..bullet.mirrors.plans import FORCES_PER_MIRROR, Mirror, Wrench
 from ..dynamics import commands as solver
-from ..dynamics.compiled.memory import Block, table
+from ..dynamics.compiled.memory import Block, floats, table
 from ..dynamics.work import OK
 from ..dynamics.workspace import Workspace
 from ..errors import InputError, UnsupportedError
@@ -23,17 +23,17 @@ class Coupler(Block):
         self._space, self._run = space, commands.load_runner().run
         nq, nv, mirrored = len(space.q), len(space.v), ~space.arrays["touches"]["spare"]
         self.bind(
-            seen=np.zeros(nq + nv),
+            seen=floats(nq + nv),
             mirror_of=np.where(mirrored, np.cumsum(mirrored, dtype=np.int64) - 1, -1),
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
-            detours=np.zeros(nv),
-            fed=np.zeros(nv),
+            detours=floats(nv),
+            fed=floats(nv),
             misled=np.zeros(nv, np.int64),
-            responses=np.zeros((nv, nv)),
-            outside=np.zeros(nv),
-            stepped=np.zeros(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
-            gear_forces=np.zeros(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
+            responses=floats(nv + 1, nv),
+            outside=floats(nv),
+            stepped=floats(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
+            gear_forces=floats(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
             estimates=table(Estimate, nv),
         )
         record = self.record

@@ -346,7 +346,10 @@ class Island:
 
 
 def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:
-    return [(x.least_sine, [(row.kind, row.ideal, row.partner) for row in x.rows]) for x in touches]
+    return [
+        (x.least_sine, [(row.kind, row.ideal, row.partner, row.stiffness > 0.0) for row in x.rows])
+        for x in touches
+    ]
 
 
 def _filler(array: np.ndarray) -> Callable[..., None]:

@@ -38,7 +38,7 @@ class Cost:
 class Problem:
     size: int  # of x
     count: int  # of costs
-    matrix: Grid  # the lower triangle of A
+    matrix: Grid  # A
     momentum: Span[float]  # b
     lines: Grid  # J, with a line for each cost
     inverse_levers: Span[float]  # A lever is the length that turns an entry of x into a speed.
@@ -49,5 +49,6 @@ class Problem:
     gradient: Span[float]
     descent: Span[float]  # Newton's direction
     imbalance_rate: Span[float]  # along that
+    sloped_lines: Grid  # the slopes times J
     hessian: Grid  # or its factor
     iterations: int  # since the caller cleared it

@@ -237,7 +237,8 @@ class Row(RowState, RowModel):
     follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction
     smooth_time: float  # for which RK4 could follow that
     grip: float  # its force for a unit of load
-    place: int  # HELD: in the basis, or among the redundant rows
+    place: int  # in the basis
+    remainder: float  # the square of its distance from the rows that are chosen for that
     scale: float  # that turns its slip into a speed
     misfit: float  # redundant: the speed by which it disagrees with the basis
     firmness: float  # its weight, where redundant rows share a force

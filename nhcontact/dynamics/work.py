@@ -91,25 +91,30 @@ class Factors:
     are_current: bool  # They belong to this evaluation and this basis.
     factor: Grid  # of M
     massless: int  # a dof that makes M singular, or -1
-    whitened: Grid  # rows of A L^-1
-    gram: Grid
-    basis: Span[int]  # the independent HELD rows, supports first, and then the SOFT rows
+    whitened: Grid  # L^-T A^T, with a column for each row of the basis
+    gram: Grid  # the factor of A M^-1 A^T
+    basis: Span[int]  # the SOFT rows, and then the independent HELD rows, with the supports last
     rank: int
-    held_rank: int
-    holonomic_rank: int
-    directions: Grid  # for choosing it, as is the next
+    first_held: int
+    first_support: int
+
+    # For choosing it
     candidates: Picks[Row]
+    pivots: Picks[Row]
+    directions: Grid
+    overlaps: Grid  # of each candidate with each pivot's direction
 
     redundancy: int  # the count of the other HELD rows
-    has_shares: bool  # The next two are current as well.
-    shares: Grid  # each of those rows as a sum of the basis
+    shares: Grid  # each of those as a sum of the basis
     joint_firmness: Grid  # the factor of all HELD rows' firmness, in the basis' terms
-
     misfit: float  # the largest slip by which gripping rows disagree
 
-    rubbed: Span[int]  # the supports on which friction slides
-    load_feedback: Grid
-    loads: Span[float]
+    rubbed: Picks[Row]  # the supports on which friction slides. Each has a column in the next two.
+    load_lines: Grid  # its load, from the multipliers of the basis
+    whitened_load_lines: Grid
+    load_forces: Grid  # f + tau, and then each one's friction for a unit of load
+    demands: Grid  # what those forces ask of the basis
+    load_feedback: Grid  # and add to the loads
     is_jammed: bool  # Friction and those loads drive each other up.
 
 

@@ -14,7 +14,7 @@ from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
 from . import commands, structs, work
-from .compiled.memory import Block, lasting_bytes, table
+from .compiled.memory import Block, floats, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
 from .tables import bodies as tables
@@ -80,34 +80,36 @@ class Workspace(Block):
         self.run(commands.EVALUATE, snapshot.time)
         gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
         tables.measure_levers(tree, touches[~touches["vacant"]], gears)
-        self.bind(inverse_levers=1.0 / tree.dofs["length"])
+        self.arrays["inverse_levers"][:] = 1.0 / tree.dofs["length"]
         if len(self.arrays["seekers"]):
             self.model["terrain"] = terrain_commands.load_runner().address
         if snapshot.patches:
             self.run(commands.EVALUATE, snapshot.time)
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
-        loads, rank = len(self.snapshot.touches), min(rows, nv)
+        loads = len(self.snapshot.touches)
+        rank = min(rows, nv + np.count_nonzero(self.arrays["rows"]["stiffness"]))
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
             **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof", "last_change"), (nv,)),
             **dict.fromkeys(("applied", "forces", "driving", "acceleration"), (nv,)),
             **dict.fromkeys(("momentum", "change", "gradient", "descent"), (nv,)),
-            **dict.fromkeys(("imbalance", "imbalance_rate"), (nv,)),
-            **dict.fromkeys(("mass", "factor", "matrix", "hessian"), (nv, nv)),
-            **dict.fromkeys(("jacobian", "whitened", "directions", "lines"), (rows, nv)),
-            "gram": (rows, rows),
-            "shares": (rows, rank),
-            "joint_firmness": (rank, rank),
-            "load_feedback": (loads, loads),
-            "loads": (loads,),
+            **dict.fromkeys(("imbalance", "imbalance_rate", "inverse_levers"), (nv,)),
+            **dict.fromkeys(("mass", "matrix"), (nv, nv)),
+            **dict.fromkeys(("factor", "hessian"), (nv + 1, nv)),
+            **dict.fromkeys(("jacobian", "directions", "lines", "sloped_lines"), (rows, nv)),
+            **dict.fromkeys(("overlaps", "shares"), (rows, rank)),
+            **dict.fromkeys(("gram", "joint_firmness"), (rank + 1, rank)),
+            **dict.fromkeys(("load_lines", "whitened_load_lines", "demands"), (rank, loads + 1)),
+            "whitened": (nv, rank),
+            "load_forces": (nv, loads + 1),
+            "load_feedback": (loads, loads + 1),
             "by_row": (rows,),
         }
+        lists = ("basis", "pivots", "live", "candidates", "rubbed")
         self.bind(
-            **{name: np.zeros(shape) for name, shape in shapes.items()},
-            **{
-                name: np.zeros(rows, np.int64) for name in ("basis", "live", "candidates", "rubbed")
-            },
+            **{name: floats(*shape) for name, shape in shapes.items()},
+            **{name: np.zeros(rows, np.int64) for name in lists},
             costs=table(Cost, rows),
             counts=table(work.Counts, 1),
         )
@@ -134,8 +136,8 @@ class Workspace(Block):
         """Make new room for what ROLL_OUT and SOLVE record."""
         self.bind(
             samples=table(structs.Sample, count),
-            sampled_q=np.zeros((count, self.tree.nq)),
-            sampled_v=np.zeros((count, self.tree.nv)),
+            sampled_q=floats(count, self.tree.nq),
+            sampled_v=floats(count, self.tree.nv),
             readings=table(structs.Reading, count * len(self.snapshot.touches)),
         )
 
@@ -244,8 +246,7 @@ class Workspace(Block):
         return frame["origin"] + rotation @ mount.position, rotation @ mount.rotation
 
     def mass_matrix(self) -> Array:
-        lower = np.tril(self.arrays["mass"])
-        return lower + np.tril(lower, -1).T
+        return self.arrays["mass"].copy()
 
     def label_of_dof(self, dof: int) -> str:
         body, link = self.tree.owners[self.tree.dofs["frame"][dof]]

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from nhcontact.dynamics.compiled.compiler import compile_entry
-from nhcontact.dynamics.compiled.memory import Block, struct_at, table
+from nhcontact.dynamics.compiled.memory import Block, floats, struct_at, table
 from nhcontact.dynamics.convex_structs import Cost, Problem
 from nhcontact.dynamics.solver.convex.newton import minimise
 
@@ -27,7 +27,7 @@ def entry():
 def draw(seed, stiffest):
     """Supports, motors and round limits, with more rows than freedoms and one row twice."""
     random = np.random.default_rng(seed)
-    size, kinds = random.integers(2, 13), random.integers(0, 3, random.integers(2, 10))
+    size, kinds = random.integers(2, 30), random.integers(0, 3, random.integers(2, 10))
     rows = []
     for kind in kinds:
         stiffness, limit = 10 ** random.uniform(0, np.log10(stiffest)), random.uniform(0, 1)
@@ -50,15 +50,21 @@ def solve(matrix, momentum, lines, costs, start=None, guess=False):
     change = np.zeros(size) if start is None else start.copy()
     costs["slip"] += lines @ change
     costs["is_limited"] = guess
-    block.bind(
-        matrix=np.tril(matrix), momentum=momentum, lines=lines, costs=costs, change=change,
-        imbalance=matrix @ change - momentum, inverse_levers=np.ones(size),
-        hessian=np.zeros((size, size)),
-        **{name: np.zeros(size) for name in ("gradient", "descent", "imbalance_rate")},
-    )  # fmt: skip
+    arrays = {
+        "matrix": matrix,
+        "momentum": momentum,
+        "change": change,
+        "imbalance": matrix @ change - momentum,
+        "hessian": np.zeros((size + 1, size)),
+        **dict.fromkeys(("lines", "sloped_lines"), lines),
+        **dict.fromkeys(("inverse_levers", "gradient", "descent", "imbalance_rate"), np.ones(size)),
+    }
+    block.bind(costs=costs, **{name: floats(*each.shape) for name, each in arrays.items()})
+    for name, each in arrays.items():
+        block.arrays[name][:] = each
     block.record["size"], block.record["count"] = size, len(costs)
     assert entry().run(block.address, 0, 1e-10, 0.0), "It did not converge."
-    return change, costs, int(block.record["iterations"])
+    return block.arrays["change"], costs, int(block.record["iterations"])
 
 
 def impulses_for(costs):

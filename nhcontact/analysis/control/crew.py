@@ -78,9 +78,9 @@ class Crew:
             return Worker(self._recipe)
 
 
-def _grid(array: Array) -> tuple[int, int, int]:
+def _grid(array: Array) -> tuple[int, int, int, int]:
     """With a row for each run and step."""
-    return array.ctypes.data, array.shape[-1], math.prod(array.shape[:-1])
+    return array.ctypes.data, array.shape[-1], math.prod(array.shape[:-1]), array.shape[-1]
 
 
 def _warn_of_failures(workers: list[Worker], runs: int, time: float) -> None:

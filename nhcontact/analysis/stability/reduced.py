@@ -68,7 +68,6 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
     mass, forces, jacobian, slips, biases, *by_touch = found
     picks = rows["touch"] == np.arange(len(touches))[:, None]
     gaps, speeds = (each @ picks for each in by_touch)
-    mass = np.where(np.tri(space.tree.nv, dtype=bool), mass, mass.swapaxes(1, 2))
     return Terms(mass, forces, jacobian, slips, biases, gaps, speeds)
 
 

@@ -15,15 +15,15 @@ from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import (
     add_scaled,
-    cholesky,
-    cholesky_solve,
     clear,
     copy,
+    factorise,
     inner,
+    solve_factored,
     unwhiten,
     whiten,
 )
-from ...dynamics.solver.exact.equations import factor_mass, whiten_row
+from ...dynamics.solver.exact.equations import factor_mass
 from ...dynamics.work import Work
 from ...model.kinds import MOTOR
 from .spring_estimates import DOUBTFUL
@@ -99,11 +99,13 @@ def _solve_torques(w: Work, c: Coupling, count: int, dt: float) -> None:
     n, response, torques = len(w.state.v), c.responses, w.by_row
     for k in range(count):
         row = w.model.rows[c.misled[k]]
-        line = whiten_row(w, row.index)
-        torques[k] = inner(line, c.fed, n) - _wanted_gain(w, c, row.dof, dt)
+        copy(w.by_dof, w.terms.jacobian[row.index], n)
+        whiten(w.factors.factor, w.by_dof, n)
+        torques[k] = inner(w.by_dof, c.fed, n) - _wanted_gain(w, c, row.dof, dt)
+        unwhiten(w.factors.factor, w.by_dof, n)
         for j in range(k + 1):
-            response[k][j] = inner(line, w.factors.whitened[c.misled[j]], n)
-    cholesky(response, count)
-    cholesky_solve(response, torques, count)
+            response[k][j] = w.by_dof[w.model.rows[c.misled[j]].dof]
+    factorise(response, count, 1e-15)
+    solve_factored(response, torques, 0, count)
     for k in range(count):
         c.detours[w.model.rows[c.misled[k]].dof] = torques[k]

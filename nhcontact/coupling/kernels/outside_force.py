@@ -10,7 +10,7 @@ from ...bullet.mirrors.plans import (
 from ...dynamics.bodies.kinematics import add_wrench, motion_at, vec_at
 from ...dynamics.bodies.springs import add_whole_springs
 from ...dynamics.compiled.compiler import kernel
-from ...dynamics.compiled.linalg import add_scaled, inner
+from ...dynamics.compiled.linalg import add_scaled
 from ...dynamics.compiled.vectors import ZERO, Vec, dot, norm, times
 from ...dynamics.structs import Touch
 from ...dynamics.work import Work
@@ -26,9 +26,7 @@ def find_outside_force(w: Work, c: Coupling, dt: float) -> None:
         tau[i] = -w.terms.forces[i]
     add_whole_springs(w, tau)  # Bullet had them as feed-forward, and not in f.
     for i in range(n):
-        # Only the lower triangle of M is stored.
-        tau[i] += inner(w.terms.mass[i], acceleration, i + 1)
-        add_scaled(tau, acceleration[i], w.terms.mass[i], i)
+        add_scaled(tau, acceleration[i], w.terms.mass[i], n)
 
     for i in range(len(w.model.frames)):
         frame, wrench = w.model.frames[i], c.feed_forward[i]

@@ -1,6 +1,6 @@
 """The mass matrix, the forces and the energy: composite rigid bodies and Newton-Euler."""
 
-from ...model.kinds import FIXED
+from ...model.kinds import FIXED, FREE
 from ..compiled.compiler import kernel
 from ..compiled.vectors import (
     Mat,
@@ -15,9 +15,9 @@ from ..compiled.vectors import (
     transpose,
     transposed_times,
 )
-from ..structs import Frame
+from ..structs import Dof, Frame
 from ..work import Work
-from .kinematics import velocity_at
+from .kinematics import put_vec, velocity_at
 from .springs import add_springs, stored_energy
 
 
@@ -32,23 +32,56 @@ def fill_mass_and_forces(w: Work) -> None:
         if frame.parent >= 0 and frames[frame.parent].kind != FIXED:
             _carry(frames[frame.parent], frame)
 
+    for frame in frames:
+        if frame.kind == FREE:
+            _fill_base(w, frame)
+        elif frame.kind != FIXED:
+            for i in range(frame.dof, frame.last_dof + 1):
+                _fill_joint(w, frame, dofs[i])
     for dof in dofs:
-        tree = frames[dof.frame]
-        w.terms.forces[dof.index] = dot(dof.linear, tree.tree_force) + dot(
-            dof.angular, tree.tree_torque
-        )
-        # The momentum of the dof's unit motion, seen by each dof that carries it
-        linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
-        angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
-        line, j = w.terms.mass[dof.index], dof.index
-        while j >= 0:
-            line[j] = dot(dofs[j].linear, linear) + dot(dofs[j].angular, angular)
-            j = dofs[j].parent
-        # About the root's origin, a link with no inertia is left with some by rounding.
-        if line[dof.index] < 1e-14 * tree.tree_mass * dot(dof.linear, dof.linear):
-            line[dof.index] = 0.0
-        line[dof.index] += dof.armature
+        w.terms.mass[dof.index][dof.index] += dof.armature
     add_springs(w)
+
+
+@kernel
+def _fill_base(w: Work, tree: Frame) -> None:
+    """Its dofs' unit motions are along and about the world's axes."""
+    i, mass, inertia = tree.dof, w.terms.mass, tree.tree_inertia
+    put_vec(w.terms.forces, i, tree.tree_force)
+    put_vec(w.terms.forces, i + 3, tree.tree_torque)
+    x, y, z = tree.tree_moment
+    mass[i][i] = mass[i + 1][i + 1] = mass[i + 2][i + 2] = tree.tree_mass
+    mass[i + 5][i + 1] = mass[i + 1][i + 5] = x
+    mass[i + 3][i + 2] = mass[i + 2][i + 3] = y
+    mass[i + 4][i] = mass[i][i + 4] = z
+    mass[i + 4][i + 2] = mass[i + 2][i + 4] = -x
+    mass[i + 5][i] = mass[i][i + 5] = -y
+    mass[i + 3][i + 1] = mass[i + 1][i + 3] = -z
+    put_vec(mass[i + 3], i + 3, inertia.x)
+    put_vec(mass[i + 4], i + 3, inertia.y)
+    put_vec(mass[i + 5], i + 3, inertia.z)
+
+
+@kernel
+def _fill_joint(w: Work, tree: Frame, dof: Dof) -> None:
+    """The momentum of a dof's unit motion, seen by each dof that carries it."""
+    i, line = dof.index, w.terms.mass[dof.index]
+    w.terms.forces[i] = dot(dof.linear, tree.tree_force) + dot(dof.angular, tree.tree_torque)
+    linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
+    angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
+    root, j = w.model.frames[tree.root], i
+    while j > root.last_dof:
+        other = w.model.dofs[j]
+        line[j] = w.terms.mass[j][i] = dot(other.linear, linear) + dot(other.angular, angular)
+        j = other.parent
+    if j >= 0:
+        put_vec(line, root.dof, linear)
+        put_vec(line, root.dof + 3, angular)
+        for k in range(root.dof, j + 1):
+            w.terms.mass[k][i] = line[k]
+    # About the root's origin, a link with no inertia is left with some by rounding.
+    if line[i] < 1e-14 * tree.tree_mass * dot(dof.linear, dof.linear):
+        line[i] = 0.0
 
 
 @kernel

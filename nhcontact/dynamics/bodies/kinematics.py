@@ -119,12 +119,15 @@ def _move_jointed(w: Work, frame: Frame) -> None:
 @kernel
 def add_wrench(w: Work, frame: Frame, point: Vec, force: Vec, torque: Vec, to: Span[float]) -> None:
     """Add the generalised force of a wrench on a frame. For a unit wrench, that is a row of A."""
-    moment = torque + cross(point - w.model.frames[frame.root].origin, force)
-    i = frame.last_dof
-    while i >= 0:
+    root, i = w.model.frames[frame.root], frame.last_dof
+    moment = torque + cross(point - root.origin, force)
+    while i > root.last_dof:
         dof = w.model.dofs[i]
         to[i] += dot(dof.linear, force) + dot(dof.angular, moment)
         i = dof.parent
+    if i >= 0:
+        put_vec(to, root.dof, vec_at(to, root.dof) + force)
+        put_vec(to, root.dof + 3, vec_at(to, root.dof + 3) + moment)
 
 
 @kernel

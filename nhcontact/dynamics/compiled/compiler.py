@@ -16,7 +16,7 @@ from .short_cuts import INNER_COMPILER, load_alone
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels never allocate, so they run without numba's reference counts.
-OPTIONS: Any = {"error_model": "numpy", "_nrt": False}
+OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 INNER_OPTIONS: Any = {
     **OPTIONS,
     "no_cpython_wrapper": True,

@@ -1,100 +1,125 @@
-"""Small dense linear algebra, in place."""
+"""Small dense linear algebra, in place.
+
+Of a symmetric matrix only the lower triangle counts. Its factor L, where matrix = L^T L, is kept
+with the inverse of each diagonal entry, and with the rest of that line times the entry. It needs a
+spare line below.
+"""
 
 import math
 
 from . import short_loops
 from .compiler import kernel
-from .memory import Grid, Span
+from .memory import BLOCK, Grid, Span
+from .short_loops import PACK, is_blank, multiply_tile
 
-inner, add_scaled, copy = short_loops.inner, short_loops.add_scaled, short_loops.copy
-
-
-@kernel
-def clear(a: Span[float]) -> None:
-    for i in range(len(a)):
-        a[i] = 0.0
+inner, clear = short_loops.inner, short_loops.clear
+add_scaled, put_scaled = short_loops.add_scaled, short_loops.put_scaled
 
 
 @kernel
-def cholesky(matrix: Grid, count: int) -> None:
-    """Turn the lower triangle into C, where matrix = C C^T, with the diagonal inverted.
-
-    A pivot that is lost in rounding drops its unknown from the solution.
-    """
-    for i in range(count):
-        line = matrix[i]
-        for j in range(i):
-            line[j] = (line[j] - inner(line, matrix[j], j)) * matrix[j][j]
-        pivot = line[i] - inner(line, line, i)
-        line[i] = 1.0 / math.sqrt(pivot) if pivot > 1e-15 * line[i] else 0.0
-
-
-@kernel
-def cholesky_solve(factor: Grid, x: Span[float], count: int) -> None:
-    """Solve with the leading `count` rows of a factor."""
-    for i in range(count):
-        x[i] = (x[i] - inner(factor[i], x, i)) * factor[i][i]
-    for i in range(count - 1, -1, -1):
-        x[i] *= factor[i][i]
-        add_scaled(x, -x[i], factor[i], i)
+def copy(to: Span[float], a: Span[float], count: int) -> None:
+    put_scaled(to, 1.0, a, count)
 
 
 @kernel
 def multiply(matrix: Grid, x: Span[float], product: Span[float], count: int) -> None:
-    """By a symmetric matrix, of which the lower triangle is given."""
-    for i in range(count):
-        product[i] = inner(matrix[i], x, i + 1)
-        add_scaled(product, x[i], matrix[i], i)
+    """By a symmetric matrix that is given in full."""
+    put_scaled(product, x[0], matrix[0], count)
+    for i in range(1, count):
+        add_scaled(product, x[i], matrix[i], count)
 
 
 @kernel
-def eliminate(matrix: Grid, x: Span[float], count: int, least: float) -> bool:
-    """Solve a square system, and spoil its matrix. Return False at a pivot below `least`."""
+def multiply_columns(to: Grid, a: Grid, b: Grid, count: int, height: int, width: int) -> None:
+    """to := a^T b, over `count` lines of both. With no `width`, that is symmetric."""
+    for i in range(0, height, PACK):
+        first, end = 0, count
+        while first < end and is_blank(a[first], i):
+            first += 1
+        while first < end and is_blank(a[end - 1], i):
+            end -= 1
+        for j in range(0, width or i + 1, BLOCK):
+            multiply_tile(to, a, b, i, j, first, end)
+
+
+@kernel
+def eliminate(matrix: Grid, count: int, least: float) -> bool:
+    """Solve matrix (1, x) = 0, with x in place of column 0. Fail at a pivot below `least`."""
     for k in range(count - 1, -1, -1):
         line = matrix[k]
-        if not line[k] > least:
+        if not line[k + 1] > least:
             return False
-        line[k] = 1.0 / line[k]
         for i in range(k):
-            factor = -matrix[i][k] * line[k]
-            add_scaled(matrix[i], factor, line, k)
-            x[i] += factor * x[k]
+            add_scaled(matrix[i], -matrix[i][k + 1] / line[k + 1], line, k + 1)
     for k in range(count):
-        x[k] = (x[k] - inner(matrix[k], x, k)) * matrix[k][k]
+        line = matrix[k]
+        for i in range(k):
+            line[0] += line[i + 1] * matrix[i][0]
+        line[0] /= -line[k + 1]
     return True
 
 
 @kernel
-def factor_tree(matrix: Grid, original: Grid, count: int) -> int:
-    """Turn the lower triangle into L, where matrix = L^T L, with the diagonal inverted.
+def factorise(matrix: Grid, count: int, least: float) -> int:
+    """Return a pivot that has shrunk to the part `least` of itself, or -1.
 
-    Going from the leaves to the root keeps the zeros between a tree's branches, and they are
-    skipped (Featherstone 2005). Returns the index of a pivot that vanishes, or -1.
+    The unknown of such a pivot drops out of solutions. Going from the last line to the first keeps
+    the zeros between a tree's branches, and they are skipped (Featherstone 2005).
     """
+    lost, floors = -1, matrix[count]
+    for k in range(count):
+        floors[k] = least * matrix[k][k]
     for k in range(count - 1, -1, -1):
         line = matrix[k]
-        if not line[k] > 1e-14 * original[k][k]:
-            return k
-        line[k] = 1.0 / math.sqrt(line[k])
-        for i in range(k):
-            line[i] *= line[k]
-        for i in range(k):
+        if not line[k] > floors[k]:
+            line[k], lost = 0.0, max(lost, k)
+            continue
+        inverse = 1.0 / line[k]
+        for i in range(k - 1, -1, -1):
             if line[i] != 0.0:
-                add_scaled(matrix[i], -line[i], line, i + 1)
-    return -1
+                add_scaled(matrix[i], -line[i] * inverse, line, i + 1)
+        line[k] = math.sqrt(inverse)
+    return lost
 
 
 @kernel
 def whiten(factor: Grid, x: Span[float], count: int) -> None:
     """x := L^-T x. Inner products of whitened forces are those of the metric M^-1."""
+    result = factor[count]
     for k in range(count - 1, -1, -1):
+        line = factor[k]
+        result[k] = x[k] * line[k]
         if x[k] != 0.0:
-            x[k] *= factor[k][k]
-            add_scaled(x, -x[k], factor[k], k)
+            add_scaled(x, -x[k] * (line[k] * line[k]), line, k)
+    copy(x, result, count)
+
+
+@kernel
+def whiten_columns(factor: Grid, columns: Grid, count: int, width: int) -> None:
+    for k in range(count - 1, -1, -1):
+        line, own = factor[k], columns[k]
+        put_scaled(own, line[k], own, width)
+        for i in range(k - 1, -1, -1):
+            if line[i] != 0.0:
+                add_scaled(columns[i], -line[i] * line[k], own, width)
 
 
 @kernel
 def unwhiten(factor: Grid, x: Span[float], count: int) -> None:
     """x := L^-1 x, which turns a whitened force into an acceleration."""
     for k in range(count):
-        x[k] = (x[k] - inner(factor[k], x, k)) * factor[k][k]
+        # A block with a number that has just been written would have to wait for it.
+        line, older = factor[k], k - k % BLOCK
+        total = inner(line, x, older) if older > 0 else 0.0
+        for i in range(older, k):
+            total += line[i] * x[i]
+        x[k] = x[k] * line[k] - total * (line[k] * line[k])
+
+
+@kernel
+def solve_factored(factor: Grid, x: Span[float], first: int, count: int) -> None:
+    """With the lines from `first` on. The unknowns before them become zero."""
+    whiten(factor, x, count)
+    for k in range(first):
+        x[k] = 0.0
+    unwhiten(factor, x, count)

@@ -8,8 +8,10 @@ that `bounds` describes.
 A field's role is that of the class which declares it: `Constant`, `Lasting`, or else scratch.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
 
@@ -34,6 +36,7 @@ from .bounds import check_index
 from .vectors import MAT, QUAT, VEC, Mat, Quat, Vec
 
 T = TypeVar("T")
+BLOCK = 12  # numbers, which `short_loops` takes at once: a base and six joints
 
 
 class Constant:
@@ -99,7 +102,7 @@ _PLAIN = {
     Quat: (QUAT, ("f8", 4)),
     Mat: (MAT, ("f8", (3, 3))),
 }
-_VIEW, _GRID_VIEW = ("i8", 2), ("i8", 3)  # as `view_of` gives them
+_VIEW, _GRID_VIEW = ("i8", 2), ("i8", 4)  # as `view_of` gives them
 _BYTES = ir.IntType(8).as_pointer()
 
 
@@ -129,6 +132,14 @@ def table(struct: type, count: int) -> np.ndarray:
     return np.zeros(count, dtype_of(struct))
 
 
+def floats(*shape: int) -> np.ndarray:
+    """Zeros, with room for whole blocks along each axis, as `short_loops` needs."""
+    whole = [max(-(-length // BLOCK), 1) * BLOCK for length in shape]
+    memory = np.zeros(math.prod(whole) + 8)
+    start = -memory.ctypes.data // 8 % 8  # of a line of the cache
+    return memory[start : start - 8].reshape(whole)[tuple(map(slice, shape))]
+
+
 def offset_of(struct: type, name: str) -> int:
     """Where a field starts, in bytes."""
     return cast(Any, dtype_of(struct).fields)[name][1]
@@ -151,8 +162,8 @@ def lasting_bytes(struct: type, array: np.ndarray) -> np.ndarray:
 
 
 def view_of(array: np.ndarray) -> tuple[int, ...]:
-    """What a `Span` or a `Grid` field holds: the address, and the lengths from the last axis on."""
-    return array.ctypes.data, *array.shape[::-1]
+    """What a `Span` or a `Grid` holds: its address, lengths from the last axis on, and stride."""
+    return array.ctypes.data, *array.shape[::-1], *(step // 8 for step in array.strides[:-1])
 
 
 class Block:
@@ -164,7 +175,7 @@ class Block:
         self.arrays: dict[str, np.ndarray] = {}
 
     def bind(self, **arrays: np.ndarray) -> None:
-        """Point fields at contiguous arrays, and keep those alive."""
+        """Point fields at arrays with contiguous lines, and keep those alive."""
         fields = self.record.dtype.names
         records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
         for name, array in arrays.items():
@@ -184,8 +195,8 @@ class _SpanModel(models.StructModel):
 @register_model(GridType)
 class _GridModel(models.StructModel):
     def __init__(self, manager: Any, grid: Any) -> None:
-        members = [("data", types.voidptr), ("width", types.int64), ("height", types.int64)]
-        super().__init__(manager, grid, members)
+        lengths = [(name, types.int64) for name in ("width", "height", "stride")]
+        super().__init__(manager, grid, [("data", types.voidptr), *lengths])
 
 
 @register_model(CursorType)
@@ -198,16 +209,35 @@ class _CursorModel(models.StructModel):
         super().__init__(manager, cursor, members)
 
 
-def _load(context: Any, builder: Any, kind: Any, address: Any) -> Any:
+@contextmanager
+def labelled(builder: Any, name: str) -> Iterator[None]:
+    """Tell LLVM that the loads and stores made here never meet those with another name."""
+    first, zero, node = (
+        len(builder.block.instructions),
+        cgutils.intp_t(0),
+        builder.module.add_metadata,
+    )
+    yield
+    kind = node([name, node(["nhcontact"]), zero])
+    for instruction in builder.block.instructions[first:]:
+        if isinstance(instruction, ir.LoadInstr | ir.StoreInstr):
+            instruction.set_metadata("tbaa", node([kind, kind, zero]))
+
+
+def _load(context: Any, builder: Any, kind: Any, address: Any, name: str) -> Any:
     if isinstance(kind, StructType):
         return address
     pointer = builder.bitcast(address, context.get_data_type(kind).as_pointer())
-    return context.unpack_value(builder, kind, pointer)
+    with labelled(builder, name):
+        data = builder.load(pointer)
+    return context.data_model_manager[kind].from_data(builder, data)
 
 
-def _store(context: Any, builder: Any, kind: Any, address: Any, value: Any, given: Any) -> None:
+def _store(context: Any, builder: Any, kind: Any, address: Any, value: Any, name: str) -> None:
     pointer = builder.bitcast(address, context.get_data_type(kind).as_pointer())
-    context.pack_value(builder, kind, context.cast(builder, value, given, kind), pointer)
+    data = context.data_model_manager[kind].as_data(builder, value)
+    with labelled(builder, name):
+        builder.store(data, pointer)
 
 
 def _field_address(builder: Any, struct: type, record: Any, name: str) -> Any:
@@ -226,8 +256,10 @@ def _pick_address(builder: Any, view: Any, index: Any) -> Any:
 
 def _load_item(context: Any, builder: Any, span: SpanType, view: Any, index: Any) -> Any:
     if span.picked:
-        return builder.load(_pick_address(builder, view, index))
-    return _load(context, builder, span.item, _item_address(builder, span.item, view, index))
+        with labelled(builder, "pick"):
+            return builder.load(_pick_address(builder, view, index))
+    address = _item_address(builder, span.item, view, index)
+    return _load(context, builder, span.item, address, str(span.item))
 
 
 @infer_getattr
@@ -241,7 +273,7 @@ class _StructAttributes(AttributeTemplate):
 @lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, owner: Any, record: Any, name: str) -> Any:
     address = _field_address(builder, owner.struct, record, name)
-    return _load(context, builder, _fields(owner.struct)[name][0], address)
+    return _load(context, builder, _fields(owner.struct)[name][0], address, f"{owner}.{name}")
 
 
 @lower_setattr_generic(StructType)
@@ -249,8 +281,9 @@ def _set_field(context: Any, builder: Any, call: Any, args: Any, name: str) -> N
     struct = call.args[0].struct
     if name in fields_with(struct, Constant):
         raise TypeError(f"{struct.__name__}.{name} is constant, so a kernel may not assign to it.")
-    address = _field_address(builder, struct, args[0], name)
-    _store(context, builder, _fields(struct)[name][0], address, args[1], call.args[1])
+    address, kind = _field_address(builder, struct, args[0], name), _fields(struct)[name][0]
+    value = context.cast(builder, args[1], call.args[1], kind)
+    _store(context, builder, kind, address, value, f"{call.args[0]}.{name}")
 
 
 @type_callable(operator.getitem)
@@ -280,9 +313,9 @@ def _get_item(context: Any, builder: Any, call: Any, args: Any) -> Any:
 
 @lower_builtin(operator.getitem, GridType, types.int64)
 def _get_row(context: Any, builder: Any, call: Any, args: Any) -> Any:
-    width = builder.extract_value(args[0], 1)
-    check_index(builder, args[1], builder.extract_value(args[0], 2))
-    first = _item_address(builder, types.float64, args[0], builder.mul(args[1], width))
+    width, height, stride = (builder.extract_value(args[0], k) for k in (1, 2, 3))
+    check_index(builder, args[1], height)
+    first = _item_address(builder, types.float64, args[0], builder.mul(args[1], stride))
     return cgutils.make_anonymous_struct(builder, [first, width])
 
 
@@ -291,10 +324,12 @@ def _set_item(context: Any, builder: Any, call: Any, args: Any) -> None:
     item = call.args[0].item
     check_index(builder, args[1], builder.extract_value(args[0], 1))
     if call.args[0].picked:
-        builder.store(args[2], _pick_address(builder, *args[:2]))
+        with labelled(builder, "pick"):
+            builder.store(args[2], _pick_address(builder, *args[:2]))
     else:
         address = _item_address(builder, item, *args[:2])
-        _store(context, builder, item, address, args[2], call.args[2])
+        value = context.cast(builder, args[2], call.args[2], item)
+        _store(context, builder, item, address, value, str(item))
 
 
 @lower_builtin(len, SpanType)

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -28,6 +29,16 @@ class _Unassembled(JITCodeLibrary):
     def codegen(self) -> Any:
         """Once it is final, numba would write into its machine code."""
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        """Our loops are short. Unrolling them would only make the code longer and slower."""
+        hint = ir_module.add_metadata(["llvm.loop.disable_nonforced"])
+        loop = ir.MDValue(ir_module, [hint], name=str(len(ir_module.metadata)))
+        loop.operands = (loop, hint)  # A loop's node has to start with itself.
+        for block in (block for function in ir_module.functions for block in function.blocks):
+            if isinstance(block.terminator, ir.Branch | ir.ConditionalBranch):
+                block.terminator.set_metadata("llvm.loop", loop)
+        super().add_ir_module(ir_module)
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()

@@ -95,6 +95,12 @@ def norm(a: Vec) -> float:
 
 
 @kernel
+def hypot(x: float, y: float) -> float:
+    """`math.hypot` guards against overflow, and takes ten times as long."""
+    return math.sqrt(x * x + y * y)
+
+
+@kernel
 def reject(a: Vec, axis: Vec) -> Vec:
     """The part of a that is perpendicular to a unit vector."""
     return a - dot(a, axis) * axis

@@ -6,7 +6,7 @@ jolted. One that jumps is pursued at full force until it is reached, whatever th
 
 from ...model.kinds import MOTOR
 from ..compiled.compiler import kernel
-from ..compiled.linalg import inner, unwhiten, whiten
+from ..compiled.linalg import inner, solve_factored
 from ..structs import SLIDING, Drive, Law, Row
 from ..work import OUTDATED, Work
 from .exact.equations import factor_mass
@@ -50,8 +50,7 @@ def _predict_speeds(w: Work, period: float) -> None:
         w.by_dof[i] = period * known if needed else 0.0
     if needed:
         factor_mass(w)
-        whiten(w.factors.factor, w.by_dof, n)
-        unwhiten(w.factors.factor, w.by_dof, n)
+        solve_factored(w.factors.factor, w.by_dof, 0, n)
     for i in range(n):
         w.by_dof[i] += w.state.v[i]
 

@@ -10,7 +10,7 @@ from ..work import OUTDATED, PROPOSED, Work
 from .convex.proposal import propose_modes
 from .exact.equations import factor_rows, relax_tyres
 from .exact.guards import guard_of, time_to_event
-from .exact.loads import accelerate, weigh_rows
+from .exact.loads import accelerate, factor_firmness, list_rubbed, weigh_rows
 from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
@@ -19,7 +19,7 @@ from .exact.sliding import fit_slips
 from .rows.common import lever_of, slip_rate, slip_speed, switch_off
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
-from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, STUCK
+from .tolerances import EXACT_LOADS, INSTANT, MISFIT, ROUGH_LOADS, STUCK
 
 REFUTED = -1.0
 
@@ -46,14 +46,15 @@ def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
         length = _try_modes(w, h, convex_step, True)
     # A convex step has proposed its modes already.
     if length == REFUTED and not (fit and state.modes == PROPOSED and moves):
-        propose_modes(w, instant, 0.01 * LAGGED_LOADS if moves else EXACT_LOADS)
+        propose_modes(w, instant, ROUGH_LOADS if moves else EXACT_LOADS)
         for i in range(n):
             proposed[i] = w.problem.change[i] / instant
         if moves:
             _stop_held_rows(w)
         _turn_forces_to_slips(w)
         length = _try_modes(w, h, convex_step, False)
-    copy(state.acceleration, proposed, n if length == REFUTED else 0)
+    if length == REFUTED:
+        copy(state.acceleration, proposed, n)
     for row in w.live:
         if length == REFUTED:
             row.force, w.factors.misfit = row.warm_force, 0.0
@@ -125,10 +126,11 @@ def solve_first_stage(w: Work, h: float) -> None:
         row.follows_slip = False
     choose_basis(w, False)
     relax_tyres(w, h)
-    if not w.factors.are_current:
-        factor_rows(w)
+    factor_rows(w)
     if w.factors.redundancy > 0:
         weigh_rows(w)
+        factor_firmness(w)
+    list_rubbed(w)
     accelerate(w, True)
 
 

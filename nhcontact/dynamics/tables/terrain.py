@@ -13,11 +13,11 @@ from ...model.terrain import Patch
 from ...model.touches import TouchSpec
 from .. import ground_structs, structs
 from ..compiled.memory import table
+from ..terrain.clearing import FAR
 from ..terrain.features import MOST_FEATURES
 from ..terrain.search import LEAF
 from .bodies import Mount, Tree
 
-FAR = 1e6  # m
 COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
 
 

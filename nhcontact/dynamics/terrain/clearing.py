@@ -10,12 +10,14 @@ from ...model.kinds import FIXED, PLANE
 from ..compiled.compiler import kernel
 from ..compiled.vectors import Vec, cross, dot, norm, times, transposed_times, unit
 from ..ground_structs import Piece
+from ..joints.stops import time_to_arrival
 from ..structs import Seeker
 from ..work import Work
 from .nearest import FLAT_SIDE, core_size
-from .search import LOOKAHEAD, corner_of, distance_to, search_slack
+from .search import HARDEST_FALL, NEAR, corner_of, distance_to
 
 MOST_CORNERS = 96  # of the triangles of a solid that is worth measuring
+FAR = 1e6  # m
 
 
 @kernel
@@ -25,15 +27,18 @@ def _center(w: Work, seeker: Seeker) -> Vec:
 
 
 @kernel
-def is_in_clearing(w: Work, seeker: Seeker) -> bool:
+def time_in_clearing(w: Work, seeker: Seeker) -> float:
+    """The least that it will take to leave, or 0."""
     shape, first = seeker.shape, w.model.touches[seeker.shape.index]
     if first.piece < 0 or w.assembling or not abs(first.gap) < FLAT_SIDE * shape.size:
-        return False
+        return 0.0
     frame, center = w.model.frames[shape.frame], _center(w, seeker)
     speed = norm(frame.velocity + cross(frame.spin, center - frame.origin))
-    way = norm(center - seeker.clearing_center) + LOOKAHEAD * speed * w.search.horizon
+    room = seeker.clearing_radius - norm(center - seeker.clearing_center)
     is_upright = norm(cross(times(frame.rotation, shape.axis), first.normal)) > 2.0 * FLAT_SIDE
-    return way < seeker.clearing_radius and (is_upright or core_size(seeker) == 0.0)
+    if not (is_upright or core_size(seeker) == 0.0):
+        return 0.0
+    return time_to_arrival(min(room, FAR), -speed, -HARDEST_FALL) if room > 0.0 else 0.0
 
 
 @kernel
@@ -59,7 +64,7 @@ def measure_clearing(w: Work, seeker: Seeker) -> None:
         else:
             is_endless = piece.kind == HALF_SPACE
             room = min(room, place.z if is_endless else distance_to(piece.nodes[1], place))
-    reach = core_size(seeker) + shape.padding + seeker.half_width + search_slack(w, seeker)
+    reach = core_size(seeker) + shape.padding + seeker.half_width + NEAR * shape.size
     seeker.clearing_radius = room - reach
 
 

@@ -6,8 +6,8 @@ from ..compiled.compiler import Entry, compile_entry
 from ..compiled.memory import struct_at
 from ..touch.terrain_calls import CHECK, OCCUPY, SEEK, SEEK_NEAREST, SOURCES
 from ..work import Work
-from .clearing import is_in_clearing, measure_clearing
-from .search import lifted_center, search
+from .clearing import measure_clearing, time_in_clearing
+from .search import LOOKAHEAD, lifted_center, search
 from .slots import occupy_slots
 from .surprises import time_of_change
 
@@ -24,8 +24,8 @@ def _run(address: int, command: int, time: float, h: float) -> int:
     is_any = False
     for seeker in w.model.seekers:
         if command != OCCUPY:
-            seeker.is_searched = command == SEEK_NEAREST or not is_in_clearing(w, seeker)
-            seeker.clear_time = w.search.horizon
+            seeker.clear_time = time_in_clearing(w, seeker) / LOOKAHEAD
+            seeker.is_searched = command == SEEK_NEAREST or seeker.clear_time < w.search.horizon
         if command in (SEEK, SEEK_NEAREST) or not (seeker.is_searched or command == CHECK):
             seeker.start = lifted_center(w, seeker)
         if command != OCCUPY and seeker.is_searched:
@@ -40,4 +40,5 @@ def _run(address: int, command: int, time: float, h: float) -> int:
         if seeker.is_searched:
             seeker.start = lifted_center(w, seeker)
             measure_clearing(w, seeker)
+            seeker.clear_time = max(seeker.clear_time, time_in_clearing(w, seeker) / LOOKAHEAD)
     return has_changed

@@ -6,7 +6,7 @@ from ..bodies.inertia import fill_mass_and_forces
 from ..bodies.kinematics import add_wrench, coordinate_rates, move_frames, velocity_at
 from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
-from ..compiled.linalg import inner
+from ..compiled.linalg import clear, inner
 from ..compiled.memory import resized
 from ..compiled.vectors import Vec, cross, dot, norm, reject, times
 from ..joints.damping import add_damping
@@ -35,10 +35,11 @@ def evaluate(w: Work) -> None:
 @kernel
 def check_poses(w: Work) -> None:
     """Find the touches that are defined. An ideal one that is not is an error."""
+    has_changed = False
     for touch in w.model.touches:
         if touch.vacant:
             continue
-        dormant = is_dormant(touch)
+        dormant, was_defined = is_dormant(touch), touch.defined
         if dormant:
             touch.normal = w.model.touches[touch.index - 1].normal
         sine = tilt_sine(touch, w.model.frames[touch.frame])
@@ -49,7 +50,9 @@ def check_poses(w: Work) -> None:
             w.factors.are_current = False
         if not touch.defined and w.model.rows[touch.first_row].ideal and w.status == OK:
             w.status, w.culprit = SINGULAR_POSE, touch.index
-    list_live_rows(w)
+        has_changed |= touch.defined != was_defined
+    if has_changed:
+        list_live_rows(w)
 
 
 @kernel
@@ -105,8 +108,7 @@ def fill_touch(w: Work, touch: Touch) -> None:
         row.bias = dot(direction, bias) + dot(rate, value)
 
         line = w.terms.jacobian[i]
-        for j in range(len(line)):
-            line[j] = 0.0
+        clear(line)
         add_wrench(w, body, point, row.linear, row.angular, line)
         if ground.last_dof >= 0:
             add_wrench(w, ground, point, -row.linear, -row.angular, line)

@@ -7,7 +7,16 @@ and not computed anew, so a stiff row's is accurate to its own small size.
 import math
 
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, copy, factor_tree, inner, multiply, unwhiten, whiten
+from ...compiled.linalg import (
+    add_scaled,
+    copy,
+    factorise,
+    inner,
+    multiply,
+    multiply_columns,
+    put_scaled,
+    solve_factored,
+)
 from ...convex_structs import Problem
 from ..tolerances import MOST_ITERATIONS
 from .impulses import respond, wish_of
@@ -96,31 +105,25 @@ def _damp_swerves(p: Problem) -> None:
 @kernel
 def _factor_hessian(p: Problem) -> bool:
     n, hessian = p.size, p.hessian
-    for i in range(n):
-        copy(hessian[i], p.matrix[i], i + 1)
     for k in range(p.count):
         cost = p.costs[k]
-        cross = cost.cross_slope if cost.mate != 0 else 0.0
-        if cost.slope == 0.0 and cross == 0.0:
-            continue
-        line, other = p.lines[k], p.lines[k + cost.mate]
-        for i in range(n):
-            weight = cost.slope * line[i] + cross * other[i]
-            if weight != 0.0:
-                add_scaled(hessian[i], weight, line, i + 1)
+        put_scaled(p.sloped_lines[k], cost.slope, p.lines[k], n)
+        if cost.mate != 0 and cost.cross_slope != 0.0:
+            add_scaled(p.sloped_lines[k], cost.cross_slope, p.lines[k + cost.mate], n)
+    multiply_columns(hessian, p.sloped_lines, p.lines, p.count, n, 0)
+    for i in range(n):
+        add_scaled(hessian[i], 1.0, p.matrix[i], i + 1)
     for i in range(n):
         # A light link's pivot must not drown in a stiff row's rounding.
         hessian[i][i] *= 1.0 + 1e-14
-    return factor_tree(hessian, p.matrix, n) < 0
+    return factorise(hessian, n, 0.0) < 0
 
 
 @kernel
 def _find_descent(p: Problem) -> None:
     n = p.size
-    for i in range(n):
-        p.descent[i] = -p.gradient[i]
-    whiten(p.hessian, p.descent, n)
-    unwhiten(p.hessian, p.descent, n)
+    put_scaled(p.descent, -1.0, p.gradient, n)
+    solve_factored(p.hessian, p.descent, 0, n)
     multiply(p.matrix, p.descent, p.imbalance_rate, n)
     for k in range(p.count):
         cost = p.costs[k]

@@ -6,9 +6,8 @@ impulse as a preload, which takes its compliance out: the method of multipliers.
 a solve, so redundant rows share their load by their stiffness, and not by their history.
 """
 
-import math
-
 from ...compiled.compiler import kernel
+from ...compiled.vectors import hypot
 from ...convex_structs import BROKEN, KINETIC, STATIC
 from ...work import Work
 from ..rows.common import lever_of
@@ -105,7 +104,7 @@ def _switch_friction(w: Work) -> bool:
         if cost.friction == KINETIC:
             if cost.impulse * row.slip + mate.impulse * w.model.rows[mate.row].slip > 0.0:
                 cost.friction, switched = STATIC, True
-        elif cost.friction == STATIC and math.hypot(cost.slip, mate.slip) * cost.stiffness > (
+        elif cost.friction == STATIC and hypot(cost.slip, mate.slip) * cost.stiffness > (
             10.0 * max(cost.upper, -cost.lower)
         ):
             cost.friction, switched = BROKEN, True

@@ -41,9 +41,9 @@ def limit_energy(w: Work, most: float) -> None:
     n, f, free, momentum = len(w.state.v), w.factors, w.by_dof, w.stages.sum_v
     choose_basis(w, False)
     factor_rows(w)
-    for i in range(f.held_rank):
+    for i in range(f.rank):
         w.by_row[i] = -inner(w.terms.jacobian[f.basis[i]], w.state.v, n)
-    least_change(w, f.held_rank)
+    least_change(w, f.first_held)
     add_scaled(free, 1.0, w.state.v, n)
     multiply(w.terms.mass, free, momentum, n)
     kinetic = 0.5 * inner(free, momentum, n)

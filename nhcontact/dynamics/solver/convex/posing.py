@@ -31,7 +31,7 @@ def pose_motion(w: Work, h: float) -> None:
     """M (the change of v) = h (f + tau), with a first guess of no change."""
     p = w.problem
     for i in range(p.size):
-        copy(p.matrix[i], w.terms.mass[i], i + 1)
+        copy(p.matrix[i], w.terms.mass[i], p.size)
         p.momentum[i] = h * (w.terms.forces[i] + w.terms.driving[i])
     clear(p.change)
 

@@ -3,17 +3,18 @@
 from ...compiled.compiler import kernel
 from ...compiled.linalg import (
     add_scaled,
-    cholesky,
-    cholesky_solve,
-    clear,
     copy,
-    factor_tree,
+    factorise,
     inner,
+    multiply_columns,
+    put_scaled,
+    solve_factored,
     unwhiten,
     whiten,
+    whiten_columns,
 )
 from ...compiled.memory import Span
-from ...structs import SLIDING, SOFT
+from ...structs import HELD, SLIDING, SOFT, Row
 from ...work import SINGULAR_MASS, Work
 from ..rows.friction import tyre_compliance
 
@@ -37,7 +38,7 @@ def factor_mass(w: Work) -> None:
             # The contact that makes M regular may be yet to be added.
             for i in range(n if w.assembling else 0):
                 w.factors.factor[i][i] += 1e-9 * w.model.total_mass * w.model.dofs[i].length ** 2
-        lost = factor_tree(w.factors.factor, w.terms.mass, n)
+        lost = factorise(w.factors.factor, n, 1e-14)
         if attempt == 0:
             w.factors.massless = lost
         if lost < 0:
@@ -47,96 +48,92 @@ def factor_mass(w: Work) -> None:
 
 
 @kernel
-def whiten_row(w: Work, i: int) -> Span[float]:
-    line = w.factors.whitened[i]
-    copy(line, w.terms.jacobian[i], len(line))
-    whiten(w.factors.factor, line, len(line))
-    return line
-
-
-@kernel
 def relax_tyres(w: Work, h: float) -> None:
     """Follows `choose_basis`."""
-    f = w.factors
-    if f.rank == f.held_rank:
-        return
-    factor_mass(w)
-    for i in range(f.held_rank, f.rank):
-        row, line = w.model.rows[f.basis[i]], whiten_row(w, f.basis[i])
-        own_time = tyre_compliance(w, row) / ((f.rank - f.held_rank) * inner(line, line, len(line)))
+    n, f, line = len(w.state.v), w.factors, w.by_dof
+    if f.first_held > 0:
+        factor_mass(w)
+        f.are_current = False
+    for i in range(f.first_held):
+        row = w.model.rows[f.basis[i]]
+        copy(line, w.terms.jacobian[row.index], n)
+        whiten(f.factor, line, n)
+        own_time = tyre_compliance(w, row) / (f.first_held * inner(line, line, n))
         row.relaxation = max(RELAXATION * h - own_time, 1e-9 * h)
-    f.are_current = False
 
 
 @kernel
 def factor_rows(w: Work) -> None:
-    """Factor M, and A M^-1 A^T over the basis."""
+    """Factor M, and A M^-1 A^T over the basis, unless that has been done."""
+    n, f = len(w.state.v), w.factors
+    if f.are_current:
+        return
+    for i in range(f.rank):
+        line = w.terms.jacobian[f.basis[i]]
+        for k in range(n):
+            f.whitened[k][i] = line[k]
     factor_mass(w)
-    n = len(w.state.v)
-    for i in range(w.factors.rank):
-        row = w.model.rows[w.factors.basis[i]]
-        line = whiten_row(w, row.index)
-        for j in range(i + 1):
-            w.factors.gram[i][j] = inner(line, w.factors.whitened[w.factors.basis[j]], n)
-        if row.mode == SOFT:
-            w.factors.gram[i][i] += tyre_compliance(w, row) / row.relaxation
-    cholesky(w.factors.gram, w.factors.rank)
-    w.factors.are_current, w.factors.has_shares = True, False
+    whiten_columns(f.factor, f.whitened, n, f.rank)
+    multiply_columns(f.gram, f.whitened, f.whitened, n, f.rank, 0)
+    for i in range(f.first_held):
+        row = w.model.rows[f.basis[i]]
+        f.gram[i][i] += tyre_compliance(w, row) / row.relaxation
+    factorise(f.gram, f.rank, 1e-15)
+    f.are_current = True
 
 
 @kernel
 def free_force(w: Work, force: Span[float]) -> None:
-    """f + tau, with the term that balances an augmented M."""
+    """f + tau and the forces of the SLIDING rows, with the term that balances an augmented M."""
     n = len(w.state.v)
-    for i in range(n):
-        force[i] = w.terms.forces[i] + w.terms.driving[i]
-    if w.factors.massless >= 0:
-        for row in w.live:
-            if row.ideal:
-                add_scaled(force, -w.model.total_mass * row.bias, w.terms.jacobian[row.index], n)
+    copy(force, w.terms.forces, n)
+    add_scaled(force, 1.0, w.terms.driving, n)
+    for row in w.live:
+        if row.mode == SLIDING and row.force != 0.0:
+            add_scaled(force, row.force, w.terms.jacobian[row.index], n)
+        elif row.ideal and w.factors.massless >= 0:
+            add_scaled(force, -w.model.total_mass * row.bias, w.terms.jacobian[row.index], n)
 
 
 @kernel
-def least_change(w: Work, count: int) -> None:
-    """by_dof := the least motion that changes the first rows of the basis by by_row.
+def own_demand(row: Row) -> float:
+    """Of a row of the basis. A SOFT one obeys slip + relaxation slip' = -compliance force."""
+    return row.bias + (row.slip / row.relaxation if row.mode == SOFT else 0.0)
+
+
+@kernel
+def _find_slip_rates(w: Work, force: Span[float]) -> None:
+    """by_row := those that a whitened force gives to the basis."""
+    f = w.factors
+    put_scaled(w.by_row, force[0], f.whitened[0], f.rank)
+    for k in range(1, len(force)):
+        add_scaled(w.by_row, force[k], f.whitened[k], f.rank)
+
+
+@kernel
+def least_change(w: Work, first: int) -> None:
+    """by_dof := the least motion that changes the rows of the basis from `first` on by by_row.
 
     by_row becomes their impulses.
     """
-    n = len(w.state.v)
-    cholesky_solve(w.factors.gram, w.by_row, count)
-    clear(w.by_dof)
-    for i in range(count):
-        add_scaled(w.by_dof, w.by_row[i], w.factors.whitened[w.factors.basis[i]], n)
-    unwhiten(w.factors.factor, w.by_dof, n)
+    n, f = len(w.state.v), w.factors
+    solve_factored(f.gram, w.by_row, first, f.rank)
+    for k in range(n):
+        w.by_dof[k] = inner(f.whitened[k], w.by_row, f.rank)
+    unwhiten(f.factor, w.by_dof, n)
 
 
 @kernel
 def mobility(w: Work, harmless: float) -> float:
     """The acceleration along the unit force by_dof while the basis holds, or a harmless bound."""
-    n, force = len(w.state.v), w.by_dof
-    whiten(w.factors.factor, force, n)
+    n, f, force = len(w.state.v), w.factors, w.by_dof
+    whiten(f.factor, force, n)
     total = inner(force, force, n)
     if total > harmless:
-        for i in range(w.factors.rank):
-            line = w.factors.gram[i]
-            w.by_row[i] = (
-                inner(w.factors.whitened[w.factors.basis[i]], force, n) - inner(line, w.by_row, i)
-            ) * line[i]
-        total -= inner(w.by_row, w.by_row, w.factors.rank)
+        _find_slip_rates(w, force)
+        whiten(f.gram, w.by_row, f.rank)
+        total -= inner(w.by_row, w.by_row, f.rank)
     return total
-
-
-@kernel
-def find_multipliers(w: Work, force: Span[float], is_whole: bool) -> None:
-    """by_row := the basis' answer to a force, which is whitened; or without its own terms."""
-    n, f = len(w.state.v), w.factors
-    whiten(f.factor, force, n)
-    for i in range(f.rank):
-        row = w.model.rows[f.basis[i]]
-        # A SOFT row obeys slip + relaxation slip' = -compliance force.
-        own = row.bias + (row.slip / row.relaxation if row.mode == SOFT else 0.0)
-        w.by_row[i] = -inner(f.whitened[row.index], force, n) - (own if is_whole else 0.0)
-    cholesky_solve(f.gram, w.by_row, f.rank)
 
 
 @kernel
@@ -144,14 +141,14 @@ def solve_basis(w: Work) -> None:
     """Needs `factor_rows`, and the forces of the SLIDING rows. by_row keeps the multipliers."""
     n, f, a = len(w.state.v), w.factors, w.state.acceleration
     free_force(w, a)
-    for row in w.live:
-        if row.mode == SLIDING:
-            add_scaled(a, row.force, w.terms.jacobian[row.index], n)
-        elif row.redundant:
-            row.force = row.transfer
-    find_multipliers(w, a, True)
+    whiten(f.factor, a, n)
+    _find_slip_rates(w, a)
     for i in range(f.rank):
-        row = w.model.rows[f.basis[i]]
-        row.force = w.by_row[i] + row.transfer
-        add_scaled(a, w.by_row[i], f.whitened[row.index], n)
+        w.by_row[i] = -w.by_row[i] - own_demand(w.model.rows[f.basis[i]])
+    solve_factored(f.gram, w.by_row, 0, f.rank)
+    for row in w.live:
+        if row.mode == HELD or row.mode == SOFT:
+            row.force = row.transfer + (0.0 if row.redundant else w.by_row[row.place])
+    for k in range(n):
+        a[k] += inner(f.whitened[k], w.by_row, f.rank)
     unwhiten(f.factor, a, n)

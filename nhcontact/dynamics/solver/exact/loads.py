@@ -6,12 +6,23 @@ Sliding friction is in proportion to the loads, and shifts them in its turn: a l
 """
 
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, cholesky, cholesky_solve, clear, eliminate, inner
-from ...structs import HELD, SLIDING, Row
+from ...compiled.linalg import (
+    add_scaled,
+    clear,
+    copy,
+    eliminate,
+    factorise,
+    inner,
+    multiply_columns,
+    solve_factored,
+    whiten_columns,
+)
+from ...compiled.memory import resized
+from ...structs import HELD, SLIDING, SOFT
 from ...work import Work
 from ..rows.common import firmness_of, slip_speed
 from ..tolerances import JAM
-from .equations import find_multipliers, free_force, solve_basis, whiten_row
+from .equations import free_force, own_demand, solve_basis
 
 
 @kernel
@@ -21,31 +32,67 @@ def weigh_rows(w: Work) -> None:
     for row in w.live:
         heaviest = max(heaviest, row.warm_force if row.is_support else 0.0)
     for row in w.live:
-        if row.mode == HELD:
+        if row.mode == HELD or row.mode == SOFT:
             load = w.model.rows[row.normal].warm_force if row.normal >= 0 else heaviest
             row.firmness = firmness_of(w, row, load / heaviest)
-    w.factors.has_shares = False
+
+
+@kernel
+def factor_firmness(w: Work) -> None:
+    """Needs `weigh_rows`. It holds for a whole sub-step, as the basis does."""
+    f = w.factors
+    for i in range(f.rank):
+        line = f.joint_firmness[i]
+        for j in range(i + 1):
+            line[j] = w.model.rows[f.basis[i]].firmness if j == i else 0.0
+    for row in w.live:
+        shares = f.shares[row.index]
+        for i in range(f.rank if row.redundant else 0):
+            if shares[i] != 0.0:
+                add_scaled(f.joint_firmness[i], row.firmness * shares[i], shares, i + 1)
+    factorise(f.joint_firmness, f.rank, 1e-15)
+
+
+@kernel
+def list_rubbed(w: Work) -> None:
+    """Find the supports on which friction slides, and their load lines. Needs `factor_firmness`."""
+    f, count, line = w.factors, 0, w.by_row
+    rubbed = resized(f.rubbed, len(w.model.rows))
+    for row in w.live:
+        if row.mode != SLIDING or row.on_joints:
+            continue
+        if count > 0 and rubbed[count - 1].index == row.normal:
+            continue
+        support = rubbed[count] = w.model.rows[row.normal]
+        for i in range(f.rank):
+            line[i] = f.shares[support.index][i] if support.redundant else i == support.place
+        if f.redundancy > 0:
+            solve_factored(f.joint_firmness, line, 0, f.rank)
+        for i in range(f.rank):
+            f.load_lines[i][count] = line[i] * (support.firmness if f.redundancy > 0 else 1.0)
+        count += 1
+    f.rubbed = resized(rubbed, count)
 
 
 @kernel
 def accelerate(w: Work, is_sharing: bool) -> None:
-    """Needs `factor_rows` and `weigh_rows`. Unless it `is_sharing`, rows keep their transfers."""
+    """Needs `factor_rows` and `list_rubbed`. Unless it `is_sharing`, rows keep their transfers."""
     f = w.factors
-    count = _aim_sliding_rows(w)
-    f.is_jammed = count > 0 and not _find_loads(w, count)
+    _aim_sliding_rows(w)
+    f.is_jammed = len(f.rubbed) > 0 and not _find_loads(w)
     solve_basis(w)
     if is_sharing and f.redundancy > 0:
-        _deflect(w)
+        solve_factored(f.joint_firmness, w.by_row, 0, f.rank)
         for row in w.live:
             if row.mode == HELD:
-                row.transfer += _share_of(w, row) - row.force
-                row.force = _share_of(w, row)
+                shares = f.shares[row.index]
+                give = inner(shares, w.by_row, f.rank) if row.redundant else w.by_row[row.place]
+                row.transfer += row.firmness * give - row.force
+                row.force = row.firmness * give
 
 
 @kernel
-def _aim_sliding_rows(w: Work) -> int:
-    """List the supports on which friction slides, and return their count."""
-    f, count = w.factors, 0
+def _aim_sliding_rows(w: Work) -> None:
     for row in w.live:
         if row.mode != SLIDING:
             continue
@@ -53,80 +100,39 @@ def _aim_sliding_rows(w: Work) -> int:
         limit = direction * (row.backward if direction > 0.0 else row.forward)
         if row.on_joints:
             row.force = limit
-            continue
-        support = w.model.rows[row.normal]
-        row.grip, row.force = 0.0 if support.ideal and support.force < 0.0 else limit, 0.0
-        if count == 0 or f.rubbed[count - 1] != row.normal:
-            f.rubbed[count] = row.normal
-            count += 1
-    return count
+        else:
+            support = w.model.rows[row.normal]
+            row.grip, row.force = 0.0 if support.ideal and support.force < 0.0 else limit, 0.0
 
 
 @kernel
-def _find_loads(w: Work, count: int) -> bool:
+def _find_loads(w: Work) -> bool:
     """Give sliding friction its forces. Return False if it jams."""
-    n, f, rows, force = len(w.state.v), w.factors, w.model.rows, w.by_dof
-    for k in range(-1, count):
-        if k < 0:
-            free_force(w, force)
-            for row in w.live:
-                if row.mode == SLIDING and row.on_joints:
-                    add_scaled(force, row.force, w.terms.jacobian[row.index], n)
-        else:
-            clear(force)
-            for i in range(f.rubbed[k], w.model.touches[rows[f.rubbed[k]].touch].end_row):
+    n, f, rows, count = len(w.state.v), w.factors, w.model.rows, len(w.factors.rubbed)
+    free_force(w, w.by_dof)
+    for column in range(count + 1):
+        if column > 0:
+            support = f.rubbed[column - 1]
+            clear(w.by_dof)
+            for i in range(support.index, w.model.touches[support.touch].end_row):
                 if rows[i].mode == SLIDING:
-                    add_scaled(force, rows[i].grip, w.terms.jacobian[i], n)
-        find_multipliers(w, force, k < 0)
-        _deflect(w)
-        for j in range(count):
-            load = _share_of(w, rows[f.rubbed[j]])
-            if k < 0:
-                f.loads[j] = load
-            else:
-                f.load_feedback[j][k] = (j == k) - load
-    if not eliminate(f.load_feedback, f.loads, count, JAM):
+                    add_scaled(w.by_dof, rows[i].grip, w.terms.jacobian[i], n)
+        for k in range(n):
+            f.load_forces[k][column] = w.by_dof[k]
+    whiten_columns(f.factor, f.load_forces, n, count + 1)
+    multiply_columns(f.demands, f.whitened, f.load_forces, n, f.rank, count + 1)
+    for i in range(f.rank):
+        f.demands[i][0] += own_demand(rows[f.basis[i]])
+        copy(f.whitened_load_lines[i], f.load_lines[i], count)
+    whiten_columns(f.gram, f.whitened_load_lines, f.rank, count)
+    whiten_columns(f.gram, f.demands, f.rank, count + 1)
+    multiply_columns(f.load_feedback, f.whitened_load_lines, f.demands, f.rank, count, count + 1)
+    for k in range(count):
+        f.load_feedback[k][k + 1] += 1.0
+    if not eliminate(f.load_feedback, count, JAM):
         return False
     for k in range(count):
-        for i in range(f.rubbed[k], w.model.touches[rows[f.rubbed[k]].touch].end_row):
+        for i in range(f.rubbed[k].index, w.model.touches[f.rubbed[k].touch].end_row):
             if rows[i].mode == SLIDING:
-                rows[i].force = rows[i].grip * f.loads[k]
+                rows[i].force = rows[i].grip * f.load_feedback[k][0]
     return True
-
-
-@kernel
-def _deflect(w: Work) -> None:
-    """Turn by_row from the multipliers of the basis alone into y."""
-    f = w.factors
-    if f.redundancy > 0:
-        if not f.has_shares:
-            find_shares(w)
-        cholesky_solve(f.joint_firmness, w.by_row, f.held_rank)
-
-
-@kernel
-def _share_of(w: Work, row: Row) -> float:
-    f = w.factors
-    if row.redundant:
-        return row.firmness * inner(f.shares[row.place], w.by_row, f.held_rank)
-    return w.by_row[row.place] * (row.firmness if f.redundancy > 0 else 1.0)
-
-
-@kernel
-def find_shares(w: Work) -> None:
-    n, f, rank = len(w.state.v), w.factors, w.factors.held_rank
-    for i in range(rank):
-        line = f.joint_firmness[i]
-        for j in range(i):
-            line[j] = 0.0
-        line[i] = w.model.rows[f.basis[i]].firmness
-    for row in w.live:
-        if row.redundant:
-            line, share = whiten_row(w, row.index), f.shares[row.place]
-            for i in range(rank):
-                share[i] = inner(line, f.whitened[f.basis[i]], n)
-            cholesky_solve(f.gram, share, rank)
-            for i in range(rank):
-                add_scaled(f.joint_firmness[i], row.firmness * share[i], share, i + 1)
-    cholesky(f.joint_firmness, rank)
-    f.has_shares = True

@@ -5,11 +5,11 @@ share it by least squares, as stiff tyres would, and do not fight over it.
 """
 
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, cholesky_solve
+from ...compiled.linalg import add_scaled, solve_factored
 from ...structs import HELD, Row
 from ...work import Work
 from ..tolerances import MISFIT, STUCK
-from .loads import find_shares, weigh_rows
+from .loads import factor_firmness, weigh_rows
 
 RIGID = 1e12  # the firmness of a row that takes no part of it, over its usual one
 
@@ -37,7 +37,7 @@ def measure_misfit(w: Work) -> None:
 def share_misfit(w: Work) -> None:
     """by_row := the slips that the rows of the basis are to keep."""
     f, disagrees = w.factors, False
-    for i in range(f.held_rank):
+    for i in range(f.rank):
         w.by_row[i] = 0.0
     for row in w.live:
         disagrees |= row.mode == HELD and may_misfit(row) and abs(row.slip) > 1e-3 * STUCK
@@ -47,12 +47,11 @@ def share_misfit(w: Work) -> None:
     for row in w.live:
         if row.mode == HELD and not (may_misfit(row) or row.redundant):
             row.firmness *= RIGID
-    find_shares(w)
+    factor_firmness(w)
     for row in w.live:
         if row.redundant and may_misfit(row):
             misfit = row.slip  # It has changed since the basis was chosen.
-            for i in range(f.held_rank):
-                misfit -= f.shares[row.place][i] * w.model.rows[f.basis[i]].slip
-            add_scaled(w.by_row, -row.firmness * misfit, f.shares[row.place], f.held_rank)
-    cholesky_solve(f.joint_firmness, w.by_row, f.held_rank)
-    f.has_shares = False
+            for i in range(f.rank):
+                misfit -= f.shares[row.index][i] * w.model.rows[f.basis[i]].slip
+            add_scaled(w.by_row, -row.firmness * misfit, f.shares[row.index], f.rank)
+    solve_factored(f.joint_firmness, w.by_row, 0, f.rank)

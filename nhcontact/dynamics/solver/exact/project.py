@@ -24,7 +24,7 @@ LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
 def widest_gap(w: Work) -> float:
     """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
     widest = 0.0
-    for i in range(w.factors.holonomic_rank):
+    for i in range(w.factors.first_support, w.factors.rank):
         touch = w.model.touches[w.model.rows[w.factors.basis[i]].touch]
         widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
     return widest
@@ -33,9 +33,9 @@ def widest_gap(w: Work) -> float:
 @kernel
 def close_gaps(w: Work) -> None:
     """One Gauss-Newton step."""
-    for i in range(w.factors.holonomic_rank):
+    for i in range(w.factors.first_support, w.factors.rank):
         w.by_row[i] = -w.model.touches[w.model.rows[w.factors.basis[i]].touch].gap
-    least_change(w, w.factors.holonomic_rank)
+    least_change(w, w.factors.first_support)
     turn = 0.0
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
@@ -51,14 +51,14 @@ def stop_slip(w: Work) -> float:
     """
     n, f = len(w.state.v), w.factors
     share_misfit(w)
-    count = f.held_rank
-    _find_impulses(w, count)
+    first = f.first_held
+    _find_impulses(w, first)
     if not _is_within_friction(w):
-        while count > 0 and class_of(w.model.rows[f.basis[count - 1]]) == FRICTION:
-            count -= 1
+        while first < f.rank and class_of(w.model.rows[f.basis[first]]) == FRICTION:
+            first += 1
         clear(w.by_row)
-        _find_impulses(w, count)
-    for i in range(count):
+        _find_impulses(w, first)
+    for i in range(first, f.rank):
         row = w.model.rows[f.basis[i]]
         give(w, row, w.by_row[i])
         if row.kind == MOTOR:
@@ -70,17 +70,17 @@ def stop_slip(w: Work) -> float:
 
 
 @kernel
-def _find_impulses(w: Work, count: int) -> None:
+def _find_impulses(w: Work, first: int) -> None:
     """by_row holds the slips that are to be kept."""
-    for i in range(count):
+    for i in range(first, w.factors.rank):
         w.by_row[i] -= w.model.rows[w.factors.basis[i]].slip
-    least_change(w, count)
+    least_change(w, first)
 
 
 @kernel
 def _is_within_friction(w: Work) -> bool:
     load, is_within = w.model.total_mass * USUAL_GRAVITY, True
-    for i in range(w.factors.held_rank):
+    for i in range(w.factors.first_held, w.factors.rank):
         row = w.model.rows[w.factors.basis[i]]
         if class_of(row) == FRICTION and row.normal >= 0:
             limit = max(row.forward, row.backward) * (load + abs(w.model.rows[row.normal].force))

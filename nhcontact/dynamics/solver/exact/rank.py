@@ -6,6 +6,8 @@ row can therefore slip by that fraction of the system's speed. The choice holds 
 sub-step.
 """
 
+import math
+
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, inner
 from ...compiled.memory import Picks, Span, resized
@@ -23,19 +25,30 @@ HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
 def choose_basis(w: Work, is_ideal: bool) -> None:
     """Of the HELD rows, or of the ideal ones alone."""
     f = w.factors
+    former_rank, f.rank, f.redundancy = f.rank, 0, 0
     for row in w.live:
         row.redundant, row.misfit = row.ideal if is_ideal else row.mode == HELD, row.slip
-    former_rank = f.rank
-    rank_rows(w)
-    f.held_rank, f.redundancy, f.has_shares = f.rank, 0, False
-    for row in w.live:
         row.transfer = 0.0
-        if row.redundant:
-            row.place = f.redundancy
-            f.redundancy += 1
-        elif row.mode == SOFT and not is_ideal:
+        if row.mode == SOFT and not is_ideal:
             _append(w, row)
+    f.first_held = f.first_support = f.rank
+    rank_rows(w)
+    for k in range(len(f.pivots) - 1, -1, -1):
+        _append(w, f.pivots[k])
+        f.first_support += not f.pivots[k].is_support
     f.are_current &= f.rank == former_rank
+    for row in w.live:
+        if row.redundant:
+            f.redundancy += 1
+            _find_shares(w, row)
+
+
+@kernel
+def _append(w: Work, row: Row) -> None:
+    f = w.factors
+    f.are_current &= f.basis[f.rank] == row.index
+    f.basis[f.rank], row.place = row.index, f.rank
+    f.rank += 1
 
 
 @kernel
@@ -44,32 +57,46 @@ def rank_rows(w: Work) -> None:
 
     One that stays so is left with the parts of its line and its `misfit` that no other row has.
     """
-    n, f, remainder, count = len(w.state.v), w.factors, w.by_row, 0
+    n, f, count, rank = len(w.state.v), w.factors, 0, 0
+    pivots = resized(f.pivots, len(w.model.rows))
     for row in w.live:
         if row.redundant:
-            remainder[row.index] = _fill_direction(w, row)
+            row.remainder = _fill_direction(w, row)
             f.candidates[count] = row
             count += 1
     candidates = resized(f.candidates, count)
 
-    f.rank = 0
     for rank_class in range(FRICTION + 1):
-        while True:
+        while rank < n:
             i = _next_pivot(w, candidates, rank_class)
             if i < 0:
                 break
             pivot, direction = w.model.rows[i], f.directions[i]
-            _append(w, pivot)
-            inverse = 1.0 / inner(direction, direction, n)
+            pivots[rank], pivot.redundant, inverse = pivot, False, 1.0 / pivot.remainder
             for row in candidates:
-                if row.redundant and remainder[row.index] > REDUNDANCY * REDUNDANCY:
-                    overlap = inner(f.directions[row.index], direction, n)
-                    if overlap != 0.0:
-                        add_scaled(f.directions[row.index], -overlap * inverse, direction, n)
-                        remainder[row.index] -= overlap * overlap * inverse
-                        row.misfit -= overlap * inverse * pivot.misfit
-        if rank_class == HOLONOMIC:
-            f.holonomic_rank = f.rank
+                is_open = row.redundant and row.remainder > REDUNDANCY * REDUNDANCY
+                overlap = inverse * inner(f.directions[row.index], direction, n) if is_open else 0.0
+                f.overlaps[row.index][rank] = overlap
+                if overlap != 0.0:
+                    add_scaled(f.directions[row.index], -overlap, direction, n)
+                    row.remainder -= overlap * overlap * pivot.remainder
+                    row.misfit -= overlap * pivot.misfit
+            rank += 1
+    f.pivots = resized(pivots, rank)
+
+
+@kernel
+def _find_shares(w: Work, row: Row) -> None:
+    """Write a redundant row as a sum of the basis."""
+    f = w.factors
+    shares, overlaps = f.shares[row.index], f.overlaps[row.index]
+    for i in range(f.first_held):
+        shares[i] = 0.0
+    for k in range(len(f.pivots) - 1, -1, -1):
+        pivot = f.pivots[k]
+        shares[pivot.place] = overlaps[k] * pivot.scale / row.scale
+        if overlaps[k] != 0.0:
+            add_scaled(overlaps, -overlaps[k], f.overlaps[pivot.index], k)
 
 
 @kernel
@@ -77,14 +104,6 @@ def straighten(w: Work, row: Row, line: Span[float]) -> None:
     """Make a copy of a redundant row's line repeat the others exactly."""
     for dof in w.model.dofs:
         line[dof.index] -= w.factors.directions[row.index][dof.index] * dof.length / row.scale
-
-
-@kernel
-def _append(w: Work, row: Row) -> None:
-    f = w.factors
-    f.are_current &= f.basis[f.rank] == row.index
-    f.basis[f.rank], row.place, row.redundant = row.index, f.rank, False
-    f.rank += 1
 
 
 @kernel
@@ -97,7 +116,9 @@ def _fill_direction(w: Work, row: Row) -> float:
     )
     for i in range(n):
         direction[i] = line[i] * w.problem.inverse_levers[i]
-    row.scale = inner(direction, direction, n) ** -0.5 if row.on_joints else lever_of(w, row)
+    row.scale = lever_of(w, row)
+    if row.on_joints:
+        row.scale = 1.0 / math.sqrt(inner(direction, direction, n))
     row.misfit *= row.scale
     for i in range(n if row.scale != 1.0 else 0):
         direction[i] *= row.scale
@@ -119,12 +140,12 @@ def _next_pivot(w: Work, candidates: Picks[Row], rank_class: int) -> int:
     best, pivot, deepest = 0.0, -1, 0.0
     for row in candidates:
         if row.redundant and class_of(row) == rank_class:
-            best = max(best, w.by_row[row.index])
+            best = max(best, row.remainder)
     enough = max(NEARLY_BEST * best, REDUNDANCY * REDUNDANCY)
     if not best > enough:
         return -1
     for row in candidates:
-        if row.redundant and class_of(row) == rank_class and w.by_row[row.index] > enough:
+        if row.redundant and class_of(row) == rank_class and row.remainder > enough:
             if row.ideal or not row.is_support:
                 return row.index
             touch = w.model.touches[row.touch]

@@ -5,10 +5,9 @@ is slow enough. A slip that runs straight needs no following, and keeps its forc
 other is for a convex step.
 """
 
-import math
-
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear
+from ...compiled.vectors import hypot
 from ...structs import SLIDING, Row
 from ...work import Work
 from ..rows.common import lever_of, slip_rate, slip_speed
@@ -53,7 +52,7 @@ def _smooth_time(w: Work, a: Row, b: Row, h: float) -> float:
         return 0.0
     rate_a, rate_b = slip_rate(w, a), slip_rate(w, b)
     along, across = a.slip * rate_a + b.slip * rate_b, abs(a.slip * rate_b - b.slip * rate_a)
-    along, across, force = along / speed, across / speed, math.hypot(a.force, b.force)
+    along, across, force = along / speed, across / speed, hypot(a.force, b.force)
     # Friction takes out a slip across its direction at the rate stiffness / speed.
     clear(w.by_dof)
     add_scaled(w.by_dof, b.slip / speed, w.terms.jacobian[a.index], n)
@@ -71,5 +70,5 @@ def _runs_straight(w: Work, a: Row, b: Row, h: float) -> bool:
         abs(a.slip * b.direction - b.slip * a.direction),
         abs(end_a * b.direction - end_b * a.direction),
     )
-    speed = max(slip_speed(w, a), math.hypot(end_a, end_b))
+    speed = max(slip_speed(w, a), hypot(end_a, end_b))
     return across <= STRAIGHT * speed + STUCK / lever_of(w, a)

@@ -48,6 +48,7 @@ def soften_damping(w: Work, h: float) -> bool:
             if dof.damping * h * ease > 1.0:
                 dof.armature, changed = dof.damping * h - 1.0 / ease, True
                 w.terms.mass[dof.index][dof.index] += dof.armature
+                w.factors.are_current = False
     return changed
 
 

@@ -7,6 +7,7 @@ While it holds, its guard is its room in the cone.
 import math
 
 from ...compiled.compiler import kernel
+from ...compiled.vectors import hypot
 from ...convex_structs import KINETIC, STATIC, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
@@ -77,7 +78,7 @@ def cone_room(w: Work, row: Row) -> float:
     support = w.model.rows[row.normal]
     load = row.stiction * (max(support.force, 0.0) if support.ideal else support.force)
     if row.partner >= 0:
-        room = row.forward * load - math.hypot(row.force, w.model.rows[row.partner].force)
+        room = row.forward * load - hypot(row.force, w.model.rows[row.partner].force)
     else:
         room = min(row.forward * load + row.force, row.backward * load - row.force)
     return room + ROUNDING * w.model.total_mass * max(row.forward, lever_of(w, row))
