@@ -88,7 +88,7 @@ class Workspace(Block):
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
         loads = len(self.snapshot.touches)
-        rank = min(rows, nv + np.count_nonzero(self.arrays["rows"]["stiffness"]))
+        rank = min(rows, nv + int(np.count_nonzero(self.arrays["rows"]["stiffness"])))
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
             **dict.fromkeys(("v", "start_v", "sum_v", "midway", "by_dof", "last_change"), (nv,)),

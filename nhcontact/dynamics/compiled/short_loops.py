@@ -118,7 +118,7 @@ def _is_blank(context: Any, line: Any, start: Any) -> Any:
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
         check_index(builder, args[1], builder.extract_value(args[0], 1))
-        differs = builder.fcmp_unordered("!=", _load(builder, *args, 0), _ZEROS)
+        differs = builder.fcmp_unordered("!=", _load(builder, args[0], args[1], 0), _ZEROS)
         return cgutils.is_null(builder, builder.bitcast(differs, ir.IntType(PACK)))
 
     return types.boolean(line, types.int64), generate

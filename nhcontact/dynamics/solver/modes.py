@@ -19,7 +19,7 @@ from .exact.sliding import fit_slips
 from .rows.common import lever_of, slip_rate, slip_speed, switch_off
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
-from .tolerances import EXACT_LOADS, INSTANT, MISFIT, ROUGH_LOADS, STUCK
+from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, STUCK
 
 REFUTED = -1.0
 
@@ -46,7 +46,7 @@ def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
         length = _try_modes(w, h, convex_step, True)
     # A convex step has proposed its modes already.
     if length == REFUTED and not (fit and state.modes == PROPOSED and moves):
-        propose_modes(w, instant, ROUGH_LOADS if moves else EXACT_LOADS)
+        propose_modes(w, instant, 0.01 * LAGGED_LOADS if moves else EXACT_LOADS)
         for i in range(n):
             proposed[i] = w.problem.change[i] / instant
         if moves:

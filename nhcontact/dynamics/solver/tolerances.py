@@ -50,7 +50,7 @@ JAM = 0.05  # Friction that adds all but this part of a load to it again has no 
 # Convergence, as parts of the largest impulse
 EXACT_LOADS = 1e-9  # by which the load that limits friction may miss the true one, in an impact
 LAGGED_LOADS = 3e-3  # and in a convex step
-ROUGH_LOADS = 5e-2  # and where the exact equations check it, or later implicit steps make it up
+DEFERRED_LOADS = 5e-2  # and under the implicit method, which makes the miss up in later steps
 BALANCED = 3e-5  # of each: by which Newton's method may miss the balance of momentum
 
 # Budgets, which bound a step's work

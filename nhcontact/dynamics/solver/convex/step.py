@@ -17,7 +17,7 @@ from ...touch.rows import evaluate
 from ...touch.terrain_calls import RENEW, find_grounds
 from ...work import Work
 from ..rows.common import STEP, give
-from ..tolerances import LAGGED_LOADS, ROUGH_LOADS
+from ..tolerances import DEFERRED_LOADS, LAGGED_LOADS
 from .passes import solve
 from .passivity import most_work
 from .posing import adopt_modes, pose_motion, pose_rows
@@ -45,7 +45,7 @@ def take_convex_step(w: Work, h: float) -> float:
         if w.model.is_implicit and attempt == 0:
             find_grounds(w, RENEW)
         _pose_step(w, h)
-        solve(w, ROUGH_LOADS if w.model.is_implicit else LAGGED_LOADS, not w.model.is_implicit)
+        solve(w, DEFERRED_LOADS if w.model.is_implicit else LAGGED_LOADS, not w.model.is_implicit)
         adopt_modes(w, h, STEP)
         copy(change, p.change, n)
         ahead = 0.5
