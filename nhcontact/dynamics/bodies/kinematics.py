@@ -47,6 +47,15 @@ def is_wheel(w: Work, dof: Dof) -> bool:
 
 
 @kernel
+def largest_at_levers(w: Work, rates: Span[float]) -> float:
+    """Of the dofs' moves, speeds or accelerations."""
+    size = 0.0
+    for dof in w.model.dofs:
+        size = max(size, dof.length * abs(rates[dof.index]))
+    return size
+
+
+@kernel
 def move_frames(w: Work) -> None:
     for frame in w.model.frames:
         if frame.kind == FIXED:

@@ -2,6 +2,7 @@
 
 import math
 
+from ..bodies.kinematics import largest_at_levers
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
 from ..structs import HELD, OFF, SLIDING, Row
@@ -10,16 +11,15 @@ from ..work import OUTDATED, PROPOSED, Work
 from .convex.proposal import propose_modes
 from .exact.equations import factor_rows, relax_tyres
 from .exact.guards import guard_of, time_to_event
-from .exact.loads import accelerate, factor_firmness, list_rubbed, weigh_rows
+from .exact.loads import accelerate, factor_firmness, list_rubbed, rub_in_jump, weigh_rows
 from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
-from .exact.runge_kutta import largest_acceleration
-from .exact.sliding import fit_slips
+from .exact.sliding import TURN, fit_slips
 from .rows.common import lever_of, slip_rate, slip_speed, switch_off
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
-from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, STUCK
+from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, STUCK
 
 REFUTED = -1.0
 
@@ -50,7 +50,7 @@ def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
         for i in range(n):
             proposed[i] = w.problem.change[i] / instant
         if moves:
-            _stop_held_rows(w)
+            _stop_held_rows(w, h)
         _turn_forces_to_slips(w)
         length = _try_modes(w, h, convex_step, False)
     if length == REFUTED:
@@ -98,30 +98,36 @@ def _carry_modes(w: Work, are_proposed: bool) -> bool:
 
 
 @kernel
-def _stop_held_rows(w: Work) -> None:
+def _stop_held_rows(w: Work, h: float) -> None:
     """The proposal has shown that they can stop within an instant."""
     slips = False
     for row in w.live:
-        slips |= row.mode == HELD and abs(row.slip) * lever_of(w, row) > 1e-3 * STUCK
+        slips |= row.mode == HELD and abs(row.slip) * lever_of(w, row) > ROUNDED
     if slips:
-        choose_basis(w, False)
-        factor_rows(w)
+        _prepare_modes(w, h)
+        rub_in_jump(w)
         stop_slip(w)
         evaluate(w)
 
 
 @kernel
 def _turn_forces_to_slips(w: Work) -> None:
-    """A proposal's are those of an instant later."""
+    """A proposal's are those of an instant later. A slip that turns further has only begun."""
     for row in w.live:
         if row.mode == SLIDING and row.partner > row.index:
             speed, other = slip_speed(w, row), w.model.rows[row.partner]
-            if speed * lever_of(w, row) > STUCK and -along_force(w, row) > 0.99 * speed:
+            if speed * lever_of(w, row) > STUCK and -along_force(w, row) > math.cos(TURN) * speed:
                 row.direction, other.direction = -row.slip / speed, -other.slip / speed
 
 
 @kernel
 def solve_first_stage(w: Work, h: float) -> None:
+    _prepare_modes(w, h)
+    accelerate(w, True)
+
+
+@kernel
+def _prepare_modes(w: Work, h: float) -> None:
     for row in w.live:
         row.follows_slip = False
     choose_basis(w, False)
@@ -131,7 +137,6 @@ def solve_first_stage(w: Work, h: float) -> None:
         weigh_rows(w)
         factor_firmness(w)
     list_rubbed(w)
-    accelerate(w, True)
 
 
 @kernel
@@ -155,7 +160,7 @@ def _try_modes(w: Work, h: float, convex_step: float, are_kept: bool) -> float:
         if time < h and ((row.mode == SLIDING and time < 0.5 * INSTANT) or row.is_seated):
             return REFUTED
         event = min(event, time)
-    length = fit_slips(w, min(h, event), convex_step)
+    length = fit_slips(w, h, event, convex_step)
     w.plan.ends_at_event = length == event
     return length
 
@@ -163,6 +168,6 @@ def _try_modes(w: Work, h: float, convex_step: float, are_kept: bool) -> float:
 @kernel
 def _stays_held(w: Work, row: Row, h: float) -> bool:
     """The guard of a redundant row is its slip. Its wheel may be gathering speed from rest."""
-    gain = h * largest_acceleration(w, w.state.acceleration) if may_misfit(row) else 0.0
+    gain = h * largest_at_levers(w, w.state.acceleration) if may_misfit(row) else 0.0
     slip = abs(row.slip + h * slip_rate(w, row)) * lever_of(w, row)
     return slip <= allowed_misfit(w, row) + MISFIT * gain

@@ -27,7 +27,7 @@ from .lengths import (
 from .modes import can_switch, find_modes, solve_first_stage
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
-from .rows.joints import is_powered
+from .rows.joints import has_estimated_motors
 from .rows.support import seat_supports
 from .tolerances import EXACT_LOADS, INSTANT, MOST_EVENTS, MOST_ROUGH_SUBSTEPS, SHORTEST
 
@@ -78,8 +78,7 @@ def _end_at_event(w: Work, h: float) -> float:
     """
     plan, longest = w.plan, h
     is_careful = not (w.model.is_implicit or plan.is_rattling) and plan.events < MOST_EVENTS
-    for row in w.live:  # A motor that is estimated is right only in its mean over a step.
-        is_careful &= not (row.on_joints and is_powered(row) and not row.strict)
+    is_careful &= not has_estimated_motors(w)
     for row in w.live:
         row.will_bounce &= plan.events < 2 * MOST_EVENTS
         is_needed = row.will_bounce or (is_ahead_of_stop(w, row) and not row.is_stop)
@@ -111,7 +110,7 @@ def take_substep(w: Work, is_read: bool) -> float:
         most_energy = 0.0 if w.model.is_implicit else energy(w)
         most_energy += take_convex_step(w, h)
         state.modes = PROPOSED
-        _reach_end(w, is_read)
+        _reach_end(w, h, is_read)
     age_rattles(w, h)
     plan.events += plan.ends_at_event
     w.counts[0].events += plan.ends_at_event
@@ -119,7 +118,7 @@ def take_substep(w: Work, is_read: bool) -> float:
         _note_places(w)
         if find_grounds(w, OCCUPY if plan.is_exact else RENEW) and has_sunk(w):
             most_energy = min(most_energy, energy(w))
-            _lift_out(w)
+            _lift_out(w, h)
         limit_energy(w, most_energy)
     return h
 
@@ -136,7 +135,7 @@ def _is_rough(w: Work) -> bool:
 
 
 @kernel
-def _reach_end(w: Work, is_read: bool) -> None:
+def _reach_end(w: Work, h: float, is_read: bool) -> None:
     """Of a convex step. The implicit method goes on from midway, unless it needs the end."""
     is_projected = not w.model.is_implicit or has_ideal_rows(w)
     for touch in w.model.touches:
@@ -146,7 +145,7 @@ def _reach_end(w: Work, is_read: bool) -> None:
     if is_projected:
         choose_basis(w, w.model.is_implicit)
         factor_rows(w)
-        project(w, CONVEX_COARSENESS)
+        project(w, h, CONVEX_COARSENESS)
 
 
 @kernel
@@ -157,7 +156,7 @@ def _note_places(w: Work) -> None:
 
 
 @kernel
-def _lift_out(w: Work) -> None:
+def _lift_out(w: Work, h: float) -> None:
     """A touch may be a little within a new ground, and no longer on one that it was held to."""
     seat_supports(w)
     for row in w.live:
@@ -166,4 +165,4 @@ def _lift_out(w: Work) -> None:
     w.state.modes = OUTDATED
     choose_basis(w, False)
     factor_rows(w)
-    project_coordinates(w, CONVEX_COARSENESS)
+    project_coordinates(w, h, CONVEX_COARSENESS)

@@ -93,7 +93,11 @@ def _damp_swerves(p: Problem) -> None:
     """
     for k in range(p.count):
         a = p.costs[k]
-        if a.mate > 0 and a.is_limited and a.upper > 0.0:
+        if a.mate == 0 and a.is_limited and 0.0 < a.upper - a.lower < math.inf:
+            middle = 0.5 * (a.upper + a.lower)
+            turn = min(max((a.impulse - a.forecast) / (a.impulse - middle), 0.0), 1.0)
+            a.slope = turn * a.stiffness * (a.impulse - middle) / (wish_of(a, 0.0) - middle)
+        elif a.mate > 0 and a.is_limited and a.upper > 0.0:
             b = p.costs[k + 1]
             x, y = a.impulse / a.upper, b.impulse / a.upper
             size = max(math.sqrt(a.forecast**2 + b.forecast**2), a.upper)
@@ -128,7 +132,8 @@ def _find_descent(p: Problem) -> None:
     for k in range(p.count):
         cost = p.costs[k]
         cost.rate = inner(p.lines[k], p.descent, n)
+        cost.forecast = cost.impulse - cost.slope * cost.rate
         if cost.mate < 0:
             mate = p.costs[k - 1]
-            cost.forecast = cost.impulse - cost.slope * cost.rate - cost.cross_slope * mate.rate
-            mate.forecast = mate.impulse - mate.slope * mate.rate - mate.cross_slope * cost.rate
+            cost.forecast -= cost.cross_slope * mate.rate
+            mate.forecast -= mate.cross_slope * cost.rate

@@ -124,6 +124,15 @@ def least_change(w: Work, first: int) -> None:
 
 
 @kernel
+def change_velocity(w: Work) -> None:
+    """By by_dof. Only the slips follow."""
+    n = len(w.state.v)
+    add_scaled(w.state.v, 1.0, w.by_dof, n)
+    for row in w.live:
+        row.slip += inner(w.terms.jacobian[row.index], w.by_dof, n)
+
+
+@kernel
 def mobility(w: Work, harmless: float) -> float:
     """The acceleration along the unit force by_dof while the basis holds, or a harmless bound."""
     n, f, force = len(w.state.v), w.factors, w.by_dof

@@ -20,9 +20,9 @@ from ...compiled.linalg import (
 from ...compiled.memory import resized
 from ...structs import HELD, SLIDING, SOFT
 from ...work import Work
-from ..rows.common import firmness_of, slip_speed
+from ..rows.common import firmness_of, give, slip_speed
 from ..tolerances import JAM
-from .equations import free_force, own_demand, solve_basis
+from .equations import change_velocity, free_force, own_demand, solve_basis
 
 
 @kernel
@@ -79,16 +79,32 @@ def accelerate(w: Work, is_sharing: bool) -> None:
     """Needs `factor_rows` and `list_rubbed`. Unless it `is_sharing`, rows keep their transfers."""
     f = w.factors
     _aim_sliding_rows(w)
-    f.is_jammed = len(f.rubbed) > 0 and not _find_loads(w)
+    f.is_jammed = len(f.rubbed) > 0 and not _find_loads(w, False)
     solve_basis(w)
     if is_sharing and f.redundancy > 0:
         solve_factored(f.joint_firmness, w.by_row, 0, f.rank)
         for row in w.live:
             if row.mode == HELD:
                 shares = f.shares[row.index]
-                give = inner(shares, w.by_row, f.rank) if row.redundant else w.by_row[row.place]
-                row.transfer += row.firmness * give - row.force
-                row.force = row.firmness * give
+                y = inner(shares, w.by_row, f.rank) if row.redundant else w.by_row[row.place]
+                row.transfer += row.firmness * y - row.force
+                row.force = row.firmness * y
+
+
+@kernel
+def rub_in_jump(w: Work) -> None:
+    """The held rows are about to stop at once. Give the friction that slides under that load."""
+    n = len(w.state.v)
+    _aim_sliding_rows(w)
+    if len(w.factors.rubbed) == 0 or not _find_loads(w, True):
+        return
+    clear(w.by_dof)
+    for row in w.live:
+        if row.mode == SLIDING and not row.on_joints:
+            add_scaled(w.by_dof, row.force, w.terms.jacobian[row.index], n)
+            give(w, row, row.force)
+    solve_factored(w.factors.factor, w.by_dof, 0, n)
+    change_velocity(w)
 
 
 @kernel
@@ -106,14 +122,15 @@ def _aim_sliding_rows(w: Work) -> None:
 
 
 @kernel
-def _find_loads(w: Work) -> bool:
-    """Give sliding friction its forces. Return False if it jams."""
+def _find_loads(w: Work, is_jump: bool) -> bool:
+    """Give sliding friction its forces, or in a jump its impulses. Return False if it jams."""
     n, f, rows, count = len(w.state.v), w.factors, w.model.rows, len(w.factors.rubbed)
-    free_force(w, w.by_dof)
     for column in range(count + 1):
-        if column > 0:
+        clear(w.by_dof)
+        if column == 0 and not is_jump:
+            free_force(w, w.by_dof)
+        elif column > 0:
             support = f.rubbed[column - 1]
-            clear(w.by_dof)
             for i in range(support.index, w.model.touches[support.touch].end_row):
                 if rows[i].mode == SLIDING:
                     add_scaled(w.by_dof, rows[i].grip, w.terms.jacobian[i], n)
@@ -122,7 +139,7 @@ def _find_loads(w: Work) -> bool:
     whiten_columns(f.factor, f.load_forces, n, count + 1)
     multiply_columns(f.demands, f.whitened, f.load_forces, n, f.rank, count + 1)
     for i in range(f.rank):
-        f.demands[i][0] += own_demand(rows[f.basis[i]])
+        f.demands[i][0] += rows[f.basis[i]].slip if is_jump else own_demand(rows[f.basis[i]])
         copy(f.whitened_load_lines[i], f.load_lines[i], count)
     whiten_columns(f.gram, f.whitened_load_lines, f.rank, count)
     whiten_columns(f.gram, f.demands, f.rank, count + 1)

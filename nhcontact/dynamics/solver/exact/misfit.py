@@ -8,7 +8,7 @@ from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, solve_factored
 from ...structs import HELD, Row
 from ...work import Work
-from ..tolerances import MISFIT, STUCK
+from ..tolerances import MISFIT, ROUNDED, STUCK
 from .loads import factor_firmness, weigh_rows
 
 RIGID = 1e12  # the firmness of a row that takes no part of it, over its usual one
@@ -40,7 +40,7 @@ def share_misfit(w: Work) -> None:
     for i in range(f.rank):
         w.by_row[i] = 0.0
     for row in w.live:
-        disagrees |= row.mode == HELD and may_misfit(row) and abs(row.slip) > 1e-3 * STUCK
+        disagrees |= row.mode == HELD and may_misfit(row) and abs(row.slip) > ROUNDED
     if not disagrees or f.redundancy == 0:
         return
     weigh_rows(w)

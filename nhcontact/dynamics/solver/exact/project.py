@@ -3,16 +3,16 @@
 import math
 
 from ....model.kinds import MOTOR
-from ...bodies.kinematics import move_coordinates
+from ...bodies.kinematics import largest_at_levers, move_coordinates
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, clear, inner
+from ...compiled.linalg import clear, inner
 from ...compiled.vectors import norm
 from ...structs import HELD, OFF
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import give
-from ..tolerances import CLOSED, LANDED, USUAL_GRAVITY, USUAL_STEP
-from .equations import factor_rows, least_change
+from ..tolerances import CLOSED, LANDED, SLACK, USUAL_GRAVITY, USUAL_STEP
+from .equations import change_velocity, factor_rows, least_change
 from .misfit import share_misfit
 from .rank import FRICTION, choose_basis, class_of
 
@@ -31,15 +31,17 @@ def widest_gap(w: Work) -> float:
 
 
 @kernel
-def close_gaps(w: Work) -> None:
-    """One Gauss-Newton step."""
+def close_gaps(w: Work, reach: float) -> float:
+    """One Gauss-Newton step, of no more than `reach`. Return what is left of that."""
     for i in range(w.factors.first_support, w.factors.rank):
         w.by_row[i] = -w.model.touches[w.model.rows[w.factors.basis[i]].touch].gap
     least_change(w, w.factors.first_support)
-    turn = 0.0
+    turn, way = 0.0, largest_at_levers(w, w.by_dof)
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
-    move_coordinates(w, w.by_dof, LARGEST_TURN / max(turn, LARGEST_TURN))
+    part = min(LARGEST_TURN / max(turn, LARGEST_TURN), 1.0 if way < reach else reach / way)
+    move_coordinates(w, w.by_dof, part)
+    return reach - part * way if way < reach else 0.0
 
 
 @kernel
@@ -63,9 +65,7 @@ def stop_slip(w: Work) -> float:
         give(w, row, w.by_row[i])
         if row.kind == MOTOR:
             w.state.work += w.by_row[i] * (w.state.v[row.dof] + 0.5 * w.by_dof[row.dof])
-    add_scaled(w.state.v, 1.0, w.by_dof, n)
-    for row in w.live:
-        row.slip += inner(w.terms.jacobian[row.index], w.by_dof, n)
+    change_velocity(w)
     return math.sqrt(inner(w.by_dof, w.by_dof, n) / (inner(w.state.v, w.state.v, n) + 1e-300))
 
 
@@ -89,30 +89,39 @@ def _is_within_friction(w: Work) -> bool:
 
 
 @kernel
-def project(w: Work, coarseness: float) -> None:
+def project(w: Work, h: float, coarseness: float) -> None:
     """Project q and then v, from an evaluated and factored state.
 
     Changes below `coarseness` times the usual ones need no new evaluation.
     """
-    project_coordinates(w, coarseness)
+    project_coordinates(w, h, coarseness)
     if stop_slip(w) > coarseness * 1e3 * CLOSED:
         evaluate(w)
 
 
 @kernel
-def project_coordinates(w: Work, coarseness: float) -> None:
-    is_ideal = w.model.is_implicit
+def project_coordinates(w: Work, h: float, coarseness: float) -> None:
+    """After a sub-step of h, by no more than half the way that it went, and the touches' slack.
+
+    The gaps of a wheel that is wedged between new grounds may open only far away, or nowhere.
+    """
+    is_ideal, reach = w.model.is_implicit, 0.0
+    for touch in w.model.touches:
+        reach = max(reach, 2.0 * SLACK * touch.size)
+    reach += 0.5 * h * largest_at_levers(w, w.state.v)
     for _ in range(PROJECTION_STEPS):
         # Closing one gap can push another touch into the ground. That one is held for a moment too.
         if not is_ideal and _hold_sunk_touches(w):
             choose_basis(w, is_ideal)
             factor_rows(w)
         gap = widest_gap(w)
-        close_gaps(w)
+        reach = close_gaps(w, reach) if gap > 0.0 else reach
         if gap < coarseness * CLOSED:
             break
         evaluate(w)
         factor_rows(w)
+        if reach == 0.0:
+            break
     if _release_sunk_touches(w):
         choose_basis(w, is_ideal)
         factor_rows(w)

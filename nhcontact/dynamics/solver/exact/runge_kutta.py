@@ -3,10 +3,9 @@
 import math
 
 from ....model.kinds import MOTOR
-from ...bodies.kinematics import coordinate_rates, normalise_quaternions
+from ...bodies.kinematics import coordinate_rates, largest_at_levers, normalise_quaternions
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, inner
-from ...compiled.memory import Span
 from ...structs import OFF, SLIDING, SOFT
 from ...touch.rows import evaluate
 from ...work import Work
@@ -63,7 +62,7 @@ def runge_kutta(w: Work, h: float) -> int:
     state, stages, rates = w.state, w.stages, w.by_coordinate
     n, nq, q, v, acceleration = len(state.v), len(state.q), state.q, state.v, state.acceleration
     is_automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
-    first_size = largest_acceleration(w, acceleration)
+    first_size = largest_at_levers(w, acceleration)
     clear(stages.sum_q)
     clear(stages.sum_v)
     for k in range(4):
@@ -105,15 +104,6 @@ def _add_stage(w: Work, weight: float) -> None:
 
 
 @kernel
-def largest_acceleration(w: Work, accelerations: Span[float]) -> float:
-    """In m/s^2."""
-    size = 0.0
-    for dof in w.model.dofs:
-        size = max(size, dof.length * abs(accelerations[dof.index]))
-    return size
-
-
-@kernel
 def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     """A body can rock fast while it hardly turns. Find that frequency f, and the step it allows.
 
@@ -124,11 +114,9 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
         if row.mode == SOFT or (row.mode == SLIDING and row.follows_slip):
             state.trial_step = blind_step(w)  # They are as stiff as h lets them be.
             return h <= 1.001 * state.trial_step
-    size = max(first_size, largest_acceleration(w, state.acceleration)) + FAINT
+    size = max(first_size, largest_at_levers(w, state.acceleration)) + FAINT
     add_scaled(w.stages.midway, -1.0, state.acceleration, len(state.v))
-    longest = (
-        h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / largest_acceleration(w, w.stages.midway))
-    )
+    longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / largest_at_levers(w, w.stages.midway))
     state.trial_step = min(
         max(0.8 * longest, 0.05 * h, FINEST_STEP), 2.0 * max(state.trial_step, h)
     )

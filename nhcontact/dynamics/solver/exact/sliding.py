@@ -11,6 +11,7 @@ from ...compiled.vectors import hypot
 from ...structs import SLIDING, Row
 from ...work import Work
 from ..rows.common import lever_of, slip_rate, slip_speed
+from ..rows.joints import has_estimated_motors
 from ..tolerances import STRAIGHT, STUCK
 from .equations import mobility
 from .guards import time_to_jump
@@ -21,8 +22,9 @@ FINEST = 0.25  # of the convex step that would be taken. Shorter ones cost more 
 
 
 @kernel
-def fit_slips(w: Work, h: float, convex_step: float) -> float:
-    """Needs `accelerate`. Return a length up to h that suits all, or 0."""
+def fit_slips(w: Work, whole: float, event: float, convex_step: float) -> float:
+    """Needs `accelerate`. Return a length up to `whole` and `event` that suits all, or 0."""
+    h = min(whole, event)
     rows, longest, usual, finest = w.model.rows, h, min(h, convex_step), min(h, convex_step)
     for row in w.live:
         if row.mode == SLIDING and row.stiffness > 0.0:
@@ -30,6 +32,8 @@ def fit_slips(w: Work, h: float, convex_step: float) -> float:
         if row.mode == SLIDING and row.partner > row.index:
             swing = time_to_jump(w, row)
             finest = min(finest, FINEST * swing if swing < usual else usual)
+    if has_estimated_motors(w):
+        finest = min(whole, convex_step)
     for row in w.live:
         if row.mode == SLIDING and row.partner > row.index:
             row.smooth_time = _smooth_time(w, row, rows[row.partner], h)

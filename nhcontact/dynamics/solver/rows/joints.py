@@ -22,6 +22,15 @@ def is_powered(row: Row) -> bool:
 
 
 @kernel
+def has_estimated_motors(w: Work) -> bool:
+    """They are right only in their means over a step, so nothing is gained by dividing it."""
+    found = False
+    for row in w.live:
+        found |= row.on_joints and is_powered(row) and not row.strict
+    return found
+
+
+@kernel
 def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: bool) -> bool:
     """Return whether it takes part.
 
