@@ -18,6 +18,14 @@ def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[floa
     return p.getBasePositionAndOrientation(body, client.id)
 
 
+def link_turn(client: Client, body: int, link: int) -> Sequence[float]:
+    """The orientation of its URDF frame, in single precision."""
+    if link >= 0:
+        return p.getLinkState(body, link, 0, 1, client.id)[5]
+    offset = p.invertTransform(*p.getDynamicsInfo(body, -1, client.id)[3:5])
+    return p.multiplyTransforms(*base_pose(client, body), *offset)[1]
+
+
 def has_endless_joint(client: Client, body: int, least_travel: float) -> bool:
     """Whether a body is loose, and has a hinge that may be a wheel's."""
     joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))

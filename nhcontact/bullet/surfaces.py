@@ -1,5 +1,8 @@
 """The coefficients of a link's surface, and how Bullet combines two."""
 
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
+
 import numpy as np
 
 from ..contacts import Coulomb
@@ -15,6 +18,8 @@ from .stock import LinkId, p
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 LEAST_BOUNCE = 0.2  # m/s: pybullet's default restitutionVelocityThreshold
 
+SurfaceReader = Callable[[LinkId], Surface]
+
 
 def read_surface(client: Client, link: LinkId) -> Surface:
     found = p.getDynamicsInfo(*link, client.id)
@@ -24,6 +29,11 @@ def read_surface(client: Client, link: LinkId) -> Surface:
     # pybullet leaves a maximal-coordinate body's restitution uninitialised.
     bounce = told.get((link[1], "restitution"), 0.0) if found[10] == RIGID_BODY else found[5]
     return Surface(found[1], found[6], found[7], scales, bounce)
+
+
+def surface_reader(client: Client) -> SurfaceReader:
+    """It asks pybullet only once for each link, so it is for one moment."""
+    return cache(partial(read_surface, client))
 
 
 def least_bounce(client: Client) -> float:
@@ -51,6 +61,7 @@ def grip_scales(
     return (float(around[0]), float(scales[axle.argmax()])) if fits else None
 
 
+@lru_cache(maxsize=256)
 def combine(one: Surface, other: Surface) -> Coulomb:
     lateral = one.lateral * other.lateral
     rolling = one.rolling * other.lateral + other.rolling * one.lateral

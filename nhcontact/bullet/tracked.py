@@ -1,6 +1,7 @@
 """A pybullet body that a scene follows: its model, and its state on the way in and out."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from itertools import islice, repeat
 
@@ -149,24 +150,30 @@ class TrackedBody:
         p.resetBasePositionAndOrientation(self.id, pose[:3], pose[3:], self._client_id)
         p.resetBaseVelocity(self.id, velocity[:3], velocity[3:], self._client_id)
 
-    def write_state(self, q: list[float], v: list[float]) -> None:
-        """The base comes last. Placing it renews the links' boxes, which then need no second go."""
-        body, client = self.id, self._client_id
-        if record := self.client.record:
-            record.last_writer = None
-        if self._joints:
-            places, rates = (q[7:], v[6:]) if self.floats else (q[:], v[:])
-            if self._geared:
-                _scale_end(places, self._place_scales, -1)
-                _scale_end(rates, self._rate_scales, -1)
-            if self._spherical:
-                positions, velocities = self._by_joint(places, 0), self._by_joint(rates, 1)
-            else:
-                positions, velocities = [(x,) for x in places], [(x,) for x in rates]
-            p.resetJointStatesMultiDof(body, self._joints, positions, velocities, client)
-        if self.floats:
-            p.resetBasePositionAndOrientation(body, q[:3], q[3:7], client)
-            p.resetBaseVelocity(body, v[:3], v[3:6], client)
+    def writer(self, q: np.ndarray, v: np.ndarray) -> Callable[[], None]:
+        """Make the function that gives pybullet the state which these arrays then hold."""
+        body, client, joints, floats = self.id, self._client_id, self._joints, self.floats
+        places, rates = q[7 * floats :, None], v[6 * floats :, None]
+        position, orientation, velocity, spin = q[:3], q[3:7], v[:3], v[3:6]
+        is_plain = not (self._geared or self._spherical)
+
+        def write() -> None:
+            """The base comes last. Placing it renews the links' boxes, once for all."""
+            if record := self.client.record:
+                record.last_writer = None
+            if joints and is_plain:
+                p.resetJointStatesMultiDof(body, joints, places.tolist(), rates.tolist(), client)
+            elif joints:
+                positions = self._by_joint((places[:, 0] / self._place_scales).tolist(), 0)
+                velocities = self._by_joint((rates[:, 0] / self._rate_scales).tolist(), 1)
+                p.resetJointStatesMultiDof(body, joints, positions, velocities, client)
+            if floats:
+                p.resetBasePositionAndOrientation(
+                    body, position.tolist(), orientation.tolist(), client
+                )
+                p.resetBaseVelocity(body, velocity.tolist(), spin.tolist(), client)
+
+        return write
 
     def _by_joint(self, values: list[float], kind: int) -> list[tuple[float, ...]]:
         """Group the joints' positions (kind 0) or velocities (kind 1)."""

@@ -33,11 +33,11 @@ class MotorTorques(NamedTuple):
 
     def put_into(self, states: tuple, joints: Any) -> tuple:
         """Of getJointStates, which programs call in every step."""
-        (by_dof, motors), found = self, list(states)
-        for k, joint in enumerate(joints):
-            if motor := motors.get(int(joint)):
-                place, rate, reaction, _ = found[k]
-                found[k] = place, rate, reaction, by_dof[motor[0]] * motor[1]
+        (by_dof, motors), found = self, []
+        for joint, state in zip(joints, states):  # noqa: B905, as a keyword makes zip slow
+            if motor := motors.get(joint if type(joint) is int else int(joint)):
+                state = state[0], state[1], state[2], by_dof[motor[0]] * motor[1]
+            found.append(state)
         return tuple(found)
 
 

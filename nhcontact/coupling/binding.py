@@ -11,7 +11,7 @@ from ..bullet import floors
 from ..bullet.client import Client
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
-from ..bullet.surfaces import combine, grip_scales, least_bounce, read_surface
+from ..bullet.surfaces import SurfaceReader, combine, grip_scales, least_bounce
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Coulomb, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
@@ -78,7 +78,7 @@ class Binding:
             return [replace(touch, rows=rows, least_sine=2.0) for touch in touches]
         return touches
 
-    def follow_surfaces(self, client: Client) -> bool:
+    def follow_surfaces(self, client: Client, read: SurfaceReader) -> bool:
         """Take over pybullet's friction and collision masks. Return whether anything changed."""
         site, was_masked, record = self.site, self.is_masked, client.record
         if site is None:
@@ -87,18 +87,18 @@ class Binding:
         if record and self.floors and self.carried_links(site.body) and not self.is_on_world:
             self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
         if self.contact._follows_pybullet:
-            surfaces = read_surface(client, self.tread), self._floor(client), least_bounce(client)
+            surfaces = read(self.tread), self._floor(read), least_bounce(client)
             if surfaces != self._surfaces:
                 self._surfaces = surfaces
                 self._retouch(site, *surfaces[:2])
                 return True
         return self.is_masked != was_masked
 
-    def _floor(self, client: Client) -> Surface:
+    def _floor(self, read: SurfaceReader) -> Surface:
         """On nh.World, one that makes the rows that any floor needs. Each piece scales them."""
         if not self.is_on_world:
-            return read_surface(client, self.floors[0]) if self.floors else Surface()
-        found = [read_surface(client, link) for link in self.floors] or [Surface()]
+            return read(self.floors[0]) if self.floors else Surface()
+        found = dict.fromkeys(map(read, self.floors)) or [Surface()]
         uneven = (each.anisotropy for each in found if len(set(each.anisotropy)) > 1)
         rolling, spinning = max(x.rolling for x in found), max(x.spinning for x in found)
         return Surface(1.0, rolling, spinning, next(uneven, Surface().anisotropy))

@@ -59,6 +59,7 @@ class Island:
             self.touches[binding.contact] = slice(first, first + len(binding.touches))
             first += len(binding.touches)
         self._planes = [(b.contact, b.surface) for b in bindings if isinstance(b.surface, Plane)]
+        self.has_planes = bool(self._planes)
         self._belts = {contact: plane._surface_velocity for contact, plane in self._planes}
 
         self._settings = settings = client.settings()
@@ -96,7 +97,8 @@ class Island:
         self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
         self._seen, self._tallies = arrays["seen"], space.arrays["touches"]["tally"]
         self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
-        self._slices = [(b, space.tree.q_slices[b.id], space.tree.v_slices[b.id]) for b in movers]
+        qs, vs = space.tree.q_slices, space.tree.v_slices
+        self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self._solved_for: object = None
         self._periods = 0
         self._heeds_strays = not client.watched and bool(snapshot.touches)
@@ -161,9 +163,8 @@ class Island:
         return q, v
 
     def write_state(self) -> None:
-        q, v = self.space.q.tolist(), self.space.v.tolist()
-        for body, qs, vs in self._slices:
-            body.write_state(q[qs], v[vs])
+        for write in self._writers:
+            write()
 
     def follow(self, settings: Settings, anchors: dict[int, Anchor], time: float) -> None:
         """Take over what the user may have changed, other than the state."""

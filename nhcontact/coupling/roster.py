@@ -8,7 +8,7 @@ from ..bullet.client import Client, Settings
 from ..bullet.floors import CollisionFilters, Floors, anchored_links, is_flush
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
-from ..bullet.surfaces import read_surface
+from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Spring
 from ..dynamics.compiled.memory import table
@@ -163,15 +163,16 @@ class Roster:
     def follow_surfaces(self, time: float) -> None:
         for body in self.bodies.values():
             body.resurfaced = False
-        changed = [each for each in self.bindings if each.follow_surfaces(self.client)]
+        read = surface_reader(self.client)
+        changed = [each for each in self.bindings if each.follow_surfaces(self.client, read)]
         self._note_floors()
         touched = (x for x in self.islands if any(each.contact in x.touches for each in changed))
         if not all(island.follow_friction() for island in touched):
             self.catch_up(time)
 
     def look_around(self, settings: Settings, time: float, calm: bool, anew: bool) -> bool:
-        """Follow the terrain. Return whether the islands or their bodies may be others now."""
-        regroup = refilter = False
+        """Follow the terrain. Return whether the islands may be others now."""
+        islands, regroup, refilter = self.islands, False, False
         for island in self.islands:
             if near := island.surroundings:
                 near.note_grounds()
@@ -188,7 +189,9 @@ class Roster:
         elif refilter:
             self._filter_collisions()
             self.follow_surfaces(time)
-        return regroup or refilter
+            if self.checked:
+                self.neglect.warn_of_settings(self.bindings)
+        return regroup or self.islands is not islands
 
     def has_lost_floors(self, moved: set[int]) -> bool:
         """Whether these bodies have been moved into the plane of a contact, or out of it."""
@@ -202,7 +205,7 @@ class Roster:
         )
 
     def _find_floors(self, bindings: list[Binding]) -> None:
-        floors, scenery = Floors(self.client), self.scenery
+        floors, scenery, read = Floors(self.client), self.scenery, surface_reader(self.client)
         is_kept = self.client.marks.has
         stale = {k for k in scenery.bodies if not is_kept(k) or scenery.has_changed(k)}
         scenery.forget(stale)
@@ -214,7 +217,7 @@ class Roster:
                 ]
                 binding.partners = {k: x for k, x in binding.partners.items() if is_kept(k)}
             binding.floors = [link for link in found if link[0] != binding.contact.body]
-            binding.follow_surfaces(self.client)
+            binding.follow_surfaces(self.client, read)
 
     def _note_floors(self) -> None:
         fixed = (each for each in self.bindings if each.floors and not each.is_on_world)
@@ -254,7 +257,7 @@ class Roster:
         time: float,
     ) -> list[Island]:
         """Moving grounds join an island, which may then find more, or need more rows."""
-        islands = self.islands
+        islands, read = self.islands, surface_reader(self.client)
         while True:
             self._refuse_partners(bindings, lookup)
             islands, again = (
@@ -266,7 +269,7 @@ class Roster:
                     island.look_around(self.client.settings(), time, True)
                     again |= near.has_new_partners
                     for binding in island.bindings:
-                        again |= binding.follow_surfaces(self.client)
+                        again |= binding.follow_surfaces(self.client, read)
                     near.has_new_partners = near.has_new_floors = False
             if not again:
                 return islands

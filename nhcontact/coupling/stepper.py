@@ -52,6 +52,7 @@ class Stepper:
         self._others_move = self._is_stirred = self._is_resurfaced = True
         self._token = object()  # stands for us in the record, which must not keep us alive
         self._movers: list[int] = []
+        self._followed: Settings | None = None  # that the islands have
         self._result: Any = ()  # of Bullet's last step
         _OPEN[self] = None
 
@@ -74,19 +75,30 @@ class Stepper:
             roster.neglect.warn_of_settings(roster.bindings)
         record = self.client.record
         for _ in range(steps):
-            self._look_around(settings)
-            islands = roster.islands
-            if record is None:
-                self._advance(settings, islands, [], 1)
+            if record and self._is_calm(settings, record):
+                self._step_on_record(settings, record, True)
             else:
-                self._step_on_record(settings, record)
+                self._look_around(settings)
+                if record:
+                    self._step_on_record(settings, record, False)
+                else:
+                    self._advance(settings, roster.islands, [], 1)
             self._steps += 1
             if self._steps % STEPS_BETWEEN_LOOKS == 0:
-                self._lock_watch.look(islands)
-                self._hover_watch.look(islands, self.time)
+                self._lock_watch.look(roster.islands)
+                self._hover_watch.look(roster.islands, self.time)
             if self.drawing.is_on:
                 self.redraw()
         return self._result
+
+    def _is_calm(self, settings: Settings, record: Record) -> bool:
+        """Whether the world is as our last step left it, and has nothing new for any system."""
+        if self._is_stirred or self._is_resurfaced or self._others_move:
+            return False
+        for island in self.roster.islands:
+            if island.has_planes or (island.surroundings and not island.surroundings.is_current()):
+                return False
+        return record.last_writer is self._token and settings is self._followed
 
     def _look_around(self, settings: Settings) -> None:
         record = self.client.record
@@ -95,7 +107,7 @@ class Stepper:
         if self.roster.look_around(settings, self.time, calm, anew) and record:
             self._review(record)
 
-    def _step_on_record(self, settings: Settings, record: Record) -> None:
+    def _step_on_record(self, settings: Settings, record: Record, is_calm: bool) -> None:
         islands, pushes, end = self.roster.islands, record.pushes, self.time + settings.time_step
         if not (islands or self.after_period):
             self._result, self.time = self.client.step(), end
@@ -118,7 +130,7 @@ class Stepper:
                 if is_pushed and needs_bullet != bullet_has_pushes:
                     pushes.repeat(1.0 if needs_bullet else -1.0)
                 bullet_has_pushes = needs_bullet
-                self._advance(settings, coupled, alone, count, needs_bullet)
+                self._advance(settings, coupled, alone, count, needs_bullet, is_calm)
                 bullet_has_pushes, left = False, left - count
             self.time = end
         finally:
@@ -132,7 +144,10 @@ class Stepper:
         client, watched = self.client, self.client.watched
         if watched and watched.has_window and watched.mouse.is_down():
             return islands
-        coupled = [each for each in islands if not each.orders or each.orders.needs_bullet]
+        coupled = []
+        for island in islands:
+            if not island.orders or island.orders.needs_bullet:
+                coupled.append(island)
         if len(coupled) == len(islands):
             return coupled
         if touched := client.find_touched(self._movers, not self._others_move):
@@ -147,12 +162,14 @@ class Stepper:
         alone: list[Island],
         periods: int,
         needs_bullet: bool = True,
+        is_calm: bool = False,
     ) -> None:
         # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
         time, client = self.time, self.client
         record = client.record if client.is_sealed else None
         must_read = record is None or record.last_writer is not self._token
-        self._follow_grounds(settings)
+        if not is_calm:
+            self._follow_grounds(settings)
         if coupled or must_read:
             assembled = [island for island in coupled if island.adopt(commands.PREPARE, time)]
             if must_read:
@@ -266,6 +283,7 @@ class Stepper:
             anchors = {body.id: body.read_anchor() for body in roster.anchored} | anchors
         for island in roster.islands:
             island.follow(settings, anchors, self.time)
+        self._followed = settings
 
     def follow_world(self) -> None:
         settings = self.catch_up()

@@ -45,6 +45,7 @@ class Surroundings:
         self._below: Links = frozenset()  # of those, the links that may be grounds
         self._near: tuple[Links, Links] | None = None
         self._anchors: dict[int, Anchor] = {}
+        self._still: dict[LinkId, Patch] = {}  # that were read since anything last changed
         self._is_restless = self._has_movables = True
         self._pieces, self._noted = space.arrays["touches"]["piece"], b""
         self.patches: tuple[Patch, ...] = ()
@@ -52,7 +53,8 @@ class Surroundings:
 
     def is_current(self) -> bool:
         """If nothing but the robots has moved, and only by our steps."""
-        return not self._is_restless and self._vicinity.holds_robots()
+        is_noted = self._pieces.tobytes() == self._noted
+        return is_noted and not self._is_restless and self._vicinity.holds_robots()
 
     def look(self, settings: Settings, time: float, anew: bool) -> bool:
         """Return whether a still ground has been placed elsewhere."""
@@ -67,6 +69,8 @@ class Surroundings:
         seen = [last for each in self._bindings.values() for last in each.partners.values()]
         is_due = bool(seen) and time > min(seen) + 0.5 * STAY
         self._anchors, self._is_restless = anchors, is_moved or bool(seen)
+        if anew or is_moved:
+            self._still = {}
         if anew or is_placed or is_due or near != self._near:
             self._near = near
             self._gather(settings, time, *near)
@@ -87,17 +91,20 @@ class Surroundings:
 
     def _gather(self, settings: Settings, time: float, about: Links, below: Links) -> None:
         client, scenery, tree = self._client, self._scenery, self._space.tree
-        takers = {link: own for link in sorted(below) if (own := self._takers(link))}
+        kept = self._still = {link: self._still[link] for link in below.intersection(self._still)}
+        new = sorted(below.difference(kept))
+        takers = {link: own for link in new if (own := self._takers(link))}
         is_still = {link: link[1] in scenery.anchored(link[0]) for link in takers}
         forms = scenery.forms([link for link in takers if is_still[link] or link in about])
-        self._anchors = {
+        self._anchors = {body: self._anchors[body] for body, _ in kept} | {
             body: scenery.anchor(body, time, settings.time_step)
             for body, _ in forms
             if scenery.anchored(body)
         }
-        patches = []
+        patches = list(kept.values())
         for link, shapes in forms.items():
-            if not is_still[link] or is_moving(self._anchors[link[0]]):
+            moves = not is_still[link] or is_moving(self._anchors[link[0]])
+            if moves:
                 self._join(link[0], takers[link], time)
                 if not is_still[link] and link not in tree.inertial:
                     continue
@@ -105,12 +112,15 @@ class Surroundings:
             pose = placed and (placed.position, placed.rotation)
             surface = read_surface(client, link)
             patches.append(Patch(link, shapes, surface, pose, _links_of(takers[link])))
+            if pose and not moves:
+                kept[link] = patches[-1]
             for binding in takers[link]:
                 if link not in binding.floors and not binding.shares_shape:
                     binding.floors.append(link)
                     self.has_new_floors = True
         self._part(time)
-        masked = [x for x in below if x not in takers and x[1] in scenery.anchored(x[0])]
+        patches.sort(key=lambda patch: patch.link)
+        masked = [x for x in new if x not in takers and x[1] in scenery.anchored(x[0])]
         self.patches = (*self._stand_in([*masked, *(x.link for x in patches)]), *patches)
         self._space.set_patches(self.patches)
         self._noted = b""

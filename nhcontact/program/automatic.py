@@ -8,7 +8,7 @@ import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
-from ..bullet.footing import base_pose, ground_normal, has_endless_joint
+from ..bullet.footing import base_pose, ground_normal, has_endless_joint, link_turn
 from ..bullet.reader import has_hidden_wheels
 from ..contacts import Contact, World
 from ..errors import UnsupportedError, warn
@@ -138,7 +138,7 @@ class Automatic:
         if candidate.contacts and candidate.upright and candidate.last_pose:
             # Only a wheel that leans against gravity can lean too far, wherever it goes.
             candidate.wait -= 1
-            tilt = math.dist(_in_base(turn, self._last_down), candidate.upright)
+            tilt = math.dist(_turned_back(turn, self._last_down), candidate.upright)
             if candidate.wait > 0 and tilt < LARGEST_TILT:
                 return False
         elif candidate.last_pose and (candidate.contacts or candidate.wait > 0):
@@ -152,17 +152,25 @@ class Automatic:
 
     def _look(self, scene: Scene, candidate: _Candidate) -> None:
         client, body = self._client, candidate.body
+        down = self._last_down = self._down().tolist()
+        leans = any(
+            _leans_too_far(each, _turned_back(link_turn(client, body, each.link), down))
+            for each in candidate.treads
+        )
+        candidate.upright = None if leans else _turned_back(base_pose(client, body)[1], down)
+        if leans or not candidate.contacts:
+            self._look_at_ground(scene, candidate)
+        if candidate.contacts and candidate.upright:
+            candidate.wait = REVIEWS_BETWEEN_LOOKS
+        if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
+            raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
+
+    def _look_at_ground(self, scene: Scene, candidate: _Candidate) -> None:
+        client, body, down = self._client, candidate.body, np.array(self._last_down)
         treads = [each.moved(link_pose(client.id, body, each.link)) for each in candidate.treads]
-        down = self._down()
-        leans = any(_leans_too_far(tread, down) for tread in treads)
         normals = [
-            ground_normal(client, x.centre - 0.1 * candidate.size * down, down)
-            if leans or not candidate.contacts
-            else None
-            for x in treads
+            ground_normal(client, x.centre - 0.1 * candidate.size * down, down) for x in treads
         ]
-        self._last_down = down.tolist()
-        candidate.upright = None if leans else _in_base(base_pose(client, body)[1], self._last_down)
         has_tipped = any(
             _leans_too_far(tread, down)
             and (normal is None or _leans_too_far(tread, normal))
@@ -177,10 +185,6 @@ class Automatic:
         elif not (has_tipped or candidate.contacts) and any(x is not None for x in normals):
             candidate.contacts = scene._add_wheels(body, ground=World())
             scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
-        if candidate.contacts and candidate.upright:
-            candidate.wait = REVIEWS_BETWEEN_LOOKS
-        if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
-            raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
 
     def _stands(self, tread: Tread, down: Array, lift: float) -> bool:
         """Look within the wheel's plane. On a banked road, straight down may be a kerb."""
@@ -208,12 +212,12 @@ class Automatic:
         return bool(given)
 
 
-def _in_base(orientation: Sequence[float], direction: Sequence[float]) -> list[float]:
+def _turned_back(orientation: Sequence[float], direction: Sequence[float]) -> list[float]:
     """Turn a direction by the inverse of a quaternion."""
     (x, y, z, w), (a, b, c) = orientation, direction
     i, j, k = 2.0 * (b * z - c * y), 2.0 * (c * x - a * z), 2.0 * (a * y - b * x)
     return [a + w * i + j * z - k * y, b + w * j + k * x - i * z, c + w * k + i * y - j * x]
 
 
-def _leans_too_far(tread: Tread, normal: Array) -> bool:
+def _leans_too_far(tread: Tread, normal: Array | Sequence[float]) -> bool:
     return bool(0.5 * tread.width * abs(tread.axis @ normal) > DEEPEST_EDGE * tread.radius)

@@ -63,8 +63,7 @@ class SteadyMotion(Mapping[str, float]):
             raise InputError("A System never changes. Use motion.system, which is in the motion.")
         system, q, v = same_system(scene, self.system), self.system.q, self.system.v
         for body in system.bodies:
-            own = q[system.q_slice(body)].tolist(), v[system.v_slice(body)].tolist()
-            scene._roster.bodies[body].write_state(*own)
+            scene._roster.bodies[body].writer(q[system.q_slice(body)], v[system.v_slice(body)])()
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={x:.6g}" for name, x in self.items() if abs(x) > 1e-10)

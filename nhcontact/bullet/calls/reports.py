@@ -6,29 +6,31 @@ from typing import Any
 from ..points import ANY_BODY, ANY_LINK, select
 from ..record.record import Arguments
 from ..stock import p
-from ..watched import WATCHED, MotorTorques, Watched
+from ..watched import LOCK, WATCHED, MotorTorques, Watched
 from .arguments import Call, handles
 from .wrapping import while_busy
 
-# Programs call the first two in every step, so they do without `handles`.
+# Programs call the first two in every step, so they do without `handles`, and take the lock.
 
 
 @while_busy
 def getJointState(bodyUniqueId: Any, jointIndex: Any, physicsClientId: Any = 0) -> tuple | None:
-    state = p.getJointState(bodyUniqueId, jointIndex, physicsClientId)
-    watched = WATCHED.get(int(physicsClientId))
-    if state and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
-        return state[0], state[1], state[2], torques.of(int(jointIndex), state[3])
-    return state
+    with LOCK:
+        state = p.getJointState(bodyUniqueId, jointIndex, physicsClientId)
+        watched = WATCHED.get(int(physicsClientId))
+        if state and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
+            return state[0], state[1], state[2], torques.of(int(jointIndex), state[3])
+        return state
 
 
 @while_busy
 def getJointStates(bodyUniqueId: Any, jointIndices: Any, physicsClientId: Any = 0) -> tuple | None:
-    states = p.getJointStates(bodyUniqueId, jointIndices, physicsClientId)
-    watched = WATCHED.get(int(physicsClientId))
-    if states and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
-        return torques.put_into(states, jointIndices)
-    return states
+    with LOCK:
+        states = p.getJointStates(bodyUniqueId, jointIndices, physicsClientId)
+        watched = WATCHED.get(int(physicsClientId))
+        if states and watched and (torques := watched.host.motor_torques(int(bodyUniqueId))):
+            return torques.put_into(states, jointIndices)
+        return states
 
 
 @handles("getJointStateMultiDof", "bodyUniqueId jointIndex", busy=True)

@@ -34,7 +34,7 @@ def while_busy(function: F) -> F:
     return function
 
 
-_SELF_LOCKING = {"stepSimulation"}
+_SELF_LOCKING = {"stepSimulation", "getJointState", "getJointStates"}
 _STAND_INS: dict[str, StandIn] = {}
 _COVERS: dict[str, object] = {}  # what a program had put over a stand-in when we unwrapped
 _busy: set[object] = set()
@@ -83,8 +83,8 @@ def set_busy(owner: object, busy: bool) -> None:
 def _point_all() -> None:
     for name, stand_in in _STAND_INS.items():
         function = ALWAYS.get(name) or getattr(p, name)
-        needs_lock = _busy and name not in _SELF_LOCKING
-        stand_in.point_at(_locked(WHILE_BUSY.get(name, function)) if needs_lock else function)
+        function = WHILE_BUSY.get(name, function) if _busy else function
+        stand_in.point_at(_locked(function) if _busy and name not in _SELF_LOCKING else function)
 
 
 def _locked(function: Function) -> Function:

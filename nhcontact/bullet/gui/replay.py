@@ -44,7 +44,7 @@ def replay(
         for drift in drifts:
             _place(drift.body, _anchor_after(drift.anchor, times[sample] - drift.time))
         for body, q, v in tracks:
-            body.write_state(q[sample].tolist(), v[sample].tolist())
+            body.writer(q[sample], v[sample])()
 
     try:
         due = (times - times[:1]) / speed
@@ -62,7 +62,7 @@ def replay(
             for drift, anchor in zip(drifts, anchors, strict=True):
                 _place(drift.body, anchor)
             for track, state in zip(tracks, states, strict=True):
-                track.body.write_state(*state)
+                track.body.writer(*map(np.array, state))()
 
 
 def _anchor_after(base: Anchor, elapsed: float) -> Anchor:

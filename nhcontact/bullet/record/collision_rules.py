@@ -5,8 +5,6 @@ a rule, and puts it above all masks. So each rule that we have made is kept at w
 own masks and rules would give.
 """
 
-from collections.abc import Iterable
-
 from ..stock import LinkId, p
 
 Pair = tuple[LinkId, LinkId]
@@ -36,11 +34,14 @@ class CollisionRules:
     def _filter(self, link: LinkId) -> tuple[int, int]:
         if link in self.masks:
             return self.masks[link]
-        exists = link[1] == -1 and link[0] in self._bodies()
+        exists = link[1] == -1 and self._exists(link[0])
         return _STATIC if exists and not p.getDynamicsInfo(*link, self._client)[0] else _MOVING
 
-    def _bodies(self) -> Iterable[int]:
-        return (p.getBodyUniqueId(i, self._client) for i in range(p.getNumBodies(self._client)))
+    def _exists(self, body: int) -> bool:
+        try:
+            return bool(p.getBodyInfo(body, self._client))
+        except p.error:
+            return False
 
     def switch(self, one: LinkId, other: LinkId, off: bool) -> None:
         self._ours[pair_of(one, other)] = off

@@ -19,6 +19,10 @@ from ..terrain.search import LEAF
 from .bodies import Mount, Tree
 
 COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
+_MASKS = {
+    width: sum(1 << (k // width * 3 * width + k % width) for k in range(21))
+    for width in (16, 8, 4, 2, 1)
+}
 
 
 class _Mesh(NamedTuple):
@@ -28,6 +32,7 @@ class _Mesh(NamedTuple):
 
 
 _MESHES: "weakref.WeakKeyDictionary[Form, _Mesh]" = weakref.WeakKeyDictionary()
+_PIECES: "weakref.WeakKeyDictionary[Patch, list[tuple[float, bytes]]]" = weakref.WeakKeyDictionary()
 
 
 def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarray]:
@@ -62,33 +67,42 @@ def piece_tables(
 ) -> tuple[dict[str, np.ndarray], list[Patch]]:
     """Also return each piece's patch. The tables point into arrays that live with the forms."""
     # Of two flush pieces the later one counts, and that should be the patch on the floor.
-    parts = [(patch, form) for patch in patches for form in patch.forms]
-    parts.sort(key=lambda part: -_breadth(part[1]))
+    parts = [(patch, *piece) for patch in patches for piece in _pieces_of(tree, patch)]
+    parts.sort(key=lambda part: -part[1])
     pieces = table(ground_structs.Piece, len(parts))
-    for index, (piece, (patch, form)) in enumerate(zip(pieces, parts, strict=True)):
-        mount = tree.inertial[patch.link] if patch.pose is None else Mount(0, *patch.pose)
-        piece["index"], piece["frame"] = index, mount.frame
-        piece["position"] = mount.place(form.position)
-        piece["rotation"] = (mount.rotation @ form.rotation).T
-        for name in ("kind", "sides", "radius", "half_length"):
-            piece[name] = getattr(form, name)
-        for name in COEFFICIENTS:
-            piece[name] = getattr(patch.surface, name)
-        for name, array in zip(_Mesh._fields, _mesh_of(form), strict=True):
-            piece[name] = array.ctypes.data, len(array)
+    pieces.view(np.uint8)[:] = np.frombuffer(b"".join(record for *_, record in parts), np.uint8)
+    pieces["index"] = np.arange(len(parts))
     admitted = [
         (spec.body, spec.link) in patch.admits
         and (not spec.ground.bodies or patch.link[0] in spec.ground.bodies)
         for spec in specs
         if spec.slots
-        for patch, _ in parts
+        for patch, *_ in parts
     ]
-    return {"pieces": pieces, "admitted": np.array(admitted, np.int64)}, [x for x, _ in parts]
+    return {"pieces": pieces, "admitted": np.array(admitted, np.int64)}, [x for x, *_ in parts]
 
 
-def _breadth(form: Form) -> float:
-    low, high = _mesh_of(form).nodes[1]
-    return np.inf if form.kind == forms.HALF_SPACE else float(np.median(high - low))
+def _pieces_of(tree: Tree, patch: Patch) -> list[tuple[float, bytes]]:
+    """The breadth and the record of each. Those of a still patch are kept."""
+    if patch in _PIECES:
+        return _PIECES[patch]
+    mount = tree.inertial[patch.link] if patch.pose is None else Mount(0, *patch.pose)
+    found = []
+    for piece, form in zip(table(ground_structs.Piece, len(patch.forms)), patch.forms, strict=True):
+        piece["frame"], piece["position"] = mount.frame, mount.place(form.position)
+        piece["rotation"] = (mount.rotation @ form.rotation).T
+        for name in ("kind", "sides", "radius", "half_length"):
+            piece[name] = getattr(form, name)
+        for name in COEFFICIENTS:
+            piece[name] = getattr(patch.surface, name)
+        mesh = _mesh_of(form)
+        for name, array in zip(_Mesh._fields, mesh, strict=True):
+            piece[name] = array.ctypes.data, len(array)
+        breadth = sorted((mesh.nodes[1, 1] - mesh.nodes[1, 0]).tolist())[1]
+        found.append((np.inf if form.kind == forms.HALF_SPACE else breadth, piece.tobytes()))
+    if patch.pose is not None:
+        _PIECES[patch] = found
+    return found
 
 
 def _mesh_of(form: Form) -> _Mesh:
@@ -134,7 +148,6 @@ def _sorted_mesh(form: Form) -> _Mesh:
 
 def _spread(bits: np.ndarray) -> np.ndarray:
     """Put two zeros between each of 21 bits and the next."""
-    for width in (16, 8, 4, 2, 1):
-        mask = sum(1 << (k // width * 3 * width + k % width) for k in range(21))
+    for width, mask in _MASKS.items():
         bits = (bits | bits << 2 * width) & mask
     return bits
