@@ -234,12 +234,10 @@ class Island:
         if self.orders:
             self.orders.read_outcome(self._settings.periods)
 
-    def finish(self, time: float, periods_alone: int = 0, is_adopted: bool = True) -> None:
+    def finish(self, command: int, time: float, periods: int) -> None:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
-        command = commands.GO_ALONE if periods_alone else commands.FINISH
-        command = command if is_adopted else commands.GO_ON
-        if periods_alone != self._periods:
-            self._periods = self.coupler.record["periods"] = periods_alone
+        if periods != self._periods:
+            self._periods = self.coupler.record["periods"] = periods
         try:
             self.coupler.run(command, time, self._settings.period)
         except BaseException as error:

@@ -181,10 +181,11 @@ class Stepper:
             self._step_bullet(settings, coupled)
         # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
         self.time = time + periods * settings.period
-        failure = None
+        failure, go_on = None, commands.GO_ON_CALMLY if is_calm else commands.GO_ON
+        go_on = commands.GO_ALONE if must_read else go_on
         for index, island in enumerate(coupled + alone, -len(coupled)):
             try:
-                island.finish(time, 0 if index < 0 else periods, index < 0 or must_read)
+                island.finish(commands.FINISH if index < 0 else go_on, time, periods)
             except BaseException as error:  # It must not leave the others with Bullet's rough step.
                 failure = failure or error
         if failure:

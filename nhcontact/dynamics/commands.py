@@ -19,7 +19,7 @@ from .work import OK, OUTDATED, Work
 
 # The stages, in the order in which they run
 _FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME = (1 << k for k in range(7, 12))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME, _UNCHANGED = (1 << k for k in range(7, 13))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
@@ -30,6 +30,7 @@ ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # the same, straight after it
 ADVANCE = _FILL | _SOLVE | _ONE_SPAN  # one span, from forgotten modes and with no record
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
+BEGIN_AGAIN = _FILL | _UNCHANGED  # Nothing but tau and the motors has changed since the last step.
 AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
@@ -58,7 +59,9 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if command & _SURVEY:
         _wake_spares(w)
     if command & _FILL:
-        evaluate(w)
+        if not (command & _UNCHANGED and w.is_evaluated):
+            evaluate(w)
+        fill_driving(w)
         find_grounds(w, SEEK_NEAREST if command & _SURVEY else SEEK)
     if command & _SURVEY:
         coordinate_rates(w, w.state.v, w.by_coordinate)
@@ -71,6 +74,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         w.recorded.samples[0].energy = energy(w)
     if command & _SOLVE:
         advance(w, span, _spans(w, command), command & _RECORD != 0, command & _RESUME != 0)
+    w.is_evaluated &= command & _ONE_SPAN != 0 and w.status == OK
     return w.status
 
 

@@ -238,7 +238,8 @@ class Row(RowState, RowModel):
     smooth_time: float  # for which RK4 could follow that
     grip: float  # its force for a unit of load
     place: int  # in the basis
-    remainder: float  # the square of its distance from the rows that are chosen for that
+    rank_class: int  # Rows of a lower one are chosen for it first.
+    remainder: float  # the square of its distance from the rows that are chosen
     scale: float  # that turns its slip into a speed
     misfit: float  # redundant: the speed by which it disagrees with the basis
     firmness: float  # its weight, where redundant rows share a force

@@ -122,6 +122,7 @@ class Plan:
     """The next sub-step, and what its step has used of its budget."""
 
     length: float
+    usual_step: float  # of a convex step, for which the budgets hold
     is_exact: bool
     is_switching: bool  # Some row has more than one mode.
     is_rattling: bool
@@ -178,6 +179,7 @@ class Work:
     status: int
     culprit: int  # the touch or dof behind a bad status
     assembling: bool
+    is_evaluated: bool  # The last evaluation was at this very state, bit for bit.
     steady: bool  # The drives would ask for the same again in the next period.
     counts: Span[Counts]  # one, which systems may share
 

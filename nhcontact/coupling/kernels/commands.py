@@ -26,7 +26,8 @@ PREPARE = 1  # also plan the mirrors
 FINISH = 2  # after Bullet's step: find tau and integrate
 GO_ALONE = 3  # after ADOPT: integrate with no outside force, and so without Bullet
 GO_ON = 4  # the same with no ADOPT, as Bullet still has the state that we wrote
-FORGET = 5
+GO_ON_CALMLY = 5  # the same, where nothing has changed but commands
+FORGET = 6
 
 # Outcomes beside the solver's statuses. The first two are OK: the user has changed Bullet's state,
 # and it has had to be assembled, whoever changed it.
@@ -52,13 +53,13 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
         return _prepare(w, c, dt)
     if command == FINISH:
         return _finish(w, c, dt)
-    if command == GO_ON:
+    if command in (GO_ON, GO_ON_CALMLY):
         see_own(w, c)
         outcome = _adopt(w, c, dt)
         if outcome > OK:
             return outcome
-    if command in (GO_ALONE, GO_ON):
-        return _go_alone(w, c, dt)
+    if command in (GO_ALONE, GO_ON, GO_ON_CALMLY):
+        return _go_alone(w, c, dt, command == GO_ON_CALMLY)
     return _forget(w, c)
 
 
@@ -145,12 +146,13 @@ def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def _go_alone(w: Work, c: Coupling, dt: float) -> int:
+def _go_alone(w: Work, c: Coupling, dt: float, is_calm: bool) -> int:
     """Motors that would only ask for the same again need no more periods."""
     clear(w.state.applied)
     left, c.fresh = c.periods, False
     _open_tallies(w, c, c.periods * dt)
-    while left > 0 and _solver(w, c, commands.BEGIN | commands.AIM, dt) == OK:
+    begin = commands.BEGIN_AGAIN if is_calm else commands.BEGIN
+    while left > 0 and _solver(w, c, begin | commands.AIM, dt) == OK:
         count = left if w.steady else 1
         if _solver(w, c, commands.STEP, count * dt) != OK:
             break

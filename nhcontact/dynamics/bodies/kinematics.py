@@ -166,7 +166,7 @@ def coordinate_rates(w: Work, v: Span[float], rates: Span[float]) -> None:
 @kernel
 def move_coordinates(w: Work, v: Span[float], time: float) -> None:
     """Move q at a constant velocity."""
-    q = w.state.q
+    q, w.is_evaluated = w.state.q, False
     for frame in w.model.frames:
         if frame.kind == FREE:
             put_vec(q, frame.coordinate, vec_at(q, frame.coordinate) + time * vec_at(v, frame.dof))

@@ -12,7 +12,7 @@ from .compiler import kernel
 from .memory import BLOCK, Grid, Span
 from .short_loops import PACK, is_blank, multiply_tile
 
-inner, clear = short_loops.inner, short_loops.clear
+inner, clear, multiply_entries = short_loops.inner, short_loops.clear, short_loops.multiply_entries
 add_scaled, put_scaled = short_loops.add_scaled, short_loops.put_scaled
 
 

@@ -104,6 +104,17 @@ def _scaling(adds: bool) -> Any:
     return intrinsic(scale)
 
 
+def _multiply_entries(context: Any, to: Any, a: Any, b: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        check_count(builder, args[3], *args[:3])
+        with _each_block(builder, args[3]) as start:
+            for k in _STARTS:
+                product = builder.fmul(*(_load(builder, span, start, k) for span in args[1:3]))
+                _store(builder, args[0], start, k, product)
+
+    return types.none(to, a, b, types.int64), generate
+
+
 def _clear(context: Any, a: Any) -> Any:
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
         with _each_block(builder, builder.extract_value(args[0], 1)) as start:
@@ -153,6 +164,7 @@ inner = cast(Callable[[Floats, Floats, int], float], intrinsic(_inner))
 # to += factor a, and to := factor a, in the first entries and on to the end of their last block
 add_scaled = cast(Callable[[Floats, float, Floats, int], None], _scaling(adds=True))
 put_scaled = cast(Callable[[Floats, float, Floats, int], None], _scaling(adds=False))
+multiply_entries = cast(Callable[[Floats, Floats, Floats, int], None], intrinsic(_multiply_entries))
 clear = cast(Callable[[Floats], None], intrinsic(_clear))
 is_blank = cast(Callable[[Floats, int], bool], intrinsic(_is_blank))
 multiply_tile = cast(

@@ -40,6 +40,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
     start, remaining, taken = w.state.time, span, 0
     done: Any = np.int64(0)  # For a literal 0, numba would compile `record` twice.
     automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
+    w.plan.usual_step = usual_step(w, span)
     if not resuming:
         _renew_budget(w)
         w.state.trial_step = math.inf if automatic else w.state.trial_step
@@ -67,7 +68,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
             break
         h = take_substep(w, recording)
         remaining, w.plan.budget_age = remaining - h, w.plan.budget_age + h
-        if w.plan.budget_age > (1.0 - 1e-6) * usual_step(w, span):
+        if w.plan.budget_age > (1.0 - 1e-6) * w.plan.usual_step:
             _renew_budget(w)
         if remaining <= 1e-12 * span:
             done, remaining, taken = done + 1, span, 0

@@ -26,7 +26,6 @@ def equal_part(remaining: float, longest: float) -> float:
 
 @kernel
 def usual_step(w: Work, span: float) -> float:
-    """That of a convex step, for which the budgets hold."""
     model = w.model
     if model.is_implicit:
         return span / model.substeps if model.substeps > 0 else model.period
@@ -59,8 +58,8 @@ def longest_from_rest(w: Work) -> float:
 
 
 @kernel
-def longest_convex_step(w: Work, span: float) -> float:
-    step = usual_step(w, span)
+def longest_convex_step(w: Work) -> float:
+    step = w.plan.usual_step
     if not w.model.is_implicit:
         turning = CONVEX_TURN / max(_geometry_rate(w), _spin_rate(w))
         step = min(step, max(turning, step / MOST_CONVEX_STEPS))

@@ -33,17 +33,19 @@ def can_switch(w: Work) -> bool:
 
 
 @kernel
-def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
+def find_modes(w: Work, h: float, moves: bool) -> float:
     """Solve the present state. Return how long an exact sub-step may be, up to h, or else 0.
 
     Unless it `moves`, the state stays as it is.
     """
-    state, instant = w.state, min(INSTANT, convex_step)
+    state, instant = w.state, min(INSTANT, w.plan.usual_step)
     length, n, proposed = REFUTED, len(state.v), w.stages.midway
     copy(proposed, state.acceleration, n)
     fit = state.modes != OUTDATED and _carry_modes(w, state.modes == PROPOSED)
     if fit:
-        length = _try_modes(w, h, convex_step, True)
+        if state.modes == PROPOSED and moves and not _can_follow(w, h):
+            return 0.0
+        length = _try_modes(w, h, True)
     # A convex step has proposed its modes already.
     if length == REFUTED and not (fit and state.modes == PROPOSED and moves):
         propose_modes(w, instant, 0.01 * LAGGED_LOADS if moves else EXACT_LOADS)
@@ -51,8 +53,9 @@ def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
             proposed[i] = w.problem.change[i] / instant
         if moves:
             _stop_held_rows(w, h)
+            state.modes = PROPOSED
         _turn_forces_to_slips(w)
-        length = _try_modes(w, h, convex_step, False)
+        length = _try_modes(w, h, False)
     if length == REFUTED:
         copy(state.acceleration, proposed, n)
     for row in w.live:
@@ -61,6 +64,13 @@ def find_modes(w: Work, h: float, convex_step: float, moves: bool) -> float:
         else:
             row.warm_force = row.force
     return max(length, 0.0)
+
+
+@kernel
+def _can_follow(w: Work, h: float) -> bool:
+    """Whether RK4 could have followed the slips of the last convex step."""
+    _choose_rows(w, h)
+    return fit_slips(w, h, math.inf) > 0.0
 
 
 @kernel
@@ -127,12 +137,18 @@ def solve_first_stage(w: Work, h: float) -> None:
 
 
 @kernel
+def _choose_rows(w: Work, h: float) -> None:
+    choose_basis(w, False)
+    measure_misfit(w)
+    relax_tyres(w, h)
+    factor_rows(w)
+
+
+@kernel
 def _prepare_modes(w: Work, h: float) -> None:
     for row in w.live:
         row.follows_slip = False
-    choose_basis(w, False)
-    relax_tyres(w, h)
-    factor_rows(w)
+    _choose_rows(w, h)
     if w.factors.redundancy > 0:
         weigh_rows(w)
         factor_firmness(w)
@@ -140,12 +156,11 @@ def _prepare_modes(w: Work, h: float) -> None:
 
 
 @kernel
-def _try_modes(w: Work, h: float, convex_step: float, are_kept: bool) -> float:
+def _try_modes(w: Work, h: float, are_kept: bool) -> float:
     """Return the length up to the first foreseen event; 0 if RK4 cannot follow; or REFUTED."""
     solve_first_stage(w, h)
     if w.factors.is_jammed:
         return REFUTED
-    measure_misfit(w)
     event = math.inf
     for row in w.live:
         if row.mode != OFF and row.mode != SLIDING and not guard_of(w, row) >= 0.0:
@@ -154,13 +169,13 @@ def _try_modes(w: Work, h: float, convex_step: float, are_kept: bool) -> float:
             slip = abs(row.slip) * lever_of(w, row)
             if are_kept and slip > STUCK + 2.0 * w.factors.misfit:
                 return REFUTED
-            if row.redundant and not _stays_held(w, row, min(h, convex_step)):
+            if row.redundant and not _stays_held(w, row, min(h, w.plan.usual_step)):
                 return REFUTED
         time = time_to_event(w, row)
         if time < h and ((row.mode == SLIDING and time < 0.5 * INSTANT) or row.is_seated):
             return REFUTED
         event = min(event, time)
-    length = fit_slips(w, h, event, convex_step)
+    length = fit_slips(w, h, event)
     w.plan.ends_at_event = length == event
     return length
 

@@ -22,7 +22,6 @@ from .lengths import (
     longest_convex_step,
     longest_exact_substep,
     longest_from_rest,
-    usual_step,
 )
 from .modes import can_switch, find_modes, solve_first_stage
 from .rattle import age_rattles, is_rattling
@@ -50,14 +49,14 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
     elif has_budget and not plan.has_failed:
         h = equal_part(remaining, longest_exact_substep(w, span))
         if plan.is_switching:
-            h = find_modes(w, h, usual_step(w, span), moves)
+            h = find_modes(w, h, moves)
         else:
             _hold_ideal_rows(w, h)
         if longest_from_rest(w) < h:
             h, plan.ends_at_event = min(equal_part(remaining, longest_from_rest(w)), h), False
     plan.is_exact = h > 0.0
     if not plan.is_exact:
-        h = _end_at_event(w, equal_part(remaining, longest_convex_step(w, span)))
+        h = _end_at_event(w, equal_part(remaining, longest_convex_step(w)))
     plan.length, plan.has_failed = h, False
 
 
@@ -144,7 +143,6 @@ def _reach_end(w: Work, h: float, is_read: bool) -> None:
         evaluate(w)
     if is_projected:
         choose_basis(w, w.model.is_implicit)
-        factor_rows(w)
         project(w, h, CONVEX_COARSENESS)
 
 

@@ -9,11 +9,11 @@ CLOSED = 1e-11  # what projection may leave
 SINKING = 1e-4  # of a support under the whole weight, where convex steps go alone
 
 # Speeds, in m/s
-ROUNDED = 1e-14  # A slip that is no more than rounding needs no projection.
+ROUNDED = 3e-14  # A slip or a gap that is no more than rounding needs no projection.
 STUCK = 5e-9  # A row with less slip holds.
 SLOW = 5e-4  # What gravity gives in an INSTANT. A slower touch needs no impact.
 TOE = 3e-4  # of a wheel's speed: what a URDF's rounded angles may add to that
-BRISK = 4e-3  # A convex step is cut short for a faster slip that halves or turns.
+BRISK = 0.5  # of what friction takes in a step. One is cut short if a faster slip halves or turns.
 FASTEST = 1e5  # Beyond it, the motion has diverged.
 
 # Accelerations, in m/s^2

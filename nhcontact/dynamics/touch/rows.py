@@ -18,7 +18,7 @@ from .contact_point import is_over_ground, locate, renew_tangent, steer, tilt_si
 @kernel
 def evaluate(w: Work) -> None:
     """Fill in everything that depends on the time, q and v."""
-    w.factors.are_current = False
+    w.factors.are_current, w.is_evaluated = False, True
     move_frames(w)
     fill_mass_and_forces(w)
     add_damping(w)

@@ -7,6 +7,7 @@ a solve, so redundant rows share their load by their stiffness, and not by their
 """
 
 from ...compiled.compiler import kernel
+from ...compiled.linalg import add_scaled, multiply
 from ...compiled.vectors import hypot
 from ...convex_structs import BROKEN, KINETIC, STATIC
 from ...work import Work
@@ -24,6 +25,8 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
     """`tolerance` is the loads'. Without `is_rigid`, rows keep their compliance."""
     p, pace, preloads, has_moved = w.problem, 1.0, 0, True
     p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
+    multiply(p.matrix, p.change, p.imbalance, p.size)
+    add_scaled(p.imbalance, -1.0, p.momentum, p.size)
     for number in range(MOST_PASSES):
         if has_moved:
             _limit_friction(w)

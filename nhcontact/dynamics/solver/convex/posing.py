@@ -3,7 +3,7 @@
 import math
 
 from ...compiled.compiler import kernel
-from ...compiled.linalg import clear, copy, multiply
+from ...compiled.linalg import add_scaled, clear, copy, put_scaled
 from ...compiled.vectors import norm
 from ...convex_structs import Cost
 from ...structs import HELD, OFF, SLIDING, SOFT, Row
@@ -32,7 +32,8 @@ def pose_motion(w: Work, h: float) -> None:
     p = w.problem
     for i in range(p.size):
         copy(p.matrix[i], w.terms.mass[i], p.size)
-        p.momentum[i] = h * (w.terms.forces[i] + w.terms.driving[i])
+    put_scaled(p.momentum, h, w.terms.forces, p.size)
+    add_scaled(p.momentum, h, w.terms.driving, p.size)
     clear(p.change)
 
 
@@ -69,9 +70,6 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
     _straighten_rows(w)
     if purpose != IMPACT and w.state.last_step == 0.0:
         _guess_loads(w, h)
-    multiply(p.matrix, p.change, p.imbalance, p.size)
-    for i in range(p.size):
-        p.imbalance[i] -= p.momentum[i]
 
 
 @kernel

@@ -12,7 +12,7 @@ from ....model.kinds import MOTOR
 from ...bodies.kinematics import move_coordinates
 from ...bodies.springs import count_dofs
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, copy
+from ...compiled.linalg import add_scaled, copy, inner
 from ...touch.rows import evaluate
 from ...touch.terrain_calls import RENEW, find_grounds
 from ...work import Work
@@ -86,3 +86,7 @@ def _pose_step(w: Work, h: float) -> None:
         for i in range(frame.dof, frame.dof + count_dofs(frame)):
             p.matrix[i][i] += 0.25 * h * h * spring.stiffness
     pose_rows(w, h, STEP)
+    # The rows were evaluated midway. Start from the end that this foretells.
+    for k in range(p.count):
+        p.costs[k].slip += inner(p.lines[k], p.change, p.size)
+    add_scaled(p.change, 1.0, p.change, p.size)

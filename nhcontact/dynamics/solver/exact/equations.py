@@ -126,7 +126,7 @@ def least_change(w: Work, first: int) -> None:
 @kernel
 def change_velocity(w: Work) -> None:
     """By by_dof. Only the slips follow."""
-    n = len(w.state.v)
+    n, w.is_evaluated = len(w.state.v), False
     add_scaled(w.state.v, 1.0, w.by_dof, n)
     for row in w.live:
         row.slip += inner(w.terms.jacobian[row.index], w.by_dof, n)

@@ -11,7 +11,7 @@ from ..rows.common import lever_of, slip_rate, slip_speed
 from ..rows.friction import along_force, cone_room
 from ..rows.joints import joints_guard
 from ..rows.support import support_guard, time_to_landing
-from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING
+from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING, USUAL_GRAVITY
 
 
 @kernel
@@ -51,7 +51,8 @@ def time_to_jump(w: Work, row: Row) -> float:
     if row.mode != SLIDING or row.on_joints:
         return time_to_event(w, row)
     speed = slip_speed(w, row)
-    if speed * lever_of(w, row) < BRISK or row.stiffness > 0.0:
+    braking = min(max(row.forward, row.backward), 1.0) * USUAL_GRAVITY * w.plan.usual_step
+    if speed * lever_of(w, row) < BRISK * braking or row.stiffness > 0.0:
         return math.inf
     if row.partner < 0:
         return time_to_event(w, row)

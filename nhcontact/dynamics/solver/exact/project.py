@@ -7,11 +7,11 @@ from ...bodies.kinematics import largest_at_levers, move_coordinates
 from ...compiled.compiler import kernel
 from ...compiled.linalg import clear, inner
 from ...compiled.vectors import norm
-from ...structs import HELD, OFF
+from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import give
-from ..tolerances import CLOSED, LANDED, SLACK, USUAL_GRAVITY, USUAL_STEP
+from ..tolerances import CLOSED, LANDED, ROUNDED, SLACK, USUAL_GRAVITY, USUAL_STEP
 from .equations import change_velocity, factor_rows, least_change
 from .misfit import share_misfit
 from .rank import FRICTION, choose_basis, class_of
@@ -90,13 +90,30 @@ def _is_within_friction(w: Work) -> bool:
 
 @kernel
 def project(w: Work, h: float, coarseness: float) -> None:
-    """Project q and then v, from an evaluated and factored state.
+    """Project q and then v, from an evaluated state.
 
     Changes below `coarseness` times the usual ones need no new evaluation.
     """
+    if not _has_drifted(w):
+        return
+    factor_rows(w)
     project_coordinates(w, h, coarseness)
     if stop_slip(w) > coarseness * 1e3 * CLOSED:
         evaluate(w)
+
+
+@kernel
+def _has_drifted(w: Work) -> bool:
+    found = widest_gap(w) > ROUNDED
+    for row in w.live:
+        found |= row.mode == HELD and abs(row.slip) > ROUNDED
+        found |= row.is_support and row.mode == OFF and _is_sunk(w.model.touches[row.touch])
+    return found
+
+
+@kernel
+def _is_sunk(touch: Touch) -> bool:
+    return touch.defined and touch.gap < -0.05 * LANDED * touch.size
 
 
 @kernel
@@ -142,10 +159,8 @@ def has_sunk(w: Work) -> bool:
 def _hold_sunk_touches(w: Work) -> bool:
     found = False
     for row in w.live:
-        if row.is_support and row.mode == OFF:
-            touch = w.model.touches[row.touch]
-            if touch.defined and touch.gap < -0.05 * LANDED * touch.size:
-                row.mode, row.sunk, found = HELD, True, True
+        if row.is_support and row.mode == OFF and _is_sunk(w.model.touches[row.touch]):
+            row.mode, row.sunk, found = HELD, True, True
     return found
 
 

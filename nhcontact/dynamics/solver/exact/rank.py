@@ -9,7 +9,7 @@ sub-step.
 import math
 
 from ...compiled.compiler import kernel
-from ...compiled.linalg import add_scaled, inner
+from ...compiled.linalg import add_scaled, clear, inner, multiply_entries, put_scaled
 from ...compiled.memory import Picks, Span, resized
 from ...structs import HELD, SOFT, Row
 from ...work import Work
@@ -58,30 +58,34 @@ def rank_rows(w: Work) -> None:
     One that stays so is left with the parts of its line and its `misfit` that no other row has.
     """
     n, f, count, rank = len(w.state.v), w.factors, 0, 0
-    pivots = resized(f.pivots, len(w.model.rows))
+    pivots, candidates = resized(f.pivots, len(w.model.rows)), f.candidates
     for row in w.live:
         if row.redundant:
             row.remainder = _fill_direction(w, row)
-            f.candidates[count] = row
-            count += 1
-    candidates = resized(f.candidates, count)
+            clear(f.overlaps[row.index])
+            candidates[count] = row
+            count += row.remainder > REDUNDANCY * REDUNDANCY
 
-    for rank_class in range(FRICTION + 1):
-        while rank < n:
-            i = _next_pivot(w, candidates, rank_class)
-            if i < 0:
-                break
-            pivot, direction = w.model.rows[i], f.directions[i]
-            pivots[rank], pivot.redundant, inverse = pivot, False, 1.0 / pivot.remainder
-            for row in candidates:
-                is_open = row.redundant and row.remainder > REDUNDANCY * REDUNDANCY
-                overlap = inverse * inner(f.directions[row.index], direction, n) if is_open else 0.0
+    while count > 0 and rank < n:
+        pivot = pivots[rank] = _next_pivot(w, resized(candidates, count))
+        direction, inverse, pivot.redundant = (
+            f.directions[pivot.index],
+            1.0 / pivot.remainder,
+            False,
+        )
+        open_rows, count = resized(candidates, count), 0
+        for row in open_rows:
+            if not row.redundant:
+                continue
+            overlap = inverse * inner(f.directions[row.index], direction, n)
+            if overlap != 0.0:
+                add_scaled(f.directions[row.index], -overlap, direction, n)
                 f.overlaps[row.index][rank] = overlap
-                if overlap != 0.0:
-                    add_scaled(f.directions[row.index], -overlap, direction, n)
-                    row.remainder -= overlap * overlap * pivot.remainder
-                    row.misfit -= overlap * pivot.misfit
-            rank += 1
+                row.remainder -= overlap * overlap * pivot.remainder
+                row.misfit -= overlap * pivot.misfit
+            candidates[count] = row
+            count += row.remainder > REDUNDANCY * REDUNDANCY
+        rank += 1
     f.pivots = resized(pivots, rank)
 
 
@@ -109,20 +113,13 @@ def straighten(w: Work, row: Row, line: Span[float]) -> None:
 @kernel
 def _fill_direction(w: Work, row: Row) -> float:
     """Write the row free of units, and return its squared length."""
-    n, direction, line = (
-        len(w.state.v),
-        w.factors.directions[row.index],
-        w.terms.jacobian[row.index],
-    )
-    for i in range(n):
-        direction[i] = line[i] * w.problem.inverse_levers[i]
-    row.scale = lever_of(w, row)
-    if row.on_joints:
-        row.scale = 1.0 / math.sqrt(inner(direction, direction, n))
-    row.misfit *= row.scale
-    for i in range(n if row.scale != 1.0 else 0):
-        direction[i] *= row.scale
-    return inner(direction, direction, n)
+    n, direction = len(w.state.v), w.factors.directions[row.index]
+    multiply_entries(direction, w.terms.jacobian[row.index], w.problem.inverse_levers, n)
+    square = inner(direction, direction, n)
+    row.scale = 1.0 / math.sqrt(square) if row.on_joints else lever_of(w, row)
+    row.misfit, row.rank_class = row.misfit * row.scale, class_of(row)
+    put_scaled(direction, row.scale, direction, n)
+    return square * row.scale * row.scale
 
 
 @kernel
@@ -135,20 +132,19 @@ def class_of(row: Row) -> int:
 
 
 @kernel
-def _next_pivot(w: Work, candidates: Picks[Row], rank_class: int) -> int:
+def _next_pivot(w: Work, candidates: Picks[Row]) -> Row:
     """Of supports, the deepest comes first, so that a redundant one is not in the ground."""
-    best, pivot, deepest = 0.0, -1, 0.0
+    pivot = candidates[0]
     for row in candidates:
-        if row.redundant and class_of(row) == rank_class:
-            best = max(best, row.remainder)
-    enough = max(NEARLY_BEST * best, REDUNDANCY * REDUNDANCY)
-    if not best > enough:
-        return -1
+        is_same_class = row.rank_class == pivot.rank_class
+        if row.rank_class < pivot.rank_class or (is_same_class and row.remainder > pivot.remainder):
+            pivot = row
+    rank_class, enough, deepest = pivot.rank_class, NEARLY_BEST * pivot.remainder, math.inf
     for row in candidates:
-        if row.redundant and class_of(row) == rank_class and row.remainder > enough:
+        if row.rank_class == rank_class and row.remainder > enough:
             if row.ideal or not row.is_support:
-                return row.index
+                return row
             touch = w.model.touches[row.touch]
-            if pivot < 0 or touch.gap < deepest - LANDED * touch.size:
-                pivot, deepest = row.index, touch.gap
+            if touch.gap < deepest - LANDED * touch.size:
+                pivot, deepest = row, touch.gap
     return pivot

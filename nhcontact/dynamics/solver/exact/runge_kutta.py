@@ -86,7 +86,6 @@ def runge_kutta(w: Work, h: float) -> int:
             normalise_quaternions(w)
             copy(stages.sum_q, rates, nq)  # for `_within_tolerance`; `evaluate` may overwrite them
         evaluate(w)
-    factor_rows(w)
     return DONE if w.model.tolerance == 0.0 or _within_tolerance(w, h) else TOO_LONG
 
 
@@ -128,6 +127,7 @@ def _within_tolerance(w: Work, h: float) -> bool:
     """Compare with the third-order step that takes the new state's slope for the fourth stage's."""
     state, stages = w.state, w.stages
     copy(stages.sum_v, state.acceleration, len(state.v))
+    factor_rows(w)
     accelerate(w, False)
     coordinate_rates(w, state.v, w.by_coordinate)
     error = 1e-300

@@ -22,10 +22,11 @@ FINEST = 0.25  # of the convex step that would be taken. Shorter ones cost more 
 
 
 @kernel
-def fit_slips(w: Work, whole: float, event: float, convex_step: float) -> float:
-    """Needs `accelerate`. Return a length up to `whole` and `event` that suits all, or 0."""
-    h = min(whole, event)
-    rows, longest, usual, finest = w.model.rows, h, min(h, convex_step), min(h, convex_step)
+def fit_slips(w: Work, whole: float, event: float) -> float:
+    """Needs forces and v'. Return a length up to `whole` and `event` that suits all, or 0."""
+    rows, h = w.model.rows, min(whole, event)
+    longest, usual = h, min(h, w.plan.usual_step)
+    finest = usual
     for row in w.live:
         if row.mode == SLIDING and row.stiffness > 0.0:
             return 0.0
@@ -33,7 +34,7 @@ def fit_slips(w: Work, whole: float, event: float, convex_step: float) -> float:
             swing = time_to_jump(w, row)
             finest = min(finest, FINEST * swing if swing < usual else usual)
     if has_estimated_motors(w):
-        finest = min(whole, convex_step)
+        finest = min(whole, w.plan.usual_step)
     for row in w.live:
         if row.mode == SLIDING and row.partner > row.index:
             row.smooth_time = _smooth_time(w, row, rows[row.partner], h)

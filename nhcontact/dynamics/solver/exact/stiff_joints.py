@@ -57,7 +57,7 @@ def restore_damping(w: Work) -> None:
     for dof in w.model.dofs:
         if dof.damping > 0.0 and dof.armature > 0.0:
             w.terms.mass[dof.index][dof.index] -= dof.armature
-            dof.armature, w.factors.are_current = 0.0, False
+            dof.armature, w.factors.are_current, w.is_evaluated = 0.0, False, False
 
 
 @kernel

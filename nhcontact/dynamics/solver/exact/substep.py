@@ -36,6 +36,7 @@ def take_exact_substep(w: Work, h: float, switching: bool) -> float:
             accelerate(w, False)
         outcome, aim = runge_kutta(w, h), h
         if outcome == DONE and switching and (high < math.inf or _has_tripped(w)):
+            factor_rows(w)
             accelerate(w, True)
             aim = _aim_at_zero(w, h, last, high, is_smooth)
             low, high = (h, high) if aim > h else (low, h) if aim < h else (low, high)

@@ -47,6 +47,8 @@ def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: 
             return False
         h = BOUNCE_TIME if row.strict else h
     cost.lower, cost.upper = -h * row.forward, h * row.backward
+    needed = -cost.slip * w.terms.mass[row.dof][row.dof]
+    cost.is_limited |= not cost.lower <= needed <= cost.upper
     return is_powered(row)
 
 
