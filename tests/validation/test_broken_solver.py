@@ -56,7 +56,7 @@ FAULTS = {
     ),
     "SKIP_PROJECTION": Fault(
         "solver/exact/substep.py",
-        "            project(w, h, 1.0)\n",
+        "            project(w, 1.0)\n",
         "            if not {1}:\n    {0}",
         fails="disc-steady",
         passes="free-body",

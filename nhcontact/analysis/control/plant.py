@@ -20,7 +20,9 @@ from .deviations import Deviations
 from .worker import Recipe
 
 NUDGE = 1e-6  # of the central differences
-STRIDE = 1e-4  # of the differences on each side, in a step that switches
+# In a step that switches modes, slopes over CHECK have to agree with those, to a part of 1 + each.
+CHECK, AGREEMENT = 4e-5, 1e-3
+SMOOTH_SUBSTEPS = 4  # implicit steps to each of pybullet's, which give the slopes otherwise
 _STATE = "plant.coordinates and then plant.velocities"
 
 
@@ -65,7 +67,7 @@ class Plant:
                 else 0
             )
         self._recipe = Recipe(system, sources, given, dt, count, tolerance, method)
-        self._crew: Crew | None = Crew(self._recipe)
+        self._crews = {method: Crew(self._recipe)}
         self._deviations = Deviations(system._catalogue)
         # Python functions hold the GIL, so more threads would only wait for it.
         if any(callable(x.value) for x in given) or any(x.snapshot.customs for x in system._parts):
@@ -109,43 +111,44 @@ class Plant:
                 f"x has {len(starts)} starts and controls has {len(held)} runs. They must be as "
                 f"many, or x of shape ({self.nx},), or controls of shape (steps, {self.nu})."
             )
-        return self._run(starts, held, time)[0]
+        return self._run(self._recipe, starts, held, time)[0]
 
     def jacobians(self, x: ArrayLike, u: ArrayLike, *, time: float | None = None) -> Jacobians:
         """A and B of one step: difference(F(x + dx, u + du), F(x, u)) = A dx + B du.
 
         `x` and `u` may be batches, of shapes (n, nx) and (n, nu). These are central differences
         over 1e-6. Where a contact or a motor switches its mode, they give the mean of the slopes on
-        both sides, and leave out a jump of the result.
+        both sides. Where the exact method's result jumps, they are those of the implicit method.
         """
         states, held = self._checked_states(x), checked("u", u, self.nu, "plant.controls", 1, 2)
-        inner, has_switched = self._nudged_ends(states, held, NUDGE, time)
-        between = self._deviations.between
-        slopes = between(*inner) / (2.0 * NUDGE)
-        if has_switched:
-            # An event that comes or goes leaves a small jump. Of three slopes, the median has none.
-            further = (
-                self._nudged_ends(states, held, NUDGE + k * STRIDE, time)[0] for k in (1, 2, 3)
-            )
-            ends = np.stack([inner, *further])
-            raised, lowered = np.median(between(ends[1:], ends[:-1]), axis=0)
-            slopes = (raised - lowered) / (2.0 * STRIDE)
-        slopes, size = slopes.swapaxes(-1, -2), 2 * len(self.velocities)
+        batch, size = broadcast("x", states, "u", held), 2 * len(self.velocities)
+        states = np.broadcast_to(states, (*batch, self.nx)).reshape(math.prod(batch), self.nx)
+        held = np.broadcast_to(held, (*batch, self.nu)).reshape(len(states), self.nu)
+        recipe = self._recipe
+        slopes, switches = self._slopes(recipe, states, held, NUDGE, time)
+        if switches and recipe.method == "exact":
+            error = np.abs(self._slopes(recipe, states, held, CHECK, time)[0] - slopes)
+            jumps = (error > AGREEMENT * (1.0 + np.abs(slopes))).any(axis=(1, 2))
+            count = math.ceil(SMOOTH_SUBSTEPS * self.dt / self.system.time_step - 1e-9)
+            smooth = recipe._replace(method="implicit", tolerance=0.0, substeps=count)
+            slopes[jumps] = self._slopes(smooth, states[jumps], held[jumps], NUDGE, time)[0]
+        slopes = slopes.reshape(*batch, size + self.nu, size).swapaxes(-1, -2)
         return Jacobians(slopes[..., :size].copy(), slopes[..., size:].copy())
 
-    def _nudged_ends(
-        self, states: Array, held: Array, nudge: float, time: float | None
-    ) -> tuple[Array, bool]:
-        """Of a step with each entry raised, and then lowered; and whether any mode switched."""
-        batch, size = broadcast("x", states, "u", held), 2 * len(self.velocities)
+    def _slopes(
+        self, recipe: Recipe, states: Array, held: Array, nudge: float, time: float | None
+    ) -> tuple[Array, int]:
+        """Of a step from each state, against each entry. Also count the switches of modes."""
+        size = 2 * len(self.velocities)
         nudges = nudge * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
-        shape = (*batch, *nudges.shape[:2])
-        starts = self._deviations.displaced(states[..., None, None, :], nudges[..., :size])
-        starts = np.broadcast_to(starts, (*shape, self.nx)).reshape(-1, self.nx)
-        held = np.broadcast_to(held[..., None, None, :] + nudges[..., size:], (*shape, self.nu))
-        ends, switches = self._run(starts, held.reshape(len(starts), 1, self.nu), time)
-        has_switched = switches > 0 and self._recipe.method == "exact"
-        return np.moveaxis(ends.reshape(*shape, self.nx), -3, 0), has_switched
+        starts = self._deviations.displaced(states[:, None, None], nudges[..., :size])
+        controls = held[:, None, None] + nudges[..., size:]
+        runs = math.prod(starts.shape[:-1])
+        ends, switches = self._run(
+            recipe, starts.reshape(runs, self.nx), controls.reshape(runs, 1, self.nu), time
+        )
+        raised, lowered = ends.reshape(starts.shape).swapaxes(0, 1)
+        return self._deviations.between(raised, lowered) / (2.0 * nudge), switches
 
     def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
         """The deviation of x1 from x0: a displacement for each of `velocities`, then their change.
@@ -166,7 +169,9 @@ class Plant:
         broadcast("x", state, "deviation", change)
         return self._deviations.displaced(state, change)
 
-    def _run(self, starts: Array, controls: Array, time: float | None) -> tuple[Array, int]:
+    def _run(
+        self, recipe: Recipe, starts: Array, controls: Array, time: float | None
+    ) -> tuple[Array, int]:
         """Also return the count of events and convex steps."""
         start = self.system.time if time is None else arguments.number("time", time)
         states = room(
@@ -174,7 +179,7 @@ class Plant:
         )
         switches = 0
         if states.size:
-            self._crew = crew = self._crew or Crew(self._recipe)
+            crew = self._crews[recipe.method] = self._crews.get(recipe.method) or Crew(recipe)
             threads = min(self._threads or count_cores(), MOST_THREADS)
             switches = crew.run(
                 np.ascontiguousarray(starts), np.ascontiguousarray(controls), states, start, threads
@@ -193,7 +198,7 @@ class Plant:
         return states
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_crew": None}
+        return {**vars(self), "_crews": {}}
 
     def __repr__(self) -> str:
         return (

@@ -73,7 +73,7 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
     surprise = min(abs(change), abs(change - drive.change)) * dof.length
     is_smooth = row.mode != SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
     # The implicit method must not switch between the two, to stay continuous.
-    if not is_plain(drive, law) if w.model.is_implicit else is_smooth:
+    if not is_plain(drive, law) if w.model.is_implicit else is_smooth and abs(change) > STILL:
         # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.
         lag = 0.5 * max(1.0 - law.speed_gain, 0.0) * (now - drive.gearing * law.speed)
         asked = min(max(wanted - law.position_gain * lag, -top), top)

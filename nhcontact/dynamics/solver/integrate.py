@@ -23,6 +23,7 @@ from .lengths import usual_step
 from .periods import begin_period, is_due, time_to_period
 from .rattle import note_impact
 from .readings import record
+from .rows.joints import has_estimated_motors
 from .rows.support import seat_supports
 from .substeps import plan_substep, take_substep
 from .tolerances import FASTEST
@@ -50,8 +51,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
             if is_due(w) and not ends:
                 begin_period(w, remaining)
             check_poses(w)
-            # A landing at the very end waits for the next step, in which the drives can answer it.
-            _meet_impacts(w, span, spans == 0 or (ends and len(w.model.drives) > 0))
+            _meet_impacts(w, span, spans > 0, ends)
             if ends:
                 break
             left = time_to_knot(w, time_to_period(w, remaining, arm_stops(w)), 1e-8 * span)
@@ -87,11 +87,13 @@ def _renew_budget(w: Work) -> None:
 
 
 @kernel
-def _meet_impacts(w: Work, span: float, waits: bool) -> None:
+def _meet_impacts(w: Work, span: float, moves: bool, ends: bool) -> None:
+    """A landing at the very end waits for the next step, in which the motors can answer it."""
     is_landing = seat_supports(w)
-    if not waits and w.status == OK:
+    if moves and w.status == OK:
+        waits = ends and (len(w.model.drives) > 0 or has_estimated_motors(w))
         is_strike = catch_joints(w)
-        if is_landing or is_strike:
+        if is_strike or (is_landing and not waits):
             note_impact(w)
             collide(w, span, is_strike)
             seat_supports(w)

@@ -16,7 +16,7 @@ from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
 from .exact.sliding import TURN, fit_slips
-from .rows.common import lever_of, slip_rate, slip_speed, switch_off
+from .rows.common import lever_of, slip_rate, slip_speed
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
 from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, STUCK
@@ -91,8 +91,7 @@ def _carry_modes(w: Work, are_proposed: bool) -> bool:
         if row.ideal:
             continue
         if not _can_act(w, row):
-            if row.mode != OFF:
-                switch_off(row)
+            row.mode, row.force = OFF, 0.0
         elif row.mode == OFF:
             fit = False
         elif row.mode == HELD and not row.is_support:

@@ -109,7 +109,7 @@ def take_substep(w: Work, is_read: bool) -> float:
         most_energy = 0.0 if w.model.is_implicit else energy(w)
         most_energy += take_convex_step(w, h)
         state.modes = PROPOSED
-        _reach_end(w, h, is_read)
+        _reach_end(w, is_read)
     age_rattles(w, h)
     plan.events += plan.ends_at_event
     w.counts[0].events += plan.ends_at_event
@@ -117,7 +117,7 @@ def take_substep(w: Work, is_read: bool) -> float:
         _note_places(w)
         if find_grounds(w, OCCUPY if plan.is_exact else RENEW) and has_sunk(w):
             most_energy = min(most_energy, energy(w))
-            _lift_out(w, h)
+            _lift_out(w)
         limit_energy(w, most_energy)
     return h
 
@@ -134,7 +134,7 @@ def _is_rough(w: Work) -> bool:
 
 
 @kernel
-def _reach_end(w: Work, h: float, is_read: bool) -> None:
+def _reach_end(w: Work, is_read: bool) -> None:
     """Of a convex step. The implicit method goes on from midway, unless it needs the end."""
     is_projected = not w.model.is_implicit or has_ideal_rows(w)
     for touch in w.model.touches:
@@ -143,7 +143,7 @@ def _reach_end(w: Work, h: float, is_read: bool) -> None:
         evaluate(w)
     if is_projected:
         choose_basis(w, w.model.is_implicit)
-        project(w, h, CONVEX_COARSENESS)
+        project(w, CONVEX_COARSENESS)
 
 
 @kernel
@@ -154,7 +154,7 @@ def _note_places(w: Work) -> None:
 
 
 @kernel
-def _lift_out(w: Work, h: float) -> None:
+def _lift_out(w: Work) -> None:
     """A touch may be a little within a new ground, and no longer on one that it was held to."""
     seat_supports(w)
     for row in w.live:
@@ -163,4 +163,4 @@ def _lift_out(w: Work, h: float) -> None:
     w.state.modes = OUTDATED
     choose_basis(w, False)
     factor_rows(w)
-    project_coordinates(w, h, CONVEX_COARSENESS)
+    project_coordinates(w, CONVEX_COARSENESS)

@@ -75,7 +75,7 @@ def assemble(w: Work) -> None:
         factor_rows(w)
         if w.status != 0 or widest_gap(w) <= (1e-10 if step == 0 else 1e-14):
             break
-        close_gaps(w, math.inf)
+        close_gaps(w)
 
     w.assembling, w.factors.are_current, slipping = False, False, False
     for row in w.live:

@@ -18,6 +18,7 @@ from .rank import FRICTION, choose_basis, class_of
 
 PROJECTION_STEPS = 6
 LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
+DETOUR = 5.0  # the longest such step, in the gaps that it closes
 
 
 @kernel
@@ -31,17 +32,24 @@ def widest_gap(w: Work) -> float:
 
 
 @kernel
-def close_gaps(w: Work, reach: float) -> float:
-    """One Gauss-Newton step, of no more than `reach`. Return what is left of that."""
-    for i in range(w.factors.first_support, w.factors.rank):
-        w.by_row[i] = -w.model.touches[w.model.rows[w.factors.basis[i]].touch].gap
-    least_change(w, w.factors.first_support)
-    turn, way = 0.0, largest_at_levers(w, w.by_dof)
+def close_gaps(w: Work) -> bool:
+    """One Gauss-Newton step. Return False if the gaps would close only far away.
+
+    That is so for a wheel which is wedged between new grounds. It then creeps out by its slack.
+    """
+    f, gap, slack, turn = w.factors, 0.0, 0.0, 0.0
+    for i in range(f.first_support, f.rank):
+        touch = w.model.touches[w.model.rows[f.basis[i]].touch]
+        w.by_row[i] = -touch.gap
+        gap, slack = max(gap, abs(touch.gap)), max(slack, SLACK * touch.size)
+    least_change(w, f.first_support)
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
-    part = min(LARGEST_TURN / max(turn, LARGEST_TURN), 1.0 if way < reach else reach / way)
+    way = largest_at_levers(w, w.by_dof)
+    is_near = w.assembling or way <= slack + DETOUR * gap
+    part = LARGEST_TURN / max(turn, LARGEST_TURN) if is_near else slack / way
     move_coordinates(w, w.by_dof, part)
-    return reach - part * way if way < reach else 0.0
+    return is_near
 
 
 @kernel
@@ -89,7 +97,7 @@ def _is_within_friction(w: Work) -> bool:
 
 
 @kernel
-def project(w: Work, h: float, coarseness: float) -> None:
+def project(w: Work, coarseness: float) -> None:
     """Project q and then v, from an evaluated state.
 
     Changes below `coarseness` times the usual ones need no new evaluation.
@@ -97,7 +105,7 @@ def project(w: Work, h: float, coarseness: float) -> None:
     if not _has_drifted(w):
         return
     factor_rows(w)
-    project_coordinates(w, h, coarseness)
+    project_coordinates(w, coarseness)
     if stop_slip(w) > coarseness * 1e3 * CLOSED:
         evaluate(w)
 
@@ -117,27 +125,20 @@ def _is_sunk(touch: Touch) -> bool:
 
 
 @kernel
-def project_coordinates(w: Work, h: float, coarseness: float) -> None:
-    """After a sub-step of h, by no more than half the way that it went, and the touches' slack.
-
-    The gaps of a wheel that is wedged between new grounds may open only far away, or nowhere.
-    """
-    is_ideal, reach = w.model.is_implicit, 0.0
-    for touch in w.model.touches:
-        reach = max(reach, 2.0 * SLACK * touch.size)
-    reach += 0.5 * h * largest_at_levers(w, w.state.v)
+def project_coordinates(w: Work, coarseness: float) -> None:
+    is_ideal = w.model.is_implicit
     for _ in range(PROJECTION_STEPS):
         # Closing one gap can push another touch into the ground. That one is held for a moment too.
         if not is_ideal and _hold_sunk_touches(w):
             choose_basis(w, is_ideal)
             factor_rows(w)
         gap = widest_gap(w)
-        reach = close_gaps(w, reach) if gap > 0.0 else reach
+        is_near = close_gaps(w)
         if gap < coarseness * CLOSED:
             break
         evaluate(w)
         factor_rows(w)
-        if reach == 0.0:
+        if not is_near:
             break
     if _release_sunk_touches(w):
         choose_basis(w, is_ideal)

@@ -14,7 +14,7 @@ from ...compiled.memory import Picks, Span, resized
 from ...structs import HELD, SOFT, Row
 from ...work import Work
 from ..rows.common import lever_of
-from ..tolerances import LANDED, REDUNDANCY
+from ..tolerances import LANDED, REDUNDANCY, ROUNDED
 
 # Taking the first row that is nearly the best keeps the choice steady among equals.
 NEARLY_BEST = 0.1
@@ -94,8 +94,13 @@ def _find_shares(w: Work, row: Row) -> None:
     """Write a redundant row as a sum of the basis."""
     f = w.factors
     shares, overlaps = f.shares[row.index], f.overlaps[row.index]
+    n, left = len(w.state.v), f.directions[row.index]
     for i in range(f.first_held):
         shares[i] = 0.0
+    # Ranking has left it alone since it came near enough to the first pivots.
+    for k in range(len(f.pivots) if inner(left, left, n) > ROUNDED * ROUNDED else 0):
+        pivot = f.pivots[k]
+        overlaps[k] += inner(left, f.directions[pivot.index], n) / pivot.remainder
     for k in range(len(f.pivots) - 1, -1, -1):
         pivot = f.pivots[k]
         shares[pivot.place] = overlaps[k] * pivot.scale / row.scale

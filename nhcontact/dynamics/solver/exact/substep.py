@@ -45,7 +45,7 @@ def take_exact_substep(w: Work, h: float, switching: bool) -> float:
             aim, low, high = time_on_grounds(w, h), 0.0, math.inf
         if outcome == DONE and aim == h:
             w.plan.ends_at_event |= attempt > 0 or (switching and _has_tripped(w))
-            project(w, h, 1.0)
+            project(w, 1.0)
             restore_damping(w)
             return h
         go_back(w)
