@@ -21,7 +21,7 @@ from ...compiled.memory import resized
 from ...structs import HELD, SLIDING, SOFT
 from ...work import Work
 from ..rows.common import firmness_of, give, slip_speed
-from ..tolerances import JAM
+from ..tolerances import INSTANT, JAM
 from .equations import change_velocity, free_force, own_demand, solve_basis
 
 
@@ -93,7 +93,10 @@ def accelerate(w: Work, is_sharing: bool) -> None:
 
 @kernel
 def rub_in_jump(w: Work) -> None:
-    """The held rows are about to stop at once. Give the friction that slides under that load."""
+    """The held rows are about to stop at once. Give the friction that slides under that load.
+
+    That is part of what the proposal has found for its instant, and so no more.
+    """
     n = len(w.state.v)
     _aim_sliding_rows(w)
     if len(w.factors.rubbed) == 0 or not _find_loads(w, True):
@@ -101,8 +104,10 @@ def rub_in_jump(w: Work) -> None:
     clear(w.by_dof)
     for row in w.live:
         if row.mode == SLIDING and not row.on_joints:
-            add_scaled(w.by_dof, row.force, w.terms.jacobian[row.index], n)
-            give(w, row, row.force)
+            most = INSTANT * abs(row.warm_force)
+            impulse = min(max(row.force, -most), most)
+            add_scaled(w.by_dof, impulse, w.terms.jacobian[row.index], n)
+            give(w, row, impulse)
     solve_factored(w.factors.factor, w.by_dof, 0, n)
     change_velocity(w)
 
@@ -139,7 +144,8 @@ def _find_loads(w: Work, is_jump: bool) -> bool:
     whiten_columns(f.factor, f.load_forces, n, count + 1)
     multiply_columns(f.demands, f.whitened, f.load_forces, n, f.rank, count + 1)
     for i in range(f.rank):
-        f.demands[i][0] += rows[f.basis[i]].slip if is_jump else own_demand(rows[f.basis[i]])
+        row = rows[f.basis[i]]
+        f.demands[i][0] += own_demand(row) if not is_jump else 0.0 if row.is_support else row.slip
         copy(f.whitened_load_lines[i], f.load_lines[i], count)
     whiten_columns(f.gram, f.whitened_load_lines, f.rank, count)
     whiten_columns(f.gram, f.demands, f.rank, count + 1)
