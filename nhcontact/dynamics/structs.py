@@ -231,7 +231,7 @@ class Row(RowState, RowModel):
     is_seated: bool  # It rests on its ground.
     seated_slip: float
     will_bounce: bool
-    sunk: bool  # HELD only while q is projected
+    sunk: bool  # held only while q is projected
 
     relaxation: float  # SOFT: the time in which its slip relaxes
     follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction

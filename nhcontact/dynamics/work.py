@@ -46,6 +46,7 @@ class Model(Constant):
     period: float  # of the drives' laws: Bullet's step
     keeps_periods: bool  # The integrator aims the drives, and not its caller.
     total_mass: float
+    toe: float  # rad: between axles that a URDF's rounded angles have left short of parallel
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
     controller: int  # one that fills the targets' values, or 0
     terrain: int  # the compiled entry that searches the pieces, or 0

@@ -80,6 +80,7 @@ class Workspace(Block):
         self.run(commands.EVALUATE, snapshot.time)
         gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
         tables.measure_levers(tree, touches[~touches["vacant"]], gears)
+        self.model["toe"] = tables.measure_toe(tree.frames, touches[~touches["vacant"]])
         self.arrays["inverse_levers"][:] = 1.0 / tree.dofs["length"]
         if len(self.arrays["seekers"]):
             self.model["terrain"] = terrain_commands.load_runner().address

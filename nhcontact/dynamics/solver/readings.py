@@ -32,6 +32,7 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
     reading.point, reading.gap = touch.point, touch.gap
     reading.force, reading.torque, reading.slip = ZERO, ZERO, ZERO
     grips, slides, touching = False, False, False
+    unavoidable = 2.0 * min(w.factors.misfit, w.model.toe * touch.speed)
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
         reading.force = reading.force + row.force * row.linear
@@ -40,10 +41,10 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
         # Gliding along a blade is no slip, even against drag.
         if row.is_linear and not (row.kind == ALONG and touch.steering == BY_BLADE):
             reading.slip = reading.slip + (row.slip / (row.gain * row.gain)) * row.linear
-            if not (row.is_support or row.ideal or row.mode == SOFT):
-                slides |= abs(row.slip) > (
-                    SLOW if w.model.is_implicit else STUCK + 2.0 * w.factors.misfit
-                )
+            if row.is_support and not (row.ideal or w.model.is_implicit):
+                slides |= abs(row.slip) > STUCK + 2.0 * w.model.toe * touch.speed
+            elif not (row.is_support or row.ideal or row.mode == SOFT):
+                slides |= abs(row.slip) > (SLOW if w.model.is_implicit else STUCK + unavoidable)
                 slides |= row.mode == SLIDING and abs(slip_rate(w, row)) > FAINT
             grips |= not row.is_support
     reading.state = AIRBORNE if not touching else GRIPPING if grips and not slides else SLIPPING

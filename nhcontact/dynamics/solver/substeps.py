@@ -12,7 +12,7 @@ from .convex.passivity import limit_energy
 from .convex.posing import has_ideal_rows
 from .convex.proposal import propose_modes
 from .convex.step import take_convex_step
-from .exact.equations import factor_mass, factor_rows
+from .exact.equations import factor_mass
 from .exact.guards import is_ahead_of_stop, time_to_event, time_to_jump
 from .exact.project import has_sunk, project, project_coordinates
 from .exact.rank import choose_basis
@@ -27,7 +27,6 @@ from .modes import can_switch, find_modes, solve_first_stage
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
-from .rows.support import seat_supports
 from .tolerances import EXACT_LOADS, INSTANT, MOST_EVENTS, MOST_ROUGH_SUBSTEPS, SHORTEST
 
 CONVEX_COARSENESS = 100.0  # A convex step drifts further from the constraints than RK4 does.
@@ -117,7 +116,8 @@ def take_substep(w: Work, is_read: bool) -> float:
         _note_places(w)
         if find_grounds(w, OCCUPY if plan.is_exact else RENEW) and has_sunk(w):
             most_energy = min(most_energy, energy(w))
-            _lift_out(w)
+            state.modes = OUTDATED
+            project_coordinates(w, CONVEX_COARSENESS, True)
         limit_energy(w, most_energy)
     return h
 
@@ -151,16 +151,3 @@ def _note_places(w: Work) -> None:
     for row in w.live:
         if row.is_support and (row.mode != OFF or row.force != 0.0 or row.is_seated):
             note_place(w.model.touches[row.touch])
-
-
-@kernel
-def _lift_out(w: Work) -> None:
-    """A touch may be a little within a new ground, and no longer on one that it was held to."""
-    seat_supports(w)
-    for row in w.live:
-        if not row.ideal and row.normal >= 0 and not w.model.rows[row.normal].is_seated:
-            row.mode = OFF
-    w.state.modes = OUTDATED
-    choose_basis(w, False)
-    factor_rows(w)
-    project_coordinates(w, CONVEX_COARSENESS)

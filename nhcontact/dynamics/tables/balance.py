@@ -16,19 +16,29 @@ SHAKING = 1 / 240
 
 
 def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
+    """From the leaves to the root, as a balanced frame may carry others, such as a differential."""
     frames["felt"], touches = 1.0, touches[~touches["spare"]]
-    grounds, is_rotor = set(touches["ground_frame"]), np.zeros(len(frames), bool)
+    grounds = set(touches["ground_frame"])
+    carried = {k: touches[touches["frame"] == k] for k in range(len(frames))}
     for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE)[::-1]:
-        frame, own = frames[index], touches[touches["frame"] == index]
-        is_child = frames["parent"] == index
-        if index in grounds:
+        frame, children = frames[index], np.flatnonzero(frames["parent"] == index)
+        if index in grounds or (frames["felt"][children] == 1.0).any():
             continue
-        if len(own) and not is_child.any():
-            frame["felt"] = min(_wheel_imbalance(frame, own), 1.0) ** 0.25
-            frame["is_wheel"] = frame["felt"] < 1.0
-        elif not len(own) and is_rotor[is_child].all():
-            frame["felt"] = min(_rotor_imbalance(frames, index), 1.0) ** 0.25
-            is_rotor[index] = frame["felt"] < 1.0
+        own = carried[index] = np.concatenate(
+            [carried[index], *(_in_parent(frames[k], carried[k]) for k in children)]
+        )
+        is_wheel = len(own) > 0 and len(children) == 0
+        masses = _wheel_imbalance(frame, own) if is_wheel else _rotor_imbalance(frames, index)
+        frame["felt"] = min(max(masses, _runout(frame, own)), 1.0) ** 0.25
+        frame["is_wheel"] = is_wheel and frame["felt"] < 1.0
+
+
+def _in_parent(frame: np.void, touches: np.ndarray) -> np.ndarray:
+    """At q = 0."""
+    moved = touches.copy()
+    moved["center"] = frame["pivot"] + (touches["center"] + frame["reach"]) @ frame["rest"]
+    moved["axis"] = touches["axis"] @ frame["rest"]
+    return moved
 
 
 def _unroundness(inertia: Array, axis: Array) -> float:
@@ -39,12 +49,19 @@ def _unroundness(inertia: Array, axis: Array) -> float:
 
 def _wheel_imbalance(frame: np.void, own: np.ndarray) -> float:
     axis, inertia = frame["axis"], frame["inertia"]
-    centers = np.vstack([frame["center"], own["center"]]) + frame["reach"]
+    offset = np.abs(np.cross(frame["center"] + frame["reach"], axis)).max() / own["size"].max()
+    return max(_unroundness(inertia, axis) / (axis @ inertia @ axis or 1.0), offset)
+
+
+def _runout(frame: np.void, own: np.ndarray) -> float:
+    """How far its touches are from being round about its axis."""
+    if len(own) == 0:
+        return 0.0
+    axis = frame["axis"]
     is_ball = (own["steering"] == kinds.BY_GROUND) & (own["radii"][:, 1] == 0.0)
     wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
     return max(
-        _unroundness(inertia, axis) / (axis @ inertia @ axis or 1.0),
-        np.abs(np.cross(centers, axis)).max() / (own["size"].max()),
+        np.abs(np.cross(own["center"] + frame["reach"], axis)).max() / own["size"].max(),
         np.where(is_ball, 0.0, np.where(own["steering"] == kinds.BY_AXLE, wobble, 1.0)).max(),
     )
 

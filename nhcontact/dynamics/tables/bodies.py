@@ -11,6 +11,7 @@ from ...model.snapshot import Snapshot
 from ...model.touches import RowSpec, TouchSpec
 from .. import structs
 from ..compiled.memory import table
+from ..solver.tolerances import REDUNDANCY
 from ..touch import shapes
 from .splines import fill_spline
 
@@ -200,6 +201,14 @@ def fill_law(row: np.void, spec: RowSpec) -> None:
     for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
         row[name] = getattr(spec, name)
     row["declared_ideal"], row["nominal"] = spec.ideal, spec.forward
+
+
+def measure_toe(frames: np.ndarray, touches: np.ndarray) -> float:
+    """The widest angle between axles that are all but parallel. The frames must be in place."""
+    wheels = touches[touches["steering"] == kinds.BY_AXLE]
+    axles = np.einsum("ki,kij->kj", wheels["axis"], frames["rotation"][wheels["frame"]])
+    sines = np.linalg.norm(np.cross(axles[:, None], axles), axis=-1)
+    return float(sines[sines < 2.0 * REDUNDANCY].max(initial=0.0))
 
 
 def measure_levers(tree: Tree, touches: np.ndarray, gears: list[dict[int, float]]) -> None:

@@ -104,8 +104,7 @@ def project(w: Work, coarseness: float) -> None:
     """
     if not _has_drifted(w):
         return
-    factor_rows(w)
-    project_coordinates(w, coarseness)
+    project_coordinates(w, coarseness, False)
     if stop_slip(w) > coarseness * 1e3 * CLOSED:
         evaluate(w)
 
@@ -125,24 +124,29 @@ def _is_sunk(touch: Touch) -> bool:
 
 
 @kernel
-def project_coordinates(w: Work, coarseness: float) -> None:
-    is_ideal = w.model.is_implicit
+def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
+    """Onto the supports of the basis, and out of all grounds. If it `is_lifting`, only the latter.
+
+    Closing one gap can push another touch into its ground. That one is then held for a moment too.
+    """
+    is_ideal, has_held = w.model.is_implicit or is_lifting, False
     for _ in range(PROJECTION_STEPS):
-        # Closing one gap can push another touch into the ground. That one is held for a moment too.
-        if not is_ideal and _hold_sunk_touches(w):
+        if not w.model.is_implicit and _hold_sunk_touches(w, is_lifting):
             choose_basis(w, is_ideal)
-            factor_rows(w)
+            has_held = True
+        factor_rows(w)
         gap = widest_gap(w)
         is_near = close_gaps(w)
         if gap < coarseness * CLOSED:
             break
         evaluate(w)
-        factor_rows(w)
         if not is_near:
             break
-    if _release_sunk_touches(w):
+    if has_held:
+        for row in w.live:
+            row.sunk = False
         choose_basis(w, is_ideal)
-        factor_rows(w)
+    factor_rows(w)
 
 
 @kernel
@@ -157,18 +161,10 @@ def has_sunk(w: Work) -> bool:
 
 
 @kernel
-def _hold_sunk_touches(w: Work) -> bool:
+def _hold_sunk_touches(w: Work, is_lifting: bool) -> bool:
     found = False
     for row in w.live:
-        if row.is_support and row.mode == OFF and _is_sunk(w.model.touches[row.touch]):
-            row.mode, row.sunk, found = HELD, True, True
-    return found
-
-
-@kernel
-def _release_sunk_touches(w: Work) -> bool:
-    found = False
-    for row in w.live:
-        if row.sunk:
-            row.mode, row.sunk, found = OFF, False, True
+        is_free = row.is_support and not row.sunk and (row.mode == OFF or is_lifting)
+        if is_free and _is_sunk(w.model.touches[row.touch]):
+            row.sunk = found = True
     return found

@@ -23,11 +23,12 @@ HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
 
 @kernel
 def choose_basis(w: Work, is_ideal: bool) -> None:
-    """Of the HELD rows, or of the ideal ones alone."""
+    """Of the HELD rows, or of the ideal ones alone; and of those that have sunk."""
     f = w.factors
     former_rank, f.rank, f.redundancy = f.rank, 0, 0
     for row in w.live:
         row.redundant, row.misfit = row.ideal if is_ideal else row.mode == HELD, row.slip
+        row.redundant |= row.sunk
         row.transfer = 0.0
         if row.mode == SOFT and not is_ideal:
             _append(w, row)
