@@ -33,7 +33,7 @@ class Coupler(Block):
             responses=floats(nv + 1, nv),
             outside=floats(nv),
             stepped=floats(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
-            gear_forces=np.zeros(np.count_nonzero(space.arrays["rows"]["kind"] == kinds.GEAR)),
+            gear_forces=floats(int(np.sum(space.arrays["rows"]["kind"] == kinds.GEAR))),
             estimates=table(Estimate, nv),
         )
         record = self.record

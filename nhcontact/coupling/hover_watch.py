@@ -10,7 +10,7 @@ from ..model import kinds
 from ..model.arrays import Array
 from .binding import Binding
 from .island import Island
-from .neglect import Neglect
+from .omissions import Omissions
 
 _LONGEST_RIDE = 1.0  # s, on pybullet's contacts
 _FIX = "Pass ground=nh.World() to roll on the true shapes."
@@ -19,8 +19,8 @@ _FIX = "Pass ground=nh.World() to roll on the true shapes."
 class HoverWatch:
     """Warns, once for each body, when it stands on thin air, or rides on pybullet's contacts."""
 
-    def __init__(self, client: Client, neglect: Neglect) -> None:
-        self._client, self._neglect = client, neglect
+    def __init__(self, client: Client, omissions: Omissions) -> None:
+        self._client, self._omissions = client, omissions
         self._had_ground: WeakSet[Binding] = WeakSet()
         self._unseen: WeakSet[Binding] = WeakSet()  # Rays cannot tell where their floors end.
         self._rides: WeakKeyDictionary[Binding, float] = WeakKeyDictionary()  # since when
@@ -45,7 +45,7 @@ class HoverWatch:
     def _look_for_ground(self, binding: Binding, point: Array, up: Array) -> None:
         client, body = self._client, binding.contact.body
         is_assumed = isinstance(binding.contact.ground, DefaultPlane | int)
-        if not is_assumed or binding in self._unseen or self._neglect.has_told((body, "hover")):
+        if not is_assumed or binding in self._unseen or self._omissions.has_told((body, "hover")):
             return
         if any(underfoot.bodies_below(client, body, point, up, underfoot.LEVEL)):
             self._had_ground.add(binding)
@@ -66,7 +66,7 @@ class HoverWatch:
         plane = "the default plane z = 0"
         if binding.ground.body is not None:
             plane = f"the endless flat top of body {binding.ground.body}"
-        self._neglect.warn_once(
+        self._omissions.warn_once(
             (body, "hover"),
             f"Body {body} hovers: its contacts stand on {plane}, but the real ground under them "
             f"{truth}. {_FIX} If the plane is meant, pass it as an nh.Plane.",
@@ -82,7 +82,7 @@ class HoverWatch:
         self._rides[binding] = since
         if time - since >= _LONGEST_RIDE:
             is_fixed = underfoot.is_fixed(self._client, carrier)
-            self._neglect.warn_once(
+            self._omissions.warn_once(
                 (body, "carried"),
                 f"Body {body} rides on body {carrier} by pybullet's own contact, while "
                 f"{binding.site.label} is airborne above its ground. "

@@ -21,7 +21,7 @@ from .binding import Binding, Lookup, bind
 from .grouping import Maker, form_islands
 from .island import Island
 from .kernels import commands
-from .neglect import Neglect
+from .omissions import Omissions
 
 _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 
@@ -37,11 +37,11 @@ class Roster:
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
         self.revision = -1  # of the record, when all was last in step with it
-        self.checked = False  # for neglected bodies
+        self.checked = False  # for bodies that are left out
         self._filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
         self._surveyed = self._behind = False
-        self.neglect, self.scenery = Neglect(client), Scenery(client)
+        self.omissions, self.scenery = Omissions(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
         _ROSTERS.add(self)
@@ -145,7 +145,7 @@ class Roster:
         self.springs = {x: spec for x, spec in self.springs.items() if x.body not in gone}
         for body in (*(binding.contact.body for binding in lost), *unsprung):
             cause = "was removed and its id reused" if body in gone else "lost its ground"
-            self.neglect.orphans[body] = self.bodies[body].model.name, cause
+            self.omissions.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
         self.keep(kept, [body for body in self.included if body not in gone], time)
         self._behind = False
@@ -190,7 +190,7 @@ class Roster:
             self._filter_collisions()
             self.follow_surfaces(time)
             if self.checked:
-                self.neglect.warn_of_settings(self.bindings)
+                self.omissions.warn_of_settings(self.bindings)
         return regroup or self.islands is not islands
 
     def has_lost_floors(self, moved: set[int]) -> bool:

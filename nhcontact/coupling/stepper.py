@@ -48,7 +48,7 @@ class Stepper:
         self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
         self.after_period: Callable[[float], None] | None = None
         self._steps, self._lock_watch = 0, LockWatch()
-        self._hover_watch = HoverWatch(client, self.roster.neglect)
+        self._hover_watch = HoverWatch(client, self.roster.omissions)
         self._others_move = self._is_stirred = self._is_resurfaced = True
         self._token = object()  # stands for us in the record, which must not keep us alive
         self._movers: list[int] = []
@@ -71,8 +71,8 @@ class Stepper:
         settings, roster = self.catch_up(), self.roster
         if steps and not roster.checked:
             roster.checked = True
-            roster.neglect.warn_of_bodies(roster.bindings, roster.bodies)
-            roster.neglect.warn_of_settings(roster.bindings)
+            roster.omissions.warn_of_bodies(roster.bindings, roster.bodies)
+            roster.omissions.warn_of_settings(roster.bindings)
         record = self.client.record
         for _ in range(steps):
             if record and self._is_calm(settings, record):
@@ -265,7 +265,7 @@ class Stepper:
         self._others_move = self._any_other_moves(record)
         roster.revision, record.last_writer = record.revision, None
         if roster.checked:
-            roster.neglect.warn_of_settings(roster.bindings)
+            roster.omissions.warn_of_settings(roster.bindings)
 
     def _any_other_moves(self, record: Record) -> bool:
         client = self.client

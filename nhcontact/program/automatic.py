@@ -20,9 +20,9 @@ from ..wheels.survey import survey
 from ..wheels.treads import Tread
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
-STEPS_BETWEEN_REVIEWS = 4  # while all robots are ours, and the program changes nothing
+STEPS_BETWEEN_REVIEWS = 8  # while all robots are ours, and the program changes nothing
 LARGEST_TILT = 0.05  # rad: by which an upright robot of ours may tilt before the next look
-REVIEWS_BETWEEN_LOOKS = 30  # at such a robot, whose joints may lean its wheels
+REVIEWS_BETWEEN_LOOKS = 15  # at such a robot, whose joints may lean its wheels
 DEEPEST_EDGE = 0.1  # of its radius: how far a leaning tyre's edge may be below our thin rim
 
 _WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load for every episode
@@ -118,7 +118,7 @@ class Automatic:
     def review(self, scene: Scene) -> None:
         """Take the robots that have a ground, and give back those that have tipped over."""
         scene._stepper.catch_up()
-        scene._roster.neglect.orphans.clear()
+        scene._roster.omissions.orphans.clear()
         for candidate in list(self.candidates.values()):
             if candidate.contacts and candidate.contacts[0]._reader is None:
                 self._release(scene, candidate)  # It was replaced.

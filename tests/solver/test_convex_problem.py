@@ -120,3 +120,15 @@ def test_equal_rows_share_a_load_by_their_stiffness():
     costs["stiffness"], costs["upper"] = (1e7, 3e7), np.inf
     _, solved, _ = solve(np.eye(1), np.array([-1.0]), np.ones((2, 1)), costs)
     assert solved["impulse"] == pytest.approx([0.25, 0.75], abs=1e-7)
+
+
+@pytest.mark.parametrize("coupling", [0.0, 1e-4, -1e-3, 1e-2])
+@pytest.mark.parametrize("slip", [1e-9, 1e-3, 0.5])
+def test_twin_motors_do_not_swing_between_their_limits(coupling, slip):
+    """One is to hold with no force, while the other works at the same limit."""
+    costs = table(Cost, 2)
+    costs["stiffness"], costs["lower"], costs["upper"], costs["slip"] = 1e8, -1, 1, (slip, -3)
+    matrix = np.array([[1, coupling], [coupling, 1]])
+    _, solved, iterations = solve(matrix, np.array([-slip, 0]), np.eye(2), costs, guess=True)
+    assert solved["impulse"] == pytest.approx([coupling, 1], abs=1e-2)
+    assert iterations <= 6

@@ -56,7 +56,7 @@ def test_jacobians_stay_sane_where_a_skid_begins(method, speed):
     ends = plant.rollout(x, torques[:, None])[:, 0]
     assert abs(ends[0, -1] - ends[0, -2]) < 1e-2 < 5 < ends[-1, -1] - ends[-1, -2]
     A, B = plant.jacobians(x, torques)
-    assert np.abs(np.linalg.eigvals(A)).max() < 1.2
+    assert np.abs(np.linalg.eigvals(A)).max() < 1.05
     assert np.abs(B).max() < 1.1 * 0.02 / 0.005  # that of a free wheel
     # At most, all the robot's momentum passes into the friction of one wheel.
     assert np.abs(A[:, :, half:]).max() < 15 * 0.6 * 0.1 / 0.005

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pybullet as p
+import pybullet_data
 import pytest
-from motors.machines import run
+from motors.machines import drive, run
 from solver import rigs
 from worlds import G, position, rigid_body, velocity
 
@@ -45,6 +46,39 @@ def test_a_step_has_a_bounded_cost(furnish, seed):
     assert (work["exact_substeps"] + work["convex_steps"]).max() <= 64
     assert work["newton_iterations"].max() <= 1500
     assert work["unconverged_solves"].sum() == 0
+
+
+@pytest.mark.filterwarnings("ignore::nhcontact.NhcontactWarning")
+@pytest.mark.parametrize("seed", range(8))
+def test_a_wide_wheel_between_rails_is_never_thrown_to_another_place(seed):
+    random = np.random.default_rng(seed)
+    rigs.world()
+    husky = p.loadURDF(f"{pybullet_data.getDataPath()}/husky/husky.urdf", (0, 0, 0.01))
+    angle = random.uniform(0.07, 0.15)
+    for side in (-1, 1):
+        rigs.box((0.6, 0.01, 0.053), (1.23, 0.285 + side * 0.07, 0), (0, 0, -side * angle))
+    places = []
+    for _ in range(25):
+        drive(husky, np.tile(4.5 + random.uniform(-0.2, 0.2, 2), 2), 100, (2, 3, 4, 5))
+        places += run(24, lambda: position(husky)).tolist()
+    assert places[-1][0] > 1
+    assert np.linalg.norm(np.diff(places, axis=0), axis=1).max() < 0.05
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_wheel_that_reads_gripping_does_not_slip(seed):
+    """The sides differ by a hair, or by much, and some wheels cross a sill."""
+    random = np.random.default_rng(seed)
+    rigs.world()
+    rigs.box((0.3, 1, 0.01), (0.7, 0, 0), (0.01, 0, random.normal(0, 0.3)))
+    body, slips = rigs.wagon(random.choice([0.4, 1.0, 3.0]), 0.05), []
+    for spread in (0, 0, 2, 0, 2e-3, 0, 2, 2e-4):
+        rigs.steer(body, *(6 + random.uniform(-spread, spread, 2)), 20)
+        for _ in range(40):
+            p.stepSimulation()
+            slips += [each.slip for each in nh.scene_of().contacts if each.state == "gripping"]
+    assert len(slips) > 50
+    assert np.abs(slips).max() < 1e-8
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])

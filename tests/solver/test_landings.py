@@ -75,3 +75,17 @@ def test_no_contact_gives_energy(seed):
     assert len(nh.scene_of().contacts) == 4
     assert np.diff(energies).max() < 15 * G * 1e-6  # Gaps are closed to within a micrometre.
     assert energies[-1] < energies[0] - 5
+
+
+@pytest.mark.parametrize("rate", [240, 4000, 16000])
+@pytest.mark.parametrize("friction", [0.1, 0.3])
+def test_a_blow_through_a_joints_stop_brings_its_friction(rate, friction):
+    """A weight falls onto a sliding wagon. The faster the rate, the shorter a stop's blow."""
+    rigs.world(rate)
+    slider = rigs.hinge("chassis", "weight", axis=(0, 0, 1)).replace("continuous", "prismatic")
+    slider = slider.replace("</joint>", '<limit lower="0" upper="1" effort="1"/></joint>')
+    body = rigs.wagon(friction, centre=(0, 0, 0), extra=(rigs.link("weight", 3, 0.01), slider))
+    p.resetJointState(body, 4, 0.01, -2)
+    p.resetBaseVelocity(body, (0, 2, 0))
+    run(rate // 40)
+    assert velocity(body)[1] == pytest.approx(2 - friction * (G / 40 + 3 * 2 / 18), abs=1e-4)

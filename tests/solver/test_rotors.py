@@ -73,3 +73,26 @@ def test_contacts_and_a_damper_decide_how_a_link_without_inertia_moves(method, t
         ends.append(nh.simulate(scene, 0.5, torque, method=method).base_position(racer)[-1])
     assert ends[1] == pytest.approx(ends[0], abs=1e-5)
     assert abs(ends[0][0] - 0.3) > 1e-4
+
+
+@pytest.mark.parametrize(("offset", "is_balanced"), [(0.0, True), (0.02, False)])
+@pytest.mark.parametrize("speed", [40, 95])
+def test_a_ring_that_carries_its_wheels_takes_sub_steps_only_off_their_axle(
+    offset, is_balanced, speed
+):
+    rigs.world(100)
+    parts = [rigs.link("chassis", 13, (0.3, 0.4, 0.6))]
+    for name, x in (("front", 0.2), ("rear", -0.2)):
+        parts += [rigs.link(name, 0.1, (1e-4, 2e-4, 1e-4)), rigs.hinge("chassis", name, (x, 0, 0))]
+        for y in (0.22, -0.22):
+            parts += [rigs.link(f"{name}{y}", 0.5, 0.005)]
+            parts += [rigs.hinge(name, f"{name}{y}", (offset, y, 0))]
+    body, scene = rigs.build(parts, (0, 0, 0.1)), nh.Scene()
+    scene.add(*(nh.Disc(body, k, radius=0.1, axis=(0, 1, 0), friction=1.0) for k in (1, 2, 4, 5)))
+    p.resetBaseVelocity(body, (0.1 * speed, 0, 0))
+    for ring in (0, 3):
+        p.resetJointState(body, ring, 0, speed)
+    run(5)
+    counts = scene.solver_counts
+    assert (counts["exact_substeps"] + counts["convex_steps"] == 5) == is_balanced
+    assert not is_balanced or position(body)[0] == pytest.approx(0.005 * speed, abs=1e-12)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dynamics import batches, commands, work
-from ...dynamics.compiled.memory import Block, offset_of, table
+from ...dynamics.compiled.memory import Block, floats, offset_of, table
 from ...dynamics.workspace import LASTING_TABLES, Workspace
 from ..rollouts.inputs import Input
 from ..rollouts.wiring import Wiring, groups_of
@@ -46,7 +46,7 @@ class Worker(Block):
             for wiring in self._wirings
             for k in range(len(wiring.values.get(source, ())))
         ]
-        control, lanes = np.zeros(len(slots)), table(batches.Lane, len(groups))
+        control, lanes = floats(len(slots)), table(batches.Lane, len(groups))
         counts = table(work.Counts, 1)
         for lane, wiring in zip(lanes, self._wirings, strict=True):
             space = wiring.space

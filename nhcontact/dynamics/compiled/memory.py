@@ -10,6 +10,7 @@ A field's role is that of the class which declares it: `Constant`, `Lasting`, or
 
 import math
 import operator
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -37,6 +38,7 @@ from .vectors import MAT, QUAT, VEC, Mat, Quat, Vec
 
 T = TypeVar("T")
 BLOCK = 12  # numbers, which `short_loops` takes at once: a base and six joints
+_PADDED: "weakref.WeakValueDictionary[int, np.ndarray]" = weakref.WeakValueDictionary()
 
 
 class Constant:
@@ -137,6 +139,7 @@ def floats(*shape: int) -> np.ndarray:
     whole = [max(-(-length // BLOCK), 1) * BLOCK for length in shape]
     memory = np.zeros(math.prod(whole) + 8)
     start = -memory.ctypes.data // 8 % 8  # of a line of the cache
+    _PADDED[memory.ctypes.data + 8 * start] = memory
     return memory[start : start - 8].reshape(whole)[tuple(map(slice, shape))]
 
 
@@ -179,6 +182,8 @@ class Block:
         fields = self.record.dtype.names
         records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
         for name, array in arrays.items():
+            if array.dtype == float and array.ctypes.data not in _PADDED:
+                raise TypeError(f"The array for {name} has to come from `floats`.")
             owner = next(record for record in records if name in record.dtype.names)
             self.arrays[name], owner[name] = array, view_of(array)
 

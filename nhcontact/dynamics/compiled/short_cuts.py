@@ -1,4 +1,4 @@
-"""Two short cuts through numba's insides. A release that they were not tried with goes without."""
+"""Short cuts through numba's insides. A release that they were not tried with goes without."""
 
 from types import SimpleNamespace
 from typing import Any

@@ -10,11 +10,11 @@ from ..compiled.linalg import inner, solve_factored
 from ..structs import SLIDING, Drive, Law, Row
 from ..work import OUTDATED, Work
 from .exact.equations import factor_mass
+from .tolerances import STILL
 
 # A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
 # dof's lever.
 GENTLE = 10.0
-STILL = 1e-9  # m/s or rad/s
 SPRINGY = 0.5  # A law with a lower speed gain acts as a spring, so its speed never jumps.
 
 

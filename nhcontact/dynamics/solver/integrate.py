@@ -26,10 +26,7 @@ from .readings import record
 from .rows.joints import has_estimated_motors
 from .rows.support import seat_supports
 from .substeps import plan_substep, take_substep
-from .tolerances import FASTEST
-
-SHORTEST_SUBSTEP = 1e-11  # of the span
-MOST_SUBSTEPS = 1_000_000
+from .tolerances import FASTEST, MOST_SUBSTEPS, SHORTEST_SUBSTEP
 
 
 @kernel

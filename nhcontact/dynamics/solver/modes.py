@@ -15,11 +15,11 @@ from .exact.loads import accelerate, factor_firmness, list_rubbed, rub_in_jump, 
 from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
-from .exact.sliding import TURN, fit_slips
+from .exact.sliding import fit_slips
 from .rows.common import lever_of, slip_rate, slip_speed
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
-from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, STUCK
+from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, SLIP_TURN, STUCK
 
 REFUTED = -1.0
 
@@ -125,7 +125,8 @@ def _turn_forces_to_slips(w: Work) -> None:
     for row in w.live:
         if row.mode == SLIDING and row.partner > row.index:
             speed, other = slip_speed(w, row), w.model.rows[row.partner]
-            if speed * lever_of(w, row) > STUCK and -along_force(w, row) > math.cos(TURN) * speed:
+            is_under_way = -along_force(w, row) > math.cos(SLIP_TURN) * speed
+            if is_under_way and speed * lever_of(w, row) > STUCK:
                 row.direction, other.direction = -row.slip / speed, -other.slip / speed
 
 

@@ -8,14 +8,12 @@ from ..compiled.compiler import kernel
 from ..touch.rows import fill_joint_rows
 from ..work import Work
 from .drives import aim_drives, is_plain
-from .tolerances import SLOW
-
-ROUNDING = 1e-7  # of a period
+from .tolerances import PUNCTUAL, SLOW
 
 
 @kernel
 def is_due(w: Work) -> bool:
-    return w.model.keeps_periods and w.state.elapsed >= w.state.hold - ROUNDING * w.model.period
+    return w.model.keeps_periods and w.state.elapsed >= w.state.hold - PUNCTUAL * w.model.period
 
 
 @kernel
@@ -25,7 +23,7 @@ def begin_period(w: Work, remaining: float) -> None:
     if w.model.controller != 0:
         call_address(w.model.controller)
     for target in w.model.targets:
-        law, value = w.model.laws[target.law], value_of(w, target.source, ROUNDING * period)
+        law, value = w.model.laws[target.law], value_of(w, target.source, PUNCTUAL * period)
         if target.positional:
             law.position = min(max(value, target.lower), target.upper)
         else:
@@ -41,7 +39,7 @@ def begin_period(w: Work, remaining: float) -> None:
             has_begun = w.state.hold > 0.0 or abs(row.slip) * w.model.dofs[row.dof].length > SLOW
             is_level = w.model.is_implicit or (row.ramp == 0.0 and has_begun)
             repeats &= is_plain(drive, law) and is_level
-    w.state.hold = period * max(math.floor(remaining / period + ROUNDING), 1) if repeats else period
+    w.state.hold = period * max(math.floor(remaining / period + PUNCTUAL), 1) if repeats else period
 
 
 @kernel
@@ -52,7 +50,7 @@ def time_to_period(w: Work, remaining: float, is_stopped: bool) -> float:
     period = w.model.period
     if is_stopped:
         w.state.hold = min(
-            w.state.hold, period * (math.floor(w.state.elapsed / period + ROUNDING) + 1)
+            w.state.hold, period * (math.floor(w.state.elapsed / period + PUNCTUAL) + 1)
         )
     left = w.state.hold - w.state.elapsed
-    return left if left < remaining - ROUNDING * period else remaining
+    return left if left < remaining - PUNCTUAL * period else remaining

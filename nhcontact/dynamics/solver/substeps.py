@@ -27,9 +27,14 @@ from .modes import can_switch, find_modes, solve_first_stage
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
-from .tolerances import EXACT_LOADS, INSTANT, MOST_EVENTS, MOST_ROUGH_SUBSTEPS, SHORTEST
-
-CONVEX_COARSENESS = 100.0  # A convex step drifts further from the constraints than RK4 does.
+from .tolerances import (
+    CONVEX_COARSENESS,
+    EXACT_LOADS,
+    INSTANT,
+    MOST_EVENTS,
+    MOST_ROUGH_SUBSTEPS,
+    SHORTEST,
+)
 
 
 @kernel

@@ -6,11 +6,15 @@ system's mass. On the joints, a speed is that at the joint's lever.
 SLACK = 1e-3  # A touch that rests so near its ground is on it, so a fourth wheel carries its share.
 LANDED = 1e-7  # the same, for one that flies
 CLOSED = 1e-11  # what projection may leave
+CONVEX_COARSENESS = 100.0  # times that after a convex step, which drifts further than RK4 does
+DETOUR = 5.0  # the longest step of projection, in the gaps that it closes
 SINKING = 1e-4  # of a support under the whole weight, where convex steps go alone
 
 # Speeds, in m/s
 ROUNDED = 3e-14  # A slip or a gap that is no more than rounding needs no projection.
+STILL = 1e-9  # A drive that asks for a smaller change asks for none.
 STUCK = 5e-9  # A row with less slip holds.
+LEAST_SPEED = 1e-6  # by which linear slip divides. A slower tyre is as good as rigid.
 SLOW = 5e-4  # What gravity gives in an INSTANT. A slower touch needs no impact.
 TOE = 3e-4  # of a wheel's speed: what a URDF's rounded angles may add to that
 BRISK = 0.5  # of what friction takes in a step. One is cut short if a faster slip halves or turns.
@@ -27,16 +31,26 @@ USUAL_STEP = 1 / 240  # pybullet's, and the longest convex step of the exact met
 CONTACT_TIME = 1e-3  # In an impact, other touches may close their gaps over this.
 BOUNCE_TIME = 1e-4  # for which a drive can resist a bounce, about as long as steel's takes
 INSTANT = 5e-5  # A slip that would stop within this stops at once. Its error is of second order.
+FINEST_STEP = 1e-5  # A vibration that asks for less is a jump in the forces.
 SHORTEST = 2e-6  # to which a joint's stop is located
 SHARPEST = 1e-9  # and a lift-off, whose error is of first order while the touch grips
+
+# Times, as parts of others
+PUNCTUAL = 1e-7  # of a period, by which it may begin early
+SHORTEST_SUBSTEP = 1e-11  # of what is left of a span. With a shorter one, the motion has diverged.
+FINEST_PART = 0.25  # of the convex step that would be taken. Shorter RK4 costs more than it gains.
+RELAXATION = 0.6  # of a sub-step: the least in which a tyre relaxes, as RK4 damps most there
 
 # Angles in one sub-step, in rad
 AUTOMATIC_TURN = 0.04  # RK4's error is then about 1e-9 of the motion.
 CONVEX_TURN = 0.04
 LARGEST_TURN = 0.5  # of a touch's geometry, whatever the user asks
+PROJECTION_TURN = 0.3  # of a link, in one step of projection
 AUTOMATIC_PHASE = 0.1  # of a vibration
 LARGEST_PHASE = 1.0  # of a spring, whatever the user asks. RK4's limit is 2.8.
 SWING = 0.2  # of a brisk slip in a convex step, whose friction has one direction throughout
+SLIP_TURN = 0.6  # of a slip that RK4 follows,
+SHRINKAGE, GROWTH = 0.7, 2.0  # which may also change by these parts of itself
 STRAIGHT = 1e-3  # A slip that turns by less keeps its force's direction.
 
 # Rows
@@ -53,6 +67,9 @@ EXACT_LOADS = 1e-9  # by which the load that limits friction may miss the true o
 LAGGED_LOADS = 3e-3  # and in a convex step
 DEFERRED_LOADS = 5e-2  # and under the implicit method, which makes the miss up in later steps
 BALANCED = 3e-5  # of each: by which Newton's method may miss the balance of momentum
+HYSTERESIS = 1e-3  # It keeps a row at its limit while the others take up a preload.
+SETTLING = 1e-2  # of the gradient: an old Hessian serves while each step leaves no more
+FLAT = 1e-2  # of the first slope along a line: the search ends there
 
 # Budgets, which bound a step's work
 MOST_EVENTS = 20  # in a step, with the sub-steps that are taken again to locate them
@@ -62,3 +79,5 @@ MOST_CONVEX_STEPS = 8  # in a step, for fast turns
 MOST_TRIES = 8  # to locate an event
 MOST_PASSES = 12  # of a convex solve
 MOST_ITERATIONS = 50  # of Newton's method, and of its line search
+PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60  # of Gauss-Newton
+MOST_SUBSTEPS = 1_000_000  # in a span. With more, the motion has diverged.

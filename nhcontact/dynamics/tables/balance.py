@@ -20,7 +20,7 @@ def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
     frames["felt"], touches = 1.0, touches[~touches["spare"]]
     grounds = set(touches["ground_frame"])
     carried = {k: touches[touches["frame"] == k] for k in range(len(frames))}
-    for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE)[::-1]:
+    for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE)[::-1].tolist():
         frame, children = frames[index], np.flatnonzero(frames["parent"] == index)
         if index in grounds or (frames["felt"][children] == 1.0).any():
             continue

@@ -7,10 +7,8 @@ Those places bracket its zero first, and Newton's method does the rest.
 from ...compiled.compiler import kernel
 from ...compiled.linalg import inner
 from ...convex_structs import Problem
-from ..tolerances import MOST_ITERATIONS
+from ..tolerances import FLAT, MOST_ITERATIONS
 from .impulses import find_kinks, respond
-
-FLAT = 1e-2  # of the first slope
 
 
 @kernel

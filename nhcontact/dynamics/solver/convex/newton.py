@@ -18,11 +18,9 @@ from ...compiled.linalg import (
     solve_factored,
 )
 from ...convex_structs import Problem
-from ..tolerances import MOST_ITERATIONS
+from ..tolerances import MOST_ITERATIONS, SETTLING
 from .impulses import respond, wish_of
 from .line_search import search_line
-
-SETTLING = 1e-2  # An old factor serves while each step leaves no more than this of the gradient.
 
 
 @kernel

@@ -14,10 +14,8 @@ from ...work import Work
 from ..rows.common import lever_of
 from ..rows.friction import limit_friction
 from ..rows.support import load_for_friction
-from ..tolerances import BALANCED, EXACT_LOADS, LAGGED_LOADS, MOST_PASSES, STUCK
+from ..tolerances import BALANCED, EXACT_LOADS, HYSTERESIS, LAGGED_LOADS, MOST_PASSES, STUCK
 from .newton import minimise
-
-HYSTERESIS = 1e-3  # of an impulse. It keeps a row at its limit while the others take up a preload.
 
 
 @kernel

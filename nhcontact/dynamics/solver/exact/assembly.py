@@ -10,12 +10,10 @@ from ...structs import HELD, OFF
 from ...touch.rows import check_poses, evaluate
 from ...touch.terrain_calls import SEEK, find_grounds
 from ...work import CONFLICT, OUTDATED, UNASSEMBLED, Work
-from ..tolerances import REDUNDANCY, SLACK
+from ..tolerances import ASSEMBLY_STEPS, REDUNDANCY, SLACK
 from .equations import factor_rows
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
-
-ASSEMBLY_STEPS = 60
 
 
 @kernel

@@ -17,9 +17,7 @@ from ...compiled.memory import Span
 from ...structs import HELD, SLIDING, SOFT, Row
 from ...work import SINGULAR_MASS, Work
 from ..rows.friction import tyre_compliance
-
-# RK4 damps most at a rate of 1.6 / h. Stiff tyres relax no faster than that.
-RELAXATION = 0.6
+from ..tolerances import RELAXATION
 
 
 @kernel

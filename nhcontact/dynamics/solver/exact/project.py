@@ -11,14 +11,20 @@ from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import give
-from ..tolerances import CLOSED, LANDED, ROUNDED, SLACK, USUAL_GRAVITY, USUAL_STEP
+from ..tolerances import (
+    CLOSED,
+    DETOUR,
+    LANDED,
+    PROJECTION_STEPS,
+    PROJECTION_TURN,
+    ROUNDED,
+    SLACK,
+    USUAL_GRAVITY,
+    USUAL_STEP,
+)
 from .equations import change_velocity, factor_rows, least_change
 from .misfit import share_misfit
 from .rank import FRICTION, choose_basis, class_of
-
-PROJECTION_STEPS = 6
-LARGEST_TURN = 0.3  # rad, in one Gauss-Newton step
-DETOUR = 5.0  # the longest such step, in the gaps that it closes
 
 
 @kernel
@@ -47,7 +53,7 @@ def close_gaps(w: Work) -> bool:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
     way = largest_at_levers(w, w.by_dof)
     is_near = w.assembling or way <= slack + DETOUR * gap
-    part = LARGEST_TURN / max(turn, LARGEST_TURN) if is_near else slack / way
+    part = PROJECTION_TURN / max(turn, PROJECTION_TURN) if is_near else slack / way
     move_coordinates(w, w.by_dof, part)
     return is_near
 

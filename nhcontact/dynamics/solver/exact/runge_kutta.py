@@ -10,13 +10,12 @@ from ...structs import OFF, SLIDING, SOFT
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import give
-from ..tolerances import AUTOMATIC_PHASE, FAINT, INSTANT
+from ..tolerances import AUTOMATIC_PHASE, FAINT, FINEST_STEP
 from .equations import factor_rows
 from .loads import accelerate
 from .stiff_joints import blind_step
 
 DONE, TOO_LONG, JAMMED = range(3)
-FINEST_STEP = 0.2 * INSTANT  # A vibration that asks for less is a jump in the forces.
 
 NODES = (0.5, 0.5, 1.0, 1.0)
 WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)

@@ -12,13 +12,9 @@ from ...structs import SLIDING, Row
 from ...work import Work
 from ..rows.common import lever_of, slip_rate, slip_speed
 from ..rows.joints import has_estimated_motors
-from ..tolerances import STRAIGHT, STUCK
+from ..tolerances import FINEST_PART, GROWTH, SHRINKAGE, SLIP_TURN, STRAIGHT, STUCK
 from .equations import mobility
 from .guards import time_to_jump
-
-# The most that a slip may turn, shrink and grow by in one sub-step, as parts of itself
-TURN, SHRINK, GROW = 0.6, 0.7, 2.0
-FINEST = 0.25  # of the convex step that would be taken. Shorter ones cost more than they gain.
 
 
 @kernel
@@ -32,7 +28,7 @@ def fit_slips(w: Work, whole: float, event: float) -> float:
             return 0.0
         if row.mode == SLIDING and row.partner > row.index:
             swing = time_to_jump(w, row)
-            finest = min(finest, FINEST * swing if swing < usual else usual)
+            finest = min(finest, FINEST_PART * swing if swing < usual else usual)
     if has_estimated_motors(w):
         finest = min(whole, w.plan.usual_step)
     for row in w.live:
@@ -65,7 +61,7 @@ def _smooth_time(w: Work, a: Row, b: Row, h: float) -> float:
     stiffness = force * mobility(w, 0.2 * speed / (h * force + 1e-300))
     # RK4 has to be stable at the sub-step's end too.
     steadying = max(stiffness, 0.5 * stiffness - along)
-    return speed / max(across / TURN, -along / SHRINK, along / GROW, steadying, 1e-300)
+    return speed / max(across / SLIP_TURN, -along / SHRINKAGE, along / GROWTH, steadying, 1e-300)
 
 
 @kernel

@@ -11,12 +11,9 @@ from ...compiled.vectors import hypot
 from ...convex_structs import KINETIC, STATIC, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
-from ..tolerances import COMPLIANCE, FRICTIONLESS, ROUNDING, SLOW, STUCK, UNLIMITED
+from ..tolerances import COMPLIANCE, FRICTIONLESS, LEAST_SPEED, ROUNDING, SLOW, STUCK, UNLIMITED
 from .common import IMPACT, firmness_of, lever_of, slip_speed
 from .support import rebound
-
-# Linear slip divides by the speed. Below this one, in m/s, the tyre is as good as rigid.
-LEAST_SPEED = 1e-6
 
 
 @kernel

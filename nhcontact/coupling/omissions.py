@@ -17,7 +17,7 @@ REPLACED = {
 }
 
 
-class Neglect:
+class Omissions:
     """Each warning is given once."""
 
     def __init__(self, client: Client) -> None:
