@@ -22,6 +22,7 @@ NAMES = (
     "precision",
     "terrain",
     "policies",
+    "jams",
     "fleet",
     "snake",
     "bicycle",

@@ -58,16 +58,18 @@ class Drive:
     """Robots in a world of their own. Each gets the same random commands in every world."""
 
     def __init__(self, api: Any, client: int, vehicle: Vehicle, robots: list[int]) -> None:
-        self._api, self._client, self._vehicle, self.robots = api, client, vehicle, robots
+        self.api, self.client, self._vehicle, self.robots = api, client, vehicle, robots
         self._random = np.random.default_rng(0)
         self._wheels = list(vehicle.steering(1.0, 0.0)[0])
         self._place = [0.0, 0.0]
         self.step = lambda: api.stepSimulation(client)
+        self.widest_turn = 1.0  # rad/s
         self.way = 0.0  # that the last robot has gone
 
     def follow_command(self) -> None:
-        api, client, step, wheels = self._api, self._client, self.step, self._wheels
-        rates, angles = self._vehicle.steering(*self._random.uniform((0.3, -1.0), (1.0, 1.0)))
+        api, client, step, wheels = self.api, self.client, self.step, self._wheels
+        speed, turn = self._random.uniform((0.3, -1.0), (1.0, 1.0))
+        rates, angles = self._vehicle.steering(speed, self.widest_turn * turn)
         own = {"force": self._vehicle.torque, "physicsClientId": client}
         for robot in self.robots:
             for joint, rate in rates.items():
@@ -122,7 +124,9 @@ def time_in_turns(one: Drive, other: Drive, commands: int) -> tuple[float, float
 
 
 @contextmanager
-def drive(vehicle: Vehicle, way: Way, is_hilly: bool = False, count: int = 1) -> Iterator[Drive]:
+def drive(
+    vehicle: Vehicle, way: Way, is_hilly: bool = False, count: int = 1, settles: bool = True
+) -> Iterator[Drive]:
     api = stock_module() if way == "stock" else p
     with ExitStack() as stack:
         client = api.connect(p.DIRECT)
@@ -136,7 +140,8 @@ def drive(vehicle: Vehicle, way: Way, is_hilly: bool = False, count: int = 1) ->
             made.step = scene.step
             for robot in made.robots:
                 scene.add_wheels(robot)
-        made.settle()
+        if settles:
+            made.settle()
         yield made
         scene = nh.scene_of(client) if way == "installed" else scene
         if way != "stock" and (not scene or {x.body for x in scene.contacts} != set(made.robots)):

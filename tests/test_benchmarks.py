@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks import __main__ as command
-from benchmarks import bicycle, disc, driving, policies, programs, robots, snake, startup
+from benchmarks import bicycle, disc, driving, jams, policies, programs, robots, snake, startup
 from benchmarks.circling import Run
 from benchmarks.report import Row, markdown
 from benchmarks.timing import WrongResult, best_times
@@ -64,6 +64,16 @@ def test_programs_are_timed_only_with_the_contacts_that_they_claim():
         programs.time_wheelless(programs.Robot("husky/husky.urdf", 0), programs.CALLS[0], rounds=1)
     with pytest.raises(WrongResult, match="own contacts"):
         programs.time_car(programs.Car("a1/a1.urdf", (), 1, 1, height=0.5), 0, rounds=1)
+
+
+@pytest.mark.parametrize("course", jams.COURSES)
+def test_a_worst_step_is_sought_only_where_the_robot_gets_under_way(course, monkeypatch):
+    monkeypatch.setattr(jams, "COURSES", {course: jams.COURSES[course]})
+    monkeypatch.setattr(jams, "WHEELS", {"diff_drive": jams.WHEELS["diff_drive"]})
+    assert len(jams.measure(quick=True)) == 1
+    monkeypatch.setitem(jams.VEHICLES, "diff_drive", jams.VEHICLES["diff_drive"]._replace(torque=0))
+    with pytest.raises(WrongResult, match="way"):
+        jams.measure(quick=True)
 
 
 @pytest.mark.parametrize("name", policies.VEHICLES)

@@ -25,7 +25,7 @@ def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
         if index in grounds or (frames["felt"][children] == 1.0).any():
             continue
         own = carried[index] = np.concatenate(
-            [carried[index], *(_in_parent(frames[k], carried[k]) for k in children)]
+            [carried[index], *(_in_parent(frames[k], carried[k]) for k in children.tolist())]
         )
         is_wheel = len(own) > 0 and len(children) == 0
         masses = _wheel_imbalance(frame, own) if is_wheel else _rotor_imbalance(frames, index)
