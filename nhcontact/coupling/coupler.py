@@ -4,7 +4,7 @@ import numpy as np
 
 from ..bullet.mirrors.plans import FORCES_PER_MIRROR, Mirror, Wrench
 from ..dynamics import commands as solver
-from ..dynamics.compiled.memory import Block, floats, table
+from ..dynamics.compiled.memory import Block, table
 from ..dynamics.work import OK
 from ..dynamics.workspace import Workspace
 from ..errors import InputError, UnsupportedError
@@ -22,18 +22,18 @@ class Coupler(Block):
         super().__init__(Coupling)
         self._space, self._run = space, commands.load_runner().run
         nq, nv, mirrored = len(space.q), len(space.v), ~space.arrays["touches"]["spare"]
+        self.allocate(
+            seen=(nq + nv,),
+            **dict.fromkeys(("detours", "fed", "outside"), (nv,)),
+            responses=(nv + 1, nv),
+            stepped=(2 * nv + FORCES_PER_MIRROR * int(mirrored.sum()),),
+            gear_forces=(int(np.sum(space.arrays["rows"]["kind"] == kinds.GEAR)),),
+        )
         self.bind(
-            seen=floats(nq + nv),
             mirror_of=np.where(mirrored, np.cumsum(mirrored, dtype=np.int64) - 1, -1),
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
-            detours=floats(nv),
-            fed=floats(nv),
             misled=np.zeros(nv, np.int64),
-            responses=floats(nv + 1, nv),
-            outside=floats(nv),
-            stepped=floats(2 * nv + FORCES_PER_MIRROR * mirrored.sum()),
-            gear_forces=floats(int(np.sum(space.arrays["rows"]["kind"] == kinds.GEAR))),
             estimates=table(Estimate, nv),
         )
         record = self.record

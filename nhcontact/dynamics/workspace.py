@@ -14,7 +14,7 @@ from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
 from . import commands, structs, work
-from .compiled.memory import Block, floats, lasting_bytes, table
+from .compiled.memory import Block, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
 from .tables import bodies as tables
@@ -108,8 +108,8 @@ class Workspace(Block):
             "by_row": (rows,),
         }
         lists = ("basis", "pivots", "live", "candidates", "rubbed")
+        self.allocate(**shapes)
         self.bind(
-            **{name: floats(*shape) for name, shape in shapes.items()},
             **{name: np.zeros(rows, np.int64) for name in lists},
             costs=table(Cost, rows),
             counts=table(work.Counts, 1),
@@ -135,10 +135,9 @@ class Workspace(Block):
 
     def reserve_samples(self, count: int) -> None:
         """Make new room for what ROLL_OUT and SOLVE record."""
+        self.allocate(sampled_q=(count, self.tree.nq), sampled_v=(count, self.tree.nv))
         self.bind(
             samples=table(structs.Sample, count),
-            sampled_q=floats(count, self.tree.nq),
-            sampled_v=floats(count, self.tree.nv),
             readings=table(structs.Reading, count * len(self.snapshot.touches)),
         )
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from nhcontact.dynamics.compiled.compiler import compile_entry
-from nhcontact.dynamics.compiled.memory import Block, floats, struct_at, table
+from nhcontact.dynamics.compiled.memory import Block, struct_at, table
 from nhcontact.dynamics.convex_structs import Cost, Problem
 from nhcontact.dynamics.solver.convex.newton import minimise
 
@@ -59,7 +59,8 @@ def solve(matrix, momentum, lines, costs, start=None, guess=False):
         **dict.fromkeys(("lines", "sloped_lines"), lines),
         **dict.fromkeys(("inverse_levers", "gradient", "descent", "imbalance_rate"), np.ones(size)),
     }
-    block.bind(costs=costs, **{name: floats(*each.shape) for name, each in arrays.items()})
+    block.bind(costs=costs)
+    block.allocate(**{name: each.shape for name, each in arrays.items()})
     for name, each in arrays.items():
         block.arrays[name][:] = each
     block.record["size"], block.record["count"] = size, len(costs)

@@ -7,7 +7,7 @@ import pytest
 
 from nhcontact.dynamics.compiled import linalg
 from nhcontact.dynamics.compiled.compiler import compile_entry
-from nhcontact.dynamics.compiled.memory import Block, Grid, Span, floats, struct_at
+from nhcontact.dynamics.compiled.memory import Block, Grid, Span, struct_at
 
 
 class Operands:
@@ -45,9 +45,8 @@ def compute(matrix, columns, x, first=0):
     (size, width), block = columns.shape, Block(Operands)
     given = {"matrix": np.vstack([matrix, x]), "columns": columns, "x": x, "product": x}
     for name, values in (given | {"gram": np.zeros((width, width))}).items():
-        array = floats(*values.shape)
-        array.base[:], array[:] = np.nan, values
-        block.bind(**{name: array})
+        block.allocate(**{name: values.shape})
+        block.arrays[name].base[:], block.arrays[name][:] = np.nan, values
     block.record["size"], block.record["width"] = size, width
     return entry().run(block.address, first, 0.0, 0.0), block
 
@@ -79,5 +78,5 @@ def test_a_lost_pivot_is_named_and_drops_its_unknown():
 
 
 def test_an_array_without_room_for_its_last_block_is_refused():
-    with pytest.raises(TypeError, match="floats"):
+    with pytest.raises(TypeError, match="allocate"):
         Block(Operands).bind(x=np.zeros(5))

@@ -22,11 +22,11 @@ CHECKED = {**os.environ, "NHCONTACT_CHECK_BOUNDS": "1"}
 OVERRUN = """
 import sys
 from nhcontact.dynamics.compiled.compiler import compile_entry
-from nhcontact.dynamics.compiled.memory import Block, floats, struct_at
+from nhcontact.dynamics.compiled.memory import Block, struct_at
 from nhcontact.dynamics.convex_structs import Problem
 
 at, block = struct_at(Problem), Block(Problem)
-block.bind(change=floats(3))
+block.allocate(change=(3,))
 block.arrays["change"][:] = 3, 4, 5
 entry = compile_entry(lambda a, i, t, h: int(at(a).change[i]), "a probe", ("model",))
 print(entry.run(block.address, 2, 0.0, 0.0), flush=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dynamics import batches, commands, work
-from ...dynamics.compiled.memory import Block, floats, offset_of, table
+from ...dynamics.compiled.memory import Block, offset_of, table
 from ...dynamics.workspace import LASTING_TABLES, Workspace
 from ..rollouts.inputs import Input
 from ..rollouts.wiring import Wiring, groups_of
@@ -46,7 +46,8 @@ class Worker(Block):
             for wiring in self._wirings
             for k in range(len(wiring.values.get(source, ())))
         ]
-        control, lanes = floats(len(slots)), table(batches.Lane, len(groups))
+        self.allocate(control=(len(slots),))
+        control, lanes = self.arrays["control"], table(batches.Lane, len(groups))
         counts = table(work.Counts, 1)
         for lane, wiring in zip(lanes, self._wirings, strict=True):
             space = wiring.space
@@ -58,7 +59,7 @@ class Worker(Block):
             lane["blanks"] = self._transfers(self._blanks(space))
             own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
             lane["controls"] = self._transfers([(to, control[k:].ctypes.data, 8) for k, to in own])
-        self.bind(lanes=lanes, control=control, counts=counts)
+        self.bind(lanes=lanes, counts=counts)
         self.record["solver"] = commands.load_runner().address
         self._run = batches.load_runner().run
         self._counts = counts.view(np.int64)

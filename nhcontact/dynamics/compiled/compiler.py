@@ -1,8 +1,10 @@
 """How kernels are compiled and cached."""
 
+import gc
 import hashlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
@@ -81,12 +83,24 @@ def _compile_uncached(jit: Callable[[], Any], title: str) -> Entry:
 
 
 def _entry(dispatcher: Any) -> Entry:
-    run = dispatcher.compile(SIGNATURE)
+    with _seldom_collecting():
+        run = dispatcher.compile(SIGNATURE)
     (compiled,) = dispatcher.overloads.values()
     _ALIVE.append(dispatcher)
     return Entry(
         run, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
     )
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """The compiler keeps millions of objects, and each collection of garbage walks them again."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000 if thresholds[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _announce(title: str, outlook: str) -> None:

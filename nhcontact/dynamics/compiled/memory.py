@@ -10,7 +10,6 @@ A field's role is that of the class which declares it: `Constant`, `Lasting`, or
 
 import math
 import operator
-import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -38,7 +37,6 @@ from .vectors import MAT, QUAT, VEC, Mat, Quat, Vec
 
 T = TypeVar("T")
 BLOCK = 12  # numbers, which `short_loops` takes at once: a base and six joints
-_PADDED: "weakref.WeakValueDictionary[int, np.ndarray]" = weakref.WeakValueDictionary()
 
 
 class Constant:
@@ -134,15 +132,6 @@ def table(struct: type, count: int) -> np.ndarray:
     return np.zeros(count, dtype_of(struct))
 
 
-def floats(*shape: int) -> np.ndarray:
-    """Zeros, with room for whole blocks along each axis, as `short_loops` needs."""
-    whole = [max(-(-length // BLOCK), 1) * BLOCK for length in shape]
-    memory = np.zeros(math.prod(whole) + 8)
-    start = -memory.ctypes.data // 8 % 8  # of a line of the cache
-    _PADDED[memory.ctypes.data + 8 * start] = memory
-    return memory[start : start - 8].reshape(whole)[tuple(map(slice, shape))]
-
-
 def offset_of(struct: type, name: str) -> int:
     """Where a field starts, in bytes."""
     return cast(Any, dtype_of(struct).fields)[name][1]
@@ -176,16 +165,28 @@ class Block:
         self.memory = table(struct, 1)
         self.address, self.record = self.memory.ctypes.data, self.memory[0]
         self.arrays: dict[str, np.ndarray] = {}
-
-    def bind(self, **arrays: np.ndarray) -> None:
-        """Point fields at arrays with contiguous lines, and keep those alive."""
         fields = self.record.dtype.names
         records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
-        for name, array in arrays.items():
-            if array.dtype == float and array.ctypes.data not in _PADDED:
-                raise TypeError(f"The array for {name} has to come from `floats`.")
-            owner = next(record for record in records if name in record.dtype.names)
-            self.arrays[name], owner[name] = array, view_of(array)
+        self._owners = {name: each for each in reversed(records) for name in each.dtype.names}
+
+    def bind(self, **tables: np.ndarray) -> None:
+        """Point fields at contiguous arrays of structs or integers, and keep those alive."""
+        for name, array in tables.items():
+            if array.dtype.kind == "f":
+                raise TypeError(f"{name} holds floats, which have to come from `allocate`.")
+            self.arrays[name], self._owners[name][name] = array, view_of(array)
+
+    def allocate(self, **shapes: tuple[int, ...]) -> None:
+        """Point fields at zeros, with room for whole blocks each way, as `short_loops` needs."""
+        rooms = [[-(-x // BLOCK) * BLOCK or BLOCK for x in shape] for shape in shapes.values()]
+        memory = np.zeros(sum(map(math.prod, rooms)) + BLOCK)
+        address = memory.ctypes.data
+        start = -address % 32  # No pack then lies in two lines of the cache.
+        for (name, shape), room in zip(shapes.items(), rooms, strict=True):
+            strides = (8 * room[-1], 8)[-len(shape) :]
+            self.arrays[name] = np.ndarray(shape, float, memory, start, strides)
+            self._owners[name][name] = address + start, *shape[::-1], *room[1:]
+            start += 8 * math.prod(room)
 
 
 register_model(StructType)(models.OpaqueModel)

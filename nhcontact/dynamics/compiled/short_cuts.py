@@ -52,6 +52,14 @@ class _Unassembled(JITCodeLibrary):
 
 
 class _InnerCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        """Kernels have neither arrays nor closures, which these passes look for at length."""
+        (pipeline,) = super().define_pipelines()
+        needless = ("NopythonRewrites", "InlineClosureLikes")
+        pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in needless]
+        pipeline.finalize()
+        return [pipeline]
+
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _Unassembled(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)

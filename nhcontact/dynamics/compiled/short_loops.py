@@ -1,7 +1,7 @@
 """Sums over short rows, a block of numbers at a time.
 
 At a dozen entries, the checks of an ordinary loop cost more than its sums. These take a row's last
-block whole, so their arrays have to come from `memory.floats`.
+block whole, so their arrays have to come from `Block.allocate`.
 """
 
 from collections.abc import Callable, Iterator

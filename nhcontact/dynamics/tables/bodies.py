@@ -206,6 +206,8 @@ def fill_law(row: np.void, spec: RowSpec) -> None:
 def measure_toe(frames: np.ndarray, touches: np.ndarray) -> float:
     """The widest angle between axles that are all but parallel. The frames must be in place."""
     wheels = touches[touches["steering"] == kinds.BY_AXLE]
+    if len(wheels) < 2:
+        return 0.0
     axles = np.einsum("ki,kij->kj", wheels["axis"], frames["rotation"][wheels["frame"]])
     sines = np.linalg.norm(np.cross(axles[:, None], axles), axis=-1)
     return float(sines[sines < 2.0 * REDUNDANCY].max(initial=0.0))
