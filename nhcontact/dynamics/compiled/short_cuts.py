@@ -22,7 +22,7 @@ def load_alone(dispatcher: Any, signature: str) -> bool:
 class _Unassembled(JITCodeLibrary):
     """Leaves a kernel's machine code to the entry that calls it.
 
-    numba would optimise and assemble each function with all that it calls, again at every level.
+    numba would link, optimise and assemble each function with all that it calls, at every level.
     """
 
     @property
@@ -44,11 +44,33 @@ class _Unassembled(JITCodeLibrary):
         self._ensure_finalized()
         return 0
 
+    def finalize(self) -> None:
+        self.callees, self._linking_libraries = self._linking_libraries, []
+        super().finalize()
+
+    def _get_module_for_linking(self) -> Any:
+        """Only an entry asks. LLVM links just what is called so far, so callers come first."""
+        own, *others = map(
+            JITCodeLibrary._get_module_for_linking, reversed(_callees_first(self, {}))
+        )
+        module = own.clone()
+        for other in others:
+            module.link_in(other, preserve=True)
+        return module
+
     def _optimize_final_module(self) -> None:
         pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    if library not in found:
+        for callee in getattr(library, "callees", ()):
+            _callees_first(callee, found)
+        found[library] = None
+    return found
 
 
 class _InnerCompiler(Compiler):
