@@ -6,9 +6,6 @@ from functools import wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast, overload
 
-import numpy as np
-
-from .analysis.system.part import Part
 from .analysis.system.system import System
 from .bullet.client import Client
 from .bullet.surfaces import read_surface
@@ -17,10 +14,9 @@ from .contacts import Contact, Spring, arguments
 from .contacts.friction import PYBULLET, is_pybullets
 from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
-from .coupling.completion import complete as completed
 from .coupling.island import Island
-from .coupling.kernels import commands
 from .coupling.stepper import Stepper
+from .coupling.systems import make_system, read_system_state
 from .coupling.wheel_checks import (
     refuse_repeats,
     warn_of_unequal_floors,
@@ -209,23 +205,7 @@ class Scene:
         `complete` adds the joints' limits and damping and, after `nh.install()`, their motors with
         the last commands, and their gears.
         """
-        self._stepper.follow_world()
-        contacts = [binding.contact for binding in self._roster.bindings]
-        numbers = {contact: number for number, contact in enumerate(contacts)}
-        parts = []
-        for island in self._roster.islands:
-            island.adopt(commands.ADOPT, self._stepper.time)
-            touches = {numbers[contact]: own for contact, own in island.touches.items()}
-            customs = [numbers[binding.contact] for binding in island.bindings if binding.custom]
-            declared = [count for binding in island.bindings for count in binding.count_declared()]
-            snapshot = island.snapshot(self._stepper.time)
-            if complete:
-                if island.orders:
-                    island.orders.review()  # Reading the motors empties the journal it follows.
-                client = self._client
-                snapshot = completed(snapshot, island.movers, client.record, client.settings())
-            parts.append(Part(snapshot, touches, customs, declared))
-        return System(parts, contacts, self._stepper.substeps)
+        return make_system(self._stepper, complete)
 
     @_locked
     def draw(self, on: bool = True, *, force_scale: float | None = None) -> None:
@@ -281,12 +261,7 @@ class Scene:
     @_locked
     def _read_state(self) -> tuple[tuple[int, ...], Array]:
         """Of the system that `system` would make."""
-        self._stepper.follow_world()
-        islands = self._roster.islands
-        for island in islands:
-            island.adopt(commands.ADOPT, self._stepper.time)
-        parts = [x.space.q for x in islands] + [x.space.v for x in islands]
-        return tuple(body.id for x in islands for body in x.movers), np.concatenate([[], *parts])
+        return read_system_state(self._stepper)
 
     def _present_islands(self) -> list[Island]:
         return self._stepper.present_islands()

@@ -8,6 +8,7 @@ from .bodies.kinematics import coordinate_rates
 from .compiled.compiler import Entry, compile_entry, kernel
 from .compiled.linalg import clear
 from .compiled.memory import struct_at
+from .solver.convex.separation import separate
 from .solver.drives import aim_drives
 from .solver.exact.assembly import assemble
 from .solver.integrate import advance
@@ -18,8 +19,8 @@ from .touch.terrain_calls import SEEK, SEEK_NEAREST, find_grounds
 from .work import OK, OUTDATED, Work
 
 # The stages, in the order in which they run
-_FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY = (1 << k for k in range(7))
-_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME, _UNCHANGED = (1 << k for k in range(7, 13))
+_FORGET, _ASSEMBLE, _SURVEY, _FILL, _AIM, _REFILL, _ENERGY, _SEPARATE = (1 << k for k in range(8))
+_SOLVE, _ONE_SPAN, _ALL_SPANS, _RECORD, _RESUME, _UNCHANGED = (1 << k for k in range(8, 14))
 
 FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
@@ -34,6 +35,7 @@ BEGIN_AGAIN = _FILL | _UNCHANGED  # Nothing but tau and the motors has changed s
 AIM = _AIM  # the drives, for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
+SEPARATE = _FILL | _SEPARATE  # the shapes that have run into each other in the last span
 
 SOURCES = (*terrain_calls.SOURCES, "dynamics/commands.py", "dynamics/solver")
 LONGEST_HORIZON = 0.01  # s
@@ -72,6 +74,8 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         fill_driving(w)
     if command & _ENERGY:
         w.recorded.samples[0].energy = energy(w)
+    if command & _SEPARATE:
+        separate(w, span)
     if command & _SOLVE:
         advance(w, span, _spans(w, command), command & _RECORD != 0, command & _RESUME != 0)
     w.is_evaluated &= command & _ONE_SPAN != 0 and w.status == OK
@@ -86,7 +90,7 @@ def _spans(w: Work, command: int) -> int:
 @kernel
 def _wake_spares(w: Work) -> None:
     for touch in w.model.touches:
-        touch.defined |= touch.spare and touch.seeker < 0
+        touch.defined |= touch.spare and touch.seeker < 0 and not touch.is_collision
 
 
 @kernel

@@ -76,6 +76,7 @@ class Tally:
     """What a touch has given since the caller cleared this, and where it last did."""
 
     impulse: Vec
+    angular_impulse: Vec
     has_touched: bool
     piece: int
     point: Vec
@@ -86,16 +87,15 @@ class Tally:
 
 class TouchModel(Constant):
     index: int
-    frame: int
     axis: Vec  # an axle or a blade, local
     semi_axes: Mat  # local
     core: Mat  # The shape is an ellipsoid with these unit axes,
     core_radii: Vec  # these semi-axes, which may be 0,
     padding: float  # and this thickness all round.
-    size: float  # a typical length
     skew: float  # turns the heading about the normal
     most_sine: float  # between axis and normal, at which it is defined
     spare: bool  # It stands by for a pose that the touch before it cannot take.
+    is_collision: bool  # It takes any of Bullet's contact points, for one step.
     first_row: int
     end_row: int
     spline: Spline
@@ -107,6 +107,8 @@ class TouchModel(Constant):
 class TouchState(Lasting):
     """On the terrain, a touch changes its ground and the part of its shape that meets it."""
 
+    frame: int
+    size: float  # a typical length
     shape: int
     center: Vec  # local
     radii: Vec  # the shape's own measures
@@ -125,6 +127,13 @@ class TouchState(Lasting):
     piece: int  # of the terrain, or -1
     vacant: bool  # There is no feature for it.
     pinned: bool  # It is one point of a disc's flat side.
+
+    # Of a collision
+    pair: int  # of links
+    is_turned: bool  # Its ground is the pair's first link.
+    overlap: float  # of Bullet's shapes, where its own gap is 0
+    stiffness: float  # in N/m, or 0 if it is rigid
+    damping: float
 
     # By these, the next search knows its feature again.
     defined: bool
@@ -147,6 +156,30 @@ class Touch(TouchState, TouchModel):
     speed: float  # of the centre over the ground
     turn_rate: float  # how fast the geometry changes, in 1/s
     start_impulse: Vec  # of its tally, when the sub-step began
+    start_angular_impulse: Vec
+    lift: float  # the part of its overlap that is being taken out
+
+
+class Tie(Constant):
+    """Holds a point of one frame to a point of another, and perhaps their axes too.
+
+    Its linear rows come first. The angular ones count in metres too, at the lever `size`.
+    """
+
+    frame: int
+    point: Vec  # local
+    axes: Mat
+    other_frame: int
+    other_point: Vec
+    other_axes: Mat
+    guide: int  # the frame in which the directions of its linear rows are fixed
+    directions: Mat  # local to that
+    turns: Mat  # those of its angular rows, local to `frame`
+    size: float
+    is_assembled: bool  # A start is put on it, from any distance.
+    first_row: int
+    first_turn: int
+    end_row: int
 
 
 class SeekerModel(Constant):
@@ -189,9 +222,12 @@ class RowModel(Constant):
     kind: int
     touch: int  # or -1
     dof: int  # of a row on the joints
-    is_support: bool  # It is the rate of its touch's gap, and so holonomic.
+    tie: int  # or -1
+    is_holonomic: bool  # It is the rate of a gap: its tie's or its touch's.
+    is_support: bool  # It is the rate of its touch's gap.
     is_linear: bool  # It is a velocity of its touch's point.
     on_joints: bool
+    is_actuator: bool  # Its force does work on its dof.
     is_stop: bool  # It acts one way, once a joint is at the end of its travel or at its top speed.
     strict: bool  # Of a row on the joints: it has a known law, and is no estimate.
     declared_ideal: bool  # See State.unbound.
@@ -206,7 +242,7 @@ class RowModel(Constant):
 class RowState(Lasting):
     ideal: bool  # always HELD, with any force
     forward: float  # Its limits against positive and negative slip: kinetic coefficients,
-    backward: float  # or on the joints, forces.
+    backward: float  # or without a touch, forces.
     speed: float  # A row on the joints holds them on the line speed + ramp * State.elapsed.
     ramp: float
 
@@ -216,7 +252,7 @@ class RowState(Lasting):
     force: float
     warm_force: float  # the last that was acted on, from which a convex solve starts
     arrears: float  # of a support: the load that friction's limit has missed, still to make up
-    impulse: float  # on the joints, since the caller cleared it
+    impulse: float  # of one without a touch, since the caller cleared it
 
 
 class Row(RowState, RowModel):
@@ -227,8 +263,11 @@ class Row(RowState, RowModel):
     slip: float
     bias: float
 
-    # Of a support, at a sub-step's start:
-    is_seated: bool  # It rests on its ground.
+    gap: float  # of a tie
+    is_void: bool  # of a tie: the joints cannot move its gap
+
+    # Of a holonomic row, at a sub-step's start:
+    is_seated: bool  # It rests on its ground, or its tie is closed.
     seated_slip: float
     will_bounce: bool
     sunk: bool  # held only while q is projected
@@ -269,6 +308,7 @@ class DriveModel(Constant):
     weights: Vec
     follows: int  # a dof whose speed is added to the law's, or -1
     following: float  # with this weight
+    axis: int  # of the spherical joint that it is on, or -1. Its quaternion starts at `first`
 
 
 class DriveState(Lasting):

@@ -18,6 +18,7 @@ from .structs import (
     Seeker,
     Spring,
     Target,
+    Tie,
     Touch,
 )
 
@@ -31,6 +32,7 @@ class Model(Constant):
     frames: Span[Frame]
     dofs: Span[Dof]
     touches: Span[Touch]
+    ties: Span[Tie]
     rows: Span[Row]
     laws: Span[Law]
     drives: Span[Drive]
@@ -44,6 +46,8 @@ class Model(Constant):
     admitted: Span[int]  # for each seeker and piece: whether they collide
     gravity: Vec
     period: float  # of the drives' laws: Bullet's step
+    erp: float  # the part of an open tie's gap that closes in a period
+    contact_erp: float  # the same for an old overlap
     keeps_periods: bool  # The integrator aims the drives, and not its caller.
     total_mass: float
     toe: float  # rad: between axles that a URDF's rounded angles have left short of parallel

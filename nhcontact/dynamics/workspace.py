@@ -17,10 +17,12 @@ from . import commands, structs, work
 from .compiled.memory import Block, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
+from .solver.tolerances import USUAL_GRAVITY
 from .tables import bodies as tables
 from .tables.balance import measure_balance
 from .tables.joints import JointTables
 from .tables.terrain import piece_tables, seeker_tables
+from .tables.ties import TieTables
 from .terrain import commands as terrain_commands
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
@@ -51,14 +53,16 @@ class Workspace(Block):
         self.joints = JointTables(snapshot, tree, motors)
         rows = tables.row_table(snapshot, len(self.joints.rows))
         standing_by = sum(len(x.rows) * (x.slots - 1) for x in snapshot.touches if x.slots)
+        standing_by += sum(len(x.rows) for x in snapshot.touches if x.is_collision)
         _check_size(tree.nv, len(rows) - standing_by)
         touches = tables.touch_table(tree, snapshot.touches)
-        measure_balance(tree.frames, touches)
+        self.ties = TieTables(snapshot.ties, tree, rows)
+        measure_balance(tree.frames, touches, self.ties.table)
 
         super().__init__(work.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self.bind(**seeker_tables(snapshot, touches))
+        self.bind(ties=self.ties.table, **seeker_tables(snapshot, touches))
         self.patches: list[Patch] = []
         self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
@@ -71,6 +75,10 @@ class Workspace(Block):
         self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
         self.set_springs(snapshot.springs)
         self.model["period"] = snapshot.time_step / snapshot.periods
+        self.model["erp"] = snapshot.erp
+        self.ties.limit(float(self.model["period"]))
+        if not motors:
+            self.ties.mark_loops(self.model["total_mass"] * USUAL_GRAVITY)
         self.model["keeps_periods"] = bool(self.joints.rows) and not motors
 
         self._run = commands.load_runner().run
@@ -78,14 +86,24 @@ class Workspace(Block):
         self._c_functions: dict[str, object] = {}  # kept alive
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
-        gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
-        tables.measure_levers(tree, touches[~touches["vacant"]], gears)
-        self.model["toe"] = tables.measure_toe(tree.frames, touches[~touches["vacant"]])
-        self.arrays["inverse_levers"][:] = 1.0 / tree.dofs["length"]
+        self._measure()
         if len(self.arrays["seekers"]):
             self.model["terrain"] = terrain_commands.load_runner().address
-        if snapshot.patches:
+        if snapshot.patches or snapshot.ties:
             self.run(commands.EVALUATE, snapshot.time)
+
+    def _measure(self) -> None:
+        """The scales that the first evaluation shows."""
+        tree, touches = self.tree, self.arrays["touches"]
+        others, placed = self.ties.spots(), touches[~touches["vacant"]]
+        if touches["is_collision"].any():  # A loose body may be touched anywhere.
+            for k in np.flatnonzero(tree.frames["kind"] == kinds.FREE).tolist():
+                others.append(tables.Spot(k, tree.frames["origin"][k], 2 * tree.gyration_radius(k)))
+        gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
+        tables.measure_levers(tree, placed, others, gears)
+        self.model["toe"] = tables.measure_toe(tree.frames, placed)
+        self.arrays["inverse_levers"][:] = 1.0 / tree.dofs["length"]
+        self.ties.align(self.arrays["jacobian"])
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
         loads = len(self.snapshot.touches)

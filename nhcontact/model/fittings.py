@@ -19,6 +19,18 @@ class Motor(NamedTuple):
     top_speed: float = math.inf
 
 
+# A spherical joint's motor, by axis. The positions are its target's x, y and z, with w >= 0.
+Swivel = tuple[Motor, Motor, Motor]
+
+
+class Cone(NamedTuple):
+    """The limits of a spherical joint."""
+
+    joint: int
+    ranges: tuple[float, float, float]  # of its swing about x and y, and of its twist about z
+    impulse: float
+
+
 class Stop(NamedTuple):
     joint: int
     lower: float
@@ -54,3 +66,5 @@ class Fittings:
     linear_damping: float = 0.0
     angular_damping: float = 0.0
     top_speed: float = math.inf  # of every velocity
+    cones: tuple[Cone, ...] = ()
+    servos: tuple[int, ...] = ()  # the joints that have been under PD_CONTROL

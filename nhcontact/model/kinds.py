@@ -12,8 +12,10 @@ BY_GROUND, BY_BLADE, BY_AXLE = range(3)
 # Row.kind. The first three are velocities of the contact point, the next three angular velocities.
 NORMAL, ALONG, ACROSS, SPIN, PITCH, ROLL, CUSTOM = range(7)
 LINEAR = (NORMAL, ALONG, ACROSS)
-# These are on the joints. A STOP ends a joint's travel, and a GOVERNOR caps a speed.
-MOTOR, GEAR, STOP, GOVERNOR = range(7, 11)
+TIE = 7  # the rate of one gap of a `createConstraint`
+# These are on the joints. A STOP ends a joint's travel, a CONE a spherical joint's, and a GOVERNOR
+# caps a speed. A SERVO is PD_CONTROL.
+MOTOR, GEAR, STOP, GOVERNOR, CONE, SERVO = range(8, 14)
 
 # A contact's state
 GRIPPING, SLIPPING, AIRBORNE = range(3)

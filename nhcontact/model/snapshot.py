@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from .arrays import Array, Triple
 from .bodies import Body
-from .fittings import Fittings, Motor, SpringSpec
+from .fittings import Fittings, Motor, SpringSpec, Swivel
 from .terrain import Patch
+from .ties import DEFAULT_ERP, Tie
 from .touches import CustomSpec, TouchSpec
 
 
@@ -45,4 +46,8 @@ class Snapshot:
     patches: tuple[Patch, ...] = ()
     springs: tuple[SpringSpec, ...] = ()
     motors: dict[tuple[int, int], Motor] = field(default_factory=dict)  # by body and joint
+    swivels: dict[tuple[int, int], Swivel] = field(default_factory=dict)  # likewise
+    servos: dict[tuple[int, int], Motor] = field(default_factory=dict)
+    ties: tuple[Tie, ...] = ()
+    erp: float = DEFAULT_ERP
     periods: int = 1  # of the motors' laws, in a time step

@@ -64,6 +64,7 @@ class TouchSpec:
     least_bounce: float = 1e-3  # m/s
     slots: int = 0  # On a WORLD, so many touches from this one on share its shape.
     half_width: float = 0.0
+    is_collision: bool = False  # It stands by for any contact point that Bullet finds.
     surface: Surface | None = None  # its link's, if that is to be combined with each piece's
 
 

@@ -1,1 +1,1 @@
-"""Stops and damping."""
+"""Stops, damping, ties, and the angles of spherical joints."""

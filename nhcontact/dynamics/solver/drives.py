@@ -4,13 +4,18 @@ A speed that changes smoothly is followed along a line over the period, so gripp
 jolted. One that jumps is pursued at full force until it is reached, whatever the period.
 """
 
-from ...model.kinds import MOTOR
+import math
+
+from ...model.kinds import CONE, MOTOR, SERVO
+from ..bodies.kinematics import quat_at
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, solve_factored
+from ..compiled.vectors import Quat
+from ..joints.spherical import angles_from, swing_and_twist
 from ..structs import SLIDING, Drive, Law, Row
 from ..work import OUTDATED, Work
 from .exact.equations import factor_mass
-from .tolerances import STILL
+from .tolerances import FASTEST, STILL
 
 # A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
 # dof's lever.
@@ -29,14 +34,19 @@ def aim_drives(w: Work, period: float) -> None:
         drive.strength = law.impulse / (period * drive.gearing)
         if not row.is_stop:
             row.forward = row.backward = drive.strength
-            if drive.strength > 0.0:
-                _aim(w, row, drive, law, period)
+            if drive.strength > 0.0 and row.kind == SERVO:
+                _aim_servo(w, row, drive, law, period)
+            elif drive.strength > 0.0 and row.kind == CONE:
+                _aim_cone(w, row, drive, law, period)
+            elif drive.strength > 0.0:
+                _aim(w, row, drive, law, period, _error_of(w, i))
 
 
 @kernel
-def is_plain(drive: Drive, law: Law) -> bool:
+def is_plain(row: Row, drive: Drive, law: Law) -> bool:
     """Whether it asks for one speed, whatever the state."""
-    return law.position_gain == 0.0 and law.speed_gain == 1.0 and drive.follows < 0
+    is_fixed = law.position_gain == 0.0 and law.speed_gain == 1.0
+    return is_fixed and drive.follows < 0 and row.kind != SERVO
 
 
 @kernel
@@ -56,11 +66,50 @@ def _predict_speeds(w: Work, period: float) -> None:
 
 
 @kernel
-def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
-    q, v, dof = w.state.q, w.state.v, w.model.dofs[row.dof]
-    weights = drive.weights
-    place = weights.x * q[drive.first] + weights.y * q[drive.second] + weights.z * q[drive.third]
-    asked = law.position_gain * (law.position - place) / period + law.speed_gain * law.speed
+def _place_of(w: Work, drive: Drive) -> float:
+    q, weights = w.state.q, drive.weights
+    return weights.x * q[drive.first] + weights.y * q[drive.second] + weights.z * q[drive.third]
+
+
+@kernel
+def _error_of(w: Work, index: int) -> float:
+    """A motor's or a gear's target, less its position."""
+    drive, laws = w.model.drives[index], w.model.laws
+    if drive.axis < 0:
+        return laws[index].position - _place_of(w, drive)
+    first = index - drive.axis
+    x, y, z = laws[first].position, laws[first + 1].position, laws[first + 2].position
+    target = Quat(x, y, z, math.sqrt(max(1.0 - x * x - y * y - z * z, 0.0)))
+    return -angles_from(target, quat_at(w.state.q, drive.first))[drive.axis]
+
+
+@kernel
+def _aim_servo(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
+    """It gives PD_CONTROL's torque, but only up to the speed at which that would vanish.
+
+    So no damping gain makes it unstable. Bullet's position is ours half a period later.
+    """
+    speed = w.state.v[row.dof] / drive.gearing
+    place = _place_of(w, drive) + 0.5 * period * speed
+    torque = law.position_gain * (law.position - place) + law.speed_gain * (law.speed - speed)
+    damping = max(law.speed_gain + 0.5 * period * law.position_gain, abs(torque) / FASTEST, 1e-300)
+    row.forward = row.backward = min(abs(torque) / drive.gearing, drive.strength)
+    row.speed, row.ramp, w.steady = drive.gearing * (speed + torque / damping), 0.0, False
+
+
+@kernel
+def _aim_cone(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
+    """It acts in the periods that begin beyond the range `law.position`, and only inward."""
+    angle = swing_and_twist(quat_at(w.state.q, drive.first))[drive.axis]
+    excess = angle - min(max(angle, -law.position), law.position)
+    row.forward, row.backward = drive.strength * (excess > 0.0), drive.strength * (excess < 0.0)
+    row.speed, row.ramp, w.steady = -law.position_gain * excess / period, 0.0, False
+
+
+@kernel
+def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float, error: float) -> None:
+    v, dof = w.state.v, w.model.dofs[row.dof]
+    asked = law.position_gain * error / period + law.speed_gain * law.speed
     asked += (1.0 - law.speed_gain) * w.by_dof[row.dof] / drive.gearing
     if drive.follows >= 0:
         asked += drive.following * v[drive.follows]
@@ -73,7 +122,7 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
     surprise = min(abs(change), abs(change - drive.change)) * dof.length
     is_smooth = row.mode != SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
     # The implicit method must not switch between the two, to stay continuous.
-    if not is_plain(drive, law) if w.model.is_implicit else is_smooth and abs(change) > STILL:
+    if not is_plain(row, drive, law) if w.model.is_implicit else is_smooth and abs(change) > STILL:
         # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.
         lag = 0.5 * max(1.0 - law.speed_gain, 0.0) * (now - drive.gearing * law.speed)
         asked = min(max(wanted - law.position_gain * lag, -top), top)

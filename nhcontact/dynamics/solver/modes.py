@@ -19,6 +19,7 @@ from .exact.sliding import fit_slips
 from .rows.common import lever_of, slip_rate, slip_speed
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
+from .rows.ties import tie_acts
 from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, SLIP_TURN, STUCK
 
 REFUTED = -1.0
@@ -33,6 +34,26 @@ def can_switch(w: Work) -> bool:
 
 
 @kernel
+def has_yielding_gaps(w: Work) -> bool:
+    """Whether a tie is open or a contact is padded. The exact equations know neither."""
+    found = False
+    for row in w.live:
+        if row.tie >= 0:
+            found |= tie_acts(row) and not row.is_seated
+        elif row.is_support:
+            found |= w.model.touches[row.touch].stiffness > 0.0
+    return found
+
+
+@kernel
+def _has_overloaded_ties(w: Work) -> bool:
+    found = False
+    for row in w.live:
+        found |= row.is_holonomic and row.mode == SLIDING
+    return found
+
+
+@kernel
 def find_modes(w: Work, h: float, moves: bool) -> float:
     """Solve the present state. Return how long an exact sub-step may be, up to h, or else 0.
 
@@ -42,6 +63,7 @@ def find_modes(w: Work, h: float, moves: bool) -> float:
     length, n, proposed = REFUTED, len(state.v), w.stages.midway
     copy(proposed, state.acceleration, n)
     fit = state.modes != OUTDATED and _carry_modes(w, state.modes == PROPOSED)
+    fit = fit and not (_has_overloaded_ties(w) or has_yielding_gaps(w))
     if fit:
         if state.modes == PROPOSED and moves and not _can_follow(w, h):
             return 0.0
@@ -51,11 +73,12 @@ def find_modes(w: Work, h: float, moves: bool) -> float:
         propose_modes(w, instant, 0.01 * LAGGED_LOADS if moves else EXACT_LOADS)
         for i in range(n):
             proposed[i] = w.problem.change[i] / instant
-        if moves:
-            _stop_held_rows(w, h)
-            state.modes = PROPOSED
-        _turn_forces_to_slips(w)
-        length = _try_modes(w, h, False)
+        state.modes = PROPOSED if moves else state.modes
+        if not _has_overloaded_ties(w):
+            if moves:
+                _stop_held_rows(w, h)
+            _turn_forces_to_slips(w)
+            length = _try_modes(w, h, False)
     if length == REFUTED:
         copy(state.acceleration, proposed, n)
     for row in w.live:
@@ -79,6 +102,8 @@ def _can_act(w: Work, row: Row) -> bool:
         return row.is_seated
     if row.on_joints:
         return is_powered(row)
+    if row.tie >= 0:
+        return tie_acts(row)
     is_borne = row.normal < 0 or w.model.rows[row.normal].mode != OFF
     return is_borne and has_friction(row) and w.model.touches[row.touch].defined
 
@@ -94,7 +119,7 @@ def _carry_modes(w: Work, are_proposed: bool) -> bool:
             row.mode, row.force = OFF, 0.0
         elif row.mode == OFF:
             fit = False
-        elif row.mode == HELD and not row.is_support:
+        elif row.mode == HELD and not row.is_holonomic:
             fit &= abs(row.slip) * lever_of(w, row) <= allowed_misfit(w, row)
         elif row.mode == SLIDING:
             speed = slip_speed(w, row)
@@ -165,7 +190,7 @@ def _try_modes(w: Work, h: float, are_kept: bool) -> float:
     for row in w.live:
         if row.mode != OFF and row.mode != SLIDING and not guard_of(w, row) >= 0.0:
             return REFUTED
-        if row.mode == HELD and not (row.ideal or row.is_support):
+        if row.mode == HELD and not (row.ideal or row.is_holonomic):
             slip = abs(row.slip) * lever_of(w, row)
             if are_kept and slip > STUCK + 2.0 * w.factors.misfit:
                 return REFUTED

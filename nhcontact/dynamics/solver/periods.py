@@ -38,7 +38,7 @@ def begin_period(w: Work, remaining: float) -> None:
             # At a start, a drive on its line gets the sub-steps of one that is all but on it.
             has_begun = w.state.hold > 0.0 or abs(row.slip) * w.model.dofs[row.dof].length > SLOW
             is_level = w.model.is_implicit or (row.ramp == 0.0 and has_begun)
-            repeats &= is_plain(drive, law) and is_level
+            repeats &= is_plain(row, drive, law) and is_level
     w.state.hold = period * max(math.floor(remaining / period + PUNCTUAL), 1) if repeats else period
 
 

@@ -23,7 +23,7 @@ from .lengths import (
     longest_exact_substep,
     longest_from_rest,
 )
-from .modes import can_switch, find_modes, solve_first_stage
+from .modes import can_switch, find_modes, has_yielding_gaps, solve_first_stage
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
@@ -50,7 +50,7 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
             factor_mass(w)  # It reports a mass that is missing.
             if is_read:
                 propose_modes(w, INSTANT, EXACT_LOADS)
-    elif has_budget and not plan.has_failed:
+    elif has_budget and not plan.has_failed and not (moves and has_yielding_gaps(w)):
         h = equal_part(remaining, longest_exact_substep(w, span))
         if plan.is_switching:
             h = find_modes(w, h, moves)

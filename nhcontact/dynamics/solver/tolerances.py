@@ -9,6 +9,7 @@ CLOSED = 1e-11  # what projection may leave
 CONVEX_COARSENESS = 100.0  # times that after a convex step, which drifts further than RK4 does
 DETOUR = 5.0  # the longest step of projection, in the gaps that it closes
 SINKING = 1e-4  # of a support under the whole weight, where convex steps go alone
+RESTING_OVERLAP = 1e-5  # m: Bullet's own, without which it finds no contact between two boxes
 
 # Speeds, in m/s
 ROUNDED = 3e-14  # A slip or a gap that is no more than rounding needs no projection.

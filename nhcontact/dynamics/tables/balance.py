@@ -15,10 +15,10 @@ ECCENTRIC = 0.5  # of its radius of gyration. With its mass centre further out, 
 SHAKING = 1 / 240
 
 
-def measure_balance(frames: np.ndarray, touches: np.ndarray) -> None:
+def measure_balance(frames: np.ndarray, touches: np.ndarray, ties: np.ndarray) -> None:
     """From the leaves to the root, as a balanced frame may carry others, such as a differential."""
     frames["felt"], touches = 1.0, touches[~touches["spare"]]
-    grounds = set(touches["ground_frame"])
+    grounds = {*touches["ground_frame"], *ties["frame"], *ties["other_frame"]}
     carried = {k: touches[touches["frame"] == k] for k in range(len(frames))}
     for index in np.flatnonzero(frames["kind"] == kinds.REVOLUTE)[::-1].tolist():
         frame, children = frames[index], np.flatnonzero(frames["parent"] == index)

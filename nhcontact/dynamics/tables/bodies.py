@@ -1,5 +1,6 @@
 """Frames and dofs, and the touches on them with their rows."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -146,7 +147,9 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
             fill_spline(touch["spline"], ground.heights)
 
     touches["seeker"] = touches["piece"] = touches["tally"]["piece"] = -1
-    touches["spare"], touches["defined"] = [spec.spare for spec in specs], True
+    touches["spare"] = [spec.spare for spec in specs]
+    touches["is_collision"] = touches["vacant"] = [spec.is_collision for spec in specs]
+    touches["defined"] = ~touches["vacant"]
     return touches
 
 
@@ -174,12 +177,13 @@ def ground_mount(tree: Tree, spec: TouchSpec) -> Mount:
 
 
 def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
-    """The touches' rows, then the user's own, then room for those on the joints."""
+    """The touches' rows, then the user's own, then room for those of the ties and the joints."""
     own = sum(len(touch.rows) for touch in snapshot.touches)
     given = own + sum(custom.count for custom in snapshot.customs)
-    rows = table(structs.Row, given + joint_rows)
+    tied = given + sum(tie.row_count for tie in snapshot.ties)
+    rows = table(structs.Row, tied + joint_rows)
     rows["index"], rows["stiction"], rows["gain"] = np.arange(len(rows)), 1.0, 1.0
-    rows[["touch", "normal", "partner"]] = (-1, -1, -1)
+    rows[["touch", "tie", "normal", "partner"]] = (-1, -1, -1, -1)
     index = 0
     for number, touch in enumerate(snapshot.touches):
         normal = index if touch.rows[0].kind == kinds.NORMAL else -1
@@ -192,7 +196,8 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
     rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
     rows["is_support"][:own] = rows["kind"][:own] == kinds.NORMAL
     rows["is_linear"][:own] = np.isin(rows["kind"][:own], kinds.LINEAR)
-    rows["on_joints"][given:] = True
+    rows["kind"][given:tied], rows["on_joints"][tied:] = kinds.TIE, True
+    rows["is_holonomic"] = rows["is_support"] | (rows["kind"] == kinds.TIE)
     rows["mode"] = np.where(rows["ideal"], structs.HELD, structs.OFF)
     return rows
 
@@ -213,21 +218,37 @@ def measure_toe(frames: np.ndarray, touches: np.ndarray) -> float:
     return float(sines[sines < 2.0 * REDUNDANCY].max(initial=0.0))
 
 
-def measure_levers(tree: Tree, touches: np.ndarray, gears: list[dict[int, float]]) -> None:
-    """Give each turning dof the distance to the touches it moves. The frames must be in place.
+class Spot(NamedTuple):
+    """Where a force acts on a frame."""
+
+    frame: int
+    point: Array
+    size: float
+
+
+def _distances(frames: np.ndarray, spots: Iterable[Spot]) -> dict[int, list[float]]:
+    """For each frame, from its joint to the spots that it moves."""
+    parents, found = frames["parent"].tolist(), dict[int, list[float]]()
+    pivots = frames["origin"] - np.einsum("ki,kij->kj", frames["reach"], frames["rotation"])
+    for index, point, size in spots:
+        while index >= 0:
+            distance = float(np.linalg.norm(point - pivots[index]))
+            found.setdefault(index, []).append(max(distance, 0.5 * size))
+            index = parents[index]
+    return found
+
+
+def measure_levers(
+    tree: Tree, touches: np.ndarray, others: list[Spot], gears: list[dict[int, float]]
+) -> None:
+    """Give each turning dof the distance to the touches it moves, or else to the `others`.
 
     One that moves them through gears, given by their entries of A, has that over the gears' ratio.
+    The frames must be in place.
     """
-    frames = tree.frames
-    distances: dict[int, list[float]] = {}
-    for touch in touches:
-        for index in (touch["frame"], touch["ground_frame"]):
-            while index >= 0:
-                frame = frames[index]
-                pivot = frame["origin"] - frame["reach"] @ frame["rotation"]
-                distance = float(np.linalg.norm(touch["point"] - pivot))
-                distances.setdefault(index, []).append(max(distance, 0.5 * touch["size"]))
-                index = frame["parent"]
+    ends = ("frame", "ground_frame")
+    touched = [Spot(int(x[end]), x["point"], x["size"]) for x in touches for end in ends]
+    distances = _distances(tree.frames, others) | _distances(tree.frames, touched)
     for dof in tree.dofs:
         if dof["angular"].any():
             found = distances.get(dof["frame"], [1.0])

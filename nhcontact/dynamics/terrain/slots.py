@@ -141,6 +141,7 @@ def _swap_tallies(a: Tally, b: Tally) -> None:
         b.has_touched,
         a.has_touched,
     )
+    a.angular_impulse, b.angular_impulse = b.angular_impulse, a.angular_impulse
     a.piece, b.piece, a.gap, b.gap = b.piece, a.piece, b.gap, a.gap
     a.point, b.point, a.normal, b.normal = b.point, a.point, b.normal, a.normal
     a.heading, b.heading = b.heading, a.heading

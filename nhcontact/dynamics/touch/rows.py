@@ -10,6 +10,7 @@ from ..compiled.linalg import clear, inner
 from ..compiled.memory import resized
 from ..compiled.vectors import Vec, cross, dot, norm, reject, times
 from ..joints.damping import add_damping
+from ..joints.ties import fill_tie
 from ..structs import OFF, Frame, Touch
 from ..work import OK, SINGULAR_POSE, Work
 from .contact_point import is_over_ground, locate, renew_tangent, steer, tilt_sine
@@ -25,6 +26,8 @@ def evaluate(w: Work) -> None:
     for touch in w.model.touches:
         if not is_dormant(touch):
             fill_touch(w, touch)
+    for tie in w.model.ties:
+        fill_tie(w, tie)
     fill_joint_rows(w)
     if w.model.callback != 0:
         coordinate_rates(w, w.state.v, w.by_coordinate)
@@ -69,7 +72,7 @@ def list_live_rows(w: Work) -> None:
 @kernel
 def is_dormant(touch: Touch) -> bool:
     """Such a touch is not kept up to date. On a plane, the touch before it has the same normal."""
-    if touch.seeker >= 0:
+    if touch.seeker >= 0 or touch.is_collision:
         return touch.vacant
     return touch.spare and not touch.defined and touch.ground == PLANE
 

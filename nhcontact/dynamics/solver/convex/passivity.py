@@ -9,6 +9,7 @@ import math
 from ...bodies.inertia import energy
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, inner, multiply
+from ...structs import SLIDING
 from ...touch.rows import evaluate
 from ...work import Work
 from ..exact.equations import factor_rows, least_change
@@ -17,14 +18,14 @@ from ..exact.rank import choose_basis
 
 @kernel
 def most_work(w: Work, h: float) -> float:
-    """That forces, motors and moving grounds can have done in the step. Follows its solve."""
+    """That forces, motors, open ties and moving grounds can have done. Follows the solve."""
     p, n, start, total = w.problem, len(w.state.v), w.stages.start_v, 0.0
     for i in range(n):
         total += h * abs(w.terms.driving[i]) * max(abs(start[i]), abs(start[i] + p.change[i]))
     for k in range(p.count):
         row, impulse = w.model.rows[p.costs[k].row], p.costs[k].impulse
         line = w.terms.jacobian[row.index]
-        if impulse != 0.0 and row.on_joints:
+        if impulse != 0.0 and (row.on_joints or (row.is_holonomic and row.mode == SLIDING)):
             speed = inner(line, start, n)
             total += max(impulse * speed, impulse * (speed + inner(line, p.change, n)), 0.0)
         elif impulse != 0.0:

@@ -9,7 +9,7 @@ from ...convex_structs import Cost
 from ...structs import HELD, OFF, SLIDING, SOFT, Row
 from ...work import Work
 from ..exact.misfit import allowed_misfit, may_misfit
-from ..exact.rank import rank_rows, straighten
+from ..exact.rank import is_equality, rank_rows, straighten
 from ..rows.common import (
     IMPACT,
     PROPOSAL,
@@ -23,6 +23,7 @@ from ..rows.common import (
 from ..rows.friction import pose_friction
 from ..rows.joints import pose_joints
 from ..rows.support import any_bounces, load_for_friction, midway_gap, pose_support
+from ..rows.ties import pose_tie
 from ..tolerances import COMPLIANCE, SLACK, SLOW, STUCK
 
 
@@ -49,11 +50,13 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
         if row.touch >= 0 and not w.model.touches[row.touch].defined:
             continue
         cost = p.costs[p.count]
-        _pose_equality(w, row, cost, lead)
+        pose_equality(w, row, cost, lead)
         if row.is_support:
             cost.load = 0.0 if purpose == IMPACT else load_for_friction(row, h * row.warm_force)
             takes_part = pose_support(w, row, cost, h, purpose)
             support = p.count if takes_part else -1
+        elif row.tie >= 0:
+            takes_part = pose_tie(w, row, cost, h, purpose)
         elif row.ideal:
             cost.slip -= row.slip if purpose == PROPOSAL else 0.0
             takes_part = True
@@ -83,9 +86,9 @@ def _straighten_rows(w: Work) -> None:
     for k in range(p.count):
         cost = p.costs[k]
         row = w.model.rows[cost.row]
-        if row.ideal or w.model.is_implicit:
+        if row.ideal or (w.model.is_implicit and row.tie < 0):
             row.redundant = row.ideal
-        elif row.is_support:
+        elif row.is_holonomic:
             row.redundant = row.is_seated
         elif row.on_joints:
             row.redundant = not (cost.is_limited or row.is_stop)
@@ -99,7 +102,7 @@ def _straighten_rows(w: Work) -> None:
     for k in range(p.count):
         cost = p.costs[k]
         row = w.model.rows[cost.row]
-        if row.redundant and (row.ideal or row.is_support or _fits(w, row)):
+        if row.redundant and (row.ideal or row.is_holonomic or _fits(w, row)):
             straighten(w, row, p.lines[k])
             cost.slip -= row.misfit / row.scale
 
@@ -116,12 +119,12 @@ def _fits(w: Work, row: Row) -> bool:
 def has_ideal_rows(w: Work) -> bool:
     found = False
     for row in w.live:
-        found |= row.ideal
+        found |= is_equality(row)
     return found
 
 
 @kernel
-def _pose_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
+def pose_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
     cost.row, cost.mate, cost.support, cost.slip = (
         row.index,
         0,
@@ -166,7 +169,11 @@ def adopt_modes(w: Work, h: float, purpose: int) -> None:
         row.force = row.warm_force = cost.impulse / h
         if row.ideal:
             continue
-        if row.is_support:
+        if row.tie >= 0:
+            row.mode = HELD if row.is_seated and not cost.is_limited else SLIDING
+        elif row.is_support and w.model.touches[row.touch].stiffness > 0.0:
+            row.mode = SLIDING if cost.impulse > 0.0 else OFF
+        elif row.is_support:
             is_down = row.is_seated or w.model.is_implicit or purpose == PROPOSAL
             is_down = is_down or midway_gap(w, row, h) <= 0.5 * SLOW * h
             row.mode = HELD if is_down and cost.impulse > 0.0 else OFF

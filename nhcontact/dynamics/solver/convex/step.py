@@ -8,7 +8,6 @@ The change x of v minimises
 where each row's slip is that at the step's end.
 """
 
-from ....model.kinds import MOTOR
 from ...bodies.kinematics import move_coordinates
 from ...bodies.springs import count_dofs
 from ...compiled.compiler import kernel
@@ -59,7 +58,7 @@ def take_convex_step(w: Work, h: float) -> float:
         give(w, row, impulse)
         if w.model.is_implicit:
             row.arrears = 0.5 * (row.arrears + p.costs[k].miss)
-        if row.kind == MOTOR:
+        if row.is_actuator:
             state.work += impulse * (start_v[row.dof] + 0.5 * change[row.dof])
     copy(state.v, start_v, n)
     add_scaled(state.v, 1.0, change, n)

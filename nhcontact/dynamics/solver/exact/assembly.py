@@ -42,7 +42,7 @@ def _lift_bodies(w: Work) -> bool:
                 w.model.frames[touch.frame].root == root
                 and w.model.frames[touch.ground_frame].root != root
             )
-            if not own or not row.is_support or not touch.defined:
+            if not (own and row.is_support and touch.defined) or touch.is_collision:
                 continue
             if row.ideal:
                 shift, count = shift - touch.gap * touch.normal, count + 1
@@ -60,7 +60,8 @@ def _lift_bodies(w: Work) -> bool:
 def assemble(w: Work) -> None:
     """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
     for row in w.model.rows:
-        row.mode = HELD if row.ideal else OFF
+        is_loop = row.tie >= 0 and w.model.ties[row.tie].is_assembled
+        row.mode = HELD if row.ideal or is_loop else OFF
     w.assembling, w.state.modes = True, OUTDATED
     for step in range(ASSEMBLY_STEPS):
         evaluate(w)
@@ -81,7 +82,7 @@ def assemble(w: Work) -> None:
             touch = w.model.touches[row.touch]
             if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
                 w.status, w.culprit = UNASSEMBLED, row.touch
-        slipping |= row.ideal and not row.redundant and abs(row.slip) > 1e-10
+        slipping |= row.mode == HELD and not row.redundant and abs(row.slip) > 1e-10
     if slipping and w.status == 0:
         stop_slip(w)
     check_conflict(w)

@@ -11,6 +11,7 @@ from ..rows.common import lever_of, slip_rate, slip_speed
 from ..rows.friction import along_force, cone_room
 from ..rows.joints import joints_guard
 from ..rows.support import support_guard, time_to_landing
+from ..rows.ties import tie_guard
 from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING, USUAL_GRAVITY
 
 
@@ -24,7 +25,9 @@ def guard_of(w: Work, row: Row) -> float:
         return support_guard(w, row)
     if row.on_joints:
         return joints_guard(w, row)
-    return math.inf if row.mode == OFF else cone_room(w, row)
+    if row.mode == OFF:
+        return math.inf
+    return tie_guard(w, row) if row.tie >= 0 else cone_room(w, row)
 
 
 @kernel
@@ -50,6 +53,8 @@ def time_to_jump(w: Work, row: Row) -> float:
     """Of its force. That of friction swings round as a slip passes near zero."""
     if row.mode != SLIDING or row.on_joints:
         return time_to_event(w, row)
+    if row.is_holonomic:
+        return math.inf
     speed = slip_speed(w, row)
     braking = min(max(row.forward, row.backward), 1.0) * USUAL_GRAVITY * w.plan.usual_step
     if speed * lever_of(w, row) < BRISK * braking or row.stiffness > 0.0:

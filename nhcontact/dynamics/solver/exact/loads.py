@@ -145,7 +145,7 @@ def _find_loads(w: Work, is_jump: bool) -> bool:
     multiply_columns(f.demands, f.whitened, f.load_forces, n, f.rank, count + 1)
     for i in range(f.rank):
         row = rows[f.basis[i]]
-        f.demands[i][0] += own_demand(row) if not is_jump else 0.0 if row.is_support else row.slip
+        f.demands[i][0] += own_demand(row) if not is_jump else 0.0 if row.is_holonomic else row.slip
         copy(f.whitened_load_lines[i], f.load_lines[i], count)
     whiten_columns(f.gram, f.whitened_load_lines, f.rank, count)
     whiten_columns(f.gram, f.demands, f.rank, count + 1)

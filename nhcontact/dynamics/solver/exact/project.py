@@ -2,7 +2,6 @@
 
 import math
 
-from ....model.kinds import MOTOR
 from ...bodies.kinematics import largest_at_levers, move_coordinates
 from ...compiled.compiler import kernel
 from ...compiled.linalg import clear, inner
@@ -10,7 +9,7 @@ from ...compiled.vectors import norm
 from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
-from ..rows.common import give
+from ..rows.common import gap_of, give
 from ..tolerances import (
     CLOSED,
     DETOUR,
@@ -29,11 +28,16 @@ from .rank import FRICTION, choose_basis, class_of
 
 @kernel
 def widest_gap(w: Work) -> float:
-    """Of the holonomic basis, relative to each touch's size and beyond its rounding."""
+    """Of the holonomic basis, relative to each one's size and beyond its rounding."""
     widest = 0.0
     for i in range(w.factors.first_support, w.factors.rank):
-        touch = w.model.touches[w.model.rows[w.factors.basis[i]].touch]
-        widest = max(widest, (abs(touch.gap) - 1e-15 * norm(touch.point)) / touch.size)
+        row = w.model.rows[w.factors.basis[i]]
+        gap, size = gap_of(w, row)
+        if row.tie >= 0:
+            place = w.model.frames[w.model.ties[row.tie].frame].origin
+        else:
+            place = w.model.touches[row.touch].point
+        widest = max(widest, (abs(gap) - 1e-15 * norm(place)) / size)
     return widest
 
 
@@ -45,9 +49,9 @@ def close_gaps(w: Work) -> bool:
     """
     f, gap, slack, turn = w.factors, 0.0, 0.0, 0.0
     for i in range(f.first_support, f.rank):
-        touch = w.model.touches[w.model.rows[f.basis[i]].touch]
-        w.by_row[i] = -touch.gap
-        gap, slack = max(gap, abs(touch.gap)), max(slack, SLACK * touch.size)
+        own, size = gap_of(w, w.model.rows[f.basis[i]])
+        w.by_row[i] = -own
+        gap, slack = max(gap, abs(own)), max(slack, SLACK * size)
     least_change(w, f.first_support)
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
@@ -77,7 +81,7 @@ def stop_slip(w: Work) -> float:
     for i in range(first, f.rank):
         row = w.model.rows[f.basis[i]]
         give(w, row, w.by_row[i])
-        if row.kind == MOTOR:
+        if row.is_actuator:
             w.state.work += w.by_row[i] * (w.state.v[row.dof] + 0.5 * w.by_dof[row.dof])
     change_velocity(w)
     return math.sqrt(inner(w.by_dof, w.by_dof, n) / (inner(w.state.v, w.state.v, n) + 1e-300))
@@ -126,7 +130,7 @@ def _has_drifted(w: Work) -> bool:
 
 @kernel
 def _is_sunk(touch: Touch) -> bool:
-    return touch.defined and touch.gap < -0.05 * LANDED * touch.size
+    return touch.defined and touch.stiffness == 0.0 and touch.gap < -0.05 * LANDED * touch.size
 
 
 @kernel
@@ -162,7 +166,7 @@ def has_sunk(w: Work) -> bool:
     for row in w.live:
         if row.is_support:
             touch = w.model.touches[row.touch]
-            found |= touch.defined and touch.gap < -10.0 * LANDED * touch.size
+            found |= _is_sunk(touch) and touch.gap < -10.0 * LANDED * touch.size
     return found
 
 

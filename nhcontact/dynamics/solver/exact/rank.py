@@ -22,12 +22,18 @@ HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
 
 
 @kernel
+def is_equality(row: Row) -> bool:
+    """Whether it is ideal, or of a tie that holds."""
+    return row.ideal or (row.tie >= 0 and row.mode == HELD)
+
+
+@kernel
 def choose_basis(w: Work, is_ideal: bool) -> None:
-    """Of the HELD rows, or of the ideal ones alone; and of those that have sunk."""
+    """Of the HELD rows, or of the equalities alone; and of those that have sunk."""
     f = w.factors
     former_rank, f.rank, f.redundancy = f.rank, 0, 0
     for row in w.live:
-        row.redundant, row.misfit = row.ideal if is_ideal else row.mode == HELD, row.slip
+        row.redundant, row.misfit = is_equality(row) if is_ideal else row.mode == HELD, row.slip
         row.redundant |= row.sunk
         row.transfer = 0.0
         if row.mode == SOFT and not is_ideal:
@@ -36,7 +42,7 @@ def choose_basis(w: Work, is_ideal: bool) -> None:
     rank_rows(w)
     for k in range(len(f.pivots) - 1, -1, -1):
         _append(w, f.pivots[k])
-        f.first_support += not f.pivots[k].is_support
+        f.first_support += not f.pivots[k].is_holonomic
     f.are_current &= f.rank == former_rank
     for row in w.live:
         if row.redundant:
@@ -130,7 +136,7 @@ def _fill_direction(w: Work, row: Row) -> float:
 
 @kernel
 def class_of(row: Row) -> int:
-    if row.is_support:
+    if row.is_holonomic:
         return HOLONOMIC
     if row.ideal:
         return IDEAL

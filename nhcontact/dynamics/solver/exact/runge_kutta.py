@@ -2,7 +2,6 @@
 
 import math
 
-from ....model.kinds import MOTOR
 from ...bodies.kinematics import coordinate_rates, largest_at_levers, normalise_quaternions
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, inner
@@ -35,6 +34,7 @@ def save_start(w: Work) -> None:
         row.start_impulse = row.impulse
     for touch in w.model.touches:
         touch.start_impulse = touch.tally.impulse
+        touch.start_angular_impulse = touch.tally.angular_impulse
 
 
 @kernel
@@ -52,6 +52,7 @@ def go_back(w: Work) -> None:
         row.impulse = row.start_impulse
     for touch in w.model.touches:
         touch.tally.impulse = touch.start_impulse
+        touch.tally.angular_impulse = touch.start_angular_impulse
     evaluate(w)
 
 
@@ -98,7 +99,7 @@ def _add_stage(w: Work, weight: float) -> None:
     for row in w.live:
         if row.mode != OFF:
             give(w, row, weight * row.force)
-            w.state.work += weight * row.force * v[row.dof] if row.kind == MOTOR else 0.0
+            w.state.work += weight * row.force * v[row.dof] if row.is_actuator else 0.0
 
 
 @kernel

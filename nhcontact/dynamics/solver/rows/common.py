@@ -34,7 +34,7 @@ def slip_speed(w: Work, row: Row) -> float:
 @kernel
 def lever_of(w: Work, row: Row) -> float:
     """The length that turns a row's slip into a speed."""
-    if row.is_linear:
+    if row.is_linear or row.is_holonomic:
         return 1.0
     if row.on_joints:
         return w.model.dofs[row.dof].length
@@ -55,7 +55,7 @@ def firmness_of(w: Work, row: Row, load: float) -> float:
     lever = lever_of(w, row)
     if row.on_joints:
         return FIRMER * max(lever * lever, w.terms.mass[row.dof][row.dof] / w.model.total_mass)
-    if row.ideal or row.is_support:
+    if row.ideal or row.is_holonomic:
         return FIRMER * lever * lever
     grip = min(max(row.forward, row.backward) * row.stiction / lever, 1.0)
     return lever * lever * max(load * grip, 1e-6)
@@ -69,11 +69,23 @@ def switch_off(row: Row) -> None:
 @kernel
 def give(w: Work, row: Row, impulse: float) -> None:
     """Note an impulse for the caller."""
-    if row.on_joints:
+    if row.touch < 0:
         row.impulse += impulse
     elif row.is_linear:
         tally = w.model.touches[row.touch].tally
         tally.impulse = tally.impulse + impulse * row.linear
+    else:
+        tally = w.model.touches[row.touch].tally
+        tally.angular_impulse = tally.angular_impulse + impulse * row.angular
+
+
+@kernel
+def gap_of(w: Work, row: Row) -> tuple[float, float]:
+    """Of a holonomic row, with the size that it is judged by."""
+    if row.tie >= 0:
+        return row.gap, w.model.ties[row.tie].size
+    touch = w.model.touches[row.touch]
+    return touch.gap, touch.size
 
 
 @kernel

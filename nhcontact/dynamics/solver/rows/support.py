@@ -22,16 +22,25 @@ from ..tolerances import (
     USUAL_GRAVITY,
 )
 from .common import IMPACT, PROPOSAL, bias_over, slip_rate
+from .ties import seat_tie
 
 
 @kernel
 def seat_supports(w: Work) -> bool:
-    """Find those that rest on their grounds. Return whether another is about to strike its own."""
+    """Find those that rest on their grounds, and the ties that are closed.
+
+    Return whether another support is about to strike its ground.
+    """
     strikes = False
     for row in w.live:
+        if row.tie >= 0:
+            seat_tie(w, row)
         if not row.is_support:
             continue
         touch = w.model.touches[row.touch]
+        if touch.stiffness > 0.0:
+            row.is_seated = row.will_bounce = False
+            continue
         is_down, is_slow = (
             touch.gap <= LANDED * touch.size,
             abs(row.slip) <= SLOW + TOE * touch.speed,
@@ -69,6 +78,9 @@ def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
     """Return whether it takes part."""
     touch = w.model.touches[row.touch]
     cost.lower, cost.is_limited = -math.inf if row.ideal else 0.0, not row.is_seated
+    if touch.stiffness > 0.0:
+        _pose_padding(w, row, cost, h)
+        return purpose != IMPACT
     if purpose == PROPOSAL:
         cost.slip -= row.slip
         return row.is_seated or (touch.gap <= LANDED * touch.size and row.slip < 0.0)
@@ -107,6 +119,15 @@ def _pose_spring(w: Work, row: Row, cost: Cost, h: float) -> None:
     cost.stiffness = h * delay * w.model.total_mass * USUAL_GRAVITY / (SINKING * size)
     cost.slip += max(midway_gap(w, row, h), -10.0 * SLACK * size) / delay
     cost.is_limited = cost.load == 0.0
+
+
+@kernel
+def _pose_padding(w: Work, row: Row, cost: Cost, h: float) -> None:
+    """Bullet's `contactStiffness`: force = -k gap - (d + k h) slip, once the gap has closed."""
+    touch = w.model.touches[row.touch]
+    damping = touch.damping + h * touch.stiffness
+    cost.stiffness, cost.is_rigid, cost.is_limited = h * damping, False, cost.load == 0.0
+    cost.slip += touch.gap * (touch.stiffness / damping if touch.gap < 0.0 else 1.0 / h)
 
 
 @kernel

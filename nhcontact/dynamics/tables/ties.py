@@ -1,0 +1,100 @@
+"""Turn ties into rows."""
+
+import numpy as np
+
+from ...model import kinds, ties
+from ...model.arrays import Array, rotation_matrix
+from ...model.ties import End, Tie
+from .. import structs
+from ..compiled.memory import table
+from ..solver.tolerances import REDUNDANCY
+from .bodies import WORLD, Mount, Spot, Tree
+
+LEAST_SIZE = 1e-3  # m
+
+
+def _mount(tree: Tree, end: End) -> Mount:
+    link = WORLD if end.body == ties.WORLD else tree.inertial[end.body, end.link]
+    rotation = link.rotation @ rotation_matrix(end.orientation)
+    return Mount(link.frame, link.place(end.point), rotation)
+
+
+def slider_axes(spec: Tie) -> Array:
+    """As rows, in the parent's inertial frame: the two across its axis that Bullet chooses."""
+    normals = np.cross(rotation_matrix(spec.parent.orientation).T, spec.axis)
+    first = normals[np.argmax(np.linalg.norm(normals, axis=1) > 1e-6)]
+    found = np.array([first, np.cross(spec.axis, first)])
+    return found / np.linalg.norm(found, axis=1, keepdims=True)
+
+
+class TieTables:
+    def __init__(self, specs: tuple[Tie, ...], tree: Tree, rows: np.ndarray) -> None:
+        self._tree, self._rows = tree, rows
+        self.specs = [spec for spec in specs if spec.row_count]
+        self.table = table(structs.Tie, len(self.specs))
+        first = int(np.argmax(rows["kind"] == kinds.TIE)) if self.specs else 0
+        for index, (tie, spec) in enumerate(zip(self.table, self.specs, strict=True)):
+            end, own = first + spec.row_count, _mount(tree, spec.parent)
+            tie["first_row"], tie["end_row"] = first, end
+            tie["first_turn"], rows["tie"][first:end] = first + ties.ROWS[spec.kind][0], index
+            tie["frame"], tie["point"], tie["axes"] = own.frame, own.position, own.rotation.T
+            tie["directions"], tie["turns"] = np.eye(3), own.rotation.T
+            self.move(index, spec)
+            sizes = [self._size(_mount(tree, each)) for each in (spec.parent, spec.child)]
+            tie["size"], first = max(min(filter(None, sizes), default=0.0), LEAST_SIZE), end
+
+    def _size(self, end: Mount) -> float:
+        frame = self._tree.frames[end.frame]
+        if frame["kind"] == kinds.FIXED:
+            return 0.0
+        arm = float(np.linalg.norm(end.position + frame["reach"]))
+        return max(self._tree.gyration_radius(end.frame), arm)
+
+    def move(self, index: int, spec: Tie) -> None:
+        """Take the child's end from a tie of the same structure."""
+        tie, other, self.specs[index] = self.table[index], _mount(self._tree, spec.child), spec
+        tie["other_frame"], tie["other_point"] = other.frame, other.position
+        tie["other_axes"] = other.rotation.T
+        if spec.kind == ties.SLIDER:
+            across = slider_axes(spec) @ rotation_matrix(spec.parent.orientation)
+            tie["guide"], tie["directions"][:2] = other.frame, across @ other.rotation.T
+
+    def limit(self, period: float) -> None:
+        """With an infinite period, the ties have no force."""
+        for tie, spec in zip(self.table, self.specs, strict=True):
+            rows, force = self._rows[tie["first_row"] : tie["end_row"]], spec.impulse / period
+            rows["forward"] = force
+            rows["forward"][tie["first_turn"] - tie["first_row"] :] = force / tie["size"]
+            rows["backward"] = rows["forward"]
+
+    def spots(self) -> list[Spot]:
+        """The frames must be in place."""
+        frames = self._tree.frames
+        return [
+            Spot(int(k), frames["origin"][k] + point @ frames["rotation"][k], tie["size"])
+            for tie in self.table
+            for k, point in ((tie["frame"], tie["point"]), (tie["other_frame"], tie["other_point"]))
+        ]
+
+    def align(self, jacobian: Array) -> None:
+        """Where the joints forbid some of a tie's motion already, give that rows of its own.
+
+        They then stay void however the mechanism turns, whatever gap they have. Needs the levers.
+        """
+        frames, lines = self._tree.frames, jacobian / self._tree.dofs["length"]
+        for tie, spec in zip(self.table, self.specs, strict=True):
+            first, turn, end = tie[["first_row", "first_turn", "end_row"]].tolist()
+            mixing, sizes, _ = np.linalg.svd(lines[first:turn])
+            if np.count_nonzero(sizes > REDUNDANCY) < turn - first and spec.kind != ties.SLIDER:
+                tie["guide"] = tie["other_frame"]
+                tie["directions"] = mixing.T @ frames["rotation"][tie["guide"]].T
+            if end > turn:
+                mixing, sizes, _ = np.linalg.svd(lines[turn:end])
+                if np.count_nonzero(sizes > REDUNDANCY) < 3:
+                    tie["turns"] = mixing.T @ tie["turns"]
+
+    def mark_loops(self, weight: float) -> None:
+        """A tie within one body, which could carry the whole weight, is part of its mechanism."""
+        for tie, spec in zip(self.table, self.specs, strict=True):
+            is_firm = self._rows["forward"][tie["first_row"]] > weight
+            tie["is_assembled"] = is_firm and spec.parent.body == spec.child.body
