@@ -23,6 +23,7 @@ NAMES = (
     "terrain",
     "policies",
     "jams",
+    "handling",
     "fleet",
     "snake",
     "bicycle",

@@ -166,19 +166,8 @@ def _add_ground(api: Any, client: int, is_hilly: bool) -> None:
 
 
 def _add_robots(api: Any, client: int, vehicle: Vehicle, count: int, folder: Path) -> list[int]:
-    path, flags = vehicle.urdf, p.URDF_IGNORE_VISUAL_SHAPES
-    if path.startswith("<"):
-        path, flags = str(folder / "robot.urdf"), flags | p.URDF_USE_INERTIA_FROM_FILE
-        Path(path).write_text(vehicle.urdf, encoding="utf-8")
     side, robots = math.ceil(math.sqrt(count)), []
     for k in range(count):
         x, y = (LANE * (index - side // 2) for index in divmod(k, side))
-        robot = api.loadURDF(
-            path, (x, y, vehicle.height + 0.01), flags=flags, physicsClientId=client
-        )
-        for joint in vehicle.idle:
-            api.setJointMotorControl2(
-                robot, joint, p.VELOCITY_CONTROL, force=0, physicsClientId=client
-            )
-        robots.append(robot)
+        robots.append(vehicle.load(api, client, (x, y, vehicle.height + 0.01), folder))
     return robots

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pybullet as p
 
 import nhcontact as nh
 
@@ -18,6 +21,18 @@ class Vehicle(NamedTuple):
     torque: float
     steering: Steering
     idle: tuple[int, ...] = ()
+
+    def load(self, api: Any, client: int, at: tuple[float, float, float], folder: Path) -> int:
+        path, flags = self.urdf, p.URDF_IGNORE_VISUAL_SHAPES
+        if path.startswith("<"):
+            path, flags = str(folder / "robot.urdf"), flags | p.URDF_USE_INERTIA_FROM_FILE
+            Path(path).write_text(self.urdf, encoding="utf-8")
+        robot: int = api.loadURDF(path, at, flags=flags, physicsClientId=client)
+        for joint in self.idle:
+            api.setJointMotorControl2(
+                robot, joint, p.VELOCITY_CONTROL, force=0, physicsClientId=client
+            )
+        return robot
 
 
 def _by_sides(
@@ -77,6 +92,22 @@ def _tandem(parent: str, front: float) -> Iterator[str]:
         yield _wheel(parent, f"{parent}_wheel{k}", x, y, radius=0.5, mass=80)
 
 
+SWING, LIFT, JAW, FINGER = range(4, 8)  # the manipulator's joints, after its wheels
+
+
+def _manipulator_parts() -> Iterator[str]:
+    """A boom turns above the chassis. Its hand hangs 0.5 m ahead, with fingers 8 cm apart."""
+    yield _link("chassis", 20, 0.5, _block(0.5, 0.3, 0.1))
+    for k, (x, y) in enumerate((x, y) for x in (0.15, -0.15) for y in (0.22, -0.22)):
+        yield _wheel("chassis", f"wheel{k}", x, y, radius=0.1, mass=1)
+    yield _link("boom", 2, 0.05, x=0.2) + _hinge("chassis", "boom", 0, 0, "0 0 1")
+    yield _link("hand", 0.5, 1e-3, _block(0.04, 0.12, 0.02))
+    yield _slider("boom", "hand", "0.5 0 0", "0 0 1")
+    for name, side in (("jaw", 1), ("finger", -1)):
+        yield _link(name, 0.1, 5e-5, _block(0.03, 0.01, 0.06))
+        yield _slider("hand", name, f"0 {0.045 * side} -0.05", f"0 {-side} 0")
+
+
 def _link(name: str, mass: float, inertia: float, shape: str = "", x: float = 0.0) -> str:
     moments = " ".join(f'i{axis}{axis}="{inertia}"' for axis in "xyz")
     return (
@@ -91,6 +122,18 @@ def _hinge(parent: str, child: str, x: float, y: float, axis: str) -> str:
         f'<joint name="{child}_joint" type="continuous"><origin xyz="{x} {y} 0"/>'
         f'<axis xyz="{axis}"/><parent link="{parent}"/><child link="{child}"/></joint>\n'
     )
+
+
+def _slider(parent: str, child: str, at: str, axis: str) -> str:
+    return (
+        f'<joint name="{child}_joint" type="prismatic"><origin xyz="{at}"/><axis xyz="{axis}"/>'
+        '<limit lower="-0.3" upper="0.3" effort="1000" velocity="1"/>'
+        f'<parent link="{parent}"/><child link="{child}"/></joint>\n'
+    )
+
+
+def _block(x: float, y: float, z: float) -> str:
+    return f'<collision><geometry><box size="{x} {y} {z}"/></geometry></collision>'
 
 
 def _wheel(parent: str, name: str, x: float, y: float, radius: float, mass: float) -> str:
@@ -118,3 +161,6 @@ VEHICLES = {
         _robot("truck", _truck_parts()), 0.5, 3000.0, _truck, idle=(1, 3, 12, *_TRAILING)
     ),
 }
+MANIPULATOR = Vehicle(
+    _robot("manipulator", _manipulator_parts()), 0.1, 10.0, _by_sides((0, 2), (1, 3), 0.1, 0.44)
+)

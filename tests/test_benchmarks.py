@@ -76,6 +76,31 @@ def test_a_worst_step_is_sought_only_where_the_robot_gets_under_way(course, monk
         jams.measure(quick=True)
 
 
+@pytest.fixture
+def handling(monkeypatch):
+    module = pytest.importorskip("benchmarks.handling", exc_type=ModuleNotFoundError)
+    monkeypatch.setattr(module, "TIMED", 15)
+    return module
+
+
+def test_each_robot_handles_its_boxes_in_every_engine(handling):
+    rows = handling.measure(quick=True)
+    assert [row.against for row in rows] == ["stock", "MuJoCo"] * len(handling.TASKS)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "complaint"),
+    [
+        ("diff_drive, pushing three crates", {"mass": 30.0}, "way that the boxes went"),
+        ("diff_drive, carrying", {"places": ((0.1, 0.0, 3.0),)}, "slip"),
+        ("mobile manipulator, grasping", {"places": ((0.8, 0.0, 0.03),)}, "way that the boxes"),
+    ],
+)
+def test_a_task_that_is_not_done_is_not_timed(handling, name, change, complaint):
+    with pytest.raises(WrongResult, match=complaint):
+        handling.time_task(handling.TASKS[name]._replace(**change), rounds=1)
+
+
 @pytest.mark.parametrize("name", policies.VEHICLES)
 def test_vehicles_follow_changing_commands_on_our_contacts(name):
     policies.time_against_stock(policies.VEHICLES[name], "installed", name == "husky", commands=2)
