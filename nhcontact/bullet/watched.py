@@ -26,14 +26,21 @@ class MotorTorques(NamedTuple):
 
     by_dof: Sequence[float]
     motors: dict[int, tuple[int, float]]  # by joint: its dof, and the factor to pybullet's units
+    swivels: dict[int, int]  # by spherical joint: its first dof
 
     def of(self, joint: int, default: Any) -> Any:
         motor = self.motors.get(joint)
         return default if motor is None else self.by_dof[motor[0]] * motor[1]
 
+    def of_each_dof(self, joint: int) -> tuple[float, ...] | None:
+        """Only the MultiDof getters tell of a spherical joint's motor."""
+        if (dof := self.swivels.get(joint)) is not None:
+            return tuple(self.by_dof[dof : dof + 3])
+        return (self.of(joint, 0.0),) if joint in self.motors else None
+
     def put_into(self, states: tuple, joints: Any) -> tuple:
         """Of getJointStates, which programs call in every step."""
-        (by_dof, motors), found = self, []
+        (by_dof, motors, _), found = self, []
         for joint, state in zip(joints, states):  # noqa: B905, as a keyword makes zip slow
             if motor := motors.get(joint if type(joint) is int else int(joint)):
                 state = state[0], state[1], state[2], by_dof[motor[0]] * motor[1]

@@ -4,9 +4,8 @@ from struct import Struct
 
 import numpy as np
 
-from ..bullet.record.fittings import law_of
-from ..bullet.record.motors import BRAKE
-from ..bullet.record.record import Record
+from ..bullet.record.fittings import law_of, servo_of, swivel_of
+from ..bullet.record.record import BodyRecord, Record
 from ..bullet.tracked import TrackedBody
 from ..bullet.watched import MotorTorques
 from ..dynamics import structs
@@ -25,8 +24,9 @@ class Orders:
         self, record: Record, movers: list[TrackedBody], space: Workspace, coupler: Coupler
     ) -> None:
         self._record, self._movers, self._space, self._coupler = record, movers, space, coupler
-        self._entries = [record.bodies[body.id] for body in movers]
-        self._journals = [entry.motors.journal for entry in self._entries]
+        self._own = {body.id for body in movers}
+        self._jointed = [(body, record.bodies[body.id]) for body in movers if body.joints]
+        self._journals = [entry.motors.journal for _, entry in self._jointed]
         self._laws = space.arrays["laws"].view(np.uint8).data
         self._dofs = {
             (body.id, link.index): (space.joints.dof(body.id, link.index), link)
@@ -36,10 +36,10 @@ class Orders:
         self._torques = coupler.arrays["stepped"][len(space.v) : 2 * len(space.v)]
         self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or a link's first
         self._is_pushed = self._is_known = False
-        self._soft: list[tuple[TrackedBody, int, Motor]] = []
-        self._is_complete = self._has_plain_motors = True
+        self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
+        self._is_complete = True
         self._gears: list[int] = []
-        self.needs_bullet = True
+        self.needs_bullet, self.has_ties, self.solves_ties = True, False, False
         self.review()
 
     def review(self) -> None:
@@ -47,7 +47,9 @@ class Orders:
         fitters = [body.fitter for body in self._movers if body.fitter]
         has_soft_body = any(entry.is_soft for entry in self._record.bodies.values())
         self._is_complete = not has_soft_body and all(each.is_complete() for each in fitters)
+        self.has_ties = any(each.ties() for each in fitters)
         self._gears = [number for fitter in fitters for number in fitter.gears()]
+        self._gears += [tie.number for tie in self._space.snapshot.ties if tie.gear]
         self._coupler.record["erp"] = self._record.engine["erp"] or self._coupler.record["erp"]
         self._is_known = False
 
@@ -55,32 +57,40 @@ class Orders:
         """Before each step."""
         if not self._is_known or any(self._journals):
             self._follow_motors()
-        self.needs_bullet = not (self._is_complete and self._has_plain_motors)
+        self.needs_bullet = not self._is_complete or (self.has_ties and not self.solves_ties)
         if self._is_pushed or has_pushes:
             self._follow_pushes()
-            own = [body.id for body in self._movers]
-            self.needs_bullet |= any(body in own for body, _ in self._record.pushes.opaque)
+            self.needs_bullet |= any(body in self._own for body, _ in self._record.pushes.opaque)
 
     def _follow_motors(self) -> None:
-        drives = self._space.joints.motor_drives
-        self._soft, self._has_plain_motors, self._is_known = [], True, True
-        for body, entry in zip(self._movers, self._entries, strict=True):
-            entry.motors.catch_up()
-            self._has_plain_motors &= not entry.motors.plugged
-            for link in body.joints:
-                drive = drives.get((body.id, link.index))
-                if drive is None:  # a spherical joint, whose motor is Bullet's
-                    self._has_plain_motors &= not entry.motors.laws.get(link.index, BRAKE).impulse
-                    continue
-                law = law_of(entry, link)
-                _LAW.pack_into(self._laws, drive * _LAW.size, *law)
-                if law.speed_gain != 1.0 and law.impulse:
-                    self._soft.append((body, link.index, law))
+        for body, entry in self._jointed:
+            if entry.motors.journal or not self._is_known:
+                entry.motors.catch_up()
+                self._pass_laws_on(body, entry)
+        self._is_known = True
+
+    def _pass_laws_on(self, body: TrackedBody, entry: BodyRecord) -> None:
+        tables, record, laws, size = self._space.joints, self._record, self._laws, _LAW.size
+        soft = self._soft[body] = []
+        for link in body.joints:
+            joint = body.id, link.index
+            if link.kind == kinds.SPHERICAL:
+                swivel = swivel_of(entry, link, record.engine["erp"])
+                for drive, law in enumerate(swivel, tables.swivel_drives[joint]):
+                    _LAW.pack_into(laws, drive * size, *law)
+                continue
+            law = law_of(entry, link)
+            _LAW.pack_into(laws, tables.motor_drives[joint] * size, *law)
+            if law.speed_gain != 1.0 and law.impulse:
+                soft.append((link.index, law))
+            if joint in tables.servo_drives:
+                law = servo_of(entry, link, record)
+                _LAW.pack_into(laws, tables.servo_drives[joint] * size, *law)
 
     def _follow_pushes(self) -> None:
         pushes, tree = self._record.pushes, self._space.tree
         torques = {link: x for link, x in pushes.torques.items() if link in self._dofs}
-        own = [body.id for body in self._movers]
+        own = self._own
         wrenches = {k: x for k, x in pushes.wrenches.items() if k[0] in own and k in tree.inertial}
         self._add_inputs([(True, *k) for k in torques] + [(False, *k) for k in wrenches])
         self._is_pushed = bool(torques or wrenches)
@@ -112,14 +122,16 @@ class Orders:
     def firm_up_motors(self) -> None:
         """A soft law in Bullet would heed the forces that we feed forward. Give it our speed."""
         drives = self._space.arrays["drives"]
-        for body, joint, law in self._soft:
-            drive = drives[self._space.joints.motor_drives[body.id, joint]]
-            firm = Motor(law.impulse, speed=drive["asked"] / drive["gearing"])
-            body.command(joint, firm, self._record.time_step)
+        for body, soft in self._soft.items():
+            for joint, law in soft:
+                drive = drives[self._space.joints.motor_drives[body.id, joint]]
+                firm = Motor(law.impulse, speed=drive["asked"] / drive["gearing"])
+                body.command(joint, firm, self._record.time_step)
 
     def restore_motors(self) -> None:
-        for body, joint, law in self._soft:
-            body.command(joint, law, self._record.time_step)
+        for body, soft in self._soft.items():
+            for joint, law in soft:
+                body.command(joint, law, self._record.time_step)
 
     def read_outcome(self, periods: int) -> None:
         """pybullet reports a motor's impulse over the whole step, although it was one period's."""
@@ -129,9 +141,7 @@ class Orders:
             self._coupler.arrays["gear_forces"][:] = self._movers[0].client.forces_of(self._gears)
 
     def torques(self, body: int) -> MotorTorques:
-        motors = {
-            joint: (dof, link.gearing)
-            for (owner, joint), (dof, link) in self._dofs.items()
-            if owner == body and link.kind != kinds.SPHERICAL
-        }
-        return MotorTorques(self._torques.data, motors)
+        own = [each for (owner, _), each in self._dofs.items() if owner == body]
+        motors = {x.index: (dof, x.gearing) for dof, x in own if x.kind != kinds.SPHERICAL}
+        swivels = {x.index: dof for dof, x in own if x.kind == kinds.SPHERICAL}
+        return MotorTorques(self._torques.data, motors, swivels)

@@ -1,6 +1,6 @@
 """Motor commands and forces. Programs make these calls in every step, so they do little."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..watched import RECORDS
 from .arguments import frozen, notes
 from .wrapping import always
 
-TORQUE_CONTROL = p.TORQUE_CONTROL
+TORQUE_CONTROL, PD_CONTROL = p.TORQUE_CONTROL, p.PD_CONTROL
 NO_LIMIT, _FIRST_CLIENT = -1.0, 0
 
 
@@ -31,6 +31,15 @@ def _journal(client: Any, body: Any) -> dict[Any, tuple]:
     """A body that is not on record gets a scrap."""
     record = _record(client)
     return record.journals.get(int(body), {}) if record else {}
+
+
+def _plug(record: Record | None, body: Any, joints: tuple) -> None:
+    """A joint's first PD_CONTROL gives its system another row."""
+    if record and (entry := record.bodies.get(int(body))):
+        plugged = entry.motors.plugged
+        count = len(plugged)
+        plugged.update(map(int, joints))
+        record.revision += len(plugged) > count
 
 
 def _body_by_old_name(bodyUniqueId: Any, bodyIndex: Any) -> Any:
@@ -80,6 +89,8 @@ def setJointMotorControl2(
         if record := _record(physicsClientId):
             record.pushes.on_joints.append((int(body), (int(jointIndex),), (float(force),)))
         return
+    if controlMode == PD_CONTROL:
+        _plug(_record(physicsClientId), body, (jointIndex,))
     if type(key := MODES * jointIndex + controlMode) is not int:
         key = MODES * int(jointIndex) + int(controlMode)
     try:
@@ -133,6 +144,8 @@ def setJointMotorControlArray(
         if record := _record(physicsClientId):
             record.pushes.on_joints.append((int(body), joints, force))
         return
+    if controlMode == PD_CONTROL:
+        _plug(_record(physicsClientId), body, joints)
     entry = next(ORDER), read_several, joints, controlMode, position, speed, force, kp, kd
     try:
         RECORDS[physicsClientId].journals[body][joints, controlMode] = entry
@@ -162,13 +175,17 @@ def setJointMotorControl(*args: Any) -> None:
         setJointMotorControl2(body, joint, mode, **dict(zip(names, values, strict=False)))
 
 
-_SIZES = {p.JOINT_SPHERICAL: (4, 3), p.JOINT_PLANAR: (3, 3), p.JOINT_FIXED: (0, 0)}
-_ONE = "targetPosition targetVelocity force positionGain velocityGain maxVelocity"
+_FREEDOMS = {p.JOINT_SPHERICAL: 3, p.JOINT_PLANAR: 3, p.JOINT_FIXED: 0}
+_READERS: dict[int, Callable[..., list[Any]]] = {
+    p.JOINT_REVOLUTE: motors.read_multi_dof,
+    p.JOINT_PRISMATIC: motors.read_multi_dof,
+    p.JOINT_SPHERICAL: motors.read_spherical,
+}
+_ONE = "targetPosition targetVelocity force positionGain velocityGain maxVelocity damping"
 _SEVERAL = "targetPositions targetVelocities forces positionGains velocityGains maxVelocities"
-_DEFAULTS = (None, None, None, POSITION_GAIN, SPEED_GAIN, -1.0)
 
 
-@notes("setJointMotorControlMultiDof", f"bodyUniqueId jointIndex controlMode {_ONE} damping")
+@notes("setJointMotorControlMultiDof", f"bodyUniqueId jointIndex controlMode {_ONE}")
 def _multi_dof(record: Record, call: Arguments, result: None) -> None:
     values = [frozen(call.get(name)) for name in _ONE.split()]
     columns = [None if value is None else (value,) for value in values]
@@ -187,34 +204,36 @@ def _multi_dof_array(record: Record, call: Arguments, result: None) -> None:
         again = partial(p.setJointMotorControlMultiDofArray, body, joints, p.STABLE_PD_CONTROL)
         record.pushes.opaque.append((body, partial(again, **arguments)))
     else:
-        _note_multi_dof(record, call, joints, [columns.get(name) for name in _SEVERAL.split()])
+        listed = [columns.get(name) for name in _SEVERAL.split()]
+        _note_multi_dof(record, call, joints, [*listed, None])  # It takes no damping.
 
 
 def _note_multi_dof(record: Record, call: Arguments, joints: tuple, columns: list[Any]) -> None:
     body, mode = int(call["bodyUniqueId"]), int(call["controlMode"])
     if mode == TORQUE_CONTROL:
         for joint, torque in zip(joints, columns[2] or (), strict=False):
-            if torque and len(torque[:3]) == _sizes(record, body, joint)[1]:
+            if torque and len(torque[:3]) == _FREEDOMS.get(_kind(record, body, joint), 1):
                 record.pushes.on_joints.append((body, (joint,), (torque[:3],)))
-    else:
-        has_limit = columns[5] is not None and columns[5][0] > 0.0
-        key = joints, mode, columns[0] is None, columns[1] is None, has_limit
-        entry = next(ORDER), _read_multi_dof, record, body, joints, mode, columns
-        _journal(record.client, body)[key] = entry
+        return
+    if mode == PD_CONTROL:
+        _plug(record, body, joints)
+    has_limit = columns[5] is not None and columns[5][0] > 0.0
+    by_axis = motors.is_by_axis(*(each and each[0] for each in columns[2:5]))
+    key = joints, mode, columns[0] is None, columns[1] is None, has_limit, by_axis
+    entry = next(ORDER), _read_multi_dof, record, body, joints, mode, columns
+    _journal(record.client, body)[key] = entry
 
 
-def _sizes(record: Record, body: int, joint: int) -> tuple[int, int]:
-    return _SIZES.get(p.getJointInfo(body, joint, record.client)[2], (1, 1))
+def _kind(record: Record, body: int, joint: int) -> int:
+    return p.getJointInfo(body, joint, record.client)[2]
 
 
 def _read_multi_dof(
     record: Record, body: int, joints: tuple, mode: int, columns: list[Any]
-) -> Iterator[motors.Command]:
+) -> Iterator[Any]:
     for k, joint in enumerate(map(int, joints)):
-        values = [
-            x if each is None else each[k] for each, x in zip(columns, _DEFAULTS, strict=True)
-        ]
-        yield from motors.read_multi_dof(joint, mode, _sizes(record, body, joint), *values)
+        if reader := _READERS.get(_kind(record, body, joint)):
+            yield from reader(joint, mode, *(each and each[k] for each in columns))
 
 
 @always

@@ -1,14 +1,16 @@
-"""Getters that tell of a scene's motors and contacts, and keep quiet about its helpers."""
+"""Getters that tell of a scene's joints, and keep quiet about its helpers."""
 
 from functools import partial
 from typing import Any
 
-from ..points import ANY_BODY, ANY_LINK, select
 from ..record.record import Arguments
 from ..stock import p
 from ..watched import LOCK, WATCHED, MotorTorques, Watched
+from . import contacts
 from .arguments import Call, handles
 from .wrapping import while_busy
+
+__all__ = ["contacts"]  # Importing it registers its function.
 
 # Programs call the first two in every step, so they do without `handles`, and take the lock.
 
@@ -48,16 +50,8 @@ def _multi_dof_states(watched: Watched, call: Arguments, make_call: Call) -> tup
 
 
 def _with_torque(torques: MotorTorques, state: Any, joint: Any) -> Any:
-    torque = torques.of(int(joint), None)
-    return state if torque is None or state is None else (*state[:3], (torque,))
-
-
-@handles("getContactPoints", "bodyA bodyB linkIndexA linkIndexB", busy=True)
-def _contact_points(watched: Watched, call: Arguments, make_call: Call) -> tuple:
-    found = make_call() or ()
-    bodies = call.get("bodyA", ANY_BODY), call.get("bodyB", ANY_BODY)
-    links = call.get("linkIndexA", ANY_LINK), call.get("linkIndexB", ANY_LINK)
-    return (*found, *select(watched.host.contact_points(), bodies, links))
+    own = torques.of_each_dof(int(joint))
+    return state if own is None or state is None else (*state[:3], own)
 
 
 @handles("getNumBodies", busy=True)

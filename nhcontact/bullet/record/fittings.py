@@ -4,11 +4,12 @@ import math
 
 from ...model import kinds
 from ...model.bodies import Body, Link
-from ...model.fittings import Fittings, Gear, Motor, Stop
-from .motors import BRAKE
+from ...model.fittings import Cone, Fittings, Gear, Motor, Stop, Swivel
+from .motors import BRAKE, SPHERICAL_BRAKE, vector_part
 from .record import BodyRecord, Constraint, Record
 
 STOP_IMPULSE = 100.0
+OFF = Motor(0.0)
 WHOLE_BODY = -1  # the link under which damping and the top speed are filed
 
 
@@ -19,7 +20,33 @@ def limits_of(entry: BodyRecord, link: Link) -> tuple[float, float]:
 
 
 def law_of(entry: BodyRecord, link: Link) -> Motor:
-    law = entry.motors.laws.get(link.index, BRAKE)
+    return _within_limits(entry, link, entry.motors.laws.get(link.index, BRAKE))
+
+
+def swivel_of(entry: BodyRecord, link: Link, erp: float) -> Swivel:
+    laws = entry.motors.swivels.get(link.index, SPHERICAL_BRAKE)
+    if isinstance(laws, Motor):  # It has given only the first entry of the target.
+        target = vector_part((laws.position, 0.0, 0.0, 1.0))
+        x, y, z = (Motor(laws.impulse, erp * laws.position_gain, each) for each in target)
+    else:
+        x, y, z = (Motor(law.impulse, erp * law.position_gain, *law[2:]) for law in laws)
+    return x, y, z
+
+
+def servo_of(entry: BodyRecord, link: Link, record: Record) -> Motor:
+    """Its PD_CONTROL, whose gains give a force.
+
+    Bullet adds that force in each sub-step and clears it only after the last. We give the mean.
+    """
+    force, position_gain, position, speed_gain, speed, _ = entry.motors.servos.get(link.index, OFF)
+    mean = (max(record.sub_steps, 1) + 1) / 2
+    law = Motor(
+        mean * force * record.period, mean * position_gain, position, mean * speed_gain, speed
+    )
+    return _within_limits(entry, link, law)
+
+
+def _within_limits(entry: BodyRecord, link: Link, law: Motor) -> Motor:
     if law.position_gain:
         lower, upper = limits_of(entry, link)
         if lower <= upper and not lower <= law.position <= upper:
@@ -35,6 +62,8 @@ class Fitter:
         source = self._entry.source
         self._endless = source.continuous_joints() if source else set()
         self._single = {link.index for link in body.joints if link.kind != kinds.SPHERICAL}
+        self._coned = [x for x in body.joints if x.kind == kinds.SPHERICAL and min(x.stops) > 0.0]
+        self._twists = source.twists_and_efforts() if source and self._coned else {}
 
     def fittings(self, default_damping: float) -> Fittings:
         dynamics = self._entry.dynamics
@@ -49,6 +78,8 @@ class Fitter:
             linear_damping=dynamics.get((WHOLE_BODY, "linearDamping"), default_damping),
             angular_damping=dynamics.get((WHOLE_BODY, "angularDamping"), default_damping),
             top_speed=dynamics.get((WHOLE_BODY, "maxJointVelocity"), math.inf),
+            cones=tuple(filter(None, map(self._cone, self._coned))),
+            servos=tuple(sorted(self._entry.motors.plugged & self._single)),
         )
 
     def gears(self) -> dict[int, Constraint]:
@@ -63,8 +94,8 @@ class Fitter:
         }
 
     def is_complete(self) -> bool:
-        """Whether nothing but its fittings, motors, pushes and collisions acts on the body."""
-        return not (self.ties() or self.unknown_limits() or self._entry.sensors)
+        """Whether only its fittings, motors, ties, pushes and collisions act on the body."""
+        return not (self.unknown_limits() or self._entry.sensors)
 
     def ties(self) -> list[int]:
         """The constraints on the body, other than its own gears."""
@@ -76,15 +107,14 @@ class Fitter:
         ]
 
     def unknown_limits(self) -> list[Link]:
-        return [
-            link
-            for link in self._body.joints
-            if (link.stops[0] > 0.0 if link.kind == kinds.SPHERICAL else self._is_doubtful(link))
-        ]
+        return [link for link in self._body.joints if self._is_doubtful(link)]
 
     def _is_doubtful(self, link: Link) -> bool:
         is_listed = link.stops[0] <= link.stops[1]
         is_set = (link.index, "jointLimits") in self._entry.dynamics
+        if link.kind == kinds.SPHERICAL:  # Limits that are set act on its quaternion's x.
+            is_unread = link in self._coned and len(self._twists.get(link.joint_name, ())) != 1
+            return is_set or is_unread
         return is_listed and not (is_set or self._entry.has_true_limits)
 
     def _stop(self, link: Link) -> Stop | None:
@@ -96,6 +126,13 @@ class Fitter:
             return None
         impulse = dynamics.get((link.index, "jointLimitImpulse"), STOP_IMPULSE)
         return Stop(link.index, lower, upper, impulse)
+
+    def _cone(self, link: Link) -> Cone | None:
+        """Bullet takes the lower and upper limits for two swings, and the effort for an impulse."""
+        if self._is_doubtful(link):
+            return None
+        ((twist, effort),) = self._twists[link.joint_name]
+        return Cone(link.index, (*link.stops, twist), effort) if min(twist, effort) > 0.0 else None
 
     def _gear(self, gear: Constraint) -> Gear:
         law = Motor(gear.impulse, gear.erp * self._record.engine["erp"], gear.target)

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
-from ...model.fittings import Motor
+from ...model.fittings import Motor, Swivel
 from ..stock import p
 
 BRAKE = Motor(impulse=1.0)  # on every joint, until its first command
+SPHERICAL_BRAKE = Motor(impulse=1000.0, position_gain=0.2)  # on each axis, likewise
 FORCE, POSITION_GAIN, SPEED_GAIN = 100_000.0, 0.1, 1.0  # the calls' defaults
 MULTI_DOF_FORCE = 1_000_000.0
+LEAST_PD_FORCE = 1.2e-7  # Less switches PD_CONTROL off.
 
 ORDER = count()
 MODES = 8  # more than there are, so that one number, a quick key, holds a joint and a mode
@@ -23,10 +25,21 @@ class Command(NamedTuple):
     mode: int
     position: float | None
     speed: float | None
-    forces: Sequence[float]
+    force: float
     position_gain: float
     speed_gain: float
     top_speed: float
+
+
+class SphericalCommand(NamedTuple):
+    """Likewise, with an entry for each axis."""
+
+    joint: int
+    target: Sequence[float]  # x, y and z of a unit quaternion with w >= 0
+    forces: Sequence[float]
+    position_gains: Sequence[float]
+    dampings: Sequence[float]
+    is_by_axis: bool  # The call gave three forces and three of each gain.
 
 
 class Motors:
@@ -41,65 +54,110 @@ class Motors:
         self.time_step = 0.0  # at the time of all that is in the journal
         self.journal: dict[Any, tuple] = {}
         self.laws: dict[int, Motor] = {}
-        self.plugged: set[int] = set()  # joints under PD_CONTROL, which a plugin of Bullet's drives
+        # Bullet has yet to scale these by `erp`. A lone Motor comes from a call for one freedom.
+        self.swivels: dict[int, Swivel | Motor] = {}
+        self.servos: dict[int, Motor] = {}  # of PD_CONTROL, with a force in place of the impulse
+        self.plugged: set[int] = set()  # the joints that have ever been under it
+        self._released: set[int] = set()  # the spherical joints whose motor is switched off
 
     def catch_up(self) -> None:
         calls = sorted(self.journal.values())
         self.journal.clear()
         for _, reader, *arguments in calls:
             for command in reader(*arguments):
-                self._obey(command)
+                if type(command) is Command:
+                    self._obey(command)
+                else:
+                    self._obey_spherical(command)
 
     def _obey(self, command: Command) -> None:
-        joint, mode, position, speed, forces, position_gain, speed_gain, top_speed = command
+        joint, mode, position, speed, force, position_gain, speed_gain, top_speed = command
         # Bullet turns the force into an impulse at once, and by the whole step's length.
-        impulse = max(max(forces, default=0.0), 0.0) * self.time_step
+        impulse = max(force, 0.0) * self.time_step
+        has_target = position is not None or speed is not None
+        aims = position_gain, position or 0.0, speed_gain, speed or 0.0
         if mode == p.VELOCITY_CONTROL:
             self.laws[joint] = Motor(impulse, 0.0, 0.0, speed_gain, speed or 0.0)
         elif mode == p.PD_CONTROL:
-            (self.plugged.add if impulse > 0.0 else self.plugged.discard)(joint)
+            if has_target:
+                self.servos[joint] = Motor(force if force >= LEAST_PD_FORCE else 0.0, *aims)
         else:
             last = self.laws.get(joint)
             top = top_speed if top_speed > 0.0 else last.top_speed if last else math.inf
-            if position is not None or speed is not None:
-                law = impulse, position_gain, position or 0.0, speed_gain, speed or 0.0, top
-                self.laws[joint] = Motor(*law)
+            if has_target:
+                self.laws[joint] = self.swivels[joint] = Motor(impulse, *aims, top)
             elif last:
                 self.laws[joint] = last._replace(top_speed=top)
+
+    def _obey_spherical(self, command: SphericalCommand) -> None:
+        """Bullet ignores the target velocity. A command by axis cannot switch a motor on again."""
+        joint, last = command.joint, self.swivels.get(command.joint)
+        if not command.is_by_axis:
+            (self._released.discard if command.forces[0] else self._released.add)(joint)
+        elif isinstance(last, Motor):
+            (self._released.discard if last.impulse else self._released.add)(joint)
+        span = 0.0 if joint in self._released else self.time_step
+        axes = command.forces, command.position_gains, command.target, command.dampings
+        x, y, z = (Motor(max(force, 0.0) * span, *rest) for force, *rest in zip(*axes, strict=True))
+        self.swivels[joint] = x, y, z
+        self.laws[joint] = x
 
 
 def read_one(key: int, *values: Any) -> list[Command]:
     """Of setJointMotorControl2."""
-    (joint, mode), (position, speed, force, *rest) = divmod(key, MODES), map(float, values)
-    return [Command(joint, mode, position, speed, (force,), *rest)]
+    (joint, mode), (position, speed, *rest) = divmod(key, MODES), map(float, values)
+    return [Command(joint, mode, position, speed, *rest)]
 
 
 def read_several(joints: Sequence[Any], mode: Any, *columns: Sequence[Any]) -> Iterator[Command]:
     """Of setJointMotorControlArray."""
     for joint, *values in zip(joints, *columns, strict=True):
         position, speed, force, *gains = map(float, values)
-        yield Command(int(joint), int(mode), position, speed, (force,), gains[0], gains[1], -1.0)
+        yield Command(int(joint), int(mode), position, speed, force, gains[0], gains[1], -1.0)
 
 
-def read_multi_dof(
-    joint: int,
-    mode: int,
-    sizes: tuple[int, int],
-    position: Any,
-    speed: Any,
-    forces: Any,
-    *rest: Any,
-) -> list[Command]:
-    """Of one joint in the MultiDof calls, which pass over a list of the wrong length."""
-    gains = map(_first, rest, (POSITION_GAIN, SPEED_GAIN, -1.0))
-    targets = [
-        float(given[0]) if given and len(given[:most]) == size else None
-        for given, size, most in ((position, sizes[0], 4), (speed, sizes[1], 3))
-    ]
-    limits = list(map(float, forces[:3])) if forces and len(forces[:3]) in (1, sizes[1]) else None
-    return [Command(joint, mode, targets[0], targets[1], limits or [MULTI_DOF_FORCE], *gains)]
+def read_multi_dof(joint: int, mode: int, *values: Any) -> list[Command]:
+    """Of a joint with one freedom in the MultiDof calls, which pass over a list of more."""
+    position, speed, forces, position_gain, speed_gain, top_speed, _ = values
+    place, rate = (float(x[0]) if x and len(x) == 1 else None for x in (position, speed))
+    force = _by_axis(forces, 1, MULTI_DOF_FORCE)[0]
+    position_gain = _by_axis(position_gain, 1, POSITION_GAIN)[0]
+    speed_gain = _by_axis(speed_gain, 1, SPEED_GAIN)[0]
+    limit = _by_axis(top_speed, 1, -1.0)[0]
+    return [Command(joint, mode, place, rate, force, position_gain, speed_gain, limit)]
 
 
-def _first(gain: Any, default: float) -> float:
-    """A gain is a number, or a list with one for each axis."""
-    return float(next(iter(gain), default) if isinstance(gain, tuple) else gain)
+def read_spherical(joint: int, mode: int, *values: Any) -> list[SphericalCommand]:
+    position, speed, forces, position_gain, speed_gain, _, damping = values
+    has_position = _is_list(position, 4)
+    if mode != p.POSITION_CONTROL or not (has_position or _is_list(speed, 3)):
+        return []
+    limits = _by_axis(forces, 3, MULTI_DOF_FORCE)
+    gains = _by_axis(position_gain, 3, POSITION_GAIN)
+    if not (by_axis := is_by_axis(forces, position_gain, speed_gain)):
+        limits, gains = limits[:1] * 3, gains[:1] * 3
+    target = vector_part(position) if has_position else (0.0, 0.0, 0.0)
+    return [SphericalCommand(joint, target, limits, gains, _by_axis(damping, 3, 1.0), by_axis)]
+
+
+def is_by_axis(forces: Any, position_gain: Any, speed_gain: Any) -> bool:
+    """Otherwise Bullet takes the first force and gain for all three axes."""
+    return _is_list(position_gain, 3) and _is_list(speed_gain, 3) and _is_list(forces, 3)
+
+
+def vector_part(quaternion: Sequence[Any]) -> tuple[float, float, float]:
+    x, y, z, w = map(float, quaternion[:4])
+    size = math.copysign(math.hypot(x, y, z, w) or 1.0, w)
+    return x / size, y / size, z / size
+
+
+def _is_list(given: Any, least: int) -> bool:
+    return type(given) is tuple and len(given) >= least
+
+
+def _by_axis(given: Any, axes: int, default: float) -> list[float]:
+    """A number, or a list of one or with one for each axis. pybullet reads three at most."""
+    values = given[:3] if type(given) is tuple else (default if given is None else given,)
+    if len(values) not in (1, axes):
+        values = (default,)
+    return list(map(float, values)) * (axes // len(values))

@@ -5,9 +5,9 @@ import math
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled
 from ...dynamics.joints.stops import DEEP, is_stalled
-from ...dynamics.structs import Row
+from ...dynamics.structs import Drive, Law, Row
 from ...dynamics.work import Work
-from ...model.kinds import GEAR, MOTOR, STOP
+from ...model.kinds import CONE, GEAR, MOTOR, SERVO, STOP
 from .structs import Coupling
 
 UNSOLVED = 1e-3  # m/s or rad/s: what Bullet's solver may leave of a stop's error
@@ -18,7 +18,8 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
     """`driving` must hold the inputs alone. Damping is part of f, and so is out already."""
     n, tau, gears = len(w.state.v), w.state.applied, 0
     add_scaled(tau, -1.0, w.terms.driving, n)
-    for drive in w.model.drives:
+    for i in range(len(w.model.drives)):
+        drive = w.model.drives[i]
         row = w.model.rows[drive.row]
         # Bullet goes on reporting the last force of a row that it has switched off.
         acts = 1.0 if drive.strength > 0.0 else 0.0
@@ -27,10 +28,22 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
         elif row.kind == GEAR:
             add_scaled(tau, -acts * c.gear_forces[gears], w.terms.jacobian[row.index], n)
             gears += 1
+        elif row.kind == SERVO:
+            mean = (c.time_step / dt + 1.0) / 2.0  # Our law has this factor for the sub-steps.
+            tau[row.dof] -= _plugin_force(w, row, drive, w.model.laws[i]) / mean
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
-        if row.kind == STOP and _was_stopped(w, c, row, dt):
+        is_at_stop = row.kind == STOP and _was_stopped(w, c, row, dt)
+        if is_at_stop or (row.kind == CONE and _was_sent_back(c, row)):
             tau[row.dof] = 0.0
+
+
+@kernel
+def _plugin_force(w: Work, row: Row, drive: Drive, law: Law) -> float:
+    """Bullet does not report PD_CONTROL's, but takes it from the state at the period's start."""
+    place, speed = drive.weights.x * w.state.q[drive.first], w.state.v[row.dof] / drive.gearing
+    force = law.position_gain * (law.position - place) + law.speed_gain * (law.speed - speed)
+    return min(max(force / drive.gearing, -drive.strength), drive.strength)
 
 
 @kernel
@@ -41,6 +54,13 @@ def _was_stopped(w: Work, c: Coupling, row: Row, dt: float) -> bool:
     is_low = w.state.applied[row.dof] > 0.0
     depth, back = (dof.lower - place, reached) if is_low else (place - dof.upper, -reached)
     return depth >= 0.0 and back < (c.erp * depth / dt if depth < DEEP else 0.0) + UNSOLVED
+
+
+@kernel
+def _was_sent_back(c: Coupling, cone: Row) -> bool:
+    """Likewise for a spherical joint's limit, whose row asks for the same speed as ours."""
+    ahead = c.stepped[cone.dof] - cone.speed
+    return (cone.forward > 0.0 and ahead > -UNSOLVED) or (cone.backward > 0.0 and ahead < UNSOLVED)
 
 
 @kernel
