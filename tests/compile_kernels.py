@@ -1,10 +1,11 @@
 """Fill the cache, so that pytest's workers do not each compile and then carry numba's heap."""
 
+from nhcontact.coupling.collisions import kernels as collisions
 from nhcontact.coupling.kernels import commands as step
 from nhcontact.dynamics import batches
 from nhcontact.dynamics import commands as solver
 from nhcontact.dynamics.terrain import commands as terrain
 
 if __name__ == "__main__":
-    for entry in (solver, terrain, step, batches):
+    for entry in (solver, terrain, step, collisions, batches):
         entry.load_runner()

@@ -1,6 +1,6 @@
 """A connection to pybullet: its settings, its list of bodies, and its step."""
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..errors import InputError, UnsupportedError
@@ -150,17 +150,24 @@ class Client:
         if not self.record:
             self.helpers.ids = list(filter(self.marks.has, self.helpers.ids))
 
-    def find_touched(self, bodies: Collection[int], are_all: bool) -> set[int]:
-        """Those on which Bullet has a contact point, even one that is only near.
+    def find_points(self, bodies: Sequence[int], are_all: bool) -> Sequence[tuple]:
+        """Have Bullet find the contact points of some bodies, also those that are only near.
 
         Each question goes through all of Bullet's pairs. So if these are all that move, ask once.
         """
-        client = self.id
-        p.performCollisionDetection(client)
+        p.performCollisionDetection(self.id)
         if are_all:
-            points = p.getContactPoints(-1, -1, -2, -2, client)
-            return {body for point in points for body in point[1:3]} if points else set()
-        return {body for body in bodies if p.getContactPoints(body, -1, -2, -2, client)}
+            return p.getContactPoints(-1, -1, -2, -2, self.id) or ()
+        points, asked = [], set()
+        for body in bodies:
+            if found := p.getContactPoints(body, -1, -2, -2, self.id):
+                points += [point for point in found if point[2] not in asked]
+            asked.add(body)
+        return points
+
+    def points_of(self, body: int) -> Sequence[tuple]:
+        """As they were last found."""
+        return p.getContactPoints(body, -1, -2, -2, self.id) or ()
 
     def forces_of(self, constraints: list[int]) -> list[float]:
         """In the first row of each."""
@@ -172,6 +179,19 @@ class Client:
         is_loose = p.getDynamicsInfo(body, -1, self.id)[0] > 0.0
         return is_loose or any(kind != p.JOINT_FIXED for kind in joints) or self.has_velocity(body)
 
+    def has_link(self, body: int, link: int) -> bool:
+        is_known = self.record is not None and body in self.record.bodies
+        return is_known and -1 <= link < p.getNumJoints(body, self.id)
+
+    def is_hinged(self, body: int, link: int) -> bool:
+        """Whether it is on a joint of one freedom."""
+        kinds = p.JOINT_REVOLUTE, p.JOINT_PRISMATIC
+        return (
+            link >= 0
+            and self.has_link(body, link)
+            and p.getJointInfo(body, link, self.id)[2] in kinds
+        )
+
     def has_velocity(self, body: int) -> bool:
         return any(map(any, p.getBaseVelocity(body, self.id)))
 
@@ -179,6 +199,12 @@ class Client:
         """Bullet stops a slow body that may sleep, and then ignores the forces on it."""
         state = p.ACTIVATION_STATE_DISABLE_SLEEPING | p.ACTIVATION_STATE_WAKE_UP
         p.changeDynamics(body, -1, activationState=state, physicsClientId=self.id)
+
+    def wake(self, body: int) -> None:
+        """It may sleep again after two seconds of Bullet's steps."""
+        p.changeDynamics(
+            body, -1, activationState=p.ACTIVATION_STATE_WAKE_UP, physicsClientId=self.id
+        )
 
     def bodies(self) -> list[int]:
         count = p.getNumBodies(self.id) - (len(self.helpers.ids) if self.record else 0)

@@ -15,7 +15,7 @@ def in_stock_order(points: list[tuple], client: int) -> list[tuple]:
     """
     earlier = {(point[2], point[4]) for point in points if 0 <= point[2] < point[1]}
     solid = {link for link in earlier if _is_solid(link, client)}
-    return [_turned(x, -1.0) if (x[2], x[4]) in solid else x for x in points]
+    return [turned(x, -1.0) if (x[2], x[4]) in solid else x for x in points]
 
 
 def _is_solid(link: LinkId, client: int) -> bool:
@@ -25,7 +25,7 @@ def _is_solid(link: LinkId, client: int) -> bool:
 
 def select(points: Iterable[tuple], bodies: tuple[int, int], links: tuple[int, int]) -> list[tuple]:
     """Like pybullet, turn a point round to put bodyA first, but leave its friction as it was."""
-    facing = (_turned(point, 1.0) if point[1] != bodies[0] >= 0 else point for point in points)
+    facing = (turned(point, 1.0) if point[1] != bodies[0] >= 0 else point for point in points)
     return [
         point
         for point in facing
@@ -38,7 +38,7 @@ def has_links(point: tuple, links: tuple[int, int]) -> bool:
     return all(link < -1 or link == own for link, own in zip(links, point[3:5], strict=True))
 
 
-def _turned(point: tuple, friction_sign: float) -> tuple:
+def turned(point: tuple, friction_sign: float) -> tuple:
     flag, a, b, link_a, link_b, on_a, on_b, (x, y, z), gap, load, along, ahead, across, aside = (
         point
     )

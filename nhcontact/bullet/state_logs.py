@@ -79,8 +79,8 @@ class StateLog:
         bodies = given("bodyUniqueIdA", ANY_BODY), given("bodyUniqueIdB", ANY_BODY)
         links = given("linkIndexA", ANY_LINK), given("linkIndexB", ANY_LINK)
         # Under numSubSteps, Bullet's getters spread one period's impulse over the whole step.
-        theirs = p.getContactPoints(physicsClientId=client.id) or ()
-        for points, scale in ((theirs, client.step_length()[1]), (host.contact_points(), 1)):
+        theirs, ours = host.contact_points(p.getContactPoints(physicsClientId=client.id) or ())
+        for points, scale in ((theirs, client.step_length()[1]), (ours, 1)):
             for x in points:
                 # A log's bodies match either end.
                 if all(body < 0 or body in x[1:3] for body in bodies) and has_links(x, links):

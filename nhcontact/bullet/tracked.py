@@ -24,7 +24,11 @@ DEFAULT_CLAMP = 100.0
 class TrackedBody:
     """Making one changes nothing in pybullet."""
 
-    def __init__(self, client: Client, body: int, keep_damping: bool = False) -> None:
+    def __init__(
+        self, client: Client, body: int, keep_damping: bool = False, is_guest: bool = False
+    ) -> None:
+        """A guest is stepped only while it touches a scene's body, and is never `driven`."""
+        keep_damping, self.is_guest = keep_damping or is_guest, is_guest
         self.client, self.id, self._client_id = client, body, client.id
         self.driven, self._keep_damping = False, keep_damping
         self.own_damping = DEFAULT_DAMPING if keep_damping else 0.0  # unless the program sets one
@@ -52,6 +56,9 @@ class TrackedBody:
             for _ in range(SIZES[link.kind][0])
         ]
         self._geared = any(link.gearing != 1.0 for link in joints)
+
+    def count_dofs(self) -> int:
+        return 6 * self.floats + len(self._rate_scales)
 
     def _read_dynamics(self) -> list[tuple]:
         return [*map(p.getDynamicsInfo, repeat(self.id), self._links, repeat(self._client_id))]

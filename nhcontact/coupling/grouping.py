@@ -1,35 +1,44 @@
-"""Sort bodies into the systems that their contacts tie together."""
+"""Sort bodies into the systems that their contacts, collisions and constraints tie together."""
 
 from collections.abc import Callable
 
 from ..bullet.tracked import TrackedBody
 from .binding import Binding, Lookup
+from .company import Party
 from .island import Island
 
-Maker = Callable[[list[TrackedBody], list[TrackedBody], list[Binding]], Island]
+Maker = Callable[[list[TrackedBody], list[TrackedBody], list[Binding], Party], Island]
 
 
-def form_islands(
-    bindings: list[Binding], included: list[int], lookup: Lookup, old: list[Island], make: Maker
-) -> list[Island]:
-    """Islands that are as they were keep their memory of the last step."""
+def own_groups(bindings: list[Binding], included: list[int], lookup: Lookup) -> list[list[int]]:
+    """The scene's own bodies, as their contacts join them."""
     groups = {body: [body] for body in [*included, *(b.contact.body for b in bindings)]}
     for binding in bindings:
         for ground in _moving_grounds(binding, lookup):
             joined = sorted({*groups[binding.contact.body], *groups.get(ground, [ground])})
             groups.update(dict.fromkeys(joined, joined))
-    members: dict[int, list[Binding]] = {group[0]: [] for group in groups.values()}
+    return [group for body, group in groups.items() if body == group[0]]
+
+
+def form_islands(
+    parties: list[Party], bindings: list[Binding], lookup: Lookup, old: list[Island], make: Maker
+) -> list[Island]:
+    """Islands that are as they were keep their memory of the last step."""
+    first_of = {body: party.movers[0] for party in parties for body in party.movers}
+    members: dict[int, list[Binding]] = {party.movers[0]: [] for party in parties}
     for binding in bindings:
-        members[groups[binding.contact.body][0]].append(binding)
+        members[first_of[binding.contact.body]].append(binding)
 
     by_first = {island.movers[0].id: island for island in old}
     islands = []
-    for first, own in sorted(members.items()):
-        movers = [lookup(body) for body in groups[first]]
-        others = {body for each in own for body in (*each.bodies, *each.partners)}
-        grounds = [lookup(body) for body in sorted(others.difference(groups[first]))]
-        is_same = first in by_first and by_first[first].matches(movers + grounds, own)
-        islands.append(by_first[first] if is_same else make(movers, grounds, own))
+    for party in parties:
+        own, island = members[party.movers[0]], by_first.get(party.movers[0])
+        others = {body for each in own for body in (*each.bodies, *each.partners)} | party.grounds
+        movers = list(map(lookup, party.movers))
+        grounds = list(map(lookup, sorted(others.difference(party.movers))))
+        if not (island and island.matches(movers + grounds, own, party)):
+            island = make(movers, grounds, own, party)
+        islands.append(island)
     return islands
 
 

@@ -1,5 +1,6 @@
-"""One system of bodies that contacts tie together, kept in step with pybullet."""
+"""One system of bodies that touch or are tied together, kept in step with pybullet."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ from ..bullet.margins import Lift
 from ..bullet.mirrors.constraints import Mirrors
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
+from ..bullet.ties import read_erp
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
@@ -24,8 +26,11 @@ from ..model.arrays import Triple
 from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
+from ..model.ties import Tie
 from ..model.touches import TouchSpec
 from .binding import Binding
+from .collisions.slots import Slots
+from .company import Party
 from .coupler import Coupler
 from .kernels import commands
 from .orders import Orders
@@ -44,12 +49,14 @@ class Island:
         movers: list[TrackedBody],
         grounds: list[TrackedBody],
         bindings: list[Binding],
+        party: Party,
         time: float,
         substeps: int,
         counts: np.ndarray,
     ) -> None:
-        self.movers, self.bindings = movers, bindings
-        self._models = [body.model for body in movers + grounds]
+        self.movers, self.bindings, self.party = movers, bindings, party
+        self.bodies = movers + grounds
+        self._models = [body.model for body in self.bodies]
         self._anchors = {
             b.id: b.read_anchor() for b in movers + grounds if b in grounds or not b.model.floating
         }
@@ -64,9 +71,10 @@ class Island:
 
         self._settings = settings = client.settings()
         q, v = self._read_state()
+        touches = [touch for binding in bindings for touch in binding.current_touches()]
         snapshot = Snapshot(
             bodies=(*(b.model for b in movers), *(b.model.anchored_part() for b in grounds)),
-            touches=tuple(touch for binding in bindings for touch in binding.current_touches()),
+            touches=(*touches, *party.room.slots(movers[0].id)),
             customs=tuple(binding.custom for binding in bindings if binding.custom),
             time=time,
             time_step=settings.period,
@@ -75,6 +83,8 @@ class Island:
             v=np.array(v),
             anchors=dict(self._anchors),
             fittings={body.id: body.fittings for body in movers if body.fittings},
+            ties=party.ties,
+            erp=read_erp(client),
         )
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
@@ -90,7 +100,11 @@ class Island:
         self.surroundings = (
             Surroundings(client, scenery, space, roamers, movers) if roamers else None
         )
-        self._structure = _structure_of(snapshot.touches)
+        self._structure = _structure_of(touches)
+        robots = {binding.contact.body for binding in bindings}
+        self.slots = Slots(client, space, party.room, robots) if party.room.points else None
+        space.model["contact_erp"] = client.record.engine["contactERP"] if client.record else 0.0
+        self.is_mirrored = False  # Bullet solves its collisions and ties.
         self.sweeps = sweeps_needed(space)
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()
@@ -101,13 +115,21 @@ class Island:
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self._solved_for: object = None
         self._periods = 0
-        self._heeds_strays = not client.watched and bool(snapshot.touches)
-        is_lone = len(movers) == 1 and movers[0].floats and bool(snapshot.touches)
+        self._heeds_strays = not client.watched and bool(touches)
+        is_lone = len(movers) == 1 and movers[0].floats and bool(touches)
         self._lift = Lift(client.id, movers[0].id, self._is_floor, self._up) if is_lone else None
         self._shift: Triple | None = None
 
     def _is_floor(self, link: LinkId) -> bool:
         return any(link in binding.floors for binding in self.bindings)
+
+    def carries(self, link: LinkId) -> bool:
+        """Whether it is a wheel, or the like."""
+        return any(
+            link[1] in x.carried_links(x.site.body)
+            for x in self.bindings
+            if x.site and x.contact.body == link[0] and not x.shares_shape
+        )
 
     def _up(self) -> Triple:
         return self.space.arrays["touches"]["normal"][0].tolist()
@@ -126,9 +148,46 @@ class Island:
             for binding in self.bindings
         )
 
-    def matches(self, bodies: list[TrackedBody], bindings: list[Binding]) -> bool:
+    def matches(self, bodies: list[TrackedBody], bindings: list[Binding], party: Party) -> bool:
         is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
-        return is_same and self.follow_friction()
+        return is_same and self.can_hold(party) and self.follow_friction()
+
+    def can_hold(self, party: Party) -> bool:
+        own = self.party
+        return (
+            (own.movers, own.grounds) == (party.movers, party.grounds)
+            and own.is_tied_outside == party.is_tied_outside
+            and own.room.holds(party.room)
+            and [tie.structure for tie in own.ties] == [tie.structure for tie in party.ties]
+        )
+
+    def follow_ties(self, ties: dict[int, Tie]) -> None:
+        """Take over their pivots and limits."""
+        tables = self.space.ties
+        for index, old in enumerate(tables.specs):
+            if (tie := ties[old.number]) != old:
+                tables.move(index, tie)
+                self.space.work["is_evaluated"], self._solved_for = False, None
+        self._limit_ties()
+
+    def _limit_ties(self) -> None:
+        self.space.ties.limit(math.inf if self.is_mirrored else self._settings.period)
+
+    @property
+    def needs_bullet(self) -> bool:
+        return not self.orders or self.orders.needs_bullet or self.party.is_tied_outside
+
+    def set_mirrored(self, is_mirrored: bool) -> None:
+        if is_mirrored != self.is_mirrored:
+            self.is_mirrored = is_mirrored
+            self._limit_ties()
+        if is_mirrored and self.slots:
+            self.slots.vacate()
+
+    def separate(self, time: float) -> None:
+        """Take out what its shapes have run into each other, and write the state."""
+        self.space.run(solver.SEPARATE, time, self._settings.period)
+        self.write_state()
 
     def follow_friction(self) -> bool:
         """Take over the contacts' coefficients, unless their rows have changed in kind."""
@@ -140,7 +199,7 @@ class Island:
             fill_law(row, spec)
         table = self.space.arrays["touches"]
         table["piece"] = -1
-        for touch, own in zip(table, touches, strict=True):
+        for touch, own in zip(table, touches, strict=False):
             fill_bounce(touch, own)
             if own.slots:
                 fill_surface(self.space.arrays["seekers"][touch["seeker"]], own)
@@ -172,6 +231,7 @@ class Island:
             self._settings, self.space.model["gravity"] = settings, settings.gravity
             self.space.model["period"] = settings.period
             self.coupler.record["time_step"] = settings.time_step
+            self._limit_ties()
         for body, anchor in self._anchors.items():
             if not anchors[body].is_like(anchor):
                 self._anchors[body] = anchors[body]
@@ -186,6 +246,9 @@ class Island:
     def look_around(self, settings: Settings, time: float, anew: bool) -> None:
         if self.surroundings and self.surroundings.look(settings, time, anew):
             self.coupler.record["disturbed"] = True
+
+    def has_moving_grounds(self) -> bool:
+        return any(map(is_moving, self._anchors.values()))
 
     def rewind_grounds(self, time: float) -> None:
         """Bullet leaves some bodies in place despite their velocity, which makes them belts."""
@@ -202,6 +265,8 @@ class Island:
         except Error as error:
             self._blame(error)
             raise
+        if outcome and self.slots:
+            self.slots.vacate()
         if outcome and self._heeds_strays:
             self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
         return outcome == commands.ASSEMBLED
@@ -267,6 +332,8 @@ class Island:
         kept = [(x, x.copy()) for x in (rows["forward"], rows["backward"], touches["restitution"])]
         recall(memory + kept)
         touches["piece"] = -1
+        if self.slots:
+            self.slots.note_recall()
 
     def snapshot(self, time: float) -> Snapshot:
         return replace(

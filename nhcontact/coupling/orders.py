@@ -39,7 +39,7 @@ class Orders:
         self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
         self._is_complete = True
         self._gears: list[int] = []
-        self.needs_bullet, self.has_ties, self.solves_ties = True, False, False
+        self.needs_bullet = True
         self.review()
 
     def review(self) -> None:
@@ -47,7 +47,6 @@ class Orders:
         fitters = [body.fitter for body in self._movers if body.fitter]
         has_soft_body = any(entry.is_soft for entry in self._record.bodies.values())
         self._is_complete = not has_soft_body and all(each.is_complete() for each in fitters)
-        self.has_ties = any(each.ties() for each in fitters)
         self._gears = [number for fitter in fitters for number in fitter.gears()]
         self._gears += [tie.number for tie in self._space.snapshot.ties if tie.gear]
         self._coupler.record["erp"] = self._record.engine["erp"] or self._coupler.record["erp"]
@@ -57,7 +56,7 @@ class Orders:
         """Before each step."""
         if not self._is_known or any(self._journals):
             self._follow_motors()
-        self.needs_bullet = not self._is_complete or (self.has_ties and not self.solves_ties)
+        self.needs_bullet = not self._is_complete
         if self._is_pushed or has_pushes:
             self._follow_pushes()
             self.needs_bullet |= any(body in self._own for body, _ in self._record.pushes.opaque)

@@ -18,7 +18,9 @@ from ..model import kinds
 from ..model.fittings import SpringSpec
 from ..model.terrain import Surface
 from .binding import Binding, Lookup, bind
-from .grouping import Maker, form_islands
+from .company import Company, Party
+from .grouping import Maker, form_islands, own_groups
+from .handover import hand_over
 from .island import Island
 from .kernels import commands
 from .omissions import Omissions
@@ -44,11 +46,16 @@ class Roster:
         self.omissions, self.scenery = Omissions(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
+        self.company = Company(client, self._count_dofs)
+        self._visitors: dict[
+            int, TrackedBody | None
+        ] = {}  # as guests, or None if we cannot step one
+        self.groups: list[list[int]] = []  # of its own bodies
         _ROSTERS.add(self)
 
     def lookup(self) -> Callable[[int], TrackedBody]:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
-        found = dict(self.bodies)
+        found = {body: each for body, each in self.bodies.items() if not each.is_guest}
 
         def find(body: int) -> TrackedBody:
             if body not in found:
@@ -56,6 +63,57 @@ class Roster:
             return found[body]
 
         return find
+
+    def _guest(self, body: int) -> TrackedBody:
+        if (known := self.bodies.get(body)) and known.is_guest:
+            return known
+        if not (known := self._visitors.get(body)):
+            known = self._visitors[body] = TrackedBody(self.client, body, is_guest=True)
+        return known
+
+    def _count_dofs(self, body: int) -> int | None:
+        if body not in self.bodies and body not in self._visitors:
+            try:
+                self._try_out(self._guest(body))
+            except Error:
+                self._visitors[body] = None
+        found = self.bodies.get(body) or self._visitors[body]
+        return found.count_dofs() if found else None
+
+    def _try_out(self, body: TrackedBody) -> None:
+        """Raise the error that stepping it would."""
+        if body.joints or (body.floats and not body.model.links[-1].inertia.all()):
+            self._maker(0.0)([body], [], [], Party([body.id])).adopt(commands.PREPARE, 0.0)
+
+    def review_company(self, time: float) -> None:
+        """After a change in the record."""
+        self._read_company()
+        self.follow_company(time)
+        for island in self.islands:
+            island.follow_ties(self.company.ties)
+
+    def _read_company(self) -> None:
+        record = self.client.record
+        if (record.revision if record else -1) != self.company.revision:
+            self._visitors = {}
+            self.company.review()
+
+    def follow_company(self, time: float) -> bool:
+        """Return whether the islands are others now."""
+        parties = self.company.parties(self.groups)
+        if len(parties) == len(self.islands) and all(map(Island.can_hold, self.islands, parties)):
+            return False
+        self.regroup(time)
+        return True
+
+    def regroup(self, time: float) -> None:
+        """With the same contacts, among other bodies."""
+        olds, checked = self.islands, self.checked
+        self.keep(self.bindings, self.included, time)
+        self.checked = checked
+        for island in self.islands:
+            if island not in olds:
+                hand_over(olds, island)
 
     def add(
         self,
@@ -174,9 +232,9 @@ class Roster:
         """Follow the terrain. Return whether the islands may be others now."""
         islands, regroup, refilter = self.islands, False, False
         for island in self.islands:
+            island.rewind_grounds(time)
             if near := island.surroundings:
                 near.note_grounds()
-                island.rewind_grounds(time)
                 if anew or not (calm and near.is_current()):
                     island.look_around(settings, time, anew)
                 regroup, refilter = (
@@ -185,7 +243,7 @@ class Roster:
                 )
                 near.has_new_partners = near.has_new_floors = False
         if regroup:
-            self.keep(self.bindings, self.included, time)
+            self.regroup(time)
         elif refilter:
             self._filter_collisions()
             self.follow_surfaces(time)
@@ -258,12 +316,14 @@ class Roster:
     ) -> list[Island]:
         """Moving grounds join an island, which may then find more, or need more rows."""
         islands, read = self.islands, surface_reader(self.client)
+        self._read_company()
         while True:
             self._refuse_partners(bindings, lookup)
-            islands, again = (
-                form_islands(bindings, included, lookup, islands, self._maker(time)),
-                False,
-            )
+            groups = own_groups(bindings, included, lookup)
+            parties, again = self.company.parties(groups), False
+            self._drop_lost_grounds(bindings, parties)
+            find = partial(self._member, lookup, _own_bodies(groups, bindings))
+            islands = form_islands(parties, bindings, find, islands, self._maker(time))
             for island in islands:
                 if near := island.surroundings:
                     island.look_around(self.client.settings(), time, True)
@@ -273,6 +333,17 @@ class Roster:
                     near.has_new_partners = near.has_new_floors = False
             if not again:
                 return islands
+
+    def _member(self, lookup: Lookup, own: set[int], body: int) -> TrackedBody:
+        return lookup(body) if body in own else self._guest(body)
+
+    def _drop_lost_grounds(self, bindings: list[Binding], parties: list[Party]) -> None:
+        """A loose link is a wheel's ground only while they are in one system."""
+        movers = {body: party.movers for party in parties for body in party.movers}
+        for binding in (each for each in bindings if each.is_on_world):
+            near = {*movers[binding.contact.body], *binding.ground.bodies}
+            floors = binding.floors
+            binding.floors = [x for x in floors if x[0] in near or self.scenery.anchored(x[0])]
 
     def _maker(self, time: float) -> Maker:
         return partial(
@@ -288,8 +359,7 @@ class Roster:
         """A body that we cannot step stays pybullet's."""
         for body in {k for each in bindings for k in each.partners}.difference(self.bodies):
             try:
-                if lookup(body).floats or lookup(body).joints:
-                    self._maker(0.0)([lookup(body)], [], []).adopt(commands.PREPARE, 0.0)
+                self._try_out(lookup(body))
             except Error as error:
                 for binding in bindings:
                     binding.partners.pop(body, None)
@@ -311,12 +381,15 @@ class Roster:
         # Drop the lost helpers first: a body that is about to be marked may have a lost one's id.
         client.drop_lost_helpers()
 
-        movers = {body.id for island in islands for body in island.movers}
-        bodies = {
-            body: lookup(body)
-            for body in sorted(movers.union(*([*b.bodies, *b.partners] for b in bindings)))
-        }
+        members = {body.id: body for island in islands for body in island.bodies}
+        bodies = dict(sorted(members.items()))
+        movers = {x.id for island in islands for x in island.movers if not x.is_guest}
         present = {body: each for body, each in self.bodies.items() if client.marks.has(body)}
+        for body, tracked in present.items():
+            if tracked.driven and bodies.get(body, tracked) is not tracked:  # It is now a guest.
+                released.add(body)
+                tracked.drive(False)
+                client.marks.put(body)
         for body, tracked in (present | bodies).items():
             if body not in present or tracked.driven != (body in movers):
                 client.marks.put(body, driven=body in movers)
@@ -334,6 +407,7 @@ class Roster:
             islands,
             bodies,
         )
+        self.groups = own_groups(bindings, [*included, *(x.body for x in self.springs)], lookup)
         for island in islands:
             island.set_springs(self.springs.values())
         self.anchored = [body for body in bodies.values() if not body.model.floating]
@@ -342,3 +416,7 @@ class Roster:
         self._note_floors()
         self._surveyed = self.checked = False
         self.revision = -1
+
+
+def _own_bodies(groups: list[list[int]], bindings: list[Binding]) -> set[int]:
+    return set().union(*groups, *([*each.bodies, *each.partners] for each in bindings))

@@ -2,6 +2,7 @@
 
 import weakref
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..bullet.client import Client, Settings
@@ -12,6 +13,7 @@ from ..contacts import Contact
 from ..errors import Error
 from ..model import kinds
 from ..model.readings import ContactReading
+from .encounters import Encounters
 from .hover_watch import HoverWatch
 from .island import Island
 from .kernels import commands
@@ -34,11 +36,6 @@ def newest_stepper(client: int) -> "Stepper | None":
     return None
 
 
-def _without(islands: list[Island], others: list[Island]) -> list[Island]:
-    left_out = set(others)
-    return [island for island in islands if island not in left_out]
-
-
 class Stepper:
     def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
         self.client, self.substeps = client, substeps
@@ -49,9 +46,12 @@ class Stepper:
         self.after_period: Callable[[float], None] | None = None
         self._steps, self._lock_watch = 0, LockWatch()
         self._hover_watch = HoverWatch(client, self.roster.omissions)
-        self._others_move = self._is_stirred = self._is_resurfaced = True
+        self._encounters = Encounters(
+            self.roster, partial(Stepper._follow_regroup, weakref.proxy(self))
+        )
+        self._is_stirred = self._is_resurfaced = True
+        self._has_met = False  # The islands have the contact points of the state that we wrote.
         self._token = object()  # stands for us in the record, which must not keep us alive
-        self._movers: list[int] = []
         self._followed: Settings | None = None  # that the islands have
         self._result: Any = ()  # of Bullet's last step
         _OPEN[self] = None
@@ -82,7 +82,10 @@ class Stepper:
                 if record:
                     self._step_on_record(settings, record, False)
                 else:
+                    self._follow_grounds(settings)
                     self._advance(settings, roster.islands, [], 1)
+                    if self.after_period:
+                        self.after_period(settings.period)
             self._steps += 1
             if self._steps % STEPS_BETWEEN_LOOKS == 0:
                 self._lock_watch.look(roster.islands)
@@ -93,7 +96,7 @@ class Stepper:
 
     def _is_calm(self, settings: Settings, record: Record) -> bool:
         """Whether the world is as our last step left it, and has nothing new for any system."""
-        if self._is_stirred or self._is_resurfaced or self._others_move:
+        if self._is_stirred or self._is_resurfaced or self._encounters.others_move:
             return False
         for island in self.roster.islands:
             if island.has_planes or (island.surroundings and not island.surroundings.is_current()):
@@ -102,7 +105,7 @@ class Stepper:
 
     def _look_around(self, settings: Settings) -> None:
         record = self.client.record
-        calm = record is not None and not (self._is_stirred or self._others_move)
+        calm = record is not None and not (self._is_stirred or self._encounters.others_move)
         anew, self._is_stirred, self._is_resurfaced = self._is_resurfaced, False, False
         if self.roster.look_around(settings, self.time, calm, anew) and record:
             self._review(record)
@@ -115,45 +118,82 @@ class Stepper:
             return
         if is_pushed := bool(pushes):
             pushes.settle()
-        for island in islands:
-            if island.orders:
-                island.orders.follow(is_pushed)
+        self._follow_orders(is_pushed)
 
         start, left, bullet_has_pushes = self.time, settings.periods, True
+        encounters, is_open = self._encounters, self.roster.company.is_open
         try:
             while left:
-                coupled = self._find_coupled(islands)
-                alone = _without(islands, coupled) if coupled else islands
-                count, needs_bullet = 1, bool(coupled) or self._others_move
+                is_placed = self._take_states(settings, record, is_calm)
+                if is_open and (is_placed or not self._has_met):
+                    encounters.find(self.time)
+                coupled, alone = self._sort_islands()
+                count, needs_bullet = (
+                    1,
+                    bool(coupled) or encounters.others_move or encounters.must_wake,
+                )
                 if left > 1 and not (needs_bullet or self.after_period):
                     count = min(max(int(LONGEST_BLIND_SPAN / settings.period + 1e-6), 1), left)
                 if is_pushed and needs_bullet != bullet_has_pushes:
                     pushes.repeat(1.0 if needs_bullet else -1.0)
-                bullet_has_pushes = needs_bullet
+                bullet_has_pushes, self._has_met = needs_bullet, False
                 self._advance(settings, coupled, alone, count, needs_bullet, is_calm)
-                bullet_has_pushes, left = False, left - count
-            self.time = end
+                bullet_has_pushes, encounters.must_wake, left = False, False, left - count
+                self.time = self.time if left else end
+                # A program that places bodies before each step would make this look needless.
+                if is_open and not (is_placed and encounters.is_quiet):
+                    self._meet()
+                record.last_writer = self._token
+                if self.after_period:
+                    self.after_period(settings.period)
         finally:
             if is_pushed and self.time > start:
                 pushes.clear()
             elif is_pushed and not bullet_has_pushes:  # The step was refused, so they still wait.
                 pushes.repeat(1.0)
 
-    def _find_coupled(self, islands: list[Island]) -> list[Island]:
-        """Those on which something acts that only Bullet knows."""
-        client, watched = self.client, self.client.watched
-        if watched and watched.has_window and watched.mouse.is_down():
-            return islands
-        coupled = []
-        for island in islands:
-            if not island.orders or island.orders.needs_bullet:
-                coupled.append(island)
-        if len(coupled) == len(islands):
-            return coupled
-        if touched := client.find_touched(self._movers, not self._others_move):
-            others = _without(islands, coupled)
-            coupled += [each for each in others if any(x.id in touched for x in each.movers)]
-        return coupled
+    def _follow_orders(self, is_pushed: bool) -> None:
+        for island in self.roster.islands:
+            if island.orders:
+                island.orders.follow(is_pushed)
+
+    def _take_states(self, settings: Settings, record: Record, is_calm: bool) -> bool:
+        """Return whether anything may be elsewhere than the last step has left it."""
+        islands = self.roster.islands
+        if not is_calm:
+            self._follow_grounds(settings)
+        if self.client.is_sealed and record.last_writer is self._token:
+            return not is_calm and any(map(Island.has_moving_grounds, islands))
+        for island in [island for island in islands if island.adopt(commands.ADOPT, self.time)]:
+            island.write_state()
+        return True
+
+    def _meet(self) -> None:
+        """At a step's end, so that the program sees no overlap that the step has run into."""
+        if deep := self._encounters.find(self.time):
+            for island in deep:
+                if not island.needs_bullet:
+                    island.separate(self.time)
+            self._encounters.find(self.time)
+        self._has_met = True
+
+    def _follow_regroup(self) -> None:
+        if record := self.client.record:
+            self._review(record)
+            self._follow_grounds(self.client.settings())
+            self._follow_orders(bool(record.pushes))
+
+    def _sort_islands(self) -> tuple[list[Island], list[Island]]:
+        """Those on which something acts that only Bullet knows, and the others."""
+        watched, crowded = self.client.watched, self._encounters.crowded
+        is_dragged = bool(watched and watched.has_window and watched.mouse.is_down())
+        coupled, alone = list[Island](), list[Island]()
+        for island in self.roster.islands:
+            is_mirrored = is_dragged or island.needs_bullet or island in crowded
+            if is_mirrored or island.is_mirrored:
+                island.set_mirrored(is_mirrored)
+            (coupled if is_mirrored else alone).append(island)
+        return coupled, alone
 
     def _advance(
         self,
@@ -165,16 +205,9 @@ class Stepper:
         is_calm: bool = False,
     ) -> None:
         # 1. Read the state, assemble it if the user moved it, and plan the mirrors.
-        time, client = self.time, self.client
-        record = client.record if client.is_sealed else None
-        must_read = record is None or record.last_writer is not self._token
-        if not is_calm:
-            self._follow_grounds(settings)
-        if coupled or must_read:
-            assembled = [island for island in coupled if island.adopt(commands.PREPARE, time)]
-            if must_read:
-                assembled += [island for island in alone if island.adopt(commands.ADOPT, time)]
-            for island in assembled:
+        time = self.time
+        if coupled:
+            for island in [island for island in coupled if island.adopt(commands.PREPARE, time)]:
                 island.write_state()
         # 2 and 3. Let Bullet step with the contacts mirrored, and read what came of it.
         if needs_bullet:
@@ -182,7 +215,6 @@ class Stepper:
         # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
         self.time = time + periods * settings.period
         failure, go_on = None, commands.GO_ON_CALMLY if is_calm else commands.GO_ON
-        go_on = commands.GO_ALONE if must_read else go_on
         for index, island in enumerate(coupled + alone, -len(coupled)):
             try:
                 island.finish(commands.FINISH if index < 0 else go_on, time, periods)
@@ -190,10 +222,6 @@ class Stepper:
                 failure = failure or error
         if failure:
             raise failure
-        if record:
-            record.last_writer = self._token
-        if self.after_period:
-            self.after_period(settings.period)
 
     def _step_bullet(self, settings: Settings, coupled: list[Island]) -> None:
         self.client.helpers.lent = 0
@@ -222,6 +250,8 @@ class Stepper:
         settings, record = client.settings(), client.record
         if record and record.moved:
             reload |= self._follow_moved(record)
+        if record and record.moved_ties:
+            self._follow_moved_ties(record)
         if record and record.revision == roster.revision and not reload:
             return settings
 
@@ -243,26 +273,38 @@ class Stepper:
         """Return whether floors have to be sought again."""
         moved, record.moved, self._is_stirred = record.moved, set(), True
         record.last_writer = None
+        self._encounters.renew()
         scenery = self.roster.scenery
         if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
             self.roster.revision = -1
         bodies = self.roster.bodies
         still = {k for k in moved if k in record.bodies and not (k in bodies and bodies[k].floats)}
-        if still and (self._others_move or any(map(self.client.has_velocity, still))):
-            self._others_move = self._any_other_moves(record)
+        if still and (self._encounters.others_move or any(map(self.client.has_velocity, still))):
+            self._encounters.others_move = self._any_other_moves(record)
         is_current = record.revision == self.roster.revision
         has_planes = any(each.ground.kind == kinds.PLANE for each in self.roster.bindings)
         return bool(still) and has_planes and (not is_current or self.roster.has_lost_floors(still))
 
+    def _follow_moved_ties(self, record: Record) -> None:
+        moved, record.moved_ties, company = record.moved_ties, set(), self.roster.company
+        if record.revision == self.roster.revision:
+            company.read_again(moved)
+            for island in self.roster.islands:
+                if island.party.ties:
+                    island.follow_ties(company.ties)
+        else:
+            company.revision = -1
+
     def _review(self, record: Record) -> None:
         roster = self.roster
+        roster.review_company(self.time)
         for island in roster.islands:
             for body in island.movers:
-                body.drive(True)
+                body.drive(not body.is_guest)
             if island.orders:
                 island.orders.review()
-        self._movers = [body.id for island in roster.islands for body in island.movers]
-        self._others_move = self._any_other_moves(record)
+        self._encounters.review()
+        self._encounters.others_move = self._any_other_moves(record)
         roster.revision, record.last_writer = record.revision, None
         if roster.checked:
             roster.omissions.warn_of_settings(roster.bindings)
@@ -285,6 +327,11 @@ class Stepper:
         for island in roster.islands:
             island.follow(settings, anchors, self.time)
         self._followed = settings
+
+    def is_unmoved(self) -> bool:
+        """Whether the world is as our last step has left it."""
+        record = self.client.record
+        return bool(record and record.last_writer is self._token and not record.moved)
 
     def follow_world(self) -> None:
         settings = self.catch_up()

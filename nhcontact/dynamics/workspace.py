@@ -132,7 +132,7 @@ class Workspace(Block):
             costs=table(Cost, rows),
             counts=table(work.Counts, 1),
         )
-        self.work["problem"]["size"] = nv
+        self.work["problem"]["size"], self.work["factors"]["massless"] = nv, -1
         self.reserve_samples(1)
 
     def lasting(self) -> list[np.ndarray]:

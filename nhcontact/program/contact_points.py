@@ -2,26 +2,67 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..bullet.floors import floor_at
+from ..bullet.link_pairs import LinkPair
+from ..bullet.points import in_stock_order, turned
+from ..coupling.island import Island
 from ..coupling.stepper import Stepper
 
 
-def contact_points(stepper: Stepper) -> Iterator[tuple]:
-    for island in stepper.present_islands():
-        for binding, touch, force in island.read_tallies(stepper.time):
-            point, normal, ahead = (touch[name].tolist() for name in ("point", "normal", "heading"))
-            aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
-            gap = float(touch["gap"])
-            under = island.link_under(touch)
-            floor, floor_link = under or floor_at(stepper.client, binding.floors, touch["point"])
-            yield (
-                *(0, binding.contact.body, floor, binding.link, floor_link),
-                tuple(point),
-                tuple(x - gap * n for x, n in zip(point, normal, strict=True)),
-                *(tuple(normal), gap, _dot(force, normal)),
-                *(_dot(force, ahead), tuple(ahead)),
-                *(_dot(force, aside), tuple(aside)),
-            )
+def contact_points(stepper: Stepper, found: Sequence[tuple]) -> tuple[list[tuple], list[tuple]]:
+    """Return what is left of the points that Bullet has found, and ours.
+
+    Where we have solved a pair of links, Bullet's points only tell that they are near.
+    """
+    is_unmoved = stepper.is_unmoved()
+    islands = stepper.present_islands()
+    ours = in_stock_order(
+        [x for each in islands for x in _wheels(stepper, each)], stepper.client.id
+    )
+    solved = {body for each in islands if not each.is_mirrored for body in each.party.movers}
+    theirs, borne = {point[1:5] for point in found}, set[LinkPair]()
+    for point in (point for island in islands for point in _collisions(island)):
+        pair, other = point[1:5], turned(point, -1.0)
+        if pair in theirs or other[1:5] in theirs or is_unmoved:
+            ours.append(other if other[1:5] in theirs else point)
+            borne |= {pair, other[1:5]}
+    left = [
+        (*x[:9], 0.0, 0.0, x[11], 0.0, x[13]) if x[1] in solved or x[2] in solved else x
+        for x in found
+        if x[1:5] not in borne
+    ]
+    return left, ours
+
+
+def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
+    for binding, tally, force in island.read_tallies(stepper.time):
+        under = island.link_under(tally)
+        floor, floor_link = under or floor_at(stepper.client, binding.floors, tally["point"])
+        yield _point((binding.contact.body, floor, binding.link, floor_link), tally, force)
+
+
+def _collisions(island: Island) -> Iterator[tuple]:
+    duration = float(island.coupler.record["tallied"])
+    if island.slots and duration and not island.coupler.record["fresh"]:
+        for (a, b, link_a, link_b), is_turned, tally in island.slots.tallies():
+            pair = (b, a, link_b, link_a) if is_turned else (a, b, link_a, link_b)
+            point = _point(pair, tally, (tally["impulse"] / duration).tolist())
+            yield turned(point, -1.0) if is_turned else point
+
+
+def _point(pair: LinkPair, tally: np.void, force: Sequence[float]) -> tuple:
+    point, normal, ahead = (tally[name].tolist() for name in ("point", "normal", "heading"))
+    aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
+    gap = float(tally["gap"])
+    return (
+        *(0, *pair, tuple(point)),
+        tuple(x - gap * n for x, n in zip(point, normal, strict=True)),
+        *(tuple(normal), gap, _dot(force, normal)),
+        *(_dot(force, ahead), tuple(ahead)),
+        *(_dot(force, aside), tuple(aside)),
+    )
 
 
 def _dot(a: Sequence[float], b: Sequence[float]) -> float:

@@ -2,12 +2,13 @@
 
 import os
 import weakref
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from ..bullet.calls import wrapping
 from ..bullet.client import Client
-from ..bullet.points import in_stock_order
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
@@ -194,12 +195,11 @@ class Session:
                     self._torques[body] = island.orders.torques(body)
         return self._torques[body]
 
-    def contact_points(self) -> list[tuple]:
-        try:
-            ours = list(contact_points(self._stepper)) if self._stepper and self._islands() else []
-        except Error:  # The next step will deal with it.
-            return []
-        return in_stock_order(ours, self._watched.id)
+    def contact_points(self, found: Sequence[tuple]) -> tuple[Sequence[tuple], Sequence[tuple]]:
+        if self._stepper and self._islands():
+            with suppress(Error):  # The next step will deal with it.
+                return contact_points(self._stepper, found)
+        return found, ()
 
     def remember(self) -> object:
         return [(weakref.ref(island), island.remember()) for island in self._islands()]

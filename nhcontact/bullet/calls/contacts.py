@@ -8,7 +8,7 @@ from .arguments import Call, handles
 
 @handles("getContactPoints", "bodyA bodyB linkIndexA linkIndexB", busy=True)
 def _contact_points(watched: Watched, call: Arguments, make_call: Call) -> tuple:
-    found = make_call() or ()
+    found, ours = watched.host.contact_points(make_call() or ())
     bodies = call.get("bodyA", ANY_BODY), call.get("bodyB", ANY_BODY)
     links = call.get("linkIndexA", ANY_LINK), call.get("linkIndexB", ANY_LINK)
-    return (*found, *select(watched.host.contact_points(), bodies, links))
+    return (*found, *select(ours, bodies, links))

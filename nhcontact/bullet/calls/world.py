@@ -94,7 +94,9 @@ def _change_constraint(record: Record, call: Arguments, result: None) -> None:
         constraint.target = float(call["relativePositionTarget"])
     if call.get("erp", -1.0) >= 0.0:
         constraint.erp = float(call["erp"])
-    record.revision += vars(constraint) != before
+    if constraint.is_gear or bool(constraint.impulse) != bool(before["impulse"]):
+        record.revision += vars(constraint) != before
+    record.moved_ties.add(int(call["userConstraintUniqueId"]))
 
 
 @notes("removeConstraint", "userConstraintUniqueId")

@@ -10,7 +10,7 @@ from .pushes import Pushes
 from .sources import Source
 
 # What a new world has, of the settings that we need and pybullet does not report
-ENGINE = {"erp": 0.2, "solverResidualThreshold": 1e-7}
+ENGINE = {"erp": 0.2, "contactERP": 0.08, "solverResidualThreshold": 1e-7}
 CONSTRAINT_IMPULSE = 500.0
 
 Arguments = dict[str, Any]
@@ -57,6 +57,7 @@ class Record:
         self.pushes = Pushes(self.client)
         self.collisions = CollisionRules(self.client)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
+        self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits
         self.last_writer: object = None  # the scene whose step left all states as they are
         self.revision += 1
 

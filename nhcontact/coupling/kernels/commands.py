@@ -24,10 +24,9 @@ from .structs import Coupling
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 1  # also plan the mirrors
 FINISH = 2  # after Bullet's step: find tau and integrate
-GO_ALONE = 3  # after ADOPT: integrate with no outside force, and so without Bullet
-GO_ON = 4  # the same with no ADOPT, as Bullet still has the state that we wrote
-GO_ON_CALMLY = 5  # the same, where nothing has changed but commands
-FORGET = 6
+GO_ON = 3  # from our own state: integrate with no outside force, and so without Bullet
+GO_ON_CALMLY = 4  # the same, where nothing has changed but commands
+FORGET = 5
 
 # Outcomes beside the solver's statuses. The first two are OK: the user has changed Bullet's state,
 # and it has had to be assembled, whoever changed it.
@@ -56,10 +55,7 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
     if command in (GO_ON, GO_ON_CALMLY):
         see_own(w, c)
         outcome = _adopt(w, c, dt)
-        if outcome > OK:
-            return outcome
-    if command in (GO_ALONE, GO_ON, GO_ON_CALMLY):
-        return _go_alone(w, c, dt, command == GO_ON_CALMLY)
+        return outcome if outcome > OK else _go_alone(w, c, dt, command == GO_ON_CALMLY)
     return _forget(w, c)
 
 
@@ -167,7 +163,11 @@ def _open_tallies(w: Work, c: Coupling, duration: float) -> None:
     if not 0.0 < c.tallied < (1.0 - 1e-6) * c.time_step:
         c.tallied = 0.0
         for touch in w.model.touches:
-            touch.tally.impulse, touch.tally.has_touched = ZERO, False
+            tally = touch.tally
+            tally.impulse, tally.angular_impulse, tally.has_touched = ZERO, ZERO, False
+        for tie in w.model.ties:
+            for i in range(tie.first_row, tie.end_row):
+                w.model.rows[i].impulse = 0.0
     c.tallied += duration
 
 

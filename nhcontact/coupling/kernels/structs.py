@@ -41,7 +41,7 @@ class Coupling:
     solver: int  # and of the solver's compiled entry
 
     seen: Span[float]  # q and v as Bullet has them
-    periods: int  # that GO_ALONE is to take
+    periods: int  # that GO_ON is to take
     time_step: float  # of all the periods of a step
     tallied: float  # the time over which the touches' tallies have been summed
     fresh: bool  # no step has been taken from this state's past

@@ -59,6 +59,7 @@ REDUNDANCY = 3e-3  # of independence. Two axles that a URDF turns by 1.57 and -1
 MISFIT = 0.6 * REDUNDANCY  # of its speed: a slip that such axles may give a wheel which grips
 COMPLIANCE = 2e-5  # the part of its slip that friction leaves in one pass
 FIRMER = 30.0  # are all other rows, so that a ball in a groove rests on its supports
+ROLLING_LIFT = 100.0  # masses, with which a grip resists while overlaps are taken out
 UNLIMITED = 1e9  # a coefficient of friction that stands for an infinite one
 FRICTIONLESS = 1e-11
 JAM = 0.05  # Friction that adds all but this part of a load to it again has no single answer.

@@ -11,11 +11,12 @@ from ....model.kinds import GEAR
 from ...bodies.kinematics import largest_at_levers, move_coordinates
 from ...compiled.compiler import kernel
 from ...compiled.linalg import copy
+from ...structs import HELD
 from ...touch.rows import evaluate
-from ...work import Work
+from ...work import OUTDATED, Work
 from ..rows.support import seat_supports
 from ..rows.ties import tie_acts
-from ..tolerances import DETOUR, LAGGED_LOADS, RESTING_OVERLAP
+from ..tolerances import DETOUR, LAGGED_LOADS, RESTING_OVERLAP, ROLLING_LIFT, SLACK
 from .impact import collide
 from .passes import solve
 from .posing import pose_equality, pose_motion
@@ -29,7 +30,7 @@ def separate(w: Work, span: float) -> None:
         if touch.is_collision and not touch.vacant:
             overlap = max(touch.overlap - RESTING_OVERLAP, 0.0)
             run_in = -span * w.model.rows[touch.first_row].slip
-            touch.lift = min(max(run_in, ageing * overlap), overlap)
+            touch.lift = min(max(run_in, ageing * overlap, 2.0 * SLACK * touch.size), overlap)
     if seat_supports(w):
         collide(w, span, False)
     for touch in w.model.touches:  # One that bounces comes out by itself.
@@ -40,12 +41,13 @@ def separate(w: Work, span: float) -> None:
         solve(w, LAGGED_LOADS, False)
         way = largest_at_levers(w, w.problem.change)
         move_coordinates(w, w.problem.change, min(DETOUR * deepest / way, 1.0))
+        w.state.modes = OUTDATED
         evaluate(w)
 
 
 @kernel
 def _pose_lift(w: Work) -> None:
-    """The unknown is a displacement. Friction and motors, whose forces are finite, give way."""
+    """The unknown is a displacement. Motors give way, and friction where nothing else can."""
     p = w.problem
     pose_motion(w, 0.0)
     p.count = 0
@@ -60,6 +62,9 @@ def _pose_lift(w: Work) -> None:
             takes_part = touch.defined and touch.stiffness == 0.0
             cost.slip, cost.lower, cost.upper = max(touch.gap, 0.0) - touch.lift, 0.0, math.inf
             cost.is_limited = cost.slip > 0.0
+        elif row.is_linear and row.mode == HELD and not row.ideal:
+            takes_part, cost.is_rigid = True, False
+            cost.stiffness = ROLLING_LIFT * w.model.total_mass
         if takes_part:
             copy(p.lines[p.count], w.terms.jacobian[row.index], p.size)
             p.count += 1

@@ -1,0 +1,1 @@
+"""Bullet's contact points, as touches of a system."""

@@ -1,0 +1,199 @@
+"""Give Bullet's contact points to touches, for one step.
+
+A point becomes a sphere on one link against a plane or a sphere on the other. Its radius is that of
+the round part that it lies on, or 0. One that follows on from another keeps its modes and forces.
+
+Bullet finds many points only while the shapes overlap. So a touch's own gap is 0 at any overlap,
+and the solver's `separate` takes out what is deep.
+"""
+
+import math
+from functools import cache
+
+from ...dynamics.bodies.kinematics import move_frames
+from ...dynamics.compiled.compiler import Entry, compile_entry, kernel
+from ...dynamics.compiled.memory import struct_at
+from ...dynamics.compiled.vectors import (
+    ZERO,
+    Vec,
+    cross,
+    dot,
+    norm,
+    perpendicular,
+    reject,
+    times,
+    transposed_times,
+    unit,
+)
+from ...dynamics.solver.tolerances import RESTING_OVERLAP, SLACK
+from ...dynamics.structs import OFF, Frame, Touch
+from ...dynamics.touch import terrain_calls
+from ...dynamics.work import Work
+from ...model.kinds import PLANE, SPHERE, SPIN
+from .structs import Collisions, Pair, Point
+
+NEAR = 0.5  # of its size: how far a point may lie from the one that it follows on from
+SAME_NORMAL = 0.9  # and the least cosine between their normals
+ON_SURFACE = 1e-3  # of a core's radius
+UPWARD = 0.7  # the least upward part of a floor's normal
+
+_collisions_at, _work_at = struct_at(Collisions), struct_at(Work)
+
+
+@cache
+def load_runner() -> Entry:
+    """Return run(address of a Collisions, count of points, time, 0) -> whether any is deep."""
+    sources = (*terrain_calls.SOURCES, "dynamics/solver/tolerances.py", "coupling/collisions")
+    return compile_entry(_run, "the collisions", sources)
+
+
+def _run(address: int, count: int, time: float, span: float) -> int:
+    c = _collisions_at(address)
+    w = _work_at(c.work)
+    if count > 0 and not (w.is_evaluated and w.state.time == time):
+        w.state.time = time
+        move_frames(w)
+    _match(w, c, count)
+    is_deep = False
+    for k in range(count):
+        is_new = c.slot_of[k] < 0
+        touch = w.model.touches[_free_slot(w, c, c.points[k].pair) if is_new else c.slot_of[k]]
+        _occupy(w, c, touch, c.points[k], is_new)
+        is_deep |= touch.overlap > RESTING_OVERLAP + SLACK * touch.size
+    w.is_evaluated = w.factors.are_current = False
+    return is_deep
+
+
+@kernel
+def _match(w: Work, c: Collisions, count: int) -> None:
+    """Find the slots that points follow on from, and vacate the others."""
+    for k in range(len(c.is_claimed)):
+        c.is_claimed[k] = 0
+    for k in range(count):
+        point, best, least = c.points[k], -1, NEAR
+        for index in range(c.first_slot, len(w.model.touches)):
+            touch = w.model.touches[index]
+            if touch.vacant or touch.pair != point.pair or c.is_claimed[index - c.first_slot]:
+                continue
+            apart = norm(touch.point - point.position) / touch.size
+            cosine = dot(touch.normal, point.normal) * (-1.0 if touch.is_turned else 1.0)
+            if apart < least and cosine > SAME_NORMAL:
+                best, least = index, apart
+        c.slot_of[k] = best
+        if best >= 0:
+            c.is_claimed[best - c.first_slot] = 1
+    for index in range(c.first_slot, len(w.model.touches)):
+        touch = w.model.touches[index]
+        if not (touch.vacant or c.is_claimed[index - c.first_slot]):
+            touch.vacant, touch.defined = True, False
+            for i in range(touch.first_row, touch.end_row):
+                row = w.model.rows[i]
+                row.mode, row.force, row.warm_force, row.arrears = OFF, 0.0, 0.0, 0.0
+                row.redundant = row.is_seated = row.will_bounce = False
+
+
+@kernel
+def _free_slot(w: Work, c: Collisions, pair: int) -> int:
+    """One that has another pair's impulse to report is taken last."""
+    best, most = c.first_slot, -1
+    for index in range(c.first_slot, len(w.model.touches)):
+        touch = w.model.touches[index]
+        fit = 2 if not touch.tally.has_touched else 1 if touch.pair == pair else 0
+        if touch.vacant and fit > most:
+            best, most = index, fit
+    if most == 0:
+        tally = w.model.touches[best].tally
+        tally.has_touched, tally.impulse, tally.angular_impulse = False, ZERO, ZERO
+    return best
+
+
+@kernel
+def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) -> None:
+    pair, normal = c.pairs[point.pair], point.normal
+    one, other = w.model.frames[pair.frame], w.model.frames[pair.other_frame]
+    place, other_place = point.position, point.position - point.distance * normal
+    radius = _radius_at(c, pair.frame, one, place, normal)
+    other_radius = _radius_at(c, pair.other_frame, other, other_place, normal)
+    is_turned = touch.is_turned
+    if (radius > 0.0) != (other_radius > 0.0):
+        is_turned = other_radius > 0.0
+    elif is_new:  # The normal belongs to a face, and faces mostly lie along their link's axes.
+        is_turned = _squareness(one, normal) > _squareness(other, normal) + 1e-6
+    if is_turned != touch.is_turned:
+        _turn(w, touch)
+
+    distance = point.distance
+    lean = dot(normal, w.model.gravity) * math.copysign(1.0, -pair.margin)
+    distance += abs(pair.margin) if lean > UPWARD * norm(w.model.gravity) else 0.0
+    gap = distance + RESTING_OVERLAP if distance > 0.0 else 0.0
+    touch.overlap = max(-distance, 0.0)
+    if pair.stiffness > 0.0:
+        gap, touch.overlap = distance, 0.0
+    touch.vacant, touch.defined, touch.pair = False, True, point.pair
+    touch.frame = pair.other_frame if is_turned else pair.frame
+    touch.ground_frame = pair.frame if is_turned else pair.other_frame
+    if is_turned:
+        _place(w, touch, other_place, -normal, gap, other_radius, radius)
+    else:
+        _place(w, touch, place, normal, gap, radius, other_radius)
+    _take_coefficients(w, touch, pair)
+
+
+@kernel
+def _radius_at(c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec) -> float:
+    local = transposed_times(frame.rotation, place - frame.origin)
+    for core in c.cores:
+        if core.frame != index:
+            continue
+        line = core.end - core.start
+        part = min(max(dot(local - core.start, line) / (dot(line, line) + 1e-300), 0.0), 1.0)
+        if abs(norm(local - core.start - part * line) - core.radius) < ON_SURFACE * core.radius:
+            if not core.has_flat_ends:
+                return core.radius
+            sine = norm(cross(times(frame.rotation, unit(line)), normal))
+            return core.radius * sine * sine
+    return 0.0
+
+
+@kernel
+def _squareness(frame: Frame, normal: Vec) -> float:
+    x, y, z = transposed_times(frame.rotation, normal)
+    return max(abs(x), abs(y), abs(z))
+
+
+@kernel
+def _turn(w: Work, touch: Touch) -> None:
+    """Exchange its shape and its ground."""
+    tally, touch.is_turned = touch.tally, not touch.is_turned
+    tally.impulse, tally.angular_impulse = -tally.impulse, -tally.angular_impulse
+    tally.point, tally.normal = tally.point - tally.gap * tally.normal, -tally.normal
+    for i in range(touch.first_row, touch.end_row):
+        row = w.model.rows[i]
+        row.mode, row.force, row.warm_force = OFF, 0.0, 0.0
+
+
+@kernel
+def _place(
+    w: Work, touch: Touch, point: Vec, normal: Vec, gap: float, radius: float, other_radius: float
+) -> None:
+    body, ground = w.model.frames[touch.frame], w.model.frames[touch.ground_frame]
+    touch.center = transposed_times(body.rotation, point + radius * normal - body.origin)
+    touch.radii, touch.ground_radius = Vec(radius, 0.0, 0.0), other_radius
+    touch.ground = SPHERE if other_radius > 0.0 else PLANE
+    anchor, tangent = point - (gap + other_radius) * normal, reject(touch.heading, normal)
+    tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
+    touch.ground_point = transposed_times(ground.rotation, anchor - ground.origin)
+    touch.ground_normal = transposed_times(ground.rotation, normal)
+    touch.ground_tangent = transposed_times(ground.rotation, tangent)
+    touch.point, touch.normal, touch.heading, touch.gap = point, normal, tangent, gap
+
+
+@kernel
+def _take_coefficients(w: Work, touch: Touch, pair: Pair) -> None:
+    touch.size, touch.restitution = pair.size, pair.restitution
+    touch.stiffness, touch.damping = pair.stiffness, pair.damping
+    for i in range(touch.first_row + 1, touch.end_row):
+        row = w.model.rows[i]
+        row.forward = row.backward = (
+            pair.lateral if row.is_linear else pair.spinning if row.kind == SPIN else pair.rolling
+        )

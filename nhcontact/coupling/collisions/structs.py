@@ -1,0 +1,46 @@
+"""What Python tells the kernel of Bullet's contact points."""
+
+from ...dynamics.compiled.memory import Constant, Span
+from ...dynamics.compiled.vectors import Vec
+
+
+class Pair(Constant):
+    """Two links, with their combined coefficients."""
+
+    frame: int
+    other_frame: int
+    size: float
+    lateral: float
+    rolling: float
+    spinning: float
+    restitution: float
+    stiffness: float  # or 0 if it is rigid
+    damping: float
+    margin: float  # that does not count on a floor. It is negative if the first link is the floor
+
+
+class Core(Constant):
+    """A round part of a frame: all that lies within a radius of a segment."""
+
+    frame: int
+    start: Vec  # local
+    end: Vec
+    radius: float
+    has_flat_ends: bool
+
+
+class Point(Constant):
+    pair: int
+    position: Vec  # on the first link
+    normal: Vec  # toward the first link
+    distance: float
+
+
+class Collisions:
+    work: int  # the address of the system's Work
+    first_slot: int  # the touches from this one on
+    pairs: Span[Pair]
+    cores: Span[Core]
+    points: Span[Point]
+    slot_of: Span[int]  # for each point
+    is_claimed: Span[int]  # for each slot

@@ -1,0 +1,184 @@
+"""Which bodies share a system with a scene's own, because they touch them or are tied to them.
+
+Such a body is a guest. It stays for a while after it last touched, as a new system is costly.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from ..bullet.client import Client
+from ..bullet.floors import anchored_links
+from ..bullet.link_pairs import LinkPair
+from ..bullet.stock import LinkId
+from ..bullet.ties import read_tie
+from ..model.ties import WORLD, Tie
+from .collisions.slots import Room
+
+STAY = 1.0  # s
+# The solver is dense, so beyond this Bullet's own is much faster.
+MOST_GUEST_DOFS = 96
+MOST_DOFS = 200
+
+
+class Party(NamedTuple):
+    """The makings of one system."""
+
+    movers: list[int]
+    grounds: frozenset[int] = frozenset()  # fixed bases that are tied to, or touch and move
+    ties: tuple[Tie, ...] = ()
+    is_tied_outside: bool = False  # to a body that stays Bullet's
+    room: Room = Room()
+
+
+class Bond(NamedTuple):
+    body: int  # which has a moving link
+    other: int
+    is_ground: bool  # The other's link is fixed to its base, which Bullet moves.
+
+
+class Company:
+    """`count_dofs` gives None for a body that we cannot step."""
+
+    def __init__(self, client: Client, count_dofs: Callable[[int], int | None]) -> None:
+        self._client, self._count_dofs = client, count_dofs
+        self.bonds: dict[Bond, float] = {}  # when each last touched
+        self.rooms: dict[int, Room] = {}
+        self.ties: dict[int, Tie] = {}
+        self._strange: set[int] = set()  # bodies with a constraint that joins no two links
+        self._anchored: dict[int, set[LinkId]] = {}
+        self._entries: dict[int, object] = {}  # the records of the bodies in `bonds` and `rooms`
+        self.is_open, self.revision = False, -1
+
+    def review(self) -> None:
+        """After a change in the record."""
+        record, self._anchored, self.ties, self._strange = self._client.record, {}, {}, set()
+        self.revision = record.revision if record else -1
+        present = record.bodies if record else {}
+        self.is_open = bool(record) and not any(entry.is_soft for entry in present.values())
+        self._entries = {k: x for k, x in self._entries.items() if present.get(k) is x}
+        known = self._entries if self.is_open else {}
+        self.bonds = {k: x for k, x in self.bonds.items() if k.body in known and k.other in known}
+        self.rooms = {k: x for k, x in self.rooms.items() if k in known}
+        for number, constraint in record.constraints.items() if record else ():
+            (body, _), (other, _) = constraint.ends
+            if constraint.is_gear and body == other:
+                continue  # It is one of its body's fittings.
+            if self.is_open and (tie := read_tie(self._client, number)) and self._is_sound(tie):
+                self.ties[number] = tie
+            elif constraint.impulse:
+                self._strange |= {body, other}
+
+    def read_again(self, numbers: set[int]) -> None:
+        for number in numbers.intersection(self.ties):
+            self.ties[number] = read_tie(self._client, number) or self.ties[number]
+
+    def _is_sound(self, tie: Tie) -> bool:
+        """Bullet makes constraints on links that are not there, and gears on any joint."""
+        ends = [end for end in (tie.parent, tie.child) if end.body != WORLD]
+        is_hinged = self._client.is_hinged
+        if tie.gear:
+            return (
+                len(ends) == 2 and all(is_hinged(*x[:2]) for x in ends) and tie.gear.auxiliary < 0
+            )
+        return all(self._client.has_link(*end[:2]) for end in ends)
+
+    def moves(self, link: LinkId) -> bool:
+        """Whether a joint or a floating base can move it."""
+        body, record = link[0], self._client.record
+        if body not in self._anchored:
+            if not record or body not in record.bodies:
+                return False
+            self._anchored[body] = set(anchored_links(self._client, body))
+        return link not in self._anchored[body]
+
+    def is_loose(self, body: int) -> bool:
+        return self.moves((body, -1))
+
+    def _note(self, body: int) -> None:
+        assert self._client.record
+        self._entries[body] = self._client.record.bodies[body]
+
+    def make_room(self, bodies: Iterable[int], room: Room) -> None:
+        for body in bodies:
+            self._note(body)
+            self.rooms[body] = self.rooms.get(body, Room()).joined(room)
+
+    def note_touches(self, pairs: Iterable[LinkPair], solved: Iterable[int], time: float) -> None:
+        """Also those of the bodies that they lead to, beyond the `solved` ones."""
+        asked, waiting, dofs = set(solved), list(pairs), 0
+        while waiting:
+            pair = waiting.pop()
+            if bond := self._bond_of(pair[::2], pair[1::2]):
+                self.bonds[bond] = time
+                for body in {*bond[: 2 - bond.is_ground]} - asked:
+                    asked.add(body)
+                    dofs += self._count_dofs(body) or MOST_GUEST_DOFS
+                    if dofs <= MOST_GUEST_DOFS:
+                        waiting += {point[1:5] for point in self._client.points_of(body)}
+
+    def _bond_of(self, one: LinkId, other: LinkId) -> Bond | None:
+        if not self.moves(one):
+            one, other = other, one
+        if one[0] == other[0] or other[0] < 0 or not self.moves(one):
+            return None
+        is_ground = not self.moves(other)
+        if is_ground and not self._client.has_velocity(other[0]):
+            return None
+        self._note(one[0])
+        self._note(other[0])
+        body, partner = (one[0], other[0]) if is_ground else sorted((one[0], other[0]))
+        return Bond(body, partner, is_ground)
+
+    def drop_old_bonds(self, time: float) -> None:
+        self.bonds = {bond: last for bond, last in self.bonds.items() if time <= last + STAY}
+
+    def parties(self, groups: list[list[int]]) -> list[Party]:
+        """Add their company to groups of the scene's own bodies. Some may become one."""
+        neighbours: dict[int, set[int]] = {}
+        bonds = (bond[:2] for bond in self.bonds if not bond.is_ground)
+        for joined in (*groups, *bonds, *map(self._movers_of, self.ties.values())):
+            for body in joined:
+                neighbours.setdefault(body, set()).update(joined)
+        own, found, seen = {body for group in groups for body in group}, [], set[int]()
+        for group in groups:
+            if group[0] not in seen:
+                bodies = set(_connected(group[0], neighbours))
+                seen |= bodies
+                if len(bodies) == len(group) or self._can_solve(bodies, own):
+                    found.append(self._party(bodies))
+                else:
+                    found += [self._party(set(each)) for each in groups if each[0] in bodies]
+        return sorted(found, key=lambda party: party.movers[0])
+
+    def _movers_of(self, tie: Tie) -> list[int]:
+        return [end.body for end in (tie.parent, tie.child) if self.moves(end[:2])]
+
+    def _can_solve(self, bodies: set[int], own: set[int]) -> bool:
+        dofs = guest_dofs = 0
+        for body in sorted(bodies):
+            count = self._count_dofs(body)
+            if count is None:
+                return False
+            dofs, guest_dofs = dofs + count, guest_dofs + count * (body not in own)
+            if dofs > MOST_DOFS or guest_dofs > MOST_GUEST_DOFS:
+                return False
+        return True
+
+    def _party(self, movers: set[int]) -> Party:
+        near = [tie for tie in self.ties.values() if movers.intersection(self._movers_of(tie))]
+        ties = tuple(tie for tie in near if movers.issuperset(self._movers_of(tie)))
+        grounds = {body for tie in ties for body in tie.bodies}
+        grounds |= {bond.other for bond in self.bonds if bond.is_ground and bond.body in movers}
+        is_outside = any(x.impulse for x in near if x not in ties) or bool(movers & self._strange)
+        room = Room()
+        for body in movers.intersection(self.rooms):
+            room = room.joined(self.rooms[body])
+        return Party(sorted(movers), frozenset(grounds - movers), ties, is_outside, room)
+
+
+def _connected(body: int, neighbours: dict[int, set[int]]) -> Iterator[int]:
+    seen, waiting = {body}, [body]
+    while waiting:
+        yield (body := waiting.pop())
+        waiting += neighbours[body] - seen
+        seen |= neighbours[body]

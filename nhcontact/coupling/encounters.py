@@ -1,0 +1,157 @@
+"""Bullet finds the collisions. Bring the bodies into their systems, and give those the points."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+from ..bullet.link_pairs import LinkPair, is_isotropic, read_pair_law
+from ..bullet.stock import LinkId
+from .collisions.slots import Room, pack_point
+from .company import STAY, Party
+from .island import Island
+from .roster import Roster
+
+MOST_POINTS = 160  # of one system
+SPARE_ROOM = 2  # times its points. A slot stays taken until it has reported its impulse.
+POINTS_PER_GUEST = 6  # to expect, as each new size needs a new system
+MOST_ROUNDS = 8  # of finding points and forming systems, at one state
+
+Route = tuple[Callable[[bytes], None], int]  # where a pair's points go, and its number there
+
+
+class Encounters:
+    """`on_regroup` has to call `review`."""
+
+    def __init__(self, roster: Roster, on_regroup: Callable[[], None]) -> None:
+        self._roster, self._client, self._company = roster, roster.client, roster.company
+        self._on_regroup = on_regroup
+        self.crowded: set[Island] = set()  # that touch what they cannot take in
+        self.others_move = True
+        self.must_wake = False  # Only Bullet's own step wakes the shapes of a body that slept.
+        self.is_quiet = True  # Nothing touches, or has lately.
+        self._pairs: list[LinkPair] = []  # of each point, as last found
+        self._guests: set[int] = set()
+        self.review()
+
+    def review(self) -> None:
+        """After a change in the record or of the islands."""
+        movers = [(body, island) for island in self._roster.islands for body in island.movers]
+        self._island_of = {body.id: island for body, island in movers}
+        self._movers, self._due = list(self._island_of), -math.inf
+        self._slotted = [(x, x.slots) for x in self._roster.islands if x.slots]
+        self._routes: dict[LinkPair, Route | None] = {}
+        self._unsolved: dict[LinkPair, list[Island]] = {}
+        self._law_of = cache(partial(read_pair_law, self._client))
+        guests = {body.id for body, _ in movers if body.is_guest}
+        self.must_wake |= not guests <= self._guests
+        self._guests, self.crowded = guests, set()
+        self.is_quiet = not (self._pairs or self._company.bonds)
+
+    def renew(self) -> None:
+        """After the program has given bodies other states."""
+        self._due = -math.inf
+
+    def find(self, time: float) -> list[Island]:
+        """At the state that Bullet and the systems share. Return those with deep overlaps."""
+        for _ in range(MOST_ROUNDS):
+            points = self._client.find_points(self._movers, not self.others_move)
+            if self.is_quiet and not points:
+                return []
+            pairs = [point[1:5] for point in points]
+            if (pairs == self._pairs and time < self._due) or self._settle(pairs, time):
+                break
+            self._on_regroup()
+        else:
+            pairs, self.crowded = [], set(self._roster.islands)
+        routes = self._routes
+        for point, pair in zip(points, pairs):  # noqa: B905, as a keyword makes zip slow
+            if route := routes[pair]:
+                route[0](pack_point(route[1], *point[5], *point[7], point[8]))
+        deep = []
+        for island, slots in self._slotted:
+            if island in self.crowded:
+                slots.vacate()
+            elif slots.fill(time):
+                deep.append(island)
+        return deep
+
+    def _settle(self, pairs: list[LinkPair], time: float) -> bool:
+        """Return whether the islands have stayed as they were."""
+        company, roster, counts = self._company, self._roster, Counter(pairs)
+        bonds = set(company.bonds)
+        if time >= self._due or not counts.keys() <= set(self._pairs):
+            company.note_touches([*counts, *self._wheel_pairs()], self._movers, time)
+            company.drop_old_bonds(time)
+        if time >= self._due:
+            self._due = time + 0.5 * STAY
+            for body in self._guests:
+                self._client.wake(body)
+        is_same = bonds == company.bonds.keys()
+        parties = [x.party for x in roster.islands] if is_same else company.parties(roster.groups)
+        needs = self._count_points(parties, counts)
+        for party, need in zip(parties, needs, strict=True):
+            if need.points <= MOST_POINTS and not party.room.holds(need):
+                expected = max(need.points, POINTS_PER_GUEST * (len(party.movers) - 1), 4)
+                room = Room(min(SPARE_ROOM * expected, MOST_POINTS), need.resists)
+                company.make_room(party.movers, room)
+                is_same = False
+        if not is_same and roster.follow_company(time):
+            return False
+        if self._find_grounds([pair for pair in counts if pair not in self._routes]):
+            roster.regroup(time)
+            return False
+
+        for pair in counts:
+            if pair not in self._routes:
+                self._routes[pair] = self._route(pair)
+        self.crowded = {x for pair in counts for x in self._unsolved.get(pair, ())}
+        for island, need in zip(roster.islands, needs, strict=True):
+            if not island.party.room.holds(need):
+                self.crowded.add(island)
+        self._pairs, self.is_quiet = pairs, not (pairs or company.bonds)
+        return True
+
+    def _wheel_pairs(self) -> list[LinkPair]:
+        """Bullet finds no points between a wheel and its ground."""
+        near = (island.surroundings for island in self._roster.islands)
+        return [pair for each in near if each for pair in each.find_loose_pairs()]
+
+    def _moving_ends(self, pair: LinkPair) -> list[LinkId]:
+        return [link for link in (pair[::2], pair[1::2]) if self._company.moves(link)]
+
+    def _count_points(self, parties: list[Party], counts: Counter[LinkPair]) -> list[Room]:
+        places = {body: k for k, party in enumerate(parties) for body in party.movers}
+        needs = [Room()] * len(parties)
+        for pair, count in counts.items():
+            if (ends := self._moving_ends(pair)) and (k := places.get(ends[0][0])) is not None:
+                law = self._law_of(pair) if min(pair[:2]) >= 0 else None
+                resists = needs[k].resists or bool(law and (law.rolling or law.spinning))
+                needs[k] = Room(needs[k].points + count, resists)
+        return needs
+
+    def _route(self, pair: LinkPair) -> Route | None:
+        ends = self._moving_ends(pair)
+        islands = [self._island_of.get(body) for body, _ in ends]
+        if not any(islands):
+            return None
+        island, is_known = islands[0], min(pair[:2]) >= 0
+        if island and island is islands[-1] and is_known and is_isotropic(self._client, pair):
+            frames = [island.space.tree.inertial[link].frame for link in ends]
+            if frames[:1] == frames[1:]:
+                return None
+            if island.slots:
+                return island.slots.found.append, island.slots.number_of(pair)
+        self._unsolved[pair] = [island for island in islands if island]
+        return None
+
+    def _find_grounds(self, pairs: Sequence[LinkPair]) -> bool:
+        """A loose link that a wheel has met becomes its robot's ground, to be rolled on exactly."""
+        found = False
+        for pair in pairs:
+            island = self._island_of.get(pair[0])
+            if island and island.surroundings and island is self._island_of.get(pair[1]):
+                for wheel, link in ((pair[::2], pair[1::2]), (pair[1::2], pair[::2])):
+                    if wheel[0] != link[0] and self._company.is_loose(link[0]):
+                        found |= not island.carries(link) and island.surroundings.admit(wheel, link)
+        return found
