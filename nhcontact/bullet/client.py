@@ -1,6 +1,7 @@
 """A connection to pybullet: its settings, its list of bodies, and its step."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ..errors import InputError, UnsupportedError
@@ -15,6 +16,7 @@ from .watched import WATCHED
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
 _INNER, _RESIDUAL = "numNonContactInnerIterations", "solverResidualThreshold"
+_PAIR = itemgetter(1, 2, 3, 4)  # Bullet's own order of contact points depends on their history.
 
 
 class Settings(NamedTuple):
@@ -157,13 +159,14 @@ class Client:
         """
         p.performCollisionDetection(self.id)
         if are_all:
-            return p.getContactPoints(-1, -1, -2, -2, self.id) or ()
+            found = p.getContactPoints(-1, -1, -2, -2, self.id)
+            return sorted(found, key=_PAIR) if found else ()
         points, asked = [], set()
         for body in bodies:
             if found := p.getContactPoints(body, -1, -2, -2, self.id):
                 points += [point for point in found if point[2] not in asked]
             asked.add(body)
-        return points
+        return sorted(points, key=_PAIR)
 
     def points_of(self, body: int) -> Sequence[tuple]:
         """As they were last found."""

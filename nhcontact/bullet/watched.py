@@ -77,7 +77,7 @@ class Watched:
         self.helpers, self.mouse = Helpers(client), Mouse(client)
         self.has_ended = False
         self.real_time = False  # as the program has asked
-        self.memories: dict[int, object] = {}  # by saved state
+        self.memories: dict[int | bytes, object] = {}  # by saved state or file
         self.host = make_host(self)
 
     def step_bullet(self) -> Any:

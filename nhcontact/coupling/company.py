@@ -14,7 +14,7 @@ from ..bullet.ties import read_tie
 from ..model.ties import WORLD, Tie
 from .collisions.slots import Room
 
-STAY = 1.0  # s
+STAY = 0.999999  # s. It is no multiple of a time step, so that rounding does not decide.
 # The solver is dense, so beyond this Bullet's own is much faster.
 MOST_GUEST_DOFS = 96
 MOST_DOFS = 200
@@ -91,12 +91,16 @@ class Company:
             self._anchored[body] = set(anchored_links(self._client, body))
         return link not in self._anchored[body]
 
-    def is_loose(self, body: int) -> bool:
-        return self.moves((body, -1))
-
     def _note(self, body: int) -> None:
         assert self._client.record
         self._entries[body] = self._client.record.bodies[body]
+
+    def restore(self, bonds: dict[Bond, float], rooms: dict[int, Room]) -> None:
+        present = self._client.record.bodies if self._client.record and self.is_open else {}
+        self.bonds = {k: x for k, x in bonds.items() if k.body in present and k.other in present}
+        self.rooms = {body: room for body, room in rooms.items() if body in present}
+        for body in {*self.rooms, *(body for bond in self.bonds for body in bond[:2])}:
+            self._note(body)
 
     def make_room(self, bodies: Iterable[int], room: Room) -> None:
         for body in bodies:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from typing import NamedTuple
 
 from ..bullet.link_pairs import LinkPair, is_isotropic, read_pair_law
 from ..bullet.stock import LinkId
@@ -18,6 +19,14 @@ POINTS_PER_GUEST = 6  # to expect, as each new size needs a new system
 MOST_ROUNDS = 8  # of finding points and forming systems, at one state
 
 Route = tuple[Callable[[bytes], None], int]  # where a pair's points go, and its number there
+
+
+class Meeting(NamedTuple):
+    """What `find` has left."""
+
+    pairs: list[LinkPair]
+    crowded: set[Island]
+    time_to_due: float
 
 
 class Encounters:
@@ -38,19 +47,32 @@ class Encounters:
         """After a change in the record or of the islands."""
         movers = [(body, island) for island in self._roster.islands for body in island.movers]
         self._island_of = {body.id: island for body, island in movers}
-        self._movers, self._due = list(self._island_of), -math.inf
+        self._movers = list(self._island_of)
         self._slotted = [(x, x.slots) for x in self._roster.islands if x.slots]
-        self._routes: dict[LinkPair, Route | None] = {}
-        self._unsolved: dict[LinkPair, list[Island]] = {}
+        self.forget_routes()
         self._law_of = cache(partial(read_pair_law, self._client))
         guests = {body.id for body, _ in movers if body.is_guest}
         self.must_wake |= not guests <= self._guests
         self._guests, self.crowded = guests, set()
         self.is_quiet = not (self._pairs or self._company.bonds)
 
+    def forget_routes(self) -> None:
+        self._routes: dict[LinkPair, Route | None] = {}
+        self._unsolved: dict[LinkPair, list[Island]] = {}
+        self._rolled_on = self._roster.loose_pairs()
+        self._due = -math.inf
+
     def renew(self) -> None:
         """After the program has given bodies other states."""
         self._due = -math.inf
+
+    def remember(self, time: float) -> Meeting:
+        return Meeting(self._pairs, self.crowded, self._due - time)
+
+    def recall(self, meeting: Meeting, time: float) -> None:
+        self._pairs, self.crowded, self._due = *meeting[:2], time + meeting.time_to_due
+        self.is_quiet = not (self._pairs or self._company.bonds)
+        self._routes |= {x: self._route(x) for x in self._pairs if x not in self._routes}
 
     def find(self, time: float) -> list[Island]:
         """At the state that Bullet and the systems share. Return those with deep overlaps."""
@@ -59,7 +81,7 @@ class Encounters:
             if self.is_quiet and not points:
                 return []
             pairs = [point[1:5] for point in points]
-            if (pairs == self._pairs and time < self._due) or self._settle(pairs, time):
+            if (pairs == self._pairs and time < self._due) or self._settle(points, pairs, time):
                 break
             self._on_regroup()
         else:
@@ -76,12 +98,12 @@ class Encounters:
                 deep.append(island)
         return deep
 
-    def _settle(self, pairs: list[LinkPair], time: float) -> bool:
+    def _settle(self, points: Sequence[tuple], pairs: list[LinkPair], time: float) -> bool:
         """Return whether the islands have stayed as they were."""
         company, roster, counts = self._company, self._roster, Counter(pairs)
         bonds = set(company.bonds)
         if time >= self._due or not counts.keys() <= set(self._pairs):
-            company.note_touches([*counts, *self._wheel_pairs()], self._movers, time)
+            company.note_touches(counts, self._movers, time)
             company.drop_old_bonds(time)
         if time >= self._due:
             self._due = time + 0.5 * STAY
@@ -98,7 +120,7 @@ class Encounters:
                 is_same = False
         if not is_same and roster.follow_company(time):
             return False
-        if self._find_grounds([pair for pair in counts if pair not in self._routes]):
+        if self._find_grounds(points):
             roster.regroup(time)
             return False
 
@@ -112,10 +134,10 @@ class Encounters:
         self._pairs, self.is_quiet = pairs, not (pairs or company.bonds)
         return True
 
-    def _wheel_pairs(self) -> list[LinkPair]:
-        """Bullet finds no points between a wheel and its ground."""
-        near = (island.surroundings for island in self._roster.islands)
-        return [pair for each in near if each for pair in each.find_loose_pairs()]
+    def _is_rolled_on(self, pair: LinkPair) -> bool:
+        """Such a pair stays switched on in Bullet, as a new rule would lose its saved points."""
+        ends = pair[::2], pair[1::2]
+        return ends in self._rolled_on or ends[::-1] in self._rolled_on
 
     def _moving_ends(self, pair: LinkPair) -> list[LinkId]:
         return [link for link in (pair[::2], pair[1::2]) if self._company.moves(link)]
@@ -124,7 +146,8 @@ class Encounters:
         places = {body: k for k, party in enumerate(parties) for body in party.movers}
         needs = [Room()] * len(parties)
         for pair, count in counts.items():
-            if (ends := self._moving_ends(pair)) and (k := places.get(ends[0][0])) is not None:
+            ends = [] if self._is_rolled_on(pair) else self._moving_ends(pair)
+            if ends and (k := places.get(ends[0][0])) is not None:
                 law = self._law_of(pair) if min(pair[:2]) >= 0 else None
                 resists = needs[k].resists or bool(law and (law.rolling or law.spinning))
                 needs[k] = Room(needs[k].points + count, resists)
@@ -133,7 +156,7 @@ class Encounters:
     def _route(self, pair: LinkPair) -> Route | None:
         ends = self._moving_ends(pair)
         islands = [self._island_of.get(body) for body, _ in ends]
-        if not any(islands):
+        if not any(islands) or self._is_rolled_on(pair):
             return None
         island, is_known = islands[0], min(pair[:2]) >= 0
         if island and island is islands[-1] and is_known and is_isotropic(self._client, pair):
@@ -145,13 +168,14 @@ class Encounters:
         self._unsolved[pair] = [island for island in islands if island]
         return None
 
-    def _find_grounds(self, pairs: Sequence[LinkPair]) -> bool:
+    def _find_grounds(self, points: Sequence[tuple]) -> bool:
         """A loose link that a wheel has met becomes its robot's ground, to be rolled on exactly."""
         found = False
-        for pair in pairs:
+        for pair, depth in {x[1:5]: -x[8] for x in sorted(points, key=lambda x: -x[8])}.items():
             island = self._island_of.get(pair[0])
-            if island and island.surroundings and island is self._island_of.get(pair[1]):
+            is_within = island is self._island_of.get(pair[1]) and not self._is_rolled_on(pair)
+            if island and island.surroundings and is_within and not island.is_mirrored:
                 for wheel, link in ((pair[::2], pair[1::2]), (pair[1::2], pair[::2])):
-                    if wheel[0] != link[0] and self._company.is_loose(link[0]):
-                        found |= not island.carries(link) and island.surroundings.admit(wheel, link)
+                    if wheel[0] != link[0] and wheel in island.wheels and link not in island.wheels:
+                        found |= island.surroundings.admit(wheel, link, depth)
         return found

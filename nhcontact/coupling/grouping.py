@@ -29,16 +29,17 @@ def form_islands(
     for binding in bindings:
         members[first_of[binding.contact.body]].append(binding)
 
-    by_first = {island.movers[0].id: island for island in old}
+    by_first: dict[int, list[Island]] = {}
+    for island in old:
+        by_first.setdefault(island.movers[0].id, []).append(island)
     islands = []
     for party in parties:
-        own, island = members[party.movers[0]], by_first.get(party.movers[0])
+        own, known = members[party.movers[0]], by_first.get(party.movers[0], ())
         others = {body for each in own for body in (*each.bodies, *each.partners)} | party.grounds
         movers = list(map(lookup, party.movers))
         grounds = list(map(lookup, sorted(others.difference(party.movers))))
-        if not (island and island.matches(movers + grounds, own, party)):
-            island = make(movers, grounds, own, party)
-        islands.append(island)
+        same = next((x for x in known if x.matches(movers + grounds, own, party)), None)
+        islands.append(same or make(movers, grounds, own, party))
     return islands
 
 

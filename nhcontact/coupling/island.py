@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from struct import Struct
 
 import numpy as np
@@ -37,6 +37,8 @@ from .orders import Orders
 from .solver_iterations import count_freedoms, sweeps_needed
 from .stray_steps import warn_if_stepped
 from .surroundings import Surroundings
+
+LEAP = 1e-3  # m
 
 
 class Island:
@@ -123,13 +125,17 @@ class Island:
     def _is_floor(self, link: LinkId) -> bool:
         return any(link in binding.floors for binding in self.bindings)
 
-    def carries(self, link: LinkId) -> bool:
-        """Whether it is a wheel, or the like."""
-        return any(
-            link[1] in x.carried_links(x.site.body)
-            for x in self.bindings
-            if x.site and x.contact.body == link[0] and not x.shares_shape
-        )
+    @cached_property
+    def wheels(self) -> set[LinkId]:
+        """The links that its contacts stand for."""
+        own = (x for x in self.bindings if not x.shares_shape)
+        return {(x.contact.body, k) for x in own if x.site for k in x.carried_links(x.site.body)}
+
+    def has_leapers(self, moved: set[int]) -> bool:
+        """Whether the program has put any of these bodies somewhere else."""
+        q, slices = self.space.q, self.space.tree.q_slices
+        own = (x for x in self.movers if x.id in moved and x.floats)
+        return any(math.dist(x.read_anchor().position, q[slices[x.id]][:3]) > LEAP for x in own)
 
     def _up(self) -> Triple:
         return self.space.arrays["touches"]["normal"][0].tolist()
@@ -155,9 +161,8 @@ class Island:
     def can_hold(self, party: Party) -> bool:
         own = self.party
         return (
-            (own.movers, own.grounds) == (party.movers, party.grounds)
+            (own.movers, own.grounds, own.room) == (party.movers, party.grounds, party.room)
             and own.is_tied_outside == party.is_tied_outside
-            and own.room.holds(party.room)
             and [tie.structure for tie in own.ties] == [tie.structure for tie in party.ties]
         )
 
@@ -266,7 +271,7 @@ class Island:
             self._blame(error)
             raise
         if outcome and self.slots:
-            self.slots.vacate()
+            self.slots.forget()
         if outcome and self._heeds_strays:
             self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
         return outcome == commands.ASSEMBLED
@@ -319,6 +324,8 @@ class Island:
 
     def forget(self) -> None:
         self.coupler.run(commands.FORGET, 0.0, 0.0)
+        if self.slots:
+            self.slots.forget()
 
     def remember(self) -> Memory:
         coupler = self.coupler
@@ -329,9 +336,12 @@ class Island:
     def recall(self, memory: Memory) -> None:
         """The coefficients of friction stay, as pybullet's do."""
         rows, touches = self.space.arrays["rows"], self.space.arrays["touches"]
+        touches = touches[: len(touches) - self.party.room.points]
+        rows = rows[: touches["end_row"].max(initial=0)]
         kept = [(x, x.copy()) for x in (rows["forward"], rows["backward"], touches["restitution"])]
         recall(memory + kept)
-        touches["piece"] = -1
+        touches["piece"], self.space.work["is_evaluated"] = -1, False
+        self._limit_ties()
         if self.slots:
             self.slots.note_recall()
 

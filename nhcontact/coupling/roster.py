@@ -1,7 +1,7 @@
 """A scene's contacts and bodies, their islands, and what they change in pybullet."""
 
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ..bullet.client import Client, Settings
@@ -47,9 +47,7 @@ class Roster:
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
         self.company = Company(client, self._count_dofs)
-        self._visitors: dict[
-            int, TrackedBody | None
-        ] = {}  # as guests, or None if we cannot step one
+        self._visitors: dict[int, TrackedBody | None] = {}  # None if we cannot step one
         self.groups: list[list[int]] = []  # of its own bodies
         _ROSTERS.add(self)
 
@@ -65,9 +63,8 @@ class Roster:
         return find
 
     def _guest(self, body: int) -> TrackedBody:
-        if (known := self.bodies.get(body)) and known.is_guest:
-            return known
-        if not (known := self._visitors.get(body)):
+        known = self._visitors.get(body) or self.bodies.get(body)
+        if not (known and known.is_guest):
             known = self._visitors[body] = TrackedBody(self.client, body, is_guest=True)
         return known
 
@@ -115,6 +112,43 @@ class Roster:
             if island not in olds:
                 hand_over(olds, island)
 
+    def reinstate(self, islands: list[Island], time: float) -> None:
+        """Regroup, with earlier islands where they still fit."""
+        for body in (body for island in islands for body in island.bodies if body.is_guest):
+            if body.is_unchanged():
+                self._visitors[body.id] = body
+        checked = self.checked
+        self.keep(self.bindings, self.included, time, islands)
+        self.checked = checked
+
+    def drop_leapers(self, moved: set[int]) -> None:
+        """Where the program has placed a robot or its loose ground, they may overlap deeply."""
+        for island in (each for each in self.islands if len(each.movers) > 1):
+            if any(map(self.loose_floors, island.bindings)) and island.has_leapers(moved):
+                self._behind, self.revision = self.drop_loose_floors(island), -1
+
+    def drop_loose_floors(self, island: Island) -> bool:
+        """Return whether it had any. It then has to look around anew."""
+        floors = [(x, link) for x in island.bindings for link in self.loose_floors(x)]
+        for binding, link in floors:
+            binding.floors.remove(link)
+        return bool(floors)
+
+    def loose_pairs(self) -> set[tuple[LinkId, LinkId]]:
+        """Of a wheel's link and a loose link that it rolls on."""
+        return {
+            ((binding.contact.body, link), floor)
+            for binding in self.bindings
+            for floor in self.loose_floors(binding)
+            for link in binding.carried_links(self.bodies[binding.contact.body].model)
+        }
+
+    def loose_floors(self, binding: Binding) -> list[LinkId]:
+        """The links that are its ground only for as long as they are in its system."""
+        if not binding.is_on_world or binding.ground.bodies:
+            return []
+        return [link for link in binding.floors if not self.scenery.anchored(link[0])]
+
     def add(
         self,
         contacts: Iterable[Contact],
@@ -146,11 +180,18 @@ class Roster:
             if island.surroundings:
                 island.surroundings.note_grounds()
 
-    def keep(self, bindings: list[Binding], included: list[int], time: float) -> None:
+    def keep(
+        self,
+        bindings: list[Binding],
+        included: list[int],
+        time: float,
+        earlier: Sequence[Island] = (),
+    ) -> None:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
         self._find_floors(bindings)
-        islands = self._group(bindings, [*included, *(x.body for x in self.springs)], lookup, time)
+        members = [*included, *(x.body for x in self.springs)]
+        islands = self._group(bindings, members, lookup, time, earlier)
         self._commit(bindings, included, islands, lookup)
         self._survey()
 
@@ -294,7 +335,7 @@ class Roster:
             ((binding.contact.body, link), floor)
             for binding in self.bindings
             for link in binding.carried_links(self.bodies[binding.contact.body].model)
-            for floor in binding.floors
+            for floor in set(binding.floors).difference(self.loose_floors(binding))
         )
 
     def _survey(self) -> None:
@@ -313,9 +354,10 @@ class Roster:
         included: list[int],
         lookup: Callable[[int], TrackedBody],
         time: float,
+        earlier: Sequence[Island] = (),
     ) -> list[Island]:
         """Moving grounds join an island, which may then find more, or need more rows."""
-        islands, read = self.islands, surface_reader(self.client)
+        islands, read = [*earlier, *self.islands], surface_reader(self.client)
         self._read_company()
         while True:
             self._refuse_partners(bindings, lookup)
@@ -338,12 +380,11 @@ class Roster:
         return lookup(body) if body in own else self._guest(body)
 
     def _drop_lost_grounds(self, bindings: list[Binding], parties: list[Party]) -> None:
-        """A loose link is a wheel's ground only while they are in one system."""
         movers = {body: party.movers for party in parties for body in party.movers}
-        for binding in (each for each in bindings if each.is_on_world):
-            near = {*movers[binding.contact.body], *binding.ground.bodies}
-            floors = binding.floors
-            binding.floors = [x for x in floors if x[0] in near or self.scenery.anchored(x[0])]
+        for binding in bindings:
+            for link in self.loose_floors(binding):
+                if link[0] not in movers[binding.contact.body]:
+                    binding.floors.remove(link)
 
     def _maker(self, time: float) -> Maker:
         return partial(

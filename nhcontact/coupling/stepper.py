@@ -13,7 +13,7 @@ from ..contacts import Contact
 from ..errors import Error
 from ..model import kinds
 from ..model.readings import ContactReading
-from .encounters import Encounters
+from .encounters import Encounters, Meeting
 from .hover_watch import HoverWatch
 from .island import Island
 from .kernels import commands
@@ -190,6 +190,9 @@ class Stepper:
         coupled, alone = list[Island](), list[Island]()
         for island in self.roster.islands:
             is_mirrored = is_dragged or island.needs_bullet or island in crowded
+            if is_mirrored and self.roster.drop_loose_floors(island):  # Bullet would add its own.
+                island.look_around(self.client.settings(), self.time, True)
+                self._encounters.forget_routes()
             if is_mirrored or island.is_mirrored:
                 island.set_mirrored(is_mirrored)
             (coupled if is_mirrored else alone).append(island)
@@ -277,6 +280,7 @@ class Stepper:
         scenery = self.roster.scenery
         if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
             self.roster.revision = -1
+        self.roster.drop_leapers(moved.intersection(record.bodies))
         bodies = self.roster.bodies
         still = {k for k in moved if k in record.bodies and not (k in bodies and bodies[k].floats)}
         if still and (self._encounters.others_move or any(map(self.client.has_velocity, still))):
@@ -327,6 +331,17 @@ class Stepper:
         for island in roster.islands:
             island.follow(settings, anchors, self.time)
         self._followed = settings
+
+    def last_meeting(self) -> Meeting | None:
+        is_current = self._has_met and self.is_unmoved()
+        return self._encounters.remember(self.time) if is_current else None
+
+    def recall_meeting(self, meeting: Meeting) -> None:
+        """With the state that it was at. To find the points twice would change Bullet's."""
+        self.present_islands()
+        if record := self.client.record:
+            self._encounters.recall(meeting, self.time)
+            self._has_met, record.last_writer = True, self._token
 
     def is_unmoved(self) -> bool:
         """Whether the world is as our last step has left it."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..bullet.client import Client, Settings
 from ..bullet.collision_shapes import mass_pose
-from ..bullet.link_pairs import LinkPair
+from ..bullet.margins import MARGIN
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface
@@ -20,7 +20,7 @@ from .binding import Binding
 from .vicinity import Links, Vicinity
 
 STAY = 1.0  # s: for which a moving ground stays in the system after it was last near
-NEAR = 0.05  # of a wheel's size: a loose ground that is so near stays one
+SHALLOW = 0.1  # of a wheel's size: the overlap up to which a loose link becomes its ground
 NOWHERE: LinkId = (-1, -1)
 _STAND_IN = (Form(HALF_SPACE),)
 
@@ -48,7 +48,7 @@ class Surroundings:
         self._near: tuple[Links, Links] | None = None
         self._anchors: dict[int, Anchor] = {}
         self._still: dict[LinkId, Patch] = {}  # that were read since anything last changed
-        self._is_restless = self._has_movables = self._has_loose = True
+        self._is_restless = self._has_movables = True
         self._pieces, self._noted = space.arrays["touches"]["piece"], b""
         self.patches: tuple[Patch, ...] = ()
         self.has_new_floors = self.has_new_partners = False
@@ -121,20 +121,25 @@ class Surroundings:
                     binding.floors.append(link)
                     self.has_new_floors = True
         self._part(time)
-        loose = self._loose_patches()
-        patches, self._has_loose = patches + loose, bool(loose)
+        patches += self._loose_patches()
         patches.sort(key=lambda patch: patch.link)
         masked = [x for x in new if x not in takers and x[1] in scenery.anchored(x[0])]
         self.patches = (*self._stand_in([*masked, *(x.link for x in patches)]), *patches)
         self._space.set_patches(self.patches)
         self._noted = b""
 
-    def admit(self, wheel: LinkId, link: LinkId) -> bool:
-        """Make a loose link a floor of all the wheels of a robot. Return whether that is new."""
-        own = [x for x in self._bindings.values() if x.contact.body == wheel[0] and x.site]
+    def admit(self, wheel: LinkId, link: LinkId, depth: float) -> bool:
+        """Make a loose link a floor of all the wheels of a robot. Return whether that is new.
+
+        A wheel leaves a ground at once, so a deep overlap has to go first.
+        """
+        own = [x for x in self._bindings.values() if x.contact.body == wheel[0]]
         own = [x for x in own if not (x.ground.bodies or x.shares_shape or link in x.floors)]
-        is_wheel = any(x.site and wheel[1] in x.carried_links(x.site.body) for x in own)
-        if not (is_wheel and self._scenery.forms([link])):
+        sizes = [
+            x.touches[0].size for x in own if x.site and wheel[1] in x.carried_links(x.site.body)
+        ]
+        is_met = bool(sizes) and depth < 2.0 * MARGIN + SHALLOW * min(sizes)
+        if not is_met or self._scenery.anchored(link[0]) or not self._scenery.forms([link]):
             return False
         for binding in own:
             binding.floors.append(link)
@@ -155,18 +160,6 @@ class Surroundings:
             Patch(link, forms, read_surface(client, link), None, _links_of(takers[link]))
             for link, forms in self._scenery.forms(list(takers)).items()
         ]
-
-    def find_loose_pairs(self) -> list[LinkPair]:
-        """Of each wheel and the loose links that it is at."""
-        touches, pairs = self._space.arrays["touches"], []
-        is_near = (self._pieces >= 0) & (touches["gap"] < NEAR * touches["size"])
-        for first, binding in self._bindings.items() if self._has_loose else ():
-            own = slice(first, first + len(binding.touches))
-            for piece in self._pieces[own][is_near[own]].tolist():
-                body, link = self._space.patches[piece].link
-                if body >= 0 and not (binding.ground.bodies or self._scenery.anchored(body)):
-                    pairs.append((binding.contact.body, body, binding.link, link))
-        return pairs
 
     def _takers(self, link: LinkId) -> list[Binding]:
         """The contacts for which a link is ground."""

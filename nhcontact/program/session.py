@@ -13,6 +13,7 @@ from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
 from ..coupling.island import Island
+from ..coupling.saved_states import restore_scene, save_scene
 from ..coupling.stepper import Stepper, newest_stepper
 from ..errors import Error, UnsupportedError, warn
 from ..scene import Scene, face_of
@@ -202,15 +203,11 @@ class Session:
         return found, ()
 
     def remember(self) -> object:
-        return [(weakref.ref(island), island.remember()) for island in self._islands()]
+        return save_scene(self._stepper) if self._stepper else None
 
     def recall(self, memory: Any) -> None:
-        saved = {island(): arrays for island, arrays in memory or ()}
-        for island in self._islands():
-            if island in saved:
-                island.recall(saved[island])
-            else:
-                island.forget()
+        if self._stepper and self._islands():
+            restore_scene(self._stepper, memory)
 
     def set_real_time(self, on: bool) -> None:
         """Without a window, pybullet's real-time mode does nothing."""

@@ -1,14 +1,17 @@
 """Calls about the whole world: its settings, constraints, collision filters and saved states."""
 
+import hashlib
 from typing import Any
 
 from ..record.collision_rules import pair_of
 from ..record.record import Arguments, Constraint, Record
+from ..record.sources import find_file
 from ..stock import p
 from ..watched import Watched
 from .arguments import Call, dismiss_helpers, handles, notes
 
 _HARMLESS_PLUGINS = ("render", "fileio")
+_MOST_FILES = 16  # whose scenes' states are kept, as nothing tells when one is no longer wanted
 
 
 @handles("resetSimulation", "flags")
@@ -143,7 +146,8 @@ def _restore_state(watched: Watched, call: Arguments, make_call: Call) -> None:
         record.moved.update(record.bodies)
         record.gravities += 1
     make_call()
-    watched.host.recall(watched.memories.get(int(call.get("stateId", -1))))
+    state = int(call.get("stateId", -1))
+    watched.host.recall(watched.memories.get(state if state >= 0 else _stamp(call["fileName"])))
 
 
 @handles("removeState", "stateUniqueId")
@@ -153,6 +157,22 @@ def _remove_state(watched: Watched, call: Arguments, make_call: Call) -> None:
 
 
 @handles("saveBullet", "bulletFileName")
+def _save_file(watched: Watched, call: Arguments, make_call: Call) -> None:
+    dismiss_helpers(watched)
+    make_call()
+    files = [key for key in watched.memories if isinstance(key, bytes)]
+    for key in files[: 1 - _MOST_FILES]:
+        del watched.memories[key]
+    if stamp := _stamp(call["bulletFileName"]):
+        watched.memories[stamp] = watched.host.remember()
+
+
+def _stamp(name: str) -> bytes:
+    """Of a saved file, by which it is known again."""
+    path = find_file(name)
+    return hashlib.sha256(path.read_bytes()).digest() if path else b""
+
+
 @handles("saveWorld", "worldFileName")
 @handles("syncBodyInfo")
 def _without_helpers(watched: Watched, call: Arguments, make_call: Call) -> Any:

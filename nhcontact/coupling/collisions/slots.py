@@ -120,6 +120,11 @@ class Slots(Block):
         self._is_empty = False
         self.fill(0.0)
 
+    def forget(self) -> None:
+        self.vacate()
+        self.touches["tally"]["has_touched"] = self.touches["is_turned"] = False
+        self.touches["heading"] = 0.0
+
     def note_recall(self) -> None:
         self._is_empty = False
 
