@@ -115,10 +115,13 @@ class Client:
     def step(self) -> Any:
         if self.record:
             self.record.last_writer = None
+            self.record.solved.clear()
         return p.stepSimulation(self.id)
 
     def step_period(self, settings: Settings, sweeps: int) -> Any:
         """Take one of Bullet's own steps, with up to `sweeps` passes over the joints' rows."""
+        if self.record:
+            self.record.solved.clear()
         ours: dict[str, float] = {}
         theirs: dict[str, float] = {}
         inner = -(-sweeps // max(settings.iterations, 1))

@@ -27,6 +27,7 @@ class Coupler(Block):
             **dict.fromkeys(("detours", "fed", "outside"), (nv,)),
             responses=(nv + 1, nv),
             stepped=(2 * nv + FORCES_PER_MIRROR * int(mirrored.sum()),),
+            drive_forces=(len(space.arrays["drives"]),),
             gear_forces=(int(np.sum(space.arrays["rows"]["kind"] == kinds.GEAR)),),
         )
         self.bind(

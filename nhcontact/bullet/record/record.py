@@ -7,6 +7,7 @@ from ..stock import LinkId
 from .collision_rules import CollisionRules
 from .motors import Motors
 from .pushes import Pushes
+from .solved_forces import SolvedForces
 from .sources import Source
 
 # What a new world has, of the settings that we need and pybullet does not report
@@ -55,6 +56,7 @@ class Record:
         self.shapes: dict[int, Arguments] = {}
         self.engine: Arguments = dict(ENGINE)
         self.pushes = Pushes(self.client)
+        self.solved = SolvedForces()
         self.collisions = CollisionRules(self.client)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
         self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits

@@ -62,6 +62,7 @@ class Coupling:
     stepped: Span[float]  # after Bullet's step: v, the motors' torques, five forces per mirror
     outside: Span[float]  # the last step's tau
     gear_forces: Span[float]  # likewise
+    drive_forces: Span[float]  # the mean force of each drive's row, in our last step
 
     recorded: bool  # Its motors and fittings are known. If not, motors are estimated.
     estimates: Span[Estimate]  # for each dof
