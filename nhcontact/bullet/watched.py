@@ -83,6 +83,7 @@ class Watched:
     def step_bullet(self) -> Any:
         if self.record:
             self.record.last_writer = None
+            self.record.solved.clear()
         return p.stepSimulation(self.id)
 
     def is_connected(self) -> bool:

@@ -15,6 +15,7 @@ from ..model import kinds
 from ..model.bodies import SIZES
 from ..model.fittings import Motor
 from .coupler import Coupler
+from .reactions.reporter import Reporter
 
 _LAW = Struct(f"{len(Motor._fields)}d")
 
@@ -39,6 +40,7 @@ class Orders:
         self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
         self._is_complete = True
         self._gears: list[int] = []
+        self.reporter = Reporter(record, [body.model for body in movers], space, coupler)
         self.needs_bullet = True
         self.review()
 
@@ -49,6 +51,7 @@ class Orders:
         self._is_complete = not has_soft_body and all(each.is_complete() for each in fitters)
         self._gears = [number for fitter in fitters for number in fitter.gears()]
         self._gears += [tie.number for tie in self._space.snapshot.ties if tie.gear]
+        self.reporter.review(self._gears)
         self._coupler.record["erp"] = self._record.engine["erp"] or self._coupler.record["erp"]
         self._is_known = False
 

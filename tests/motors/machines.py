@@ -54,14 +54,17 @@ def limit(lower, upper):
     return f'<limit lower="{lower}" upper="{upper}" effort="1" velocity="1"/>'
 
 
-def assemble(parts, position, flags=0, **options):
-    """Load these links and joints, with the joints free."""
+def load_parts(parts, position, flags=0, **options):
     flags |= p.URDF_USE_INERTIA_FROM_FILE
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "machine.urdf")
         path.write_text("\n".join(['<robot name="machine">', *parts, "</robot>"]))
-        body = p.loadURDF(str(path), position, flags=flags, **options)
-    release_motors(body)
+        return p.loadURDF(str(path), position, flags=flags, **options)
+
+
+def assemble(parts, position, flags=0, **options):
+    """Load these links and joints, with the joints free."""
+    release_motors(body := load_parts(parts, position, flags, **options))
     return body
 
 
@@ -113,6 +116,41 @@ def gear(body, first, second, ratio, force=1000, **options):
     origin = (0, 0, 0)
     made = p.createConstraint(body, first, body, second, p.JOINT_GEAR, (0, 1, 0), origin, origin)
     p.changeConstraint(made, gearRatio=ratio, maxForce=force, **options)
+    return made
+
+
+def bring_bullet_in(body):
+    """Only Bullet can step a body in maximal coordinates. The tie to it has next to no force."""
+    weight = p.createMultiBody(1, basePosition=(9, 9, 9), useMaximalCoordinates=True)
+    origin = (0, 0, 0)
+    made = p.createConstraint(body, 0, weight, -1, p.JOINT_POINT2POINT, origin, origin, origin)
+    p.changeConstraint(made, maxForce=1e-15)
+
+
+def in_stock_and_ours(program):
+    """What program(take) returns in two new worlds. In the second, take(body) joins a scene."""
+    scenes = []
+
+    def take(body):
+        scenes[:] = scenes or [nh.Scene()]
+        scenes[0].include(body)
+        return body
+
+    results = []
+    for each in (lambda body: body, take):
+        new_world()
+        results.append(program(each))
+    return results
+
+
+def pendulum(kind="spherical", extra="", **options):
+    """A bob with unequal moments and turned axes, 0.2 m below its joint. Its motor is untouched."""
+    origin = '<inertial><origin xyz="0 0 -0.2" rpy="0.2 0.1 0.4"/>'
+    bob = link("bob", 1, 0.02).replace("<inertial>", origin).replace('iyy="0.02"', 'iyy="0.03"')
+    hinge = joint("stand", "bob", kind, axis="0 1 0", extra=extra)
+    body = load_parts([link("stand", 1, 1), bob, hinge], (0, 0, 1), useFixedBase=True, **options)
+    p.changeDynamics(body, -1, linearDamping=0, angularDamping=0)
+    return body
 
 
 def drive(body, rates, force, joints=(0, 1)):

@@ -56,12 +56,12 @@ def burnout(car):
         *(joint_damping, body_damping, top_speed, sub_steps, burnout),
     ],
 )
-def test_a_force_sensor_brings_bullet_in_and_changes_nothing(fit):
-    def motion(has_sensor):
+def test_bullets_step_changes_nothing(fit, bullet_steps):
+    def motion(with_bullet):
         m.new_world()
         car = m.on_wheels(m.car(sprung=True))
-        if has_sensor:
-            p.enableJointForceTorqueSensor(car, 0)
+        if with_bullet:
+            m.bring_bullet_in(car)
         m.drive(car, 0, 1000, SLIDERS)
         m.drive(car, 5, 1, AXLES)
         fit(car)
@@ -76,4 +76,7 @@ def test_a_force_sensor_brings_bullet_in_and_changes_nothing(fit):
 
         return m.run(96, state, push)
 
-    assert np.abs(motion(True) - motion(False)).max() == near(0, 1e-5)
+    alone = motion(False)
+    assert not bullet_steps
+    assert np.abs(motion(True) - alone).max() == near(0, 1e-5)
+    assert bullet_steps

@@ -31,7 +31,7 @@ def test_a_driven_joint_stops_at_each_limit_and_leaves_it_again(source):
 def stopped_rotor(request):
     rotor = m.rotors(exact=request.param != "stock", kind="revolute", extra=m.limit(-0.2, 0.3))
     if request.param == "with Bullet":
-        p.enableJointForceTorqueSensor(rotor, 0)
+        m.bring_bullet_in(rotor)
     return rotor
 
 

@@ -1,4 +1,4 @@
-"""A robot is stepped alone until it touches something, and then together with Bullet."""
+"""The motors of a robot that touches something."""
 
 import numpy as np
 import pybullet as p
@@ -8,33 +8,21 @@ from motors.machines import CART_INERTIA, RADIUS, near
 from worlds import G, position, velocity
 
 import nhcontact as nh
-from nhcontact.bullet.client import Client
 
 NOSE = 0.3  # of the cart
 
 
-@pytest.fixture
-def bullet_steps(monkeypatch):
-    """Gains an entry for each step that Bullet takes."""
-    steps, step = [], Client.step_period
-    monkeypatch.setattr(Client, "step_period", lambda *given: steps.append(1) or step(*given))
-    return steps
-
-
-def test_bullet_steps_only_while_the_robot_touches_a_wall(bullet_steps):
+def test_a_cart_meets_a_wall_and_leaves_it_without_bullets_step(bullet_steps):
     cart = m.cart()
     m.block(0, NOSE + 0.2)
     m.drive(cart, 5, 0.4)
-    m.run(72)
-    assert not bullet_steps
-    m.run(168)
-    assert bullet_steps
+    start = position(cart)
+    m.run(240)
+    assert position(cart) - start == near((0.2, 0, 0), 1e-3)
 
     m.drive(cart, -100, 0.2)
     speed = m.run(120, lambda: velocity(cart)[0])
     assert speed == near(-0.4 / RADIUS / CART_INERTIA * m.times(120), 1e-5)
-    bullet_steps.clear()
-    m.run(24)
     assert not bullet_steps
 
 

@@ -95,7 +95,12 @@ class Fitter:
 
     def is_complete(self) -> bool:
         """Whether only its fittings, motors, ties, pushes and collisions act on the body."""
-        return not (self.unknown_limits() or self._entry.sensors)
+        body, gears = self._body.id, self.gears()
+        return not (self.unknown_limits() or self._entry.sensors) and not any(
+            each.is_gear and each.impulse and each.ends[0][0] == each.ends[1][0] == body
+            for number, each in self._record.constraints.items()
+            if number not in gears
+        )
 
     def ties(self) -> list[int]:
         """The constraints on the body, other than its own gears."""

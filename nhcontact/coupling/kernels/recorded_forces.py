@@ -65,13 +65,15 @@ def _was_sent_back(c: Coupling, cone: Row) -> bool:
 
 @kernel
 def report_torques(w: Work, c: Coupling, duration: float) -> None:
-    """Put each motor's mean torque where Bullet's would be."""
+    """Note each drive's mean force, and put each motor's where Bullet's would be."""
     n = len(w.state.v)
-    for drive in w.model.drives:
+    for i in range(len(w.model.drives)):
+        drive = w.model.drives[i]
         row = w.model.rows[drive.row]
+        mean = c.drive_forces[i] = row.impulse / duration
         if row.kind == MOTOR:
-            mean = row.impulse / duration  # A sum of RK4's weights may round past the limit.
             if is_stalled(drive, row):
                 mean = math.copysign(drive.strength, drive.asked - row.speed)
+            # A sum of RK4's weights may round past the limit.
             c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
         row.impulse = 0.0

@@ -21,6 +21,7 @@ from .tolerances import FASTEST, STILL
 # dof's lever.
 GENTLE = 10.0
 SPRINGY = 0.5  # A law with a lower speed gain acts as a spring, so its speed never jumps.
+SWEEPS = 50  # of Bullet's solver, by default
 
 
 @kernel
@@ -38,6 +39,7 @@ def aim_drives(w: Work, period: float) -> None:
                 _aim_servo(w, row, drive, law, period)
             elif drive.strength > 0.0 and row.kind == CONE:
                 _aim_cone(w, row, drive, law, period)
+                _stall_motor(w, row, drive, law)
             elif drive.strength > 0.0:
                 _aim(w, row, drive, law, period, _error_of(w, i))
 
@@ -53,8 +55,9 @@ def is_plain(row: Row, drive: Drive, law: Law) -> bool:
 def _predict_speeds(w: Work, period: float) -> None:
     """by_dof := the speeds that soft laws start from: what f and the inputs alone leave."""
     n, needed = len(w.state.v), False
-    for law in w.model.laws:
-        needed |= law.speed_gain != 1.0 and law.impulse > 0.0
+    for i in range(len(w.model.laws)):
+        law, row = w.model.laws[i], w.model.rows[w.model.drives[i].row]
+        needed |= law.speed_gain != 1.0 and law.impulse > 0.0 and row.kind != SERVO
     for i in range(n):
         known = w.terms.forces[i] + w.terms.driving[i] - w.state.applied[i]
         w.by_dof[i] = period * known if needed else 0.0
@@ -104,6 +107,17 @@ def _aim_cone(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
     excess = angle - min(max(angle, -law.position), law.position)
     row.forward, row.backward = drive.strength * (excess > 0.0), drive.strength * (excess < 0.0)
     row.speed, row.ramp, w.steady = -law.position_gain * excess / period, 0.0, False
+
+
+@kernel
+def _stall_motor(w: Work, cone: Row, limit: Drive, law: Law) -> None:
+    """A stronger motor takes the cone's speed, if Bullet's sweeps end before it breaks through."""
+    for drive in w.model.drives:
+        row, excess = w.model.rows[drive.row], drive.asked - cone.speed
+        if row.kind == MOTOR and row.dof == cone.dof and drive.strength > limit.strength:
+            presses = (cone.forward if excess > 0.0 else cone.backward) > 0.0
+            if presses and SWEEPS * w.terms.mass[row.dof][row.dof] * abs(excess) < law.impulse:
+                row.speed, row.ramp = cone.speed, 0.0
 
 
 @kernel
