@@ -1,5 +1,8 @@
 """Read the constraints that a program has made."""
 
+import math
+from collections.abc import Iterable
+
 from ..model import ties
 from ..model.fittings import Gear, Motor
 from ..model.ties import End, Tie
@@ -16,9 +19,14 @@ _KINDS = {
 
 
 def constraint_ids(client: Client) -> list[int]:
-    if client.record:
-        return list(client.record.constraints)
-    return [p.getConstraintUniqueId(k, client.id) for k in range(p.getNumConstraints(client.id))]
+    return list(client.record.constraints) if client.record else listed_constraints(client)
+
+
+def listed_constraints(client: Client) -> list[int]:
+    """With the anchors of soft bodies, which are not on record."""
+    return sorted(
+        p.getConstraintUniqueId(k, client.id) for k in range(p.getNumConstraints(client.id))
+    )
 
 
 def read_erp(client: Client) -> float:
@@ -27,22 +35,71 @@ def read_erp(client: Client) -> float:
 
 
 def read_tie(client: Client, number: int) -> Tie | None:
-    """None for one of a kind that joins no links, such as a soft body's anchor."""
-    info = p.getConstraintInfo(number, client.id)
+    """None for one that joins no links of multibodies, such as a soft body's anchor."""
+    record, info = client.record, p.getConstraintInfo(number, client.id)
     body, link, other, other_link, kind, axis, point, other_point, turn, other_turn = info[:10]
-    if kind not in _KINDS:
+    is_real = number in record.constraints if record else _has_rows(client, number, kind)
+    if kind not in _KINDS or not is_real:
         return None
-    force, ratio, auxiliary, target, erp = info[10:]
-    if client.record:
-        known = client.record.constraints[number]
-        impulse, ratio, auxiliary = known.impulse, known.ratio, known.auxiliary
-        target, erp = known.target, known.erp
+    if record:
+        known = record.constraints[number]
+        impulse, settings = known.impulse, (known.ratio, known.auxiliary, known.target, known.erp)
     else:  # Until it is changed, the limit is an impulse.
+        force, settings = info[10], _reported_settings(client, info)
         impulse = force if force == CONSTRAINT_IMPULSE else force * client.settings().period
     gear = None
     if kind == p.JOINT_GEAR:
+        ratio, auxiliary, target, erp = settings
         law = Motor(impulse, erp * read_erp(client), target)
         gear = Gear(link, other_link, ratio, auxiliary, law)
     parent = End(body, link, point, turn)
     child = End(max(other, ties.WORLD), other_link, other_point, other_turn)
-    return Tie(number, _KINDS[kind], parent, child, axis, impulse, gear)
+    tie = Tie(number, _KINDS[kind], parent, child, axis, impulse, gear)
+    return tie if _is_well_formed(tie) else None
+
+
+def _has_rows(client: Client, number: int, kind: int) -> bool:
+    """pybullet would crash if asked for the state of a gear that has not been stepped."""
+    if kind == p.JOINT_GEAR:
+        return True
+    try:
+        return bool(p.getConstraintState(number, client.id))
+    except p.error:
+        return False
+
+
+def _is_well_formed(tie: Tie) -> bool:
+    ends = tie.parent, tie.child
+    directions = [end.orientation for end in ends] + [tie.axis] * (tie.kind == ties.SLIDER)
+    is_finite = all(math.isfinite(sum(x)) for x in (*directions, *(end.point for end in ends)))
+    return tie.kind == ties.GEARED or (is_finite and all(map(any, directions)))
+
+
+def _reported_settings(client: Client, info: tuple) -> tuple[float, int, float, float]:
+    """For a setting that was never given, pybullet reports what an earlier call left in memory.
+
+    That is mostly 0, and otherwise mostly no value that the setting could have.
+    """
+    ratio, auxiliary, target, erp = info[11:]
+    is_link = 0 < auxiliary < p.getNumJoints(info[0], client.id)
+    kind = p.getJointInfo(info[0], auxiliary, client.id)[2] if is_link else p.JOINT_FIXED
+    erp = erp if 1e-9 < erp < 1e9 else 0.0
+    return (
+        ratio if 1e-9 < abs(ratio) < 1e9 else 1.0,
+        auxiliary if kind in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC) else -1,
+        target if erp and abs(target) < 1e9 else 0.0,
+        erp,
+    )
+
+
+def doubtful_gears(client: Client, known: Iterable[Tie]) -> list[Tie]:
+    """Those that report a setting of an earlier gear, and so may never have been given it."""
+    seen: set[tuple[int, float]] = set()
+    found = []
+    for tie in () if client.record else known:
+        if gear := tie.gear:
+            settings = gear.ratio, gear.auxiliary, gear.law.position_gain, gear.law.position
+            given = set(enumerate(settings)).difference(enumerate((1.0, -1, 0.0, 0.0)))
+            found += [tie] if given & seen else []
+            seen |= given
+    return found

@@ -1,13 +1,13 @@
 """Add to a snapshot what acts on its joints in the step: limits, damping, motors and gears."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from ..bullet.client import Settings
 from ..bullet.record.fittings import STOP_IMPULSE, law_of
 from ..bullet.record.motors import BRAKE
 from ..bullet.record.record import Record
-from ..bullet.tracked import TrackedBody
+from ..bullet.tracked import DEFAULT_DAMPING, TrackedBody
 from ..errors import warn
 from ..model import kinds
 from ..model.fittings import Fittings, Motor, Stop
@@ -15,10 +15,24 @@ from ..model.snapshot import Snapshot
 
 
 def complete(
-    snapshot: Snapshot, movers: list[TrackedBody], record: Record | None, settings: Settings
+    snapshot: Snapshot,
+    movers: list[TrackedBody],
+    declared: Collection[int],
+    record: Record | None,
+    settings: Settings,
 ) -> Snapshot:
-    fittings = {body.id: body.fittings or _reported_fittings(body, snapshot) for body in movers}
-    snapshot = replace(snapshot, fittings=fittings, periods=settings.periods)
+    """A body that is not `declared`, but only tied to one, keeps Bullet's own damping."""
+    fittings: dict[int, Fittings] = {}
+    geared: set[int] = set()  # the constraints that are among the fittings
+    for body in movers:
+        damping = body.own_damping if body.id in declared else DEFAULT_DAMPING
+        if body.fitter:
+            fittings[body.id] = body.fitter.fittings(damping)
+            geared.update(body.fitter.gears())
+        else:
+            fittings[body.id] = _reported_fittings(body, snapshot, damping)
+    ties = tuple(tie for tie in snapshot.ties if tie.number not in geared)
+    snapshot = replace(snapshot, fittings=fittings, ties=ties, periods=settings.periods)
     if record is None:
         return snapshot
     motors: dict[tuple[int, int], Motor] = {}
@@ -36,7 +50,7 @@ def complete(
     return replace(snapshot, motors=motors)
 
 
-def _reported_fittings(body: TrackedBody, snapshot: Snapshot) -> Fittings:
+def _reported_fittings(body: TrackedBody, snapshot: Snapshot, own_damping: float) -> Fittings:
     """pybullet reports a continuous joint's limits too, although they do not act. On an axle they
     can only be of that kind."""
     model = body.model
@@ -57,7 +71,7 @@ def _reported_fittings(body: TrackedBody, snapshot: Snapshot) -> Fittings:
         )
     )
     damping = tuple((x.index, x.damping * x.gearing**2) for x in body.joints if x.damping > 0.0)
-    return Fittings(stops, (), damping, body.own_damping, body.own_damping)
+    return Fittings(stops, (), damping, own_damping, own_damping)
 
 
 def _left_out(body: TrackedBody, record: Record) -> Iterator[str]:
@@ -68,5 +82,4 @@ def _left_out(body: TrackedBody, record: Record) -> Iterator[str]:
         if link.kind == kinds.SPHERICAL and motors.laws.get(link.index, BRAKE).impulse:
             yield f"the motor of the spherical joint {link.joint_name!r}"
     if body.fitter:
-        yield from (f"constraint {number}" for number in body.fitter.ties())
         yield from (f"the limits of joint {x.joint_name!r}" for x in body.fitter.unknown_limits())

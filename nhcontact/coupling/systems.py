@@ -1,40 +1,134 @@
 """A scene's equations, as the analysis takes them."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
 import numpy as np
 
+from ..analysis.system.loops import closed
 from ..analysis.system.part import Part
 from ..analysis.system.system import System
+from ..bullet.collision_shapes import mass_pose
+from ..bullet.ties import read_erp
 from ..model.arrays import Array
+from ..model.snapshot import Snapshot
+from ..model.terrain import Patch
 from .completion import complete as completed
 from .kernels import commands
+from .left_out import warn_of_collisions, warn_of_constraints
+from .mechanisms import Mechanism, Survey, survey
+from .roster import Roster
 from .stepper import Stepper
+
+States = dict[int, tuple[Array, Array]]  # q and v, by body
 
 
 def make_system(stepper: Stepper, complete: bool) -> System:
-    stepper.follow_world()
-    contacts = [binding.contact for binding in stepper.roster.bindings]
+    roster, client = stepper.roster, stepper.client
+    found, states = _look(stepper)
+    contacts = [binding.contact for binding in roster.bindings]
     numbers = {contact: number for number, contact in enumerate(contacts)}
+    patches = [x for each in roster.islands if each.surroundings for x in each.surroundings.whole()]
+    for island in roster.islands:
+        if complete and island.orders:
+            island.orders.review()  # Reading the motors empties the journal that they follow.
     parts = []
-    for island in stepper.roster.islands:
-        island.adopt(commands.ADOPT, stepper.time)
-        touches = {numbers[contact]: own for contact, own in island.touches.items()}
-        customs = [numbers[binding.contact] for binding in island.bindings if binding.custom]
-        declared = [count for binding in island.bindings for count in binding.count_declared()]
-        snapshot = island.snapshot(stepper.time)
+    for mechanism in found.mechanisms:
+        snapshot, bindings = _snapshot(stepper, mechanism, states, patches), mechanism.bindings
         if complete:
-            if island.orders:
-                island.orders.review()  # Reading the motors empties the journal it follows.
-            client = stepper.client
-            snapshot = completed(snapshot, island.movers, client.record, client.settings())
-        parts.append(Part(snapshot, touches, customs, declared))
-    return System(parts, contacts, stepper.substeps)
+            snapshot = completed(
+                snapshot, mechanism.movers, found.declared, client.record, client.settings()
+            )
+        else:
+            snapshot = _in_one_period(snapshot, client.settings().periods)
+        ends = pairwise(accumulate((len(binding.touches) for binding in bindings), initial=0))
+        touches = {numbers[x.contact]: slice(*own) for x, own in zip(bindings, ends, strict=True)}
+        customs = [numbers[binding.contact] for binding in bindings if binding.custom]
+        declared = [count for binding in bindings for count in binding.count_declared()]
+        parts.append(Part(closed(snapshot), touches, customs, declared))
+    system = System(parts, contacts, stepper.substeps)
+    warn_of_constraints(roster, found)
+    warn_of_collisions(roster, found, patches)
+    return system
 
 
 def read_system_state(stepper: Stepper) -> tuple[tuple[int, ...], Array]:
-    """Of the system that `make_system` would make."""
+    """Of the system that `make_system` would make, before that closes its constraints."""
+    states = _look(stepper)[1]
+    parts = [q for q, _ in states.values()] + [v for _, v in states.values()]
+    return tuple(states), np.concatenate([[], *parts])
+
+
+def _look(stepper: Stepper) -> tuple[Survey, States]:
+    """An island has put its bodies on their ideal contacts."""
     stepper.follow_world()
-    islands = stepper.roster.islands
-    for island in islands:
+    adopted: States = {}
+    for island in stepper.roster.islands:
         island.adopt(commands.ADOPT, stepper.time)
-    parts = [x.space.q for x in islands] + [x.space.v for x in islands]
-    return tuple(body.id for x in islands for body in x.movers), np.concatenate([[], *parts])
+        space, tree = island.space, island.space.tree
+        for body in island.movers:
+            adopted[body.id] = space.q[tree.q_slices[body.id]], space.v[tree.v_slices[body.id]]
+    found, states = survey(stepper.roster), States()
+    for body in (body for mechanism in found.mechanisms for body in mechanism.movers):
+        if body.id not in adopted:
+            q: list[float] = []
+            v: list[float] = []
+            body.read_state(q, v)
+            adopted[body.id] = np.array(q), np.array(v)
+        states[body.id] = adopted[body.id]
+    return found, states
+
+
+def _snapshot(
+    stepper: Stepper, mechanism: Mechanism, states: States, patches: list[Patch]
+) -> Snapshot:
+    roster, settings = stepper.roster, stepper.client.settings()
+    movers, grounds, bindings = mechanism.movers, mechanism.grounds, mechanism.bindings
+    moving, inferred = {body.id for body in movers}, roster.scenery.inferred
+    snapshot = Snapshot(
+        bodies=(*(x.model for x in movers), *(x.model.anchored_part() for x in grounds)),
+        touches=tuple(touch for binding in bindings for touch in binding.current_touches()),
+        customs=tuple(binding.custom for binding in bindings if binding.custom),
+        time=stepper.time,
+        time_step=settings.time_step,
+        gravity=settings.gravity,
+        q=np.concatenate([states[body.id][0] for body in movers]),
+        v=np.concatenate([states[body.id][1] for body in movers]),
+        anchors={
+            body.id: inferred.get(body.id) or body.read_anchor()
+            for body in movers + grounds
+            if not body.floats
+        },
+        springs=tuple(spring for spring in roster.springs.values() if spring.body in moving),
+        ties=tuple(mechanism.ties),
+        erp=read_erp(stepper.client),
+    )
+    return replace(snapshot, patches=tuple(_patches_of(roster, snapshot, patches)))
+
+
+def _patches_of(roster: Roster, snapshot: Snapshot, patches: list[Patch]) -> Iterator[Patch]:
+    """An island may hold other bodies than its mechanism, and has patches that move with them."""
+    held = {(body.id, link) for body in snapshot.bodies for link in body.links}
+    standing = {(touch.body, touch.link) for touch in snapshot.touches}
+    for patch in (each for each in patches if each.admits & standing):
+        body, link = patch.link
+        if patch.pose is not None or patch.link in held:
+            yield patch
+        elif link in roster.scenery.anchored(body):
+            pose = mass_pose(roster.client.id, body, link)
+            yield replace(patch, pose=(pose.position, pose.rotation))
+
+
+def _in_one_period(snapshot: Snapshot, periods: int) -> Snapshot:
+    """Give the ties in one period of a whole time step what they have in several."""
+    if periods == 1:
+        return snapshot
+    ties = []
+    for tie in snapshot.ties:
+        impulse, gear = periods * tie.impulse, tie.gear
+        if gear:
+            gain = 1.0 - (1.0 - gear.law.position_gain) ** periods
+            gear = gear._replace(law=gear.law._replace(impulse=impulse, position_gain=gain))
+        ties.append(tie._replace(impulse=impulse, gear=gear))
+    return replace(snapshot, ties=tuple(ties), erp=1.0 - (1.0 - snapshot.erp) ** periods)

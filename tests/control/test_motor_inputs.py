@@ -193,8 +193,8 @@ def test_without_a_record_the_complete_system_has_limits_and_damping_but_no_moto
 
 def test_what_the_complete_system_lacks_is_named():
     cart = m.cart()
-    hitch = p.createConstraint(cart, -1, -1, -1, p.JOINT_POINT2POINT, *[(0, 0, 0)] * 3)
-    with pytest.warns(nh.NhcontactWarning, match=f"constraint {hitch}"):
+    p.setJointMotorControl2(cart, 0, p.PD_CONTROL, 1, force=1)
+    with pytest.warns(nh.NhcontactWarning, match="PD_CONTROL of joint 'left_axle'"):
         nh.scene_of().system(complete=True)
 
 

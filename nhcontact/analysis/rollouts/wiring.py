@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...model.arrays import Array
 from ...text import quoted
 from ..system.catalogue import Catalogue
+from ..system.loops import make_workspace
 from ..system.part import joined
 from ..system.system import System
 from .inputs import Input
@@ -67,7 +68,7 @@ class Wiring:
         self.in_v = np.r_[tuple(system._v_slices[i] for i in group.members)]
         parts, catalogue = [system._parts[i] for i in group.members], system._catalogue
         snapshot = joined(parts, system._q[self.in_q], system._v[self.in_v])
-        self.space = space = Workspace(with_motors(snapshot, catalogue, group.inputs))
+        self.space = space = make_workspace(with_motors(snapshot, catalogue, group.inputs))
         self.values: dict[Input, Array] = {}  # where the solver reads each
         self._knots: list[tuple[float, float]] = []
         self._ramp, self._end = SHORTEST_RAMP * dt, end

@@ -98,6 +98,8 @@ class Balance:
             return f"{label} is {abs(value):.3g} {unit}{what}"
         if entry < 2 * n + len(rows):
             return f"{label} slips at {abs(value):.3g} m/s"
+        if rows["tie"][row] >= 0:
+            return f"{label} is {abs(value):.3g} m open"
         return f"{label} is {value:.3g} m off its ground"
 
 

@@ -1,6 +1,6 @@
 """Named coordinates y and velocities u, in which a symmetry is a shift of one coordinate.
 
-y and u have an entry for each entry of v. Bodies that contacts tie together share a heading frame:
+y and u have an entry for each entry of v. The bodies of one mechanism share a heading frame:
 the ground's axes, turned about its normal with their leader. Velocities are in that frame, so they
 are constant in a steady turn. Leading axes of y and u are batches.
 """
@@ -167,13 +167,17 @@ class Chart:
         if not loose:
             return
         spin = frames["spin"][loose[0]]
-        symmetry = landmarks.ground_symmetry(space, touches, spin)
+        ties = space.ties.table
+        ties = ties[np.isin(ties["frame"], own) | np.isin(ties["other_frame"], own)]
+        symmetry = landmarks.ground_symmetry(space, touches, ties, spin)
         ground = symmetry.axes
         bases = []
         for index in loose:
             frame, urdf = frames[index], tree.urdf[tree.owners[index]]
             up = frame["rotation"] @ ground[:, 2]
-            found = landmarks.round_attitude(frames, touches, index, urdf, up) if rounding else None
+            found = None
+            if rounding:
+                found = landmarks.round_attitude(frames, touches, ties, index, urdf, up)
             attitude = found or landmarks.plain_attitude(urdf, up)
             i, dof = int(frame["coordinate"]), int(frame["dof"])
             if frame["kind"] == kinds.SPHERICAL:

@@ -14,10 +14,11 @@ from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError, UnsupportedError
 from ...model import kinds
 from ...model.arrays import Array
+from ..system.loops import assemble, make_workspace, void_rows
 from ..system.part import joined, slots_in_use
 from ..system.system import System
 from .drives import DriveModes, Drives
-from .motors import Laws
+from .motors import LOCK, Laws
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -26,11 +27,25 @@ Indices = NDArray[np.intp]
 STILL = 1e-5
 
 
-def whole_workspace(system: System, motors: Laws | None = None) -> tuple[Workspace, Mask]:
-    """One workspace for all parts, evaluated at the state, and the touches that are defined."""
+def whole_workspace(
+    system: System, motors: Laws | None = None, closing: bool = True
+) -> tuple[Workspace, Mask]:
+    """One workspace for all parts, evaluated at the state, and the touches that are defined.
+
+    Its ties have no limit of force. With `closing`, even those that are wide open are closed.
+    """
     snapshot = joined(system._parts, system.q, system.v)
-    space = Workspace(replace(snapshot, motors=snapshot.motors | (motors or {})))
-    space.run(commands.ASSEMBLE, system.time)
+    space = make_workspace(
+        replace(
+            snapshot,
+            motors=snapshot.motors | (motors or {}),
+            ties=tuple(tie._replace(impulse=LOCK.impulse) for tie in snapshot.ties),
+            fittings={k: replace(x, cones=(), servos=()) for k, x in snapshot.fittings.items()},
+            swivels={},
+        )
+    )
+    space.ties.table["is_assembled"] |= closing
+    assemble(space, system.time)
     defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
     space.run(commands.EVALUATE, system.time)
     on_world = space.arrays["touches"]["seeker"] >= 0
@@ -48,7 +63,7 @@ def _keep_features(space: Workspace) -> Mask:
 
 
 def of_touches(space: Workspace, values: np.ndarray, otherwise: float) -> np.ndarray:
-    """Each row's share of a value per touch. Pfaffian rows and those on joints have no touch."""
+    """Each row's share of a value per touch. Only the rows of shapes have a touch."""
     return np.append(values, np.array(otherwise, values.dtype))[space.arrays["rows"]["touch"]]
 
 
@@ -60,13 +75,18 @@ def gripping_rows(space: Workspace, touching: Mask) -> Mask:
     return (grips & of_touches(space, touching, False)) | (kind == kinds.CUSTOM)
 
 
+def tie_rows(space: Workspace) -> Mask:
+    """Those that have anything to hold, at the last evaluation."""
+    return (space.arrays["rows"]["tie"] >= 0) & ~void_rows(space)
+
+
 def set_down(space: Workspace, touching: Mask) -> bool:
     """Assemble as if these touches were ideal. If that cannot be done, change nothing."""
     rows, time = space.arrays["rows"], float(space.state["time"])
     ideal, q, v = rows["ideal"].copy(), space.q.copy(), space.v.copy()
     rows["ideal"] = gripping_rows(space, touching)
     try:
-        space.run(commands.ASSEMBLE, time)
+        assemble(space, time)
     except AssemblyError:
         space.q[:], space.v[:] = q, v
         return False
@@ -94,7 +114,7 @@ def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) 
     rows = space.arrays["rows"]
     lines = jacobian / space.tree.dofs["length"]
     scale = np.where(rows["is_linear"], 1.0, of_touches(space, space.arrays["touches"]["size"], 1))
-    own_units = rows["touch"] < 0
+    own_units = (rows["touch"] < 0) & (rows["tie"] < 0)
     scale[own_units] = 1.0 / np.maximum(np.linalg.norm(lines[own_units], axis=1), 1e-150)
     lines *= scale[:, None]
     basis: list[int] = []
@@ -135,15 +155,16 @@ def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: Drive
     rigid = soft & (of_touches(space, space.arrays["touches"]["speed"], 0.0) < STILL)
     touching = np.zeros(len(space.arrays["touches"]) + 1, bool)
     touching[rows["touch"][held | soft | sliding]] = True
-    held = held | rigid
-    supports = held & (rows["kind"] == kinds.NORMAL)
+    held, ties = held | rigid, tie_rows(space)
+    supports = held & rows["is_support"]
     ideal, rough = held & ~supports & rows["ideal"], held & ~supports & ~rows["ideal"]
-    basis = independent_rows(space, (supports, ideal, drives.firm, rough, drives.soft), jacobian)
-    anchors = basis[supports[basis]]
+    groups = ties, supports, ideal, drives.firm, rough, drives.soft
+    basis = independent_rows(space, groups, jacobian)
+    anchors = basis[rows["is_holonomic"][basis]]
     if drives.anchored.any():
         lines = np.where(drives.anchored[:, None], drives.lines, jacobian)
-        anchors = independent_rows(space, (supports, drives.anchored), lines)
-    held = held | drives.firm | drives.soft
+        anchors = independent_rows(space, (ties, supports, drives.anchored), lines)
+    held = held | ties | drives.firm | drives.soft
     return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1])
 
 
@@ -175,7 +196,7 @@ def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
     rows, time = space.arrays["rows"], float(space.state["time"])
     apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
-    modes = np.where(~rows["on_joints"], rows["mode"], structs.OFF)
+    modes = np.where(~rows["on_joints"] & (rows["tie"] < 0), rows["mode"], structs.OFF)
     limited = modes == structs.SLIDING
     if (saturated := limited & (rows["stiffness"] > 0.0)).any():
         label = space.snapshot.touches[rows["touch"][saturated][0]].label

@@ -3,6 +3,7 @@
 These are proposals. Whether a coordinate really is ignorable is found by trying it.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,12 +35,15 @@ class _Line(NamedTuple):
     is_straight: bool
 
 
-def ground_symmetry(space: Workspace, touches: np.ndarray, spin: Array) -> Symmetry:
+def ground_symmetry(
+    space: Workspace, touches: np.ndarray, ties: np.ndarray, spin: Array
+) -> Symmetry:
     """Without a plane, up is against gravity, along a ground's axis or along the spin."""
     frames, gravity = space.tree.frames, space.model["gravity"]
     touches = _on_fixed_bases(frames, touches)
     lines = [_line_of(space, touch) for touch in touches]
-    known = [line for line in lines if line]
+    moorings = list(_moorings(frames, ties, gravity))
+    known = [line for line in (*lines, *moorings) if line]
     troughs = [line.direction for line in known if line.is_straight]
     normals = sorted(touches["normal"][touches["ground"] == kinds.PLANE], key=lambda n: n @ gravity)
     across = [(gravity @ trough) * trough - gravity for trough in troughs]
@@ -51,8 +55,26 @@ def ground_symmetry(space: Workspace, touches: np.ndarray, spin: Array) -> Symme
     axes = axes_around(2, up, np.eye(3))
     if level := [trough for trough in troughs if abs(trough @ up) < NEAR]:
         return Symmetry(_turned_to(axes, level[0]), None)
-    centers = (_center_of(frames, *each) for each in zip(touches, lines, strict=True))
+    centers = [_center_of(frames, *each) for each in zip(touches, lines, strict=True)]
+    centers += [line.point for line in moorings]
     return Symmetry(axes, next((center for center in centers if center is not None), None))
+
+
+def _moorings(frames: np.ndarray, ties: np.ndarray, gravity: Array) -> Iterator[_Line]:
+    """A floating body that is tied to a fixed one can circle a pin, or run along a slider."""
+    for tie in ties:
+        ends = [(frames[tie[end + "frame"]], tie[end + "point"]) for end in ("", "other_")]
+        fixed = [end for end in ends if frames["kind"][end[0]["root"]] == kinds.FIXED]
+        if len(fixed) != 1:
+            continue
+        frame, point = fixed[0]
+        if frame["kind"] == kinds.REVOLUTE or frame["spin"].any():
+            yield _Line(-gravity, frame["origin"] - frame["reach"] @ frame["rotation"], False)
+        elif tie["first_turn"] - tie["first_row"] == 2:
+            across = tie["directions"][:2] @ frames["rotation"][tie["guide"]]
+            yield _Line(np.cross(*across), None, True)
+        else:
+            yield _Line(-gravity, frame["origin"] + point @ frame["rotation"], False)
 
 
 def _turned_to(axes: Array, direction: Array) -> Array:
@@ -119,7 +141,7 @@ def plain_attitude(urdf: Mount, up: Array) -> Angles:
 
 
 def round_attitude(
-    frames: np.ndarray, touches: np.ndarray, index: int, urdf: Mount, up: Array
+    frames: np.ndarray, touches: np.ndarray, ties: np.ndarray, index: int, urdf: Mount, up: Array
 ) -> Attitude | None:
     """A ball's or a wheel's attitude, if a frame looks like one."""
     frame, children = frames[index], frames[frames["parent"] == index]
@@ -135,6 +157,7 @@ def round_attitude(
     # Whatever is attached must lie along the axis of symmetry.
     spheres = carried["ground"] == kinds.SPHERE
     points = [own["center"], carried["ground_point"][spheres], children["pivot"]]
+    points += [ties[end + "point"][ties[end + "frame"] == index] for end in ("", "other_")]
     if frame["kind"] == kinds.SPHERICAL:
         points.append(-frame["reach"][None])
     moments, principal = np.linalg.eigh(frame["inertia"])

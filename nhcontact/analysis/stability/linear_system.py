@@ -10,19 +10,20 @@ from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array
 from ...text import printable
-from ..system.system import System, as_system
+from ..system.system import System, as_system, current_state
 from .chart import Chart
 from .grip import Mask
 
 
-def same_system(scene: Any, expected: System) -> System:
-    """The system of a scene, which must still have the bodies that were analysed."""
-    system = as_system(scene)
-    if (system.bodies, system.coordinates) != (expected.bodies, expected.coordinates):
+def same_state(scene: Any, expected: System) -> list[Array]:
+    """q and v of a scene or a system, which must still have the bodies that were analysed."""
+    bodies, state = current_state(scene)
+    if (bodies, len(state)) != (expected.bodies, len(expected.state)):
         raise InputError(
-            f"This result is for {expected!r}, and does not fit {system!r}. Analyse that one."
+            f"This result is for {expected!r}, and does not fit {as_system(scene)!r}. Analyse "
+            "that one."
         )
-    return system
+    return np.split(state, [len(expected.coordinates)])
 
 
 class Reference:
@@ -101,8 +102,8 @@ class LinearSystem:
 
     def deviation(self, scene: Any) -> Array:
         """x at the present state of a scene or a system."""
-        system = same_system(scene, self._reference.system)
-        return self._reference.deviation(system.time, system.q, system.v)[self._entries]
+        q, v = same_state(scene, self._reference.system)
+        return self._reference.deviation(scene.time, q, v)[self._entries]
 
     def deviation_at(self, time: float, q: ArrayLike, v: ArrayLike) -> Array:
         """x at any state. The arguments are those of an input function of `nh.simulate`."""

@@ -17,6 +17,7 @@ from .motors import LOCK
 from .reduced import Reduced, Torques, as_names, charts, look_up
 from .redundancy import binding_joints, fragile_rows, refusal
 from .steady import Setting, read_setting
+from .ties import check_loads
 
 # Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
 PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
@@ -39,7 +40,7 @@ def linearize(
     """Linearise about the present motion of a scene, a system or a `steady_motion` result.
 
     The motion must be steady, if only in a frame that travels, turns and spins with it. pybullet's
-    motors, gears, joint limits and damping are seen only in `scene.system(complete=True)`, and its
+    motors, joint limits and damping are seen only in `scene.system(complete=True)`, and its
     collisions never.
 
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
@@ -120,7 +121,7 @@ def _linearize(setting: Setting, inputs: list[str] | None, keep: list[str]) -> L
 
 def _find_balance(setting: Setting) -> Balance:
     system, torques, tolerance = setting.system, setting.torques, setting.tolerance
-    (space, defined), tried = whole_workspace(system, setting.motors.laws), []
+    (space, defined), tried = whole_workspace(system, setting.motors.laws, closing=False), []
     q, v = space.q.copy(), space.v.copy()
     for chart in charts(system, space, defined):
         reduced = Reduced(space, chart, system.time, torques)
@@ -130,6 +131,7 @@ def _find_balance(setting: Setting) -> Balance:
         asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
         tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
         if tried[-1].miss <= tolerance:
+            check_loads(system, tried[-1])
             return tried[-1]
     nearest = min(tried, key=lambda balance: balance.miss * (1.0 if balance is tried[0] else 10.0))
     raise InputError(
@@ -161,8 +163,9 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
     states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
     if lost := [chart.names[i] for i in wanted if i not in states]:
         raise InputError(
-            f"keep names {', '.join(lost)}, which a motor holds, or the contacts fix or tie to the "
-            f"other states: {', '.join(chart.names[i] for i in states)}. Leave it out."
+            f"keep names {', '.join(lost)}, which a motor or a constraint holds, or the contacts "
+            f"fix or tie to the other states: {', '.join(chart.names[i] for i in states)}. "
+            "Leave it out."
         )
     tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
     lines, tangent = np.vstack([gaps, slips]), np.eye(2 * n)[:, states]

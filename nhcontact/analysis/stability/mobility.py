@@ -67,8 +67,8 @@ def mobility(scene: Any) -> Mobility:
     """The freedoms of a scene or a system at its present pose.
 
     Contacts with friction count as gripping. A body in the air is first set down, in a copy; if its
-    contacts cannot all touch at once, only those that touch now count. A complete system's gears
-    count too, and its motors and limits do not.
+    contacts cannot all touch at once, only those that touch now count. Constraints and gears count
+    too, and motors and limits do not.
     """
     space, touching = whole_workspace(as_system(scene))
     touches, rows = space.arrays["touches"], space.arrays["rows"]
@@ -77,7 +77,7 @@ def mobility(scene: Any) -> Mobility:
         touching &= ~supported | (touches["gap"] <= SLACK * touches["size"])
     gears = Drives(space).meshing()
     space.arrays["jacobian"][gears.firm] = gears.lines[gears.firm]
-    held = gripping_rows(space, touching) | gears.firm
+    held = gripping_rows(space, touching) | gears.firm | (rows["tie"] >= 0)
     basis = _basis(space, held)
     holonomic = int(np.sum(_are_holonomic(space)[basis]))
 
@@ -94,7 +94,8 @@ def mobility(scene: Any) -> Mobility:
 
 
 def _are_holonomic(space: Workspace) -> Mask:
-    return np.isin(space.arrays["rows"]["kind"], (kinds.NORMAL, kinds.GEAR))
+    rows = space.arrays["rows"]
+    return rows["is_holonomic"] | (rows["kind"] == kinds.GEAR)
 
 
 def _basis(space: Workspace, held: Mask) -> Indices:

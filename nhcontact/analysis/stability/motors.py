@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...model.fittings import Motor
 from ...text import quoted
 from ..rollouts.motors import JointPosition, MotorInput, with_motors
@@ -54,6 +54,27 @@ def read_motors(system: System, given: Any) -> Motors:
                 else law._replace(speed=value)
             )
     return Motors(inputs, laws)
+
+
+def warn_of_other_drives(system: System) -> None:
+    """Those that have no steady equations."""
+    missing = []
+    for snapshot in (part.snapshot for part in system._parts):
+        kinds = {
+            "PD_CONTROL": [joint for joint, law in snapshot.servos.items() if law.impulse],
+            "motor": [k for k, laws in snapshot.swivels.items() if any(x.impulse for x in laws)],
+            "limits": [(k, x.joint) for k, own in snapshot.fittings.items() for x in own.cones],
+        }
+        missing += [
+            f"the {kind} of joint {system._catalogue.joint(body, joint).name!r} of body {body}"
+            for kind, joints in kinds.items()
+            for body, joint in joints
+        ]
+    if missing:
+        warn(
+            f"Steady motions and their linear equations leave out {', '.join(missing)}. Switch "
+            "that off, or stand in for it with an nh.Spring or `torques`."
+        )
 
 
 def _within_limits(system: System, body: int, joint: int, target: float) -> float:

@@ -15,6 +15,7 @@ from ...errors import InputError, SingularError, UnsupportedError
 from ...model import kinds
 from ...model.arrays import Array
 from ...text import printable
+from ..system.loops import tie_label
 from ..system.system import System
 from .attitudes import times
 from .chart import Chart
@@ -49,7 +50,7 @@ class Terms(NamedTuple):
     jacobian: Array
     slips: Array
     biases: Array
-    gaps: Array  # for each row, its touch's
+    gaps: Array  # for each row, its own or its touch's
     speeds: Array
 
 
@@ -57,7 +58,7 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
     """The DAE at each of some states."""
     arrays, rows, touches = space.arrays, space.arrays["rows"], space.arrays["touches"]
     live = [arrays["mass"], arrays["forces"], arrays["jacobian"], rows["slip"], rows["bias"]]
-    live += [touches["gap"], touches["speed"]]
+    live += [rows["gap"], touches["gap"], touches["speed"]]
     found = [np.empty((len(q), *each.shape)) for each in live]
     pairs = list(zip(found, live, strict=True))
     for k, time in enumerate(moments.tolist()):
@@ -65,10 +66,10 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
         space.run(commands.EVALUATE, time)
         for record, each in pairs:
             record[k] = each
-    mass, forces, jacobian, slips, biases, *by_touch = found
+    mass, forces, jacobian, slips, biases, own_gaps, *by_touch = found
     picks = rows["touch"] == np.arange(len(touches))[:, None]
     gaps, speeds = (each @ picks for each in by_touch)
-    return Terms(mass, forces, jacobian, slips, biases, gaps, speeds)
+    return Terms(mass, forces, jacobian, slips, biases, own_gaps + gaps, speeds)
 
 
 def _solve(matrices: Array, known: Array) -> Array:
@@ -124,7 +125,7 @@ def _typical_length(space: Workspace) -> float:
     sizes = space.arrays["touches"]["size"]
     if not len(sizes):
         sizes = np.array([space.tree.gyration_radius(k) for k in range(len(frames))])
-    return float(max(sizes.max(), reach.max())) or 1.0
+    return float(max(sizes.max(), reach.max(), *space.ties.table["size"])) or 1.0
 
 
 class Reduced:
@@ -144,7 +145,9 @@ class Reduced:
         return next(name for name, own in self.chart.joints.items() if own == dof)
 
     def label(self, row: int) -> str:
-        kind, touch = self.space.arrays["rows"][["kind", "touch"]][row].tolist()
+        kind, touch, tie = self.space.arrays["rows"][["kind", "touch", "tie"]][row].tolist()
+        if tie >= 0:
+            return tie_label(self.space, tie)
         if kind in _DRIVE_NAMES:
             return f"the {_DRIVE_NAMES[kind]} of {self.joint_of(row)}"
         return self.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
@@ -239,13 +242,13 @@ class Reduced:
         forces = forces - times(terms.jacobian[:, soft].swapaxes(1, 2), tyres)
         forces += grip.drives.forces @ terms.jacobian
         matrix = np.zeros((len(held), n + len(basis), n + len(basis)))
-        on_joints = rows["kind"][basis, None] >= kinds.MOTOR
+        on_joints = rows["on_joints"][basis, None]
         matrix[:, :n, :n] = terms.mass
         matrix[:, n:, :n] = np.where(on_joints, grip.drives.lines[basis], held)
         matrix[:, :n, n:] = -held.swapaxes(1, 2)
         if grip.sliding.any():
-            # A joint that is held, such as a locked suspension, bears load as a support does.
-            supports = grip.held & ((rows["kind"] == kinds.NORMAL) | rows["on_joints"])
+            # A tie or a held joint, such as a locked suspension, bears load as a support does.
+            supports = grip.held & (rows["is_holonomic"] | rows["on_joints"])
             matrix[:, :n, n + np.flatnonzero(supports[basis])] -= self._friction(
                 terms, grip, supports
             )
@@ -349,8 +352,9 @@ class Reduced:
         lines = terms.jacobian @ motions
         slips = terms.slips + times(lines, u)
         active = of_touches(self.space, touching, False)
-        by_touch = rows["touch"][:, None] == np.flatnonzero(touching)
-        sizes = np.sqrt((lines[0] ** 2 @ u[0] ** 2) @ by_touch) + 1e-300
+        by_tie = rows["tie"][:, None] == np.arange(len(self.space.ties.table))
+        by_owner = np.hstack([rows["touch"][:, None] == np.flatnonzero(touching), by_tie])
+        sizes = np.sqrt((lines[0] ** 2 @ u[0] ** 2) @ by_owner) + 1e-300
         # A Pfaffian's rows may be combined in any way; the least change of u that obeys them stays.
         custom = rows["kind"] == kinds.CUSTOM
         remedy = np.zeros_like(u)
@@ -360,7 +364,8 @@ class Reduced:
             (mass / root / root[:, None]).reshape(len(x), -1),
             forces / weight,
             terms.gaps[:, active & (rows["kind"] == kinds.NORMAL)] / self.length,
-            np.sqrt(slips**2 @ by_touch) / sizes,
+            np.sqrt(terms.gaps**2 @ by_tie) / self.length,
+            np.sqrt(slips**2 @ by_owner) / sizes,
             remedy / np.linalg.norm(u[0]),
             q @ self.drives.places[self.drives.servos[0] != 0.0].T / self.length,
         ]

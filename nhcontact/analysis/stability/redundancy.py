@@ -44,6 +44,11 @@ def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
 
 def refusal(balance: Balance, row: int) -> SingularError:
     label = balance.reduced.label(row)
+    if balance.reduced.space.arrays["rows"]["tie"][row] >= 0:
+        return SingularError(
+            f"The linkage of {label} is at a dead centre, where its branches meet, so the nearby "
+            "motions are not linear. Analyse it in another pose."
+        )
     if balance.reduced.space.arrays["rows"]["on_joints"][row]:
         return SingularError(
             f"The other motors and contacts agree with {label} only in exactly this state, and "

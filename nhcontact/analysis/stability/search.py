@@ -102,6 +102,8 @@ def _settled(reduced: Reduced, x: Array, wish: Wish, defined: Mask) -> Searches:
         reduced.place(later)
         apply_torques(space, reduced.torques(later[None])[0])
         try:
+            if space.ties.specs:  # The values that were given may have opened a loop.
+                space.run(commands.ASSEMBLE, reduced.time)
             space.run(commands.ADVANCE, reduced.time, duration)
         except Error:
             return

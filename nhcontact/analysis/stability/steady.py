@@ -11,11 +11,12 @@ from ...text import printable
 from ..rollouts.motors import MotorInput
 from ..system.system import System, as_system
 from .balance import TOLERANCE, Balance
-from .linear_system import same_system
-from .motors import NO_MOTORS, Motors, read_motors
+from .linear_system import same_state
+from .motors import NO_MOTORS, Motors, read_motors, warn_of_other_drives
 from .reduced import Torques, as_mapping, as_names
 from .redundancy import binding_joints
 from .search import Wish, attempts
+from .ties import check_loads
 
 
 class Setting(NamedTuple):
@@ -61,9 +62,11 @@ class SteadyMotion(Mapping[str, float]):
         """Put the scene's bodies in this motion. Its `torques` and `motors` are left to you."""
         if isinstance(scene, System):
             raise InputError("A System never changes. Use motion.system, which is in the motion.")
-        system, q, v = same_system(scene, self.system), self.system.q, self.system.v
+        system, q, v = self.system, self.system.q, self.system.v
+        same_state(scene, system)
+        lookup = scene._roster.lookup()
         for body in system.bodies:
-            scene._roster.bodies[body].writer(q[system.q_slice(body)], v[system.v_slice(body)])()
+            lookup(body).writer(q[system.q_slice(body)], v[system.v_slice(body)])()
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={x:.6g}" for name, x in self.items() if abs(x) > 1e-10)
@@ -106,6 +109,7 @@ def steady_motion(
         if binding := binding_joints(nearest, free):
             found, first = _first_steady(setting.system, wish := wish_for(driven + binding))
     if found:
+        check_loads(setting.system, found)
         return _motion(setting, found, wish)
     ending = "The search ran away to ever greater speeds."
     if first:
@@ -142,6 +146,7 @@ def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setti
         )
     else:
         lent = Setting(as_system(scene), {}, NO_MOTORS, TOLERANCE)
+        warn_of_other_drives(lent.system)
     return lent._replace(
         torques={**lent.torques, **laws},
         motors=lent.motors if motors is None else read_motors(lent.system, motors),

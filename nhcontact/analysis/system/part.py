@@ -1,4 +1,4 @@
-"""One island of a system: bodies that contacts tie together, which are solved on their own."""
+"""One mechanism of a system: bodies that contacts or constraints join, solved on their own."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from ...model import kinds
 from ...model.arrays import Array
 from ...model.bodies import Body
 from ...model.snapshot import Snapshot
+from .loops import check_closure, make_workspace
 
 BEARING = 2e-3  # of its size: a spare touch that is so near its ground is in use
 
@@ -23,18 +24,21 @@ _ROW_NAMES = {
     kinds.PITCH: "pitch",
     kinds.ROLL: "roll",
     kinds.MOTOR: "motor",
+    kinds.SERVO: "motor",
     kinds.GEAR: "gear",
     kinds.STOP: "stop",
+    kinds.CONE: "stop",
     kinds.GOVERNOR: "governor",
 }
 
 
 @dataclass(frozen=True)
 class Row:
-    """One line of A. `contact` indexes `System.contacts`, and is -1 for a row on the joints."""
+    """One line of A. `contact` indexes `System.contacts`, and is -1 for a row of no contact."""
 
     contact: int
-    kind: str  # normal, along, across, spin, pitch, roll, pfaffian; motor, gear, stop, governor
+    # normal, along, across, spin, pitch, roll, pfaffian; constraint; motor, gear, stop, governor
+    kind: str
     ideal: bool
     holonomic: bool  # it is the rate of a gap
 
@@ -65,10 +69,14 @@ class Part:
         ):
             listed += range(first, first + len(touch.rows))[: None if is_used else count]
             first += len(touch.rows)
-        return [*listed, *range(first, first + sum(x.count for x in self.snapshot.customs))]
+        count = sum(x.count for x in self.snapshot.customs) + self._count_tie_rows()
+        return [*listed, *range(first, first + count)]
+
+    def _count_tie_rows(self) -> int:
+        return sum(tie.row_count for tie in self.snapshot.ties)
 
     def rows(self) -> list[Row]:
-        """All of a workspace's."""
+        """All of a workspace's, but for those on the joints."""
         rows = [
             Row(contact, _ROW_NAMES[row.kind], row.ideal, row.kind == kinds.NORMAL)
             for contact, touches in self.touches.items()
@@ -77,7 +85,7 @@ class Part:
         ]
         for contact, custom in zip(self.customs, self.snapshot.customs, strict=True):
             rows += [Row(contact, "pfaffian", True, False)] * custom.count
-        return rows
+        return rows + [Row(-1, "constraint", False, True)] * self._count_tie_rows()
 
 
 def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
@@ -95,6 +103,9 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
         springs=tuple(spring for each in snapshots for spring in each.springs),
         fittings={body: own for each in snapshots for body, own in each.fittings.items()},
         motors={joint: law for each in snapshots for joint, law in each.motors.items()},
+        swivels={joint: law for each in snapshots for joint, law in each.swivels.items()},
+        servos={joint: law for each in snapshots for joint, law in each.servos.items()},
+        ties=tuple(tie for each in snapshots for tie in each.ties),
         q=q,
         v=v,
     )
@@ -110,6 +121,14 @@ def joint_rows(space: Workspace) -> dict[int, Row]:
     }
 
 
+def row_levers(space: Workspace) -> Array:
+    """The solver counts a tie's turn in metres, at a lever. Every other row has 1."""
+    levers = np.ones(len(space.arrays["rows"]))
+    for tie in space.ties.table:
+        levers[tie["first_turn"] : tie["end_row"]] = tie["size"]
+    return levers
+
+
 def slots_in_use(space: Workspace) -> np.ndarray:
     """For each touch of an evaluated workspace, whether it is on a feature of the terrain."""
     touches = space.arrays["touches"]
@@ -121,7 +140,7 @@ class Probe:
     """A workspace for single evaluations, which remembers nothing from one to the next."""
 
     def __init__(self, part: Part, q: slice, v: slice) -> None:
-        self.space = space = Workspace(part.snapshot)
+        self.space = space = make_workspace(part.snapshot)
         self._q, self._v, self._span = q, v, part.snapshot.time_step
         space.forget()
         self._blank = space.remember()
@@ -141,4 +160,6 @@ class Probe:
         except Error:
             if space.work["status"] != excused:
                 raise
+        if command == commands.ASSEMBLE:
+            check_closure(space)
         return space

@@ -21,7 +21,7 @@ from ...model.arrays import Array
 from ...text import quoted
 from . import masses
 from .catalogue import Catalogue, outline
-from .part import Part, Probe, joint_rows, slots_in_use
+from .part import Part, Probe, joint_rows, row_levers, slots_in_use
 
 Given = ArrayLike | None
 
@@ -46,7 +46,7 @@ class Solution(NamedTuple):
 
 
 class System:
-    """A scene's bodies and contacts as a DAE. `scene.system()` makes one, and it never changes.
+    """A scene's mechanisms as a DAE. `scene.system()` makes one, and it never changes.
 
     It can be pickled, and needs no pybullet. Wherever q, v or time is left out, the system's own is
     used. A floating base has q = (position of its centre of mass, quaternion xyzw) as pybullet
@@ -84,7 +84,7 @@ class System:
         rows = []
         for k, (part, listed) in enumerate(zip(self._parts, self._listed, strict=True)):
             own = dict(enumerate(part.rows()))
-            if part.snapshot.fittings or part.snapshot.motors:
+            if part.snapshot.fittings or part.snapshot.motors or part.snapshot.ties:
                 on_joints = joint_rows(self._probes()[k].space)
                 own |= on_joints
                 listed += on_joints
@@ -140,7 +140,11 @@ class System:
             forces[vs], rates[qs] = arrays["forces"], arrays["by_coordinate"]
             offset[own], convective[own] = rows["slip"] - jacobian[own, vs] @ space.v, rows["bias"]
             normal = rows["kind"] == kinds.NORMAL
+            gaps[own] = rows["gap"]
             gaps[own][normal] = arrays["touches"]["gap"][rows["touch"][normal]]
+            if len(space.ties.table):
+                for values in (jacobian[own].T, offset[own], convective[own], gaps[own]):
+                    values /= row_levers(space)[listed]
         return Equations(mass, forces, jacobian, offset, convective, gaps, rates)
 
     def solve(
@@ -153,7 +157,7 @@ class System:
             np.concatenate([space.arrays["acceleration"] for space in spaces]),
             np.concatenate(
                 [
-                    space.arrays["rows"]["force"][listed]
+                    (space.arrays["rows"]["force"] * row_levers(space))[listed]
                     for space, listed in zip(spaces, self._listed, strict=True)
                 ]
             ),
@@ -170,7 +174,7 @@ class System:
     def project(
         self, q: Given = None, v: Given = None, time: float | None = None
     ) -> tuple[Array, Array]:
-        """Put a state on the ideal constraints, as `scene.add` does."""
+        """Put a state on the ideal contacts, as `scene.add` does, and close its loops."""
         spaces = list(self._run(commands.ASSEMBLE, q, v, time))
         placed = np.concatenate([space.q for space in spaces])
         for i in self._catalogue.quaternions:

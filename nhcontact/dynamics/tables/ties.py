@@ -27,11 +27,27 @@ def slider_axes(spec: Tie) -> Array:
     return found / np.linalg.norm(found, axis=1, keepdims=True)
 
 
+def _sorted_axes(lines: Array, turning: Array) -> Array | None:
+    """Orthogonal sums of some rows, of which the last have no line. None if all sums have one.
+
+    A linkage that is stretched straight has two such sums, and keeps only the one that its joints
+    do not turn. So they are sorted by `turning`, each row's change of direction with each joint.
+    """
+    mixing, sizes, _ = np.linalg.svd(lines)
+    void = mixing[:, np.count_nonzero(sizes > REDUNDANCY) :]
+    if not void.size:
+        return None
+    changes = void.T @ turning.reshape(len(lines), -1)
+    void[:] = void @ np.linalg.eigh(changes @ changes.T)[1][:, ::-1]
+    return mixing.T
+
+
 class TieTables:
     def __init__(self, specs: tuple[Tie, ...], tree: Tree, rows: np.ndarray) -> None:
         self._tree, self._rows = tree, rows
         self.specs = [spec for spec in specs if spec.row_count]
         self.table = table(structs.Tie, len(self.specs))
+        self._across = np.tile(np.eye(2), (len(self.specs), 1, 1))  # mixes a slider's two axes
         first = int(np.argmax(rows["kind"] == kinds.TIE)) if self.specs else 0
         for index, (tie, spec) in enumerate(zip(self.table, self.specs, strict=True)):
             end, own = first + spec.row_count, _mount(tree, spec.parent)
@@ -56,7 +72,9 @@ class TieTables:
         tie["other_frame"], tie["other_point"] = other.frame, other.position
         tie["other_axes"] = other.rotation.T
         if spec.kind == ties.SLIDER:
-            across = slider_axes(spec) @ rotation_matrix(spec.parent.orientation)
+            across = (
+                self._across[index] @ slider_axes(spec) @ rotation_matrix(spec.parent.orientation)
+            )
             tie["guide"], tie["directions"][:2] = other.frame, across @ other.rotation.T
 
     def limit(self, period: float) -> None:
@@ -82,16 +100,26 @@ class TieTables:
         They then stay void however the mechanism turns, whatever gap they have. Needs the levers.
         """
         frames, lines = self._tree.frames, jacobian / self._tree.dofs["length"]
-        for tie, spec in zip(self.table, self.specs, strict=True):
+        for index, (tie, spec) in enumerate(zip(self.table, self.specs, strict=True)):
             first, turn, end = tie[["first_row", "first_turn", "end_row"]].tolist()
-            mixing, sizes, _ = np.linalg.svd(lines[first:turn])
-            if np.count_nonzero(sizes > REDUNDANCY) < turn - first and spec.kind != ties.SLIDER:
+            linear, axles = self._rows["linear"][first:turn], self._axles_in_loop(tie)
+            mixing = _sorted_axes(lines[first:turn], np.cross(linear[:, None], axles))
+            if mixing is not None and spec.kind == ties.SLIDER:
+                self._across[index] = mixing @ self._across[index]
+                self.move(index, spec)
+            elif mixing is not None:
                 tie["guide"] = tie["other_frame"]
-                tie["directions"] = mixing.T @ frames["rotation"][tie["guide"]].T
-            if end > turn:
-                mixing, sizes, _ = np.linalg.svd(lines[turn:end])
-                if np.count_nonzero(sizes > REDUNDANCY) < 3:
-                    tie["turns"] = mixing.T @ tie["turns"]
+                tie["directions"] = mixing @ linear @ frames["rotation"][tie["guide"]].T
+            if end > turn and (mixing := _sorted_axes(lines[turn:end], np.eye(3))) is not None:
+                tie["turns"] = mixing @ tie["turns"]
+
+    def _axles_in_loop(self, tie: np.void) -> Array:
+        """Of the dofs that turn one of its ends and not the other."""
+        dofs, in_loop = self._tree.dofs, np.zeros(self._tree.nv, bool)
+        for dof in self._tree.frames["last_dof"][[tie["frame"], tie["other_frame"]]]:
+            while dof >= 0:
+                in_loop[dof], dof = not in_loop[dof], dofs["parent"][dof]
+        return dofs["angular"][in_loop]
 
     def mark_loops(self, weight: float) -> None:
         """A tie within one body, which could carry the whole weight, is part of its mechanism."""

@@ -1,0 +1,32 @@
+"""What a link touches now. These questions leave Bullet's own contact points as they are."""
+
+from .client import Client
+from .scenery import Scenery
+from .stock import LinkId, p
+
+TOUCHING = 1.5e-3  # m: beyond the millimetre by which programs place a body above its rest
+DEEP = 5e-3  # m
+
+
+def links_near(scenery: Scenery, link: LinkId) -> list[LinkId]:
+    """Of other bodies."""
+    low, high = scenery.box(link)
+    return sorted(x for x in scenery.near(low - TOUCHING, high + TOUCHING) if x[0] != link[0])
+
+
+def are_touching(client: Client, one: LinkId, other: LinkId) -> bool:
+    """Shapes that lie deep within each other count only if the last step had them collide.
+
+    Else the program has kept them from colliding, which pybullet does not report, or never steps.
+    """
+    if client.record and not client.record.collisions.allows(one, other):
+        return False
+    links = {"linkIndexA": one[1], "linkIndexB": other[1], "physicsClientId": client.id}
+    gaps = [point[8] for point in p.getClosestPoints(one[0], other[0], TOUCHING, **links)]
+    return bool(gaps and (min(gaps) > -DEEP or p.getContactPoints(one[0], other[0], **links)))
+
+
+def self_collisions(client: Client, body: int) -> list[tuple[LinkId, LinkId]]:
+    """Those of the last step, as only Bullet knows which links of a body may collide."""
+    points = p.getContactPoints(body, body, physicsClientId=client.id)
+    return sorted({((body, x[3]), (body, x[4])) for x in points if x[8] < TOUCHING})

@@ -1,0 +1,77 @@
+"""Warnings of what acts on a scene in pybullet, and not in the system that is made of it."""
+
+from collections.abc import Iterable, Iterator
+
+from ..bullet.overlaps import are_touching, links_near, self_collisions
+from ..bullet.stock import LinkId
+from ..bullet.ties import doubtful_gears
+from ..errors import warn
+from ..model.terrain import Patch
+from .mechanisms import Survey
+from .roster import Roster
+
+MOST_NAMED = 6  # collisions
+
+
+def warn_of_constraints(roster: Roster, found: Survey) -> None:
+    for number, reason in found.refused.items():
+        warn(
+            f"The system lacks constraint {number}, so its motion may differ from scene.step()'s. "
+            + reason
+        )
+    taken = {tie.number for each in found.mechanisms for tie in each.ties}
+    doubts = [
+        f"constraint {tie.number} with gearRatio={gear.ratio:g}"
+        + f", gearAuxLink={gear.auxiliary}" * (gear.auxiliary >= 0)
+        + ", and an erp" * (gear.law.position_gain > 0.0)
+        for tie in doubtful_gears(roster.client, found.ties)
+        if tie.number in taken and (gear := tie.gear)
+    ]
+    if doubts:
+        warn(
+            f"The system takes {'; '.join(doubts)}. If you never gave a gear such a setting, "
+            "pybullet has reported an earlier gear's. Call nh.install() before connecting, to put "
+            "them on record."
+        )
+
+
+def warn_of_collisions(roster: Roster, found: Survey, patches: Iterable[Patch]) -> None:
+    models = {x.id: x.model for each in found.mechanisms for x in each.movers}
+
+    def label(link: LinkId) -> str:
+        body = link[0]
+        if body in models:
+            return models[body].label(link[1])
+        return f"body {body} ({roster.client.name(body)!r})"
+
+    pairs = _collisions(roster, found, list(patches))
+    if named := list(dict.fromkeys(f"{label(one)} with {label(other)}" for one, other in pairs)):
+        more = f"; and {len(named) - MOST_NAMED} more" * (len(named) > MOST_NAMED)
+        warn(
+            "The system lacks pybullet's collisions, and these touch now: "
+            f"{'; '.join(named[:MOST_NAMED])}{more}. Its motion will differ from scene.step()'s. "
+            "Declare a contact there, or fasten a load with createConstraint."
+        )
+
+
+def _collisions(
+    roster: Roster, found: Survey, patches: list[Patch]
+) -> Iterator[tuple[LinkId, LinkId]]:
+    client, scenery = roster.client, roster.scenery
+    models = {x.id: x.model for each in found.mechanisms for x in each.movers}
+    moving = {(k, i) for k, x in models.items() for i in x.links if not x.is_anchored(i)}
+    grounds: dict[LinkId, set[LinkId]] = {}  # for which a link has a contact
+    for binding in roster.bindings:
+        body, ground = binding.contact.body, binding.ground
+        own = {*binding.floors, *(x.link for x in patches if (body, binding.link) in x.admits)}
+        own |= set() if ground.body is None else {(ground.body, ground.link)}
+        for carried in binding.carried_links(models[body]):
+            grounds.setdefault((body, carried), set()).update(own)
+    for link in sorted(moving):
+        for other in links_near(scenery, link):
+            is_declared = other in grounds.get(link, ()) or link in grounds.get(other, ())
+            is_told = other in moving and other < link
+            if not (is_declared or is_told) and are_touching(client, link, other):
+                yield link, other
+    for body in models:
+        yield from self_collisions(client, body)

@@ -1,0 +1,109 @@
+"""Sort a scene's bodies into the mechanisms that contacts and constraints make of them.
+
+Unlike an island of the step, a mechanism does not depend on what happens to touch it.
+"""
+
+from dataclasses import dataclass, field
+
+from ..bullet.ties import listed_constraints, read_tie
+from ..bullet.tracked import TrackedBody
+from ..errors import Error
+from ..model import kinds, ties
+from ..model.ties import End, Tie
+from .binding import Binding, Lookup
+from .roster import Roster
+
+
+@dataclass
+class Mechanism:
+    movers: list[TrackedBody]
+    grounds: list[TrackedBody]  # whose anchored links it stands on or is tied to
+    bindings: list[Binding]
+    ties: list[Tie]
+
+
+@dataclass
+class Survey:
+    mechanisms: list[Mechanism] = field(default_factory=list)
+    declared: set[int] = field(default_factory=set)  # the movers that no constraint brought in
+    ties: list[Tie] = field(default_factory=list)  # all of pybullet's that can be read
+    refused: dict[int, str] = field(default_factory=dict)  # the reason, by constraint
+
+
+def survey(roster: Roster) -> Survey:
+    lookup, bindings, found = roster.lookup(), roster.bindings, Survey()
+    bodies = [*roster.included, *(x.body for x in roster.springs)]
+    groups = {body: [body] for body in (*bodies, *(x.contact.body for x in bindings))}
+
+    def join(*members: int) -> None:
+        joined = sorted({each for body in members for each in groups.get(body, [body])})
+        groups.update(dict.fromkeys(joined, joined))
+
+    for binding in bindings:
+        join(binding.contact.body, *_moving_grounds(binding, lookup))
+    found.declared = set(groups)
+    for number in listed_constraints(roster.client):
+        if tie := read_tie(roster.client, number):
+            found.ties.append(tie)
+        elif _may_act(roster, number, found.declared):
+            found.refused[number] = "It anchors a soft body, or its axes are not valid."
+
+    taken: list[tuple[Tie, int]] = []  # each with a body that it moves
+    waiting = [tie for tie in found.ties if tie.impulse > 0.0]
+    while reached := [tie for tie in waiting if _reaches(tie, groups, lookup)]:
+        waiting = [tie for tie in waiting if tie not in reached]
+        for tie in reached:
+            if fault := _fault_of(tie, lookup):
+                found.refused[tie.number] = fault
+            else:
+                join(*(moved := [end.body for end in _ends(tie) if _moves(end, lookup)]))
+                taken.append((tie, moved[0]))
+
+    for first in sorted({group[0] for group in groups.values()}):
+        own = [x for x in bindings if groups[x.contact.body][0] == first]
+        tied = sorted(tie for tie, body in taken if groups[body][0] == first)
+        others = {body for x in own for body in (*x.bodies, *x.partners)}
+        others = others.union(*(tie.bodies for tie in tied)).difference(groups[first])
+        movers, grounds = (list(map(lookup, sorted(each))) for each in (groups[first], others))
+        found.mechanisms.append(Mechanism(movers, grounds, own, tied))
+    return found
+
+
+def _moving_grounds(binding: Binding, lookup: Lookup) -> list[int]:
+    ground = binding.ground
+    if ground.body is not None:
+        return [] if lookup(ground.body).model.is_anchored(ground.link) else [ground.body]
+    return [body for body in binding.partners if lookup(body).floats or lookup(body).joints]
+
+
+def _may_act(roster: Roster, number: int, bodies: set[int]) -> bool:
+    """pybullet does not report which body an anchor is on."""
+    known = roster.client.record and roster.client.record.constraints.get(number)
+    return not known or any(body in bodies for body, _ in known.ends)
+
+
+def _ends(tie: Tie) -> list[End]:
+    return [end for end in (tie.parent, tie.child) if end.body != ties.WORLD]
+
+
+def _moves(end: End, lookup: Lookup) -> bool:
+    model = lookup(end.body).model
+    return end.link not in model.links or not model.is_anchored(end.link)
+
+
+def _reaches(tie: Tie, groups: dict[int, list[int]], lookup: Lookup) -> bool:
+    return any(end.body in groups and _moves(end, lookup) for end in _ends(tie))
+
+
+def _fault_of(tie: Tie, lookup: Lookup) -> str:
+    try:
+        models = [lookup(end.body).model for end in _ends(tie)]
+        links = [x.links[x.link_index(end.link)] for x, end in zip(models, _ends(tie), strict=True)]
+        if tie.gear and tie.gear.auxiliary >= 0:
+            links.append(models[0].links[models[0].link_index(tie.gear.auxiliary)])
+    except Error as error:
+        return str(error)
+    is_single = all(link.kind in (kinds.REVOLUTE, kinds.PRISMATIC) for link in links)
+    if tie.gear and not (is_single and tie.parent[:2] != tie.child[:2]):
+        return "A gear needs two revolute or prismatic joints."
+    return ""
