@@ -1,16 +1,15 @@
 """Add to a snapshot what acts on its joints in the step: limits, damping, motors and gears."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..bullet.client import Settings
-from ..bullet.record.fittings import STOP_IMPULSE, law_of
-from ..bullet.record.motors import BRAKE
+from ..bullet.record.fittings import STOP_IMPULSE, law_of, servo_of, swivel_of
 from ..bullet.record.record import Record
 from ..bullet.tracked import DEFAULT_DAMPING, TrackedBody
 from ..errors import warn
 from ..model import kinds
-from ..model.fittings import Fittings, Motor, Stop
+from ..model.fittings import Fittings, Stop
 from ..model.snapshot import Snapshot
 
 
@@ -35,19 +34,24 @@ def complete(
     snapshot = replace(snapshot, fittings=fittings, ties=ties, periods=settings.periods)
     if record is None:
         return snapshot
-    motors: dict[tuple[int, int], Motor] = {}
+    motors, swivels, servos = {}, {}, {}
     for body in movers:
         entry = record.bodies[body.id]
         entry.motors.catch_up()
-        singles = (link for link in body.joints if link.kind != kinds.SPHERICAL)
-        motors |= {(body.id, link.index): law_of(entry, link) for link in singles}
-        if missing := list(_left_out(body, record)):
+        for link in body.joints:
+            if link.kind == kinds.SPHERICAL:
+                swivels[body.id, link.index] = swivel_of(entry, link, snapshot.erp)
+            else:
+                motors[body.id, link.index] = law_of(entry, link)
+            if link.index in fittings[body.id].servos:
+                servos[body.id, link.index] = servo_of(entry, link, record)
+        if unknown := body.fitter and body.fitter.unknown_limits():
+            names = ", ".join(repr(link.joint_name) for link in unknown)
             warn(
-                f"The system lacks what only pybullet can apply to body {body.id}: "
-                f"{', '.join(missing)}. Its motion will differ from scene.step()'s. Switch that "
-                "off, or stand in for it with an nh.Spring or an input."
+                f"The system lacks the limits of these joints of body {body.id}, which cannot be "
+                f"read: {names}. Its motion will differ from scene.step()'s where it meets them."
             )
-    return replace(snapshot, motors=motors)
+    return replace(snapshot, motors=motors, swivels=swivels, servos=servos)
 
 
 def _reported_fittings(body: TrackedBody, snapshot: Snapshot, own_damping: float) -> Fittings:
@@ -72,14 +76,3 @@ def _reported_fittings(body: TrackedBody, snapshot: Snapshot, own_damping: float
     )
     damping = tuple((x.index, x.damping * x.gearing**2) for x in body.joints if x.damping > 0.0)
     return Fittings(stops, (), damping, own_damping, own_damping)
-
-
-def _left_out(body: TrackedBody, record: Record) -> Iterator[str]:
-    motors = record.bodies[body.id].motors
-    for link in body.joints:
-        if link.index in motors.plugged:
-            yield f"the PD_CONTROL of joint {link.joint_name!r}"
-        if link.kind == kinds.SPHERICAL and motors.laws.get(link.index, BRAKE).impulse:
-            yield f"the motor of the spherical joint {link.joint_name!r}"
-    if body.fitter:
-        yield from (f"the limits of joint {x.joint_name!r}" for x in body.fitter.unknown_limits())

@@ -191,10 +191,33 @@ def test_without_a_record_the_complete_system_has_limits_and_damping_but_no_moto
     assert [motion.q[-1, 0], motion.v[-1, 0]] == near([1, 0], 1e-5)
 
 
-def test_what_the_complete_system_lacks_is_named():
-    cart = m.cart()
-    p.setJointMotorControl2(cart, 0, p.PD_CONTROL, 1, force=1)
-    with pytest.warns(nh.NhcontactWarning, match="PD_CONTROL of joint 'left_axle'"):
+def pd_control():
+    rotor = m.rotors()
+    p.setJointMotorControl2(rotor, 0, p.PD_CONTROL, 1, 0, 5, positionGain=2, velocityGain=0.1)
+
+
+def spherical_motor():
+    rotor, target = m.rotors(kind="spherical"), p.getQuaternionFromEuler((0.3, -0.4, 0.5))
+    p.setJointMotorControlMultiDof(rotor, 0, p.POSITION_CONTROL, target, force=[0.5] * 3)
+
+
+@pytest.mark.parametrize("command", [pd_control, spherical_motor])
+def test_the_complete_system_has_pd_control_and_spherical_motors(command):
+    command()
+    scene = nh.scene_of()
+    plant = nh.Plant(scene, [], 30 / 240)
+    motion = nh.simulate(plant.system, 60 / 240)
+    scene.step(60)
+    end = plant.state(scene)
+    assert np.abs(motion.q[-1] - motion.q[0]).max() > 0.1
+    assert np.append(motion.q[-1], motion.v[-1]) == near(end, 1e-8)
+    assert plant.rollout(plant.state(), np.zeros((2, 0)))[0, -1] == near(end, 1e-2)
+
+
+def test_limits_that_cannot_be_read_are_named():
+    rotor = m.rotors(kind="spherical")
+    p.changeDynamics(rotor, 0, jointLowerLimit=-0.1, jointUpperLimit=0.1)
+    with pytest.warns(nh.NhcontactWarning, match="lacks the limits .* 'rotor0_joint'"):
         nh.scene_of().system(complete=True)
 
 
