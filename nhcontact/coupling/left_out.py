@@ -63,7 +63,8 @@ def _collisions(
     grounds: dict[LinkId, set[LinkId]] = {}  # for which a link has a contact
     for binding in roster.bindings:
         body, ground = binding.contact.body, binding.ground
-        own = {*binding.floors, *(x.link for x in patches if (body, binding.link) in x.admits)}
+        own = set(binding.floors).difference(roster.loose_floors(binding))
+        own |= {x.link for x in patches if (body, binding.link) in x.admits}
         own |= set() if ground.body is None else {(ground.body, ground.link)}
         for carried in binding.carried_links(models[body]):
             grounds.setdefault((body, carried), set()).update(own)

@@ -32,15 +32,7 @@ class Survey:
 
 def survey(roster: Roster) -> Survey:
     lookup, bindings, found = roster.lookup(), roster.bindings, Survey()
-    bodies = [*roster.included, *(x.body for x in roster.springs)]
-    groups = {body: [body] for body in (*bodies, *(x.contact.body for x in bindings))}
-
-    def join(*members: int) -> None:
-        joined = sorted({each for body in members for each in groups.get(body, [body])})
-        groups.update(dict.fromkeys(joined, joined))
-
-    for binding in bindings:
-        join(binding.contact.body, *_moving_grounds(binding, lookup))
+    groups = {body: group for group in roster.groups for body in group}
     found.declared = set(groups)
     for number in listed_constraints(roster.client):
         if tie := read_tie(roster.client, number):
@@ -56,7 +48,9 @@ def survey(roster: Roster) -> Survey:
             if fault := _fault_of(tie, lookup):
                 found.refused[tie.number] = fault
             else:
-                join(*(moved := [end.body for end in _ends(tie) if _moves(end, lookup)]))
+                moved = [end.body for end in _ends(tie) if _moves(end, lookup)]
+                joined = sorted({each for body in moved for each in groups.get(body, [body])})
+                groups.update(dict.fromkeys(joined, joined))
                 taken.append((tie, moved[0]))
 
     for first in sorted({group[0] for group in groups.values()}):
@@ -67,13 +61,6 @@ def survey(roster: Roster) -> Survey:
         movers, grounds = (list(map(lookup, sorted(each))) for each in (groups[first], others))
         found.mechanisms.append(Mechanism(movers, grounds, own, tied))
     return found
-
-
-def _moving_grounds(binding: Binding, lookup: Lookup) -> list[int]:
-    ground = binding.ground
-    if ground.body is not None:
-        return [] if lookup(ground.body).model.is_anchored(ground.link) else [ground.body]
-    return [body for body in binding.partners if lookup(body).floats or lookup(body).joints]
 
 
 def _may_act(roster: Roster, number: int, bodies: set[int]) -> bool:

@@ -49,7 +49,7 @@ def make_system(stepper: Stepper, complete: bool) -> System:
         parts.append(Part(closed(snapshot), touches, customs, declared))
     system = System(parts, contacts, stepper.substeps)
     warn_of_constraints(roster, found)
-    warn_of_collisions(roster, found, patches)
+    warn_of_collisions(roster, found, (x for part in parts for x in part.snapshot.patches))
     return system
 
 

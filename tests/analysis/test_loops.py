@@ -335,3 +335,23 @@ def test_a_trailer_whose_wheels_are_not_declared_is_named(scene):
     k.join_here(p.JOINT_POINT2POINT, (tractor, -1), (towed, -1), np.array([-0.2, 0, 0.1]))
     with pytest.warns(nh.NhcontactWarning, match=f"link 'left' of body {towed} with body 0"):
         scene.system()
+
+
+@recorded
+def test_a_loose_plank_under_the_wheels_is_named(scene):
+    shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=(0.6, 0.5, 0.01))
+    plank, cart = p.createMultiBody(3, shape, -1, (0, 0, 0.01)), load("diff_drive", (0, 0, 0.12))
+    scene.add_wheels(cart)
+    scene.step(20)
+    with pytest.warns(nh.NhcontactWarning, match=f"'left_wheel' of body {cart} with body {plank}"):
+        assert scene.system().bodies == (cart,)
+
+
+@recorded
+def test_a_rollout_with_a_trailer_is_that_of_the_step(scene):
+    tractor, *_ = k.tractor_and_trailer(scene, 1.0)
+    m.drive(tractor, (4, 8), 0.3)
+    plant = nh.Plant(scene, [], DT)
+    motion = nh.simulate(plant.system, 120 * DT)
+    scene.step(120)
+    assert np.append(motion.q[-1], motion.v[-1]) == near(plant.state(scene), 1e-8)

@@ -34,11 +34,13 @@ MIRROR = (1, -1, 1)
     "angles a and b with the axle, and the tie rod of length l joins them. δ is a wheel's steer "
     "angle and T the torque on its knuckle. The pin is a ball joint, so one of its three rows is "
     "redundant.",
-    path="nh.simulate, nh.steady_motion",
+    path="nh.install(), nh.simulate, nh.steady_motion",
 )
 def run(lab: Lab) -> None:
     with lab.stock_world() as plain:
         theirs = _step(plain, _build(plain))
+    with nh.install(wheels=False), lab.world() as world:
+        _check_sweep(lab, "scene.step()", _step(world, _build(world)), theirs)
     with lab.world() as world:
         car = _build(world)
         _check_sweep(lab, "nh.simulate", _simulate(world, car), theirs)
