@@ -13,7 +13,7 @@ from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
 from ..coupling.island import Island
-from ..coupling.saved_states import restore_scene, save_scene
+from ..coupling.saved_states import SavedScene, restore_scene, save_scene
 from ..coupling.stepper import Stepper, newest_stepper
 from ..errors import Error, UnsupportedError, warn
 from ..scene import Scene, face_of
@@ -203,7 +203,7 @@ class Session:
         return found, ()
 
     def remember(self) -> object:
-        return save_scene(self._stepper) if self._stepper else None
+        return save_scene(self._stepper) if self._stepper else SavedScene()
 
     def recall(self, memory: Any) -> None:
         if self._stepper and self._islands():
