@@ -46,6 +46,15 @@ def has_yielding_gaps(w: Work) -> bool:
 
 
 @kernel
+def has_sliding_collisions(w: Work) -> bool:
+    """Bullet's points are right to first order only, so the exact way would gain nothing."""
+    found = False
+    for row in w.live:
+        found |= row.mode == SLIDING and row.touch >= 0 and w.model.touches[row.touch].is_collision
+    return found
+
+
+@kernel
 def _has_overloaded_ties(w: Work) -> bool:
     found = False
     for row in w.live:

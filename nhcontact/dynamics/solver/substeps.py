@@ -23,7 +23,13 @@ from .lengths import (
     longest_exact_substep,
     longest_from_rest,
 )
-from .modes import can_switch, find_modes, has_yielding_gaps, solve_first_stage
+from .modes import (
+    can_switch,
+    find_modes,
+    has_sliding_collisions,
+    has_yielding_gaps,
+    solve_first_stage,
+)
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
@@ -44,13 +50,14 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
     plan.ends_at_event, plan.is_switching = False, can_switch(w)
     has_budget = plan.events < MOST_EVENTS and plan.rough_substeps < MOST_ROUGH_SUBSTEPS
     plan.is_rattling = moves and is_rattling(w)
-    has_budget = (has_budget and not plan.is_rattling) or not moves
+    is_rough = plan.is_rattling or has_yielding_gaps(w) or has_sliding_collisions(w)
+    may_be_exact = (has_budget and not is_rough) or not moves
     if w.model.is_implicit:
         if w.state.last_step == 0.0:
             factor_mass(w)  # It reports a mass that is missing.
             if is_read:
                 propose_modes(w, INSTANT, EXACT_LOADS)
-    elif has_budget and not plan.has_failed and not (moves and has_yielding_gaps(w)):
+    elif may_be_exact and not plan.has_failed:
         h = equal_part(remaining, longest_exact_substep(w, span))
         if plan.is_switching:
             h = find_modes(w, h, moves)
