@@ -15,6 +15,7 @@ from .watched import WATCHED
 # Bullet's solver stops when no row changes by more than the root of this, in m/s or rad/s.
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
+MULTIBODY = 2  # a body's type
 _INNER, _RESIDUAL = "numNonContactInnerIterations", "solverResidualThreshold"
 _PAIR = itemgetter(1, 2, 3, 4)  # Bullet's own order of contact points depends on their history.
 
@@ -188,6 +189,9 @@ class Client:
     def has_link(self, body: int, link: int) -> bool:
         is_known = self.record is not None and body in self.record.bodies
         return is_known and -1 <= link < p.getNumJoints(body, self.id)
+
+    def is_multibody(self, body: int) -> bool:
+        return p.getDynamicsInfo(body, -1, self.id)[10] == MULTIBODY
 
     def is_hinged(self, body: int, link: int) -> bool:
         """Whether it is on a joint of one freedom."""

@@ -6,7 +6,7 @@ from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import rotation_matrix
 from ..model.bodies import SIZES, Body, Link
-from .client import Client
+from .client import MULTIBODY, Client
 from .record.sources import Source
 from .stock import p
 
@@ -16,7 +16,7 @@ _KINDS = {
     p.JOINT_PRISMATIC: kinds.PRISMATIC,
     p.JOINT_SPHERICAL: kinds.SPHERICAL,
 }
-_MULTIBODY, SOFT_BODY = 2, 3
+SOFT_BODY = 3
 MOST_LINKS = 127  # pybullet reports no state for a larger body
 MOST_COORDINATES = 128  # with the seven of the base
 
@@ -36,7 +36,7 @@ def read_body(client: Client, body: int) -> Body:
     dynamics = p.getDynamicsInfo(body, -1, client.id)
     if dynamics[10] == SOFT_BODY:
         raise UnsupportedError(f"Body {body} is soft. Contacts and grounds need rigid links.")
-    if dynamics[10] != _MULTIBODY and (dynamics[0] > 0.0 or count):
+    if dynamics[10] != MULTIBODY and (dynamics[0] > 0.0 or count):
         raise UnsupportedError(
             f"Body {body} uses maximal coordinates, so it is no multibody. Load it with "
             "useMaximalCoordinates=False."
@@ -57,7 +57,7 @@ def read_body(client: Client, body: int) -> Body:
 
 def has_hidden_wheels(client: Client, body: int, source: Source) -> bool:
     """pybullet reports no joints of a body in maximal coordinates, so only its file can tell."""
-    if p.getDynamicsInfo(body, -1, client.id)[10] == _MULTIBODY:
+    if p.getDynamicsInfo(body, -1, client.id)[10] == MULTIBODY:
         return False
     return any("wheel" in name.lower() for name in source.continuous_joints())
 
@@ -98,7 +98,7 @@ def _inertial(
             f"Link {link} of body {body} has mass {mass} and inertia {dynamics[2]}. "
             "They must be finite and not negative."
         )
-    if dynamics[10] != _MULTIBODY:  # pybullet leaves its inertial frame uninitialised
+    if dynamics[10] != MULTIBODY:  # pybullet leaves its inertial frame uninitialised
         return np.zeros(3), np.eye(3), mass, inertia
     return np.array(dynamics[3]), rotation_matrix(dynamics[4]), mass, inertia
 

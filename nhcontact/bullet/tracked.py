@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import islice, repeat
 
@@ -64,7 +65,10 @@ class TrackedBody:
         return [*map(p.getDynamicsInfo, repeat(self.id), self._links, repeat(self._client_id))]
 
     def _read_fittings(self) -> Fittings | None:
-        return self.fitter.fittings(self.own_damping) if self.fitter else None
+        fittings = self.fitter.fittings(self.own_damping) if self.fitter else None
+        if fittings and self.is_guest and self.model.joints and fittings.top_speed == math.inf:
+            return replace(fittings, top_speed=DEFAULT_CLAMP)
+        return fittings
 
     def is_unchanged(self) -> bool:
         """Whether its masses, inertias and fittings are as they were read."""

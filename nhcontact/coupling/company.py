@@ -73,14 +73,15 @@ class Company:
             self.ties[number] = read_tie(self._client, number) or self.ties[number]
 
     def _is_sound(self, tie: Tie) -> bool:
-        """Bullet makes constraints on links that are not there, and gears on any joint."""
+        """Bullet also makes constraints that do not join the links which they name."""
         ends = [end for end in (tie.parent, tie.child) if end.body != WORLD]
         is_hinged = self._client.is_hinged
         if tie.gear:
             return (
                 len(ends) == 2 and all(is_hinged(*x[:2]) for x in ends) and tie.gear.auxiliary < 0
             )
-        return all(self._client.has_link(*end[:2]) for end in ends)
+        has_links = all(self._client.has_link(*end[:2]) for end in ends)
+        return has_links and self._client.is_multibody(tie.parent.body)
 
     def moves(self, link: LinkId) -> bool:
         """Whether a joint or a floating base can move it."""

@@ -16,6 +16,7 @@ from .roster import Roster
 MOST_POINTS = 160  # of one system
 SPARE_ROOM = 2  # times its points. A slot stays taken until it has reported its impulse.
 POINTS_PER_GUEST = 6  # to expect, as each new size needs a new system
+RETRY = 0.05 * STAY  # s: after which a wheel may have come out of a loose link
 MOST_ROUNDS = 8  # of finding points and forming systems, at one state
 
 Route = tuple[Callable[[bytes], None], int]  # where a pair's points go, and its number there
@@ -120,7 +121,7 @@ class Encounters:
                 is_same = False
         if not is_same and roster.follow_company(time):
             return False
-        if self._find_grounds(points):
+        if self._find_grounds(points, time):
             roster.regroup(time)
             return False
 
@@ -168,7 +169,7 @@ class Encounters:
         self._unsolved[pair] = [island for island in islands if island]
         return None
 
-    def _find_grounds(self, points: Sequence[tuple]) -> bool:
+    def _find_grounds(self, points: Sequence[tuple], time: float) -> bool:
         """A loose link that a wheel has met becomes its robot's ground, to be rolled on exactly."""
         found = False
         for pair, depth in {x[1:5]: -x[8] for x in sorted(points, key=lambda x: -x[8])}.items():
@@ -178,4 +179,5 @@ class Encounters:
                 for wheel, link in ((pair[::2], pair[1::2]), (pair[1::2], pair[::2])):
                     if wheel[0] != link[0] and wheel in island.wheels and link not in island.wheels:
                         found |= island.surroundings.admit(wheel, link, depth)
+                        self._due = min(self._due, time + RETRY)
         return found

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from struct import Struct
@@ -13,7 +14,6 @@ from ..bullet.margins import Lift
 from ..bullet.mirrors.constraints import Mirrors
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
-from ..bullet.ties import read_erp
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
@@ -86,7 +86,6 @@ class Island:
             anchors=dict(self._anchors),
             fittings={body.id: body.fittings for body in movers if body.fittings},
             ties=party.ties,
-            erp=read_erp(client),
         )
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
@@ -105,7 +104,6 @@ class Island:
         self._structure = _structure_of(touches)
         robots = {binding.contact.body for binding in bindings}
         self.slots = Slots(client, space, party.room, robots) if party.room.points else None
-        space.model["contact_erp"] = client.record.engine["contactERP"] if client.record else 0.0
         self.is_mirrored = False  # Bullet solves its collisions and ties.
         self.sweeps = sweeps_needed(space)
         rows = space.arrays["rows"]
@@ -166,6 +164,12 @@ class Island:
             and [tie.structure for tie in own.ties] == [tie.structure for tie in party.ties]
         )
 
+    def follow_engine(self, engine: dict[str, float]) -> None:
+        self.space.model["erp"], self.space.model["contact_erp"] = (
+            engine["erp"],
+            engine["contactERP"],
+        )
+
     def follow_ties(self, ties: dict[int, Tie]) -> None:
         """Take over their pivots and limits."""
         tables = self.space.ties
@@ -191,8 +195,13 @@ class Island:
 
     def separate(self, time: float) -> None:
         """Take out what its shapes have run into each other, and write the state."""
-        self.space.run(solver.SEPARATE, time, self._settings.period)
-        self.write_state()
+        space = self.space
+        q, v = space.q.copy(), space.v.copy()
+        with suppress(Error):  # The next step will deal with it.
+            space.run(solver.SEPARATE, time, self._settings.period)
+            if math.isfinite(space.q.sum() + space.v.sum()):
+                return self.write_state()
+        space.q[:], space.v[:] = q, v
 
     def follow_friction(self) -> bool:
         """Take over the contacts' coefficients, unless their rows have changed in kind."""
@@ -362,8 +371,10 @@ class Island:
         )
 
     def energy(self, time: float) -> float:
+        """Without its guests'."""
         self.space.run(solver.EVALUATE, time)
-        return float(self.space.arrays["samples"]["energy"][0])
+        guests = sum(self.space.body_energy(body.id) for body in self.movers if body.is_guest)
+        return float(self.space.arrays["samples"]["energy"][0]) - guests
 
     def read(self, contact: Contact, time: float) -> ContactReading:
         self._solve(time)

@@ -305,6 +305,7 @@ class Stepper:
         for island in roster.islands:
             for body in island.movers:
                 body.drive(not body.is_guest)
+            island.follow_engine(record.engine)
             if island.orders:
                 island.orders.review()
         self._encounters.review()

@@ -266,6 +266,14 @@ class Workspace(Block):
     def mass_matrix(self) -> Array:
         return self.arrays["mass"].copy()
 
+    def body_energy(self, body: int) -> float:
+        """Kinetic and gravitational, at the last evaluation."""
+        own, frames = self.tree.v_slices[body], self.tree.frames
+        frames = frames[[owner == body for owner, _ in self.tree.owners]]
+        centers = frames["origin"] + np.einsum("ki,kij->kj", frames["center"], frames["rotation"])
+        kinetic = 0.5 * self.v[own] @ self.arrays["mass"][own, own] @ self.v[own]
+        return float(kinetic - frames["mass"] @ centers @ self.model["gravity"])
+
     def label_of_dof(self, dof: int) -> str:
         body, link = self.tree.owners[self.tree.dofs["frame"][dof]]
         return next(each for each in self.snapshot.bodies if each.id == body).label(link)

@@ -16,8 +16,7 @@ def contact_points(stepper: Stepper, found: Sequence[tuple]) -> tuple[list[tuple
 
     Where we have solved a pair of links, Bullet's points only tell that they are near.
     """
-    is_unmoved = stepper.is_unmoved()
-    islands = stepper.present_islands()
+    islands, is_unmoved = stepper.present_islands(), stepper.is_unmoved()
     ours = in_stock_order(
         [x for each in islands for x in _wheels(stepper, each)], stepper.client.id
     )

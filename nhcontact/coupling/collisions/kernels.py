@@ -16,7 +16,6 @@ from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import (
     ZERO,
     Vec,
-    cross,
     dot,
     norm,
     perpendicular,
@@ -25,7 +24,7 @@ from ...dynamics.compiled.vectors import (
     transposed_times,
     unit,
 )
-from ...dynamics.solver.tolerances import RESTING_OVERLAP, SLACK
+from ...dynamics.solver.tolerances import RESTING_OVERLAP, SINKING
 from ...dynamics.structs import OFF, Frame, Touch
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
@@ -35,6 +34,7 @@ from .structs import Collisions, Pair, Point
 NEAR = 0.5  # of its size: how far a point may lie from the one that it follows on from
 SAME_NORMAL = 0.9  # and the least cosine between their normals
 ON_SURFACE = 1e-3  # of a core's radius
+SQUARE = 1.0 - 1e-6  # the least cosine between a face's normal and an axis of its link
 UPWARD = 0.7  # the least upward part of a floor's normal
 
 _collisions_at, _work_at = struct_at(Collisions), struct_at(Work)
@@ -59,7 +59,7 @@ def _run(address: int, count: int, time: float, span: float) -> int:
         is_new = c.slot_of[k] < 0
         touch = w.model.touches[_free_slot(w, c, c.points[k].pair) if is_new else c.slot_of[k]]
         _occupy(w, c, touch, c.points[k], is_new)
-        is_deep |= touch.overlap > RESTING_OVERLAP + SLACK * touch.size
+        is_deep |= touch.overlap > RESTING_OVERLAP + SINKING * touch.size
     w.is_evaluated = w.factors.are_current = False
     return is_deep
 
@@ -112,8 +112,14 @@ def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) ->
     pair, normal = c.pairs[point.pair], point.normal
     one, other = w.model.frames[pair.frame], w.model.frames[pair.other_frame]
     place, other_place = point.position, point.position - point.distance * normal
-    radius = _radius_at(c, pair.frame, one, place, normal)
-    other_radius = _radius_at(c, pair.other_frame, other, other_place, normal)
+    radius, lowest = _round_part(c, pair.frame, one, place, normal)
+    other_radius, other_lowest = _round_part(c, pair.other_frame, other, other_place, -normal)
+    distance = point.distance
+    # Bullet renews one point of a pair in each step. The others have rolled off their face.
+    if radius > 0.0 and other_radius == 0.0 and _squareness(other, normal) > SQUARE:
+        place, distance = lowest, dot(lowest - other_place, normal)
+    elif other_radius > 0.0 and radius == 0.0 and _squareness(one, normal) > SQUARE:
+        other_place, distance = other_lowest, dot(place - other_lowest, normal)
     is_turned = touch.is_turned
     if (radius > 0.0) != (other_radius > 0.0):
         is_turned = other_radius > 0.0
@@ -122,7 +128,6 @@ def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) ->
     if is_turned != touch.is_turned:
         _turn(w, touch)
 
-    distance = point.distance
     lean = dot(normal, w.model.gravity) * math.copysign(1.0, -pair.margin)
     distance += abs(pair.margin) if lean > UPWARD * norm(w.model.gravity) else 0.0
     gap = distance + RESTING_OVERLAP if distance > 0.0 else 0.0
@@ -140,19 +145,23 @@ def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) ->
 
 
 @kernel
-def _radius_at(c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec) -> float:
+def _round_part(
+    c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec
+) -> tuple[float, Vec]:
+    """The radius at a place, and the lowest point of that section against a normal."""
     local = transposed_times(frame.rotation, place - frame.origin)
     for core in c.cores:
         if core.frame != index:
             continue
         line = core.end - core.start
         part = min(max(dot(local - core.start, line) / (dot(line, line) + 1e-300), 0.0), 1.0)
-        if abs(norm(local - core.start - part * line) - core.radius) < ON_SURFACE * core.radius:
-            if not core.has_flat_ends:
-                return core.radius
-            sine = norm(cross(times(frame.rotation, unit(line)), normal))
-            return core.radius * sine * sine
-    return 0.0
+        center = core.start + part * line
+        if abs(norm(local - center) - core.radius) < ON_SURFACE * core.radius:
+            up = reject(normal, times(frame.rotation, unit(line))) if core.has_flat_ends else normal
+            if norm(up) > UPWARD:
+                center = frame.origin + times(frame.rotation, center)
+                return core.radius * dot(up, up), center - core.radius * unit(up)
+    return 0.0, place
 
 
 @kernel

@@ -135,7 +135,8 @@ class Slots(Block):
 
     def keep_tally(self, pair: LinkPair, is_turned: bool, tally: np.void) -> None:
         """From the system that this one replaces."""
-        if not self.touches["tally"]["has_touched"].all():
+        is_there = self._client.has_link(*pair[::2]) and self._client.has_link(*pair[1::2])
+        if is_there and not self.touches["tally"]["has_touched"].all():
             touch = self.touches[self.touches["tally"]["has_touched"].argmin()]
             touch["pair"], touch["is_turned"] = self.number_of(pair), is_turned
             touch["tally"] = tally
