@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 from struct import Struct
 
@@ -200,7 +199,8 @@ class Island:
         with suppress(Error):  # The next step will deal with it.
             space.run(solver.SEPARATE, time, self._settings.period)
             if math.isfinite(space.q.sum() + space.v.sum()):
-                return self.write_state()
+                self.write_state()
+                return
         space.q[:], space.v[:] = q, v
 
     def follow_friction(self) -> bool:
@@ -353,22 +353,6 @@ class Island:
         self._limit_ties()
         if self.slots:
             self.slots.note_recall()
-
-    def snapshot(self, time: float) -> Snapshot:
-        return replace(
-            self.space.snapshot,
-            touches=tuple(
-                touch for binding in self.bindings for touch in binding.current_touches()
-            ),
-            time=time,
-            time_step=self._settings.time_step,
-            gravity=self._settings.gravity,
-            q=self.space.q.copy(),
-            v=self.space.v.copy(),
-            anchors=dict(self._anchors),
-            fittings={},
-            patches=self.surroundings.whole() if self.surroundings else (),
-        )
 
     def energy(self, time: float) -> float:
         """Without its guests'."""

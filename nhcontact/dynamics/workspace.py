@@ -17,7 +17,6 @@ from . import commands, structs, work
 from .compiled.memory import Block, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
-from .solver.tolerances import USUAL_GRAVITY
 from .tables import bodies as tables
 from .tables.balance import measure_balance
 from .tables.joints import JointTables
@@ -77,8 +76,6 @@ class Workspace(Block):
         self.model["period"] = snapshot.time_step / snapshot.periods
         self.model["erp"] = snapshot.erp
         self.ties.limit(float(self.model["period"]))
-        if not motors:
-            self.ties.mark_loops(self.model["total_mass"] * USUAL_GRAVITY)
         self.model["keeps_periods"] = bool(self.joints.rows) and not motors
 
         self._run = commands.load_runner().run

@@ -120,9 +120,3 @@ class TieTables:
             while dof >= 0:
                 in_loop[dof], dof = not in_loop[dof], dofs["parent"][dof]
         return dofs["angular"][in_loop]
-
-    def mark_loops(self, weight: float) -> None:
-        """A tie within one body, which could carry the whole weight, is part of its mechanism."""
-        for tie, spec in zip(self.table, self.specs, strict=True):
-            is_firm = self._rows["forward"][tie["first_row"]] > weight
-            tie["is_assembled"] = is_firm and spec.parent.body == spec.child.body
