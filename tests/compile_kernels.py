@@ -2,10 +2,11 @@
 
 from nhcontact.coupling.collisions import kernels as collisions
 from nhcontact.coupling.kernels import commands as step
+from nhcontact.coupling.reactions import kernels as sensors
 from nhcontact.dynamics import batches
 from nhcontact.dynamics import commands as solver
 from nhcontact.dynamics.terrain import commands as terrain
 
 if __name__ == "__main__":
-    for entry in (solver, terrain, step, collisions, batches):
+    for entry in (solver, terrain, step, collisions, sensors, batches):
         entry.load_runner()

@@ -21,6 +21,8 @@ def hand_over(olds: list[Island], new: Island) -> None:
         _pass_joints(old, new)
         _pass_touches(old, new)
         _pass_ties(old, new)
+        if old.orders and new.orders:
+            new.orders.reporter.take_over(old.orders.reporter)
 
 
 def _shared(old: Island, new: Island) -> set[int]:

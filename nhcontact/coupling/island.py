@@ -200,6 +200,8 @@ class Island:
             space.run(solver.SEPARATE, time, self._settings.period)
             if math.isfinite(space.q.sum() + space.v.sum()):
                 self.write_state()
+                if self.orders:
+                    self.orders.reporter.read_sensors(time, 0.0, self._pairs())
                 return
         space.q[:], space.v[:] = q, v
 
@@ -317,6 +319,9 @@ class Island:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
         if periods != self._periods:
             self._periods = self.coupler.record["periods"] = periods
+        reporter = self.orders.reporter if self.orders and command != commands.FINISH else None
+        if reporter and reporter.is_needed:
+            reporter.open(time)
         try:
             self.coupler.run(command, time, self._settings.period)
         except BaseException as error:
@@ -326,6 +331,11 @@ class Island:
             raise
         finally:
             self.write_state()
+        if reporter and reporter.is_needed:
+            reporter.close(time, periods * self._settings.period, self._pairs())
+
+    def _pairs(self) -> Sequence[tuple[int, ...]]:
+        return self.slots.pairs if self.slots else ()
 
     def _blame(self, error: BaseException) -> None:
         if isinstance(error, Error):

@@ -40,7 +40,7 @@ class Orders:
         self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
         self._is_complete = True
         self._gears: list[int] = []
-        self.reporter = Reporter(record, [body.model for body in movers], space, coupler)
+        self.reporter = Reporter(movers[0].client, [x.model for x in movers], space, coupler)
         self.needs_bullet = True
         self.review()
 

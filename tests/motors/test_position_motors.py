@@ -61,12 +61,13 @@ def test_a_position_motor_keeps_to_its_force():
 def test_a_suspension_of_soft_motors_does_not_sag(pushes):
     """Bullet's law knows no contact force, so any load that the motor can bear moves it not."""
     car = m.on_wheels(m.car(sprung=True))
-    crate = m.block(5, 0.55, friction=0.3) if pushes else None
+    crate = m.block(5, 0.5, friction=0.3) if pushes else None
+    p.changeDynamics(car, -1, lateralFriction=0)  # or the crate would carry a part of it
     for slider in SLIDERS:
         aim(car, 0, slider, force=2000, positionGain=0.01, velocityGain=0.1)
     m.drive(car, 3, 2, AXLES)
     travel = m.run(300, lambda: m.joints(car, SLIDERS)[0])
     assert travel == near(0, 1e-4)
-    assert m.joints(car, SLIDERS)[2].sum() == pytest.approx(-20 * G, rel=0.02 if pushes else 1e-6)
+    assert m.joints(car, SLIDERS)[2].sum() == pytest.approx(-20 * G, rel=1e-4 if pushes else 1e-6)
     if pushes:
         assert velocity(crate)[0] == near(0.3, 1e-3)

@@ -110,6 +110,31 @@ def test_limits_act_as_in_stock(extra, spin, command, bullet_steps):
     assert not bullet_steps
 
 
+INERTIA = "<ixx>1</ixx><iyy>1</iyy><izz>1</izz><ixy>0</ixy><ixz>0</ixz><iyz>0</iyz>"
+SDF = f"""<sdf version="1.6"><model name="pendulum">
+<link name="stand"><inertial><mass>0</mass><inertia>{INERTIA}</inertia></inertial></link>
+<link name="bob"><inertial><mass>1</mass><inertia>{INERTIA}</inertia></inertial></link>
+<!-- <joint name="ball" type="spherical"><limit twist="3" effort="9"/></joint> -->
+<joint name="ball" type="spherical"><parent>stand</parent><child>bob</child><axis><xyz>0 0 1</xyz>
+<limit><lower>0.3</lower><upper>0.5</upper><twist> 4e-1 </twist><effort>100</effort></limit>
+</axis></joint></model></sdf>"""
+
+
+def test_the_limits_of_an_sdf_file_act_as_in_stock(tmp_path, bullet_steps):
+    (path := tmp_path / "pendulum.sdf").write_text(SDF)
+
+    def program(take):
+        body = take(*p.loadSDF(str(path)))
+        release()
+        p.resetJointStateMultiDof(body, 0, REST, (0, 0, 2))
+        return m.run(96, lambda: p.getJointStateMultiDof(body, 0)[0])
+
+    stock, ours = m.in_stock_and_ours(program)
+    assert 2 * np.arcsin(ours[:, 2].max()) == near(RANGES[2], 0.01)
+    assert ours == near(stock, 0.01)
+    assert not bullet_steps
+
+
 @pytest.mark.parametrize("axis", range(3))
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_strong_motor_does_not_break_through_a_limit(axis, sign):

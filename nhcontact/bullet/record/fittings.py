@@ -96,20 +96,11 @@ class Fitter:
     def is_complete(self) -> bool:
         """Whether only its fittings, motors, ties, pushes and collisions act on the body."""
         body, gears = self._body.id, self.gears()
-        return not (self.unknown_limits() or self._entry.sensors) and not any(
+        return not self.unknown_limits() and not any(
             each.is_gear and each.impulse and each.ends[0][0] == each.ends[1][0] == body
             for number, each in self._record.constraints.items()
             if number not in gears
         )
-
-    def ties(self) -> list[int]:
-        """The constraints on the body, other than its own gears."""
-        gears = self.gears()
-        return [
-            number
-            for number, each in self._record.constraints.items()
-            if number not in gears and each.impulse and self._body.id in (x[0] for x in each.ends)
-        ]
 
     def unknown_limits(self) -> list[Link]:
         return [link for link in self._body.joints if self._is_doubtful(link)]

@@ -100,7 +100,6 @@ class Motors:
         axes = command.forces, command.position_gains, command.target, command.dampings
         x, y, z = (Motor(max(force, 0.0) * span, *rest) for force, *rest in zip(*axes, strict=True))
         self.swivels[joint] = x, y, z
-        self.laws[joint] = x
 
 
 def read_one(key: int, *values: Any) -> list[Command]:

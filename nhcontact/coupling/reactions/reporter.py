@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...bullet.record.record import Record
+from ...bullet.client import Client
+from ...bullet.force_plates import find_plates, read_plate
 from ...bullet.record.solved_forces import Forces
 from ...dynamics.workspace import Workspace
 from ...model import kinds
@@ -28,10 +29,13 @@ class _Step:
 class Reporter:
     """A step with mirrors does not come here. Bullet has solved all of it, and reports that."""
 
-    def __init__(self, record: Record, bodies: list[Body], space: Workspace, coupler: Coupler):
-        self._record, self._bodies, self._space, self._coupler = record, bodies, space, coupler
+    def __init__(self, client: Client, bodies: list[Body], space: Workspace, coupler: Coupler):
+        assert client.record
+        self._client, self._record = client, client.record
+        self._bodies, self._space, self._coupler = bodies, space, coupler
         self._sensors: Sensors | None = None
         self._in_joints: dict[object, Callable[[int], Forces]] = {}
+        self._in_plates: dict[object, Callable[[int], Forces]] = {}
         self._opened: dict[object, Callable[[int], Forces]] = {}  # those whose start is known
         self._in_constraints: dict[object, Callable[[], Forces]] = {}
         self._step = _Step()
@@ -45,10 +49,14 @@ class Reporter:
         if sensed != (self._sensors.bodies if self._sensors else []):
             self._sensors = Sensors(space, self._coupler, sensed) if sensed else None
             self._opened = {}
-        self._in_joints = {}
+        self._in_joints, mode = {}, int(record.engine.get("jointFeedbackMode", 0))
         if sensors := self._sensors:
-            sensors.set_mode(int(record.engine.get("jointFeedbackMode", 0)))
+            sensors.set_mode(mode)
             self._in_joints = {record.bodies[body.id]: sensors.reader(body) for body in sensed}
+        self._in_plates = {
+            record.bodies[body]: partial(read_plate, self._client, body, mode)
+            for body in find_plates(self._client)
+        }
 
         own, readers = {body.id for body in self._bodies}, self._readers(gears)
         self._in_constraints = {
@@ -56,7 +64,7 @@ class Reporter:
             for number, constraint in record.constraints.items()
             if any(body in own for body, _ in constraint.ends)
         }
-        self.is_needed = bool(sensed or self._in_constraints)
+        self.is_needed = bool(sensed or self._in_plates or self._in_constraints)
 
     def _readers(self, gears: list[int]) -> dict[int, Callable[[], Forces]]:
         space, forces = self._space, self._coupler.arrays["drive_forces"]
@@ -82,6 +90,7 @@ class Reporter:
         """After it."""
         self._step.duration = self._coupler.record["tallied"]
         self._record.solved.in_constraints.update(self._in_constraints)
+        self._record.solved.in_joints.update(self._in_plates)
         self.read_sensors(time + span, span, pairs)
 
     def read_sensors(self, time: float, span: float, pairs: Sequence[tuple[int, ...]]) -> None:
