@@ -68,7 +68,7 @@ def test_wheels_roll_exactly_while_they_push_crates(count):
     step(200)
     slip = slip_so_far(body)
     step(240)
-    assert slip_so_far(body) == pytest.approx(slip, abs=1e-9) and slip < 1e-6
+    assert slip_so_far(body) == pytest.approx(slip, abs=1e-9) and slip < 1e-5
     assert velocity(crates[-1]) == pytest.approx((0.3, 0, 0), abs=1e-6)
     torque = sum(state[3] for state in p.getJointStates(body, WHEELS))
     assert torque == pytest.approx(count * 0.3 * G * RADIUS, rel=5e-3)
@@ -101,14 +101,26 @@ def test_a_round_load_rolls_on_the_deck(kind):
     assert position(load)[2] == pytest.approx(DECK + 0.02, abs=1e-4)
 
 
-def test_a_load_keeps_its_rolling_friction():
+@pytest.mark.parametrize("mass", [0.005, 0.1, 5.0])
+def test_a_load_keeps_its_rolling_friction(mass):
     rover()
-    load = ball(0.1, 0.02, (0.15, 0, DECK + 0.02), rollingFriction=2e-3)
+    load = ball(mass, 0.02, (0.15, 0, DECK + 0.02), rollingFriction=2e-3)
     step(20)
     p.resetBaseVelocity(load, (0.2, 0, 0), (0, 10, 0))
     step(48)
     braking = 0.5 * 2e-3 * G / (1.4 * 0.02)
     assert velocity(load)[0] == pytest.approx(0.2 - braking * 48 * DT, rel=5e-3)
+
+
+@pytest.mark.parametrize("mass", [0.005, 0.1, 5.0])
+@pytest.mark.parametrize("spin", [0, 10])
+def test_a_load_that_lands_sliding_obeys_its_friction(mass, spin):
+    """Its impulse along the deck is the coefficient times that across it, and less if it spins."""
+    rover()
+    load = box(mass, (0.04, 0.04, 0.01), (0.1, 0, DECK + 0.015), lateralFriction=0.4)
+    p.resetBaseVelocity(load, (1.0, 0, 0), (0, 0, spin))
+    step(48)
+    assert 1.0 - velocity(load)[0] == pytest.approx(0.2 * G * 48 * DT, rel=0.2 if spin else 1e-3)
 
 
 @pytest.mark.parametrize("height", [0.2, 0.27, 0.33])

@@ -59,6 +59,9 @@ def _run(address: int, count: int, time: float, span: float) -> int:
         is_new = c.slot_of[k] < 0
         touch = w.model.touches[_free_slot(w, c, c.points[k].pair) if is_new else c.slot_of[k]]
         _occupy(w, c, touch, c.points[k], is_new)
+        c.slot_of[k] = touch.index
+        if touch.radii.x > 0.0 and _repeats(w, c, touch, k):
+            _vacate(w, touch)
         is_deep |= touch.overlap > RESTING_OVERLAP + SINKING * touch.size
     w.is_evaluated = w.factors.are_current = False
     return is_deep
@@ -85,11 +88,27 @@ def _match(w: Work, c: Collisions, count: int) -> None:
     for index in range(c.first_slot, len(w.model.touches)):
         touch = w.model.touches[index]
         if not (touch.vacant or c.is_claimed[index - c.first_slot]):
-            touch.vacant, touch.defined = True, False
-            for i in range(touch.first_row, touch.end_row):
-                row = w.model.rows[i]
-                row.mode, row.force, row.warm_force, row.arrears = OFF, 0.0, 0.0, 0.0
-                row.redundant = row.is_seated = row.will_bounce = False
+            _vacate(w, touch)
+
+
+@kernel
+def _vacate(w: Work, touch: Touch) -> None:
+    touch.vacant, touch.defined = True, False
+    for i in range(touch.first_row, touch.end_row):
+        row = w.model.rows[i]
+        row.mode, row.force, row.warm_force, row.arrears = OFF, 0.0, 0.0, 0.0
+        row.redundant = row.is_seated = row.will_bounce = False
+
+
+@kernel
+def _repeats(w: Work, c: Collisions, touch: Touch, count: int) -> bool:
+    """Whether it is the same as that of one of the first points."""
+    found = False
+    for k in range(count):
+        other = w.model.touches[c.slot_of[k]]
+        if other.pair == touch.pair and other.index != touch.index and not other.vacant:
+            found |= norm(other.point - touch.point) < ON_SURFACE * touch.radii.x
+    return found
 
 
 @kernel

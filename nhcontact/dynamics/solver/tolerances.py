@@ -68,6 +68,7 @@ JAM = 0.05  # Friction that adds all but this part of a load to it again has no 
 EXACT_LOADS = 1e-9  # by which the load that limits friction may miss the true one, in an impact
 LAGGED_LOADS = 3e-3  # and in a convex step
 DEFERRED_LOADS = 5e-2  # and under the implicit method, which makes the miss up in later steps
+LIGHTEST = 1e-3  # of all loads: down to this, a collision's is judged by its own size
 BALANCED = 3e-5  # of each: by which Newton's method may miss the balance of momentum
 HYSTERESIS = 1e-3  # It keeps a row at its limit while the others take up a preload.
 SETTLING = 1e-2  # of the gradient: an old Hessian serves while each step leaves no more

@@ -14,7 +14,15 @@ from ...work import Work
 from ..rows.common import lever_of
 from ..rows.friction import limit_friction
 from ..rows.support import load_for_friction
-from ..tolerances import BALANCED, EXACT_LOADS, HYSTERESIS, LAGGED_LOADS, MOST_PASSES, STUCK
+from ..tolerances import (
+    BALANCED,
+    EXACT_LOADS,
+    HYSTERESIS,
+    LAGGED_LOADS,
+    LIGHTEST,
+    MOST_PASSES,
+    STUCK,
+)
 from .newton import minimise
 
 
@@ -71,18 +79,24 @@ def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
     p, worst, total, overlap, square, last = w.problem, 0.0, 1e-300, 0.0, 0.0, -1
     for k in range(p.count):
         cost = p.costs[k]
-        if cost.support <= last:
-            continue
-        support, last = p.costs[cost.support], cost.support
-        load = load_for_friction(w.model.rows[support.row], support.impulse)
-        miss, total = load - support.load, total + max(load, support.load)
-        overlap += support.miss * (support.miss - miss)
-        square += (support.miss - miss) ** 2
-        support.miss = miss
-        worst = max(worst, abs(miss) * min(max(w.model.rows[cost.row].forward, 1.0), 10.0))
+        if cost.support > last:
+            support, last = p.costs[cost.support], cost.support
+            load = load_for_friction(w.model.rows[support.row], support.impulse)
+            miss, total = load - support.load, total + max(load, support.load)
+            overlap += support.miss * (support.miss - miss)
+            square += (support.miss - miss) ** 2
+            support.miss = miss
+    last = -1
+    for k in range(p.count):
+        cost, scale = p.costs[k], total
+        if cost.support > last:
+            support, last, row = p.costs[cost.support], cost.support, w.model.rows[cost.row]
+            if w.model.touches[row.touch].is_collision:  # It may be that of a light body.
+                scale = min(4.0 * (support.load + abs(support.miss)) + LIGHTEST * total, total)
+            worst = max(worst, abs(support.miss) * min(max(row.forward, 1.0), 10.0) / scale)
     if overlap > 0.0:
         pace = min(max(pace * overlap / square, 0.05), 2.0)
-    return worst / total, pace
+    return worst, pace
 
 
 @kernel
