@@ -38,8 +38,9 @@ def read_tie(client: Client, number: int) -> Tie | None:
     """None for one that joins no links of multibodies, such as a soft body's anchor."""
     record, info = client.record, p.getConstraintInfo(number, client.id)
     body, link, other, other_link, kind, axis, point, other_point, turn, other_turn = info[:10]
-    is_real = number in record.constraints if record else _has_rows(client, number, kind)
-    if kind not in _KINDS or not is_real:
+    if kind not in _KINDS:
+        return None
+    if not (number in record.constraints if record else _has_rows(client, number, kind)):
         return None
     if record:
         known = record.constraints[number]
