@@ -6,6 +6,8 @@ from functools import wraps
 from numbers import Integral
 from typing import Any, TypeVar, cast, overload
 
+from numpy.typing import ArrayLike
+
 from .analysis.system.system import System
 from .bullet.client import Client
 from .bullet.surfaces import read_surface
@@ -133,15 +135,17 @@ class Scene:
         ground: Ground = None,
         friction: Any = PYBULLET,
         overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
+        profile: ArrayLike | str | None = None,
     ) -> list[Contact]:
         """Find a robot's wheels and casters by their shapes, and add and return their contacts.
 
         By default they roll on `World()`, or on the plane z = 0 while there is nothing to stand on,
         and each has the friction that pybullet would use, the link's times the ground's;
         `friction=None` makes them ideal. `links` names the wheels instead of searching, and
-        `overrides` maps a link to arguments for its contact.
+        `overrides` maps a link to arguments for its contact. `profile` gives each wheel that of a
+        `Disc`, such as "pybullet" for its true shape, in place of a thin rim.
         """
-        contacts = self._add_wheels(body, links, ground, friction, overrides)
+        contacts = self._add_wheels(body, links, ground, friction, overrides, profile)
         if is_pybullets(friction) and not self._roster.bindings[-1].is_on_world:
             floors = self._roster.bindings[-1].floors
             warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
@@ -154,6 +158,7 @@ class Scene:
         ground: Ground = None,
         friction: Any = PYBULLET,
         overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
+        profile: ArrayLike | str | None = None,
     ) -> list[Contact]:
         self._stepper.catch_up(floors=False)
         lookup = self._roster.lookup()
@@ -167,6 +172,7 @@ class Scene:
             ground=surface,
             friction=friction,
             overrides=overrides,
+            profile=profile,
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
@@ -202,8 +208,8 @@ class Scene:
     def system(self, *, complete: bool = False) -> System:
         """The equations of motion at the present state, as an object that needs no pybullet.
 
-        `complete` adds the joints' limits and damping and, after `nh.install()`, their motors with
-        the last commands, and their gears.
+        It has the bodies and loops that `createConstraint` joins. `complete` adds the joints'
+        limits and damping and, after `nh.install()`, their motors with the last commands.
         """
         return make_system(self._stepper, complete)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.solids import LinkShape, Pose, Solid, axis_ends, box_corners
 from .quiet import quiet
-from .stock import p
+from .stock import LinkId, p
 
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
@@ -38,6 +38,23 @@ def extent(client: int, body: int, link: int, direction: np.ndarray) -> float | 
     direction = np.asarray(direction, dtype=float)
     solids = _solids_in_mass_frame(client, body, link)
     return max((solid.moved(world).extent(direction) for solid in solids), default=None)
+
+
+def read_solids(client: int, body: int, link: int) -> list[Solid]:
+    """Return a link's collision shapes in its URDF frame."""
+    offset = mass_offset(client, body, link)
+    return [solid.moved(offset) for solid in _solids_in_mass_frame(client, body, link)]
+
+
+def depth_in(client: int, link: LinkId, others: list[LinkId]) -> float:
+    """Return how deep a link is in any of some others, with Bullet's margins."""
+    near = p.getOverlappingObjects(*p.getAABB(*link, client), client) or ()
+    points = (
+        point
+        for body, index in set(near).intersection(others)
+        for point in p.getClosestPoints(link[0], body, 0.0, link[1], index, physicsClientId=client)
+    )
+    return max((-point[8] for point in points), default=0.0)
 
 
 def link_pose(client: int, body: int, link: int) -> Pose:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..model.arrays import Array
 from .client import Client
 from .floors import anchored_links
@@ -18,14 +16,6 @@ def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[floa
     return p.getBasePositionAndOrientation(body, client.id)
 
 
-def link_turn(client: Client, body: int, link: int) -> Sequence[float]:
-    """The orientation of its URDF frame, in single precision."""
-    if link >= 0:
-        return p.getLinkState(body, link, 0, 1, client.id)[5]
-    offset = p.invertTransform(*p.getDynamicsInfo(body, -1, client.id)[3:5])
-    return p.multiplyTransforms(*base_pose(client, body), *offset)[1]
-
-
 def has_endless_joint(client: Client, body: int, least_travel: float) -> bool:
     """Whether a body is loose, and has a hinge that may be a wheel's."""
     joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))
@@ -35,14 +25,14 @@ def has_endless_joint(client: Client, body: int, least_travel: float) -> bool:
     )
 
 
-def ground_normal(client: Client, start: Array, down: Array) -> Array | None:
-    """Roughly, of the first static or fixed-base body below a point."""
+def has_ground(client: Client, start: Array, down: Array) -> bool:
+    """Whether a static or fixed-base body is below a point."""
     for groups in (*[-1] * MOST_HITS, STATIC_GROUP):
         end = start + DEPTH * down
-        body, _, _, point, normal = p.rayTest(start, end, groups, -1, client.id)[0]
+        body, _, _, point, _ = p.rayTest(start, end, groups, -1, client.id)[0]
         if body < 0:
-            return None
+            return False
         if anchored_links(client, body):
-            return np.array(normal)
+            return True
         start = point + 2e-3 * down  # A ray seldom hits the convex shape that it starts in.
-    return None
+    return False

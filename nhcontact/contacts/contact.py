@@ -112,6 +112,8 @@ class Contact:
 
     def __repr__(self) -> str:
         own = [
-            f"{k}={x!r}" for k, x in vars(self).items() if k[0] != "_" and k not in ("body", "link")
+            f"{k}={x!r}"
+            for k, x in vars(self).items()
+            if k[0] != "_" and k not in ("body", "link") and (k != "profile" or x)
         ]
         return f"{type(self).__name__}({self.body}, {self.link!r}, {', '.join(own)})"

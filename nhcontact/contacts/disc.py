@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,11 +9,12 @@ from ..errors import InputError
 from ..model import kinds
 from ..model.arrays import ORIGIN
 from ..model.kinds import ACROSS, ALONG, ROLL
-from ..model.touches import RowSpec, TouchSpec
+from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import Friction, grip_rows, resistance_rows, support_row
+from .friction import Friction, grip_rows, is_pybullets, resistance_rows, support_row
 from .grounds import Ground
+from .profiles import Points, as_profile, checked_radius
 
 # Within this sine of flat, points of the rim take over from the rolling contact.
 NEARLY_FLAT = 0.01
@@ -23,6 +25,10 @@ class Disc(Contact):
 
     Three rows: the gap, and the slip along and across the heading. Without friction it can also
     pull, and lying flat is a singular pose. With friction it can come to rest flat.
+
+    `profile` makes it a solid of revolution: pairs of a place along `axis`, from `center`, and the
+    radius there; or "pybullet" for the link's own shape. It then needs no `radius`, has those rows
+    wherever it touches, and has no singular pose.
     """
 
     def __init__(
@@ -30,18 +36,30 @@ class Disc(Contact):
         body: int,
         link: int | str = -1,
         *,
-        radius: float,
+        radius: float | None = None,
         axis: ArrayLike,
         center: ArrayLike = ORIGIN,
         crown: float = 0.0,
+        profile: ArrayLike | str | None = None,
         ground: Ground = None,
         friction: Friction = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
-        self.radius = arguments.positive("radius", radius)
+        points = as_profile(profile)
+        is_open = radius is None and is_pybullets(profile)  # until a scene has measured it
+        self.radius = math.nan if is_open else checked_radius(radius, points)
         self.axis = arguments.direction("axis", axis)
         self.center = arguments.vector("center", center)
         self.crown = arguments.non_negative("crown", crown)
+        self.profile: Points | None = points or None
+        self._is_measured, self._given_radius = is_pybullets(profile), self.radius
+        if self._is_measured and self.crown:
+            raise InputError('profile="pybullet" measures the crown too. Leave crown out.')
+        if points and self.crown > (least := min(r for _, r in points)):
+            raise InputError(
+                f"crown ({crown}) exceeds the profile's least radius ({least:g}). Each point of a "
+                "profile is the outermost one of an arc with the radius crown."
+            )
         if self.crown > self.radius:
             raise InputError(
                 f"crown ({crown}) exceeds radius ({radius}). radius is the wheel's outer radius, "
@@ -50,6 +68,11 @@ class Disc(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         rim = self._rim(site)
+        if self.profile:
+            radii = (max(r for _, r in self.profile) - self.crown, self.crown, 0.0)
+            site.require_room(radii[0] + self.crown)
+            width = max(abs(y) for y, _ in self.profile)
+            return [replace(rim, profile=Profile(self.profile), radii=radii, half_width=width)]
         return [rim] if self.friction is None else [rim, *self._face(site)]
 
     def _rim(self, site: Site) -> TouchSpec:

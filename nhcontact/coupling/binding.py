@@ -13,7 +13,7 @@ from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import SurfaceReader, combine, grip_scales, least_bounce
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact, Coulomb, OmniWheel, Pfaffian, Planar, Plane, Skate, World
+from ..contacts import Contact, Coulomb, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
 from ..contacts.friction import scale_grip
 from ..contacts.grounds import Shape
@@ -23,6 +23,7 @@ from ..model import kinds
 from ..model.bodies import Body
 from ..model.terrain import Surface
 from ..model.touches import CustomSpec, GroundSpec, RowSpec, TouchSpec
+from .measured_discs import measure_disc
 from .slots import measure_half_width, with_slots
 
 Lookup = Callable[[int], TrackedBody]
@@ -72,7 +73,9 @@ class Binding:
         if self._surfaces:
             changes["least_bounce"] = max(self._surfaces[2], TouchSpec.least_bounce)
             changes["surface"] = self._surfaces[0]
-        touches = [replace(touch, **changes) for touch in self.touches]
+        distinct = {id(touch): touch for touch in self.touches}  # Slots stay one object.
+        changed = {key: replace(touch, **changes) for key, touch in distinct.items()}
+        touches = [changed[id(touch)] for touch in self.touches]
         if self.is_masked:  # No pose has such a sine, so it never touches.
             rows = (RowSpec(kinds.NORMAL, ideal=False),)
             return [replace(touch, rows=rows, least_sine=2.0) for touch in touches]
@@ -110,7 +113,7 @@ class Binding:
         self.is_misfit = scales is None
         if scales and scales != (1.0, 1.0):
             touches = [replace(x, rows=scale_grip(x.rows, *scales)) for x in touches]
-        self.touches = with_slots(touches, self.half_width) if self.is_on_world else touches
+        self.touches = with_slots(touches, self.half_width) if self.touches[0].slots else touches
         if self.is_on_world:
             self.stand_on(self._under)
 
@@ -122,7 +125,7 @@ class Binding:
     def count_declared(self) -> list[int]:
         """For each touch, how many of its rows the contact would have on a plane."""
         counts = [len(touch.rows) for touch in self.touches]
-        if self.site and self.is_on_world:
+        if self.site and self.touches[0].slots:
             spares = [len(touch.rows) for touch in self.contact._touches(self.site)[1:]]
             counts[1:] = spares + [0] * (len(counts) - 1 - len(spares))
         return counts
@@ -185,6 +188,8 @@ def bind(
     site = Site(
         body, link, ground, label, partial(floors.plane_in_link, client, ground, body.id, link)
     )
+    if isinstance(contact, Disc) and contact._is_measured:
+        measure_disc(client, contact, site)
     binding = Binding(contact, link, surface, ground, contact._touches(site), site=site)
     if isinstance(surface, World):
         if surface.bodies == (body.id,):
@@ -193,6 +198,7 @@ def bind(
         binding.shares_shape = link == -1 and (is_point or bool(body.joints))
         binding.has_stand_in = surface._has_stand_in
         binding.half_width = measure_half_width(client, contact, site)
+    if isinstance(surface, World) or binding.touches[0].profile:
         binding.touches = with_slots(binding.touches, binding.half_width)
     return binding
 

@@ -11,22 +11,25 @@ from ..model.arrays import Array
 from .binding import Binding
 from .island import Island
 from .omissions import Omissions
+from .rim_watch import RimWatch
 
 _LONGEST_RIDE = 1.0  # s, on pybullet's contacts
 _FIX = "Pass ground=nh.World() to roll on the true shapes."
 
 
 class HoverWatch:
-    """Warns, once for each body, when it stands on thin air, or rides on pybullet's contacts."""
+    """Warns, once for each body, when it stands on air, sinks, or rides on pybullet's contacts."""
 
     def __init__(self, client: Client, omissions: Omissions) -> None:
         self._client, self._omissions = client, omissions
         self._had_ground: WeakSet[Binding] = WeakSet()
         self._unseen: WeakSet[Binding] = WeakSet()  # Rays cannot tell where their floors end.
         self._rides: WeakKeyDictionary[Binding, float] = WeakKeyDictionary()  # since when
+        self._rims = RimWatch(client, omissions)
 
     def look(self, islands: list[Island], time: float) -> None:
         for island in islands:
+            self._rims.look(island)
             if not (watched := list(filter(_is_watched, island.bindings))):
                 continue
             # These are as the step left them, so looking costs no solve.

@@ -1,4 +1,4 @@
-"""A contact's touches on nh.World: one slot for each feature that its shape may touch at once."""
+"""The touches of a profile, or on nh.World: one slot for each feature that may touch at once."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 
 DISC_SLOTS, OTHER_SLOTS = 5, 4  # A disc lies flat on its rim and four points.
+PROFILE_SLOTS = 8  # A tread on its rail has two, and its flange up to six.
 # Of its radius. A thinner rim's middle would get into a wall that its side touches.
 THINNEST = 1e-2
 
@@ -28,6 +29,8 @@ def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:
         )
     rows = tuple(map(_limited, first.rows))
     count = DISC_SLOTS if first.shape == shapes.TORUS else OTHER_SLOTS
+    if first.profile:
+        count, half_width = PROFILE_SLOTS, first.half_width
     spare = replace(first, rows=tuple(replace(row, ideal=False) for row in rows), spare=True)
     return [replace(first, rows=rows, slots=count, half_width=half_width), *[spare] * (count - 1)]
 
@@ -40,7 +43,7 @@ def _limited(row: RowSpec) -> RowSpec:
 def measure_half_width(client: Client, contact: Contact, site: Site) -> float:
     """How far a disc's link reaches to both sides of its crown."""
     link = site.link if contact._friction_link is None else contact._friction_link
-    if not isinstance(contact, Disc):
+    if not isinstance(contact, Disc) or contact.profile:
         return 0.0
     least = max(THINNEST * contact.radius - contact.crown, 0.0)
     if link == -1 and site.body.joints:

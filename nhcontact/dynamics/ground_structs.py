@@ -44,6 +44,21 @@ class Piece:
     restitution: float
 
 
+class Vertex:
+    """Of a profile's core. It sweeps a ring, and the line to the next one sweeps a band.
+
+    The first and the last lie on the axis. A slope is the part of the ground's normal along that.
+    """
+
+    station: float  # along the axis, from the centre
+    radius: float
+    is_convex: bool
+    inner_station: float  # of a point of the axis that is well behind its ring
+    least_slope: float  # at which its ring counts
+    most_slope: float
+    slope: float  # at which its band touches
+
+
 class Feature:
     """A face, edge or corner that is near a shape."""
 
@@ -63,6 +78,13 @@ class Feature:
     rate: float  # of the gap
     slot: int
 
+    # Of a profile. See `Touch`.
+    part: int  # 2 k for the ring of vertex k, and 2 k + 1 for its band. 0 without a profile
+    core_radius: float
+    is_middle: bool
+    to_middle: float
+    to_middle_radius: float
+
 
 class Probe:
     """One shape and one piece, during a search. Its vectors are local to the piece."""
@@ -75,7 +97,12 @@ class Probe:
     start: Vec  # the same, when the sub-step began
     to_shape: Mat
     thickness: float  # about the shape's core, with the way that it has come
+    part: int  # of a profile, that is being tried
+    cover: int  # the part whose faces hide what lies behind them, or -1
     shift: float  # along the axle, of the rim that is being tried
+    outset: float  # the same from `lifted`
+    is_side: bool  # It is a side of a wheel with no profile.
+    hub: Vec  # the centre of a disc that bounds it, with `thickness`
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to
     crowded: bool  # Something is within reach, besides the faces that it stands on.

@@ -11,9 +11,9 @@ Coordinates: a floating base has q = (position, quaternion xyzw) and v = (linear
 in world axes. A spherical joint has a quaternion and a local angular velocity.
 """
 
-from .compiled.memory import Constant, Lasting
+from .compiled.memory import Constant, Lasting, Span
 from .compiled.vectors import Mat, Vec
-from .ground_structs import Spline
+from .ground_structs import Spline, Vertex
 
 
 class FrameModel(Constant):
@@ -89,8 +89,7 @@ class TouchModel(Constant):
     index: int
     axis: Vec  # an axle or a blade, local
     semi_axes: Mat  # local
-    core: Mat  # The shape is an ellipsoid with these unit axes,
-    core_radii: Vec  # these semi-axes, which may be 0,
+    core: Mat  # The shape is an ellipsoid with these unit axes and the semi-axes `core_radii`,
     padding: float  # and this thickness all round.
     skew: float  # turns the heading about the normal
     most_sine: float  # between axis and normal, at which it is defined
@@ -99,19 +98,21 @@ class TouchModel(Constant):
     first_row: int
     end_row: int
     spline: Spline
-    seeker: int  # that gives it features of the terrain as grounds, or -1
+    seeker: int  # that gives it features, or -1
+    on_terrain: bool  # They are the terrain's. Otherwise it keeps its ground.
     tangential_restitution: float
     least_bounce: float  # the speed below which an impact is plastic
 
 
 class TouchState(Lasting):
-    """On the terrain, a touch changes its ground and the part of its shape that meets it."""
+    """A seeker's touch changes the part of its shape that it stands for, and its ground."""
 
     frame: int
     size: float  # a typical length
     shape: int
     center: Vec  # local
     radii: Vec  # the shape's own measures
+    core_radii: Vec  # which may be 0
     rounding: float  # of a thin rim, while it is on a corner
     steering: int
     least_sine: float  # between axis and normal, at which it is defined
@@ -127,6 +128,15 @@ class TouchState(Lasting):
     piece: int  # of the terrain, or -1
     vacant: bool  # There is no feature for it.
     pinned: bool  # It is one point of a disc's flat side.
+
+    # Of a profile
+    is_band: (
+        bool  # It is the sphere within a cone, and slides along the axis to where that touches.
+    )
+    slope: float  # the part of that cone's normal along the axis
+    is_middle: bool  # It stands for both edges of a flat tread.
+    to_middle: float  # along the axis, from its point to that at which its flat tread rolls
+    to_middle_radius: float  # and away from the axis
 
     # Of a collision
     pair: int  # of links
@@ -186,7 +196,8 @@ class SeekerModel(Constant):
     index: int
     shape: Touch  # Its index is that of the first slot, which Bullet is told of.
     slots: int
-    half_width: float  # from a wheel's rim to each of its sides
+    half_width: float  # from a wheel's rim to each of its sides; of a profile, to the further one
+    profile: Span[Vertex]  # or none
     follows: bool  # Its coefficients are the next four, combined with those of a piece.
     lateral: float
     rolling: float
@@ -201,6 +212,8 @@ class SeekerState(Lasting):
     clear_time: float  # for which nothing can be passed through unseen
     clearing_center: Vec
     clearing_radius: float
+    clearing_camber: float  # the part of the ground's normal along the axis
+    is_steadied: bool  # Other supports fix its camber.
 
 
 class Seeker(SeekerState, SeekerModel):

@@ -40,6 +40,13 @@ class RowSpec:
 
 
 @dataclass(frozen=True)
+class Profile:
+    """Of a solid of revolution: places along its axis, in rising order, each with a radius."""
+
+    points: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
 class TouchSpec:
     """See `structs.Touch`. Vectors are in the link's URDF frame. A NORMAL row comes first."""
 
@@ -62,7 +69,10 @@ class TouchSpec:
     restitution: float = 0.0
     tangential_restitution: float = 0.0
     least_bounce: float = 1e-3  # m/s
-    slots: int = 0  # On a WORLD, so many touches from this one on share its shape.
+    profile: Profile | None = None
+    slots: int = (
+        0  # On a WORLD or with a profile, so many touches from this one on share its shape.
+    )
     half_width: float = 0.0
     is_collision: bool = False  # It stands by for any contact point that Bullet finds.
     surface: Surface | None = None  # its link's, if that is to be combined with each piece's

@@ -1,29 +1,25 @@
-"""The automatic scene's choice of robots: each one with wheels, while it is upright."""
+"""The automatic scene's choice of robots: each one with wheels, once it has a ground."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
-from ..bullet.footing import base_pose, ground_normal, has_endless_joint, link_turn
+from ..bullet.footing import base_pose, has_endless_joint, has_ground
 from ..bullet.reader import has_hidden_wheels
 from ..contacts import Contact, World
+from ..contacts.friction import PYBULLET
 from ..errors import UnsupportedError, warn
 from ..model.arrays import Array
 from ..scene import Scene
 from ..wheels.robot import Robot
 from ..wheels.supports import FULL_TURN
 from ..wheels.survey import survey
-from ..wheels.treads import Tread
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
 STEPS_BETWEEN_REVIEWS = 8  # while all robots are ours, and the program changes nothing
-LARGEST_TILT = 0.05  # rad: by which an upright robot of ours may tilt before the next look
-REVIEWS_BETWEEN_LOOKS = 15  # at such a robot, whose joints may lean its wheels
-DEEPEST_EDGE = 0.1  # of its radius: how far a leaning tyre's edge may be below our thin rim
 
 _WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load for every episode
 
@@ -31,13 +27,11 @@ _WHEELLESS: set[tuple[int, float]] = set()  # models, which a program may load f
 @dataclass(eq=False)
 class _Candidate:
     body: int
-    treads: list[Tread]  # each in its link's URDF frame
+    hubs: list[tuple[int, Array]]  # each wheel's link, and its centre in that link's URDF frame
     size: float
     contacts: list[Contact] = field(default_factory=list)
     last_pose: tuple | None = None  # when it was last looked at
-    upright: Sequence[float] | None = None  # which way was down in its base, if no wheel leaned
     wait: int = 0
-    is_told: bool = False
 
 
 class Automatic:
@@ -45,7 +39,6 @@ class Automatic:
         self._client, self._revision = client, -1
         self._known: dict[int, object] = {}  # each body's record or, without one, its name
         self.candidates: dict[int, _Candidate] = {}
-        self._last_down = [0.0, 0.0, -1.0]
         self._pause = 0  # steps for which a review can wait
 
     def find_candidates(self) -> None:
@@ -98,8 +91,8 @@ class Automatic:
         # A swerve drive's modules may look like casters, but three of those carry a robot.
         if ("wheel" in roles or len(roles) >= 3) and not is_aside:
             size = max(math.dist(tread.centre, base) + tread.radius for tread in wheels)
-            treads = [tread.moved(robot.links[tread.link].pose.inverse()) for tread in wheels]
-            self.candidates[body] = _Candidate(body, treads, size)
+            hubs = [(x.link, robot.links[x.link].pose.inverse().apply(x.centre)) for x in wheels]
+            self.candidates[body] = _Candidate(body, hubs, size)
         elif reasons := [x for x in found.passed_over.values() if x.startswith("its rollers")]:
             warn(f"Body {body} keeps pybullet's own contacts. It has a wheel, but {reasons[0]}.")
         elif model:
@@ -116,32 +109,26 @@ class Automatic:
         return bool(self._pause > 0 and is_same and scene._stepper.is_open)
 
     def review(self, scene: Scene) -> None:
-        """Take the robots that have a ground, and give back those that have tipped over."""
+        """Take the robots that have a ground."""
         scene._stepper.catch_up()
         scene._roster.omissions.orphans.clear()
         for candidate in list(self.candidates.values()):
             if candidate.contacts and candidate.contacts[0]._reader is None:
                 self._release(scene, candidate)  # It was replaced.
                 candidate.last_pose = None
-            if self._is_due(candidate):
-                try:
-                    self._look(scene, candidate)
-                except Warning:  # The program has made it an error.
-                    raise
-                except Exception as error:
-                    self.give_up(scene, [candidate.body], error)
+            try:
+                self._look(scene, candidate)
+            except Warning:  # The program has made it an error.
+                raise
+            except Exception as error:
+                self.give_up(scene, [candidate.body], error)
         has_all = all(candidate.contacts for candidate in self.candidates.values())
         self._pause = STEPS_BETWEEN_REVIEWS if has_all else 0
 
     def _is_due(self, candidate: _Candidate) -> bool:
+        """For a look at what is under a robot that is not ours."""
         position, turn = pose = base_pose(self._client, candidate.body)
-        if candidate.contacts and candidate.upright and candidate.last_pose:
-            # Only a wheel that leans against gravity can lean too far, wherever it goes.
-            candidate.wait -= 1
-            tilt = math.dist(_turned_back(turn, self._last_down), candidate.upright)
-            if candidate.wait > 0 and tilt < LARGEST_TILT:
-                return False
-        elif candidate.last_pose and (candidate.contacts or candidate.wait > 0):
+        if candidate.last_pose and candidate.wait > 0:
             candidate.wait -= 1
             swing = 2.0 * candidate.size * math.dist(turn, candidate.last_pose[1])
             travel = math.dist(position, candidate.last_pose[0]) + swing
@@ -151,49 +138,17 @@ class Automatic:
         return True
 
     def _look(self, scene: Scene, candidate: _Candidate) -> None:
-        client, body = self._client, candidate.body
-        down = self._last_down = self._down().tolist()
-        leans = any(
-            _leans_too_far(each, _turned_back(link_turn(client, body, each.link), down))
-            for each in candidate.treads
-        )
-        candidate.upright = None if leans else _turned_back(base_pose(client, body)[1], down)
-        if leans or not candidate.contacts:
-            self._look_at_ground(scene, candidate)
-        if candidate.contacts and candidate.upright:
-            candidate.wait = REVIEWS_BETWEEN_LOOKS
+        body = candidate.body
+        if not candidate.contacts and self._is_due(candidate) and self._has_ground(candidate):
+            candidate.contacts = scene._add_wheels(body, ground=World(), profile=PYBULLET)
+            scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
 
-    def _look_at_ground(self, scene: Scene, candidate: _Candidate) -> None:
-        client, body, down = self._client, candidate.body, np.array(self._last_down)
-        treads = [each.moved(link_pose(client.id, body, each.link)) for each in candidate.treads]
-        normals = [
-            ground_normal(client, x.centre - 0.1 * candidate.size * down, down) for x in treads
-        ]
-        has_tipped = any(
-            _leans_too_far(tread, down)
-            and (normal is None or _leans_too_far(tread, normal))
-            and not self._stands(tread, down, 0.1 * candidate.size)
-            for tread, normal in zip(treads, normals, strict=True)
-        )
-        if has_tipped and candidate.contacts:
-            self._release(scene, candidate)
-            if not candidate.is_told:
-                candidate.is_told = True
-                warn(f"Body {body} keeps pybullet's own contacts while its wheels lean on an edge.")
-        elif not (has_tipped or candidate.contacts) and any(x is not None for x in normals):
-            candidate.contacts = scene._add_wheels(body, ground=World())
-            scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
-
-    def _stands(self, tread: Tread, down: Array, lift: float) -> bool:
-        """Look within the wheel's plane. On a banked road, straight down may be a kerb."""
-        below = down - (down @ tread.axis) * tread.axis
-        cosine = math.sqrt(below @ below)
-        if cosine < 0.5:
-            return False
-        normal = ground_normal(self._client, tread.centre - lift * below / cosine, below / cosine)
-        return normal is not None and not _leans_too_far(tread, normal)
+    def _has_ground(self, candidate: _Candidate) -> bool:
+        client, down = self._client, self._down()
+        hubs = (link_pose(client.id, candidate.body, k).apply(hub) for k, hub in candidate.hubs)
+        return any(has_ground(client, hub - 0.1 * candidate.size * down, down) for hub in hubs)
 
     def _release(self, scene: Scene, candidate: _Candidate) -> None:
         contacts, candidate.contacts = candidate.contacts, []
@@ -207,17 +162,5 @@ class Automatic:
         if contacts:
             scene._roster.release(contacts, scene.time)
         for candidate in given:
-            if not candidate.is_told:
-                warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
+            warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
         return bool(given)
-
-
-def _turned_back(orientation: Sequence[float], direction: Sequence[float]) -> list[float]:
-    """Turn a direction by the inverse of a quaternion."""
-    (x, y, z, w), (a, b, c) = orientation, direction
-    i, j, k = 2.0 * (b * z - c * y), 2.0 * (c * x - a * z), 2.0 * (a * y - b * x)
-    return [a + w * i + j * z - k * y, b + w * j + k * x - i * z, c + w * k + i * y - j * x]
-
-
-def _leans_too_far(tread: Tread, normal: Array | Sequence[float]) -> bool:
-    return bool(0.5 * tread.width * abs(tread.axis @ normal) > DEEPEST_EDGE * tread.radius)

@@ -1,12 +1,14 @@
 """Builds the contacts of a loaded robot's wheels."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, read_link_shapes
+from ..bullet.hulls import read_hulls
 from ..bullet.reader import read_body
 from ..contacts import (
     Ball,
@@ -22,6 +24,7 @@ from ..contacts import (
 from ..contacts.arguments import link_key
 from ..contacts.friction import PYBULLET
 from ..contacts.grounds import Shape
+from ..contacts.profiles import as_profile
 from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
@@ -32,7 +35,16 @@ from .survey import survey
 _KINDS: dict[str, Callable[..., Contact]] = {
     kind.__name__: kind for kind in (Ball, Disc, Glide, OmniWheel)
 }
-_OVERRIDABLE = ("radius", "center", "axis", "crown", "roller_angle", "friction", "ground")
+_OVERRIDABLE = (
+    "radius",
+    "center",
+    "axis",
+    "crown",
+    "profile",
+    "roller_angle",
+    "friction",
+    "ground",
+)
 
 
 def declare_wheels(
@@ -43,16 +55,19 @@ def declare_wheels(
     ground: Shape | None = None,
     friction: Any = PYBULLET,
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
+    profile: Any = None,
 ) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
+    as_profile(profile)  # A robot on balls alone would let a bad one pass.
     model = read_body(Client(client), body)
-    robot = Robot(read_link_shapes(client, body))
+    robot = Robot(read_link_shapes(client, body), partial(read_hulls, Client(client), body))
     made = recipes(
         robot,
         survey(robot, _ground_normal(client, ground or Plane(), robot.mass_centre())),
         links=None if links is None else _checked_links(model, links),
         friction=friction,
         overrides=None if overrides is None else _checked_overrides(model, overrides),
+        profile=profile,
     )
     contacts = [
         _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)

@@ -1,14 +1,16 @@
 """Turns a survey and the user's choices into the arguments of each contact."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from ..contacts.arguments import positive
 from ..contacts.friction import PYBULLET, is_pybullets
 from ..errors import InputError
 from ..text import printable, quoted
+from .outlines import outline_of, scaled
 from .robot import Robot
 from .rollers import roller_parts
 from .supports import Support, skid_of, treads_of
@@ -36,6 +38,7 @@ def recipes(
     links: list[int] | None = None,
     friction: Any = PYBULLET,
     overrides: Changes | None = None,
+    profile: Any = None,
 ) -> list[Recipe]:
     """Return one recipe for each support that was found, or for those of `links`."""
     changes = {_hub_or_self(robot, link): change for link, change in (overrides or {}).items()}
@@ -57,7 +60,7 @@ def recipes(
         keeps_own = support.role == "fixed caster" and friction is not None
         wishes = {"friction": PYBULLET if keeps_own else friction}
         wishes |= _changes_to(robot, support, changes)
-        made.append(_recipe(robot, link, support, wishes))
+        made.append(_recipe(robot, link, support, wishes, wishes.pop("profile", profile)))
     # A `center` given for a link with two treads makes them one.
     distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
     return list(distinct.values())
@@ -82,8 +85,12 @@ def _refuse_stray_changes(
             )
 
 
-def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -> Recipe:
+def _recipe(
+    robot: Robot, link: int, support: Support, wishes: dict[str, Any], profile: Any
+) -> Recipe:
     tread, frame = support.tread, robot.links[link].pose.inverse()
+    if profile is not None and tread.whole:
+        tread = tread.whole
     radius = float(f"{tread.radius:.{6 if tread.is_measured else 12}g}")
     arguments: dict[str, Any] = {"radius": radius}
     is_disc = not tread.is_sphere or wishes.keys() & {"axis", "crown", "roller_angle"}
@@ -95,6 +102,8 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
         arguments["crown"] = float(f"{tread.crown:.3g}")
     if tread.rollers:
         arguments["roller_angle"] = tread.roller_angle
+    if is_disc and profile is not None:
+        arguments = _with_profile(robot, tread, arguments, wishes, profile)
     arguments |= wishes
 
     kind = "OmniWheel" if "roller_angle" in arguments else "Disc" if is_disc else "Ball"
@@ -109,6 +118,21 @@ def _recipe(robot: Robot, link: int, support: Support, wishes: dict[str, Any]) -
     return Recipe(
         support.role, kind, link, arguments, tread.rollers[0] if tread.rollers else tread.link
     )
+
+
+def _with_profile(
+    robot: Robot, tread: Tread, arguments: dict[str, Any], wishes: dict[str, Any], profile: Any
+) -> dict[str, Any]:
+    """The user's radius scales a measured one. With a crown or an axis of theirs, it is a rim."""
+    placed = {name: value for name, value in arguments.items() if name not in ("radius", "crown")}
+    if not is_pybullets(profile):
+        return placed | {"profile": profile}
+    part, radius = robot.part_of[tread.link], arguments["radius"]
+    outline = outline_of(robot, treads_of(robot, part), replace(tread, radius=radius))
+    if outline is None or len(outline.points) == 1 or wishes.keys() & {"crown", "axis"}:
+        return arguments
+    points, crown = scaled(outline, positive("radius", wishes.get("radius", radius)) / radius)
+    return placed | {"crown": crown, "profile": points}
 
 
 def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> list[Support]:

@@ -1,6 +1,6 @@
 """A robot as a tree of rigid parts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from ..model.solids import LinkShape, Solid
 class Robot:
     """Groups links into parts. A part is named by its first link: the base or one on a joint."""
 
-    def __init__(self, links: dict[int, LinkShape]) -> None:
-        self.links = links
+    def __init__(
+        self, links: dict[int, LinkShape], read_hulls: Callable[[int], list[Solid]] | None = None
+    ) -> None:
+        self.links, self._read_hulls = links, read_hulls
         self.part_of: dict[int, int] = {}
         self.members: dict[int, list[int]] = {}
         for link in links.values():
@@ -28,6 +30,15 @@ class Robot:
             for solid in self.links[link].solids
             if solid.kind != "plane"
         ]
+
+    def hulls(self, part: int) -> list[Solid]:
+        """Return the same without links, and with each convex piece of a mesh on its own."""
+        found: list[Solid] = []
+        for link in self.members[part]:
+            own = [solid for owner, solid in self.solids(part) if owner == link]
+            is_joined = any(solid.kind in ("mesh", "bounds") for solid in own)
+            found += (self._read_hulls(link) if is_joined and self._read_hulls else []) or own
+        return found
 
     def carrier(self, part: int) -> int | None:
         """Return the part that this one is mounted on."""

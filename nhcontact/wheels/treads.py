@@ -56,6 +56,7 @@ class Tread:
     is_measured: bool = False  # from a mesh, so known to about 2e-4
     rollers: tuple[int, ...] = ()  # the links whose shapes make it, on a mecanum or omni wheel
     roller_angle: float = 0.0
+    whole: Tread | None = None  # the wide tread of which it is one end
 
     @property
     def is_sphere(self) -> bool:
@@ -218,4 +219,5 @@ def _ends(tread: Tread) -> list[Tread]:
     if tread.width <= _ROLLER * tread.radius:
         return [tread]
     half = tread.axis * tread.width / 2
-    return [replace(tread, centre=tread.centre + sign * half, width=0.0) for sign in (1, -1)]
+    ends = (tread.centre + half, tread.centre - half)
+    return [replace(tread, centre=end, width=0.0, whole=tread) for end in ends]

@@ -58,7 +58,7 @@ def build(kind, ground, turn=None, **options):
 
 
 def solved(scene):
-    space = Workspace(scene._present_islands()[0].snapshot(0.0))
+    space = Workspace(scene.system()._parts[0].snapshot)
     space.run(commands.SOLVE, 0.0, 0.01)
     return space
 

@@ -74,7 +74,7 @@ def test_the_model_predicts_bullets_free_step(kinds, floating, seed):
     def check():
         scene = nh.Scene()
         scene.include(random_tree(kinds, floating, seed))
-        space = Workspace(scene._present_islands()[0].snapshot(0.0))
+        space = Workspace(scene.system()._parts[0].snapshot)
         space.run(commands.SOLVE, 0.0)
         p.stepSimulation()
         stepped = scene._present_islands()[0].space.v
@@ -122,7 +122,7 @@ def test_a_massless_wheel_is_made_regular_by_its_contact(client):
         p.changeDynamics(robot, wheel, mass=0, localInertiaDiagonal=(0, 0, 0))
         scene.add(nh.Disc(robot, wheel, radius=0.1, axis=(0, 1, 0)))
     scene.add(nh.Glide(robot, "caster", radius=0.04))
-    space = Workspace(scene._present_islands()[0].snapshot(0.0))
+    space = Workspace(scene.system()._parts[0].snapshot)
     space.arrays["applied"][6:] = 0.2
     space.run(commands.SOLVE, 0.0)
     assert np.linalg.matrix_rank(space.mass_matrix()) == 6

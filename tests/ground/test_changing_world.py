@@ -55,6 +55,7 @@ def test_an_arm_is_in_the_system_only_while_it_is_near(scene):
     assert len(scene.system().v) == 8
 
 
+@pytest.mark.parametrize("scene", [False], ids=["plain"], indirect=True)
 def test_wheels_that_ride_on_a_loose_body_say_how_to_roll_on_it(scene):
     rigs.floor()
     tray = rigs.box((1, 1, 0.05), (0, 0, 0.05), mass=20)

@@ -29,6 +29,7 @@ class Mount(NamedTuple):
 
 
 WORLD = Mount(0, np.zeros(3), np.eye(3))
+_LAW = ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain")
 
 
 class Tree:
@@ -120,10 +121,13 @@ class Tree:
 
 
 def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
-    touches, first_row = table(structs.Touch, len(specs)), 0
+    touches = table(structs.Touch, len(specs))
     for index, (touch, spec) in enumerate(zip(touches, specs, strict=True)):
+        if index > 0 and spec is specs[index - 1]:  # Slots repeat one another.
+            touches[index] = touches[index - 1]
+            continue
         mount, ground = tree.urdf[spec.body, spec.link], spec.ground
-        touch["index"], touch["frame"] = index, mount.frame
+        touch["frame"] = mount.frame
         touch["center"], touch["axis"] = mount.place(spec.center), mount.rotation @ spec.axis
         touch["semi_axes"] = (mount.rotation * spec.radii).T
         for name in ("shape", "radii", "steering", "skew", "least_sine", "most_sine"):
@@ -132,8 +136,6 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         _fill_core(touch, mount.rotation)
         arm = np.linalg.norm(touch["center"] - tree.frames[mount.frame]["center"])
         touch["size"] = spec.size or max(tree.gyration_radius(mount.frame), arm, 0.01)
-        touch["first_row"], touch["end_row"] = first_row, first_row + len(spec.rows)
-        first_row += len(spec.rows)
 
         base = ground_mount(tree, spec)
         normal = np.asarray(ground.normal)
@@ -146,6 +148,9 @@ def touch_table(tree: Tree, specs: tuple[TouchSpec, ...]) -> np.ndarray:
         if ground.heights:
             fill_spline(touch["spline"], ground.heights)
 
+    counts = np.array([len(spec.rows) for spec in specs], np.int64)
+    touches["index"], touches["end_row"] = np.arange(len(specs)), counts.cumsum()
+    touches["first_row"] = touches["end_row"] - counts
     touches["seeker"] = touches["piece"] = touches["tally"]["piece"] = -1
     touches["spare"] = [spec.spare for spec in specs]
     touches["is_collision"] = touches["vacant"] = [spec.is_collision for spec in specs]
@@ -184,15 +189,7 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
     rows = table(structs.Row, tied + joint_rows)
     rows["index"], rows["stiction"], rows["gain"] = np.arange(len(rows)), 1.0, 1.0
     rows[["touch", "tie", "normal", "partner"]] = (-1, -1, -1, -1)
-    index = 0
-    for number, touch in enumerate(snapshot.touches):
-        normal = index if touch.rows[0].kind == kinds.NORMAL else -1
-        for spec in touch.rows:
-            row = rows[index]
-            fill_law(row, spec)
-            row["touch"], row["normal"] = number, normal
-            row["partner"] = index + spec.partner if spec.partner else -1
-            index += 1
+    _fill_touch_rows(rows[:own], snapshot.touches)
     rows[own:given][["kind", "ideal"]] = (kinds.CUSTOM, True)
     rows["is_support"][:own] = rows["kind"][:own] == kinds.NORMAL
     rows["is_linear"][:own] = np.isin(rows["kind"][:own], kinds.LINEAR)
@@ -202,8 +199,20 @@ def row_table(snapshot: Snapshot, joint_rows: int) -> np.ndarray:
     return rows
 
 
+def _fill_touch_rows(rows: np.ndarray, touches: tuple[TouchSpec, ...]) -> None:
+    specs = [spec for touch in touches for spec in touch.rows]
+    for name in (*_LAW, "partner"):
+        rows[name] = [getattr(spec, name) for spec in specs]
+    rows["declared_ideal"], rows["nominal"] = rows["ideal"], rows["forward"]
+    rows["partner"] = np.where(rows["partner"], rows["index"] + rows["partner"], -1)
+    counts = np.array([len(touch.rows) for touch in touches], np.int64)
+    firsts = np.repeat(counts.cumsum() - counts, counts)
+    rows["touch"] = np.repeat(np.arange(len(touches)), counts)
+    rows["normal"] = np.where(rows["kind"][firsts] == kinds.NORMAL, firsts, -1)
+
+
 def fill_law(row: np.void, spec: RowSpec) -> None:
-    for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
+    for name in _LAW:
         row[name] = getattr(spec, name)
     row["declared_ideal"], row["nominal"] = spec.ideal, spec.forward
 

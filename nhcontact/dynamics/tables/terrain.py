@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model import forms
+from ...model import forms, kinds
 from ...model.arrays import Array
 from ...model.forms import Form
 from ...model.snapshot import Snapshot
@@ -17,6 +17,7 @@ from ..terrain.clearing import FAR
 from ..terrain.features import MOST_FEATURES
 from ..terrain.search import LEAF
 from .bodies import Mount, Tree
+from .profiles import fill_profile
 
 COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
 _MASKS = {
@@ -36,18 +37,22 @@ _PIECES: "weakref.WeakKeyDictionary[Patch, list[tuple[float, bytes]]]" = weakref
 
 
 def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarray]:
-    """Also mark the slots. Until the first search, each first one has a level plane far below."""
+    """Also mark the slots. Until the first search, the terrain is a level plane far below."""
     specs, gravity = snapshot.touches, np.array(snapshot.gravity)
     up = -gravity / np.linalg.norm(gravity) if gravity.any() else np.eye(3)[2]
     firsts = [index for index, spec in enumerate(specs) if spec.slots]
     seekers = table(structs.Seeker, len(firsts))
     for number, (seeker, first) in enumerate(zip(seekers, firsts, strict=True)):
         spec, slots = specs[first], touches[first : first + specs[first].slots]
-        slots["seeker"], slots["vacant"], slots["defined"], slots["ground"] = number, True, False, 0
+        slots["seeker"], slots["vacant"], slots["defined"] = number, True, False
         own = touches[first]
         own["vacant"], own["defined"] = False, True
-        own["ground_point"], own["ground_normal"] = -FAR * up, up
-        own["ground_tangent"] = np.eye(3)[np.abs(up).argmin()]
+        if spec.ground.kind == kinds.WORLD:
+            slots["on_terrain"], slots["ground"] = True, kinds.PLANE
+            own["ground_point"], own["ground_normal"] = -FAR * up, up
+            own["ground_tangent"] = np.eye(3)[np.abs(up).argmin()]
+        if spec.profile:
+            fill_profile(seeker, spec.profile, spec.radii[1])
         seeker["index"], seeker["shape"], seeker["slots"] = number, touches[first], spec.slots
         seeker["first_feature"] = number * (MOST_FEATURES + 1)
         seeker["half_width"] = spec.half_width

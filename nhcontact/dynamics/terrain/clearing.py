@@ -1,6 +1,7 @@
 """A shape that stands well within a flat face, with nothing else near, needs no search for a while.
 
-Its clearing is a ball about where its centre was, in which that face stays its only feature.
+Its clearing is a ball about where its centre was, in which that face stays its only feature. A
+profile has one only while other supports fix its camber.
 """
 
 import math
@@ -18,6 +19,7 @@ from .search import HARDEST_FALL, NEAR, corner_of, distance_to
 
 MOST_CORNERS = 96  # of the triangles of a solid that is worth measuring
 FAR = 1e6  # m
+SAME_CAMBER = 1e-4  # rad
 
 
 @kernel
@@ -33,6 +35,10 @@ def time_in_clearing(w: Work, seeker: Seeker) -> float:
     if first.piece < 0 or w.assembling or not abs(first.gap) < FLAT_SIDE * shape.size:
         return 0.0
     frame, center = w.model.frames[shape.frame], _center(w, seeker)
+    if len(seeker.profile) > 0:
+        camber = dot(times(frame.rotation, shape.axis), first.normal)
+        if not (seeker.is_steadied and abs(camber - seeker.clearing_camber) < SAME_CAMBER):
+            return 0.0
     speed = norm(frame.velocity + cross(frame.spin, center - frame.origin))
     room = seeker.clearing_radius - norm(center - seeker.clearing_center)
     is_upright = norm(cross(times(frame.rotation, shape.axis), first.normal)) > 2.0 * FLAT_SIDE
@@ -48,6 +54,10 @@ def measure_clearing(w: Work, seeker: Seeker) -> None:
     seeker.clearing_center, seeker.clearing_radius = _center(w, seeker), 0.0
     if seeker.feature_count != 1 or seeker.crowded or first.ground != PLANE or first.pinned:
         return
+    if len(seeker.profile) > 0 and not (seeker.is_steadied and shape.on_terrain):
+        return
+    axis = times(w.model.frames[shape.frame].rotation, shape.axis)
+    seeker.clearing_camber = dot(axis, first.normal)
     room = math.inf
     for piece in pieces:
         if room <= 0.0 or w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:

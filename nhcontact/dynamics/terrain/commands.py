@@ -1,4 +1,4 @@
-"""The one door into the terrain's kernels. Only a system on nh.World has to compile them."""
+"""The one door into the terrain's kernels. Only nh.World and profiles need them compiled."""
 
 from functools import cache
 
@@ -9,6 +9,7 @@ from ..work import Work
 from .clearing import measure_clearing, time_in_clearing
 from .search import LOOKAHEAD, lifted_center, search
 from .slots import occupy_slots
+from .steadiness import find_steadied
 from .surprises import time_of_change
 
 _work_at = struct_at(Work)
@@ -22,6 +23,8 @@ def load_runner() -> Entry:
 def _run(address: int, command: int, time: float, h: float) -> int:
     w = _work_at(address)
     is_any = False
+    if command != OCCUPY:
+        find_steadied(w, command in (SEEK, SEEK_NEAREST))
     for seeker in w.model.seekers:
         if command != OCCUPY:
             seeker.clear_time = time_in_clearing(w, seeker) / LOOKAHEAD

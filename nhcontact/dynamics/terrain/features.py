@@ -1,18 +1,21 @@
 """The list of features near one shape.
 
 One rule keeps it short, and passes flat seams without a bump: a feature whose nearest point lies on
-or behind the tangent plane of a nearer one is in that one's shadow, and is dropped.
+or behind the tangent plane of a nearer one is in that one's shadow, and is dropped. A profile
+may touch along a line, so two of its features that lie abreast do not shadow each other.
 """
 
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
-from ..compiled.vectors import Vec, dot, norm
+from ..compiled.vectors import Vec, cross, dot, norm, unit
 from ..ground_structs import Feature
-from ..structs import Seeker
+from ..structs import Seeker, Touch
 from ..work import Work
 
 MOST_FEATURES = 16  # for each seeker. One more entry holds the feature that is on offer.
 FLUSH = 2e-6  # m: pybullet keeps many shapes in single precision.
+ABREAST = 0.2  # the tangent of the angle by which a line of contact may miss the axle's direction
+NARROWEST = 0.01  # of a shape's size. A shorter line is a point.
 
 
 @kernel
@@ -31,9 +34,25 @@ def height_over(feature: Feature, point: Vec) -> float:
 
 
 @kernel
-def _shadows(near: Feature, far: Feature, size: float) -> bool:
-    if height_over(near, far.point - far.gap * far.normal) > FLUSH:
+def is_behind(near: Feature, far: Feature) -> bool:
+    return height_over(near, far.point - far.gap * far.normal) <= FLUSH
+
+
+@kernel
+def are_abreast(one: Feature, other: Feature, shape: Touch) -> bool:
+    heading, apart = unit(cross(shape.axis, one.normal)), other.point - one.point
+    aside = abs(dot(apart, cross(one.normal, heading))) - NARROWEST * shape.size
+    return abs(dot(apart, heading)) < ABREAST * aside
+
+
+@kernel
+def _shadows(near: Feature, far: Feature, shape: Touch) -> bool:
+    size = shape.size
+    if not is_behind(near, far):
         return False
+    if (near.part != far.part or near.part % 2 == 1) and not (near.pinned or far.pinned):
+        is_above = height_over(near, far.point) >= near.gap - 2.0 * FLUSH
+        return is_above and not are_abreast(near, far, shape)
     if not (near.pinned or far.pinned) and dot(near.offset, far.offset) < 0.0:
         return False  # A wheel's two sides bridge a slot.
     # A flat side needs several points, and the rim has its turn as well.
@@ -44,11 +63,18 @@ def _shadows(near: Feature, far: Feature, size: float) -> bool:
 
 
 @kernel
+def _is_of_rim(feature: Feature) -> bool:
+    return not feature.pinned if feature.part > 0 else norm(feature.offset) == 0.0
+
+
+@kernel
 def _precedes(new: Feature, old: Feature) -> bool:
     """A face under the rim comes before all that is level with it. Of two, the later piece does."""
-    is_floor = old.kind == PLANE and norm(old.offset) == 0.0
+    if new.part != old.part:
+        return new.gap - FLUSH * (new.kind == PLANE) < old.gap - FLUSH * (old.kind == PLANE)
+    is_floor = old.kind == PLANE and _is_of_rim(old)
     is_level = abs(height_over(old, new.point - new.gap * new.normal)) <= FLUSH
-    if is_floor and is_level and (new.kind != PLANE or norm(new.offset) > 0.0):
+    if is_floor and is_level and (new.kind != PLANE or not _is_of_rim(new)):
         return False
     if new.kind == old.kind == PLANE and new.piece != old.piece and abs(new.gap - old.gap) < FLUSH:
         return new.piece > old.piece
@@ -65,24 +91,33 @@ def copy_feature(to: Feature, given: Feature) -> None:
     )
     to.radius, to.ring_radius, to.offset = given.radius, given.ring_radius, given.offset
     to.pinned, to.point, to.normal = given.pinned, given.point, given.normal
-    to.gap, to.rate = given.gap, given.rate
+    to.gap, to.rate, to.part, to.core_radius = given.gap, given.rate, given.part, given.core_radius
+    to.is_middle, to.to_middle = given.is_middle, given.to_middle
+    to.to_middle_radius = given.to_middle_radius
+
+
+@kernel
+def drop_feature(w: Work, seeker: Seeker, place: int) -> None:
+    seeker.feature_count -= 1
+    for k in range(place, seeker.feature_count):
+        copy_feature(feature_of(w, seeker, k), feature_of(w, seeker, k + 1))
 
 
 @kernel
 def offer(w: Work, seeker: Seeker) -> None:
     """Put the draft into the list, which is in order of gaps."""
-    new, probe, size = draft(w, seeker), w.search.probe, seeker.shape.size
+    new, probe, shape = draft(w, seeker), w.search.probe, seeker.shape
     if not new.gap <= probe.reach or norm(new.normal) < 0.5:
         return
     new.piece, probe.reach = probe.piece, min(probe.reach, max(new.gap + FLUSH, probe.travel))
     for k in range(seeker.feature_count):
         old = feature_of(w, seeker, k)
-        if not _precedes(new, old) and _shadows(old, new, size):
+        if not _precedes(new, old) and _shadows(old, new, shape):
             return
     count = 0
     for k in range(seeker.feature_count):
         old = feature_of(w, seeker, k)
-        if not (_precedes(new, old) and _shadows(new, old, size)):
+        if not (_precedes(new, old) and _shadows(new, old, shape)):
             copy_feature(feature_of(w, seeker, count), old)
             count += 1
     place = count = min(count, MOST_FEATURES - 1)

@@ -21,7 +21,7 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..ground_structs import Piece, Probe
+from ..ground_structs import Feature, Piece, Probe
 from ..structs import Seeker, Touch
 from ..touch.common_normal import (
     ROUNDING,
@@ -39,6 +39,7 @@ FLAT_RIM, FLAT_SIDE = 0.01, 0.05
 # A wheel's sides meet only walls: what has less than STEEP of its normal upward or, if it faces
 # them to within FACING, less than LEANING. So a kerb is one on a banked road too.
 STEEP, LEANING, FACING = 0.5, 0.8, 0.87
+SHALLOW = 2e-3  # of its size. A profile that is deeper in a ground may have a shorter way out.
 
 
 @kernel
@@ -66,7 +67,7 @@ def _propose(
     shape.rounding = rounding_of(shape) if kind == SPHERE else 0.0
     new.kind, new.anchor, new.direction, new.normal = kind, anchor, direction, normal
     new.radius, new.ring_radius, new.pinned = radius, 0.0, False
-    new.offset = probe.shift * shape.axis
+    new.offset, new.part, new.core_radius = probe.shift * shape.axis, probe.part, shape.radii.x
     new.point = new.offset + support(shape, normal)[0]
     new.gap = dot(new.point - seen_from(probe, anchor), normal) - radius
     shape.rounding = 0.0
@@ -84,10 +85,30 @@ def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
 
 
 @kernel
+def is_exposed(seeker: Seeker, new: Feature) -> bool:
+    """Whether a ring's feature is one that its bands would not meet first, or not by much.
+
+    A face always counts, as a ring may come down on it within a sub-step. A corner meets a band or
+    a side, and never the sharp edge between them.
+    """
+    shape, vertex = seeker.shape, seeker.profile[new.part // 2]
+    if not new.pinned and norm(cross(new.normal, shape.axis)) < shape.least_sine:
+        return False
+    is_sharp = new.kind == SPHERE and new.radius == shape.padding == 0.0 and not new.pinned
+    if is_sharp and vertex.inner_station != vertex.station:
+        return False
+    is_face = new.kind == PLANE and not new.pinned
+    return is_face or vertex.least_slope <= dot(new.normal, shape.axis) <= vertex.most_slope
+
+
+@kernel
 def _submit(w: Work, seeker: Seeker) -> None:
     """A wheel's side counts only where it sticks out beyond the rim, or stands in for it."""
-    shift = w.search.probe.shift
-    new = draft(w, seeker)
+    shift, new = w.search.probe.shift, draft(w, seeker)
+    if new.part > 0:
+        if is_exposed(seeker, new):
+            offer(w, seeker)
+        return
     sticks_out = shift * dot(new.normal, seeker.shape.axis) < -0.01 * abs(shift)
     # A side that stands on a floor is not in that floor's flank.
     if w.search.probe.overhangs and new.pinned and new.gap < -1e-3 * seeker.shape.size:
@@ -115,8 +136,13 @@ def is_within(point: Vec, a: Vec, b: Vec, c: Vec, normal: Vec) -> bool:
 
 
 @kernel
+def _is_on_face(point: Vec, a: Vec, b: Vec, c: Vec, normal: Vec, radius: float) -> bool:
+    return norm(point - a) <= radius if radius > 0.0 else is_within(point, a, b, c, normal)
+
+
+@kernel
 def _flatness(probe: Probe) -> float:
-    return FLAT_RIM if probe.shift == 0.0 else FLAT_SIDE
+    return FLAT_RIM if probe.outset == 0.0 else FLAT_SIDE
 
 
 @kernel
@@ -133,13 +159,18 @@ def _try_face(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec, normal: Vec, radi
             _pin(w, seeker, a, seen, (1.0 if k > 2 else -1.0) * shape.core_radii.x * spoke)
         elif is_flat and sine < shape.least_sine:
             continue
-        elif is_flat and probe.shift != 0.0:
+        elif is_flat and probe.outset != 0.0:
             _pin(w, seeker, a, seen, -shape.core_radii.x * unit(reject(seen, shape.axis)))
         elif _propose(w, seeker, PLANE, a, normal, seen, 0.0) > probe.reach:
             return True
         foot = _foot(w, seeker)
-        within = norm(foot - a) <= radius if radius > 0.0 else is_within(foot, a, b, c, normal)
-        if within and radius == 0.0 and new.gap < -probe.travel - 0.1 * shape.size:
+        within = _is_on_face(foot, a, b, c, normal, radius)
+        if within and probe.part > 0 and new.gap < -SHALLOW * shape.size:
+            # A flange that is a hair within a rail's flank is not deep in its top.
+            inward = reject(probe.center + (probe.shift - probe.outset) * probe.axis - foot, normal)
+            inner = foot + min(-new.gap, norm(inward)) * unit(inward)
+            within = _is_on_face(inner, a, b, c, normal, radius)
+        elif within and radius == 0.0 and new.gap < -probe.travel - 0.1 * shape.size:
             # A rim that reaches round the end of a wall is behind it without going through it.
             height = max(dot(probe.center - a, normal), 0.0)
             part = height / (height - new.gap)
@@ -204,16 +235,17 @@ def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> b
     if apart > 0.99 * rim or first > last:
         return False
     normal = unit(reject(shape.axis, line))
-    side = (
-        -probe.shift if probe.shift != 0.0 else dot(seen_from(probe, probe.lifted) - start, normal)
-    )
+    side = dot(seen_from(probe, probe.lifted) - start, normal)
+    side = -probe.outset if probe.outset != 0.0 else side
+    deepest = abs(probe.outset) + shape.padding + radius
+    deepest = min(deepest, rim - apart + shape.padding + radius) if probe.part > 0 else deepest
     normal = math.copysign(1.0, side) * normal
     anchor = a + radius * transposed_times(probe.to_shape, normal)
     for along in (first, last):
         _pin(w, seeker, anchor, normal, reject(start + along * line, shape.axis))
         # On a level floor the four points of the rim come first, since they are well spread.
         draft(w, seeker).gap += 1e-9 * shape.size
-        if draft(w, seeker).gap > -abs(probe.shift) - shape.padding - radius - 1e-3 * shape.size:
+        if draft(w, seeker).gap > -deepest - 1e-3 * shape.size:
             _submit(w, seeker)
     return True
 
@@ -223,7 +255,7 @@ def try_triangle(w: Work, seeker: Seeker, sides: int, a: Vec, b: Vec, c: Vec, ed
     probe, shape = w.search.probe, seeker.shape
     normal = unit(cross(b - a, c - a))
     is_steep = is_wall(probe, normal)
-    if norm(normal) < 0.5 or (probe.shift != 0.0 and not (is_steep or probe.overhangs)):
+    if norm(normal) < 0.5 or (probe.is_side and not (is_steep or probe.overhangs)):
         return
     probe.walled |= edges and is_steep
     now, before = dot(probe.lifted - a, normal), dot(probe.start - a, normal)
@@ -271,7 +303,7 @@ def try_plane(w: Work, seeker: Seeker, anchor: Vec, normal: Vec) -> None:
 def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
     probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
     if piece.kind == HALF_SPACE:
-        if probe.shift == 0.0 or is_wall(probe, Z):
+        if not probe.is_side or is_wall(probe, Z):
             try_plane(w, seeker, ZERO, Z)
         return
     radius, half = piece.radius, 0.0 if piece.kind == BALL else piece.half_length
@@ -280,7 +312,7 @@ def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
     beyond_cap, beyond_side = abs(probe.lifted.z) - half, norm(reject(probe.lifted, Z)) - radius
     if is_drum and beyond_cap > min(beyond_side, 0.0):
         is_steep = is_wall(probe, Z)
-        if (probe.shift == 0.0 or is_steep) and _try_face(
+        if (not probe.is_side or is_steep) and _try_face(
             w, seeker, top, top, top, unit(top), radius
         ):
             return
@@ -299,5 +331,5 @@ def try_round(w: Work, seeker: Seeker, piece: Piece) -> None:
         normal, foot = new.normal, seen_from(probe, new.anchor) + radius * new.normal
         anchor = new.anchor + radius * transposed_times(probe.to_shape, normal)
         _pin(w, seeker, anchor, normal, reject(foot, shape.axis))
-    if probe.shift == 0.0 or is_wall(probe, transposed_times(probe.to_shape, new.normal)):
+    if not probe.is_side or is_wall(probe, transposed_times(probe.to_shape, new.normal)):
         _submit(w, seeker)

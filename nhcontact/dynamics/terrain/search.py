@@ -22,8 +22,11 @@ from ..ground_structs import Node, Piece
 from ..structs import Seeker
 from ..touch.shapes import TORUS
 from ..work import Work
+from .bands import try_bands_on_round, try_bands_on_triangle
 from .features import FLUSH, copy_feature, feature_of, height_over
 from .nearest import core_size, seen_from, try_plane, try_round, try_triangle
+from .own_ground import meet_own_ground
+from .profiles import FLAT, find_cover, join_lines, take_ring, take_whole
 
 LEAF = 2  # triangles
 NEAR = 2e-3  # of a shape's size: a feature so near may carry load
@@ -48,8 +51,9 @@ def lifted_center(w: Work, seeker: Seeker) -> Vec:
 
 @kernel
 def search_slack(w: Work, seeker: Seeker) -> float:
-    """The gap that a shape at rest might close within the horizon."""
-    return NEAR * seeker.shape.size + 0.5 * HARDEST_FALL * w.search.horizon**2
+    """The gap that a shape at rest might close within the horizon, or that a flat tread has."""
+    tilt = 4.0 * FLAT * seeker.half_width if len(seeker.profile) > 0 else 0.0
+    return NEAR * seeker.shape.size + 0.5 * HARDEST_FALL * w.search.horizon**2 + tilt
 
 
 @kernel
@@ -61,34 +65,77 @@ def distance_to(box: Node, point: Vec) -> float:
 @kernel
 def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
     """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
-    probe, shape, pieces = w.search.probe, seeker.shape, w.model.pieces
-    seeker.feature_count, probe.crowded, fastest = 0, False, 0.0
-    probe.walled = probe.overhangs = False
-    slack = search_slack(w, seeker)
-    # The faces that it stands on come first, because they hide most of the rest.
+    probe, shape, fastest = w.search.probe, seeker.shape, 0.0
+    seeker.feature_count, probe.part, probe.cover = 0, 0, 0
+    probe.crowded = probe.walled = probe.overhangs = probe.is_side = False
+    if not shape.on_terrain:
+        meet_own_ground(w, seeker)
+    elif len(seeker.profile) > 0:
+        fastest = _search_profile(w, seeker, unlimited)
+    else:
+        fastest = _search_shape(w, seeker, unlimited)
+    stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
+    seeker.clear_time, seeker.crowded = min(stride, w.search.horizon), probe.crowded
+    if len(seeker.profile) > 0:
+        join_lines(w, seeker)
+    _keep_closing(w, seeker, search_slack(w, seeker))
+
+
+@kernel
+def _search_shape(w: Work, seeker: Seeker, unlimited: bool) -> float:
+    """The faces that it stands on come first, because they hide most of the rest."""
+    probe, fastest = w.search.probe, 0.0
     for stage in range(4 if seeker.half_width > 0.0 else 2):
         if stage == 2:
             probe.overhangs = _overhangs(w, seeker)
         if stage == 2 and not (probe.walled or probe.overhangs):
             break
-        probe.shift = 0.0 if stage < 2 else (2.0 * stage - 5.0) * seeker.half_width
+        probe.is_side = stage >= 2
+        probe.shift = probe.outset = (2.0 * stage - 5.0) * seeker.half_width * probe.is_side
         sideways = seeker.half_width if stage == 1 and seeker.feature_count == 0 else 0.0
-        for piece in pieces:
-            if w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
+        speed = _search_pieces(w, seeker, stage > 0, unlimited and stage == 1, sideways)
+        fastest = max(fastest, speed)
+    return fastest
+
+
+@kernel
+def _search_profile(w: Work, seeker: Seeker, unlimited: bool) -> float:
+    """Each ring against the faces; then each against all else, and last the bands."""
+    probe, cover, fastest = w.search.probe, -1, 0.0
+    for stage in range(3):
+        for k in range(len(seeker.profile) if stage < 2 else 1):
+            if stage == 2:
+                take_whole(w, seeker)
+            elif seeker.profile[k].is_convex:
+                take_ring(w, seeker, k)
+            else:
                 continue
-            speed = _aim(w, seeker, piece)
-            probe.travel = (
-                NEAR * shape.size if stage == 0 else slack + LOOKAHEAD * speed * w.search.horizon
-            )
-            probe.travel += sideways
-            probe.reach, fastest = probe.travel, max(fastest, speed)
-            if unlimited and stage == 1:
-                nearest = feature_of(w, seeker, 0).gap if seeker.feature_count > 0 else math.inf
-                probe.reach = max(nearest, probe.travel)
-            _search_piece(w, seeker, piece, stage > 0)
-    stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
-    seeker.clear_time, seeker.crowded = min(stride, w.search.horizon), probe.crowded
-    _keep_closing(w, seeker, slack)
+            probe.cover = probe.part if stage == 1 and cover < 0 else cover
+            speed = _search_pieces(w, seeker, stage > 0, unlimited and stage > 0, 0.0)
+            fastest = max(fastest, speed)
+        if stage == 0:
+            travel = search_slack(w, seeker) + LOOKAHEAD * fastest * w.search.horizon
+            cover = find_cover(w, seeker, NEAR * seeker.shape.size, travel)
+    return fastest
+
+
+@kernel
+def _search_pieces(w: Work, seeker: Seeker, edges: bool, unlimited: bool, extra: float) -> float:
+    """Return the highest speed over any of them."""
+    probe, pieces, fastest = w.search.probe, w.model.pieces, 0.0
+    for piece in pieces:
+        if w.model.admitted[seeker.index * len(pieces) + piece.index] == 0:
+            continue
+        speed = _aim(w, seeker, piece)
+        probe.travel = search_slack(w, seeker) + LOOKAHEAD * speed * w.search.horizon + extra
+        if not edges and probe.part == 0:
+            probe.travel = NEAR * seeker.shape.size
+        probe.reach, fastest = probe.travel, max(fastest, speed)
+        if unlimited:
+            nearest = feature_of(w, seeker, 0).gap if seeker.feature_count > 0 else math.inf
+            probe.reach = max(nearest, probe.travel)
+        _search_piece(w, seeker, piece, edges)
+    return fastest
 
 
 @kernel
@@ -113,24 +160,35 @@ def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
     probe.center = transposed_times(rotation, center - origin)
     probe.lifted = transposed_times(rotation, lifted_center(w, seeker) - origin)
     probe.start = transposed_times(rotation, seeker.start - origin)
-    probe.thickness = shape.padding + seeker.half_width + norm(probe.lifted - probe.start)
     probe.up = transposed_times(rotation, upward(w))
     probe.axis = transposed_times(probe.to_shape, shape.axis)
+    probe.hub, half_width, lever = probe.center, seeker.half_width, core_size(seeker)
+    if probe.part > 0:
+        lever += half_width
+        inner = (probe.shift - probe.outset) * probe.axis
+        probe.lifted, probe.start = probe.lifted + inner, probe.start + inner
+    if probe.part > 0 and probe.part % 2 == 0:
+        probe.hub, half_width = probe.center + inner, abs(probe.outset)
+    probe.thickness = shape.padding + half_width + norm(probe.lifted - probe.start)
     spin = body.spin - ground.spin
     turning = cross(spin, times(body.rotation, shape.axis)) if shape.shape == TORUS else spin
     moving = velocity_at(body, center) - velocity_at(ground, center)
-    return norm(moving) + norm(turning) * core_size(seeker)
+    return norm(moving) + norm(turning) * lever
 
 
 @kernel
 def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
     probe, nodes = w.search.probe, piece.nodes
+    is_band = probe.part % 2 == 1
     if piece.kind != TRIANGLES:
         is_wall = piece.kind == HALF_SPACE and abs(probe.up.z) < 0.9
         if piece.kind == HALF_SPACE or _may_meet(w, seeker, nodes[1]):
             probe.crowded |= edges and (is_wall or piece.kind != HALF_SPACE)
             probe.walled |= probe.crowded
-            try_round(w, seeker, piece)
+            if is_band:
+                try_bands_on_round(w, seeker, piece)
+            else:
+                try_round(w, seeker, piece)
         return
     if piece.sides == SOLID and not edges and _try_inside(w, seeker, piece):
         return
@@ -148,7 +206,10 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
                 )
                 if probe.overhangs or not (edges and _is_hidden(w, seeker, a, b, c)):
                     probe.crowded |= edges
-                    try_triangle(w, seeker, piece.sides, a, b, c, edges)
+                    if is_band:
+                        try_bands_on_triangle(w, seeker, a, b, c)
+                    else:
+                        try_triangle(w, seeker, piece.sides, a, b, c, edges)
         while i % 2 == 1:
             i //= 2
         i += i > 0
@@ -192,7 +253,7 @@ def _extent(half: Vec, direction: Vec) -> float:
 def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
     probe, shape = w.search.probe, seeker.shape
     half, middle = 0.5 * (box.high - box.low), 0.5 * (box.high + box.low)
-    to = middle - probe.center
+    to = middle - probe.hub
     outside = Vec(
         max(abs(to.x) - half.x, 0.0), max(abs(to.y) - half.y, 0.0), max(abs(to.z) - half.z, 0.0)
     )
@@ -201,11 +262,14 @@ def _may_meet(w: Work, seeker: Seeker, box: Node) -> bool:
         return False
     if shape.shape == TORUS and abs(dot(to, probe.axis)) > _extent(half, probe.axis) + thickness:
         return False
-    if seeker.feature_count == 0 or probe.overhangs or probe.travel <= NEAR * shape.size:
+    if probe.overhangs or probe.travel <= NEAR * shape.size:
         return True
-    nearest = feature_of(w, seeker, 0)
-    top = _extent(half, transposed_times(probe.to_shape, nearest.normal))
-    return nearest.pinned or height_over(nearest, seen_from(probe, middle)) + top > FLUSH
+    for k in range(seeker.feature_count):
+        nearest = feature_of(w, seeker, k)
+        if nearest.part == probe.cover:
+            top = _extent(half, transposed_times(probe.to_shape, nearest.normal))
+            return nearest.pinned or height_over(nearest, seen_from(probe, middle)) + top > FLUSH
+    return True
 
 
 @kernel
@@ -219,6 +283,7 @@ def _is_hidden(w: Work, seeker: Seeker, a: Vec, b: Vec, c: Vec) -> bool:
     for k in range(seeker.feature_count):
         face = feature_of(w, seeker, k)
         stands = face.kind == PLANE and not face.pinned and face.gap <= NEAR * seeker.shape.size
+        stands &= face.part == w.search.probe.cover
         if (
             stands
             and max(height_over(face, a), height_over(face, b), height_over(face, c)) <= FLUSH
@@ -234,7 +299,8 @@ def _keep_closing(w: Work, seeker: Seeker, slack: float) -> None:
     body = w.model.frames[shape.frame]
     for k in range(seeker.feature_count):
         feature = feature_of(w, seeker, k)
-        ground = w.model.frames[w.model.pieces[feature.piece].frame]
+        frame = w.model.pieces[feature.piece].frame if shape.on_terrain else shape.ground_frame
+        ground = w.model.frames[frame]
         point = body.origin + times(body.rotation, shape.center + feature.point)
         slip = velocity_at(body, point) - velocity_at(ground, point)
         feature.rate = dot(slip, times(body.rotation, feature.normal))

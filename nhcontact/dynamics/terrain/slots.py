@@ -7,7 +7,6 @@ from ..compiled.compiler import kernel
 from ..compiled.linalg import clear
 from ..compiled.vectors import (
     ZERO,
-    Vec,
     dot,
     norm,
     perpendicular,
@@ -18,10 +17,10 @@ from ..compiled.vectors import (
 )
 from ..ground_structs import Feature, Piece
 from ..structs import HELD, OFF, Seeker, Tally, Touch
-from ..touch import shapes
 from ..touch.common_normal import rounding_of
 from ..work import Work
 from .features import feature_of
+from .profiles import FLAT, make_band, make_ring, make_sphere
 from .search import NEAR, upward
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
@@ -70,9 +69,22 @@ def turn_between(w: Work, touch: Touch, feature: Feature) -> float:
 
 
 @kernel
+def aside_from(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> float:
+    """Along a profile's axis, for a unit of its size. It tells the two ends of a line apart."""
+    if feature.part == 0:
+        return 0.0
+    shape, body = seeker.shape, w.model.frames[touch.frame]
+    point = transposed_times(body.rotation, touch.point - body.origin) - shape.center
+    return abs(dot(feature.point - point, shape.axis)) / shape.size
+
+
+@kernel
 def _match(w: Work, seeker: Seeker) -> None:
     shape = seeker.shape
     body = w.model.frames[shape.frame]
+    # A flat tread's middle follows on from its edges, and they from it.
+    furthest = 0.5 * shape.size + (seeker.half_width if len(seeker.profile) > 0 else 0.0)
+    widest = NEAR * shape.size + (FLAT * seeker.half_width if len(seeker.profile) > 0 else 0.0)
     for k in range(seeker.feature_count):
         feature_of(w, seeker, k).slot = -1
     for k in range(seeker.feature_count):
@@ -82,8 +94,8 @@ def _match(w: Work, seeker: Seeker) -> None:
             touch = w.model.touches[index]
             if touch.vacant or _tenant(w, seeker, index) >= 0:
                 continue
-            apart = norm(point - touch.point) / (0.5 * shape.size)
-            apart = max(apart, abs(feature.gap - touch.gap) / (NEAR * shape.size))
+            apart = norm(point - touch.point) / furthest
+            apart = max(apart, abs(feature.gap - touch.gap) / widest)
             apart = max(apart, turn_between(w, touch, feature) / SAME_NORMAL)
             if apart < least:
                 feature.slot, least = index, apart
@@ -149,46 +161,62 @@ def _swap_tallies(a: Tally, b: Tally) -> None:
 
 @kernel
 def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
-    piece, shape = w.model.pieces[feature.piece], seeker.shape
-    anchor = piece.position + times(piece.rotation, feature.anchor)
-    direction, center = times(piece.rotation, feature.direction), shape.center + feature.offset
+    shape, center = seeker.shape, seeker.shape.center + feature.offset
+    frame, anchor, direction = shape.ground_frame, shape.ground_point, shape.ground_normal
+    if shape.on_terrain:
+        piece = w.model.pieces[feature.piece]
+        frame, anchor = piece.frame, piece.position + times(piece.rotation, feature.anchor)
+        direction = times(piece.rotation, feature.direction)
     moved = anchor - touch.ground_point
     is_same = (
         not touch.vacant
-        and touch.ground_frame == piece.frame
+        and touch.ground_frame == frame
         and touch.ground == feature.kind
         and norm(direction - touch.ground_normal) + norm(center - touch.center) < 1e-14
         and (abs(dot(moved, direction)) if feature.kind == PLANE else norm(moved)) < 1e-14
     )
-    if is_same and touch.piece == feature.piece:
+    if is_same and touch.piece == feature.piece and _is_same_part(touch, feature):
         return False
-    touch.piece, touch.vacant, touch.defined, touch.pinned = (
-        piece.index,
-        False,
-        True,
-        feature.pinned,
-    )
-    touch.ground, touch.ground_frame = feature.kind, piece.frame
+    touch.piece, touch.vacant, touch.defined = feature.piece, False, True
+    touch.ground, touch.ground_frame = feature.kind, frame
     touch.ground_point, touch.ground_normal = anchor, direction
     touch.ground_radius, touch.ring_radius = feature.radius, feature.ring_radius
-    touch.center, touch.rounding = center, rounding_of(shape) if feature.kind == SPHERE else 0.0
+    touch.center, touch.pinned = center, feature.pinned
+    touch.shape, touch.radii, touch.core_radii = shape.shape, shape.radii, shape.core_radii
+    touch.steering, touch.least_sine = shape.steering, shape.least_sine
+    if feature.part % 2 == 1:
+        make_band(touch, feature.core_radius, seeker.profile[feature.part // 2].slope)
+    elif feature.part > 0:
+        make_ring(touch, feature.core_radius)
+    if feature.part > 0:
+        touch.is_middle, touch.to_middle = feature.is_middle, feature.to_middle
+        touch.to_middle_radius = feature.to_middle_radius
     if feature.pinned:
-        touch.shape, touch.radii = shapes.SPHERE, Vec(shape.padding, 0.0, 0.0)
+        make_sphere(touch, 0.0)
         touch.steering, touch.least_sine = BY_GROUND, 0.0
-    else:
-        touch.shape, touch.radii = shape.shape, shape.radii
-        touch.steering, touch.least_sine = shape.steering, shape.least_sine
+    touch.rounding = rounding_of(touch) if feature.kind == SPHERE and shape.on_terrain else 0.0
 
     normal = times(w.model.frames[touch.frame].rotation, feature.normal)
+    touch.normal, touch.gap = normal, feature.gap
+    if not shape.on_terrain:
+        return True
     if not is_same:
         tangent = reject(touch.heading, normal)
         tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
-        touch.ground_tangent = transposed_times(w.model.frames[piece.frame].rotation, tangent)
+        touch.ground_tangent = transposed_times(w.model.frames[frame].rotation, tangent)
     touch.belt = ZERO
     if seeker.follows:
-        _combine(w, seeker, touch, piece)
-    touch.normal, touch.gap = normal, feature.gap
+        _combine(w, seeker, touch, w.model.pieces[feature.piece])
     return True
+
+
+@kernel
+def _is_same_part(touch: Touch, feature: Feature) -> bool:
+    if feature.part == 0:
+        return True
+    change = abs(touch.to_middle - feature.to_middle)
+    change += 0.0 if feature.pinned else abs(touch.core_radii.x - feature.core_radius)
+    return change < 1e-14 and touch.is_middle == feature.is_middle
 
 
 @kernel

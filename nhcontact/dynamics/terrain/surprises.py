@@ -7,7 +7,8 @@ from ..structs import HELD, Seeker, Touch
 from ..work import Work
 from .features import feature_of
 from .search import NEAR
-from .slots import turn_between
+from .slots import aside_from, turn_between
+from .steadiness import has_begun_to_tip
 
 # A normal that is wrong by this angle costs its square in energy.
 LEAST_TURN = 1e-4
@@ -26,7 +27,14 @@ def time_of_change(w: Work, h: float) -> float:
     for seeker in w.model.seekers:
         if seeker.is_searched:
             soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
+        if has_begun_to_tip(w, seeker):
+            soonest = 0.0
     return h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
+
+
+@kernel
+def _unlikeness(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> float:
+    return turn_between(w, touch, feature) + 0.1 * aside_from(w, seeker, touch, feature)
 
 
 @kernel
@@ -37,11 +45,12 @@ def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
         feature = feature_of(w, seeker, k)
         if feature.gap > -(0.1 * NEAR if feature.pinned else LEAST_GAP) * shape.size:
             continue
-        old, turn = shape, 2.0
+        old, turn, least = shape, 2.0, 2.0
         for index in range(shape.index, shape.index + seeker.slots):
             touch = w.model.touches[index]
-            if not touch.vacant and turn_between(w, touch, feature) < turn:
-                old, turn = touch, turn_between(w, touch, feature)
+            unlike = _unlikeness(w, seeker, touch, feature)
+            if not touch.vacant and unlike < least:
+                old, turn, least = touch, turn_between(w, touch, feature), unlike
         deeper = (min(old.gap, 0.0) if turn < 1.0 else 0.0) - feature.gap
         if turn <= LEAST_TURN and deeper < 0.1 * NEAR * shape.size:
             continue
@@ -59,13 +68,12 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
         row = w.model.rows[touch.first_row]
         if touch.vacant or touch.pinned or row.mode != HELD or row.force == 0.0:
             continue
-        new, turn = feature_of(w, seeker, 0), 2.0
+        new, turn, least = feature_of(w, seeker, 0), 2.0, 2.0
         for k in range(seeker.feature_count):
-            if turn_between(w, touch, feature_of(w, seeker, k)) < turn:
-                new, turn = (
-                    feature_of(w, seeker, k),
-                    turn_between(w, touch, feature_of(w, seeker, k)),
-                )
+            feature = feature_of(w, seeker, k)
+            unlike = _unlikeness(w, seeker, touch, feature)
+            if unlike < least:
+                new, turn, least = feature, turn_between(w, touch, feature), unlike
         wider = new.gap - touch.gap
         if turn > 1.0 or (turn <= LEAST_TURN and wider > NEAR * shape.size):
             soonest = min(soonest, _halved(touch, h))
@@ -73,6 +81,7 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
             soonest = min(soonest, _time_of_meeting(w, touch, new, turn, wider, h))
         elif (
             seeker.follows
+            and shape.on_terrain
             and w.model.pieces[new.piece].lateral != w.model.pieces[touch.piece].lateral
         ):
             soonest = min(soonest, _halved(touch, h))

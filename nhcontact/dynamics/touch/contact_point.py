@@ -6,6 +6,7 @@ from ...model.kinds import BY_AXLE, BY_GROUND, PLANE, SPHERE, SPLINE
 from ..bodies.kinematics import velocity_at
 from ..compiled.compiler import kernel
 from ..compiled.vectors import (
+    ZERO,
     Mat,
     Vec,
     X,
@@ -31,6 +32,9 @@ from .shapes import support
 from .smooth_grounds import is_on_spline
 
 NEWTON_STEPS = 20
+# The least sine between a band's straight line and an edge that crosses it. Its rings, or the
+# edge's corners, take an edge that lies more nearly along it.
+CROSSING = 0.02
 
 
 @kernel
@@ -52,23 +56,44 @@ def locate(touch: Touch, body: Frame, ground: Frame) -> None:
 
 @kernel
 def _locate_on_curve(touch: Touch, body: Frame, ground: Frame, center: Vec, anchor: Vec) -> None:
-    rotation = body.rotation
-    local = transposed_times(rotation, center - anchor)
-    if touch.ground == SPHERE and touch.seeker < 0:
-        normal, gap, first, second = _meet_sphere(touch, local)
-    else:
-        to_shape = compose(transpose(rotation), ground.rotation)
-        normal, gap, first, second = meet_ground(touch, local, to_shape)
-    offset, curvature = support(touch, normal)
+    """A cone touches where the normal of a sphere within it has the cone's own slope.
+
+    Newton's method slides that sphere along the axis. `swing` is the normal's change for a unit of
+    that, and `steepening` the slope's.
+    """
+    rotation, axis, swing, steepening = body.rotation, touch.axis, ZERO, 1.0
+    to_shape, steps = compose(transpose(rotation), ground.rotation), 0
+    while True:
+        local = transposed_times(rotation, center - anchor)
+        if touch.ground == SPHERE and not touch.on_terrain:
+            normal, gap, first, second = _meet_sphere(touch, local)
+        else:
+            normal, gap, first, second = meet_ground(touch, local, to_shape)
+        offset, curvature = support(touch, normal)
+        if not touch.is_band:
+            break
+        swing = turn_normal(first, second, curvature, normal, reject(axis, normal))
+        steepening = max(dot(swing, axis), 0.1 * CROSSING * CROSSING / (touch.size + abs(gap)))
+        miss, steps = touch.slope - dot(normal, axis), steps + 1
+        if not abs(miss) > 1e-15 * (1.0 + norm(center) / touch.size) or steps == NEWTON_STEPS:
+            break
+        slide = min(max(miss / steepening, -0.5 * touch.size), 0.5 * touch.size)
+        touch.center, center = touch.center + slide * axis, center + slide * times(rotation, axis)
+        touch.radii = Vec(touch.radii.x + slide * touch.slope, 0.0, 0.0)
     touch.point, touch.normal = center + times(rotation, offset), times(rotation, normal)
     touch.gap = gap
 
     slip = velocity_at(body, touch.point) - velocity_at(ground, touch.point)
     swept = cross(transposed_times(rotation, body.spin - ground.spin), normal)
     drift = transposed_times(rotation, slip) + times(curvature, swept)
-    turning = times(rotation, turn_normal(first, second, curvature, normal, drift))
-    touch.normal_rate = turning + cross(ground.spin, touch.normal)
+    turning, sliding = turn_normal(first, second, curvature, normal, drift), 0.0
+    if touch.is_band:
+        sliding = dot(swept - turning, axis) / steepening
+        turning = turning + sliding * swing
+    touch.normal_rate = times(rotation, turning) + cross(ground.spin, touch.normal)
     _follow_point(touch, body, center, curvature)
+    if touch.is_band:
+        touch.travel = touch.travel + sliding * times(rotation, axis - touch.slope * normal)
 
 
 @kernel
@@ -128,6 +153,19 @@ def steer(touch: Touch, body: Frame, ground: Frame) -> None:
         heading_rate = c * heading_rate + s * across_rate
         heading = c * heading + s * cross(normal, heading)
     touch.heading, touch.heading_rate = heading, heading_rate
+
+
+@kernel
+def arm_to_middle(touch: Touch, body: Frame) -> tuple[Vec, Vec]:
+    """From an edge of a flat tread to the point at which that rolls, and the rate of this."""
+    axis = times(body.rotation, touch.axis)
+    axis_rate, slope = cross(body.spin, axis), dot(touch.normal, axis)
+    inward = touch.normal - slope * axis
+    inverse = 1.0 / max(norm(inward), 1e-150)
+    inward, turning = inverse * inward, reject(touch.normal_rate, axis) - slope * axis_rate
+    inward_rate = inverse * reject(turning - dot(touch.normal, axis_rate) * axis, inward)
+    along, outward = touch.to_middle, touch.to_middle_radius
+    return along * axis - outward * inward, along * axis_rate - outward * inward_rate
 
 
 @kernel

@@ -8,12 +8,12 @@ from ..compiled.addresses import call_address
 from ..compiled.compiler import kernel
 from ..compiled.linalg import clear, inner
 from ..compiled.memory import resized
-from ..compiled.vectors import Vec, cross, dot, norm, reject, times
+from ..compiled.vectors import ZERO, Vec, cross, dot, norm, reject, times
 from ..joints.damping import add_damping
 from ..joints.ties import fill_tie
-from ..structs import OFF, Frame, Touch
+from ..structs import OFF, Frame, Row, Touch
 from ..work import OK, SINGULAR_POSE, Work
-from .contact_point import is_over_ground, locate, renew_tangent, steer, tilt_sine
+from .contact_point import arm_to_middle, is_over_ground, locate, renew_tangent, steer, tilt_sine
 
 
 @kernel
@@ -103,18 +103,30 @@ def fill_touch(w: Work, touch: Touch) -> None:
 
         if row.is_linear:
             direction, rate = row.gain * direction, row.gain * rate
-            row.linear, value, bias = direction, slip, slip_bias
+            row.linear, row.angular, value, bias = direction, ZERO, slip, slip_bias
         else:
             row.angular = direction
             value, bias = body.spin - ground.spin, body.spin_bias - ground.spin_bias
         row.slip = dot(direction, value)
         row.bias = dot(direction, bias) + dot(rate, value)
+        if row.kind == ALONG and touch.to_middle != 0.0:
+            _move_to_middle(touch, row, body, ground, rate)
 
         line = w.terms.jacobian[i]
         clear(line)
         add_wrench(w, body, point, row.linear, row.angular, line)
         if ground.last_dof >= 0:
             add_wrench(w, ground, point, -row.linear, -row.angular, line)
+
+
+@kernel
+def _move_to_middle(touch: Touch, row: Row, body: Frame, ground: Frame, rate: Vec) -> None:
+    """Both edges of a flat tread roll as its middle does, so that it turns without scrubbing."""
+    arm, arm_rate = arm_to_middle(touch, body)
+    spin, row.angular = body.spin - ground.spin, cross(arm, row.linear)
+    row.slip += dot(row.angular, spin)
+    row.bias += dot(row.angular, body.spin_bias - ground.spin_bias)
+    row.bias += dot(cross(arm_rate, row.linear) + cross(arm, rate), spin)
 
 
 @kernel

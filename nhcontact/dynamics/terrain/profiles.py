@@ -1,0 +1,171 @@
+"""A solid of revolution touches with its rings, and with the bands between them.
+
+A band that lies flat touches along a line. The line's two ends carry it, and both roll as its
+middle does. While other supports fix its camber, one ring there does the same with half the rows.
+"""
+
+from ...model.kinds import PLANE
+from ..compiled.compiler import kernel
+from ..compiled.vectors import ZERO, Vec, dot, norm, reject
+from ..ground_structs import Feature
+from ..structs import Seeker, Touch
+from ..touch.shapes import SPHERE, TORUS
+from ..work import Work
+from .features import ABREAST, FLUSH, are_abreast, drop_feature, feature_of, height_over, is_behind
+
+# A tread lies flat within this angle, in rad, as a URDF's rounded angles leave it. From there to
+# twice as much, the point at which it rolls moves from its middle to its lower edge.
+FLAT = 3e-3
+
+
+@kernel
+def make_ring(touch: Touch, radius: float) -> None:
+    """`radius` is its core's, as in the next two."""
+    touch.shape, touch.core_radii, touch.is_band = TORUS, Vec(radius, radius, 0.0), False
+    touch.radii = Vec(radius, touch.padding, 0.0)
+
+
+@kernel
+def make_sphere(touch: Touch, radius: float) -> None:
+    touch.shape, touch.core_radii, touch.is_band = SPHERE, ZERO, False
+    touch.radii = Vec(radius + touch.padding, 0.0, 0.0)
+
+
+@kernel
+def make_band(touch: Touch, radius: float, slope: float) -> None:
+    make_sphere(touch, radius)
+    touch.is_band, touch.slope = True, slope
+
+
+@kernel
+def take_ring(w: Work, seeker: Seeker, k: int) -> None:
+    """Have the probe try this vertex's."""
+    probe, vertex = w.search.probe, seeker.profile[k]
+    probe.part, probe.shift = 2 * k, vertex.station
+    probe.outset = vertex.station - vertex.inner_station
+    make_ring(seeker.shape, vertex.radius)
+
+
+@kernel
+def take_whole(w: Work, seeker: Seeker) -> None:
+    """Have the probe try all bands. The seeker's shape is then its largest ring again."""
+    probe, largest = w.search.probe, 0.0
+    for vertex in seeker.profile:
+        largest = max(largest, vertex.radius)
+    probe.part, probe.shift, probe.outset = 1, 0.0, 0.0
+    make_ring(seeker.shape, largest)
+
+
+@kernel
+def find_cover(w: Work, seeker: Seeker, near: float, travel: float) -> int:
+    """The part whose faces hide what lies behind them from the whole profile, or -1.
+
+    Each other ring has to be over the same face, or further from its plane than it can travel.
+    """
+    if seeker.feature_count == 0 or not feature_of(w, seeker, 0).gap <= near:
+        return -1
+    cover = feature_of(w, seeker, 0).part
+    for k in range(seeker.feature_count):
+        face = feature_of(w, seeker, k)
+        if face.part == cover and (face.pinned or not _covers(w, seeker, face, travel)):
+            return -1
+    return cover
+
+
+@kernel
+def _covers(w: Work, seeker: Seeker, face: Feature, travel: float) -> bool:
+    shape = seeker.shape
+    sine = norm(reject(face.normal, shape.axis))
+    for k in range(len(seeker.profile)):
+        vertex = seeker.profile[k]
+        gap = height_over(face, vertex.station * shape.axis) - vertex.radius * sine - shape.padding
+        is_safe = gap > travel or not vertex.is_convex
+        for i in range(seeker.feature_count):
+            own = feature_of(w, seeker, i)
+            is_safe |= own.part == 2 * k and _share_plane(face, own)
+        if not is_safe:
+            return False
+    return True
+
+
+@kernel
+def _share_plane(one: Feature, other: Feature) -> bool:
+    is_level = abs(height_over(one, other.point) - other.gap) <= FLUSH
+    return one.kind == other.kind == PLANE and is_level and norm(one.normal - other.normal) < 1e-6
+
+
+@kernel
+def join_lines(w: Work, seeker: Seeker) -> None:
+    """Follows a search. Keep the two ends of each line of contact, and find its middle."""
+    for k in range(seeker.feature_count - 1, -1, -1):
+        if _is_between(w, seeker, feature_of(w, seeker, k)):
+            drop_feature(w, seeker, k)
+    for k in range(seeker.feature_count):
+        _find_middle(w, seeker, feature_of(w, seeker, k))
+    if seeker.is_steadied:
+        _merge_edges(w, seeker)
+
+
+@kernel
+def _are_in_line(one: Feature, other: Feature, shape: Touch) -> bool:
+    apart = other.point - one.point
+    is_level = abs(dot(apart, one.normal)) < ABREAST * norm(apart)
+    is_level &= norm(one.normal - other.normal) < ABREAST
+    return is_level and not (one.pinned or other.pinned) and are_abreast(one, other, shape)
+
+
+@kernel
+def _is_between(w: Work, seeker: Seeker, feature: Feature) -> bool:
+    """Whether it cannot touch before two others do, as on a seam between them."""
+    shape = seeker.shape
+    for i in range(seeker.feature_count):
+        low = feature_of(w, seeker, i)
+        before = dot(feature.point - low.point, shape.axis)
+        if not (before > 0.0 and _are_in_line(low, feature, shape)):
+            continue
+        for j in range(seeker.feature_count):
+            high = feature_of(w, seeker, j)
+            after = dot(high.point - feature.point, shape.axis)
+            if after > 0.0 and _are_in_line(high, feature, shape):
+                chord = (after * low.gap + before * high.gap) / (before + after)
+                is_flush = is_behind(low, feature) or is_behind(high, feature)
+                if is_flush and feature.gap >= chord - FLUSH:
+                    return True
+    return False
+
+
+@kernel
+def _tilt(one: Feature, other: Feature) -> float:
+    return abs(other.gap - one.gap) / norm(other.point - one.point)
+
+
+@kernel
+def _find_middle(w: Work, seeker: Seeker, feature: Feature) -> None:
+    """Halfway between the furthest features that lie flat with it, to either side."""
+    axis, low, high = seeker.shape.axis, ZERO, ZERO
+    radius = norm(reject(feature.point, axis))
+    for k in range(seeker.feature_count):
+        other = feature_of(w, seeker, k)
+        if _are_in_line(feature, other, seeker.shape):
+            along, outward = dot(other.point - feature.point, axis), norm(reject(other.point, axis))
+            flatness = min(max(2.0 - _tilt(feature, other) / FLAT, 0.0), 1.0)
+            way = flatness * Vec(along, outward - radius, 0.0)
+            low, high = way if way.x < low.x else low, way if way.x > high.x else high
+    feature.is_middle, feature.to_middle = False, 0.5 * (low.x + high.x)
+    feature.to_middle_radius = 0.5 * (low.y + high.y)
+
+
+@kernel
+def _merge_edges(w: Work, seeker: Seeker) -> None:
+    shape = seeker.shape
+    for i in range(seeker.feature_count):
+        for j in range(i + 1, seeker.feature_count):
+            one, other = feature_of(w, seeker, i), feature_of(w, seeker, j)
+            are_edges = _are_in_line(one, other, shape) and _tilt(one, other) <= FLAT
+            if are_edges and one.to_middle * other.to_middle < 0.0 and _share_plane(one, other):
+                one.offset = 0.5 * (one.offset + other.offset)
+                one.core_radius = 0.5 * (one.core_radius + other.core_radius)
+                one.point, one.gap = 0.5 * (one.point + other.point), 0.5 * (one.gap + other.gap)
+                one.is_middle, one.to_middle, one.to_middle_radius = True, 0.0, 0.0
+                drop_feature(w, seeker, j)
+                return
