@@ -72,9 +72,10 @@ def assemble(w: Work) -> None:
             continue
         choose_basis(w, True)
         factor_rows(w)
-        if w.status != 0 or widest_gap(w) <= (1e-10 if step == 0 else 1e-14):
+        first = w.factors.first_support
+        if w.status != 0 or widest_gap(w, first) <= (1e-10 if step == 0 else 1e-14):
             break
-        close_gaps(w)
+        close_gaps(w, first)
 
     w.assembling, w.factors.are_current, slipping = False, False, False
     for row in w.live:

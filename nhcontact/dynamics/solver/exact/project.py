@@ -27,10 +27,10 @@ from .rank import FRICTION, choose_basis, class_of
 
 
 @kernel
-def widest_gap(w: Work) -> float:
-    """Of the holonomic basis, relative to each one's size and beyond its rounding."""
+def widest_gap(w: Work, first: int) -> float:
+    """Of the basis from `first` on, relative to each one's size and beyond its rounding."""
     widest = 0.0
-    for i in range(w.factors.first_support, w.factors.rank):
+    for i in range(first, w.factors.rank):
         row = w.model.rows[w.factors.basis[i]]
         gap, size = gap_of(w, row)
         if row.tie >= 0:
@@ -42,17 +42,17 @@ def widest_gap(w: Work) -> float:
 
 
 @kernel
-def close_gaps(w: Work) -> bool:
+def close_gaps(w: Work, first: int) -> bool:
     """One Gauss-Newton step. Return False if the gaps would close only far away.
 
     That is so for a wheel which is wedged between new grounds. It then creeps out by its slack.
     """
     f, gap, slack, turn = w.factors, 0.0, 0.0, 0.0
-    for i in range(f.first_support, f.rank):
+    for i in range(first, f.rank):
         own, size = gap_of(w, w.model.rows[f.basis[i]])
         w.by_row[i] = -own
         gap, slack = max(gap, abs(own)), max(slack, SLACK * size)
-    least_change(w, f.first_support)
+    least_change(w, first)
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
     way = largest_at_levers(w, w.by_dof)
@@ -121,7 +121,7 @@ def project(w: Work, coarseness: float) -> None:
 
 @kernel
 def _has_drifted(w: Work) -> bool:
-    found = widest_gap(w) > ROUNDED
+    found = widest_gap(w, w.factors.first_support) > ROUNDED
     for row in w.live:
         found |= row.mode == HELD and abs(row.slip) > ROUNDED
         found |= row.is_support and row.mode == OFF and _is_sunk(w.model.touches[row.touch])
@@ -139,24 +139,40 @@ def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
 
     Closing one gap can push another touch into its ground. That one is then held for a moment too.
     """
-    is_ideal, has_held = w.model.is_implicit or is_lifting, False
+    is_ideal, has_held, gap = w.model.is_implicit or is_lifting, False, 0.0
     for _ in range(PROJECTION_STEPS):
         if not w.model.is_implicit and _hold_sunk_touches(w, is_lifting):
             choose_basis(w, is_ideal)
             has_held = True
         factor_rows(w)
-        gap = widest_gap(w)
-        is_near = close_gaps(w)
+        gap = widest_gap(w, w.factors.first_support)
+        is_near = close_gaps(w, w.factors.first_support)
         if gap < coarseness * CLOSED:
             break
         evaluate(w)
         if not is_near:
             break
+    if not gap < coarseness * CLOSED:
+        _close_ties(w)
     if has_held:
         for row in w.live:
             row.sunk = False
         choose_basis(w, is_ideal)
     factor_rows(w)
+
+
+@kernel
+def _close_ties(w: Work) -> None:
+    """Where the supports' gaps would not close, theirs still do. They end the basis."""
+    first = w.factors.rank
+    while first > 0 and w.model.rows[w.factors.basis[first - 1]].tie >= 0:
+        first -= 1
+    for _ in range(PROJECTION_STEPS):
+        if widest_gap(w, first) < CLOSED:
+            break
+        factor_rows(w)
+        close_gaps(w, first)
+        evaluate(w)
 
 
 @kernel

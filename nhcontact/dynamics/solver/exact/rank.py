@@ -18,7 +18,7 @@ from ..tolerances import LANDED, REDUNDANCY, ROUNDED
 
 # Taking the first row that is nearly the best keeps the choice steady among equals.
 NEARLY_BEST = 0.1
-HOLONOMIC, IDEAL, DRIVEN, FRICTION = range(4)
+TIE, SUPPORT, IDEAL, DRIVEN, FRICTION = range(5)
 
 
 @kernel
@@ -136,8 +136,9 @@ def _fill_direction(w: Work, row: Row) -> float:
 
 @kernel
 def class_of(row: Row) -> int:
+    """Ties come first, so that it is a support whose gap is left where they repeat each other."""
     if row.is_holonomic:
-        return HOLONOMIC
+        return SUPPORT if row.is_support else TIE
     if row.ideal:
         return IDEAL
     return DRIVEN if row.on_joints else FRICTION
