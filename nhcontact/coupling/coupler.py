@@ -11,8 +11,8 @@ from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.bodies import SIZES
 from .kernels import commands
-from .kernels.spring_estimates import DOUBTFUL
-from .kernels.structs import Coupling, Estimate
+from .mirrors.spring_estimates import DOUBTFUL
+from .structs import Coupling, Estimate
 
 DEFAULT_ERP = 0.2
 

@@ -1,27 +1,25 @@
 """One system of bodies that touch or are tied together, kept in step with pybullet."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, partial
-from struct import Struct
+from functools import cached_property
 
 import numpy as np
 
 from ..bullet.client import Client, Settings
-from ..bullet.margins import Lift
-from ..bullet.mirrors.constraints import Mirrors
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
+from ..dynamics.compiled.memory import filler
+from ..dynamics.solver.tolerances import COARSE
 from ..dynamics.tables.bodies import fill_bounce, fill_law
 from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Memory, Workspace, recall
 from ..errors import Error
 from ..model import kinds
-from ..model.arrays import Triple
 from ..model.fittings import SpringSpec
 from ..model.readings import ContactReading, combine_readings
 from ..model.snapshot import Anchor, Snapshot
@@ -32,9 +30,9 @@ from .collisions.slots import Slots
 from .company import Party
 from .coupler import Coupler
 from .kernels import commands
+from .mirrors.mirroring import Mirroring
+from .mirrors.stray_steps import warn_if_stepped
 from .orders import Orders
-from .solver_iterations import count_freedoms, sweeps_needed
-from .stray_steps import warn_if_stepped
 from .surroundings import Surroundings
 
 LEAP = 1e-3  # m
@@ -89,12 +87,11 @@ class Island:
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
         space.bind(counts=counts)
+        guests = {body.id for body in movers if body.is_guest}
+        space.tree.frames["felt"][[body in guests for body, _ in space.tree.owners]] *= COARSE
         self.coupler = coupler = Coupler(space)
         coupler.record["time_step"] = settings.time_step
-        coupler.record["exact_mirrors"] = self._mirrors_are_exact()
-        coupler.record["freedoms"] = count_freedoms(space)
-        arrays = coupler.arrays
-        self.mirrors = Mirrors(client, space, arrays)
+        self.mirroring = Mirroring(client, space, coupler, movers, bindings)
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
         roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (
@@ -104,23 +101,16 @@ class Island:
         robots = {binding.contact.body for binding in bindings}
         self.slots = Slots(client, space, party.room, robots) if party.room.points else None
         self.is_mirrored = False  # Bullet solves its collisions and ties.
-        self.sweeps = sweeps_needed(space)
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()
         self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
-        self._seen, self._tallies = arrays["seen"], space.arrays["touches"]["tally"]
-        self._put_seen, self._put_stepped = _filler(self._seen), _filler(arrays["stepped"])
+        self._seen, self._tallies = coupler.arrays["seen"], space.arrays["touches"]["tally"]
+        self._put_seen = filler(self._seen)
         qs, vs = space.tree.q_slices, space.tree.v_slices
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self._solved_for: object = None
         self._periods = 0
         self._heeds_strays = not client.watched and bool(touches)
-        is_lone = len(movers) == 1 and movers[0].floats and bool(touches)
-        self._lift = Lift(client.id, movers[0].id, self._is_floor, self._up) if is_lone else None
-        self._shift: Triple | None = None
-
-    def _is_floor(self, link: LinkId) -> bool:
-        return any(link in binding.floors for binding in self.bindings)
 
     @cached_property
     def wheels(self) -> set[LinkId]:
@@ -133,23 +123,6 @@ class Island:
         q, slices = self.space.q, self.space.tree.q_slices
         own = (x for x in self.movers if x.id in moved and x.floats)
         return any(math.dist(x.read_anchor().position, q[slices[x.id]][:3]) > LEAP for x in own)
-
-    def _up(self) -> Triple:
-        return self.space.arrays["touches"]["normal"][0].tolist()
-
-    def _mirrors_are_exact(self) -> bool:
-        """Helpers do not push back on a moving ground, and Bullet knows no friction law of ours."""
-        moving = {body.id for body in self.movers}
-        return not any(
-            binding.custom
-            or any(
-                not row.ideal for touch in binding.touches if not touch.spare for row in touch.rows
-            )
-            or binding.is_masked
-            or binding.partners
-            or (binding.ground.body in moving and binding.count_helpers())
-            for binding in self.bindings
-        )
 
     def matches(self, bodies: list[TrackedBody], bindings: list[Binding], party: Party) -> bool:
         is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
@@ -288,30 +261,17 @@ class Island:
         return outcome == commands.ASSEMBLED
 
     def install_mirrors(self) -> None:
-        self._shift = self._lift.find() if self._lift else None
-        if self._shift:
-            self.mirrors.shift(self._shift)
-            self.movers[0].place(self.space.q[:7] + np.pad(self._shift, (0, 4)), self.space.v[:6])
-        self.mirrors.install()
+        self.mirroring.install()
         if self.orders:
             self.orders.firm_up_motors()
 
     def remove_mirrors(self) -> None:
-        self.mirrors.remove()
-        if self._shift:
-            x, y, z = self._shift
-            self.mirrors.shift((-x, -y, -z))
-            self.movers[0].place(self.space.q[:7], self.space.v[:6])
+        self.mirroring.remove()
         if self.orders:
             self.orders.restore_motors()
 
     def read_outcome(self) -> None:
-        v: list[float] = []
-        rest: list[float] = []
-        for body in self.movers:
-            body.read_outcome(v, rest)
-        self.mirrors.read_forces(rest)
-        self._put_stepped(*v, *rest)
+        self.mirroring.read_outcome()
         if self.orders:
             self.orders.read_outcome(self._settings.periods)
 
@@ -431,8 +391,3 @@ def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:
         (x.least_sine, [(row.kind, row.ideal, row.partner, row.stiffness > 0.0) for row in x.rows])
         for x in touches
     ]
-
-
-def _filler(array: np.ndarray) -> Callable[..., None]:
-    """Make a function that fills the array from its arguments, faster than numpy would."""
-    return partial(Struct(f"{len(array)}d").pack_into, array.data, 0)

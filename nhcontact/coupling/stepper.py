@@ -232,7 +232,7 @@ class Stepper:
             sweeps = 0
             for island in coupled:
                 island.install_mirrors()
-                sweeps = max(sweeps, island.sweeps)
+                sweeps = max(sweeps, island.mirroring.sweeps)
             self._result = self.client.step_period(settings, sweeps)
             for island in coupled:
                 island.read_outcome()

@@ -10,7 +10,7 @@ from ...dynamics.compiled.linalg import copy
 from ...dynamics.compiled.vectors import dot, norm
 from ...dynamics.work import Work
 from ...model.kinds import FREE
-from .structs import Coupling
+from ..structs import Coupling
 
 # Bullet rounds an orientation on its way through a matrix. A larger change is the user's.
 ROUNDING = 1e-13

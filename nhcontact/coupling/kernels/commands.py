@@ -10,16 +10,17 @@ from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import ZERO
 from ...dynamics.work import DIVERGED, OK, Work
+from ..mirrors.detours import plan_detours
+from ..mirrors.false_locks import has_false_lock
+from ..mirrors.motor_estimates import estimate_motors, hold_motors, release_motors
+from ..mirrors.outside_force import find_outside_force, learn_erp, tame_damping
+from ..mirrors.planning import plan_mirrors
+from ..mirrors.recorded_forces import remove_known_forces
+from ..mirrors.spring_estimates import DOUBTFUL
+from ..mirrors.stop_guards import forget_strikes, guard_stops, settle_strikes
+from ..structs import Coupling
 from .adoption import differs_from_seen, is_finite, see_own, take_seen
-from .detours import plan_detours
-from .false_locks import has_false_lock
-from .mirror_planning import plan_mirrors
-from .motor_estimates import estimate_motors, hold_motors, release_motors
-from .outside_force import find_outside_force, learn_erp, tame_damping
-from .recorded_forces import remove_known_forces, report_torques
-from .spring_estimates import DOUBTFUL
-from .stop_guards import forget_strikes, guard_stops, settle_strikes
-from .structs import Coupling
+from .torques import report_torques
 
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 1  # also plan the mirrors
@@ -38,7 +39,8 @@ _coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Coupling, command, time, dt) -> outcome."""
-    sources = (*commands.SOURCES, "bullet/mirrors/plans.py", "coupling/kernels")
+    own = (f"coupling/{name}" for name in ("kernels", "mirrors", "structs.py"))
+    sources = (*commands.SOURCES, "bullet/mirrors/plans.py", *own)
     return compile_entry(_run, "the step", sources)
 
 

@@ -31,7 +31,7 @@ from ...dynamics.compiled.vectors import (
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
 from ...model.kinds import PRISMATIC, REVOLUTE, SERVO
-from ..kernels.structs import Coupling
+from ..structs import Coupling
 from .structs import Link, Motion, Sensors
 
 OPEN, CLOSE = range(2)  # before a step's first period, and after each run of periods
@@ -42,7 +42,7 @@ _sensors_at, _work_at, _coupling_at = struct_at(Sensors), struct_at(Work), struc
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Sensors, command, time, span of the last run) -> 0."""
-    own = "coupling/kernels/structs.py", "coupling/reactions"
+    own = "coupling/structs.py", "coupling/reactions"
     return compile_entry(_run, "the force sensors", (*terrain_calls.SOURCES, *own))
 
 

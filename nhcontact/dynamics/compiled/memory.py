@@ -12,7 +12,8 @@ import math
 import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
+from struct import Struct
 from typing import Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -151,6 +152,11 @@ def lasting_bytes(struct: type, array: np.ndarray) -> np.ndarray:
         offset_of(struct, names[-1]) + dtype[names[-1]].itemsize,
     )
     return array.reshape(-1, 1).view(np.uint8)[:, start:end]
+
+
+def filler(array: np.ndarray) -> Callable[..., None]:
+    """Make a function that fills an array of floats from its arguments, faster than numpy would."""
+    return partial(Struct(f"{len(array)}d").pack_into, array.data, 0)
 
 
 def view_of(array: np.ndarray) -> tuple[int, ...]:

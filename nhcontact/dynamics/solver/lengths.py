@@ -11,6 +11,7 @@ from ..work import Work
 from .exact.stiff_joints import highest_frequency
 from .tolerances import (
     AUTOMATIC_TURN,
+    COARSE,
     CONVEX_TURN,
     LARGEST_PHASE,
     LARGEST_TURN,
@@ -84,7 +85,9 @@ def _geometry_rate(w: Work) -> float:
         if touch.seeker < 0 or row.mode != OFF or row.is_seated:
             is_carried = touch.spare if touch.seeker < 0 else touch.pinned
             carried = norm(w.model.frames[touch.frame].spin) if is_carried else 0.0
-            rate = max(rate, touch.turn_rate, carried)
+            rate = max(
+                rate, max(touch.turn_rate, carried) * (COARSE if touch.is_collision else 1.0)
+            )
     return rate
 
 

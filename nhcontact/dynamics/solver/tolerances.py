@@ -45,6 +45,7 @@ RELAXATION = 0.6  # of a sub-step: the least in which a tyre relaxes, as RK4 dam
 # Angles in one sub-step, in rad
 AUTOMATIC_TURN = 0.04  # RK4's error is then about 1e-9 of the motion.
 CONVEX_TURN = 0.04
+COARSE = 0.2  # the part of a collision's or a guest's turn that counts toward those two
 LARGEST_TURN = 0.5  # of a touch's geometry, whatever the user asks
 PROJECTION_TURN = 0.3  # of a link, in one step of projection
 AUTOMATIC_PHASE = 0.1  # of a vibration

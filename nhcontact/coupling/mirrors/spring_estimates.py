@@ -7,8 +7,8 @@ them closely, as a firm motor that tracks a wave looks much the same.
 
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import Vec, cross, norm
+from ..structs import Estimate
 from .stop_estimates import ROUNDING
-from .structs import Estimate
 
 LEAST_SOFTNESS = 0.05  # of 1 - velocityGain
 LEAST_GAIN = 1e-3  # Our integration hardly pumps a weaker spring.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..bullet.tracked import TrackedBody
-from ..errors import warn
-from .coupler import Coupler
+from ...bullet.tracked import TrackedBody
+from ...dynamics.compiled.memory import Block
+from ...errors import warn
 
 
-def warn_if_stepped(coupler: Coupler, movers: list[TrackedBody]) -> bool:
+def warn_if_stepped(coupler: Block, movers: list[TrackedBody]) -> bool:
     """After a change of state. Only a step changes the torques that Bullet's motors report."""
     stepped, torques = coupler.arrays["stepped"], list[float]()
     for body in movers:

@@ -14,7 +14,7 @@ from ...dynamics.compiled.linalg import add_scaled
 from ...dynamics.compiled.vectors import ZERO, Vec, dot, norm, times
 from ...dynamics.structs import Touch
 from ...dynamics.work import Work
-from .structs import Coupling
+from ..structs import Coupling
 
 
 @kernel

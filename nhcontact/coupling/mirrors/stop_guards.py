@@ -13,9 +13,9 @@ from ...dynamics.joints.stops import FIRM, lock, place_of
 from ...dynamics.structs import Dof
 from ...dynamics.work import Work
 from ...model.kinds import MOTOR, PRISMATIC
+from ..structs import Coupling
 from .recorded_forces import UNSOLVED
 from .stop_estimates import ROUNDING
-from .structs import Coupling
 
 HAIR = 1e-12  # m or rad
 HARDEST = 0.2 * FIRM  # the impulse of a trial

@@ -1,8 +1,8 @@
 """The coupling's own data, which the solver never sees."""
 
-from ...bullet.mirrors.plans import Mirror, Wrench
-from ...dynamics.compiled.memory import Grid, Span
-from ...dynamics.compiled.vectors import Vec
+from ..bullet.mirrors.plans import Mirror, Wrench
+from ..dynamics.compiled.memory import Grid, Span
+from ..dynamics.compiled.vectors import Vec
 
 
 class Estimate:

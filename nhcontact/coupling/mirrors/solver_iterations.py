@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..dynamics.solver.tolerances import REDUNDANCY
-from ..dynamics.workspace import Workspace
-from ..model import kinds
+from ...dynamics.solver.tolerances import REDUNDANCY
+from ...dynamics.workspace import Workspace
+from ...model import kinds
 
 DECAY = 14.0  # shrink the error by e to this power
 # A solver that cannot converge runs all its sweeps: bound their cost, in Jacobian entries.

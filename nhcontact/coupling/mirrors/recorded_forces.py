@@ -1,14 +1,12 @@
 """With a record, motors and fittings are rows of ours. Take what Bullet made of them out of tau."""
 
-import math
-
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled
-from ...dynamics.joints.stops import DEEP, is_stalled
+from ...dynamics.joints.stops import DEEP
 from ...dynamics.structs import Drive, Law, Row
 from ...dynamics.work import Work
 from ...model.kinds import CONE, GEAR, MOTOR, SERVO, STOP
-from .structs import Coupling
+from ..structs import Coupling
 
 UNSOLVED = 1e-3  # m/s or rad/s: what Bullet's solver may leave of a stop's error
 
@@ -61,19 +59,3 @@ def _was_sent_back(c: Coupling, cone: Row) -> bool:
     """Likewise for a spherical joint's limit, whose row asks for the same speed as ours."""
     ahead = c.stepped[cone.dof] - cone.speed
     return (cone.forward > 0.0 and ahead > -UNSOLVED) or (cone.backward > 0.0 and ahead < UNSOLVED)
-
-
-@kernel
-def report_torques(w: Work, c: Coupling, duration: float) -> None:
-    """Note each drive's mean force, and put each motor's where Bullet's would be."""
-    n = len(w.state.v)
-    for i in range(len(w.model.drives)):
-        drive = w.model.drives[i]
-        row = w.model.rows[drive.row]
-        mean = c.drive_forces[i] = row.impulse / duration
-        if row.kind == MOTOR:
-            if is_stalled(drive, row):
-                mean = math.copysign(drive.strength, drive.asked - row.speed)
-            # A sum of RK4's weights may round past the limit.
-            c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
-        row.impulse = 0.0

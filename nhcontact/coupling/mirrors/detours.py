@@ -26,8 +26,8 @@ from ...dynamics.compiled.linalg import (
 from ...dynamics.solver.exact.equations import factor_mass
 from ...dynamics.work import Work
 from ...model.kinds import MOTOR
+from ..structs import Coupling
 from .spring_estimates import DOUBTFUL
-from .structs import Coupling
 
 HARMLESS = 5e-4  # m/s at a joint's lever: a change of speed that needs no detour
 

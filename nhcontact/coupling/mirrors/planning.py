@@ -33,9 +33,9 @@ from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch
 from ...dynamics.touch.rows import is_dormant
 from ...dynamics.work import Work
 from ...model.kinds import ALONG, BY_BLADE, CUSTOM, NORMAL
-from .mirror_shapes import plan_helper, plan_pin
+from ..structs import Coupling
+from .shapes import plan_helper, plan_pin
 from .stop_guards import plan_trial
-from .structs import Coupling
 
 NO_LIMIT = 1e15  # N
 # Bullet has one limit for all of a mirror's rows. This much of the load keeps the ground firm.

@@ -11,8 +11,8 @@ from ...dynamics.compiled.compiler import kernel
 from ...dynamics.joints.stops import DEEP
 from ...dynamics.structs import Dof
 from ...dynamics.work import Work
+from ..structs import Coupling
 from .recorded_forces import UNSOLVED
-from .structs import Coupling
 
 ROUNDING = 1e-6  # of Bullet's solver
 

@@ -19,11 +19,11 @@ from ...dynamics.compiled.vectors import dot, norm, reject
 from ...dynamics.structs import HELD, SOFT, Dof
 from ...dynamics.work import Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
-from .mirror_planning import can_be_mirrored, is_drag
+from ..structs import Coupling
 from .outside_force import has_mirror, mirror_wrench
+from .planning import can_be_mirrored, is_drag
 from .spring_estimates import follow_spring, note_firmness
 from .stop_estimates import ROUNDING, follow_stop
-from .structs import Coupling
 
 SLACK = 2.0
 JOLT = 3.0  # in landing speeds: the change of its own link's speed that a motor is taken to resist

@@ -9,8 +9,8 @@ from ...bullet.mirrors.plans import PIN_TO_GROUND
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import ZERO, dot, norm
 from ...dynamics.work import Work
+from ..structs import Coupling
 from .outside_force import has_mirror, mirror_wrench
-from .structs import Coupling
 
 EXCESS = 3.0  # of a redundant row's force, over its body's weight and the pins' sum
 
