@@ -355,3 +355,20 @@ def test_a_rollout_with_a_trailer_is_that_of_the_step(scene):
     motion = nh.simulate(plant.system, 120 * DT)
     scene.step(120)
     assert np.append(motion.q[-1], motion.v[-1]) == near(plant.state(scene), 1e-8)
+
+
+@plain
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("spacing", [0.03, 0.2])
+def test_a_hinge_of_two_pins_stays_closed_through_landings_and_skids(scene, spacing, seed):
+    height, tilt = np.random.default_rng(seed).uniform((0.15, -0.3), (0.4, 0.3))
+    tractor, towed = load("diff_drive", (0, 0, height), (tilt, 0, 0)), k.trailer(-0.7)
+    p.resetBasePositionAndOrientation(towed, (-0.7, 0, height), rotation(tractor).as_quat())
+    for body, up in ((tractor, 0), (towed, spacing)):
+        scene.add_wheels(body)
+        ends = (tractor, -1), (towed, -1)
+        k.join_here(p.JOINT_POINT2POINT, *ends, np.array([-0.2, 0, height + up]))
+    commands = [0, 0.5, 0.5, 1, 1], [(20, 10), (20, 10), (-20, 10), (-20, 10), (20, -20)]
+    system = scene.system()
+    motion = nh.simulate(system, 1.5, nh.JointVelocity(tractor, [0, 1], commands, force=2))
+    assert k.widest_gap(system, motion.q) < 1e-9

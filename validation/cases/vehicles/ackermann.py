@@ -55,15 +55,15 @@ def run(lab: Lab) -> None:
 
 
 def _build(world: BulletWorld, fixed: bool = False) -> SimpleNamespace:
-    tyre = [
-        Shape("cylinder", (RADIUS, 0.15), rpy=(np.pi / 2, 0, 0), colour=GOLD),
-        Shape("sphere", (RADIUS,), colour=(0, 0, 0, 0), solid=True),
-    ]
     frame = Shape("box", (exact.WHEELBASE, 0.3, 0.05), (-exact.WHEELBASE / 2, 0, 0.1))
     links = [Link("car", 1200, (450, 1600, 1800), [frame], (-1.1, 0, 0.25))]
     for side, sign in (("left", 1), ("right", -1)):
         at, hook = np.array([0, sign * exact.TRACK / 2, 0]), HOOK * (1, sign, 1)
         arm = Shape("box", (exact.ARM, 0.03, 0.03), hook / 2, (0, 0, sign * exact.INWARD), GREY)
+        tyre = [  # It is drawn outboard, so that the arm shows.
+            Shape("cylinder", (RADIUS, 0.12), (0, sign * 0.1, 0), (np.pi / 2, 0, 0), GOLD),
+            Shape("sphere", (RADIUS,), colour=(0, 0, 0, 0), solid=True),
+        ]
         rear = at - (exact.WHEELBASE, 0, 0)
         links += [
             Link(f"{side}_rear", 15, (0.5, 1, 0.5), tyre, axis=(0, 1, 0), at=rear, parent="car"),
@@ -81,7 +81,7 @@ def _build(world: BulletWorld, fixed: bool = False) -> SimpleNamespace:
     )
     if not fixed:
         world.launch(body, (SPEED, 0, 0))
-        for name in (link.name for link in links if link.shapes is tyre):
+        for name in ("left_rear", "left_front", "right_rear", "right_front"):
             bullet.resetJointState(body, world.link_index(body, name), 0, SPEED / RADIUS)
             if isinstance(world, World):
                 law = nh.LinearSlip(80000, 40000)
