@@ -163,7 +163,7 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
     states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
     if lost := [chart.names[i] for i in wanted if i not in states]:
         raise InputError(
-            f"keep names {', '.join(lost)}, which a motor or a constraint holds, or the contacts "
+            f"keep names {', '.join(lost)}, which a motor holds, or the loops and the contacts "
             f"fix or tie to the other states: {', '.join(chart.names[i] for i in states)}. "
             "Leave it out."
         )
