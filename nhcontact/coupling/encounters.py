@@ -63,9 +63,11 @@ class Encounters:
         self._rolled_on = self._roster.loose_pairs()
         self._due = -math.inf
 
-    def renew(self) -> None:
+    def renew(self, moved: set[int]) -> None:
         """After the program has given bodies other states."""
         self._due = -math.inf
+        if any(slots.has_sheets_of(moved) for _, slots in self._slotted):
+            self.forget_routes()
 
     def remember(self, time: float) -> Meeting:
         return Meeting(self._pairs, self.crowded, self._due - time)
@@ -90,7 +92,7 @@ class Encounters:
         routes = self._routes
         for point, pair in zip(points, pairs):  # noqa: B905, as a keyword makes zip slow
             if route := routes[pair]:
-                route[0](pack_point(route[1], *point[5], *point[7], point[8]))
+                route[0](pack_point(route[1], *point[5], *point[6], *point[7], point[8]))
         deep = []
         for island, slots in self._slotted:
             if island in self.crowded:

@@ -99,7 +99,9 @@ class Island:
         )
         self._structure = _structure_of(touches)
         robots = {binding.contact.body for binding in bindings}
-        self.slots = Slots(client, space, party.room, robots) if party.room.points else None
+        self.slots = (
+            Slots(client, scenery, space, party.room, robots) if party.room.points else None
+        )
         self.is_mirrored = False  # Bullet solves its collisions and ties.
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()

@@ -276,7 +276,7 @@ class Stepper:
         """Return whether floors have to be sought again."""
         moved, record.moved, self._is_stirred = record.moved, set(), True
         record.last_writer = None
-        self._encounters.renew()
+        self._encounters.renew(moved)
         scenery = self.roster.scenery
         if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
             self.roster.revision = -1

@@ -29,6 +29,7 @@ from ...dynamics.structs import OFF, Frame, Touch
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
 from ...model.kinds import PLANE, SPHERE, SPIN
+from .sheets import mend_points
 from .structs import Collisions, Pair, Point
 
 NEAR = 0.5  # of its size: how far a point may lie from the one that it follows on from
@@ -43,7 +44,8 @@ _collisions_at, _work_at = struct_at(Collisions), struct_at(Work)
 @cache
 def load_runner() -> Entry:
     """Return run(address of a Collisions, count of points, time, 0) -> whether any is deep."""
-    sources = (*terrain_calls.SOURCES, "dynamics/solver/tolerances.py", "coupling/collisions")
+    own = "dynamics/solver/tolerances.py", "dynamics/terrain", "coupling/collisions"
+    sources = (*terrain_calls.SOURCES, "model/forms.py", *own)
     return compile_entry(_run, "the collisions", sources)
 
 
@@ -53,6 +55,7 @@ def _run(address: int, count: int, time: float, span: float) -> int:
     if count > 0 and not (w.is_evaluated and w.state.time == time):
         w.state.time = time
         move_frames(w)
+    mend_points(w, c, count, w.model.period)
     _match(w, c, count)
     is_deep = False
     for k in range(count):

@@ -7,21 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...bullet.client import Client
+from ...bullet.collision_shapes import mass_pose
 from ...bullet.link_pairs import LinkPair, read_pair_law, read_round_parts
 from ...bullet.margins import outer_margin
+from ...bullet.scenery import Scenery
 from ...bullet.stock import LinkId
 from ...bullet.surfaces import least_bounce
 from ...contacts.friction import Coulomb, sphere_rows
 from ...dynamics.compiled.memory import Block, table
+from ...dynamics.tables.terrain import piece_tables
 from ...dynamics.touch import shapes
 from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import ORIGIN
+from ...model.forms import SOLID
+from ...model.terrain import Patch, Surface
 from ...model.touches import GroundSpec, TouchSpec
 from . import kernels, structs
 
 SIZES = 0.01, 1.0  # m: the bounds of a touch's size, as a link's inertia may be far from true
-_POINT = Struct("q7d")
+_POINT = Struct("q10d")
 pack_point = _POINT.pack
 
 
@@ -50,7 +55,12 @@ class Slots(Block):
     """`found` collects the packed points for `fill`."""
 
     def __init__(
-        self, client: Client, space: Workspace, room: Room, robots: Collection[int]
+        self,
+        client: Client,
+        scenery: Scenery,
+        space: Workspace,
+        room: Room,
+        robots: Collection[int],
     ) -> None:
         super().__init__(structs.Collisions)
         self._client, self._space, self._robots, self.room = client, space, robots, room
@@ -70,6 +80,7 @@ class Slots(Block):
         self._is_empty = True
         self.pairs: list[LinkPair] = []
         self._numbers: dict[LinkPair, int] = {}
+        self._scenery, self._sheets = scenery, dict[LinkId, Patch]()
         self._cored: set[LinkId] = set()
 
     def number_of(self, pair: LinkPair) -> int:
@@ -87,11 +98,36 @@ class Slots(Block):
         is_belly = moves[0] != moves[1] and links[moves[1]][0] in self._robots
         margin = sum(outer_margin(client.id, link) for link in links) if is_belly else 0.0
         law, size = read_pair_law(client, pair), min(max(size, SIZES[0]), SIZES[1])
-        self.arrays["pairs"][number] = *frames, size, *law, margin if moves[0] else -margin
+        sheet = -1 if all(moves) else self._read_sheet(links[moves[0]])
+        self.arrays["pairs"][number] = (
+            *frames,
+            size,
+            *law,
+            margin if moves[0] else -margin,
+            sheet,
+            not moves[0],
+        )
         self.touches["least_bounce"] = max(least_bounce(client), TouchSpec.least_bounce)
         for link in {x for x, moving in zip(links, moves, strict=True) if moving} - self._cored:
             self._add_cores(link)
         return number
+
+    def _read_sheet(self, link: LinkId) -> int:
+        """Return its number, if it is concave."""
+        found = self._scenery.forms([link]).get(link, ())
+        if not (forms := tuple(form for form in found if form.sides != SOLID)):
+            return -1
+        placed = None if link in self._space.tree.inertial else mass_pose(self._client.id, *link)
+        pose = placed and (placed.position, placed.rotation)
+        self._sheets[link] = Patch(link, forms, Surface(), pose, frozenset())
+        tables, patches = piece_tables(self._space.tree, tuple(self._sheets.values()), ())
+        numbers = {each: number for number, each in enumerate(self._sheets)}
+        owners = np.array([numbers[patch.link] for patch in patches], np.int64)
+        self.bind(pieces=tables["pieces"], sheet_of=owners)
+        return numbers[link]
+
+    def has_sheets_of(self, bodies: set[int]) -> bool:
+        return any(body in bodies for body, _ in self._sheets)
 
     def _add_cores(self, link: LinkId) -> None:
         self._cored.add(link)

@@ -2,6 +2,7 @@
 
 from ...dynamics.compiled.memory import Constant, Span
 from ...dynamics.compiled.vectors import Vec
+from ...dynamics.ground_structs import Piece
 
 
 class Pair(Constant):
@@ -17,6 +18,8 @@ class Pair(Constant):
     stiffness: float  # or 0 if it is rigid
     damping: float
     margin: float  # that does not count on a floor. It is negative if the first link is the floor
+    sheet: int  # the number of its link that is concave, or -1
+    is_sheet_first: bool
 
 
 class Core(Constant):
@@ -29,9 +32,10 @@ class Core(Constant):
     has_flat_ends: bool
 
 
-class Point(Constant):
+class Point:
     pair: int
     position: Vec  # on the first link
+    other_position: Vec
     normal: Vec  # toward the first link
     distance: float
 
@@ -41,6 +45,8 @@ class Collisions:
     first_slot: int  # the touches from this one on
     pairs: Span[Pair]
     cores: Span[Core]
+    pieces: Span[Piece]  # of the concave links
+    sheet_of: Span[int]  # for each piece
     points: Span[Point]
     slot_of: Span[int]  # for each point
     is_claimed: Span[int]  # for each slot
