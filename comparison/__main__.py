@@ -4,7 +4,7 @@ import argparse
 import ast
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -13,9 +13,12 @@ from nhcontact.bullet.quiet import quiet
 from nhcontact.processes import Pool, cores
 
 from . import report
+from .run import ENGINES
 from .scenario import CHOICES, Scenario, draw
 from .shrink import has_fault, shrink
-from .verdict import OURS, judge
+from .verdict import Verdict, judge
+
+Judge = Callable[[Scenario], Verdict]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -27,31 +30,33 @@ def main(argv: Sequence[str] | None = None) -> int:
     if options.shrink and options.seed is None:
         parser.error("--shrink needs a --seed.")
     make, settings = Scenario if options.plain else draw, dict(options.settings)
+    engines = [engine for engine in ENGINES if engine in (options.only or ENGINES)]
+    judging = partial(judge, engines=engines, converges=not options.laws)
     if options.seed is not None:
-        return _replay(replace(make(options.seed), **settings), options.shrink)
+        return _replay(replace(make(options.seed), **settings), judging, options.shrink)
     seeds = range(options.first, options.first + options.count)
-    return _survey([replace(make(seed), **settings) for seed in seeds], options.jobs)
+    return _survey([replace(make(seed), **settings) for seed in seeds], judging, options.jobs)
 
 
-def _survey(scenarios: list[Scenario], jobs: int) -> int:
+def _survey(scenarios: list[Scenario], judging: Judge, jobs: int) -> int:
     verdicts, failed = [], False
     with Pool(jobs, quiet=True) as pool:
-        for verdict in pool.map(judge, scenarios):
+        for verdict in pool.map(judging, scenarios):
             verdicts.append(verdict)
-            if any(map(verdict.faults, OURS)):
+            if any(map(verdict.faults, verdict.ours)):
                 print(report.headline(verdict), flush=True)
                 failed = True
     print(f"\n{report.counts(verdicts)}")
     return int(failed)
 
 
-def _replay(scenario: Scenario, shrinks: bool) -> int:
+def _replay(scenario: Scenario, judging: Judge, shrinks: bool) -> int:
     with quiet():
-        verdict = judge(scenario)
-        faults = [(engine, kind) for engine in OURS for kind in verdict.faults(engine)]
+        verdict = judging(scenario)
+        faults = [(engine, kind) for engine in verdict.ours for kind in verdict.faults(engine)]
         if shrinks and faults:
             engine, kind = faults[0]
-            verdict = judge(shrink(scenario, partial(has_fault, engine=engine, kind=kind)))
+            verdict = judging(shrink(scenario, partial(has_fault, engine=engine, kind=kind)))
     print(report.description(verdict))
     return int(bool(faults))
 
@@ -80,6 +85,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--count", type=int, default=1000, help="how many seeds to run (default: %(default)s)")
     add("--first", type=int, default=0, help="the first of them (default: %(default)s)")
     add("--jobs", type=int, default=cores(), help="processes (default: one for each core)")
+    add("--only", action="append", choices=ENGINES, help="run this engine; may be repeated")
+    add("--laws", action="store_true", help="leave out the convergence, and so all finer runs")
     add("--seed", type=int, help="replay and describe this seed alone")
     add("--shrink", action="store_true", help="simplify it for as long as its first fault stays")
     add("--plain", action="store_true", help="start from the plainest scenario, not the seed's")

@@ -1,68 +1,21 @@
-"""What physics demands of a trace. Nothing here comes from nhcontact.
+"""The laws: what physics demands of a trace, whatever another engine does.
 
-The ground's impulse in a step is the change of all bodies' momentum, less gravity's. So most checks
-need only the motion, and believe no force that an engine reports.
+An impulse from outside is the change of the bodies' momentum, less gravity's. So most checks need
+only the motion, and believe no force that an engine reports.
 """
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .motion import Motion, Pair
 from .run import Trace
-from .scenario import GRAVITY
-from .shapes import Box
-from .world import rotations
+from .scenario import GRAVITY, LEG
+from .workshop import FLANGE
 
-MARGIN = 1e-3  # m: how far pybullet's own collision shapes may reach beyond the true ones
-
-
-class Motion:
-    """A trace's mechanics, for as long as it is finite and the bodies are over their ground."""
-
-    def __init__(self, trace: Trace) -> None:
-        self.trace, self.dt = trace, 1 / trace.scenario.rate
-        self.radius, self.parts = trace.scenario.wheel_radius, [x.part for x in trace.links]
-        far = np.abs(trace.states[..., :2]).max(axis=(1, 2)) + trace.scenario.size
-        valid = np.isfinite(trace.states).all(axis=(1, 2)) & (far < trace.ground.reach)
-        self.steps = max(int(np.cumprod(valid).sum()) - 1, 0)
-        states, self.joints = trace.states[: self.steps + 1], trace.joints[: self.steps + 1]
-        self.limits, self.torques = trace.limits[: self.steps], trace.torques[: self.steps]
-        self.centres, self.rotations = states[..., :3], rotations(states[..., 3:7])
-        self.velocities = states[..., 7:10]
-        self.spins = np.einsum("tlij,tli->tlj", self.rotations, states[..., 10:])  # in link axes
-        self.masses = np.array([part.mass for part in self.parts])
-        self.inertias = np.array([link.inertia for link in trace.links])
-        self.weight = GRAVITY * self.masses.sum()
-
-    @cached_property
-    def kinetic(self) -> np.ndarray:
-        moving = np.square(self.velocities).sum(axis=2) @ self.masses
-        return (moving + (self.inertias * np.square(self.spins)).sum(axis=(1, 2))) / 2
-
-    @cached_property
-    def impulses(self) -> np.ndarray:
-        """The ground's, in each step."""
-        momentum = np.einsum("l,tli->ti", self.masses, self.velocities)
-        return np.diff(momentum, axis=0) + np.array([0, 0, self.weight * self.dt])
-
-    @cached_property
-    def gaps(self) -> np.ndarray:
-        """Between each link's shape and the ground, by time."""
-        gaps = np.full(self.centres.shape[:2], math.inf)
-        for k, part in enumerate(self.parts):
-            if part.shape:
-                gaps[:, k] = self.lowest(k, part.shape.outline(self.rotations[:, k]))
-        return gaps
-
-    def lowest(self, k: int, points: np.ndarray) -> np.ndarray:
-        return self.trace.ground.gaps(self.centres[:, k, None] + points).min(axis=1)
-
-    def per_weight(self, excess: np.ndarray) -> float:
-        """The most impulse that steps in a row add up to, over what the weight gives in 0.1 s."""
-        return _largest_rise(excess) / (0.1 * self.weight)
+RECOVERY = 0.95  # of an overlap, what may be left after each step. pybullet leaves 0.92.
 
 
 def _largest_rise(changes: np.ndarray) -> float:
@@ -70,45 +23,90 @@ def _largest_rise(changes: np.ndarray) -> float:
     return float((sums - np.minimum.accumulate(sums)).max())
 
 
+def _per_weight(motion: Motion, excess: np.ndarray) -> float:
+    """The most impulse that steps in a row add up to, over what the weight gives in 0.1 s."""
+    return _largest_rise(excess) / (0.1 * motion.weight)
+
+
+def _opening(motion: Motion) -> float | None:
+    """The half angle of the cone that holds all impulses from outside, away from any block."""
+    opening = math.atan(motion.trace.scenario.friction) + motion.trace.ground.steepest
+    return None if opening >= math.pi / 2 or motion.is_anchored else opening
+
+
+def _is_at_block(motion: Motion) -> np.ndarray:
+    return motion.any_touch(x for x in motion.pairs if x.links[1] is None and not x.is_floor)
+
+
 def divergence(motion: Motion) -> float:
     """The fastest link, over all the speed that the commands and a long fall could explain."""
     scenario, states = motion.trace.scenario, motion.trace.states
-    explained = 4 * scenario.top_speed + GRAVITY * len(states) * motion.dt
+    explained = 4 * scenario.top_speed + GRAVITY * min(len(states) * motion.dt, LEG)
     speed = np.linalg.norm(states[..., 7:10], axis=2).max()
     return float(speed / explained) if np.isfinite(states).all() else math.inf
 
 
 def energy(motion: Motion) -> float:
     """The gain beyond all that motors could give, over weight x radius + peak kinetic energy."""
-    total = motion.kinetic + GRAVITY * motion.centres[..., 2] @ motion.masses
+    total = motion.kinetic + GRAVITY * motion.centres[..., 2] * motion.masses
+    gains = (np.diff(total, axis=0) * motion.involved).sum(axis=1)
     moves, speeds = np.diff(motion.joints[..., 0], axis=0), np.abs(motion.joints[..., 1])
     travel = np.maximum(np.abs(moves), motion.dt * (speeds[1:] + speeds[:-1]) / 2)
     work = (motion.limits * travel + motion.torques * moves).sum(axis=1)
-    scale = motion.weight * motion.radius + motion.kinetic.max()
-    return _largest_rise(np.diff(total) - work) / scale
+    scale = motion.weight * motion.radius + motion.kinetic.sum(axis=1).max()
+    return _largest_rise(gains - work) / scale
+
+
+def rebound(motion: Motion) -> float:
+    """The speed at which a blow sends a body away from all that it struck, over sqrt(g size).
+
+    Nothing has restitution, so after a blow some point that took it is at rest along its normal.
+    It may slide off an edge, and another body may be stopped in turn, so only fixed faces count.
+    """
+    size, dt, fastest = motion.trace.scenario.size, motion.dt, 0.0
+    for group in motion.groups:
+        blows = np.linalg.norm(motion.impulses(group), axis=1) / motion.masses[group].sum()
+        speeds, pairs = blows - 2 * GRAVITY * dt, motion.outer_pairs(group)
+        is_due = (speeds > 0) & motion.any_touch(pairs)
+        for pair in pairs:
+            is_face = pair.gap.is_flat[:-1] & pair.gap.is_flat[1:] & (pair.links[1] is None)
+            is_due &= is_face | ~motion.may_touch(pair)
+        # A body that turns lifts its points off by itself, within the rest of the step.
+        axes = np.array([(1, 1, not motion.parts[k].is_wheel) for k in group])
+        lifts = 2 * dt * size * np.square(motion.spins[1:, group] * axes).sum(axis=2).max(axis=1)
+        for pair in pairs:
+            if len(steps := np.flatnonzero(is_due & motion.may_touch(pair))):
+                parting = -pair.closing(steps + 1, dt) / dt - lifts[steps]
+                speeds[steps] = np.minimum(speeds[steps], parting)
+        fastest = speeds[is_due].max(initial=fastest)
+    return float(fastest / math.sqrt(GRAVITY * size))
 
 
 def friction(motion: Motion) -> float:
-    """The ground's impulse outside its cone, which a slope widens. A pull is outside it too."""
-    opening = math.atan(motion.trace.scenario.friction) + motion.trace.ground.steepest
-    if opening >= math.pi / 2:
+    """The floor's impulse outside its cone, which a slope widens. A pull is outside it too."""
+    if (opening := _opening(motion)) is None:
         return 0.0
-    sideways, up = np.linalg.norm(motion.impulses[:, :2], axis=1), motion.impulses[:, 2]
-    return motion.per_weight(sideways * math.cos(opening) - up * math.sin(opening))
+    impulses = motion.impulses()
+    sideways, up = np.linalg.norm(impulses[:, :2], axis=1), impulses[:, 2]
+    excess = sideways * math.cos(opening) - up * math.sin(opening)
+    return _per_weight(motion, np.where(_is_at_block(motion), -motion.weight * motion.dt, excess))
 
 
 def torque(motion: Motion) -> float:
-    """The spin that wheels gain beyond their motors' limits and all that the ground could give."""
-    ground, grip = motion.trace.ground, motion.trace.scenario.friction
-    opening = math.atan(grip) + ground.steepest
-    if opening >= math.pi / 2:
+    """The spin that wheels gain beyond their motors' limits and all that the floor could give."""
+    if (opening := _opening(motion)) is None:
         return 0.0
+    scenario = motion.trace.scenario
     wheels = [k for k, part in enumerate(motion.parts) if part.is_wheel]
     gained = np.diff(motion.inertias[wheels, 2] * motion.spins[:, wheels, 2], axis=0)
     unexplained = np.abs(gained - motion.torques[:, wheels] * motion.dt)
     beyond = np.maximum(unexplained - motion.limits[:, wheels] * motion.dt, 0).sum(axis=1)
-    most_friction = np.abs(motion.impulses[:, 2]) * math.sin(math.atan(grip)) / math.cos(opening)
-    return motion.per_weight(beyond / motion.radius - most_friction)
+    grip = math.sin(math.atan(scenario.friction)) / math.cos(opening)
+    lever = motion.radius * (FLANGE if scenario.tyre == "flanged" else 1)
+    excess = beyond / lever - grip * np.abs(motion.impulses()[:, 2])
+    rubbing = (x for x in motion.pairs if not x.is_floor and set(x.links) & set(wheels))
+    is_unknown = _is_at_block(motion) | motion.any_touch(rubbing)
+    return _per_weight(motion, np.where(is_unknown, -motion.weight * motion.dt, excess))
 
 
 def reported_torque(motion: Motion) -> float:
@@ -117,26 +115,59 @@ def reported_torque(motion: Motion) -> float:
     return float((reported[limited] / motion.limits[limited]).max(initial=1.0) - 1)
 
 
+def _rolls(motion: Motion, pair: Pair) -> bool:
+    return pair.links[1] is None and motion.parts[pair.links[0]].is_running_gear
+
+
 def sinking(motion: Motion) -> float:
-    """The deepest that a tread or a caster is in the ground, in wheel radii."""
-    depths = [
-        -motion.lowest(k, part.shape.tread(motion.rotations[:, k])).min()
-        for k, part in enumerate(motion.parts)
-        if part.shape and not isinstance(part.shape, Box)
-    ]
+    """The deepest that any part of a wheel or a caster is in the ground, in wheel radii."""
+    depths = [-pair.gap.most.min() for pair in motion.pairs if _rolls(motion, pair)]
     return float(max(0.0, *depths) / motion.radius)
 
 
+def overlap(motion: Motion) -> float:
+    """The deepest that any other two shapes are in each other, in wheel radii.
+
+    pybullet looks for collisions once a step. So they may overlap by their margins and by what
+    they came closer in one step, but must then come out.
+    """
+    depths = [_excess_depths(motion, x).max() for x in motion.pairs if not _rolls(motion, x)]
+    return float(max(0.0, *depths) / motion.radius)
+
+
+def _excess_depths(motion: Motion, pair: Pair) -> np.ndarray:
+    depths = -pair.gap.most - pair.margin
+    if depths.max() <= 0:
+        return depths
+    # What is struck within a step has its speed only at the end, so both ends count.
+    times = np.flatnonzero(np.convolve(depths > 0, (1, 1, 1))[1:-1])
+    closing = np.zeros_like(depths)
+    closing[times] = np.maximum(pair.closing(times, motion.dt), 0)
+    allowed = np.maximum(closing, np.append(0.0, closing[:-1])) + GRAVITY * motion.dt**2
+    is_judged = np.append(
+        True, motion.involved[:, [k for k in pair.links if k is not None]].all(axis=1)
+    )
+    allowed[~is_judged] = np.inf
+    for time in times[times > 0]:
+        allowed[time] = max(allowed[time], RECOVERY * min(allowed[time - 1], depths[time - 1]))
+    return depths - allowed
+
+
 def hovering(motion: Motion) -> float:
-    """The widest gap across which the ground carried half the weight, in wheel radii."""
-    is_box = np.array([isinstance(part.shape, Box) for part in motion.parts])
-    # A link may have been down and up again within the step.
-    turning = np.linalg.norm(motion.spins, axis=2) * is_box * motion.trace.scenario.size
-    speeds = np.linalg.norm(motion.velocities, axis=2) + turning
-    least = motion.gaps - MARGIN * is_box - motion.dt * (speeds + GRAVITY * motion.dt)
-    gaps = np.minimum(least[1:], least[:-1]).min(axis=1)
-    carried = motion.impulses[:, 2] > motion.weight * motion.dt / 2
-    return float(gaps[carried].max(initial=0.0) / motion.radius)
+    """The widest gap across which half a body's weight was carried, in wheel radii."""
+    widest = 0.0
+    for group in motion.groups:
+        gaps = np.min([pair.clearance for pair in motion.outer_pairs(group)], axis=0)
+        weight = GRAVITY * motion.masses[group].sum()
+        widest = gaps[motion.impulses(group)[:, 2] > weight * motion.dt / 2].max(initial=widest)
+    return float(widest / motion.radius)
+
+
+def parting(motion: Motion) -> float:
+    """The furthest that the two ends of a constraint are apart, in wheel radii."""
+    ends = [map(motion.point, pin.links, pin.points) for pin in motion.trace.pins]
+    apart = [np.linalg.norm(one - other, axis=1).max() for one, other in ends]
+    return float(max(apart, default=0.0) / motion.radius)
 
 
 class Check(NamedTuple):
@@ -147,11 +178,14 @@ class Check(NamedTuple):
 CHECKS = {
     "divergence": Check(divergence, 1.0),
     "energy": Check(energy, 0.01),
+    "rebound": Check(rebound, 0.05),
     "friction": Check(friction, 0.01),
     "torque": Check(torque, 0.01),
     "reported torque": Check(reported_torque, 1e-3),
     "sinking": Check(sinking, 0.02),
+    "overlap": Check(overlap, 0.02),
     "hovering": Check(hovering, 0.02),
+    "parting": Check(parting, 0.02),
 }
 
 

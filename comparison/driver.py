@@ -9,8 +9,9 @@ import math
 import numpy as np
 import pybullet as p
 
-from .robots import TRACK, TRAVEL
-from .scenario import GRAVITY, PERIOD, Dice, Scenario
+from .robots import LIMB, PRIZE
+from .scenario import GRAVITY, LEG, PERIOD, Dice, Scenario
+from .workshop import TRACK, TRAVEL
 from .world import Link, World
 
 FASTEST_SPIN = 1000.0  # rad/s, that one command's torque may give a wheel in the air
@@ -22,16 +23,20 @@ class Driver:
         # pybullet's default leaves 0.9 of a position's error after each of the scenario's steps.
         self._position_gain = 1 - 0.9 ** (1 / finer)
         self._dice, self._mass = Dice(scenario.seed, "commands"), world.mass
-        self._drives, self._forks, self._springs = (
+        self._gestures, self._robots = Dice(scenario.seed, "arm"), 1 + (scenario.rival != "none")
+        self._drives, self._forks, self._springs, self._arm, self._fingers, self._cranks = (
             [k for k, link in enumerate(world.links) if link.part.role == role]
-            for role in ("drive", "steer", "spring")
+            for role in ("drive", "steer", "spring", "arm", "finger", "crank")
         )
         self._angles = dict.fromkeys(self._drives, 0.0)
         self._unsprung = {k: self._mass_below(world.links[k]) for k in self._springs}
         self.limits = np.zeros(len(world.links))  # of each link's motor
         self.torques = np.zeros(len(world.links))  # that the program itself applies
         for k, link in enumerate(world.links):
-            if link.part.role != "fixed":
+            if link.part.role == "ball":
+                free = {"targetPosition": (0, 0, 0, 1), "force": (0, 0, 0)}
+                p.setJointMotorControlMultiDof(link.body, link.index, p.POSITION_CONTROL, **free)
+            elif link.part.role != "fixed":
                 self._command(k, p.VELOCITY_CONTROL, 0.0)
         for k in self._springs if scenario.springs == "motor" else ():
             gains = {"positionGain": 0.01 / finer**2, "velocityGain": 0.1 / finer}
@@ -42,6 +47,9 @@ class Driver:
         scenario, dice = self._scenario, self._dice
         is_driven = period < 0.75 * scenario.periods
         speed, turn = dice.between(-0.4, 1) * scenario.top_speed, dice.between(-1, 1)
+        if scenario.seconds:  # It makes for what is ahead, and backs away again.
+            way = -1 if period // round(LEG / PERIOD) % 2 else 1
+            speed, turn = way * (speed + scenario.top_speed) / 2, 0.4 * turn
         torque = scenario.strength * GRAVITY * self._mass * scenario.wheel_radius
         for k in self._forks:
             angle = self._course(self._links[k], turn)[1]
@@ -49,13 +57,30 @@ class Driver:
             self._command(k, p.POSITION_CONTROL, torque, **law)
         for k in self._drives:
             rate = speed * self._course(self._links[k], turn)[0] / scenario.wheel_radius
-            self._drive(k, rate, torque / len(self._drives) if is_driven else 0.0)
+            self._drive(k, rate, torque * self._robots / len(self._drives) if is_driven else 0.0)
+        if period % 4 == 0 or not is_driven:
+            self._gesture(is_driven)
+
+    def _gesture(self, is_driven: bool) -> None:
+        """Swing the arm, as far as the floor, and turn the crank. A finger never lets go."""
+        size, weight = self._scenario.size, GRAVITY * self._links[0].part.mass
+        rate, torque = math.sqrt(GRAVITY / size), 5 * LIMB * weight * size * is_driven
+        for k, span in zip(self._arm, ((-2, 2), (-0.5, 1.8), (-1, 1)), strict=False):
+            law = {"positionGain": self._position_gain, "maxVelocity": rate}
+            angle = self._gestures.between(*span)
+            self._command(k, p.POSITION_CONTROL, torque, targetPosition=angle, **law)
+        for k in self._cranks:
+            speed = self._gestures.between(-3, 3) * rate
+            self._command(k, p.VELOCITY_CONTROL, 0.2 * torque, targetVelocity=speed)
+        for k in self._fingers:
+            closing = 0.05 * size * rate
+            self._command(k, p.VELOCITY_CONTROL, 5 * PRIZE * weight, targetVelocity=closing)
 
     def feel(self) -> None:
         """Compute the springs' forces, as stiff as an explicit step lets a hanging wheel be."""
         scenario = self._scenario
         for k in self._springs if scenario.springs == "force" else ():
-            link, share = self._links[k], self._mass / len(self._springs)
+            link, share = self._links[k], self._mass * self._robots / len(self._springs)
             lightest = min(self._unsprung[k], self._links[0].part.mass / 50)
             stiffness = 2 * GRAVITY * share / (TRAVEL * scenario.wheel_radius)
             stiffness = min(stiffness, 0.2 * lightest * scenario.rate**2)
@@ -102,5 +127,7 @@ class Driver:
         p.setJointMotorControl2(link.body, link.index, mode, force=limit, **law)
 
     def _mass_below(self, link: Link) -> float:
-        children = [other for other in self._links if other.part.parent == link.part.name]
+        children = [
+            x for x in self._links if (x.body, x.part.parent) == (link.body, link.part.name)
+        ]
         return link.part.mass + sum(map(self._mass_below, children))

@@ -1,11 +1,12 @@
 """Verdicts as text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from statistics import median
 
 from .checks import CHECKS
-from .run import ENGINES, STOCK
+from .run import STOCK
 from .scenario import Scenario
-from .verdict import CONVERGENCE, ERROR, KINDS, OURS, Verdict
+from .verdict import CONVERGENCE, COST, DEAREST, ERROR, LAWS, Verdict
 
 
 def command(scenario: Scenario) -> str:
@@ -15,7 +16,7 @@ def command(scenario: Scenario) -> str:
 
 
 def headline(verdict: Verdict) -> str:
-    faults = [f"{x}: {', '.join(verdict.faults(x))}" for x in OURS if verdict.faults(x)]
+    faults = [f"{x}: {', '.join(verdict.faults(x))}" for x in verdict.ours if verdict.faults(x)]
     return f"seed {verdict.scenario.seed}: {'; '.join(faults) or 'holds'}"
 
 
@@ -25,12 +26,10 @@ def description(verdict: Verdict) -> str:
         return "" if value is None else f"{value:.2g}{' FAILS' * (kind in verdict.faults(engine))}"
 
     tolerances = {kind: f"{check.tolerance:g}" for kind, check in CHECKS.items()}
-    rows = [
-        [kind, tolerances.get(kind, "stock's"), *(cell(engine, kind) for engine in ENGINES)]
-        for kind in KINDS
-        if kind != ERROR
-    ]
-    lines = [command(verdict.scenario), "", _table(["Check", "Tolerance", *ENGINES], rows), ""]
+    tolerances |= {COST: f"{DEAREST:g}", CONVERGENCE: "stock's"}
+    engines = verdict.engines
+    rows = [[kind, text, *(cell(x, kind) for x in engines)] for kind, text in tolerances.items()]
+    lines = [command(verdict.scenario), "", _table(["Check", "Tolerance", *engines], rows), ""]
     lines += [f"{engine}: {text}" for engine, text in verdict.complaints.items() if text]
     if verdict.doubt:
         lines.append(f"The two finer runs differ by {verdict.doubt:.2g}.")
@@ -38,14 +37,30 @@ def description(verdict: Verdict) -> str:
 
 
 def counts(verdicts: Sequence[Verdict]) -> str:
-    def count(engine: str, kind: str) -> str:
-        applies = engine != STOCK or kind not in (ERROR, CONVERGENCE)
-        return str(sum(kind in verdict.faults(engine) for verdict in verdicts)) if applies else ""
+    """One table of the laws of physics, and one of what is only asked of nhcontact."""
+    engines, ours, scenes = verdicts[0].engines, verdicts[0].ours, f"Scenes of {len(verdicts)}"
 
-    rows = [[kind, *(count(engine, kind) for engine in ENGINES)] for kind in KINDS]
-    rows.append(["any", *(str(sum(bool(v.faults(x)) for v in verdicts)) for x in ENGINES)])
-    rows.append(["undecided", "", *(str(sum(v.is_undecided(x) for v in verdicts)) for x in OURS)])
-    return _table([f"Scenes of {len(verdicts)} that fail", *ENGINES], rows)
+    def row(name: str, columns: list[str], test: Callable[[Verdict, str], object] | None) -> list:
+        test = test or (lambda verdict, engine: name in verdict.faults(engine))
+        found = {x: str(sum(bool(test(verdict, x)) for verdict in verdicts)) for x in columns}
+        return [name, *("" if (name, x) == (ERROR, STOCK) else found[x] for x in columns)]
+
+    laws = [*(row(law, engines, None) for law in LAWS), row("any", engines, Verdict.broken_laws)]
+    text = _table([f"{scenes} that break a law", *engines], laws)
+    if not ours:
+        return text
+    rows = [row(COST, ours, None)]
+    if CONVERGENCE in verdicts[0].measures[ours[0]]:
+        rows += [row(CONVERGENCE, ours, None), row("undecided", ours, Verdict.is_undecided)]
+    lines = [text, "", _table([f"{scenes} that fail otherwise", *ours], rows), ""]
+    for engine in ours:
+        costs = {verdict.scenario.seed: verdict.measures[engine][COST] for verdict in verdicts}
+        seed = max(costs, key=costs.__getitem__)
+        lines.append(
+            f"{engine}: the worst step costs {median(costs.values()):.0f} in the median scene, "
+            f"and {costs[seed]:.0f} in seed {seed}."
+        )
+    return "\n".join(lines)
 
 
 def _table(head: list[str], rows: Iterable[list[str]]) -> str:

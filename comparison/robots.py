@@ -1,165 +1,153 @@
-"""A scenario's bodies, as lists of parts and as URDF. Each base's origin is at its mass centre."""
+"""A scenario's robot, with all that it tows, bears and holds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
-import numpy as np
-
+from .parts import ORIGIN, Assembly, Body, Part, Tie, Triple, X, Y, Z, solid
 from .scenario import Scenario
-from .shapes import Box, Cylinder, Shape, Sphere, words
+from .shapes import Box, Cylinder, Shape, Sphere
+from .workshop import TRACK, Workshop
 
-Triple = tuple[float, float, float]
-ORIGIN, Y, Z = (0.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
-TRACK = 0.8  # in sizes
-TRAVEL = 0.3  # of a spring, each way, in wheel radii
-
-
-@dataclass(frozen=True)
-class Part:
-    """A link and the joint that carries it."""
-
-    name: str
-    role: str  # "drive", "idle", "steer", "spring", "pivot" or "fixed"
-    mass: float
-    inertia: np.ndarray
-    shape: Shape | None = None
-    friction: float = 0.5
-    parent: str = ""
-    at: Triple = ORIGIN
-    axis: Triple = Z
-    roll: float = 0.0
-    travel: float = 0.0
-    place: tuple[float, float] = (0.0, 0.0)  # of its wheel, seen from above
-
-    @property
-    def is_wheel(self) -> bool:
-        return self.role in ("drive", "idle")
+LIMB = 0.1  # the mass of an upper arm or a forearm, in chassis masses
+PRIZE = 0.03  # and of what a gripper holds
 
 
-@dataclass(frozen=True)
-class Body:
-    parts: list[Part]
-    at: Triple  # above a floor at z = 0
-    hitch: Triple | None = None  # where it is tied to the first body, in the same frame
+def robot_of(scenario: Scenario) -> Assembly:
+    """The robot is the first body."""
+    shop = Workshop(scenario)
+    parts = [shop.frame("chassis", 1.0, shop.deck), *shop.running_gear()]
+    robot = Assembly([Body(parts, shop.on_chassis(ORIGIN))])
+    if scenario.trailer != "none":
+        _add_trailer(shop, robot)
+    if scenario.load:
+        _add_load(shop, robot)
+    if scenario.arm != "none":
+        _add_arm(shop, robot)
+    if scenario.linkage != "none":
+        _LINKAGES[scenario.linkage](shop, robot)
+    return robot
 
-    def urdf(self) -> str:
-        text = "".join(map(_link, self.parts)) + "".join(map(_joint, self.parts[1:]))
-        return f'<robot name="{self.parts[0].name}">{text}</robot>'.replace("><", ">\n<")
+
+def rival_of(scenario: Scenario) -> Assembly:
+    """The same machine, bare."""
+    return robot_of(replace(scenario, trailer="none", load=0.0, arm="none", linkage="none"))
 
 
-def bodies_of(scenario: Scenario) -> list[Body]:
-    """The robot, then any trailer on a constraint, then any load."""
-    shop, size, radius = _Workshop(scenario), scenario.size, scenario.wheel_radius
-    deck = Box((0.55 * size, 0.3 * size, 0.3 * radius))
-    rise = scenario.height * size
-    parts = [shop.frame("chassis", 1.0, deck), *shop.running_gear(-rise)]
-    bodies = [Body(parts, (0.0, 0.0, radius + rise))]
-
-    hitch, drawbar = (-0.8 * size, 0.0, -rise), 0.5 * size
-    bed = Box((0.25 * size, 0.3 * size, 0.3 * radius))
+def _add_trailer(shop: Workshop, robot: Assembly) -> None:
+    size = shop.size
+    hitch, drawbar = (-0.8 * size, 0.0, -shop.rise), 0.5 * size
+    bed = Box((0.25 * size, 0.3 * size, 0.3 * shop.radius))
     axle = [
         part
         for side in (1, -1)
         for part in shop.wheel("trailer", "idle", (-0.1 * size, side * TRACK * size / 2, 0.0))
     ]
-    if scenario.trailer == "jointed":
+    if shop.scenario.trailer == "jointed":
         yaw = shop.bracket("hitch_yaw", "pivot", "chassis", hitch)
         pitch = shop.bracket("hitch_pitch", "pivot", yaw.name, ORIGIN, axis=Y)
-        parts += [yaw, pitch, shop.frame("trailer", 0.5, bed, pitch.name, (-drawbar, 0, 0)), *axle]
-    elif scenario.trailer == "hitched":
-        at = (hitch[0] - drawbar, 0.0, radius)
-        bodies.append(Body([shop.frame("trailer", 0.5, bed), *axle], at, (hitch[0], 0.0, radius)))
-
-    if scenario.load:
-        box, mass = Box((0.15 * size, 0.15 * size, 0.1 * size)), scenario.load * shop.mass
-        load = Part("load", "fixed", mass, mass * box.gyration(), box, friction=1.0)
-        bodies.append(Body([load], (0.0, 0.0, radius + rise + deck.half[2] + box.half[2])))
-    return bodies
+        frame = shop.frame("trailer", 0.5, bed, pitch.name, (-drawbar, 0, 0))
+        robot.bodies[0].parts.extend([yaw, pitch, frame, *axle])
+    else:
+        at = (hitch[0] - drawbar, 0.0, shop.radius)
+        robot.bodies.append(Body([shop.frame("trailer", 0.5, bed), *axle], at))
+        robot.ties.append(Tie("chassis", "trailer", shop.on_chassis(hitch), strength=1e3))
 
 
-class _Workshop:
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._radius = scenario, scenario.wheel_radius
-        self.mass = scenario.density * scenario.size**3
-        self._wheels = 0
+def _add_load(shop: Workshop, robot: Assembly) -> None:
+    scenario, size, half = shop.scenario, shop.size, 0.1 * shop.size
+    boxes: list[Shape] = [Box((x * size, x * size, half)) for x in (0.15, 0.13, 0.11)]
+    shapes: dict[str, list[Shape]] = {
+        "box": boxes[:1],
+        "ball": [Sphere(half)],
+        "drum": [Cylinder(half, 0.3 * size)],
+        "stack": boxes,
+    }
+    pile = shapes[scenario.cargo]
+    for k, shape in enumerate(pile):
+        height = shop.deck.half[2] + scenario.fall * size + (2 * k + 1) * half
+        part = solid(f"load{k}", scenario.load * shop.mass / len(pile), shape)
+        roll = math.pi / 2 if scenario.cargo == "drum" else 0.0
+        robot.bodies.append(Body([part], shop.on_chassis((0.0, 0.0, height)), roll))
 
-    def frame(
-        self, name: str, share: float, box: Box, parent: str = "", at: Triple = ORIGIN
-    ) -> Part:
-        mass = share * self.mass
-        inertia = self._scenario.chassis_inertia * mass * box.gyration()
-        return Part(name, "fixed", mass, inertia, box, parent=parent, at=at)
 
-    def bracket(self, name: str, role: str, parent: str, at: Triple, **more: object) -> Part:
-        mass = self._scenario.bracket_mass * self.mass
-        inertia = mass * Sphere(self._radius).gyration()
-        return Part(name, role, mass, inertia, parent=parent, at=at, **more)  # type: ignore[arg-type]
+def _add_arm(shop: Workshop, robot: Assembly) -> None:
+    """The upper arm stands on the front of the deck, and the forearm points ahead."""
+    size, role = shop.size, "pivot" if shop.scenario.arm == "limp" else "arm"
+    length, thin, root = 0.5 * size, 0.03 * size, (0.35 * size, 0.0, shop.deck.half[2])
 
-    def running_gear(self, z: float) -> list[Part]:
-        scenario = self._scenario
-        x, y = scenario.size / 2, TRACK * scenario.size / 2
+    def limb(name: str, parent: str, at: Triple, half: Triple, centre: Triple) -> Part:
+        bar = solid(name, LIMB * shop.mass, Box(half), 0.5)
+        return replace(bar, role=role, parent=parent, at=at, axis=Y, travel=2.0, centre=centre)
 
-        def axle(at: float, role: str, fork: str = "") -> list[Part]:
-            return [p for side in (y, -y) for p in self.wheel("chassis", role, (at, side, z), fork)]
+    parts = robot.bodies[0].parts
+    parts += [
+        shop.bracket("turret", role, "chassis", root),
+        limb("upper_arm", "turret", ORIGIN, (thin, thin, length / 2), (0, 0, length / 2)),
+        limb("forearm", "upper_arm", (0, 0, length), (length / 2, thin, thin), (length / 2, 0, 0)),
+    ]
+    if shop.scenario.arm != "gripper":
+        return
+    half, ahead = 0.05 * size, length + 0.07 * size
+    pad = solid("jaw", 0.01 * shop.mass, Box((0.8 * half, thin / 2, 0.8 * half)))
+    jaw = replace(pad, parent="forearm", at=(ahead, half + thin / 2, 0.0))
+    at = (ahead, -half - thin / 2, 0.0)
+    parts += [jaw, replace(jaw, name="finger", role="finger", at=at, axis=Y, travel=2 * half)]
+    prize = solid("prize", PRIZE * shop.mass, Box((half, half, half)))
+    robot.bodies.append(Body([prize], shop.on_chassis((root[0] + ahead, 0.0, root[2] + length))))
 
-        if scenario.layout == "differential":
-            return axle(0.6 * x, "drive") + self._caster(-x, z)
-        if scenario.layout == "skid":
-            return [part for at in np.linspace(x, -x, scenario.axles) for part in axle(at, "drive")]
-        if scenario.layout == "tricycle":
-            return self.wheel("chassis", "drive", (x, 0.0, z), "steer") + axle(-x, "idle")
-        if scenario.layout == "swerve":
-            return axle(x, "drive", "steer") + axle(-x, "drive", "steer")
-        front = "idle" if scenario.layout == "car" else "drive"
-        return axle(x, front, "steer") + axle(-x, "drive")
 
-    def wheel(self, parent: str, role: str, at: Triple, fork: str = "") -> list[Part]:
-        """A wheel, below its spring and its fork."""
-        scenario, radius, parts, place = self._scenario, self._radius, [], at[:2]
-        self._wheels += 1
-        if scenario.springs != "none" and parent == "chassis" and fork != "pivot":
-            name = f"spring{self._wheels}"
-            parts.append(self.bracket(name, "spring", parent, at, travel=TRAVEL * radius))
-            parent, at = name, ORIGIN
-        if fork:
-            name = f"fork{self._wheels}"
-            parts.append(self.bracket(name, fork, parent, at, place=place))
-            parent, at = name, ORIGIN
-        if fork == "pivot":
-            radius, at = radius / 2, (-radius / 2, 0.0, -radius / 2)
-        shape = Sphere(radius) if scenario.tyre == "sphere" else Cylinder(radius, 0.4 * radius)
-        mass = scenario.wheel_mass * self.mass * (radius / self._radius) ** 3
-        inertia = scenario.wheel_inertia * mass * shape.gyration()
-        roll = -1.57 if scenario.rounded else -math.pi / 2
-        name = f"wheel{self._wheels}"
-        return [
-            *parts,
-            Part(name, role, mass, inertia, shape, 1.0, parent, at, Z, roll, place=place),
+def _add_tie_rod(shop: Workshop, robot: Assembly) -> None:
+    """The left front wheel steers the right one. Only layouts with two such forks get it."""
+    parts, size = robot.bodies[0].parts, shop.size
+    if shop.scenario.layout not in ("car", "parallel", "swerve"):
+        return
+    parts[:] = [replace(x, role="pivot") if x.name == "fork2" else x for x in parts]
+    parent, arm = "fork1", (-0.15 * size, -0.04 * size, 0.0)
+    at, half = arm, TRACK * size / 2 + arm[1]
+    if shop.scenario.springs != "none":  # The rod must tilt as the springs move.
+        parts.append(shop.bracket("rod_end", "pivot", parent, at, axis=X))
+        parent, at = "rod_end", ORIGIN
+    parts.append(shop.bracket("rod", "pivot", parent, at, axis=Z, centre=(0.0, -half, 0.0)))
+    robot.ties.append(Tie("rod", "fork2", (size / 2 + arm[0], -half, shop.radius)))
+
+
+def _add_four_bar(shop: Workshop, robot: Assembly) -> None:
+    """A crank and a rocker. Their loop is planar, so the ball joint that closes it is redundant."""
+    size = shop.size
+
+    def bar(name: str, role: str, parent: str, at: Triple, x: float, z: float) -> Part:
+        return shop.bracket(name, role, parent, at, axis=Y, centre=(x * size / 2, 0, z * size / 2))
+
+    robot.bodies[0].parts.extend(
+        [
+            bar("crank", "crank", "chassis", (-0.5 * size, 0, 0), 0, 0.1),
+            bar("coupler", "pivot", "crank", (0, 0, 0.1 * size), 0.3, 0.15),
+            bar("rocker", "pivot", "chassis", (-0.2 * size, 0, 0), 0, 0.25),
         ]
-
-    def _caster(self, x: float, z: float) -> list[Part]:
-        if self._scenario.caster == "swivel":
-            return self.wheel("chassis", "idle", (x, 0.0, z), "pivot")
-        ball, friction = Sphere(self._radius / 2), 0.0 if self._scenario.caster == "glide" else 0.5
-        at = (x, 0.0, z - ball.radius)
-        return [self.bracket("caster", "fixed", "chassis", at, shape=ball, friction=friction)]
-
-
-def _link(part: Part) -> str:
-    xx, yy, zz = map(words, part.inertia)
-    shape = part.shape and f"<collision><geometry>{part.shape.geometry()}</geometry></collision>"
-    return (
-        f'<link name="{part.name}"><inertial><mass value="{words(part.mass)}"/>'
-        f'<inertia ixx="{xx}" iyy="{yy}" izz="{zz}" ixy="0" ixz="0" iyz="0"/></inertial>'
-        f'<contact><lateral_friction value="{part.friction}"/></contact>{shape or ""}</link>'
     )
+    robot.ties.append(Tie("coupler", "rocker", shop.on_chassis((-0.2 * size, 0, 0.25 * size))))
 
 
-def _joint(part: Part) -> str:
-    kind = {"fixed": "fixed", "spring": "prismatic"}.get(part.role, "continuous")
-    limit = f'<limit lower="{-part.travel}" upper="{part.travel}" effort="1" velocity="1"/>'
-    return (
-        f'<joint name="to_{part.name}" type="{kind}"><parent link="{part.parent}"/>'
-        f'<child link="{part.name}"/><origin xyz="{words(*part.at)}" rpy="{part.roll} 0 0"/>'
-        f'<axis xyz="{words(*part.axis)}"/>{limit if part.travel else ""}</joint>'
-    )
+def _add_weld(shop: Workshop, robot: Assembly) -> None:
+    """A body of its own, fixed above the rear of the deck."""
+    box = Box((0.1 * shop.size, 0.15 * shop.size, 0.05 * shop.size))
+    at = shop.on_chassis((-0.4 * shop.size, 0.0, shop.radius + box.half[2]))
+    robot.bodies.append(Body([solid("welded", 0.3 * shop.mass, box, 0.5)], at))
+    robot.ties.append(Tie("chassis", "welded", at, is_weld=True))
+
+
+def _add_tether(shop: Workshop, robot: Assembly) -> None:
+    """A rod from above the chassis' side to a point of the world."""
+    size, height = shop.size, 0.5 * shop.radius + 0.2 * shop.size
+    near, middle, far = (shop.on_chassis((0.0, y * size, height)) for y in (0.3, 1.0, 1.7))
+    rod = solid("tether", 0.05 * shop.mass, Box((0.02 * size, 0.7 * size, 0.02 * size)), 0.5)
+    robot.bodies.append(Body([rod], middle))
+    robot.ties.extend([Tie("chassis", "tether", near), Tie("tether", None, far)])
+
+
+_LINKAGES = {
+    "tie_rod": _add_tie_rod,
+    "four_bar": _add_four_bar,
+    "weld": _add_weld,
+    "tether": _add_tether,
+}

@@ -1,7 +1,7 @@
 """Runs a scenario in one engine, and keeps what pybullet's own calls show of it."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
@@ -11,13 +11,13 @@ import pybullet as p
 import nhcontact as nh
 
 from .driver import Driver
-from .grounds import Ground
+from .grounds import Block, Ground
 from .scenario import PERIOD, Scenario
-from .world import Link, World
+from .world import Link, Pin, World
 
 STOCK, INSTALLED, SCENE = ENGINES = ("stock", "install", "scene")
-# The automatic scene gives back a robot that has tipped over. No other warning is expected.
-_TIPPED = "while its wheels lean on an edge"
+# What each of a scene's `solver_counts` costs, in Newton's iterations. RK4 has four stages.
+_WORK = {"newton_iterations": 1, "exact_substeps": 4, "convex_steps": 2, "impacts": 2}
 
 
 @dataclass(frozen=True)
@@ -26,26 +26,41 @@ class Trace:
 
     scenario: Scenario
     ground: Ground
+    blocks: list[Block]
     links: list[Link]
+    pins: list[Pin]
     states: np.ndarray  # as World.read_links
     joints: np.ndarray  # as World.read_joints
     limits: np.ndarray
     torques: np.ndarray
+    work: np.ndarray  # of our solver, in each step
     complaint: str  # an error or a warning
+
+    @property
+    def dearest_step(self) -> float:
+        """A step that is longer than pybullet's default may do that much more."""
+        return float(self.work.max(initial=0)) * min(self.scenario.rate / 240, 1)
 
 
 def run(scenario: Scenario, engine: str, finer: int = 1) -> Trace:
-    """Take `finer` of pybullet's steps for each of the scenario's. An error ends the trace."""
+    """Take `finer` of pybullet's steps for each of the scenario's.
+
+    An error ends the trace, and so does a body that nears the end of the ground.
+    """
     with _connection(engine), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", nh.NhcontactWarning)
         p.setTimeStep(1 / (scenario.rate * finer))
         world = World(scenario)
         driver, complaints = Driver(scenario, world, finer), []
         states, joints, limits, torques = [world.read_links()], [world.read_joints()], [], []
+        work, is_declared = [0], engine == SCENE or (engine == INSTALLED and scenario.thin)
         try:
-            step = _stepper(world, engine)
+            scene = _declare(world, scenario.thin) if is_declared else None
+            step = scene.step if scene else p.stepSimulation
             for count in range(scenario.periods * (each := round(PERIOD * scenario.rate))):
                 if count % each == 0:
+                    if world.has_left():
+                        break
                     driver.decide(count // each)
                 driver.feel()
                 for _ in range(finer):
@@ -55,21 +70,24 @@ def run(scenario: Scenario, engine: str, finer: int = 1) -> Trace:
                 joints.append(world.read_joints())
                 limits.append(driver.limits.copy())
                 torques.append(driver.torques.copy())
+                work.append(_work_of(scene or nh.scene_of()))
                 if count == 0 and engine != STOCK:
                     complaints += _missed_wheels(world)
         except nh.Error as error:
             complaints.append(f"{type(error).__name__}: {error}")
-    warned = [str(w.message) for w in caught if issubclass(w.category, nh.NhcontactWarning)]
-    complaints += [message for message in warned if _TIPPED not in message]
+    complaints += [str(w.message) for w in caught if issubclass(w.category, nh.NhcontactWarning)]
     return Trace(
         scenario,
         world.ground,
+        world.blocks,
         world.links,
+        world.pins,
         np.array(states),
         np.array(joints),
         np.reshape(limits, (-1, len(world.links))),
         np.reshape(torques, (-1, len(world.links))),
-        " ".join(complaints),
+        np.diff(work),
+        " ".join(dict.fromkeys(complaints)),
     )
 
 
@@ -85,13 +103,16 @@ def _connection(engine: str) -> Iterator[None]:
         yield
 
 
-def _stepper(world: World, engine: str) -> Callable[[], object]:
-    if engine != SCENE:
-        return p.stepSimulation
+def _declare(world: World, is_thin: bool) -> nh.Scene:
     scene = nh.Scene()
     for body in world.wheeled:
-        scene.add_wheels(body)
-    return scene.step
+        scene.add_wheels(body, profile=None if is_thin else "pybullet")
+    return scene
+
+
+def _work_of(scene: nh.Scene | None) -> int:
+    counts = scene.solver_counts if scene else {}
+    return sum(_WORK.get(name, 0) * count for name, count in counts.items())
 
 
 def _missed_wheels(world: World) -> list[str]:

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from .checks import CHECKS, measure
-from .run import run
 from .scenario import Scenario
-from .verdict import judge
+from .verdict import CONVERGENCE, judge
 
 
 def shrink(scenario: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
@@ -20,6 +18,4 @@ def shrink(scenario: Scenario, fails: Callable[[Scenario], bool]) -> Scenario:
 
 
 def has_fault(scenario: Scenario, engine: str, kind: str) -> bool:
-    if kind in CHECKS:  # One run shows it.
-        return not measure(run(scenario, engine))[kind] <= CHECKS[kind].tolerance
-    return kind in judge(scenario).faults(engine)
+    return kind in judge(scenario, [engine], converges=kind == CONVERGENCE).faults(engine)

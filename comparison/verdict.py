@@ -1,16 +1,18 @@
-"""Runs one scenario in every engine, and says what is wrong with each."""
+"""Runs one scenario in some engines, and says what is wrong with each."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 from .checks import CHECKS, distance, measure
 from .run import ENGINES, INSTALLED, STOCK, Trace, run
 from .scenario import Scenario
 
-ERROR, CONVERGENCE = "error", "convergence"
-KINDS = (ERROR, *CHECKS, CONVERGENCE)
+ERROR, COST, CONVERGENCE = "error", "cost", "convergence"
+LAWS = (ERROR, *CHECKS)
 OURS = ENGINES[1:]
 
+DEAREST = 1000.0  # Newton's iterations, or their worth in other work, in a step of 1/240 s
 NEAR = 2e-3  # in sizes: a run so near to the converged one passes, whatever stock does
 FINER, FINEST = 4, 16
 
@@ -20,12 +22,25 @@ class Verdict:
     scenario: Scenario
     measures: dict[str, dict[str, float]]  # by engine and kind
     complaints: dict[str, str]  # by engine
-    doubt: float  # the distance between our two finer runs, if both were needed
+    doubt: float = 0.0  # the distance between our two finer runs, if both were needed
 
-    def faults(self, engine: str) -> list[str]:
+    @property
+    def engines(self) -> list[str]:
+        return list(self.complaints)
+
+    @property
+    def ours(self) -> list[str]:
+        return [engine for engine in self.engines if engine in OURS]
+
+    def broken_laws(self, engine: str) -> list[str]:
         measures = self.measures[engine]
         found = [ERROR] if self.complaints[engine] else []
-        found += [kind for kind, check in CHECKS.items() if not measures[kind] <= check.tolerance]
+        return found + [kind for kind, x in CHECKS.items() if not measures[kind] <= x.tolerance]
+
+    def faults(self, engine: str) -> list[str]:
+        found = self.broken_laws(engine)
+        if self.measures[engine].get(COST, 0.0) > DEAREST:
+            found.append(COST)
         if self._is_further(engine) and not self.is_undecided(engine):
             found.append(CONVERGENCE)
         return found
@@ -38,32 +53,41 @@ class Verdict:
         return engine in OURS and not self.complaints[engine] and self._excess(engine) > 0
 
     def _excess(self, engine: str) -> float:
-        stock = self.measures[STOCK].get(CONVERGENCE, 0.0)
-        return self.measures[engine][CONVERGENCE] - max(stock, NEAR)
+        stock = self.measures.get(STOCK, {}).get(CONVERGENCE, 0.0)
+        return self.measures[engine].get(CONVERGENCE, 0.0) - max(stock, NEAR)
 
 
-def judge(scenario: Scenario) -> Verdict:
+def judge(scenario: Scenario, engines: Sequence[str] = ENGINES, converges: bool = True) -> Verdict:
+    runs = cache(run)
+    traces = {engine: runs(scenario, engine, 1) for engine in engines}
+    measures = {engine: measure(trace) for engine, trace in traces.items()}
+    verdict = Verdict(scenario, measures, {x: trace.complaint for x, trace in traces.items()})
+    for engine in verdict.ours:
+        measures[engine][COST] = traces[engine].dearest_step
+    if not (converges and verdict.ours):
+        return verdict
+    # Over a long run, any two runs with collisions part ways.
+    short = replace(scenario, seconds=0.0)
+    return _with_convergence(verdict, lambda engine, finer: runs(short, engine, finer))
+
+
+def _with_convergence(verdict: Verdict, trace: Callable[[str, int], Trace]) -> Verdict:
     """Both of our modes answer to one converged run, the installed one's.
 
     Finer runs cost the most, so each is made only if the coarser ones leave a fault to confirm.
     """
-
-    @cache
-    def trace(engine: str, finer: int) -> Trace:
-        return run(scenario, engine, finer)
-
-    measures = {engine: measure(trace(engine, 1)) for engine in ENGINES}
-    complaints = {engine: trace(engine, 1).complaint for engine in ENGINES}
+    measures, complaints, ours = verdict.measures, verdict.complaints, verdict.ours
     for finer in (FINER, FINEST):
         converged = trace(INSTALLED, finer)
-        if converged.complaint and not complaints[INSTALLED]:
+        if converged.complaint and complaints.get(INSTALLED) == "":
             complaints[INSTALLED] = f"At {finer} times the rate: {converged.complaint}"
-        for engine in OURS:
+        for engine in ours:
             measures[engine][CONVERGENCE] = distance(trace(engine, 1), converged)
-        furthest = max((measures[x][CONVERGENCE] for x in OURS if not complaints[x]), default=0.0)
+        furthest = max((measures[x][CONVERGENCE] for x in ours if not complaints[x]), default=0.0)
         if furthest <= NEAR:
             break
-        measures[STOCK][CONVERGENCE] = distance(trace(STOCK, 1), trace(STOCK, finer))
-        if furthest <= measures[STOCK][CONVERGENCE]:
+        stock = distance(trace(STOCK, 1), trace(STOCK, finer))
+        measures.setdefault(STOCK, {})[CONVERGENCE] = stock
+        if furthest <= stock:
             break
-    return Verdict(scenario, measures, complaints, distance(trace(INSTALLED, FINER), converged))
+    return replace(verdict, doubt=distance(trace(INSTALLED, FINER), converged))

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pybullet as p
 import pytest
 
@@ -11,12 +10,12 @@ from comparison import run as running
 from comparison import verdict
 from comparison.checks import CHECKS, distance, measure
 from comparison.driver import Driver
-from comparison.grounds import Ground, ground_of
+from comparison.grounds import Ground
 from comparison.run import run
 from comparison.scenario import CHOICES, Scenario
 
 PLAIN = Scenario(0, layout="skid", rate=120)
-FLOOR, ROBOT = 0, 1
+FLOOR, ROBOT, LOOSE = 0, 1, 2
 WEIGHT = 9.81 * 15
 
 
@@ -31,9 +30,9 @@ def meddle(monkeypatch, action):
     monkeypatch.setattr(Driver, "push", lambda self: (push(self), action()))
 
 
-def shove(force):
-    at = p.getBasePositionAndOrientation(ROBOT)[0]
-    p.applyExternalForce(ROBOT, -1, force, at, p.WORLD_FRAME)
+def shove(force, body=ROBOT):
+    at = p.getBasePositionAndOrientation(body)[0]
+    p.applyExternalForce(body, -1, force, at, p.WORLD_FRAME)
 
 
 def floor_at(monkeypatch, height):
@@ -50,6 +49,24 @@ def floor_at(monkeypatch, height):
 @pytest.mark.parametrize("motor", CHOICES["motor"])
 def test_a_sound_run_passes(motor):
     assert failed(replace(PLAIN, motor=motor, launch=1.0, friction=0.3)) == set()
+
+
+@pytest.mark.parametrize(
+    "hazard",
+    [
+        {"walls": "pen"},
+        {"clutter": "boxes"},
+        {"rival": "ahead"},
+        {"arm": "gripper"},
+        {"load": 0.5, "cargo": "stack", "fall": 0.05},
+        {"layout": "car", "linkage": "tie_rod"},
+        *({"linkage": kind} for kind in ("four_bar", "weld", "tether")),
+    ],
+    ids=str,
+)
+def test_a_sound_run_among_hazards_passes(hazard):
+    gentle = replace(PLAIN, tyre="sphere", size=1.5, rate=500, launch=0.5, seconds=0.6)
+    assert failed(replace(gentle, **hazard)) == set()
 
 
 def test_a_runaway_has_diverged(monkeypatch):
@@ -88,6 +105,58 @@ def test_a_floor_that_is_5_mm_high_is_hovering(monkeypatch):
     assert failed(replace(PLAIN, drop=0.1, pace=0.1)) == {"hovering"}
 
 
+@pytest.mark.parametrize("ground", ["flat", "slope", "stairs"])
+def test_a_bounce_that_loses_energy_is_still_a_rebound(monkeypatch, ground):
+    def make_springy():
+        for body in map(p.getBodyUniqueId, range(p.getNumBodies())):
+            for link in range(-1, p.getNumJoints(body)):
+                p.changeDynamics(body, link, restitution=0.7)
+
+    dropped = replace(PLAIN, ground=ground, tyre="sphere", motor="off", drop=1.0, rate=500)
+    assert "rebound" not in failed(dropped)
+    meddle(monkeypatch, make_springy)
+    assert failed(dropped) - {"sinking"} == {"rebound"}
+
+
+def test_a_load_that_rests_6_mm_deep_in_the_deck_is_an_overlap(monkeypatch):
+    soft = {"contactStiffness": 0.5 * 12.5 * 9.81 / 4 / 6e-3, "contactDamping": 100}
+    meddle(monkeypatch, lambda: p.changeDynamics(LOOSE, -1, **soft))
+    assert failed(replace(PLAIN, load=0.5, motor="off")) == {"overlap"}
+
+
+def test_a_chassis_that_passes_through_a_wall_is_an_overlap(monkeypatch):
+    meddle(monkeypatch, lambda: p.setCollisionFilterPair(ROBOT, ROBOT + 1, -1, -1, False))
+    assert "overlap" in failed(replace(PLAIN, layout="differential", walls="ahead", seconds=1.0))
+
+
+def test_a_load_that_floats_above_the_deck_is_hovering(monkeypatch):
+    meddle(monkeypatch, lambda: shove((0, 0, 0.5 * 12.5 * 9.81), LOOSE))
+    assert failed(replace(PLAIN, load=0.5, fall=0.012, motor="off")) == {"hovering"}
+
+
+@pytest.mark.parametrize(
+    "tie", [{"trailer": "hitched"}, {"linkage": "weld"}, {"linkage": "tether"}]
+)
+def test_a_constraint_that_gives_way_is_parting(monkeypatch, tie):
+    meddle(monkeypatch, lambda: p.changeConstraint(p.getConstraintUniqueId(0), maxForce=1))
+    assert "parting" in failed(replace(PLAIN, **tie))
+
+
+@pytest.mark.parametrize(("towards", "laws"), [(1, set()), (-1, {"energy"})])
+def test_a_loose_body_is_judged_only_while_it_touches_a_robot(monkeypatch, towards, laws):
+    meddle(monkeypatch, lambda: shove((towards * 0.2 * WEIGHT, 0, 0), LOOSE + 2 * (towards > 0)))
+    assert failed(replace(PLAIN, clutter="boxes", motor="off", friction=0.3)) & {"energy"} == laws
+
+
+def test_a_step_with_the_work_of_hundreds_fails_on_cost_and_breaks_no_law(monkeypatch):
+    parked = replace(PLAIN, motor="off", rate=240, seconds=0.1)
+    assert verdict.judge(parked, ["install"], converges=False).faults("install") == []
+    extra = iter([0, 300])
+    meddle(monkeypatch, lambda: (steps := next(extra, 0)) and nh.scene_of().step(steps))
+    judged = verdict.judge(parked, ["install"], converges=False)
+    assert (judged.faults("install"), judged.broken_laws("install")) == (["cost"], [])
+
+
 def test_a_drift_that_shrinks_with_the_step_is_further_than_stock(monkeypatch):
     def drift():
         if nh.scene_of():
@@ -113,12 +182,3 @@ def test_a_finer_run_is_of_the_same_machine(change):
     scenario = replace(PLAIN, tyre="sphere", **change)  # Stock's cylinders do not converge.
     coarse, fine, finest = (run(scenario, "stock", finer) for finer in (1, 8, 64))
     assert distance(fine, finest) < 0.4 * distance(coarse, finest) < 0.01
-
-
-@pytest.mark.parametrize("kind", CHOICES["ground"])
-def test_each_ground_measures_gaps_from_where_pybullet_has_it(client, kind):
-    ground = ground_of(Scenario(3, ground=kind))
-    ground.build()
-    places = np.random.default_rng(0).uniform(-1.2, 1.2, (200, 2))
-    hits = p.rayTestBatch([(*xy, 2) for xy in places], [(*xy, -2) for xy in places])
-    assert np.abs(ground.gaps(np.array([hit[3] for hit in hits]))).max() < 1.1e-3
