@@ -7,19 +7,29 @@ from ..bullet.stock import LinkId
 from ..bullet.ties import doubtful_gears
 from ..errors import warn
 from ..model.terrain import Patch
-from .mechanisms import Survey
+from .mechanisms import Survey, is_fitting
 from .roster import Roster
 
 MOST_NAMED = 6  # collisions
 
 
-def warn_of_constraints(roster: Roster, found: Survey) -> None:
+def warn_of_constraints(roster: Roster, found: Survey, complete: bool) -> None:
     for number, reason in found.refused.items():
         warn(
             f"The system lacks constraint {number}, so its motion may differ from scene.step()'s. "
             + reason
         )
-    taken = {tie.number for each in found.mechanisms for tie in each.ties}
+    ties = [tie for each in found.mechanisms for tie in each.ties]
+    gears = [tie.number for tie in ties if is_fitting(tie)]
+    if complete:  # Whoever asks for the other one after this has chosen it.
+        roster.omissions.take_as_told(("gears", *gears))
+    elif gears:
+        roster.omissions.warn_once(
+            ("gears", *gears),
+            f"The system lacks the gears between a body's own joints: constraint "
+            f"{', '.join(map(str, gears))}. Analyse scene.system(complete=True) to have them.",
+        )
+    taken = {tie.number for tie in ties if complete or not is_fitting(tie)}
     doubts = [
         f"constraint {tie.number} with gearRatio={gear.ratio:g}"
         + f", gearAuxLink={gear.auxiliary}" * (gear.auxiliary >= 0)

@@ -63,6 +63,11 @@ def survey(roster: Roster) -> Survey:
     return found
 
 
+def is_fitting(tie: Tie) -> bool:
+    """A gear between a body's own joints is only in the complete system."""
+    return bool(tie.gear) and tie.parent.body == tie.child.body
+
+
 def _may_act(roster: Roster, number: int, bodies: set[int]) -> bool:
     """pybullet does not report which body an anchor is on."""
     known = roster.client.record and roster.client.record.constraints.get(number)

@@ -52,6 +52,9 @@ class Omissions:
     def has_told(self, key: object) -> bool:
         return key in self._told
 
+    def take_as_told(self, key: object) -> None:
+        self._told.add(key)
+
     def warn_once(self, key: object, message: str) -> None:
         if key not in self._told:
             self._told.add(key)

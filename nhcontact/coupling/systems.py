@@ -17,7 +17,7 @@ from ..model.terrain import Patch
 from .completion import complete as completed
 from .kernels import commands
 from .left_out import warn_of_collisions, warn_of_constraints
-from .mechanisms import Mechanism, Survey, survey
+from .mechanisms import Mechanism, Survey, is_fitting, survey
 from .roster import Roster
 from .stepper import Stepper
 
@@ -41,6 +41,7 @@ def make_system(stepper: Stepper, complete: bool) -> System:
                 snapshot, mechanism.movers, found.declared, client.record, client.settings()
             )
         else:
+            snapshot = replace(snapshot, ties=tuple(x for x in snapshot.ties if not is_fitting(x)))
             snapshot = _in_one_period(snapshot, client.settings().periods)
         ends = pairwise(accumulate((len(binding.touches) for binding in bindings), initial=0))
         touches = {numbers[x.contact]: slice(*own) for x, own in zip(bindings, ends, strict=True)}
@@ -48,7 +49,7 @@ def make_system(stepper: Stepper, complete: bool) -> System:
         declared = [count for binding in bindings for count in binding.count_declared()]
         parts.append(Part(closed(snapshot), touches, customs, declared))
     system = System(parts, contacts, stepper.substeps)
-    warn_of_constraints(roster, found)
+    warn_of_constraints(roster, found, complete)
     warn_of_collisions(roster, found, (x for part in parts for x in part.snapshot.patches))
     return system
 

@@ -248,8 +248,7 @@ def test_a_body_that_is_tied_to_a_moving_fixed_base_goes_with_it(scene):
     assert motion.base_position(body)[-1] == near((np.cos(2), np.sin(2), 3), 1e-9)
 
 
-@pytest.mark.parametrize("complete", [False, True])
-@pytest.mark.parametrize("apart", [False, True])
+@pytest.mark.parametrize(("apart", "complete"), [(False, True), (True, False), (True, True)])
 def test_a_gear_acts_within_a_body_and_between_two(scene, apart, complete):
     first = m.rotors(2, exact=False)
     other = (m.rotors(exact=False), 0) if apart else (first, 1)
@@ -271,7 +270,13 @@ def test_without_a_record_a_gear_that_may_report_anothers_ratio_is_named(scene):
     last = p.createConstraint(body, 1, body, 2, p.JOINT_GEAR, (0, 0, 1), k.ORIGIN, k.ORIGIN)
     assert p.getConstraintInfo(last)[11] == -3  # Its true ratio is 1.
     with pytest.warns(nh.NhcontactWarning, match=f"constraint {last} with gearRatio=-3"):
-        scene.system()
+        scene.system(complete=True)
+
+
+def test_a_gear_that_is_left_out_is_named(scene):
+    scene.include(body := m.rotors(2, exact=False))
+    with pytest.warns(nh.NhcontactWarning, match=f"constraint {m.gear(body, 0, 1, -3)}. Analyse"):
+        assert not scene.system().rows
 
 
 @both_methods

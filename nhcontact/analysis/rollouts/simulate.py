@@ -40,9 +40,9 @@ def simulate(
 ) -> Trajectory:
     """Integrate a scene or a system from its present state, and leave it as it was.
 
-    It sees gravity, the contacts, the springs, all that `createConstraint` has joined, and
-    `inputs`. In `scene.system(complete=True)` it also sees joint limits, damping and motors. It
-    never sees pybullet's collisions or `applyExternalForce`.
+    It sees gravity, the contacts, the springs, the hitches and loops of `createConstraint`, and
+    `inputs`. In `scene.system(complete=True)` it also sees joint limits, damping, motors and gears.
+    It never sees pybullet's collisions or `applyExternalForce`.
 
     `dt` is the step, by default pybullet's. It is divided as in `scene.step`, or into `substeps`
     equal parts, or into as many as keep each one's estimated error below `tolerance`. `every=n`

@@ -40,7 +40,7 @@ def linearize(
     """Linearise about the present motion of a scene, a system or a `steady_motion` result.
 
     The motion must be steady, if only in a frame that travels, turns and spins with it. pybullet's
-    motors, joint limits and damping are seen only in `scene.system(complete=True)`, and its
+    motors, gears, joint limits and damping are seen only in `scene.system(complete=True)`, and its
     collisions never.
 
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
