@@ -209,7 +209,7 @@ class Scene:
         """The equations of motion at the present state, as an object that needs no pybullet.
 
         It has the bodies and loops that `createConstraint` joins. `complete` adds the joints'
-        limits and damping and, after `nh.install()`, their motors with the last commands.
+        limits, damping and gears and, after `nh.install()`, their motors with the last commands.
         """
         return make_system(self._stepper, complete)
 

@@ -53,6 +53,7 @@ class Vertex:
     station: float  # along the axis, from the centre
     radius: float
     is_convex: bool
+    lobe: int  # the convex stretch that its ring and its band belong to
     inner_station: float  # of a point of the axis that is well behind its ring
     least_slope: float  # at which its ring counts
     most_slope: float
@@ -81,6 +82,7 @@ class Feature:
     # Of a profile. See `Touch`.
     part: int  # 2 k for the ring of vertex k, and 2 k + 1 for its band. 0 without a profile
     core_radius: float
+    corners: Mat  # of its triangle, or of its round piece's core, from the shape's centre
     is_middle: bool
     to_middle: float
     to_middle_radius: float
@@ -102,6 +104,7 @@ class Probe:
     shift: float  # along the axle, of the rim that is being tried
     outset: float  # the same from `lifted`
     is_side: bool  # It is a side of a wheel with no profile.
+    corners: Mat  # as a feature's
     hub: Vec  # the centre of a disc that bounds it, with `thickness`
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to

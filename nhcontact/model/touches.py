@@ -39,7 +39,7 @@ class RowSpec:
     gain: float = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     """Of a solid of revolution: places along its axis, in rising order, each with a radius."""
 

@@ -32,6 +32,7 @@ def _vertex_table(core: np.ndarray) -> np.ndarray:
     vertices = table(Vertex, len(points))
     vertices["station"], vertices["radius"] = stations, radii
     vertices["is_convex"], vertices["slope"] = before - after > STRAIGHT, np.sin(after)
+    vertices["lobe"] = np.cumsum(after - before > STRAIGHT)
     vertices["inner_station"][1:-1] = 0.5 * (stations[:-2] + stations[2:])
     for name, angle in (("least_slope", after - LEAN), ("most_slope", before + LEAN)):
         vertices[name] = np.where(np.abs(angle) < 0.5 * np.pi, np.sin(angle), 2.0 * angle)

@@ -21,6 +21,7 @@ from .nearest import FLAT_SIDE, SHALLOW
 # A feature that would be the nearest after a turn by this, in rad, counts already. So the far end
 # of a line of contact is known before it lands.
 LEAN = 0.06
+UNDERLAP = 0.02  # of its size: how far a band goes on within the solid, at a hollow corner
 ARCS, HALVINGS = 6, 40  # in which a drum's edge is sought along a band
 
 
@@ -41,6 +42,17 @@ def station_of_sphere(vertex: Vertex, ring: Vertex) -> float:
 
 
 @kernel
+def _holds(end: Vertex, room: float, gap: float, size: float) -> bool:
+    """Whether a band has a point that lies by `room` short of one of its ends.
+
+    A rail that is a hair within a flange's side is still under the tread, and not deep in the rim.
+    """
+    if end.is_convex:
+        return room >= 0.0 and gap >= -room - SHALLOW * size
+    return room >= -UNDERLAP * size
+
+
+@kernel
 def _offer_band(w: Work, seeker: Seeker, k: int, station: float, normal: Vec, nearest: Vec) -> None:
     """The draft has its ground. `nearest` is the point of that ground's core."""
     probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
@@ -48,9 +60,8 @@ def _offer_band(w: Work, seeker: Seeker, k: int, station: float, normal: Vec, ne
     radius, height = sphere_radius(vertex, station), dot(probe.center - nearest, normal)
     new.gap = height + station * vertex.slope - radius - shape.padding - new.radius
     place = station - radius * vertex.slope
-    room = min(place - vertex.station, end.station - place)
-    # A rail that is a hair within a flange's side is not deep in its rim.
-    if room >= 0.0 and new.gap >= -room - SHALLOW * shape.size:
+    before, after = place - vertex.station, end.station - place
+    if _holds(vertex, before, new.gap, shape.size) and _holds(end, after, new.gap, shape.size):
         new.part, new.pinned, new.core_radius = 2 * k + 1, False, radius
         new.normal, new.offset = times(probe.to_shape, normal), station * shape.axis
         new.point = new.offset - (radius + shape.padding) * new.normal

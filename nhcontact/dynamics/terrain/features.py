@@ -46,11 +46,13 @@ def are_abreast(one: Feature, other: Feature, shape: Touch) -> bool:
 
 
 @kernel
-def _shadows(near: Feature, far: Feature, shape: Touch) -> bool:
-    size = shape.size
+def _shadows(near: Feature, far: Feature, seeker: Seeker) -> bool:
+    shape, size = seeker.shape, seeker.shape.size
     if not is_behind(near, far):
         return False
     if (near.part != far.part or near.part % 2 == 1) and not (near.pinned or far.pinned):
+        if seeker.profile[near.part // 2].lobe != seeker.profile[far.part // 2].lobe:
+            return False  # A tread and its flange meet the same edge of a rail.
         is_above = height_over(near, far.point) >= near.gap - 2.0 * FLUSH
         return is_above and not are_abreast(near, far, shape)
     if not (near.pinned or far.pinned) and dot(near.offset, far.offset) < 0.0:
@@ -93,7 +95,7 @@ def copy_feature(to: Feature, given: Feature) -> None:
     to.pinned, to.point, to.normal = given.pinned, given.point, given.normal
     to.gap, to.rate, to.part, to.core_radius = given.gap, given.rate, given.part, given.core_radius
     to.is_middle, to.to_middle = given.is_middle, given.to_middle
-    to.to_middle_radius = given.to_middle_radius
+    to.to_middle_radius, to.corners = given.to_middle_radius, given.corners
 
 
 @kernel
@@ -106,18 +108,19 @@ def drop_feature(w: Work, seeker: Seeker, place: int) -> None:
 @kernel
 def offer(w: Work, seeker: Seeker) -> None:
     """Put the draft into the list, which is in order of gaps."""
-    new, probe, shape = draft(w, seeker), w.search.probe, seeker.shape
+    new, probe = draft(w, seeker), w.search.probe
     if not new.gap <= probe.reach or norm(new.normal) < 0.5:
         return
     new.piece, probe.reach = probe.piece, min(probe.reach, max(new.gap + FLUSH, probe.travel))
+    new.corners = probe.corners
     for k in range(seeker.feature_count):
         old = feature_of(w, seeker, k)
-        if not _precedes(new, old) and _shadows(old, new, shape):
+        if not _precedes(new, old) and _shadows(old, new, seeker):
             return
     count = 0
     for k in range(seeker.feature_count):
         old = feature_of(w, seeker, k)
-        if not (_precedes(new, old) and _shadows(new, old, shape)):
+        if not (_precedes(new, old) and _shadows(new, old, seeker)):
             copy_feature(feature_of(w, seeker, count), old)
             count += 1
     place = count = min(count, MOST_FEATURES - 1)

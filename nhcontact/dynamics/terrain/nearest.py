@@ -238,7 +238,9 @@ def _lie_on_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> b
     side = dot(seen_from(probe, probe.lifted) - start, normal)
     side = -probe.outset if probe.outset != 0.0 else side
     deepest = abs(probe.outset) + shape.padding + radius
-    deepest = min(deepest, rim - apart + shape.padding + radius) if probe.part > 0 else deepest
+    if probe.part > 0:  # It may leave a profile by the rim instead.
+        nearest = norm(reject(start + min(max(middle, first), last) * line, shape.axis))
+        deepest = min(deepest, rim - nearest + shape.padding + radius)
     normal = math.copysign(1.0, side) * normal
     anchor = a + radius * transposed_times(probe.to_shape, normal)
     for along in (first, last):

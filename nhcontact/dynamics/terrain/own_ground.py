@@ -22,35 +22,42 @@ SPOKES, REFINEMENTS = 12, 12  # in which the lowest points of a ring that lies a
 @kernel
 def meet_own_ground(w: Work, seeker: Seeker) -> None:
     probe, shape, new = w.search.probe, seeker.shape, draft(w, seeker)
-    probe.piece, probe.reach, probe.travel, last_slope = -1, math.inf, math.inf, 1.0
+    probe.piece, probe.reach, probe.travel = -1, math.inf, math.inf
     for k in range(1, len(seeker.profile) - 1):
-        vertex, band = seeker.profile[k], seeker.profile[k - 1]
+        vertex = seeker.profile[k]
+        if shape.ground != PLANE and cosine_of(vertex) >= FLAT_SIDE:
+            _meet_band(w, seeker, k)
+        if not vertex.is_convex:
+            continue
         # A contact that is masked off has a least sine that no pose reaches.
-        may_lie = vertex.is_convex and vertex.radius > 0.0 and shape.least_sine < 1.0
-        is_lying = may_lie and _lie_down(w, seeker, k)
-        make_ring(shape, vertex.radius)
-        _draft_part(w, seeker, 2 * k, vertex.station * shape.axis)
-        slope = dot(new.normal, shape.axis)
-        if vertex.is_convex and is_exposed(seeker, new) and not (is_lying and new.kind != PLANE):
-            offer(w, seeker)
-        is_crossed = last_slope < band.slope < slope and slope - last_slope > LEAST_BEND
-        if is_crossed and shape.ground != PLANE and cosine_of(band) >= FLAT_SIDE:
-            _meet_band(w, seeker, k - 1, (band.slope - last_slope) / (slope - last_slope))
-        last_slope = slope
+        is_lying = vertex.radius > 0.0 and shape.least_sine < 1.0 and _lie_down(w, seeker, k)
+        if shape.ground == PLANE or not is_lying:
+            make_ring(shape, vertex.radius)
+            _draft_part(w, seeker, 2 * k, vertex.station * shape.axis)
+            if is_exposed(seeker, new):
+                offer(w, seeker)
     take_whole(w, seeker)
 
 
 @kernel
-def _meet_band(w: Work, seeker: Seeker, k: int, guess: float) -> None:
-    """`guess` is the part of its way from one ring to the next."""
+def _meet_band(w: Work, seeker: Seeker, k: int) -> None:
+    """Its gap is least where the slope of its spheres' normals rises past its own."""
     shape, new, band, end = seeker.shape, draft(w, seeker), seeker.profile[k], seeker.profile[k + 1]
     first, last = station_of_sphere(band, band), station_of_sphere(band, end)
-    station = first + guess * (last - first)
-    make_band(shape, sphere_radius(band, station), band.slope)
-    _draft_part(w, seeker, 2 * k + 1, station * shape.axis)
-    is_found = abs(dot(new.normal, shape.axis) - band.slope) < 1e-9
-    if is_found and first <= dot(new.offset, shape.axis) <= last:
-        offer(w, seeker)
+    count, before = 1 + int(2.0 * (end.station - band.station) / shape.size), math.inf
+    for i in range(count + 1):
+        station = first + (last - first) * i / count
+        make_sphere(shape, sphere_radius(band, station))
+        _draft_part(w, seeker, 2 * k + 1, station * shape.axis)
+        slope = dot(new.normal, shape.axis)
+        if before < band.slope <= slope and slope - before > LEAST_BEND:
+            station -= (last - first) / count * (slope - band.slope) / (slope - before)
+            make_band(shape, sphere_radius(band, station), band.slope)
+            _draft_part(w, seeker, 2 * k + 1, station * shape.axis)
+            is_found = abs(dot(new.normal, shape.axis) - band.slope) < 1e-9
+            if is_found and first <= dot(new.offset, shape.axis) <= last:
+                offer(w, seeker)
+        before = slope
 
 
 @kernel

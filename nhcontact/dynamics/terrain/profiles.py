@@ -4,6 +4,7 @@ A band that lies flat touches along a line. The line's two ends carry it, and bo
 middle does. While other supports fix its camber, one ring there does the same with half the rows.
 """
 
+from ...model.forms import HALF_SPACE
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..compiled.vectors import ZERO, Vec, dot, norm, reject
@@ -12,6 +13,7 @@ from ..structs import Seeker, Touch
 from ..touch.shapes import SPHERE, TORUS
 from ..work import Work
 from .features import ABREAST, FLUSH, are_abreast, drop_feature, feature_of, height_over, is_behind
+from .nearest import FLAT_SIDE, SHALLOW
 
 # A tread lies flat within this angle, in rad, as a URDF's rounded angles leave it. From there to
 # twice as much, the point at which it rolls moves from its middle to its lower edge.
@@ -98,7 +100,8 @@ def _share_plane(one: Feature, other: Feature) -> bool:
 def join_lines(w: Work, seeker: Seeker) -> None:
     """Follows a search. Keep the two ends of each line of contact, and find its middle."""
     for k in range(seeker.feature_count - 1, -1, -1):
-        if _is_between(w, seeker, feature_of(w, seeker, k)):
+        feature = feature_of(w, seeker, k)
+        if _is_between(w, seeker, feature) or _is_grazed(w, seeker, feature):
             drop_feature(w, seeker, k)
     for k in range(seeker.feature_count):
         _find_middle(w, seeker, feature_of(w, seeker, k))
@@ -132,6 +135,34 @@ def _is_between(w: Work, seeker: Seeker, feature: Feature) -> bool:
                 if is_flush and feature.gap >= chord - FLUSH:
                     return True
     return False
+
+
+@kernel
+def _is_grazed(w: Work, seeker: Seeker, feature: Feature) -> bool:
+    """Whether its whole triangle or piece is behind a wall that its side slides along.
+
+    A flange would otherwise run into the seams of its rail's flank, which it overlaps by rounding.
+    """
+    if feature.pinned or feature.piece < 0 or w.model.pieces[feature.piece].kind == HALF_SPACE:
+        return False
+    piece, corners = w.model.pieces[feature.piece], feature.corners
+    lean = 0.0 if feature.kind == PLANE else FLAT_SIDE  # A side on an edge gives it its own normal.
+    for k in range(seeker.feature_count):
+        wall = feature_of(w, seeker, k)
+        is_own = wall.pinned and abs(wall.part - feature.part) <= 1 + wall.part % 2
+        if is_own and wall.gap > -SHALLOW * seeker.shape.size:
+            is_in = feature.kind != PLANE or dot(wall.normal, feature.normal) < 1.0 - FLAT
+            is_in &= _is_in_wall(wall, feature.point - feature.gap * feature.normal, 0.0, lean)
+            for corner in (corners.x, corners.y, corners.z):
+                is_in &= _is_in_wall(wall, corner, piece.radius, lean)
+            if is_in:
+                return True
+    return False
+
+
+@kernel
+def _is_in_wall(wall: Feature, point: Vec, radius: float, lean: float) -> bool:
+    return height_over(wall, point) + radius <= FLUSH + lean * norm(point - wall.point)
 
 
 @kernel

@@ -2,11 +2,12 @@
 
 import math
 
-from ...model.forms import HALF_SPACE, SOLID, TRIANGLES
+from ...model.forms import BALL, HALF_SPACE, SOLID, TRIANGLES
 from ...model.kinds import PLANE
 from ..bodies.kinematics import vec_at, velocity_at
 from ..compiled.compiler import kernel
 from ..compiled.vectors import (
+    Mat,
     Vec,
     Z,
     compose,
@@ -18,7 +19,7 @@ from ..compiled.vectors import (
     transposed_times,
     unit,
 )
-from ..ground_structs import Node, Piece
+from ..ground_structs import Node, Piece, Probe
 from ..structs import Seeker
 from ..touch.shapes import TORUS
 from ..work import Work
@@ -185,6 +186,8 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
         if piece.kind == HALF_SPACE or _may_meet(w, seeker, nodes[1]):
             probe.crowded |= edges and (is_wall or piece.kind != HALF_SPACE)
             probe.walled |= probe.crowded
+            end = (0.0 if piece.kind == BALL else piece.half_length) * Z
+            _note_corners(probe, end, end, -end)
             if is_band:
                 try_bands_on_round(w, seeker, piece)
             else:
@@ -206,6 +209,7 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
                 )
                 if probe.overhangs or not (edges and _is_hidden(w, seeker, a, b, c)):
                     probe.crowded |= edges
+                    _note_corners(probe, a, b, c)
                     if is_band:
                         try_bands_on_triangle(w, seeker, a, b, c)
                     else:
@@ -213,6 +217,12 @@ def _search_piece(w: Work, seeker: Seeker, piece: Piece, edges: bool) -> None:
         while i % 2 == 1:
             i //= 2
         i += i > 0
+
+
+@kernel
+def _note_corners(probe: Probe, a: Vec, b: Vec, c: Vec) -> None:
+    if probe.part > 0:
+        probe.corners = Mat(seen_from(probe, a), seen_from(probe, b), seen_from(probe, c))
 
 
 @kernel
@@ -240,6 +250,7 @@ def _try_inside(w: Work, seeker: Seeker, piece: Piece) -> bool:
         )
         if height > best and norm(normal) > 0.5:
             best, anchor, outward = height, a, normal
+    _note_corners(w.search.probe, point + outward, point + outward, point + outward)
     try_plane(w, seeker, anchor, outward)
     return True
 
