@@ -61,11 +61,11 @@ class Company:
         self.rooms = {k: x for k, x in self.rooms.items() if k in known}
         for number, constraint in record.constraints.items() if record else ():
             (body, _), (other, _) = constraint.ends
-            if constraint.is_gear and body == other:
-                continue  # It is one of its body's fittings.
+            if not constraint.impulse or (constraint.is_gear and body == other):
+                continue  # It has no force, or is one of its body's fittings.
             if self.is_open and (tie := read_tie(self._client, number)) and self._is_sound(tie):
                 self.ties[number] = tie
-            elif constraint.impulse:
+            else:
                 self._strange |= {body, other}
 
     def read_again(self, numbers: set[int]) -> None:
@@ -174,7 +174,7 @@ class Company:
         ties = tuple(tie for tie in near if movers.issuperset(self._movers_of(tie)))
         grounds = {body for tie in ties for body in tie.bodies}
         grounds |= {bond.other for bond in self.bonds if bond.is_ground and bond.body in movers}
-        is_outside = any(x.impulse for x in near if x not in ties) or bool(movers & self._strange)
+        is_outside = len(near) > len(ties) or bool(movers & self._strange)
         room = Room()
         for body in movers.intersection(self.rooms):
             room = room.joined(self.rooms[body])

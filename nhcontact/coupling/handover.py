@@ -72,9 +72,9 @@ def _pass_touches(old: Island, new: Island) -> None:
         new.space.state["unbound"] = True
         rows["ideal"] &= ~rows["declared_ideal"]
     known = new.space.tree.v_slices
-    for pair, is_turned, tally in old.slots.tallies() if old.slots and new.slots else ():
+    for pair, touch in old.slots.bearers() if old.slots and new.slots else ():
         if new.slots and all(k in known for k in pair[:2] if k in old.party.movers):
-            new.slots.keep_tally(pair, is_turned, tally)
+            new.slots.keep_tally(pair, touch)
 
 
 def _pass_ties(old: Island, new: Island) -> None:

@@ -75,7 +75,9 @@ class Roster:
             except Error:
                 self._visitors[body] = None
         found = self.bodies.get(body) or self._visitors[body]
-        return found.count_dofs() if found else None
+        if not found or (found.is_guest and found.fitter and not found.fitter.is_complete()):
+            return None
+        return found.count_dofs()
 
     def _try_out(self, body: TrackedBody) -> None:
         """Raise the error that stepping it would."""

@@ -45,16 +45,17 @@ def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
 def _collisions(island: Island) -> Iterator[tuple]:
     duration = float(island.coupler.record["tallied"])
     if island.slots and duration and not island.coupler.record["fresh"]:
-        for (a, b, link_a, link_b), is_turned, tally in island.slots.tallies():
+        for (a, b, link_a, link_b), touch in island.slots.bearers():
+            is_turned, tally = touch["is_turned"], touch["tally"]
             pair = (b, a, link_b, link_a) if is_turned else (a, b, link_a, link_b)
-            point = _point(pair, tally, (tally["impulse"] / duration).tolist())
+            point = _point(pair, tally, (tally["impulse"] / duration).tolist(), touch["overlap"])
             yield turned(point, -1.0) if is_turned else point
 
 
-def _point(pair: LinkPair, tally: np.void, force: Sequence[float]) -> tuple:
+def _point(pair: LinkPair, tally: np.void, force: Sequence[float], overlap: float = 0.0) -> tuple:
     point, normal, ahead = (tally[name].tolist() for name in ("point", "normal", "heading"))
     aside = [normal[k - 2] * ahead[k - 1] - normal[k - 1] * ahead[k - 2] for k in range(3)]
-    gap = float(tally["gap"])
+    gap = float(tally["gap"] - overlap)
     return (
         *(0, *pair, tuple(point)),
         tuple(x - gap * n for x, n in zip(point, normal, strict=True)),

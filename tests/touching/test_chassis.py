@@ -68,3 +68,52 @@ def test_a_belly_on_a_ridge_carries_the_robot():
     assert force_on(body, ridge)[2] == pytest.approx(13.0 * G, rel=1e-6)
     assert [each[1] for each in p.getJointStates(body, WHEELS)] == pytest.approx([5] * 4)
     assert position(body) == pytest.approx((0, 0, 0.13), abs=1e-4)
+
+
+def concave(kind, heights, cell):
+    """A static ground, 1 m above the floor."""
+    count = len(heights)
+    if kind == "height field":
+        size = {"numHeightfieldRows": count, "numHeightfieldColumns": count}
+        shape = p.createCollisionShape(
+            p.GEOM_HEIGHTFIELD, meshScale=(cell, cell, 1), heightfieldData=heights.ravel(), **size
+        )
+        return p.createMultiBody(0, shape, -1, (0, 0, 1 + (heights.max() + heights.min()) / 2))
+    y, x = (np.indices(heights.shape) - (count - 1) / 2) * cell
+    corners = np.arange(count * count).reshape(count, count)[:-1, :-1].ravel()
+    triangles = corners[:, None] + (0, 1, count, 1, count + 1, count)
+    vertices = np.stack([x, y, heights], axis=-1).reshape(-1, 3)
+    shape = p.createCollisionShape(p.GEOM_MESH, vertices=vertices, indices=triangles.ravel())
+    return p.createMultiBody(0, shape, -1, (0, 0, 1))
+
+
+@pytest.mark.parametrize("kind", ["height field", "mesh"])
+@pytest.mark.parametrize("cell", [0.07, 0.3])
+@pytest.mark.parametrize("yaw", [0.0, 0.4, 1.1])
+def test_a_crate_is_pushed_over_triangles_without_catching(kind, cell, yaw):
+    concave(kind, np.zeros((2 * round(1.5 / cell),) * 2), cell)
+    ahead = np.array([np.cos(yaw), np.sin(yaw), 0])
+    body = rover(at=(0, 0, 1 + RADIUS), yaw=yaw)
+    box(1.0, 0.12, (BUMPER + 0.12) * ahead + (0, 0, 1.121), (0, 0, yaw), lateralFriction=0.3)
+    step(20)
+    drive(body, 4, 0.5)
+    speeds = watch(lambda: velocity(body) @ ahead, 360)
+    assert speeds[160:] == pytest.approx(0.4, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["height field", "mesh"])
+@pytest.mark.parametrize("height", [1.0, 1.3, 1.6, 2.0])
+def test_a_thin_chassis_that_lands_on_triangles_stays_above_them(kind, height):
+    p.setTimeStep(1 / 120)
+    concave(kind, 0.002 * np.random.default_rng(0).random((20, 20)), 0.15)
+    small = p.createCollisionShape(p.GEOM_SPHERE, radius=0.02)
+    body = rover(
+        at=(0, 0, 1.05),
+        linkCollisionShapeIndices=[small] * 4 + [-1],
+        linkMasses=[1.0] * 4 + [0.1],
+        linkJointTypes=[p.JOINT_REVOLUTE] * 4 + [p.JOINT_FIXED],
+    )
+    nh.Scene().add_wheels(body, links=WHEELS)
+    p.resetBasePositionAndOrientation(body, (0, 0, 1 + height), (0, 0, 0, 1))
+    step(150)
+    assert position(body)[2] == pytest.approx(1.031, abs=3e-3)

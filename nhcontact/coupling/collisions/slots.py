@@ -164,15 +164,15 @@ class Slots(Block):
     def note_recall(self) -> None:
         self._is_empty = False
 
-    def tallies(self) -> Iterator[tuple[LinkPair, bool, np.void]]:
-        """Of the slots that bore in the last step, each with its pair and whether it is turned."""
+    def bearers(self) -> Iterator[tuple[LinkPair, np.void]]:
+        """The slots that bore in the last step, each with its pair."""
         for touch in self.touches[self.touches["tally"]["has_touched"]]:
-            yield self.pairs[touch["pair"]], bool(touch["is_turned"]), touch["tally"]
+            yield self.pairs[touch["pair"]], touch
 
-    def keep_tally(self, pair: LinkPair, is_turned: bool, tally: np.void) -> None:
+    def keep_tally(self, pair: LinkPair, old: np.void) -> None:
         """From the system that this one replaces."""
         is_there = self._client.has_link(*pair[::2]) and self._client.has_link(*pair[1::2])
         if is_there and not self.touches["tally"]["has_touched"].all():
             touch = self.touches[self.touches["tally"]["has_touched"].argmin()]
-            touch["pair"], touch["is_turned"] = self.number_of(pair), is_turned
-            touch["tally"] = tally
+            touch["pair"], touch["is_turned"] = self.number_of(pair), old["is_turned"]
+            touch["tally"] = old["tally"]
