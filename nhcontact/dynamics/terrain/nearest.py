@@ -39,6 +39,7 @@ FLAT_RIM, FLAT_SIDE = 0.01, 0.05
 # A wheel's sides meet only walls: what has less than STEEP of its normal upward or, if it faces
 # them to within FACING, less than LEANING. So a kerb is one on a banked road too.
 STEEP, LEANING, FACING = 0.5, 0.8, 0.87
+FLANK = 0.7  # the part of a normal along the axle, from which it is on a ring's flank
 SHALLOW = 2e-3  # of its size. A profile that is deeper in a ground may have a shorter way out.
 
 
@@ -85,6 +86,14 @@ def _pin(w: Work, seeker: Seeker, anchor: Vec, normal: Vec, spoke: Vec) -> None:
 
 
 @kernel
+def _is_sharp(seeker: Seeker, new: Feature) -> bool:
+    """Whether the ground is, and the ring is an edge of a wheel with some width."""
+    vertex = seeker.profile[new.part // 2]
+    is_edge = vertex.inner_station != vertex.station and not new.pinned
+    return is_edge and new.radius == seeker.shape.padding == 0.0
+
+
+@kernel
 def is_exposed(seeker: Seeker, new: Feature) -> bool:
     """Whether a ring's feature is one that its bands would not meet first, or not by much.
 
@@ -94,8 +103,7 @@ def is_exposed(seeker: Seeker, new: Feature) -> bool:
     shape, vertex = seeker.shape, seeker.profile[new.part // 2]
     if not new.pinned and norm(cross(new.normal, shape.axis)) < shape.least_sine:
         return False
-    is_sharp = new.kind == SPHERE and new.radius == shape.padding == 0.0 and not new.pinned
-    if is_sharp and vertex.inner_station != vertex.station:
+    if new.kind == SPHERE and _is_sharp(seeker, new):
         return False
     is_face = new.kind == PLANE and not new.pinned
     return is_face or vertex.least_slope <= dot(new.normal, shape.axis) <= vertex.most_slope
@@ -106,7 +114,10 @@ def _submit(w: Work, seeker: Seeker) -> None:
     """A wheel's side counts only where it sticks out beyond the rim, or stands in for it."""
     shift, new = w.search.probe.shift, draft(w, seeker)
     if new.part > 0:
-        if is_exposed(seeker, new):
+        # An edge that lies in a sharp ring's plane meets the side, and not the ring's flank.
+        is_flank = new.kind == CYLINDER and abs(dot(new.direction, w.search.probe.axis)) < FLAT_SIDE
+        is_flank &= abs(dot(new.normal, seeker.shape.axis)) > FLANK and _is_sharp(seeker, new)
+        if is_exposed(seeker, new) and not is_flank:
             offer(w, seeker)
         return
     sticks_out = shift * dot(new.normal, seeker.shape.axis) < -0.01 * abs(shift)
@@ -194,6 +205,11 @@ def _try_segment(w: Work, seeker: Seeker, a: Vec, b: Vec, radius: float) -> floa
     if length > 0.0:
         _propose(w, seeker, CYLINDER, a, line, normal_on_line(shape, center, seen), radius)
         along = dot(new.point - seen_from(probe, a), seen)
+        if probe.part > 0 and new.gap < -radius - shape.padding - SHALLOW * shape.size:
+            # Its line may pierce the ring's disc beyond its ends, as a seam of a rail's end does.
+            first, last = dot(center, shape.axis), dot(center - length * seen, shape.axis)
+            if first * last > 0.0:
+                along = 0.0 if abs(first) < abs(last) else length
     if not 0.0 < along < length:
         end, center = (a, center) if along <= 0.0 else (b, center - length * seen)
         _propose(w, seeker, SPHERE, end, Z, normal_on_point(shape, center), radius)

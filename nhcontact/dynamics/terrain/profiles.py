@@ -18,6 +18,7 @@ from .nearest import FLAT_SIDE, SHALLOW
 # A tread lies flat within this angle, in rad, as a URDF's rounded angles leave it. From there to
 # twice as much, the point at which it rolls moves from its middle to its lower edge.
 FLAT = 3e-3
+HEAD_ON = 0.9  # the cosine to a wall's normal, below which a feature would stop what slides along
 
 
 @kernel
@@ -151,7 +152,7 @@ def _is_grazed(w: Work, seeker: Seeker, feature: Feature) -> bool:
         wall = feature_of(w, seeker, k)
         is_own = wall.pinned and abs(wall.part - feature.part) <= 1 + wall.part % 2
         if is_own and wall.gap > -SHALLOW * seeker.shape.size:
-            is_in = feature.kind != PLANE or dot(wall.normal, feature.normal) < 1.0 - FLAT
+            is_in = dot(wall.normal, feature.normal) < HEAD_ON
             is_in &= _is_in_wall(wall, feature.point - feature.gap * feature.normal, 0.0, lean)
             for corner in (corners.x, corners.y, corners.z):
                 is_in &= _is_in_wall(wall, corner, piece.radius, lean)

@@ -18,6 +18,7 @@ LATE = 1e-6  # likewise: the depth at which a landing counts as missed
 # under a point, or a change of friction.
 COARSE = 0.02
 SHORTEST = 2e-6  # s
+AT_ONCE = 2e-9  # s: for which a tread may tip about its middle, as that error is of first order
 
 
 @kernel
@@ -27,8 +28,8 @@ def time_of_change(w: Work, h: float) -> float:
     for seeker in w.model.seekers:
         if seeker.is_searched:
             soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
-        if has_begun_to_tip(w, seeker):
-            soonest = 0.0
+        if h > 2.0 * AT_ONCE and has_begun_to_tip(w, seeker):
+            return AT_ONCE
     return h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
 
 
