@@ -5,7 +5,7 @@ only the motion, and believe no force that an engine reports.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -128,29 +128,31 @@ def sinking(motion: Motion) -> float:
 def overlap(motion: Motion) -> float:
     """The deepest that any other two shapes are in each other, in wheel radii.
 
-    pybullet looks for collisions once a step. So they may overlap by their margins and by what
-    they came closer in one step, but must then come out.
+    pybullet looks for collisions once a step. So they may overlap by their margins and by a step's
+    approach, but must then come out.
     """
-    depths = [_excess_depths(motion, x).max() for x in motion.pairs if not _rolls(motion, x)]
-    return float(max(0.0, *depths) / motion.radius)
+    return float(max([0.0, *(x.max() for _, x in _excess_depths(motion))]) / motion.radius)
 
 
-def _excess_depths(motion: Motion, pair: Pair) -> np.ndarray:
-    depths = -pair.gap.most - pair.margin
-    if depths.max() <= 0:
-        return depths
-    # What is struck within a step has its speed only at the end, so both ends count.
-    times = np.flatnonzero(np.convolve(depths > 0, (1, 1, 1))[1:-1])
-    closing = np.zeros_like(depths)
-    closing[times] = np.maximum(pair.closing(times, motion.dt), 0)
-    allowed = np.maximum(closing, np.append(0.0, closing[:-1])) + GRAVITY * motion.dt**2
-    is_judged = np.append(
-        True, motion.involved[:, [k for k in pair.links if k is not None]].all(axis=1)
-    )
-    allowed[~is_judged] = np.inf
-    for time in times[times > 0]:
-        allowed[time] = max(allowed[time], RECOVERY * min(allowed[time - 1], depths[time - 1]))
-    return depths - allowed
+def _excess_depths(motion: Motion) -> Iterator[tuple[Pair, np.ndarray]]:
+    pairs = [x for x in motion.pairs if not _rolls(motion, x) and x.gap.most.min() < -x.margin]
+    approach = _fastest_approach(motion) if pairs else np.zeros(0)
+    for pair in pairs:
+        depths, links = -pair.gap.most - pair.margin, [k for k in pair.links if k is not None]
+        allowed = np.append(0.0, np.where(motion.involved[:, links].all(axis=1), approach, np.inf))
+        for time in np.flatnonzero(depths[1:] > 0) + 1:
+            allowed[time] = max(allowed[time], RECOVERY * min(allowed[time - 1], depths[time - 1]))
+        yield pair, depths - allowed
+
+
+def _fastest_approach(motion: Motion) -> np.ndarray:
+    """In each step, of any two shapes that meet, as the one that is struck passes the blow on."""
+    dt, approach = motion.dt, np.zeros(motion.steps)
+    for pair in motion.pairs:
+        if len(steps := np.flatnonzero(motion.any_touch([pair]))):
+            ends = [pair.closing(times, dt) for times in (steps, steps + 1)]
+            approach[steps] = np.max([approach[steps], *ends], axis=0)
+    return approach + GRAVITY * dt**2
 
 
 def hovering(motion: Motion) -> float:

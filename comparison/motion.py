@@ -11,10 +11,9 @@ from .gaps import Gap, Solid, gap
 from .grounds import Block, Ground
 from .run import Trace
 from .scenario import GRAVITY
-from .shapes import Cylinder
+from .shapes import MARGIN, Cylinder
 from .world import rotations
 
-MARGIN = 1e-3  # m: how far a collision shape of pybullet's may reach beyond the true one
 HORIZON = 0.1  # in wheel radii: wider gaps than this, beyond a step's travel, are not measured
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .parts import ORIGIN, Assembly, Body, Part, Tie, Triple, X, Y, Z, solid
 from .scenario import Scenario
-from .shapes import Box, Cylinder, Shape, Sphere
+from .shapes import MARGIN, Box, Cylinder, Shape, Sphere
 from .workshop import TRACK, Workshop
 
 LIMB = 0.1  # the mass of an upper arm or a forearm, in chassis masses
@@ -66,7 +66,7 @@ def _add_load(shop: Workshop, robot: Assembly) -> None:
     for k, shape in enumerate(pile):
         height = shop.deck.half[2] + scenario.fall * size + (2 * k + 1) * half
         part = solid(f"load{k}", scenario.load * shop.mass / len(pile), shape)
-        roll = math.pi / 2 if scenario.cargo == "drum" else 0.0
+        roll, height = (math.pi / 2, height + MARGIN) if scenario.cargo == "drum" else (0.0, height)
         robot.bodies.append(Body([part], shop.on_chassis((0.0, 0.0, height)), roll))
 
 

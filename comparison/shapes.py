@@ -15,6 +15,8 @@ from itertools import product
 
 import numpy as np
 
+MARGIN = 1e-3  # m: how far a collision shape of pybullet's may reach beyond the true one
+
 
 def words(*numbers: float) -> str:
     return " ".join(repr(float(number)) for number in numbers)

@@ -14,6 +14,7 @@ from .grounds import ground_of, walls_of
 from .parts import Assembly, Body, Part, Tie
 from .robots import rival_of, robot_of
 from .scenario import GRAVITY, Dice, Scenario
+from .shapes import MARGIN
 
 CLEARANCE = 0.05  # in sizes, between things that stand in a row at the start
 
@@ -53,7 +54,7 @@ class World:
             self._add_rival()
         for item in clutter_of(scenario):
             turn = Rotation.from_euler("z", self._dice.between(-0.4, 0.4))
-            self._place(self._load(item), turn, is_ahead=True)
+            self._place(self._load(item), turn, is_ahead=True, lift=MARGIN)
         if scenario.rival in ("ahead", "across"):
             self._add_rival()
         walls = walls_of(scenario, self._bounds)
