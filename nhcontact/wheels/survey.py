@@ -122,6 +122,13 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
 
     likeliest, *others = ways_up(robot.links[-1].pose.rotation, ground_normal)
     best, rolling = attempt(likeliest)
+    # Models stand on their z axis, so that way wins as soon as it adds anything.
+    if (upright := robot.links[-1].pose.rotation[:, 2]) @ likeliest < 0.5:
+        stance, more = attempt(upright)
+        if more >= rolling and _count_supports(robot, stance, more) > _count_supports(
+            robot, best, rolling
+        ):
+            best, rolling = stance, more
     # A car on its nose touches with two wheels. Another way up must add as many again.
     for up in others:
         if 2 * len(rolling) > len(treads):
@@ -130,6 +137,10 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
         if more > rolling and len(more) >= max(2 * len(rolling), min(2, len(treads))):
             best, rolling = stance, more
     return best
+
+
+def _count_supports(robot: Robot, stance: Stance, wheels: set[Tread]) -> tuple[int, int]:
+    return len(wheels), len(fixed_casters(robot, stance, list(wheels))) if wheels else 0
 
 
 def _equalised(wheels: list[Tread]) -> list[Tread]:
