@@ -1,6 +1,7 @@
 """A wheel with a profile touches as the solid of revolution that it stands for."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pybullet as p
@@ -10,6 +11,8 @@ from ground.world_rigs import scene  # noqa: F401
 from scipy.spatial.transform import Rotation
 
 import nhcontact as nh
+
+# ruff: noqa: F811
 
 DRUM = [(-0.05, 0.1), (0.05, 0.1)]
 CONE = [(-0.04, 0.11), (0.04, 0.08)]
@@ -35,7 +38,7 @@ def pose(contact):
 
 def surface_points(profile):
     corners = [(profile[0][0], 0), *profile, (profile[-1][0], 0)]
-    y, r = np.vstack([np.linspace(a, b, 25) for a, b in zip(corners, corners[1:], strict=False)]).T
+    y, r = np.vstack([np.linspace(a, b, 25) for a, b in pairwise(corners)]).T
     angles = np.linspace(0, 2 * np.pi, 90, endpoint=False)[:, None]
     return np.stack([r * np.cos(angles), y + 0 * angles, r * np.sin(angles)], -1).reshape(-1, 3)
 
