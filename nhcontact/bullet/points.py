@@ -1,26 +1,20 @@
 """Contact points, as getContactPoints orders and filters them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
-from .stock import LinkId, p
+from .stock import LinkId
 
 ANY_BODY, ANY_LINK = -1, -2
-_SHEETS = (p.GEOM_PLANE, p.GEOM_MESH, p.GEOM_HEIGHTFIELD)
 
 
-def in_stock_order(points: list[tuple], client: int) -> list[tuple]:
+def in_stock_order(points: list[tuple], is_solid: Callable[[LinkId], bool]) -> list[tuple]:
     """Turn some of ours, which have the ground as B, since programs count on what they have seen.
 
     Bullet mostly makes a solid ground A, if it was loaded first. Friction is the force on A.
     """
     earlier = {(point[2], point[4]) for point in points if 0 <= point[2] < point[1]}
-    solid = {link for link in earlier if _is_solid(link, client)}
+    solid = {link for link in earlier if is_solid(link)}
     return [turned(x, -1.0) if (x[2], x[4]) in solid else x for x in points]
-
-
-def _is_solid(link: LinkId, client: int) -> bool:
-    shapes = p.getCollisionShapeData(*link, client)
-    return bool(shapes) and shapes[0][2] not in _SHEETS
 
 
 def select(points: Iterable[tuple], bodies: tuple[int, int], links: tuple[int, int]) -> list[tuple]:

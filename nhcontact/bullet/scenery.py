@@ -15,11 +15,13 @@ from .flatness import is_flat_on_top
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
 from .forms.rays import renew_bounds
+from .quiet import quiet
 from .stock import LinkId, p
 
 # Two successive moves by resetBase are one motion if their velocities differ by less than this
 # part, or than this acceleration in m/s^2 explains. Otherwise the body has been placed anew.
 STEADY, HARDEST = 0.5, 30.0
+_SHEETS = (p.GEOM_PLANE, p.GEOM_MESH, p.GEOM_HEIGHTFIELD)
 
 
 class _Track(NamedTuple):
@@ -35,6 +37,7 @@ class Scenery:
         self._forms: dict[LinkId, tuple[Form, ...]] = {}
         self._sources: dict[int, object] = {}  # a height field's data, which may be replaced
         self._tracks: dict[int, tuple[_Track, _Track]] = {}  # at an earlier step, and now
+        self._solids: dict[LinkId, bool] = {}
         self._uneven: set[int] = set()
         self._has_bounds = False
         self.inferred: dict[int, Anchor] = {}  # of bodies that the program moves step by step
@@ -50,6 +53,7 @@ class Scenery:
         gone, self._has_bounds = set(bodies), False
         self._uneven -= gone
         self._forms = {link: forms for link, forms in self._forms.items() if link[0] not in gone}
+        self._solids = {link: x for link, x in self._solids.items() if link[0] not in gone}
         for known in (self._anchored, self._sources, self._tracks, self.inferred):
             for body in gone:
                 known.pop(body, None)
@@ -65,6 +69,15 @@ class Scenery:
 
     def box(self, link: LinkId) -> np.ndarray:
         return np.array(p.getAABB(*link, self._client.id))
+
+    def is_solid(self, link: LinkId) -> bool:
+        """Whether its first shape is a primitive."""
+        if link not in self._solids:
+            self.anchored(link[0])
+            with quiet():  # Bullet prints a line for a height field.
+                shapes = p.getCollisionShapeData(*link, self._client.id)
+            self._solids[link] = bool(shapes) and shapes[0][2] not in _SHEETS
+        return self._solids[link]
 
     def anchored(self, body: int) -> set[int]:
         if body not in self._anchored:
@@ -82,19 +95,19 @@ class Scenery:
         entry = self._client.record and self._client.record.bodies.get(body)
         return entry.shapes.get(-1, {}).get("heightfieldData") if entry else None
 
-    def forms(self, links: Sequence[LinkId]) -> dict[LinkId, tuple[Form, ...]]:
+    def forms(self, links: Sequence[LinkId], warns: bool = True) -> dict[LinkId, tuple[Form, ...]]:
         """Of those links that have any that we can read."""
         if missing := [link for link in links if link not in self._forms]:
-            self._keep(read_all_forms(self._client, missing))
+            self._keep(read_all_forms(self._client, missing), warns)
         return {link: self._forms[link] for link in links if self._forms[link]}
 
-    def _keep(self, found: dict[LinkId, list[Form] | None]) -> None:
+    def _keep(self, found: dict[LinkId, list[Form] | None], warns: bool = True) -> None:
         client, unread = self._client, set()
         for link, forms in found.items():
             self.anchored(link[0])
             is_solid = forms and (client.record or is_seen_by_rays(client, *link, forms))
             self._forms[link] = tuple(forms) if forms and is_solid else ()
-            if forms is None:
+            if forms is None and warns:
                 unread.add(link[0])
         for body in sorted(unread):
             warn(

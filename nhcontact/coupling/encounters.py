@@ -66,7 +66,7 @@ class Encounters:
     def renew(self, moved: set[int]) -> None:
         """After the program has given bodies other states."""
         self._due = -math.inf
-        if any(slots.has_sheets_of(moved) for _, slots in self._slotted):
+        if any(slots.has_grounds_of(moved) for _, slots in self._slotted):
             self.forget_routes()
 
     def remember(self, time: float) -> Meeting:
@@ -77,8 +77,11 @@ class Encounters:
         self.is_quiet = not (self._pairs or self._company.bonds)
         self._routes |= {x: self._route(x) for x in self._pairs if x not in self._routes}
 
-    def find(self, time: float) -> list[Island]:
-        """At the state that Bullet and the systems share. Return those with deep overlaps."""
+    def find(self, time: float, span: float = 0.0) -> list[Island]:
+        """At the state that Bullet and the systems share. Return those with deep overlaps.
+
+        `span` has passed since the last call.
+        """
         for _ in range(MOST_ROUNDS):
             points = self._client.find_points(self._movers, not self.others_move)
             if self.is_quiet and not points:
@@ -97,7 +100,7 @@ class Encounters:
         for island, slots in self._slotted:
             if island in self.crowded:
                 slots.vacate()
-            elif slots.fill(time):
+            elif slots.fill(time, span):
                 deep.append(island)
         return deep
 

@@ -71,10 +71,8 @@ def _pass_touches(old: Island, new: Island) -> None:
     if old.space.state["unbound"]:
         new.space.state["unbound"] = True
         rows["ideal"] &= ~rows["declared_ideal"]
-    known = new.space.tree.v_slices
-    for pair, touch in old.slots.bearers() if old.slots and new.slots else ():
-        if new.slots and all(k in known for k in pair[:2] if k in old.party.movers):
-            new.slots.keep_tally(pair, touch)
+    if old.slots and new.slots:
+        new.slots.take_over(old.slots, set(old.party.movers).difference(new.party.movers))
 
 
 def _pass_ties(old: Island, new: Island) -> None:

@@ -15,6 +15,7 @@ from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
 from ..dynamics.compiled.memory import filler
 from ..dynamics.solver.tolerances import COARSE
+from ..dynamics.structs import SLIDING
 from ..dynamics.tables.bodies import fill_bounce, fill_law
 from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Memory, Workspace, recall
@@ -150,6 +151,9 @@ class Island:
         for index, old in enumerate(tables.specs):
             if (tie := ties[old.number]) != old:
                 tables.move(index, tie)
+                if tie.child != old.child:
+                    rows = slice(*tables.table[index][["first_row", "end_row"]].tolist())
+                    self.space.arrays["rows"]["mode"][rows] = SLIDING  # It is open now.
                 self.space.work["is_evaluated"], self._solved_for = False, None
         self._limit_ties()
 

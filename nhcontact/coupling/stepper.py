@@ -22,6 +22,7 @@ from .roster import Roster
 
 # Among things that cannot move, we look for collisions as often as pybullet does by default.
 LONGEST_BLIND_SPAN = 1 / 240
+MOST_SEPARATIONS = 3  # in a step. Bullet finds one new point of a pair at a time.
 STEPS_BETWEEN_LOOKS = 32  # for what we warn of
 
 _OPEN: "weakref.WeakKeyDictionary[Stepper, None]" = weakref.WeakKeyDictionary()  # oldest first
@@ -142,7 +143,7 @@ class Stepper:
                 self.time = self.time if left else end
                 # A program that places bodies before each step would make this look needless.
                 if is_open and not (is_placed and encounters.is_quiet):
-                    self._meet()
+                    self._meet(count * settings.period)
                 record.last_writer = self._token
                 if self.after_period:
                     self.after_period(settings.period)
@@ -168,13 +169,15 @@ class Stepper:
             island.write_state()
         return True
 
-    def _meet(self) -> None:
+    def _meet(self, span: float) -> None:
         """At a step's end, so that the program sees no overlap that the step has run into."""
-        if deep := self._encounters.find(self.time):
+        deep = self._encounters.find(self.time, span)
+        for _ in range(MOST_SEPARATIONS):
+            if not (deep := [island for island in deep if not island.needs_bullet]):
+                break
             for island in deep:
-                if not island.needs_bullet:
-                    island.separate(self.time)
-            self._encounters.find(self.time)
+                island.separate(self.time)
+            deep = self._encounters.find(self.time)
         self._has_met = True
 
     def _follow_regroup(self) -> None:

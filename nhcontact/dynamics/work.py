@@ -135,6 +135,7 @@ class Plan:
     ends_at_event: bool
     events: int
     rough_substeps: int
+    iterations: int
     budget_age: float  # s
 
 

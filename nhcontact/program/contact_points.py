@@ -18,7 +18,7 @@ def contact_points(stepper: Stepper, found: Sequence[tuple]) -> tuple[list[tuple
     """
     islands, is_unmoved = stepper.present_islands(), stepper.is_unmoved()
     ours = in_stock_order(
-        [x for each in islands for x in _wheels(stepper, each)], stepper.client.id
+        [x for each in islands for x in _wheels(stepper, each)], stepper.roster.scenery.is_solid
     )
     solved = {body for each in islands if not each.is_mirrored for body in each.party.movers}
     theirs, borne = {point[1:5] for point in found}, set[LinkPair]()

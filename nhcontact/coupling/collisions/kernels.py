@@ -4,7 +4,8 @@ A point becomes a sphere on one link against a plane or a sphere on the other. I
 the round part that it lies on, or 0. One that follows on from another keeps its modes and forces.
 
 Bullet finds many points only while the shapes overlap. So a touch's own gap is 0 at any overlap,
-and the solver's `separate` takes out what is deep.
+and the solver's `separate` takes out its `lift`: all that is new in this step, and the part
+`contact_erp` of what is older, such as an overlap that the program has made.
 """
 
 import math
@@ -24,11 +25,12 @@ from ...dynamics.compiled.vectors import (
     transposed_times,
     unit,
 )
-from ...dynamics.solver.tolerances import RESTING_OVERLAP, SINKING
+from ...dynamics.solver.tolerances import RESTING_OVERLAP, SINKING, SLACK
 from ...dynamics.structs import OFF, Frame, Touch
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
 from ...model.kinds import PLANE, SPHERE, SPIN
+from .lost_points import add_lost_points
 from .sheets import mend_points
 from .structs import Collisions, Pair, Point
 
@@ -43,7 +45,10 @@ _collisions_at, _work_at = struct_at(Collisions), struct_at(Work)
 
 @cache
 def load_runner() -> Entry:
-    """Return run(address of a Collisions, count of points, time, 0) -> whether any is deep."""
+    """Return run(address of a Collisions, count of points, time, span) -> whether any is deep.
+
+    The span is 0 if no step has passed since the last call.
+    """
     own = "dynamics/solver/tolerances.py", "dynamics/terrain", "coupling/collisions"
     sources = (*terrain_calls.SOURCES, "model/forms.py", *own)
     return compile_entry(_run, "the collisions", sources)
@@ -56,18 +61,37 @@ def _run(address: int, count: int, time: float, span: float) -> int:
         w.state.time = time
         move_frames(w)
     mend_points(w, c, count, w.model.period)
+    found, count = count, add_lost_points(w, c, count)
+    if span > 0.0:
+        _age_overlaps(w, c)
     _match(w, c, count)
     is_deep = False
     for k in range(count):
         is_new = c.slot_of[k] < 0
         touch = w.model.touches[_free_slot(w, c, c.points[k].pair) if is_new else c.slot_of[k]]
-        _occupy(w, c, touch, c.points[k], is_new)
+        _occupy(w, c, touch, c.points[k], is_new, k < found)
         c.slot_of[k] = touch.index
+        touch.lift = max(touch.overlap - RESTING_OVERLAP - c.pairs[touch.pair].allowance, 0.0)
+        is_deep |= touch.lift > SINKING * touch.size
         if touch.radii.x > 0.0 and _repeats(w, c, touch, k):
             _vacate(w, touch)
-        is_deep |= touch.overlap > RESTING_OVERLAP + SINKING * touch.size
     w.is_evaluated = w.factors.are_current = False
     return is_deep
+
+
+@kernel
+def _age_overlaps(w: Work, c: Collisions) -> None:
+    for pair in c.pairs:
+        pair.allowance = 0.0
+    for index in range(c.first_slot, len(w.model.touches)):
+        touch = w.model.touches[index]
+        if touch.overlap > 0.0:
+            pair, stays = (
+                c.pairs[touch.pair],
+                (1.0 - w.model.contact_erp) * (touch.overlap - RESTING_OVERLAP),
+            )
+            pair.allowance = max(pair.allowance, stays if stays > 2.0 * SLACK * pair.size else 0.0)
+        touch.overlap = 0.0 if touch.vacant else touch.overlap
 
 
 @kernel
@@ -75,7 +99,7 @@ def _match(w: Work, c: Collisions, count: int) -> None:
     """Find the slots that points follow on from, and vacate the others."""
     for k in range(len(c.is_claimed)):
         c.is_claimed[k] = 0
-    for k in range(count):
+    for k in range(count - 1, -1, -1):  # The kept ones come first.
         point, best, least = c.points[k], -1, NEAR
         for index in range(c.first_slot, len(w.model.touches)):
             touch = w.model.touches[index]
@@ -130,7 +154,9 @@ def _free_slot(w: Work, c: Collisions, pair: int) -> int:
 
 
 @kernel
-def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) -> None:
+def _occupy(
+    w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool, is_padded: bool
+) -> None:
     pair, normal = c.pairs[point.pair], point.normal
     one, other = w.model.frames[pair.frame], w.model.frames[pair.other_frame]
     place, other_place = point.position, point.position - point.distance * normal
@@ -151,11 +177,10 @@ def _occupy(w: Work, c: Collisions, touch: Touch, point: Point, is_new: bool) ->
         _turn(w, touch)
 
     lean = dot(normal, w.model.gravity) * math.copysign(1.0, -pair.margin)
-    distance += abs(pair.margin) if lean > UPWARD * norm(w.model.gravity) else 0.0
+    distance += abs(pair.margin) if is_padded and lean > UPWARD * norm(w.model.gravity) else 0.0
     gap = distance + RESTING_OVERLAP if distance > 0.0 else 0.0
-    touch.overlap = max(-distance, 0.0)
-    if pair.stiffness > 0.0:
-        gap, touch.overlap = distance, 0.0
+    gap = distance if pair.stiffness > 0.0 else gap
+    touch.overlap = gap - distance
     touch.vacant, touch.defined, touch.pair = False, True, point.pair
     touch.frame = pair.other_frame if is_turned else pair.frame
     touch.ground_frame = pair.frame if is_turned else pair.other_frame

@@ -23,7 +23,7 @@ from ...dynamics.ground_structs import Piece
 from ...dynamics.terrain.nearest import is_within
 from ...dynamics.terrain.search import LEAF, corner_of, distance_to
 from ...dynamics.work import Work
-from ...model.forms import FIELD
+from ...model.forms import FIELD, SOLID
 from .structs import Collisions, Point
 
 REACH = 5e-3  # m: how far Bullet's margin may put a point from the triangles
@@ -36,14 +36,14 @@ FACING = 0.9  # the least cosine at which a normal tells the side of a face
 def mend_points(w: Work, c: Collisions, count: int, span: float) -> None:
     for k in range(count):
         point, pair = c.points[k], c.pairs[c.points[k].pair]
-        if pair.sheet < 0:
-            continue
-        frame = w.model.frames[pair.other_frame if pair.is_sheet_first else pair.frame]
+        is_first = w.model.frames[pair.frame].last_dof < 0
+        frame = w.model.frames[pair.other_frame if is_first else pair.frame]
         center = frame.origin + times(frame.rotation, frame.center)
         before = center - span * velocity_at(frame, center)
         for piece in c.pieces:
-            if c.sheet_of[piece.index] == pair.sheet:
-                _mend(w, piece, point, pair.is_sheet_first, before, _is_opposed(c, point, count))
+            is_own = c.link_of[piece.index] == (pair.link if is_first else pair.other_link)
+            if is_own and piece.sides != SOLID:
+                _mend(w, piece, point, is_first, before, _is_opposed(c, point, count))
 
 
 @kernel
@@ -66,7 +66,7 @@ def _mend(
         rotation, (point.position if is_first else point.other_position) - origin
     )
     normal = sign * transposed_times(rotation, point.normal)
-    foot, apart = _nearest_place(piece, place)
+    foot, apart = nearest_place(piece, place)
     if apart > REACH:
         return
     outside = transposed_times(rotation, before - origin) - foot
@@ -91,7 +91,7 @@ def _mend(
 
 
 @kernel
-def _nearest_place(piece: Piece, place: Vec) -> tuple[Vec, float]:
+def nearest_place(piece: Piece, place: Vec) -> tuple[Vec, float]:
     """Within REACH, and its distance."""
     best, least, i = place, math.inf, 1
     while i > 0:

@@ -15,12 +15,12 @@ from ...bullet.stock import LinkId
 from ...bullet.surfaces import least_bounce
 from ...contacts.friction import Coulomb, sphere_rows
 from ...dynamics.compiled.memory import Block, table
+from ...dynamics.solver.tolerances import RESTING_OVERLAP
 from ...dynamics.tables.terrain import piece_tables
 from ...dynamics.touch import shapes
 from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import ORIGIN
-from ...model.forms import SOLID
 from ...model.terrain import Patch, Surface
 from ...model.touches import GroundSpec, TouchSpec
 from . import kernels, structs
@@ -80,7 +80,8 @@ class Slots(Block):
         self._is_empty = True
         self.pairs: list[LinkPair] = []
         self._numbers: dict[LinkPair, int] = {}
-        self._scenery, self._sheets = scenery, dict[LinkId, Patch]()
+        self._scenery, self._patches = scenery, dict[LinkId, Patch]()
+        self._has_pieces = True
         self._cored: set[LinkId] = set()
 
     def number_of(self, pair: LinkPair) -> int:
@@ -98,36 +99,39 @@ class Slots(Block):
         is_belly = moves[0] != moves[1] and links[moves[1]][0] in self._robots
         margin = sum(outer_margin(client.id, link) for link in links) if is_belly else 0.0
         law, size = read_pair_law(client, pair), min(max(size, SIZES[0]), SIZES[1])
-        sheet = -1 if all(moves) else self._read_sheet(links[moves[0]])
-        self.arrays["pairs"][number] = (
-            *frames,
-            size,
-            *law,
+        numbers = [self._read_forms(*each) for each in zip(links, moves, strict=True)]
+        margin, allowance = (
             margin if moves[0] else -margin,
-            sheet,
-            not moves[0],
+            self.arrays["pairs"][number]["allowance"],
         )
+        self.arrays["pairs"][number] = *frames, size, *law, margin, *numbers, allowance
         self.touches["least_bounce"] = max(least_bounce(client), TouchSpec.least_bounce)
         for link in {x for x, moving in zip(links, moves, strict=True) if moving} - self._cored:
             self._add_cores(link)
         return number
 
-    def _read_sheet(self, link: LinkId) -> int:
-        """Return its number, if it is concave."""
-        found = self._scenery.forms([link]).get(link, ())
-        if not (forms := tuple(form for form in found if form.sides != SOLID)):
-            return -1
-        placed = None if link in self._space.tree.inertial else mass_pose(self._client.id, *link)
-        pose = placed and (placed.position, placed.rotation)
-        self._sheets[link] = Patch(link, forms, Surface(), pose, frozenset())
-        tables, patches = piece_tables(self._space.tree, tuple(self._sheets.values()), ())
-        numbers = {each: number for number, each in enumerate(self._sheets)}
-        owners = np.array([numbers[patch.link] for patch in patches], np.int64)
-        self.bind(pieces=tables["pieces"], sheet_of=owners)
-        return numbers[link]
+    def _read_forms(self, link: LinkId, moves: bool) -> int:
+        """Return the number by which its pieces are known."""
+        if not (moves and link in self._patches):
+            forms = self._scenery.forms([link], warns=not moves).get(link, ())
+            placed = (
+                None if link in self._space.tree.inertial else mass_pose(self._client.id, *link)
+            )
+            pose = placed and (placed.position, placed.rotation)
+            self._patches[link] = Patch(link, forms, Surface(), pose, frozenset())
+            self._has_pieces = False
+        return list(self._patches).index(link)
 
-    def has_sheets_of(self, bodies: set[int]) -> bool:
-        return any(body in bodies for body, _ in self._sheets)
+    def _make_pieces(self) -> None:
+        tables, patches = piece_tables(self._space.tree, tuple(self._patches.values()), ())
+        numbers = {link: number for number, link in enumerate(self._patches)}
+        owners = np.array([numbers[patch.link] for patch in patches], np.int64)
+        self.bind(pieces=tables["pieces"], link_of=owners)
+        self._has_pieces = True
+
+    def has_grounds_of(self, bodies: set[int]) -> bool:
+        """Whether it has noted where any of these stand."""
+        return any(x.link[0] in bodies and x.pose is not None for x in self._patches.values())
 
     def _add_cores(self, link: LinkId) -> None:
         self._cored.add(link)
@@ -142,24 +146,26 @@ class Slots(Block):
         self.bind(**{name: new})
         return new
 
-    def fill(self, time: float) -> bool:
-        """Return whether any overlap is deep."""
+    def fill(self, time: float, span: float) -> bool:
+        """Return whether any overlap is deep. `span` has passed since it was last filled."""
         count = len(self.found)
         if self._is_empty and not count:
             return False
+        if not self._has_pieces:
+            self._make_pieces()
         self._points[: count * _POINT.size], self._is_empty = b"".join(self.found), not count
         self.found.clear()
-        return bool(self._run(self.address, count, time, 0.0))
+        return bool(self._run(self.address, count, time, span))
 
     def vacate(self) -> None:
         self.found.clear()
         self._is_empty = False
-        self.fill(0.0)
+        self.fill(0.0, 0.0)
 
     def forget(self) -> None:
         self.vacate()
         self.touches["tally"]["has_touched"] = self.touches["is_turned"] = False
-        self.touches["heading"] = 0.0
+        self.touches["heading"] = self.touches["overlap"] = 0.0
 
     def note_recall(self) -> None:
         self._is_empty = False
@@ -169,10 +175,21 @@ class Slots(Block):
         for touch in self.touches[self.touches["tally"]["has_touched"]]:
             yield self.pairs[touch["pair"]], touch
 
-    def keep_tally(self, pair: LinkPair, old: np.void) -> None:
-        """From the system that this one replaces."""
-        is_there = self._client.has_link(*pair[::2]) and self._client.has_link(*pair[1::2])
-        if is_there and not self.touches["tally"]["has_touched"].all():
-            touch = self.touches[self.touches["tally"]["has_touched"].argmin()]
-            touch["pair"], touch["is_turned"] = self.number_of(pair), old["is_turned"]
-            touch["tally"] = old["tally"]
+    def take_over(self, old: "Slots", lost: Collection[int]) -> None:
+        """The last step's tallies and overlaps, from a system that also had the `lost` bodies."""
+        has_link, own = self._client.has_link, self.touches
+        free = iter(np.flatnonzero(~_is_noted(own)).tolist())
+        for touch in old.touches[_is_noted(old.touches)]:
+            pair = old.pairs[touch["pair"]]
+            is_there = all(has_link(*x) and x[0] not in lost for x in (pair[::2], pair[1::2]))
+            if is_there and (k := next(free, None)) is not None:
+                own[k]["pair"] = number = self.number_of(pair)
+                self.arrays["pairs"][number]["allowance"] = old.arrays["pairs"][touch["pair"]][
+                    "allowance"
+                ]
+                for name in ("is_turned", "overlap", "tally"):
+                    own[k][name] = touch[name]
+
+
+def _is_noted(slots: np.ndarray) -> np.ndarray:
+    return slots["tally"]["has_touched"] | (slots["overlap"] > 2.0 * RESTING_OVERLAP)

@@ -5,7 +5,7 @@ from ...dynamics.compiled.vectors import Vec
 from ...dynamics.ground_structs import Piece
 
 
-class Pair(Constant):
+class PairModel(Constant):
     """Two links, with their combined coefficients."""
 
     frame: int
@@ -18,8 +18,12 @@ class Pair(Constant):
     stiffness: float  # or 0 if it is rigid
     damping: float
     margin: float  # that does not count on a floor. It is negative if the first link is the floor
-    sheet: int  # the number of its link that is concave, or -1
-    is_sheet_first: bool
+    link: int  # by which their pieces are known
+    other_link: int
+
+
+class Pair(PairModel):
+    allowance: float  # the overlap that may stay in this step
 
 
 class Core(Constant):
@@ -45,8 +49,8 @@ class Collisions:
     first_slot: int  # the touches from this one on
     pairs: Span[Pair]
     cores: Span[Core]
-    pieces: Span[Piece]  # of the concave links
-    sheet_of: Span[int]  # for each piece
+    pieces: Span[Piece]  # the links' true shapes
+    link_of: Span[int]  # for each piece
     points: Span[Point]
     slot_of: Span[int]  # for each point
     is_claimed: Span[int]  # for each slot

@@ -80,7 +80,7 @@ def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -
 
 @kernel
 def _renew_budget(w: Work) -> None:
-    w.plan.events, w.plan.rough_substeps, w.plan.budget_age = 0, 0, 0.0
+    w.plan.events, w.plan.rough_substeps, w.plan.iterations, w.plan.budget_age = 0, 0, 0, 0.0
 
 
 @kernel

@@ -5,6 +5,7 @@ system's mass. On the joints, a speed is that at the joint's lever.
 # Gaps
 SLACK = 1e-3  # A touch that rests so near its ground is on it, so a fourth wheel carries its share.
 LANDED = 1e-7  # the same, for one that flies
+DRAWN_SHUT = 1e-6  # and for a tie that has been open
 CLOSED = 1e-11  # what projection may leave
 CONVEX_COARSENESS = 100.0  # times that after a convex step, which drifts further than RK4 does
 DETOUR = 5.0  # the longest step of projection, in the gaps that it closes
@@ -60,7 +61,7 @@ REDUNDANCY = 3e-3  # of independence. Two axles that a URDF turns by 1.57 and -1
 MISFIT = 0.6 * REDUNDANCY  # of its speed: a slip that such axles may give a wheel which grips
 COMPLIANCE = 2e-5  # the part of its slip that friction leaves in one pass
 FIRMER = 30.0  # are all other rows, so that a ball in a groove rests on its supports
-ROLLING_LIFT = 100.0  # masses, with which a grip resists while overlaps are taken out
+LIFTING, ROLLING = 1e4, 1e3  # in masses: how an overlap insists on going, and a wheel on rolling
 UNLIMITED = 1e9  # a coefficient of friction that stands for an infinite one
 FRICTIONLESS = 1e-11
 JAM = 0.05  # Friction that adds all but this part of a load to it again has no single answer.
@@ -82,6 +83,7 @@ MOST_ROUGH_SUBSTEPS = 32  # in a step, while anything slides or is among obstacl
 MOST_CONVEX_STEPS = 8  # in a step, for fast turns
 MOST_TRIES = 8  # to locate an event
 MOST_PASSES = 12  # of a convex solve
+MOST_WORK, LAST_PASSES = 400, 3  # Newton's iterations in a step, and a solve's passes after that
 MOST_ITERATIONS = 50  # of Newton's method, and of its line search
 PROJECTION_STEPS, ASSEMBLY_STEPS = 6, 60  # of Gauss-Newton
 MOST_SUBSTEPS = 1_000_000  # in a span. With more, the motion has diverged.

@@ -19,8 +19,11 @@ from ..tolerances import (
     EXACT_LOADS,
     HYSTERESIS,
     LAGGED_LOADS,
+    LAST_PASSES,
     LIGHTEST,
+    MOST_EVENTS,
     MOST_PASSES,
+    MOST_WORK,
     STUCK,
 )
 from .newton import minimise
@@ -33,14 +36,20 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
     p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
     multiply(p.matrix, p.change, p.imbalance, p.size)
     add_scaled(p.imbalance, -1.0, p.momentum, p.size)
+    passes = MOST_PASSES
     for number in range(MOST_PASSES):
+        if w.plan.iterations + p.iterations > MOST_WORK and not w.model.is_implicit:
+            passes = min(passes, number + LAST_PASSES)
+            w.plan.events = max(w.plan.events, MOST_EVENTS)
+        if number == passes:
+            break
         if has_moved:
             _limit_friction(w)
         is_converged = minimise(p, not has_moved, balance)
         miss, pace = _measure_loads(w, pace)
         # Loads move by degrees from the tolerance on, so that the result is continuous.
         urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
-        is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= MOST_PASSES - 3
+        is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= passes - LAST_PASSES
         has_moved = (is_near and _switch_friction(w)) or urge > 0.0
         if not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
             break
@@ -49,6 +58,7 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
             _preload(w)
             preloads += 1
     counts = w.counts[0]
+    w.plan.iterations += p.iterations
     counts.newton_iterations += p.iterations
     counts.unconverged_solves += not is_converged
 

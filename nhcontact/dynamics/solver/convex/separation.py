@@ -1,22 +1,23 @@
 """Bullet finds many collisions only once the shapes overlap. Make up for that after the step.
 
-The impact comes first. Then q moves by the least that takes out what the step has run in, in the
-mass metric, which is where a plastic impact at the right instant would have left it. An older
-overlap goes by `contact_erp` in each period. Neither gives a velocity.
+The impact comes first. Then q moves by the least that takes out each touch's `lift`, in the mass
+metric, which is where a plastic impact at the right instant would have left it. That gives no
+velocity.
 """
 
 import math
 
-from ....model.kinds import GEAR
-from ...bodies.kinematics import largest_at_levers, move_coordinates
+from ....model.kinds import ALONG, BY_AXLE, FIXED, FREE, GEAR
+from ...bodies.kinematics import move_coordinates, move_frames
 from ...compiled.compiler import kernel
-from ...compiled.linalg import copy
+from ...compiled.linalg import copy, inner
+from ...compiled.vectors import norm
 from ...structs import HELD
 from ...touch.rows import evaluate
 from ...work import OUTDATED, Work
 from ..rows.support import seat_supports
 from ..rows.ties import tie_acts
-from ..tolerances import DETOUR, LAGGED_LOADS, RESTING_OVERLAP, ROLLING_LIFT, SLACK
+from ..tolerances import DETOUR, LAGGED_LOADS, LIFTING, PROJECTION_STEPS, PROJECTION_TURN, ROLLING
 from .impact import collide
 from .passes import solve
 from .posing import pose_equality, pose_motion
@@ -24,47 +25,97 @@ from .posing import pose_equality, pose_motion
 
 @kernel
 def separate(w: Work, span: float) -> None:
-    deepest, ageing = 0.0, min(w.model.contact_erp * span / w.model.period, 1.0)
-    for touch in w.model.touches:
-        touch.lift = 0.0
-        if touch.is_collision and not touch.vacant:
-            overlap = max(touch.overlap - RESTING_OVERLAP, 0.0)
-            run_in = -span * w.model.rows[touch.first_row].slip
-            touch.lift = min(max(run_in, ageing * overlap, 2.0 * SLACK * touch.size), overlap)
     if seat_supports(w):
         collide(w, span, False)
+        seat_supports(w)
+    first = 0.0
     for touch in w.model.touches:  # One that bounces comes out by itself.
-        touch.lift = max(touch.lift - span * max(w.model.rows[touch.first_row].slip, 0.0), 0.0)
-        deepest = max(deepest, touch.lift)
-    if deepest > 0.0:
-        _pose_lift(w)
-        solve(w, LAGGED_LOADS, False)
-        way = largest_at_levers(w, w.problem.change)
-        move_coordinates(w, w.problem.change, min(DETOUR * deepest / way, 1.0))
+        leaving = span * max(w.model.rows[touch.first_row].slip, 0.0)
+        touch.lift = (
+            max(touch.lift - leaving, 0.0) if touch.is_collision and not touch.vacant else 0.0
+        )
+        first = max(first, touch.lift)
+        touch.lift += touch.gap if touch.lift > 0.0 else 0.0
+    for i in range(len(w.state.v)):
+        w.stages.sum_v[i] = inner(w.terms.mass[i], w.state.v, len(w.state.v))
+    room, left = DETOUR * first, first
+    for _ in range(PROJECTION_STEPS):
+        if not (left > 0.0 and room > 0.0):
+            break
+        room -= _lift(w, room)
+        last, left = left, _deepest(w)
+        if left < 1e-3 * first or left > 0.5 * last:  # It is done, or is wedged.
+            break
+    if first > 0.0:
+        _keep_momentum(w)
         w.state.modes = OUTDATED
-        evaluate(w)
+
+
+@kernel
+def _deepest(w: Work) -> float:
+    """Of what is still to be taken out, and of the gaps that ties have got by it."""
+    deepest = 0.0
+    for row in w.live:
+        if row.tie >= 0 and row.is_seated:
+            deepest = max(deepest, abs(row.gap))
+        elif row.is_support and w.model.touches[row.touch].stiffness == 0.0:
+            touch = w.model.touches[row.touch]
+            deepest = max(deepest, touch.lift - touch.gap)
+    return deepest
+
+
+@kernel
+def _lift(w: Work, room: float) -> float:
+    """One Gauss-Newton step, which moves no link by more than `room`. Return by how much."""
+    n, v, change = len(w.state.v), w.state.v, w.problem.change
+    _pose_lift(w)
+    solve(w, LAGGED_LOADS, False)
+    copy(w.stages.start_v, v, n)
+    copy(v, change, n)
+    move_frames(w)
+    copy(v, w.stages.start_v, n)
+    way, turn = 0.0, 0.0
+    for frame in w.model.frames:
+        if frame.kind != FIXED:
+            way, turn = max(way, norm(frame.velocity)), max(turn, frame.felt * norm(frame.spin))
+    part = min(room / way, PROJECTION_TURN / turn, 1.0)
+    move_coordinates(w, change, part)
+    evaluate(w)
+    return part * way
+
+
+@kernel
+def _keep_momentum(w: Work) -> None:
+    """With the same v, a body that spins has another linear momentum in its new pose."""
+    n, v = len(w.state.v), w.state.v
+    for frame in w.model.frames:
+        for i in range(frame.dof, frame.dof + 3 * (frame.kind == FREE)):
+            v[i] += (w.stages.sum_v[i] - inner(w.terms.mass[i], v, n)) / w.terms.mass[i][i]
+    evaluate(w)
 
 
 @kernel
 def _pose_lift(w: Work) -> None:
-    """The unknown is a displacement. Motors give way, and friction where nothing else can."""
+    """The unknown is a displacement. Motors and friction give way, but wheels that grip roll."""
     p = w.problem
     pose_motion(w, 0.0)
     p.count = 0
     for row in w.live:
         cost = p.costs[p.count]
         pose_equality(w, row, cost, 0.0)
-        cost.slip = 0.0
+        cost.slip = row.gap if row.tie >= 0 else 0.0
         takes_part = row.ideal or (row.tie >= 0 and tie_acts(row) and row.is_seated)
         takes_part |= row.kind == GEAR and row.forward > 0.0
         if row.is_support and not row.ideal:
             touch = w.model.touches[row.touch]
             takes_part = touch.defined and touch.stiffness == 0.0
-            cost.slip, cost.lower, cost.upper = max(touch.gap, 0.0) - touch.lift, 0.0, math.inf
+            cost.slip, cost.lower, cost.upper = touch.gap - touch.lift, 0.0, math.inf
             cost.is_limited = cost.slip > 0.0
-        elif row.is_linear and row.mode == HELD and not row.ideal:
-            takes_part, cost.is_rigid = True, False
-            cost.stiffness = ROLLING_LIFT * w.model.total_mass
+            if touch.lift > 0.0:  # A wedged body keeps its overlap, and gets no other.
+                cost.stiffness = LIFTING * w.model.total_mass
+        elif row.kind == ALONG and row.mode == HELD and not row.ideal:
+            takes_part, cost.is_rigid = w.model.touches[row.touch].steering == BY_AXLE, False
+            cost.stiffness = ROLLING * w.model.total_mass
         if takes_part:
             copy(p.lines[p.count], w.terms.jacobian[row.index], p.size)
             p.count += 1

@@ -29,12 +29,12 @@ from .ties import seat_tie
 def seat_supports(w: Work) -> bool:
     """Find those that rest on their grounds, and the ties that are closed.
 
-    Return whether another support is about to strike its ground.
+    Return whether another support is about to strike its ground, or a tie to be jerked.
     """
     strikes = False
     for row in w.live:
         if row.tie >= 0:
-            seat_tie(w, row)
+            strikes |= seat_tie(w, row)
         if not row.is_support:
             continue
         touch = w.model.touches[row.touch]

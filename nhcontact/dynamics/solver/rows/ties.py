@@ -8,19 +8,29 @@ from ...compiled.compiler import kernel
 from ...convex_structs import Cost
 from ...structs import SLIDING, Row
 from ...work import Work
-from ..tolerances import REDUNDANCY, ROUNDING, SLACK, SLOW
+from ..tolerances import DRAWN_SHUT, REDUNDANCY, ROUNDING, SLACK, SLOW
 from .common import IMPACT, STEP
 
 
 @kernel
-def seat_tie(w: Work, row: Row) -> None:
-    """The joints of a planar linkage leave one row of a ball joint nothing to do."""
+def seat_tie(w: Work, row: Row) -> bool:
+    """Return whether it is about to be jerked, as after the program has changed a velocity.
+
+    The joints of a planar linkage leave one row of a ball joint nothing to do.
+    """
     square, line = 0.0, w.terms.jacobian[row.index]
     for i in range(len(w.state.v)):
         square += (line[i] * w.problem.inverse_levers[i]) ** 2
     row.is_void = square <= REDUNDANCY * REDUNDANCY
-    is_closed = abs(row.gap) <= SLACK * w.model.ties[row.tie].size and abs(row.slip) <= SLOW
-    row.is_seated = tie_acts(row) and is_closed
+    row.is_seated = _is_closed(w, row) and abs(row.slip) <= SLOW
+    return _is_closed(w, row) and not row.is_seated and row.mode != SLIDING
+
+
+@kernel
+def _is_closed(w: Work, row: Row) -> bool:
+    """Projection knows no limit of force, so one that has been open has to be drawn shut first."""
+    play = DRAWN_SHUT if row.mode == SLIDING else SLACK
+    return tie_acts(row) and abs(row.gap) <= play * w.model.ties[row.tie].size
 
 
 @kernel
@@ -33,7 +43,7 @@ def pose_tie(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
     """Return whether it takes part. It gives an impact what Bullet would in a whole period."""
     if purpose == STEP and not row.is_seated:
         cost.slip += w.model.erp * row.gap / max(w.model.period, h)
-    elif purpose != STEP:
+    elif purpose != STEP and not (purpose == IMPACT and _is_closed(w, row)):
         cost.slip -= row.slip
     cost.upper = (w.model.period if purpose == IMPACT else h) * row.forward
     cost.lower = -cost.upper
