@@ -12,7 +12,7 @@ from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import Friction, grip_rows, is_pybullets, resistance_rows, support_row
+from .friction import PYBULLET, Friction, grip_rows, is_pybullets, resistance_rows, support_row
 from .grounds import Ground
 from .profiles import Points, as_profile, checked_radius
 
@@ -51,7 +51,7 @@ class Disc(Contact):
         self.axis = arguments.direction("axis", axis)
         self.center = arguments.vector("center", center)
         self.crown = arguments.non_negative("crown", crown)
-        self.profile: Points | None = points or None
+        self.profile: Points | str | None = PYBULLET if is_pybullets(profile) else points or None
         self._is_measured, self._given_radius = is_pybullets(profile), self.radius
         if self._is_measured and self.crown:
             raise InputError('profile="pybullet" measures the crown too. Leave crown out.')
@@ -68,7 +68,7 @@ class Disc(Contact):
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         rim = self._rim(site)
-        if self.profile:
+        if isinstance(self.profile, tuple):
             radii = (max(r for _, r in self.profile) - self.crown, self.crown, 0.0)
             site.require_room(radii[0] + self.crown)
             width = max(abs(y) for y, _ in self.profile)

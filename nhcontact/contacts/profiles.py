@@ -11,7 +11,7 @@ from .friction import is_pybullets
 
 Points = tuple[tuple[float, float], ...]
 
-MOST_POINTS = 64
+MOST_POINTS, LARGEST = 64, 1e6
 _EXAMPLE = "such as [(-0.02, 0.1), (0.02, 0.1)] for a cylinder"
 
 
@@ -45,6 +45,8 @@ def _check_shape(points: list[tuple[float, float]]) -> None:
             f"A profile may have {MOST_POINTS} points, not {len(points)}. Leave out those that lie "
             "nearly on a line, or give a round tread as a crown."
         )
+    if (largest := max(max(abs(y), radius) for y, radius in points)) > LARGEST:
+        raise InputError(f"A profile is in metres, and may reach {LARGEST:g}, not {largest:g}.")
     if not any(radius for _, radius in points):
         raise InputError(f"This profile has no radius above zero. Give one, {_EXAMPLE}.")
     for (y, _), (following, _) in pairwise(points):

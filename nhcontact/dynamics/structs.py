@@ -248,7 +248,7 @@ class RowModel(Constant):
     partner: int  # the row that shares a round limit, or -1
     nominal: float  # `forward` on a piece whose friction is 1
     stiction: float  # static over kinetic coefficient
-    stiffness: float  # of linear slip, or 0
+    nominal_stiffness: float  # of linear slip, or 0
     gain: float  # on its direction. Below 1, it squeezes a round limit into an ellipse
 
 
@@ -256,6 +256,7 @@ class RowState(Lasting):
     ideal: bool  # always HELD, with any force
     forward: float  # Its limits against positive and negative slip: kinetic coefficients,
     backward: float  # or without a touch, forces.
+    stiffness: float  # its part of `nominal_stiffness`, which a flat tread's edges share
     speed: float  # A row on the joints holds them on the line speed + ramp * State.elapsed.
     ramp: float
 

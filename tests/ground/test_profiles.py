@@ -182,6 +182,26 @@ def test_a_drum_rides_a_belt_and_a_loose_plank(scene):
 
 
 @plain
+@pytest.mark.parametrize("method", ["exact", "implicit"])
+@pytest.mark.parametrize("slope", [0.1, 0.4])
+def test_the_edges_of_a_flat_tread_are_one_tyre(scene, slope, method):
+    """Across a slope it drifts at the angle that one tyre needs, however they share its load."""
+    p.setGravity(0, slope * rigs.G, -rigs.G)
+    disc = wheel(
+        scene,
+        [(-0.1, 0.1), (0.1, 0.1)],
+        (0, 0, 0.1),
+        friction=nh.LinearSlip(200),
+        ground=nh.Plane(),
+    )
+    p.resetBaseVelocity(disc.body, (1, 0, 0), (0, 10, 0))
+    run = nh.simulate(scene, 0.5, method=method)
+    axle = Rotation.from_quat(run.q[-1, 3:]).apply((0, 1, 0))
+    along, across = np.linalg.norm(run.v[-1, :3]), run.v[-1, :2] @ axle[:2]
+    assert across / along == pytest.approx(slope * rigs.G / 200, rel=2e-3)
+
+
+@plain
 def test_with_a_crown_the_corners_are_round(scene):
     disc = wheel(scene, DRUM, (0, 0, 0.2), (1.4, 0, 0), nh.Plane(), crown=0.02)
     scene.step(240)
@@ -201,6 +221,7 @@ def test_with_a_crown_the_corners_are_round(scene):
         ({"profile": [(0, 0.1), (0.2, 0.1), (0.1, 0.05)]}, "turns back"),
         ({"profile": [(0, 0.1), (0.1, 0.1), (0.1, 0.2), (0.1, 0.1), (0.2, 0.1)]}, "no thickness"),
         ({"profile": [(k, 1 + k % 2) for k in range(65)]}, "may have 64 points"),
+        ({"profile": [(0, 1e308)]}, "may reach"),
         ({"profile": DRUM, "radius": 0.2}, "nowhere on the profile"),
         ({"profile": CONE, "crown": 0.09}, "least radius"),
         ({"profile": "pybullet", "crown": 0.01}, "measures the crown"),

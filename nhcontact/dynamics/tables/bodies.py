@@ -204,6 +204,7 @@ def _fill_touch_rows(rows: np.ndarray, touches: tuple[TouchSpec, ...]) -> None:
     for name in (*_LAW, "partner"):
         rows[name] = [getattr(spec, name) for spec in specs]
     rows["declared_ideal"], rows["nominal"] = rows["ideal"], rows["forward"]
+    rows["nominal_stiffness"] = rows["stiffness"]
     rows["partner"] = np.where(rows["partner"], rows["index"] + rows["partner"], -1)
     counts = np.array([len(touch.rows) for touch in touches], np.int64)
     firsts = np.repeat(counts.cumsum() - counts, counts)
@@ -215,6 +216,7 @@ def fill_law(row: np.void, spec: RowSpec) -> None:
     for name in _LAW:
         row[name] = getattr(spec, name)
     row["declared_ideal"], row["nominal"] = spec.ideal, spec.forward
+    row["nominal_stiffness"] = spec.stiffness
 
 
 def measure_toe(frames: np.ndarray, touches: np.ndarray) -> float:

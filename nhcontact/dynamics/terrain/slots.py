@@ -24,6 +24,7 @@ from .profiles import FLAT, make_band, make_ring, make_sphere
 from .search import NEAR, upward
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
+LEAST_SHARE = 1e-6  # of a tyre's stiffness
 SAME_NORMAL = 0.05  # rad
 WALL, FLOOR = 0.2, 0.7  # the most and the least upward part of their normals
 
@@ -45,6 +46,8 @@ def occupy_slots(w: Work) -> bool:
                 _switch_off(w, touch)
                 touch.vacant, touch.defined, touch.piece, changed = True, False, -1, True
         _smooth_walls(w, seeker)
+        if len(seeker.profile) > 0:
+            _share_stiffness(w, seeker)
         first = w.model.touches[seeker.shape.index]
         if first.vacant:
             frame = w.model.frames[first.frame]
@@ -252,6 +255,28 @@ def _smooth_walls(w: Work, seeker: Seeker) -> None:
             row = w.model.rows[touch.first_row + i]
             if w.model.rows[first.first_row + i].declared_ideal:
                 row.forward = row.backward = 1e-12 if is_wall else row.nominal
+
+
+@kernel
+def _share_stiffness(w: Work, seeker: Seeker) -> None:
+    """A flat tread is one tyre. Its edges share its stiffness as they last shared its load."""
+    first, total = seeker.shape.index, 0.0
+    for index in range(first, first + seeker.slots):
+        total += _weight_as_edge(w, w.model.touches[index])
+    for index in range(first, first + seeker.slots):
+        touch = w.model.touches[index]
+        weight = _weight_as_edge(w, touch)
+        share = max(weight / total, LEAST_SHARE) if weight > 0.0 else 1.0
+        for i in range(touch.first_row, touch.end_row):
+            w.model.rows[i].stiffness = share * w.model.rows[i].nominal_stiffness
+
+
+@kernel
+def _weight_as_edge(w: Work, touch: Touch) -> float:
+    if touch.vacant or touch.to_middle == 0.0:
+        return 0.0
+    is_down = touch.gap <= NEAR * touch.size
+    return max(w.model.rows[touch.first_row].warm_force, 0.0) + (1e-30 if is_down else 1e-60)
 
 
 @kernel
