@@ -172,14 +172,15 @@ def _occupy(
     if (radius > 0.0) != (other_radius > 0.0):
         is_turned = other_radius > 0.0
     elif is_new:  # The normal belongs to a face, and faces mostly lie along their link's axes.
-        is_turned = _squareness(one, normal) > _squareness(other, normal) + 1e-6
+        is_larger = other.last_dof >= 0 and (one.last_dof < 0 or one.mass > other.mass)
+        doubt = (SQUARE - 1.0) if is_larger else (1.0 - SQUARE)
+        is_turned = _squareness(one, normal) > _squareness(other, normal) + doubt
     if is_turned != touch.is_turned:
         _turn(w, touch)
 
     lean = dot(normal, w.model.gravity) * math.copysign(1.0, -pair.margin)
     distance += abs(pair.margin) if is_padded and lean > UPWARD * norm(w.model.gravity) else 0.0
-    gap = distance + RESTING_OVERLAP if distance > 0.0 else 0.0
-    gap = distance if pair.stiffness > 0.0 else gap
+    gap = distance if pair.stiffness > 0.0 else max(distance + RESTING_OVERLAP, 0.0)
     touch.overlap = gap - distance
     touch.vacant, touch.defined, touch.pair = False, True, point.pair
     touch.frame = pair.other_frame if is_turned else pair.frame

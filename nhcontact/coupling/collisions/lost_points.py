@@ -14,8 +14,7 @@ from ...model.kinds import PLANE
 from .sheets import REACH, nearest_place
 from .structs import Collisions
 
-FULL = 4  # points: Bullet keeps no more of a pair
-MOST_KEPT = 6  # of a pair, with Bullet's own
+MOST_KEPT = 7  # of a pair, with Bullet's own four
 NEAR = 0.05  # of its size: the gap up to which a point is kept, and the distance at which it is new
 
 
@@ -34,7 +33,7 @@ def add_lost_points(w: Work, c: Collisions, found: int) -> int:
                 is_there |= (
                     norm(c.points[k].position - touch.point) < NEAR * touch.size + touch.overlap
                 )
-        if is_there or not (0 < own < FULL and kept < MOST_KEPT and count < len(c.points)):
+        if is_there or not (own > 0 and kept < MOST_KEPT and count < len(c.points)):
             continue
         distance = touch.gap - touch.overlap
         foot = touch.point - distance * touch.normal

@@ -30,7 +30,7 @@ def separate(w: Work, span: float) -> None:
         seat_supports(w)
     first = 0.0
     for touch in w.model.touches:  # One that bounces comes out by itself.
-        leaving = span * max(w.model.rows[touch.first_row].slip, 0.0)
+        leaving = span * max(w.model.rows[touch.first_row].slip, 0.0) * (touch.restitution > 0.0)
         touch.lift = (
             max(touch.lift - leaving, 0.0) if touch.is_collision and not touch.vacant else 0.0
         )
