@@ -9,7 +9,7 @@ from ...compiled.vectors import norm
 from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
-from ..rows.common import gap_of, give
+from ..rows.common import gap_of, give, switch_off
 from ..tolerances import (
     CLOSED,
     DETOUR,
@@ -67,17 +67,23 @@ def stop_slip(w: Work) -> float:
     """Project v, and update the slips. Return the change, relative to v.
 
     Friction takes part only if it could have given its impulses in a step. Wheels whose misfit has
-    just grown beyond REDUNDANCY would otherwise stop their robot dead.
+    just grown beyond REDUNDANCY would otherwise stop their robot dead. So would supports that
+    have just become independent, such as a tread's two edges on two faces, if one could pull.
     """
     n, f = len(w.state.v), w.factors
-    share_misfit(w)
-    first = f.first_held
-    _find_impulses(w, first)
-    if not _is_within_friction(w):
-        while first < f.rank and class_of(w.model.rows[f.basis[first]]) == FRICTION:
-            first += 1
-        clear(w.by_row)
+    while True:
+        share_misfit(w)
+        first = f.first_held
         _find_impulses(w, first)
+        if not _is_within_friction(w):
+            while first < f.rank and class_of(w.model.rows[f.basis[first]]) == FRICTION:
+                first += 1
+            clear(w.by_row)
+            _find_impulses(w, first)
+        if not _release_pulling_support(w):
+            break
+        choose_basis(w, w.model.is_implicit)
+        factor_rows(w)
     for i in range(first, f.rank):
         row = w.model.rows[f.basis[i]]
         give(w, row, w.by_row[i])
@@ -93,6 +99,22 @@ def _find_impulses(w: Work, first: int) -> None:
     for i in range(first, w.factors.rank):
         w.by_row[i] -= w.model.rows[w.factors.basis[i]].slip
     least_change(w, first)
+
+
+@kernel
+def _release_pulling_support(w: Work) -> bool:
+    """The one that pulls most, if that is more than its load and the weight give in a step."""
+    f, step = w.factors, min(w.model.period, USUAL_STEP)
+    most, found = w.model.total_mass * USUAL_GRAVITY * step, -1
+    for i in range(f.first_support, f.rank):
+        row = w.model.rows[f.basis[i]]
+        pull = -w.by_row[i] - abs(row.force) * step
+        if row.is_support and row.mode == HELD and not row.ideal and pull > most:
+            most, found = pull, row.touch
+    if found >= 0:
+        for i in range(w.model.touches[found].first_row, w.model.touches[found].end_row):
+            switch_off(w.model.rows[i])
+    return found >= 0
 
 
 @kernel

@@ -71,11 +71,9 @@ def give(w: Work, row: Row, impulse: float) -> None:
     """Note an impulse for the caller."""
     if row.touch < 0:
         row.impulse += impulse
-    elif row.is_linear:
-        tally = w.model.touches[row.touch].tally
-        tally.impulse = tally.impulse + impulse * row.linear
     else:
         tally = w.model.touches[row.touch].tally
+        tally.impulse = tally.impulse + impulse * row.linear
         tally.angular_impulse = tally.angular_impulse + impulse * row.angular
 
 
