@@ -196,3 +196,25 @@ def test_a_crate_that_starts_in_the_robot_comes_out_slowly(depth):
     seen = watch(lambda: [*position(crate), np.abs(velocity(crate)).max()], 120)
     assert np.abs(np.diff(seen[:, :3], axis=0)).max() < 0.1 * depth and seen[:, 3].max() < 0.2
     assert position(crate)[0] - position(body)[0] == pytest.approx(BUMPER + 0.12, abs=1e-3)
+
+
+@pytest.mark.parametrize("rate", [60, 240])
+@pytest.mark.parametrize("kind", ["box on a plane", "hull", "drum"])
+def test_what_is_pushed_fast_stays_on_the_floor(rate, kind):
+    """Bullet finds these pairs' points one at a time, and loses them as they slide."""
+    p.setTimeStep(1 / rate)
+    body, turn = rover(), (np.pi / 2 * (kind == "drum"), 0, 0)
+    if kind == "box on a plane":
+        p.removeBody(FLOOR)
+        p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
+        shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=(0.12,) * 3)
+    elif kind == "hull":
+        corners = 0.119 * (2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1)
+        shape = p.createCollisionShape(p.GEOM_MESH, vertices=corners)
+    else:
+        shape = p.createCollisionShape(p.GEOM_CYLINDER, radius=0.12, height=0.28)
+    crate = loose(0.5, shape, (BUMPER + 0.12, 0, 0.12), turn, lateralFriction=0.2)
+    step(rate // 2)
+    drive(body, 20, 1)
+    heights = watch(lambda: position(crate)[2], 2 * rate)
+    assert velocity(crate)[0] > 1.9 and heights == pytest.approx(0.12, abs=3e-4)

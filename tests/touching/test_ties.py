@@ -87,3 +87,25 @@ def test_a_gear_joins_two_robots(installed):
     step(24)
     rates = [p.getJointState(body, TURRET)[1] for body in (one, other)]
     assert rates == pytest.approx(np.array([1, 0.5]) * 0.1 * 24 * DT / (0.02 * 1.25), rel=1e-6)
+
+
+@pytest.mark.parametrize("speed", [0.001, 0.02, 0.2])
+@pytest.mark.parametrize("force", [1.0, 100.0])
+def test_a_pivot_that_is_moved_slowly_pulls_with_no_more_than_its_force(installed, speed, force):
+    drive(body := rover(), 0, 0.5)
+    number = tie(body, -1, p.JOINT_POINT2POINT, ZERO, (0, 0, RADIUS), force)
+    for k in range(120):
+        p.changeConstraint(number, (speed * k * DT, 0, RADIUS), maxForce=force)
+        step(1)
+    is_strong = force > 4 * 0.5 / RADIUS
+    assert velocity(body)[0] == pytest.approx(speed * is_strong, rel=1e-3, abs=1e-9)
+    assert slip_so_far(body) < 1e-6
+
+
+def test_a_velocity_that_a_tether_forbids_is_lost_at_once(installed):
+    drive(body := rover(), 0, 0)
+    tie(body, -1, p.JOINT_POINT2POINT, ZERO, (0, 0, RADIUS))
+    step(5)
+    p.resetBaseVelocity(body, (1, 0.5, 0))
+    step(1)
+    assert position(body) == pytest.approx((0, 0, RADIUS), abs=1e-9)

@@ -91,7 +91,6 @@ def _age_overlaps(w: Work, c: Collisions) -> None:
                 (1.0 - w.model.contact_erp) * (touch.overlap - RESTING_OVERLAP),
             )
             pair.allowance = max(pair.allowance, stays if stays > 2.0 * SLACK * pair.size else 0.0)
-        touch.overlap = 0.0 if touch.vacant else touch.overlap
 
 
 @kernel
@@ -114,13 +113,15 @@ def _match(w: Work, c: Collisions, count: int) -> None:
             c.is_claimed[best - c.first_slot] = 1
     for index in range(c.first_slot, len(w.model.touches)):
         touch = w.model.touches[index]
-        if not (touch.vacant or c.is_claimed[index - c.first_slot]):
-            _vacate(w, touch)
+        if not c.is_claimed[index - c.first_slot]:
+            touch.overlap = 0.0
+            if not touch.vacant:
+                _vacate(w, touch)
 
 
 @kernel
 def _vacate(w: Work, touch: Touch) -> None:
-    touch.vacant, touch.defined = True, False
+    touch.vacant, touch.defined, touch.overlap = True, False, 0.0
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
         row.mode, row.force, row.warm_force, row.arrears = OFF, 0.0, 0.0, 0.0

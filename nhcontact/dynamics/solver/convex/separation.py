@@ -14,9 +14,10 @@ from ...compiled.linalg import copy, inner
 from ...compiled.vectors import norm
 from ...structs import HELD
 from ...touch.rows import evaluate
+from ...touch.terrain_calls import RENEW, find_grounds
 from ...work import OUTDATED, Work
 from ..rows.support import seat_supports
-from ..rows.ties import tie_acts
+from ..rows.ties import is_overloaded, tie_acts
 from ..tolerances import DETOUR, LAGGED_LOADS, LIFTING, PROJECTION_STEPS, PROJECTION_TURN, ROLLING
 from .impact import collide
 from .passes import solve
@@ -81,6 +82,7 @@ def _lift(w: Work, room: float) -> float:
     part = min(room / way, PROJECTION_TURN / turn, 1.0)
     move_coordinates(w, change, part)
     evaluate(w)
+    find_grounds(w, RENEW)
     return part * way
 
 
@@ -103,8 +105,8 @@ def _pose_lift(w: Work) -> None:
     for row in w.live:
         cost = p.costs[p.count]
         pose_equality(w, row, cost, 0.0)
-        cost.slip = row.gap if row.tie >= 0 else 0.0
-        takes_part = row.ideal or (row.tie >= 0 and tie_acts(row) and row.is_seated)
+        cost.slip = row.gap if row.tie >= 0 and row.is_seated else 0.0
+        takes_part = row.ideal or (row.tie >= 0 and tie_acts(row) and not is_overloaded(row))
         takes_part |= row.kind == GEAR and row.forward > 0.0
         if row.is_support and not row.ideal:
             touch = w.model.touches[row.touch]

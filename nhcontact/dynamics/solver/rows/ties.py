@@ -39,6 +39,11 @@ def tie_acts(row: Row) -> bool:
 
 
 @kernel
+def is_overloaded(row: Row) -> bool:
+    return row.mode == SLIDING and abs(row.force) >= 0.99 * row.forward
+
+
+@kernel
 def pose_tie(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
     """Return whether it takes part. It gives an impact what Bullet would in a whole period."""
     if purpose == STEP and not row.is_seated:
@@ -47,7 +52,7 @@ def pose_tie(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
         cost.slip -= row.slip
     cost.upper = (w.model.period if purpose == IMPACT else h) * row.forward
     cost.lower = -cost.upper
-    cost.is_limited = row.mode == SLIDING and abs(row.force) >= 0.99 * row.forward
+    cost.is_limited = is_overloaded(row)
     return tie_acts(row)
 
 
