@@ -27,11 +27,12 @@ def combine_readings(readings: np.ndarray) -> ContactReading:
     weight = counted / counted.sum(-1, keepdims=True)
     middle = (weight[..., None] * point).sum(-2)
     moments = readings["torque"] + np.cross(point - middle[..., None, :], readings["force"])
+    alike = counted & (state == state.min(-1, keepdims=True))  # One that grips shows no slip.
     return ContactReading(
         readings["force"].sum(-2),
         moments.sum(-2),
         middle,
-        (weight[..., None] * readings["slip"]).sum(-2),
+        (alike[..., None] * readings["slip"]).sum(-2) / alike.sum(-1, keepdims=True),
         (weight * readings["gap"]).sum(-1),
         state.min(-1),
     )
