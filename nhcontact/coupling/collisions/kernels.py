@@ -36,7 +36,8 @@ from .structs import Collisions, Pair, Point
 
 NEAR = 0.5  # of its size: how far a point may lie from the one that it follows on from
 SAME_NORMAL = 0.9  # and the least cosine between their normals
-ON_SURFACE = 1e-3  # of a core's radius
+ON_SURFACE, ON_PRISM = 1e-3, 1e-2  # of a core's radius
+BLURRED = 0.05  # rad in a step. Bullet misses corners of a faster prism, so that counts as round.
 SQUARE = 1.0 - 1e-6  # the least cosine between a face's normal and an axis of its link
 UPWARD = 0.7  # the least upward part of a floor's normal
 
@@ -161,8 +162,8 @@ def _occupy(
     pair, normal = c.pairs[point.pair], point.normal
     one, other = w.model.frames[pair.frame], w.model.frames[pair.other_frame]
     place, other_place = point.position, point.position - point.distance * normal
-    radius, lowest = _round_part(c, pair.frame, one, place, normal)
-    other_radius, other_lowest = _round_part(c, pair.other_frame, other, other_place, -normal)
+    radius, lowest = _round_part(w, c, pair.frame, one, place, normal)
+    other_radius, other_lowest = _round_part(w, c, pair.other_frame, other, other_place, -normal)
     distance = point.distance
     # Bullet renews one point of a pair in each step. The others have rolled off their face.
     if radius > 0.0 and other_radius == 0.0 and _squareness(other, normal) > SQUARE:
@@ -195,17 +196,18 @@ def _occupy(
 
 @kernel
 def _round_part(
-    c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec
+    w: Work, c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec
 ) -> tuple[float, Vec]:
     """The radius at a place, and the lowest point of that section against a normal."""
     local = transposed_times(frame.rotation, place - frame.origin)
     for core in c.cores:
-        if core.frame != index:
+        if core.frame != index or (core.is_prism and norm(frame.spin) * w.model.period < BLURRED):
             continue
         line = core.end - core.start
         part = min(max(dot(local - core.start, line) / (dot(line, line) + 1e-300), 0.0), 1.0)
         center = core.start + part * line
-        if abs(norm(local - center) - core.radius) < ON_SURFACE * core.radius:
+        play = ON_PRISM if core.is_prism else ON_SURFACE
+        if abs(norm(local - center) - core.radius) < play * core.radius:
             up = reject(normal, times(frame.rotation, unit(line))) if core.has_flat_ends else normal
             if norm(up) > UPWARD:
                 center = frame.origin + times(frame.rotation, center)

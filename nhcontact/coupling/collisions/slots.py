@@ -8,7 +8,7 @@ import numpy as np
 
 from ...bullet.client import Client
 from ...bullet.collision_shapes import mass_pose
-from ...bullet.link_pairs import LinkPair, read_pair_law, read_round_parts
+from ...bullet.link_pairs import LinkPair, read_pair_law
 from ...bullet.margins import outer_margin
 from ...bullet.scenery import Scenery
 from ...bullet.stock import LinkId
@@ -21,6 +21,7 @@ from ...dynamics.touch import shapes
 from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import ORIGIN
+from ...model.forms import BALL, CAPSULE, DRUM
 from ...model.terrain import Patch, Surface
 from ...model.touches import GroundSpec, TouchSpec
 from . import kernels, structs
@@ -135,9 +136,17 @@ class Slots(Block):
 
     def _add_cores(self, link: LinkId) -> None:
         self._cored.add(link)
-        mount = self._space.tree.inertial[link]
-        for start, end, *rest in read_round_parts(self._client.id, link):
-            self._grow("cores", 1)[-1] = mount.frame, mount.place(start), mount.place(end), *rest
+        mount, margin = self._space.tree.inertial[link], None
+        for form in self._patches[link].forms:
+            if form.kind not in (BALL, CAPSULE, DRUM):
+                continue
+            half, is_drum = form.half_length * form.rotation[:, 2], form.kind == DRUM
+            ends = mount.place(form.position - half), mount.place(form.position + half)
+            self._grow("cores", 1)[-1] = mount.frame, *ends, form.radius, is_drum, False
+            if is_drum and margin is None:
+                margin = outer_margin(self._client.id, link)
+            if is_drum and margin:
+                self._grow("cores", 1)[-1] = mount.frame, *ends, form.radius + margin, True, True
 
     def _grow(self, name: str, count: int) -> np.ndarray:
         old = self.arrays[name]

@@ -34,6 +34,7 @@ class Core(Constant):
     end: Vec
     radius: float
     has_flat_ends: bool
+    is_prism: bool  # Bullet's shape has 32 sides, whose corners lie on this.
 
 
 class Point:
