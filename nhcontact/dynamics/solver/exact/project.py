@@ -42,17 +42,24 @@ def widest_gap(w: Work, first: int) -> float:
 
 
 @kernel
-def close_gaps(w: Work, first: int) -> bool:
-    """One Gauss-Newton step. Return False if the gaps would close only far away.
-
-    That is so for a wheel which is wedged between new grounds. It then creeps out by its slack.
-    """
-    f, gap, slack, turn = w.factors, 0.0, 0.0, 0.0
+def _aim_at_gaps(w: Work, first: int) -> tuple[float, float]:
+    """Find the least change that closes them. Return the widest, and the largest slack."""
+    f, gap, slack = w.factors, 0.0, 0.0
     for i in range(first, f.rank):
         own, size = gap_of(w, w.model.rows[f.basis[i]])
         w.by_row[i] = -own
         gap, slack = max(gap, abs(own)), max(slack, SLACK * size)
     least_change(w, first)
+    return gap, slack
+
+
+@kernel
+def close_gaps(w: Work, first: int) -> bool:
+    """One Gauss-Newton step. Return False if the gaps would close only far away.
+
+    That is so for a wheel which is wedged between new grounds. It then creeps out by its slack.
+    """
+    (gap, slack), turn = _aim_at_gaps(w, first), 0.0
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
     way = largest_at_levers(w, w.by_dof)
@@ -70,7 +77,7 @@ def stop_slip(w: Work) -> float:
     just grown beyond REDUNDANCY would otherwise stop their robot dead. So would supports that
     have just become independent, such as a tread's two edges on two faces, if one could pull.
     """
-    n, f = len(w.state.v), w.factors
+    n, f, step = len(w.state.v), w.factors, min(w.model.period, USUAL_STEP)
     while True:
         share_misfit(w)
         first = f.first_held
@@ -80,7 +87,7 @@ def stop_slip(w: Work) -> float:
                 first += 1
             clear(w.by_row)
             _find_impulses(w, first)
-        if not _release_pulling_support(w):
+        if not _release_pulling_support(w, w.model.total_mass * USUAL_GRAVITY * step, step):
             break
         choose_basis(w, w.model.is_implicit)
         factor_rows(w)
@@ -102,18 +109,18 @@ def _find_impulses(w: Work, first: int) -> None:
 
 
 @kernel
-def _release_pulling_support(w: Work) -> bool:
-    """The one that pulls most, if that is more than its load and the weight give in a step."""
-    f, step = w.factors, min(w.model.period, USUAL_STEP)
-    most, found = w.model.total_mass * USUAL_GRAVITY * step, -1
+def _release_pulling_support(w: Work, most: float, step: float) -> bool:
+    """The one that pulls hardest in by_row, if by more than `most` and its load over `step`."""
+    f, found = w.factors, -1
     for i in range(f.first_support, f.rank):
         row = w.model.rows[f.basis[i]]
         pull = -w.by_row[i] - abs(row.force) * step
-        if row.is_support and row.mode == HELD and not row.ideal and pull > most:
+        if row.is_support and not row.ideal and pull > most:
             most, found = pull, row.touch
     if found >= 0:
         for i in range(w.model.touches[found].first_row, w.model.touches[found].end_row):
             switch_off(w.model.rows[i])
+            w.model.rows[i].sunk = False
     return found >= 0
 
 
@@ -160,6 +167,7 @@ def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
     """Onto the supports of the basis, and out of all grounds. If it `is_lifting`, only the latter.
 
     Closing one gap can push another touch into its ground. That one is then held for a moment too.
+    One that would have to pull hard lifts off, as a tread's edge does when its other edge has sunk.
     """
     is_ideal, has_held, gap = w.model.is_implicit or is_lifting, False, 0.0
     for _ in range(PROJECTION_STEPS):
@@ -168,6 +176,12 @@ def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
             has_held = True
         factor_rows(w)
         gap = widest_gap(w, w.factors.first_support)
+        while gap > LANDED:
+            most = DETOUR * w.model.total_mass * _aim_at_gaps(w, w.factors.first_support)[0]
+            if not _release_pulling_support(w, most, 0.0):
+                break
+            choose_basis(w, is_ideal)
+            factor_rows(w)
         is_near = close_gaps(w, w.factors.first_support)
         if gap < coarseness * CLOSED:
             break
