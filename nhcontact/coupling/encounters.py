@@ -11,6 +11,7 @@ from ..bullet.stock import LinkId
 from .collisions.slots import Room, pack_point
 from .company import STAY, Party
 from .island import Island
+from .loose_floors import loose_pairs
 from .roster import Roster
 
 MOST_POINTS = 160  # of one system
@@ -60,7 +61,7 @@ class Encounters:
     def forget_routes(self) -> None:
         self._routes: dict[LinkPair, Route | None] = {}
         self._unsolved: dict[LinkPair, list[Island]] = {}
-        self._rolled_on = self._roster.loose_pairs()
+        self._rolled_on = loose_pairs(self._roster.scenery, self._roster.bindings)
         self._due = -math.inf
 
     def renew(self, moved: set[int]) -> None:

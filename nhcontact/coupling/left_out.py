@@ -7,6 +7,7 @@ from ..bullet.stock import LinkId
 from ..bullet.ties import doubtful_gears
 from ..errors import warn
 from ..model.terrain import Patch
+from .loose_floors import loose_floors
 from .mechanisms import Survey, is_fitting
 from .roster import Roster
 
@@ -73,7 +74,7 @@ def _collisions(
     grounds: dict[LinkId, set[LinkId]] = {}  # for which a link has a contact
     for binding in roster.bindings:
         body, ground = binding.contact.body, binding.ground
-        own = set(binding.floors).difference(roster.loose_floors(binding))
+        own = set(binding.floors).difference(loose_floors(scenery, binding))
         own |= {x.link for x in patches if (body, binding.link) in x.admits}
         own |= set() if ground.body is None else {(ground.body, ground.link)}
         for carried in binding.carried_links(models[body]):

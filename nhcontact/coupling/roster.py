@@ -18,11 +18,13 @@ from ..model import kinds
 from ..model.fittings import SpringSpec
 from ..model.terrain import Surface
 from .binding import Binding, Lookup, bind
-from .company import Company, Party
+from .company import Company
 from .grouping import Maker, form_islands, own_groups
+from .guests import Guests, try_out
 from .handover import hand_over
 from .island import Island
 from .kernels import commands
+from .loose_floors import drop_loose_floors, loose_floors
 from .omissions import Omissions
 
 _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
@@ -46,8 +48,8 @@ class Roster:
         self.omissions, self.scenery = Omissions(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
-        self.company = Company(client, self._count_dofs)
-        self._visitors: dict[int, TrackedBody | None] = {}  # None if we cannot step one
+        self._guests = Guests(client, self._maker(0.0))
+        self.company = Company(client, self._guests.count_dofs)
         self.groups: list[list[int]] = []  # of its own bodies
         _ROSTERS.add(self)
 
@@ -62,28 +64,6 @@ class Roster:
 
         return find
 
-    def _guest(self, body: int) -> TrackedBody:
-        known = self._visitors.get(body) or self.bodies.get(body)
-        if not (known and known.is_guest):
-            known = self._visitors[body] = TrackedBody(self.client, body, is_guest=True)
-        return known
-
-    def _count_dofs(self, body: int) -> int | None:
-        if body not in self.bodies and body not in self._visitors:
-            try:
-                self._try_out(self._guest(body))
-            except Error:
-                self._visitors[body] = None
-        found = self.bodies.get(body) or self._visitors[body]
-        if not found or (found.is_guest and found.fitter and not found.fitter.is_complete()):
-            return None
-        return found.count_dofs()
-
-    def _try_out(self, body: TrackedBody) -> None:
-        """Raise the error that stepping it would."""
-        if body.joints or (body.floats and not body.model.links[-1].inertia.all()):
-            self._maker(0.0)([body], [], [], Party([body.id])).adopt(commands.PREPARE, 0.0)
-
     def review_company(self, time: float) -> None:
         """After a change in the record."""
         self._read_company()
@@ -94,7 +74,7 @@ class Roster:
     def _read_company(self) -> None:
         record = self.client.record
         if (record.revision if record else -1) != self.company.revision:
-            self._visitors = {}
+            self._guests.forget()
             self.company.review()
 
     def follow_company(self, time: float) -> bool:
@@ -116,9 +96,7 @@ class Roster:
 
     def reinstate(self, islands: list[Island], time: float) -> None:
         """Regroup, with earlier islands where they still fit."""
-        for body in (body for island in islands for body in island.bodies if body.is_guest):
-            if body.is_unchanged():
-                self._visitors[body.id] = body
+        self._guests.prefer(body for island in islands for body in island.bodies)
         checked = self.checked
         self.keep(self.bindings, self.included, time, islands)
         self.checked = checked
@@ -126,30 +104,10 @@ class Roster:
     def drop_leapers(self, moved: set[int]) -> None:
         """Where the program has placed a robot or its loose ground, they may overlap deeply."""
         for island in (each for each in self.islands if len(each.movers) > 1):
-            if any(map(self.loose_floors, island.bindings)) and island.has_leapers(moved):
-                self._behind, self.revision = self.drop_loose_floors(island), -1
-
-    def drop_loose_floors(self, island: Island) -> bool:
-        """Return whether it had any. It then has to look around anew."""
-        floors = [(x, link) for x in island.bindings for link in self.loose_floors(x)]
-        for binding, link in floors:
-            binding.floors.remove(link)
-        return bool(floors)
-
-    def loose_pairs(self) -> set[tuple[LinkId, LinkId]]:
-        """Of a wheel's link and a loose link that it rolls on."""
-        return {
-            ((binding.contact.body, link), floor)
-            for binding in self.bindings
-            for floor in self.loose_floors(binding)
-            for link in binding.carried_links(self.bodies[binding.contact.body].model)
-        }
-
-    def loose_floors(self, binding: Binding) -> list[LinkId]:
-        """The links that are its ground only for as long as they are in its system."""
-        if not binding.is_on_world or binding.ground.bodies:
-            return []
-        return [link for link in binding.floors if not self.scenery.anchored(link[0])]
+            has_any = any(loose_floors(self.scenery, binding) for binding in island.bindings)
+            if has_any and island.has_leapers(moved):
+                drop_loose_floors(self.scenery, island.bindings)
+                self._behind, self.revision = True, -1
 
     def add(
         self,
@@ -230,8 +188,10 @@ class Roster:
             self.scenery.forget(self.scenery.bodies)
         self._behind = True  # If a change is refused, it is refused again until it is undone.
         gone = {body for body in self.bodies if not self.client.marks.has(body)}
-        for body, tracked in self.bodies.items():
-            if body not in gone and (reload or not tracked.is_unchanged()):
+        for body, tracked in list(self.bodies.items()):
+            if tracked.is_guest and (reload or not tracked.is_unchanged()):
+                del self.bodies[body]  # It is read again, if it can still be stepped.
+            elif body not in gone and (reload or not tracked.is_unchanged()):
                 try:
                     tracked.reload()
                 except Error as error:
@@ -337,7 +297,7 @@ class Roster:
             ((binding.contact.body, link), floor)
             for binding in self.bindings
             for link in binding.carried_links(self.bodies[binding.contact.body].model)
-            for floor in set(binding.floors).difference(self.loose_floors(binding))
+            for floor in set(binding.floors).difference(loose_floors(self.scenery, binding))
         )
 
     def _survey(self) -> None:
@@ -365,7 +325,9 @@ class Roster:
             self._refuse_partners(bindings, lookup)
             groups = own_groups(bindings, included, lookup)
             parties, again = self.company.parties(groups), False
-            self._drop_lost_grounds(bindings, parties)
+            movers = {body: party.movers for party in parties for body in party.movers}
+            for binding in bindings:
+                drop_loose_floors(self.scenery, [binding], but=movers[binding.contact.body])
             find = partial(self._member, lookup, _own_bodies(groups, bindings))
             islands = form_islands(parties, bindings, find, islands, self._maker(time))
             for island in islands:
@@ -379,14 +341,7 @@ class Roster:
                 return islands
 
     def _member(self, lookup: Lookup, own: set[int], body: int) -> TrackedBody:
-        return lookup(body) if body in own else self._guest(body)
-
-    def _drop_lost_grounds(self, bindings: list[Binding], parties: list[Party]) -> None:
-        movers = {body: party.movers for party in parties for body in party.movers}
-        for binding in bindings:
-            for link in self.loose_floors(binding):
-                if link[0] not in movers[binding.contact.body]:
-                    binding.floors.remove(link)
+        return lookup(body) if body in own else self._guests.get(body)
 
     def _maker(self, time: float) -> Maker:
         return partial(
@@ -402,7 +357,7 @@ class Roster:
         """A body that we cannot step stays pybullet's."""
         for body in {k for each in bindings for k in each.partners}.difference(self.bodies):
             try:
-                self._try_out(lookup(body))
+                try_out(lookup(body), self._maker(0.0))
             except Error as error:
                 for binding in bindings:
                     binding.partners.pop(body, None)
@@ -450,6 +405,7 @@ class Roster:
             islands,
             bodies,
         )
+        self._guests.held = bodies
         self.groups = own_groups(bindings, [*included, *(x.body for x in self.springs)], lookup)
         for island in islands:
             island.set_springs(self.springs.values())

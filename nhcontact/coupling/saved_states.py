@@ -12,6 +12,7 @@ from .collisions.slots import Room
 from .company import Bond
 from .encounters import Meeting
 from .island import Island
+from .loose_floors import drop_loose_floors, loose_floors
 from .stepper import Stepper
 
 
@@ -33,7 +34,7 @@ def save_scene(stepper: Stepper) -> SavedScene:
         {bond: stepper.time - last for bond, last in company.bonds.items()},
         company.rooms.copy(),
         stepper.last_meeting(),
-        {binding: roster.loose_floors(binding) for binding in roster.bindings},
+        {binding: loose_floors(roster.scenery, binding) for binding in roster.bindings},
     )
 
 
@@ -63,7 +64,6 @@ def _restore_company(stepper: Stepper, saved: SavedScene) -> None:
     bonds = {bond: stepper.time - age for bond, age in saved.ages.items()}
     roster.company.restore(bonds, saved.rooms)
     for binding in roster.bindings:
-        loose = roster.loose_floors(binding)
-        binding.floors = [link for link in binding.floors if link not in loose]
+        drop_loose_floors(roster.scenery, [binding])
         binding.floors += saved.loose_floors.get(binding, [])
     roster.reinstate(list(saved.islands), stepper.time)

@@ -18,6 +18,7 @@ from .hover_watch import HoverWatch
 from .island import Island
 from .kernels import commands
 from .lock_watch import LockWatch
+from .loose_floors import drop_loose_floors
 from .roster import Roster
 
 # Among things that cannot move, we look for collisions as often as pybullet does by default.
@@ -129,10 +130,8 @@ class Stepper:
                 if is_open and (is_placed or not self._has_met):
                     encounters.find(self.time)
                 coupled, alone = self._sort_islands()
-                count, needs_bullet = (
-                    1,
-                    bool(coupled) or encounters.others_move or encounters.must_wake,
-                )
+                needs_bullet = bool(coupled) or encounters.others_move or encounters.must_wake
+                count = 1
                 if left > 1 and not (needs_bullet or self.after_period):
                     count = min(max(int(LONGEST_BLIND_SPAN / settings.period + 1e-6), 1), left)
                 if is_pushed and needs_bullet != bullet_has_pushes:
@@ -193,7 +192,8 @@ class Stepper:
         coupled, alone = list[Island](), list[Island]()
         for island in self.roster.islands:
             is_mirrored = is_dragged or island.needs_bullet or island in crowded
-            if is_mirrored and self.roster.drop_loose_floors(island):  # Bullet would add its own.
+            # Bullet would add its own contact.
+            if is_mirrored and drop_loose_floors(self.roster.scenery, island.bindings):
                 island.look_around(self.client.settings(), self.time, True)
                 self._encounters.forget_routes()
             if is_mirrored or island.is_mirrored:

@@ -85,6 +85,16 @@ def test_a_load_may_be_changed(installed, one_solver, change):
     assert force_on(body, 0)[2] == pytest.approx((MASS + left) * G, rel=1e-6) and is_exact(body)
 
 
+def test_a_load_that_loses_its_inertia_goes_back_to_bullet(installed, mirrored_steps):
+    body, load = rover(), box(3.0, 0.04, (0.3, 0, DECK + 0.04))
+    step(20)
+    assert not mirrored_steps
+    p.changeDynamics(load, -1, localInertiaDiagonal=(0, 0, 0))
+    step(20)
+    assert mirrored_steps and taken() == {body}
+    assert position(load)[2] == pytest.approx(DECK + 0.04, abs=1e-4)
+
+
 def test_a_guest_may_become_one_of_the_scenes_own(installed, one_solver):
     scene, body = nh.Scene(), rover()
     scene.add_wheels(body)

@@ -1,0 +1,51 @@
+"""The bodies that may join a scene's systems for a while."""
+
+from collections.abc import Iterable
+
+from ..bullet.client import Client
+from ..bullet.tracked import TrackedBody
+from ..errors import Error
+from .company import Party
+from .grouping import Maker
+from .kernels import commands
+
+
+def try_out(body: TrackedBody, make: Maker) -> None:
+    """Raise the error that stepping it would."""
+    if body.joints or (body.floats and not body.model.links[-1].inertia.all()):
+        make([body], [], [], Party([body.id])).adopt(commands.PREPARE, 0.0)
+
+
+class Guests:
+    """`held` has the bodies of the scene's systems."""
+
+    def __init__(self, client: Client, make: Maker) -> None:
+        self._client, self._make = client, make
+        self.held: dict[int, TrackedBody] = {}
+        self._read: dict[int, TrackedBody | None] = {}  # None if we cannot step one
+
+    def forget(self) -> None:
+        """After a change in the record."""
+        self._read = {}
+
+    def prefer(self, bodies: Iterable[TrackedBody]) -> None:
+        """Those of earlier systems, which may then serve again."""
+        self._read |= {x.id: x for x in bodies if x.is_guest and x.is_unchanged()}
+
+    def get(self, body: int) -> TrackedBody:
+        known = self._read.get(body) or self.held.get(body)
+        if not (known and known.is_guest):
+            known = self._read[body] = TrackedBody(self._client, body, is_guest=True)
+        return known
+
+    def count_dofs(self, body: int) -> int | None:
+        """None if it has to stay Bullet's."""
+        if body not in self.held and body not in self._read:
+            try:
+                try_out(self.get(body), self._make)
+            except Error:
+                self._read[body] = None
+        found = self.held.get(body) or self._read[body]
+        if not found or (found.is_guest and found.fitter and not found.fitter.is_complete()):
+            return None
+        return found.count_dofs()
