@@ -15,7 +15,7 @@ from .binding import Binding
 from .island import Island
 from .omissions import Omissions
 
-DEEPEST = 0.05  # of its radius
+DEEPEST = 0.1  # of its radius
 MARGINS = 2e-3  # m: of two of Bullet's shapes
 
 

@@ -237,8 +237,7 @@ def test_a_coin_comes_to_rest_flat_across_seams(scene):
     rigs.field(lambda x, y: 0.0)
     body = thin_wheel((0, 0, 0.06), 1.0, 0.3)
     coin = scene.add(nh.Disc(body, radius=R, axis=(0, 0, 1), ground=nh.World(), friction=0.5))
-    with pytest.warns(nh.NhcontactWarning, match="has sunk"):  # by half its thickness
-        scene.step(480)
+    scene.step(480)
     assert place(coin)[2] == pytest.approx(0, abs=1e-4)
     assert np.abs(velocity(coin)).max() < 1e-6
 

@@ -26,7 +26,6 @@ GROUNDS = {
 
 @pytest.mark.parametrize("ground", GROUNDS)
 @pytest.mark.parametrize("kind", ["disc", "ellipsoid"])
-@pytest.mark.filterwarnings("ignore:.*has sunk")  # The rim is on a ball's body.
 def test_the_motion_is_of_fourth_order(client, ground, kind):
     body = rigs.load("ball", (0.2, 0.1, 0.12))
     p.resetBaseVelocity(body, (0.5, 0.2, 0), (-1, 6, 1))
