@@ -42,6 +42,10 @@ def divergence(motion: Motion) -> float:
     """The fastest link, over all the speed that the commands and a long fall could explain."""
     scenario, states = motion.trace.scenario, motion.trace.states
     explained = 4 * scenario.top_speed + GRAVITY * min(len(states) * motion.dt, LEG)
+    # A torque spins a wheel up in the air, and its tread may then fling a light link.
+    wheels = [k for k, part in enumerate(motion.parts) if part.is_wheel]
+    spins = motion.dt * np.cumsum(motion.torques[:, wheels], axis=0) / motion.inertias[wheels, 2]
+    explained += motion.radius * np.abs(spins).max(initial=0.0)
     speed = np.linalg.norm(states[..., 7:10], axis=2).max()
     return float(speed / explained) if np.isfinite(states).all() else math.inf
 
@@ -49,12 +53,24 @@ def divergence(motion: Motion) -> float:
 def energy(motion: Motion) -> float:
     """The gain beyond all that motors could give, over weight x radius + peak kinetic energy."""
     total = motion.kinetic + GRAVITY * motion.centres[..., 2] * motion.masses
-    gains = (np.diff(total, axis=0) * motion.involved).sum(axis=1)
+    gains = ((np.diff(total, axis=0) - _resurfacing(motion)) * motion.involved).sum(axis=1)
     moves, speeds = np.diff(motion.joints[..., 0], axis=0), np.abs(motion.joints[..., 1])
     travel = np.maximum(np.abs(moves), motion.dt * (speeds[1:] + speeds[:-1]) / 2)
     work = (motion.limits * travel + motion.torques * moves).sum(axis=1)
     scale = motion.weight * motion.radius + motion.kinetic.sum(axis=1).max()
     return _largest_rise(gains - work) / scale
+
+
+def _resurfacing(motion: Motion) -> np.ndarray:
+    """The work of lifting a loose body out of where pybullet let it sink, before it met a robot."""
+    depths = np.zeros(motion.centres.shape[:2])
+    for pair in motion.pairs:
+        if pair.links[1] is None:
+            depths[:, pair.links[0]] = np.maximum(depths[:, pair.links[0]], -pair.gap.most)
+    depths[0] = 0.0
+    for step, is_engaged in enumerate(motion.engaged):
+        depths[step + 1, is_engaged] = np.minimum(depths[step], depths[step + 1])[is_engaged]
+    return GRAVITY * motion.masses * np.maximum(-np.diff(depths, axis=0), 0)
 
 
 def rebound(motion: Motion) -> float:
@@ -139,7 +155,7 @@ def _excess_depths(motion: Motion) -> Iterator[tuple[Pair, np.ndarray]]:
     approach = _fastest_approach(motion) if pairs else np.zeros(0)
     for pair in pairs:
         depths, links = -pair.gap.most - pair.margin, [k for k in pair.links if k is not None]
-        allowed = np.append(0.0, np.where(motion.involved[:, links].all(axis=1), approach, np.inf))
+        allowed = np.append(0.0, np.where(motion.engaged[:, links].any(axis=1), approach, np.inf))
         for time in np.flatnonzero(depths[1:] > 0) + 1:
             allowed[time] = max(allowed[time], RECOVERY * min(allowed[time - 1], depths[time - 1]))
         yield pair, depths - allowed

@@ -1,6 +1,6 @@
 """A trace's mechanics and geometry. Nothing here comes from nhcontact."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -14,6 +14,7 @@ from .scenario import GRAVITY
 from .shapes import MARGIN, Cylinder
 from .world import rotations
 
+TOUCH = 0.002  # in wheel radii: a gap that is none
 HORIZON = 0.1  # in wheel radii: wider gaps than this, beyond a step's travel, are not measured
 
 
@@ -65,21 +66,33 @@ class Motion:
 
     @cached_property
     def involved(self) -> np.ndarray:
-        """By step and link: the robots, and what is tied to one or touches it, even through others.
+        """By step and link: the robots, and what may touch one within it, even through others.
 
         The laws judge these alone, as a loose body on its own is pybullet's in every engine.
         """
-        links, touches = self.trace.links, [x for x in self.pairs if x.links[1] is not None]
+        return self._joined(self.may_touch)
+
+    @cached_property
+    def engaged(self) -> np.ndarray:
+        """The same, of what is sure to touch at the step's start."""
+        return self._joined(self._does_touch)
+
+    def _joined(self, touches: Callable[[Pair], np.ndarray]) -> np.ndarray:
+        links, pairs = self.trace.links, [x for x in self.pairs if x.links[1] is not None]
         bodies = [link.body for link in links]
         found = np.zeros((self.steps, max(bodies) + 1), bool)
         found[:, [link.body for link in links if link.part.is_wheel]] = True
         found[:, [bodies[k] for pin in self.trace.pins for k in pin.links if k is not None]] = True
         count = -1
         while count < (count := int(found.sum())):
-            for pair in touches:
+            for pair in pairs:
                 ends = [bodies[k] for k in pair.links if k is not None]
-                found[:, ends] |= (found[:, ends].any(axis=1) & self.may_touch(pair))[:, None]
+                found[:, ends] |= (found[:, ends].any(axis=1) & touches(pair))[:, None]
         return found[:, bodies]
+
+    def _does_touch(self, pair: Pair) -> np.ndarray:
+        hulls = sum(isinstance(x, Solid) and isinstance(x.shape, Cylinder) for x in pair.solids)
+        return pair.gap.most[:-1] < hulls * MARGIN + TOUCH * self.radius
 
     def impulses(self, links: list[int] | slice = slice(None)) -> np.ndarray:
         """What these links get from all others and the ground, in each step that involves them."""

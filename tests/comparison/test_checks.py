@@ -148,6 +148,15 @@ def test_a_loose_body_is_judged_only_while_it_touches_a_robot(monkeypatch, towar
     assert failed(replace(PLAIN, clutter="boxes", motor="off", friction=0.3)) & {"energy"} == laws
 
 
+def test_a_wheel_that_a_torque_spun_up_may_fling_a_light_link():
+    light = {"wheel_mass": 0.0022, "bracket_mass": 0.0012, "springs": "force", "motor": "torque"}
+    trace = run(replace(PLAIN, drop=30.0, rate=1000, **light), "stock")
+    flung = trace.states.copy()
+    flung[-1, 1, 9] = 30.0
+    assert measure(replace(trace, states=flung))["divergence"] < 1
+    assert measure(replace(trace, states=flung, torques=0 * trace.torques))["divergence"] > 1
+
+
 def test_a_step_with_the_work_of_hundreds_fails_on_cost_and_breaks_no_law(monkeypatch):
     parked = replace(PLAIN, motor="off", rate=240, seconds=0.1)
     assert verdict.judge(parked, ["install"], converges=False).faults("install") == []
