@@ -15,8 +15,8 @@ from ..model.ties import WORLD, Tie
 from .collisions.slots import Room
 
 STAY = 0.999999  # s. It is no multiple of a time step, so that rounding does not decide.
-# The solver is dense, so beyond this Bullet's own is much faster.
-MOST_GUEST_DOFS = 96
+# Beyond those of its largest robot. Our solver is dense, so with more, Bullet's is much faster.
+MOST_ADDED_DOFS = 72
 MOST_DOFS = 200
 
 
@@ -117,8 +117,8 @@ class Company:
                 self.bonds[bond] = time
                 for body in {*bond[: 2 - bond.is_ground]} - asked:
                     asked.add(body)
-                    dofs += self._count_dofs(body) or MOST_GUEST_DOFS
-                    if dofs <= MOST_GUEST_DOFS:
+                    dofs += self._count_dofs(body) or MOST_ADDED_DOFS
+                    if dofs <= MOST_ADDED_DOFS:
                         waiting += {point[1:5] for point in self._client.points_of(body)}
 
     def _bond_of(self, one: LinkId, other: LinkId) -> Bond | None:
@@ -144,28 +144,29 @@ class Company:
         for joined in (*groups, *bonds, *map(self._movers_of, self.ties.values())):
             for body in joined:
                 neighbours.setdefault(body, set()).update(joined)
-        own, found, seen = {body for group in groups for body in group}, [], set[int]()
+        found, seen = [], set[int]()
         for group in groups:
             if group[0] not in seen:
                 bodies = set(_connected(group[0], neighbours))
                 seen |= bodies
+                own = (
+                    [group] if len(bodies) == len(group) else [x for x in groups if x[0] in bodies]
+                )
                 if len(bodies) == len(group) or self._can_solve(bodies, own):
                     found.append(self._party(bodies))
                 else:
-                    found += [self._party(set(each)) for each in groups if each[0] in bodies]
+                    found += [self._party(set(each)) for each in own]
         return sorted(found, key=lambda party: party.movers[0])
 
     def _movers_of(self, tie: Tie) -> list[int]:
         return [end.body for end in (tie.parent, tie.child) if self.moves(end[:2])]
 
-    def _can_solve(self, bodies: set[int], own: set[int]) -> bool:
-        dofs = guest_dofs = 0
+    def _can_solve(self, bodies: set[int], groups: list[list[int]]) -> bool:
+        largest = max(sum(self._count_dofs(body) or 0 for body in group) for group in groups)
+        left = min(largest + MOST_ADDED_DOFS, MOST_DOFS)
         for body in sorted(bodies):
             count = self._count_dofs(body)
-            if count is None:
-                return False
-            dofs, guest_dofs = dofs + count, guest_dofs + count * (body not in own)
-            if dofs > MOST_DOFS or guest_dofs > MOST_GUEST_DOFS:
+            if count is None or (left := left - count) < 0:
                 return False
         return True
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -92,7 +92,9 @@ class Island:
         space.tree.frames["felt"][[body in guests for body, _ in space.tree.owners]] *= COARSE
         self.coupler = coupler = Coupler(space)
         coupler.record["time_step"] = settings.time_step
-        self.mirroring = Mirroring(client, space, coupler, movers, bindings)
+        self._mirror = partial(Mirroring, client, space, coupler, movers, bindings)
+        # A system with company seldom needs mirrors, and is often built anew.
+        self._mirroring = None if party.room.points and len(movers) > 1 else self._mirror()
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
         roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (
@@ -114,6 +116,11 @@ class Island:
         self._solved_for: object = None
         self._periods = 0
         self._heeds_strays = not client.watched and bool(touches)
+
+    @property
+    def mirroring(self) -> Mirroring:
+        self._mirroring = self._mirroring or self._mirror()
+        return self._mirroring
 
     @cached_property
     def wheels(self) -> set[LinkId]:
@@ -166,7 +173,7 @@ class Island:
 
     def set_mirrored(self, is_mirrored: bool) -> None:
         if is_mirrored != self.is_mirrored:
-            self.is_mirrored = is_mirrored
+            self.is_mirrored, self._mirroring = is_mirrored, self.mirroring
             self._limit_ties()
         if is_mirrored and self.slots:
             self.slots.vacate()

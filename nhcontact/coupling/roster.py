@@ -410,7 +410,9 @@ class Roster:
         for island in islands:
             island.set_springs(self.springs.values())
         self.anchored = [body for body in bodies.values() if not body.model.floating]
-        client.tighten_solver(any(island.mirroring.sweeps for island in islands))
+        client.tighten_solver(
+            not client.record and any(island.mirroring.sweeps for island in islands)
+        )
         client.set_busy(bool(islands))
         self._note_floors()
         self._surveyed = self.checked = False

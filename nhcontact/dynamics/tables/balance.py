@@ -7,7 +7,7 @@ as that times the fourth power of its turn.
 import numpy as np
 
 from ...model import kinds
-from ...model.arrays import Array
+from ...model.arrays import Array, cross
 
 ECCENTRIC = 0.5  # of its radius of gyration. With its mass centre further out, it is a pendulum.
 # To first order an imbalance only shakes its base. RK4 is then Simpson's rule, which errs 24 times
@@ -49,7 +49,7 @@ def _unroundness(inertia: Array, axis: Array) -> float:
 
 def _wheel_imbalance(frame: np.void, own: np.ndarray) -> float:
     axis, inertia = frame["axis"], frame["inertia"]
-    offset = np.abs(np.cross(frame["center"] + frame["reach"], axis)).max() / own["size"].max()
+    offset = np.abs(cross(frame["center"] + frame["reach"], axis)).max() / own["size"].max()
     return max(_unroundness(inertia, axis) / (axis @ inertia @ axis or 1.0), offset)
 
 
@@ -59,9 +59,9 @@ def _runout(frame: np.void, own: np.ndarray) -> float:
         return 0.0
     axis = frame["axis"]
     is_ball = (own["steering"] == kinds.BY_GROUND) & (own["radii"][:, 1] == 0.0)
-    wobble = np.linalg.norm(np.cross(own["axis"], axis), axis=1)
+    wobble = np.linalg.norm(cross(own["axis"], axis), axis=1)
     return max(
-        np.abs(np.cross(own["center"] + frame["reach"], axis)).max() / own["size"].max(),
+        np.abs(cross(own["center"] + frame["reach"], axis)).max() / own["size"].max(),
         np.where(is_ball, 0.0, np.where(own["steering"] == kinds.BY_AXLE, wobble, 1.0)).max(),
     )
 
@@ -70,7 +70,7 @@ def _rotor_imbalance(frames: np.ndarray, index: int) -> float:
     """With the rotors that it carries, and against the floating base that it shakes, if any."""
     axis, root = frames[index]["axis"], frames[frames[index]["root"]]
     mass, moment, inertia = _mass_about_joint(frames, index)
-    polar, offset = axis @ inertia @ axis, np.linalg.norm(np.cross(moment, axis))
+    polar, offset = axis @ inertia @ axis, np.linalg.norm(cross(moment, axis))
     if not offset < ECCENTRIC * np.sqrt(mass * polar):
         return 1.0
     least = np.linalg.eigvalsh(root["inertia"])[0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import kinds
-from ...model.arrays import Array
+from ...model.arrays import Array, cross
 from ...model.bodies import SIZES, Body, Link
 from ...model.snapshot import Snapshot
 from ...model.touches import RowSpec, TouchSpec
@@ -169,9 +169,9 @@ def _fill_core(touch: np.void, rotation: Array) -> None:
     if touch["shape"] == shapes.ELLIPSOID:
         touch["core_radii"] = radii
     elif touch["shape"] == shapes.TORUS:
-        spoke = np.cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
+        spoke = cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
         spoke /= np.linalg.norm(spoke)
-        touch["core"] = spoke, np.cross(axis, spoke), axis
+        touch["core"] = spoke, cross(axis, spoke), axis
         touch["core_radii"], touch["padding"] = (radii[0], radii[0], 0.0), radii[1]
     else:
         touch["padding"] = radii[0]
@@ -225,7 +225,7 @@ def measure_toe(frames: np.ndarray, touches: np.ndarray) -> float:
     if len(wheels) < 2:
         return 0.0
     axles = np.einsum("ki,kij->kj", wheels["axis"], frames["rotation"][wheels["frame"]])
-    sines = np.linalg.norm(np.cross(axles[:, None], axles), axis=-1)
+    sines = np.linalg.norm(cross(axles[:, None], axles), axis=-1)
     return float(sines[sines < 2.0 * REDUNDANCY].max(initial=0.0))
 
 

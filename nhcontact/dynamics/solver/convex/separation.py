@@ -40,12 +40,12 @@ def separate(w: Work, span: float) -> None:
     for i in range(len(w.state.v)):
         w.stages.sum_v[i] = inner(w.terms.mass[i], w.state.v, len(w.state.v))
     room, left = DETOUR * first, first
-    for _ in range(PROJECTION_STEPS):
+    for step in range(PROJECTION_STEPS):
         if not (left > 0.0 and room > 0.0):
             break
         room -= _lift(w, room)
         last, left = left, _deepest(w)
-        if left < 1e-3 * first or left > 0.5 * last:  # It is done, or is wedged.
+        if left < 1e-3 * first or (step > 0 and left > 0.5 * last):  # It is done, or is wedged.
             break
     if first > 0.0:
         _keep_momentum(w)
