@@ -18,6 +18,7 @@ STAY = 0.999999  # s. It is no multiple of a time step, so that rounding does no
 # Beyond those of its largest robot. Our solver is dense, so with more, Bullet's is much faster.
 MOST_ADDED_DOFS = 72
 MOST_DOFS = 200
+FIRST_POINTS = 10  # that every system has room for, so that a scrape needs no new one
 
 
 class Party(NamedTuple):
@@ -75,11 +76,10 @@ class Company:
     def _is_sound(self, tie: Tie) -> bool:
         """Bullet also makes constraints that do not join the links which they name."""
         ends = [end for end in (tie.parent, tie.child) if end.body != WORLD]
-        is_hinged = self._client.is_hinged
         if tie.gear:
-            return (
-                len(ends) == 2 and all(is_hinged(*x[:2]) for x in ends) and tie.gear.auxiliary < 0
-            )
+            joints = [end[:2] for end in ends]
+            joints += [(tie.parent.body, tie.gear.auxiliary)] * (tie.gear.auxiliary >= 0)
+            return len(ends) == 2 and all(self._client.is_hinged(*joint) for joint in joints)
         has_links = all(self._client.has_link(*end[:2]) for end in ends)
         return has_links and self._client.is_multibody(tie.parent.body)
 
@@ -176,7 +176,7 @@ class Company:
         grounds = {body for tie in ties for body in tie.bodies}
         grounds |= {bond.other for bond in self.bonds if bond.is_ground and bond.body in movers}
         is_outside = len(near) > len(ties) or bool(movers & self._strange)
-        room = Room()
+        room = Room(FIRST_POINTS * self.is_open)
         for body in movers.intersection(self.rooms):
             room = room.joined(self.rooms[body])
         return Party(sorted(movers), frozenset(grounds - movers), ties, is_outside, room)

@@ -120,9 +120,9 @@ class Encounters:
         parties = [x.party for x in roster.islands] if is_same else company.parties(roster.groups)
         needs = self._count_points(parties, counts)
         for party, need in zip(parties, needs, strict=True):
-            if need.points <= MOST_POINTS and not party.room.holds(need):
-                expected = max(need.points, POINTS_PER_GUEST * (len(party.movers) - 1), 4)
-                room = Room(min(SPARE_ROOM * expected, MOST_POINTS), need.resists)
+            if need.points <= MOST_POINTS and not party.room.holds(need.padded()):
+                expected = max(need.points, POINTS_PER_GUEST * (len(party.movers) - 1))
+                room = Room(min(SPARE_ROOM * expected, MOST_POINTS), need.resists).padded()
                 company.make_room(party.movers, room)
                 is_same = False
         if not is_same and roster.follow_company(time):

@@ -93,8 +93,8 @@ class Island:
         self.coupler = coupler = Coupler(space)
         coupler.record["time_step"] = settings.time_step
         self._mirror = partial(Mirroring, client, space, coupler, movers, bindings)
-        # A system with company seldom needs mirrors, and is often built anew.
-        self._mirroring = None if party.room.points and len(movers) > 1 else self._mirror()
+        # A system with guests seldom needs mirrors, and is often built anew.
+        self._mirroring = None if any(x.is_guest for x in movers) else self._mirror()
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
         roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (

@@ -19,5 +19,5 @@ def rotation_matrix(quaternion: Sequence[float] | Array) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
-    """Along the last axes. numpy's own takes ten times as long on a few vectors."""
+    """Along the last axes. numpy's own takes three times as long on a few vectors."""
     return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]

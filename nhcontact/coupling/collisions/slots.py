@@ -40,6 +40,10 @@ class Room(NamedTuple):
     def holds(self, other: "Room") -> bool:
         return self.points >= other.points and self.resists >= other.resists
 
+    def padded(self) -> "Room":
+        """With some to spare for the points that Bullet loses."""
+        return self._replace(points=self.points + 3 * (self.points > 0))
+
     def joined(self, other: "Room") -> "Room":
         return Room(max(self.points, other.points), self.resists or other.resists)
 
@@ -76,7 +80,6 @@ class Slots(Block):
             is_claimed=np.zeros(room.points, np.int64),
         )
         self._points = self.arrays["points"].view(np.uint8).data
-        self._run = kernels.load_runner().run
         self.found: list[bytes] = []
         self._is_empty = True
         self.pairs: list[LinkPair] = []
@@ -164,20 +167,21 @@ class Slots(Block):
             self._make_pieces()
         self._points[: count * _POINT.size], self._is_empty = b"".join(self.found), not count
         self.found.clear()
-        return bool(self._run(self.address, count, time, span))
+        return bool(kernels.load_runner().run(self.address, count, time, span))
 
     def vacate(self) -> None:
         self.found.clear()
-        self._is_empty = False
         self.fill(0.0, 0.0)
 
     def forget(self) -> None:
+        if not self.pairs:
+            return
         self.vacate()
         self.touches["tally"]["has_touched"] = self.touches["is_turned"] = False
         self.touches["heading"] = self.touches["overlap"] = 0.0
 
     def note_recall(self) -> None:
-        self._is_empty = False
+        self._is_empty = bool(self.touches["vacant"].all())
 
     def bearers(self) -> Iterator[tuple[LinkPair, np.void]]:
         """The slots that bore in the last step, each with its pair."""
