@@ -217,6 +217,6 @@ def _try_modes(w: Work, h: float, are_kept: bool) -> float:
 @kernel
 def _stays_held(w: Work, row: Row, h: float) -> bool:
     """The guard of a redundant row is its slip. Its wheel may be gathering speed from rest."""
-    gain = h * largest_at_levers(w, w.state.acceleration) if may_misfit(row) else 0.0
+    gain = h * largest_at_levers(w, w.state.acceleration) if may_misfit(w, row) else 0.0
     slip = abs(row.slip + h * slip_rate(w, row)) * lever_of(w, row)
     return slip <= allowed_misfit(w, row) + MISFIT * gain

@@ -93,7 +93,9 @@ def _straighten_rows(w: Work) -> None:
         elif row.on_joints:
             row.redundant = not (cost.is_limited or row.is_stop)
         else:
-            row.redundant = may_misfit(row) and slip_speed(w, row) <= allowed_misfit(w, row) + SLOW
+            row.redundant = (
+                may_misfit(w, row) and slip_speed(w, row) <= allowed_misfit(w, row) + SLOW
+            )
         row.misfit, found = cost.slip, found or row.redundant
     if not found:
         return

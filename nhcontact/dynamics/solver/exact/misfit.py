@@ -15,13 +15,14 @@ RIGID = 1e12  # the firmness of a row that takes no part of it, over its usual o
 
 
 @kernel
-def may_misfit(row: Row) -> bool:
-    return row.is_linear and not (row.is_support or row.ideal) and row.stiffness == 0.0
+def may_misfit(w: Work, row: Row) -> bool:
+    is_grip = row.is_linear and not (row.is_support or row.ideal) and row.stiffness == 0.0
+    return is_grip and not w.model.touches[row.touch].is_collision
 
 
 @kernel
 def allowed_misfit(w: Work, row: Row) -> float:
-    return STUCK + (MISFIT * w.model.touches[row.touch].speed if may_misfit(row) else 0.0)
+    return STUCK + (MISFIT * w.model.touches[row.touch].speed if may_misfit(w, row) else 0.0)
 
 
 @kernel
@@ -29,7 +30,7 @@ def measure_misfit(w: Work) -> None:
     """Needs `choose_basis`."""
     w.factors.misfit = 0.0
     for row in w.live:
-        if row.redundant and may_misfit(row):
+        if row.redundant and may_misfit(w, row):
             w.factors.misfit = max(w.factors.misfit, abs(row.misfit))
 
 
@@ -40,16 +41,16 @@ def share_misfit(w: Work) -> None:
     for i in range(f.rank):
         w.by_row[i] = 0.0
     for row in w.live:
-        disagrees |= row.mode == HELD and may_misfit(row) and abs(row.slip) > ROUNDED
+        disagrees |= row.mode == HELD and may_misfit(w, row) and abs(row.slip) > ROUNDED
     if not disagrees or f.redundancy == 0:
         return
     weigh_rows(w)
     for row in w.live:
-        if row.mode == HELD and not (may_misfit(row) or row.redundant):
+        if row.mode == HELD and not (may_misfit(w, row) or row.redundant):
             row.firmness *= RIGID
     factor_firmness(w)
     for row in w.live:
-        if row.redundant and may_misfit(row):
+        if row.redundant and may_misfit(w, row):
             misfit = row.slip  # It has changed since the basis was chosen.
             for i in range(f.rank):
                 misfit -= f.shares[row.index][i] * w.model.rows[f.basis[i]].slip
