@@ -53,7 +53,7 @@ def divergence(motion: Motion) -> float:
 def energy(motion: Motion) -> float:
     """The gain beyond all that motors could give, over weight x radius + peak kinetic energy."""
     total = motion.kinetic + GRAVITY * motion.centres[..., 2] * motion.masses
-    gains = ((np.diff(total, axis=0) - _resurfacing(motion)) * motion.involved).sum(axis=1)
+    gains = (np.diff(total, axis=0) * motion.involved).sum(axis=1) - _resurfacing(motion)
     moves, speeds = np.diff(motion.joints[..., 0], axis=0), np.abs(motion.joints[..., 1])
     travel = np.maximum(np.abs(moves), motion.dt * (speeds[1:] + speeds[:-1]) / 2)
     work = (motion.limits * travel + motion.torques * moves).sum(axis=1)
@@ -62,15 +62,16 @@ def energy(motion: Motion) -> float:
 
 
 def _resurfacing(motion: Motion) -> np.ndarray:
-    """The work of lifting a loose body out of where pybullet let it sink, before it met a robot."""
-    depths = np.zeros(motion.centres.shape[:2])
+    """The work of lifting loose bodies out of where pybullet let them sink, away from any robot."""
+    rises, is_loose = np.zeros(motion.steps), motion.engaged.sum(axis=0) < motion.steps
     for pair in motion.pairs:
-        if pair.links[1] is None:
-            depths[:, pair.links[0]] = np.maximum(depths[:, pair.links[0]], -pair.gap.most)
-    depths[0] = 0.0
-    for step, is_engaged in enumerate(motion.engaged):
-        depths[step + 1, is_engaged] = np.minimum(depths[step], depths[step + 1])[is_engaged]
-    return GRAVITY * motion.masses * np.maximum(-np.diff(depths, axis=0), 0)
+        links = [k for k in pair.links if k is not None]
+        if is_loose[links].all() and pair.gap.most[1:].min(initial=0.0) < 0:
+            depths = np.append(0.0, np.maximum(-pair.gap.most[1:], 0))
+            for step in np.flatnonzero(motion.engaged[:, links].any(axis=1)):
+                depths[step + 1] = min(depths[step], depths[step + 1])
+            rises += np.maximum(-np.diff(depths), 0) * motion.involved[:, links[0]]
+    return GRAVITY * motion.involved @ (motion.masses * is_loose) * rises
 
 
 def rebound(motion: Motion) -> float:
