@@ -39,17 +39,28 @@ def separate(w: Work, span: float) -> None:
         touch.lift += touch.gap if touch.lift > 0.0 else 0.0
     for i in range(len(w.state.v)):
         w.stages.sum_v[i] = inner(w.terms.mass[i], w.state.v, len(w.state.v))
-    room, left = DETOUR * first, first
+    if first > 0.0:
+        if not _take_out(w, first, 1e-3 * first):
+            # What is wedged stays so, but no tie may be left open and no other touch sunk for it.
+            for touch in w.model.touches:
+                touch.lift = min(touch.lift, touch.gap) if touch.lift > 0.0 else 0.0
+            _take_out(w, _deepest(w), 1e-3 * first)
+        _keep_momentum(w)
+        w.state.modes = OUTDATED
+
+
+@kernel
+def _take_out(w: Work, left: float, enough: float) -> bool:
+    """Lift for as long as that gains. Return whether less than `enough` is left."""
+    room = DETOUR * left
     for step in range(PROJECTION_STEPS):
-        if not (left > 0.0 and room > 0.0):
+        if left < enough or not room > 0.0:
             break
         room -= _lift(w, room)
         last, left = left, _deepest(w)
-        if left < 1e-3 * first or (step > 0 and left > 0.5 * last):  # It is done, or is wedged.
+        if step > 0 and left > 0.5 * last:
             break
-    if first > 0.0:
-        _keep_momentum(w)
-        w.state.modes = OUTDATED
+    return left < enough
 
 
 @kernel
