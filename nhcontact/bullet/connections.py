@@ -16,7 +16,6 @@ from types import BuiltinFunctionType
 from typing import Any, NamedTuple
 
 import pybullet as p
-from pybullet_utils.bullet_client import BulletClient
 
 from ..errors import InputError
 
@@ -79,7 +78,7 @@ class _Guest:
 
     caller: Caller
     clients: set[int] = field(default_factory=set)
-    owners: list[BulletClient] = field(default_factory=list)
+    owners: list[Any] = field(default_factory=list)  # its BulletClients
     refusal: InputError | None = None
 
 
@@ -133,7 +132,7 @@ class _Host:
     def _connect(self, connect: Callable[..., int], *args: Any, **kwargs: Any) -> int:
         guest = self.guests.get(threading.get_ident())
         owner = sys._getframe(2).f_locals.get("self")
-        names_its_client = isinstance(owner, BulletClient)
+        names_its_client = _is_bullet_client(owner)
         if guest is not None:
             self._take_turn(guest, needs_client_0=not names_its_client)
         with self._lock:
@@ -181,6 +180,12 @@ class _Watcher:
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         return BuiltinFunctionType  # BulletClient gives its id only to built-in functions.
+
+
+def _is_bullet_client(owner: object) -> bool:
+    """That module may be importing pybullet, and so us. We must not import it in turn."""
+    module = sys.modules.get("pybullet_utils.bullet_client")
+    return isinstance(owner, getattr(module, "BulletClient", ()))
 
 
 def _unwatch() -> None:

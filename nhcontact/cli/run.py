@@ -28,6 +28,16 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     parser.set_defaults(run=_run)
 
 
+def part_module_flag(words: list[str]) -> list[str]:
+    """Python takes `-mpackage` for `-m package`, and argparse does not."""
+    for k, word in enumerate(words[1:] if words[:1] == ["run"] else (), 1):
+        if word.startswith("-m") and word != "-m":
+            return [*words[:k], "-m", word[2:], *words[k + 1 :]]
+        if word in ("-m", "--") or not word.startswith("-"):
+            break
+    return words
+
+
 def _run(arguments: argparse.Namespace) -> int:
     words = arguments.program[arguments.program[:1] == ["--"] :]
     if not words:

@@ -41,6 +41,7 @@ def run(*arguments, **options):
         ["--", "tools/report.py", "--", "fail"],
         ["-m", "tools.report", "--help", "-m", "fail"],
         ["-m", "tools"],
+        ["-mtools.report", "-mother", "--help"],
     ],
     ids=" ".join,
 )
@@ -61,6 +62,23 @@ def test_the_wheels_are_exact_and_the_programs_own_modules_do_no_harm(tmp_path):
     done = run(tmp_path / "drive.py", path=[site])
     assert done.stdout.split()[-3:] == ["customized", "exact:", "True"], done.stderr
     assert "Warning" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    "first", ["from pybullet_utils import bullet_client", "import nhcontact.cli"]
+)
+def test_any_import_may_come_first(tmp_path, first):
+    (tmp_path / "drive.py").write_text(f"{first}\n{DRIVE}")
+    done = run(tmp_path / "drive.py")
+    assert done.stdout.split()[-2:] == ["exact:", "True"], done.stderr
+
+
+def test_a_program_goes_on_where_we_cannot_be_imported(tmp_path):
+    program = "import sys; sys.modules['numba'] = None\nimport pybullet\nprint(pybullet.DIRECT)"
+    (tmp_path / "drive.py").write_text(program)
+    done = run(tmp_path / "drive.py")
+    assert (done.returncode, done.stdout) == (0, "2\n")
+    assert "runs in stock pybullet" in done.stderr and "numba" in done.stderr
 
 
 def test_without_a_program_it_says_what_to_give(capsys):

@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import os
 import sys
+import warnings
 
 _PACKAGES = ("pybullet", "nhcontact")
 _AT_START = list(sys.path)  # Python adds the program's folder later.
@@ -47,6 +48,9 @@ def _install() -> None:
     sys.path.sort(key=lambda path: path not in _AT_START and os.path.abspath(path) != home)
     try:
         importlib.import_module("nhcontact").install(wheels=mode == "wheels")
+    except Exception as error:  # As when the program has a module with the name of one of ours
+        message = f"nhcontact cannot be imported, so this process runs in stock pybullet: {error!r}"
+        warnings.warn(message, stacklevel=1)
     finally:
         sys.path[:] = before + [path for path in sys.path if path not in before]
 
