@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..model.solids import LinkShape, Pose, Solid, axis_ends, box_corners
+from .limits import true_travels
 from .quiet import quiet
 from .stock import LinkId, p
 
@@ -65,10 +66,11 @@ def link_pose(client: int, body: int, link: int) -> Pose:
 def read_link_shapes(client: int, body: int) -> dict[int, LinkShape]:
     """Return every link of a body by its index, parents first, in its present pose."""
     indices = range(-1, p.getNumJoints(body, physicsClientId=client))
-    return {index: _link_shape(client, body, index) for index in indices}
+    travels = true_travels(client, body)
+    return {index: _link_shape(client, body, index, travels) for index in indices}
 
 
-def _link_shape(client: int, body: int, link: int) -> LinkShape:
+def _link_shape(client: int, body: int, link: int, travels: dict[int, float]) -> LinkShape:
     world = mass_pose(client, body, link)
     mass, friction = p.getDynamicsInfo(body, link, physicsClientId=client)[:2]
     joint = p.getJointInfo(body, link, physicsClientId=client) if link >= 0 else ()
@@ -80,8 +82,7 @@ def _link_shape(client: int, body: int, link: int) -> LinkShape:
         parent=joint[16] if joint else None,
         joint=_JOINTS.get(joint[2], "sliding") if joint else "base",
         axis=axis / (np.linalg.norm(axis) or 1.0),
-        # Exporters write equal limits on continuous joints, and pybullet reports them.
-        travel=joint[9] - joint[8] if joint and joint[9] > joint[8] else math.inf,
+        travel=travels.get(link, math.inf),
         pose=link_pose(client, body, link),
         solids=[solid.moved(world) for solid in _solids_in_mass_frame(client, body, link)],
         mass=mass,

@@ -1,10 +1,13 @@
 """What lies under a robot's wheels."""
 
+import math
 from collections.abc import Sequence
 
 from ..model.arrays import Array
-from .client import Client
+from .client import MULTIBODY, Client
 from .floors import anchored_links
+from .limits import true_travels
+from .reader import SOFT_BODY
 from .stock import p
 
 DEPTH = 100.0  # m: how far below a wheel to look
@@ -16,13 +19,38 @@ def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[floa
     return p.getBasePositionAndOrientation(body, client.id)
 
 
-def has_endless_joint(client: Client, body: int, least_travel: float) -> bool:
-    """Whether a body is loose, and has a hinge that may be a wheel's."""
+def names_of(client: Client, body: int) -> tuple[bytes, ...]:
+    """Of a body, its base and its joints. They tell the models of one file apart."""
     joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))
-    return p.getDynamicsInfo(body, -1, client.id)[0] > 0.0 and any(
-        joint[2] == p.JOINT_REVOLUTE and not 0.0 < joint[9] - joint[8] < least_travel
-        for joint in joints
-    )
+    return *p.getBodyInfo(body, client.id), *(joint[1] for joint in joints)
+
+
+def hindrance(client: Client, body: int) -> str:
+    """Say why a body cannot be a robot that rolls, as far as is known without its shapes."""
+    dynamics = p.getDynamicsInfo(body, -1, client.id)
+    if dynamics[10] == SOFT_BODY:
+        return "it is soft"
+    if not dynamics[0] > 0.0:
+        return "its base is fixed"
+    if dynamics[10] != MULTIBODY:
+        return "it uses maximal coordinates"
+    joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))
+    return "" if any(x[2] != p.JOINT_FIXED for x in joints) else "it has no joint that moves"
+
+
+def may_roll(client: Client, body: int, least_travel: float, deepest: int) -> bool:
+    """Whether a joint has no stops, or ends a limb of at most `deepest` joints."""
+    travels, parts, depths = true_travels(client.id, body), {-1: -1}, {-1: 0}
+    ends: set[int] = set()
+    for k in range(p.getNumJoints(body, client.id)):
+        joint = p.getJointInfo(body, k, client.id)
+        parts[k] = carrier = parts[joint[16]]
+        if joint[2] == p.JOINT_FIXED:
+            continue
+        if joint[2] == p.JOINT_SPHERICAL or travels.get(k, math.inf) >= least_travel:
+            return True
+        parts[k], depths[k], ends = k, depths[carrier] + 1, ends - {carrier} | {k}
+    return any(depths[end] <= deepest for end in ends)
 
 
 def has_ground(client: Client, start: Array, down: Array) -> bool:

@@ -69,3 +69,8 @@ def ways_up(base_rotation: np.ndarray, ground_normal: np.ndarray) -> list[np.nda
         if all(way @ other < 1 - 1e-9 for other in ways):
             ways.append(way)
     return ways
+
+
+def likely_ways_up(base_rotation: np.ndarray, ground_normal: np.ndarray) -> list[np.ndarray]:
+    """Return those that its pose suggests, and the model's own z axis."""
+    return [ways_up(base_rotation, ground_normal)[0], ground_normal, base_rotation[:, 2]]

@@ -1,4 +1,4 @@
-"""The kinds of thing that a robot stands on: wheels, and three kinds of caster."""
+"""The kinds of thing that a robot stands on: wheels, one ball, and three kinds of caster."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; 
 REACH = 0.15  # A wheel this many radii above the floor still belongs to the running gear.
 TOUCHING = 1e-6
 
-Role = Literal["wheel", "swivel caster", "ball caster", "fixed caster"]
+Role = Literal["wheel", "ball", "swivel caster", "ball caster", "fixed caster"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .balls import sole_ball
 from .robot import Robot
 from .rollers import has_unlike_rollers, roller_parts
-from .stance import Floor, Stance, stand, ways_up
+from .stance import Floor, Stance, likely_ways_up, stand, ways_up
 from .supports import (
     FULL_TURN,
     REACH,
@@ -19,7 +20,7 @@ from .supports import (
     suspension_travel,
     treads_of,
 )
-from .treads import Axle, Tread, sticks_out
+from .treads import Axle, Tread, leaves_sphere, sticks_out
 
 _MESH_NOISE = 3e-4  # Bullet moves mesh vertices by up to 2e-4 of a radius.
 _NO_SHAPE = "it has no collision shape"
@@ -37,6 +38,17 @@ class Survey:
 def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
     """Find the wheels and casters of a robot. It need not be upright or near the ground."""
     treads, passed_over = _candidates(robot)
+    on_wheels = _on_wheels(robot, treads, dict(passed_over), ground_normal)
+    if sole := sole_ball(robot, likely_ways_up(robot.links[-1].pose.rotation, ground_normal)):
+        wheels = [x.tread for x in on_wheels.supports if x.role != "fixed caster"]
+        if not any(leaves_sphere(sole[0], wheel.solid()) for wheel in wheels):
+            return _on_one_ball(robot, *sole, treads, passed_over)
+    return on_wheels
+
+
+def _on_wheels(
+    robot: Robot, treads: list[Tread], passed_over: dict[int, str], ground_normal: np.ndarray
+) -> Survey:
     if not treads:
         return Survey([], passed_over | _fixed_rounds(robot, [], None), None)
 
@@ -56,6 +68,22 @@ def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
     for support in supports:
         passed_over.pop(support.tread.link, None)
     return Survey(supports, dict(sorted(passed_over.items())), stance.level)
+
+
+def _on_one_ball(
+    robot: Robot, ball: Tread, floor: Floor, treads: list[Tread], passed_over: dict[int, str]
+) -> Survey:
+    """A sphere that turns on an axle is a wheel all the same, and has that axle for its axis."""
+    own, stance = robot.part_of[ball.link], Stance(floor, floor)
+    support = Support("ball", ball)
+    for tread in treads:
+        if robot.part_of[tread.link] != own:
+            passed_over[robot.part_of[tread.link]] = "the robot rolls on a ball"
+        elif tread.is_sphere and role_of(robot, tread, floor.up) == "wheel":
+            support = Support("wheel", tread)
+    passed_over |= _fixed_rounds(robot, [support], stance)
+    others = {link: why for link, why in sorted(passed_over.items()) if robot.part_of[link] != own}
+    return Survey([support], others, floor)
 
 
 def _candidates(robot: Robot) -> tuple[list[Tread], dict[int, str]]:
@@ -125,9 +153,9 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
     # Models stand on their z axis, so that way wins as soon as it adds anything.
     if (upright := robot.links[-1].pose.rotation[:, 2]) @ likeliest < 0.5:
         stance, more = attempt(upright)
-        if more >= rolling and _count_supports(robot, stance, more) > _count_supports(
-            robot, best, rolling
-        ):
+        counts = _count_supports(robot, stance, more), _count_supports(robot, best, rolling)
+        # On its side, a robot may lie on something round, such as its head.
+        if (more >= rolling or len(more) >= 2 * len(rolling)) and counts[0] > counts[1]:
             best, rolling = stance, more
     # A car on its nose touches with two wheels. Another way up must add as many again.
     for up in others:

@@ -81,10 +81,18 @@ def find_treads(axle: Axle, solids: list[tuple[int, Solid]]) -> list[Tread]:
     return [end for tread in _merged(axle, treads) for end in _ends(tread)]
 
 
-def sticks_out(axle: Axle, tread: Tread, solids: list[Solid]) -> bool:
+def sticks_out(axle: Axle, tread: Tread, solids: list[Solid], radii: float = _PROUD) -> bool:
     """Return whether any solid reaches beyond the tread."""
-    limit = _PROUD * tread.radius + axle.distance(tread.centre)
+    limit = radii * tread.radius + axle.distance(tread.centre)
     return any(_reach(axle, solid) > limit for solid in solids)
+
+
+def leaves_sphere(sphere: Tread, solid: Solid) -> bool:
+    """Return whether a solid reaches beyond a sphere."""
+    offsets = solid.points - sphere.centre
+    along = offsets @ solid.axis
+    across = np.linalg.norm(offsets - np.outer(along, solid.axis), axis=1) + solid.disc_radius
+    return bool(np.hypot(along, across).max() + solid.ball_radius > _PROUD * sphere.radius)
 
 
 def as_sphere(link: int, solid: Solid) -> Tread | None:

@@ -1,0 +1,122 @@
+"""Whether the automatic scene takes a body, and why it leaves a body or a link to pybullet."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..bullet.client import Client
+from ..bullet.collision_shapes import read_link_shapes
+from ..bullet.footing import hindrance, may_roll, names_of
+from ..bullet.limits import changed_travels
+from ..bullet.reader import has_hidden_wheels
+from ..bullet.record.record import BodyRecord
+from ..model.arrays import Array
+from ..wheels.lookalikes import DEEPEST, lookalikes
+from ..wheels.robot import Robot
+from ..wheels.round_links import round_links, unused_round_links
+from ..wheels.stance import likely_ways_up
+from ..wheels.supports import FULL_TURN
+from ..wheels.survey import Survey, survey
+
+NO_WHEELS = "it has no wheels"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """A reason is a clause in lower case, whose "it" is the body or the link."""
+
+    reason: str = ""  # why the body is not taken
+    is_urgent: bool = False  # The user is to be told the reason at once.
+    hubs: tuple[tuple[int, Array], ...] = ()  # each contact's link, and its centre in that link
+    size: float = 0.0
+    wheel_joints: tuple[int, ...] = ()  # those that look like a wheel's, taken or not
+    has_round_parts: bool = False  # only from `explain`
+    passed_over: Mapping[int, str] = field(default_factory=dict)  # by link; only from `explain`
+
+    @property
+    def is_taken(self) -> bool:
+        return not self.reason
+
+
+_WHEELLESS: set[Hashable] = set()  # models, which a program may load for every episode
+
+
+def choose(client: Client, body: int) -> Choice:
+    """Judge a body as it stands, at little cost if it has no wheels."""
+    entry = client.record.bodies[body] if client.record else None
+    if entry and entry.source and has_hidden_wheels(client, body, entry.source):
+        return Choice("it uses maximal coordinates", is_urgent=True)
+    if reason := hindrance(client, body):
+        return Choice(reason)
+    model = None
+    if entry and (source := entry.source):
+        model = hash(source.text), source.scale, names_of(client, body), alterations(entry)
+    try:
+        if model in _WHEELLESS or not may_roll(client, body, FULL_TURN, DEEPEST):
+            return Choice(NO_WHEELS)
+        choice = _judge(Robot(read_link_shapes(client.id, body)), -down(client))
+    except Exception as error:  # No odd model may end a program that pybullet would run.
+        return Choice(f"its shapes were not read: {error}", is_urgent=True)
+    if model and choice.reason == NO_WHEELS:
+        _WHEELLESS.add(model)
+    return choice
+
+
+def explain(client: Client, body: int, choice: Choice | None = None) -> Choice:
+    """Add the round parts to a body's choice. That reads every mesh, so it is for reports.
+
+    Pass the choice that was acted on, as the body may have moved since.
+    """
+    choice = choice or choose(client, body)
+    try:
+        robot = Robot(read_link_shapes(client.id, body))
+        rounds, found = round_links(robot), survey(robot, -down(client))
+        used = [link for link, _ in choice.hubs]
+        passed_over = unused_round_links(robot, found, rounds, used, choice.reason)
+    except Exception:  # A soft body has no shapes to read, and `choose` tells of other faults.
+        return choice
+    return replace(choice, has_round_parts=bool(rounds or used), passed_over=passed_over)
+
+
+def alterations(entry: BodyRecord) -> Hashable:
+    """What changeDynamics has done to a body that could give it wheels."""
+    freed = (link for link, travel in changed_travels(entry).items() if travel >= FULL_TURN)
+    return frozenset(freed), entry.dynamics.get((-1, "mass"), 0.0) > 0.0
+
+
+def down(client: Client) -> Array:
+    gravity = np.array(client.gravity())
+    return gravity / size if (size := np.linalg.norm(gravity)) else np.array([0.0, 0.0, -1.0])
+
+
+def _judge(robot: Robot, up: Array) -> Choice:
+    found = survey(robot, up)
+    alike = lookalikes(robot, likely_ways_up(robot.links[-1].pose.rotation, up))
+    if not found.supports:
+        if not (faults := [found.passed_over[x] for x in alike if x in found.passed_over]):
+            return Choice(NO_WHEELS)
+        is_urgent = any(fault.startswith("its rollers") for fault in faults)
+        return Choice(f"it has a wheel, but {faults[0]}", is_urgent, wheel_joints=tuple(alike))
+    if _is_lone_and_aside(robot, found):
+        return Choice(NO_WHEELS)
+    roles = [support.role for support in found.supports if support.role != "fixed caster"]
+    # A swerve drive's modules may look like casters, but three of those carry a robot.
+    if not ("wheel" in roles or "ball" in roles or len(roles) >= 3):
+        reason = "it has no wheels but one or two casters" if alike else NO_WHEELS
+        return Choice(reason, wheel_joints=tuple(alike))
+    treads, base = [support.tread for support in found.supports], robot.links[-1].mass_centre
+    rolling = {robot.part_of[x.tread.link] for x in found.supports if x.role != "fixed caster"}
+    return Choice(
+        hubs=tuple((x.link, robot.links[x.link].pose.inverse().apply(x.centre)) for x in treads),
+        size=max(math.dist(tread.centre, base) + tread.radius for tread in treads),
+        wheel_joints=tuple(sorted(rolling.union(alike) - {-1})),
+    )
+
+
+def _is_lone_and_aside(robot: Robot, found: Survey) -> bool:
+    """A lone disc that is off to one side, such as a motor's housing, carries no robot."""
+    first, *others = found.supports
+    aside = abs((robot.links[-1].mass_centre - first.tread.centre) @ first.tread.axis)
+    return not others and first.role != "ball" and aside > first.tread.radius
