@@ -1,41 +1,63 @@
-"""Guards numba's cache files. Damaged ones raise at every start, or crash the process."""
+"""Where compiled code is kept: one file for each entry, which starts with its checksum.
+
+numba's own cache misses edits to callees, crashes on a damaged file, and does not read a folder
+that it cannot write.
+"""
 
 import hashlib
 import os
-import sys
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
+import numba
+from numba.misc.appdirs import user_cache_dir
 
-class CheckedCache:
-    """The files of one compiled function, with a seal that lists their checksums."""
+_CHECKSUM_SIZE = hashlib.sha256().digest_size
 
-    def __init__(self, folder: Path, name: str) -> None:
-        version = f"py{sys.version_info.major}{sys.version_info.minor}"
-        self._folder, self._pattern = folder, f"*{name}-*.{version}*.nb[ic]"
-        self._seal = folder / f"{name}.{version}.seal"
 
-    def is_whole(self) -> bool:
-        try:
-            return self._seal.read_bytes() == self._checksums()
-        except OSError:
-            return False
+def folders_for(source: Path) -> list[Path]:
+    """Return where to look for the code of a source file, in order."""
+    chosen = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    users = Path(user_cache_dir("nhcontact", appauthor=False))
+    return [
+        *([Path(chosen, "nhcontact").absolute()] if chosen else []),
+        source.parent / "__pycache__",
+        *([users] if users.is_absolute() else []),  # Without a home it starts with "~".
+    ]
 
-    def discard(self) -> bool:
-        """Return whether the files are gone."""
-        try:
-            for file in [self._seal, *self._folder.glob(self._pattern)]:
-                file.unlink(missing_ok=True)
-        except OSError:
-            return False
-        return True
 
-    def seal(self) -> None:
-        draft = self._seal.with_suffix(f".{os.getpid()}.part")
+def is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = _draft(folder / "probe")
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def read(file: Path) -> bytes | None:
+    """Return nothing for a file that is missing or damaged."""
+    try:
+        data = file.read_bytes()
+    except OSError:
+        return None
+    checksum, code = data[:_CHECKSUM_SIZE], data[_CHECKSUM_SIZE:]
+    return code if checksum == hashlib.sha256(code).digest() else None
+
+
+def write(file: Path, code: bytes) -> None:
+    """Others see all of it or none, so they read without a lock."""
+    draft = _draft(file)
+    try:
+        draft.write_bytes(hashlib.sha256(code).digest() + code)
+        os.replace(draft, file)
+    finally:
         with suppress(OSError):
-            draft.write_bytes(self._checksums())
-            draft.replace(self._seal)
+            draft.unlink()
 
-    def _checksums(self) -> bytes:
-        files = sorted(self._folder.glob(self._pattern))
-        return b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)
+
+def _draft(file: Path) -> Path:
+    return file.with_suffix(f".{uuid.uuid4().hex[:12]}.part")

@@ -2,6 +2,7 @@
 
 import gc
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,11 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
+import llvmlite
 import numba
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.serialize import dumps
 
+from ...errors import UnsupportedError
+from ...text import printable
+from . import cache
 from .bounds import IS_CHECKED
-from .cache import CheckedCache
-from .short_cuts import INNER_COMPILER, load_alone
+from .locks import COMPILING, file_lock
+from .short_cuts import InnerCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,11 +32,13 @@ INNER_OPTIONS: Any = {
     **OPTIONS,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
-    "pipeline_class": INNER_COMPILER,
+    "pipeline_class": InnerCompiler,
 }
 SIGNATURE = "int64(int64, int64, float64, float64)"
 PACKAGE = Path(__file__).parents[2]
+_ADVICE = "To compile only once, set NUMBA_CACHE_DIR to a folder that can be written."
 _ALIVE: list[Any] = []  # the owners of the machine code
+_ENTRIES: dict[str, "Entry"] = {}  # by the name of their file
 
 Runner = Callable[[int, int, float, float], int]
 
@@ -47,49 +58,76 @@ def kernel(function: F) -> F:
 def compile_entry(
     function: Runner, title: str, sources: tuple[str, ...], frees_gil: bool = False
 ) -> Entry:
-    """Compile a function, or load it from numba's cache. `sources` hold all that it calls."""
-    # numba's cache misses edits to callees, so the cache's name covers every source file.
-    name = function.__qualname__ = f"{function.__name__}_{_digest(sources)}{'c' * IS_CHECKED}"
-    jit: Any = partial(numba.njit, function, nogil=frees_gil, **OPTIONS)
-    try:
-        dispatcher = jit(cache=True)
-    except RuntimeError:  # numba found no folder that it can write
-        return _compile_uncached(jit, title)
-    cache = CheckedCache(Path(dispatcher.stats.cache_path), name)
-    if not cache.is_whole():
-        if not cache.discard():
-            return _compile_uncached(jit, title)
-        _announce(title, "This happens once.")
-    elif load_alone(dispatcher, SIGNATURE):
-        return _entry(dispatcher)
-    try:
-        entry = _entry(dispatcher)
-    except OSError:  # It could not be saved, as on a full disk.
-        return _entry(dispatcher) if dispatcher.overloads else _compile_uncached(jit, title)
-    if not dispatcher.stats.cache_hits:
-        cache.seal()
-    return entry
+    """Compile a function, or load it from the cache. `sources` hold all that it calls."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        raise UnsupportedError("nhcontact runs only as compiled code. Unset NUMBA_DISABLE_JIT.")
+    source = Path(function.__code__.co_filename)
+    build = partial(_compile, function, frees_gil, title)
+    with COMPILING:
+        if not source.is_file():  # as in a zip file, or under `python -c`
+            return _entry(build("This happens at every start, as its source is not in a file."))
+        # Entries share one table of symbols, so each version needs a name of its own.
+        function.__qualname__ = f"{function.__name__}_{_digest(function, source, sources)}"
+        name = f"{source.stem}.{function.__qualname__.replace('<', '').replace('>', '')}.code"
+        if name not in _ENTRIES:
+            _ENTRIES[name] = _entry(_load_or_build(name, cache.folders_for(source), build, title))
+        return _ENTRIES[name]
 
 
-def _digest(sources: tuple[str, ...]) -> str:
-    places = [PACKAGE / source for source in sources]
+def _digest(function: Runner, source: Path, sources: tuple[str, ...]) -> str:
+    """Of all that the machine code depends on: the sources, the tools and the processor."""
+    places = [source, *(PACKAGE / each for each in sources)]
     files = [file for place in places for file in sorted(place.rglob("*.py")) or [place]]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
+    tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    origin = function.__module__, function.__code__.co_firstlineno
+    setting = repr((origin, IS_CHECKED, tools, processor)).encode()
+    return hashlib.sha256(setting + b"".join(map(Path.read_bytes, files))).hexdigest()[:16]
 
 
-def _compile_uncached(jit: Callable[[], Any], title: str) -> Entry:
-    _announce(title, "To do so only once, set NUMBA_CACHE_DIR to a writable folder.")
-    return _entry(jit())
+def _load_or_build(name: str, folders: list[Path], build: Callable[[str], Any], title: str) -> Any:
+    """Search the folders up to the first that can be written, and else build into that one."""
+    for folder in folders:
+        if compiled := _load(folder / name):
+            return compiled
+        if cache.is_writable(folder):
+            on_wait = partial(_say, f"waiting for another process to compile {title}.")
+            with file_lock((folder / name).with_suffix(".lock"), on_wait):
+                return _load(folder / name) or _save(folder / name, build("This happens once."))
+    tried = " or ".join(map(str, folders))
+    return build(f"This happens at every start, as it cannot write to {tried}. {_ADVICE}")
 
 
-def _entry(dispatcher: Any) -> Entry:
+def _load(file: Path) -> Any:
+    """Unlike numba's cache, this does not import all that numba can compile, which takes 0.3 s."""
+    code = cache.read(file)
+    with global_compiler_lock:
+        return code and CompileResult._rebuild(cpu_target.target_context, *pickle.loads(code))
+
+
+def _save(file: Path, compiled: Any) -> Any:
+    if compiled.library.has_dynamic_globals:
+        raise TypeError(f"{file.stem} holds addresses of this process, so it cannot be cached.")
+    try:
+        cache.write(file, dumps(compiled._reduce()))
+    except OSError as error:
+        _say(f"{file} could not be saved ({error.strerror}), so it will compile again. {_ADVICE}")
+    return compiled
+
+
+def _compile(function: Runner, frees_gil: bool, title: str, outlook: str) -> Any:
+    _say(f"compiling {title}. {outlook}")
+    dispatcher: Any = numba.njit(function, nogil=frees_gil, **OPTIONS)
     with _seldom_collecting():
-        run = dispatcher.compile(SIGNATURE)
+        dispatcher.compile(SIGNATURE)
     (compiled,) = dispatcher.overloads.values()
-    _ALIVE.append(dispatcher)
-    return Entry(
-        run, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
-    )
+    return compiled
+
+
+def _entry(compiled: Any) -> Entry:
+    _ALIVE.append(compiled)
+    address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+    return Entry(compiled.entry_point, address)
 
 
 @contextmanager
@@ -103,5 +141,5 @@ def _seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def _announce(title: str, outlook: str) -> None:
-    print(f"nhcontact: compiling {title}. {outlook}", file=sys.stderr, flush=True)
+def _say(message: str) -> None:
+    print(f"nhcontact: {printable(message)}", file=sys.stderr, flush=True)

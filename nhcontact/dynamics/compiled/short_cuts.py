@@ -1,22 +1,11 @@
-"""Short cuts through numba's insides. A release that they were not tried with goes without."""
+"""Short cuts through numba's insides, which shorten the compile of kernels."""
 
 from types import SimpleNamespace
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-
-TRIED = (0, 60) <= numba.version_info.short <= (0, 68)
-
-
-def load_alone(dispatcher: Any, signature: str) -> bool:
-    """Load from the cache without importing all that numba can compile, which takes 0.3 s."""
-    compiled = dispatcher._cache._load_overload(signature, dispatcher.targetctx) if TRIED else None
-    if compiled:
-        dispatcher.add_overload(compiled)
-    return bool(compiled)
 
 
 class _Unassembled(JITCodeLibrary):
@@ -73,7 +62,7 @@ def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
     return found
 
 
-class _InnerCompiler(Compiler):
+class InnerCompiler(Compiler):
     def define_pipelines(self) -> Any:
         """Kernels have neither arrays nor closures, which these passes look for at length."""
         (pipeline,) = super().define_pipelines()
@@ -85,6 +74,3 @@ class _InnerCompiler(Compiler):
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _Unassembled(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
-
-
-INNER_COMPILER: Any = _InnerCompiler if TRIED else Compiler
