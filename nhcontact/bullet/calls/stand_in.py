@@ -1,14 +1,9 @@
 """What takes the place of one of pybullet's functions."""
 
-import ctypes
-import sys
 from collections.abc import Callable
 from functools import partial
 from types import BuiltinFunctionType
 from typing import Any
-
-_HAS_VECTORCALL = 1 << 11  # of a type's flags
-_WORDS_BEFORE_FLAGS = 21  # in a PyTypeObject
 
 
 class StandIn(partial):
@@ -30,15 +25,3 @@ class StandIn(partial):
 
     def point_at(self, function: Callable[..., Any]) -> None:
         self.__setstate__((function, (), {}, vars(self)))  # type: ignore[attr-defined]
-
-
-def _inherit_fast_calls() -> None:
-    """Python 3.12 does this by itself. Without it, each call builds and copies its keywords."""
-    if sys.implementation.name == "cpython" and sys.version_info < (3, 12):
-        address = id(StandIn) + _WORDS_BEFORE_FLAGS * ctypes.sizeof(ctypes.c_void_p)
-        flags = ctypes.c_ulong.from_address(address)
-        if flags.value == StandIn.__flags__:  # So this is the right place.
-            flags.value |= partial.__flags__ & _HAS_VECTORCALL
-
-
-_inherit_fast_calls()
