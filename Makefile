@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: validate kernels test lint bench compare
+.PHONY: validate kernels test lint bench compare differential
 
 validate: $(VENV)/has-core
 	$(BIN)/nhcontact validate --out report
@@ -24,6 +24,9 @@ bench: $(VENV)/has-bench
 
 compare: $(VENV)/has-core
 	$(BIN)/python -m comparison
+
+differential: $(VENV)/has-core
+	$(BIN)/python -m differential
 
 # A stamp, because a venv that fails half way still leaves its python behind.
 $(VENV)/is-ready:

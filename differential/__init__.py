@@ -1,0 +1,1 @@
+"""Seeded sequences of pybullet's calls, run in stock pybullet and under `nh.install()`."""

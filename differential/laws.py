@@ -1,0 +1,171 @@
+"""What a run under `nh.install()` owes to the same run in stock pybullet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from .calls import Call
+from .observer import LOADERS, Key, Sight, State
+from .results import difference, is_close
+from .run import Outcome, Raised, Run
+
+CRASH, ERROR, RESULT = "crash", "error", "result"
+STILLNESS, QUERIES, BYSTANDER, ROBOT = "stillness", "queries", "bystander", "robot"
+
+# A robot aloft: its integrator is not Bullet's, whose error is of first order in the step.
+SHARE = 0.25  # of the largest value that stock has had
+LEAST = {"position": 0.05, "velocity": 0.5}  # m or rad; and per second
+FASTEST = 30.0  # rad/s, beyond which Bullet's own step is too rough to compare with
+
+
+@dataclass(frozen=True)
+class Fault:
+    law: str
+    kind: str  # Faults of one law and kind are counted together.
+    line: int
+    stock: str
+    ours: str
+    body: Key | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.law}: {self.kind}"
+
+
+def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
+    """Those of each line, up to the first after which the two worlds are no longer alike."""
+    before: tuple[Sight, Sight] | None = None
+    flight = _Flight()
+    for line, theirs in stock.outcomes.items():
+        call = calls[line]
+        if (mine := ours.outcomes.get(line)) is None:
+            if ours.death:
+                kind = f"{ours.death} in {calls[ours.last].function}"
+                yield Fault(CRASH, kind, ours.last, _brief(theirs.result), ours.trace[:600])
+            return
+        if fault := _in_result(line, call, theirs, mine):
+            yield fault
+            if call.result or (fault.law == ERROR and _has_raised(theirs) != _has_raised(mine)):
+                return
+        sights = theirs.sight, mine.sight
+        if call.function == "stepSimulation":
+            fault = _in_bystanders(line, *sights) or flight.fault(line, *sights)
+        else:
+            fault = _in_stillness(line, call, before, sights) if before else None
+        if fault:
+            yield fault
+            return
+        flight.note(call, theirs)
+        before = sights
+
+
+def _has_raised(outcome: Outcome) -> bool:
+    return isinstance(outcome.result, Raised)
+
+
+def _brief(value: object) -> str:
+    text = f"{value.type}: {value.text}" if isinstance(value, Raised) else repr(value)
+    return text if len(text) < 700 else text[:700] + " ..."
+
+
+def _in_result(line: int, call: Call, stock: Outcome, ours: Outcome) -> Fault | None:
+    a, b = stock.result, ours.result
+    if _has_raised(stock) or _has_raised(ours):
+        types = [each.type if isinstance(each, Raised) else "nothing" for each in (a, b)]
+        # Python words a TypeError or a SystemError, and differently in each of its releases.
+        if types[0] == types[1] and (types[0] != "error" or a.text == b.text):
+            return None
+        kind = f"{call.function} raises {types[1]} for {types[0]}"
+        kind += f" in {b.place}" if _has_raised(ours) and b.place else ""
+        return Fault(ERROR, kind, line, _brief(a), _brief(b))
+    touched, moved = (
+        {body for client, body in keys if client == stock.client}
+        for keys in (stock.sight.touched | ours.sight.touched, stock.sight.moved | ours.sight.moved)
+    )
+    if what := difference(call.function, a, b, stock.bodies, touched, moved):
+        return Fault(RESULT, f"{what} of {call.function}", line, _brief(a), _brief(b))
+    return None
+
+
+def _in_state(law: str, kind: str, line: int, key: Key, part: str, *states: State) -> Fault:
+    stock, ours = (f"{part} of body {key[1]}: {state.get(part)}" for state in states)
+    return Fault(law, kind, line, stock, ours, key)
+
+
+def _in_stillness(
+    line: int, call: Call, before: tuple[Sight, Sight], after: tuple[Sight, Sight]
+) -> Fault | None:
+    """A call that is no step leaves each value as it was, or sets it to what stock sets it to."""
+    moved = after[0].moved | after[1].moved
+    for key, stock in after[0].states.items():
+        ours = after[1].states.get(key, {})
+        stock_was, ours_was = (sight.states.get(key, {}) for sight in before)
+        for part, value in stock.items():
+            if part in ours and is_close(ours[part], value):
+                continue
+            if call.function == "restoreState" and key in moved:
+                continue
+            is_kept = part in ours_was and is_close(value, stock_was.get(part, ()), 0.0)
+            if not (is_kept and is_close(ours.get(part, ()), ours_was[part], 0.0)):
+                if is_kept:
+                    stock = {part: ours_was[part]}
+                return _in_state(STILLNESS, call.function, line, key, part, stock, ours)
+    return None
+
+
+def _in_bystanders(line: int, stock: Sight, ours: Sight) -> Fault | None:
+    for key in stock.states.keys() - stock.moved - ours.moved:
+        theirs, mine = stock.states[key], ours.states.get(key, {})
+        for part, value in theirs.items():
+            if not is_close(value, mine.get(part, ())):
+                size = math.dist(value, mine[part]) if part in mine else math.inf
+                kind = "moves otherwise" if not size < 1e-4 else "moves slightly otherwise"
+                return _in_state(BYSTANDER, kind, line, key, part, theirs, mine)
+    return None
+
+
+class _Flight:
+    """Compares robots that touch nothing."""
+
+    def __init__(self) -> None:
+        self._peaks: dict[Key, dict[str, float]] = {}
+
+    def note(self, call: Call, stock: Outcome) -> None:
+        if call.function in LOADERS:
+            self._peaks = {k: x for k, x in self._peaks.items() if k in stock.sight.touched}
+        self._raise_peaks(stock.sight)
+
+    def _raise_peaks(self, stock: Sight) -> None:
+        for key in stock.robots & stock.states.keys():
+            peaks = self._peaks.setdefault(key, {})
+            for part, value in stock.states[key].items():
+                size = 0.0 if part in ("position", "orientation") else math.hypot(*value)
+                peaks[part] = max(peaks.get(part, 0.0), size if size == size else math.inf)
+
+    def fault(self, line: int, stock: Sight, ours: Sight) -> Fault | None:
+        self._raise_peaks(stock)
+        for key in stock.aloft & ours.aloft & stock.states.keys():
+            peaks, theirs, mine = self._peaks[key], stock.states[key], ours.states[key]
+            if max(peaks.values()) > FASTEST:
+                continue
+            for part, value in theirs.items():
+                least = LEAST["velocity" if part.startswith(("velocity", "spin")) else "position"]
+                gap = math.dist(value, mine[part])
+                if len(value) == 4:  # A quaternion and its negative are one turn.
+                    gap = min(gap, math.dist(value, [-x for x in mine[part]]))
+                if not gap <= least + SHARE * peaks[part]:
+                    return _in_state(ROBOT, "answers otherwise", line, key, part, theirs, mine)
+        return None
+
+
+def without_queries(full: Run, bare: Run) -> Fault | None:
+    """The first difference between a run and the same run with its queries taken out."""
+    for line, outcome in bare.outcomes.items():
+        if line not in full.outcomes:
+            break
+        for key, state in outcome.sight.states.items():
+            asked = full.outcomes[line].sight.states.get(key, {})
+            for part, value in state.items():
+                if not is_close(value, asked.get(part, ()), 0.0):
+                    return _in_state(QUERIES, "change the motion", line, key, part, state, asked)
+    return None

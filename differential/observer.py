@@ -1,0 +1,182 @@
+"""Reads the state of a run's bodies, and follows which of them a robot may have moved.
+
+It asks pybullet's own functions, and only those that change nothing.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+from nhcontact.bullet.stock import p
+
+from .calls import Call
+from .scenes import NO_DEFAULTS
+from .undefined import whole_numbers
+
+Key = tuple[int, int]  # a client, and one of its bodies
+State = dict[str, tuple[float, ...]]  # of one body, by part
+
+REACH = 0.025  # m: Bullet keeps a contact point up to 0.02 m away
+LOADERS = {"loadURDF", "loadSDF", "loadMJCF", "loadSoftBody", "loadBullet", "createMultiBody"}
+_TIES = {
+    "createConstraint": ("parentBodyUniqueId", "childBodyUniqueId"),
+    "createSoftBodyAnchor": ("softBodyBodyUniqueId", "bodyUniqueId"),
+}
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What is seen after one call."""
+
+    states: dict[Key, State]
+    robots: frozenset[Key]
+    touched: frozenset[Key]  # robots that have been stepped, and all that has met one of these
+    moved: frozenset[Key]  # those of them that can move
+    aloft: frozenset[Key]  # robots that have met nothing, and have no default that we replace
+
+
+@dataclass
+class _World:
+    bodies: set[int] = field(default_factory=set)
+    robots: set[int] = field(default_factory=set)
+    touched: set[int] = field(default_factory=set)
+    moved: set[int] = field(default_factory=set)
+    struck: set[int] = field(default_factory=set)
+    explicit: set[int] = field(default_factory=set)
+    ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
+
+
+class Observer:
+    def __init__(self) -> None:
+        self._worlds: dict[int, _World] = {}
+
+    def note(self, call: Call, arguments: dict[str, Any], client: int, result: Any) -> None:
+        """Take account of a call that has been made."""
+        if call.function in ("resetSimulation", "disconnect"):
+            self._worlds.pop(client, None)
+            return
+        world = self._worlds.setdefault(client, _World())
+        if call.function in LOADERS:
+            new = {body for body in whole_numbers(result) if body >= 0}
+            for group in (world.robots, world.touched, world.moved, world.struck, world.explicit):
+                group -= new
+            world.bodies |= new
+            if call.loads_robot or call.function == "loadBullet":  # The file may hold a robot.
+                world.robots |= new
+            if call.function == "loadBullet":
+                world.touched |= new
+                world.moved |= new
+        elif names := _TIES.get(call.function):
+            world.ties[result] = set(whole_numbers([arguments.get(name) for name in names]))
+        elif call.function == "changeDynamics" and all(
+            isinstance(arguments.get(name), float) and arguments[name] >= 0 for name in NO_DEFAULTS
+        ):
+            world.explicit.update(whole_numbers(arguments["bodyUniqueId"]))
+
+    def tied_by(self, client: int, constraint: int) -> set[int]:
+        return self._worlds.get(client, _World()).ties.get(constraint, set())
+
+    def follow(self, client: int) -> None:
+        """Before and after each step, find what the robots reach, directly or through others."""
+        world = self._worlds.get(client)
+        if not (world and p.isConnected(client)):
+            return
+        period = p.getPhysicsEngineParameters(client)["fixedTimeStep"]
+        boxes = {body: box for body in world.bodies if (box := _bounds(body, client, period))}
+        world.touched |= world.robots
+        world.moved |= world.robots
+        waiting = list(world.moved & boxes.keys())
+        while waiting:
+            body = waiting.pop()
+            tied = [ends - {body} for ends in world.ties.values() if body in ends]
+            others = set().union(*tied)
+            for other in boxes.keys() - {body}:
+                is_known = other in world.touched and body in world.struck
+                if is_known or _meet(client, body, other, boxes):
+                    others.add(other)
+            if others:
+                world.struck.add(body)
+            for other in others & boxes.keys():
+                world.touched.add(other)
+                if other not in world.moved and _can_move(other, client):
+                    world.moved.add(other)
+                    waiting.append(other)
+
+    def look(self) -> Sight:
+        worlds = {k: world for k, world in self._worlds.items() if p.isConnected(k)}
+        keys = [(client, body) for client, world in worlds.items() for body in world.bodies]
+
+        def chosen(group: Any) -> frozenset[Key]:
+            return frozenset(key for key in keys if key[1] in group(worlds[key[0]]))
+
+        return Sight(
+            {key: state for key in keys if (state := _state(*key))},
+            chosen(lambda world: world.robots),
+            chosen(lambda world: world.touched),
+            chosen(lambda world: world.moved),
+            chosen(lambda world: (world.robots & world.explicit) - world.struck),
+        )
+
+
+def _state(client: int, body: int) -> State:
+    try:
+        position, orientation = p.getBasePositionAndOrientation(body, client)
+        linear, angular = p.getBaseVelocity(body, client)
+    except (p.error, SystemError):  # It has been removed.
+        return {}
+    state = {"position": position, "orientation": orientation, "velocity": linear, "spin": angular}
+    for joint in range(p.getNumJoints(body, client)):
+        positions, velocities, *_ = p.getJointStateMultiDof(body, joint, client)
+        if velocities:
+            state[f"position {joint}"], state[f"velocity {joint}"] = positions, velocities
+    return state
+
+
+@dataclass(frozen=True)
+class _Bounds:
+    low: list[float]
+    high: list[float]
+    travel: float  # in one step, at most
+    is_solid: bool  # getClosestPoints finds nothing of a soft body.
+
+
+def _bounds(body: int, client: int, period: float) -> _Bounds | None:
+    try:
+        links = range(-1, p.getNumJoints(body, client))
+        lows, highs = zip(*(p.getAABB(body, link, client) for link in links), strict=True)
+        speeds = [*chain(*p.getBaseVelocity(body, client))]
+    except (p.error, SystemError):
+        return None
+    if len(links) > 1:  # No link is half a metre from its joint.
+        speeds += [state[1] / 2 for state in p.getJointStates(body, links[1:], client)]
+    low, high = list(map(min, *lows, lows[0])), list(map(max, *highs, highs[0]))
+    return _Bounds(low, high, math.hypot(*speeds) * period, not _is_soft(body, client))
+
+
+def _is_soft(body: int, client: int) -> bool:
+    try:
+        return bool(p.getDynamicsInfo(body, -1, client)[10] == 3)
+    except p.error:
+        return False
+
+
+def _meet(client: int, body: int, other: int, boxes: dict[int, _Bounds]) -> bool:
+    a, b = boxes[body], boxes[other]
+    reach = REACH + a.travel + b.travel
+    if not reach < 1.0:
+        return True
+    if any(max(a.low[k] - b.high[k], b.low[k] - a.high[k]) > reach for k in range(3)):
+        return False
+    if not (a.is_solid and b.is_solid):
+        return True
+    return bool(p.getClosestPoints(body, other, reach, physicsClientId=client))
+
+
+def _can_move(body: int, client: int) -> bool:
+    joints = (p.getJointInfo(body, k, client) for k in range(p.getNumJoints(body, client)))
+    return (
+        any(joint[2] != p.JOINT_FIXED for joint in joints)
+        or _is_soft(body, client)
+        or p.getDynamicsInfo(body, -1, client)[0] > 0.0
+    )

@@ -1,0 +1,106 @@
+"""Compares what two runs return, but for the values in which a robot's motion has a part."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+ROUNDING = 1e-9
+
+# These tell of the motion of the bodies that they name.
+_OF_MOTION = {
+    "getBasePositionAndOrientation",
+    "getBaseVelocity",
+    "getJointState",
+    "getJointStates",
+    "getJointStateMultiDof",
+    "getJointStatesMultiDof",
+    "getLinkState",
+    "getLinkStates",
+    "getAABB",
+    "getMeshData",
+    "getTetraMeshData",
+    "getConstraintState",
+    "calculateInverseKinematics",
+    "calculateInverseKinematics2",
+    "calculateInverseDynamics",
+    "calculateJacobian",
+    "calculateMassMatrix",
+}
+_PICTURES = {"getCameraImage", "renderImage"}
+# These give a row for each thing found. Which fields of a row are bodies:
+_LISTS = {"getContactPoints": (1, 2), "getClosestPoints": (1, 2), "getOverlappingObjects": (0,)}
+
+
+def difference(
+    function: str,
+    stock: Any,
+    ours: Any,
+    named: Collection[int],
+    touched: Collection[int],
+    moved: Collection[int],
+) -> str:
+    """Return "shape", "value", or "" if there is none."""
+    is_of_robot = any(body in touched for body in named)
+    if (
+        (function in _LISTS
+        and stock is not None
+        and ours is not None)
+        or (function in _LISTS
+        and moved)
+    ):
+        return _in_list(function, stock, ours, moved)
+    if function == "stepSimulation" and stock and ours:  # a row of analytics for each island
+        return "shape" * (shape(stock[0]) != shape(ours[0]))
+    if shape(stock) != shape(ours):
+        return "shape"
+    if function in ("rayTest", "rayTestBatch"):
+        if any(body in moved for body in named):
+            return ""
+        rays = [(a, b) for a, b in zip(stock or (), ours or (), strict=True)]
+        rays = [(a, b) for a, b in rays if a[0] not in moved and b[0] not in moved]
+        return "value" * (not all(is_close(a, b) for a, b in rays))
+    if (function in _OF_MOTION and is_of_robot) or (function in _PICTURES and moved):
+        return ""
+    return "value" * (not is_close(stock, ours))
+
+
+def _in_list(function: str, stock: Any, ours: Any, moved: Collection[int]) -> str:
+    if not (stock or ours):
+        return "shape" * (stock != ours)
+    if stock and ours and (type(stock), {*map(shape, stock)}) != (type(ours), {*map(shape, ours)}):
+        return "shape"
+    others = [
+        [row for row in rows or () if not any(row[k] in moved for k in _LISTS[function])]
+        for rows in (stock, ours)
+    ]
+    if function == "getOverlappingObjects":  # Their order is that of a tree with the robot in it.
+        others = [sorted(rows) for rows in others]
+    return "value" * (not is_close(*others))
+
+
+def shape(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return type(value), *map(shape, value)
+    if isinstance(value, dict):
+        return dict, *((key, shape(each)) for key, each in value.items())
+    if isinstance(value, np.ndarray):
+        return np.ndarray, value.dtype, value.shape
+    return type(value)
+
+
+def is_close(one: Any, other: Any, tolerance: float = ROUNDING) -> bool:
+    if isinstance(one, dict):
+        return one.keys() == other.keys() and all(
+            is_close(one[k], other[k], tolerance) for k in one
+        )
+    if isinstance(one, np.ndarray):
+        return is_close(one.tolist(), other.tolist(), tolerance)
+    if isinstance(one, tuple | list):
+        pairs = zip(one, other, strict=False)
+        return len(one) == len(other) and all(is_close(a, b, tolerance) for a, b in pairs)
+    if isinstance(one, float):
+        is_nan = math.isnan(one) and math.isnan(other)
+        return is_nan or math.isclose(one, other, rel_tol=tolerance, abs_tol=tolerance)
+    return bool(one == other)

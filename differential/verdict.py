@@ -1,0 +1,75 @@
+"""Runs one sequence both ways, and keeps the faults that are nhcontact's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from . import laws
+from .calls import Call
+from .laws import Fault
+from .run import Raised, Run, Setting, is_query, run
+
+MOST_CRASHES = 4  # of stock, after which the sequence is cut short instead
+
+
+@dataclass(frozen=True)
+class Verdict:
+    calls: list[Call]  # those that stock can run
+    faults: list[Fault]
+    raising: set[int]  # the lines that raise in stock
+    left_out: list[str]  # the functions of the calls that it cannot
+    warnings: list[str]
+    is_taken: bool  # A robot moved otherwise than in stock.
+    is_void: bool  # Two stock runs differed.
+
+
+def judge(calls: Sequence[Call], checks_queries: bool = True) -> Verdict:
+    calls, stock, left_out = _admit(list(calls))
+    ours = run(calls, Setting(is_ours=True))
+    found = list(laws.faults(calls, stock, ours))
+    if checks_queries and any(map(is_query, calls)):
+        found += _of_queries(calls, stock, ours)
+    sure = _repeatable(calls, stock) if found else len(calls)
+    return Verdict(
+        calls,
+        [fault for fault in found if fault.line < sure],
+        {line for line, outcome in stock.outcomes.items() if isinstance(outcome.result, Raised)},
+        left_out,
+        [text for outcome in ours.outcomes.values() for text in outcome.warnings],
+        _is_taken(stock, ours),
+        any(fault.line >= sure for fault in found),
+    )
+
+
+def _admit(calls: list[Call]) -> tuple[list[Call], Run, list[str]]:
+    """Take out the calls at which stock crashes or hangs, and those that it has left out."""
+    left_out = []
+    while (stock := run(calls, Setting())).death:
+        left_out.append(calls[stock.last].function)
+        # A step dies of an earlier call, and so would the next one.
+        goes_on = left_out[-1] != "stepSimulation" and len(left_out) < MOST_CRASHES
+        calls = calls[: stock.last] + calls[stock.last + 1 :] * goes_on
+    calls = [calls[line] for line in stock.outcomes]
+    stock.outcomes = dict(enumerate(stock.outcomes.values()))
+    return calls, stock, left_out
+
+
+def _of_queries(calls: list[Call], stock: Run, ours: Run) -> list[Fault]:
+    fault = laws.without_queries(ours, run(calls, Setting(is_ours=True, has_queries=False)))
+    if fault is None:
+        return []
+    in_stock = laws.without_queries(stock, run(calls, Setting(has_queries=False)))
+    return [] if in_stock and in_stock.line <= fault.line else [fault]
+
+
+def _repeatable(calls: list[Call], stock: Run) -> int:
+    """The first line at which stock differs from itself, with other bytes in unused memory."""
+    again = run(calls, Setting(filling=0xBF))
+    return min((fault.line for fault in laws.faults(calls, stock, again)), default=len(calls))
+
+
+def _is_taken(stock: Run, ours: Run) -> bool:
+    return any(
+        outcome.sight.states.get(key) != stock.outcomes[line].sight.states.get(key)
+        for line, outcome in ours.outcomes.items()
+        for key in outcome.sight.robots
+    )
