@@ -43,13 +43,7 @@ def difference(
 ) -> str:
     """Return "shape", "value", or "" if there is none."""
     is_of_robot = any(body in touched for body in named)
-    if (
-        (function in _LISTS
-        and stock is not None
-        and ours is not None)
-        or (function in _LISTS
-        and moved)
-    ):
+    if function in _LISTS:
         return _in_list(function, stock, ours, moved)
     if function == "stepSimulation" and stock and ours:  # a row of analytics for each island
         return "shape" * (shape(stock[0]) != shape(ours[0]))
@@ -77,7 +71,7 @@ def _in_list(function: str, stock: Any, ours: Any, moved: Collection[int]) -> st
     ]
     if function == "getOverlappingObjects":  # Their order is that of a tree with the robot in it.
         others = [sorted(rows) for rows in others]
-    return "value" * (not is_close(*others))
+    return "value" * (not is_close(others[0], others[1]))
 
 
 def shape(value: Any) -> Any:

@@ -17,7 +17,8 @@ NO_DEFAULTS = {"linearDamping": 0.0, "angularDamping": 0.0, "maxJointVelocity": 
 
 
 def draw(seed: int) -> list[Call]:
-    draft, worlds = Draft(seed), []
+    draft = Draft(seed)
+    worlds: list[World] = []
     for _ in range(2 if draft.chance(0.1) else 1):
         worlds.append(_connect(draft, is_first=not worlds))
         _furnish(draft)
@@ -106,7 +107,7 @@ def _geometry(kind: str) -> Source:
 
 
 def _floor(draft: Draft) -> None:
-    given = {"useMaximalCoordinates": True} if draft.chance(0.1) else {}
+    given: dict[str, Any] = {"useMaximalCoordinates": True} if draft.chance(0.1) else {}
     if draft.chance(0.75):
         floor = _load(draft, draft.model(catalogue.FLOORS), [0, 0, 0], True, **given)
     else:
