@@ -88,6 +88,7 @@ class Site:
         def program():
             sys.stderr = log.open("w")
             sys.dont_write_bytecode = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has none.
             sys.path.insert(0, str(self.package))
             assert main(importlib.import_module("kernels")) == 42
 

@@ -8,7 +8,7 @@ from robots.building import Urdf, cylinder, shape
 
 import nhcontact as nh
 from nhcontact.cli import main
-from nhcontact.cli.urdf_faults import load_faults, misreadings
+from nhcontact.cli.model_files.formats import load_faults, misreadings
 
 
 @pytest.fixture
@@ -98,7 +98,7 @@ def test_a_file_that_pybullet_refuses_or_crashes_on_gets_its_cause(cart, capfd, 
         (lambda text: text.replace("\n", "\r").encode(), "CR alone"),
         (lambda text: b"\n", "empty"),
         (lambda text: b"PK\x03\x04\0\0zip", "binary"),
-        (lambda text: b'<sdf version="1.6"/>', "an SDF file"),
+        (lambda text: b"<launch/>", "it starts with <launch>, not URDF's <robot>, SDF's"),
         (lambda text: text.replace("\n", " " * 900).encode(), "longer than"),
     ],
 )

@@ -1,4 +1,4 @@
-"""Loads a URDF that may be broken, and says why if pybullet cannot."""
+"""Loads a file that may be broken, and says why if pybullet cannot."""
 
 import os
 import re
@@ -10,31 +10,41 @@ from typing import NamedTuple
 import pybullet as p
 import pybullet_data
 
-from ..assets import urdf_path
-from ..bullet.quiet import quiet
-from ..errors import InputError
-from ..safe_path import python_command
-from ..text import printable
-from .urdf_conversion import converted, form_fault
-from .urdf_faults import load_faults, misreadings
+from ...assets import urdf_path
+from ...bullet.quiet import quiet
+from ...errors import InputError
+from ...safe_path import python_command
+from ...text import printable
+from .conversion import converted, form_fault
+from .formats import Format, format_of, load_faults, misreadings
 
-_TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); p.loadURDF(sys.argv[1])"
+_TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); getattr(p, sys.argv[1])(sys.argv[2])"
 _PATIENCE = 120  # seconds
 _MOST_FAULTS = 8
-_HARMLESS = ("No inertial data", "no axis element", "Duplicate material", "Scale should be")
+_HARMLESS = (
+    "No inertial data",
+    "no axis element",
+    "Duplicate material",
+    "Scale should be",
+    "expected a world element",
+    "Couldn't parse vector3",  # It says so of every radius in an SDF file.
+    "unknown field",
+    "unhandled root element",
+)
 
 
 class Loaded(NamedTuple):
-    body: int
+    format: Format
+    bodies: tuple[int, ...]
     doubts: list[str]  # what pybullet got wrong about the file without refusing it
-    refusal: str | None = None  # why the body had to come from a converted copy
+    refusal: str | None = None  # why the bodies had to come from a converted copy
 
 
 def locate(name: str) -> Path:
     """Return the file that the user means: a path, one in pybullet_data, or a shipped model."""
     path, bundled = Path(name), Path(pybullet_data.getDataPath(), name)
     if os.path.isdir(path):
-        raise InputError(f"{printable(name)} is a folder. Name the URDF file in it.")
+        raise InputError(f"{printable(name)} is a folder. Name the URDF, SDF or MJCF file in it.")
     for candidate in (path, bundled):
         if os.path.isfile(candidate):
             if not os.access(candidate, os.R_OK):
@@ -64,7 +74,7 @@ def load(client: int, path: Path) -> Loaded:
 def _load_copy(client: int, path: Path) -> Loaded:
     try:
         with tempfile.TemporaryDirectory(prefix="nhcontact-") as folder:
-            copy = Path(folder, "converted.urdf")
+            copy = Path(folder, f"converted{format_of(path).suffixes[0]}")
             copy.write_bytes(converted(path))
             return _load(client, copy)
     except OSError as error:
@@ -75,16 +85,20 @@ def _load_copy(client: int, path: Path) -> Loaded:
 
 
 def _load(client: int, path: Path) -> Loaded:
-    complaints = _try_elsewhere(path)
+    kind = format_of(path)
+    complaints = _try_elsewhere(kind, path)
     with quiet():
-        body = p.loadURDF(str(path), physicsClientId=client)
-    lost_meshes = [line for line in complaints if "cannot extract" in line]
-    return Loaded(body, misreadings(path) + [f"pybullet says: {line}" for line in lost_meshes])
+        loaded = getattr(p, kind.loader)(str(path), physicsClientId=client)
+    bodies = (loaded,) if isinstance(loaded, int) else loaded
+    if not bodies:
+        raise InputError(_refusal(path, [], "it holds no model that pybullet reads"))
+    lost_meshes = [f"pybullet says: {line}" for line in complaints if "cannot extract" in line]
+    return Loaded(kind, bodies, misreadings(path) + lost_meshes)
 
 
-def _try_elsewhere(path: Path) -> list[str]:
+def _try_elsewhere(kind: Format, path: Path) -> list[str]:
     """Load the file in another process, since some files crash pybullet. Return what it prints."""
-    command = [*python_command(_TRIAL, "-u"), str(path)]
+    command = [*python_command(_TRIAL, "-u"), kind.loader, str(path)]
     try:
         trial = subprocess.run(command, capture_output=True, timeout=_PATIENCE)
     except subprocess.TimeoutExpired:
@@ -92,6 +106,11 @@ def _try_elsewhere(path: Path) -> list[str]:
     complaints = _complaints(trial.stdout.decode(errors="replace"))
     if trial.returncode == 0:
         return complaints
+    if excess := re.search(rb"body capacity: (\d+) > (\d+)", trial.stderr):
+        count, most = map(int, excess.groups())
+        raise InputError(
+            f"{_cannot_load(path)} it has {count} bodies, and one file may have {most}."
+        )
     refused = b"pybullet.error" in trial.stderr
     fallback = "it gives no reason" if refused else "it crashes on this file; check its meshes"
     raise InputError(_refusal(path, complaints, fallback))

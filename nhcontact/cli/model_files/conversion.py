@@ -1,4 +1,4 @@
-"""Turns a URDF that is saved in a form that pybullet cannot read into one that it can."""
+"""Turns a file that is saved in a form that pybullet cannot read into one that it can."""
 
 import codecs
 import html
@@ -9,7 +9,11 @@ from pathlib import Path
 
 # UTF-32's little-endian mark starts like UTF-16's, so it comes first.
 _WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_FILENAME = re.compile(rb"""(\sfilename\s*=\s*)("[^"<]*"|'[^'<]*')""")
+# Where URDF, MJCF and SDF name a mesh.
+_FILENAME = re.compile(
+    rb"""(?P<attribute>\sfile(?:name)?\s*=\s*)(?P<value>"[^"<]*"|'[^'<]*')|<uri>(?P<uri>[^<]*)"""
+)
+_MESH_FOLDER = re.compile(rb"""\smeshdir\s*=\s*("[^"<]*"|'[^'<]*')""")
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
@@ -38,29 +42,36 @@ def form_fault(data: bytes) -> str | None:
     return None
 
 
-def converted(path: Path) -> bytes:
-    """Return the file as UTF-8 with LF line ends, in a form that loads from any folder."""
-    data = path.read_bytes()
+def as_utf8(data: bytes) -> bytes:
+    """With LF line ends."""
     if encoding := wide_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
+    return re.sub(rb"\r*\n|\r", b"\n", data.removeprefix(codecs.BOM_UTF8))
+
+
+def converted(path: Path) -> bytes:
+    """Return the file as UTF-8 with LF line ends, in a form that loads from any folder."""
+    data = as_utf8(path.read_bytes())
+    folder = b"".join(_MESH_FOLDER.findall(data)[-1:])[1:-1]
 
     def anchored(match: re.Match[bytes]) -> bytes:
-        name = match[2][1:-1].decode(errors="surrogateescape")
+        written = folder + (match["value"][1:-1] if match["attribute"] else match["uri"])
+        name = written.decode(errors="surrogateescape")
         found = find_mesh(_ENTITY.sub(lambda entity: html.unescape(entity[0]), name), path)
-        if found is None:
-            return match[0]
-        value = html.escape(found.absolute().as_posix())
-        return match[1] + f'"{value}"'.encode(errors="surrogateescape")
+        if found:
+            written = html.escape(found.absolute().as_posix()).encode(errors="surrogateescape")
+        quoted = b'"%s"' % written.replace(b'"', b"&quot;")
+        return match["attribute"] + quoted if match["attribute"] else b"<uri>" + written
 
-    return _FILENAME.sub(anchored, re.sub(rb"\r*\n|\r", b"\n", data.removeprefix(codecs.BOM_UTF8)))
+    return _FILENAME.sub(anchored, _MESH_FOLDER.sub(lambda x: b"\n" * x[0].count(b"\n"), data))
 
 
 def without_scheme(name: str) -> str:
     return re.sub(r"^(file|package|model)://", "", name)
 
 
-def find_mesh(name: str, urdf: Path) -> Path | None:
+def find_mesh(name: str, model: Path) -> Path | None:
     """Look where pybullet would, in its order."""
-    folders = [Path(), *urdf.absolute().parents, Path(".."), Path("../..")]
+    folders = [Path(), *model.absolute().parents, Path(".."), Path("../..")]
     candidates = (folder / without_scheme(name) for folder in folders)
     return next(filter(os.path.isfile, candidates), None)
