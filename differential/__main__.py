@@ -1,6 +1,7 @@
 """Run seeded sequences of pybullet's calls in stock and under nhcontact, and show what differs."""
 
 import argparse
+import os
 import re
 import sys
 from collections import defaultdict
@@ -22,6 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     seeds = range(options.first, options.first + options.count)
     if options.seed is not None:
         seeds = range(options.seed, options.seed + 1)
+    # Each child connects anew, and large pages save it most of that time.
+    os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
     with Pool(min(options.jobs, len(seeds)), quiet=True) as pool:
         verdicts = list(pool.map(judge_seed, seeds))
         kinds: dict[str, list[Case]] = defaultdict(list)

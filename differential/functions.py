@@ -169,8 +169,8 @@ _command("saveState", 3, "state")
 _command(
     "restoreState",
     3,
-    stateId=Maybe(earlier("state"), 0.75),
-    fileName=Maybe(one_of("world.bullet"), 0.3),
+    stateId=Maybe(earlier("state"), 0.95),
+    fileName=Maybe(one_of("world.bullet"), 0.1),
 )
 _command("removeState", 0.5, stateUniqueId=earlier("state"))
 _command("saveBullet", bulletFileName=one_of("world.bullet"))
@@ -679,7 +679,7 @@ _query(
 _query(
     "getOverlappingObjects",
     2,
-    aabbMin=one_of([-9, -9, -9], [-1, -1, 0.05], [20, 20, 20]),
+    aabbMin=one_of([-9, -9, -9], [-1, -1, 0.05], [0.9, 0.9, 0.9]),
     aabbMax=one_of([30, 30, 30], [1, 1, 1]),
 )
 _query(
@@ -715,7 +715,7 @@ _SEARCH = {
     "jointRanges": _rare(for_each_freedom(one_of(2))),
     "restPoses": _rare(_each),
     "jointDamping": Maybe(for_each_freedom(one_of(0.1))),
-    "solver": _rare(constant("IK_DLS IK_SDLS")),
+    "solver": _rare(constant("IK_DLS")),
     "currentPositions": _rare(_each),
     "maxNumIterations": Maybe(one_of(1, 5)),
     "residualThreshold": _rare(one_of(1e-3)),

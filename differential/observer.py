@@ -12,7 +12,7 @@ from nhcontact.bullet.stock import p
 
 from .calls import Call
 from .scenes import NO_DEFAULTS
-from .undefined import whole_numbers
+from .undefined import is_soft, whole_numbers
 
 Key = tuple[int, int]  # a client, and one of its bodies
 State = dict[str, tuple[float, ...]]  # of one body, by part
@@ -125,6 +125,8 @@ def _state(client: int, body: int) -> State:
         linear, angular = p.getBaseVelocity(body, client)
     except (p.error, SystemError):  # It has been removed.
         return {}
+    if is_soft(body, client):  # Its spin is whatever the last reply has left in the buffer.
+        return {"position": position, "nodes": (*chain(*p.getMeshData(body, -1, -1, 0, client)[1]),)}
     state = {"position": position, "orientation": orientation, "velocity": linear, "spin": angular}
     for joint in range(p.getNumJoints(body, client)):
         positions, velocities, *_ = p.getJointStateMultiDof(body, joint, client)
@@ -145,20 +147,15 @@ def _bounds(body: int, client: int, period: float) -> _Bounds | None:
     try:
         links = range(-1, p.getNumJoints(body, client))
         lows, highs = zip(*(p.getAABB(body, link, client) for link in links), strict=True)
-        speeds = [*chain(*p.getBaseVelocity(body, client))]
+        linear, angular = p.getBaseVelocity(body, client)
     except (p.error, SystemError):
         return None
+    is_solid = not is_soft(body, client)
+    speeds = [*linear, *angular * is_solid]
     if len(links) > 1:  # No link is half a metre from its joint.
         speeds += [state[1] / 2 for state in p.getJointStates(body, links[1:], client)]
     low, high = list(map(min, *lows, lows[0])), list(map(max, *highs, highs[0]))
-    return _Bounds(low, high, math.hypot(*speeds) * period, not _is_soft(body, client))
-
-
-def _is_soft(body: int, client: int) -> bool:
-    try:
-        return bool(p.getDynamicsInfo(body, -1, client)[10] == 3)
-    except p.error:
-        return False
+    return _Bounds(low, high, math.hypot(*speeds) * period, is_solid)
 
 
 def _meet(client: int, body: int, other: int, boxes: dict[int, _Bounds]) -> bool:
@@ -177,6 +174,6 @@ def _can_move(body: int, client: int) -> bool:
     joints = (p.getJointInfo(body, k, client) for k in range(p.getNumJoints(body, client)))
     return (
         any(joint[2] != p.JOINT_FIXED for joint in joints)
-        or _is_soft(body, client)
+        or is_soft(body, client)
         or p.getDynamicsInfo(body, -1, client)[0] > 0.0
     )

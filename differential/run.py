@@ -2,6 +2,7 @@
 
 import ctypes
 import faulthandler
+import gc
 import os
 import pickle
 import resource
@@ -31,7 +32,7 @@ from .spelling import CLIENT
 from .undefined import is_undefined, whole_numbers
 
 # Seconds of computing for one line, after which it counts as hung. A deadlock computes nothing.
-STOCK_PATIENCE, OUR_PATIENCE, DEADLOCK = 1.0, 10.0, 120
+STOCK_PATIENCE, OUR_PATIENCE, DEADLOCK = 1.0, 4.0, 120
 MOST_MEMORY = 16 << 30
 _M_PERTURB = -6  # glibc's option to fill memory as it is allocated and freed
 
@@ -125,6 +126,7 @@ def _be_child(
 ) -> None:
     status = 1
     try:
+        gc.disable()  # A collection would copy all the parent's pages.
         os.chdir(folder)
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         os.dup2(errors.fileno(), 2)
@@ -177,7 +179,7 @@ class _Player:
             return None
         given = getattr(owner, "_client", 0) if call.through != "p" else arguments.get(CLIENT, 0)
         client = 0 if call.function in WITHOUT_KEYWORDS else next(whole_numbers(given), -1)
-        if is_undefined(call.function, arguments, client):
+        if not self._setting.is_ours and is_undefined(call.function, arguments, client):
             return None
         code, is_step = (
             compile(call.expression(), "call", "eval"),

@@ -278,6 +278,19 @@ def _reset(draft: Draft) -> None:
     _furnish(draft)
 
 
+def _restore(draft: Draft) -> None:
+    """Mostly of a state that has been saved."""
+    if draft.chance(0.2):
+        add_call(draft, "saveBullet")
+        _step(draft)
+        add_call(draft, "restoreState", {"stateId": None, "fileName": "world.bullet"})
+        return
+    if not draft.world.ids["state"]:
+        _plain(draft, "saveState")
+        _step(draft)
+    add_call(draft, "restoreState")
+
+
 def _reconnect(draft: Draft) -> None:
     add_call(draft, "disconnect", exact=True)
     draft.world.clear()
@@ -310,5 +323,6 @@ _SPECIAL: dict[str, Callable[[Draft], None]] = {
     "createConstraint": _tie,
     "removeBody": _remove,
     "resetSimulation": _reset,
+    "restoreState": _restore,
     "disconnect": _reconnect,
 }

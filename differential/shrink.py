@@ -18,7 +18,7 @@ class _Search:
         self.calls = verdict.calls[: fault.line + 1]
 
     def accepts(self, calls: list[Call]) -> bool:
-        verdict = judge(calls, checks_queries=self.fault.law == QUERIES)
+        verdict = judge(calls, checks_queries=self.fault.law == QUERIES, confirms=False)
         for fault in verdict.faults:
             if fault.title == self.fault.title:
                 self.verdict, self.fault = verdict, fault
@@ -46,8 +46,10 @@ class _Search:
 
 def shrink(verdict: Verdict, fault: Fault) -> tuple[Verdict, Fault]:
     search = _Search(verdict, fault)
-    if fault.law != QUERIES:
-        search.accepts([x for x in search.calls[:-1] if not is_query(x)] + search.calls[-1:])
+    # Most faults need few of the calls, so bold guesses come first.
+    for is_kept in (_sets_the_scene, _acts_on_the_world, lambda call: not is_query(call)):
+        if search.accepts([*filter(is_kept, search.calls[:-1]), search.calls[-1]]):
+            break
     size = len(search.calls)
     while size > 1:
         size = max(1, size // 3)
@@ -56,6 +58,14 @@ def shrink(verdict: Verdict, fault: Fault) -> tuple[Verdict, Fault]:
         search.simplify(line)
     search.drop_lines(1)
     return replace(search.verdict, calls=search.calls), search.fault
+
+
+def _sets_the_scene(call: Call) -> bool:
+    return bool(call.result) or call.function in ("setGravity", "stepSimulation")
+
+
+def _acts_on_the_world(call: Call) -> bool:
+    return _sets_the_scene(call) or (not is_query(call) and FUNCTIONS[call.function].weight >= 1)
 
 
 def _simpler(call: Call) -> Iterator[Call]:

@@ -3,6 +3,7 @@
 Such a call need not crash, so it is known by its arguments, before it is made.
 """
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +16,7 @@ _UNCHECKED_LINKS = {
     "applyExternalForce": ["objectUniqueId linkIndex"],
     "applyExternalTorque": ["objectUniqueId linkIndex"],
     "getDynamicsInfo": ["bodyUniqueId linkIndex"],
+    "getLinkStates": ["bodyUniqueId linkIndices"],
     "getMeshData": ["bodyUniqueId linkIndex"],
     "getCollisionShapeData": ["objectUniqueId linkIndex"],
     "calculateJacobian": ["bodyUniqueId linkIndex"],
@@ -22,14 +24,44 @@ _UNCHECKED_LINKS = {
     "calculateInverseKinematics2": ["bodyUniqueId endEffectorLinkIndices"],
     "createConstraint": ["parentBodyUniqueId parentLinkIndex", "childBodyUniqueId childLinkIndex"],
 }
+# These take a tuple for a list, or an array for a tuple, without a look at its type.
+_LISTS_ONLY = {"setJointMotorControlMultiDofArray", "resetJointStatesMultiDof"}
+_NO_ARRAYS = {
+    "calculateInverseDynamics",
+    "calculateJacobian",
+    "calculateMassMatrix",
+    "calculateInverseKinematics",
+    "calculateInverseKinematics2",
+}
 
 
 def is_undefined(function: str, arguments: dict[str, Any], client: int) -> bool:
+    def number(name: str) -> int:
+        return next(whole_numbers(arguments.get(name)), -1)
+
     for names in _UNCHECKED_LINKS.get(function, ()):
-        body, links = (list(whole_numbers(arguments.get(name))) for name in names.split())
-        if body and any(not -1 <= link < _count_links(body[0], client) for link in links):
+        body, links = names.split()
+        count = _count_links(number(body), client)
+        if any(not -1 <= link < count for link in whole_numbers(arguments.get(links))):
             return True
+    if function in _LISTS_ONLY:
+        return any(type(each) is tuple for each in arguments.values())
+    if function in _NO_ARRAYS:
+        return any(type(each) is np.ndarray and each.ndim for each in arguments.values())
+    if function == "getBaseVelocity":
+        return is_soft(number("bodyUniqueId"), client)
+    if function == "restoreState":
+        return number("stateId") < 0 and not os.path.isfile(str(arguments.get("fileName")))
+    if function == "getUserDataInfo" and p.isConnected(client):
+        return not 0 <= number("userDataIndex") < p.getNumUserData(number("bodyUniqueId"), client)
     return False
+
+
+def is_soft(body: int, client: int) -> bool:
+    try:
+        return bool(p.getDynamicsInfo(body, -1, client)[10] == 3)
+    except p.error:
+        return False
 
 
 def _count_links(body: int, client: int) -> int:

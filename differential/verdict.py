@@ -22,13 +22,13 @@ class Verdict:
     is_void: bool  # Two stock runs differed.
 
 
-def judge(calls: Sequence[Call], checks_queries: bool = True) -> Verdict:
+def judge(calls: Sequence[Call], checks_queries: bool = True, confirms: bool = True) -> Verdict:
     calls, stock, left_out = _admit(list(calls))
     ours = run(calls, Setting(is_ours=True))
     found = list(laws.faults(calls, stock, ours))
     if checks_queries and any(map(is_query, calls)):
         found += _of_queries(calls, stock, ours)
-    sure = _repeatable(calls, stock) if found else len(calls)
+    sure = _repeatable(calls, stock) if found and confirms else len(calls)
     return Verdict(
         calls,
         [fault for fault in found if fault.line < sure],
