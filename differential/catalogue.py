@@ -49,5 +49,7 @@ FLOORS = (Model(_theirs("plane.urdf"), weight=4), Model(_theirs("plane_implicit.
 CRATES = Model(_ours("crates.sdf"))
 PENDULUM = Model(_ours("pendulum.xml"), "rfrf")
 MESH = _ours("tetrahedron.obj")
+CORNERS = [[0, 0, 0], [0.2, 0, 0], [0, 0.2, 0], [0, 0, 0.2]]
+FACES = [0, 2, 1, 0, 1, 3, 1, 2, 3, 0, 3, 2]
 CLOTH = _theirs("cloth_z_up.obj")
 TEXTURE = _theirs("colors16.png")

@@ -285,8 +285,8 @@ _command("removeBody", 3, bodyUniqueId=body)
 
 _solid = constant("GEOM_BOX GEOM_BOX GEOM_SPHERE GEOM_CYLINDER GEOM_CAPSULE")
 _size = real(0.05, 0.15)
-_corners = one_of([[0, 0, 0], [0.2, 0, 0], [0, 0.2, 0], [0, 0, 0.2]])
-_faces = one_of([0, 2, 1, 0, 1, 3, 1, 2, 3, 0, 3, 2])
+_corners = one_of(catalogue.CORNERS)
+_faces = one_of(catalogue.FACES)
 _mesh = _source(catalogue.MESH)
 _command(
     "createCollisionShape",

@@ -126,7 +126,10 @@ def _state(client: int, body: int) -> State:
     except (p.error, SystemError):  # It has been removed.
         return {}
     if is_soft(body, client):  # Its spin is whatever the last reply has left in the buffer.
-        return {"position": position, "nodes": (*chain(*p.getMeshData(body, -1, -1, 0, client)[1]),)}
+        return {
+            "position": position,
+            "nodes": (*chain(*p.getMeshData(body, -1, -1, 0, client)[1]),),
+        }
     state = {"position": position, "orientation": orientation, "velocity": linear, "spin": angular}
     for joint in range(p.getNumJoints(body, client)):
         positions, velocities, *_ = p.getJointStateMultiDof(body, joint, client)

@@ -114,13 +114,29 @@ def _floor(draft: Draft) -> None:
         if draft.chance(0.7):
             shape, level = _shape(draft, "BOX", halfExtents=[9, 9, 0.5]), -0.5
         else:
-            heights = values.several(values.real(0, 0.01), 16)(draft)
-            grid = {"numHeightfieldRows": 4, "numHeightfieldColumns": 4, "meshScale": [4, 4, 1]}
-            shape, level = _shape(draft, "HEIGHTFIELD", heightfieldData=heights, **grid), -0.005
+            shape, level = _shape(draft, "HEIGHTFIELD", **_grid(draft)), -0.005
+            draft.world.ids["field"].append(shape)
         draft.world.ids["shape"].remove(shape)
         given |= {"baseCollisionShapeIndex": shape, "basePosition": [0, 0, level]}
         floor = _create(draft, Body(0), True, baseMass=0, **given)
     floor.is_floor = True
+
+
+def _grid(draft: Draft) -> dict[str, Any]:
+    return {
+        "heightfieldData": values.several(values.real(0, 0.01), 16)(draft),
+        "numHeightfieldRows": 4,
+        "numHeightfieldColumns": 4,
+        "meshScale": [4, 4, 1],
+    }
+
+
+def _any_shape(draft: Draft) -> None:
+    if fields := draft.world.ids["field"]:
+        new = _shape(draft, "HEIGHTFIELD", replaceHeightfieldIndex=fields[-1], **_grid(draft))
+        draft.world.ids["shape"].remove(new)
+    else:
+        _plain(draft, "createCollisionShape")
 
 
 def _first_robot(draft: Draft) -> None:
@@ -207,8 +223,13 @@ def _loaded_bystander(draft: Draft) -> None:
 
 
 def _built_bystander(draft: Draft) -> None:
-    if draft.chance(0.15):
+    if draft.chance(0.1):
         shape = _shape(draft, "MESH", fileName=Source(catalogue.MESH))
+    elif draft.chance(0.1):
+        faces = catalogue.FACES if draft.chance(0.5) else None
+        shape = _shape(draft, "MESH", vertices=catalogue.CORNERS, indices=faces)
+    elif draft.chance(0.1):
+        shape = _plain(draft, "createCollisionShapeArray")
     else:
         shape = _plain(draft, "createCollisionShape")
     given: dict[str, Any] = {"baseCollisionShapeIndex": shape}
@@ -317,6 +338,7 @@ _SPECIAL: dict[str, Callable[[Draft], None]] = {
     "stepSimulation": _step,
     "loadURDF": _any_urdf,
     "createMultiBody": _built_bystander,
+    "createCollisionShape": _any_shape,
     "loadSDF": _sdf,
     "loadMJCF": _mjcf,
     "loadSoftBody": _soft,

@@ -11,8 +11,7 @@ from .values import Maybe
 CLIENT = "physicsClientId"
 # A mistake in these could open a window, a socket or a video encoder.
 _NEVER_MISTAKEN = {"connect", "startStateLogging"}
-# An optional argument that is left to its default is given only where positions run past it.
-_ALL_BY_POSITION = 0.06
+_ALL_BY_POSITION = 0.06  # the chance that a call gives its optional arguments too
 
 
 def add_call(

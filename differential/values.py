@@ -13,7 +13,7 @@ BAD_IDS = (-1, -2, 40)
 
 @dataclass(frozen=True)
 class Maybe:
-    """An optional argument, and the chance that it is given."""
+    """An optional argument, and the chance that it is given. At 0, only `scenes` gives it."""
 
     generate: Generator
     chance: float = 0.3
