@@ -33,7 +33,8 @@ class Fault:
 
 
 def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
-    """Those of each line, up to the first after which the two worlds are no longer alike."""
+    """Those of each line. Once the states have parted, only errors and shapes still count."""
+    is_alike = True
     before: tuple[Sight, Sight] | None = None
     flight = _Flight()
     for line, theirs in stock.outcomes.items():
@@ -43,10 +44,12 @@ def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
                 kind = f"{ours.death} in {calls[ours.last].function}"
                 yield Fault(CRASH, kind, ours.last, _brief(theirs.result), ours.trace[:600])
             return
-        if fault := _in_result(line, call, theirs, mine):
+        if fault := _in_result(line, call, theirs, mine, is_alike):
             yield fault
             if call.result or (fault.law == ERROR and _has_raised(theirs) != _has_raised(mine)):
                 return
+        if not is_alike:
+            continue
         sights = theirs.sight, mine.sight
         if call.function == "stepSimulation":
             fault = _in_bystanders(line, *sights) or flight.fault(line, *sights)
@@ -54,7 +57,7 @@ def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
             fault = _in_stillness(line, call, before, sights) if before else None
         if fault:
             yield fault
-            return
+            is_alike = False
         flight.note(call, theirs)
         before = sights
 
@@ -68,7 +71,9 @@ def _brief(value: object) -> str:
     return text if len(text) < 700 else text[:700] + " ..."
 
 
-def _in_result(line: int, call: Call, stock: Outcome, ours: Outcome) -> Fault | None:
+def _in_result(
+    line: int, call: Call, stock: Outcome, ours: Outcome, is_alike: bool
+) -> Fault | None:
     a, b = stock.result, ours.result
     if _has_raised(stock) or _has_raised(ours):
         types = [each.type if isinstance(each, Raised) else "nothing" for each in (a, b)]
@@ -82,7 +87,8 @@ def _in_result(line: int, call: Call, stock: Outcome, ours: Outcome) -> Fault | 
         {body for client, body in keys if client == stock.client}
         for keys in (stock.sight.touched | ours.sight.touched, stock.sight.moved | ours.sight.moved)
     )
-    if what := difference(call.function, a, b, stock.bodies, touched, moved):
+    what = difference(call.function, a, b, stock.bodies, touched, moved)
+    if what == "shape" or (what and is_alike):
         return Fault(RESULT, f"{what} of {call.function}", line, _brief(a), _brief(b))
     return None
 
