@@ -87,7 +87,7 @@ def _in_result(
         {body for client, body in keys if client == stock.client}
         for keys in (stock.sight.touched | ours.sight.touched, stock.sight.moved | ours.sight.moved)
     )
-    what = difference(call.function, a, b, stock.bodies, touched, moved)
+    what = difference(call, a, b, stock.bodies, touched, moved)
     if what == "shape" or (what and is_alike):
         return Fault(RESULT, f"{what} of {call.function}", line, _brief(a), _brief(b))
     return None

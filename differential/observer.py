@@ -4,15 +4,19 @@ It asks pybullet's own functions, and only those that change nothing.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from nhcontact.bullet.stock import p
 
 from .calls import Call
 from .scenes import NO_DEFAULTS
 from .undefined import is_soft, whole_numbers
+from .values import MOST_PD_GAIN
 
 Key = tuple[int, int]  # a client, and one of its bodies
 State = dict[str, tuple[float, ...]]  # of one body, by part
@@ -58,7 +62,10 @@ class Observer:
             return
         world = self._worlds.setdefault(client, _World())
         if call.function in LOADERS:
-            new = {body for body in whole_numbers(result) if body >= 0}
+            # A batch returns ids in a row, whichever it was given.
+            given = list(whole_numbers(result))
+            ids = range(max([0, *given, *world.bodies]) + len(given) + 1)
+            new = {body for body in ids if body not in world.bodies and _state(client, body)}
             for group in (world.robots, world.touched, world.moved, world.struck, world.explicit):
                 group -= new
             world.bodies |= new
@@ -67,6 +74,11 @@ class Observer:
             if call.function == "loadBullet":
                 world.touched |= new
                 world.moved |= new
+        elif call.function == "removeBody":
+            removed = whole_numbers(arguments.get("bodyUniqueId"))
+            world.bodies -= {body for body in removed if not _state(client, body)}
+        elif _is_stiff(arguments):
+            world.struck.update(whole_numbers(arguments.get("bodyUniqueId")))
         elif names := _TIES.get(call.function):
             world.ties[result] = set(whole_numbers([arguments.get(name) for name in names]))
         elif call.function == "changeDynamics" and all(
@@ -117,6 +129,16 @@ class Observer:
             chosen(lambda world: world.moved),
             chosen(lambda world: (world.robots & world.explicit) - world.struck),
         )
+
+
+def _is_stiff(arguments: dict[str, Any]) -> bool:
+    """Bullet's PD_CONTROL is explicit, and overshoots in one step if the gain is high."""
+    if p.PD_CONTROL not in whole_numbers(arguments.get("controlMode")):
+        return False
+    gains = arguments.get("velocityGain", arguments.get("velocityGains", 1.0))
+    with suppress(TypeError, ValueError):
+        return bool(np.max(gains) > MOST_PD_GAIN)
+    return True
 
 
 def _state(client: int, body: int) -> State:

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .calls import Call
+
 ROUNDING = 1e-9
 
 # These tell of the motion of the bodies that they name.
@@ -28,13 +30,14 @@ _OF_MOTION = {
     "calculateJacobian",
     "calculateMassMatrix",
 }
+_SET_FIELDS = 11  # of a constraint. The others start as what the last command left in the buffer.
 _PICTURES = {"getCameraImage", "renderImage"}
 # These give a row for each thing found. Which fields of a row are bodies:
 _LISTS = {"getContactPoints": (1, 2), "getClosestPoints": (1, 2), "getOverlappingObjects": (0,)}
 
 
 def difference(
-    function: str,
+    call: Call,
     stock: Any,
     ours: Any,
     named: Collection[int],
@@ -42,6 +45,7 @@ def difference(
     moved: Collection[int],
 ) -> str:
     """Return "shape", "value", or "" if there is none."""
+    function = call.function
     is_of_robot = any(body in touched for body in named)
     if function in _LISTS:
         return _in_list(function, stock, ours, moved)
@@ -50,11 +54,15 @@ def difference(
     if shape(stock) != shape(ours):
         return "shape"
     if function in ("rayTest", "rayTestBatch"):
-        if any(body in moved for body in named):
+        # Hits are numbered in the order of a tree with the robot in it.
+        is_numbered = moved and any(each.name == "reportHitNumber" for each in call.arguments)
+        if is_numbered or any(body in moved for body in named):
             return ""
         rays = [(a, b) for a, b in zip(stock or (), ours or (), strict=True)]
         rays = [(a, b) for a, b in rays if a[0] not in moved and b[0] not in moved]
         return "value" * (not all(is_close(a, b) for a, b in rays))
+    if function == "getConstraintInfo" and stock:
+        return "value" * (not is_close(stock[:_SET_FIELDS], ours[:_SET_FIELDS]))
     if (function in _OF_MOTION and is_of_robot) or (function in _PICTURES and moved):
         return ""
     return "value" * (not is_close(stock, ours))

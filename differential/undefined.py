@@ -48,6 +48,9 @@ def is_undefined(function: str, arguments: dict[str, Any], client: int) -> bool:
         return any(type(each) is tuple for each in arguments.values())
     if function in _NO_ARRAYS:
         return any(type(each) is np.ndarray and each.ndim for each in arguments.values())
+    if function == "createConstraint" and number("jointType") == p.JOINT_GEAR:
+        ends = ((number(f"{x}BodyUniqueId"), number(f"{x}LinkIndex")) for x in ("parent", "child"))
+        return any(k < 0 or p.getJointInfo(body, k, client)[2] == p.JOINT_FIXED for body, k in ends)
     if function == "getBaseVelocity":
         return is_soft(number("bodyUniqueId"), client)
     if function == "restoreState":
