@@ -4,7 +4,7 @@ import struct
 
 import pybullet as p
 import pytest
-from robots.building import Urdf, cylinder, shape
+from robots.building import Urdf, cylinder, shape, sphere
 
 import nhcontact as nh
 from nhcontact.cli import main
@@ -57,6 +57,12 @@ def test_the_printed_lines_run_and_declare_what_add_wheels_does(client, cart, ca
 def test_a_differential_drive_has_five_coordinates_and_two_velocities(capfd):
     assert main(["inspect", "diff_drive"]) == 0
     assert "5 coordinates and 2 velocities: nonholonomic" in capfd.readouterr().out
+
+
+def test_a_sphere_robot_has_a_ball_and_no_caster(tmp_path, capfd):
+    robot = Urdf(tmp_path, sphere(0.2)).add("pendulum", cylinder(0.02, xyz=(0, 0, -0.1)))
+    assert main(["inspect", str(robot.write())]) == 0
+    assert capfd.readouterr().out.startswith("robot: 1 ball\n")
 
 
 def test_unequal_radii_are_warned_of(tmp_path, capfd):

@@ -77,6 +77,13 @@ def test_the_copy_finds_the_mesh_that_pybullet_would(tmp_path, monkeypatch, capf
     assert inspect(path, capfd)[1].replace(NOTE, "") == plain
 
 
+def test_the_copy_of_a_urdf_ignores_a_mesh_folder_that_is_meant_for_mujoco(car, capfd):
+    extension = b'<mujoco><compiler meshdir="elsewhere/"/></mujoco></robot>'
+    car.write_bytes(car.read_bytes().replace(b"</robot>", extension))
+    save_as(car)
+    assert "4 wheels" in inspect(car, capfd)[1]
+
+
 def test_nothing_is_written_beside_the_file_or_left_behind(car, tmp_path, monkeypatch, capfd):
     def state():
         paths = (car.parent, *car.parent.rglob("*"))

@@ -55,7 +55,9 @@ def converted(path: Path) -> bytes:
     folder = b"".join(_MESH_FOLDER.findall(data)[-1:])[1:-1]
 
     def anchored(match: re.Match[bytes]) -> bytes:
-        written = folder + (match["value"][1:-1] if match["attribute"] else match["uri"])
+        written = match["value"][1:-1] if match["attribute"] else match["uri"]
+        if match["attribute"] and b"filename" not in match["attribute"]:
+            written = folder + written  # Only in MJCF: a URDF's meshdir is for MuJoCo to read.
         name = written.decode(errors="surrogateescape")
         found = find_mesh(_ENTITY.sub(lambda entity: html.unescape(entity[0]), name), path)
         if found:
