@@ -40,7 +40,7 @@ from .errors import (
     SingularError,
     UnsupportedError,
 )
-from .install import install, scene_of, uninstall
+from .install import install, report, scene_of, uninstall
 from .scene import Scene
 
 __all__ = [
@@ -83,6 +83,7 @@ __all__ = [
     "install",
     "linearize",
     "mobility",
+    "report",
     "scene_of",
     "simulate",
     "steady_motion",

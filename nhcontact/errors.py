@@ -1,9 +1,12 @@
 """The errors and warnings of nhcontact."""
 
 import sys
+import traceback
 import warnings
 
 from .text import printable_lines
+
+_CALLED_BY_US = {"nhcontact", "numpy", "scipy", "numba", "llvmlite", *sys.stdlib_module_names}
 
 
 class Error(Exception):
@@ -45,3 +48,13 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "nhcontact":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, NhcontactWarning, stacklevel=level)
+
+
+def is_our_failure(error: Exception) -> bool:
+    """Whether it was raised by us or by what we call, and is no warning that was made an error.
+
+    A program's signal handlers run within our code too. Their errors have to reach the program.
+    """
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    package = frames[-1].f_globals.get("__name__", "").partition(".")[0] if frames else "nhcontact"
+    return package in _CALLED_BY_US and not isinstance(error, Warning)

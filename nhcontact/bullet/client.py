@@ -8,14 +8,14 @@ from ..errors import InputError, UnsupportedError
 from ..text import quoted
 from .calls import wrapping
 from .helpers import Helpers
+from .logbook import BULLET, Logbook
 from .marks import RecordMarks, UserDataMarks, new_key
-from .stock import p
+from .stock import MULTIBODY, body_names, p
 from .watched import WATCHED
 
 # Bullet's solver stops when no row changes by more than the root of this, in m/s or rad/s.
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
-MULTIBODY = 2  # a body's type
 _INNER, _RESIDUAL = "numNonContactInnerIterations", "solverResidualThreshold"
 _PAIR = itemgetter(1, 2, 3, 4)  # Bullet's own order of contact points depends on their history.
 
@@ -41,6 +41,7 @@ class Client:
         self._parameters: dict[str, Any] = {}
         self._settings: Settings
         self._tight = False
+        self._borrowed: dict[str, float] = {}  # the program's settings, while a step has ours
         self.find_record()
         if checked:
             self.settings()
@@ -49,6 +50,7 @@ class Client:
         """With a record, our marks and helpers are hidden from the program."""
         self.watched = watched = WATCHED.get(self.id)
         self.record = watched.record if watched else None
+        self.logbook = watched.logbook if watched else Logbook()
         self.marks: RecordMarks | UserDataMarks
         if watched and self.record:
             self.marks, self.helpers = RecordMarks(self.record, self._key), watched.helpers
@@ -133,13 +135,19 @@ class Client:
         if settings.periods > 1:
             ours |= {"fixedTimeStep": settings.period, "numSubSteps": 0}
             theirs |= {"fixedTimeStep": settings.time_step, "numSubSteps": settings.periods}
-        if not ours:
-            return p.stepSimulation(self.id)
-        p.setPhysicsEngineParameter(physicsClientId=self.id, **ours)
+        self._borrowed, before = theirs, self.logbook.turn_to(BULLET)
         try:
+            if ours:
+                p.setPhysicsEngineParameter(physicsClientId=self.id, **ours)
             return p.stepSimulation(self.id)
         finally:
-            p.setPhysicsEngineParameter(physicsClientId=self.id, **theirs)
+            self.restore_settings()
+            self.logbook.turn_to(before)
+
+    def restore_settings(self) -> None:
+        if self._borrowed:
+            p.setPhysicsEngineParameter(physicsClientId=self.id, **self._borrowed)
+            self._borrowed = {}
 
     def tighten_solver(self, tight: bool) -> None:
         """Without a record we could not put the program's own value back after each step."""
@@ -184,7 +192,8 @@ class Client:
         """Whether Bullet's step could move any of a body."""
         joints = (p.getJointInfo(body, k, self.id)[2] for k in range(p.getNumJoints(body, self.id)))
         is_loose = p.getDynamicsInfo(body, -1, self.id)[0] > 0.0
-        return is_loose or any(kind != p.JOINT_FIXED for kind in joints) or self.has_velocity(body)
+        is_jointed = self.has_unlisted_links(body) or any(kind != p.JOINT_FIXED for kind in joints)
+        return is_loose or is_jointed or self.has_velocity(body)
 
     def has_link(self, body: int, link: int) -> bool:
         is_known = self.record is not None and body in self.record.bodies
@@ -217,11 +226,16 @@ class Client:
         )
 
     def bodies(self) -> list[int]:
-        count = p.getNumBodies(self.id) - (len(self.helpers.ids) if self.record else 0)
-        return [p.getBodyUniqueId(i, self.id) for i in range(count)]
+        if self.record:
+            return list(self.record.bodies)
+        return [p.getBodyUniqueId(i, self.id) for i in range(p.getNumBodies(self.id))]
+
+    def has_unlisted_links(self, body: int) -> bool:
+        entry = self.record.bodies.get(body) if self.record else None
+        return bool(entry and entry.has_unlisted_links)
 
     def name(self, body: int) -> str:
-        return p.getBodyInfo(body, self.id)[1].decode(errors="replace")
+        return body_names(self.id, body)[1].decode(errors="replace")
 
 
 def _checked(parameters: dict[str, Any], recorded: bool) -> Settings:

@@ -9,11 +9,10 @@ import numpy as np
 from ..model.solids import LinkShape, Pose, Solid, axis_ends, box_corners
 from .limits import true_travels
 from .quiet import quiet
-from .stock import LinkId, p
+from .stock import RIGID_BODY, LinkId, body_names, p
 
 _ORIGIN = np.zeros((1, 3))
 _UNBOUNDED = 1e15  # Bullet bounds a plane by a box of 1e30 m.
-RIGID_BODY = 1  # The body type of useMaximalCoordinates=True.
 _URDF_MARGIN = 0.001  # MJCF's capsules and compounds have other ones.
 _SWEPT_MARGIN = 0.04
 _JOINTS: dict[int, Literal["fixed", "revolute", "spherical"]] = {
@@ -74,7 +73,7 @@ def _link_shape(client: int, body: int, link: int, travels: dict[int, float]) ->
     world = mass_pose(client, body, link)
     mass, friction = p.getDynamicsInfo(body, link, physicsClientId=client)[:2]
     joint = p.getJointInfo(body, link, physicsClientId=client) if link >= 0 else ()
-    name = joint[12] if joint else p.getBodyInfo(body, physicsClientId=client)[0]
+    name = joint[12] if joint else body_names(client, body)[0]
     axis = world.rotation @ joint[13] if joint else np.zeros(3)
     return LinkShape(
         index=link,
@@ -111,7 +110,7 @@ def mass_offset(client: int, body: int, link: int) -> Pose:
 
 def is_made_by_program(client: int, body: int) -> bool:
     """Whether it has the names that createMultiBody gives."""
-    return p.getBodyInfo(body, client) == (b"link0", b"")
+    return body_names(client, body) == (b"link0", b"")
 
 
 def has_swept_ball(client: int, body: int, link: int) -> bool:

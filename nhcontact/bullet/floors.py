@@ -1,7 +1,6 @@
-"""Recognise the links that are a contact's ground, and keep Bullet from colliding with them."""
+"""Recognise the links that are a contact's ground."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +12,7 @@ from ..model.bodies import Body
 from ..model.touches import GroundSpec
 from .client import Client
 from .collision_shapes import extent, link_pose
-from .reader import SOFT_BODY
-from .stock import LinkId, p
+from .stock import SOFT_BODY, LinkId, p
 from .underfoot import LEVEL, bodies_below
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
@@ -148,35 +146,3 @@ class Floors:
 
     def _flush_with(self, ground: GroundSpec) -> list[LinkId]:
         return [link for link in self._static if is_flush(self._client, link, ground)]
-
-
-class CollisionFilters:
-    def __init__(self, client: Client) -> None:
-        self._client = client
-        self._off: set[tuple[LinkId, LinkId]] = set()
-        self._renewed: set[int] = set()
-
-    def forget(self, bodies: set[int]) -> None:
-        """Someone else switched these bodies' collisions back on."""
-        self._off = {pair for pair in self._off if pair[0][0] not in bodies}
-
-    def renew(self, ground: int) -> None:
-        """A new body has this id, and may have met its neighbours before it had it."""
-        self._renewed.add(ground)
-
-    def switch_off_only(self, pairs: Iterable[tuple[LinkId, LinkId]]) -> None:
-        # Bullet keeps a rule after its body is gone, so those are switched back on too.
-        wanted = set(pairs)
-        # A new body with an old one's id may have met its neighbours before it had that id.
-        new = self._renewed | {
-            k for k in {x[1][0] for x in wanted} if not self._client.marks.has(k)
-        }
-        renewed, self._renewed = {pair for pair in wanted if pair[1][0] in new}, set()
-        for pair in sorted((wanted ^ self._off) | renewed):
-            (body, link), (other, other_link) = pair
-            if record := self._client.record:
-                record.collisions.switch(*pair, off=pair in wanted)
-            else:
-                collides = pair not in wanted
-                p.setCollisionFilterPair(body, other, link, other_link, collides, self._client.id)
-        self._off = wanted

@@ -1,7 +1,9 @@
 """The invisible bodies that mirrors of fewer than three rows are tied to."""
 
 from collections.abc import Callable
+from functools import partial
 
+from .atomic import call_into, remove_last
 from .stock import p
 
 MASS, INERTIA = 1e12, 1e-12
@@ -25,12 +27,12 @@ class Helpers:
     def resize(self, count: int) -> None:
         """Removing the newest first leaves Bullet's list of free ids as it was."""
         while len(self.ids) > count:
-            p.removeBody(self.ids.pop(), self._client)
+            remove_last(self.ids, p.removeBody, self._client)
         while len(self.ids) < count:
-            self.ids.append(self._make())
+            self._make()
 
-    def _make(self) -> int:
-        helper = p.createMultiBody(MASS, physicsClientId=self._client)
+    def _make(self) -> None:
+        helper = call_into(self.ids, partial(p.createMultiBody, MASS, physicsClientId=self._client))
         p.changeDynamics(
             helper,
             -1,
@@ -42,4 +44,3 @@ class Helpers:
         )
         p.setCollisionFilterGroupMask(helper, -1, 0, 0, self._client)
         self._on_making(helper)
-        return helper

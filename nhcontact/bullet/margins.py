@@ -8,9 +8,8 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from ..model.arrays import Triple
-from .collision_shapes import RIGID_BODY
 from .quiet import quiet
-from .stock import LinkId, p
+from .stock import RIGID_BODY, LinkId, p
 
 MARGIN = 1e-3  # m: Bullet's own. Any more is the program's, and stays.
 NEAR, CLEAR = 5e-4, 5e-3  # m: the gaps at which a lift begins and ends

@@ -1,11 +1,14 @@
 """What a link touches now. These questions leave Bullet's own contact points as they are."""
 
+import math
+
 from .client import Client
 from .scenery import Scenery
 from .stock import LinkId, p
 
 TOUCHING = 1.5e-3  # m: beyond the millimetre by which programs place a body above its rest
 DEEP = 5e-3  # m
+BREAKING = 0.02  # of a shape's radius: the gap up to which Bullet keeps a contact point
 
 
 def links_near(scenery: Scenery, link: LinkId) -> list[LinkId]:
@@ -30,3 +33,9 @@ def self_collisions(client: Client, body: int) -> list[tuple[LinkId, LinkId]]:
     """Those of the last step, as only Bullet knows which links of a body may collide."""
     points = p.getContactPoints(body, body, physicsClientId=client.id)
     return sorted({((body, x[3]), (body, x[4])) for x in points if x[8] < TOUCHING})
+
+
+def points_between(client: Client, one: LinkId, other: LinkId) -> tuple[tuple, ...]:
+    """What Bullet's collision detection would find, if no rule kept it from looking."""
+    reach = BREAKING * math.dist(*p.getAABB(*one, client.id)) / 2
+    return p.getClosestPoints(one[0], other[0], reach, one[1], other[1], physicsClientId=client.id)

@@ -1,10 +1,18 @@
 """Contact points, as getContactPoints orders and filters them."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from .stock import LinkId
 
 ANY_BODY, ANY_LINK = -1, -2
+
+
+class Question(NamedTuple):
+    """The arguments of getContactPoints."""
+
+    bodies: tuple[int, int] = ANY_BODY, ANY_BODY
+    links: tuple[int, int] = ANY_LINK, ANY_LINK
 
 
 def in_stock_order(points: list[tuple], is_solid: Callable[[LinkId], bool]) -> list[tuple]:
@@ -19,6 +27,8 @@ def in_stock_order(points: list[tuple], is_solid: Callable[[LinkId], bool]) -> l
 
 def select(points: Iterable[tuple], bodies: tuple[int, int], links: tuple[int, int]) -> list[tuple]:
     """Like pybullet, turn a point round to put bodyA first, but leave its friction as it was."""
+    for body in (body for body in bodies if body >= 0):  # It is quick, and leaves few.
+        points = [point for point in points if body == point[1] or body == point[2]]
     facing = (turned(point, 1.0) if point[1] != bodies[0] >= 0 else point for point in points)
     return [
         point

@@ -6,9 +6,9 @@ from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import rotation_matrix
 from ..model.bodies import SIZES, Body, Link
-from .client import MULTIBODY, Client
+from .client import Client
 from .record.sources import Source
-from .stock import p
+from .stock import MULTIBODY, SOFT_BODY, body_names, p
 
 _KINDS = {
     p.JOINT_FIXED: kinds.FIXED,
@@ -16,7 +16,6 @@ _KINDS = {
     p.JOINT_PRISMATIC: kinds.PRISMATIC,
     p.JOINT_SPHERICAL: kinds.SPHERICAL,
 }
-SOFT_BODY = 3
 MOST_LINKS = 127  # pybullet reports no state for a larger body
 MOST_COORDINATES = 128  # with the seven of the base
 
@@ -26,7 +25,12 @@ def read_body(client: Client, body: int) -> Body:
     if body not in bodies:
         known = ", ".join(f"{i} {client.name(i)!r}" for i in bodies)
         raise InputError(f"There is no body {body}. The bodies are: {known or 'none yet'}.")
-    base_name, name = map(_text, p.getBodyInfo(body, client.id))
+    if client.has_unlisted_links(body):
+        raise UnsupportedError(
+            f"pybullet does not list the links of body {body}, as it was made with batchPositions. "
+            "Call pybullet.syncBodyInfo()."
+        )
+    base_name, name = map(_text, body_names(client.id, body))
     count = p.getNumJoints(body, client.id)
     if count > MOST_LINKS:
         raise UnsupportedError(

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import warn
 from ..model.bodies import Body
 from ..model.forms import Form
 from ..model.snapshot import Anchor
@@ -14,6 +13,7 @@ from .client import Client
 from .flatness import is_flat_on_top
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
+from .forms.clues import Clues
 from .forms.rays import renew_bounds
 from .quiet import quiet
 from .stock import LinkId, p
@@ -75,7 +75,7 @@ class Scenery:
         if link not in self._solids:
             self.anchored(link[0])
             with quiet():  # Bullet prints a line for a height field.
-                shapes = p.getCollisionShapeData(*link, self._client.id)
+                shapes = Clues(self._client, link).entries
             self._solids[link] = bool(shapes) and shapes[0][2] not in _SHEETS
         return self._solids[link]
 
@@ -110,7 +110,7 @@ class Scenery:
             if forms is None and warns:
                 unread.add(link[0])
         for body in sorted(unread):
-            warn(
+            client.logbook.fall_back(
                 f"The shape of body {body} ({client.name(body)!r}) cannot be read, so it keeps "
                 "pybullet's own contact. Call nh.install() before connecting, to put it on record."
             )
@@ -137,7 +137,9 @@ class Scenery:
     def give_up(self, body: int, error: Exception) -> None:
         links = range(-1, p.getNumJoints(body, self._client.id))
         self._forms |= {(body, k): () for k in links if k not in self.anchored(body)}
-        warn(f"The moving links of body {body} keep pybullet's own contact. {error}")
+        self._client.logbook.fall_back(
+            f"The moving links of body {body} keep pybullet's own contact. {error}"
+        )
 
     def anchor(self, body: int, time: float, time_step: float) -> Anchor:
         """The pose of a fixed base, with the velocity that it has or that its poses show."""

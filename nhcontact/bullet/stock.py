@@ -14,3 +14,18 @@ p: Any = _Functions()
 p.__dict__ = vars(pybullet)
 
 LinkId = tuple[int, int]  # a body and one of its links
+RIGID_BODY, MULTIBODY, SOFT_BODY = 1, 2, 3  # the types that getDynamicsInfo reports
+
+
+def body_names(client: int, body: int) -> tuple[bytes, bytes]:
+    """Of a body's base and of itself. pybullet knows those of a batch only after syncBodyInfo."""
+    try:
+        return p.getBodyInfo(body, client)
+    except p.error:
+        p.getDynamicsInfo(body, -1, client)  # It raises if there is no such body.
+        return b"link0", b""
+
+
+def link_name(client: int, body: int, link: int) -> str:
+    name = body_names(client, body)[0] if link < 0 else p.getJointInfo(body, link, client)[12]
+    return name.decode(errors="replace")

@@ -12,8 +12,7 @@ from ..model.bodies import Body
 from ..model.terrain import ISOTROPIC, Surface
 from ..model.touches import TouchSpec
 from .client import Client
-from .collision_shapes import RIGID_BODY
-from .stock import LinkId, p
+from .stock import RIGID_BODY, LinkId, p
 
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 LEAST_BOUNCE = 0.2  # m/s: pybullet's default restitutionVelocityThreshold

@@ -6,8 +6,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .helpers import Helpers
+from .logbook import Logbook
 from .marks import move_to_user_data
 from .mouse import Mouse
+from .points import Question
 from .record.record import Arguments, Record
 from .stock import p
 
@@ -54,7 +56,10 @@ class Host(Protocol):
     def adopt(self, stepper: Any) -> None: ...
     def step(self) -> Any: ...
     def motor_torques(self, body: int) -> MotorTorques | None: ...
-    def contact_points(self, found: Sequence[tuple]) -> tuple[Sequence[tuple], Sequence[tuple]]: ...
+    def contact_points(
+        self, found: Sequence[tuple], question: Question = ...
+    ) -> tuple[Sequence[tuple], Sequence[tuple]]: ...
+    def note_detection(self) -> None: ...
     def remember(self) -> object: ...
     def recall(self, memory: Any) -> None: ...
     def set_real_time(self, on: bool) -> None: ...
@@ -68,6 +73,7 @@ class Watched:
 
     def __init__(self, client: int, doubt: str, make_host: Callable[["Watched"], Host]) -> None:
         self.id, self.doubt = client, doubt
+        self.logbook = Logbook()
         self.record: Record | None = None
         if not doubt:
             settings = p.getPhysicsEngineParameters(client)
@@ -77,14 +83,28 @@ class Watched:
         self.helpers, self.mouse = Helpers(client), Mouse(client)
         self.has_ended = False
         self.real_time = False  # as the program has asked
-        self.memories: dict[int | bytes, object] = {}  # by saved state or file
+        self.memories: dict[int | bytes, Any] = {}  # by saved state or file
         self.host = make_host(self)
+
+    def log_in(self, logbook: Logbook) -> None:
+        """Go on with that of the client's earlier connections."""
+        self.logbook = logbook
+        if self.record:
+            self.record.logbook = logbook
+        logbook.resume()
 
     def step_bullet(self) -> Any:
         if self.record:
             self.record.last_writer = None
             self.record.solved.clear()
+            self.record.far_points.drop()
+            self.drop_leftovers()
         return p.stepSimulation(self.id)
+
+    def drop_leftovers(self) -> None:
+        """Before Bullet looks for collisions: rules of ours for a body whose id another now has."""
+        if self.record and self.record.collisions.has_leftovers:
+            self.record.collisions.enforce()
 
     def is_connected(self) -> bool:
         """False once the user has closed its window."""
@@ -100,6 +120,7 @@ class Watched:
     def lose_record(self, doubt: str) -> None:
         if self.record is not None:
             self.helpers.resize(0)
+            self.drop_leftovers()
             move_to_user_data(self.record)
             self.record, self.doubt = None, doubt
             del RECORDS[self.id]

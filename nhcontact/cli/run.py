@@ -7,6 +7,7 @@ import sys
 
 from ..errors import InputError
 from ..program.children import include_children
+from ..program.options import Options
 
 
 def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -14,9 +15,18 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     parser = subparsers.add_parser(
         "run",
         help="run an unchanged pybullet program with exact wheels",
-        usage="%(prog)s [-h] (SCRIPT | -m MODULE) [ARGUMENT ...]",
+        usage="%(prog)s [-h] [--report] [--strict] (SCRIPT | -m MODULE) [ARGUMENT ...]",
         description="Run a Python program as `python` would. Every wheeled robot that it loads "
         "gets exact wheels, in its child processes too.",
+    )
+    parser.add_argument(
+        "--report",
+        action="store_true",
+        help="at the end, write to standard error which wheels were taken, what was passed over "
+        "or fell back on pybullet, and where the time went",
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="raise an error in place of each fall-back"
     )
     parser.add_argument("-m", dest="is_module", action="store_true", help="run a module")
     parser.add_argument(
@@ -44,7 +54,7 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError("Name the program, as in `nhcontact run train.py` or `run -m package`.")
     command = [sys.executable, *(["-m"] if arguments.is_module else []), *words]
     environment = dict(os.environ)
-    include_children(environment, wheels=True)
+    include_children(environment, Options(strict=arguments.strict, report=arguments.report))
     # A new Python in our place has the very argv, __main__, signals and tracebacks of `python`.
     if arguments.owns_process and os.name == "posix":
         sys.stdout.flush()

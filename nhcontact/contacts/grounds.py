@@ -166,6 +166,7 @@ class World:
     def __init__(self, *bodies: int) -> None:
         self.bodies = tuple(dict.fromkeys(arguments.body_id(body) for body in bodies))
         self._has_stand_in = False  # the plane z = 0, while there is nothing to stand on
+        self._waits_for_touch = False  # A machine nearby stays pybullet's until a wheel meets it.
 
     def _spec(self, link: int) -> GroundSpec:
         return GroundSpec(kinds.WORLD, None, link, ORIGIN, bodies=self.bodies)

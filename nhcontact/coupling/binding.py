@@ -47,8 +47,10 @@ class Binding:
     half_width: float = 0.0
     shares_shape: bool = False  # Its link is more than its shape, and must still meet walls.
     partners: dict[int, float] = field(default_factory=dict)  # moving grounds: when last near
+    bearers: set[int] = field(default_factory=set)  # those of them that it has stood on
     has_stand_in: bool = False
     has_looked: bool = False
+    waits_for_touch: bool = False
     _under: Surface = field(default_factory=Surface)
 
     @property
@@ -197,6 +199,7 @@ def bind(
         is_point = not any(binding.touches[0].radii)
         binding.shares_shape = link == -1 and (is_point or bool(body.joints))
         binding.has_stand_in = surface._has_stand_in
+        binding.waits_for_touch = surface._waits_for_touch and client.record is not None
         binding.half_width = measure_half_width(client, contact, site)
     if isinstance(surface, World) or binding.touches[0].profile:
         binding.touches = with_slots(binding.touches, binding.half_width)

@@ -92,6 +92,9 @@ class Company:
             self._anchored[body] = set(anchored_links(self._client, body))
         return link not in self._anchored[body]
 
+    def can_step(self, body: int) -> bool:
+        return self._count_dofs(body) is not None
+
     def _note(self, body: int) -> None:
         assert self._client.record
         self._entries[body] = self._client.record.bodies[body]

@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from ..bullet.link_pairs import LinkPair, is_isotropic, read_pair_law
+from ..bullet.logbook import DETECTING
 from ..bullet.stock import LinkId
 from .collisions.slots import Room, pack_point
 from .company import STAY, Party
@@ -83,8 +84,13 @@ class Encounters:
 
         `span` has passed since the last call.
         """
+        turn_to = self._client.logbook.turn_to
         for _ in range(MOST_ROUNDS):
+            before = turn_to(DETECTING)
             points = self._client.find_points(self._movers, not self.others_move)
+            turn_to(before)
+            if points and (ignored := self._roster.filters.ignored):
+                points = [point for point in points if point[1:5] not in ignored]
             if self.is_quiet and not points:
                 return []
             pairs = [point[1:5] for point in points]
@@ -141,6 +147,15 @@ class Encounters:
         self._pairs, self.is_quiet = pairs, not (pairs or company.bonds)
         return True
 
+    def why_crowded(self, island: Island) -> str:
+        for pair in (pair for pair, islands in self._unsolved.items() if island in islands):
+            if min(pair[:2]) >= 0 and not is_isotropic(self._client, pair):
+                return "something that it touches has an anisotropicFriction"
+        for body in sorted({body for x in self._company.bonds for body in x[: 2 - x.is_ground]}):
+            if not self._company.can_step(body):
+                return f"it touches body {body}, which only pybullet can step"
+        return "it touches more bodies than one system can take"
+
     def _is_rolled_on(self, pair: LinkPair) -> bool:
         """Such a pair stays switched on in Bullet, as a new rule would lose its saved points."""
         ends = pair[::2], pair[1::2]
@@ -184,6 +199,6 @@ class Encounters:
             if island and island.surroundings and is_within and not island.is_mirrored:
                 for wheel, link in ((pair[::2], pair[1::2]), (pair[1::2], pair[::2])):
                     if wheel[0] != link[0] and wheel in island.wheels and link not in island.wheels:
-                        found |= island.surroundings.admit(wheel, link, depth)
+                        found |= island.surroundings.admit(wheel, link, depth, time)
                         self._due = min(self._due, time + RETRY)
         return found

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..bullet.client import Client, Settings
+from ..bullet.logbook import SOLVING
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
 from ..bullet.tracked import TrackedBody
@@ -114,7 +115,7 @@ class Island:
         qs, vs = space.tree.q_slices, space.tree.v_slices
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self._solved_for: object = None
-        self._periods = 0
+        self._periods, self._turn_to = 0, client.logbook.turn_to
         self._heeds_strays = not client.watched and bool(touches)
 
     @property
@@ -296,7 +297,9 @@ class Island:
         if reporter and reporter.is_needed:
             reporter.open(time)
         try:
+            before = self._turn_to(SOLVING)
             self.coupler.run(command, time, self._settings.period)
+            self._turn_to(before)
         except BaseException as error:
             self.space.q[:], self.space.v[:] = np.split(self._seen, [len(self.space.q)])
             self.forget()
@@ -338,10 +341,12 @@ class Island:
             self.slots.note_recall()
 
     def energy(self, time: float) -> float:
-        """Without its guests'."""
+        """Without that of its guests, unless they are grounds."""
         self.space.run(solver.EVALUATE, time)
-        guests = sum(self.space.body_energy(body.id) for body in self.movers if body.is_guest)
-        return float(self.space.arrays["samples"]["energy"][0]) - guests
+        grounds = {body for binding in self.bindings for body in binding.partners}
+        guests = (x.id for x in self.movers if x.is_guest and x.id not in grounds)
+        total = float(self.space.arrays["samples"]["energy"][0])
+        return total - sum(map(self.space.body_energy, guests))
 
     def read(self, contact: Contact, time: float) -> ContactReading:
         self._solve(time)
@@ -350,13 +355,18 @@ class Island:
             return self.space.read_custom(customs.index(contact), self._rows)
         return combine_readings(self.space.arrays["readings"][self.touches[contact]])
 
+    @property
+    def has_stepped(self) -> bool:
+        """Whether a step has led to the state that it holds."""
+        return bool(self.coupler.record["tallied"] and not self.coupler.record["fresh"])
+
     def read_tallies(self, time: float) -> Iterator[tuple[Binding, np.void, list[float]]]:
         """Each touch that bore on its ground in the last step: where, and with what mean force.
 
         A state that no step has led to has the forces of its own instant.
         """
         duration, tallies = float(self.coupler.record["tallied"]), self._tallies
-        if self.coupler.record["fresh"] or duration == 0.0:
+        if not self.has_stepped:
             duration, tallies = 1.0, self._tally_instant(time)
         bears, forces = tallies["has_touched"].tolist(), (tallies["impulse"] / duration).tolist()
         for binding in self.bindings:
@@ -376,7 +386,8 @@ class Island:
 
     def link_under(self, tally: np.void) -> tuple[int, int] | None:
         """If it is on nh.World."""
-        return self.space.patches[tally["piece"]].link if tally["piece"] >= 0 else None
+        patches = self.space.patches
+        return patches[tally["piece"]].link if 0 <= tally["piece"] < len(patches) else None
 
     def _solve(self, time: float) -> None:
         """Solve at the present state, leaving no trace in what the next step starts from."""

@@ -5,16 +5,11 @@ from collections.abc import Iterator, Mapping
 from ..bullet.client import Client
 from ..bullet.floors import Floors
 from ..bullet.record.record import Record
+from ..bullet.replaced import AT_THE_FLOOR
 from ..bullet.tracked import TrackedBody
 from ..errors import warn
 from ..model import kinds
 from .binding import Binding
-
-# What a program may set on a wheel or its floor, and why it does not act there
-REPLACED = {
-    "contactStiffness": "is rigid",
-    "collisionMargin": "has no margin",
-}
 
 
 class Omissions:
@@ -47,6 +42,7 @@ class Omissions:
     def warn_of_settings(self, bindings: list[Binding]) -> None:
         if self._client.record:
             for message in self._fresh(_replaced_settings(self._client.record, bindings)):
+                self._client.logbook.replaced[message] = None
                 warn(message)
 
     def has_told(self, key: object) -> bool:
@@ -83,11 +79,11 @@ def _replaced_settings(record: Record, bindings: list[Binding]) -> Iterator[tupl
         own = binding.contact.body, binding.link
         for body, link in (own, *binding.floors):
             dynamics = record.bodies[body].dynamics if body in record.bodies else {}
-            for name in (name for name in REPLACED if dynamics.get((link, name))):
+            for name in (name for name in AT_THE_FLOOR if dynamics.get((link, name))):
                 yield (
                     name,
                     f"{name} is set on link {link} of body {body}, but does not act between a "
-                    f"wheel and its floor: that contact {REPLACED[name]}. It acts on all else.",
+                    f"wheel and its floor: that contact {AT_THE_FLOOR[name]}. It acts on all else.",
                 )
         if binding.is_misfit:
             yield (

@@ -38,7 +38,8 @@ class Orders:
         self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or a link's first
         self._is_pushed = self._is_known = False
         self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
-        self._is_complete = True
+        self._gap = ""  # what acts on the system, and is not on record
+        self.reversed: tuple[int, int] | None = None  # a joint whose motor has a negative force
         self._gears: list[int] = []
         self.reporter = Reporter(movers[0].client, [x.model for x in movers], space, coupler)
         self.needs_bullet = True
@@ -48,7 +49,9 @@ class Orders:
         """After a change in the record."""
         fitters = [body.fitter for body in self._movers if body.fitter]
         has_soft_body = any(entry.is_soft for entry in self._record.bodies.values())
-        self._is_complete = not has_soft_body and all(each.is_complete() for each in fitters)
+        self._gap = "the world has a soft body" if has_soft_body else ""
+        if not (self._gap or all(each.is_complete() for each in fitters)):
+            self._gap = "a joint has a limit or a gear that the record cannot read"
         self._gears = [number for fitter in fitters for number in fitter.gears()]
         self._gears += [tie.number for tie in self._space.snapshot.ties if tie.gear]
         self.reporter.review(self._gears)
@@ -59,16 +62,22 @@ class Orders:
         """Before each step."""
         if not self._is_known or any(self._journals):
             self._follow_motors()
-        self.needs_bullet = not self._is_complete
+        self.needs_bullet = bool(self._gap)
         if self._is_pushed or has_pushes:
             self._follow_pushes()
             self.needs_bullet |= any(body in self._own for body, _ in self._record.pushes.opaque)
 
+    def why_bullet_is_needed(self) -> str:
+        return self._gap or "a joint is under STABLE_PD_CONTROL"
+
     def _follow_motors(self) -> None:
+        self.reversed = None
         for body, entry in self._jointed:
             if entry.motors.journal or not self._is_known:
                 entry.motors.catch_up()
                 self._pass_laws_on(body, entry)
+            if entry.motors.reversed:
+                self.reversed = body.id, min(entry.motors.reversed)
         self._is_known = True
 
     def _pass_laws_on(self, body: TrackedBody, entry: BodyRecord) -> None:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ..bullet.client import Client, Settings
-from ..bullet.floors import CollisionFilters, Floors, anchored_links, is_flush
+from ..bullet.collision_filters import CollisionFilters
+from ..bullet.floors import Floors, anchored_links, is_flush
+from ..bullet.logbook import SETTING_UP
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface, surface_reader
@@ -32,7 +34,7 @@ _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 
 class Roster:
     def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
-        self.client, self._substeps, self._keep_damping = client, substeps, keep_damping
+        self.client, self._substeps, self.keep_damping = client, substeps, keep_damping
         self.bindings: list[Binding] = []
         self.included: list[int] = []
         self.springs: dict[Spring, SpringSpec] = {}
@@ -42,7 +44,7 @@ class Roster:
         self.anchored: list[TrackedBody] = []
         self.revision = -1  # of the record, when all was last in step with it
         self.checked = False  # for bodies that are left out
-        self._filters = CollisionFilters(client)
+        self.filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
         self._surveyed = self._behind = False
         self.omissions, self.scenery = Omissions(client), Scenery(client)
@@ -59,7 +61,7 @@ class Roster:
 
         def find(body: int) -> TrackedBody:
             if body not in found:
-                found[body] = TrackedBody(self.client, body, self._keep_damping)
+                found[body] = TrackedBody(self.client, body, self.keep_damping)
             return found[body]
 
         return find
@@ -134,7 +136,7 @@ class Roster:
         self._commit(bindings, included, islands, lookup)
         for body in self.scenery.bodies:  # so that what was read of them can be trusted later
             if self.scenery.anchored(body) and not self.client.marks.has(body):
-                self._filters.renew(body)
+                self.filters.renew(body)
                 self.client.marks.put(body)
         for island in new:
             if island.surroundings:
@@ -199,7 +201,7 @@ class Roster:
                     raise
         for body in self._undone.intersection(self.bodies):
             self.bodies[body].driven = False
-        self._filters.forget(self._undone)
+        self.filters.forget(self._undone)
         self._undone = set()
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
         unsprung = [spring.body for spring in self.springs if spring.body in gone]
@@ -293,12 +295,14 @@ class Roster:
                 other._behind, other.revision = True, -1
 
     def _filter_collisions(self) -> None:
-        self._filters.switch_off_only(
+        pairs = {
             ((binding.contact.body, link), floor)
             for binding in self.bindings
             for link in binding.carried_links(self.bodies[binding.contact.body].model)
             for floor in set(binding.floors).difference(loose_floors(self.scenery, binding))
-        )
+        }
+        passing = {body for binding in self.bindings for body in _passing_partners(binding)}
+        self.filters.exclude_only(pairs, [pair for pair in pairs if pair[1][0] in passing])
 
     def _survey(self) -> None:
         """Switch off collisions with the floors, and mark every body so that a new one shows."""
@@ -318,8 +322,22 @@ class Roster:
         time: float,
         earlier: Sequence[Island] = (),
     ) -> list[Island]:
+        before = self.client.logbook.turn_to(SETTING_UP)
+        try:
+            return self._form(bindings, included, lookup, time, [*earlier, *self.islands])
+        finally:
+            self.client.logbook.turn_to(before)
+
+    def _form(
+        self,
+        bindings: list[Binding],
+        included: list[int],
+        lookup: Callable[[int], TrackedBody],
+        time: float,
+        islands: list[Island],
+    ) -> list[Island]:
         """Moving grounds join an island, which may then find more, or need more rows."""
-        islands, read = [*earlier, *self.islands], surface_reader(self.client)
+        read = surface_reader(self.client)
         self._read_company()
         while True:
             self._refuse_partners(bindings, lookup)
@@ -328,7 +346,7 @@ class Roster:
             movers = {body: party.movers for party in parties for body in party.movers}
             for binding in bindings:
                 drop_loose_floors(self.scenery, [binding], but=movers[binding.contact.body])
-            find = partial(self._member, lookup, _own_bodies(groups, bindings))
+            find = partial(self._member, lookup, _own_bodies(bindings, included))
             islands = form_islands(parties, bindings, find, islands, self._maker(time))
             for island in islands:
                 if near := island.surroundings:
@@ -419,5 +437,12 @@ class Roster:
         self.revision = -1
 
 
-def _own_bodies(groups: list[list[int]], bindings: list[Binding]) -> set[int]:
-    return set().union(*groups, *([*each.bodies, *each.partners] for each in bindings))
+def _passing_partners(binding: Binding) -> set[int]:
+    """The moving grounds that it has only come across."""
+    return set(binding.partners).difference(binding.ground.bodies, binding.bearers)
+
+
+def _own_bodies(bindings: list[Binding], included: list[int]) -> set[int]:
+    """All others in a system are its guests, and keep their own settings."""
+    grounds = (x.partners.keys() - _passing_partners(x) for x in bindings)
+    return set(included).union(*grounds, *(each.bodies for each in bindings))

@@ -41,8 +41,8 @@ def save_scene(stepper: Stepper) -> SavedScene:
 def restore_scene(stepper: Stepper, saved: SavedScene | None) -> None:
     """What was not saved begins anew."""
     if saved and not saved.islands and (record := stepper.client.record):
-        # Bullet keeps its old points if it has saved none. Setting our rules again drops them.
-        record.collisions.renew()
+        # Bullet keeps its old points if it has saved none.
+        record.collisions.drop_points()
     if not (saved and saved.stepper and saved.stepper() is stepper):
         saved = SavedScene()
     if saved.rooms or saved.ages or stepper.roster.company.rooms or stepper.roster.company.bonds:

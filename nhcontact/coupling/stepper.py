@@ -7,10 +7,12 @@ from typing import Any
 
 from ..bullet.client import Client, Settings
 from ..bullet.gui.drawing import Drawing
-from ..bullet.record.record import Record
+from ..bullet.held_torques import HeldTorques
+from ..bullet.record.motors import negative_force_fault
+from ..bullet.record.record import Constraint, Record
 from ..bullet.watched import LOCK
 from ..contacts import Contact
-from ..errors import Error
+from ..errors import Error, UnsupportedError
 from ..model import kinds
 from ..model.readings import ContactReading
 from .encounters import Encounters, Meeting
@@ -43,6 +45,7 @@ class Stepper:
         self.client, self.substeps = client, substeps
         self.roster, self.drawing = Roster(client, substeps, keep_damping), Drawing(client)
         self.time, self.is_open = 0.0, True
+        self.is_automatic = False  # Its robots can be given back to pybullet.
         self.scene: Callable[[], Any] = lambda: None  # a weak reference to its public face
         self.supervised_step: Callable[[], object] | None = None  # takes the place of `step`
         self.after_period: Callable[[float], None] | None = None
@@ -53,6 +56,11 @@ class Stepper:
         )
         self._is_stirred = self._is_resurfaced = True
         self._has_met = False  # The islands have the contact points of the state that we wrote.
+        self._placed: set[int] = set()  # by the program, since the last step
+        self._constraints: set[Constraint] = set()
+        self._held = HeldTorques()
+        self._advancing: list[Island] = []  # whose state in Bullet may be half written
+        self._is_outdated = False
         self._token = object()  # stands for us in the record, which must not keep us alive
         self._followed: Settings | None = None  # that the islands have
         self._result: Any = ()  # of Bullet's last step
@@ -70,12 +78,39 @@ class Stepper:
 
     def step(self, steps: int = 1) -> Any:
         """Return what Bullet's last step did."""
+        try:
+            return self._step(steps)
+        except BaseException as error:
+            if not isinstance(error, Error | Warning):
+                self.recover()
+            raise
+
+    def recover(self) -> None:
+        """After an exception that can come anywhere, such as Ctrl-C's. Read everything anew."""
+        client, advancing, self._advancing = self.client, self._advancing, []
+        self._is_outdated = self._is_stirred = True
+        if not (self.is_open and client.connected):
+            return
+        client.restore_settings()
+        for island in advancing:  # Each holds the state of the step's start or of its end.
+            if island.is_mirrored or not island.orders:
+                island.remove_mirrors()
+            island.write_state()
+        if record := client.record:
+            client.helpers.resize(0)
+            record.collisions.has_leftovers, record.last_writer = True, None
+
+    def _step(self, steps: int) -> Any:
         settings, roster = self.catch_up(), self.roster
         if steps and not roster.checked:
             roster.checked = True
             roster.omissions.warn_of_bodies(roster.bindings, roster.bodies)
             roster.omissions.warn_of_settings(roster.bindings)
         record = self.client.record
+        if record and record.collisions.has_leftovers:
+            record.collisions.enforce()
+        if steps and self._placed:
+            self._placed = set()
         for _ in range(steps):
             if record and self._is_calm(settings, record):
                 self._step_on_record(settings, record, True)
@@ -122,6 +157,7 @@ class Stepper:
             pushes.settle()
         self._follow_orders(is_pushed)
 
+        record.far_points.drop()
         start, left, bullet_has_pushes = self.time, settings.periods, True
         encounters, is_open = self._encounters, self.roster.company.is_open
         try:
@@ -137,9 +173,13 @@ class Stepper:
                 if is_pushed and needs_bullet != bullet_has_pushes:
                     pushes.repeat(1.0 if needs_bullet else -1.0)
                 bullet_has_pushes, self._has_met = needs_bullet, False
+                if needs_bullet and settings.periods > 1 and encounters.others_move:
+                    self._held.give(record, self.movers(), is_first=left == settings.periods)
                 self._advance(settings, coupled, alone, count, needs_bullet, is_calm)
                 bullet_has_pushes, encounters.must_wake, left = False, False, left - count
                 self.time = self.time if left else end
+                if encounters.others_move and not left:
+                    record.far_points.keep(record.revision)
                 # A program that places bodies before each step would make this look needless.
                 if is_open and not (is_placed and encounters.is_quiet):
                     self._meet(count * settings.period)
@@ -152,10 +192,24 @@ class Stepper:
             elif is_pushed and not bullet_has_pushes:  # The step was refused, so they still wait.
                 pushes.repeat(1.0)
 
+    def movers(self) -> set[int]:
+        return {body for island in self.roster.islands for body in island.party.movers}
+
     def _follow_orders(self, is_pushed: bool) -> None:
         for island in self.roster.islands:
             if island.orders:
                 island.orders.follow(is_pushed)
+                if island.orders.reversed:
+                    self._refuse_negative_force(island, *island.orders.reversed)
+
+    def _refuse_negative_force(self, island: Island, body: int, joint: int) -> None:
+        fault = negative_force_fault(body, joint)
+        if not self.is_automatic:
+            self.roster.omissions.warn_once((body, "negative"), f"{fault} It counts as 0 here.")
+            return
+        error = UnsupportedError(fault)
+        error._bodies = tuple(island.party.movers)
+        raise error
 
     def _take_states(self, settings: Settings, record: Record, is_calm: bool) -> bool:
         """Return whether anything may be elsewhere than the last step has left it."""
@@ -196,10 +250,29 @@ class Stepper:
             if is_mirrored and drop_loose_floors(self.roster.scenery, island.bindings):
                 island.look_around(self.client.settings(), self.time, True)
                 self._encounters.forget_routes()
+            if is_mirrored and self.roster.filters.ignored:
+                self.roster.filters.insist(island.party.movers)
+            if is_mirrored:
+                self._log_shared_step(island, is_dragged)
             if is_mirrored or island.is_mirrored:
                 island.set_mirrored(is_mirrored)
             (coupled if is_mirrored else alone).append(island)
         return coupled, alone
+
+    def _log_shared_step(self, island: Island, is_dragged: bool) -> None:
+        if is_dragged:
+            reason = "the mouse is down in the GUI"
+        elif island.orders and island.orders.needs_bullet:
+            reason = island.orders.why_bullet_is_needed()
+        elif island.party.is_tied_outside:
+            reason = "it is tied to a body that its system cannot take"
+        else:
+            reason = self._encounters.why_crowded(island)
+        own = next((body.id for body in island.movers if not body.is_guest), None)
+        message = f"Body {own} shares its step with Bullet's solver, because {reason}."
+        if not is_dragged:
+            self.client.logbook.refuse_if_strict(message)
+        self.client.logbook.shared_steps[message] += 1
 
     def _advance(
         self,
@@ -215,17 +288,20 @@ class Stepper:
         if coupled:
             for island in [island for island in coupled if island.adopt(commands.PREPARE, time)]:
                 island.write_state()
+        self._advancing = coupled + alone
         # 2 and 3. Let Bullet step with the contacts mirrored, and read what came of it.
         if needs_bullet:
             self._step_bullet(settings, coupled)
         # 4 and 5. Find the outside forces, integrate the DAE, and write the state back.
         self.time = time + periods * settings.period
         failure, go_on = None, commands.GO_ON_CALMLY if is_calm else commands.GO_ON
-        for index, island in enumerate(coupled + alone, -len(coupled)):
+        for index, island in enumerate(self._advancing, -len(coupled)):
             try:
                 island.finish(commands.FINISH if index < 0 else go_on, time, periods)
             except BaseException as error:  # It must not leave the others with Bullet's rough step.
                 failure = failure or error
+        if failure is None or isinstance(failure, Error):
+            self._advancing = []
         if failure:
             raise failure
 
@@ -247,7 +323,7 @@ class Stepper:
         """Notice what the user has changed through pybullet, but for states and commands."""
         if not self.is_open:
             raise Error("This scene is closed. Make a new nh.Scene.")
-        client, roster = self.client, self.roster
+        client, roster, reload = self.client, self.roster, reload or self._is_outdated
         if not client.has_same_record():
             client.find_record()
             reload = True
@@ -268,6 +344,7 @@ class Stepper:
             or (floors and not roster.world_is_unchanged())
         ):
             roster.catch_up(self.time, reload)
+            self._is_outdated = False
         elif record or not roster.surfaces_are_unchanged():
             roster.follow_surfaces(self.time)
             self._is_resurfaced = True
@@ -279,6 +356,7 @@ class Stepper:
         """Return whether floors have to be sought again."""
         moved, record.moved, self._is_stirred = record.moved, set(), True
         record.last_writer = None
+        self._placed |= moved
         self._encounters.renew(moved)
         scenery = self.roster.scenery
         if any(k in record.bodies and scenery.has_changed(k) for k in moved if scenery.knows(k)):
@@ -312,6 +390,9 @@ class Stepper:
             if island.orders:
                 island.orders.review()
         self._encounters.review()
+        # pybullet crashes if it is asked about a gear that Bullet has never stepped.
+        constraints, self._constraints = self._constraints, set(record.constraints.values())
+        self._encounters.must_wake |= any(x.is_gear for x in self._constraints - constraints)
         self._encounters.others_move = self._any_other_moves(record)
         roster.revision, record.last_writer = record.revision, None
         if roster.checked:
@@ -320,7 +401,8 @@ class Stepper:
     def _any_other_moves(self, record: Record) -> bool:
         client = self.client
         ours = {body.id: body for island in self.roster.islands for body in island.movers}
-        return any(
+        # Only Bullet's own step has analytics to return.
+        return bool(record.engine.get("reportSolverAnalytics")) or any(
             not ours[body].floats and client.has_velocity(body)
             if body in ours
             else entry.is_soft or client.can_move(body)
@@ -345,12 +427,16 @@ class Stepper:
         self.present_islands()
         if record := self.client.record:
             self._encounters.recall(meeting, self.time)
-            self._has_met, record.last_writer = True, self._token
+            self._has_met, record.last_writer, self._placed = True, self._token, set()
 
     def is_unmoved(self) -> bool:
         """Whether the world is as our last step has left it."""
         record = self.client.record
         return bool(record and record.last_writer is self._token and not record.moved)
+
+    def placed_bodies(self) -> set[int]:
+        """Those that the program has given other states since the last step."""
+        return self._placed | self.client.record.moved if self.client.record else set()
 
     def follow_world(self) -> None:
         settings = self.catch_up()

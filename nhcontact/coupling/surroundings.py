@@ -7,6 +7,7 @@ import numpy as np
 from ..bullet.client import Client, Settings
 from ..bullet.collision_shapes import mass_pose
 from ..bullet.margins import MARGIN
+from ..bullet.overlaps import are_touching
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface
@@ -97,7 +98,13 @@ class Surroundings:
         new = sorted(below.difference(kept))
         takers = {link: own for link in new if (own := self._takers(link))}
         is_still = {link: link[1] in scenery.anchored(link[0]) for link in takers}
-        forms = scenery.forms([link for link in takers if is_still[link] or link in about])
+        forms = scenery.forms(
+            [
+                link
+                for link in takers
+                if is_still[link] or (link in about and self._is_met(link, takers[link]))
+            ]
+        )
         self._anchors = {body: self._anchors[body] for body, _ in kept} | {
             body: scenery.anchor(body, time, settings.time_step)
             for body, _ in forms
@@ -128,8 +135,17 @@ class Surroundings:
         self._space.set_patches(self.patches)
         self._noted = b""
 
-    def admit(self, wheel: LinkId, link: LinkId, depth: float) -> bool:
-        """Make a loose link a floor of all the wheels of a robot. Return whether that is new.
+    def _is_met(self, link: LinkId, bindings: list[Binding]) -> bool:
+        """Whether a link that joints move counts as a ground. If not, `admit` may make it one."""
+        return any(
+            not each.waits_for_touch
+            or link[0] in each.partners
+            or are_touching(self._client, each.tread, link)
+            for each in bindings
+        )
+
+    def admit(self, wheel: LinkId, link: LinkId, depth: float, time: float) -> bool:
+        """Make a moving link a floor of all the wheels of a robot. Return whether that is new.
 
         A wheel leaves a ground at once, so a deep overlap has to go first.
         """
@@ -139,10 +155,14 @@ class Surroundings:
             x.touches[0].size for x in own if x.site and wheel[1] in x.carried_links(x.site.body)
         ]
         is_met = bool(sizes) and depth < 2.0 * MARGIN + SHALLOW * min(sizes)
-        if not is_met or self._scenery.anchored(link[0]) or not self._scenery.forms([link]):
+        anchored = self._scenery.anchored(link[0]) if is_met else ()
+        is_waiting = link[1] not in anchored and any(each.waits_for_touch for each in own)
+        if not is_met or (anchored and not is_waiting) or not self._scenery.forms([link]):
             return False
         for binding in own:
             binding.floors.append(link)
+            if anchored:
+                binding.partners[link[0]] = time
         return True
 
     def _loose_patches(self) -> list[Patch]:
@@ -182,6 +202,12 @@ class Surroundings:
             for body, last in list(binding.partners.items()):
                 if time > last + STAY:
                     del binding.partners[body]
+                    binding.bearers.discard(body)
+                    if binding.waits_for_touch:  # Bullet has to tell when a wheel meets it again.
+                        still = self._scenery.anchored(body)
+                        binding.floors = [
+                            x for x in binding.floors if x[0] != body or x[1] in still
+                        ]
                     self.has_new_partners = True
 
     def _stand_in(self, grounds: list[LinkId]) -> list[Patch]:
@@ -231,6 +257,10 @@ class Surroundings:
             if is_under and patch.link not in (NOWHERE, *binding.floors):
                 binding.floors.append(patch.link)
                 self.has_new_floors = True
+            body = patch.link[0]
+            if is_under and body in binding.partners and not binding.waits_for_touch:
+                self.has_new_partners |= body not in binding.bearers
+                binding.bearers.add(body)
 
     def whole(self) -> tuple[Patch, ...]:
         """All still grounds, however far, and the moving ones that are in the system."""

@@ -1,19 +1,25 @@
-"""The automatic scene's choice of robots: each one with wheels, once it has a ground."""
+"""The automatic scene's robots: each one with wheels, once it has a ground."""
 
 import math
 from dataclasses import dataclass, field
 
+from ..bullet.calls import wrapping
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose
 from ..bullet.footing import base_pose, has_ground
+from ..bullet.logbook import SETTING_UP, Refusal
+from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
 from ..contacts.friction import PYBULLET
-from ..errors import UnsupportedError, warn
+from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
 from .choice import Choice, alterations, choose, down
+from .findings import Findings
+from .untaken import Untaken
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
 STEPS_BETWEEN_REVIEWS = 8  # while all robots are ours, and the program changes nothing
+SOON = 1.0  # s. After each failure within it, a robot waits for twice as many fresh starts.
 
 
 @dataclass(eq=False)
@@ -23,14 +29,28 @@ class _Candidate:
     contacts: list[Contact] = field(default_factory=list)
     last_pose: tuple | None = None  # when it was last looked at
     wait: int = 0
+    taken_at: float = -math.inf
+    patience: int = 1  # the fresh starts to wait for, after its next failure
+    starts_due: int = 0  # If it was given back: before it is tried again.
+    dynamics: dict = field(default_factory=dict)  # as the program had set them at the last one
+
+
+def _ground() -> World:
+    world = World()
+    world._waits_for_touch = True
+    return world
 
 
 class Automatic:
-    def __init__(self, client: Client) -> None:
-        self._client, self._revision = client, -1
+    def __init__(self, client: Client, findings: Findings) -> None:
+        self._client, self._findings, self._revision = client, findings, -1
         self._known: dict[int, tuple] = {}  # each body's record and alterations, or its name
         self.candidates: dict[int, _Candidate] = {}
+        self.untaken = Untaken(client)
         self._pause = 0  # steps for which a review can wait
+
+    def close(self) -> None:
+        wrapping.set_busy(self, False)
 
     def find_candidates(self) -> None:
         client, record = self._client, self._client.record
@@ -38,30 +58,35 @@ class Automatic:
             return
         present: dict[int, tuple]
         if record:
-            self._revision = record.revision
             present = {body: (entry, alterations(entry)) for body, entry in record.bodies.items()}
         else:
             present = {body: (client.name(body),) for body in client.bodies()}
-        known, self._known = self._known, present
+        known = self._known = {k: x for k, x in self._known.items() if k in present}
         self.candidates = {
             body: candidate
             for body, candidate in self.candidates.items()
-            if body in present and (present[body][0] is known[body][0] or not record)
+            if body in known and (present[body][0] is known[body][0] or not record)
         }
-        for body in (k for k, key in present.items() if known.get(k) != key):
+        before = client.logbook.turn_to(SETTING_UP)
+        for body in [k for k, key in present.items() if known.get(k) != key]:
             if not (body in self.candidates and self.candidates[body].contacts):
                 self._consider(body)
+            known[body] = present[body]
+        client.logbook.turn_to(before)
         for candidate in self.candidates.values() if record else ():
             candidate.last_pose = None
+        self._revision = record.revision if record else -1
 
     def _consider(self, body: int) -> None:
         self.candidates.pop(body, None)
         choice = choose(self._client, body)
+        self._findings.note_choice(self._client, body, choice)
         if choice.is_taken:
             self.candidates[body] = _Candidate(body, choice)
-        elif choice.is_urgent:
-            reason = choice.reason[0].upper() + choice.reason[1:]
-            warn(f"Body {body} keeps pybullet's own contacts. {reason}.")
+        if choice.is_urgent:
+            self.untaken.tell(body, choice.reason)
+        else:
+            self.untaken.watch(body, choice)
 
     def can_wait(self, scene: Scene) -> bool:
         """Whether the coming step needs no review."""
@@ -71,6 +96,7 @@ class Automatic:
 
     def review(self, scene: Scene) -> None:
         """Take the robots that have a ground."""
+        self._count_fresh_starts()
         scene._stepper.catch_up()
         scene._roster.omissions.orphans.clear()
         for candidate in list(self.candidates.values()):
@@ -78,13 +104,23 @@ class Automatic:
                 self._release(scene, candidate)  # It was replaced.
                 candidate.last_pose = None
             try:
-                self._look(scene, candidate)
-            except Warning:  # The program has made it an error.
-                raise
+                if not candidate.starts_due:
+                    self._look(scene, candidate)
             except Exception as error:
                 self.give_up(scene, [candidate.body], error)
-        has_all = all(candidate.contacts for candidate in self.candidates.values())
-        self._pause = STEPS_BETWEEN_REVIEWS if has_all else 0
+        is_settled = all(x.contacts or x.starts_due for x in self.candidates.values())
+        self._pause = STEPS_BETWEEN_REVIEWS if is_settled else 0
+
+    def _count_fresh_starts(self) -> None:
+        """A robot that was given back gets one when the program places it or changes it."""
+        given = [candidate for candidate in self.candidates.values() if candidate.starts_due]
+        if not (record := self._client.record):
+            return
+        for candidate in given:
+            dynamics = record.bodies[candidate.body].dynamics
+            if candidate.body in record.moved or dynamics != candidate.dynamics:
+                candidate.starts_due, candidate.dynamics = candidate.starts_due - 1, dynamics.copy()
+        wrapping.set_busy(self, bool(given))  # Only then are placings put on record.
 
     def _is_due(self, candidate: _Candidate) -> bool:
         """For a look at what is under a robot that is not ours."""
@@ -99,12 +135,24 @@ class Automatic:
         return True
 
     def _look(self, scene: Scene, candidate: _Candidate) -> None:
-        body = candidate.body
+        body, logbook = candidate.body, self._client.logbook
         if not candidate.contacts and self._is_due(candidate) and self._has_ground(candidate):
-            candidate.contacts = scene._add_wheels(body, ground=World(), profile=PYBULLET)
-            scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
+            before, candidate.taken_at = logbook.turn_to(SETTING_UP), scene.time
+            try:
+                self._refuse_negative_force(body)
+                candidate.contacts = scene._add_wheels(body, ground=_ground(), profile=PYBULLET)
+                scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
+            finally:
+                logbook.turn_to(before)
+            self.untaken.forget(body)
         if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
             raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
+
+    def _refuse_negative_force(self, body: int) -> None:
+        if record := self._client.record:
+            (motors := record.bodies[body].motors).catch_up()
+            if motors.reversed:
+                raise UnsupportedError(negative_force_fault(body, min(motors.reversed)))
 
     def _has_ground(self, candidate: _Candidate) -> bool:
         client, choice, way = self._client, candidate.choice, down(self._client)
@@ -116,12 +164,46 @@ class Automatic:
         if any(contact._reader for contact in contacts):
             scene._roster.release(contacts, scene.time)
 
+    def recover(self, scene: Scene | None) -> None:
+        """After a review that an exception has cut short, which may have left half a robot."""
+        self._pause = 0
+        if scene:
+            scene._stepper.recover()
+            for candidate in self.candidates.values():
+                own = (
+                    x.contact for x in scene._roster.bindings if x.contact.body == candidate.body
+                )
+                candidate.contacts, candidate.last_pose = list(own), None
+
     def give_up(self, scene: Scene, bodies: list[int], error: Exception) -> bool:
-        """Leave robots to pybullet for good. Return whether any of them was our choice."""
-        given = [self.candidates.pop(body) for body in bodies if body in self.candidates]
-        contacts = [contact for candidate in given for contact in candidate.contacts]
-        if contacts:
+        """Leave robots to pybullet, as no failure of ours may end a program that it would run.
+
+        Return whether any of them was ours.
+        """
+        if isinstance(error, Refusal) or not is_our_failure(error):
+            raise error
+        client, known = self._client, (self.candidates.get(body) for body in bodies)
+        given = [candidate for candidate in known if candidate and not candidate.starts_due]
+        cause = str(error) if isinstance(error, Error) else f"nhcontact has failed: {error!r}."
+        for candidate in given:
+            candidate.last_pose = None
+            client.logbook.refuse_if_strict(_given_back(candidate, cause))
+        if contacts := [contact for candidate in given for contact in candidate.contacts]:
             scene._roster.release(contacts, scene.time)
         for candidate in given:
-            warn(f"Body {candidate.body} keeps pybullet's own contacts. {error}")
+            if scene.time > candidate.taken_at + SOON:
+                candidate.patience = 1
+            candidate.starts_due, candidate.patience = candidate.patience, 2 * candidate.patience
+            entry = client.record.bodies.get(candidate.body) if client.record else None
+            candidate.contacts, candidate.dynamics = [], entry.dynamics.copy() if entry else {}
+            self.untaken.forget(candidate.body)
+            self._findings.note_failure(candidate.body, cause)
+            wrapping.set_busy(self, True)
+        for candidate in given:
+            key = candidate.body, client.name(candidate.body), type(error).__name__
+            client.logbook.fall_back(_given_back(candidate, cause), key)
         return bool(given)
+
+
+def _given_back(candidate: _Candidate, cause: str) -> str:
+    return f"Body {candidate.body} keeps pybullet's own contacts. {cause}"

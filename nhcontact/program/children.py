@@ -4,14 +4,16 @@ import os
 from collections.abc import MutableMapping
 from pathlib import Path
 
+from .options import Options
+
 VARIABLE = "NHCONTACT_INSTALL"
 # Python runs the sitecustomize.py in it at every start.
 STARTUP = str(Path(__file__).with_name("startup"))
 
 
-def include_children(environment: MutableMapping[str, str], wheels: bool) -> None:
+def include_children(environment: MutableMapping[str, str], options: Options) -> None:
     environment["PYTHONPATH"] = os.pathsep.join([STARTUP, *_other_paths(environment)])
-    environment[VARIABLE] = "wheels" if wheels else "record"
+    environment[VARIABLE] = options.as_text()
 
 
 def exclude_children(environment: MutableMapping[str, str]) -> None:

@@ -12,6 +12,7 @@ from ..bullet.footing import hindrance, may_roll, names_of
 from ..bullet.limits import changed_travels
 from ..bullet.reader import has_hidden_wheels
 from ..bullet.record.record import BodyRecord
+from ..errors import is_our_failure
 from ..model.arrays import Array
 from ..wheels.lookalikes import DEEPEST, lookalikes
 from ..wheels.robot import Robot
@@ -58,6 +59,8 @@ def choose(client: Client, body: int) -> Choice:
             return Choice(NO_WHEELS)
         choice = _judge(Robot(read_link_shapes(client.id, body)), -down(client))
     except Exception as error:  # No odd model may end a program that pybullet would run.
+        if not is_our_failure(error):
+            raise
         return Choice(f"its shapes were not read: {error}", is_urgent=True)
     if model and choice.reason == NO_WHEELS:
         _WHEELLESS.add(model)

@@ -1,50 +1,110 @@
-"""Our contacts, in the form of getContactPoints."""
+"""Our contacts, in the form of getContactPoints.
+
+As in stock pybullet, they are those of the last step, until the program has collisions detected.
+Nothing here changes a system or the world.
+"""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..bullet.floors import floor_at
 from ..bullet.link_pairs import LinkPair
-from ..bullet.points import in_stock_order, turned
+from ..bullet.overlaps import points_between
+from ..bullet.points import Question, in_stock_order, select, turned
 from ..coupling.island import Island
 from ..coupling.stepper import Stepper
 
 
-def contact_points(stepper: Stepper, found: Sequence[tuple]) -> tuple[list[tuple], list[tuple]]:
+class Detection(NamedTuple):
+    """What the program's performCollisionDetection has found, beyond Bullet's own points."""
+
+    placed: frozenset[int] = frozenset()  # the bodies whose points of the last step are outdated
+    points: Sequence[tuple] = ()  # their new ones, of the pairs that we have switched off
+
+
+def detect(stepper: Stepper) -> Detection:
+    client, placed = stepper.client, stepper.placed_bodies()
+    if not placed:
+        return Detection()
+    points = [
+        point
+        for wheel, floor in sorted(stepper.roster.filters.off)
+        if (wheel[0] in placed or floor[0] in placed)
+        and client.marks.has(wheel[0])
+        and client.marks.has(floor[0])
+        and client.record
+        and client.record.collisions.allows(wheel, floor)
+        for point in points_between(client, wheel, floor)
+    ]
+    return Detection(frozenset(placed), points)
+
+
+def contact_points(
+    stepper: Stepper, detection: Detection, found: Sequence[tuple], question: Question
+) -> tuple[list[tuple], list[tuple]]:
     """Return what is left of the points that Bullet has found, and ours.
 
     Where we have solved a pair of links, Bullet's points only tell that they are near.
     """
-    islands, is_unmoved = stepper.present_islands(), stepper.is_unmoved()
-    ours = in_stock_order(
-        [x for each in islands for x in _wheels(stepper, each)], stepper.roster.scenery.is_solid
-    )
-    solved = {body for each in islands if not each.is_mirrored for body in each.party.movers}
+    roster, has, placed = stepper.roster, stepper.client.marks.has, detection.placed
+    outdated = stepper.placed_bodies()
+    islands = [
+        island
+        for island in roster.islands
+        if any(map(has, island.party.movers))
+        and (island.has_stepped or outdated.isdisjoint(island.party.movers))
+    ]
+
+    def holds(point: tuple) -> bool:
+        return all(body < 0 or (body not in placed and has(body)) for body in point[1:3])
+
+    wheels = (point for island in islands for point in _wheels(stepper, island))
+    detected = (point for point in detection.points if has(point[1]) and has(point[2]))
+    ours = in_stock_order([*filter(holds, wheels), *detected], roster.scenery.is_solid)
     theirs, borne = {point[1:5] for point in found}, set[LinkPair]()
-    for point in (point for island in islands for point in _collisions(island)):
-        pair, other = point[1:5], turned(point, -1.0)
-        if pair in theirs or other[1:5] in theirs or is_unmoved:
-            ours.append(other if other[1:5] in theirs else point)
-            borne |= {pair, other[1:5]}
+    for point in filter(holds, (point for island in islands for point in _collisions(island))):
+        other = turned(point, -1.0)
+        ours.append(other if other[1:5] in theirs else point)
+        borne |= {point[1:5], other[1:5]}
+    for pair in theirs.intersection(roster.filters.ignored) if theirs else ():
+        if placed.isdisjoint(pair[:2]):
+            borne.add(pair)
+    solved = {body for each in islands if not each.is_mirrored for body in each.party.movers}
     left = [
         (*x[:9], 0.0, 0.0, x[11], 0.0, x[13]) if x[1] in solved or x[2] in solved else x
         for x in found
         if x[1:5] not in borne
     ]
-    return left, ours
+    return _with_far_points(stepper, left, question), select(ours, *question)
+
+
+def _with_far_points(stepper: Stepper, points: list[tuple], question: Question) -> list[tuple]:
+    """Give the bodies that are in no system the points which Bullet's own step has left."""
+    record, movers = stepper.client.record, stepper.movers()
+    if not (record and movers.isdisjoint(question.bodies)):
+        return points
+    if (kept := record.far_points.read(record.revision)) is None:
+        return points
+    far = (point for point in select(kept, *question) if movers.isdisjoint(point[1:3]))
+    return [*far, *(point for point in points if not movers.isdisjoint(point[1:3]))]
 
 
 def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
     for binding, tally, force in island.read_tallies(stepper.time):
         under = island.link_under(tally)
-        floor, floor_link = under or floor_at(stepper.client, binding.floors, tally["point"])
-        yield _point((binding.contact.body, floor, binding.link, floor_link), tally, force)
+        if not under:
+            floors = [link for link in binding.floors if stepper.client.marks.has(link[0])]
+            if binding.floors and not floors:
+                continue
+            under = floor_at(stepper.client, floors, tally["point"])
+        yield _point((binding.contact.body, under[0], binding.link, under[1]), tally, force)
 
 
 def _collisions(island: Island) -> Iterator[tuple]:
-    duration = float(island.coupler.record["tallied"])
-    if island.slots and duration and not island.coupler.record["fresh"]:
+    if island.slots and island.has_stepped:
+        duration = float(island.coupler.record["tallied"])
         for (a, b, link_a, link_b), touch in island.slots.bearers():
             is_turned, tally = touch["is_turned"], touch["tally"]
             pair = (b, a, link_b, link_a) if is_turned else (a, b, link_a, link_b)

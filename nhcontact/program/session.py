@@ -9,21 +9,28 @@ from typing import Any
 
 from ..bullet.calls import wrapping
 from ..bullet.client import Client
+from ..bullet.logbook import BULLET, PASSING, PROGRAM
+from ..bullet.points import Question
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
+from ..coupling.binding import Binding
 from ..coupling.island import Island
 from ..coupling.saved_states import SavedScene, restore_scene, save_scene
 from ..coupling.stepper import Stepper, newest_stepper
 from ..errors import Error, UnsupportedError, warn
 from ..scene import Scene, face_of
 from .automatic import Automatic
-from .contact_points import contact_points
+from .contact_points import Detection, contact_points, detect
+from .options import Options
 from .real_time import RealTime
+from .reporting import Account
+
+_NO_DETECTION, _ALL_POINTS = Detection(), Question()
 
 
-def warn_of_estimate(doubt: str) -> None:
-    warn(
+def estimate_notice(doubt: str) -> str:
+    return (
         f"nhcontact has no record of the program's commands, because {doubt}. It estimates the "
         "motors from pybullet's own step instead, which is slower and less exact."
     )
@@ -32,24 +39,28 @@ def warn_of_estimate(doubt: str) -> None:
 def _go_on_without_record(stepper: Stepper) -> None:
     if stepper.supervised_step:
         stepper.supervised_step = None
-        warn_of_estimate("nh.uninstall() was called while this scene was open")
+        warn(estimate_notice("nh.uninstall() was called while this scene was open"))
     stepper.step()
 
 
 class Session:
-    def __init__(self, watched: Watched, wheels: bool) -> None:
-        self._watched = watched
+    def __init__(self, watched: Watched, options: Options, account: Account) -> None:
+        self._watched, self._logbook, self._findings = watched, account.logbook, account.findings
+        watched.log_in(account.logbook)
+        self._described: list[Binding] = []  # the contacts that the findings know of
         self._stepper: Stepper | None = None
         self._automatic: Automatic | None = None
         self._own_scene: Scene | None = None  # the automatic one
-        self._wants_wheels, self._program_has_scene = wheels, False
+        self._wants_wheels, self._program_has_scene = False, False
         self._logs: dict[int, StateLog] = {}
         self._real_time: RealTime | None = None
         self._torques: dict[int, MotorTorques | None] = {}  # by body,
         self._torques_key: tuple[list[Island], int] = [], -1  # for these islands and this revision
         self._client: Client | None = None
+        self._detection = _NO_DETECTION
         if watched.record is None and (earlier := newest_stepper(watched.id)):
             self.adopt(earlier)
+        self.follow(options)
 
     @property
     def client(self) -> Client:
@@ -59,11 +70,23 @@ class Session:
             self._client.find_record()
         return self._client
 
-    def want_wheels(self, wheels: bool) -> None:
-        self._wants_wheels = wheels
+    def follow(self, options: Options) -> None:
+        self._wants_wheels, self._logbook.is_strict = options.wheels, options.strict
+        self._findings.is_thorough = options.report
         self._wake()
-        if not wheels:
+        if not options.wheels:
             self._end_automatic()
+
+    def complete_account(self) -> None:
+        self._logbook.turn_to(self._logbook.turn_to(PROGRAM))
+        self._describe_contacts()
+        self._findings.complete(self.client)
+
+    def _describe_contacts(self) -> None:
+        if self._stepper and (roster := self._stepper.roster).bindings is not self._described:
+            has, self._described = self._stepper.client.marks.has, roster.bindings
+            present = [x for x in roster.bindings if has(x.contact.body)]
+            self._findings.note_contacts(self._stepper.client, present, roster.keep_damping)
 
     def _wake(self) -> None:
         """Have the next step come here, although the record has not changed."""
@@ -91,6 +114,8 @@ class Session:
         if self._own_scene:
             self._own_scene.close()
             self._supervise(None)
+        if self._automatic:
+            self._automatic.close()
         self._own_scene = self._automatic = None
 
     def scene(self) -> Scene | None:
@@ -106,25 +131,36 @@ class Session:
             self._supervise(newest_stepper(self._watched.id))
         if self._program_has_scene or not self._wants_wheels:
             return
-        client = self.client
-        automatic = self._automatic = self._automatic or Automatic(client)
+        automatic = self._automatic = self._automatic or Automatic(self.client, self._findings)
+        try:
+            self._review(automatic, insist)
+        except BaseException as error:
+            if not isinstance(error, Error | Warning):
+                automatic.recover(self._own_scene)
+            raise
+
+    def _review(self, automatic: Automatic, insist: bool) -> None:
         automatic.find_candidates()
         if self._own_scene is None and (automatic.candidates or insist):
-            self._supervise(stepper := Stepper(Client(client.id, checked=False), 0, False))
-            self._own_scene = face_of(stepper)
+            stepper = Stepper(Client(self._watched.id, checked=False), 0, False)
+            stepper.is_automatic, self._own_scene = True, face_of(stepper)
+        if self._own_scene and self._stepper is None:
+            self._supervise(self._own_scene._stepper)
         while self._own_scene:
             try:
                 automatic.review(self._own_scene)
                 break
-            except Error as error:
+            except Exception as error:
                 if not self._give_up(error):
+                    if not isinstance(error, Error):
+                        raise
                     break
 
-    def _give_up(self, error: Error) -> bool:
+    def _give_up(self, error: Exception) -> bool:
         """Leave to pybullet the automatic robots that an error is about. Say if there were any."""
-        if not (self._automatic and self._own_scene):
+        if not (self._automatic and self._own_scene and self._watched.is_connected()):
             return False
-        bodies = error._bodies or self._automatic.candidates
+        bodies = getattr(error, "_bodies", ()) or self._automatic.candidates
         return self._automatic.give_up(self._own_scene, list(bodies), error)
 
     def _locked_step(self) -> Any:
@@ -132,42 +168,55 @@ class Session:
             return self.step()
 
     def step(self) -> Any:
+        self._logbook.turn_to(PASSING)
         try:
             return self._step()
         except Error:
             if self._watched.is_connected():
                 raise
+        finally:
+            self._logbook.turn_to(PROGRAM)
         return self._watched.step_bullet()  # The window was closed. Programs catch this error.
 
     def _step(self) -> Any:
-        record = self._watched.record
+        record, self._detection = self._watched.record, _NO_DETECTION
         if not (self._own_scene and self._automatic and self._automatic.can_wait(self._own_scene)):
             self._prepare()
+        is_watching = self._automatic is not None and self._automatic.untaken.look()
         while (stepper := self._stepper) and (stepper.roster.islands or not self._own_scene):
             start = stepper.time
             try:
                 return self._step_scene(stepper)
-            except Error as error:
+            except Exception as error:
                 if not self._give_up(error):
                     raise
                 if stepper.time > start:
                     return ()
-        if record and not (self._stepper or self._logs):
+        if record and not (self._stepper or self._logs or is_watching):
             record.idle_at = record.revision
         return self._step_as_stock()
 
     def _step_scene(self, stepper: Stepper) -> Any:
         watched = self._watched
         if watched.doubt and stepper.roster.islands:
-            doubt, watched.doubt = watched.doubt, ""
-            warn_of_estimate(doubt)
+            notice = estimate_notice(watched.doubt)
+            self._logbook.refuse_if_strict(notice)
+            watched.doubt = ""
+            self._logbook.fall_back(notice)
+        if stepper.roster.bindings is not self._described:
+            self._describe_contacts()
         for log in self._logs.values():
             log.take_over(self.client)
         stepper.after_period = self._write_logs if self._logs else None
-        return stepper.step()
+        result = stepper.step()
+        self._logbook.steps += 1
+        return result
 
     def _step_as_stock(self) -> Any:
+        self._logbook.turn_to(BULLET)
         result, record = self._watched.step_bullet(), self._watched.record
+        self._logbook.turn_to(PASSING)
+        self._logbook.stock_steps += 1
         if record and record.pushes:
             record.pushes.clear()
         if self._stepper or self._logs:
@@ -196,16 +245,23 @@ class Session:
                     self._torques[body] = island.orders.torques(body)
         return self._torques[body]
 
-    def contact_points(self, found: Sequence[tuple]) -> tuple[Sequence[tuple], Sequence[tuple]]:
+    def contact_points(
+        self, found: Sequence[tuple], question: Question = _ALL_POINTS
+    ) -> tuple[Sequence[tuple], Sequence[tuple]]:
         if self._stepper and self._islands():
             with suppress(Error):  # The next step will deal with it.
-                return contact_points(self._stepper, found)
+                return contact_points(self._stepper, self._detection, found, question)
         return found, ()
+
+    def note_detection(self) -> None:
+        if self._stepper and self._islands():
+            self._detection = detect(self._stepper)
 
     def remember(self) -> object:
         return save_scene(self._stepper) if self._stepper else SavedScene()
 
     def recall(self, memory: Any) -> None:
+        self._detection = _NO_DETECTION
         if self._stepper and self._islands():
             restore_scene(self._stepper, memory)
 
@@ -247,9 +303,14 @@ class Session:
         if self._real_time:
             self._real_time.stop()
         if connected:
+            self._describe_contacts()
             self._end_automatic()
             if self._real_time:
                 self.client.set_real_time(True)
+        elif self._automatic:
+            self._automatic.close()
+        self._logbook.turn_to(PROGRAM)
+        self._findings.retire()
         stepper = self._stepper
         self._supervise(None)
         if connected and stepper and stepper.is_open and self._watched.record:

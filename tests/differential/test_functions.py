@@ -16,16 +16,15 @@ WRAPPED = connecting.wrapping.ALWAYS.keys() | connecting.wrapping.WHILE_BUSY.key
 
 
 def test_each_function_is_wrapped_or_listed():
-    assert sorted(ALL - WRAPPED - safe.SAFE.keys() - safe.UNSEEN.keys()) == []
+    assert sorted(ALL - WRAPPED - safe.SAFE.keys()) == []
 
 
 def test_none_is_both():
-    assert sorted(WRAPPED & (safe.SAFE.keys() | safe.UNSEEN.keys())) == []
-    assert sorted(safe.SAFE.keys() & safe.UNSEEN.keys()) == []
+    assert sorted(WRAPPED & safe.SAFE.keys()) == []
 
 
 def test_the_list_names_only_functions_of_pybullet():
-    assert sorted((safe.SAFE.keys() | safe.UNSEEN.keys()) - ALL) == []
+    assert sorted(safe.SAFE.keys() - ALL) == []
 
 
 def test_each_function_gets_drawn_with_each_of_its_arguments():

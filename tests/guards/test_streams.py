@@ -1,5 +1,6 @@
 """Whatever diverts the process's output gives it back, in whichever order threads finish."""
 
+import ctypes
 import os
 import sys
 import threading
@@ -9,7 +10,19 @@ from contextlib import contextmanager
 import pytest
 
 from nhcontact.analysis.progress import Progress
+from nhcontact.bullet import quiet as module
 from nhcontact.bullet.quiet import quiet
+
+
+@pytest.fixture(autouse=True, params=["this system's way", "by the file"])
+def _each_way(request, monkeypatch):
+    if request.param == "by the file":
+        monkeypatch.setattr(module._holders, "_diversion", module._FileDiversion())
+
+
+def print_in_c(text):
+    ctypes.CDLL(None).printf(text)
+    ctypes.CDLL(None).fflush(None)
 
 
 @contextmanager
@@ -23,8 +36,8 @@ def in_another_thread(block):
 def test_output_returns_when_the_last_of_two_threads_leaves(capfd):
     with in_another_thread(quiet()) as leave, quiet():
         leave()
-        os.write(1, b"noise")
-    os.write(1, b"heard")
+        print_in_c(b"noise")
+    print_in_c(b"heard")
     assert capfd.readouterr().out == "heard"
 
 
@@ -35,21 +48,31 @@ def test_many_threads_neither_let_noise_through_nor_lose_the_output(capfd):
         start.wait()
         for _ in range(300):
             with quiet():
-                os.write(1, b"noise")
+                print_in_c(b"noise")
 
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(work, range(4)))
-    os.write(1, b"heard")
+    print_in_c(b"heard")
     assert capfd.readouterr().out == "heard"
 
 
 def test_blocks_nest_and_an_error_ends_them(capfd):
     with pytest.raises(KeyboardInterrupt), quiet():
         with quiet():
-            os.write(1, b"noise")
-        os.write(1, b"noise")
+            print_in_c(b"noise")
+        print_in_c(b"noise")
         raise KeyboardInterrupt
-    os.write(1, b"heard")
+    print_in_c(b"heard")
+    assert capfd.readouterr().out == "heard"
+
+
+def test_what_the_program_prints_meanwhile_is_kept(capfd, request):
+    if not module._HAS_GLIBC or "by the file" in request.node.name:
+        pytest.skip("only glibc can part the two")
+    with in_another_thread(quiet()) as leave:
+        os.write(1, b"heard")
+        print_in_c(b"noise")
+        leave()
     assert capfd.readouterr().out == "heard"
 
 
@@ -69,8 +92,8 @@ def test_a_child_that_is_forked_meanwhile_has_its_output(capfd):
         if (child := os.fork()) == 0:
             try:
                 with quiet():
-                    os.write(1, b"noise")
-                os.write(1, b"heard")
+                    print_in_c(b"noise")
+                print_in_c(b"heard")
             finally:
                 os._exit(0)
         os.waitpid(child, 0)

@@ -151,3 +151,29 @@ def python(*arguments, path=(), before=(), **options):
         timeout=300,
         **options,
     )
+
+
+def link_xml(name, mass, shapes="", centre="0 0 0"):
+    inertia = '<inertia ixx="1e-3" iyy="1e-3" izz="1e-3" ixy="0" ixz="0" iyz="0"/>'
+    inertial = f'<inertial><origin xyz="{centre}"/><mass value="{mass}"/>{inertia}</inertial>'
+    return f'<link name="{name}">{inertial}{shapes}</link>'
+
+
+def joint_xml(parent, child, kind="continuous", axis="0 0 1", inside=""):
+    ends = f'<parent link="{parent}"/><child link="{child}"/><axis xyz="{axis}"/>'
+    return f'<joint name="to_{child}" type="{kind}">{ends}{inside}</joint>'
+
+
+def shape_xml(geometry, attributes="", at="0 0 0"):
+    inside = f'<origin xyz="{at}"/><geometry>{geometry}</geometry>'
+    return f"<collision {attributes}>{inside}</collision>"
+
+
+def load_xml(folder, parts, at, **options):
+    (path := folder / "model.urdf").write_text(f'<robot name="model">{parts}</robot>')
+    return p.loadURDF(str(path), at, **options)
+
+
+def block(mass, half, at, **options):
+    shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=half)
+    return p.createMultiBody(mass, shape, basePosition=at, **options)

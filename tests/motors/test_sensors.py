@@ -313,7 +313,7 @@ def test_gears_read_as_in_stock(bullet_steps):
     stock, ours = m.in_stock_and_ours(program)
     assert np.abs(stock[1:]).min() > 0.05
     assert ours == near(stock, 1e-6)
-    assert not bullet_steps
+    assert len(bullet_steps) == 1  # pybullet cannot be asked about a gear before it has taken one.
 
 
 def test_a_gear_that_is_no_row_of_ours_is_left_to_bullet(bullet_steps):

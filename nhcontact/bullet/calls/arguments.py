@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from copy import deepcopy
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
+from ..atomic import call_into
 from ..record.record import Arguments, Record
 from ..stock import p
 from ..watched import LOCK, WATCHED, Watched
@@ -30,7 +31,14 @@ def handles(
                 watched = find(arguments.get("physicsClientId", 0))
                 if watched is None:
                     return getattr(p, name)(*args, **kwargs)
-                return handler(watched, arguments, lambda: getattr(p, name)(*args, **kwargs))
+                results: list[Any] = []
+                call = partial(call_into, results, partial(getattr(p, name), *args, **kwargs))
+                try:
+                    return handler(watched, arguments.copy(), call)
+                except BaseException:
+                    if results:  # Ctrl-C has come between the call and the end of its note.
+                        handler(watched, arguments, results.pop)
+                    raise
 
         (WHILE_BUSY if busy else ALWAYS)[name] = wrapper
         return handler

@@ -1,27 +1,48 @@
 """Calls that make, change, move and remove bodies."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..record import sources
-from ..record.fittings import WHOLE_BODY
+from ..record.file_masks import read_masks
 from ..record.record import Arguments, BodyRecord, Record
-from ..stock import p
+from ..stock import RIGID_BODY, SOFT_BODY, p
 from ..watched import Watched
 from .arguments import Call, dismiss_helpers, frozen, handles, notes
 from .wrapping import always
 
 
-def _add(record: Record, result: Any, **known: Any) -> None:
-    for body in [result] if isinstance(result, int) else result or ():
-        if body >= 0:
-            record.add_body(body, BodyRecord(**known))
+def _add(record: Record, bodies: list[int], **known: Any) -> None:
+    for body in bodies:
+        mass, *_, kind, _ = p.getDynamicsInfo(body, -1, record.client)
+        entry = BodyRecord(is_soft=kind == SOFT_BODY, is_maximal=kind == RIGID_BODY, **known)
+        record.add_body(body, entry, not mass)
+
+
+def _made(result: Any) -> list[int]:
+    return [body for body in ([result] if isinstance(result, int) else result or ()) if body >= 0]
+
+
+def _made_in_batch(record: Record, count: int) -> list[int]:
+    """pybullet returns a run of ids that ends in the last body's, although it reuses free ones."""
+    free = (body for body in range(record.ids_used + count) if body not in record.bodies)
+    return [body for body in free if _exists(record.client, body)]
+
+
+def _exists(client: int, body: int) -> bool:
+    try:
+        return bool(p.getDynamicsInfo(body, -1, client))
+    except p.error:
+        return False
 
 
 def _add_from_file(record: Record, result: Any, name: str, scale: float) -> None:
     source = sources.read_source(name, scale if scale > 0.0 else 1.0)
-    _add(record, result, source=source, has_true_limits=source is not None)
+    _add(record, bodies := _made(result), source=source, has_true_limits=source is not None)
+    if source:
+        record.collisions.take_file_masks(read_masks(source, bodies, record.client))
 
 
 def _urdf_parameters(args: tuple) -> str:
@@ -49,12 +70,12 @@ def _load_mjcf(record: Record, call: Arguments, result: tuple) -> None:
 
 @notes("loadBullet", "bulletFileName", counts_bodies=True)
 def _load_bullet(record: Record, call: Arguments, result: tuple) -> None:
-    _add(record, result)
+    _add(record, _made(result))
 
 
 @notes("loadSoftBody", "unread " * 21, counts_bodies=True)
 def _load_soft_body(record: Record, call: Arguments, result: int) -> None:
-    _add(record, result, is_soft=True)
+    _add(record, _made(result))
 
 
 @notes(
@@ -68,10 +89,24 @@ def _load_soft_body(record: Record, call: Arguments, result: int) -> None:
 )
 def _create_body(record: Record, call: Arguments, result: Any) -> None:
     numbers = [call.get("baseCollisionShapeIndex", -1), *call.get("linkCollisionShapeIndices", ())]
-    order = _depth_first(list(map(int, call.get("linkParentIndices", ()))), 0)
+    order = list(range(len(numbers)))
+    if not max(call.get("flags", 0), 0) & p.URDF_MAINTAIN_LINK_ORDER:
+        order = _depth_first(list(map(int, call.get("linkParentIndices", ()))), 0)
     shapes = {link: record.shapes.get(int(numbers[given])) for link, given in enumerate(order, -1)}
     known = {link: shape for link, shape in shapes.items() if shape}
-    _add(record, result, has_true_limits=True, shapes=known)
+    is_batch = not isinstance(result, int)
+    bodies = _made_in_batch(record, len(result)) if is_batch else _made(result)
+    _add(record, bodies, has_true_limits=True, shapes=known)
+    for body in bodies if is_batch and len(numbers) > 1 else ():
+        record.bodies[body].has_unlisted_links = not p.getNumJoints(body, record.client)
+
+
+@notes("syncBodyInfo", counts_bodies=True)
+def _sync_bodies(record: Record, call: Arguments, result: None) -> None:
+    for body, entry in record.bodies.items():
+        if entry.has_unlisted_links:  # To a scene it is a new body.
+            record.bodies[body] = replace(entry, has_unlisted_links=False, marks={})
+            record.revision += 1
 
 
 def _depth_first(parents: list[int], root: int) -> list[int]:
@@ -166,40 +201,6 @@ def _remove_body(watched: Watched, call: Arguments, make_call: Call) -> None:
     make_call()
     if record:
         record.remove_body(int(call["bodyUniqueId"]))
-
-
-_DYNAMICS = (
-    "mass lateralFriction spinningFriction rollingFriction restitution linearDamping "
-    "angularDamping contactStiffness contactDamping frictionAnchor localInertiaDiagonal "
-    "ccdSweptSphereRadius contactProcessingThreshold activationState jointDamping "
-    "anisotropicFriction maxJointVelocity collisionMargin jointLowerLimit jointUpperLimit "
-    "jointLimitForce sleepThreshold"
-)
-_OF_WHOLE_BODY = ("linearDamping", "angularDamping", "maxJointVelocity", "activationState")
-_VECTORS = ("localInertiaDiagonal", "anisotropicFriction")
-
-
-@notes("changeDynamics", f"bodyUniqueId linkIndex {_DYNAMICS}")
-def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
-    body, link = int(call.pop("bodyUniqueId")), int(call.pop("linkIndex"))
-    if body not in record.bodies:
-        return
-    dynamics = record.bodies[body].dynamics
-    limits = float(call.pop("jointLowerLimit", 1.0)), float(call.pop("jointUpperLimit", -1.0))
-    if limits[0] <= limits[1]:
-        dynamics[link, "jointLimits"] = limits
-    if (force := float(call.pop("jointLimitForce", -1.0))) >= 0.0:
-        dynamics[link, "jointLimitImpulse"] = force * record.period
-    call.pop("physicsClientId", None)
-    for name, value in call.items():
-        if name in _VECTORS:
-            if len(frozen(value) or ()) == 3:
-                dynamics[link, name] = tuple(map(float, value))
-        elif float(value) >= 0.0:  # pybullet passes over a negative one.
-            dynamics[WHOLE_BODY if name in _OF_WHOLE_BODY else link, name] = float(value)
-    if link == -1 and "mass" in call:
-        record.collisions.renew(body)
-    record.revision += 1
 
 
 @notes("enableJointForceTorqueSensor", "bodyUniqueId jointIndex enableSensor")

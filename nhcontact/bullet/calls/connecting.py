@@ -7,11 +7,12 @@ from ..connections import MOST_CLIENTS
 from ..record.record import Arguments
 from ..stock import p
 from ..watched import LOCK, RECORDS, WATCHED, Host, Watched
-from . import bodies, commands, reports, world, wrapping
+from . import bodies, commands, dynamics, reports, states, world, wrapping
 from .arguments import Call, find, handles
 from .wrapping import always
 
-__all__ = ["bodies", "commands", "reports", "world"]  # Importing them registers their functions.
+# Importing them registers their functions.
+__all__ = ["bodies", "commands", "dynamics", "reports", "states", "world"]
 
 _PRIVATE = (p.DIRECT, p.GUI, p.GUI_MAIN_THREAD)
 # The record does not rest on these.
@@ -104,6 +105,7 @@ def stepSimulation(physicsClientId: Any = 0) -> Any:
         x, step = record.pushes, p.stepSimulation
         if x.on_joints or x.on_links or x.opaque or x.torques or x.wrenches:  # `if x`, but quicker
             x.clear()
+        record.logbook.stock_steps += 1
         return step(physicsClientId)
     with LOCK:
         watched = (record and WATCHED.get(physicsClientId)) or watch_late(physicsClientId)

@@ -1,6 +1,6 @@
-"""The getter that tells of a scene's contacts."""
+"""The calls that find and tell of contact points. They leave the world as it is."""
 
-from ..points import ANY_BODY, ANY_LINK, select
+from ..points import ANY_BODY, ANY_LINK, Question
 from ..record.record import Arguments
 from ..watched import Watched
 from .arguments import Call, handles
@@ -8,7 +8,17 @@ from .arguments import Call, handles
 
 @handles("getContactPoints", "bodyA bodyB linkIndexA linkIndexB", busy=True)
 def _contact_points(watched: Watched, call: Arguments, make_call: Call) -> tuple:
-    found, ours = watched.host.contact_points(make_call() or ())
+    found = make_call() or ()
     bodies = call.get("bodyA", ANY_BODY), call.get("bodyB", ANY_BODY)
     links = call.get("linkIndexA", ANY_LINK), call.get("linkIndexB", ANY_LINK)
-    return (*found, *select(ours, bodies, links))
+    theirs, ours = watched.host.contact_points(found, Question(bodies, links))
+    return (*theirs, *ours)
+
+
+@handles("performCollisionDetection")
+def _detect_collisions(watched: Watched, call: Arguments, make_call: Call) -> None:
+    watched.drop_leftovers()
+    make_call()
+    if watched.record:
+        watched.record.far_points.drop()
+    watched.host.note_detection()

@@ -50,17 +50,7 @@ _BY_REASON = {
     "Bullet refuses it for a shape that a body has, and a new shape overwrites its record.": """
         removeCollisionShape
     """,
-    "It renews Bullet's contact points, which getContactPoints reads anew each time.": """
-        performCollisionDetection
-    """,
     "Bullet stores the flags, and never acts on them.": "setInternalSimFlags",
     "It turns one file into another.": "vhacd",
 }
 SAFE = {name: reason for reason, names in _BY_REASON.items() for name in names.split()}
-
-# These change what the record tells of, and have no wrapper.
-UNSEEN = {
-    "setDefaultContactERP": "It sets contactERP.",
-    "executePluginCommand": "Bullet's own plugins, PD control and the pair filter, answer it.",
-    "unloadPlugin": "It can end those plugins.",
-}

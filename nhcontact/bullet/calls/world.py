@@ -1,17 +1,14 @@
-"""Calls about the whole world: its settings, constraints, collision filters and saved states."""
+"""Calls about the whole world: its settings, constraints, collision filters and plugins."""
 
-import hashlib
 from typing import Any
 
-from ..record.collision_rules import pair_of
 from ..record.record import Arguments, Constraint, Record
-from ..record.sources import find_file
 from ..stock import p
 from ..watched import Watched
 from .arguments import Call, dismiss_helpers, handles, notes
 
 _HARMLESS_PLUGINS = ("render", "fileio")
-_MOST_FILES = 16  # whose scenes' states are kept, as nothing tells when one is no longer wanted
+_BUILT_IN_PLUGINS = (0, 1)
 
 
 @handles("resetSimulation", "flags")
@@ -51,8 +48,13 @@ def _set_engine(record: Record, call: Arguments, result: None) -> None:
     record.set_time_step(settings["fixedTimeStep"])
     record.sub_steps = settings["numSubSteps"]
     if call.get("collisionFilterMode", -1) >= 0:
-        record.collisions.needs_both = call["collisionFilterMode"] == 0
-        record.collisions.renew()
+        record.collisions.set_mode(call["collisionFilterMode"] == 0)
+    record.revision += 1
+
+
+@notes("setDefaultContactERP", "defaultContactERP")
+def _set_contact_erp(record: Record, call: Arguments, result: None) -> None:
+    record.engine["contactERP"] = float(call["defaultContactERP"])
     record.revision += 1
 
 
@@ -113,8 +115,7 @@ def _remove_constraint(record: Record, call: Arguments, result: None) -> None:
 )
 def _set_pair(record: Record, call: Arguments, result: None) -> None:
     one, other = ((int(call[f"bodyUniqueId{x}"]), int(call[f"linkIndex{x}"])) for x in "AB")
-    record.collisions.wishes[pair_of(one, other)] = bool(call["enableCollision"])
-    record.collisions.renew(one[0])
+    record.collisions.set_pair(one, other, bool(call["enableCollision"]))
     record.revision += 1
 
 
@@ -125,56 +126,14 @@ def _set_pair(record: Record, call: Arguments, result: None) -> None:
 def _set_masks(record: Record, call: Arguments, result: None) -> None:
     link = int(call["bodyUniqueId"]), int(call["linkIndexA"])
     masks = int(call["collisionFilterGroup"]), int(call["collisionFilterMask"])
-    record.collisions.masks[link] = masks
-    record.collisions.renew(link[0])
-    record.revision += 1
-
-
-@handles("saveState")
-def _save_state(watched: Watched, call: Arguments, make_call: Call) -> int:
-    dismiss_helpers(watched)
-    state = make_call()
-    watched.memories[state] = watched.host.remember()
-    return state
-
-
-@handles("restoreState", "stateId fileName")
-def _restore_state(watched: Watched, call: Arguments, make_call: Call) -> None:
-    dismiss_helpers(watched)
-    if record := watched.record:
-        record.pushes.settle()
-        record.moved.update(record.bodies)
-        record.gravities += 1
-    make_call()
-    state = int(call.get("stateId", -1))
-    watched.host.recall(watched.memories.get(state if state >= 0 else _stamp(call["fileName"])))
-
-
-@handles("removeState", "stateUniqueId")
-def _remove_state(watched: Watched, call: Arguments, make_call: Call) -> None:
-    make_call()
-    watched.memories.pop(int(call["stateUniqueId"]), None)
-
-
-@handles("saveBullet", "bulletFileName")
-def _save_file(watched: Watched, call: Arguments, make_call: Call) -> None:
-    dismiss_helpers(watched)
-    make_call()
-    files = [key for key in watched.memories if isinstance(key, bytes)]
-    for key in files[: 1 - _MOST_FILES]:
-        del watched.memories[key]
-    if stamp := _stamp(call["bulletFileName"]):
-        watched.memories[stamp] = watched.host.remember()
-
-
-def _stamp(name: str) -> bytes:
-    """Of a saved file, by which it is known again."""
-    path = find_file(name)
-    return hashlib.sha256(path.read_bytes()).digest() if path else b""
+    if entry := record.bodies.get(link[0]):
+        if entry.is_maximal:
+            link = link[0], -1  # Bullet does not look at the link.
+        record.collisions.set_masks(link, *masks)
+        record.revision += 1
 
 
 @handles("saveWorld", "worldFileName")
-@handles("syncBodyInfo")
 def _without_helpers(watched: Watched, call: Arguments, make_call: Call) -> Any:
     dismiss_helpers(watched)
     return make_call()
@@ -185,9 +144,23 @@ def _load_plugin(watched: Watched, call: Arguments, make_call: Call) -> int:
     plugin = make_call()
     name = f"{call['pluginPath']}{call.get('postFix', '')}"
     if plugin >= 0 and not any(word in name.lower() for word in _HARMLESS_PLUGINS):
-        watched.lose_record(f"the plugin {name!r} may give commands of its own")
-        watched.host.set_real_time(watched.real_time)
+        _lose_record(watched, f"the plugin {name!r} may give commands of its own")
     return plugin
+
+
+@handles("executePluginCommand", "pluginUniqueId textArgument intArgs floatArgs")
+@handles("unloadPlugin", "pluginUniqueId")
+def _use_plugin(watched: Watched, call: Arguments, make_call: Call) -> Any:
+    """PD_CONTROL and the rules for pairs are plugins that every client has."""
+    result, plugin = make_call(), int(call.get("pluginUniqueId", -1))
+    if plugin in _BUILT_IN_PLUGINS:
+        _lose_record(watched, f"it has addressed pybullet's own plugin {plugin}")
+    return result
+
+
+def _lose_record(watched: Watched, doubt: str) -> None:
+    watched.lose_record(doubt)
+    watched.host.set_real_time(watched.real_time)
 
 
 @handles(

@@ -10,9 +10,9 @@ from ...model.arrays import Array
 from ...model.forms import Form
 from ...model.solids import Pose
 from ..client import Client
-from ..collision_shapes import RIGID_BODY, has_swept_ball, is_made_by_program, mass_pose, pose_of
+from ..collision_shapes import has_swept_ball, is_made_by_program, mass_pose, pose_of
 from ..record.record import Arguments
-from ..stock import LinkId, p
+from ..stock import RIGID_BODY, LinkId, p
 from .originals import NO_POINTS, given_points, listed_points, true_drum, true_hull
 
 _SAME_POSE = 1e-6  # Poses in single precision are no further off.

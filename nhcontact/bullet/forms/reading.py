@@ -6,8 +6,7 @@ from contextlib import suppress
 from ...model.forms import Form
 from ..client import Client
 from ..quiet import quiet
-from ..reader import SOFT_BODY
-from ..stock import LinkId, p
+from ..stock import SOFT_BODY, LinkId, p
 from .building import Unreadable
 from .clues import Clues
 from .listed import listed_forms

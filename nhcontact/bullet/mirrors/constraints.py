@@ -7,6 +7,7 @@ import numpy as np
 from ...dynamics.compiled.memory import dtype_of, offset_of
 from ...dynamics.workspace import Workspace
 from ...model.arrays import Triple
+from ..atomic import call_into, remove_last
 from ..client import Client
 from ..stock import p
 from . import plans
@@ -68,7 +69,6 @@ class Mirrors:
                 continue
             other_pivot = plan[6:]
             constraint, frame = self._create(index, plan[0], int(plan[2]), plan[3:6], other_pivot)
-            constraints.append(constraint)
             p.changeConstraint(constraint, other_pivot, frame, plan[1], *NO_GEAR_OR_ERP, client)
 
     def _push(self, body: int, link: int, force: Floats, torque: Floats, point: Floats) -> None:
@@ -94,7 +94,9 @@ class Mirrors:
             if kind == plans.SLIDER_TO_HELPER:
                 joint, axis = p.JOINT_PRISMATIC, tail[AXIS]
                 frame, other_frame = tail[FRAME], tail[OTHER_FRAME]
-        constraint = p.createConstraint(
+        constraint = call_into(
+            self._constraints,
+            p.createConstraint,
             body,
             link,
             other,
@@ -122,9 +124,10 @@ class Mirrors:
         """Take everything back, however far the step got."""
         self._detours.remove()
         while self._constraints:
-            constraint = self._constraints.pop()
-            if constraint is not None:
-                p.removeConstraint(constraint, self._client)
+            if self._constraints[-1] is None:
+                self._constraints.pop()
+            else:
+                remove_last(self._constraints, p.removeConstraint, self._client)
         while self._fed:
             (body, link), (force, torque, point) = self._fed.pop()
             self._push(body, link, [-x for x in force], [-x for x in torque], point)

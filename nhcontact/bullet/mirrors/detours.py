@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...dynamics.workspace import Workspace
+from ..atomic import call_into, remove_last
 from ..stock import p
 
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
@@ -44,8 +45,8 @@ class Detours:
         """A gear serves two joints, or one with both its ends."""
         client, torque = self._client, torques[0] * (0.5 if len(joints) == 1 else 1.0)
         ends = body, joints[0], body, joints[-1]
-        gear = p.createConstraint(*ends, p.JOINT_GEAR, ZERO, ZERO, ZERO, UPRIGHT, UPRIGHT, client)
-        self._gears.append(gear)
+        frames = ZERO, ZERO, ZERO, UPRIGHT, UPRIGHT
+        gear = call_into(self._gears, p.createConstraint, *ends, p.JOINT_GEAR, *frames, client)
         ratio, target = torques[-1] / torques[0], FAR if torque > 0.0 else -FAR
         p.changeConstraint(gear, ZERO, UPRIGHT, abs(torque), ratio, -1, target, 1.0, client)
 
@@ -55,6 +56,6 @@ class Detours:
 
     def remove(self) -> None:
         while self._gears:
-            p.removeConstraint(self._gears.pop(), self._client)
+            remove_last(self._gears, p.removeConstraint, self._client)
         while self._waiting:
             self._apply(*self._waiting.pop())

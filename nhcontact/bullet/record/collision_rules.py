@@ -1,11 +1,15 @@
-"""Which links a program lets collide.
+"""Which links a program lets collide, and the pairs that we have switched off.
 
 We switch a wheel's collision with its floor off by a rule for that pair. Bullet never forgets such
 a rule, and puts it above all masks. So each rule that we have made is kept at what the program's
 own masks and rules would give.
 """
 
+from collections.abc import Iterable
+
 from ..stock import LinkId, p
+from .file_masks import Masks
+from .proxy_order import ProxyOrder
 
 Pair = tuple[LinkId, LinkId]
 
@@ -18,46 +22,109 @@ def pair_of(one: LinkId, other: LinkId) -> Pair:
 
 class CollisionRules:
     def __init__(self, client: int) -> None:
-        self._client = client
-        self.masks: dict[LinkId, tuple[int, int]] = {}
-        self.wishes: dict[Pair, bool] = {}
-        self.needs_both = False  # collisionFilterMode 0: each link's mask must admit the other
-        self._ours: dict[Pair, bool] = {}  # whether we want it off
+        self._client, self._order = client, ProxyOrder(client)
+        self._is_static: dict[int, bool] = {}  # of each body's base
+        self._masks: dict[LinkId, tuple[int, int]] = {}
+        self._wishes: dict[Pair, bool] = {}
+        self._needs_both = False  # collisionFilterMode 0: each link's mask must admit the other
+        self._rules: dict[Pair, bool] = {}  # that we have made, as Bullet has them
+        self._off: set[Pair] = set()  # those that a scene needs off
+        self.renumberings = 0  # how often we have made bodies enter the broadphase anew
+        self.has_leftovers = False  # A new body has the id that one of our rules names.
 
     def allows(self, one: LinkId, other: LinkId) -> bool:
-        if (wish := self.wishes.get(pair_of(one, other))) is not None:
+        if (wish := self._wishes.get(pair_of(one, other))) is not None:
             return wish
         (group, mask), (other_group, other_mask) = self._filter(one), self._filter(other)
         admitted = group & other_mask, other_group & mask
-        return all(admitted) if self.needs_both else any(admitted)
+        return all(admitted) if self._needs_both else any(admitted)
 
     def _filter(self, link: LinkId) -> tuple[int, int]:
-        if link in self.masks:
-            return self.masks[link]
-        exists = link[1] == -1 and self._exists(link[0])
-        return _STATIC if exists and not p.getDynamicsInfo(*link, self._client)[0] else _MOVING
+        default = _STATIC if link[1] == -1 and self._is_static.get(link[0]) else _MOVING
+        return self._masks.get(link, default)
 
-    def _exists(self, body: int) -> bool:
-        try:
-            return bool(p.getBodyInfo(body, self._client))
-        except p.error:
-            return False
+    # What the program has done
 
-    def switch(self, one: LinkId, other: LinkId, off: bool) -> None:
-        self._ours[pair_of(one, other)] = off
-        self._enforce(pair_of(one, other))
+    def add_body(self, body: int, is_static: bool) -> None:
+        self._is_static[body] = is_static
+        self._order.note(body)
+        if any(body in (one[0], other[0]) for one, other in self._rules):
+            self.has_leftovers = True
+            self._order.enter_anew(body)  # It met its neighbours before it had its id.
 
-    def renew(self, body: int | None = None) -> None:
-        """After a change to what the program wants of a body, or of all."""
-        for pair in self._ours:
-            if body in (None, pair[0][0], pair[1][0]):
-                self._enforce(pair)
+    def take_file_masks(self, given: dict[LinkId, Masks]) -> None:
+        for link, masks in given.items():
+            group, mask = self._filter(link)
+            self._masks[link] = masks.get("group", group), masks.get("mask", mask)
 
-    def forget(self, body: int) -> None:
-        self.masks = {link: masks for link, masks in self.masks.items() if link[0] != body}
-        self._ours |= {pair: False for pair in self._ours if body in (pair[0][0], pair[1][0])}
+    def remove_body(self, body: int) -> None:
+        """Our rules for it stay, as the next body with its id often needs the same."""
+        self._is_static.pop(body, None)
+        self._order.forget(body)
+        self._masks = {link: masks for link, masks in self._masks.items() if link[0] != body}
+        self._off = {pair for pair in self._off if body not in (pair[0][0], pair[1][0])}
 
-    def _enforce(self, pair: Pair) -> None:
-        (body, link), (other, other_link) = pair
-        collides = not self._ours[pair] and self.allows(*pair)
-        p.setCollisionFilterPair(body, other, link, other_link, collides, self._client)
+    def set_static(self, body: int, is_static: bool) -> None:
+        """A base that is pinned or let loose gets the default masks again."""
+        if is_static != self._is_static[body]:
+            self._is_static[body] = is_static
+            self._masks.pop((body, -1), None)
+            self._order.note(body, -1)
+            self.enforce()
+
+    def set_masks(self, link: LinkId, group: int, mask: int) -> None:
+        self._masks[link] = group, mask
+        self._order.note(*link)
+        self.enforce()
+
+    def set_pair(self, one: LinkId, other: LinkId, collides: bool) -> None:
+        self._wishes[pair := pair_of(one, other)] = collides
+        for body in filter(self._is_static.__contains__, (one[0], other[0])):
+            self._order.note(body)
+        if pair in self._rules:
+            self._rules[pair] = collides
+            self.enforce()
+
+    def set_mode(self, needs_both: bool) -> None:
+        self._needs_both = needs_both
+        self.enforce()
+
+    # What a scene needs
+
+    def is_off(self, one: LinkId, other: LinkId) -> bool:
+        """Whether it is so by a rule of ours, needed or left over."""
+        return self._rules.get(pair_of(one, other)) is False
+
+    def switch(self, off: Iterable[Pair], on: Iterable[Pair]) -> None:
+        needed = self._off.difference(pair_of(*x) for x in on).union(pair_of(*x) for x in off)
+        changed, self._off = needed ^ self._off, needed
+        self._enforce(changed)
+
+    def enforce(self) -> None:
+        """After a change in what the program wants. Call it for leftovers before Bullet looks."""
+        self._enforce(self._rules)
+        self.has_leftovers = False
+
+    def drop_points(self) -> None:
+        """Have Bullet forget the contact points of the bodies that our rules name."""
+        self._restore_order({link[0] for pair in self._rules for link in pair})
+
+    def _enforce(self, pairs: Iterable[Pair]) -> None:
+        disturbed: set[int] = set()
+        for pair in sorted(pairs):
+            (body, link), (other, other_link) = pair
+            collides = pair not in self._off and self.allows(*pair)
+            exists = body in self._is_static and other in self._is_static
+            if exists and collides != self._rules.get(pair):
+                p.setCollisionFilterPair(body, other, link, other_link, collides, self._client)
+                self._rules[pair] = collides
+                disturbed |= {body, other}
+        self._restore_order(disturbed)
+
+    def _restore_order(self, disturbed: set[int]) -> None:
+        if disturbed:
+            self.renumberings += 1
+            self._order.restore(disturbed, self._is_rigid_scenery, self._filter)
+
+    def _is_rigid_scenery(self, body: int) -> bool:
+        return self._is_static[body] and not p.getNumJoints(body, self._client)

@@ -14,13 +14,13 @@ WHOLE_BODY = -1  # the link under which damping and the top speed are filed
 
 
 def limits_of(entry: BodyRecord, link: Link) -> tuple[float, float]:
-    """In pybullet's units. They bound a position motor's target even where no stop holds them."""
+    """In pybullet's units."""
     listed = link.stops[0] / link.travel_scale, link.stops[1] / link.travel_scale
     return entry.dynamics.get((link.index, "jointLimits"), listed)
 
 
 def law_of(entry: BodyRecord, link: Link) -> Motor:
-    return _within_limits(entry, link, entry.motors.laws.get(link.index, BRAKE))
+    return entry.motors.laws.get(link.index, BRAKE)
 
 
 def swivel_of(entry: BodyRecord, link: Link, erp: float) -> Swivel:
@@ -40,18 +40,9 @@ def servo_of(entry: BodyRecord, link: Link, record: Record) -> Motor:
     """
     force, position_gain, position, speed_gain, speed, _ = entry.motors.servos.get(link.index, OFF)
     mean = (max(record.sub_steps, 1) + 1) / 2
-    law = Motor(
+    return Motor(
         mean * force * record.period, mean * position_gain, position, mean * speed_gain, speed
     )
-    return _within_limits(entry, link, law)
-
-
-def _within_limits(entry: BodyRecord, link: Link, law: Motor) -> Motor:
-    if law.position_gain:
-        lower, upper = limits_of(entry, link)
-        if lower <= upper and not lower <= law.position <= upper:
-            return law._replace(position=min(max(law.position, lower), upper))
-    return law
 
 
 class Fitter:

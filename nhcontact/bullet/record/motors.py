@@ -1,7 +1,7 @@
 """Motor commands, and what Bullet makes of them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ SPHERICAL_BRAKE = Motor(impulse=1000.0, position_gain=0.2)  # on each axis, like
 FORCE, POSITION_GAIN, SPEED_GAIN = 100_000.0, 0.1, 1.0  # the calls' defaults
 MULTI_DOF_FORCE = 1_000_000.0
 LEAST_PD_FORCE = 1.2e-7  # Less switches PD_CONTROL off.
+_HINGED = p.JOINT_REVOLUTE, p.JOINT_PRISMATIC
 
 ORDER = count()
 MODES = 8  # more than there are, so that one number, a quick key, holds a joint and a mode
@@ -58,27 +59,37 @@ class Motors:
         self.swivels: dict[int, Swivel | Motor] = {}
         self.servos: dict[int, Motor] = {}  # of PD_CONTROL, with a force in place of the impulse
         self.plugged: set[int] = set()  # the joints that have ever been under it
+        self.read_info: Callable[[int], tuple]  # getJointInfo, once its body is on record
+        self._limits: dict[int, tuple[float, float]] = {}  # that bound the targets in the journal
+        self.reversed: set[int] = set()  # the joints whose motor was given a negative force
         self._released: set[int] = set()  # the spherical joints whose motor is switched off
 
     def catch_up(self) -> None:
-        calls = sorted(self.journal.values())
-        self.journal.clear()
-        for _, reader, *arguments in calls:
+        for _, reader, *arguments in sorted(self.journal.values()):
             for command in reader(*arguments):
                 if type(command) is Command:
                     self._obey(command)
                 else:
                     self._obey_spherical(command)
+        self.journal.clear()
+
+    def set_limits(self, joint: int, limits: tuple[float, float]) -> None:
+        self.catch_up()
+        self._limits[joint] = limits
 
     def _obey(self, command: Command) -> None:
         joint, mode, position, speed, force, position_gain, speed_gain, top_speed = command
         # Bullet turns the force into an impulse at once, and by the whole step's length.
         impulse = max(force, 0.0) * self.time_step
         has_target = position is not None or speed is not None
-        aims = position_gain, position or 0.0, speed_gain, speed or 0.0
+        if (force < 0.0 or self.reversed) and mode != p.PD_CONTROL:
+            is_reversed = force < 0.0 and self.read_info(joint)[2] in _HINGED
+            (self.reversed.add if is_reversed else self.reversed.discard)(joint)
         if mode == p.VELOCITY_CONTROL:
             self.laws[joint] = Motor(impulse, 0.0, 0.0, speed_gain, speed or 0.0)
-        elif mode == p.PD_CONTROL:
+            return
+        aims = position_gain, self._within_limits(joint, position or 0.0), speed_gain, speed or 0.0
+        if mode == p.PD_CONTROL:
             if has_target:
                 self.servos[joint] = Motor(force if force >= LEAST_PD_FORCE else 0.0, *aims)
         else:
@@ -88,6 +99,14 @@ class Motors:
                 self.laws[joint] = self.swivels[joint] = Motor(impulse, *aims, top)
             elif last:
                 self.laws[joint] = last._replace(top_speed=top)
+
+    def _within_limits(self, joint: int, target: float) -> float:
+        """Those at the time of the command, even where no stop holds them."""
+        if joint not in self._limits:
+            info = self.read_info(joint)
+            self._limits[joint] = info[8:10] if info[2] in _HINGED else (1.0, -1.0)
+        lower, upper = self._limits[joint]
+        return min(max(target, lower), upper) if lower <= upper else target
 
     def _obey_spherical(self, command: SphericalCommand) -> None:
         """Bullet ignores the target velocity. A command by axis cannot switch a motor on again."""
@@ -100,6 +119,13 @@ class Motors:
         axes = command.forces, command.position_gains, command.target, command.dampings
         x, y, z = (Motor(max(force, 0.0) * span, *rest) for force, *rest in zip(*axes, strict=True))
         self.swivels[joint] = x, y, z
+
+
+def negative_force_fault(body: int, joint: int) -> str:
+    return (
+        f"The motor of joint {joint} of body {body} has a negative force, with which Bullet pushes "
+        "away from the target. Give force=abs(...), or use TORQUE_CONTROL."
+    )
 
 
 def read_one(key: int, *values: Any) -> list[Command]:

@@ -30,8 +30,9 @@ class Pushes:
     def settle(self) -> None:
         """Call this before a body is moved: Bullet places a force where the link is at the time."""
         for body, joints, torques in self.on_joints:
-            for joint, torque in zip(joints, torques, strict=False):
-                total = self.torques.setdefault((body, int(joint)), [0.0, 0.0, 0.0])
+            # Calls add up, but within one call a joint's last entry replaces the others.
+            for joint, torque in dict(zip(map(int, joints), torques, strict=False)).items():
+                total = self.torques.setdefault((body, joint), [0.0, 0.0, 0.0])
                 for k, part in enumerate(torque if isinstance(torque, tuple) else (torque,)):
                     total[k] += float(part)
         for body, link, vector, point, frame in self.on_links:

@@ -1,10 +1,13 @@
 """All that is on record for one client."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-from ..stock import LinkId
+from ..logbook import Logbook
+from ..stock import LinkId, p
 from .collision_rules import CollisionRules
+from .far_points import FarPoints
 from .motors import Motors
 from .pushes import Pushes
 from .solved_forces import SolvedForces
@@ -22,6 +25,8 @@ class BodyRecord:
     source: Source | None = None
     has_true_limits: bool = False  # Its joints' limits can be told from those that are only listed.
     is_soft: bool = False
+    is_maximal: bool = False
+    has_unlisted_links: bool = False  # pybullet tells of a batch's links only after syncBodyInfo.
     shapes: dict[int, Arguments] = field(default_factory=dict)  # by link, if the program made them
     motors: Motors = field(default_factory=Motors)
     dynamics: dict[tuple[int, str], Any] = field(default_factory=dict)  # by link and argument
@@ -43,14 +48,17 @@ class Constraint:
 class Record:
     def __init__(self, client: int, time_step: float, sub_steps: int) -> None:
         self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
+        self.logbook = Logbook()  # its client's, for the steps that pass no session
         self.revision = 0  # counts every change but commands, forces and states
         self.idle_at = -1  # the revision at which no scene had anything to do
         self.gravities = 0  # counts the calls that may have changed gravity
+        self.loads = 0  # counts the bodies that were made
         self.start_world()
 
     def start_world(self) -> None:
         """resetSimulation keeps only the time step and its sub-steps."""
         self.bodies: dict[int, BodyRecord] = {}
+        self.ids_used = 0  # All ids that bodies have had are below this.
         self.journals: dict[int, dict[Any, tuple]] = {}  # a short cut to each body's motors'
         self.constraints: dict[int, Constraint] = {}
         self.shapes: dict[int, Arguments] = {}
@@ -60,6 +68,7 @@ class Record:
         self.collisions = CollisionRules(self.client)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
         self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits
+        self.far_points = FarPoints(self.client)
         self.last_writer: object = None  # the scene whose step left all states as they are
         self.revision += 1
 
@@ -76,19 +85,25 @@ class Record:
                 entry.motors.time_step = time_step
             self.revision += 1
 
-    def add_body(self, body: int, entry: BodyRecord) -> None:
+    def add_body(self, body: int, entry: BodyRecord, is_static: bool) -> None:
         self.bodies[body], self.journals[body] = entry, entry.motors.journal
         entry.motors.time_step = self.time_step
-        self.collisions.renew(body)
+        entry.motors.read_info = partial(_read_joint_info, self.client, body)
+        self.collisions.add_body(body, is_static)
+        self.loads, self.ids_used = self.loads + 1, max(self.ids_used, body + 1)
         self.revision += 1
 
     def remove_body(self, body: int) -> None:
         self.bodies.pop(body, None)
         self.journals.pop(body, None)
-        self.collisions.forget(body)
+        self.collisions.remove_body(body)
         self.constraints = {
             number: constraint
             for number, constraint in self.constraints.items()
             if all(end[0] != body for end in constraint.ends)
         }
         self.revision += 1
+
+
+def _read_joint_info(client: int, body: int, joint: int) -> tuple:
+    return p.getJointInfo(body, joint, client)

@@ -31,10 +31,10 @@ def sweeps_needed(space: Workspace) -> int:
         response = lines @ np.linalg.solve(space.mass_matrix(), lines.T)
     except np.linalg.LinAlgError:
         return 0
-    if not np.isfinite(response).all():  # The step will say that the motion has diverged.
-        return 0
     scale = np.sqrt(np.abs(np.diag(response)))
-    gains = 2.0 * np.linalg.eigvalsh(response / np.outer(scale, scale))
+    if not (np.isfinite(response).all() and scale.all()):  # The step will say what is wrong.
+        return 0
+    gains = 2.0 * np.linalg.eigvalsh(response / scale / scale[:, None])
     slowest = max(gains[-_rank(space, lines)], 1e-7)
     touches = np.count_nonzero(~space.arrays["touches"]["spare"])
     cost = (ROWS_PER_TOUCH * touches + len(motors)) * (len(motors) + 6)

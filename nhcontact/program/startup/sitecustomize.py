@@ -39,7 +39,7 @@ class _Watcher:
 
 
 def _install() -> None:
-    mode = os.environ.get("NHCONTACT_INSTALL")
+    mode = os.environ.get("NHCONTACT_INSTALL", "")
     spec = importlib.util.find_spec("nhcontact") if mode else None
     if spec is None or spec.origin is None:  # This may be another Python.
         return
@@ -47,8 +47,10 @@ def _install() -> None:
     home, before = os.path.dirname(os.path.dirname(spec.origin)), list(sys.path)
     sys.path.sort(key=lambda path: path not in _AT_START and os.path.abspath(path) != home)
     try:
-        importlib.import_module("nhcontact").install(wheels=mode == "wheels")
+        importlib.import_module("nhcontact.install").install_as_told(mode)
     except Exception as error:  # As when the program has a module with the name of one of ours
+        if "strict" in mode:
+            raise
         message = f"nhcontact cannot be imported, so this process runs in stock pybullet: {error!r}"
         warnings.warn(message, stacklevel=1)
     finally:

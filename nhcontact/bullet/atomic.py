@@ -1,0 +1,19 @@
+"""Calls whose result Ctrl-C cannot lose.
+
+Python runs a signal's handler between two of its own instructions, as right after a call returns.
+These make the call and keep the books within one instruction.
+"""
+
+from collections.abc import Callable
+from itertools import starmap
+from typing import Any
+
+
+def call_into(results: list[Any], function: Callable[..., Any], *arguments: Any) -> Any:
+    """Append the result, and return it."""
+    results.extend(starmap(function, (arguments,)))
+    return results[-1]
+
+
+def remove_last(ids: list[Any], remove: Callable[[int, int], None], client: int) -> None:
+    list(map(remove, map(ids.pop, (-1,)), (client,)))

@@ -1,0 +1,69 @@
+"""changeDynamics, and what Bullet makes of it."""
+
+from ..record.fittings import WHOLE_BODY
+from ..record.record import Arguments, Record
+from ..stock import p
+from .arguments import frozen, notes
+
+_PARAMETERS = (
+    "bodyUniqueId linkIndex mass lateralFriction spinningFriction rollingFriction restitution "
+    "linearDamping angularDamping contactStiffness contactDamping frictionAnchor "
+    "localInertiaDiagonal ccdSweptSphereRadius contactProcessingThreshold activationState "
+    "jointDamping anisotropicFriction maxJointVelocity collisionMargin jointLowerLimit "
+    "jointUpperLimit jointLimitForce sleepThreshold"
+)
+_OF_WHOLE_BODY = ("linearDamping", "angularDamping", "maxJointVelocity", "activationState")
+_VECTORS = ("localInertiaDiagonal", "anisotropicFriction")
+# A call goes to one link. Each argument that pybullet passes on sets it anew, so the last decides.
+# These are the last ones, from the end, with whether they send the whole call to the base.
+_TO_BASE = {
+    "collisionMargin": True,
+    "maxJointVelocity": True,
+    "contactProcessingThreshold": False,
+    "activationState": True,
+    "ccdSweptSphereRadius": False,
+    "frictionAnchor": False,
+    "contactStiffness": False,
+    "restitution": False,
+    "jointDamping": False,
+    "angularDamping": True,
+    "linearDamping": True,
+}
+
+
+@notes("changeDynamics", _PARAMETERS)
+def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
+    body, link = int(call.pop("bodyUniqueId")), int(call.pop("linkIndex"))
+    if not (entry := record.bodies.get(body)):
+        return
+    call.pop("physicsClientId", None)
+    limits = float(call.pop("jointLowerLimit", 1.0)), float(call.pop("jointUpperLimit", -1.0))
+    given: Arguments = {}
+    for name, value in call.items():
+        if name in _VECTORS:
+            if len(frozen(value) or ()) == 3:
+                given[name] = tuple(map(float, value))
+        elif float(value) >= 0.0:  # pybullet passes over a negative one.
+            given[name] = float(value)
+    if next((to_base for name, to_base in _TO_BASE.items() if name in given), False):
+        link = -1
+    force = given.pop("jointLimitForce", None)
+    if 0 <= link < p.getNumJoints(body, record.client):
+        if limits[0] <= limits[1]:
+            entry.motors.set_limits(link, limits)
+            entry.dynamics[link, "jointLimits"] = limits
+        if force is not None and _has_stop(record, body, link):
+            entry.dynamics[link, "jointLimitImpulse"] = force * record.period
+    for name, value in given.items():
+        entry.dynamics[WHOLE_BODY if name in _OF_WHOLE_BODY else link, name] = value
+    if link == -1 and "mass" in given and not (entry.is_maximal or entry.is_soft):
+        record.collisions.set_static(body, not given["mass"])
+    record.revision += 1
+
+
+def _has_stop(record: Record, body: int, link: int) -> bool:
+    """Bullet drops the force of one that is not there yet."""
+    entry, joint = record.bodies[body], p.getJointInfo(body, link, record.client)
+    endless = entry.source.continuous_joints() if entry.source else ()
+    is_listed = joint[8] <= joint[9] and joint[1].decode(errors="replace") not in endless
+    return is_listed or (link, "jointLimits") in entry.dynamics
