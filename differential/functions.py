@@ -547,7 +547,7 @@ _command(
     4,
     objectUniqueId=body,
     linkIndex=link,
-    forceObj=vector(40),
+    forceObj=vector(15),
     posObj=_small,
     flags=lambda draft: 0 if draft.is_odd() else _frame(draft),
 )

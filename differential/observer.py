@@ -14,15 +14,15 @@ import numpy as np
 from nhcontact.bullet.stock import p
 
 from .calls import Call
-from .scenes import NO_DEFAULTS
+from .scenes import HEAVY, NO_DEFAULTS
 from .undefined import is_soft, whole_numbers
-from .values import MOST_PD_GAIN
 
 Key = tuple[int, int]  # a client, and one of its bodies
 State = dict[str, tuple[float, ...]]  # of one body, by part
 
 REACH = 0.025  # m: Bullet keeps a contact point up to 0.02 m away
 LOADERS = {"loadURDF", "loadSDF", "loadMJCF", "loadSoftBody", "loadBullet", "createMultiBody"}
+_HUGE_BY_DEFAULT = {"setJointMotorControl2", "setJointMotorControlArray"}
 _TIES = {
     "createConstraint": ("parentBodyUniqueId", "childBodyUniqueId"),
     "createSoftBodyAnchor": ("softBodyBodyUniqueId", "bodyUniqueId"),
@@ -37,7 +37,7 @@ class Sight:
     robots: frozenset[Key]
     touched: frozenset[Key]  # robots that have been stepped, and all that has met one of these
     moved: frozenset[Key]  # those of them that can move
-    aloft: frozenset[Key]  # robots that have met nothing, and have no default that we replace
+    aloft: frozenset[Key]  # heavy robots that have met nothing, and have no default that we replace
 
 
 @dataclass
@@ -46,7 +46,7 @@ class _World:
     robots: set[int] = field(default_factory=set)
     touched: set[int] = field(default_factory=set)
     moved: set[int] = field(default_factory=set)
-    struck: set[int] = field(default_factory=set)
+    struck: set[int] = field(default_factory=set)  # or otherwise no longer aloft
     explicit: set[int] = field(default_factory=set)
     ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
 
@@ -77,7 +77,7 @@ class Observer:
         elif call.function == "removeBody":
             removed = whole_numbers(arguments.get("bodyUniqueId"))
             world.bodies -= {body for body in removed if not _state(client, body)}
-        elif _is_stiff(arguments):
+        elif _is_violent(call.function, arguments):
             world.struck.update(whole_numbers(arguments.get("bodyUniqueId")))
         elif names := _TIES.get(call.function):
             world.ties[result] = set(whole_numbers([arguments.get(name) for name in names]))
@@ -96,6 +96,9 @@ class Observer:
             return
         period = p.getPhysicsEngineParameters(client)["fixedTimeStep"]
         boxes = {body: box for body in world.bodies if (box := _bounds(body, client, period))}
+        aloft = (world.robots & world.explicit & boxes.keys()) - world.struck
+        world.struck |= {body for body in aloft if not _is_heavy(body, client)}
+        world.struck |= world.robots - world.explicit
         world.touched |= world.robots
         world.moved |= world.robots
         waiting = list(world.moved & boxes.keys())
@@ -131,14 +134,21 @@ class Observer:
         )
 
 
-def _is_stiff(arguments: dict[str, Any]) -> bool:
-    """Bullet's PD_CONTROL is explicit, and overshoots in one step if the gain is high."""
-    if p.PD_CONTROL not in whole_numbers(arguments.get("controlMode")):
+def _is_violent(function: str, arguments: dict[str, Any]) -> bool:
+    """Bullet clamps the speed that a torque has given, and only then lets the motors act."""
+    if p.TORQUE_CONTROL not in whole_numbers(arguments.get("controlMode")):
         return False
-    gains = arguments.get("velocityGain", arguments.get("velocityGains", 1.0))
+    default = math.inf if function in _HUGE_BY_DEFAULT else 0.0
+    torques = next((arguments[k] for k in ("force", "forces", "first") if k in arguments), default)
     with suppress(TypeError, ValueError):
-        return bool(np.max(gains) > MOST_PD_GAIN)
+        return bool(np.abs(np.hstack([0.0, *np.ravel(np.array(torques, object))])).max() > 50.0)
     return True
+
+
+def _is_heavy(body: int, client: int) -> bool:
+    joints = (p.getJointInfo(body, k, client) for k in range(p.getNumJoints(body, client)))
+    links = [-1, *(joint[0] for joint in joints if joint[2] != p.JOINT_FIXED)]
+    return all(min(p.getDynamicsInfo(body, k, client)[2]) >= HEAVY for k in links)
 
 
 def _state(client: int, body: int) -> State:

@@ -14,6 +14,7 @@ LENGTHS = (20, 40, 60)  # calls after the set-up
 _JOINT_TYPES = {"r": "REVOLUTE", "p": "PRISMATIC", "s": "SPHERICAL", "f": "FIXED"}
 # nhcontact replaces the defaults of these, so a robot that is compared with stock's sets them.
 NO_DEFAULTS = {"linearDamping": 0.0, "angularDamping": 0.0, "maxJointVelocity": 100.0}
+HEAVY = 0.1  # kg m^2: with this inertia, a usual torque changes a speed by little in one step
 
 
 def draw(seed: int) -> list[Call]:
@@ -165,6 +166,11 @@ def _robot(draft: Draft, at: list[float] | None = None, exact: bool = False) -> 
     if draft.world.is_aloft or draft.chance(0.2):
         given = {"bodyUniqueId": robot.id, "linkIndex": -1, **NO_DEFAULTS}
         add_call(draft, "changeDynamics", given, exact=True)
+    if draft.world.is_aloft:
+        for link in (-1, *(k for k, kind in enumerate(robot.joints) if kind != "f")):
+            given = {"bodyUniqueId": robot.id, "linkIndex": link}
+            given["localInertiaDiagonal"] = [HEAVY] * 3
+            add_call(draft, "changeDynamics", given, exact=True)
     if draft.chance(0.7):
         count = len(robot.wheels)
         drive = {

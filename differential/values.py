@@ -9,7 +9,6 @@ from .draft import Body, Draft, Source
 
 Generator = Callable[[Draft], Any]
 BAD_IDS = (-1, -2, 40)
-MOST_PD_GAIN = 0.02  # N m s: a fifth of what stops our lightest wheel in one step
 
 
 @dataclass(frozen=True)
@@ -57,12 +56,7 @@ force = real(0.1, 8, 0, 0.0, -2.0, 500, math.inf)
 target = real(-0.8, 0.8, 0, 3.0)
 rate = real(-8, 8, 0, 40.0)
 position_gain = real(0.02, 0.5, 0, 1)
-
-
-def velocity_gain(draft: Draft) -> float:
-    if draft.given.get("controlMode") == "p.PD_CONTROL" and draft.chance(0.7):
-        return draft.number(0.002, MOST_PD_GAIN)
-    return real(0.5, 1, 0, 0.1)(draft)
+velocity_gain = real(0.5, 1, 0, 0.1)
 
 
 def turn(draft: Draft) -> list[float]:

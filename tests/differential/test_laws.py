@@ -36,9 +36,13 @@ PROGRAM = [
         angularDamping="0.0",
         maxJointVelocity="100.0",
     ),
+    *(
+        call("changeDynamics", "robot", k, localInertiaDiagonal="[0.1] * 3")
+        for k in ("-1", "0", "1")
+    ),
     call("loadURDF", 'MODELS + "spinner.urdf"', "[3, 0, 0]", result="paddle"),
     call("setJointMotorControl2", "paddle", "0", "p.VELOCITY_CONTROL", "0", "3", "1"),
-    call("setJointMotorControlArray", "robot", "[0, 1]", "0", "[0, 0]", "[4, 4]", "[1, 1]"),
+    call("setJointMotorControlArray", "robot", "[0, 1]", "0", "[0, 0]", "[4, 4]", "[9, 9]"),
     STEPS,
     call("getJointInfo", "robot", "30"),
     call("getNumJoints", "robot"),
@@ -58,7 +62,7 @@ def spin(*_):
 
 def slow_the_robot(body):
     """No state changes until the next step."""
-    wrapping.ALWAYS["setJointMotorControl2"](body, 0, p.VELOCITY_CONTROL, 0, 3.99, 1)
+    wrapping.ALWAYS["setJointMotorControl2"](body, 0, p.VELOCITY_CONTROL, 0, 3.99, 9)
     return p.getNumJoints(body)
 
 
@@ -100,8 +104,8 @@ def test_a_planted_fault_is_found(monkeypatch, title):
 def test_calls_that_stock_cannot_make_are_left_out():
     beyond = call("applyExternalTorque", "paddle", "30", "[0, 0, 1]", "p.WORLD_FRAME")
     crash = call("getNumJoints", "__import__('ctypes').string_at(0)")
-    verdict = judge([CONNECT, PROGRAM[4], beyond, crash, STEPS])
-    assert verdict.calls == [CONNECT, PROGRAM[4], STEPS] and verdict.faults == []
+    verdict = judge([CONNECT, PROGRAM[7], beyond, crash, STEPS])
+    assert verdict.calls == [CONNECT, PROGRAM[7], STEPS] and verdict.faults == []
 
 
 def test_a_sequence_on_which_stock_differs_from_itself_proves_nothing():
@@ -112,7 +116,7 @@ def test_a_sequence_on_which_stock_differs_from_itself_proves_nothing():
 def test_a_fault_shrinks_to_a_program_that_runs(monkeypatch):
     run.warm_up()
     monkeypatch.setitem(wrapping.ALWAYS, "getNumJoints", lambda body: 4)
-    calls = [*PROGRAM[:2], *PROGRAM[4:6], STEPS, call("getNumJoints", "paddle"), STEPS]
+    calls = [*PROGRAM[:2], *PROGRAM[7:9], STEPS, call("getNumJoints", "paddle"), STEPS]
     verdict = judge(calls)
     verdict, fault = shrink(verdict, verdict.faults[0])
     assert [each.function for each in verdict.calls] == ["connect", "loadURDF", "getNumJoints"]
