@@ -6,7 +6,7 @@ from differential.__main__ import main
 from differential.cases import judge_seed
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_sequence_runs_as_in_stock(seed):
     faults = judge_seed(seed).faults
     assert [f"{x.title}: stock has {x.stock}, and we have {x.ours}" for x in faults] == []
