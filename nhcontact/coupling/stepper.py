@@ -179,7 +179,7 @@ class Stepper:
                 bullet_has_pushes, encounters.must_wake, left = False, False, left - count
                 self.time = self.time if left else end
                 if encounters.others_move and not left:
-                    record.far_points.keep(record.revision)
+                    record.far_points.keep()
                 # A program that places bodies before each step would make this look needless.
                 if is_open and not (is_placed and encounters.is_quiet):
                     self._meet(count * settings.period)

@@ -85,7 +85,7 @@ def _with_far_points(stepper: Stepper, points: list[tuple], question: Question) 
     record, movers = stepper.client.record, stepper.movers()
     if not (record and movers.isdisjoint(question.bodies)):
         return points
-    if (kept := record.far_points.read(record.revision)) is None:
+    if (kept := record.far_points.read()) is None:
         return points
     far = (point for point in select(kept, *question) if movers.isdisjoint(point[1:3]))
     return [*far, *(point for point in points if not movers.isdisjoint(point[1:3]))]

@@ -32,10 +32,17 @@ def pairs(body):
 def test_the_contacts_of_others_keep_their_sides_and_their_history(robot_comes):
     """The robot has the floor and a ramp for its grounds, and a crate slides on each.
 
-    A pile would prove nothing: in stock, its order of solving depends on contacts far away.
+    A pile would prove nothing: in stock, its order of solving depends on contacts far away. The
+    reference has collisions detected between steps, as we do, which changes a crate's points.
     """
 
     def program():
+        def advance(steps):
+            for _ in range(steps):
+                if robot is not None and not nh.scene_of():
+                    p.performCollisionDetection()
+                step(1)
+
         p.removeBody(rigs.FLOOR)
         robot = rover() if robot_comes == "first" else None
         block(0, (9, 9, 0.5), (0, 0, -0.5))
@@ -45,11 +52,11 @@ def test_the_contacts_of_others_keep_their_sides_and_their_history(robot_comes):
         for each in crates:
             p.resetBaseVelocity(each, (0, 1, 0), (0, 0, 2))
         robot = rover() if robot_comes == "last" else robot
-        step(20)
+        advance(20)
         if robot_comes == "anew":
             p.removeBody(robot)
         drive(robot := rover() if robot_comes in ("late", "anew") else robot, 12, 3)
-        step(260)
+        advance(260)
         assert any(x[7][2] > 0 and x[5][2] > 0.005 for x in p.getContactPoints(robot))
         return taken(), [pairs(x) for x in crates], [state(x) for x in crates]
 

@@ -9,8 +9,8 @@ from .arguments import Call, handles
 @handles("getContactPoints", "bodyA bodyB linkIndexA linkIndexB", busy=True)
 def _contact_points(watched: Watched, call: Arguments, make_call: Call) -> tuple:
     found = make_call() or ()
-    bodies = call.get("bodyA", ANY_BODY), call.get("bodyB", ANY_BODY)
-    links = call.get("linkIndexA", ANY_LINK), call.get("linkIndexB", ANY_LINK)
+    bodies = int(call.get("bodyA", ANY_BODY)), int(call.get("bodyB", ANY_BODY))
+    links = int(call.get("linkIndexA", ANY_LINK)), int(call.get("linkIndexB", ANY_LINK))
     theirs, ours = watched.host.contact_points(found, Question(bodies, links))
     return (*theirs, *ours)
 

@@ -8,6 +8,7 @@ own masks and rules would give.
 from collections.abc import Iterable
 
 from ..stock import LinkId, p
+from .far_points import FarPoints
 from .file_masks import Masks
 from .proxy_order import ProxyOrder
 
@@ -21,8 +22,8 @@ def pair_of(one: LinkId, other: LinkId) -> Pair:
 
 
 class CollisionRules:
-    def __init__(self, client: int) -> None:
-        self._client, self._order = client, ProxyOrder(client)
+    def __init__(self, client: int, far_points: FarPoints) -> None:
+        self._client, self._order, self._far_points = client, ProxyOrder(client), far_points
         self._is_static: dict[int, bool] = {}  # of each body's base
         self._masks: dict[LinkId, tuple[int, int]] = {}
         self._wishes: dict[Pair, bool] = {}
@@ -61,6 +62,7 @@ class CollisionRules:
         """Our rules for it stay, as the next body with its id often needs the same."""
         self._is_static.pop(body, None)
         self._order.forget(body)
+        self._far_points.forget(body)
         self._masks = {link: masks for link, masks in self._masks.items() if link[0] != body}
         self._off = {pair for pair in self._off if body not in (pair[0][0], pair[1][0])}
 
@@ -69,18 +71,18 @@ class CollisionRules:
         if is_static != self._is_static[body]:
             self._is_static[body] = is_static
             self._masks.pop((body, -1), None)
-            self._order.note(body, -1)
+            self._note_entry(body, -1)
             self.enforce()
 
     def set_masks(self, link: LinkId, group: int, mask: int) -> None:
         self._masks[link] = group, mask
-        self._order.note(*link)
+        self._note_entry(*link)
         self.enforce()
 
     def set_pair(self, one: LinkId, other: LinkId, collides: bool) -> None:
         self._wishes[pair := pair_of(one, other)] = collides
         for body in filter(self._is_static.__contains__, (one[0], other[0])):
-            self._order.note(body)
+            self._note_entry(body)
         if pair in self._rules:
             self._rules[pair] = collides
             self.enforce()
@@ -88,6 +90,10 @@ class CollisionRules:
     def set_mode(self, needs_both: bool) -> None:
         self._needs_both = needs_both
         self.enforce()
+
+    def _note_entry(self, body: int, link: int | None = None) -> None:
+        self._order.note(body, link)
+        self._far_points.forget(body, link)
 
     # What a scene needs
 

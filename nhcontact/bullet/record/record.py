@@ -65,10 +65,10 @@ class Record:
         self.engine: Arguments = dict(ENGINE)
         self.pushes = Pushes(self.client)
         self.solved = SolvedForces()
-        self.collisions = CollisionRules(self.client)
+        self.far_points = FarPoints(self.client)
+        self.collisions = CollisionRules(self.client, self.far_points)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
         self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits
-        self.far_points = FarPoints(self.client)
         self.last_writer: object = None  # the scene whose step left all states as they are
         self.revision += 1
 
