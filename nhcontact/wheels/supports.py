@@ -88,7 +88,7 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
                 continue
             skid = skid_of(link, solid, up)
             allowed = REACH * size + sag if skid.radius else 0.02 * size
-            if stance.clearance(solid) < allowed and not _can_roll(robot, part, up):
+            if stance.clearance(solid, part) < allowed and not _can_roll(robot, part, up):
                 touches = abs(stance.settled.clearance(solid)) < TOUCHING
                 casters.append(Support("fixed caster", skid, touches))
     return casters

@@ -8,7 +8,7 @@ import numpy as np
 from .balls import sole_ball
 from .robot import Robot
 from .rollers import has_unlike_rollers, roller_parts
-from .stance import Floor, Stance, likely_ways_up, stand, ways_up
+from .stance import Floor, Stance, let_go, likely_ways_up, stand, ways_up
 from .supports import (
     FULL_TURN,
     REACH,
@@ -126,12 +126,13 @@ def _faults_in_stance(robot: Robot, treads: list[Tread], stance: Stance) -> dict
     travel = {tread: suspension_travel(robot, tread, up) for tread in treads}
     faults = {}
     for tread, sag in travel.items():
+        part = robot.part_of[tread.link]
         # Sprung wheels that hang low hold the casters off the floor.
         if role_of(robot, tread, up) != "wheel":
             sag = max(travel.values())
         if not tread.is_sphere and abs(tread.axis @ up) > UPRIGHT:
             faults[tread] = "its axle is vertical"
-        elif stance.clearance(tread.solid()) > REACH * tread.radius + sag:
+        elif stance.clearance(tread.solid(), part) > REACH * tread.radius + sag:
             clearance = stance.level.clearance(tread.solid())
             faults[tread] = f"it clears the ground by {_millimetres(clearance)}"
     return faults
@@ -141,11 +142,12 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
     # Only the wheels and what carries them define the floor: an arm may hang lower at load time.
     parts = {robot.part_of[tread.link] for tread in treads}
     carriers = {ancestor for part in parts for ancestor in robot.ancestors(part)} - parts
-    solids = [tread.solid() for tread in treads]
-    solids += [solid for part in sorted(carriers) for _, solid in robot.solids(part)]
+    solids = {part: [solid for _, solid in robot.solids(part)] for part in carriers}
+    for tread in treads:
+        solids.setdefault(robot.part_of[tread.link], []).append(tread.solid())
 
     def attempt(up: np.ndarray) -> tuple[Stance, set[Tread]]:
-        stance = stand(solids, up, robot.mass_centre())
+        stance = stand(robot, solids, up)
         return stance, set(treads).difference(_faults_in_stance(robot, treads, stance))
 
     likeliest, *others = ways_up(robot.links[-1].pose.rotation, ground_normal)
@@ -164,7 +166,7 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
         stance, more = attempt(up)
         if more > rolling and len(more) >= max(2 * len(rolling), min(2, len(treads))):
             best, rolling = stance, more
-    return best
+    return let_go(robot, solids, best) if rolling else best
 
 
 def _count_supports(robot: Robot, stance: Stance, wheels: set[Tread]) -> tuple[int, int]:
@@ -191,7 +193,7 @@ def _fixed_rounds(robot: Robot, supports: list[Support], stance: Stance | None) 
         part = robot.part_of[link.index]
         turns = robot.links[part].joint in ("revolute", "spherical")
         if rounds and not turns and part not in standing:
-            is_clear = stance and min(map(stance.clearance, rounds)) > TOUCHING
+            is_clear = stance and min(stance.clearance(x, part) for x in rounds) > TOUCHING
             clear = ", and it is off the ground" if is_clear else ""
             reasons[link.index] = f"no joint turns it{clear}"
     return reasons
