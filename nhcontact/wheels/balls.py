@@ -20,11 +20,18 @@ def sole_ball(robot: Robot, ways_up: list[np.ndarray]) -> tuple[Tread, Floor] | 
     solids = [(link, x) for part in robot.members for link, x in robot.solids(part)]
     spheres = filter(None, (as_sphere(*pair) for pair in solids))
     for ball in sorted(spheres, key=lambda sphere: -sphere.radius):
-        for up in ways_up:
+        for up in (*ways_up, *_balanced(robot, ball, ways_up)):
             floor = Floor(up, float(ball.centre @ up) - ball.radius)
             if _rolls(robot, ball, up) and _carries(robot, ball, floor):
                 return ball, floor
     return None
+
+
+def _balanced(robot: Robot, ball: Tread, ways_up: list[np.ndarray]) -> list[np.ndarray]:
+    """Return the way up in which a robot that leans a little would balance on the ball."""
+    offset = robot.mass_centre() - ball.centre
+    height = np.linalg.norm(offset)
+    return [offset / height] if any(offset @ up > UPRIGHT * height for up in ways_up) else []
 
 
 def _rolls(robot: Robot, ball: Tread, up: np.ndarray) -> bool:
