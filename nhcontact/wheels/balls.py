@@ -6,7 +6,7 @@ from ..model.solids import LinkShape, Solid
 from .robot import Robot
 from .stance import Floor
 from .supports import FULL_TURN, REACH, UPRIGHT
-from .treads import Axle, Tread, as_sphere, leaves_sphere
+from .treads import Axle, Tread, find_spheres, leaves_sphere
 
 
 def sole_ball(robot: Robot, ways_up: list[np.ndarray]) -> tuple[Tread, Floor] | None:
@@ -17,8 +17,7 @@ def sole_ball(robot: Robot, ways_up: list[np.ndarray]) -> tuple[Tread, Floor] | 
     """
     if len(robot.members) < 2:
         return None
-    solids = [(link, x) for part in robot.members for link, x in robot.solids(part)]
-    spheres = filter(None, (as_sphere(*pair) for pair in solids))
+    spheres = [x for part in robot.members for x in find_spheres(robot.solids(part))]
     for ball in sorted(spheres, key=lambda sphere: -sphere.radius):
         for up in (*ways_up, *_balanced(robot, ball, ways_up)):
             floor = Floor(up, float(ball.centre @ up) - ball.radius)

@@ -60,7 +60,7 @@ def stand(robot: Robot, solids: Solids, up: np.ndarray) -> Stance:
 def let_go(robot: Robot, solids: Solids, stance: Stance) -> Stance:
     """Let the joints between the base and the wheels give way too."""
     up, tilts = stance.level.up, []
-    for part in sorted({x for part in solids for x in robot.ancestors(part)}):
+    for part in sorted({x for end in solids for x in robot.ancestors(end)}):
         joint = robot.links[part]
         axes = {"revolute": [joint.axis], "spherical": list(perpendiculars(up))}
         moving, largest = [part, *robot.descendants(part)], min(joint.travel, _LARGEST_SLOPE)

@@ -10,7 +10,7 @@ from ..model.solids import Solid
 from .robot import Robot
 from .rollers import roller_tread
 from .stance import Stance
-from .treads import Axle, Tread, as_sphere, find_treads
+from .treads import Axle, Tread, as_sphere, find_spheres, find_treads
 
 FULL_TURN = 6.2  # Less than 2 pi, so that limits of +-3.14 count.
 UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; it cannot roll.
@@ -36,12 +36,8 @@ def treads_of(robot: Robot, part: int) -> list[Tread]:
         return [rollers]
     if link.joint == "revolute" and solids and link.axis.any():
         return find_treads(Axle(link.pose.position, link.axis), solids)
-    spheres = [as_sphere(*pair) for pair in solids if link.joint == "spherical"]
-    return [
-        sphere
-        for sphere in spheres
-        if sphere and np.linalg.norm(sphere.centre - link.pose.position) < REACH * sphere.radius
-    ][:1]
+    spheres = find_spheres(solids) if link.joint == "spherical" else []
+    return [x for x in spheres if math.dist(x.centre, link.pose.position) < REACH * x.radius][:1]
 
 
 def skid_of(link: int, solid: Solid, up: np.ndarray) -> Tread:

@@ -112,6 +112,18 @@ def as_sphere(link: int, solid: Solid) -> Tread | None:
     return Tread(link, centre, solid.axis, radius, radius, is_measured=True)
 
 
+def find_spheres(solids: list[tuple[int, Solid]]) -> list[Tread]:
+    """Return the spheres among (link, solid) pairs of one part, the largest first.
+
+    Meshes may make one together, as the two halves of a shell do.
+    """
+    meshes = [(link, solid) for link, solid in solids if solid.kind == "mesh"]
+    whole = []
+    if len(meshes) > 1 and not any(as_sphere(*mesh) for mesh in meshes):
+        whole = [(meshes[0][0], Solid("mesh", np.vstack([solid.points for _, solid in meshes])))]
+    return sorted(filter(None, (as_sphere(*x) for x in solids + whole)), key=_size, reverse=True)
+
+
 def _size(tread: Tread) -> float:
     return tread.radius
 

@@ -160,3 +160,20 @@ def test_the_automatic_scene_takes_a_swerve_drive_that_looks_like_four_casters(t
             assert len(nh.scene_of().contacts) == 4
         finally:
             p.disconnect()
+
+
+@pytest.mark.parametrize("hitch", ["continuous", "spherical", "fixed"])
+@pytest.mark.parametrize("is_swivel", [True, False])
+def test_a_caster_is_found_where_a_hitch_lets_it_down(client, tmp_path, hitch, is_swivel):
+    robot = cart(tmp_path)
+    if is_swivel:
+        robot.add("fork", "", (-0.25, 0, 0), axis=(0, 0, 1))
+        robot.add("caster", cylinder(0.03), (-0.03, 0, 0.05 - RADIUS), parent="fork")
+    else:
+        ball_caster(robot, -0.25, lift=0.02)
+    robot.add("trailer", "", (-0.4, 0, 0), joint=hitch)
+    for name, y in (("near", HALF_TRACK), ("off", -HALF_TRACK)):
+        robot.add(name, cylinder(), (-0.3, y, 0), parent="trailer")
+    body = robot.load()
+    links = [contact.link for contact in nh.Scene().add_wheels(body)]
+    assert (indices(body)["caster"] in links) == (hitch != "fixed")
