@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 
 from ..model.arrays import Array
-from .client import MULTIBODY, Client
+from .client import Client
 from .floors import anchored_links
 from .limits import true_travels
-from .reader import SOFT_BODY
-from .stock import p
+from .stock import MULTIBODY, SOFT_BODY, body_names, p
 
 DEPTH = 100.0  # m: how far below a wheel to look
 MOST_HITS = 8
@@ -22,7 +21,7 @@ def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[floa
 def names_of(client: Client, body: int) -> tuple[bytes, ...]:
     """Of a body, its base and its joints. They tell the models of one file apart."""
     joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))
-    return *p.getBodyInfo(body, client.id), *(joint[1] for joint in joints)
+    return *body_names(client.id, body), *(joint[1] for joint in joints)
 
 
 def hindrance(client: Client, body: int) -> str:

@@ -148,10 +148,9 @@ class Island:
         )
 
     def follow_engine(self, engine: dict[str, float]) -> None:
-        self.space.model["erp"], self.space.model["contact_erp"] = (
-            engine["erp"],
-            engine["contactERP"],
-        )
+        model = self.space.model
+        model["erp"], model["contact_erp"] = engine["erp"], engine["contactERP"]
+        model["stops_always_return"] = engine.get("useSplitImpulse") == 0
 
     def follow_ties(self, ties: dict[int, Tie]) -> None:
         """Take over their pivots and limits."""

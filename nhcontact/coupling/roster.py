@@ -57,7 +57,8 @@ class Roster:
 
     def lookup(self) -> Callable[[int], TrackedBody]:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
-        found = {body: each for body, each in self.bodies.items() if not each.is_guest}
+        has = self.client.marks.has  # Another body may have got the id of one that is held.
+        found = {k: each for k, each in self.bodies.items() if has(k) and not each.is_guest}
 
         def find(body: int) -> TrackedBody:
             if body not in found:
@@ -210,6 +211,7 @@ class Roster:
             cause = "was removed and its id reused" if body in gone else "lost its ground"
             self.omissions.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
+        self._guests.held = {k: each for k, each in self.bodies.items() if k not in gone}
         self.keep(kept, [body for body in self.included if body not in gone], time)
         self._behind = False
 
@@ -373,7 +375,8 @@ class Roster:
 
     def _refuse_partners(self, bindings: list[Binding], lookup: Lookup) -> None:
         """A body that we cannot step stays pybullet's."""
-        for body in {k for each in bindings for k in each.partners}.difference(self.bodies):
+        held = filter(self.client.marks.has, self.bodies)
+        for body in {k for each in bindings for k in each.partners}.difference(held):
             try:
                 try_out(lookup(body), self._maker(0.0))
             except Error as error:

@@ -48,6 +48,7 @@ class Model(Constant):
     period: float  # of the drives' laws: Bullet's step
     erp: float  # the part of an open tie's gap that closes in a period
     contact_erp: float  # the same for an old overlap
+    stops_always_return: bool  # however far a joint is beyond them, as with useSplitImpulse=0
     keeps_periods: bool  # The integrator aims the drives, and not its caller.
     total_mass: float
     toe: float  # rad: between axles that a URDF's rounded angles have left short of parallel

@@ -78,7 +78,9 @@ def explain(client: Client, body: int, choice: Choice | None = None) -> Choice:
         rounds, found = round_links(robot), survey(robot, -down(client))
         used = [link for link, _ in choice.hubs]
         passed_over = unused_round_links(robot, found, rounds, used, choice.reason)
-    except Exception:  # A soft body has no shapes to read, and `choose` tells of other faults.
+    except Exception as error:  # A soft body has no shapes, and `choose` tells of other faults.
+        if not is_our_failure(error):
+            raise
         return choice
     return replace(choice, has_round_parts=bool(rounds or used), passed_over=passed_over)
 

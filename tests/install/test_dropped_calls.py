@@ -71,6 +71,21 @@ def test_a_target_is_bounded_by_the_limits_at_the_time_of_its_command(steps_betw
     assert both(program) == pytest.approx((0.3, 0.3), abs=1e-3)
 
 
+@pytest.mark.parametrize(("split", "end"), [(0, 0.3), (1, 1.0)])
+def test_a_joint_far_beyond_its_limit_comes_back_only_without_split_impulses(split, end):
+    def program():
+        robot = rover()
+        p.setPhysicsEngineParameter(useSplitImpulse=split)
+        p.changeDynamics(robot, TURRET, jointLowerLimit=-0.3, jointUpperLimit=0.3)
+        p.setJointMotorControl2(robot, TURRET, p.POSITION_CONTROL, 0.3, force=0.5 * (1 - split))
+        p.resetJointState(robot, TURRET, 1.0)
+        p.changeDynamics(robot, TURRET, jointDamping=2)
+        step(200)
+        return turret(robot)[0]
+
+    assert both(program) == pytest.approx((end, end), abs=2e-3)
+
+
 def test_a_joints_last_torque_in_an_array_replaces_its_others():
     def program():
         robot = rover()

@@ -4,6 +4,7 @@ import pybullet as p
 import pytest
 from install import rigs
 from install.rigs import (
+    RADIUS,
     block,
     both,
     crate,
@@ -207,3 +208,19 @@ def test_a_state_from_before_the_first_step_comes_back(installed, tmp_path, by_f
         assert position(load)[0] > 0.65
         p.restoreState(**saved)
         assert [rigs.state(robot), rigs.state(load)] == before
+
+
+@pytest.mark.parametrize("mass", [0, 1])
+def test_a_moving_ground_or_a_load_that_gets_a_removed_robots_id(mass):
+    def program(has_first):
+        first = rover(at=(0, 2, RADIUS)) if has_first else block(0, (0.1,) * 3, (0, 2, 0))
+        robot = rover()
+        step(5)
+        p.removeBody(first)
+        half, at = ((0.1,) * 3, (0.3, 0, 0.13)) if mass else ((1, 1, 0.1), (0, 0, -0.0999))
+        assert block(mass, half, at) == first
+        p.resetBaseVelocity(first, (0.2, 0, 0))
+        step(20)
+        return rigs.state(robot)
+
+    assert rigs.run(lambda: program(True)) == pytest.approx(rigs.run(lambda: program(False)))

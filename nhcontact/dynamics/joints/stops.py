@@ -32,7 +32,8 @@ def arm_stops(w: Work) -> bool:
             place = place_of(w, dof)
             low, high = place <= dof.lower, place >= dof.upper
             inside = min(max(place, dof.lower - CUSHION), dof.upper + CUSHION)
-            is_deep = max(dof.lower - place, place - dof.upper) >= DEEP
+            depth = max(dof.lower - place, place - dof.upper)
+            is_deep = depth >= DEEP and not w.model.stops_always_return
             row.speed = 0.0 if is_deep else RETURN * (inside - place) / w.model.period
         row.backward = drive.strength if low else 0.0
         row.forward = drive.strength if high else 0.0
