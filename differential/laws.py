@@ -1,20 +1,23 @@
 """What a run under `nh.install()` owes to the same run in stock pybullet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from .calls import Call
 from .observer import LOADERS, Key, Sight, State
-from .results import difference, is_close
+from .results import ROUNDING, difference, is_close
 from .run import Outcome, Raised, Run
+from .spread import Spread
 
 CRASH, ERROR, RESULT = "crash", "error", "result"
+FAILURE = "failure"
 STILLNESS, QUERIES, BYSTANDER, ROBOT = "stillness", "queries", "bystander", "robot"
 
 # A robot aloft: its integrator is not Bullet's, whose error is of first order in the step.
 SHARE = 0.25  # of the largest value that stock has had
 LEAST = {"position": 0.05, "velocity": 0.5}  # m or rad; and per second
+SPREADS = 30.0  # by which a bystander may differ: two runs only sample what Bullet can give
 FASTEST = 30.0  # rad/s, beyond which Bullet's own step is too rough to compare with
 
 
@@ -32,19 +35,23 @@ class Fault:
         return f"{self.law}: {self.kind}"
 
 
-def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
+def faults(
+    calls: Sequence[Call], stock: Run, ours: Run, spreads: Mapping[int, Spread] | None = None
+) -> Iterator[Fault]:
     """Those of each line. Once the states have parted, only errors and shapes still count."""
     is_alike = True
     before: tuple[Sight, Sight] | None = None
     flight = _Flight()
     for line, theirs in stock.outcomes.items():
-        call = calls[line]
+        call, spread = calls[line], spreads[line] if spreads else {}
         if (mine := ours.outcomes.get(line)) is None:
             if ours.death:
                 kind = f"{ours.death} in {calls[ours.last].function}"
                 yield Fault(CRASH, kind, ours.last, _brief(theirs.result), ours.trace[:600])
             return
-        if fault := _in_result(line, call, theirs, mine, is_alike):
+        for text in (each for each in mine.warnings if "nhcontact has failed" in each):
+            yield Fault(FAILURE, f"in {call.function}", line, "", text)
+        if fault := _in_result(line, call, theirs, mine, is_alike, spread):
             yield fault
             if call.result or (fault.law == ERROR and _has_raised(theirs) != _has_raised(mine)):
                 return
@@ -52,9 +59,9 @@ def faults(calls: Sequence[Call], stock: Run, ours: Run) -> Iterator[Fault]:
             continue
         sights = theirs.sight, mine.sight
         if call.function == "stepSimulation":
-            fault = _in_bystanders(line, *sights) or flight.fault(line, *sights)
+            fault = _in_bystanders(line, *sights, spread) or flight.fault(line, *sights)
         else:
-            fault = _in_stillness(line, call, before, sights) if before else None
+            fault = _in_stillness(line, call, before, sights, spread) if before else None
         if fault:
             yield fault
             is_alike = False
@@ -72,7 +79,7 @@ def _brief(value: object) -> str:
 
 
 def _in_result(
-    line: int, call: Call, stock: Outcome, ours: Outcome, is_alike: bool
+    line: int, call: Call, stock: Outcome, ours: Outcome, is_alike: bool, spread: Spread
 ) -> Fault | None:
     a, b = stock.result, ours.result
     if _has_raised(stock) or _has_raised(ours):
@@ -84,7 +91,7 @@ def _in_result(
         kind += f" in {b.place}" if _has_raised(ours) and b.place else ""
         return Fault(ERROR, kind, line, _brief(a), _brief(b))
     touched, moved = (
-        {body for client, body in keys if client == stock.client}
+        {body for client, body in keys.union(spread) if client == stock.client}
         for keys in (stock.sight.touched | ours.sight.touched, stock.sight.moved | ours.sight.moved)
     )
     what = difference(call, a, b, stock.bodies, touched, moved)
@@ -99,10 +106,10 @@ def _in_state(law: str, kind: str, line: int, key: Key, part: str, *states: Stat
 
 
 def _in_stillness(
-    line: int, call: Call, before: tuple[Sight, Sight], after: tuple[Sight, Sight]
+    line: int, call: Call, before: tuple[Sight, Sight], after: tuple[Sight, Sight], spread: Spread
 ) -> Fault | None:
     """A call that is no step leaves each value as it was, or sets it to what stock sets it to."""
-    moved = after[0].moved | after[1].moved
+    moved = after[0].moved.union(after[1].moved, spread)
     for key, stock in after[0].states.items():
         ours = after[1].states.get(key, {})
         stock_was, ours_was = (sight.states.get(key, {}) for sight in before)
@@ -119,15 +126,20 @@ def _in_stillness(
     return None
 
 
-def _in_bystanders(line: int, stock: Sight, ours: Sight) -> Fault | None:
+def _in_bystanders(line: int, stock: Sight, ours: Sight, spread: Spread) -> Fault | None:
     for key in stock.states.keys() - stock.moved - ours.moved:
         theirs, mine = stock.states[key], ours.states.get(key, {})
+        tolerance = ROUNDING + SPREADS * spread.get(key, 0.0)
         for part, value in theirs.items():
-            if not is_close(value, mine.get(part, ())):
+            if not _is_within(value, mine.get(part, ()), tolerance):
                 size = math.dist(value, mine[part]) if part in mine else math.inf
                 kind = "moves otherwise" if not size < 1e-4 else "moves slightly otherwise"
                 return _in_state(BYSTANDER, kind, line, key, part, theirs, mine)
     return None
+
+
+def _is_within(one: Sequence[float], other: Sequence[float], distance: float) -> bool:
+    return is_close(one, other) or (len(one) == len(other) and math.dist(one, other) <= distance)
 
 
 class _Flight:

@@ -7,6 +7,7 @@ from . import laws
 from .calls import Call
 from .laws import Fault
 from .run import Raised, Run, Setting, is_query, run
+from .spread import spreads
 
 MOST_CRASHES = 4  # of stock, after which the sequence is cut short instead
 
@@ -26,6 +27,8 @@ def judge(calls: Sequence[Call], checks_queries: bool = True, confirms: bool = T
     calls, stock, left_out = _admit(list(calls))
     ours = run(calls, Setting(is_ours=True))
     found = list(laws.faults(calls, stock, ours))
+    if any(fault.law in (laws.BYSTANDER, laws.RESULT, laws.STILLNESS) for fault in found):
+        found = list(laws.faults(calls, stock, ours, spreads(calls, stock)))
     if checks_queries and any(map(is_query, calls)):
         found += _of_queries(calls, stock, ours)
     sure = _repeatable(calls, stock) if found and confirms else len(calls)
