@@ -134,12 +134,17 @@ class Scenery:
                 self._client.marks.put(body.id)
         return False
 
-    def give_up(self, body: int, error: Exception) -> None:
+    def give_up(self, body: int, error: Exception) -> set[LinkId]:
+        """Return its links that move, which are grounds no longer."""
+        is_carried = body in self.inferred or self._client.has_velocity(body)
+        still = () if is_carried else self.anchored(body)
         links = range(-1, p.getNumJoints(body, self._client.id))
-        self._forms |= {(body, k): () for k in links if k not in self.anchored(body)}
+        moving = {(body, link) for link in links if link not in still}
+        self._forms |= dict.fromkeys(moving, ())
         self._client.logbook.fall_back(
             f"The moving links of body {body} keep pybullet's own contact. {error}"
         )
+        return moving
 
     def anchor(self, body: int, time: float, time_step: float) -> Anchor:
         """The pose of a fixed base, with the velocity that it has or that its poses show."""

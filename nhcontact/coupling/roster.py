@@ -382,7 +382,9 @@ class Roster:
             except Error as error:
                 for binding in bindings:
                     binding.partners.pop(body, None)
-                self.scenery.give_up(body, error)
+                moving = self.scenery.give_up(body, error)
+                for binding in bindings:
+                    binding.floors = [link for link in binding.floors if link not in moving]
 
     def _commit(
         self,

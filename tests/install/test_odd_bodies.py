@@ -224,3 +224,19 @@ def test_a_moving_ground_or_a_load_that_gets_a_removed_robots_id(mass):
         return rigs.state(robot)
 
     assert rigs.run(lambda: program(True)) == pytest.approx(rigs.run(lambda: program(False)))
+
+
+def test_a_moving_base_that_cannot_be_stepped_keeps_bullets_contact(installed):
+    """Its link has no mass."""
+    shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=(1, 1, 0.05))
+    link = {"linkMasses": [0], "linkCollisionShapeIndices": [-1], "linkVisualShapeIndices": [-1]}
+    link |= {"linkPositions": [(0, 0, 0)], "linkInertialFramePositions": [(0, 0, 0)]}
+    link |= {"linkOrientations": [(0, 0, 0, 1)], "linkInertialFrameOrientations": [(0, 0, 0, 1)]}
+    link |= {"linkParentIndices": [0], "linkJointTypes": [0], "linkJointAxis": [(0, 0, 1)]}
+    deck = p.createMultiBody(0, shape, basePosition=(0, 0, 0.05), **link)
+    robot = rover(at=(0, 0, 0.1 + RADIUS))
+    step(5)
+    p.resetBaseVelocity(deck, (0.1, 0, 0))
+    with rigs.one_warning("moving links of body 1"):
+        step(100)
+    assert position(robot)[2] == pytest.approx(0.1 + RADIUS, abs=1e-3)

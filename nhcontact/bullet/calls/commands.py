@@ -130,7 +130,18 @@ def setJointMotorControlArray(
     if jointIndices is LEFT_OUT:
         raise TypeError("function missing required argument 'jointIndices' (pos 2)")
     joints = tuple(jointIndices) if type(jointIndices) is list else frozen(jointIndices)
-    zeros, force, kp, kd = _default_columns(len(joints) if type(joints) is tuple else 0)
+    if type(joints) is not tuple:  # pybullet's error depends on which columns it is given.
+        columns = zip(
+            _COLUMNS,
+            (targetPositions, targetVelocities, forces, positionGains, velocityGains),
+            strict=True,
+        )
+        given = {name: column for name, column in columns if column is not LEFT_OUT}
+        p.setJointMotorControlArray(
+            body, joints, controlMode, **given, physicsClientId=physicsClientId
+        )
+        return
+    zeros, force, kp, kd = _default_columns(len(joints))
     position = zeros if targetPositions is LEFT_OUT else frozen(targetPositions)
     speed = zeros if targetVelocities is LEFT_OUT else frozen(targetVelocities)
     force = force if forces is LEFT_OUT else frozen(forces)
@@ -151,6 +162,9 @@ def setJointMotorControlArray(
         RECORDS[physicsClientId].journals[body][joints, controlMode] = entry
     except (KeyError, TypeError):
         _journal(physicsClientId, body)[tuple(map(int, joints)), int(controlMode)] = entry
+
+
+_COLUMNS = "targetPositions", "targetVelocities", "forces", "positionGains", "velocityGains"
 
 
 @cache
