@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .calls import Call
 from .observer import LOADERS, Key, Sight, State
-from .results import ROUNDING, difference, is_close
+from .results import difference, is_close
 from .run import Outcome, Raised, Run
 from .spread import Spread
 
@@ -17,8 +17,12 @@ STILLNESS, QUERIES, BYSTANDER, ROBOT = "stillness", "queries", "bystander", "rob
 # A robot aloft: its integrator is not Bullet's, whose error is of first order in the step.
 SHARE = 0.25  # of the largest value that stock has had
 LEAST = {"position": 0.05, "velocity": 0.5}  # m or rad; and per second
-SPREADS = 30.0  # by which a bystander may differ: two runs only sample what Bullet can give
 FASTEST = 30.0  # rad/s, beyond which Bullet's own step is too rough to compare with
+
+# A bystander on which runs of stock differ among themselves
+SPREADS = 30.0  # times their largest difference, as a few runs only sample what Bullet can give
+RESIDUAL = 3e-4  # m/s or rad/s: Bullet's solver stops when no row changes by more
+PARTED = 1e-5  # From this difference on, one contact point more or less adds up to LEAST.
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,8 @@ def _in_result(
         {body for client, body in keys.union(spread) if client == stock.client}
         for keys in (stock.sight.touched | ours.sight.touched, stock.sight.moved | ours.sight.moved)
     )
+    if any("nodes" in stock.sight.states.get((stock.client, body), ()) for body in moved):
+        moved.add(-1)  # Contact points do not name a soft body.
     what = difference(call, a, b, stock.bodies, touched, moved)
     if what == "shape" or (what and is_alike):
         return Fault(RESULT, f"{what} of {call.function}", line, _brief(a), _brief(b))
@@ -129,13 +135,18 @@ def _in_stillness(
 def _in_bystanders(line: int, stock: Sight, ours: Sight, spread: Spread) -> Fault | None:
     for key in stock.states.keys() - stock.moved - ours.moved:
         theirs, mine = stock.states[key], ours.states.get(key, {})
-        tolerance = ROUNDING + SPREADS * spread.get(key, 0.0)
+        own = spread.get(key, 0.0)
         for part, value in theirs.items():
+            tolerance = SPREADS * own + (_least(part) if own > PARTED else RESIDUAL if own else 0.0)
             if not _is_within(value, mine.get(part, ()), tolerance):
                 size = math.dist(value, mine[part]) if part in mine else math.inf
                 kind = "moves otherwise" if not size < 1e-4 else "moves slightly otherwise"
                 return _in_state(BYSTANDER, kind, line, key, part, theirs, mine)
     return None
+
+
+def _least(part: str) -> float:
+    return LEAST["velocity" if part.startswith(("velocity", "spin")) else "position"]
 
 
 def _is_within(one: Sequence[float], other: Sequence[float], distance: float) -> bool:
@@ -167,11 +178,10 @@ class _Flight:
             if max(peaks.values()) > FASTEST:
                 continue
             for part, value in theirs.items():
-                least = LEAST["velocity" if part.startswith(("velocity", "spin")) else "position"]
                 gap = math.dist(value, mine[part])
                 if len(value) == 4:  # A quaternion and its negative are one turn.
                     gap = min(gap, math.dist(value, [-x for x in mine[part]]))
-                if not gap <= least + SHARE * peaks[part]:
+                if not gap <= _least(part) + SHARE * peaks[part]:
                     return _in_state(ROBOT, "answers otherwise", line, key, part, theirs, mine)
         return None
 

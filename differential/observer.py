@@ -89,6 +89,10 @@ class Observer:
     def tied_by(self, client: int, constraint: int) -> set[int]:
         return self._worlds.get(client, _World()).ties.get(constraint, set())
 
+    def robots(self, client: int) -> set[int]:
+        world = self._worlds.get(client, _World())
+        return world.robots & world.bodies
+
     def follow(self, client: int) -> None:
         """Before and after each step, find what the robots reach, directly or through others."""
         world = self._worlds.get(client)
@@ -99,8 +103,9 @@ class Observer:
         aloft = (world.robots & world.explicit & boxes.keys()) - world.struck
         world.struck |= {body for body in aloft if not _is_heavy(body, client)}
         world.struck |= world.robots - world.explicit
-        world.touched |= world.robots
-        world.moved |= world.robots
+        taken = world.robots | {body for body in boxes if _is_carried(body, client)}
+        world.touched |= taken
+        world.moved |= taken
         waiting = list(world.moved & boxes.keys())
         while waiting:
             body = waiting.pop()
@@ -143,6 +148,12 @@ def _is_violent(function: str, arguments: dict[str, Any]) -> bool:
     with suppress(TypeError, ValueError):
         return bool(np.abs(np.hstack([0.0, *np.ravel(np.array(torques, object))])).max() > 50.0)
     return True
+
+
+def _is_carried(body: int, client: int) -> bool:
+    """A machine whose fixed base has a velocity is a moving ground for any robot above it."""
+    is_machine = p.getNumJoints(body, client) and not p.getDynamicsInfo(body, -1, client)[0]
+    return bool(is_machine) and any(map(any, p.getBaseVelocity(body, client)))
 
 
 def _is_heavy(body: int, client: int) -> bool:

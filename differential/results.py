@@ -9,6 +9,7 @@ import numpy as np
 from .calls import Call
 
 ROUNDING = 1e-9
+OF_FORCES = 1e-6  # A force is a difference of velocities over a time step.
 
 # These tell of the motion of the bodies that they name.
 _OF_MOTION = {
@@ -49,8 +50,8 @@ def difference(
     is_of_robot = any(body in touched for body in named)
     if function in _LISTS:
         return _in_list(function, stock, ours, moved)
-    if function == "stepSimulation" and stock and ours:  # a row of analytics for each island
-        return "shape" * (shape(stock[0]) != shape(ours[0]))
+    if function == "stepSimulation" and ours:  # a row of analytics for each of Bullet's islands
+        return "shape" * (bool(stock) and shape(stock[0]) != shape(ours[0]))
     if shape(stock) != shape(ours):
         return "shape"
     if function in ("rayTest", "rayTestBatch"):
@@ -61,6 +62,8 @@ def difference(
         rays = [(a, b) for a, b in zip(stock or (), ours or (), strict=True)]
         rays = [(a, b) for a, b in rays if a[0] not in moved and b[0] not in moved]
         return "value" * (not all(is_close(a, b) for a, b in rays))
+    if function in ("createConstraint", "createSoftBodyAnchor", "getConstraintUniqueId") and moved:
+        return "value" * ((ours or 0) < (stock or 0))  # A shared step uses up ids.
     if function == "getConstraintInfo" and stock:
         return "value" * (not is_close(stock[:_SET_FIELDS], ours[:_SET_FIELDS]))
     if (function in _OF_MOTION and is_of_robot) or (function in _PICTURES and moved):
@@ -77,9 +80,10 @@ def _in_list(function: str, stock: Any, ours: Any, moved: Collection[int]) -> st
         [row for row in rows or () if not any(row[k] in moved for k in _LISTS[function])]
         for rows in (stock, ours)
     ]
-    if function == "getOverlappingObjects":  # Their order is that of a tree with the robot in it.
-        others = [sorted(rows) for rows in others]
-    return "value" * (not is_close(others[0], others[1]))
+    if function != "getClosestPoints":  # The pairs come from a tree with the robot in it.
+        pair = slice(None) if function == "getOverlappingObjects" else slice(1, 5)
+        others = [sorted(rows, key=lambda row: row[pair]) for rows in others]
+    return "value" * (not is_close(others[0], others[1], OF_FORCES))
 
 
 def shape(value: Any) -> Any:

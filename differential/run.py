@@ -68,7 +68,7 @@ class Setting:
     is_ours: bool = False
     has_queries: bool = True
     filling: int = 0  # a byte for memory that is not initialised
-    disturb: Callable[[int], None] | None = None  # called with the client before each step
+    disturb: Callable[[int, set[int]], None] | None = None  # before each step: client, robots
 
 
 @cache
@@ -207,7 +207,7 @@ class _Player:
     def _before_step(self, client: int) -> None:
         self._observer.follow(client)
         if self._setting.disturb and self._names["p"].isConnected(client):
-            self._setting.disturb(client)
+            self._setting.disturb(client, self._observer.robots(client))
 
     def _evaluate(self, code: Any) -> Any:
         try:

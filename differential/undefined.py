@@ -44,8 +44,10 @@ def is_undefined(function: str, arguments: dict[str, Any], client: int) -> bool:
         count = _count_links(number(body), client)
         if any(not -1 <= link < count for link in whole_numbers(arguments.get(links))):
             return True
-    if function in _LISTS_ONLY:
-        return any(type(each) is tuple for each in arguments.values())
+    if function in _LISTS_ONLY and any(type(each) is tuple for each in arguments.values()):
+        return True
+    if function.startswith("setJointMotorControl") and p.isConnected(client):
+        return _leaves_a_swivel_unset(function, arguments, number("bodyUniqueId"), client)
     if function in _NO_ARRAYS:
         return any(type(each) is np.ndarray and each.ndim for each in arguments.values())
     if function == "createConstraint" and number("jointType") == p.JOINT_GEAR:
@@ -53,11 +55,37 @@ def is_undefined(function: str, arguments: dict[str, Any], client: int) -> bool:
         return any(k < 0 or p.getJointInfo(body, k, client)[2] == p.JOINT_FIXED for body, k in ends)
     if function == "getBaseVelocity":
         return is_soft(number("bodyUniqueId"), client)
+    if function in ("saveState", "saveBullet") and p.isConnected(client):
+        bodies = (p.getBodyUniqueId(k, client) for k in range(p.getNumBodies(client)))
+        return any(is_soft(body, client) for body in bodies)
     if function == "restoreState":
         return number("stateId") < 0 and not os.path.isfile(str(arguments.get("fileName")))
     if function == "getUserDataInfo" and p.isConnected(client):
         return not 0 <= number("userDataIndex") < p.getNumUserData(number("bodyUniqueId"), client)
     return False
+
+
+def _leaves_a_swivel_unset(
+    function: str, arguments: dict[str, Any], body: int, client: int
+) -> bool:
+    """A spherical joint's motor takes what a command lacks from the last command's buffer."""
+    if p.POSITION_CONTROL not in whole_numbers(arguments.get("controlMode")):
+        return False
+    joints = whole_numbers([arguments.get(name) for name in ("jointIndex", "jointIndices")])
+    swivels = [
+        place
+        for place, joint in enumerate(joints)
+        if 0 <= joint < _count_links(body, client)
+        and p.getJointInfo(body, joint, client)[2] == p.JOINT_SPHERICAL
+    ]
+    if function != "setJointMotorControlMultiDofArray":
+        return bool(swivels) and function != "setJointMotorControlMultiDof"
+    sizes = {"targetPositions": 4, "targetVelocities": 3, "forces": 3}
+    try:
+        given = ((arguments[name], size) for name, size in sizes.items() if name in arguments)
+        return any(len(values[place]) != size for values, size in given for place in swivels)
+    except (TypeError, IndexError):
+        return bool(swivels)
 
 
 def is_soft(body: int, client: int) -> bool:
