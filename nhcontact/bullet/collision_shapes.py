@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -136,7 +137,7 @@ def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:
         solids = [_primitive(shape) for shape in shapes if shape[2] != p.GEOM_MESH]
         meshes = _meshes(client, body, link, shapes) if len(solids) < len(shapes) else []
     if meshes or (shapes and len(solids) == len(shapes)):
-        return solids + meshes
+        return solids + [replace(x, padding=min(margin, _URDF_MARGIN)) for x in meshes]
     return _bounds(client, body, link, margin)
 
 

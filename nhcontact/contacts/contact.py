@@ -58,6 +58,7 @@ class Contact:
         self.friction = as_law(friction)
         self._follows_pybullet = is_pybullets(friction)
         self._friction_link: int | None = None  # whose coefficients count, if not `link`'s
+        self._lift = 0.0  # by which a caster's contact is above its shape
         self._reader: Callable[[Contact], ContactReading] | None = None
 
     def _touches(self, site: Site) -> list[TouchSpec]:

@@ -103,9 +103,9 @@ class Island:
         )
         self._structure = _structure_of(touches)
         robots = {binding.contact.body for binding in bindings}
-        self.slots = (
-            Slots(client, scenery, space, party.room, robots) if party.room.points else None
-        )
+        lifts = {x.tread: x.contact._lift for x in bindings if x.contact._lift}
+        room = party.room
+        self.slots = Slots(client, scenery, space, room, robots, lifts) if room.points else None
         self.is_mirrored = False  # Bullet solves its collisions and ties.
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()

@@ -43,6 +43,7 @@ class Solid:
     ball_radius: float = 0.0
     disc_radius: float = 0.0
     axis: np.ndarray = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
+    padding: float = 0.0  # that Bullet puts around it
 
     def moved(self, pose: Pose) -> Solid:
         """Return this solid in the outer frame of `pose`."""
@@ -91,9 +92,12 @@ class LinkShape:
 
 def perpendiculars(axis: np.ndarray) -> np.ndarray:
     """Return two rows that complete a unit vector to an orthonormal basis."""
-    first = np.cross(axis, np.eye(3)[np.argmin(np.abs(axis))])
-    first /= np.linalg.norm(first)
-    return np.array([first, np.cross(axis, first)])
+    x, y, z = axis.tolist()  # np.cross is slow for one vector.
+    least = min(abs(x), abs(y), abs(z))
+    a, b, c = (0.0, z, -y) if abs(x) == least else (-z, 0.0, x) if abs(y) == least else (y, -x, 0.0)
+    size = math.sqrt(a * a + b * b + c * c) or math.nan
+    a, b, c = a / size, b / size, c / size
+    return np.array([(a, b, c), (y * c - z * b, z * a - x * c, x * b - y * a)])
 
 
 def box_corners(size: np.ndarray) -> np.ndarray:

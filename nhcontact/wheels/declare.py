@@ -74,7 +74,7 @@ def declare_wheels(
         for recipe in made
     ]
     for contact, recipe in zip(contacts, made, strict=True):
-        contact._friction_link = recipe.tread_link
+        contact._friction_link, contact._lift = recipe.tread_link, recipe.lift
     return contacts
 
 

@@ -29,6 +29,7 @@ class Recipe:
     link: int
     arguments: dict[str, Any]
     tread_link: int  # the link whose shape touches
+    lift: float = 0.0  # by which its centre is above that shape's
 
 
 def recipes(
@@ -60,7 +61,12 @@ def recipes(
         keeps_own = support.role == "fixed caster" and friction is not None
         wishes = {"friction": PYBULLET if keeps_own else friction}
         wishes |= _changes_to(robot, support, changes)
-        made.append(_recipe(robot, link, support, wishes, wishes.pop("profile", profile)))
+        lift = 0.0 if wishes["friction"] is None or "center" in wishes else support.lift
+        if lift and found.floor:
+            centre = support.tread.centre + lift * found.floor.up
+            support = replace(support, tread=replace(support.tread, centre=centre))
+        recipe = _recipe(robot, link, support, wishes, wishes.pop("profile", profile))
+        made.append(replace(recipe, lift=lift))
     # A `center` given for a link with two treads makes them one.
     distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
     return list(distinct.values())

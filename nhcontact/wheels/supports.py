@@ -1,7 +1,7 @@
 """The kinds of thing that a robot stands on: wheels, one ball, and three kinds of caster."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,7 @@ FULL_TURN = 6.2  # Less than 2 pi, so that limits of +-3.14 count.
 UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; it cannot roll.
 REACH = 0.15  # A wheel this many radii above the floor still belongs to the running gear.
 TOUCHING = 1e-6
+CLEAR = 0.1  # of a tyre's padding: a caster this far off the floor takes no load
 
 Role = Literal["wheel", "ball", "swivel caster", "ball caster", "fixed caster"]
 
@@ -27,6 +28,7 @@ class Support:
     role: Role
     tread: Tread
     touches: bool = True
+    lift: float = 0.0  # by which a caster has to be raised, for the wheels to bear as in pybullet
 
 
 def treads_of(robot: Robot, part: int) -> list[Tread]:
@@ -77,7 +79,7 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
     """Return the spheres near the floor, and the small shapes on it."""
     up, size = stance.level.up, max(wheel.radius for wheel in wheels)
     sag = max(suspension_travel(robot, wheel, up) for wheel in wheels)
-    casters = []
+    casters, paddings = [], []
     for part in robot.members:
         for link, solid in robot.solids(part):
             if _diameter(solid) > 2 * size and not as_sphere(link, solid):
@@ -87,7 +89,27 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
             if stance.clearance(solid, part) < allowed and not _can_roll(robot, part, up):
                 touches = abs(stance.settled.clearance(solid)) < TOUCHING
                 casters.append(Support("fixed caster", skid, touches))
-    return casters
+                paddings.append(solid.padding)
+    if len(wheels) < 3 and not _are_on_both_sides(casters, wheels[0], up):
+        return casters
+    pairs = zip(casters, paddings, strict=True)
+    return [replace(x, lift=_lift(robot, x.tread, padding, wheels, up)) for x, padding in pairs]
+
+
+def _are_on_both_sides(casters: list[Support], wheel: Tread, up: np.ndarray) -> bool:
+    ahead = [(each.tread.centre - wheel.centre) @ np.cross(wheel.axis, up) for each in casters]
+    return min(ahead, default=0.0) < 0.0 < max(ahead, default=0.0)
+
+
+def _lift(robot: Robot, skid: Tread, padding: float, wheels: list[Tread], up: np.ndarray) -> float:
+    """Bullet pads a hull, so a caster that is drawn flush with such tyres hangs clear.
+
+    Our tyres have no padding, and the caster would take their load.
+    """
+    tyres = (solid.padding for wheel in wheels for solid in robot.links[wheel.link].solids)
+    proud = max(max(tyres, default=0.0) - padding, 0.0)
+    gap = max(wheel.solid().extent(-up) for wheel in wheels) - skid.solid().extent(-up)
+    return min(max(CLEAR * proud - gap, 0.0), proud)
 
 
 def _can_roll(robot: Robot, part: int, up: np.ndarray) -> bool:

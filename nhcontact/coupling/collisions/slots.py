@@ -66,10 +66,12 @@ class Slots(Block):
         space: Workspace,
         room: Room,
         robots: Collection[int],
+        lifts: dict[LinkId, float],
     ) -> None:
+        """`lifts` has the links with a caster that is raised above its shape."""
         super().__init__(structs.Collisions)
         self._client, self._space, self._robots, self.room = client, space, robots, room
-        touches = space.arrays["touches"]
+        self._lifts, touches = lifts, space.arrays["touches"]
         self.touches = touches[len(touches) - room.points :]
         self.record["work"], self.record["first_slot"] = space.address, len(touches) - room.points
         self.bind(
@@ -102,6 +104,7 @@ class Slots(Block):
         # Stock tyres have a margin, which holds a low belly off the floor. Ours have none.
         is_belly = moves[0] != moves[1] and links[moves[1]][0] in self._robots
         margin = sum(outer_margin(client.id, link) for link in links) if is_belly else 0.0
+        margin += self._lifts.get(links[moves[1]], 0.0) if is_belly else 0.0
         law, size = read_pair_law(client, pair), min(max(size, SIZES[0]), SIZES[1])
         numbers = [self._read_forms(*each) for each in zip(links, moves, strict=True)]
         margin, allowance = (
