@@ -5,8 +5,9 @@ from nhcontact.coupling.kernels import commands as step
 from nhcontact.coupling.reactions import kernels as sensors
 from nhcontact.dynamics import batches
 from nhcontact.dynamics import commands as solver
+from nhcontact.dynamics.design import commands as design
 from nhcontact.dynamics.terrain import commands as terrain
 
 if __name__ == "__main__":
-    for entry in (solver, terrain, step, collisions, sensors, batches):
+    for entry in (solver, design, terrain, step, collisions, sensors, batches):
         entry.load_runner()

@@ -36,7 +36,9 @@ class Site:
     def sphere(self, rows: tuple[RowSpec, ...], center: Triple, radius: float) -> TouchSpec:
         self.require_room(radius)
         radii = (radius, 0.0, 0.0)
-        return self.touch(rows, shape=shapes.SPHERE, center=center, radii=radii, size=radius)
+        return self.touch(
+            rows, shape=shapes.SPHERE, center=center, radii=radii, size=radius, radius=radius
+        )
 
     def require_room(self, radius: float) -> None:
         """A shape that bends less than a hollow would touch it in two places."""

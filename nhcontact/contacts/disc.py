@@ -87,6 +87,7 @@ class Disc(Contact):
             axis=self.axis,
             radii=(self.radius - self.crown, self.crown, 0.0),
             size=self.radius,
+            radius=self.radius,
             steering=kinds.BY_AXLE,
             skew=skew,
             least_sine=LEAST_SINE,
@@ -98,15 +99,17 @@ class Disc(Contact):
         """Four points of the rim, on which the disc can lie."""
         rows = (support_row(self.friction), *grip_rows(self.friction, ALONG, ACROSS))
         first = np.cross(self.axis, np.eye(3)[np.argmin(np.abs(self.axis))])
-        first *= (self.radius - self.crown) / np.linalg.norm(first)
-        second = np.cross(self.axis, first)
+        first /= np.linalg.norm(first)
+        second, core = np.cross(self.axis, first), self.radius - self.crown
         return [
             replace(
-                site.sphere(rows, arguments.vector("center", self.center + spoke), self.crown),
+                site.sphere(rows, arguments.vector("center", self.center + core * x), self.crown),
                 axis=self.axis,
                 size=self.radius,
+                radius=self.radius,
+                spoke=arguments.vector("spoke", x),
                 most_sine=NEARLY_FLAT,
                 spare=True,
             )
-            for spoke in (first, second, -first, -second)
+            for x in (first, second, -first, -second)
         ]

@@ -147,7 +147,9 @@ def scale_grip(rows: tuple[RowSpec, ...], along: float, across: float) -> tuple[
         if row.kind in scales:
             alone = is_thin or not row.partner
             scale = scales[row.kind] if alone else most
-            row = replace(row, forward=scale * row.forward, backward=scale * row.backward)
+            row = replace(
+                row, forward=scale * row.forward, backward=scale * row.backward, scale=scale
+            )
             row = replace(row, partner=0) if alone else replace(row, gain=scales[row.kind] / most)
         scaled += [row] if row.forward > 0.0 else []
     return tuple(scaled)

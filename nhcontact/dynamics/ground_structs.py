@@ -18,6 +18,14 @@ class Spline:
     weights: Grid
 
 
+class Fixture:
+    """A point that is fixed in a link, and so moves in its frame when the design changes."""
+
+    link: int  # of the design, or 0 if the point stays as it is
+    is_mass_center: bool
+    point: Vec  # otherwise, in the link's URDF frame
+
+
 class Node:
     low: Vec
     high: Vec
@@ -42,6 +50,8 @@ class Piece:
     rolling: float
     spinning: float
     restitution: float
+
+    fixture: Fixture  # of `position`
 
 
 class Vertex:

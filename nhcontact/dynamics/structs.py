@@ -13,7 +13,7 @@ in world axes. A spherical joint has a quaternion and a local angular velocity.
 
 from .compiled.memory import Constant, Lasting, Span
 from .compiled.vectors import Mat, Vec
-from .ground_structs import Spline, Vertex
+from .ground_structs import Fixture, Spline, Vertex
 
 
 class FrameModel(Constant):
@@ -190,6 +190,8 @@ class Tie(Constant):
     first_row: int
     first_turn: int
     end_row: int
+    fixture: Fixture  # of `point`
+    other_fixture: Fixture
 
 
 class SeekerModel(Constant):
@@ -363,6 +365,7 @@ class Input(Constant):
     first_knot: int  # a table of values against time, if end_knot is larger
     end_knot: int
     value: float
+    fixture: Fixture  # of `point`
 
 
 class Target(Constant):

@@ -1,7 +1,7 @@
 """A system's memory, and Python's way of running the kernels on it."""
 
 import ctypes
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -17,11 +17,13 @@ from . import commands, structs, work
 from .compiled.memory import Block, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
-from .tables import bodies as tables
-from .tables.balance import measure_balance
+from .design import commands as derivation
+from .tables.bodies import WORLD, Tree
+from .tables.design import Design
 from .tables.joints import JointTables
-from .tables.terrain import piece_tables, seeker_tables
+from .tables.terrain import piece_tables
 from .tables.ties import TieTables
+from .tables.touches import TouchTables, row_table
 from .terrain import commands as terrain_commands
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
@@ -48,59 +50,59 @@ class Workspace(Block):
 
     def __init__(self, snapshot: Snapshot, *, motors: bool = False) -> None:
         self.snapshot = snapshot
-        self.tree = tree = tables.Tree(snapshot.bodies)
+        self.tree = tree = Tree(snapshot.bodies)
         self.joints = JointTables(snapshot, tree, motors)
-        rows = tables.row_table(snapshot, len(self.joints.rows))
-        standing_by = sum(len(x.rows) * (x.slots - 1) for x in snapshot.touches if x.slots)
-        standing_by += sum(len(x.rows) for x in snapshot.touches if x.is_collision)
-        _check_size(tree.nv, len(rows) - standing_by)
-        touches = tables.touch_table(tree, snapshot.touches)
-        self.ties = TieTables(snapshot.ties, tree, rows)
-        measure_balance(tree.frames, touches, self.ties.table)
+        own = TouchTables(tree, snapshot.touches)
+        rows = row_table(snapshot, own.row_count, len(self.joints.rows))
+        _check_size(tree.nv, len(rows) - own.idle_rows)
 
         super().__init__(work.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
-        self.bind(frames=tree.frames, dofs=tree.dofs, touches=touches, rows=rows)
-        self.bind(ties=self.ties.table, **seeker_tables(snapshot, touches))
+        self.bind(frames=tree.frames, dofs=tree.dofs, touches=own.touches, rows=rows)
+        self.bind(seekers=own.seekers, features=own.features)
+        self.model["gravity"], self.model["erp"] = snapshot.gravity, snapshot.erp
+        self.model["period"] = snapshot.time_step / snapshot.periods
+        self.model["keeps_periods"] = bool(self.joints.rows) and not motors
+        self._run = commands.load_runner().run
+        self.design = Design(self, snapshot, tree, self.joints, own)
+        self.design.run(derivation.START, snapshot.time)
+
+        self.ties = TieTables(snapshot.ties, tree, rows)
+        self.ties.limit(snapshot.time_step / snapshot.periods)
         self.patches: list[Patch] = []
         self.set_patches(snapshot.patches)
         self._allocate(tree.nq, tree.nv, len(rows))
         self.q, self.v = self.arrays["q"], self.arrays["v"]
         self.q[:], self.v[:] = snapshot.q, snapshot.v
-        self.model["gravity"] = snapshot.gravity
-        self.model["total_mass"] = tree.frames["mass"].sum() or 1.0
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
         self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
-        self.set_springs(snapshot.springs)
-        self.model["period"] = snapshot.time_step / snapshot.periods
-        self.model["erp"] = snapshot.erp
-        self.ties.limit(float(self.model["period"]))
-        self.model["keeps_periods"] = bool(self.joints.rows) and not motors
+        self.bind(ties=self.ties.table, springs=self.joints.spring_table(snapshot.springs))
+        self.design.run(derivation.MOVE, snapshot.time)
 
-        self._run = commands.load_runner().run
         self._failure: BaseException | None = None
         self._c_functions: dict[str, object] = {}  # kept alive
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
-        self._measure()
-        if len(self.arrays["seekers"]):
+        self.ties.align(self.arrays["jacobian"])
+        if len(own.seekers):
             self.model["terrain"] = terrain_commands.load_runner().address
         if snapshot.patches or snapshot.ties:
             self.run(commands.EVALUATE, snapshot.time)
 
-    def _measure(self) -> None:
-        """The scales that the first evaluation shows."""
-        tree, touches = self.tree, self.arrays["touches"]
-        others, placed = self.ties.spots(), touches[~touches["vacant"]]
-        if touches["is_collision"].any():  # A loose body may be touched anywhere.
-            for k in np.flatnonzero(tree.frames["kind"] == kinds.FREE).tolist():
-                others.append(tables.Spot(k, tree.frames["origin"][k], 2 * tree.gyration_radius(k)))
-        gears = [row.line for row in self.joints.rows if row.kind == kinds.GEAR]
-        tables.measure_levers(tree, placed, others, gears)
-        self.model["toe"] = tables.measure_toe(tree.frames, placed)
-        self.arrays["inverse_levers"][:] = 1.0 / tree.dofs["length"]
-        self.ties.align(self.arrays["jacobian"])
+    def change(self, snapshot: Snapshot) -> None:
+        """Take the parameters of a snapshot that differs from its own in nothing else.
+
+        The state and the warm start stay. See `model.parameters`.
+        """
+        command = self.design.put(self.snapshot, snapshot)
+        self.snapshot = snapshot
+        self.design.run(command, self.state["time"] if command else 0.0)
+
+    def coarsen(self, bodies: Collection[int]) -> None:
+        """Let their spins count less toward the sub-steps."""
+        self.design.arrays["summaries"]["is_coarse"] = [x in bodies for x, _ in self.tree.owners]
+        self.design.run(derivation.UPDATE, 0.0)
 
     def _allocate(self, nq: int, nv: int, rows: int) -> None:
         loads = len(self.snapshot.touches)
@@ -176,10 +178,12 @@ class Workspace(Block):
     def set_springs(self, springs: tuple[SpringSpec, ...]) -> None:
         self.snapshot = replace(self.snapshot, springs=springs)
         self.bind(springs=self.joints.spring_table(springs))
+        self.design.run(derivation.UPDATE, 0.0)
 
     def set_belt(self, touches: slice, velocity: Triple) -> None:
         for index in range(touches.start, touches.stop):
-            mount = tables.ground_mount(self.tree, self.snapshot.touches[index])
+            ground = self.snapshot.touches[index].ground
+            mount = WORLD if ground.body is None else self.tree.urdf[ground.body, ground.link]
             self.arrays["touches"]["belt"][index] = mount.rotation @ velocity
 
     def set_input_callback(self, callback: Callable[[], None] | None) -> None:

@@ -7,6 +7,7 @@ from .arrays import Array, Triple
 from .forms import Form
 
 ISOTROPIC: Triple = (1.0, 1.0, 1.0)
+LARGEST_FRICTION = 10.0  # Bullet clamps each product of two coefficients here.
 
 
 class Surface(NamedTuple):
@@ -17,6 +18,9 @@ class Surface(NamedTuple):
     spinning: float = 0.0
     anisotropy: Triple = ISOTROPIC  # scales friction along the axes of the link's inertial frame
     restitution: float = 0.0
+
+
+PLAIN = Surface()
 
 
 @dataclass(frozen=True, eq=False)

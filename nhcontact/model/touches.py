@@ -7,7 +7,10 @@ from typing import Any
 
 from . import kinds
 from .arrays import ORIGIN, Array, Triple
-from .terrain import Heights, Surface
+from .terrain import PLAIN, Heights, Surface
+
+# Of its radius. A thinner rim's middle would get into a wall that its side touches.
+THINNEST = 1e-2
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class RowSpec:
     stiffness: float = 0.0
     partner: int = 0  # 1 for the next row, -1 for the one before
     gain: float = 1.0
+    scale: float = 1.0  # the part of its contact's friction that it has, if that is anisotropic
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +80,9 @@ class TouchSpec:
     half_width: float = 0.0
     is_collision: bool = False  # It stands by for any contact point that Bullet finds.
     surface: Surface | None = None  # its link's, if that is to be combined with each piece's
+    floor: Surface = PLAIN  # that its rows have combined `surface` with
+    radius: float | None = None  # its contact's, if that has one
+    spoke: Triple | None = None  # Its centre lies on the rim's core, in this direction.
 
 
 @dataclass(frozen=True)

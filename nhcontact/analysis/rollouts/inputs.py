@@ -11,7 +11,7 @@ from ...dynamics import structs
 from ...dynamics.compiled.memory import table
 from ...dynamics.tables.bodies import Tree
 from ...errors import InputError
-from ...model.arrays import Array
+from ...model.arrays import ORIGIN, Array
 from ...text import quoted
 from ..system.catalogue import Catalogue, Joint
 
@@ -128,6 +128,8 @@ class _Wrench(Input):
         channels = table(structs.Input, 3)
         channels["dof"], channels["frame"], channels["local"] = -1, mount.frame, self.local
         channels["point"] = center.position if self.point is None else mount.place(self.point)
+        link = tree.numbers[self.body, joint.number]
+        channels["fixture"] = link, self.point is None, self.point or ORIGIN
         channels[self._field] = mount.rotation.T if self.local else np.eye(3)
         return channels
 

@@ -10,7 +10,7 @@ A field's role is that of the class which declares it: `Constant`, `Lasting`, or
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, partial
 from struct import Struct
@@ -41,7 +41,7 @@ BLOCK = 12  # numbers, which `short_loops` takes at once: a base and six joints
 
 
 class Constant:
-    """Only Python sets these fields. A kernel that assigns to one does not compile."""
+    """A kernel that assigns to one of these fields does not compile, but through `editable`."""
 
 
 class Lasting:
@@ -68,9 +68,9 @@ class Grid(Protocol):
 
 
 class StructType(types.Type):
-    def __init__(self, struct: type) -> None:
-        self.struct = struct
-        super().__init__(struct.__name__)
+    def __init__(self, struct: type, is_editable: bool = False) -> None:
+        self.struct, self.is_editable = struct, is_editable
+        super().__init__(f"Editable[{struct.__name__}]" if is_editable else struct.__name__)
 
 
 class SpanType(types.IterableType):
@@ -157,6 +157,31 @@ def lasting_bytes(struct: type, array: np.ndarray) -> np.ndarray:
 def filler(array: np.ndarray) -> Callable[..., None]:
     """Make a function that fills an array of floats from its arguments, faster than numpy would."""
     return partial(Struct(f"{len(array)}d").pack_into, array.data, 0)
+
+
+class Packer:
+    """Sets a run of a struct's fields from a flat tuple, many times faster than numpy would."""
+
+    def __init__(self, struct: type, first: str, last: str) -> None:
+        dtype = dtype_of(struct)
+        self.stride, self.offset = dtype.itemsize, offset_of(struct, first)
+        names, end, form = list(_fields(struct)), self.offset, "="
+        for name in names[names.index(first) : names.index(last) + 1]:
+            field, start = dtype[name], offset_of(struct, name)
+            code = {"f": "d", "i": "q", "b": "?"}[field.base.kind]
+            form += f"{start - end}x{math.prod(field.shape)}{code}"
+            end = start + field.itemsize
+        self.pack_into = Struct(form).pack_into
+
+    def fill(self, array: np.ndarray, entries: Iterable[Sequence[Any]]) -> None:
+        buffer = bytes_of(array)
+        for index, values in enumerate(entries):
+            self.pack_into(buffer, index * self.stride + self.offset, *values)
+
+
+def bytes_of(array: np.ndarray) -> memoryview:
+    """Of a contiguous table. numpy describes all its fields whenever it is asked for a buffer."""
+    return array.view(np.uint8).data
 
 
 def view_of(array: np.ndarray) -> tuple[int, ...]:
@@ -285,17 +310,18 @@ class _StructAttributes(AttributeTemplate):
 @lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, owner: Any, record: Any, name: str) -> Any:
     address = _field_address(builder, owner.struct, record, name)
-    return _load(context, builder, _fields(owner.struct)[name][0], address, f"{owner}.{name}")
+    kind, label = _fields(owner.struct)[name][0], f"{owner.struct.__name__}.{name}"
+    return _load(context, builder, kind, address, label)
 
 
 @lower_setattr_generic(StructType)
 def _set_field(context: Any, builder: Any, call: Any, args: Any, name: str) -> None:
     struct = call.args[0].struct
-    if name in fields_with(struct, Constant):
+    if name in fields_with(struct, Constant) and not call.args[0].is_editable:
         raise TypeError(f"{struct.__name__}.{name} is constant, so a kernel may not assign to it.")
     address, kind = _field_address(builder, struct, args[0], name), _fields(struct)[name][0]
     value = context.cast(builder, args[1], call.args[1], kind)
-    _store(context, builder, kind, address, value, f"{call.args[0]}.{name}")
+    _store(context, builder, kind, address, value, f"{struct.__name__}.{name}")
 
 
 @type_callable(operator.getitem)
@@ -387,4 +413,18 @@ def _resized(context: Any, span: Any, length: Any) -> Any:
     )
 
 
+def _editable(context: Any, record: Any) -> Any:
+    """The same struct, with constant fields that may be set. It is for deriving a model."""
+    return StructType(record.struct, True)(record), lambda context, builder, call, args: args[0]
+
+
+def _copy_struct(context: Any, to: Any, source: Any) -> Any:
+    def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
+        cgutils.raw_memcpy(builder, *args, cgutils.intp_t(dtype_of(to.struct).itemsize), 1)
+
+    return (types.none(to, source), generate) if to.struct is source.struct else None
+
+
+editable = cast(Callable[[T], T], intrinsic(_editable))
+copy_struct = cast(Callable[[T, T], None], intrinsic(_copy_struct))
 resized = cast(Callable[[Any, int], Any], intrinsic(_resized))

@@ -7,15 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model import kinds
-from ...model.bodies import Body, Link
+from ...model.bodies import SIZES, Body, Link
 from ...model.fittings import Fittings, Gear, Motor, SpringSpec
 from ...model.snapshot import Snapshot
 from .. import structs
-from ..compiled.memory import table
+from ..compiled.memory import Packer, table
+from ..design import structs as design
 from .bodies import Tree
 
 UNBOUNDED = 1e30
 CONE_GAIN = 0.2  # times `erp`: the part of its excess by which Bullet sends a spherical joint back
+
+_GOVERNOR = Motor(UNBOUNDED)
+_LAW = Packer(structs.Law, "impulse", "top_speed")
+_DRIVE = Packer(structs.Drive, "row", "axis")
+_DAMPER = Packer(design.Damper, "link", "angular")
+_GEARING = Packer(design.Gearing, "dof", "ratio")
 
 
 class JointRow(NamedTuple):
@@ -41,7 +48,7 @@ class JointTables:
         self.motor_drives: dict[tuple[int, int], int] = {}  # by body and joint
         self.swivel_drives: dict[tuple[int, int], int] = {}  # the first of three
         self.servo_drives: dict[tuple[int, int], int] = {}
-        self._drags: list[tuple] = []
+        self._dampers: list[tuple[int, float, float]] = []
         for body in snapshot.bodies:
             fittings = snapshot.fittings.get(body.id)
             for link in body.joints:
@@ -58,14 +65,12 @@ class JointTables:
                 self.rows.append(
                     self._gear(bodies[tie.parent.body], bodies[tie.child.body], tie.gear)
                 )
-        self._own_damping = tree.dofs["damping"].copy()
 
     def dof(self, body: int, joint: int) -> int:
-        return int(self._tree.frames["dof"][self._tree.inertial[body, joint].frame])
+        return self._tree.joint_entries(body, joint)[1]
 
     def _place(self, body: Body, joint: int, weight: float = 1.0) -> tuple[int, float]:
-        frame = self._tree.frames[self._tree.inertial[body.id, joint].frame]
-        return int(frame["coordinate"]), weight / body.links[joint].travel_scale
+        return self._tree.joint_entries(body.id, joint)[0], weight / body.links[joint].travel_scale
 
     def _count_drives(self) -> int:
         return sum(row.law is not None for row in self.rows)
@@ -108,20 +113,25 @@ class JointTables:
             link, dof = body.links[joint], self.dof(body.id, joint)
             dofs[["lower", "upper"]][dof] = link.travel_scale * lower, link.travel_scale * upper
             self.rows.append(JointRow(kinds.STOP, {dof: 1.0}, Motor(impulse), link.gearing))
-        for joint, damping in fittings.joint_damping:
-            link, dof = body.links[joint], self.dof(body.id, joint)
-            count = 3 if link.kind == kinds.SPHERICAL else 1
-            dofs["damping"][dof : dof + count] = damping / link.gearing**2
         if fittings.top_speed < math.inf:
-            for dof in range(len(dofs))[self._tree.v_slices[body.id]]:
-                link = body.links[self._tree.owners[dofs["frame"][dof]][1]]
-                dofs["top_speed"][dof] = link.gearing * fittings.top_speed
-                self.rows.append(JointRow(kinds.GOVERNOR, {dof: 1.0}, Motor(UNBOUNDED)))
+            top_speeds = dofs["top_speed"]
+            for link in (body.links[-1], *body.joints):
+                first = self.dof(body.id, link.index)
+                for dof in range(first, first + SIZES[link.kind][1]):
+                    top_speeds[dof] = link.gearing * fittings.top_speed
+                    self.rows.append(JointRow(kinds.GOVERNOR, {dof: 1.0}, _GOVERNOR))
         if fittings.linear_damping or fittings.angular_damping:
-            for link in body.links.values():
-                frame, center, rotation = self._tree.inertial[body.id, link.index]
-                angular = fittings.angular_damping * (rotation * link.inertia) @ rotation.T
-                self._drags.append((frame, center, fittings.linear_damping * link.mass, angular))
+            own = fittings.linear_damping, fittings.angular_damping
+            self._dampers += [(self._tree.numbers[body.id, link], *own) for link in body.links]
+
+    def damping_of(self, body: Body, fittings: Fittings) -> list[float]:
+        """For each of its dofs."""
+        given = dict(fittings.joint_damping)
+        return [
+            given.get(link.index, 0.0) / link.gearing**2
+            for link in body.links.values()
+            for _ in range(SIZES[link.kind][1])
+        ]
 
     def _gear(self, body: Body, other: Body, gear: Gear) -> JointRow:
         line: dict[int, float] = {}
@@ -135,35 +145,38 @@ class JointTables:
         return JointRow(kinds.GEAR, line, gear.law, 1.0, tuple(place), follows)
 
     def spring_table(self, specs: tuple[SpringSpec, ...]) -> np.ndarray:
-        """Also give their damping to the dofs, in place of that of any earlier springs."""
-        tree, springs = self._tree, table(structs.Spring, len(specs))
-        tree.dofs["damping"] = self._own_damping
+        springs = table(structs.Spring, len(specs))
         for k, spec in enumerate(specs):
-            frame = tree.inertial[spec.body, spec.joint].frame
-            springs[k] = frame, spec.stiffness, spec.damping, spec.rest
-            tree.dofs["damping"][tree.dofs["frame"] == frame] += spec.damping
+            springs[k] = self._tree.inertial[spec.body, spec.joint].frame, *spec[2:]
         return springs
+
+    def design_tables(self) -> dict[str, np.ndarray]:
+        dampers, gearings = table(design.Damper, len(self._dampers)), []
+        for line in (row.line for row in self.rows if row.kind == kinds.GEAR):
+            if len(line) == 2 and all(line.values()):
+                (one, a), (other, b) = line.items()
+                gearings += [(other, one, abs(a / b)), (one, other, abs(b / a))]
+        geared = table(design.Gearing, len(gearings))
+        _DAMPER.fill(dampers, self._dampers)
+        _GEARING.fill(geared, gearings)
+        return {"dampers": dampers, "gearings": geared}
 
     def fill(self, rows: np.ndarray, jacobian: np.ndarray) -> dict[str, np.ndarray]:
         """Fill in the last rows, and return the tables that belong to them."""
-        driven = []
-        for index, spec in enumerate(self.rows, len(rows) - len(self.rows)):
-            rows[["kind", "dof", "strict"]][index] = (
-                spec.kind,
-                next(iter(spec.line)),
-                bool(spec.law),
-            )
-            rows["is_stop"][index] = spec.kind in (kinds.STOP, kinds.GOVERNOR)
-            rows["is_actuator"][index] = spec.kind in (kinds.MOTOR, kinds.SERVO)
-            jacobian[index, list(spec.line)] = list(spec.line.values())
-            driven += [(index, spec)] if spec.law else []
+        first, driven = len(rows) - len(self.rows), []
+        own = rows[first:]
+        own["kind"] = row_kinds = [spec.kind for spec in self.rows]
+        own["dof"] = [next(iter(spec.line)) for spec in self.rows]
+        own["strict"] = [spec.law is not None for spec in self.rows]
+        own["is_stop"] = [kind in (kinds.STOP, kinds.GOVERNOR) for kind in row_kinds]
+        own["is_actuator"] = [kind in (kinds.MOTOR, kinds.SERVO) for kind in row_kinds]
+        for index, spec in enumerate(self.rows, first):
+            for dof, entry in spec.line.items():
+                jacobian[index, dof] = entry
+            if spec.law:
+                (i, a), (j, b), (k, c), *_ = *spec.place, (0, 0.0), (0, 0.0), (0, 0.0)
+                driven.append((index, spec.gearing, i, j, k, a, b, c, *spec.follows, spec.axis))
         laws, drives = table(structs.Law, len(driven)), table(structs.Drive, len(driven))
-        for k, (index, spec) in enumerate(driven):
-            drive, laws[k] = drives[k], spec.law
-            drive["row"], drive["gearing"], drive["axis"] = index, spec.gearing, spec.axis
-            drive["follows"], drive["following"] = spec.follows
-            for term, (coordinate, weight) in enumerate(spec.place):
-                drive[("first", "second", "third")[term]] = coordinate
-                drive["weights"][term] = weight
-        drags = np.array(self._drags, table(structs.Drag, 0).dtype)
-        return {"laws": laws, "drives": drives, "drags": drags}
+        _LAW.fill(laws, (spec.law for spec in self.rows if spec.law))
+        _DRIVE.fill(drives, driven)
+        return {"laws": laws, "drives": drives, "drags": table(structs.Drag, len(self._dampers))}

@@ -16,12 +16,11 @@ _VERTICES: "weakref.WeakKeyDictionary[Profile, dict[float, np.ndarray]]" = (
 )
 
 
-def fill_profile(seeker: np.void, profile: Profile, crown: float) -> None:
-    """The record points into an array that lives as long as `profile`."""
+def vertices_of(profile: Profile, crown: float) -> np.ndarray:
     made = _VERTICES.setdefault(profile, {})
     if crown not in made:
         made[crown] = _vertex_table(np.array(profile.points) - (0.0, crown))
-    seeker["profile"] = made[crown].ctypes.data, len(made[crown])
+    return made[crown]
 
 
 def _vertex_table(core: np.ndarray) -> np.ndarray:

@@ -1,23 +1,19 @@
-"""The pieces of a terrain with their trees of boxes, and the seekers that search them."""
+"""The pieces of a terrain with their trees of boxes."""
 
 import weakref
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model import forms, kinds
+from ...model import forms
 from ...model.arrays import Array
 from ...model.forms import Form
-from ...model.snapshot import Snapshot
 from ...model.terrain import Patch
 from ...model.touches import TouchSpec
-from .. import ground_structs, structs
+from .. import ground_structs
 from ..compiled.memory import table
-from ..terrain.clearing import FAR
-from ..terrain.features import MOST_FEATURES
 from ..terrain.search import LEAF
 from .bodies import Mount, Tree
-from .profiles import fill_profile
 
 COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
 _MASKS = {
@@ -34,31 +30,6 @@ class _Mesh(NamedTuple):
 
 _MESHES: "weakref.WeakKeyDictionary[Form, _Mesh]" = weakref.WeakKeyDictionary()
 _PIECES: "weakref.WeakKeyDictionary[Patch, list[tuple[float, bytes]]]" = weakref.WeakKeyDictionary()
-
-
-def seeker_tables(snapshot: Snapshot, touches: np.ndarray) -> dict[str, np.ndarray]:
-    """Also mark the slots. Until the first search, the terrain is a level plane far below."""
-    specs, gravity = snapshot.touches, np.array(snapshot.gravity)
-    up = -gravity / np.linalg.norm(gravity) if gravity.any() else np.eye(3)[2]
-    firsts = [index for index, spec in enumerate(specs) if spec.slots]
-    seekers = table(structs.Seeker, len(firsts))
-    for number, (seeker, first) in enumerate(zip(seekers, firsts, strict=True)):
-        spec, slots = specs[first], touches[first : first + specs[first].slots]
-        slots["seeker"], slots["vacant"], slots["defined"] = number, True, False
-        own = touches[first]
-        own["vacant"], own["defined"] = False, True
-        if spec.ground.kind == kinds.WORLD:
-            slots["on_terrain"], slots["ground"] = True, kinds.PLANE
-            own["ground_point"], own["ground_normal"] = -FAR * up, up
-            own["ground_tangent"] = np.eye(3)[np.abs(up).argmin()]
-        if spec.profile:
-            fill_profile(seeker, spec.profile, spec.radii[1])
-        seeker["index"], seeker["shape"], seeker["slots"] = number, touches[first], spec.slots
-        seeker["first_feature"] = number * (MOST_FEATURES + 1)
-        seeker["half_width"] = spec.half_width
-        fill_surface(seeker, spec)
-    features = table(ground_structs.Feature, len(firsts) * (MOST_FEATURES + 1))
-    return {"seekers": seekers, "features": features}
 
 
 def fill_surface(seeker: np.void, spec: TouchSpec) -> None:
@@ -95,6 +66,8 @@ def _pieces_of(tree: Tree, patch: Patch) -> list[tuple[float, bytes]]:
     found = []
     for piece, form in zip(table(ground_structs.Piece, len(patch.forms)), patch.forms, strict=True):
         piece["frame"], piece["position"] = mount.frame, mount.place(form.position)
+        if patch.pose is None:
+            piece["fixture"] = tree.fixture(patch.link, piece["position"])
         piece["rotation"] = (mount.rotation @ form.rotation).T
         for name in ("kind", "sides", "radius", "half_length"):
             piece[name] = getattr(form, name)

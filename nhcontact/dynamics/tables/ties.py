@@ -8,9 +8,7 @@ from ...model.ties import End, Tie
 from .. import structs
 from ..compiled.memory import table
 from ..solver.tolerances import REDUNDANCY
-from .bodies import WORLD, Mount, Spot, Tree
-
-LEAST_SIZE = 1e-3  # m
+from .bodies import WORLD, Mount, Tree
 
 
 def _mount(tree: Tree, end: End) -> Mount:
@@ -55,22 +53,21 @@ class TieTables:
             tie["first_turn"], rows["tie"][first:end] = first + ties.ROWS[spec.kind][0], index
             tie["frame"], tie["point"], tie["axes"] = own.frame, own.position, own.rotation.T
             tie["directions"], tie["turns"] = np.eye(3), own.rotation.T
+            tie["size"], first = 1.0, end  # until the design's kernels have measured it
+            self._fix(tie["fixture"], spec.parent, own)
             self.move(index, spec)
-            sizes = [self._size(_mount(tree, each)) for each in (spec.parent, spec.child)]
-            tie["size"], first = max(min(filter(None, sizes), default=0.0), LEAST_SIZE), end
 
-    def _size(self, end: Mount) -> float:
-        frame = self._tree.frames[end.frame]
-        if frame["kind"] == kinds.FIXED:
-            return 0.0
-        arm = float(np.linalg.norm(end.position + frame["reach"]))
-        return max(self._tree.gyration_radius(end.frame), arm)
+    def _fix(self, fixture: np.void, end: End, mount: Mount) -> None:
+        if end.body != ties.WORLD:
+            link, _, point = self._tree.fixture((end.body, end.link), mount.position)
+            fixture["link"], fixture["point"] = link, point
 
     def move(self, index: int, spec: Tie) -> None:
         """Take the child's end from a tie of the same structure."""
         tie, other, self.specs[index] = self.table[index], _mount(self._tree, spec.child), spec
         tie["other_frame"], tie["other_point"] = other.frame, other.position
         tie["other_axes"] = other.rotation.T
+        self._fix(tie["other_fixture"], spec.child, other)
         if spec.kind == ties.SLIDER:
             across = (
                 self._across[index] @ slider_axes(spec) @ rotation_matrix(spec.parent.orientation)
@@ -85,20 +82,13 @@ class TieTables:
             rows["forward"][tie["first_turn"] - tie["first_row"] :] = force / tie["size"]
             rows["backward"] = rows["forward"]
 
-    def spots(self) -> list[Spot]:
-        """The frames must be in place."""
-        frames = self._tree.frames
-        return [
-            Spot(int(k), frames["origin"][k] + point @ frames["rotation"][k], tie["size"])
-            for tie in self.table
-            for k, point in ((tie["frame"], tie["point"]), (tie["other_frame"], tie["other_point"]))
-        ]
-
     def align(self, jacobian: Array) -> None:
         """Where the joints forbid some of a tie's motion already, give that rows of its own.
 
         They then stay void however the mechanism turns, whatever gap they have. Needs the levers.
         """
+        if not self.specs:
+            return
         frames, lines = self._tree.frames, jacobian / self._tree.dofs["length"]
         for index, (tie, spec) in enumerate(zip(self.table, self.specs, strict=True)):
             first, turn, end = tie[["first_row", "first_turn", "end_row"]].tolist()

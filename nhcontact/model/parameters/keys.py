@@ -1,0 +1,153 @@
+"""Find parameters by their keys, and check the values that are given for them."""
+
+import math
+import operator
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...text import quoted
+from ..snapshot import Snapshot
+from .owners import LinkId
+from .table import PARAMETERS, Parameter, Value
+
+Key = tuple[int, int | str, str]
+
+
+class Place(NamedTuple):
+    order: int  # of its parameter
+    parameter: Parameter
+    at: Any  # as its owner knows it
+
+    def read(self, snapshot: Snapshot) -> Any:
+        return self.parameter.read(*self.parameter.owner.get(snapshot, self.at))
+
+
+class Target(NamedTuple):
+    """What a key sets: one record, or all on its link that have a parameter of that name."""
+
+    key: tuple[int, int, str]
+    label: str
+    places: tuple[Place, ...]
+
+    @property
+    def is_vector(self) -> bool:
+        return self.places[0].parameter.is_vector
+
+    def read(self, snapshot: Snapshot) -> Value:
+        value = self.places[0].read(snapshot)
+        return np.array(value) if self.is_vector else float(value)
+
+    def taken(self, value: Any, for_each_run: bool = False) -> Value:
+        """A finite float or vector of its own, or perhaps an array with one for each run."""
+        if type(value) is float and math.isfinite(value) and not self.is_vector:
+            return value
+        rank, array = int(self.is_vector), _real_array(value)
+        ranks = (rank, rank + 1) if for_each_run else (rank,)
+        if array is None or array.ndim not in ranks or (rank and array.shape[-1] != 3):
+            one, many = ("three numbers", "(n, 3)") if rank else ("a number", "(n,)")
+            others = f", or an array of shape {many} for n runs" if for_each_run else ""
+            given = f"an array of shape {array.shape}" if np.ndim(array) else quoted(value)  # type: ignore[union-attr, arg-type]
+            raise InputError(f"The {self.label} must be {one}{others}, not {given}.")
+        return array if array.ndim else float(array)
+
+
+def _real_array(value: Any) -> np.ndarray | None:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        return None
+    return array.astype(float, copy=array.size <= 3) if array.dtype.kind in "fiu" else None
+
+
+class Parameters:
+    """Those of a snapshot, and of any that differs from it in their values alone.
+
+    `contacts` are the touches of each contact. Where a link has several records with one parameter,
+    a number after its name picks one of them, as in "radius_0".
+    """
+
+    def __init__(self, snapshot: Snapshot, contacts: Sequence[slice]) -> None:
+        self.bodies = {x.id: x for x in snapshot.bodies if x.floating or x.joints}
+        self._snapshot, self._records = snapshot, dict[LinkId, list[tuple[Any, Any]]]()
+        for owner in dict.fromkeys(each.owner for each in PARAMETERS):
+            for link, at in owner.places(snapshot, contacts):
+                self._records.setdefault(link, []).append((owner, at))
+        self._targets: dict[LinkId, dict[str, Target]] = {}
+
+    def of_link(self, body: int, link: int) -> dict[str, Target]:
+        if (body, link) not in self._targets:
+            found: dict[str, list[Place]] = {}
+            for order, parameter in enumerate(PARAMETERS):
+                for owner, at in self._records.get((body, link), ()):
+                    place = Place(order, parameter, at)
+                    if owner is parameter.owner and place.read(self._snapshot) is not None:
+                        found.setdefault(parameter.name, []).append(place)
+            for name, places in list(found.items()):
+                found |= {f"{name}_{k}": [x] for k, x in enumerate(places) if len(places) > 1}
+            label = self.bodies[body].label(link)
+            self._targets[body, link] = {
+                name: Target((body, link, name), f"{name} of {label}", tuple(places))
+                for name, places in found.items()
+            }
+        return self._targets[body, link]
+
+    def values(self, snapshot: Snapshot) -> dict[tuple[int, int, str], Value]:
+        """Each parameter once. Records that share one are numbered, unless they agree on it."""
+        values = {}
+        for body, link in sorted(self._records):
+            own = self.of_link(body, link)
+            names = set(own)
+            for name, target in own.items():
+                if len(target.places) > 1:
+                    agree = len({place.read(snapshot) for place in target.places}) == 1
+                    names -= {f"{name}_{k}" for k in range(len(target.places))} if agree else {name}
+            values |= {x.key: x.read(snapshot) for name, x in own.items() if name in names}
+        return values
+
+    def find(self, key: Any) -> Target:
+        return find_among([self], key)[1]
+
+
+def find_among(systems: Sequence[Parameters], key: Any) -> tuple[int, Target]:
+    """Also return the index of the one that has it."""
+    if not (isinstance(key, tuple) and len(key) == 3 and isinstance(key[2], str)):
+        raise InputError(
+            f'A parameter\'s key is (body, link, name), such as (1, -1, "mass"), not {quoted(key)}.'
+        )
+    number, name = _as_index(key[0]), key[2]
+    index = next((k for k, each in enumerate(systems) if number in each.bodies), None)
+    if index is None or number is None:
+        known = ", ".join(f"{x.id} {x.name!r}" for each in systems for x in each.bodies.values())
+        raise InputError(
+            f"Body {quoted(key[0])} has no parameters here. The bodies that have are: {known}."
+        )
+    own, body = systems[index], systems[index].bodies[number]
+    given = key[1].decode() if isinstance(key[1], bytes) else _as_index(key[1])
+    link = body.link_index(str(key[1]) if given is None else given)
+    targets = own.of_link(number, link)
+    if name not in targets:
+        others = [repr(x.name) for k, x in body.links.items() if name in own.of_link(number, k)]
+        hint = f" These links have it: {', '.join(others)}." if others else ""
+        raise InputError(
+            f"There is no parameter {quoted(name)} of {body.label(link)}. Its parameters are: "
+            f"{', '.join(targets) or 'none, as it cannot move'}.{hint}"
+        )
+    return index, targets[name]
+
+
+def as_mapping(given: Any) -> Mapping[Any, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(
+            f"parameters must be a dict from (body, link, name) to values, not {quoted(given)}."
+        )
+    return given
+
+
+def _as_index(value: Any) -> int | None:
+    try:
+        return None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        return None

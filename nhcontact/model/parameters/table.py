@@ -1,0 +1,175 @@
+"""Every parameter. docs/parameters.md gives their meanings."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from .. import kinds
+from ..arrays import Array
+from ..bodies import Body
+from ..fittings import Fittings
+from ..touches import TouchSpec
+from . import records
+from .owners import CONTACT, JOINT, LINK, MOTOR, SPRING, Owner
+from .records import altered, rounded, with_link
+
+Value = float | Array
+# Whether a value meets each demand, and the words for that. The record is the changed one.
+Demands = Iterator[tuple[Any, str]]
+FLATTEST = 1.01  # by which a moment may exceed the sum of the others, as rounded ones do
+
+
+class Parameter(NamedTuple):
+    name: str
+    owner: Owner
+    read: Callable[..., Any]  # None if this record has no such parameter
+    write: Callable[..., Any]
+    demands: Callable[..., Demands]
+    is_vector: bool = False
+
+
+def _free(*given: Any) -> Demands:
+    yield from ()
+
+
+def _non_negative(*given: Any) -> Demands:
+    yield given[-1] >= 0.0, "zero or positive"
+
+
+def _positive(*given: Any) -> Demands:
+    yield given[-1] > 0.0, "positive"
+
+
+def _fraction(*given: Any) -> Demands:
+    yield (given[-1] >= 0.0) & (given[-1] <= 1.0), "from 0 to 1"
+
+
+def _mass(body: Body, link: int, mass: Any) -> Demands:
+    return _non_negative(mass) if body.links[link].kind == kinds.FIXED else _positive(mass)
+
+
+def _inertia(body: Body, link: int, moments: Array) -> Demands:
+    yield from _mass(body, link, moments.min(-1))
+    most = moments.max(-1)
+    yield most <= FLATTEST * (moments.sum(-1) - most), "no larger about one axis than both others"
+
+
+def _radius(spec: TouchSpec, radius: Any) -> Demands:
+    crown = spec.radii[1]
+    yield from _positive(radius) if spec.steering == kinds.BY_AXLE else _non_negative(radius)
+    yield radius >= crown, f"at least its crown, {crown:g}"
+    for _, own in spec.profile.points if spec.profile else ():
+        yield own >= crown, f"so large that no radius of its profile falls below {crown:g}"
+    if (hollow := -spec.ground.radius) > 0.0:
+        yield spec.radii[0] + crown < hollow, f"less than that of its hollow ground, {hollow:g}"
+
+
+def _friction(spec: TouchSpec, value: Any) -> Demands:
+    yield from _positive(value) if records.is_tyre(spec) else _non_negative(value)
+    yield _is_ordered(spec), "no less than its kinetic friction"
+
+
+def _kinetic(spec: TouchSpec, value: Any) -> Demands:
+    yield from _non_negative(value)
+    yield _is_ordered(spec), "no more than its static friction"
+
+
+def _is_ordered(spec: TouchSpec) -> Any:
+    row = records.row_of(spec, "lateral")
+    return row is None or row.stiction >= 1.0 - 1e-14
+
+
+def _joint_damping(fittings: Fittings, joint: int) -> float:
+    return dict(fittings.joint_damping).get(joint, 0.0)
+
+
+def _with_joint_damping(fittings: Fittings, joint: int, value: Any) -> Fittings:
+    return altered(
+        fittings, joint_damping=(*(dict(fittings.joint_damping) | {joint: value}).items(),)
+    )
+
+
+def _of_link(name: str, demands: Callable[..., Demands], is_vector: bool = False) -> Parameter:
+    return Parameter(
+        name,
+        LINK,
+        lambda body, link: getattr(body.links[link], name),
+        lambda body, link, value: with_link(body, link, **{name: value}),
+        demands,
+        is_vector,
+    )
+
+
+def _coefficient(name: str, field: str, demands: Callable[..., Demands]) -> Parameter:
+    return Parameter(
+        name,
+        CONTACT,
+        lambda spec: records.coefficient_of(spec, field),
+        lambda spec, value: records.with_coefficient(spec, field, value),
+        demands,
+    )
+
+
+def _slip_stiffness(name: str, kind: int) -> Parameter:
+    return Parameter(
+        name,
+        CONTACT,
+        lambda spec: records.slip_stiffness_of(spec, kind),
+        lambda spec, value: records.with_slip_stiffness(spec, kind, value),
+        _positive,
+    )
+
+
+def _field(
+    name: str,
+    owner: Owner,
+    demands: Callable[..., Demands],
+    field: str = "",
+    has_it: Callable[..., bool] = lambda *_: True,
+) -> Parameter:
+    """Of a named tuple."""
+    return Parameter(
+        name,
+        owner,
+        lambda record, other: getattr(record, field or name) if has_it(record, other) else None,
+        lambda record, _, value: record._replace(**{field or name: value}),
+        demands,
+    )
+
+
+# Changes are made in this order.
+PARAMETERS = (
+    _of_link("mass", _mass),
+    _of_link("inertia", _inertia, True),
+    Parameter(
+        "center_of_mass",
+        LINK,
+        lambda body, link: body.links[link].inertial_position,
+        records.with_center_of_mass,
+        _free,
+        True,
+    ),
+    Parameter("origin", LINK, records.origin_of, records.with_origin, _free, True),
+    Parameter("joint_damping", JOINT, _joint_damping, _with_joint_damping, _non_negative),
+    Parameter("radius", CONTACT, lambda spec: spec.radius, records.with_radius, _radius),
+    _coefficient("friction", "lateral", _friction),
+    Parameter("kinetic", CONTACT, records.kinetic_of, records.with_kinetic, _kinetic),
+    _coefficient("rolling", "rolling", _non_negative),
+    _coefficient("spinning", "spinning", _non_negative),
+    Parameter("restitution", CONTACT, records.restitution_of, records.with_restitution, _fraction),
+    _slip_stiffness("longitudinal", kinds.ALONG),
+    _slip_stiffness("cornering", kinds.ACROSS),
+    _field("stiffness", SPRING, _non_negative),
+    _field("damping", SPRING, _non_negative),
+    _field("rest", SPRING, _free, has_it=lambda _, kind: kind != kinds.SPHERICAL),
+    Parameter(
+        "force",
+        MOTOR,
+        lambda motor, step: rounded(motor.impulse / step),
+        lambda motor, step, value: motor._replace(impulse=value * step),
+        _non_negative,
+    ),
+    _field("position_gain", MOTOR, _non_negative, has_it=lambda x, _: x.position_gain > 0.0),
+    _field("velocity_gain", MOTOR, _non_negative, "speed_gain", lambda x, _: x.position_gain > 0.0),
+    _field("max_velocity", MOTOR, _positive, "top_speed", lambda x, _: x.top_speed < math.inf),
+)
