@@ -420,7 +420,8 @@ def _editable(context: Any, record: Any) -> Any:
 
 def _copy_struct(context: Any, to: Any, source: Any) -> Any:
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
-        cgutils.raw_memcpy(builder, *args, cgutils.intp_t(dtype_of(to.struct).itemsize), 1)
+        size = cgutils.intp_t(dtype_of(to.struct).itemsize)
+        cgutils.raw_memcpy(builder, args[0], args[1], size, 1)
 
     return (types.none(to, source), generate) if to.struct is source.struct else None
 

@@ -55,8 +55,9 @@ class TouchTables:
             places = first, count, self.row_count, len(laws), len(spec.rows), spec.slots
             shapes.append((*shape_values(spec), *places, *self._describe(tree, spec)))
             laws += [(*law_values(row), row.kind, row.ideal, row.partner) for row in spec.rows]
-            for touch in self.touches[first : first + count] if spec.ground.heights else ():
-                fill_spline(touch["spline"], spec.ground.heights)
+            if spec.ground.heights:
+                for touch in self.touches[first : first + count]:
+                    fill_spline(touch["spline"], spec.ground.heights)
             self.row_count += count * len(spec.rows)
             idle = spec.slots - 1 if spec.slots else count * spec.is_collision
             self.idle_rows += idle * len(spec.rows)

@@ -96,7 +96,7 @@ class Parameters:
 
     def values(self, snapshot: Snapshot) -> dict[tuple[int, int, str], Value]:
         """Each parameter once. Records that share one are numbered, unless they agree on it."""
-        values = {}
+        values: dict[tuple[int, int, str], Value] = {}
         for body, link in sorted(self._records):
             own = self.of_link(body, link)
             names = set(own)

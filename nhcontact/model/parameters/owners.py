@@ -52,13 +52,14 @@ def _contacts(snapshot: Snapshot, contacts: Sequence[slice]) -> Places:
 
 
 def _put_contact(snapshot: Snapshot, place: slice, write: Write, value: Any) -> Snapshot:
-    touches, former, changed = list(snapshot.touches), None, None
-    for k in range(place.start, place.stop):
-        if touches[k] is not former:  # Slots stay one object.
-            former = touches[k]
-            changed = write(former, value)
-        touches[k] = changed  # type: ignore[assignment]
-    return altered(snapshot, touches=tuple(touches))
+    touches, first, end = snapshot.touches, place.start, place.stop
+    if touches[first].slots:  # The spare ones stay one object.
+        own = (write(touches[first], value),) + (write(touches[end - 1], value),) * (
+            end - first - 1
+        )
+    else:
+        own = tuple(write(touch, value) for touch in touches[place])
+    return altered(snapshot, touches=touches[:first] + own + touches[end:])
 
 
 def _put_spring(snapshot: Snapshot, place: int, write: Write, value: Any) -> Snapshot:

@@ -116,7 +116,7 @@ def coefficient_of(spec: TouchSpec, name: str) -> float | None:
 def with_coefficient(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
     """Kinetic friction follows static friction if it equals that, and otherwise stays."""
     if spec.surface:
-        return with_surface(spec, spec.surface._replace(**{name: value}))
+        return _with_surface(spec, name, value)
     rows, limit = list(spec.rows), clipped(value, LEAST_FRICTION)
     for k, row in enumerate(rows):
         if _coefficient(spec, row) == name and row.stiction == 1.0:
@@ -126,19 +126,23 @@ def with_coefficient(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
     return altered(spec, rows=tuple(rows))
 
 
-def with_surface(spec: TouchSpec, own: Surface) -> TouchSpec:
+def _with_surface(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
     """By Bullet's rules for two surfaces."""
-    floor, rows = spec.floor, list(spec.rows)
-    for k, row in enumerate(rows):
-        if (name := _coefficient(spec, row)) is None:
-            continue
-        limit = getattr(own, name) * floor.lateral
-        if name != "lateral":
-            limit = limit + getattr(floor, name) * own.lateral
-        limit = row.scale * clipped(limit, LEAST_FRICTION, LARGEST_FRICTION)
-        rows[k] = altered(row, forward=limit, backward=limit)
-    bounce = clipped(own.restitution * floor.restitution, 0.0, 1.0)
-    return altered(spec, rows=tuple(rows), surface=own, restitution=bounce)
+    given: list[Any] = [*(spec.surface or ())]
+    given[Surface._fields.index(name)] = value
+    own, floor, rows = Surface(*given), spec.floor, list(spec.rows)
+    if name == "restitution":
+        return altered(spec, surface=own, restitution=clipped(value * floor.restitution, 0.0, 1.0))
+    grip = clipped(own.lateral * floor.lateral, LEAST_FRICTION, LARGEST_FRICTION)
+    for k in range(1, len(rows)):
+        if (field := _coefficient(spec, rows[k])) == "lateral":
+            limit = rows[k].scale * grip
+        elif field:
+            limit = getattr(own, field) * floor.lateral + getattr(floor, field) * own.lateral
+            limit = clipped(limit, LEAST_FRICTION, LARGEST_FRICTION)
+        if field:
+            rows[k] = altered(rows[k], forward=limit, backward=limit)
+    return altered(spec, rows=tuple(rows), surface=own)
 
 
 def kinetic_of(spec: TouchSpec) -> float | None:
@@ -169,7 +173,7 @@ def restitution_of(spec: TouchSpec) -> float | None:
 
 def with_restitution(spec: TouchSpec, value: Any) -> TouchSpec:
     if spec.surface:
-        return with_surface(spec, spec.surface._replace(restitution=value))
+        return _with_surface(spec, "restitution", value)
     return altered(spec, restitution=value)
 
 
