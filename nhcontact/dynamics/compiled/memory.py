@@ -70,7 +70,8 @@ class Grid(Protocol):
 class StructType(types.Type):
     def __init__(self, struct: type, is_editable: bool = False) -> None:
         self.struct, self.is_editable = struct, is_editable
-        super().__init__(f"Editable[{struct.__name__}]" if is_editable else struct.__name__)
+        name = f"{struct.__module__}.{struct.__name__}"  # numba tells types apart by their names.
+        super().__init__(f"Editable[{name}]" if is_editable else name)
 
 
 class SpanType(types.IterableType):
