@@ -245,9 +245,9 @@ def test_a_ball_that_falls_or_skids_is_refused_with_the_cause(scene, start, mess
         nh.linearize(scene)
 
 
-def test_a_tyre_at_its_cap_is_refused(scene):
-    make.ball(scene, velocity=(2, 0, 0), friction=nh.LinearSlip(100, friction=0.5))
-    with pytest.raises(nh.UnsupportedError, match="friction cap"):
+def test_a_tyre_that_skids_at_its_cap_is_refused_with_its_deceleration(scene):
+    make.ball(scene, velocity=(2, 0, 0), friction=nh.LinearSlip(100, friction=0.4))
+    with pytest.raises(nh.InputError, match=rf"x_rate changes at {-0.4 * G:.3g} m/s\^2"):
         nh.linearize(scene)
 
 

@@ -59,7 +59,7 @@ def test_a_slip_is_not_hidden_under_a_huge_speed(scene, friction):
     """R2-D2 rolls along its y axis, so that its forward speed is all slip."""
     robot = p.loadURDF(f"{pybullet_data.getDataPath()}/r2d2.urdf", (0, 0, 0.5))
     scene.add_wheels(robot, friction=friction)
-    with pytest.raises(nh.Error, match="ran away"):
+    with pytest.raises(nh.Error, match="No steady motion was found near the start"):
         nh.steady_motion(scene, hold={"forward_speed": 1})
     close(nh.steady_motion(scene, hold={"side_speed": 1})["forward_speed"], 0, 1e-9)
 

@@ -152,8 +152,9 @@ def test_the_top_speed_holds_a_joint_that_a_torque_drives():
         (lambda body: {"motors": nh.JointVelocity(body, 0, [1, 2], force=1)}, "one finite number"),
         (lambda body: {"motors": [nh.JointVelocity(body, 0, 0, force=1)] * 2}, "two motors"),
         (lambda body: {"motors": nh.JointVelocity(body + 1, 0, 0, force=1)}, "moving bodies"),
-        (lambda body: {"inputs": [nh.JointVelocity(body, 0, 0, force=1)]}, "goes in `motors`"),
-        (lambda body: {"inputs": nh.JointVelocity(body, 0, 0, force=1)}, "goes in `motors`"),
+        (lambda body: {"inputs": [nh.JointTorque(body, 0)]}, "names of the joints"),
+        (lambda body: {"inputs": nh.JointVelocity(body, 0, ([0], [1]), force=1)}, "a constant"),
+        (lambda body: {"inputs": [nh.JointVelocity(body, 0, force=x) for x in (1, 2)]}, "two mot"),
     ],
 )
 def test_bad_motors_are_named(arguments, message):

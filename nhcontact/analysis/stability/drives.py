@@ -31,6 +31,7 @@ class DriveModes:
     soft: NDArray[np.bool_]
     forces: Array  # of those at their limits
     speeds: Array
+    ramps: Array  # the rates of those speeds
     rests: Array  # the position that it keeps or is drawn to, or NaN
     lines: Array  # its speed from v. A gear's differs from its row of A by the auxiliary joint.
 
@@ -139,7 +140,8 @@ class Drives:
                     "world's axes, where a steady motion cannot be analysed. Raise it."
                 )
             speeds[i] = np.copysign(dofs["top_speed"][i], space.v[rows["dof"][i]])
-        return DriveModes(held & ~self._soft, held & self._soft, forces, speeds, rests, self.lines)
+        firm, soft = held & ~self._soft, held & self._soft
+        return DriveModes(firm, soft, forces, speeds, np.zeros(len(rows)), rests, self.lines)
 
     def errors(self, modes: DriveModes, q: Array, v: Array) -> tuple[Array, Array]:
         """For some states, how far each row is from its speed, and from its position."""

@@ -11,7 +11,7 @@ from ...dynamics.compiled.memory import table
 from ...dynamics.solver.exact.rank import NEARLY_BEST
 from ...dynamics.solver.tolerances import REDUNDANCY
 from ...dynamics.workspace import Workspace
-from ...errors import AssemblyError, UnsupportedError
+from ...errors import AssemblyError
 from ...model import kinds
 from ...model.arrays import Array
 from ..system.loops import assemble, make_workspace, void_rows
@@ -25,6 +25,7 @@ Indices = NDArray[np.intp]
 
 # Below this speed, in m/s or rad/s, nothing slides and a tyre is rigid.
 STILL = 1e-5
+NEARLY_STUCK = 0.02  # of a contact's speed
 
 
 def whole_workspace(
@@ -129,7 +130,7 @@ def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) 
 @dataclass(frozen=True)
 class Grip:
     held: Mask
-    soft: Mask  # tyres
+    soft: Mask  # tyres, within their limits or beyond
     sliding: Mask  # contacts
     drives: DriveModes
     basis: Indices  # of the held rows
@@ -147,6 +148,10 @@ class Grip:
         left = self.held.copy()
         left[self.basis] = False
         return np.flatnonzero(left)
+
+    def matches(self, other: "Grip") -> bool:
+        pairs = (self.held, other.held), (self.soft, other.soft), (self.sliding, other.sliding)
+        return self.drives.matches(other.drives) and all(np.array_equal(*pair) for pair in pairs)
 
 
 def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: DriveModes) -> Grip:
@@ -183,6 +188,25 @@ def firm_grip(space: Workspace, touching: Mask, drives: DriveModes, rigid: bool 
     return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding, drives)
 
 
+def with_drives(space: Workspace, grip: Grip, drives: DriveModes) -> Grip:
+    rows = space.arrays["rows"]
+    held = grip.held & ~rows["on_joints"] & (rows["tie"] < 0)
+    return _grip(space, held, grip.soft, grip.sliding, drives)
+
+
+def with_slowest_stuck(space: Workspace, grip: Grip) -> Grip | None:
+    """The sliding contact with the least slip grips instead, if it all but does so already."""
+    rows = space.arrays["rows"]
+    speeds = of_touches(space, space.arrays["touches"]["speed"], 0.0)
+    ratios = slip_speeds(rows, rows["slip"]) / np.maximum(speeds, STILL)
+    ratios[~(grip.sliding & gripping_rows(space, grip.touching))] = np.inf
+    if not ratios.min(initial=np.inf) < NEARLY_STUCK:
+        return None
+    stuck = (rows["touch"] == rows["touch"][ratios.argmin()]) & np.isfinite(ratios)
+    stuck_grip = replace(grip, held=grip.held | stuck, sliding=grip.sliding & ~stuck)
+    return with_drives(space, stuck_grip, grip.drives)
+
+
 def apply_torques(space: Workspace, torques: Array) -> None:
     """As inputs, which a soft motor's law heeds. The modes of earlier solves are forgotten."""
     inputs = table(structs.Input, len(torques))
@@ -197,11 +221,5 @@ def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
     apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
     modes = np.where(~rows["on_joints"] & (rows["tie"] < 0), rows["mode"], structs.OFF)
-    limited = modes == structs.SLIDING
-    if (saturated := limited & (rows["stiffness"] > 0.0)).any():
-        label = space.snapshot.touches[rows["touch"][saturated][0]].label
-        raise UnsupportedError(
-            f"The tyre of {label} is at its friction cap, where a steady motion cannot be "
-            "analysed. Reduce its slip, or leave out LinearSlip's `friction`."
-        )
-    return _grip(space, modes == structs.HELD, modes == structs.SOFT, limited, drives.solved())
+    yields, is_tyre = np.isin(modes, (structs.SOFT, structs.SLIDING)), rows["stiffness"] > 0.0
+    return _grip(space, modes == structs.HELD, yields & is_tyre, yields & ~is_tyre, drives.solved())

@@ -71,8 +71,9 @@ class Reference:
 
 
 class LinearSystem:
-    """x' = A x + B u, for the deviations x of `states` and the extra joint torques u of `inputs`.
+    """x' = A x + B u, for the deviations x of `states` and u of `inputs`: torques, or targets.
 
+    A joint that follows its target also pushes on the rest, by B_rate u' + B_acceleration u''.
     `eigenvalues` are A's, the least stable first; a neutral one is exactly zero. `ignored` names
     the coordinates that enter no equation and were left out, and `held` the joints whose motion a
     motor or a limit fixes. `steady` gives every named quantity's value in the steady motion.
@@ -90,7 +91,7 @@ class LinearSystem:
         saturated: Sequence[str] = (),
     ) -> None:
         names, self._entries, self._reference = reference.chart.names, entries, reference
-        self.A, self.B = a, b
+        self.A, (self.B, self.B_rate, self.B_acceleration) = a, b
         self.states, self.inputs = tuple(names[i] for i in entries), tuple(inputs)
         self.held, self._saturated = tuple(held), saturated
         self.ignored = tuple(

@@ -8,14 +8,14 @@ import numpy as np
 from ...errors import InputError
 from ...model import kinds
 from ...model.arrays import Array
-from ..rollouts.inputs import Input
 from ..rollouts.motors import MotorInput
 from .balance import Balance, steady_entries, weigh
 from .grip import first_independent, present_grip, whole_workspace
+from .inputs import Column, read_inputs, release_brakes, target_sizes, target_slopes, warn_of_jolts
 from .linear_system import LinearSystem, Reference
 from .motors import LOCK
 from .reduced import Reduced, Torques, as_names, charts, look_up
-from .redundancy import binding_joints, fragile_rows, refusal
+from .redundancy import binding_joints, fragile_rows, refusal, target_refusal
 from .steady import Setting, read_setting
 from .ties import check_loads
 
@@ -32,7 +32,7 @@ def linearize(
     scene: Any,
     *,
     torques: Torques | None = None,
-    inputs: Iterable[str] | None = None,
+    inputs: Iterable[str | MotorInput] | MotorInput | None = None,
     keep: Iterable[str] = (),
     motors: MotorInput | Iterable[MotorInput] | None = None,
     tolerance: float | None = None,
@@ -44,34 +44,27 @@ def linearize(
     collisions never.
 
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
-    dict of the named quantities, for springs, dampers and feedback. `inputs` are the joints of B's
-    columns, by default all. `keep` names quantities that must be among the states, such as an
-    ignorable "yaw". `motors` are nh.JointPosition and nh.JointVelocity with constant values. One
-    that holds its joint is a constraint, and takes that joint out of the states. `tolerance` is the
-    relative unsteadiness and asymmetry to overlook: by default 1e-5, or that of the `steady_motion`
-    result.
+    dict of the named quantities, for springs, dampers and feedback. `inputs` give B's columns: a
+    joint's name stands for its torque, and an nh.JointPosition or nh.JointVelocity for its targets.
+    By default they are all joints' torques. `keep` names quantities that must be among the states,
+    such as an ignorable "yaw". `motors` are nh.JointPosition and nh.JointVelocity with constant
+    values. One that holds its joint is a constraint, and takes that joint out of the states.
+    `tolerance` is the relative unsteadiness and asymmetry to overlook: by default 1e-5, or that of
+    the `steady_motion` result.
     """
     setting = read_setting(scene, torques, motors, tolerance)
-    return _linearize(setting, _input_names(inputs), as_names("keep", keep))
+    columns, laws = read_inputs(setting.system, setting.motors.laws, inputs)
+    setting = setting._replace(motors=setting.motors._replace(laws=laws))
+    return _linearize(setting, columns, as_names("keep", keep))
 
 
-def _input_names(inputs: Any) -> list[str] | None:
-    if inputs is None:
-        return None
-    names = as_names("inputs", [inputs] if isinstance(inputs, Input) else inputs)
-    if any(isinstance(name, Input) for name in names):
-        raise InputError(
-            "inputs takes the names of the joints whose torques are B's columns. An "
-            "nh.JointPosition or nh.JointVelocity goes in `motors`."
-        )
-    return names
-
-
-def _linearize(setting: Setting, inputs: list[str] | None, keep: list[str]) -> LinearSystem:
+def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -> LinearSystem:
     system, balance = setting.system, _find_balance(setting)
     reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
-    joints = list(chart.joints) if inputs is None else inputs
-    pushes = [2 * n + chart.joints[look_up(chart.joints, name, "inputs")] for name in joints]
+    given = [Column(name) for name in chart.joints] if inputs is None else inputs
+    balance = release_brakes(balance, given)
+    torques = [k for k, column in enumerate(given) if not column.motor]
+    pushes = [2 * n + given[k].dof(reduced) for k in torques]
     wanted = [chart.names.index(look_up(chart.names, x, "keep")) for x in keep]
     ignorable = np.flatnonzero(balance.ignorable).tolist()
     kept = [i for i in wanted if i in ignorable]
@@ -87,7 +80,7 @@ def _linearize(setting: Setting, inputs: list[str] | None, keep: list[str]) -> L
     slopes *= weights[:, None] * scales
 
     # Keep to the constraints.
-    core, tangent = _choose_states(balance, slopes, [i for i in wanted if i not in kept])
+    core, tangent, yielding = _choose_states(balance, slopes, [i for i in wanted if i not in kept])
     if len(fragile := fragile_rows(balance, slopes[:, : 2 * n] @ tangent)):
         # Left free, they have no linear equations. So the steering that was held stays held.
         locks = {chart.owners[name]: LOCK for name in binding_joints(balance, setting.held)}
@@ -103,15 +96,30 @@ def _linearize(setting: Setting, inputs: list[str] | None, keep: list[str]) -> L
     a = slopes[states, : 2 * n] @ np.hstack([tangent, np.eye(2 * n)[:, kept]])
     a[: len(core), len(core) :] = 0.0
 
+    # B, and the same for the first two rates of the inputs
+    units, names = rate * scales[states, None], [column.name(reduced) for column in given]
+    b = np.zeros((3, len(states), len(given)))
+    b[0][:, torques] = units * slopes[np.ix_(states, pushes)] / scales[pushes]
+    if aimed := [k for k, column in enumerate(given) if column.motor]:
+        targets = [given[k] for k in aimed]
+        sizes = target_sizes(reduced, targets, rate)
+        changes = weights[:, None] * target_slopes(balance, x, targets, sizes)
+        changes += slopes[:, : 2 * n] @ _follow_anchors(balance, changes, weights, scales, states)
+        changes += slopes[:, : 2 * n] @ yielding @ changes
+        for k, change in zip(aimed, changes.T, strict=True):
+            if len(fragile := fragile_rows(balance, change)):
+                raise target_refusal(balance, fragile[0], names[k])
+        warn_of_jolts([names[k] for k in aimed], changes[:, states])
+        b[:, :, aimed] = units * changes[:, states] / sizes[:, None]
+
     noise = PFAFFIAN_NOISE if reduced.space.snapshot.customs else NOISE
     blocks = a[: len(core), : len(core)], a[len(core) :, len(core) :]
     spectra = [rate * _eigenvalues(block, noise, balance.miss) for block in blocks]
-    units = rate * scales[states, None]
     return LinearSystem(
         units * a / scales[states],
-        units * slopes[np.ix_(states, pushes)] / scales[pushes],
+        b,
         states,
-        joints,
+        names,
         spectra,
         reference,
         balance.held_joints(kinds.MOTOR, kinds.STOP, kinds.GOVERNOR),
@@ -140,8 +148,26 @@ def _find_balance(setting: Setting) -> Balance:
     )
 
 
-def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[list[int], Array]:
-    """Independent entries of (y, u), and the change of all entries per change of each of those."""
+def _follow_anchors(
+    balance: Balance, changes: Array, weights: Array, scales: Array, states: list[int]
+) -> Array:
+    """The change of (y, u) that takes joints to the positions which their motors have moved."""
+    reduced, grip, n = balance.reduced, balance.grip, balance.reduced.chart.size
+    anchors = grip.anchors[grip.drives.firm[grip.anchors]]
+    gaps = 2 * n + len(grip.held) + anchors
+    lines = np.zeros((len(anchors), 2 * n))
+    lines[:, :n] = weights[gaps, None] * reduced.anchor_lines(anchors) * scales[:n]
+    lines[:, states] = 0.0
+    return -np.linalg.pinv(lines) @ changes[:, gaps]
+
+
+def _choose_states(
+    balance: Balance, slopes: Array, wanted: list[int]
+) -> tuple[list[int], Array, Array]:
+    """Independent entries of (y, u), and the change of all entries per change of each of those.
+
+    Also their change that makes up for a slip or a gap, per entry of `Reduced.evaluate`.
+    """
     chart, n = balance.reduced.chart, balance.reduced.chart.size
     constraints = steady_entries(balance.reduced, balance.grip, balance.ignorable)[1]
     slips, gaps = np.split(slopes[constraints, : 2 * n], [len(balance.grip.firm)])
@@ -175,7 +201,12 @@ def _choose_states(balance: Balance, slopes: Array, wanted: list[int]) -> tuple[
             "relative to the system's own scale."
         )
     tangent[tied] = -np.linalg.solve(lines[:, tied], lines[:, states])
-    return states, tangent
+    slipping, gaping = np.split(np.eye(len(slopes))[constraints], [len(slips)])
+    unmoved = np.zeros((len(gaps) - np.count_nonzero(~on_joints), len(slopes)))
+    yielding = np.zeros((2 * n, len(slopes)))
+    misses = np.vstack([gaping[~on_joints], unmoved, slipping])
+    yielding[tied] = -np.linalg.solve(lines[:, tied], misses)
+    return states, tangent, yielding
 
 
 def _anchors_that_matter(balance: Balance) -> Array:

@@ -20,7 +20,8 @@ from ..system.system import System
 from .attitudes import times
 from .chart import Chart
 from .drives import Drives
-from .grip import Grip, Indices, Mask, of_touches, slip_speeds
+from .grip import Grip, Indices, Mask, of_touches, present_grip, slip_speeds
+from .laws import law_forces
 
 Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
 
@@ -32,6 +33,7 @@ STEP = 3e-3
 EXCESS = WEIGHTS - np.array([0.0, 1.0, -8.0, 8.0, -1.0, 0.0]) / 12.0
 ROUGH = 1e-7
 REFINEMENTS = 3
+ROUGH_STEP = 1e-6  # of the second-order differences that serve a search
 COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
 LEAST_CLEARANCE = 5e-4
@@ -51,14 +53,13 @@ class Terms(NamedTuple):
     slips: Array
     biases: Array
     gaps: Array  # for each row, its own or its touch's
-    speeds: Array
 
 
 def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Terms:
     """The DAE at each of some states."""
     arrays, rows, touches = space.arrays, space.arrays["rows"], space.arrays["touches"]
     live = [arrays["mass"], arrays["forces"], arrays["jacobian"], rows["slip"], rows["bias"]]
-    live += [rows["gap"], touches["gap"], touches["speed"]]
+    live += [rows["gap"], touches["gap"]]
     found = [np.empty((len(q), *each.shape)) for each in live]
     pairs = list(zip(found, live, strict=True))
     for k, time in enumerate(moments.tolist()):
@@ -66,10 +67,9 @@ def evaluate_terms(space: Workspace, q: Array, v: Array, moments: Array) -> Term
         space.run(commands.EVALUATE, time)
         for record, each in pairs:
             record[k] = each
-    mass, forces, jacobian, slips, biases, own_gaps, *by_touch = found
+    mass, forces, jacobian, slips, biases, own_gaps, gaps = found
     picks = rows["touch"] == np.arange(len(touches))[:, None]
-    gaps, speeds = (each @ picks for each in by_touch)
-    return Terms(mass, forces, jacobian, slips, biases, own_gaps + gaps, speeds)
+    return Terms(mass, forces, jacobian, slips, biases, own_gaps + gaps @ picks)
 
 
 def _solve(matrices: Array, known: Array) -> Array:
@@ -136,6 +136,8 @@ class Reduced:
             for name, value in torques.items()
         }
         self.drives = Drives(space)
+        rows = space.arrays["rows"]
+        self.can_switch = self.drives.exist or not rows["ideal"][rows["touch"] >= 0].all()
         self.length = _typical_length(space)
         self._units = np.where(chart.linear, self.length, 1.0)
 
@@ -187,6 +189,11 @@ class Reduced:
         self.space.q[:], self.space.v[:] = self.chart.state(x)
         self.space.run(commands.EVALUATE, self.time)
 
+    def present_grip(self, x: Array) -> Grip:
+        """The modes that the solver finds at one state."""
+        self.place(x)
+        return present_grip(self.space, self.drives, self.torques(x[None])[0])
+
     def torques(self, x: Array) -> Array:
         n = self.chart.size
         total = x[:, 2 * n :].copy()
@@ -219,10 +226,13 @@ class Reduced:
         slips, gaps = self.drives.errors(drives, q, v.real)
         slips = np.where(drives.firm, slips, terms.slips * ~drives.soft)
         if moving:
-            forces = terms.forces + self.torques(x)
-            asked = -terms.biases * ~self.space.arrays["rows"]["on_joints"]
+            on_joints, torques = self.space.arrays["rows"]["on_joints"], self.torques(x)
+            forces = terms.forces + torques
+            asked = np.where(on_joints, drives.ramps, -terms.biases)
             if drives.soft.any():
                 asked += self.drives.accelerations(drives, q, v.real, _solve(terms.mass, forces))
+            given = law_forces(self.space, grip, self.time, q, v.real, torques, asked * on_joints)
+            forces += times(terms.jacobian.swapaxes(1, 2), given + drives.forces)
             accelerations = self._accelerate(terms, grip, forces, asked)
             shortfalls = accelerations @ drives.lines.T - asked
             slips += drives.soft * shortfalls * self.drives.response_times()
@@ -237,36 +247,13 @@ class Reduced:
     def _accelerate(self, terms: Terms, grip: Grip, forces: Array, asked: Array) -> Array:
         """v', such that each row of the basis has the acceleration that it asks for."""
         rows, n, basis = self.space.arrays["rows"], self.chart.size, grip.basis
-        held, soft = terms.jacobian[:, basis], grip.soft
-        tyres = rows["stiffness"][soft] * terms.slips[:, soft] / terms.speeds[:, soft]
-        forces = forces - times(terms.jacobian[:, soft].swapaxes(1, 2), tyres)
-        forces += grip.drives.forces @ terms.jacobian
+        held = terms.jacobian[:, basis]
         matrix = np.zeros((len(held), n + len(basis), n + len(basis)))
         on_joints = rows["on_joints"][basis, None]
         matrix[:, :n, :n] = terms.mass
         matrix[:, n:, :n] = np.where(on_joints, grip.drives.lines[basis], held)
         matrix[:, :n, n:] = -held.swapaxes(1, 2)
-        if grip.sliding.any():
-            # A tie or a held joint, such as a locked suspension, bears load as a support does.
-            supports = grip.held & (rows["is_holonomic"] | rows["on_joints"])
-            matrix[:, :n, n + np.flatnonzero(supports[basis])] -= self._friction(
-                terms, grip, supports
-            )
         return _solve(matrix, np.hstack([forces, asked[:, basis]]))[:, :n]
-
-    def _friction(self, terms: Terms, grip: Grip, supports: Mask) -> Array:
-        """The sliding rows' generalised force per unit of each independent support's force."""
-        rows, sliding = self.space.arrays["rows"], grip.sliding
-        basis = terms.jacobian[:, grip.basis[supports[grip.basis]]]
-        # Redundant supports share their load by least norm, with the solver's weights.
-        levers = self.space.tree.dofs["length"][rows["dof"]]
-        ease = supports * np.where(rows["on_joints"], 10.0 * levers, 1.0)
-        shares = (terms.jacobian * ease[:, None]) @ np.linalg.pinv(basis)
-        loads = np.linalg.pinv(shares).swapaxes(1, 2)[:, rows["normal"][sliding]]
-        slips, speeds = terms.slips[:, sliding], slip_speeds(rows, terms.slips)[:, sliding]
-        limits = np.where(slips > 0.0, rows["forward"][sliding], rows["backward"][sliding])
-        per_load = -limits * slips / np.maximum(speeds, 1e-300)
-        return terms.jacobian[:, sliding].swapaxes(1, 2) @ (per_load[..., None] * loads)
 
     def weights(self, x: Array) -> Array:
         """What makes the entries of `evaluate` free of units. The workspace must be placed."""
@@ -276,6 +263,12 @@ class Reduced:
         return 1.0 / np.concatenate(
             [rate * self.scales(rate)[: 2 * self.chart.size], rate * sizes, sizes]
         )
+
+    def rough_derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool) -> Array:
+        steps = ROUGH_STEP * self.scales(self.pace(x)[0])
+        moves = np.diag(steps)[columns]
+        ahead, behind = np.split(self.evaluate(np.vstack([x + moves, x - moves]), grip, moving), 2)
+        return (ahead - behind).T / (2.0 * steps[columns])
 
     def derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool = True) -> Array:
         """Of `evaluate` by some entries of x. The workspace must be placed."""
@@ -289,14 +282,18 @@ class Reduced:
         steps[: 2 * n] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
 
         slopes, pending = np.zeros((3 * n, len(weights))), columns
+        least = np.full(3 * n, np.inf)
         for _ in range(1 + REFINEMENTS):
             moves = np.eye(3 * n)[pending] * steps
             states = (x + OFFSETS[:, None, None] * moves).reshape(-1, 3 * n)
             values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(pending), -1)
             found, excess = np.tensordot([WEIGHTS, EXCESS], values, 1) / steps[pending, None]
-            slopes[pending] = found
             sizes = np.maximum(np.abs(found * weights).max(axis=1), 1.0 / scales[pending])
             roughness = np.abs(excess * weights).max(axis=1) / (ROUGH * sizes)
+            # A shorter step escapes a corner, but only adds to rounding.
+            is_better = ~(roughness >= least[pending])
+            slopes[pending[is_better]] = found[is_better]
+            least[pending] = np.minimum(least[pending], roughness)
             pending, roughness = pending[roughness > 1.0], roughness[roughness > 1.0]
             if not len(pending):
                 break

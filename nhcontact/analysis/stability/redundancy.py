@@ -42,6 +42,14 @@ def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
     return [joints[k] for k in np.flatnonzero(binds)]
 
 
+def target_refusal(balance: Balance, row: int, name: str) -> SingularError:
+    return SingularError(
+        f"A change of {name} alone would overcome {balance.reduced.label(row)}, as when one of "
+        "two gripping wheels steers or speeds up, so the response is not linear. Give the wheels "
+        "friction=nh.LinearSlip(...), or tie the joints together and drive one of them."
+    )
+
+
 def refusal(balance: Balance, row: int) -> SingularError:
     label = balance.reduced.label(row)
     if balance.reduced.space.arrays["rows"]["tie"][row] >= 0:

@@ -1,249 +1,236 @@
-"""The search for a steady state: where it starts, which modes it assumes, and its descent."""
+"""Where the search for a steady state starts, and which modes it assumes.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+A descent needs smooth equations, and so keeps its modes. The solver has the last word on them: if
+it finds others where the descent ends, a brief run sorts them out, and the descent goes on.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...dynamics import commands
 from ...errors import Error, InputError
+from ...model import kinds
 from ...model.arrays import Array
 from ..system.system import System
-from .balance import Balance, steady_entries, weigh
+from .balance import Balance, weigh
+from .descent import Descent, Wish
 from .drives import DriveModes
-from .grip import Grip, Mask, apply_torques, firm_grip, present_grip, set_down, whole_workspace
-from .motors import Laws
-from .reduced import Reduced, Torques, charts, look_up
+from .grip import (
+    STILL,
+    Grip,
+    Mask,
+    apply_torques,
+    gripping_rows,
+    set_down,
+    whole_workspace,
+    with_slowest_stuck,
+)
+from .reduced import Reduced, charts, look_up
+from .verdict import Origin, objection, straying
 
-ITERATIONS = 80
-CONVERGED = 1e-13
-# While the rest of the state is fitted to a guess, the guess itself is this much harder to move.
-GUESS_FREEDOM = 1e-3
-# Redundant rows may disagree slightly with the others, but the search must not add to that.
-SPARE_WEIGHT = 0.05
-# At a great enough speed any miss looks small. A search may end this much faster than it began.
-RUNAWAY = 1e3
-REVISIONS = 3  # of the drives' modes, in one search
+REVISIONS = 6  # of the modes, from one start
+BRIEF = 0.3  # of the time in which gravity topples things of the system's size
 SETTLING = (1.0, 4.0)  # s, one after the other
+CLOSE = 0.1  # of the system's scale: no nearer motion is looked for
 
 
-@dataclass(frozen=True)
-class Wish:
-    hold: dict[str, float]
-    guess: dict[str, float]
-    torques: Torques
-    motors: Laws
-    drive: list[str]
-    tolerance: float
+class Finding(NamedTuple):
+    """Where a search ended."""
+
+    balance: Balance
+    fault: str  # why that is no answer, or empty
+    is_balanced: bool  # in the modes that were assumed
+    is_direct: bool  # It follows from its start as that was, and no guess asks for a nearer one.
+    distance: float  # from the start, free of units
 
 
-def attempts(system: System, wish: Wish) -> Iterator[Balance | None]:
-    """First with every contact gripping; then with their present modes, if those differ; and then
-    with the modes that the drives bring about.
+class _Start(NamedTuple):
+    x: Array
+    drives: DriveModes
+    modes: Grip | None = None  # Without them, every contact grips.
 
-    A search that ran away gives None.
-    """
+
+def search(system: System, wish: Wish) -> Finding:
+    """The steady motion nearest to the start, or else the failure that tells most."""
     (space, defined), given = whole_workspace(system, wish.motors), wish.guess | wish.hold
-    states = [(space.q.copy(), space.v.copy())] * 2
+    rows = space.arrays["rows"]
+    rubs = gripping_rows(space, defined) & ~rows["is_support"]
+    skids = np.abs(rows["slip"][rubs]).max(initial=0.0) > STILL
+    down = present = space.q.copy(), space.v.copy()
     if set_down(space, defined):
-        states[0] = space.q.copy(), space.v.copy()
+        down = space.q.copy(), space.v.copy()
     every = list(charts(system, space, defined))
     fitting = [chart for chart in every if set(given) <= set(chart.names)]
     for argument, names in () if fitting else (("hold", wish.hold), ("guess", wish.guess)):
         for name in names:
             look_up(every[0].names, name, argument)
     # A wheel's lean is that of its axle in one chart, and that of its URDF's y axis in another.
-    fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *states[0])]
-
-    regular = False
-    for way, state in ((_gripping, states[0]), (_as_it_is, states[1]), (_settled, states[0])):
-        for chart in fitting:
-            reduced = Reduced(space, chart, system.time, wish.torques)
-            x = _with_values(reduced, reduced.start(*state), given)
-            if not reduced.is_regular(x):
-                continue
-            regular = True
-            for start, balance in way(reduced, x, wish, defined):
-                ran_away = reduced.pace(balance.x)[1] > RUNAWAY * reduced.pace(start)[1]
-                yield None if ran_away else balance
-    if not regular:
+    fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *down)]
+    searches = [
+        _Search(Reduced(space, chart, system.time, wish.torques), wish, defined, down, present)
+        for chart in fitting
+    ]
+    if not (searches := [each for each in searches if each.is_regular]):
         raise InputError(
             f"The start {given} is singular. A lean is in radians, between -pi/2 and pi/2, and a "
             "radius is positive."
         )
 
+    if searches[0].has_heading():
+        searches[1:] = [each for each in searches[1:] if each.is_turning]
 
-# Each way gives its searches' starts and ends.
-Searches = Iterator[tuple[Array, Balance]]
-
-
-def _gripping(reduced: Reduced, x: Array, wish: Wish, defined: Mask) -> Searches:
-    reduced.place(x)
-    holding, yielding = reduced.drives.holding(), reduced.drives.yielding()
-    yield x, _search(reduced, x, wish, defined, holding)
-    if (wish.hold or wish.guess) and not holding.matches(yielding):
-        # A weak motor, such as one that stands for friction, gives way to what was asked for.
-        fit = _Descent(reduced, x, wish, defined).fit(x, yielding)
-        yield x, _search(reduced, fit, wish, defined, _present(reduced, fit).drives)
-
-
-def _as_it_is(reduced: Reduced, x: Array, wish: Wish, defined: Mask) -> Searches:
-    present = _present(reduced, x)
-    differs = present.sliding.any() or (present.touching != defined).any()
-    if differs or not present.drives.matches(reduced.drives.holding()):
-        yield x, _search(reduced, x, wish, defined, present.drives, present)
+    # A start that skids may be nearer to a drift than to the motion that grips.
+    ways = [_Search.gripping, _Search.settled]
+    ways.insert(0 if skids else 1 if wish.guess else 2, _Search.as_it_is)
+    findings: list[Finding] = []
+    for way in ways:
+        for found in (each.pursue(start) for each in searches for start in way(each)):
+            findings.append(found)
+            if not found.fault:
+                break
+        if any(not x.fault and (x.distance <= CLOSE or x.is_direct) for x in findings):
+            break
+    if steady := [x for x in findings if not x.fault]:
+        return min(steady, key=lambda x: x.distance)
+    return next((x for x in findings if x.is_balanced), findings[0])
 
 
-def _settled(reduced: Reduced, x: Array, wish: Wish, defined: Mask) -> Searches:
-    """Only a run shows which wheels the motors make skid, and which stops the joints come to."""
-    space, n, later = reduced.space, reduced.chart.size, x
-    for duration in SETTLING if reduced.drives.exist else ():
-        reduced.place(later)
-        apply_torques(space, reduced.torques(later[None])[0])
+class _Search:
+    """In one chart. `down` is the state with every contact gripping, and `present` as it is."""
+
+    def __init__(
+        self,
+        reduced: Reduced,
+        wish: Wish,
+        defined: Mask,
+        down: tuple[Array, Array],
+        present: tuple[Array, Array],
+    ) -> None:
+        self._reduced, self._wish, self._defined = reduced, wish, defined
+        self._down, self._present = (
+            self._with(reduced.start(*state), wish.guess | wish.hold) for state in (down, present)
+        )
+        self.is_regular = reduced.is_regular(self._down)
+        asked = np.abs(reduced.drives.holding().speeds).max(initial=0.0)
+        self._origin = Origin(self._down, defined, max(reduced.pace(self._down)[1], asked))
+        self._descents: dict[bytes, Descent] = {}
+
+    @property
+    def is_turning(self) -> bool:
+        return any(base.heading is not None for base in self._reduced.chart.bases)
+
+    def has_heading(self) -> bool:
+        """Whether it is one vehicle that may face any way. Its heading frame then always serves."""
+        leaders = [base for base in self._reduced.chart.bases if not base.leader]
+        steering = self._reduced.space.arrays["touches"]["steering"][self._defined]
+        if len(leaders) != 1 or np.count_nonzero(steering != kinds.BY_GROUND) < 2:
+            return False
+        base, ignorable = leaders[0], self._descent(self._defined).ignorable
+        return base.steers and base.center is None and bool(ignorable[base.heading])
+
+    def gripping(self) -> Iterator[_Start]:
+        reduced, wish, descent = self._reduced, self._wish, self._descent(self._defined)
+        reduced.place(self._down)
+        holding, yielding = reduced.drives.holding(), reduced.drives.yielding()
+        yield _Start(descent.fit(self._down, holding), holding)
+        if (wish.hold or wish.guess) and not holding.matches(yielding):
+            # A weak motor, such as one that stands for friction, gives way to what was asked for.
+            x = descent.fit(self._down, yielding)
+            drives = reduced.present_grip(x).drives
+            yield _Start(descent.fit(x, drives), drives)
+
+    def as_it_is(self) -> Iterator[_Start]:
+        reduced, x = self._reduced, self._present
+        if reduced.can_switch and reduced.is_regular(x):
+            start = self._run(x, BRIEF / reduced.pace(x)[0])
+            if start and reduced.is_regular(self._with(start.x, self._wish.guess)):
+                yield start
+
+    def settled(self) -> Iterator[_Start]:
+        """Only a run shows which wheels the motors make skid, and which stops joints come to."""
+        x = self._present if self._reduced.is_regular(self._present) else self._down
+        for duration in SETTLING if self._reduced.drives.exist else ():
+            if (start := self._run(x, duration)) is None:
+                return
+            yield start
+            x = start.x
+
+    def pursue(self, start: _Start) -> Finding:
+        reduced, tolerance = self._reduced, self._wish.tolerance
+        x, drives, modes = start
+        findings: list[Finding] = []
+        tried: list[Balance] = []
+        for _ in range(REVISIONS):
+            descent = self._descent(modes.touching if modes else self._defined)
+            balance = assumed = descent.balance(x, drives, modes)
+            if is_balanced := assumed.miss <= tolerance:
+                present = reduced.present_grip(assumed.x)
+                balance = weigh(reduced, present, assumed.x, assumed.asymmetries, tolerance)
+            fault = objection(balance, self._origin)
+            is_direct = not self._wish.guess and bool(start.modes or not tried)
+            findings.append(
+                Finding(balance, fault, is_balanced, is_direct, self._distance(balance))
+            )
+            if not fault:
+                return findings[-1]
+            is_astray = straying(reduced, balance.grip, balance.ignorable, balance.x, self._origin)
+            if is_astray or not reduced.can_switch or not (is_balanced or modes):
+                break
+            tried.append(assumed)
+            if not (revised := self._revise(assumed, tried)):
+                break
+            x, drives, modes = revised
+        return next((each for each in findings if each.is_balanced), findings[0])
+
+    def _revise(self, last: Balance, tried: list[Balance]) -> _Start | None:
+        """Other modes to go on in; or the same, while the descents in them gain."""
+        reduced = self._reduced
+        reduced.place(last.x)
+        # A descent stalls where a slip vanishes, as its friction would have to turn round.
+        stuck = last.miss > last.tolerance and with_slowest_stuck(reduced.space, last.grip)
+        if stuck and not any(stuck.matches(each.grip) for each in tried):
+            return _Start(last.x, stuck.drives, stuck)
+        start = self._run(last.x, BRIEF / reduced.pace(last.x)[0])
+        if not (start and start.modes):
+            return None
+        misses = [each.miss for each in tried if start.modes.matches(each.grip)]
+        return start if len(misses) < 2 or misses[-1] < 0.5 * min(misses[:-1]) else None
+
+    def _run(self, x: Array, duration: float) -> _Start | None:
+        """The state that the solver reaches, at the place of the start, and its modes."""
+        reduced, space, n = self._reduced, self._reduced.space, self._reduced.chart.size
+        reduced.place(x)
+        apply_torques(space, reduced.torques(x[None])[0])
         try:
             if space.ties.specs:  # The values that were given may have opened a loop.
                 space.run(commands.ASSEMBLE, reduced.time)
             space.run(commands.ADVANCE, reduced.time, duration)
+            later = np.append(reduced.chart.measure(space.q, space.v), x[2 * n :])
+            if not reduced.is_regular(later):
+                return None
+            ignorable = self._descent(reduced.present_grip(later).touching).ignorable
+            later[:n][ignorable] = x[:n][ignorable]
+            modes = reduced.present_grip(later)
         except Error:
-            return
-        later = reduced.start(space.q, space.v)
-        start = _with_values(reduced, later, wish.hold)
-        if not reduced.is_regular(start):
-            return
-        present = _present(reduced, start)
-        ignorable = reduced.asymmetries(start, present.touching, wish.tolerance) <= wish.tolerance
-        start[:n][ignorable] = x[:n][ignorable]  # The motion begins where the system is.
-        present = _present(reduced, start)
-        yield start, _search(reduced, start, wish, defined, present.drives, present)
+            return None
+        later = self._with(later, self._wish.hold)
+        return _Start(later, modes.drives, modes) if reduced.is_regular(later) else None
 
+    def _descent(self, touching: Mask) -> Descent:
+        if (key := touching.tobytes()) not in self._descents:
+            self._descents[key] = Descent(self._reduced, self._origin, self._wish, touching)
+        return self._descents[key]
 
-def _with_values(reduced: Reduced, x: Array, values: dict[str, float]) -> Array:
-    x = x.copy()
-    x[[reduced.chart.names.index(name) for name in values]] = list(values.values())
-    return x
-
-
-def _present(reduced: Reduced, x: Array) -> Grip:
-    reduced.place(x)
-    return present_grip(reduced.space, reduced.drives, reduced.torques(x[None])[0])
-
-
-def _search(
-    reduced: Reduced,
-    x: Array,
-    wish: Wish,
-    defined: Mask,
-    drives: DriveModes,
-    modes: Grip | None = None,
-) -> Balance:
-    """Without `modes`, every contact grips."""
-    descent = _Descent(reduced, x, wish, modes.touching if modes else defined)
-    # Fit the rest of the state to what was given, by the rows alone. Then balance the forces.
-    if modes is None:
-        x = descent.fit(x, drives)
-    verdicts = []
-    for _ in range(REVISIONS):
-        assumed = descent.balance(x, drives, modes)
-        if assumed.miss > wish.tolerance:
-            break
-        # The friction laws and the drives' limits have the last word.
-        x, present = assumed.x, _present(reduced, assumed.x)
-        verdicts.append(weigh(reduced, present, x, assumed.asymmetries, wish.tolerance))
-        if verdicts[-1].miss <= wish.tolerance:
-            return verdicts[-1]
-        if present.drives.matches(drives):
-            break
-        drives, modes = present.drives, modes and present
-    return verdicts[0] if verdicts else assumed
-
-
-class _Descent:
-    """Which entries of x a search may move, and the stages in which it does."""
-
-    def __init__(self, reduced: Reduced, x: Array, wish: Wish, touching: Mask) -> None:
-        self._reduced, self._wish, self._touching = reduced, wish, touching
-        self._asymmetries = reduced.asymmetries(x, touching, wish.tolerance)
-        self._ignorable = self._asymmetries <= wish.tolerance
-        joints = reduced.chart.joints
-        self._driven = [
-            2 * reduced.chart.size + joints[look_up(joints, name, "drive")] for name in wish.drive
-        ]
-
-    def _freedom(self, drives: DriveModes) -> Array:
-        chart, n = self._reduced.chart, self._reduced.chart.size
-        matter = ~self._ignorable | self._reduced.anchor_lines(drives.anchored).any(axis=0)
-        freedom = np.concatenate([matter, np.ones(n), np.zeros(n)], dtype=np.float64)
-        freedom[[chart.names.index(name) for name in self._wish.hold]] = 0.0
-        return freedom
-
-    def fit(self, x: Array, drives: DriveModes) -> Array:
-        freedom, names = self._freedom(drives), self._reduced.chart.names
-        freedom[[names.index(name) for name in self._wish.guess]] *= GUESS_FREEDOM
-        rigid = partial(firm_grip, self._reduced.space, self._touching, drives, rigid=True)
-        return self._descend(x, freedom, rigid, SPARE_WEIGHT, moving=False)
-
-    def balance(self, x: Array, drives: DriveModes, modes: Grip | None) -> Balance:
-        reduced, freedom = self._reduced, self._freedom(drives)
-        freedom[self._driven] = 1.0
-
-        def find_grip(rigid: bool = False) -> Grip:
-            return modes or firm_grip(reduced.space, self._touching, drives, rigid)
-
-        reduced.place(x)
-        if modes is None and find_grip().soft.any():
-            # Stiff tyres make a narrow valley, and the motion on ideal wheels lies near its end.
-            x = self._descend(x, freedom, partial(find_grip, rigid=True), SPARE_WEIGHT)
-        x = self._descend(x, freedom, find_grip, SPARE_WEIGHT)
-        reduced.place(x)
-        if len(find_grip().spare):
-            # As in the solver, what disagreement is left falls to the redundant rows alone.
-            x = self._descend(x, freedom, find_grip, 0.0)
-            reduced.place(x)
-        return weigh(reduced, find_grip(), x, self._asymmetries, self._wish.tolerance)
-
-    def _descend(
-        self,
-        x: Array,
-        freedom: Array,
-        find_grip: Callable[[], Grip],
-        spare_weight: float,
-        moving: bool = True,
-    ) -> Array:
-        """Levenberg-Marquardt, damped by the squared miss to stay quadratic on a family."""
-        reduced, ignorable, tolerance = self._reduced, self._ignorable, self._wish.tolerance
-        columns, caution = np.flatnonzero(freedom), 1e-3 * freedom[freedom > 0.0].min(initial=1.0)
-        for _ in range(ITERATIONS if len(columns) else 0):
-            reduced.place(x)
-            grip = find_grip()
-            weights, spare = reduced.weights(x), 2 * reduced.chart.size + grip.spare
-            weights[spare] *= spare_weight
-            entries = np.concatenate([*steady_entries(reduced, grip, ignorable), spare])
-            weights = weights[entries]
-            scales = (freedom * reduced.scales(reduced.pace(x)[0]))[columns]
-            miss = weights * reduced.evaluate(x[None], grip, moving)[0, entries]
-            if not miss @ miss > CONVERGED**2:
-                break
-            slopes = (
-                weights[:, None] * reduced.derivative(x, columns, grip, moving)[entries] * scales
-            )
-            if not np.isfinite(slopes).all():
-                break
-            left, singular, right = np.linalg.svd(slopes, full_matrices=False)
-            # Within the tolerance, a slow gain would only wander along a nearly steady family.
-            gain = 0.25 if np.abs(miss).max() < tolerance else 1.0 - 1e-6
-            for _ in range(12 if gain > 0.25 else 1):
-                damping = caution * (miss @ miss) + (1e-9 * singular[0]) ** 2 + 1e-300
-                trial = x.copy()
-                trial[columns] -= scales * (
-                    (singular / (singular**2 + damping) * (miss @ left)) @ right
-                )
-                if reduced.is_regular(trial):
-                    after = weights * reduced.evaluate(trial[None], grip, moving)[0, entries]
-                    if after @ after < gain * (miss @ miss):
-                        x, caution = trial, caution / 5.0
-                        break
-                caution *= 10.0
-            else:
-                break
+    def _with(self, x: Array, values: dict[str, float]) -> Array:
+        x[[self._reduced.chart.names.index(name) for name in values]] = list(values.values())
         return x
+
+    def _distance(self, balance: Balance) -> float:
+        """In the quantities that were guessed, or else in all that matter."""
+        reduced, start, n = self._reduced, self._present, self._reduced.chart.size
+        guessed = [reduced.chart.names.index(name) for name in self._wish.guess]
+        matter = guessed or np.flatnonzero(np.append(~balance.ignorable, np.ones(n, bool)))
+        scales = np.maximum(reduced.scales(reduced.pace(start)[0]), np.abs(start))
+        return float(np.linalg.norm(((balance.x - start) / scales)[matter]))

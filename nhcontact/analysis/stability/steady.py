@@ -11,11 +11,12 @@ from ...text import printable
 from ..rollouts.motors import MotorInput
 from ..system.system import System, as_system
 from .balance import TOLERANCE, Balance
+from .descent import Wish
 from .linear_system import same_state
 from .motors import NO_MOTORS, Motors, read_motors, warn_of_other_drives
 from .reduced import Torques, as_mapping, as_names
 from .redundancy import binding_joints
-from .search import Wish, attempts
+from .search import search
 from .ties import check_loads
 
 
@@ -102,33 +103,20 @@ def steady_motion(
         given = {name: law for name, law in setting.torques.items() if name not in driven}
         return Wish(held, guessed, given, setting.motors.laws, driven, setting.tolerance)
 
-    found, first = _first_steady(setting.system, wish := wish_for(driven))
-    if nearest := found or first:
-        # Wheels that agree at the held angles only cannot be left to themselves.
-        free = [name for name in held if name not in driven and name not in laws]
-        if binding := binding_joints(nearest, free):
-            found, first = _first_steady(setting.system, wish := wish_for(driven + binding))
-    if found:
-        check_loads(setting.system, found)
-        return _motion(setting, found, wish)
-    ending = "The search ran away to ever greater speeds."
-    if first:
-        ending = f"Where the search ended, {first.complaint()}"
-    raise Error(
-        f"No steady motion was found. {ending} There may be none: hold fewer quantities, `drive` "
-        "a joint, or give a nearer `guess`. For a motion that skids, give it `motors`, or first "
-        "step the scene until it does. Ideal wheels cannot skid."
-    )
-
-
-def _first_steady(system: System, wish: Wish) -> tuple[Balance | None, Balance | None]:
-    """The first search's end that is steady, and the very first."""
-    ends = []
-    for balance in attempts(system, wish):
-        ends.append(balance)
-        if balance and balance.miss <= wish.tolerance:
-            return balance, ends[0]
-    return None, next(iter(ends), None)
+    found = search(setting.system, wish := wish_for(driven))
+    # Wheels that agree at the held angles only cannot be left to themselves.
+    free = [name for name in held if name not in driven and name not in laws]
+    if binding := binding_joints(found.balance, free):
+        found = search(setting.system, wish := wish_for(driven + binding))
+    if found.fault:
+        raise Error(
+            f"No steady motion was found near the start. {found.fault} There may be none: hold "
+            "fewer quantities, `drive` a joint, or give a nearer `guess`. nh.simulate shows what "
+            "happens instead. For a motion that skids, give it `motors`, or first step the scene "
+            "until it does. Ideal wheels cannot skid."
+        )
+    check_loads(setting.system, found.balance)
+    return _motion(setting, found.balance, wish)
 
 
 def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setting:

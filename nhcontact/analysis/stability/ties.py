@@ -6,15 +6,13 @@ from ...errors import Error
 from ..system.loops import tie_label
 from ..system.system import System
 from .balance import Balance
-from .grip import present_grip
 
 
 def check_loads(system: System, balance: Balance) -> None:
     reduced, space = balance.reduced, balance.reduced.space
     if not space.ties.specs:
         return
-    reduced.place(balance.x)
-    present_grip(space, reduced.drives, reduced.torques(balance.x[None])[0])
+    reduced.present_grip(balance.x)
     impulses = {x.number: x.impulse for part in system._parts for x in part.snapshot.ties}
     forces, spins = space.arrays["rows"]["force"], space.tree.frames["spin"]
     for index, (tie, spec) in enumerate(zip(space.ties.table, space.ties.specs, strict=True)):

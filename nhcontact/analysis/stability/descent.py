@@ -1,0 +1,192 @@
+"""Newton's method for a steady state with given modes, in short steps from its start."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...model.arrays import Array
+from .balance import Balance, steady_entries, weigh
+from .drives import DriveModes
+from .grip import Grip, Mask, firm_grip
+from .motors import Laws
+from .reduced import Reduced, Torques, look_up
+from .verdict import Origin, straying
+
+ITERATIONS = 60
+CONVERGED = 1e-13
+# A descent has stalled if so many full steps together leave this part of the squared miss.
+PATIENCE, STALLED = 3, 0.5
+TRIES, CORRECTIONS = 4, 2  # of one step
+# One step may turn a link by this, in rad. A longer one could leap to a far root.
+REACH = 0.3
+# While the rest of the state is fitted to a guess, the guess itself is this much harder to move.
+GUESS_FREEDOM = 1e-3
+# Redundant rows may disagree slightly with the others, but the search must not add to that.
+SPARE_WEIGHT = 0.05
+HOPELESS = 0.1  # a miss that is not for their disagreement alone
+
+
+@dataclass(frozen=True)
+class Wish:
+    hold: dict[str, float]
+    guess: dict[str, float]
+    torques: Torques
+    motors: Laws
+    drive: list[str]
+    tolerance: float
+
+
+class Descent:
+    """Which entries of x a search may move, and the stages in which it does."""
+
+    def __init__(self, reduced: Reduced, origin: Origin, wish: Wish, touching: Mask) -> None:
+        self._reduced, self._origin, self._wish, self._touching = reduced, origin, wish, touching
+        self._asymmetries = reduced.asymmetries(origin.x, touching, wish.tolerance)
+        self.ignorable = self._asymmetries <= wish.tolerance
+        # Tyres need not agree with each other, even while they are taken for rigid.
+        self._rigid_weights = SPARE_WEIGHT * (reduced.space.arrays["rows"]["stiffness"] == 0.0)
+        joints = reduced.chart.joints
+        self._driven = [
+            2 * reduced.chart.size + joints[look_up(joints, name, "drive")] for name in wish.drive
+        ]
+
+    def _freedom(self, drives: DriveModes) -> Array:
+        chart, n = self._reduced.chart, self._reduced.chart.size
+        matter = ~self.ignorable | self._reduced.anchor_lines(drives.anchored).any(axis=0)
+        freedom = np.concatenate([matter, np.ones(n), np.zeros(n)], dtype=np.float64)
+        freedom[[chart.names.index(name) for name in self._wish.hold]] = 0.0
+        return freedom
+
+    def fit(self, x: Array, drives: DriveModes) -> Array:
+        """The rest of the state to what was given, by the rows alone, as if nothing slipped."""
+        reduced, freedom = self._reduced, self._freedom(drives)
+        rigid = partial(firm_grip, reduced.space, self._touching, drives, rigid=True)
+        firm = freedom.copy()
+        firm[[reduced.chart.names.index(name) for name in self._wish.guess]] *= GUESS_FREEDOM
+        x = self._descend(x, firm, rigid, self._rigid_weights, moving=False)
+        if self._wish.guess:  # It may be one that no pose has.
+            x = self._descend(x, freedom, rigid, 0.0 * self._rigid_weights, moving=False)
+        return x
+
+    def balance(self, x: Array, drives: DriveModes, modes: Grip | None) -> Balance:
+        """Without `modes`, no contact runs out of grip."""
+        reduced, freedom, n = self._reduced, self._freedom(drives), self._reduced.chart.size
+        freedom[self._driven] = 1.0
+        weights = np.full(len(drives.firm), SPARE_WEIGHT)
+        if modes:  # Friction depends on the ratios of the speeds.
+            sizes = np.abs(x / reduced.scales(reduced.pace(x)[0]))[n : 2 * n]
+            sizes[reduced.chart.linear] = sizes[reduced.chart.linear].max(initial=0.0)
+            freedom[n : 2 * n] *= np.maximum(sizes, 1.0)
+
+        def find_grip(rigid: bool = False) -> Grip:
+            return modes or firm_grip(reduced.space, self._touching, drives, rigid)
+
+        reduced.place(x)
+        if not modes and find_grip().soft.any():
+            # The motion on ideal wheels leads to the root below the tyres' peaks.
+            x = self._descend(x, freedom, partial(find_grip, rigid=True), self._rigid_weights)
+        # As in the solver, what disagreement is left then falls to the redundant rows alone.
+        for spare_weights in (weights, 0.0 * weights):
+            x = self._descend(x, freedom, find_grip, spare_weights, is_wary=modes is not None)
+            reduced.place(x)
+            found = weigh(reduced, find_grip(), x, self._asymmetries, self._wish.tolerance)
+            if not len(found.grip.spare) or found.miss > HOPELESS:
+                break
+        return found
+
+    def _descend(
+        self,
+        x: Array,
+        freedom: Array,
+        find_grip: Callable[[], Grip],
+        spare_weights: Array,
+        moving: bool = True,
+        is_wary: bool = False,
+    ) -> Array:
+        """Levenberg-Marquardt, damped by the squared miss to stay quadratic on a family."""
+        reduced, n = self._reduced, self._reduced.chart.size
+        columns, caution = np.flatnonzero(freedom), 1e-3 * freedom[freedom > 0.0].min(initial=1.0)
+        # Short steps would catch a linkage that is being closed at its dead centre.
+        angles = ~reduced.chart.lengths & ~self.ignorable
+        angles[list(reduced.chart.joints.values())] &= moving
+        limited = np.concatenate([angles, np.full(n, is_wary), np.zeros(n, bool)])[columns]
+        stiffness, gains = None, []
+        for _ in range(ITERATIONS if len(columns) else 0):
+            reduced.place(x)
+            grip = find_grip()
+            weights = self._weights(x, grip, spare_weights)
+            miss = weights * reduced.evaluate(x[None], grip, moving)[0]
+            if not np.linalg.norm(miss) > CONVERGED:
+                break
+            scales = (freedom * reduced.scales(reduced.pace(x)[0]))[columns]
+            slopes = reduced.rough_derivative(x, columns, grip, moving) * scales
+            if not np.isfinite(slopes).all():
+                break
+            # Within the tolerance, a slow gain would only wander along a nearly steady family.
+            is_near = np.abs(miss).max() < self._wish.tolerance
+            if stiffness is None:  # A light wheel on a stiff tyre must not outweigh all the rest.
+                stiffness = np.maximum(weights * np.linalg.norm(slopes, axis=1), 1.0)
+            weights, miss = weights / stiffness, miss / stiffness
+            factors = np.linalg.svd(weights[:, None] * slopes, full_matrices=False)
+            moves, size = np.eye(3 * n)[columns] * scales[:, None], miss @ miss
+            enough = (0.25 if is_near else 1.0 - 1e-6) * size
+            for _ in range(1 if is_near else TRIES):
+                remedy, damping, is_cut = _damped_inverse(factors, caution * size, miss, limited)
+                trial, after = self._step(x, miss, remedy @ moves, enough, weights, grip, moving)
+                if after < enough:
+                    break
+                caution = 30.0 * damping / size
+            else:
+                break
+            x, caution = trial, caution / 5.0
+            if is_wary or not is_cut:
+                gains.append(after / size)
+            has_stalled = len(gains) >= PATIENCE and np.prod(gains[-PATIENCE:]) > STALLED
+            if has_stalled or straying(reduced, grip, self.ignorable, x, self._origin):
+                break
+        return x
+
+    def _weights(self, x: Array, grip: Grip, spare_weights: Array) -> Array:
+        """Of the entries of `Reduced.evaluate`: 0 for those that need not vanish."""
+        weights = self._reduced.weights(x)
+        parts = np.zeros(len(weights))
+        parts[np.concatenate(steady_entries(self._reduced, grip, self.ignorable))] = 1.0
+        parts[2 * self._reduced.chart.size + grip.spare] = spare_weights[grip.spare]
+        return parts * weights
+
+    def _step(
+        self,
+        x: Array,
+        miss: Array,
+        remedy: Array,
+        enough: float,
+        weights: Array,
+        grip: Grip,
+        moving: bool,
+    ) -> tuple[Array, float]:
+        """A trial and its squared miss. One that has left a curved valley is led back into it."""
+        reduced, size = self._reduced, np.inf
+        for _ in range(1 + CORRECTIONS):
+            x = x - miss @ remedy
+            if not (np.isfinite(x).all() and reduced.is_regular(x)):
+                return x, np.inf
+            miss = weights * reduced.evaluate(x[None], grip, moving)[0]
+            if not enough <= miss @ miss < size:
+                break
+            size = miss @ miss
+        return x, float(miss @ miss)
+
+
+def _damped_inverse(
+    factors: tuple[Array, Array, Array], damping: float, miss: Array, limited: Mask
+) -> tuple[Array, float, bool]:
+    """Of an SVD; its damping; and whether that was raised to keep some entries within reach."""
+    left, singular, right = factors
+    least = damping = damping + (1e-9 * singular[0]) ** 2 + 1e-300
+    while True:
+        inverse = left * (singular / (singular**2 + damping)) @ right
+        if not np.abs((miss @ inverse)[limited]).max(initial=0.0) > REACH:
+            return inverse, damping, damping > least
+        damping *= 2.0

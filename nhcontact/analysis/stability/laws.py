@@ -1,0 +1,63 @@
+"""The forces of tyres and of sliding friction, read from the solver. No law is repeated here."""
+
+import numpy as np
+
+from ...dynamics import commands, structs, work
+from ...dynamics.workspace import Workspace, recall
+from ...errors import Error
+from ...model.arrays import Array
+from .grip import Grip, apply_torques
+
+# Over so short a span, in s, the solver softens no tyre and foresees no event.
+SPAN = 1e-9
+
+
+def law_forces(
+    space: Workspace, grip: Grip, time: float, q: Array, v: Array, torques: Array, ramps: Array
+) -> Array:
+    """For some states, the force of each row that gives or slides while the held ones hold.
+
+    `ramps` are the accelerations of the held rows on the joints. A singular state gives NaN.
+    """
+    rows, touches, model = space.arrays["rows"], space.arrays["touches"], space.model
+    forces, yields = np.zeros((len(q), len(rows))), grip.soft | grip.sliding
+    if not yields.any():
+        return forces
+
+    # Held rows become ideal, lifted touches vacant, and drives at their limits plain torques.
+    memory, keeps_periods = space.remember(), model["keeps_periods"]
+    model["keeps_periods"], space.arrays["drives"]["strength"] = False, 0.0
+    rows["ideal"], touches["defined"] = grip.held, grip.touching
+    touches["vacant"] = ~grip.touching
+    torques = torques + grip.drives.forces @ space.arrays["jacobian"]
+    apply_torques(space, torques[0])
+    modes = np.select(
+        [grip.held, grip.soft, grip.sliding], [structs.HELD, structs.SOFT, structs.SLIDING]
+    )
+    inputs = space.arrays["inputs"]["value"]
+    mode, force, ramp = rows["mode"], rows["force"], rows["ramp"]
+    try:
+        for k in range(len(q)):
+            space.q[:], space.v[:], inputs[:], ramp[:] = q[k], v[k], torques[k], ramps[k]
+            mode[:], force[:], space.state["modes"] = modes, 0.0, work.KEPT
+            try:
+                space.run(commands.BEGIN | commands.SETTLE, time, SPAN)
+            except Error:
+                if space.work["status"] == work.INTERRUPTED:
+                    raise
+                forces[k] = np.nan
+                continue
+            is_convex = structs.SLIDING in mode[grip.soft]
+            forces[k] = _convex_forces(space) if is_convex else force
+    finally:
+        model["keeps_periods"] = keeps_periods
+        recall(memory)
+    return forces * yields
+
+
+def _convex_forces(space: Workspace) -> Array:
+    """Only convex steps take a tyre at its limit, so their problem has its law."""
+    costs = space.arrays["costs"][: space.work["problem"]["count"]]
+    forces = np.zeros(len(space.arrays["rows"]))
+    forces[costs["row"]] = costs["impulse"] / SPAN
+    return forces

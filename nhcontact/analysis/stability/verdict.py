@@ -1,0 +1,139 @@
+"""Whether the end of a search is an answer: steady, near the start, and clear of every guard."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...dynamics import commands
+from ...dynamics.joints.stops import CUSHION
+from ...dynamics.solver.tolerances import SLACK
+from ...errors import Error
+from ...model import kinds
+from ...model.arrays import Array
+from .balance import TOLERANCE, Balance
+from .grip import Grip, Mask, apply_torques
+from .reduced import Reduced
+
+# At a great enough speed any miss looks small. A search may end this much faster than it began.
+RUNAWAY = 1e3
+# rad: the tilt from the start at which a base has turned over, and one that cannot lean has tipped
+OVERTURNED, TIPPED = 0.5 * np.pi, 0.5
+SHOWN = ("forward_speed", "side_speed", "yaw_rate", "lean", "pitch")
+# A trial run takes so many steps twice. Its own error may be this many times the tolerance.
+TRIAL_STEPS, COARSENESS = 4, 10.0
+
+
+class Origin(NamedTuple):
+    """Where a search was asked for."""
+
+    x: Array
+    down: Mask  # the touches that it stands on
+    pace: float  # the fastest rate there, or that the motors ask for
+
+
+def straying(reduced: Reduced, grip: Grip, ignorable: Mask, x: Array, origin: Origin) -> str:
+    """Says so, if a state is too far from where the search was asked for."""
+    if reduced.pace(x)[1] > RUNAWAY * origin.pace:
+        return "it ran away to ever greater speeds."
+    chart, frames = reduced.chart, reduced.space.tree.frames
+    bases = frames["dof"][frames["root"][reduced.space.arrays["touches"]["frame"]]]
+    for base in chart.bases:
+        legs = origin.down & (bases == base.dof)
+        # A tilt that lifts a wheel, or eases the fight between several, is no lean into a turn.
+        may_lean = grip.touching[legs].all() and (legs.sum() < 4 or not len(grip.spare))
+        for i in range(base.dof + 3, base.dof + 6) if legs.any() else ():
+            turn = abs(np.angle(np.exp(1j * (x[i] - origin.x[i])))) * (not ignorable[i])
+            where = f"{chart.names[i]} is {turn:.2g} rad from its start."
+            if chart.roles[i] in ("lean", "pitch") and turn > (OVERTURNED if may_lean else TIPPED):
+                return f"it has tipped over: {where}"
+            if chart.roles[i] == "yaw" and base.leader and turn > OVERTURNED:
+                return f"it has jackknifed: {where}"
+    return ""
+
+
+def objection(balance: Balance, origin: Origin) -> str:
+    """Empty if there is none."""
+    fault = (
+        straying(balance.reduced, balance.grip, balance.ignorable, balance.x, origin)
+        or (balance.complaint() if balance.miss > balance.tolerance else "")
+        or _sinking(balance, origin.x)
+        or _overtravel(balance)
+        or _wandering(balance)
+    )
+    return fault and f"The search ended {_where(balance)}. There {fault}"
+
+
+def _where(balance: Balance) -> str:
+    chart = balance.reduced.chart
+    shown = [
+        f"{name} = {value:.3g}"
+        for name, role, value in zip(chart.names, chart.roles, balance.x, strict=False)
+        if role in SHOWN and abs(value) > 1e-4
+    ]
+    return f"at {', '.join(shown)}" if shown else "near its start"
+
+
+def _heights(reduced: Reduced, x: Array, grounds: Mask) -> Array:
+    """Of each frame's centre of mass, over the planes of some touches."""
+    reduced.place(x)
+    frames, touches = reduced.space.tree.frames, reduced.space.arrays["touches"][grounds]
+    centers = frames["origin"] + np.einsum("ki,kij->kj", frames["center"], frames["rotation"])
+    heights = ((centers[:, None] - touches["point"]) * touches["normal"]).sum(axis=2)
+    is_own = frames["root"][:, None] == frames["root"][touches["frame"]]
+    return np.where(is_own & (frames["mass"][:, None] > 0.0), heights + touches["gap"], 0.0)
+
+
+def _sinking(balance: Balance, origin: Array) -> str:
+    """A system has no collision shapes, so a link counts by its centre of mass."""
+    reduced, space = balance.reduced, balance.reduced.space
+    touches, rows = space.arrays["touches"], space.arrays["rows"]
+    # A lone ideal support, such as those of a Planar, is a guide and no floor.
+    is_guide = rows["ideal"][touches["first_row"]] & (touches["end_row"] - touches["first_row"] < 2)
+    floors = balance.grip.touching & (touches["ground"] == kinds.PLANE) & ~is_guide
+    before, after = (_heights(reduced, x, floors) for x in (origin, balance.x))
+    if (sunk := (before > SLACK * reduced.length) & (after < 0.0)).any():
+        frame = int(np.flatnonzero(sunk.any(axis=1))[0])
+        body, link = space.tree.owners[frame]
+        label = next(each for each in space.snapshot.bodies if each.id == body).label(link)
+        return f"the centre of {label} is {-after[frame].min():.3g} m below the ground."
+    reduced.present_grip(balance.x)
+    is_support = rows["is_support"][touches["first_row"]] & touches["defined"]
+    for i in np.flatnonzero(is_support & (touches["gap"] < -SLACK * touches["size"])):
+        return f"{space.snapshot.touches[i].label} is {-touches['gap'][i]:.3g} m in its ground."
+    return ""
+
+
+def _overtravel(balance: Balance) -> str:
+    reduced, space = balance.reduced, balance.reduced.space
+    rows, places = space.arrays["rows"], reduced.drives.places @ reduced.chart.state(balance.x)[0]
+    dofs = space.tree.dofs[rows["dof"]]
+    excess = np.maximum(dofs["lower"] - places, places - dofs["upper"])
+    # A limit at its full force has given way.
+    is_firm = (rows["kind"] == kinds.STOP) & (balance.grip.drives.forces == 0.0)
+    for i in np.flatnonzero(is_firm & (excess > 2.0 * CUSHION)).tolist():
+        return f"{reduced.joint_of(i)} is {excess[i]:.3g} beyond its limit."
+    return ""
+
+
+def _wandering(balance: Balance) -> str:
+    """The integrator itself has to keep the state for some steps."""
+    reduced, space, x = balance.reduced, balance.reduced.space, balance.x
+    chart, n = reduced.chart, reduced.chart.size
+    reduced.place(x)
+    apply_torques(space, reduced.torques(x[None])[0])
+    span, states = TRIAL_STEPS * float(space.model["period"]), []
+    try:
+        for k in range(2):
+            space.run(commands.ADVANCE, reduced.time + k * span, span)
+            states.append(chart.measure(space.q, space.v))
+    except Error as error:
+        return f"a simulation fails: {error}"
+    change = states[1] - states[0]
+    change[:n] = np.where(chart.periodic, np.angle(np.exp(1j * change[:n])), change[:n])
+    change[:n][balance.ignorable] = 0.0
+    slow, fast = reduced.pace(x)
+    misses = np.abs(change) / (span * slow * reduced.scales(slow)[: 2 * n])
+    if misses.max() <= COARSENESS * max(balance.tolerance, TOLERANCE) * fast / slow:
+        return ""
+    worst = int(misses.argmax())
+    return f"a simulation changes {chart.names[worst]} by {change[worst]:.3g} in {span:.3g} s."
