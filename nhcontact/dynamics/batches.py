@@ -1,7 +1,7 @@
 """Many runs of one system under held controls. Each thread has its own `Worker`.
 
 Every step starts from the same blank memory, so its result depends on the state, the controls and
-the time alone: not on the thread, nor on the steps before.
+the time alone, and its run's parameters: not on the thread, nor on the steps before.
 """
 
 import math
@@ -11,11 +11,13 @@ from . import commands
 from .bodies.kinematics import normalise_quaternions, quat_at
 from .compiled.addresses import call_entry, copy_bytes, take_ticket
 from .compiled.compiler import Entry, compile_entry, kernel
-from .compiled.memory import Grid, Span, struct_at
+from .compiled.memory import Grid, Picks, Span, editable, struct_at
+from .design.structs import Design
 from .work import INTERRUPTED, OK, Counts, Work
 
 FINISHED, PAUSED, HALTED = range(3)  # HALTED: a Python function has raised
 PATIENCE = 2000  # sub-steps, after which Python gets a turn to see Ctrl-C
+NO_VALUES = -1
 
 
 class Transfer:
@@ -26,6 +28,12 @@ class Transfer:
     count: int
 
 
+class Cell:
+    """A number of a design."""
+
+    value: float
+
+
 class Lane:
     """Bodies that are integrated together."""
 
@@ -33,6 +41,9 @@ class Lane:
     columns: Span[int]  # of a state, for each entry of their q and v
     blanks: Span[Transfer]
     controls: Span[Transfer]  # from `Worker.control`
+    design: int  # its address
+    time: float  # at which it was built
+    originals: Span[Transfer]  # all that parameters change, as it was built
 
 
 class Job:
@@ -40,9 +51,12 @@ class Job:
 
     starts: Grid
     controls: Grid  # a row for each run and step, as in `states`
+    values: Grid  # a row for each run, with a column for each of `Worker.cells`
     states: Grid
     start_stride: int  # in rows, from one run to the next: 0 if they all share it
     control_stride: int
+    value_stride: int
+    derivation: int  # the command of the design that follows the values, or NO_VALUES
     runs: int
     steps: int
     time: float
@@ -51,7 +65,10 @@ class Job:
 
 class Worker:
     solver: int  # its compiled entry
+    deriver: int  # and the design's
     lanes: Span[Lane]
+    cells: Picks[Cell]
+    needs_values: bool  # Its models are not those of its next run.
     control: Span[float]
     counts: Span[Counts]  # that its lanes share
     run: int
@@ -66,6 +83,7 @@ class Worker:
 
 
 _job_at, _worker_at, _work_at = struct_at(Job), struct_at(Worker), struct_at(Work)
+_design_at = struct_at(Design)
 
 
 @cache
@@ -85,6 +103,8 @@ def _run(address: int, job_address: int, unused: float, dt: float) -> int:
             worker.run = take_ticket(job.tickets)
         if worker.run >= job.runs:
             return FINISHED
+        if worker.step == 0 and (worker.needs_values or job.value_stride > 0):
+            _take_values(worker, job)
         control = job.controls[worker.run * job.control_stride + worker.step]
         for i in range(len(worker.control)):
             worker.control[i] = control[i]
@@ -97,6 +117,28 @@ def _run(address: int, job_address: int, unused: float, dt: float) -> int:
                 break
         worker.step = (worker.step + 1) % job.steps
     return PAUSED
+
+
+@kernel
+def _take_values(worker: Worker, job: Job) -> None:
+    """Make the models and the blank memory that building with the run's values would make."""
+    for lane in worker.lanes:
+        for each in lane.originals:
+            copy_bytes(each.to, each.source, each.count)
+    values = job.values[worker.run * job.value_stride]
+    for i in range(len(worker.cells)):
+        worker.cells[i].value = values[i]
+    for lane in worker.lanes:
+        if job.derivation != NO_VALUES:
+            w = _work_at(lane.work)
+            callback, editable(w.model).callback = w.model.callback, 0
+            call_entry(worker.deriver, _design_at(lane.design), job.derivation, lane.time, 0.0)
+            call_entry(worker.solver, w, commands.EVALUATE, lane.time, 1.0)
+            call_entry(worker.solver, w, commands.FORGET, lane.time, 1.0)
+            editable(w.model).callback = callback
+        for each in lane.blanks:
+            copy_bytes(each.source, each.to, each.count)
+    worker.needs_values = False
 
 
 @kernel

@@ -18,6 +18,19 @@ def rotation_matrix(quaternion: Sequence[float] | Array) -> Array:
     return np.eye(3) + 2.0 * w * skew + 2.0 * skew @ skew
 
 
+def distinct(array: np.ndarray) -> np.ndarray:
+    """With one entry along each axis that is only broadcast."""
+    if 0 not in array.strides:
+        return array
+    return array[tuple(slice(None if stride else 1) for stride in array.strides)]
+
+
+def converted(array: np.ndarray, copy: bool = False) -> Array:
+    """To floats. What is only broadcast stays so, and takes no memory."""
+    floats = distinct(array).astype(float, copy=copy)
+    return floats if floats.shape == array.shape else np.broadcast_to(floats, array.shape)
+
+
 def cross(a: Array, b: Array) -> Array:
     """Along the last axes. numpy's own takes three times as long on a few vectors."""
     return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
-from ...model.arrays import Array
+from ...model.arrays import Array, converted, distinct
 from ...text import quoted
 from ..rollouts import limits
 
@@ -19,7 +19,7 @@ def shaped(name: str, value: ArrayLike, size: int, entries: str, least: int, mos
         array = np.asarray(value)
         if array.dtype.kind not in "fiubO":
             raise TypeError
-        array = array.astype(float, copy=False)
+        array = converted(array)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be an array of real numbers, not {quoted(value)}.") from None
     if not least <= array.ndim <= most or array.shape[-1] != size:
@@ -31,13 +31,16 @@ def shaped(name: str, value: ArrayLike, size: int, entries: str, least: int, mos
     return array
 
 
-def checked(name: str, value: ArrayLike, size: int, entries: str, least: int, most: int) -> Array:
-    """The same, and finite."""
-    array = shaped(name, value, size, entries, least, most)
-    if array.size and not (math.isfinite(array.min()) and math.isfinite(array.max())):
-        place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
-        raise InputError(f"{name} must be finite, but {name}{list(place)} is {array[place]}.")
-    return array
+def require_finite(name: str, array: Array) -> None:
+    own = distinct(array)
+    if own.size and not (math.isfinite(own.min()) and math.isfinite(own.max())):
+        place = tuple(np.argwhere(~np.isfinite(own))[0].tolist())
+        raise InputError(f"{name} must be finite, but {name}{list(place)} is {own[place]}.")
+
+
+def for_workers(array: Array) -> Array:
+    """Contiguous, and with one run if all share it."""
+    return np.ascontiguousarray(array if array.strides[0] else array[:1])
 
 
 def broadcast(name: str, array: Array, other_name: str, other: Array) -> tuple[int, ...]:
@@ -51,13 +54,22 @@ def broadcast(name: str, array: Array, other_name: str, other: Array) -> tuple[i
         ) from None
 
 
-def room(runs: int, steps: int, size: int) -> Array:
+def require_memory(count: float, what: str) -> None:
+    if count > 1e8 and count > limits.memory():
+        raise _too_large(count, what)
+
+
+def room(runs: int, steps: int, size: int, besides: float) -> Array:
+    """For the states, if these and so many bytes besides fit."""
+    count, what = 8 * runs * steps * size + besides, f"{runs} runs of {steps} steps"
+    require_memory(count, what)
     try:
-        if (count := 8 * runs * steps * size) > 1e8 and count > limits.memory():
-            raise MemoryError
         return np.empty((runs, steps, size))
     except MemoryError:
-        raise InputError(
-            f"{runs} runs of {steps} steps would take {count / 1e9:.3g} GB, which does not fit in "
-            "memory. Split the batch."
-        ) from None
+        raise _too_large(count, what) from None
+
+
+def _too_large(count: float, what: str) -> InputError:
+    return InputError(
+        f"{what} would take {count / 1e9:.3g} GB, which does not fit in memory. Split the batch."
+    )

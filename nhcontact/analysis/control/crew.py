@@ -12,10 +12,12 @@ from ...dynamics import batches
 from ...dynamics.compiled.memory import dtype_of, view_of
 from ...errors import warn
 from ...model.arrays import Array
+from .parameters import Values
 from .worker import Recipe, Worker
 
 MOST_THREADS = 1024
 LEAST_SHARE = 4  # steps, that are worth waking a thread for
+_NO_NUMBERS = np.zeros((1, 0))
 
 
 @cache
@@ -35,25 +37,36 @@ class Crew:
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._idle = recipe, [Worker(recipe)]
+        self.designs = self._idle[0].designs  # All workers' are laid out alike.
 
-    def run(self, starts: Array, controls: Array, states: Array, time: float, threads: int) -> int:
-        """Fill `states`. All are contiguous. `starts` or `controls` may have one run for all.
+    def run(
+        self,
+        starts: Array,
+        controls: Array,
+        values: Values | None,
+        states: Array,
+        time: float,
+        threads: int,
+    ) -> int:
+        """Fill `states`. All are contiguous. Each of the others may have one run for all.
 
         Return the count of events and convex steps.
         """
         runs, steps, _ = states.shape
         tickets, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
-        strides = int(len(starts) > 1), steps * (len(controls) > 1)
-        grids = map(_grid, (starts, controls, states))
-        job[0] = *grids, *strides, runs, steps, time, view_of(tickets)
+        numbers = _NO_NUMBERS if values is None else values.rows
+        strides = int(len(starts) > 1), steps * (len(controls) > 1), int(len(numbers) > 1)
+        grids = map(_grid, (starts, controls, numbers, states))
+        derivation = batches.NO_VALUES if values is None else values.command
+        job[0] = *grids, *strides, derivation, runs, steps, time, view_of(tickets)
         address, is_cancelled = job.ctypes.data, list[bool]()
         busy: list[Worker] = []
 
-        def work(memory: object = (starts, controls, states, tickets, job)) -> None:
+        def work(memory: object = (starts, controls, values, states, tickets, job)) -> None:
             """It holds on to the memory, in case Ctrl-C cuts the wait for it short."""
             worker = self._borrow()
             try:
-                worker.work_on(address, is_cancelled)
+                worker.work_on(address, values, is_cancelled)
             finally:
                 busy.append(worker)
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from ...dynamics import batches, commands, work
 from ...dynamics.compiled.memory import Block, offset_of, table
+from ...dynamics.design import commands as derivation
 from ...dynamics.workspace import LASTING_TABLES, Workspace
 from ..rollouts.inputs import Input
 from ..rollouts.wiring import Wiring, groups_of
 from ..system.system import System
+from .parameters import Values
 
 _EVENTS, _CONVEX_STEPS = (offset_of(work.Counts, x) // 8 for x in ("events", "convex_steps"))
 
@@ -56,19 +58,22 @@ class Worker(Block):
             space.run(commands.FORGET, system.time)
             lane["work"] = space.address
             lane["columns"] = self._span(np.append(wiring.in_q, len(system._q) + wiring.in_v))
-            lane["blanks"] = self._transfers(self._blanks(space))
+            lane["blanks"] = self._transfers(self._copies(_lasting(space)))
+            lane["design"], lane["time"] = space.design.address, space.snapshot.time
+            lane["originals"] = self._transfers(self._copies(_changeable(space)))
             own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
             lane["controls"] = self._transfers([(to, control[k:].ctypes.data, 8) for k, to in own])
         self.bind(lanes=lanes, counts=counts)
         self.record["solver"] = commands.load_runner().address
+        self.record["deriver"] = derivation.load_runner().address
+        self.designs = [wiring.space.design for wiring in self._wirings]
+        self._has_values = False
         self._run = batches.load_runner().run
         self._counts = counts.view(np.int64)
         self._progress = self.memory.view(np.int64)[_first_word("run") :]
 
-    def _blanks(self, space: Workspace) -> list[tuple[int, int, int]]:
-        """A table is copied whole, which is quicker than picking its lasting fields."""
-        live = [x for x in space.lasting() if x.ndim == 1]
-        live += [space.memory["state"], *(space.arrays[name] for name in LASTING_TABLES)]
+    def _copies(self, live: list[np.ndarray]) -> list[tuple[int, int, int]]:
+        """The transfers that put these back as they are now."""
         copies = [np.frombuffer(array.tobytes(), np.uint8) for array in live]
         self._kept += copies
         return [(a.ctypes.data, b.ctypes.data, a.nbytes) for a, b in zip(live, copies, strict=True)]
@@ -80,16 +85,29 @@ class Worker(Block):
         self._kept.append(array)
         return array.ctypes.data, len(array)
 
-    def work_on(self, job: int, is_cancelled: list[bool]) -> None:
+    def work_on(self, job: int, values: Values | None, is_cancelled: list[bool]) -> None:
         """Take runs of a `batches.Job` until none is left."""
         self._progress.fill(0)
         self._counts.fill(0)
+        if values is not None or self._has_values:
+            self._expect(values)
         outcome = batches.PAUSED
         while outcome == batches.PAUSED and not is_cancelled:
             outcome = self._run(self.address, job, 0.0, self._dt)
+        if self._has_values and values is None:
+            self._has_values = bool(self.record["needs_values"])  # It may have got no run.
         if outcome == batches.HALTED:
             spaces = (wiring.space for wiring in self._wirings)
             raise next(x for x in spaces if x.work["status"] == work.INTERRUPTED).error()
+
+    def _expect(self, values: Values | None) -> None:
+        """Its next run begins from the model as it was built, and takes these."""
+        self._has_values = self.record["needs_values"] = True
+        cells = np.zeros(0, np.int64)
+        if values is not None:
+            tables = [self.designs[lane].table_of(name).ctypes.data for lane, name in values.tables]
+            cells = np.array(tables, np.int64)[values.columns] + values.offsets
+        self.bind(cells=cells)
 
     @property
     def failures(self) -> int:
@@ -106,6 +124,16 @@ class Worker(Block):
         space.work["status"], space.work["culprit"] = record["status"], record["culprit"]
         space.state["time"] = start + step * self._dt
         return Failure(int(record["first_failure"]), step, str(space.error()))
+
+
+def _lasting(space: Workspace) -> list[np.ndarray]:
+    """A table is copied whole, which is quicker than picking its lasting fields."""
+    live = [x for x in space.lasting() if x.ndim == 1]
+    return [*live, space.memory["state"], *(space.arrays[name] for name in LASTING_TABLES)]
+
+
+def _changeable(space: Workspace) -> list[np.ndarray]:
+    return [*_lasting(space), *space.design.derived(), space.memory["model"]]
 
 
 def _first_word(field: str) -> int:

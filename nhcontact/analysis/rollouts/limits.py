@@ -2,6 +2,8 @@
 
 import math
 import os
+from contextlib import suppress
+from pathlib import Path
 
 MOST_STEPS = 1e15  # Beyond it, a step is lost in the rounding of the time.
 MOST_BYTES = 8e9
@@ -10,9 +12,11 @@ MOST_PFAFFIAN_ROWS = 100_000  # The solver's matrix for so many would take 80 GB
 
 
 def memory() -> float:
-    """The machine's, in bytes. Where it is overcommitted, asking for more gets a process killed."""
+    """The machine's or its container's, in bytes. Asking for more can get a process killed."""
     try:
         size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, ValueError, OSError):  # Windows raises MemoryError in time.
         return math.inf
+    with suppress(OSError, ValueError):  # Without a limit, it holds a word.
+        size = min(size, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
     return size if size > 0 else math.inf

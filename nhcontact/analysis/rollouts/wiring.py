@@ -10,6 +10,7 @@ from ...dynamics.compiled.memory import table
 from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model.arrays import Array
+from ...model.snapshot import Snapshot
 from ...text import quoted
 from ..system.catalogue import Catalogue
 from ..system.loops import make_workspace
@@ -60,15 +61,21 @@ def groups_of(system: System, inputs: Sequence[Input]) -> list[Group]:
     return [Group(groups[first], sources) for first, sources in own.items()]
 
 
+def snapshot_of(system: System, group: Group) -> Snapshot:
+    q = np.concatenate([system._q[system._q_slices[i]] for i in group.members])
+    v = np.concatenate([system._v[system._v_slices[i]] for i in group.members])
+    snapshot = joined([system._parts[i] for i in group.members], q, v)
+    return with_motors(snapshot, system._catalogue, group.inputs)
+
+
 class Wiring:
     """A group's workspace, which applies its inputs in steps of `dt` up to the time `end`."""
 
     def __init__(self, system: System, group: Group, dt: float, end: float) -> None:
         self.in_q = np.r_[tuple(system._q_slices[i] for i in group.members)]
         self.in_v = np.r_[tuple(system._v_slices[i] for i in group.members)]
-        parts, catalogue = [system._parts[i] for i in group.members], system._catalogue
-        snapshot = joined(parts, system._q[self.in_q], system._v[self.in_v])
-        self.space = space = make_workspace(with_motors(snapshot, catalogue, group.inputs))
+        self.space = space = make_workspace(snapshot_of(system, group))
+        catalogue = system._catalogue
         self.values: dict[Input, Array] = {}  # where the solver reads each
         self._knots: list[tuple[float, float]] = []
         self._ramp, self._end = SHORTEST_RAMP * dt, end

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...dynamics import commands
-from ...dynamics.solver.tolerances import REDUNDANCY, SLACK, USUAL_GRAVITY
+from ...dynamics.design import commands as derivation
+from ...dynamics.solver.tolerances import REDUNDANCY, SLACK
 from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError
 from ...model import ties
@@ -22,11 +23,10 @@ BEND = 0.2  # rad
 def make_workspace(snapshot: Snapshot) -> Workspace:
     """Ties that could carry the whole weight are assembled: those within a body from any gap."""
     space = Workspace(snapshot)
-    if len(table := space.ties.table):
-        weight = space.model["total_mass"] * USUAL_GRAVITY
-        is_firm = space.arrays["rows"]["forward"][table["first_row"]] > weight
+    if space.ties.specs:
         is_inner = np.array([x.parent.body == x.child.body for x in space.ties.specs])
-        table["is_assembled"] = is_firm & (is_inner | _are_near(space))
+        space.design.bind(closable=np.flatnonzero(is_inner | _are_near(space)).astype(np.int64))
+        space.design.run(derivation.UPDATE, snapshot.time)
     return space
 
 

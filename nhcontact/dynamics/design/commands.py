@@ -38,7 +38,7 @@ def _run(address: int, command: int, time: float, unused: float) -> int:
         _start(d, w)
         return 0
     fill_damping(d, w)
-    size_ties(w)
+    size_ties(d, w)
     for shape in d.shapes:
         if shape.is_collision:  # Each collision brings its own values.
             continue

@@ -22,6 +22,7 @@ from ..compiled.vectors import (
     transposed_times,
 )
 from ..ground_structs import Fixture
+from ..solver.tolerances import USUAL_GRAVITY
 from ..structs import Frame
 from ..work import Work
 from .structs import Design, Link
@@ -128,7 +129,7 @@ def fill_damping(d: Design, w: Work) -> None:
 
 
 @kernel
-def size_ties(w: Work) -> None:
+def size_ties(d: Design, w: Work) -> None:
     """An angular row's limit is that of the linear ones, over the size."""
     for tie in w.model.ties:
         one = _size_of_end(w.model.frames[tie.frame], tie.point)
@@ -138,6 +139,9 @@ def size_ties(w: Work) -> None:
         for i in range(tie.first_turn, tie.end_row):
             row = w.model.rows[i]
             row.forward = row.backward = w.model.rows[tie.first_row].forward / size
+    for index in d.closable:
+        tie, weight = w.model.ties[index], w.model.total_mass * USUAL_GRAVITY
+        editable(tie).is_assembled = w.model.rows[tie.first_row].forward > weight
 
 
 @kernel

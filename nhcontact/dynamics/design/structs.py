@@ -146,6 +146,7 @@ class Design:
     shapes: Span[Shape]
     row_laws: Span[RowLaw]
     gearings: Span[Gearing]
+    closable: Span[int]  # the ties that are assembled if they could carry the whole weight
 
     summaries: Span[Summary]
     has_lever: Span[int]  # for each dof

@@ -31,9 +31,9 @@ class Design(Block):
         self, space: Block, snapshot: Snapshot, tree: Tree, joints: JointTables, own: TouchTables
     ) -> None:
         super().__init__(design.Design)
-        self._tree, self._joints, self._starts = tree, joints, own.starts
+        self._tree, self._joints = tree, joints
         self._model, self._run = space.arrays, commands.load_runner().run
-        self.profiles = own.profiles
+        self._touches = own
         self.record["work"], self.record["solver"] = space.address, solver.load_runner().address
         self.allocate(joint_damping=(tree.nv,))
         self.bind(
@@ -58,6 +58,13 @@ class Design(Block):
     def table_of(self, name: str) -> np.ndarray:
         """Springs and motors need no deriving, so the model's own tables serve for them."""
         return self.arrays[name] if name in self.arrays else self._model[name]
+
+    def derived(self) -> list[np.ndarray]:
+        """Its own tables, and those that it fills in the model and that hold no state."""
+        own = ("links", "shapes", "row_laws", "joint_damping", "summaries")
+        filled = ("frames", "dofs", "ties", "laws", "springs", "drags", "pieces", "inputs")
+        tables = [self._model[name] for name in (*filled, "inverse_levers") if name in self._model]
+        return [*(self.arrays[name] for name in own), *tables, *self._touches.profiles]
 
     def put(self, old: Snapshot, new: Snapshot) -> int:
         """Write what differs, and return the command that derives the rest."""
@@ -96,7 +103,7 @@ class Design(Block):
 
     def _compare_touches(self, old: Snapshot, new: Snapshot, entries: list[Entry]) -> bool:
         has_moved, touches, former = False, new.touches, old.touches
-        for first, (shape, law) in self._starts.items():
+        for first, (shape, law) in self._touches.starts.items():
             if (spec := touches[first]) is not (was := former[first]):
                 entries.append(("shapes", _SHAPE * shape, shape_values(spec)))
                 for k, row in enumerate(spec.rows):

@@ -47,6 +47,7 @@ class TouchTables:
         self.row_count = 0
         self.idle_rows = 0  # that stand by
         self.profiles: list[np.ndarray] = []  # the seekers' own vertices
+        self._originals: list[np.ndarray] = []  # kept alive
         self._seeker_count = 0
         shapes, laws, first = list[tuple](), list[tuple](), 0
         for _, equal in groupby(specs, id):
@@ -71,7 +72,8 @@ class TouchTables:
         ground, profile = spec.ground, (0, 0)
         if spec.profile and spec.slots:
             vertices = vertices_of(spec.profile, spec.radii[1])
-            self.profiles += [vertices, vertices.copy()]
+            self._originals.append(vertices)
+            self.profiles.append(vertices.copy())
             self.seekers["profile"][self._seeker_count] = view_of(self.profiles[-1])
             profile = vertices.ctypes.data, len(vertices)
         self._seeker_count += spec.slots > 0

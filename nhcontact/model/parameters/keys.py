@@ -1,14 +1,15 @@
 """Find parameters by their keys, and check the values that are given for them."""
 
-import math
 import operator
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
 from ...text import quoted
+from ..arrays import converted
 from ..snapshot import Snapshot
 from .owners import LinkId
 from .table import PARAMETERS, Parameter, Value
@@ -24,6 +25,10 @@ class Place(NamedTuple):
     def read(self, snapshot: Snapshot) -> Any:
         return self.parameter.read(*self.parameter.owner.get(snapshot, self.at))
 
+    def exists(self, snapshot: Snapshot) -> bool:
+        record = self.parameter.owner.get(snapshot, self.at)
+        return self.parameter.read(*record) is not None and self.parameter.applies(*record)
+
 
 class Target(NamedTuple):
     """What a key sets: one record, or all on its link that have a parameter of that name."""
@@ -36,20 +41,27 @@ class Target(NamedTuple):
     def is_vector(self) -> bool:
         return self.places[0].parameter.is_vector
 
+    @property
+    def record_keys(self) -> list[tuple[int, int, str]]:
+        """One for each of its places."""
+        (body, link, name), count = self.key, len(self.places)
+        return [(body, link, f"{name}_{k}") for k in range(count)] if count > 1 else [self.key]
+
     def read(self, snapshot: Snapshot) -> Value:
         value = self.places[0].read(snapshot)
         return np.array(value) if self.is_vector else float(value)
 
     def taken(self, value: Any, for_each_run: bool = False) -> Value:
-        """A finite float or vector of its own, or perhaps an array with one for each run."""
-        if type(value) is float and math.isfinite(value) and not self.is_vector:
+        """A float or a vector, or perhaps an array with one for each run."""
+        if type(value) is float and not self.is_vector:
             return value
         rank, array = int(self.is_vector), _real_array(value)
         ranks = (rank, rank + 1) if for_each_run else (rank,)
         if array is None or array.ndim not in ranks or (rank and array.shape[-1] != 3):
             one, many = ("three numbers", "(n, 3)") if rank else ("a number", "(n,)")
             others = f", or an array of shape {many} for n runs" if for_each_run else ""
-            given = f"an array of shape {array.shape}" if np.ndim(array) else quoted(value)  # type: ignore[union-attr, arg-type]
+            is_array = array is not None and array.size > 3
+            given = f"an array of shape {np.shape(value)}" if is_array else quoted(value)
             raise InputError(f"The {self.label} must be {one}{others}, not {given}.")
         return array if array.ndim else float(array)
 
@@ -59,7 +71,7 @@ def _real_array(value: Any) -> np.ndarray | None:
         array = np.asarray(value)
     except (TypeError, ValueError):
         return None
-    return array.astype(float, copy=array.size <= 3) if array.dtype.kind in "fiu" else None
+    return converted(array, array.size <= 3) if array.dtype.kind in "fiu" else None
 
 
 class Parameters:
@@ -83,7 +95,7 @@ class Parameters:
             for order, parameter in enumerate(PARAMETERS):
                 for owner, at in self._records.get((body, link), ()):
                     place = Place(order, parameter, at)
-                    if owner is parameter.owner and place.read(self._snapshot) is not None:
+                    if owner is parameter.owner and place.exists(self._snapshot):
                         found.setdefault(parameter.name, []).append(place)
             for name, places in list(found.items()):
                 found |= {f"{name}_{k}": [x] for k, x in enumerate(places) if len(places) > 1}
@@ -94,17 +106,24 @@ class Parameters:
             }
         return self._targets[body, link]
 
-    def values(self, snapshot: Snapshot) -> dict[tuple[int, int, str], Value]:
-        """Each parameter once. Records that share one are numbered, unless they agree on it."""
+    def values(
+        self, snapshot: Snapshot, given: Mapping[Any, Value] | None = None
+    ) -> dict[tuple[int, int, str], Value]:
+        """Each parameter once. Records that share one are numbered, unless they agree on it.
+
+        `given` takes the place of the snapshot's values, by the keys of single records.
+        """
         values: dict[tuple[int, int, str], Value] = {}
         for body, link in sorted(self._records):
             own = self.of_link(body, link)
-            names = set(own)
-            for name, target in own.items():
-                if len(target.places) > 1:
-                    agree = len({place.read(snapshot) for place in target.places}) == 1
-                    names -= {f"{name}_{k}" for k in range(len(target.places))} if agree else {name}
-            values |= {x.key: x.read(snapshot) for name, x in own.items() if name in names}
+            for target in (x for name, x in own.items() if name == x.places[0].parameter.name):
+                found = {
+                    key: copy(given[key]) if given and key in given else own[key[2]].read(snapshot)
+                    for key in target.record_keys
+                }
+                first, *others = found.values()
+                agree = all(np.array_equal(first, other) for other in others)
+                values |= {target.key: first} if agree else found
         return values
 
     def find(self, key: Any) -> Target:

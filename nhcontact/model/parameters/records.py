@@ -147,7 +147,11 @@ def _with_surface(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
 
 def kinetic_of(spec: TouchSpec) -> float | None:
     row = row_of(spec, "lateral")
-    return row.forward if row and row.stiction != 1.0 else None
+    return row.forward if row else None
+
+
+def has_stiction(spec: TouchSpec) -> bool:
+    return any(row.stiction != 1.0 for row in spec.rows)
 
 
 def with_kinetic(spec: TouchSpec, value: Any) -> TouchSpec:

@@ -26,6 +26,7 @@ class Parameter(NamedTuple):
     write: Callable[..., Any]
     demands: Callable[..., Demands]
     is_vector: bool = False
+    applies: Callable[..., bool] = lambda *_: True  # to this record, as it was built
 
 
 def _free(*given: Any) -> Demands:
@@ -125,15 +126,16 @@ def _field(
     owner: Owner,
     demands: Callable[..., Demands],
     field: str = "",
-    has_it: Callable[..., bool] = lambda *_: True,
+    applies: Callable[..., bool] = lambda *_: True,
 ) -> Parameter:
     """Of a named tuple."""
     return Parameter(
         name,
         owner,
-        lambda record, other: getattr(record, field or name) if has_it(record, other) else None,
+        lambda record, _: getattr(record, field or name),
         lambda record, _, value: record._replace(**{field or name: value}),
         demands,
+        applies=applies,
     )
 
 
@@ -153,7 +155,14 @@ PARAMETERS = (
     Parameter("joint_damping", JOINT, _joint_damping, _with_joint_damping, _non_negative),
     Parameter("radius", CONTACT, lambda spec: spec.radius, records.with_radius, _radius),
     _coefficient("friction", "lateral", _friction),
-    Parameter("kinetic", CONTACT, records.kinetic_of, records.with_kinetic, _kinetic),
+    Parameter(
+        "kinetic",
+        CONTACT,
+        records.kinetic_of,
+        records.with_kinetic,
+        _kinetic,
+        applies=records.has_stiction,
+    ),
     _coefficient("rolling", "rolling", _non_negative),
     _coefficient("spinning", "spinning", _non_negative),
     Parameter("restitution", CONTACT, records.restitution_of, records.with_restitution, _fraction),
@@ -161,7 +170,7 @@ PARAMETERS = (
     _slip_stiffness("cornering", kinds.ACROSS),
     _field("stiffness", SPRING, _non_negative),
     _field("damping", SPRING, _non_negative),
-    _field("rest", SPRING, _free, has_it=lambda _, kind: kind != kinds.SPHERICAL),
+    _field("rest", SPRING, _free, applies=lambda _, kind: kind != kinds.SPHERICAL),
     Parameter(
         "force",
         MOTOR,
@@ -169,7 +178,7 @@ PARAMETERS = (
         lambda motor, step, value: motor._replace(impulse=value * step),
         _non_negative,
     ),
-    _field("position_gain", MOTOR, _non_negative, has_it=lambda x, _: x.position_gain > 0.0),
+    _field("position_gain", MOTOR, _non_negative, applies=lambda x, _: x.position_gain > 0.0),
     _field("velocity_gain", MOTOR, _non_negative, "speed_gain", lambda x, _: x.position_gain > 0.0),
     _field("max_velocity", MOTOR, _positive, "top_speed", lambda x, _: x.top_speed < math.inf),
 )
