@@ -1,10 +1,12 @@
 """A sprung three-wheeler with a load and a towed sled, built in pybullet from any values."""
 
+from functools import cache
+
 import numpy as np
 import pybullet as p
-from motors.machines import FLOOR, load_parts, new_world
+from motors.machines import FLOOR, load_parts
 from scipy.spatial.transform import Rotation
-from worlds import release_motors
+from worlds import G, release_motors, rigid_body
 
 import nhcontact as nh
 
@@ -89,8 +91,6 @@ def add_sled(scene, value):
     """It hangs on a point that is fixed in the chassis, wherever the centre of mass is."""
     center = value("chassis", "center_of_mass", LINKS["chassis"][-1])
     hitch = Rotation.from_euler("xyz", TURN).inv().apply(HITCH - center)
-    assert p.createMultiBody(1.5, basePosition=(-0.6, 0, 0.07)) == SLED
-    p.changeDynamics(SLED, -1, localInertiaDiagonal=(0.02, 0.02, 0.03))
     p.createConstraint(BODY, -1, SLED, -1, p.JOINT_POINT2POINT, (0, 0, 1), hitch, (0.2, 0, 0))
     for k, y in enumerate((0.1, -0.1)):
         radius, friction = value("sled", f"radius_{k}", 0.02), value("sled", "friction", 0.1)
@@ -99,12 +99,20 @@ def add_sled(scene, value):
 
 def built(kind, method="exact", values=None, **options):
     """`values` are by a link's name and a parameter's."""
+    system, controls, pushes = _parts(kind, tuple((values or {}).items()))
+    return nh.Plant(system, controls, DT, inputs=pushes, method=method, **options)
 
+
+@cache
+def _parts(kind, values):
     def value(link, name, default):
-        return (values or {}).get((link, name), default)
+        return dict(values).get((link, name), default)
 
-    new_world()
+    p.resetSimulation()
+    p.setGravity(0, 0, -G)
+    p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
     release_motors(load_parts([x for name in LINKS for x in part(name, value)], (0, 0, 0.1)))
+    rigid_body(1.5, (0.02, 0.02, 0.03), (-0.6, 0, 0.07))
     spring = {
         x: value("strut", x, y) for x, y in (("stiffness", 4000), ("damping", 80), ("rest", -0.01))
     }
@@ -121,7 +129,7 @@ def built(kind, method="exact", values=None, **options):
             nh.Force(BODY, "load", value=(0, 4, 0)),
             nh.Force(BODY, value=(2, 0, 0), point=(0, 0.1, 0), local=True),
         ]
-        return nh.Plant(scene, controls, DT, inputs=pushes, method=method, **options)
+        return scene.system(complete=True), controls, pushes
 
 
 def keyed(values):

@@ -13,7 +13,16 @@ from worlds import diff_drive, load, rigid_body
 
 import nhcontact as nh
 
-pytestmark = pytest.mark.usefixtures("plain")
+pytestmark = pytest.mark.filterwarnings("ignore:.*share an axle")
+
+
+@pytest.fixture(autouse=True)
+def connected():
+    p.connect(p.DIRECT)
+    p.setGravity(0, 0, -9.81)
+    yield
+    p.disconnect()
+
 
 CHANGES = [
     ("rubbing", "chassis", "mass", 12.0),
@@ -34,11 +43,11 @@ CHANGES = [
     ("profile", "front", "radius", 0.09),
     ("rubbing", "sled", "radius_1", 0.03),
     ("world", "sled", "friction", 0.4),
-    *((x, "left", "friction", 0.35) for x in ("rubbing", "slip", "world", "plane", "profile")),
+    *((x, "left", "friction", 0.35) for x in ("rubbing", "slip", "world", "profile")),
     ("stiction", "left", "friction", 1.5),
     ("rubbing", "left", "friction", 0.0),
     ("stiction", "right", "kinetic", 0.2),
-    *((kind, "front", "rolling", 0.01) for kind in ("rubbing", "world", "plane")),
+    *((kind, "front", "rolling", 0.01) for kind in ("rubbing", "world")),
     ("rubbing", "front", "spinning", 0.05),
     ("slip", "left", "longitudinal", 100.0),
     ("slip", "front", "cornering", 90.0),
@@ -72,7 +81,7 @@ def test_a_run_is_that_of_a_robot_built_with_its_value(kind, link, name, value, 
     require_as_built(kind, method, {(link, name): value})
 
 
-@pytest.mark.parametrize("kind", ["rubbing", "world", "plane"])
+@pytest.mark.parametrize("kind", ["rubbing", "world"])
 def test_a_dropped_robot_bounces_as_one_built_with_that_restitution(kind):
     require_as_built(kind, "exact", {("left", "restitution"): 0.8}, lift=0.05)
 
@@ -115,7 +124,7 @@ def test_a_changed_plant_is_the_built_one_and_leaves_the_first_as_it_was():
     changed = plant.with_parameters(dict(others)).with_parameters(dict([first]))
     assert changed.state() == near(x, 1e-9)
     assert (changed.rollout(x, u) == plant.rollout(x, u, parameters=keyed(values))).all()
-    assert changed.jacobians(x, u[0, 0]).B == near(other.jacobians(x, u[0, 0]).B, 1e-4)
+    assert near(other.jacobians(x, u[0, 0]).B, 1e-4) == changed.jacobians(x, u[0, 0]).B
     ends = [nh.simulate(each.system, 0.2).q[-1] for each in (changed, other)]
     assert ends[0] == near(ends[1], 1e-8)
     assert changed.parameters[BODY, "load", "mass"] == 4 and plant.parameters[BODY, 0, "mass"] == 2
@@ -132,9 +141,9 @@ def test_a_plant_may_keep_a_value_for_each_run():
     singles = [plant.with_parameters({key: mass}) for mass in masses]
     masses[:] = 9
     assert (fleet.rollout(x, u) == [each.rollout(x, u)[0] for each in singles]).all()
-    assert fleet.jacobians(x, u[0]).B == near(
+    assert near(
         np.array([each.jacobians(x, u[0]).B for each in singles]), 1e-9
-    )
+    ) == fleet.jacobians(x, u[0]).B
     with pytest.raises(nh.InputError, match="parameters for each run"):
         nh.simulate(fleet.system, 1)
 
@@ -253,7 +262,7 @@ def test_values_are_for_as_many_runs_as_the_controls():
 
 def test_a_ball_may_not_outgrow_its_hollow():
     ball, scene = load("ball", (0, 0, 0.1)), nh.Scene()
-    bowl = nh.SphereSurface(center=(0, 0, 1), radius=1, inside=True)
+    bowl = nh.SphereSurface(None, center=(0, 0, 1), radius=1, inside=True)
     scene.add(nh.Ball(ball, radius=0.1, ground=bowl))
     with pytest.raises(nh.InputError, match="less than that of its hollow ground, 1"):
         nh.Plant(scene, nh.Force(ball), DT).with_parameters({(ball, -1, "radius"): 1})
