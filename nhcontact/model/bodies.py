@@ -68,6 +68,8 @@ class Body:
 
     def link_index(self, link: int | str) -> int:
         """Look a link up by its index, its name or its joint's name."""
+        if type(link) is int and link in self.links:
+            return link
         by_name = {each.joint_name: i for i, each in self.links.items() if i >= 0}
         by_name |= {each.name: i for i, each in self.links.items()}
         index = by_name.get(link) if isinstance(link, str) else link

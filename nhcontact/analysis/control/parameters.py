@@ -10,7 +10,7 @@ import numpy as np
 from ...dynamics.tables.design import Design
 from ...errors import InputError
 from ...model.arrays import Array
-from ...model.parameters import Parameters, Target, Value, changed
+from ...model.parameters import Key, Parameters, Target, Value, changed
 from ...model.parameters.changes import moved_state, refuse_repeats
 from ...model.parameters.keys import as_mapping, find_among
 from ...model.parameters.owners import MOTOR
@@ -69,12 +69,19 @@ class Lanes:
         self._system, self._inputs = system, inputs
         self._snapshots: list[Snapshot] = []
         self._parameters: list[Parameters] = []
+        self._found: dict[Key, tuple[int, Target]] = {}
         for group in groups_of(system, inputs):
             parts = [system._parts[i] for i in group.members]
             sizes = (x.stop - x.start for part in parts for x in part.touches.values())
             contacts = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
             self._snapshots.append(snapshot_of(system, group))
             self._parameters.append(Parameters(self._snapshots[-1], contacts))
+
+    def _find(self, key: Key) -> tuple[int, Target]:
+        """Of a key that has been checked."""
+        if key not in self._found:
+            self._found[key] = find_among(self._parameters, key)
+        return self._found[key]
 
     def listing(self, given: Given) -> Listing:
         values, links = Given(), dict[tuple[int, str], int]()
@@ -90,7 +97,8 @@ class Lanes:
         found = [(find_among(self._parameters, k), x) for k, x in as_mapping(parameters).items()]
         refuse_repeats([target for (_, target), _ in found])
         merged = dict(given)
-        for (_, target), value in found:
+        for (lane, target), value in found:
+            self._found[target.key] = lane, target
             merged |= dict.fromkeys(target.record_keys, target.taken(value, True))
         return merged, self._count_runs(merged)
 
@@ -98,7 +106,7 @@ class Lanes:
         counts: dict[int, Target] = {}
         for key, value in given.items():
             if not isinstance(value, float):
-                target = find_among(self._parameters, key)[1]
+                target = self._find(key)[1]
                 if value.ndim > target.is_vector:
                     counts.setdefault(len(value), target)
         if len(many := [(n, target) for n, target in counts.items() if n != 1]) > 1:
@@ -114,7 +122,7 @@ class Lanes:
         require_memory(8 * (runs or 1) * NUMBERS_IN_A_CHANGE * len(given), f"{runs} runs' values")
         changes: list[list[tuple[Target, Value]]] = [[] for _ in self._snapshots]
         for key, value in given.items():
-            lane, target = find_among(self._parameters, key)
+            lane, target = self._find(key)
             changes[lane].append((target, value))
         return list(map(changed, self._snapshots, changes))
 
@@ -147,7 +155,7 @@ class Lanes:
         for part, qs, vs in zip(system._parts, system._q_slices, system._v_slices, strict=True):
             own, changes = Parameters(part.snapshot, list(part.touches.values())), []
             for key, value in given.items():
-                owner = find_among(self._parameters, key)[1].places[0].parameter.owner
+                owner = self._find(key)[1].places[0].parameter.owner
                 if key[0] in own.bodies and not (owner is MOTOR and key[:2] in driven):
                     changes.append((own.find(key), value))
             snapshot = changed(part.snapshot, changes, checks=False)

@@ -72,6 +72,7 @@ class Plant:
             )
         self._recipe = Recipe(system, sources, given, dt, count, tolerance, method)
         self._crews = {method: Crew(self._recipe)}
+        self._lanes = _lanes_of(self._recipe)
         self._given: Given = {}  # by `with_parameters`
         self._runs: int | None = None  # if those differ from run to run
         self._deviations = Deviations(system._catalogue)
@@ -96,10 +97,6 @@ class Plant:
                 "one run's values to with_parameters."
             )
         return self._lanes.system(self._given) if self._given else self._recipe.system
-
-    @cached_property
-    def _lanes(self) -> Lanes:
-        return Lanes(self._recipe.system, [*self._recipe.controls, *self._recipe.inputs])
 
     @cached_property
     def _own_values(self) -> Values | None:
@@ -292,11 +289,18 @@ class Plant:
         kept = {k: x for k, x in vars(self).items() if k not in ("system", "_lanes", "_own_values")}
         return {**kept, "_crews": {}}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lanes=_lanes_of(state["_recipe"]))
+
     def __repr__(self) -> str:
         return (
             f"<Plant of bodies {list(self._recipe.system.bodies)}: {self.nx} entries in a state, "
             f"{self.nu} controls, dt = {self.dt:g} s>"
         )
+
+
+def _lanes_of(recipe: Recipe) -> Lanes:
+    return Lanes(recipe.system, [*recipe.controls, *recipe.inputs])
 
 
 def _shared_runs(runs: int, values: int | None) -> int:

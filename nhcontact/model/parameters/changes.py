@@ -1,7 +1,7 @@
 """The snapshot that has other values. The first one stays as it is."""
 
+import math
 from collections.abc import Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ def changed(snapshot: Snapshot, changes: Sequence[Change], *, checks: bool = Tru
     for place, value, target in steps if checks else ():
         record = place.parameter.owner.get(result, place.at)
         for is_met, demand in place.parameter.demands(*record, value):
-            if is_met is not True and not np.all(is_met):
+            if not _holds(is_met):
                 _refuse(target, value, is_met | _is_kept(snapshot, place, value), demand)
     if result.bodies is not snapshot.bodies and (result.ties or result.patches):
         return _with_fixtures_kept(snapshot, result)
@@ -53,17 +53,22 @@ def changed_body(body: Body, link: int, **values: Any) -> Body:
 
 
 def refuse_repeats(targets: Sequence[Target]) -> None:
-    by_link: dict[tuple[int, int], list[Target]] = {}
+    seen: set[tuple[int, int, str]] = set()
     for target in targets:
-        by_link.setdefault(target.key[:2], []).append(target)
-    for one, other in (pair for own in by_link.values() for pair in combinations(own, 2)):
-        if any(place in other.places for place in one.places):
-            raise InputError(f"The {one.label} is given twice. Leave one of its keys out.")
+        if not seen.isdisjoint(keys := target.record_keys):
+            raise InputError(f"The {target.label} is given twice. Leave one of its keys out.")
+        seen.update(keys)
+
+
+def _holds(is_met: Any) -> bool:
+    return bool(is_met.all() if isinstance(is_met, np.ndarray) else is_met)
 
 
 def _is_finite(target: Target, value: Value) -> Any:
     if isinstance(value, float):
-        return value - value == 0.0
+        return math.isfinite(value)
+    if target.is_vector and value.ndim == 1:
+        return all(map(math.isfinite, value.tolist()))
     return np.isfinite(value).all(-1) if target.is_vector else np.isfinite(value)
 
 
@@ -78,7 +83,7 @@ def _is_kept(snapshot: Snapshot, place: Place, value: Value) -> Any:
 
 
 def _refuse(target: Target, value: Any, is_met: Any, demand: str) -> None:
-    if is_met is True or np.all(is_met):
+    if _holds(is_met):
         return
     run = ""
     if np.ndim(is_met):

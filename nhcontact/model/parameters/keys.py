@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...text import quoted
 from ..arrays import converted
 from ..snapshot import Snapshot
-from .owners import LinkId
+from .owners import LinkId, Owner
 from .table import PARAMETERS, Parameter, Value
 
 Key = tuple[int, int | str, str]
@@ -53,8 +53,8 @@ class Target(NamedTuple):
 
     def taken(self, value: Any, for_each_run: bool = False) -> Value:
         """A float or a vector, or perhaps an array with one for each run."""
-        if type(value) is float and not self.is_vector:
-            return value
+        if isinstance(value, float) and not self.is_vector:
+            return float(value)
         rank, array = int(self.is_vector), _real_array(value)
         ranks = (rank, rank + 1) if for_each_run else (rank,)
         if array is None or array.ndim not in ranks or (rank and array.shape[-1] != 3):
@@ -83,19 +83,19 @@ class Parameters:
 
     def __init__(self, snapshot: Snapshot, contacts: Sequence[slice]) -> None:
         self.bodies = {x.id: x for x in snapshot.bodies if x.floating or x.joints}
-        self._snapshot, self._records = snapshot, dict[LinkId, list[tuple[Any, Any]]]()
+        self._snapshot, self._records = snapshot, dict[Owner, dict[LinkId, list[Any]]]()
         for owner in dict.fromkeys(each.owner for each in PARAMETERS):
+            own = self._records[owner] = {}
             for link, at in owner.places(snapshot, contacts):
-                self._records.setdefault(link, []).append((owner, at))
+                own.setdefault(link, []).append(at)
         self._targets: dict[LinkId, dict[str, Target]] = {}
 
     def of_link(self, body: int, link: int) -> dict[str, Target]:
         if (body, link) not in self._targets:
             found: dict[str, list[Place]] = {}
             for order, parameter in enumerate(PARAMETERS):
-                for owner, at in self._records.get((body, link), ()):
-                    place = Place(order, parameter, at)
-                    if owner is parameter.owner and place.exists(self._snapshot):
+                for at in self._records[parameter.owner].get((body, link), ()):
+                    if (place := Place(order, parameter, at)).exists(self._snapshot):
                         found.setdefault(parameter.name, []).append(place)
             for name, places in list(found.items()):
                 found |= {f"{name}_{k}": [x] for k, x in enumerate(places) if len(places) > 1}
@@ -114,7 +114,7 @@ class Parameters:
         `given` takes the place of the snapshot's values, by the keys of single records.
         """
         values: dict[tuple[int, int, str], Value] = {}
-        for body, link in sorted(self._records):
+        for body, link in ((x.id, k) for x in self.bodies.values() for k in x.links):
             own = self.of_link(body, link)
             for target in (x for name, x in own.items() if name == x.places[0].parameter.name):
                 found = {

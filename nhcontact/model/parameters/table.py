@@ -50,9 +50,11 @@ def _mass(body: Body, link: int, mass: Any) -> Demands:
 
 
 def _inertia(body: Body, link: int, moments: Array) -> Demands:
-    yield from _mass(body, link, moments.min(-1))
-    most = moments.max(-1)
-    yield most <= FLATTEST * (moments.sum(-1) - most), "no larger about one axis than both others"
+    x, y, z = moments.T if moments.ndim > 1 else moments.tolist()
+    for moment in (x, y, z):
+        yield from _mass(body, link, moment)
+    fits = (x <= FLATTEST * (y + z)) & (y <= FLATTEST * (x + z)) & (z <= FLATTEST * (x + y))
+    yield fits, "no larger about one axis than both others"
 
 
 def _radius(spec: TouchSpec, radius: Any) -> Demands:
