@@ -26,6 +26,7 @@ class Task(NamedTuple):
     draw: Callable[[np.random.Generator, int], Array]
     goal: float = 0.5
     implicit_substeps: tuple[int, ...] = ()  # Where wheels slip, the goal is for that method.
+    has_parameters: bool = False  # Its last plant is also timed with parameters.
 
 
 def _uniform(size: float, random: np.random.Generator, runs: int) -> Array:
@@ -48,7 +49,10 @@ TASKS = {
         "diff_drive", _pair(nh.JointTorque, (0, 1)), partial(_uniform, 0.3)
     ),
     "diff_drive, velocity motors": Task(
-        "diff_drive", _pair(nh.JointVelocity, (0, 1), 0.3, 1.0), partial(_uniform, 10.0)
+        "diff_drive",
+        _pair(nh.JointVelocity, (0, 1), 0.3, 1.0),
+        partial(_uniform, 10.0),
+        has_parameters=True,
     ),
     "diff_drive, motors that spin its wheels": Task(
         "diff_drive",
@@ -63,6 +67,7 @@ TASKS = {
         _throttle_and_steering,
         0.8,
         (12,),
+        has_parameters=True,
     ),
 }
 
@@ -124,7 +129,35 @@ def _compare(name: str, task: Task, runs: int, rounds: int) -> list[Row]:
     if name == next(iter(TASKS)):
         overhead = _overhead(plants[name], held)
         rows.append(Row("`Plant`, a call beyond its steps", overhead, "budget", 1e-4, 1))
+    if task.has_parameters:
+        label, plant = list(plants.items())[-1]
+        rows += _parameters(label, plant, held, rounds)
     return rows
+
+
+def _parameters(label: str, plant: nh.Plant, held: Array, rounds: int) -> list[Row]:
+    """Each run is given the values that the plant has, so both batches make the same motion."""
+    start, own = plant.state(), plant.parameters
+    chosen = {
+        key: value
+        for key, value in own.items()
+        if key[2] in ("radius", "friction") or key[1:] == (-1, "mass")
+    }
+    for_each = {key: np.full(len(held), value) for key, value in chosen.items()}
+    calls: dict[str, Callable[[], Array]] = {
+        "plain": partial(plant.rollout, start, held),
+        "given": partial(plant.rollout, start, held, parameters=for_each),
+    }
+    plain, given = (call()[:, -1, :3] for call in calls.values())
+    require_near(f"With its own parameters, the end of {label}", _distance(given, plain), 0, 1e-6)
+    timers = {key: partial(stopwatch, call) for key, call in calls.items()}
+    timers["changed"] = partial(stopwatch, partial(plant.with_parameters, chosen))
+    best, seconds = best_times(timers, 3 * rounds), len(held) * STEPS * DT
+    work = f"`Plant`, {label}, with {len(chosen)} parameters for each run"
+    return [
+        Row(work, best["given"] / seconds, "without", best["plain"] / seconds, 1.1),
+        Row(f"`with_parameters`, those {len(chosen)}", best["changed"], "budget", 1e-3, 1),
+    ]
 
 
 def _stand(name: str) -> tuple[int, nh.Scene]:

@@ -1,7 +1,8 @@
 """Park pybullet's racecar between two boxes by model predictive path integral control (MPPI).
 
-Each cycle rolls out noisy copies of a plan with nh.Plant, averages them by their cost, and carries
-out the first command in pybullet. A plan lists speeds and curvatures. Points are complex numbers.
+Ten times a second it rolls out noisy copies of a plan with nh.Plant, averages them by their cost,
+and carries out the first command in pybullet. A plan lists speeds and curvatures. Points are
+complex numbers.
 """
 
 import argparse
@@ -17,8 +18,8 @@ import nhcontact as nh
 HINGES, AXLE, TORQUE = [4, 6], 2, 0.25  # One driven wheel needs no differential.
 OUTLINE = np.array([-0.05 - 0.15j, 0.42 - 0.15j, 0.42 + 0.15j, -0.05 + 0.15j])  # from the rear axle
 BOXES, HALF_BOX = np.array([-0.55, 1.1]), (0.25, 0.15, 0.1)
-TIME_STEP, CYCLE, CYCLES, HORIZON = 1 / 30, 0.3, 18, 8
-NOISE, LIMITS = np.array([0.06, 0.7]), np.array([0.6, 2.0])  # m/s and 1/m
+TIME_STEP, CYCLE, CYCLES, HORIZON = 1 / 30, 0.1, 60, 15
+NOISE, LIMITS = np.array([0.035, 0.4]), np.array([0.6, 2.0])  # m/s and 1/m
 
 
 def commands(plans: np.ndarray) -> np.ndarray:
@@ -55,7 +56,7 @@ def improve(plans: np.ndarray, plant: nh.Plant, state: np.ndarray) -> np.ndarray
     return np.average(plans, axis=0, weights=np.exp(-excess / (np.quantile(excess, 0.05) + 1e-12)))
 
 
-def main(gui: bool = False, out: str | None = None, samples: int = 24, seed: int = 0) -> np.ndarray:
+def main(gui: bool = False, out: str | None = None, samples: int = 64, seed: int = 0) -> np.ndarray:
     p.connect(p.GUI if gui else p.DIRECT)
     p.resetDebugVisualizerCamera(2, 0, -60, (0.5, 0.2, 0))
     p.setGravity(0, 0, -9.81)
@@ -71,15 +72,18 @@ def main(gui: bool = False, out: str | None = None, samples: int = 24, seed: int
     scene = nh.Scene()
     scene.add_wheels(car, ground=floor)
     steering = nh.JointPosition(car, HINGES, force=10, position_gain=0.3)
-    plant = nh.Plant(scene, [steering, nh.JointVelocity(car, AXLE, force=TORQUE)], dt=CYCLE)
+    drive = nh.JointVelocity(car, AXLE, force=TORQUE)
+    plant = nh.Plant(scene, [steering, drive], dt=CYCLE, method="implicit")
 
     random, plan, states = np.random.default_rng(seed), np.zeros((HORIZON, 2)), [plant.state(scene)]
+    plant.rollout(states[0], commands(np.zeros((samples, *plan.shape))))  # This starts its threads.
+    clocks = []
     for cycle in range(CYCLES):
-        for _ in range(1 if cycle else 5):
-            walks = NOISE * random.normal(size=(samples, *plan.shape)).cumsum(axis=1)
-            plans = np.clip([plan, *(plan + walks)], -LIMITS, LIMITS)
-            plans[:, CYCLES - cycle - 1 :, 0] = 0  # It is to stand still in the end.
-            plan = improve(plans, plant, states[-1])
+        start = np.array([time.perf_counter(), time.process_time()])
+        walks = NOISE * random.normal(size=(samples - 1, *plan.shape)).cumsum(axis=1)
+        plans = np.clip([plan, *(plan + walks)], -LIMITS, LIMITS)
+        plans[:, CYCLES - cycle - 1 :, 0] = 0  # It is to stand still in the end.
+        plan = improve(plans, plant, states[-1])
         *angles, rate = commands(plan[0])
         p.setJointMotorControlArray(
             car, HINGES, p.POSITION_CONTROL, angles, forces=[10, 10], positionGains=[0.3, 0.3]
@@ -87,14 +91,21 @@ def main(gui: bool = False, out: str | None = None, samples: int = 24, seed: int
         p.setJointMotorControl2(car, AXLE, p.VELOCITY_CONTROL, targetVelocity=rate, force=TORQUE)
         for _ in range(round(CYCLE / TIME_STEP)):
             scene.step()
-            if gui:
-                time.sleep(TIME_STEP)
         states.append(plant.state(scene))
-        plan = np.vstack([plan[1:], plan[-1]])[: CYCLES - cycle - 1]
+        plan = np.vstack([plan[1:], plan[-1]])
+        clocks.append([time.perf_counter(), time.process_time()] - start)
+        if gui:
+            time.sleep(max(CYCLE - clocks[-1][0], 0))
     p.disconnect()
 
     place, heading = poses(states[-1])
     print(f"It parks {1000 * abs(place):.0f} mm and {abs(np.degrees(heading)):.1f}° from its goal.")
+    wall, cpu = 1000 * np.transpose(clocks)
+    print(
+        f"A cycle of {1000 * CYCLE:.0f} ms, with {samples} rollouts of {HORIZON * CYCLE:g} s, took "
+        f"{wall.mean():.0f} ms on average and {wall.max():.0f} ms at most, and {cpu.mean():.0f} ms "
+        "of CPU time."
+    )
     draw(np.array(states), gui, out)
     return np.array(states)
 
@@ -122,6 +133,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gui", action="store_true", help="watch it, and show the plot")
     parser.add_argument("--out", metavar="FILE", help="save the plot, as a .png, .svg or .pdf")
-    parser.add_argument("--samples", type=int, default=24, help="rollouts in each cycle")
+    parser.add_argument("--samples", type=int, default=64, help="rollouts in each cycle")
     parser.add_argument("--seed", type=int, default=0, help="of their noise")
     main(**vars(parser.parse_args()))

@@ -38,7 +38,7 @@ def test_a_plant_is_timed_only_beside_a_twin_that_is_the_same_machine(monkeypatc
     from benchmarks import plant
 
     monkeypatch.setattr(plant, "TASKS", {"racecar": plant.TASKS["racecar"]})
-    assert len(plant.measure(quick=True)) == 3
+    assert len(plant.measure(quick=True)) == 5
     monkeypatch.setattr(plant.Twin, "held", lambda self, u, dt: np.repeat(2 * u, 12 * 16, axis=1))
     with pytest.raises(WrongResult, match="twin"):
         plant.measure(quick=True)

@@ -103,9 +103,12 @@ def test_mppi_parks_the_car_between_the_boxes_without_touching_them(monkeypatch,
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(tmp_path):
-    sizes, spreads = load("fit_wheels")["main"](out=tmp_path / "plot.png")
-    assert (abs(sizes - [0.097, 0.102, 0.43]) < 3 * spreads).all() and spreads.max() < 5e-4
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(seed, tmp_path, capsys):
+    values, spreads = load("fit_wheels")["main"](out=tmp_path / "plot.png", seed=seed)
+    assert int(capsys.readouterr().out.split("skids in ")[1].split()[0]) > 10
+    assert (abs(values - [0.097, 0.102, 0.43, 0.35]) < 3 * spreads).all()
+    assert (spreads < [5e-4, 5e-4, 5e-3, 0.02]).all()
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -141,9 +141,10 @@ def test_a_plant_may_keep_a_value_for_each_run():
     singles = [plant.with_parameters({key: mass}) for mass in masses]
     masses[:] = 9
     assert (fleet.rollout(x, u) == [each.rollout(x, u)[0] for each in singles]).all()
-    assert near(
-        np.array([each.jacobians(x, u[0]).B for each in singles]), 1e-9
-    ) == fleet.jacobians(x, u[0]).B
+    assert (
+        near(np.array([each.jacobians(x, u[0]).B for each in singles]), 1e-9)
+        == fleet.jacobians(x, u[0]).B
+    )
     with pytest.raises(nh.InputError, match="parameters for each run"):
         nh.simulate(fleet.system, 1)
 

@@ -150,6 +150,8 @@ def find_among(systems: Sequence[Parameters], key: Any) -> tuple[int, Target]:
     if name not in targets:
         others = [repr(x.name) for k, x in body.links.items() if name in own.of_link(number, k)]
         hint = f" These links have it: {', '.join(others)}." if others else ""
+        if name in ("friction", "rolling", "spinning"):
+            hint += " A contact has it only if it was built with a value above zero."
         raise InputError(
             f"There is no parameter {quoted(name)} of {body.label(link)}. Its parameters are: "
             f"{', '.join(targets) or 'none, as it cannot move'}.{hint}"
