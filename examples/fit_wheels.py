@@ -61,7 +61,7 @@ def drive(rates: np.ndarray) -> np.ndarray:
 def replay(plant: nh.Plant, trials: np.ndarray, rates: np.ndarray) -> np.ndarray:
     """The poses of one run for each row of `trials`."""
     (robot,), (left, right, track, friction) = plant.system.bodies, trials.T
-    parameters = {}
+    parameters: dict[tuple, np.ndarray] = {}
     for wheel, radius, side in (("left_wheel", left, 1), ("right_wheel", right, -1)):
         origin = np.tile(plant.parameters[robot, wheel, "origin"], (len(trials), 1))
         origin[:, 1] = side * track / 2

@@ -1,5 +1,7 @@
 """A change in place, against the workspace and the records that are built with its values."""
 
+from dataclasses import replace
+
 import numpy as np
 import pybullet as p
 import pytest
@@ -53,6 +55,7 @@ def change(space, parameters, values):
 @pytest.mark.parametrize("kind", ["rubbing", "world"])
 def test_all_that_is_derived_follows(kind):
     (space, parameters), (right, _) = space_of(kind), space_of(kind, VALUES)
+    right = Workspace(replace(right.snapshot, q=space.q))  # Levers are measured in one pose.
     change(space, parameters, VALUES)
     assert space.model["total_mass"] == near(right.model["total_mass"], 1e-14)
     assert space.tree.frames["felt"] ** 4 == near(right.tree.frames["felt"] ** 4, 1e-12)
