@@ -29,7 +29,7 @@ DERIVED = {
     "frames": ("pivot", "reach", "mass", "center", "inertia", "is_wheel"),
     "dofs": ("damping", "length"),
     "touches": ("center", "radii", "size", "padding"),
-    "rows": ("nominal", "stiction"),
+    "rows": ("stiction", "nominal_stiffness"),
     "drags": ("center", "linear", "angular"),
     "ties": ("point", "other_point", "size"),
 }
@@ -59,10 +59,12 @@ def test_all_that_is_derived_follows(kind):
     change(space, parameters, VALUES)
     assert space.model["total_mass"] == near(right.model["total_mass"], 1e-14)
     assert space.tree.frames["felt"] ** 4 == near(right.tree.frames["felt"] ** 4, 1e-12)
+    grips = [x["nominal"][x["is_linear"]] for x in (space.arrays["rows"], right.arrays["rows"])]
+    assert (grips[0] == grips[1]).all() and 0.2 in grips[0]
     for table, fields in DERIVED.items():
         for field in fields:
             found, expected = (x.arrays[table][field].astype(float) for x in (space, right))
-            assert np.abs(found - expected).max() < 1e-12, (table, field)
+            np.testing.assert_allclose(found, expected, 0, 1e-12, err_msg=f"{table}.{field}")
 
 
 def test_the_state_and_the_warm_start_stay():

@@ -58,6 +58,9 @@ class Listing(dict[Any, Value]):
     def get(self, key: Any, default: Any = None) -> Any:
         return super().get(self._indexed(key), default)
 
+    def copy(self) -> "Listing":
+        return Listing(dict(self), self._links)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Listing, (dict(self), self._links)
 
