@@ -91,10 +91,13 @@ class Descent:
         for spare_weights in (weights, 0.0 * weights):
             x = self._descend(x, freedom, find_grip, spare_weights, is_wary=modes is not None)
             reduced.place(x)
-            found = weigh(reduced, find_grip(), x, self._asymmetries, self._wish.tolerance)
+            found = self.weigh(x, find_grip())
             if not len(found.grip.spare) or found.miss > HOPELESS:
                 break
         return found
+
+    def weigh(self, x: Array, grip: Grip) -> Balance:
+        return weigh(self._reduced, grip, x, self._asymmetries, self._wish.tolerance)
 
     def _descend(
         self,

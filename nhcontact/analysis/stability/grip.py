@@ -194,11 +194,22 @@ def with_drives(space: Workspace, grip: Grip, drives: DriveModes) -> Grip:
     return _grip(space, held, grip.soft, grip.sliding, drives)
 
 
+def _slip_ratios(space: Workspace) -> Array:
+    """Each row's slip over its contact's speed."""
+    rows, speeds = space.arrays["rows"], of_touches(space, space.arrays["touches"]["speed"], 0.0)
+    slips = slip_speeds(rows, rows["slip"])
+    return (slips > STILL) * slips / np.maximum(speeds, STILL)
+
+
+def greatest_slip(space: Workspace, touching: Mask) -> float:
+    """Of the contacts that could grip, as a part of their speeds."""
+    rubs = gripping_rows(space, touching) & ~space.arrays["rows"]["is_support"]
+    return float(_slip_ratios(space)[rubs].max(initial=0.0))
+
+
 def with_slowest_stuck(space: Workspace, grip: Grip) -> Grip | None:
     """The sliding contact with the least slip grips instead, if it all but does so already."""
-    rows = space.arrays["rows"]
-    speeds = of_touches(space, space.arrays["touches"]["speed"], 0.0)
-    ratios = slip_speeds(rows, rows["slip"]) / np.maximum(speeds, STILL)
+    rows, ratios = space.arrays["rows"], _slip_ratios(space)
     ratios[~(grip.sliding & gripping_rows(space, grip.touching))] = np.inf
     if not ratios.min(initial=np.inf) < NEARLY_STUCK:
         return None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...dynamics import commands
+from ...dynamics.workspace import Workspace
 from ...errors import Error, InputError
 from ...model import kinds
 from ...model.arrays import Array
@@ -18,11 +19,10 @@ from .balance import Balance, weigh
 from .descent import Descent, Wish
 from .drives import DriveModes
 from .grip import (
-    STILL,
     Grip,
     Mask,
     apply_torques,
-    gripping_rows,
+    greatest_slip,
     set_down,
     whole_workspace,
     with_slowest_stuck,
@@ -32,7 +32,8 @@ from .verdict import Origin, objection, straying
 
 REVISIONS = 6  # of the modes, from one start
 BRIEF = 0.3  # of the time in which gravity topples things of the system's size
-SETTLING = (1.0, 4.0)  # s, one after the other
+SETTLING = (1.0, 4.0, 10.0)  # s, one after the other
+DRIFT = 0.1  # of a contact's speed: with more slip, a start is meant to skid
 CLOSE = 0.1  # of the system's scale: no nearer motion is looked for
 
 
@@ -42,7 +43,6 @@ class Finding(NamedTuple):
     balance: Balance
     fault: str  # why that is no answer, or empty
     is_balanced: bool  # in the modes that were assumed
-    is_direct: bool  # It follows from its start as that was, and no guess asks for a nearer one.
     distance: float  # from the start, free of units
 
 
@@ -54,10 +54,32 @@ class _Start(NamedTuple):
 
 def search(system: System, wish: Wish) -> Finding:
     """The steady motion nearest to the start, or else the failure that tells most."""
-    (space, defined), given = whole_workspace(system, wish.motors), wish.guess | wish.hold
-    rows = space.arrays["rows"]
-    rubs = gripping_rows(space, defined) & ~rows["is_support"]
-    skids = np.abs(rows["slip"][rubs]).max(initial=0.0) > STILL
+    space, defined = whole_workspace(system, wish.motors)
+    slip = greatest_slip(space, defined)
+    searches = _searches(system, space, defined, wish)
+
+    # A start that slips may be nearer to a drift than to the motion that grips.
+    ways = [_Search.gripping, _Search.settled, _Search.breaking_away]
+    ways.insert(0 if slip else 1 if wish.guess else 2, _Search.as_it_is)
+    findings: list[Finding] = []
+    for way in ways:
+        if wish.guess and way is _Search.settled and any(not x.fault for x in findings):
+            break
+        is_final = not wish.guess and not (way is _Search.as_it_is and 0.0 < slip < DRIFT)
+        for found in (each.pursue(start) for each in searches for start in way(each)):
+            if not found.fault and (is_final or found.distance <= CLOSE):
+                return found
+            findings.append(found)
+            if not found.fault:
+                break
+    if steady := [x for x in findings if not x.fault]:
+        return min(steady, key=lambda x: x.distance)
+    return next((x for x in findings if x.is_balanced), findings[0])
+
+
+def _searches(system: System, space: Workspace, defined: Mask, wish: Wish) -> list["_Search"]:
+    """One for each chart in which the motion may be steady."""
+    given = wish.guess | wish.hold
     down = present = space.q.copy(), space.v.copy()
     if set_down(space, defined):
         down = space.q.copy(), space.v.copy()
@@ -77,24 +99,9 @@ def search(system: System, wish: Wish) -> Finding:
             f"The start {given} is singular. A lean is in radians, between -pi/2 and pi/2, and a "
             "radius is positive."
         )
-
     if searches[0].has_heading():
         searches[1:] = [each for each in searches[1:] if each.is_turning]
-
-    # A start that skids may be nearer to a drift than to the motion that grips.
-    ways = [_Search.gripping, _Search.settled]
-    ways.insert(0 if skids else 1 if wish.guess else 2, _Search.as_it_is)
-    findings: list[Finding] = []
-    for way in ways:
-        for found in (each.pursue(start) for each in searches for start in way(each)):
-            findings.append(found)
-            if not found.fault:
-                break
-        if any(not x.fault and (x.distance <= CLOSE or x.is_direct) for x in findings):
-            break
-    if steady := [x for x in findings if not x.fault]:
-        return min(steady, key=lambda x: x.distance)
-    return next((x for x in findings if x.is_balanced), findings[0])
+    return searches
 
 
 class _Search:
@@ -116,6 +123,7 @@ class _Search:
         asked = np.abs(reduced.drives.holding().speeds).max(initial=0.0)
         self._origin = Origin(self._down, defined, max(reduced.pace(self._down)[1], asked))
         self._descents: dict[bytes, Descent] = {}
+        self._overloaded: list[Array] = []  # balances that need more grip than there is
 
     @property
     def is_turning(self) -> bool:
@@ -127,11 +135,11 @@ class _Search:
         steering = self._reduced.space.arrays["touches"]["steering"][self._defined]
         if len(leaders) != 1 or np.count_nonzero(steering != kinds.BY_GROUND) < 2:
             return False
-        base, ignorable = leaders[0], self._descent(self._defined).ignorable
+        base, ignorable = leaders[0], self._descent().ignorable
         return base.steers and base.center is None and bool(ignorable[base.heading])
 
     def gripping(self) -> Iterator[_Start]:
-        reduced, wish, descent = self._reduced, self._wish, self._descent(self._defined)
+        reduced, wish, descent = self._reduced, self._wish, self._descent()
         reduced.place(self._down)
         holding, yielding = reduced.drives.holding(), reduced.drives.yielding()
         yield _Start(descent.fit(self._down, holding), holding)
@@ -144,7 +152,7 @@ class _Search:
     def as_it_is(self) -> Iterator[_Start]:
         reduced, x = self._reduced, self._present
         if reduced.can_switch and reduced.is_regular(x):
-            start = self._run(x, BRIEF / reduced.pace(x)[0])
+            start = self._run_briefly(x)
             if start and reduced.is_regular(self._with(start.x, self._wish.guess)):
                 yield start
 
@@ -157,32 +165,48 @@ class _Search:
             yield start
             x = start.x
 
+    def breaking_away(self) -> Iterator[_Start]:
+        """From the motions that would be steady with more grip."""
+        for x in self._overloaded:
+            if start := self._run_briefly(x):
+                yield start
+
     def pursue(self, start: _Start) -> Finding:
         reduced, tolerance = self._reduced, self._wish.tolerance
         x, drives, modes = start
         findings: list[Finding] = []
         tried: list[Balance] = []
         for _ in range(REVISIONS):
-            descent = self._descent(modes.touching if modes else self._defined)
-            balance = assumed = descent.balance(x, drives, modes)
-            if is_balanced := assumed.miss <= tolerance:
-                present = reduced.present_grip(assumed.x)
-                balance = weigh(reduced, present, assumed.x, assumed.asymmetries, tolerance)
-            fault = objection(balance, self._origin)
-            is_direct = not self._wish.guess and bool(start.modes or not tried)
-            findings.append(
-                Finding(balance, fault, is_balanced, is_direct, self._distance(balance))
-            )
-            if not fault:
-                return findings[-1]
-            is_astray = straying(reduced, balance.grip, balance.ignorable, balance.x, self._origin)
-            if is_astray or not reduced.can_switch or not (is_balanced or modes):
+            assumed = self._descent(modes).balance(x, drives, modes)
+            findings.append(found := self._judge(assumed))
+            if not found.fault:
+                return found
+            is_astray = straying(reduced, assumed.grip, assumed.ignorable, assumed.x, self._origin)
+            if is_astray or not reduced.can_switch or not (modes or assumed.miss <= tolerance):
+                break
+            if not modes and found.balance.grip.drives.matches(drives):
+                self._overloaded.append(assumed.x)
                 break
             tried.append(assumed)
             if not (revised := self._revise(assumed, tried)):
                 break
             x, drives, modes = revised
+        if start.modes:  # A run can settle on the verge of sliding, where no modes fit.
+            found = self._judge(self._descent(start.modes).weigh(start.x, start.modes))
+            if not found.fault:
+                return found
         return next((each for each in findings if each.is_balanced), findings[0])
+
+    def _judge(self, assumed: Balance) -> Finding:
+        balance, is_balanced = assumed, assumed.miss <= assumed.tolerance
+        if is_balanced:
+            present = self._reduced.present_grip(assumed.x)
+            balance = weigh(
+                self._reduced, present, assumed.x, assumed.asymmetries, assumed.tolerance
+            )
+        return Finding(
+            balance, objection(balance, self._origin), is_balanced, self._distance(balance)
+        )
 
     def _revise(self, last: Balance, tried: list[Balance]) -> _Start | None:
         """Other modes to go on in; or the same, while the descents in them gain."""
@@ -192,11 +216,14 @@ class _Search:
         stuck = last.miss > last.tolerance and with_slowest_stuck(reduced.space, last.grip)
         if stuck and not any(stuck.matches(each.grip) for each in tried):
             return _Start(last.x, stuck.drives, stuck)
-        start = self._run(last.x, BRIEF / reduced.pace(last.x)[0])
+        start = self._run_briefly(last.x)
         if not (start and start.modes):
             return None
         misses = [each.miss for each in tried if start.modes.matches(each.grip)]
         return start if len(misses) < 2 or misses[-1] < 0.5 * min(misses[:-1]) else None
+
+    def _run_briefly(self, x: Array) -> _Start | None:
+        return self._run(x, BRIEF / self._reduced.pace(x)[0])
 
     def _run(self, x: Array, duration: float) -> _Start | None:
         """The state that the solver reaches, at the place of the start, and its modes."""
@@ -210,7 +237,7 @@ class _Search:
             later = np.append(reduced.chart.measure(space.q, space.v), x[2 * n :])
             if not reduced.is_regular(later):
                 return None
-            ignorable = self._descent(reduced.present_grip(later).touching).ignorable
+            ignorable = self._descent(reduced.present_grip(later)).ignorable
             later[:n][ignorable] = x[:n][ignorable]
             modes = reduced.present_grip(later)
         except Error:
@@ -218,7 +245,8 @@ class _Search:
         later = self._with(later, self._wish.hold)
         return _Start(later, modes.drives, modes) if reduced.is_regular(later) else None
 
-    def _descent(self, touching: Mask) -> Descent:
+    def _descent(self, modes: Grip | None = None) -> Descent:
+        touching = modes.touching if modes else self._defined
         if (key := touching.tobytes()) not in self._descents:
             self._descents[key] = Descent(self._reduced, self._origin, self._wish, touching)
         return self._descents[key]

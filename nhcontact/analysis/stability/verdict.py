@@ -19,8 +19,8 @@ RUNAWAY = 1e3
 # rad: the tilt from the start at which a base has turned over, and one that cannot lean has tipped
 OVERTURNED, TIPPED = 0.5 * np.pi, 0.5
 SHOWN = ("forward_speed", "side_speed", "yaw_rate", "lean", "pitch")
-# A trial run takes so many steps twice. Its own error may be this many times the tolerance.
-TRIAL_STEPS, COARSENESS = 4, 10.0
+# A trial run takes so many steps. Its own error may be this many times the tolerance.
+TRIAL_STEPS, COARSENESS = 8, 100.0
 
 
 class Origin(NamedTuple):
@@ -55,10 +55,9 @@ def objection(balance: Balance, origin: Origin) -> str:
     """Empty if there is none."""
     fault = (
         straying(balance.reduced, balance.grip, balance.ignorable, balance.x, origin)
-        or (balance.complaint() if balance.miss > balance.tolerance else "")
+        or _unsteadiness(balance)
         or _sinking(balance, origin.x)
         or _overtravel(balance)
-        or _wandering(balance)
     )
     return fault and f"The search ended {_where(balance)}. There {fault}"
 
@@ -115,25 +114,33 @@ def _overtravel(balance: Balance) -> str:
     return ""
 
 
-def _wandering(balance: Balance) -> str:
-    """The integrator itself has to keep the state for some steps."""
+def _unsteadiness(balance: Balance) -> str:
+    """The integrator has to keep the state for some steps.
+
+    If the equations balance, it is allowed an error of its own. If they do not, it may still find
+    the state steady, as where a contact is on the verge of sliding.
+    """
     reduced, space, x = balance.reduced, balance.reduced.space, balance.x
-    chart, n = reduced.chart, reduced.chart.size
+    chart, n, is_balanced = reduced.chart, reduced.chart.size, balance.miss <= balance.tolerance
+    if not (is_balanced or reduced.can_switch):
+        return balance.complaint()
     reduced.place(x)
     apply_torques(space, reduced.torques(x[None])[0])
-    span, states = TRIAL_STEPS * float(space.model["period"]), []
+    span = TRIAL_STEPS * float(space.model["period"])
     try:
-        for k in range(2):
-            space.run(commands.ADVANCE, reduced.time + k * span, span)
-            states.append(chart.measure(space.q, space.v))
+        space.run(commands.ADVANCE, reduced.time, span)
     except Error as error:
-        return f"a simulation fails: {error}"
-    change = states[1] - states[0]
+        return f"a simulation fails: {error}" if is_balanced else balance.complaint()
+    change = chart.measure(space.q, space.v) - x[: 2 * n]
     change[:n] = np.where(chart.periodic, np.angle(np.exp(1j * change[:n])), change[:n])
     change[:n][balance.ignorable] = 0.0
-    slow, fast = reduced.pace(x)
-    misses = np.abs(change) / (span * slow * reduced.scales(slow)[: 2 * n])
-    if misses.max() <= COARSENESS * max(balance.tolerance, TOLERANCE) * fast / slow:
+    rate = reduced.pace(x)[0]
+    sizes = reduced.scales(rate)[: 2 * n]
+    sizes[n:] = np.maximum(sizes[n:], np.abs(x[n : 2 * n]))
+    misses = np.abs(change) / (span * rate * sizes)
+    if not is_balanced:
+        return "" if misses.max() <= balance.tolerance else balance.complaint()
+    if misses.max() <= COARSENESS * max(balance.tolerance, TOLERANCE):
         return ""
     worst = int(misses.argmax())
     return f"a simulation changes {chart.names[worst]} by {change[worst]:.3g} in {span:.3g} s."
