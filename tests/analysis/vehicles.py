@@ -1,5 +1,10 @@
-"""Seeded vehicles in steady motion, and a check of one that uses `nh.simulate` alone."""
+"""Seeded vehicles in steady motion, and a check of one that uses `nh.simulate` alone.
 
+As a program it tries the seeds from its first argument up to its second.
+"""
+
+import sys
+import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,3 +151,27 @@ def wander(motion, body, duration=0.25):
     run = nh.simulate(motion.system, duration, [*motion.motors, *torques])
     kept = invariants(run, body)[:, [0, 1, 4] if "spin" in motion else slice(None)]
     return np.ptp(kept, axis=0).max()
+
+
+def survey(vehicle, seeds):
+    seconds, wanders = [], []
+    for seed in seeds:
+        m.new_world()
+        body, wish = vehicle(scene := nh.Scene(), np.random.default_rng(seed))
+        start = time.process_time()
+        try:
+            motion = nh.steady_motion(scene, **wish)
+            seconds.append(time.process_time() - start)
+            wanders.append(wander(motion, body))
+        except nh.Error as error:
+            print(f"{vehicle.__name__} {seed}: {error}")
+        scene.close()
+    print(
+        f"{vehicle.__name__}: {len(wanders)} of {len(seeds)} found, in a median "
+        f"{np.median(seconds):.2f} s, at most {max(seconds):.2f} s. Worst wander: {max(wanders):.1e}."
+    )
+
+
+if __name__ == "__main__":
+    for each in VEHICLES:
+        survey(each, range(*map(int, sys.argv[1:3])))

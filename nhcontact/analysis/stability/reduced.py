@@ -20,7 +20,7 @@ from ..system.system import System
 from .attitudes import times
 from .chart import Chart
 from .drives import Drives
-from .grip import Grip, Indices, Mask, of_touches, present_grip, slip_speeds
+from .grip import Grip, Indices, Mask, apply_torques, of_touches, present_grip, slip_speeds
 from .laws import law_forces
 
 Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
@@ -36,6 +36,7 @@ REFINEMENTS = 3
 ROUGH_STEP = 1e-6  # of the second-order differences that serve a search
 COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
+MOST_STEPS = 2400  # of a run
 LEAST_CLEARANCE = 5e-4
 OVERFLOWING_SPEED = 1e150  # m/s
 _DRIVE_NAMES = {
@@ -193,6 +194,17 @@ class Reduced:
         """The modes that the solver finds at one state."""
         self.place(x)
         return present_grip(self.space, self.drives, self.torques(x[None])[0])
+
+    def run(self, x: Array, duration: float) -> Array:
+        """The state that the integrator reaches in whole steps. The torques keep their values."""
+        space, step = self.space, max(self.space.snapshot.time_step, duration / MOST_STEPS)
+        self.place(x)
+        apply_torques(space, self.torques(x[None])[0])
+        if space.ties.specs:  # The values that were given may have opened a loop.
+            space.run(commands.ASSEMBLE, self.time)
+        for k in range(max(round(duration / step), 1)):
+            space.run(commands.ADVANCE, self.time + k * step, step)
+        return np.append(self.chart.measure(space.q, space.v), x[2 * self.chart.size :])
 
     def torques(self, x: Array) -> Array:
         n = self.chart.size

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics import commands
 from ...dynamics.workspace import Workspace
 from ...errors import Error, InputError
 from ...model import kinds
@@ -21,7 +20,6 @@ from .drives import DriveModes
 from .grip import (
     Grip,
     Mask,
-    apply_torques,
     greatest_slip,
     set_down,
     whole_workspace,
@@ -56,7 +54,7 @@ def search(system: System, wish: Wish) -> Finding:
     """The steady motion nearest to the start, or else the failure that tells most."""
     space, defined = whole_workspace(system, wish.motors)
     slip = greatest_slip(space, defined)
-    searches = _searches(system, space, defined, wish)
+    searches = _searches(system, space, defined, wish, slip >= DRIFT)
 
     # A start that slips may be nearer to a drift than to the motion that grips.
     ways = [_Search.gripping, _Search.settled, _Search.breaking_away]
@@ -74,10 +72,14 @@ def search(system: System, wish: Wish) -> Finding:
                 break
     if steady := [x for x in findings if not x.fault]:
         return min(steady, key=lambda x: x.distance)
-    return next((x for x in findings if x.is_balanced), findings[0])
+    told = next((x for x in findings if x.is_balanced), findings[0])
+    others = [x for x in findings if x.balance.miss <= wish.tolerance < told.balance.miss]
+    return told._replace(fault=f"{told.fault} {others[0].fault}") if others else told
 
 
-def _searches(system: System, space: Workspace, defined: Mask, wish: Wish) -> list["_Search"]:
+def _searches(
+    system: System, space: Workspace, defined: Mask, wish: Wish, skids: bool
+) -> list["_Search"]:
     """One for each chart in which the motion may be steady."""
     given = wish.guess | wish.hold
     down = present = space.q.copy(), space.v.copy()
@@ -91,7 +93,9 @@ def _searches(system: System, space: Workspace, defined: Mask, wish: Wish) -> li
     # A wheel's lean is that of its axle in one chart, and that of its URDF's y axis in another.
     fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *down)]
     searches = [
-        _Search(Reduced(space, chart, system.time, wish.torques), wish, defined, down, present)
+        _Search(
+            Reduced(space, chart, system.time, wish.torques), wish, defined, down, present, skids
+        )
         for chart in fitting
     ]
     if not (searches := [each for each in searches if each.is_regular]):
@@ -114,14 +118,24 @@ class _Search:
         defined: Mask,
         down: tuple[Array, Array],
         present: tuple[Array, Array],
+        skids: bool,
     ) -> None:
         self._reduced, self._wish, self._defined = reduced, wish, defined
         self._down, self._present = (
             self._with(reduced.start(*state), wish.guess | wish.hold) for state in (down, present)
         )
         self.is_regular = reduced.is_regular(self._down)
-        asked = np.abs(reduced.drives.holding().speeds).max(initial=0.0)
-        self._origin = Origin(self._down, defined, max(reduced.pace(self._down)[1], asked))
+        holding = reduced.drives.holding()
+        lags, offsets = reduced.drives.errors(holding, *present)
+        is_driven = (np.abs(lags) <= DRIFT * np.abs(holding.speeds) + CLOSE)[holding.firm].all()
+        is_drift = (
+            skids
+            and holding.firm.any()
+            and is_driven
+            and (np.abs(offsets[holding.firm]) < CLOSE).all()
+        )
+        pace = max(reduced.pace(self._down)[1], np.abs(holding.speeds).max(initial=0.0))
+        self._origin = Origin(self._down, defined, self._present if is_drift else None, pace)
         self._descents: dict[bytes, Descent] = {}
         self._overloaded: list[Array] = []  # balances that need more grip than there is
 
@@ -227,14 +241,9 @@ class _Search:
 
     def _run(self, x: Array, duration: float) -> _Start | None:
         """The state that the solver reaches, at the place of the start, and its modes."""
-        reduced, space, n = self._reduced, self._reduced.space, self._reduced.chart.size
-        reduced.place(x)
-        apply_torques(space, reduced.torques(x[None])[0])
+        reduced, n = self._reduced, self._reduced.chart.size
         try:
-            if space.ties.specs:  # The values that were given may have opened a loop.
-                space.run(commands.ASSEMBLE, reduced.time)
-            space.run(commands.ADVANCE, reduced.time, duration)
-            later = np.append(reduced.chart.measure(space.q, space.v), x[2 * n :])
+            later = reduced.run(x, duration)
             if not reduced.is_regular(later):
                 return None
             ignorable = self._descent(reduced.present_grip(later)).ignorable

@@ -16,6 +16,7 @@ from .linear_system import same_state
 from .motors import NO_MOTORS, Motors, read_motors, warn_of_other_drives
 from .reduced import Torques, as_mapping, as_names
 from .redundancy import binding_joints
+from .scraping import warn_of_scraping
 from .search import search
 from .ties import check_loads
 
@@ -116,6 +117,7 @@ def steady_motion(
             "until it does. Ideal wheels cannot skid."
         )
     check_loads(setting.system, found.balance)
+    warn_of_scraping(scene, setting.system, found.balance)
     return _motion(setting, found.balance, wish)
 
 

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics import commands
 from ...dynamics.joints.stops import CUSHION
 from ...dynamics.solver.tolerances import SLACK
 from ...errors import Error
 from ...model import kinds
 from ...model.arrays import Array
 from .balance import TOLERANCE, Balance
-from .grip import Grip, Mask, apply_torques
+from .grip import Grip, Mask
 from .reduced import Reduced
 
 # At a great enough speed any miss looks small. A search may end this much faster than it began.
 RUNAWAY = 1e3
 # rad: the tilt from the start at which a base has turned over, and one that cannot lean has tipped
 OVERTURNED, TIPPED = 0.5 * np.pi, 0.5
+TURNING = 0.02  # of the system's own pace: a slower yaw rate has no sense that counts
 SHOWN = ("forward_speed", "side_speed", "yaw_rate", "lean", "pitch")
 # A trial run takes so many steps. Its own error may be this many times the tolerance.
 TRIAL_STEPS, COARSENESS = 8, 100.0
@@ -28,6 +28,7 @@ class Origin(NamedTuple):
 
     x: Array
     down: Mask  # the touches that it stands on
+    drift: Array | None  # the state, if it skids as its motors ask: its sense of turning is meant
     pace: float  # the fastest rate there, or that the motors ask for
 
 
@@ -56,10 +57,11 @@ def objection(balance: Balance, origin: Origin) -> str:
     fault = (
         straying(balance.reduced, balance.grip, balance.ignorable, balance.x, origin)
         or _unsteadiness(balance)
+        or _reversal(balance, origin)
         or _sinking(balance, origin.x)
         or _overtravel(balance)
     )
-    return fault and f"The search ended {_where(balance)}. There {fault}"
+    return fault and f"A search ended {_where(balance)}. There {fault}"
 
 
 def _where(balance: Balance) -> str:
@@ -70,6 +72,24 @@ def _where(balance: Balance) -> str:
         if role in SHOWN and abs(value) > 1e-4
     ]
     return f"at {', '.join(shown)}" if shown else "near its start"
+
+
+def _reversal(balance: Balance, origin: Origin) -> str:
+    reduced, chart = balance.reduced, balance.reduced.chart
+    if origin.drift is None:
+        return ""
+    for i in np.flatnonzero(np.array(chart.roles) == "yaw_rate"):
+        is_turning = abs(origin.drift[i]) > TURNING * reduced.pace(origin.drift)[0]
+        if is_turning and balance.x[i] * origin.drift[i] < 0.0:
+            return "it is steady, but turns the other way than the skid that it started in."
+    return ""
+
+
+def floors_of(balance: Balance) -> Mask:
+    """The touches that rest on planes. A lone ideal support, as of a Planar, is only a guide."""
+    touches, rows = balance.reduced.space.arrays["touches"], balance.reduced.space.arrays["rows"]
+    is_guide = rows["ideal"][touches["first_row"]] & (touches["end_row"] - touches["first_row"] < 2)
+    return balance.grip.touching & (touches["ground"] == kinds.PLANE) & ~is_guide
 
 
 def _heights(reduced: Reduced, x: Array, grounds: Mask) -> Array:
@@ -86,9 +106,7 @@ def _sinking(balance: Balance, origin: Array) -> str:
     """A system has no collision shapes, so a link counts by its centre of mass."""
     reduced, space = balance.reduced, balance.reduced.space
     touches, rows = space.arrays["touches"], space.arrays["rows"]
-    # A lone ideal support, such as those of a Planar, is a guide and no floor.
-    is_guide = rows["ideal"][touches["first_row"]] & (touches["end_row"] - touches["first_row"] < 2)
-    floors = balance.grip.touching & (touches["ground"] == kinds.PLANE) & ~is_guide
+    floors = floors_of(balance)
     before, after = (_heights(reduced, x, floors) for x in (origin, balance.x))
     if (sunk := (before > SLACK * reduced.length) & (after < 0.0)).any():
         frame = int(np.flatnonzero(sunk.any(axis=1))[0])
@@ -124,14 +142,11 @@ def _unsteadiness(balance: Balance) -> str:
     chart, n, is_balanced = reduced.chart, reduced.chart.size, balance.miss <= balance.tolerance
     if not (is_balanced or reduced.can_switch):
         return balance.complaint()
-    reduced.place(x)
-    apply_torques(space, reduced.torques(x[None])[0])
-    span = TRIAL_STEPS * float(space.model["period"])
+    span = TRIAL_STEPS * space.snapshot.time_step
     try:
-        space.run(commands.ADVANCE, reduced.time, span)
+        change = (reduced.run(x, span) - x)[: 2 * n]
     except Error as error:
         return f"a simulation fails: {error}" if is_balanced else balance.complaint()
-    change = chart.measure(space.q, space.v) - x[: 2 * n]
     change[:n] = np.where(chart.periodic, np.angle(np.exp(1j * change[:n])), change[:n])
     change[:n][balance.ignorable] = 0.0
     rate = reduced.pace(x)[0]
