@@ -87,6 +87,14 @@ def test_a_guess_chooses_the_drift_from_straight_running(scene, law):
     close([found[name] for name in guess], [motion[name] for name in guess], 1e-6)
 
 
+@pytest.mark.parametrize("seed", [209, 211, 243])
+def test_a_drift_is_found_from_a_start_in_which_its_steering_wheels_slide_too(scene, seed):
+    body, wish = v.drifting_car(scene, np.random.default_rng(seed))
+    motion = nh.steady_motion(scene, **wish)
+    assert motion["yaw_rate"] > 0.4 and motion["side_speed"] < -3
+    assert v.wander(motion, body) < 1e-4
+
+
 def test_a_drift_that_spins_out_is_not_answered_with_a_circle_the_other_way(scene):
     _, wish = v.drifting_car(scene, np.random.default_rng(102))
     with pytest.raises(nh.Error, match=r"yaw_rate = -.*steady, but turns the other way"):

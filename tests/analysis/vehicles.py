@@ -168,7 +168,7 @@ def survey(vehicle, seeds):
         scene.close()
     print(
         f"{vehicle.__name__}: {len(wanders)} of {len(seeds)} found, in a median "
-        f"{np.median(seconds):.2f} s, at most {max(seconds):.2f} s. Worst wander: {max(wanders):.1e}."
+        f"{np.median(seconds):.2f} s, at most {max(seconds):.2f} s. Wander: {max(wanders):.1e}."
     )
 
 

@@ -25,7 +25,6 @@ Indices = NDArray[np.intp]
 
 # Below this speed, in m/s or rad/s, nothing slides and a tyre is rigid.
 STILL = 1e-5
-NEARLY_STUCK = 0.02  # of a contact's speed
 
 
 def whole_workspace(
@@ -207,15 +206,17 @@ def greatest_slip(space: Workspace, touching: Mask) -> float:
     return float(_slip_ratios(space)[rubs].max(initial=0.0))
 
 
-def with_slowest_stuck(space: Workspace, grip: Grip) -> Grip | None:
-    """The sliding contact with the least slip grips instead, if it all but does so already."""
+def with_slowest_stuck(space: Workspace, grip: Grip, among: Mask, most: float) -> Grip | None:
+    """Of some rows, the contact with the least slip is rigid instead, if that is below `most`."""
     rows, ratios = space.arrays["rows"], _slip_ratios(space)
-    ratios[~(grip.sliding & gripping_rows(space, grip.touching))] = np.inf
-    if not ratios.min(initial=np.inf) < NEARLY_STUCK:
+    ratios[~(among & gripping_rows(space, grip.touching))] = np.inf
+    if not ratios.min(initial=np.inf) < most:
         return None
     stuck = (rows["touch"] == rows["touch"][ratios.argmin()]) & np.isfinite(ratios)
-    stuck_grip = replace(grip, held=grip.held | stuck, sliding=grip.sliding & ~stuck)
-    return with_drives(space, stuck_grip, grip.drives)
+    changed = replace(
+        grip, held=grip.held | stuck, soft=grip.soft & ~stuck, sliding=grip.sliding & ~stuck
+    )
+    return with_drives(space, changed, grip.drives)
 
 
 def apply_torques(space: Workspace, torques: Array) -> None:

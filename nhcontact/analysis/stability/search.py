@@ -28,9 +28,10 @@ from .grip import (
 from .reduced import Reduced, charts, look_up
 from .verdict import Origin, objection, straying
 
-REVISIONS = 6  # of the modes, from one start
+REVISIONS = 7  # of the modes, from one start
 BRIEF = 0.3  # of the time in which gravity topples things of the system's size
 SETTLING = (1.0, 4.0, 10.0)  # s, one after the other
+NEARLY_STUCK = 0.02  # of a contact's speed
 DRIFT = 0.1  # of a contact's speed: with more slip, a start is meant to skid
 CLOSE = 0.1  # of the system's scale: no nearer motion is looked for
 
@@ -165,10 +166,16 @@ class _Search:
 
     def as_it_is(self) -> Iterator[_Start]:
         reduced, x = self._reduced, self._present
-        if reduced.can_switch and reduced.is_regular(x):
-            start = self._run_briefly(x)
-            if start and reduced.is_regular(self._with(start.x, self._wish.guess)):
-                yield start
+        start = self._run_briefly(x) if reduced.can_switch and reduced.is_regular(x) else None
+        if not (
+            start and start.modes and reduced.is_regular(self._with(start.x, self._wish.guess))
+        ):
+            return
+        yield start
+        # A drift is steered by a wheel that still has grip.
+        yielding = start.modes.sliding | start.modes.soft
+        if self._origin.drift is not None or self._wish.guess:
+            yield from filter(None, [self._stick(start.x, start.modes, yielding, np.inf, [])])
 
     def settled(self) -> Iterator[_Start]:
         """Only a run shows which wheels the motors make skid, and which stops joints come to."""
@@ -195,7 +202,9 @@ class _Search:
             findings.append(found := self._judge(assumed))
             if not found.fault:
                 return found
-            is_astray = straying(reduced, assumed.grip, assumed.ignorable, assumed.x, self._origin)
+            is_astray = found.balance.miss <= tolerance or straying(
+                reduced, assumed.grip, assumed.ignorable, assumed.x, self._origin
+            )
             if is_astray or not reduced.can_switch or not (modes or assumed.miss <= tolerance):
                 break
             if not modes and found.balance.grip.drives.matches(drives):
@@ -224,17 +233,28 @@ class _Search:
 
     def _revise(self, last: Balance, tried: list[Balance]) -> _Start | None:
         """Other modes to go on in; or the same, while the descents in them gain."""
-        reduced = self._reduced
-        reduced.place(last.x)
+        is_stalled = last.miss > last.tolerance
         # A descent stalls where a slip vanishes, as its friction would have to turn round.
-        stuck = last.miss > last.tolerance and with_slowest_stuck(reduced.space, last.grip)
-        if stuck and not any(stuck.matches(each.grip) for each in tried):
-            return _Start(last.x, stuck.drives, stuck)
+        start = self._stick(last.x, last.grip, last.grip.sliding, NEARLY_STUCK, tried)
+        if is_stalled and start:
+            return start
         start = self._run_briefly(last.x)
-        if not (start and start.modes):
+        if start and start.modes:
+            misses = [each.miss for each in tried if start.modes.matches(each.grip)]
+            if len(misses) < 2 or misses[-1] < 0.5 * min(misses[:-1]) or not is_stalled:
+                return start
+        # It also stalls where forces have levelled off. The root may lie where one has not.
+        yielding = last.grip.sliding | last.grip.soft
+        return self._stick(last.x, last.grip, yielding, np.inf, tried) if is_stalled else None
+
+    def _stick(
+        self, x: Array, grip: Grip, rows: Mask, most: float, tried: list[Balance]
+    ) -> _Start | None:
+        self._reduced.place(x)
+        stuck = with_slowest_stuck(self._reduced.space, grip, rows, most)
+        if not stuck or any(stuck.matches(each.grip) for each in tried):
             return None
-        misses = [each.miss for each in tried if start.modes.matches(each.grip)]
-        return start if len(misses) < 2 or misses[-1] < 0.5 * min(misses[:-1]) else None
+        return _Start(x, stuck.drives, stuck)
 
     def _run_briefly(self, x: Array) -> _Start | None:
         return self._run(x, BRIEF / self._reduced.pace(x)[0])
