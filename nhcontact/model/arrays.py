@@ -27,6 +27,8 @@ def distinct(array: np.ndarray) -> np.ndarray:
 
 def converted(array: np.ndarray, copy: bool = False) -> Array:
     """To floats. What is only broadcast stays so, and takes no memory."""
+    if array.dtype == float and not copy:
+        return array
     floats = distinct(array).astype(float, copy=copy)
     return floats if floats.shape == array.shape else np.broadcast_to(floats, array.shape)
 

@@ -17,7 +17,6 @@ from .worker import Recipe, Worker
 
 MOST_THREADS = 1024
 LEAST_SHARE = 4  # steps, that are worth waking a thread for
-_NO_NUMBERS = np.zeros((1, 0))
 
 
 @cache
@@ -54,10 +53,12 @@ class Crew:
         """
         runs, steps, _ = states.shape
         tickets, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
-        numbers = _NO_NUMBERS if values is None else values.rows
-        strides = int(len(starts) > 1), steps * (len(controls) > 1), int(len(numbers) > 1)
-        grids = map(_grid, (starts, controls, numbers, states))
-        derivation = batches.NO_VALUES if values is None else values.command
+        rows, derivation = (
+            (None, batches.NO_VALUES) if values is None else (values.rows, values.command)
+        )
+        varies = rows is not None and len(rows) > 1
+        strides = int(len(starts) > 1), steps * (len(controls) > 1), int(varies)
+        grids = map(_grid, (starts, controls, rows, states))
         job[0] = *grids, *strides, derivation, runs, steps, time, view_of(tickets)
         address, is_cancelled = job.ctypes.data, list[bool]()
         busy: list[Worker] = []
@@ -91,8 +92,10 @@ class Crew:
             return Worker(self._recipe)
 
 
-def _grid(array: Array) -> tuple[int, int, int, int]:
+def _grid(array: Array | None) -> tuple[int, int, int, int]:
     """With a row for each run and step."""
+    if array is None:
+        return 0, 0, 1, 0
     return array.ctypes.data, array.shape[-1], math.prod(array.shape[:-1]), array.shape[-1]
 
 
