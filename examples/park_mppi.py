@@ -18,7 +18,7 @@ import nhcontact as nh
 HINGES, AXLE, TORQUE = [4, 6], 2, 0.25  # One driven wheel needs no differential.
 OUTLINE = np.array([-0.05 - 0.15j, 0.42 - 0.15j, 0.42 + 0.15j, -0.05 + 0.15j])  # from the rear axle
 BOXES, HALF_BOX = np.array([-0.55, 1.1]), (0.25, 0.15, 0.1)
-TIME_STEP, CYCLE, CYCLES, HORIZON = 1 / 30, 0.1, 60, 15
+TIME_STEP, CYCLE, CYCLES, HORIZON = 1 / 30, 0.1, 60, 10
 NOISE, LIMITS = np.array([0.035, 0.4]), np.array([0.6, 2.0])  # m/s and 1/m
 
 
