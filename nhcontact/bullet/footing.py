@@ -7,7 +7,7 @@ from ..model.arrays import Array
 from .client import Client
 from .floors import anchored_links
 from .limits import true_travels
-from .stock import MULTIBODY, SOFT_BODY, body_names, p
+from .stock import MULTIBODY, SOFT_BODY, p
 
 DEPTH = 100.0  # m: how far below a wheel to look
 MOST_HITS = 8
@@ -16,12 +16,6 @@ STATIC_GROUP = 2
 
 def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[float]]:
     return p.getBasePositionAndOrientation(body, client.id)
-
-
-def names_of(client: Client, body: int) -> tuple[bytes, ...]:
-    """Of a body, its base and its joints. They tell the models of one file apart."""
-    joints = (p.getJointInfo(body, k, client.id) for k in range(p.getNumJoints(body, client.id)))
-    return *body_names(client.id, body), *(joint[1] for joint in joints)
 
 
 def hindrance(client: Client, body: int) -> str:

@@ -8,13 +8,17 @@ import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import read_link_shapes
-from ..bullet.footing import hindrance, may_roll, names_of
+from ..bullet.fingerprint import Fingerprint, read_fingerprint
+from ..bullet.footing import hindrance, may_roll
 from ..bullet.limits import changed_travels
 from ..bullet.reader import has_hidden_wheels
 from ..bullet.record.record import BodyRecord
+from ..contacts.friction import PYBULLET
 from ..errors import is_our_failure
 from ..model.arrays import Array
+from ..wheels.declare import read_robot, remember_recipes
 from ..wheels.lookalikes import DEEPEST, lookalikes
+from ..wheels.memo import Memo
 from ..wheels.robot import Robot
 from ..wheels.round_links import round_links, unused_round_links
 from ..wheels.stance import likely_ways_up
@@ -41,7 +45,12 @@ class Choice:
         return not self.reason
 
 
-_WHEELLESS: set[Hashable] = set()  # models, which a program may load for every episode
+def _scaled(choice: Choice, factor: float) -> Choice:
+    hubs = tuple((link, factor * centre) for link, centre in choice.hubs)
+    return replace(choice, hubs=hubs, size=factor * choice.size)
+
+
+_KNOWN = Memo(_scaled)
 
 
 def choose(client: Client, body: int) -> Choice:
@@ -51,19 +60,25 @@ def choose(client: Client, body: int) -> Choice:
         return Choice("it uses maximal coordinates", is_urgent=True)
     if reason := hindrance(client, body):
         return Choice(reason)
-    model = None
-    if entry and (source := entry.source):
-        model = hash(source.text), source.scale, names_of(client, body), alterations(entry)
     try:
-        if model in _WHEELLESS or not may_roll(client, body, FULL_TURN, DEEPEST):
+        if not may_roll(client, body, FULL_TURN, DEEPEST):
             return Choice(NO_WHEELS)
-        choice = _judge(Robot(read_link_shapes(client.id, body)), -down(client))
+        fingerprint, up = read_fingerprint(client, body), -down(client)
+        return _KNOWN.get(fingerprint, up) or _choose_anew(
+            read_robot(client, body), fingerprint, up
+        )
     except Exception as error:  # No odd model may end a program that pybullet would run.
         if not is_our_failure(error):
             raise
         return Choice(f"its shapes were not read: {error}", is_urgent=True)
-    if model and choice.reason == NO_WHEELS:
-        _WHEELLESS.add(model)
+
+
+def _choose_anew(robot: Robot, fingerprint: Fingerprint, up: Array) -> Choice:
+    choice = _judge(robot, found := survey(robot, up), up)
+    if choice.is_taken:
+        remember_recipes(fingerprint, up, robot, found, PYBULLET, PYBULLET)
+    is_scalable = choice.reason in ("", NO_WHEELS)  # Another reason may name a length.
+    _KNOWN.put(fingerprint, up, None, choice, found.joints, is_scalable)
     return choice
 
 
@@ -96,8 +111,7 @@ def down(client: Client) -> Array:
     return gravity / size if (size := np.linalg.norm(gravity)) else np.array([0.0, 0.0, -1.0])
 
 
-def _judge(robot: Robot, up: Array) -> Choice:
-    found = survey(robot, up)
+def _judge(robot: Robot, found: Survey, up: Array) -> Choice:
     alike = lookalikes(robot, likely_ways_up(robot.links[-1].pose.rotation, up))
     if not found.supports:
         if not (faults := [found.passed_over[x] for x in alike if x in found.passed_over]):

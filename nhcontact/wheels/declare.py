@@ -1,13 +1,16 @@
 """Builds the contacts of a loaded robot's wheels."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..bullet.client import Client
-from ..bullet.collision_shapes import link_pose, read_link_shapes
+from ..bullet.collision_shapes import link_pose, mass_pose, read_link_shapes
+from ..bullet.fingerprint import Fingerprint, read_fingerprint
 from ..bullet.hulls import read_hulls
 from ..bullet.reader import read_body
 from ..contacts import (
@@ -22,19 +25,21 @@ from ..contacts import (
     World,
 )
 from ..contacts.arguments import link_key
-from ..contacts.friction import PYBULLET
+from ..contacts.friction import PYBULLET, is_pybullets
 from ..contacts.grounds import Shape
 from ..contacts.profiles import as_profile
 from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
-from .recipes import Changes, recipes
+from .memo import Memo
+from .recipes import Changes, Recipe, recipes
 from .robot import Robot
-from .survey import survey
+from .survey import Survey, survey
 
 _KINDS: dict[str, Callable[..., Contact]] = {
     kind.__name__: kind for kind in (Ball, Disc, Glide, OmniWheel)
 }
+_KNOWN = Memo[list[Recipe]](lambda made, factor: [each.scaled(factor) for each in made])
 _OVERRIDABLE = (
     "radius",
     "center",
@@ -59,16 +64,20 @@ def declare_wheels(
 ) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
     as_profile(profile)  # A robot on balls alone would let a bad one pass.
-    model = read_body(Client(client), body)
-    robot = Robot(read_link_shapes(client, body), partial(read_hulls, Client(client), body))
-    made = recipes(
-        robot,
-        survey(robot, _ground_normal(client, ground or Plane(), robot.mass_centre())),
-        links=None if links is None else _checked_links(model, links),
-        friction=friction,
-        overrides=None if overrides is None else _checked_overrides(model, overrides),
-        profile=profile,
-    )
+    own = Client(client)
+    up = _ground_normal(own, ground or Plane(), mass_pose(client, body, -1).position)
+    if links is None and overrides is None and (profile is None or is_pybullets(profile)):
+        made = _usual_recipes(own, body, up, friction, profile)
+    else:
+        model, robot = read_body(own, body), read_robot(own, body)
+        made = recipes(
+            robot,
+            survey(robot, up),
+            links=None if links is None else _checked_links(model, links),
+            friction=friction,
+            overrides=None if overrides is None else _checked_overrides(model, overrides),
+            profile=profile,
+        )
     contacts = [
         _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
         for recipe in made
@@ -78,14 +87,47 @@ def declare_wheels(
     return contacts
 
 
-def _ground_normal(client: int, ground: Shape, near: np.ndarray) -> np.ndarray:
+def read_robot(client: Client, body: int) -> Robot:
+    return Robot(read_link_shapes(client.id, body), partial(read_hulls, client, body))
+
+
+def remember_recipes(
+    body: Fingerprint, up: np.ndarray, robot: Robot, found: Survey, friction: Any, profile: Any
+) -> list[Recipe]:
+    """Of a survey that has been made already."""
+    made = recipes(robot, found, friction=friction, profile=profile)
+    is_scalable = not any(recipe.lift for recipe in made)  # Bullet's padding has one size.
+    _KNOWN.put(body, up, _question(friction, profile), made, found.joints, is_scalable)
+    return made
+
+
+def _question(friction: Any, profile: Any) -> Hashable:
+    """What a recipe depends on, but for the value of its friction."""
+    is_zero = isinstance(friction, Real) and friction == 0
+    return friction is None, is_pybullets(friction), is_zero, profile
+
+
+def _usual_recipes(
+    client: Client, body: int, up: np.ndarray, friction: Any, profile: Any
+) -> list[Recipe]:
+    fingerprint = read_fingerprint(client, body)
+    if (made := _KNOWN.get(fingerprint, up, _question(friction, profile))) is None:
+        robot = read_robot(client, body)
+        return remember_recipes(fingerprint, up, robot, survey(robot, up), friction, profile)
+    own = {"friction": friction}
+    return [
+        x if x.role == "fixed caster" else replace(x, arguments=x.arguments | own) for x in made
+    ]
+
+
+def _ground_normal(client: Client, ground: Shape, near: np.ndarray) -> np.ndarray:
     if isinstance(ground, World):
-        gravity = np.array(Client(client).gravity())
+        gravity = np.array(client.gravity())
         return -gravity / np.linalg.norm(gravity) if gravity.any() else np.eye(3)[2]
     pose = Pose(np.eye(3), np.zeros(3))
     if ground.body is not None:
-        link = read_body(Client(client), ground.body).link_index(ground.link)
-        pose = link_pose(client, ground.body, link)
+        link = read_body(client, ground.body).link_index(ground.link)
+        pose = link_pose(client.id, ground.body, link)
     if not isinstance(ground, SphereSurface | CylinderSurface):
         return pose.rotation @ (ground.normal if isinstance(ground, Plane) else np.eye(3)[2])
     outward = near - pose.apply(np.array(ground.center))

@@ -18,6 +18,7 @@ from .survey import Survey
 from .treads import Tread
 
 Changes = dict[int, dict[str, Any]]
+_LENGTHS = ("radius", "center", "crown", "profile")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,20 @@ class Recipe:
     arguments: dict[str, Any]
     tread_link: int  # the link whose shape touches
     lift: float = 0.0  # by which its centre is above that shape's
+
+    def scaled(self, factor: float) -> "Recipe":
+        if factor == 1.0:
+            return self
+        lengths = {
+            name: _times(factor, x) for name, x in self.arguments.items() if name in _LENGTHS
+        }
+        return replace(self, arguments=self.arguments | lengths)
+
+
+def _times(factor: float, lengths: Any) -> Any:
+    if isinstance(lengths, tuple):
+        return tuple(_times(factor, each) for each in lengths)
+    return float(f"{factor * lengths:.12g}")
 
 
 def recipes(

@@ -33,17 +33,20 @@ class Survey:
     supports: list[Support]
     passed_over: dict[int, str]
     floor: Floor | None
+    joints: frozenset[int] = frozenset()  # on whose positions this depends
 
 
 def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
     """Find the wheels and casters of a robot. It need not be upright or near the ground."""
     treads, passed_over = _candidates(robot)
-    on_wheels = _on_wheels(robot, treads, dict(passed_over), ground_normal)
+    found = _on_wheels(robot, treads, dict(passed_over), ground_normal)
     if sole := sole_ball(robot, likely_ways_up(robot.links[-1].pose.rotation, ground_normal)):
-        wheels = [x.tread for x in on_wheels.supports if x.role != "fixed caster"]
+        wheels = [x.tread for x in found.supports if x.role != "fixed caster"]
         if not any(leaves_sphere(sole[0], wheel.solid()) for wheel in wheels):
-            return _on_one_ball(robot, *sole, treads, passed_over)
-    return on_wheels
+            found = _on_one_ball(robot, *sole, treads, passed_over)
+    skids = {robot.part_of[x.tread.link] for x in found.supports if x.role == "fixed caster"}
+    parts = skids.union(robot.part_of[tread.link] for tread in treads)
+    return replace(found, joints=frozenset(skids.union(*map(robot.ancestors, parts)) - {-1}))
 
 
 def _on_wheels(

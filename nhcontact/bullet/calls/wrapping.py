@@ -37,6 +37,7 @@ def while_busy(function: F) -> F:
 _SELF_LOCKING = {"stepSimulation", "getJointState", "getJointStates"}
 _STAND_INS: dict[str, StandIn] = {}
 _COVERS: dict[str, object] = {}  # what a program had put over a stand-in when we unwrapped
+_TARGETS: dict[str, tuple[Function, Function]] = {}  # of each stand-in: while idle, and while busy
 _busy: set[object] = set()
 
 
@@ -56,6 +57,10 @@ def wrap() -> None:
                 __name__=name, __qualname__=name, __module__="pybullet", __doc__=function.__doc__
             )
             put_beneath(name, stand_in)
+    for name in _STAND_INS:
+        function = ALWAYS.get(name) or getattr(p, name)
+        busy = WHILE_BUSY.get(name, function)
+        _TARGETS[name] = function, busy if name in _SELF_LOCKING else _locked(busy)
     _point_all()
 
 
@@ -81,10 +86,9 @@ def set_busy(owner: object, busy: bool) -> None:
 
 
 def _point_all() -> None:
+    is_busy = bool(_busy)
     for name, stand_in in _STAND_INS.items():
-        function = ALWAYS.get(name) or getattr(p, name)
-        function = WHILE_BUSY.get(name, function) if _busy else function
-        stand_in.point_at(_locked(function) if _busy and name not in _SELF_LOCKING else function)
+        stand_in.point_at(_TARGETS[name][is_busy])
 
 
 def _locked(function: Function) -> Function:
