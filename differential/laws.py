@@ -43,7 +43,7 @@ def faults(
     calls: Sequence[Call], stock: Run, ours: Run, spreads: Mapping[int, Spread] | None = None
 ) -> Iterator[Fault]:
     """Those of each line. Once the states have parted, only errors and shapes still count."""
-    is_alike = True
+    is_alike, is_restored = True, False
     before: tuple[Sight, Sight] | None = None
     flight = _Flight()
     for line, theirs in stock.outcomes.items():
@@ -55,7 +55,11 @@ def faults(
             return
         for text in (each for each in mine.warnings if "nhcontact has failed" in each):
             yield Fault(FAILURE, f"in {call.function}", line, "", text)
-        if fault := _in_result(line, call, theirs, mine, is_alike, spread):
+        is_alike &= not any("The motion diverged" in text for text in mine.warnings)
+        if call.function in ("restoreState", "stepSimulation"):
+            is_restored = call.function == "restoreState"
+        is_known = is_alike and not (is_restored and call.function == "getContactPoints")
+        if fault := _in_result(line, call, theirs, mine, is_known, spread):
             yield fault
             if call.result or (fault.law == ERROR and _has_raised(theirs) != _has_raised(mine)):
                 return

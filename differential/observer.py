@@ -48,6 +48,7 @@ class _World:
     moved: set[int] = field(default_factory=set)
     struck: set[int] = field(default_factory=set)  # or otherwise no longer aloft
     explicit: set[int] = field(default_factory=set)
+    plugged: set[int] = field(default_factory=set)  # ids that have had PD_CONTROL
     ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
 
 
@@ -69,6 +70,7 @@ class Observer:
             for group in (world.robots, world.touched, world.moved, world.struck, world.explicit):
                 group -= new
             world.bodies |= new
+            world.struck |= new & world.plugged  # Bullet gives them the former body's controllers.
             if call.loads_robot or call.function == "loadBullet":  # The file may hold a robot.
                 world.robots |= new
             if call.function == "loadBullet":
@@ -77,6 +79,8 @@ class Observer:
         elif call.function == "removeBody":
             removed = whole_numbers(arguments.get("bodyUniqueId"))
             world.bodies -= {body for body in removed if not _state(client, body)}
+        elif p.PD_CONTROL in whole_numbers(arguments.get("controlMode")):
+            world.plugged.update(whole_numbers(arguments.get("bodyUniqueId")))
         elif _is_violent(call.function, arguments):
             world.struck.update(whole_numbers(arguments.get("bodyUniqueId")))
         elif names := _TIES.get(call.function):

@@ -32,6 +32,7 @@ _OF_MOTION = {
     "calculateMassMatrix",
 }
 _SET_FIELDS = 11  # of a constraint. The others start as what the last command left in the buffer.
+_PLAIN_FIELDS = 7  # those before the pivot in the child
 _PICTURES = {"getCameraImage", "renderImage"}
 # These give a row for each thing found. Which fields of a row are bodies:
 _LISTS = {"getContactPoints": (1, 2), "getClosestPoints": (1, 2), "getOverlappingObjects": (0,)}
@@ -65,7 +66,10 @@ def difference(
     if function in ("createConstraint", "createSoftBodyAnchor", "getConstraintUniqueId") and moved:
         return "value" * ((ours or 0) < (stock or 0))  # A shared step uses up ids.
     if function == "getConstraintInfo" and stock:
-        return "value" * (not is_close(stock[:_SET_FIELDS], ours[:_SET_FIELDS]))
+        end = (
+            _PLAIN_FIELDS if stock[0] in touched else _SET_FIELDS
+        )  # A sequence may pin it where it is.
+        return "value" * (not is_close(stock[:end], ours[:end]))
     if (function in _OF_MOTION and is_of_robot) or (function in _PICTURES and moved):
         return ""
     return "value" * (not is_close(stock, ours))

@@ -16,6 +16,7 @@ from .contacts import Contact, Spring, arguments
 from .contacts.friction import PYBULLET, is_pybullets
 from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
+from .coupling.changes import change
 from .coupling.island import Island
 from .coupling.stepper import Stepper
 from .coupling.systems import make_system, read_system_state
@@ -145,21 +146,6 @@ class Scene:
         `overrides` maps a link to arguments for its contact. `profile` gives each wheel that of a
         `Disc`, such as "pybullet" for its true shape, in place of a thin rim.
         """
-        contacts = self._add_wheels(body, links, ground, friction, overrides, profile)
-        if is_pybullets(friction) and not self._roster.bindings[-1].is_on_world:
-            floors = self._roster.bindings[-1].floors
-            warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
-        return contacts
-
-    def _add_wheels(
-        self,
-        body: int,
-        links: Iterable[int | str] | None = None,
-        ground: Ground = None,
-        friction: Any = PYBULLET,
-        overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
-        profile: ArrayLike | str | None = None,
-    ) -> list[Contact]:
         self._stepper.catch_up(floors=False)
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
@@ -176,7 +162,21 @@ class Scene:
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
+        if is_pybullets(friction) and not self._roster.bindings[-1].is_on_world:
+            floors = self._roster.bindings[-1].floors
+            warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
         return contacts
+
+    @_locked
+    def change(self, body: int, link: int | str, **values: Any) -> None:
+        """Set parameters of a link, its joint, its contacts or its springs, all or none.
+
+        For example, `scene.change(robot, "left_wheel", radius=0.11, friction=0.6)`. The motion goes
+        on from where it is. The names are those of `Plant.parameters`.
+        """
+        if self._stepper.supervised_step and self._client.watched:
+            self._client.watched.host.scene()  # It may have a robot to take.
+        change(self._stepper, body, link, values)
 
     def include(self, body: int) -> None:
         """Integrate a body as exactly as the others, although it has no contact."""
@@ -247,7 +247,8 @@ class Scene:
     @_locked
     def _add(self, members: Sequence[Member], bodies: list[int]) -> None:
         self._stepper.catch_up(floors=False)
-        for index, member in enumerate(members):
+        seen: set[Member] = set()
+        for member in members:
             if not isinstance(member, Contact | Spring):
                 raise InputError(
                     f"scene.add takes contacts, such as nh.Disc(...), and springs, not {member!r}."
@@ -255,14 +256,15 @@ class Scene:
             is_taken = (
                 member._reader if isinstance(member, Contact) else member in self._roster.springs
             )
-            if is_taken or member in members[:index]:
+            if is_taken or member in seen:
                 raise InputError(f"{member!r} is in a scene already. Remove it there first.")
+            seen.add(member)
         contacts = [member for member in members if isinstance(member, Contact)]
         springs = [member for member in members if isinstance(member, Spring)]
         self._roster.add(contacts, bodies, self._stepper.time, springs)
         for contact in contacts:
             contact._reader = self._stepper.read
-        warn_of_unequal_radii(self._roster.islands, contacts)
+        warn_of_unequal_radii(self._roster.islands, set(contacts))
 
     @_locked
     def _read_state(self) -> tuple[tuple[int, ...], Array]:

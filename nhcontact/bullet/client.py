@@ -58,7 +58,7 @@ class Client:
             self.marks = UserDataMarks(self.id, self._key)
             self.helpers = Helpers(self.id, self.marks.put)
         self._parameters = {}
-        self._stamp: tuple[int, int] | None = None
+        self._stamp: int | None = None
         self.is_sealed = bool(watched and self.record and not watched.has_window)
 
     def has_same_record(self) -> bool:
@@ -94,7 +94,7 @@ class Client:
     def settings(self) -> Settings:
         """With a record and no window that could be closed, pybullet is asked only after a call."""
         record = self.record
-        stamp = (record.revision, record.gravities) if record and self.is_sealed else None
+        stamp = record.settings if record and self.is_sealed else None
         if stamp and stamp == self._stamp:
             return self._settings
         parameters = self.require_connection()

@@ -1,6 +1,7 @@
 """Recognise the links that are a contact's ground."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -105,8 +106,12 @@ class Floors:
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._static = [link for body in client.bodies() for link in anchored_links(client, body)]
         self._found: dict[GroundSpec, list[LinkId]] = {}
+
+    @cached_property
+    def _static(self) -> list[LinkId]:
+        client = self._client
+        return [link for body in client.bodies() for link in anchored_links(client, body)]
 
     def of(self, ground: GroundSpec) -> list[LinkId]:
         """The ground's own link, and for a static plane every static link that is flush with it."""

@@ -16,7 +16,7 @@ from .stock import p
 def find_plates(client: Client) -> list[int]:
     """One that has a constraint is left to Bullet."""
     record = client.record
-    if not record or not (sensed := [k for k, entry in record.bodies.items() if entry.sensors]):
+    if not record or not (sensed := [k for k in sorted(record.sensed) if record.bodies[k].sensors]):
         return []
     tied = {body for each in record.constraints.values() for body, _ in each.ends}
     return [body for body in sensed if body not in tied and not client.can_move(body)]

@@ -8,6 +8,7 @@ sub-step but the first is given the difference.
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from .record.edits import bodies_of
 from .record.record import BodyRecord, Record
 from .stock import p
 
@@ -25,15 +26,24 @@ class _Joints:
 
 class HeldTorques:
     def __init__(self) -> None:
-        self._key: tuple[object, int] = None, -1
+        self._record: Record | None = None
+        self._revision = -1
         self._bodies: dict[int, _Joints] = {}
+
+    def _catch_up(self, record: Record) -> None:
+        edited = bodies_of(record.edits_since(self._revision)) if record is self._record else None
+        self._record, self._revision = record, record.revision
+        if edited is None:
+            self._bodies, edited = {}, set(record.bodies)
+        for body in edited:
+            self._bodies.pop(body, None)
+            if body in record.bodies and (joints := _find_joints(record, body)).indices:
+                self._bodies[body] = joints
 
     def give(self, record: Record, ours: Collection[int], is_first: bool) -> None:
         """Before each sub-step, to the bodies that are not ours."""
-        if self._key != (record, record.revision):
-            self._key = record, record.revision
-            found = {body: _find_joints(record, body) for body in record.bodies}
-            self._bodies = {body: joints for body, joints in found.items() if joints.indices}
+        if record is not self._record or record.revision != self._revision:
+            self._catch_up(record)
         for body, joints in self._bodies.items():
             if is_first:
                 joints.first_rates = []

@@ -13,7 +13,6 @@ from .stock import p
 
 
 class RigidStates(NamedTuple):
-    renumberings: int
     bodies: frozenset[int]  # all of the world's
     states: dict[int, tuple[tuple, tuple]]  # pose and velocity
 
@@ -25,12 +24,12 @@ def save_rigid_states(record: Record) -> RigidStates | None:
         for body, entry in record.bodies.items()
         if entry.is_maximal
     }
-    count = record.collisions.renumberings
-    return RigidStates(count, frozenset(record.bodies), states) if states else None
+    return RigidStates(frozenset(record.bodies), states) if states else None
 
 
 def restore_with(record: Record, saved: RigidStates, restore: Callable[[], object]) -> None:
-    if saved.renumberings == record.collisions.renumberings or saved.bodies != set(record.bodies):
+    """Bullet may read a file from its cache, as it was before any number of our rules."""
+    if not record.collisions.has_renumbered or saved.bodies != set(record.bodies):
         restore()
         return
     try:

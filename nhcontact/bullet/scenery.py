@@ -65,7 +65,8 @@ class Scenery:
             for body in client.bodies():
                 if not client.marks.has(body) and p.getDynamicsInfo(body, -1, client.id)[0] == 0.0:
                     renew_bounds(client.id, body)
-        return frozenset(p.getOverlappingObjects(low, high, self._client.id) or ())
+        found = p.getOverlappingObjects(low, high, client.id) or ()
+        return frozenset([x for x in found if x[0] >= 0])  # loadBullet makes links of no body.
 
     def box(self, link: LinkId) -> np.ndarray:
         return np.array(p.getAABB(*link, self._client.id))

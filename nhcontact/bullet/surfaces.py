@@ -1,7 +1,7 @@
 """The coefficients of a link's surface, and how Bullet combines two."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,13 +9,15 @@ from ..contacts import Coulomb
 from ..model import kinds
 from ..model.arrays import Triple
 from ..model.bodies import Body
-from ..model.terrain import ISOTROPIC, Surface
+from ..model.parameters.records import altered
+from ..model.terrain import ISOTROPIC, LARGEST_FRICTION, Surface
 from ..model.touches import TouchSpec
 from .client import Client
 from .stock import RIGID_BODY, LinkId, p
 
-LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 LEAST_BOUNCE = 0.2  # m/s: pybullet's default restitutionVelocityThreshold
+
+_NO_FRICTION = Coulomb(0.0)
 
 SurfaceReader = Callable[[LinkId], Surface]
 
@@ -32,12 +34,24 @@ def read_surface(client: Client, link: LinkId) -> Surface:
 
 def surface_reader(client: Client) -> SurfaceReader:
     """It asks pybullet only once for each link, so it is for one moment."""
-    return cache(partial(read_surface, client))
+    known: dict[LinkId, Surface] = {}  # `functools.cache` takes longer to make than it saves.
+
+    def read(link: LinkId) -> Surface:
+        return known.get(link) or known.setdefault(link, read_surface(client, link))
+
+    return read
 
 
 def least_bounce(client: Client) -> float:
     engine = client.record.engine if client.record else {}
     return engine.get("restitutionVelocityThreshold", LEAST_BOUNCE)
+
+
+def needs_same_rows(one: Surface, other: Surface) -> bool:
+    return one.anisotropy == other.anisotropy and (
+        (one.lateral > 0.0, one.rolling > 0.0, one.spinning > 0.0)
+        == (other.lateral > 0.0, other.rolling > 0.0, other.spinning > 0.0)
+    )
 
 
 def grip_scales(
@@ -47,6 +61,8 @@ def grip_scales(
 
     None if that would change as the link rolls, or with its heading on the floor.
     """
+    if own == floor == ISOTROPIC:
+        return 1.0, 1.0
     scales = np.abs(own) * abs(floor[0])
     if np.ptp(np.abs(floor)) > 0.0:
         return None
@@ -65,8 +81,16 @@ def combine(one: Surface, other: Surface) -> Coulomb:
     lateral = one.lateral * other.lateral
     rolling = one.rolling * other.lateral + other.rolling * one.lateral
     spinning = one.spinning * other.lateral + other.spinning * one.lateral
-    static, rolling, spinning = (
-        min(max(x, 0.0), LARGEST_FRICTION) for x in (lateral, rolling, spinning)
+    static = _within(lateral, LARGEST_FRICTION)
+    return altered(
+        _NO_FRICTION,
+        static=static,
+        kinetic=static,
+        rolling=_within(rolling, LARGEST_FRICTION),
+        spinning=_within(spinning, LARGEST_FRICTION),
+        restitution=_within(one.restitution * other.restitution, 1.0),
     )
-    bounce = min(max(one.restitution * other.restitution, 0.0), 1.0)
-    return Coulomb(static, rolling=rolling, spinning=spinning, restitution=bounce)
+
+
+def _within(value: float, most: float) -> float:
+    return most if value > most else value if value > 0.0 else 0.0

@@ -11,6 +11,7 @@ import numpy as np
 from ..model import kinds
 from ..model.bodies import SIZES
 from ..model.fittings import Fittings, Motor
+from ..model.parameters.records import altered, with_link, with_mass_offset, with_origin
 from ..model.snapshot import Anchor
 from .client import Client
 from .helpers import NO_CLAMP
@@ -39,6 +40,8 @@ class TrackedBody:
     def reload(self) -> None:
         self.model = read_body(self.client, self.id)
         record = self.client.record
+        for (link, name), point in record.bodies[self.id].places.items() if record else ():
+            self.place_part(link, name, point)
         self.fitter = Fitter(record, self.model) if record else None
         self.fittings = self._read_fittings()
         self.floats = self.model.floating
@@ -57,6 +60,34 @@ class TrackedBody:
             for _ in range(SIZES[link.kind][0])
         ]
         self._geared = any(link.gearing != 1.0 for link in joints)
+
+    def place_part(self, link: int, name: str, point: np.ndarray) -> None:
+        """A joint's origin or a centre of mass, which pybullet goes on having where it was."""
+        put = with_origin if name == "origin" else with_mass_offset
+        self.model = put(self.model, link, point)
+
+    def follow_mass(self, link: int) -> bool:
+        """Return False, and change nothing, if the link has gained or lost all of some inertia."""
+        dynamics = p.getDynamicsInfo(self.id, link, self._client_id)
+        mass, _, inertia = dynamics[:3]
+        was = self._dynamics[link + 1]
+        is_alike = all(
+            (0.0 < x < math.inf) == (y > 0.0)
+            for x, y in zip((mass, *inertia), (was[0], *was[2]), strict=True)
+        )
+        if not (is_alike and math.isfinite(mass + sum(inertia))):
+            return False
+        self._dynamics[link + 1] = mass, was[1], inertia, *was[3:]
+        self.model = with_link(self.model, link, mass=mass, inertia=np.array(inertia))
+        return True
+
+    def changed_masses(self) -> list[int]:
+        pairs = zip(self._links, self._read_dynamics(), self._dynamics, strict=True)
+        return [link for link, now, was in pairs if now[:3:2] != was[:3:2]]
+
+    def follow_joint_damping(self) -> None:
+        if self.fittings and (now := self._read_fittings()):
+            self.fittings = altered(self.fittings, joint_damping=now.joint_damping)
 
     def count_dofs(self) -> int:
         return 6 * self.floats + len(self._rate_scales)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,14 @@ from ..bullet import floors
 from ..bullet.client import Client
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
-from ..bullet.surfaces import SurfaceReader, combine, grip_scales, least_bounce
+from ..bullet.surfaces import (
+    SurfaceReader,
+    combine,
+    grip_scales,
+    least_bounce,
+    needs_same_rows,
+    surface_reader,
+)
 from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Coulomb, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
@@ -21,6 +28,7 @@ from ..dynamics.custom_rows import call_rows
 from ..errors import InputError
 from ..model import kinds
 from ..model.bodies import Body
+from ..model.parameters.records import altered, rows_between
 from ..model.terrain import Surface
 from ..model.touches import CustomSpec, GroundSpec, RowSpec, TouchSpec
 from .measured_discs import measure_disc
@@ -67,21 +75,44 @@ class Binding:
         link = self.contact._friction_link
         return self.contact.body, self.link if link is None else link
 
+    @property
+    def passing_partners(self) -> set[int]:
+        """The moving grounds that it has only come across."""
+        return set(self.partners).difference(self.ground.bodies, self.bearers)
+
     def current_touches(self) -> list[TouchSpec]:
-        changes: dict[str, Any] = {"ground": self.surface._spec(self.ground.link)}
-        if isinstance(law := self.contact.friction, Coulomb):
-            changes["restitution"] = law.restitution
-            changes["tangential_restitution"] = law.tangential_restitution
-        if self._surfaces:
-            changes["least_bounce"] = max(self._surfaces[2], TouchSpec.least_bounce)
-            changes["surface"] = self._surfaces[0]
-        distinct = {id(touch): touch for touch in self.touches}  # Slots stay one object.
-        changed = {key: replace(touch, **changes) for key, touch in distinct.items()}
-        touches = [changed[id(touch)] for touch in self.touches]
+        touches = self.touches
+        if isinstance(self.surface, Plane):  # It may be a belt, whose speed has changed.
+            ground = self.surface._spec(self.ground.link)
+            touches = _each_once(touches, lambda touch: altered(touch, ground=ground))
         if self.is_masked:  # No pose has such a sine, so it never touches.
             rows = (RowSpec(kinds.NORMAL, ideal=False),)
-            return [replace(touch, rows=rows, least_sine=2.0) for touch in touches]
+            return _each_once(touches, lambda touch: altered(touch, rows=rows, least_sine=2.0))
         return touches
+
+    def build_touches(self, site: Site) -> None:
+        """With the contact's law, or the one that pybullet's coefficients give."""
+        contact, fields = self.contact, dict[str, Any]()
+        if self._surfaces:
+            own, floor, bounce = self._surfaces
+            vars(contact)["friction"] = combine(own, floor)
+            fields = {"surface": own, "floor": floor, "least_bounce": bounce}
+        if isinstance(law := contact.friction, Coulomb):
+            fields["restitution"] = law.restitution
+            fields["tangential_restitution"] = law.tangential_restitution
+        touches = contact._touches(site)
+        if self._surfaces:
+            scales = grip_scales(
+                site.body, self.tread[1], touches[0], own.anisotropy, floor.anisotropy
+            )
+            self.is_misfit = scales is None
+            if scales and scales != (1.0, 1.0):
+                touches = [altered(x, rows=scale_grip(x.rows, *scales)) for x in touches]
+        touches = [altered(touch, **fields) for touch in touches]
+        has_slots = self.is_on_world or touches[0].profile
+        self.touches = with_slots(touches, self.half_width) if has_slots else touches
+        if self.is_on_world:
+            self.stand_on(self._under)
 
     def follow_surfaces(self, client: Client, read: SurfaceReader) -> bool:
         """Take over pybullet's friction and collision masks. Return whether anything changed."""
@@ -89,13 +120,21 @@ class Binding:
         if site is None:
             return False
         self.is_masked = False
-        if record and self.floors and self.carried_links(site.body) and not self.is_on_world:
+        if record and self.floors and not self.is_on_world and self.carried_links(site.body):
             self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
         if self.contact._follows_pybullet:
-            surfaces = read(self.tread), self._floor(read), least_bounce(client)
+            bounce = max(least_bounce(client), TouchSpec.least_bounce)
+            surfaces = read(self.tread), self._floor(read), bounce
             if surfaces != self._surfaces:
-                self._surfaces = surfaces
-                self._retouch(site, *surfaces[:2])
+                old, self._surfaces = self._surfaces, surfaces
+                if (
+                    old
+                    and needs_same_rows(old[0], surfaces[0])
+                    and needs_same_rows(old[1], surfaces[1])
+                ):
+                    self._retune(*surfaces)
+                else:
+                    self.build_touches(site)
                 return True
         return self.is_masked != was_masked
 
@@ -103,21 +142,31 @@ class Binding:
         """On nh.World, one that makes the rows that any floor needs. Each piece scales them."""
         if not self.is_on_world:
             return read(self.floors[0]) if self.floors else Surface()
-        found = dict.fromkeys(map(read, self.floors)) or [Surface()]
-        uneven = (each.anisotropy for each in found if len(set(each.anisotropy)) > 1)
-        rolling, spinning = max(x.rolling for x in found), max(x.spinning for x in found)
-        return Surface(1.0, rolling, spinning, next(uneven, Surface().anisotropy))
+        return _roughest(tuple(map(read, self.floors)))
 
-    def _retouch(self, site: Site, own: Surface, floor: Surface) -> None:
-        vars(self.contact)["friction"] = combine(own, floor)
-        touches = self.contact._touches(site)
-        scales = grip_scales(site.body, self.tread[1], touches[0], own.anisotropy, floor.anisotropy)
-        self.is_misfit = scales is None
-        if scales and scales != (1.0, 1.0):
-            touches = [replace(x, rows=scale_grip(x.rows, *scales)) for x in touches]
-        self.touches = with_slots(touches, self.half_width) if self.touches[0].slots else touches
-        if self.is_on_world:
-            self.stand_on(self._under)
+    def change(self, write: Callable[[TouchSpec, Any], TouchSpec], value: Any) -> None:
+        """One of its contact's parameters."""
+        self.touches = _each_once(self.touches, lambda touch: write(touch, value))
+        self.half_width = self.touches[0].half_width
+
+    def _retune(self, own: Surface, floor: Surface, bounce: float) -> None:
+        """With the rows that it has. They are the same in all its slots."""
+        law = vars(self.contact)["friction"] = combine(
+            own, self._under if self.is_on_world else floor
+        )
+        fields = {
+            "surface": own,
+            "floor": floor,
+            "least_bounce": bounce,
+            "restitution": law.restitution,
+        }
+        first, *others = self.touches
+        rows = rows_between(first, own, floor)
+        if first.slots:
+            others = [altered(others[0], rows=rows, **fields)] * len(others)
+        else:
+            others = [altered(x, rows=rows_between(x, own, floor), **fields) for x in others]
+        self.touches = [altered(first, rows=rows, **fields), *others]
 
     def stand_on(self, floor: Surface) -> None:
         self._under = floor
@@ -147,6 +196,22 @@ class Binding:
             for link in body.links.values():
                 links += [link.index] if link.parent in links and link.index not in links else []
         return links
+
+
+@lru_cache(maxsize=16)
+def _roughest(floors: tuple[Surface, ...]) -> Surface:
+    found = floors or (Surface(),)
+    uneven = (each.anisotropy for each in found if len(set(each.anisotropy)) > 1)
+    rolling, spinning = max(x.rolling for x in found), max(x.spinning for x in found)
+    return Surface(1.0, rolling, spinning, next(uneven, Surface().anisotropy))
+
+
+def _each_once(
+    touches: list[TouchSpec], change: Callable[[TouchSpec], TouchSpec]
+) -> list[TouchSpec]:
+    """Slots that repeat one another stay one object."""
+    changed = {key: change(touch) for key, touch in {id(x): x for x in touches}.items()}
+    return [changed[id(touch)] for touch in touches]
 
 
 def resolve_ground(
@@ -192,17 +257,18 @@ def bind(
     )
     if isinstance(contact, Disc) and contact._is_measured:
         measure_disc(client, contact, site)
-    binding = Binding(contact, link, surface, ground, contact._touches(site), site=site)
+    binding = Binding(contact, link, surface, ground, [], site=site)
     if isinstance(surface, World):
         if surface.bodies == (body.id,):
             raise InputError(f"The ground of {label} is its own body. Name another in nh.World.")
-        is_point = not any(binding.touches[0].radii)
-        binding.shares_shape = link == -1 and (is_point or bool(body.joints))
         binding.has_stand_in = surface._has_stand_in
         binding.waits_for_touch = surface._waits_for_touch and client.record is not None
         binding.half_width = measure_half_width(client, contact, site)
-    if isinstance(surface, World) or binding.touches[0].profile:
-        binding.touches = with_slots(binding.touches, binding.half_width)
+    if not binding.follow_surfaces(client, surface_reader(client)):
+        binding.build_touches(site)
+    if isinstance(surface, World):
+        is_point = not any(binding.touches[0].radii)
+        binding.shares_shape = link == -1 and (is_point or bool(body.joints))
     return binding
 
 

@@ -55,7 +55,7 @@ class Company:
         record, self._anchored, self.ties, self._strange = self._client.record, {}, {}, set()
         self.revision = record.revision if record else -1
         present = record.bodies if record else {}
-        self.is_open = bool(record) and not any(entry.is_soft for entry in present.values())
+        self.is_open = bool(record and not record.soft)
         self._entries = {k: x for k, x in self._entries.items() if present.get(k) is x}
         known = self._entries if self.is_open else {}
         self.bonds = {k: x for k, x in self.bonds.items() if k.body in known and k.other in known}
@@ -68,6 +68,11 @@ class Company:
                 self.ties[number] = tie
             else:
                 self._strange |= {body, other}
+
+    def forget(self, body: int) -> bool:
+        """One that is gone or new. Return whether nothing else has to follow from that."""
+        self._anchored.pop(body, None)
+        return body not in self._entries
 
     def read_again(self, numbers: set[int]) -> None:
         for number in numbers.intersection(self.ties):

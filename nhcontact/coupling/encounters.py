@@ -35,7 +35,7 @@ class Meeting(NamedTuple):
 class Encounters:
     """`on_regroup` has to call `review`."""
 
-    def __init__(self, roster: Roster, on_regroup: Callable[[], None]) -> None:
+    def __init__(self, roster: Roster, on_regroup: Callable[[float], None]) -> None:
         self._roster, self._client, self._company = roster, roster.client, roster.company
         self._on_regroup = on_regroup
         self.crowded: set[Island] = set()  # that touch what they cannot take in
@@ -64,6 +64,16 @@ class Encounters:
         self._unsolved: dict[LinkPair, list[Island]] = {}
         self._rolled_on = loose_pairs(self._roster.scenery, self._roster.bindings)
         self._due = -math.inf
+
+    def forget_body(self, body: int) -> bool:
+        """One that is gone, new or changed. Return whether it has any contact points."""
+        if stale := [pair for pair in self._routes if body in pair[:2]]:
+            self._law_of.cache_clear()
+            self._due = -math.inf
+        for pair in stale:
+            del self._routes[pair]
+            self._unsolved.pop(pair, None)
+        return any(body in pair[:2] for pair in self._pairs)
 
     def renew(self, moved: set[int]) -> None:
         """After the program has given bodies other states."""
@@ -96,7 +106,7 @@ class Encounters:
             pairs = [point[1:5] for point in points]
             if (pairs == self._pairs and time < self._due) or self._settle(points, pairs, time):
                 break
-            self._on_regroup()
+            self._on_regroup(time)
         else:
             pairs, self.crowded = [], set(self._roster.islands)
         routes = self._routes

@@ -1,13 +1,16 @@
 """The bodies that may join a scene's systems for a while."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ..bullet.client import Client
 from ..bullet.tracked import TrackedBody
 from ..errors import Error
+from .binding import Binding
 from .company import Party
-from .grouping import Maker
+from .island import Island
 from .kernels import commands
+
+Maker = Callable[[list[TrackedBody], list[TrackedBody], list[Binding], Party], Island]
 
 
 def try_out(body: TrackedBody, make: Maker) -> None:
@@ -24,9 +27,12 @@ class Guests:
         self.held: dict[int, TrackedBody] = {}
         self._read: dict[int, TrackedBody | None] = {}  # None if we cannot step one
 
-    def forget(self) -> None:
-        """After a change in the record."""
-        self._read = {}
+    def forget(self, body: int | None = None) -> None:
+        """After a change in the record, of one body or of any."""
+        if body is None:
+            self._read = {}
+        else:
+            self._read.pop(body, None)
 
     def prefer(self, bodies: Iterable[TrackedBody]) -> None:
         """Those of earlier systems, which may then serve again."""

@@ -1,9 +1,10 @@
 """One system of bodies that touch or are tied together, kept in step with pybullet."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,15 +16,12 @@ from ..bullet.tracked import TrackedBody
 from ..contacts import Contact, Plane
 from ..dynamics import commands as solver
 from ..dynamics.compiled.memory import filler
-from ..dynamics.solver.tolerances import COARSE
 from ..dynamics.structs import SLIDING
-from ..dynamics.tables.bodies import fill_bounce, fill_law
-from ..dynamics.tables.terrain import fill_surface
 from ..dynamics.workspace import Memory, Workspace, recall
 from ..errors import Error
-from ..model import kinds
 from ..model.fittings import SpringSpec
-from ..model.readings import ContactReading, combine_readings
+from ..model.parameters import Parameters
+from ..model.parameters.records import altered
 from ..model.snapshot import Anchor, Snapshot
 from ..model.ties import Tie
 from ..model.touches import TouchSpec
@@ -35,9 +33,11 @@ from .kernels import commands
 from .mirrors.mirroring import Mirroring
 from .mirrors.stray_steps import warn_if_stepped
 from .orders import Orders
+from .readings import Readings
 from .surroundings import Surroundings
 
 LEAP = 1e-3  # m
+_ROW_KIND = attrgetter("kind", "ideal", "partner")
 
 
 class Island:
@@ -89,19 +89,18 @@ class Island:
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
         space.bind(counts=counts)
-        guests = {body.id for body in movers if body.is_guest}
-        space.tree.frames["felt"][[body in guests for body, _ in space.tree.owners]] *= COARSE
+        if guests := {body.id for body in movers if body.is_guest}:
+            space.coarsen(guests)
         self.coupler = coupler = Coupler(space)
         coupler.record["time_step"] = settings.time_step
         self._mirror = partial(Mirroring, client, space, coupler, movers, bindings)
-        # A system with guests seldom needs mirrors, and is often built anew.
-        self._mirroring = None if any(x.is_guest for x in movers) else self._mirror()
+        # With a record it seldom needs mirrors.
+        self._mirroring = None if client.record else self._mirror()
         self.orders = Orders(client.record, movers, space, coupler) if client.record else None
         roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (
             Surroundings(client, scenery, space, roamers, movers) if roamers else None
         )
-        self._structure = _structure_of(touches)
         robots = {binding.contact.body for binding in bindings}
         lifts = {x.tread: x.contact._lift for x in bindings if x.contact._lift}
         room = party.room
@@ -110,11 +109,11 @@ class Island:
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()
         self.can_lock = bool(has_ideal_grip) and any(body.joints for body in movers)
-        self._seen, self._tallies = coupler.arrays["seen"], space.arrays["touches"]["tally"]
+        self._seen = coupler.arrays["seen"]
         self._put_seen = filler(self._seen)
         qs, vs = space.tree.q_slices, space.tree.v_slices
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
-        self._solved_for: object = None
+        self.readings = Readings(space, coupler, bindings, self.touches)
         self._periods, self._turn_to = 0, client.logbook.turn_to
         self._heeds_strays = not client.watched and bool(touches)
 
@@ -122,6 +121,10 @@ class Island:
     def mirroring(self) -> Mirroring:
         self._mirroring = self._mirroring or self._mirror()
         return self._mirroring
+
+    @cached_property
+    def parameters(self) -> Parameters:
+        return Parameters(self.space.snapshot, list(self.touches.values()))
 
     @cached_property
     def wheels(self) -> set[LinkId]:
@@ -137,7 +140,13 @@ class Island:
 
     def matches(self, bodies: list[TrackedBody], bindings: list[Binding], party: Party) -> bool:
         is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
-        return is_same and self.can_hold(party) and self.follow_friction()
+        return is_same and self.can_hold(party)
+
+    def is_about(self, bodies: Collection[int]) -> bool:
+        """Whether it has any of these, or has them near."""
+        near = self.surroundings.near_bodies() if self.surroundings else ()
+        floors = (body for binding in self.bindings for body, _ in binding.floors)
+        return any(body in bodies for body in (*(x.id for x in self.bodies), *near, *floors))
 
     def can_hold(self, party: Party) -> bool:
         own = self.party
@@ -161,7 +170,8 @@ class Island:
                 if tie.child != old.child:
                     rows = slice(*tables.table[index][["first_row", "end_row"]].tolist())
                     self.space.arrays["rows"]["mode"][rows] = SLIDING  # It is open now.
-                self.space.work["is_evaluated"], self._solved_for = False, None
+                self.space.work["is_evaluated"] = False
+                self.readings.forget()
         self._limit_ties()
 
     def _limit_ties(self) -> None:
@@ -191,22 +201,29 @@ class Island:
                 return
         space.q[:], space.v[:] = q, v
 
-    def follow_friction(self) -> bool:
+    def follow_friction(self, bindings: Iterable[Binding] | None = None) -> bool:
         """Take over the contacts' coefficients, unless their rows have changed in kind."""
-        touches = [touch for binding in self.bindings for touch in binding.current_touches()]
-        if _structure_of(touches) != self._structure:
-            return False
-        specs = (row for touch in touches for row in touch.rows)
-        for row, spec in zip(self.space.arrays["rows"], specs, strict=False):
-            fill_law(row, spec)
-        table = self.space.arrays["touches"]
-        table["piece"] = -1
-        for touch, own in zip(table, touches, strict=False):
-            fill_bounce(touch, own)
-            if own.slots:
-                fill_surface(self.space.arrays["seekers"][touch["seeker"]], own)
-        self._solved_for = None
+        touches = list(self.space.snapshot.touches)
+        for binding in self.bindings if bindings is None else bindings:
+            own, now = self.touches[binding.contact], binding.current_touches()
+            if not _have_same_rows(now, touches[own]):
+                return False
+            touches[own] = now
+        self._change(touches=tuple(touches))
         return True
+
+    def follow_models(self) -> None:
+        """Take over its movers' parameters."""
+        self._models = [body.model for body in self.bodies]
+        count, fittings = len(self.movers), {x.id: x.fittings for x in self.movers if x.fittings}
+        bodies = *self._models[:count], *self.space.snapshot.bodies[count:]
+        self._change(bodies=bodies, fittings=fittings)
+        if self.orders:
+            self.orders.reporter.follow_models(self._models[:count])
+
+    def _change(self, **records: object) -> None:
+        self.space.change(altered(self.space.snapshot, **records))
+        self.readings.forget()
 
     def set_springs(self, springs: Iterable[SpringSpec]) -> None:
         """Take those that are on its bodies."""
@@ -214,7 +231,8 @@ class Island:
         own = tuple(each for each in springs if each.body in movers)
         if own != self.space.snapshot.springs:
             self.space.set_springs(own)
-            self._solved_for = None
+            vars(self).pop("parameters", None)
+            self.readings.forget()
 
     def _read_state(self) -> tuple[list[float], list[float]]:
         q: list[float] = []
@@ -234,20 +252,26 @@ class Island:
             self.space.model["period"] = settings.period
             self.coupler.record["time_step"] = settings.time_step
             self._limit_ties()
+            self.readings.forget()
         for body, anchor in self._anchors.items():
             if not anchors[body].is_like(anchor):
                 self._anchors[body] = anchors[body]
                 self.space.set_anchor(body, anchors[body], time)
-                self.coupler.record["disturbed"] = True
+                self.disturb()
         for contact, plane in self._planes:
             if plane._surface_velocity is not self._belts[contact]:
                 self._belts[contact] = plane._surface_velocity
                 self.space.set_belt(self.touches[contact], plane._surface_velocity)
-                self.coupler.record["disturbed"] = True
+                self.disturb()
 
     def look_around(self, settings: Settings, time: float, anew: bool) -> None:
         if self.surroundings and self.surroundings.look(settings, time, anew):
-            self.coupler.record["disturbed"] = True
+            self.disturb()
+
+    def disturb(self) -> None:
+        """Have its ideal contacts assembled again."""
+        self.coupler.record["disturbed"] = True
+        self.readings.forget()
 
     def has_moving_grounds(self) -> bool:
         return any(map(is_moving, self._anchors.values()))
@@ -347,70 +371,10 @@ class Island:
         total = float(self.space.arrays["samples"]["energy"][0])
         return total - sum(map(self.space.body_energy, guests))
 
-    def read(self, contact: Contact, time: float) -> ContactReading:
-        self._solve(time)
-        customs = [binding.contact for binding in self.bindings if binding.custom]
-        if contact in customs:
-            return self.space.read_custom(customs.index(contact), self._rows)
-        return combine_readings(self.space.arrays["readings"][self.touches[contact]])
 
-    @property
-    def has_stepped(self) -> bool:
-        """Whether a step has led to the state that it holds."""
-        return bool(self.coupler.record["tallied"] and not self.coupler.record["fresh"])
-
-    def read_tallies(self, time: float) -> Iterator[tuple[Binding, np.void, list[float]]]:
-        """Each touch that bore on its ground in the last step: where, and with what mean force.
-
-        A state that no step has led to has the forces of its own instant.
-        """
-        duration, tallies = float(self.coupler.record["tallied"]), self._tallies
-        if not self.has_stepped:
-            duration, tallies = 1.0, self._tally_instant(time)
-        bears, forces = tallies["has_touched"].tolist(), (tallies["impulse"] / duration).tolist()
-        for binding in self.bindings:
-            for k in range(len(bears))[self.touches[binding.contact]]:
-                if bears[k]:
-                    yield binding, tallies[k], forces[k]
-
-    def _tally_instant(self, time: float) -> np.ndarray:
-        self._solve(time)
-        readings, tallies = self.space.arrays["readings"], self._touches["tally"]
-        for name in ("piece", "point", "normal", "heading", "gap"):
-            tallies[name] = self._touches[name]
-        is_support = self._rows["is_support"][self._touches["first_row"]]
-        tallies["has_touched"] = is_support & (readings["state"] != kinds.AIRBORNE)
-        tallies["impulse"] = readings["force"]
-        return tallies
-
-    def link_under(self, tally: np.void) -> tuple[int, int] | None:
-        """If it is on nh.World."""
-        patches = self.space.patches
-        return patches[tally["piece"]].link if 0 <= tally["piece"] < len(patches) else None
-
-    def _solve(self, time: float) -> None:
-        """Solve at the present state, leaving no trace in what the next step starts from."""
-        space = self.space
-        key = (
-            time,
-            self._seen.tobytes(),
-            self._settings,
-            *self._anchors.values(),
-            *self._belts.values(),
-            self.surroundings and self.surroundings.patches,
-        )
-        if key != self._solved_for:
-            memory = [*space.remember(), (space.arrays["counts"], space.arrays["counts"].copy())]
-            try:
-                space.run(solver.SOLVE, time, self._settings.period)
-                self._rows, self._touches = (space.arrays[x].copy() for x in ("rows", "touches"))
-                self._solved_for = key
-            finally:
-                recall(memory)
-
-
-def _structure_of(touches: Sequence[TouchSpec]) -> list[tuple]:
-    return [
-        (x.least_sine, [(row.kind, row.ideal, row.partner, row.stiffness > 0.0) for row in x.rows])
-        for x in touches
-    ]
+def _have_same_rows(new: list[TouchSpec], old: list[TouchSpec]) -> bool:
+    """Of one contact, whose first touch has each kind of row that the others have."""
+    if not new or len(new) != len(old):
+        return len(new) == len(old)
+    same = map(_ROW_KIND, new[0].rows), map(_ROW_KIND, old[0].rows)
+    return new[0].least_sine == old[0].least_sine and list(same[0]) == list(same[1])

@@ -48,8 +48,7 @@ class Orders:
     def review(self) -> None:
         """After a change in the record."""
         fitters = [body.fitter for body in self._movers if body.fitter]
-        has_soft_body = any(entry.is_soft for entry in self._record.bodies.values())
-        self._gap = "the world has a soft body" if has_soft_body else ""
+        self._gap = "the world has a soft body" if self._record.soft else ""
         if not (self._gap or all(each.is_complete() for each in fitters)):
             self._gap = "a joint has a limit or a gear that the record cannot read"
         self._gears = [number for fitter in fitters for number in fitter.gears()]

@@ -1,13 +1,11 @@
 """A scene's contacts and bodies, their islands, and what they change in pybullet."""
 
 import weakref
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 
 from ..bullet.client import Client, Settings
 from ..bullet.collision_filters import CollisionFilters
-from ..bullet.floors import Floors, anchored_links, is_flush
-from ..bullet.logbook import SETTING_UP
+from ..bullet.forms.rays import renew_bounds
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface, surface_reader
@@ -16,13 +14,11 @@ from ..contacts import Contact, Spring
 from ..dynamics.compiled.memory import table
 from ..dynamics.work import Counts
 from ..errors import Error, InputError
-from ..model import kinds
 from ..model.fittings import SpringSpec
 from ..model.terrain import Surface
 from .binding import Binding, Lookup, bind
-from .company import Company
-from .grouping import Maker, form_islands, own_groups
-from .guests import Guests, try_out
+from .floors import Scope, find_floors, floor_pairs
+from .forming import Former, own_groups
 from .handover import hand_over
 from .island import Island
 from .kernels import commands
@@ -34,7 +30,7 @@ _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
 
 class Roster:
     def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
-        self.client, self._substeps, self.keep_damping = client, substeps, keep_damping
+        self.client, self.keep_damping = client, keep_damping
         self.bindings: list[Binding] = []
         self.included: list[int] = []
         self.springs: dict[Spring, SpringSpec] = {}
@@ -43,6 +39,7 @@ class Roster:
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
         self.revision = -1  # of the record, when all was last in step with it
+        self.is_reviewed = False  # since its islands last changed
         self.checked = False  # for bodies that are left out
         self.filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
@@ -50,12 +47,12 @@ class Roster:
         self.omissions, self.scenery = Omissions(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
-        self._guests = Guests(client, self._maker(0.0))
-        self.company = Company(client, self._guests.count_dofs)
+        self._former = Former(client, self.scenery, substeps, self.counts)
+        self.guests, self.company = self._former.guests, self._former.company
         self.groups: list[list[int]] = []  # of its own bodies
         _ROSTERS.add(self)
 
-    def lookup(self) -> Callable[[int], TrackedBody]:
+    def lookup(self) -> Lookup:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
         has = self.client.marks.has  # Another body may have got the id of one that is held.
         found = {k: each for k, each in self.bodies.items() if has(k) and not each.is_guest}
@@ -69,29 +66,23 @@ class Roster:
 
     def review_company(self, time: float) -> None:
         """After a change in the record."""
-        self._read_company()
+        self._former.read_company()
         self.follow_company(time)
         for island in self.islands:
             island.follow_ties(self.company.ties)
-
-    def _read_company(self) -> None:
-        record = self.client.record
-        if (record.revision if record else -1) != self.company.revision:
-            self._guests.forget()
-            self.company.review()
 
     def follow_company(self, time: float) -> bool:
         """Return whether the islands are others now."""
         parties = self.company.parties(self.groups)
         if len(parties) == len(self.islands) and all(map(Island.can_hold, self.islands, parties)):
             return False
-        self.regroup(time)
+        self.regroup(time, ())
         return True
 
-    def regroup(self, time: float) -> None:
+    def regroup(self, time: float, scope: Scope = None) -> None:
         """With the same contacts, among other bodies."""
         olds, checked = self.islands, self.checked
-        self.keep(self.bindings, self.included, time)
+        self.keep(self.bindings, self.included, time, scope)
         self.checked = checked
         for island in self.islands:
             if island not in olds:
@@ -99,9 +90,9 @@ class Roster:
 
     def reinstate(self, islands: list[Island], time: float) -> None:
         """Regroup, with earlier islands where they still fit."""
-        self._guests.prefer(body for island in islands for body in island.bodies)
+        self.guests.prefer(body for island in islands for body in island.bodies)
         checked = self.checked
-        self.keep(self.bindings, self.included, time, islands)
+        self.keep(self.bindings, self.included, time, earlier=islands)
         self.checked = checked
 
     def drop_leapers(self, moved: set[int]) -> None:
@@ -110,7 +101,11 @@ class Roster:
             has_any = any(loose_floors(self.scenery, binding) for binding in island.bindings)
             if has_any and island.has_leapers(moved):
                 drop_loose_floors(self.scenery, island.bindings)
-                self._behind, self.revision = True, -1
+                self.fall_behind()
+
+    def fall_behind(self) -> None:
+        """Have everything looked at again before the next step."""
+        self._behind, self.revision = True, -1
 
     def add(
         self,
@@ -123,14 +118,17 @@ class Roster:
         lookup = self.lookup()
         added = [bind(self.client, self.scenery, each, lookup, time) for each in contacts]
         sprung = self.springs | {each: each._spec(lookup(each.body).model) for each in springs}
-        self._find_floors(added)
+        stale = find_floors(self.client, self.scenery, added, None)
         bindings = self.bindings + added
         included = list(dict.fromkeys([*self.included, *bodies]))
         for body in included:
             if not (lookup(body).model.floating or lookup(body).model.joints):
                 raise InputError(f"Body {body} has a fixed base and no joints, so it cannot move.")
-        islands = self._group(bindings, [*included, *(x.body for x in sprung)], lookup, time)
-        new = [island for island in islands if island not in self.islands]
+        members, old = [*included, *(x.body for x in sprung)], set(self.islands)
+        islands = self._former.form(
+            bindings, members, lookup, time, self.islands, self._current(stale)
+        )
+        new = [island for island in islands if island not in old]
         for island in [island for island in new if island.adopt(commands.ADOPT, time)]:
             island.write_state()
         self.springs = sprung
@@ -148,15 +146,23 @@ class Roster:
         bindings: list[Binding],
         included: list[int],
         time: float,
+        scope: Scope = None,
         earlier: Sequence[Island] = (),
     ) -> None:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
-        self._find_floors(bindings)
-        members = [*included, *(x.body for x in self.springs)]
-        islands = self._group(bindings, members, lookup, time, earlier)
+        find_floors(self.client, self.scenery, bindings, scope)
+        members, old = [*included, *(x.body for x in self.springs)], [*earlier, *self.islands]
+        islands = self._former.form(bindings, members, lookup, time, old, self._current(scope))
         self._commit(bindings, included, islands, lookup)
-        self._survey()
+        self.survey()
+
+    def _current(self, scope: Scope) -> set[Island]:
+        """The islands that no change concerns. Any body may be the floor of a plane."""
+        if scope is None:
+            return set()
+        on_world = (x for x in self.islands if all(each.is_on_world for each in x.bindings))
+        return {island for island in on_world if not island.is_about(scope)}
 
     def release(self, contacts: list[Contact], time: float) -> None:
         """Let some contacts go, although their bodies or the settings may now be refused."""
@@ -167,31 +173,52 @@ class Roster:
         self.springs = {}
         if self.client.connected:
             self._commit([], [], [], self.lookup())
-            self._survey()
+            self.survey()
         for binding in self.bindings:
             binding.contact._reader = None
         self.bindings, self.islands = [], []
         self.client.set_busy(False)
 
-    def bodies_are_unchanged(self) -> bool:
-        return not self._behind and all(map(TrackedBody.is_unchanged, self.bodies.values()))
+    def bodies_are_unchanged(self, scope: Scope) -> bool:
+        bodies = (x for k, x in self.bodies.items() if scope is None or k in scope)
+        return not self._behind and all(map(TrackedBody.is_unchanged, bodies))
 
-    def scenery_has_changed(self) -> bool:
+    def scenery_has_changed(self, scope: Scope) -> bool:
         """Of the grounds that are near. A body that is gone counts."""
         near = {x.link[0] for y in self.islands if y.surroundings for x in y.surroundings.patches}
+        near = near if scope is None else near.intersection(scope)
         has, scenery = self.client.marks.has, self.scenery
         return any(not has(body) or scenery.has_changed(body) for body in near if body >= 0)
 
     def world_is_unchanged(self) -> bool:
         return not self.bodies or (self._surveyed and self.client.marks.cover(self._loaded))
 
-    def catch_up(self, time: float, reload: bool = False) -> None:
+    def note_bystander(self, body: int) -> bool:
+        """One that is new or gone. Return whether no system has to follow that."""
+        client, record = self.client, self.client.record
+        is_known = body in self.bodies or self.scenery.knows(body) or not self.company.forget(body)
+        if is_known or not (record and self.bodies):
+            return False
+        self.guests.forget(body)
+        if body in record.bodies:
+            if record.collisions.is_static(body):
+                if not all(binding.is_on_world for binding in self.bindings):
+                    return False
+                renew_bounds(client.id, body)
+            client.marks.put(body)
+        self._loaded = client.bodies()
+        return True
+
+    def catch_up(self, time: float, reload: bool = False, scope: Scope = None) -> None:
         """Follow bodies that were removed, loaded or given another mass."""
+        scope = None if reload or self._behind else scope
         if reload:
             self.scenery.forget(self.scenery.bodies)
         self._behind = True  # If a change is refused, it is refused again until it is undone.
         gone = {body for body in self.bodies if not self.client.marks.has(body)}
         for body, tracked in list(self.bodies.items()):
+            if scope is not None and body not in scope:
+                continue
             if tracked.is_guest and (reload or not tracked.is_unchanged()):
                 del self.bodies[body]  # It is read again, if it can still be stepped.
             elif body not in gone and (reload or not tracked.is_unchanged()):
@@ -211,8 +238,8 @@ class Roster:
             cause = "was removed and its id reused" if body in gone else "lost its ground"
             self.omissions.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
-        self._guests.held = {k: each for k, each in self.bodies.items() if k not in gone}
-        self.keep(kept, [body for body in self.included if body not in gone], time)
+        self.guests.held = {k: each for k, each in self.bodies.items() if k not in gone}
+        self.keep(kept, [body for body in self.included if body not in gone], time, scope)
         self._behind = False
 
     def surfaces_are_unchanged(self) -> bool:
@@ -225,66 +252,44 @@ class Roster:
                 return False
         return all(read_surface(self.client, k) == surface for k, surface in self._floors.items())
 
-    def follow_surfaces(self, time: float) -> None:
+    def follow_surfaces(self, time: float, scope: Scope = None) -> set[Island]:
+        """Return the islands that may have other grounds now."""
         for body in self.bodies.values():
             body.resurfaced = False
-        read = surface_reader(self.client)
-        changed = [each for each in self.bindings if each.follow_surfaces(self.client, read)]
-        self._note_floors()
-        touched = (x for x in self.islands if any(each.contact in x.touches for each in changed))
-        if not all(island.follow_friction() for island in touched):
-            self.catch_up(time)
+        read, current = surface_reader(self.client), self._current(scope)
+        concerned, fits = [island for island in self.islands if island not in current], True
+        for island in concerned:
+            changed = [x for x in island.bindings if x.follow_surfaces(self.client, read)]
+            fits &= not changed or island.follow_friction(changed)
+        self.note_floors()
+        if not fits:
+            self.catch_up(time, scope=scope)
+        return set(concerned)
 
-    def look_around(self, settings: Settings, time: float, calm: bool, anew: bool) -> bool:
+    def look_around(
+        self, settings: Settings, time: float, calm: bool, renewed: set[Island]
+    ) -> bool:
         """Follow the terrain. Return whether the islands may be others now."""
-        islands, regroup, refilter = self.islands, False, False
+        islands, partnered, floored = self.islands, set[int](), set[int]()
         for island in self.islands:
             island.rewind_grounds(time)
             if near := island.surroundings:
                 near.note_grounds()
-                if anew or not (calm and near.is_current()):
+                if (anew := island in renewed) or not (calm and near.is_current()):
                     island.look_around(settings, time, anew)
-                regroup, refilter = (
-                    regroup or near.has_new_partners,
-                    refilter or near.has_new_floors,
-                )
+                partnered.update(island.party.movers if near.has_new_partners else ())
+                floored.update(island.party.movers if near.has_new_floors else ())
                 near.has_new_partners = near.has_new_floors = False
-        if regroup:
-            self.regroup(time)
-        elif refilter:
+        if partnered:
+            self.regroup(time, partnered | floored)
+        elif floored:
             self._filter_collisions()
-            self.follow_surfaces(time)
+            self.follow_surfaces(time, floored)
             if self.checked:
                 self.omissions.warn_of_settings(self.bindings)
-        return regroup or self.islands is not islands
+        return bool(partnered) or self.islands is not islands
 
-    def has_lost_floors(self, moved: set[int]) -> bool:
-        """Whether these bodies have been moved into the plane of a contact, or out of it."""
-        grounds = {x.ground: x.floors for x in self.bindings if x.ground.kind == kinds.PLANE}
-        return any(
-            (link in floors) != is_flush(self.client, link, ground)
-            for body in moved
-            for link in anchored_links(self.client, body)
-            for ground, floors in grounds.items()
-            if body != ground.body
-        )
-
-    def _find_floors(self, bindings: list[Binding]) -> None:
-        floors, scenery, read = Floors(self.client), self.scenery, surface_reader(self.client)
-        is_kept = self.client.marks.has
-        stale = {k for k in scenery.bodies if not is_kept(k) or scenery.has_changed(k)}
-        scenery.forget(stale)
-        for binding in bindings:
-            found = floors.of(binding.ground)
-            if binding.is_on_world:
-                found = [
-                    link for link in binding.floors if link[0] not in stale and is_kept(link[0])
-                ]
-                binding.partners = {k: x for k, x in binding.partners.items() if is_kept(k)}
-            binding.floors = [link for link in found if link[0] != binding.contact.body]
-            binding.follow_surfaces(self.client, read)
-
-    def _note_floors(self) -> None:
+    def note_floors(self) -> None:
         fixed = (each for each in self.bindings if each.floors and not each.is_on_world)
         links = {each.floors[0] for each in fixed if each.contact._follows_pybullet}
         self._floors = {link: read_surface(self.client, link) for link in links}
@@ -294,104 +299,36 @@ class Roster:
         for other in list(_ROSTERS):
             if other is not self and other.client.id == self.client.id:
                 other._undone |= released.intersection(other.bodies)
-                other._behind, other.revision = True, -1
+                other.fall_behind()
 
     def _filter_collisions(self) -> None:
         pairs = {
-            ((binding.contact.body, link), floor)
-            for binding in self.bindings
-            for link in binding.carried_links(self.bodies[binding.contact.body].model)
-            for floor in set(binding.floors).difference(loose_floors(self.scenery, binding))
+            pair
+            for x in self.bindings
+            for pair in floor_pairs(
+                self.scenery, x, x.carried_links(self.bodies[x.contact.body].model)
+            )
         }
-        passing = {body for binding in self.bindings for body in _passing_partners(binding)}
+        passing = {body for binding in self.bindings for body in binding.passing_partners}
         self.filters.exclude_only(pairs, [pair for pair in pairs if pair[1][0] in passing])
 
-    def _survey(self) -> None:
+    def survey(self) -> None:
         """Switch off collisions with the floors, and mark every body so that a new one shows."""
         client = self.client
-        self._filter_collisions()
-        self._loaded = client.bodies()
-        for body in self._loaded:
-            if client.marks.has(body) != bool(self.bodies):
-                (client.marks.put if self.bodies else client.marks.remove)(body)
-        self._surveyed = True
-
-    def _group(
-        self,
-        bindings: list[Binding],
-        included: list[int],
-        lookup: Callable[[int], TrackedBody],
-        time: float,
-        earlier: Sequence[Island] = (),
-    ) -> list[Island]:
-        before = self.client.logbook.turn_to(SETTING_UP)
-        try:
-            return self._form(bindings, included, lookup, time, [*earlier, *self.islands])
-        finally:
-            self.client.logbook.turn_to(before)
-
-    def _form(
-        self,
-        bindings: list[Binding],
-        included: list[int],
-        lookup: Callable[[int], TrackedBody],
-        time: float,
-        islands: list[Island],
-    ) -> list[Island]:
-        """Moving grounds join an island, which may then find more, or need more rows."""
-        read = surface_reader(self.client)
-        self._read_company()
-        while True:
-            self._refuse_partners(bindings, lookup)
-            groups = own_groups(bindings, included, lookup)
-            parties, again = self.company.parties(groups), False
-            movers = {body: party.movers for party in parties for body in party.movers}
-            for binding in bindings:
-                drop_loose_floors(self.scenery, [binding], but=movers[binding.contact.body])
-            find = partial(self._member, lookup, _own_bodies(bindings, included))
-            islands = form_islands(parties, bindings, find, islands, self._maker(time))
-            for island in islands:
-                if near := island.surroundings:
-                    island.look_around(self.client.settings(), time, True)
-                    again |= near.has_new_partners
-                    for binding in island.bindings:
-                        again |= binding.follow_surfaces(self.client, read)
-                    near.has_new_partners = near.has_new_floors = False
-            if not again:
-                return islands
-
-    def _member(self, lookup: Lookup, own: set[int], body: int) -> TrackedBody:
-        return lookup(body) if body in own else self._guests.get(body)
-
-    def _maker(self, time: float) -> Maker:
-        return partial(
-            Island,
-            self.client,
-            self.scenery,
-            time=time,
-            substeps=self._substeps,
-            counts=self.counts,
-        )
-
-    def _refuse_partners(self, bindings: list[Binding], lookup: Lookup) -> None:
-        """A body that we cannot step stays pybullet's."""
-        held = filter(self.client.marks.has, self.bodies)
-        for body in {k for each in bindings for k in each.partners}.difference(held):
-            try:
-                try_out(lookup(body), self._maker(0.0))
-            except Error as error:
-                for binding in bindings:
-                    binding.partners.pop(body, None)
-                moving = self.scenery.give_up(body, error)
-                for binding in bindings:
-                    binding.floors = [link for link in binding.floors if link not in moving]
+        if not self._surveyed:
+            self._filter_collisions()
+            self._loaded = client.bodies()
+            for body in self._loaded:
+                if client.marks.has(body) != bool(self.bodies):
+                    (client.marks.put if self.bodies else client.marks.remove)(body)
+            self._surveyed = True
 
     def _commit(
         self,
         bindings: list[Binding],
         included: list[int],
         islands: list[Island],
-        lookup: Callable[[int], TrackedBody],
+        lookup: Lookup,
     ) -> None:
         client = self.client
         kept, released = set(bindings), set()
@@ -428,7 +365,7 @@ class Roster:
             islands,
             bodies,
         )
-        self._guests.held = bodies
+        self.guests.held = bodies
         self.groups = own_groups(bindings, [*included, *(x.body for x in self.springs)], lookup)
         for island in islands:
             island.set_springs(self.springs.values())
@@ -437,17 +374,5 @@ class Roster:
             not client.record and any(island.mirroring.sweeps for island in islands)
         )
         client.set_busy(bool(islands))
-        self._note_floors()
-        self._surveyed = self.checked = False
-        self.revision = -1
-
-
-def _passing_partners(binding: Binding) -> set[int]:
-    """The moving grounds that it has only come across."""
-    return set(binding.partners).difference(binding.ground.bodies, binding.bearers)
-
-
-def _own_bodies(bindings: list[Binding], included: list[int]) -> set[int]:
-    """All others in a system are its guests, and keep their own settings."""
-    grounds = (x.partners.keys() - _passing_partners(x) for x in bindings)
-    return set(included).union(*grounds, *(each.bodies for each in bindings))
+        self.note_floors()
+        self._surveyed = self.checked = self.is_reviewed = False

@@ -1,7 +1,5 @@
 """The touches of a profile, or on nh.World: one slot for each feature that may touch at once."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..bullet.client import Client
@@ -12,12 +10,11 @@ from ..dynamics.solver.tolerances import UNLIMITED
 from ..dynamics.touch import shapes
 from ..errors import InputError
 from ..model import kinds
-from ..model.touches import RowSpec, TouchSpec
+from ..model.parameters.records import altered
+from ..model.touches import THINNEST, RowSpec, TouchSpec
 
 DISC_SLOTS, OTHER_SLOTS = 5, 4  # A disc lies flat on its rim and four points.
 PROFILE_SLOTS = 8  # A tread on its rail has two, and its flange up to six.
-# Of its radius. A thinner rim's middle would get into a wall that its side touches.
-THINNEST = 1e-2
 
 
 def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:
@@ -31,13 +28,13 @@ def with_slots(touches: list[TouchSpec], half_width: float) -> list[TouchSpec]:
     count = DISC_SLOTS if first.shape == shapes.TORUS else OTHER_SLOTS
     if first.profile:
         count, half_width = PROFILE_SLOTS, first.half_width
-    spare = replace(first, rows=tuple(replace(row, ideal=False) for row in rows), spare=True)
-    return [replace(first, rows=rows, slots=count, half_width=half_width), *[spare] * (count - 1)]
+    spare = altered(first, rows=tuple(altered(row, ideal=False) for row in rows), spare=True)
+    return [altered(first, rows=rows, slots=count, half_width=half_width), *[spare] * (count - 1)]
 
 
 def _limited(row: RowSpec) -> RowSpec:
     is_grip = row.ideal and row.kind != kinds.NORMAL
-    return replace(row, forward=UNLIMITED, backward=UNLIMITED) if is_grip else row
+    return altered(row, forward=UNLIMITED, backward=UNLIMITED) if is_grip else row
 
 
 def measure_half_width(client: Client, contact: Contact, site: Site) -> float:

@@ -15,6 +15,7 @@ from ..bullet.tracked import TrackedBody
 from ..dynamics.workspace import Workspace
 from ..model.arrays import Array
 from ..model.forms import HALF_SPACE, Form
+from ..model.parameters.records import altered
 from ..model.snapshot import Anchor
 from ..model.terrain import Patch, Surface
 from .binding import Binding
@@ -58,6 +59,9 @@ class Surroundings:
         """If nothing but the robots has moved, and only by our steps."""
         is_noted = self._pieces.tobytes() == self._noted
         return is_noted and not self._is_restless and self._vicinity.holds_robots()
+
+    def near_bodies(self) -> set[int]:
+        return {body for body, _ in (*(self._found or ()), *(x.link for x in self.patches))}
 
     def look(self, settings: Settings, time: float, anew: bool) -> bool:
         """Return whether a still ground has been placed elsewhere."""
@@ -234,6 +238,14 @@ class Surroundings:
         is_under = ((box[0] <= at) & (at <= box[1]))[sides].all()
         is_wide = (box[1] - box[0])[sides].min() > 4.0 * radius
         return bool(is_under and (is_new or is_wide or box[1, 2] < 0.01))
+
+    def resurface(self, link: LinkId, surface: Surface) -> None:
+        self.patches = tuple(
+            altered(x, surface=surface) if x.link == link else x for x in self.patches
+        )
+        self._still |= {x.link: x for x in self.patches if x.link in self._still}
+        self._space.set_patches(self.patches)
+        self._noted = b""
 
     def surfaces_are_unchanged(self) -> bool:
         return all(

@@ -57,10 +57,11 @@ def warn_of_unequal_floors(frictions: list[float]) -> None:
         )
 
 
-def warn_of_unequal_radii(islands: list[Island], added: list[Contact]) -> None:
+def warn_of_unequal_radii(islands: list[Island], added: set[Contact]) -> None:
     """Warn if a new wheel shares its axle with one of a slightly different radius."""
     for island in islands:
-        if not any(contact in island.touches for contact in added):
+        radii = {getattr(contact, "radius", None) for contact in island.touches}
+        if len(radii) < 2 or added.isdisjoint(island.touches):
             continue
         wheels = [wheel for binding in island.bindings if (wheel := _wheel(island, binding))]
         for one, other in combinations(wheels, 2):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from . import kinds
-from .arrays import Array
+from .arrays import ORIGIN, Array, Triple
 
 # Entries of q and of v
 SIZES = {
@@ -37,6 +37,9 @@ class Link:
     stops: tuple[float, float] = (0.0, -1.0)  # the joint's limits, or none if they are out of order
     damping: float = 0.0
     gearing: float = 1.0  # the joint's true rate over pybullet's: the length of its URDF axis
+    mass_offset: Triple = (
+        ORIGIN  # its centre of mass in its inertial frame, which pybullet cannot move
+    )
 
     @property
     def travel_scale(self) -> float:

@@ -8,11 +8,13 @@ from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose
 from ..bullet.footing import base_pose, has_ground
 from ..bullet.logbook import SETTING_UP, Refusal
+from ..bullet.record.edits import TUNINGS, bodies_of
 from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
 from ..contacts.friction import PYBULLET
 from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
+from ..wheels.declare import declare_wheels
 from .choice import Choice, alterations, choose, down
 from .findings import Findings
 from .untaken import Untaken
@@ -20,6 +22,7 @@ from .untaken import Untaken
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
 STEPS_BETWEEN_REVIEWS = 8  # while all robots are ours, and the program changes nothing
 SOON = 1.0  # s. After each failure within it, a robot waits for twice as many fresh starts.
+_MISFIT = "Its anisotropicFriction is not the same all round each axle."
 
 
 @dataclass(eq=False)
@@ -47,31 +50,31 @@ class Automatic:
         self._known: dict[int, tuple] = {}  # each body's record and alterations, or its name
         self.candidates: dict[int, _Candidate] = {}
         self.untaken = Untaken(client)
+        self._has_given_back = False
         self._pause = 0  # steps for which a review can wait
 
     def close(self) -> None:
         wrapping.set_busy(self, False)
 
     def find_candidates(self) -> None:
-        client, record = self._client, self._client.record
+        client, record, known = self._client, self._client.record, self._known
         if record and record.revision == self._revision:
             return
-        present: dict[int, tuple]
-        if record:
-            present = {body: (entry, alterations(entry)) for body, entry in record.bodies.items()}
-        else:
-            present = {body: (client.name(body),) for body in client.bodies()}
-        known = self._known = {k: x for k, x in self._known.items() if k in present}
-        self.candidates = {
-            body: candidate
-            for body, candidate in self.candidates.items()
-            if body in known and (present[body][0] is known[body][0] or not record)
-        }
+        edited = bodies_of(record.edits_since(self._revision)) if record else None
+        loaded = record.bodies if record else set(client.bodies())
         before = client.logbook.turn_to(SETTING_UP)
-        for body in [k for k, key in present.items() if known.get(k) != key]:
-            if not (body in self.candidates and self.candidates[body].contacts):
-                self._consider(body)
-            known[body] = present[body]
+        for body in sorted({*known, *loaded} if edited is None else edited):
+            key: tuple = ()
+            if body in loaded:
+                entry = record and record.bodies[body]
+                key = (entry, alterations(entry)) if entry else (client.name(body),)
+            if not key or (record and known.get(body, key)[0] is not key[0]):
+                self.candidates.pop(body, None)
+                known.pop(body, None)
+            if key and known.get(body) != key:
+                if not (body in self.candidates and self.candidates[body].contacts):
+                    self._consider(body)
+                known[body] = key
         client.logbook.turn_to(before)
         for candidate in self.candidates.values() if record else ():
             candidate.last_pose = None
@@ -91,24 +94,36 @@ class Automatic:
     def can_wait(self, scene: Scene) -> bool:
         """Whether the coming step needs no review."""
         record, self._pause = self._client.record, self._pause - 1
-        is_same = record and record.revision == self._revision and not record.moved
-        return bool(self._pause > 0 and is_same and scene._stepper.is_open)
+        if not (record and self._pause > 0 and scene._stepper.is_open) or record.moved:
+            return False
+        if record.revision != self._revision:
+            edits = record.edits_since(self._revision)
+            if self._has_given_back or not (edits and all(x.kind in TUNINGS for x in edits)):
+                return False
+            self._revision = record.revision
+        return True
 
     def review(self, scene: Scene) -> None:
         """Take the robots that have a ground."""
         self._count_fresh_starts()
         scene._stepper.catch_up()
         scene._roster.omissions.orphans.clear()
+        due: dict[_Candidate, list[Contact]] = {}
         for candidate in list(self.candidates.values()):
             if candidate.contacts and candidate.contacts[0]._reader is None:
                 self._release(scene, candidate)  # It was replaced.
                 candidate.last_pose = None
             try:
-                if not candidate.starts_due:
-                    self._look(scene, candidate)
+                if not (candidate.starts_due or candidate.contacts) and self._is_ready(candidate):
+                    due[candidate] = self._declare(scene, candidate)
             except Exception as error:
                 self.give_up(scene, [candidate.body], error)
+        if due:
+            self._take(scene, due)
+        for body in {x.contact.body for x in scene._roster.bindings if x.is_misfit}:
+            self.give_up(scene, [body], UnsupportedError(_MISFIT))
         is_settled = all(x.contacts or x.starts_due for x in self.candidates.values())
+        self._has_given_back = any(x.starts_due for x in self.candidates.values())
         self._pause = STEPS_BETWEEN_REVIEWS if is_settled else 0
 
     def _count_fresh_starts(self) -> None:
@@ -134,19 +149,40 @@ class Automatic:
         candidate.last_pose, candidate.wait = pose, STEPS_BETWEEN_LOOKS
         return True
 
-    def _look(self, scene: Scene, candidate: _Candidate) -> None:
-        body, logbook = candidate.body, self._client.logbook
-        if not candidate.contacts and self._is_due(candidate) and self._has_ground(candidate):
-            before, candidate.taken_at = logbook.turn_to(SETTING_UP), scene.time
-            try:
-                self._refuse_negative_force(body)
-                candidate.contacts = scene._add_wheels(body, ground=_ground(), profile=PYBULLET)
-                scene._stepper.read(candidate.contacts[0])  # If it cannot be solved, lose no step.
-            finally:
-                logbook.turn_to(before)
-            self.untaken.forget(body)
-        if any(each.is_misfit for each in scene._roster.bindings if each.contact.body == body):
-            raise UnsupportedError("Its anisotropicFriction is not the same all round each axle.")
+    def _is_ready(self, candidate: _Candidate) -> bool:
+        return self._is_due(candidate) and self._has_ground(candidate)
+
+    def _declare(self, scene: Scene, candidate: _Candidate) -> list[Contact]:
+        logbook = self._client.logbook
+        before, candidate.taken_at = logbook.turn_to(SETTING_UP), scene.time
+        try:
+            self._refuse_negative_force(candidate.body)
+            client, body = self._client.id, candidate.body
+            return declare_wheels(client, body, ground=_ground(), profile=PYBULLET)
+        finally:
+            logbook.turn_to(before)
+
+    def _take(self, scene: Scene, due: dict[_Candidate, list[Contact]]) -> None:
+        """All at once, as each addition goes through all systems. If that fails, one by one."""
+        before = self._client.logbook.turn_to(SETTING_UP)
+        try:
+            scene._add([contact for contacts in due.values() for contact in contacts], [])
+            for candidate, contacts in due.items():
+                candidate.contacts = contacts
+            scene._stepper.try_out({candidate.body for candidate in due})
+        except Exception as error:
+            if len(due) == 1 or isinstance(error, Refusal) or not is_our_failure(error):
+                self.give_up(scene, [candidate.body for candidate in due], error)
+                return
+            for candidate in due:
+                self._release(scene, candidate)
+            for candidate in due:
+                self._take(scene, {candidate: self._declare(scene, candidate)})
+            return
+        finally:
+            self._client.logbook.turn_to(before)
+        for candidate in due:
+            self.untaken.forget(candidate.body)
 
     def _refuse_negative_force(self, body: int) -> None:
         if record := self._client.record:
@@ -199,6 +235,7 @@ class Automatic:
             self.untaken.forget(candidate.body)
             self._findings.note_failure(candidate.body, cause)
             wrapping.set_busy(self, True)
+            self._has_given_back = True
         for candidate in given:
             key = candidate.body, client.name(candidate.body), type(error).__name__
             client.logbook.fall_back(_given_back(candidate, cause), key)

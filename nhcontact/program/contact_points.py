@@ -54,7 +54,7 @@ def contact_points(
         island
         for island in roster.islands
         if any(map(has, island.party.movers))
-        and (island.has_stepped or outdated.isdisjoint(island.party.movers))
+        and (island.readings.has_stepped or outdated.isdisjoint(island.party.movers))
     ]
 
     def holds(point: tuple) -> bool:
@@ -92,8 +92,8 @@ def _with_far_points(stepper: Stepper, points: list[tuple], question: Question) 
 
 
 def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
-    for binding, tally, force in island.read_tallies(stepper.time):
-        under = island.link_under(tally)
+    for binding, tally, force in island.readings.tallies(stepper.time):
+        under = island.readings.link_under(tally)
         if not under:
             floors = [link for link in binding.floors if stepper.client.marks.has(link[0])]
             if binding.floors and not floors:
@@ -103,7 +103,7 @@ def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
 
 
 def _collisions(island: Island) -> Iterator[tuple]:
-    if island.slots and island.has_stepped:
+    if island.slots and island.readings.has_stepped:
         duration = float(island.coupler.record["tallied"])
         for (a, b, link_a, link_b), touch in island.slots.bearers():
             is_turned, tally = touch["is_turned"], touch["tally"]

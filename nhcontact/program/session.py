@@ -143,7 +143,7 @@ class Session:
         automatic.find_candidates()
         if self._own_scene is None and (automatic.candidates or insist):
             stepper = Stepper(Client(self._watched.id, checked=False), 0, False)
-            stepper.is_automatic, self._own_scene = True, face_of(stepper)
+            stepper.follower.is_automatic, self._own_scene = True, face_of(stepper)
         if self._own_scene and self._stepper is None:
             self._supervise(self._own_scene._stepper)
         while self._own_scene:

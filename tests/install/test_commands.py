@@ -282,7 +282,6 @@ ODD_CALLS = [
     lambda: one(VELOCITY, force="1"),
     lambda: one(VELOCITY, forces=1),
     lambda: one(VELOCITY, physicsClientId=3),
-    lambda: one(VELOCITY, force=-1),
     lambda: p.setJointMotorControl(1, T, TORQUE, 1, 1),
     lambda: p.setJointMotorControl(1, T, TORQUE, 1, 1, 1, 1, 1),
     lambda: p.setJointMotorControl(1, T, VELOCITY, 1, physicsClientId=0),

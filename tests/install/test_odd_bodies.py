@@ -20,6 +20,8 @@ from install.rigs import (
     taken,
 )
 
+import nhcontact as nh
+
 WALL = '<box size="0.2 3 0.6"/>'
 
 
@@ -240,3 +242,12 @@ def test_a_moving_base_that_cannot_be_stepped_keeps_bullets_contact(installed):
     with rigs.one_warning("moving links of body 1"):
         step(100)
     assert position(robot)[2] == pytest.approx(0.1 + RADIUS, abs=1e-3)
+
+
+def test_a_robot_among_the_links_that_load_bullet_leaves_stays_ours(installed, tmp_path):
+    robot = rover()
+    p.saveBullet(path := str(tmp_path / "world.bullet"))
+    p.resetBasePositionAndOrientation(robot, (0, 0.8, RADIUS), (0, 0, 0, 1))
+    p.loadBullet(path)
+    step(5)
+    assert len(nh.scene_of().contacts) == 4

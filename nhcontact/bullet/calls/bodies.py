@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..record import sources
+from ..record.edits import Kind
 from ..record.file_masks import read_masks
 from ..record.record import Arguments, BodyRecord, Record
 from ..stock import RIGID_BODY, SOFT_BODY, p
@@ -106,7 +107,7 @@ def _sync_bodies(record: Record, call: Arguments, result: None) -> None:
     for body, entry in record.bodies.items():
         if entry.has_unlisted_links:  # To a scene it is a new body.
             record.bodies[body] = replace(entry, has_unlisted_links=False, marks={})
-            record.revision += 1
+            record.note(Kind.WORLD)
 
 
 def _depth_first(parents: list[int], root: int) -> list[int]:
@@ -208,7 +209,8 @@ def _enable_sensor(record: Record, call: Arguments, result: None) -> None:
     if entry := record.bodies.get(int(call["bodyUniqueId"])):
         change = entry.sensors.add if call.get("enableSensor", 1) else entry.sensors.discard
         change(int(call["jointIndex"]))
-        record.revision += 1
+        record.sensed.add(int(call["bodyUniqueId"]))
+        record.note(Kind.BODY, int(call["bodyUniqueId"]))
 
 
 _JOINT_STATE = "bodyUniqueId jointIndex targetValue targetVelocity"

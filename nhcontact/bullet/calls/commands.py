@@ -5,6 +5,7 @@ from functools import cache, partial
 from typing import Any
 
 from ..record import motors
+from ..record.edits import Kind
 from ..record.motors import FORCE, MODES, ORDER, POSITION_GAIN, SPEED_GAIN, read_one, read_several
 from ..record.record import Arguments, Record
 from ..stock import p
@@ -39,7 +40,8 @@ def _plug(record: Record | None, body: Any, joints: tuple) -> None:
         plugged = entry.motors.plugged
         count = len(plugged)
         plugged.update(map(int, joints))
-        record.revision += len(plugged) > count
+        if len(plugged) > count:
+            record.note(Kind.BODY, int(body))
 
 
 def _body_by_old_name(bodyUniqueId: Any, bodyIndex: Any) -> Any:

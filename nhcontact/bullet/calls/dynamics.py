@@ -1,5 +1,6 @@
 """changeDynamics, and what Bullet makes of it."""
 
+from ..record.edits import Kind
 from ..record.fittings import WHOLE_BODY
 from ..record.record import Arguments, Record
 from ..stock import p
@@ -14,6 +15,12 @@ _PARAMETERS = (
 )
 _OF_WHOLE_BODY = ("linearDamping", "angularDamping", "maxJointVelocity", "activationState")
 _VECTORS = ("localInertiaDiagonal", "anisotropicFriction")
+_KINDS = {
+    **dict.fromkeys(("mass", "localInertiaDiagonal"), Kind.MASS),
+    **dict.fromkeys(("lateralFriction", "spinningFriction", "rollingFriction"), Kind.SURFACE),
+    "restitution": Kind.SURFACE,
+    "jointDamping": Kind.DAMPING,
+}
 # A call goes to one link. Each argument that pybullet passes on sets it anew, so the last decides.
 # These are the last ones, from the end, with whether they send the whole call to the base.
 _TO_BASE = {
@@ -32,7 +39,7 @@ _TO_BASE = {
 
 
 @notes("changeDynamics", _PARAMETERS)
-def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
+def note_dynamics(record: Record, call: Arguments, result: None) -> None:
     body, link = int(call.pop("bodyUniqueId")), int(call.pop("linkIndex"))
     if not (entry := record.bodies.get(body)):
         return
@@ -45,10 +52,11 @@ def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
                 given[name] = tuple(map(float, value))
         elif float(value) >= 0.0:  # pybullet passes over a negative one.
             given[name] = float(value)
-    if next((to_base for name, to_base in _TO_BASE.items() if name in given), False):
+    if not given.keys().isdisjoint(_TO_BASE) and next(x for k, x in _TO_BASE.items() if k in given):
         link = -1
     force = given.pop("jointLimitForce", None)
-    if 0 <= link < p.getNumJoints(body, record.client):
+    is_plain = force is None and limits[0] > limits[1]
+    if not is_plain and 0 <= link < p.getNumJoints(body, record.client):
         if limits[0] <= limits[1]:
             entry.motors.set_limits(link, limits)
             entry.dynamics[link, "jointLimits"] = limits
@@ -56,9 +64,14 @@ def _change_dynamics(record: Record, call: Arguments, result: None) -> None:
             entry.dynamics[link, "jointLimitImpulse"] = force * record.period
     for name, value in given.items():
         entry.dynamics[WHOLE_BODY if name in _OF_WHOLE_BODY else link, name] = value
-    if link == -1 and "mass" in given and not (entry.is_maximal or entry.is_soft):
-        record.collisions.set_static(body, not given["mass"])
-    record.revision += 1
+    is_plain &= not entry.is_soft
+    if link == -1 and "mass" in given:
+        is_plain &= not (entry.is_maximal or record.collisions.is_static(body))
+        if not (entry.is_maximal or entry.is_soft):
+            record.collisions.set_static(body, not given["mass"])
+    kinds = {_KINDS.get(name, Kind.BODY) for name in given}
+    for kind in kinds if is_plain and given.get("mass") != 0.0 else (Kind.BODY,):
+        record.note(kind, body, link)
 
 
 def _has_stop(record: Record, body: int, link: int) -> bool:

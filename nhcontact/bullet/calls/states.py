@@ -38,7 +38,7 @@ def _restore_state(watched: Watched, call: Arguments, make_call: Call) -> None:
         record.pushes.settle()
         record.far_points.drop()
         record.moved.update(record.bodies)
-        record.gravities += 1
+        record.settings += 1
     if record and memory.rigid_states:
         restore_with(record, memory.rigid_states, make_call)
     else:

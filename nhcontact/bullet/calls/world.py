@@ -23,7 +23,7 @@ def _reset(watched: Watched, call: Arguments, make_call: Call) -> None:
 
 @notes("setGravity", "gravX gravY gravZ")
 def _set_gravity(record: Record, call: Arguments, result: None) -> None:
-    record.gravities += 1
+    record.settings += 1
 
 
 @notes("setTimeStep", "timeStep")
@@ -49,13 +49,13 @@ def _set_engine(record: Record, call: Arguments, result: None) -> None:
     record.sub_steps = settings["numSubSteps"]
     if call.get("collisionFilterMode", -1) >= 0:
         record.collisions.set_mode(call["collisionFilterMode"] == 0)
-    record.revision += 1
+    record.note_settings()
 
 
 @notes("setDefaultContactERP", "defaultContactERP")
 def _set_contact_erp(record: Record, call: Arguments, result: None) -> None:
     record.engine["contactERP"] = float(call["defaultContactERP"])
-    record.revision += 1
+    record.note_settings()
 
 
 @handles("setRealTimeSimulation", "enableRealTimeSimulation")
@@ -76,7 +76,7 @@ def _create_constraint(record: Record, call: Arguments, result: int) -> None:
         for end in ("parent", "child")
     )
     record.constraints[result] = Constraint((parent, child), call["jointType"] == p.JOINT_GEAR)
-    record.revision += 1
+    record.note_bodies(parent, child)
 
 
 @notes(
@@ -99,15 +99,16 @@ def _change_constraint(record: Record, call: Arguments, result: None) -> None:
         constraint.target = float(call["relativePositionTarget"])
     if call.get("erp", -1.0) >= 0.0:
         constraint.erp = float(call["erp"])
-    if constraint.is_gear or bool(constraint.impulse) != bool(before["impulse"]):
-        record.revision += vars(constraint) != before
+    is_switched = bool(constraint.impulse) != bool(before["impulse"])
+    if is_switched or (constraint.is_gear and vars(constraint) != before):
+        record.note_bodies(*constraint.ends)
     record.moved_ties.add(int(call["userConstraintUniqueId"]))
 
 
 @notes("removeConstraint", "userConstraintUniqueId")
 def _remove_constraint(record: Record, call: Arguments, result: None) -> None:
-    record.constraints.pop(int(call["userConstraintUniqueId"]), None)
-    record.revision += 1
+    if constraint := record.constraints.pop(int(call["userConstraintUniqueId"]), None):
+        record.note_bodies(*constraint.ends)
 
 
 @notes(
@@ -116,7 +117,7 @@ def _remove_constraint(record: Record, call: Arguments, result: None) -> None:
 def _set_pair(record: Record, call: Arguments, result: None) -> None:
     one, other = ((int(call[f"bodyUniqueId{x}"]), int(call[f"linkIndex{x}"])) for x in "AB")
     record.collisions.set_pair(one, other, bool(call["enableCollision"]))
-    record.revision += 1
+    record.note_bodies(one, other)
 
 
 @notes(
@@ -130,7 +131,7 @@ def _set_masks(record: Record, call: Arguments, result: None) -> None:
         if entry.is_maximal:
             link = link[0], -1  # Bullet does not look at the link.
         record.collisions.set_masks(link, *masks)
-        record.revision += 1
+        record.note_bodies(link)
 
 
 @handles("saveWorld", "worldFileName")

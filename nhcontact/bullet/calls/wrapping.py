@@ -74,6 +74,7 @@ def unwrap() -> None:
         elif found is not getattr(p, name):
             _COVERS[name] = found
     _busy.clear()
+    _TARGETS.clear()  # `find_escaped` counts who holds a function.
     p.__dict__ = vars(pybullet)
 
 

@@ -30,7 +30,7 @@ class CollisionRules:
         self._needs_both = False  # collisionFilterMode 0: each link's mask must admit the other
         self._rules: dict[Pair, bool] = {}  # that we have made, as Bullet has them
         self._off: set[Pair] = set()  # those that a scene needs off
-        self.renumberings = 0  # how often we have made bodies enter the broadphase anew
+        self.has_renumbered = False  # We have made bodies enter the broadphase anew
         self.has_leftovers = False  # A new body has the id that one of our rules names.
 
     def allows(self, one: LinkId, other: LinkId) -> bool:
@@ -39,6 +39,9 @@ class CollisionRules:
         (group, mask), (other_group, other_mask) = self._filter(one), self._filter(other)
         admitted = group & other_mask, other_group & mask
         return all(admitted) if self._needs_both else any(admitted)
+
+    def is_static(self, body: int) -> bool:
+        return self._is_static[body]
 
     def _filter(self, link: LinkId) -> tuple[int, int]:
         default = _STATIC if link[1] == -1 and self._is_static.get(link[0]) else _MOVING
@@ -129,7 +132,7 @@ class CollisionRules:
 
     def _restore_order(self, disturbed: set[int]) -> None:
         if disturbed:
-            self.renumberings += 1
+            self.has_renumbered = True
             self._order.restore(disturbed, self._is_rigid_scenery, self._filter)
 
     def _is_rigid_scenery(self, body: int) -> bool:

@@ -1,12 +1,15 @@
 """All that is on record for one client."""
 
+from collections import deque
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from ...model.arrays import Array
 from ..logbook import Logbook
 from ..stock import LinkId, p
 from .collision_rules import CollisionRules
+from .edits import MOST_EDITS, Edit, Kind
 from .far_points import FarPoints
 from .motors import Motors
 from .pushes import Pushes
@@ -30,6 +33,9 @@ class BodyRecord:
     shapes: dict[int, Arguments] = field(default_factory=dict)  # by link, if the program made them
     motors: Motors = field(default_factory=Motors)
     dynamics: dict[tuple[int, str], Any] = field(default_factory=dict)  # by link and argument
+    places: dict[tuple[int, str], Array] = field(
+        default_factory=dict
+    )  # by `scene.change`, likewise
     sensors: set[int] = field(default_factory=set)
     marks: dict[str, bool] = field(default_factory=dict)  # by scene: whether it drives the body
 
@@ -49,15 +55,18 @@ class Record:
     def __init__(self, client: int, time_step: float, sub_steps: int) -> None:
         self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
         self.logbook = Logbook()  # its client's, for the steps that pass no session
-        self.revision = 0  # counts every change but commands, forces and states
+        self.revision = 0  # counts the edits
+        self._edits: deque[Edit] = deque(maxlen=MOST_EDITS)
         self.idle_at = -1  # the revision at which no scene had anything to do
-        self.gravities = 0  # counts the calls that may have changed gravity
+        self.settings = 0  # counts the calls that may have changed gravity or the engine
         self.loads = 0  # counts the bodies that were made
         self.start_world()
 
     def start_world(self) -> None:
         """resetSimulation keeps only the time step and its sub-steps."""
         self.bodies: dict[int, BodyRecord] = {}
+        self.soft: set[int] = set()
+        self.sensed: set[int] = set()  # the bodies that have had a force sensor
         self.ids_used = 0  # All ids that bodies have had are below this.
         self.journals: dict[int, dict[Any, tuple]] = {}  # a short cut to each body's motors'
         self.constraints: dict[int, Constraint] = {}
@@ -70,7 +79,26 @@ class Record:
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
         self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits
         self.last_writer: object = None  # the scene whose step left all states as they are
+        self.note_settings()
+
+    def note(self, kind: Kind, body: int = -1, link: int = -1) -> None:
+        self._edits.append(Edit(kind, body, link))
         self.revision += 1
+
+    def note_settings(self) -> None:
+        self.settings += 1
+        self.note(Kind.WORLD)
+
+    def note_bodies(self, *links: LinkId) -> None:
+        for body, _ in links:
+            self.note(Kind.BODY, body)
+
+    def edits_since(self, revision: int) -> list[Edit] | None:
+        """None if they are no longer known."""
+        count, edits = self.revision - revision, self._edits
+        return (
+            [edits[k] for k in range(-count, 0)] if count <= len(edits) and revision >= 0 else None
+        )
 
     @property
     def period(self) -> float:
@@ -83,7 +111,7 @@ class Record:
             for entry in self.bodies.values():
                 entry.motors.catch_up()
                 entry.motors.time_step = time_step
-            self.revision += 1
+            self.note_settings()
 
     def add_body(self, body: int, entry: BodyRecord, is_static: bool) -> None:
         self.bodies[body], self.journals[body] = entry, entry.motors.journal
@@ -91,18 +119,20 @@ class Record:
         entry.motors.read_info = partial(_read_joint_info, self.client, body)
         self.collisions.add_body(body, is_static)
         self.loads, self.ids_used = self.loads + 1, max(self.ids_used, body + 1)
-        self.revision += 1
+        if entry.is_soft:
+            self.soft.add(body)
+        self.note(Kind.WORLD if entry.is_soft else Kind.ADDED, body)
 
     def remove_body(self, body: int) -> None:
         self.bodies.pop(body, None)
         self.journals.pop(body, None)
         self.collisions.remove_body(body)
-        self.constraints = {
-            number: constraint
-            for number, constraint in self.constraints.items()
-            if all(end[0] != body for end in constraint.ends)
-        }
-        self.revision += 1
+        for number, constraint in list(self.constraints.items()):
+            if any(end[0] == body for end in constraint.ends):
+                self.note_bodies(*self.constraints.pop(number).ends)
+        self.note(Kind.WORLD if body in self.soft else Kind.REMOVED, body)
+        self.soft.discard(body)
+        self.sensed.discard(body)
 
 
 def _read_joint_info(client: int, body: int, joint: int) -> tuple:

@@ -66,6 +66,12 @@ class Reporter:
         }
         self.is_needed = bool(sensed or self._in_plates or self._in_constraints)
 
+    def follow_models(self, bodies: list[Body]) -> None:
+        self._bodies = bodies
+        if self._sensors:
+            sensed = {body.id for body in self._sensors.bodies}
+            self._sensors.follow_models([body for body in bodies if body.id in sensed])
+
     def _readers(self, gears: list[int]) -> dict[int, Callable[[], Forces]]:
         space, forces = self._space, self._coupler.arrays["drive_forces"]
         readers: dict[int, Callable[[], Forces]] = {

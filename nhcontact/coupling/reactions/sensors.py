@@ -36,10 +36,14 @@ class Sensors(Block):
             tie_ends=self._ends((x.parent[:2], x.child[:2]) for x in ties),
             pair_ends=self._ends(()),
         )
-        for body in bodies:
-            self._fill_links(body)
+        self.follow_models(bodies)
         self._patches: list[Patch] | None = None
         self._pair_count, self._is_pushed = 0, False
+
+    def follow_models(self, bodies: list[Body]) -> None:
+        self.bodies = bodies
+        for body in bodies:
+            self._fill_links(body)
 
     def _ends(self, pairs: Iterable[tuple[object, object]]) -> np.ndarray:
         numbers = [tuple(self._numbers.get(link, -1) for link in pair) for pair in pairs]
@@ -51,8 +55,12 @@ class Sensors(Block):
             own = self.arrays["links"][self._numbers[body.id, link.index]]
             own["parent"] = self._numbers[body.id, link.parent] if link.index >= 0 else -1
             mount = self._space.tree.inertial[body.id, link.index]
-            own["frame"], own["center"], own["axes"] = mount.frame, mount.position, mount.rotation.T
-            own["is_jointed"], own["reach"] = link.kind != kinds.FIXED, link.reach
+            own["frame"], own["axes"] = mount.frame, mount.rotation.T
+            own["center"] = mount.place(np.array(link.mass_offset))
+            own["is_jointed"], own["reach"] = (
+                link.kind != kinds.FIXED,
+                link.reach + link.mass_offset,
+            )
             own["mass"], own["inertia"] = link.mass, link.inertia
             own["linear_damping"] = fittings.linear_damping
             own["angular_damping"] = fittings.angular_damping

@@ -54,6 +54,11 @@ def in_frame(link: Link, point: Vec) -> Vec:
 
 
 @kernel
+def _mass_center(link: Link) -> Vec:
+    return link.position + times(link.rotation, link.mass_offset)
+
+
+@kernel
 def place_fixtures(d: Design, w: Work) -> None:
     for tie in w.model.ties:
         editable(tie).point = _placed(d, tie.fixture, tie.point)
@@ -69,7 +74,7 @@ def _placed(d: Design, fixture: Fixture, former: Vec) -> Vec:
     link = d.links[fixture.link]
     if fixture.link == 0:
         return former
-    return link.position if fixture.is_mass_center else in_frame(link, fixture.point)
+    return _mass_center(link) if fixture.is_mass_center else in_frame(link, fixture.point)
 
 
 @kernel
@@ -93,7 +98,7 @@ def merge_masses(d: Design, w: Work) -> None:
         frame = editable(frames[link.frame])
         if frame.kind != FIXED:
             frame.mass += link.mass
-            frame.center = frame.center + link.mass * link.position
+            frame.center = frame.center + link.mass * _mass_center(link)
     for each in frames:
         if each.mass > 0.0:
             editable(each).center = (1.0 / each.mass) * each.center
@@ -102,7 +107,7 @@ def merge_masses(d: Design, w: Work) -> None:
     for link in d.links:
         frame = editable(frames[link.frame])
         if frame.kind != FIXED:
-            arm = link.position - frame.center
+            arm = _mass_center(link) - frame.center
             shift = mixed(dot(arm, arm), Mat(X, Y, Z), -1.0, outer(arm, arm))
             inertia = mixed(1.0, frame.inertia, 1.0, _own_inertia(link))
             frame.inertia = mixed(1.0, inertia, link.mass, shift)
@@ -119,7 +124,11 @@ def fill_damping(d: Design, w: Work) -> None:
         damper, drag = d.dampers[k], editable(w.model.drags[k])
         link = d.links[damper.link]
         inertia = _own_inertia(link)
-        drag.frame, drag.center, drag.linear = link.frame, link.position, damper.linear * link.mass
+        drag.frame, drag.center, drag.linear = (
+            link.frame,
+            _mass_center(link),
+            damper.linear * link.mass,
+        )
         drag.angular = mixed(damper.angular, inertia, 0.0, inertia)
     for dof in w.model.dofs:
         damping = d.joint_damping[dof.index]

@@ -13,6 +13,7 @@ class LinkValues:
     inertial_position: Vec
     mass: float
     inertia: Vec
+    mass_offset: Vec
 
 
 class Link(LinkValues):

@@ -7,7 +7,6 @@ import numpy as np
 from ...model import kinds
 from ...model.arrays import Array
 from ...model.bodies import SIZES, Body, Link
-from ...model.touches import RowSpec, TouchSpec
 from .. import structs
 from ..compiled.memory import Packer, table
 from ..design import structs as design
@@ -33,7 +32,7 @@ _LINK = Packer(design.Link, "pivot", "axis")
 
 def link_values(link: Link) -> tuple:
     """As in `design.LinkValues`. Transposing gives each component of a vector for all runs."""
-    return *link.pivot.T, *link.inertial_position.T, link.mass, *link.inertia.T
+    return *link.pivot.T, *link.inertial_position.T, link.mass, *link.inertia.T, *link.mass_offset
 
 
 class Tree:
@@ -115,15 +114,3 @@ class Tree:
     def gyration_radius(self, index: int) -> float:
         frame = self.frames[index]
         return float(np.sqrt(np.trace(frame["inertia"]) / (2.0 * frame["mass"] or np.inf)))
-
-
-def fill_bounce(touch: np.void, spec: TouchSpec) -> None:
-    for name in ("restitution", "tangential_restitution", "least_bounce"):
-        touch[name] = getattr(spec, name)
-
-
-def fill_law(row: np.void, spec: RowSpec) -> None:
-    for name in ("kind", "ideal", "forward", "backward", "stiction", "stiffness", "gain"):
-        row[name] = getattr(spec, name)
-    row["declared_ideal"], row["nominal"] = spec.ideal, spec.forward
-    row["nominal_stiffness"] = spec.stiffness

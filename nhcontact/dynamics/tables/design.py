@@ -99,6 +99,7 @@ class Design(Block):
                     entries.append(("links", offset, link_values(link)))
                     has_moved |= link.pivot is not was.pivot
                     has_moved |= link.inertial_position is not was.inertial_position
+                    has_moved |= link.mass_offset is not was.mass_offset
         return has_moved
 
     def _compare_touches(self, old: Snapshot, new: Snapshot, entries: list[Entry]) -> bool:

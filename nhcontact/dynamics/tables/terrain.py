@@ -32,12 +32,6 @@ _MESHES: "weakref.WeakKeyDictionary[Form, _Mesh]" = weakref.WeakKeyDictionary()
 _PIECES: "weakref.WeakKeyDictionary[Patch, list[tuple[float, bytes]]]" = weakref.WeakKeyDictionary()
 
 
-def fill_surface(seeker: np.void, spec: TouchSpec) -> None:
-    seeker["follows"] = spec.surface is not None
-    for name in COEFFICIENTS if spec.surface else ():
-        seeker[name] = getattr(spec.surface, name)
-
-
 def piece_tables(
     tree: Tree, patches: tuple[Patch, ...], specs: tuple[TouchSpec, ...]
 ) -> tuple[dict[str, np.ndarray], list[Patch]]:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .. import kinds
-from ..arrays import Array
+from ..arrays import ORIGIN, Array
 from ..bodies import Body, Link
 from ..terrain import LARGEST_FRICTION, Surface
 from ..touches import THINNEST, Profile, RowSpec, TouchSpec
@@ -55,7 +55,18 @@ def with_center_of_mass(body: Body, index: int, point: Array) -> Body:
     for child in body.links.values():
         if child.parent == index and child.index >= 0:
             body = with_link(body, child.index, pivot=child.pivot - shift)
-    return with_link(body, index, inertial_position=point)
+    return with_link(body, index, inertial_position=point, mass_offset=ORIGIN)
+
+
+def center_of_mass_of(body: Body, index: int) -> Array:
+    link = body.links[index]
+    return link.inertial_position + link.inertial_rotation @ link.mass_offset
+
+
+def with_mass_offset(body: Body, index: int, point: Array) -> Body:
+    """The same centre of mass, for a body whose state and ties stay in pybullet's frames."""
+    offset = inertial_shift(body.links[index], point)
+    return with_link(body, index, mass_offset=tuple(offset.tolist()))
 
 
 def inertial_shift(link: Link, point: Array) -> Array:
@@ -127,12 +138,17 @@ def with_coefficient(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
 
 
 def _with_surface(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
-    """By Bullet's rules for two surfaces."""
     given: list[Any] = [*(spec.surface or ())]
     given[Surface._fields.index(name)] = value
-    own, floor, rows = Surface(*given), spec.floor, list(spec.rows)
+    own, floor = Surface(*given), spec.floor
     if name == "restitution":
         return altered(spec, surface=own, restitution=clipped(value * floor.restitution, 0.0, 1.0))
+    return altered(spec, rows=rows_between(spec, own, floor), surface=own)
+
+
+def rows_between(spec: TouchSpec, own: Surface, floor: Surface) -> tuple[RowSpec, ...]:
+    """Its rows, with the limits that Bullet's rules give for two surfaces."""
+    rows = list(spec.rows)
     grip = clipped(own.lateral * floor.lateral, LEAST_FRICTION, LARGEST_FRICTION)
     for k in range(1, len(rows)):
         if (field := _coefficient(spec, rows[k])) == "lateral":
@@ -142,7 +158,7 @@ def _with_surface(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
             limit = clipped(limit, LEAST_FRICTION, LARGEST_FRICTION)
         if field:
             rows[k] = altered(rows[k], forward=limit, backward=limit)
-    return altered(spec, rows=tuple(rows), surface=own)
+    return tuple(rows)
 
 
 def kinetic_of(spec: TouchSpec) -> float | None:

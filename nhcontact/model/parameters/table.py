@@ -148,7 +148,7 @@ PARAMETERS = (
     Parameter(
         "center_of_mass",
         LINK,
-        lambda body, link: body.links[link].inertial_position,
+        records.center_of_mass_of,
         records.with_center_of_mass,
         _free,
         True,

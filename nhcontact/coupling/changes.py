@@ -1,0 +1,122 @@
+"""`scene.change`: parameters by their names, in a live scene."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..bullet.calls.dynamics import note_dynamics
+from ..bullet.client import Client
+from ..bullet.record.edits import Edit, Kind
+from ..bullet.stock import p
+from ..bullet.tracked import TrackedBody
+from ..contacts import arguments
+from ..contacts.changes import changed_contact
+from ..errors import UnsupportedError
+from ..model.parameters import Parameters, Target, Value, changed, owners
+from ..model.parameters.changes import refuse_repeats
+from ..model.snapshot import Snapshot
+from .binding import Binding
+from .island import Island
+from .stepper import Stepper
+
+# What pybullet has too, by the arguments of changeDynamics
+_OF_LINKS = {"mass": "mass", "inertia": "localInertiaDiagonal", "joint_damping": "jointDamping"}
+_OF_SURFACES = {
+    "friction": "lateralFriction",
+    "rolling": "rollingFriction",
+    "spinning": "spinningFriction",
+    "restitution": "restitution",
+}
+_PLACES = "origin", "center_of_mass"
+
+Change = tuple[Target, Value]
+
+
+def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) -> None:
+    """All or none."""
+    stepper.catch_up()
+    roster, client, body = stepper.roster, stepper.client, arguments.body_id(body)
+    island = next((x for x in roster.islands if body in x.party.movers), None)
+    tracked = roster.bodies[body] if island else TrackedBody(client, body)
+    snapshot = island.space.snapshot if island else _alone(tracked)
+    parameters = island.parameters if island else Parameters(snapshot, ())
+    index = tracked.model.link_index(arguments.link_key(link))
+    targets = [parameters.find((body, index, name)) for name in values]
+    changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
+    changes.sort(key=lambda each: each[0].places[0].order)
+    refuse_repeats(targets)
+    wanted = changed(snapshot, changes)
+    if not client.record and (name := next((x for x in _PLACES if x in values), None)):
+        raise UnsupportedError(
+            f"pybullet cannot change a link's {name}, and without a record its solver takes part "
+            "in every step. Call nh.install() before connecting."
+        )
+
+    _change_link(stepper, tracked, index, {target.key[2]: x for target, x in changes})
+    if island:
+        _change_contacts(client, island, changes)
+        if wanted.springs is not snapshot.springs:
+            _change_springs(stepper, island, wanted)
+    stepper.catch_up()
+    if island and any(
+        target.places[0].parameter.name in (*_PLACES, "radius") for target in targets
+    ):
+        island.disturb()
+        if client.record:
+            client.record.last_writer = None
+
+
+def _alone(body: TrackedBody) -> Snapshot:
+    fittings = {body.id: body.fittings} if body.fittings else {}
+    state = np.zeros(0), np.zeros(0)
+    return Snapshot((body.model,), (), (), 0.0, 1.0, (0.0, 0.0, 0.0), *state, fittings=fittings)
+
+
+def _tell_pybullet(client: Client, body: int, link: int, values: dict[str, Any]) -> None:
+    p.changeDynamics(body, link, physicsClientId=client.id, **values)
+    if client.record:
+        note_dynamics(client.record, values | {"bodyUniqueId": body, "linkIndex": link}, None)
+
+
+def _change_link(stepper: Stepper, body: TrackedBody, link: int, values: dict[str, Any]) -> None:
+    client = stepper.client
+    if "mass" in values:  # pybullet would work the inertia out anew, from the link's shapes.
+        values = {"inertia": body.model.links[link].inertia} | values
+    if told := {_OF_LINKS[k]: np.array(x).tolist() for k, x in values.items() if k in _OF_LINKS}:
+        _tell_pybullet(client, body.id, link, told)
+    if client.record and (places := {k: x for k, x in values.items() if k in _PLACES}):
+        for name, point in places.items():
+            client.record.bodies[body.id].places[link, name] = point
+            body.place_part(link, name, point)
+        stepper.follower.retuner.follow([Edit(Kind.MASS, body.id, link)])
+
+
+def _change_contacts(client: Client, island: Island, changes: list[Change]) -> None:
+    by_first = {
+        island.touches[binding.contact].start: binding
+        for binding in island.bindings
+        if binding.touches
+    }
+    own: dict[Binding, dict[str, Any]] = {}
+    for target, value in changes:
+        for place in (x for x in target.places if x.parameter.owner is owners.CONTACT):
+            binding, name = by_first[place.at.start], place.parameter.name
+            if binding.contact._follows_pybullet and name in _OF_SURFACES:
+                _tell_pybullet(client, *binding.tread, {_OF_SURFACES[name]: value})
+            else:
+                own.setdefault(binding, {})[name] = value
+                binding.change(place.parameter.write, value)
+    for binding, values in own.items():
+        vars(binding.contact).update(vars(changed_contact(binding.contact, values)))
+    if own:
+        island.follow_friction(own)
+
+
+def _change_springs(stepper: Stepper, island: Island, wanted: Snapshot) -> None:
+    springs = stepper.roster.springs
+    own = [spring for spring in springs if spring.body in island.party.movers]
+    for spring, spec in zip(own, wanted.springs, strict=True):
+        vars(spring).update(stiffness=spec.stiffness, damping=spec.damping, rest=spec.rest)
+        springs[spring] = spec
+    island.set_springs(springs.values())
