@@ -1,7 +1,7 @@
 """Whether the automatic scene takes a body, and why it leaves a body or a link to pybullet."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from ..wheels.memo import Memo
 from ..wheels.robot import Robot
 from ..wheels.round_links import round_links, unused_round_links
 from ..wheels.stance import likely_ways_up
-from ..wheels.supports import FULL_TURN
+from ..wheels.supports import FULL_TURN, shafts_of
 from ..wheels.survey import Survey, survey
 
 NO_WHEELS = "it has no wheels"
@@ -114,24 +114,30 @@ def down(client: Client) -> Array:
 def _judge(robot: Robot, found: Survey, up: Array) -> Choice:
     alike = lookalikes(robot, likely_ways_up(robot.links[-1].pose.rotation, up))
     if not found.supports:
-        if not (faults := [found.passed_over[x] for x in alike if x in found.passed_over]):
+        if not (unfit := [part for part in alike if part in found.passed_over]):
             return Choice(NO_WHEELS)
-        is_urgent = any(fault.startswith("its rollers") for fault in faults)
-        return Choice(f"it has a wheel, but {faults[0]}", is_urgent, wheel_joints=tuple(alike))
+        is_urgent = any(found.passed_over[part].startswith("its rollers") for part in unfit)
+        name, fault = robot.links[unfit[0]].name, found.passed_over[unfit[0]]
+        reason = f"link {name!r} looks like a wheel, but {fault}"
+        return Choice(reason, is_urgent, wheel_joints=_joints_of(robot, alike))
     if _is_lone_and_aside(robot, found):
         return Choice(NO_WHEELS)
     roles = [support.role for support in found.supports if support.role != "fixed caster"]
     # A swerve drive's modules may look like casters, but three of those carry a robot.
     if not ("wheel" in roles or "ball" in roles or len(roles) >= 3):
         reason = "it has no wheels but one or two casters" if alike else NO_WHEELS
-        return Choice(reason, wheel_joints=tuple(alike))
+        return Choice(reason, wheel_joints=_joints_of(robot, alike))
     treads, base = [support.tread for support in found.supports], robot.links[-1].mass_centre
     rolling = {robot.part_of[x.tread.link] for x in found.supports if x.role != "fixed caster"}
     return Choice(
         hubs=tuple((x.link, robot.links[x.link].pose.inverse().apply(x.centre)) for x in treads),
         size=max(math.dist(tread.centre, base) + tread.radius for tread in treads),
-        wheel_joints=tuple(sorted(rolling.union(alike) - {-1})),
+        wheel_joints=_joints_of(robot, rolling.union(alike) - {-1}),
     )
+
+
+def _joints_of(robot: Robot, wheels: Iterable[int]) -> tuple[int, ...]:
+    return tuple(sorted({shaft for wheel in wheels for shaft in shafts_of(robot, wheel)}))
 
 
 def _is_lone_and_aside(robot: Robot, found: Survey) -> bool:

@@ -75,7 +75,9 @@ def _body(finding: Finding) -> Iterator[str]:
     else:
         yield _item(f"{title}: not taken, as {finding.reason or NO_GROUND}", 0)
     for link, kind, radius in finding.contacts:
-        yield _item(f"{kind} on link {link!r}" + f", radius {radius:.4g} m" * (radius > 0.0))
+        is_point = kind in ("Ball", "Glide") and not radius
+        size = ", a skid that touches at one point" if is_point else f", radius {radius:.4g} m"
+        yield _item(f"{kind} on link {link!r}" + size * (is_point or radius > 0.0))
     if finding.contacts and finding.failure:
         yield _item(f"Given back to pybullet at least once. {finding.failure}")
     yield from _passed_over(finding)

@@ -1,10 +1,14 @@
 """A robot as a tree of rigid parts."""
 
 from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..model.solids import LinkShape, Solid
+
+T = TypeVar("T")
 
 
 class Robot:
@@ -14,6 +18,7 @@ class Robot:
         self, links: dict[int, LinkShape], read_hulls: Callable[[int], list[Solid]] | None = None
     ) -> None:
         self.links, self._read_hulls = links, read_hulls
+        self.known: dict[tuple[Callable, int], Any] = {}  # for `once_for_each_part`
         self.part_of: dict[int, int] = {}
         self.members: dict[int, list[int]] = {}
         for link in links.values():
@@ -58,3 +63,15 @@ class Robot:
         masses = np.array([link.mass for link in self.links.values()])
         centres = [link.mass_centre for link in self.links.values()]
         return np.average(centres, axis=0, weights=masses if masses.any() else None)
+
+
+def once_for_each_part(find: Callable[[Robot, int], T]) -> Callable[[Robot, int], T]:
+    """To fit a mesh takes milliseconds, and many rules ask."""
+
+    @wraps(find)
+    def found(robot: Robot, part: int) -> T:
+        if (find, part) not in robot.known:
+            robot.known[find, part] = find(robot, part)
+        return robot.known[find, part]
+
+    return found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.solids import Solid
-from .robot import Robot
+from .robot import Robot, once_for_each_part
 from .treads import TILT, Axle, Tread, find_treads
 
 _FEWEST = 5
@@ -64,6 +64,7 @@ def _axle(robot: Robot, part: int) -> Axle:
     return Axle(robot.links[part].pose.position, robot.links[part].axis)
 
 
+@once_for_each_part
 def _ring(robot: Robot, hub: int) -> list[_Roller]:
     parts = [part for part in robot.members if robot.carrier(part) == hub]
     if robot.links[hub].joint != "revolute" or len(parts) < _FEWEST:

@@ -53,6 +53,8 @@ def unused_round_links(
             )
         turns = robot.links[part].joint in ("revolute", "spherical")
         fault = found.passed_over.get(part if turns else link)
+        if fault and turns and part != link:
+            return f"it turns with link {robot.links[part].name!r}, where {fault}"
         return fault or "no joint turns it"
 
     return {link: reason(link) for link in rounds if link not in covered}

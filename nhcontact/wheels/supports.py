@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from ..model.solids import Solid
-from .robot import Robot
+from .robot import Robot, once_for_each_part
 from .rollers import roller_tread
 from .stance import Stance
-from .treads import Axle, Tread, as_sphere, find_spheres, find_treads
+from .treads import TILT, Axle, Tread, as_sphere, find_spheres, find_treads
 
 FULL_TURN = 6.2  # Less than 2 pi, so that limits of +-3.14 count.
 UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; it cannot roll.
@@ -31,6 +31,7 @@ class Support:
     lift: float = 0.0  # by which a caster has to be raised, for the wheels to bear as in pybullet
 
 
+@once_for_each_part
 def treads_of(robot: Robot, part: int) -> list[Tread]:
     """Return what is round about a part's joint, the largest first."""
     link, solids = robot.links[part], robot.solids(part)
@@ -40,6 +41,18 @@ def treads_of(robot: Robot, part: int) -> list[Tread]:
         return find_treads(Axle(link.pose.position, link.axis), solids)
     spheres = find_spheres(solids) if link.joint == "spherical" else []
     return [x for x in spheres if math.dist(x.centre, link.pose.position) < REACH * x.radius][:1]
+
+
+def shafts_of(robot: Robot, part: int) -> list[int]:
+    """Return a hinged part and its carriers on the same axle, as with a gear's backlash."""
+    axle, found = Axle(robot.links[part].pose.position, robot.links[part].axis), [part]
+    size = max((tread.radius for tread in treads_of(robot, part)), default=0.0)
+    for link in (robot.links[carrier] for carrier in robot.ancestors(part)):
+        is_parallel = link.joint == "revolute" and abs(link.axis @ axle.direction) > math.cos(TILT)
+        if not (is_parallel and axle.distance(link.pose.position) < TILT * size):
+            break
+        found.append(link.index)
+    return found
 
 
 def skid_of(link: int, solid: Solid, up: np.ndarray) -> Tread:

@@ -17,6 +17,7 @@ from .supports import (
     Support,
     fixed_casters,
     role_of,
+    shafts_of,
     suspension_travel,
     treads_of,
 )
@@ -113,7 +114,7 @@ def _fault_of_part(robot: Robot, part: int, treads: list[Tread]) -> str | None:
         return "no collision shape of it is round about its joint" if has_shape else _NO_SHAPE
     if link.joint != "revolute":
         return None
-    if link.travel < FULL_TURN:
+    if all(robot.links[shaft].travel < FULL_TURN for shaft in shafts_of(robot, part)):
         return f"its joint's limits allow only {math.degrees(link.travel):.0f} degrees"
     axle = Axle(link.pose.position, link.axis)
     for other in (part, *robot.descendants(part)):

@@ -123,7 +123,7 @@ FALL_BACKS = {
     maximal_load: "it touches body 2, which only pybullet can step",
     stable_pd: "under STABLE_PD_CONTROL",
     raft: "o static or fixed-base body lies under it",
-    wheels_with_stops: "It has a wheel, but",
+    wheels_with_stops: "looks like a wheel, but",
     maximal_robot: "It uses maximal coordinates",
 }
 each_fall_back = pytest.mark.parametrize("scene", FALL_BACKS, ids=lambda scene: scene.__name__)
@@ -173,7 +173,7 @@ def test_a_robot_that_is_not_taken_warns_once_and_only_when_driven(installed, mo
     for episode in range(2):
         p.setJointMotorControl2(robot := wheels_with_stops(), 2, p.VELOCITY_CONTROL, force=1)
         step(10)
-        with one_warning("It has a wheel, but") if episode == 0 else nh.install():
+        with one_warning("looks like a wheel, but") if episode == 0 else nh.install():
             for _ in range(10):
                 p.setJointMotorControl2(robot, 2, mode, targetVelocity=1, force=1)
                 step(1)
