@@ -24,6 +24,8 @@ NAMES = (
     "policies",
     "jams",
     "handling",
+    "episodes",
+    "changes",
     "fleet",
     "snake",
     "bicycle",

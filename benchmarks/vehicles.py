@@ -15,6 +15,13 @@ Targets = dict[int, float]  # by joint
 Steering = Callable[[float, float], tuple[Targets, Targets]]  # gives wheel rates and angles
 
 
+class Actuator(NamedTuple):
+    kind: type  # the class of the nhcontact input that it stands for
+    joint: int
+    force: float = 0.0
+    firmness: float = 0.0  # N m s: MuJoCo's motors are dampers, where ours are constraints
+
+
 class Vehicle(NamedTuple):
     urdf: str  # a path, or the text
     height: float
@@ -22,12 +29,21 @@ class Vehicle(NamedTuple):
     steering: Steering
     idle: tuple[int, ...] = ()
 
-    def load(self, api: Any, client: int, at: tuple[float, float, float], folder: Path) -> int:
+    def load(
+        self,
+        api: Any,
+        client: int,
+        at: tuple[float, float, float],
+        folder: Path,
+        scale: float = 1.0,
+    ) -> int:
         path, flags = self.urdf, p.URDF_IGNORE_VISUAL_SHAPES
         if path.startswith("<"):
             path, flags = str(folder / "robot.urdf"), flags | p.URDF_USE_INERTIA_FROM_FILE
             Path(path).write_text(self.urdf, encoding="utf-8")
-        robot: int = api.loadURDF(path, at, flags=flags, physicsClientId=client)
+        robot: int = api.loadURDF(
+            path, at, flags=flags, globalScaling=scale, physicsClientId=client
+        )
         for joint in self.idle:
             api.setJointMotorControl2(
                 robot, joint, p.VELOCITY_CONTROL, force=0, physicsClientId=client

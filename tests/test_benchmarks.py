@@ -7,11 +7,25 @@ import numpy as np
 import pytest
 
 from benchmarks import __main__ as command
-from benchmarks import bicycle, disc, driving, jams, policies, programs, robots, snake, startup
+from benchmarks import (
+    bicycle,
+    changes,
+    disc,
+    driving,
+    episodes,
+    jams,
+    policies,
+    programs,
+    robots,
+    snake,
+    startup,
+    tasks,
+)
 from benchmarks.circling import Run
 from benchmarks.report import Row, markdown
 from benchmarks.timing import WrongResult, best_times
 from benchmarks.tools import ours, stock
+from nhcontact.coupling.stepper import Stepper
 
 
 @pytest.mark.parametrize("roll", [ours.roll, ours.simulate])
@@ -79,7 +93,7 @@ def test_a_worst_step_is_sought_only_where_the_robot_gets_under_way(course, monk
 @pytest.fixture
 def handling(monkeypatch):
     module = pytest.importorskip("benchmarks.handling", exc_type=ModuleNotFoundError)
-    monkeypatch.setattr(module, "TIMED", 15)
+    monkeypatch.setattr(tasks, "TIMED", 15)
     return module
 
 
@@ -187,3 +201,16 @@ def test_an_unknown_name_lists_the_benchmarks(capsys):
     with pytest.raises(SystemExit):
         command.main(["disk"])
     assert "robots, programs, disc" in capsys.readouterr().err
+
+
+def test_changes_are_timed_on_robots_that_we_have_taken():
+    assert len(changes.measure(quick=True)) == 6
+
+
+@pytest.mark.parametrize("name", ["diff_drive, navigating", "mobile manipulator, grasping"])
+def test_an_episode_is_timed_only_if_its_load_goes_as_far_as_in_stock(name, monkeypatch):
+    monkeypatch.setattr(tasks, "TIMED", 5)
+    episodes.time_episodes(episodes.EPISODES[name], count=1)
+    monkeypatch.setattr(Stepper, "step", lambda *_: ())
+    with pytest.raises(WrongResult, match="way"):
+        episodes.time_episodes(episodes.EPISODES[name], count=1)

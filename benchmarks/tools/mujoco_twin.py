@@ -1,7 +1,6 @@
 """A pybullet robot as a MuJoCo model: stepped alone, or in batches by `mujoco.rollout`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import mujoco
 import numpy as np
@@ -12,15 +11,10 @@ from scipy.spatial.transform import Rotation
 import nhcontact as nh
 from nhcontact.model.arrays import Array
 
+from ..vehicles import Actuator
+
 RATE = 240  # Hz, that pybullet's position gain is meant for
 DECAY = -RATE * np.log(1 - 0.1)  # 1/s: of a position's error, under pybullet's default gain
-
-
-class Actuator(NamedTuple):
-    kind: type  # the class of the nhcontact input that it stands for
-    joint: int
-    force: float = 0.0
-    firmness: float = 0.0  # N m s: MuJoCo's motors are dampers, where ours are constraints
 
 
 class Twin:
