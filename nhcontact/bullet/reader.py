@@ -1,5 +1,7 @@
 """Read a body's model from pybullet."""
 
+import math
+
 import numpy as np
 
 from ..errors import InputError, UnsupportedError
@@ -21,7 +23,7 @@ MOST_COORDINATES = 128  # with the seven of the base
 
 
 def read_body(client: Client, body: int) -> Body:
-    bodies = client.bodies()
+    bodies = client.record.bodies if client.record else client.bodies()
     if body not in bodies:
         known = ", ".join(f"{i} {client.name(i)!r}" for i in bodies)
         raise InputError(f"There is no body {body}. The bodies are: {known or 'none yet'}.")
@@ -73,7 +75,7 @@ def _read_link(client: Client, body: int, index: int) -> Link:
             f"Joint {_text(joint[1])!r} of body {body} is planar. Replace it with two prismatic "
             "joints and a continuous one, or use a floating base with nh.Planar."
         )
-    gearing = float(np.linalg.norm(joint[13]))
+    gearing = math.hypot(*joint[13])
     if abs(gearing - 1.0) < 1e-14 or gearing == 0.0 or joint[2] == p.JOINT_SPHERICAL:
         gearing = 1.0
     travel = gearing if joint[2] == p.JOINT_PRISMATIC else 1.0
@@ -97,7 +99,7 @@ def _inertial(
     body: int, link: int, dynamics: tuple
 ) -> tuple[np.ndarray, np.ndarray, float, np.ndarray]:
     mass, inertia = dynamics[0], np.array(dynamics[2])
-    if not (np.isfinite([mass, *inertia]).all() and min(mass, *inertia) >= 0.0):
+    if not all(0.0 <= each < math.inf for each in (mass, *dynamics[2])):
         raise InputError(
             f"Link {link} of body {body} has mass {mass} and inertia {dynamics[2]}. "
             "They must be finite and not negative."

@@ -93,4 +93,5 @@ def direction(name: str, value: Any) -> Triple:
         return direction(name, np.divide(given, 2.0))
     if length < 1e-12:
         raise InputError(f"{name} is zero. Give a direction, such as (0, 0, 1).")
-    return vector(name, np.divide(given, length))
+    x, y, z = given
+    return x / length, y / length, z / length

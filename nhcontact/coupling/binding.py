@@ -225,7 +225,7 @@ def resolve_ground(
         else:
             ground = World(ground)
     if isinstance(ground, World):
-        for body in set(ground.bodies).difference(client.bodies()):
+        for body in set(ground.bodies).difference(client.bodies() if ground.bodies else ()):
             lookup(body)  # It names the fault.
         return ground, ground._spec(-1)
     link = -1 if ground.body is None else lookup(ground.body).model.link_index(ground.link)

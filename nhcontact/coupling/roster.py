@@ -40,6 +40,7 @@ class Roster:
         self.anchored: list[TrackedBody] = []
         self.revision = -1  # of the record, when all was last in step with it
         self.is_reviewed = False  # since its islands last changed
+        self.expects_robots = False  # After a reset it stays busy, as to switch takes a while.
         self.checked = False  # for bodies that are left out
         self.filters = CollisionFilters(client)
         self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
@@ -373,6 +374,7 @@ class Roster:
         client.tighten_solver(
             not client.record and any(island.mirroring.sweeps for island in islands)
         )
-        client.set_busy(bool(islands))
+        if islands or not self.expects_robots:
+            client.set_busy(bool(islands))
         self.note_floors()
         self._surveyed = self.checked = self.is_reviewed = False

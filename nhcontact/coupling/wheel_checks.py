@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +60,10 @@ def warn_of_unequal_floors(frictions: list[float]) -> None:
 def warn_of_unequal_radii(islands: list[Island], added: set[Contact]) -> None:
     """Warn if a new wheel shares its axle with one of a slightly different radius."""
     for island in islands:
-        radii = {getattr(contact, "radius", None) for contact in island.touches}
-        if len(radii) < 2 or added.isdisjoint(island.touches):
+        radii = sorted({getattr(contact, "radius", 0.0) for contact in island.touches})
+        if all(a < (1.0 - _SLIGHT) * b for a, b in pairwise(radii)) or added.isdisjoint(
+            island.touches
+        ):
             continue
         wheels = [wheel for binding in island.bindings if (wheel := _wheel(island, binding))]
         for one, other in combinations(wheels, 2):

@@ -1,5 +1,6 @@
 """Points, arrays and rotations, as Python holds them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,9 +14,16 @@ _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 def rotation_matrix(quaternion: Sequence[float] | Array) -> Array:
     """The rotation of a quaternion xyzw."""
-    x, y, z, w = np.asarray(quaternion) / np.linalg.norm(quaternion)
-    skew = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-    return np.eye(3) + 2.0 * w * skew + 2.0 * skew @ skew
+    x, y, z, w = map(float, quaternion)
+    size = math.sqrt(x * x + y * y + z * z + w * w) or math.nan
+    x, y, z, w = x / size, y / size, z / size, w / size
+    return np.array(
+        [
+            [1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y - z * w), 2.0 * (x * z + y * w)],
+            [2.0 * (x * y + z * w), 1.0 - 2.0 * (x * x + z * z), 2.0 * (y * z - x * w)],
+            [2.0 * (x * z - y * w), 2.0 * (y * z + x * w), 1.0 - 2.0 * (x * x + y * y)],
+        ]
+    )
 
 
 def distinct(array: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from ..contacts import Contact, World
 from ..contacts.friction import PYBULLET
 from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
-from ..wheels.declare import declare_wheels
+from ..wheels.declare import contacts_of, declare_wheels
 from .choice import Choice, alterations, choose, down
 from .findings import Findings
 from .untaken import Untaken
@@ -32,6 +32,7 @@ class _Candidate:
     contacts: list[Contact] = field(default_factory=list)
     last_pose: tuple | None = None  # when it was last looked at
     wait: int = 0
+    is_new: bool = True  # It stands as it did when it was chosen.
     taken_at: float = -math.inf
     patience: int = 1  # the fresh starts to wait for, after its next failure
     starts_due: int = 0  # If it was given back: before it is tried again.
@@ -120,6 +121,8 @@ class Automatic:
                 self.give_up(scene, [candidate.body], error)
         if due:
             self._take(scene, due)
+        for candidate in self.candidates.values():
+            candidate.is_new = False
         for body in {x.contact.body for x in scene._roster.bindings if x.is_misfit}:
             self.give_up(scene, [body], UnsupportedError(_MISFIT))
         is_settled = all(x.contacts or x.starts_due for x in self.candidates.values())
@@ -157,8 +160,11 @@ class Automatic:
         before, candidate.taken_at = logbook.turn_to(SETTING_UP), scene.time
         try:
             self._refuse_negative_force(candidate.body)
-            client, body = self._client.id, candidate.body
-            return declare_wheels(client, body, ground=_ground(), profile=PYBULLET)
+            if candidate.is_new:
+                return contacts_of(candidate.body, candidate.choice.recipes, _ground())
+            return declare_wheels(
+                self._client.id, candidate.body, ground=_ground(), profile=PYBULLET
+            )
         finally:
             logbook.turn_to(before)
 

@@ -16,9 +16,10 @@ from ..bullet.record.record import BodyRecord
 from ..contacts.friction import PYBULLET
 from ..errors import is_our_failure
 from ..model.arrays import Array
-from ..wheels.declare import read_robot, remember_recipes
+from ..wheels.declare import read_robot
 from ..wheels.lookalikes import DEEPEST, lookalikes
 from ..wheels.memo import Memo
+from ..wheels.recipes import Recipe, are_scalable, recipes
 from ..wheels.robot import Robot
 from ..wheels.round_links import round_links, unused_round_links
 from ..wheels.stance import likely_ways_up
@@ -36,6 +37,7 @@ class Choice:
     is_urgent: bool = False  # The user is to be told the reason at once.
     hubs: tuple[tuple[int, Array], ...] = ()  # each contact's link, and its centre in that link
     size: float = 0.0
+    recipes: tuple[Recipe, ...] = ()
     wheel_joints: tuple[int, ...] = ()  # those that look like a wheel's, taken or not
     has_round_parts: bool = False  # only from `explain`
     passed_over: Mapping[int, str] = field(default_factory=dict)  # by link; only from `explain`
@@ -47,7 +49,8 @@ class Choice:
 
 def _scaled(choice: Choice, factor: float) -> Choice:
     hubs = tuple((link, factor * centre) for link, centre in choice.hubs)
-    return replace(choice, hubs=hubs, size=factor * choice.size)
+    made = tuple(recipe.scaled(factor) for recipe in choice.recipes)
+    return replace(choice, hubs=hubs, size=factor * choice.size, recipes=made)
 
 
 _KNOWN = Memo(_scaled)
@@ -76,8 +79,9 @@ def choose(client: Client, body: int) -> Choice:
 def _choose_anew(robot: Robot, fingerprint: Fingerprint, up: Array) -> Choice:
     choice = _judge(robot, found := survey(robot, up), up)
     if choice.is_taken:
-        remember_recipes(fingerprint, up, robot, found, PYBULLET, PYBULLET)
-    is_scalable = choice.reason in ("", NO_WHEELS)  # Another reason may name a length.
+        choice = replace(choice, recipes=tuple(recipes(robot, found, profile=PYBULLET)))
+    # Another reason may name a length.
+    is_scalable = choice.reason in ("", NO_WHEELS) and are_scalable(choice.recipes)
     _KNOWN.put(fingerprint, up, None, choice, found.joints, is_scalable)
     return choice
 

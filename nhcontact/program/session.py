@@ -143,7 +143,8 @@ class Session:
         automatic.find_candidates()
         if self._own_scene is None and (automatic.candidates or insist):
             stepper = Stepper(Client(self._watched.id, checked=False), 0, False)
-            stepper.follower.is_automatic, self._own_scene = True, face_of(stepper)
+            stepper.follower.is_automatic = stepper.roster.expects_robots = True
+            self._own_scene = face_of(stepper)
         if self._own_scene and self._stepper is None:
             self._supervise(self._own_scene._stepper)
         while self._own_scene:
@@ -192,6 +193,7 @@ class Session:
                     raise
                 if stepper.time > start:
                     return ()
+        wrapping.set_busy(self._watched.id, False)
         if record and not (self._stepper or self._logs or is_watching):
             record.idle_at = record.revision
         return self._step_as_stock()

@@ -1,6 +1,6 @@
 """Builds the contacts of a loaded robot's wheels."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose, mass_pose, read_link_shapes
-from ..bullet.fingerprint import Fingerprint, read_fingerprint
+from ..bullet.fingerprint import read_fingerprint
 from ..bullet.hulls import read_hulls
 from ..bullet.reader import read_body
 from ..contacts import (
@@ -32,9 +32,9 @@ from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
 from .memo import Memo
-from .recipes import Changes, Recipe, recipes
+from .recipes import Changes, Recipe, are_scalable, recipes
 from .robot import Robot
-from .survey import Survey, survey
+from .survey import survey
 
 _KINDS: dict[str, Callable[..., Contact]] = {
     kind.__name__: kind for kind in (Ball, Disc, Glide, OmniWheel)
@@ -78,12 +78,15 @@ def declare_wheels(
             overrides=None if overrides is None else _checked_overrides(model, overrides),
             profile=profile,
         )
-    contacts = [
-        _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
-        for recipe in made
-    ]
-    for contact, recipe in zip(contacts, made, strict=True):
+    return contacts_of(body, made, ground)
+
+
+def contacts_of(body: int, made: Iterable[Recipe], ground: Shape | None) -> list[Contact]:
+    contacts = []
+    for recipe in made:
+        contact = _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
         contact._friction_link, contact._lift = recipe.tread_link, recipe.lift
+        contacts.append(contact)
     return contacts
 
 
@@ -91,29 +94,18 @@ def read_robot(client: Client, body: int) -> Robot:
     return Robot(read_link_shapes(client.id, body), partial(read_hulls, client, body))
 
 
-def remember_recipes(
-    body: Fingerprint, up: np.ndarray, robot: Robot, found: Survey, friction: Any, profile: Any
-) -> list[Recipe]:
-    """Of a survey that has been made already."""
-    made = recipes(robot, found, friction=friction, profile=profile)
-    is_scalable = not any(recipe.lift for recipe in made)  # Bullet's padding has one size.
-    _KNOWN.put(body, up, _question(friction, profile), made, found.joints, is_scalable)
-    return made
-
-
-def _question(friction: Any, profile: Any) -> Hashable:
-    """What a recipe depends on, but for the value of its friction."""
-    is_zero = isinstance(friction, Real) and friction == 0
-    return friction is None, is_pybullets(friction), is_zero, profile
-
-
 def _usual_recipes(
     client: Client, body: int, up: np.ndarray, friction: Any, profile: Any
 ) -> list[Recipe]:
-    fingerprint = read_fingerprint(client, body)
-    if (made := _KNOWN.get(fingerprint, up, _question(friction, profile))) is None:
-        robot = read_robot(client, body)
-        return remember_recipes(fingerprint, up, robot, survey(robot, up), friction, profile)
+    fingerprint, is_zero = (
+        read_fingerprint(client, body),
+        isinstance(friction, Real) and friction == 0,
+    )
+    question = friction is None, is_pybullets(friction), is_zero, profile
+    if (made := _KNOWN.get(fingerprint, up, question)) is None:
+        found = survey(robot := read_robot(client, body), up)
+        made = recipes(robot, found, friction=friction, profile=profile)
+        _KNOWN.put(fingerprint, up, question, made, found.joints, are_scalable(made))
     own = {"friction": friction}
     return [
         x if x.role == "fixed caster" else replace(x, arguments=x.arguments | own) for x in made

@@ -1,5 +1,6 @@
 """Turns a survey and the user's choices into the arguments of each contact."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -39,6 +40,11 @@ class Recipe:
             name: _times(factor, x) for name, x in self.arguments.items() if name in _LENGTHS
         }
         return replace(self, arguments=self.arguments | lengths)
+
+
+def are_scalable(made: Iterable[Recipe]) -> bool:
+    """Bullet's padding has one size."""
+    return not any(recipe.lift for recipe in made)
 
 
 def _times(factor: float, lengths: Any) -> Any:

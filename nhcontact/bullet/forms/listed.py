@@ -1,12 +1,13 @@
 """Reads a link's shapes through pybullet's getters, which is quick, wherever they tell enough."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ...model import forms
 from ...model.arrays import Array
 from ...model.forms import Form
-from ...model.solids import Pose
-from ..collision_shapes import mass_offset
+from ..collision_shapes import mass_offset, pose_of
 from ..stock import p
 from . import building
 from .clues import Clues
@@ -19,11 +20,10 @@ def listed_forms(clues: Clues) -> list[Form] | None:
         return None
     if not clues.entries:
         return _unlisted(clues)
-    pairs = list(zip(clues.entries, clues.poses, strict=True))
     meshes = _meshes(clues) if any(entry[2] == p.GEOM_MESH for entry in clues.entries) else []
     if meshes is None:
         return None
-    return [_primitive(*pair) for pair in pairs if pair[0][2] != p.GEOM_MESH] + meshes
+    return [_primitive(*x[2:4], *x[5:7]) for x in clues.entries if x[2] != p.GEOM_MESH] + meshes
 
 
 def _unlisted(clues: Clues) -> list[Form]:
@@ -36,8 +36,9 @@ def _unlisted(clues: Clues) -> list[Form]:
     return [read_field(clues.client, clues.link, pose, clues.given)]
 
 
-def _primitive(entry: tuple, pose: Pose) -> Form:
-    geometry, size = entry[2:4]
+@lru_cache(maxsize=64)  # Programs load the same floor and boxes for every episode.
+def _primitive(geometry: int, size: tuple, position: tuple, turn: tuple) -> Form:
+    pose = pose_of(position, turn)
     if geometry == p.GEOM_BOX:
         return building.box(pose, np.array(size))
     if geometry == p.GEOM_PLANE:

@@ -16,7 +16,7 @@ _MJCF_NAMES = {"group": "contype", "mask": "conaffinity"}
 
 def read_masks(source: Source, bodies: list[int], client: int) -> dict[tuple[int, int], Masks]:
     """By body and link. `bodies` are all that the file has made, in its order."""
-    if not _HAS_MASKS.search(source.text):
+    if not _may_have_masks(source.text):
         return {}
     document, found = parse(source.text), dict[tuple[int, int], Masks]()
     mjcf = document.find("mujoco")
@@ -30,6 +30,11 @@ def read_masks(source: Source, bodies: list[int], client: int) -> dict[tuple[int
             by_name = _of_mjcf(roots[index], index, _mjcf_defaults(mjcf))
         found |= {(body, links[name]): x for name, x in by_name.items() if x and name in links}
     return found
+
+
+def _may_have_masks(text: bytes) -> bool:
+    has_words = b"group" in text or b"mask" in text or b"<mujoco" in text  # This is much quicker.
+    return has_words and bool(_HAS_MASKS.search(text))
 
 
 def _links_by_name(body: int, client: int) -> dict[str, int]:

@@ -42,14 +42,20 @@ class Source(NamedTuple):
 
 def find_file(name: str) -> Path | None:
     """Look where Bullet does."""
+    return Path(path) if (path := _find(name)) else None
+
+
+def _find(name: str) -> str | None:
     names = [name, *([f"{search_path[0]}/{name}"] if search_path[0] else [])]
     paths = (os.path.join(prefix, each) for each in names for prefix in _PREFIXES)
-    return next((Path(os.path.abspath(path)) for path in paths if os.path.isfile(path)), None)
+    return next((os.path.abspath(path) for path in paths if os.path.isfile(path)), None)
 
 
 def read_source(name: str, scale: float) -> Source | None:
     try:
-        path = find_file(name)
-        return Source(path, path.read_bytes(), scale) if path else None
+        if (path := _find(name)) is None:
+            return None
+        with open(path, "rb", buffering=0) as file:
+            return Source(Path(path), file.readall(), scale)
     except OSError:
         return None

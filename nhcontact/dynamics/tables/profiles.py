@@ -1,6 +1,6 @@
 """A profile's vertices, with the directions in which each can touch."""
 
-import weakref
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,16 +11,15 @@ from ..terrain.bands import LEAN
 
 STRAIGHT = 1e-9  # rad: a vertex that turns the profile by less is no corner
 
-_VERTICES: "weakref.WeakKeyDictionary[Profile, dict[float, np.ndarray]]" = (
-    weakref.WeakKeyDictionary()
-)
-
 
 def vertices_of(profile: Profile, crown: float) -> np.ndarray:
-    made = _VERTICES.setdefault(profile, {})
-    if crown not in made:
-        made[crown] = _vertex_table(np.array(profile.points) - (0.0, crown))
-    return made[crown]
+    """Callers share the table."""
+    return _vertices(profile.points, crown)
+
+
+@lru_cache(maxsize=32)
+def _vertices(points: tuple[tuple[float, float], ...], crown: float) -> np.ndarray:
+    return _vertex_table(np.array(points) - (0.0, crown))
 
 
 def _vertex_table(core: np.ndarray) -> np.ndarray:
