@@ -107,7 +107,9 @@ class Contact:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and name in vars(self):
-            raise InputError(f"A contact's {name} cannot change. Remove it and add a new contact.")
+            raise InputError(
+                f"A contact's {name} cannot be assigned. Use scene.change, or add a new contact."
+            )
         super().__setattr__(name, value)
 
     def __getstate__(self) -> dict[str, Any]:

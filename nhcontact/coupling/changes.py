@@ -12,7 +12,7 @@ from ..bullet.stock import p
 from ..bullet.tracked import TrackedBody
 from ..contacts import arguments
 from ..contacts.changes import changed_contact
-from ..errors import UnsupportedError
+from ..errors import InputError, UnsupportedError
 from ..model.parameters import Parameters, Target, Value, changed, owners
 from ..model.parameters.changes import refuse_repeats
 from ..model.snapshot import Snapshot
@@ -42,6 +42,12 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
     snapshot = island.space.snapshot if island else _alone(tracked)
     parameters = island.parameters if island else Parameters(snapshot, ())
     index = tracked.model.link_index(arguments.link_key(link))
+    own = [x for x in roster.bindings if (x.contact.body, x.link) == (body, index)]
+    surface = {}
+    if own and all(each.contact._follows_pybullet for each in own):  # Even those that are 0 now
+        label = tracked.model.label(index)
+        surface = {k: _coefficient(k, label, x) for k, x in values.items() if k in _OF_SURFACES}
+        values = {name: value for name, value in values.items() if name not in surface}
     targets = [parameters.find((body, index, name)) for name in values]
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
     changes.sort(key=lambda each: each[0].places[0].order)
@@ -54,6 +60,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         )
 
     _change_link(stepper, tracked, index, {target.key[2]: x for target, x in changes})
+    for tread in {each.tread for each in own} if surface else ():
+        _tell_pybullet(client, *tread, {_OF_SURFACES[name]: x for name, x in surface.items()})
     if island:
         _change_contacts(client, island, changes)
         if wanted.springs is not snapshot.springs:
@@ -65,6 +73,13 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         island.disturb()
         if client.record:
             client.record.last_writer = None
+
+
+def _coefficient(name: str, label: str, value: Any) -> float:
+    checked = arguments.non_negative(f"The {name} of {label}", value)
+    if name == "restitution" and checked > 1.0:
+        raise InputError(f"The restitution of {label} must be from 0 to 1, not {checked}.")
+    return checked
 
 
 def _alone(body: TrackedBody) -> Snapshot:

@@ -218,11 +218,15 @@ def test_change_dynamics_before_each_step_builds_nothing_and_equals_reading_anew
     assert np.abs(np.subtract(ours, anew)).max() < 0.02 * np.abs(np.subtract(ours, unchanged)).max()
 
 
-def test_friction_that_goes_to_zero_and_back_acts(installed):
+@pytest.mark.parametrize("is_of_floor", [False, True])
+def test_friction_that_goes_to_zero_and_back_acts(installed, is_of_floor):
     robot = rover()
     step(2)
     for friction, moves in ((0.0, False), (0.5, True)):
-        p.changeDynamics(FLOOR, -1, lateralFriction=friction)
+        if is_of_floor:
+            p.changeDynamics(FLOOR, -1, lateralFriction=friction)
+        for wheel in () if is_of_floor else WHEELS:
+            nh.scene_of().change(robot, wheel, friction=friction)
         drive(robot)
         step(60)
         assert (rigs.position(robot)[0] > 1e-6) == moves
