@@ -27,7 +27,7 @@ class UserDataMarks:
     def remove(self, body: int) -> None:
         p.removeUserData(p.getUserDataId(body, self._key, -1, -1, self._client), self._client)
 
-    def cover(self, marked: list[int]) -> bool:
+    def cover(self, marked: set[int]) -> bool:
         """Whether no body was loaded, removed or replaced since these were all marked."""
         client, key = self._client, self._key
         entries = [p.getUserDataId(body, key, -1, -1, client) for body in marked]
@@ -61,7 +61,7 @@ class RecordMarks:
     def remove(self, body: int) -> None:
         del self._record.bodies[body].marks[self._key]
 
-    def cover(self, marked: list[int]) -> bool:
+    def cover(self, marked: set[int]) -> bool:
         return len(self._record.bodies) == len(marked) and all(map(self.has, marked))
 
     def is_driven_by_another(self, body: int) -> bool:

@@ -49,34 +49,30 @@ class Follower:
         edits: list[Edit] | None = []
         if record.revision != roster.revision:
             edits = record.edits_since(roster.revision)
-            if edits and not reload and self._follow_in_place(record, edits):
-                edits = []
+            if edits and not reload:
+                self._follow_in_place(record, edits)
         if record.moved:
             reload |= self._follow_moved(record)
         if record.moved_ties:
             self._follow_moved_ties(record)
         if reload or record.revision != roster.revision:
-            self._read_again(
-                time, bodies_of(edits) if roster.revision >= 0 else None, floors, reload
-            )
-            roster.is_reviewed = False
+            self._read_again(time, bodies_of(edits) if roster.revision >= 0 else None, True, reload)
+            roster.revision, roster.is_reviewed = record.revision, False
         if floors and not roster.is_reviewed:
             roster.survey()
             self._review(record, time)
         return settings
 
-    def _follow_in_place(self, record: Record, edits: list[Edit]) -> bool:
-        """Return whether that was all that they need."""
+    def _follow_in_place(self, record: Record, edits: list[Edit]) -> None:
+        """If that is all that they need, the roster has the record's revision."""
         roster, tunings = self._roster, []
         for edit in edits:
             if edit.kind in TUNINGS:
                 tunings.append(edit)
             elif edit.kind is Kind.WORLD or not self._follow_bystander(record, edit):
-                return False
-        if roster.company.revision != roster.revision or not self.retuner.follow(tunings):
-            return False
-        roster.revision = roster.company.revision = record.revision
-        return True
+                return
+        if roster.company.revision == roster.revision and self.retuner.follow(tunings):
+            roster.revision = roster.company.revision = record.revision
 
     def _follow_bystander(self, record: Record, edit: Edit) -> bool:
         if edit.kind is Kind.BODY or not self._roster.note_bystander(edit.body):

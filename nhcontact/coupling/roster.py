@@ -43,7 +43,7 @@ class Roster:
         self.expects_robots = False  # After a reset it stays busy, as to switch takes a while.
         self.checked = False  # for bodies that are left out
         self.filters = CollisionFilters(client)
-        self._loaded: list[int] = []  # all of pybullet's bodies, when floors were last sought
+        self._loaded: set[int] = set()  # all of pybullet's bodies, when floors were last sought
         self._surveyed = self._behind = False
         self.omissions, self.scenery = Omissions(client), Scenery(client)
         self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
@@ -200,14 +200,17 @@ class Roster:
         is_known = body in self.bodies or self.scenery.knows(body) or not self.company.forget(body)
         if is_known or not (record and self.bodies):
             return False
+        is_there = body in record.bodies
+        may_be_floor = not is_there or record.collisions.is_static(body)
+        if may_be_floor and not all(binding.is_on_world for binding in self.bindings):
+            return False
         self.guests.forget(body)
-        if body in record.bodies:
-            if record.collisions.is_static(body):
-                if not all(binding.is_on_world for binding in self.bindings):
-                    return False
+        self._loaded.discard(body)
+        if is_there:
+            if may_be_floor:
                 renew_bounds(client.id, body)
             client.marks.put(body)
-        self._loaded = client.bodies()
+            self._loaded.add(body)
         return True
 
     def catch_up(self, time: float, reload: bool = False, scope: Scope = None) -> None:
@@ -318,8 +321,8 @@ class Roster:
         client = self.client
         if not self._surveyed:
             self._filter_collisions()
-            self._loaded = client.bodies()
-            for body in self._loaded:
+            self._loaded = set(client.bodies())
+            for body in sorted(self._loaded):
                 if client.marks.has(body) != bool(self.bodies):
                     (client.marks.put if self.bodies else client.marks.remove)(body)
             self._surveyed = True

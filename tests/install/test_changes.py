@@ -275,3 +275,19 @@ def test_episodes_leave_nothing_behind(installed):
 
     first = objects_after(10)
     assert objects_after(30) - first < 30 * 10
+
+
+@pytest.mark.parametrize("ground", [nh.Plane, nh.World])
+def test_a_floor_that_is_far_behind_can_be_removed_with_other_edits(installed, ground):
+    tile = rigs.block(0, (0.5, 0.5, 0.1), (0, 0, -0.1))
+    robot, scene = rover(), nh.Scene()
+    scene.add_wheels(robot, ground=ground())
+    step(2)
+    p.resetBasePositionAndOrientation(robot, (8, 0, RADIUS), (0, 0, 0, 1))
+    step(2)
+    crate(-8.0)
+    p.removeBody(tile)
+    step(2)
+    p.changeDynamics(robot, 0, lateralFriction=0.3)
+    step(2)
+    assert rigs.is_exact(robot)
