@@ -43,11 +43,11 @@ CHANGES = [
     ("profile", "front", "radius", 0.09),
     ("rubbing", "sled", "radius_1", 0.03),
     ("world", "sled", "friction", 0.4),
-    *((x, "left", "friction", 0.35) for x in ("rubbing", "slip", "world", "profile")),
+    *((x, "left", "friction", 0.35) for x in ("rubbing", "slip", "world", "plane", "profile")),
     ("stiction", "left", "friction", 1.5),
     ("rubbing", "left", "friction", 0.0),
     ("stiction", "right", "kinetic", 0.2),
-    *((kind, "front", "rolling", 0.01) for kind in ("rubbing", "world")),
+    *((kind, "front", "rolling", 0.01) for kind in ("rubbing", "world", "plane")),
     ("rubbing", "front", "spinning", 0.05),
     ("slip", "left", "longitudinal", 100.0),
     ("slip", "front", "cornering", 90.0),
@@ -81,7 +81,7 @@ def test_a_run_is_that_of_a_robot_built_with_its_value(kind, link, name, value, 
     require_as_built(kind, method, {(link, name): value})
 
 
-@pytest.mark.parametrize("kind", ["rubbing", "world"])
+@pytest.mark.parametrize("kind", ["rubbing", "world", "plane"])
 def test_a_dropped_robot_bounces_as_one_built_with_that_restitution(kind):
     require_as_built(kind, "exact", {("left", "restitution"): 0.8}, lift=0.05)
 
