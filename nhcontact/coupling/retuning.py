@@ -37,6 +37,8 @@ class Retuner:
         for island in roster.islands if remodelled else ():
             if any(body.id in remodelled for body in island.bodies):
                 island.follow_models()
+                if not record:  # Its motors were estimated from the old masses.
+                    island.forget()
         if resurfaced:
             read = surface_reader(self._client)
             for island in roster.islands:

@@ -103,26 +103,35 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
                 touches = abs(stance.settled.clearance(solid)) < TOUCHING
                 casters.append(Support("fixed caster", skid, touches))
                 paddings.append(solid.padding)
-    if len(wheels) < 3 and not _are_on_both_sides(casters, wheels[0], up):
-        return casters
-    pairs = zip(casters, paddings, strict=True)
-    return [replace(x, lift=_lift(robot, x.tread, padding, wheels, up)) for x, padding in pairs]
+    return _lifted(robot, casters, paddings, wheels, up)
 
 
-def _are_on_both_sides(casters: list[Support], wheel: Tread, up: np.ndarray) -> bool:
-    ahead = [(each.tread.centre - wheel.centre) @ np.cross(wheel.axis, up) for each in casters]
-    return min(ahead, default=0.0) < 0.0 < max(ahead, default=0.0)
+def _lifted(
+    robot: Robot, casters: list[Support], paddings: list[float], wheels: list[Tread], up: np.ndarray
+) -> list[Support]:
+    """Bullet pads a hull, so casters that are drawn flush with such tyres hang clear.
 
-
-def _lift(robot: Robot, skid: Tread, padding: float, wheels: list[Tread], up: np.ndarray) -> float:
-    """Bullet pads a hull, so a caster that is drawn flush with such tyres hangs clear.
-
-    Our tyres have no padding, and the caster would take their load.
+    Our tyres have no padding, and the casters would take their load.
     """
-    tyres = (solid.padding for wheel in wheels for solid in robot.links[wheel.link].solids)
-    proud = max(max(tyres, default=0.0) - padding, 0.0)
-    gap = max(wheel.solid().extent(-up) for wheel in wheels) - skid.solid().extent(-up)
-    return min(max(CLEAR * proud - gap, 0.0), proud)
+    tyres = max(
+        (x.padding for wheel in wheels for x in robot.links[wheel.link].solids), default=0.0
+    )
+    floor = max(wheel.solid().extent(-up) for wheel in wheels)
+    gaps = [floor - caster.tread.solid().extent(-up) for caster in casters]
+    if len(wheels) < 3:  # It rocks, unless it rests on a caster at each side of the axle.
+        heading = np.cross(wheels[0].axis, up)
+        ends = [
+            ((x.tread.centre - wheels[0].centre) @ heading, gap)
+            for x, gap in zip(casters, gaps, strict=True)
+        ]
+        chords = ((b * g - a * h) / (b - a) for a, g in ends for b, h in ends if a < 0.0 < b)
+        if min(chords, default=math.inf) >= CLEAR * tyres:
+            return casters
+    prouds = [max(tyres - padding, 0.0) for padding in paddings]
+    return [
+        replace(caster, lift=min(max(CLEAR * proud - gap, 0.0), proud))
+        for caster, gap, proud in zip(casters, gaps, prouds, strict=True)
+    ]
 
 
 def _can_roll(robot: Robot, part: int, up: np.ndarray) -> bool:

@@ -280,6 +280,7 @@ def test_episodes_leave_nothing_behind(installed):
 @pytest.mark.parametrize("ground", [nh.Plane, nh.World])
 def test_a_floor_that_is_far_behind_can_be_removed_with_other_edits(installed, ground):
     tile = rigs.block(0, (0.5, 0.5, 0.1), (0, 0, -0.1))
+    p.changeDynamics(tile, -1, lateralFriction=1)
     robot, scene = rover(), nh.Scene()
     scene.add_wheels(robot, ground=ground())
     step(2)

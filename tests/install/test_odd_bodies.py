@@ -20,8 +20,6 @@ from install.rigs import (
     taken,
 )
 
-import nhcontact as nh
-
 WALL = '<box size="0.2 3 0.6"/>'
 
 
@@ -247,7 +245,9 @@ def test_a_moving_base_that_cannot_be_stepped_keeps_bullets_contact(installed):
 def test_a_robot_among_the_links_that_load_bullet_leaves_stays_ours(installed, tmp_path):
     robot = rover()
     p.saveBullet(path := str(tmp_path / "world.bullet"))
+    step(1)
     p.resetBasePositionAndOrientation(robot, (0, 0.8, RADIUS), (0, 0, 0, 1))
     p.loadBullet(path)
     step(5)
-    assert len(nh.scene_of().contacts) == 4
+    assert taken() == {robot}
+    assert position(robot) == pytest.approx((0, 0.8, RADIUS), abs=2e-3)

@@ -77,6 +77,6 @@ def test_bullets_step_changes_nothing(fit, bullet_steps):
         return m.run(96, state, push)
 
     alone = motion(False)
-    assert not bullet_steps
+    assert len(bullet_steps) == (fit is gears)  # Bullet has to step a new gear once.
     assert np.abs(motion(True) - alone).max() == near(0, 1e-5)
-    assert bullet_steps
+    assert len(bullet_steps) >= 96

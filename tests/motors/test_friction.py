@@ -114,7 +114,10 @@ def test_anisotropic_friction_scales_the_grip_along_and_across_a_wheel(axis, sha
 )
 def test_a_setting_that_does_not_act_is_named_once(setting):
     cart = m.cart()
-    p.changeDynamics(cart, 0, **setting)
+    link = (
+        (FLOOR, -1) if "collisionMargin" in setting else (cart, 0)
+    )  # Bullet gives that to a base.
+    p.changeDynamics(*link, **setting)
     with pytest.warns(nh.NhcontactWarning, match=next(iter(setting))) as caught:
         m.run(3)
         p.changeDynamics(cart, 1, **setting)

@@ -80,7 +80,7 @@ def test_an_mjcf_range_counts_only_where_the_joint_is_limited(tmp_path):
             for x, y in CORNERS
         )
         chassis = f'<body name="chassis"><geom type="box" size="0.2 0.1 0.02"/>{wheels}</body>'
-        (path := tmp_path / "car.xml").write_text(
+        (path := tmp_path / f"{limited}.xml").write_text(  # Bullet caches a file by its name.
             f"<mujoco><worldbody>{chassis}</worldbody></mujoco>"
         )
         return choose(Client(0), *p.loadMJCF(str(path)))
