@@ -18,8 +18,8 @@ from .hover_watch import HoverWatch
 from .island import Island
 from .kernels import commands
 from .lock_watch import LockWatch
-from .mirrors.sharing import sort_islands, step_bullet
 from .roster import Roster
+from .sharing import sort_islands, step_bullet
 
 # Among things that cannot move, we look for collisions as often as pybullet does by default.
 LONGEST_BLIND_SPAN = 1 / 240

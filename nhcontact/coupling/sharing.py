@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ...bullet.client import Client, Settings
-from ..encounters import Encounters
-from ..island import Island
-from ..loose_floors import drop_loose_floors
-from ..roster import Roster
+from ..bullet.client import Client, Settings
+from .encounters import Encounters
+from .island import Island
+from .loose_floors import drop_loose_floors
+from .roster import Roster
 
 
 def sort_islands(
