@@ -48,9 +48,12 @@ def least_bounce(client: Client) -> float:
 
 
 def needs_same_rows(one: Surface, other: Surface) -> bool:
-    return one.anisotropy == other.anisotropy and (
-        (one.lateral > 0.0, one.rolling > 0.0, one.spinning > 0.0)
-        == (other.lateral > 0.0, other.rolling > 0.0, other.spinning > 0.0)
+    return one is other or (
+        one.anisotropy == other.anisotropy
+        and (
+            (one.lateral > 0.0, one.rolling > 0.0, one.spinning > 0.0)
+            == (other.lateral > 0.0, other.rolling > 0.0, other.spinning > 0.0)
+        )
     )
 
 

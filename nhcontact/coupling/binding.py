@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -43,13 +43,14 @@ class Binding:
     link: int
     surface: Shape
     ground: GroundSpec
-    touches: list[TouchSpec]
+    _touches: list[TouchSpec]
     custom: CustomSpec | None = None
     site: Site | None = None
     floors: list[LinkId] = field(default_factory=list)  # the links that its ground stands for
     is_masked: bool = False  # the program lets it collide with none of them
     is_misfit: bool = False  # its link has an anisotropic friction that it cannot follow
     _surfaces: tuple[Surface, Surface, float] | None = None
+    is_retuned: bool = False  # `_touches` has the rows for `_surfaces`, but not yet their limits.
 
     # On nh.World:
     half_width: float = 0.0
@@ -62,14 +63,26 @@ class Binding:
     _under: Surface = field(default_factory=Surface)
 
     @property
+    def touches(self) -> list[TouchSpec]:
+        if self.is_retuned and self._surfaces:
+            self._touches, self.is_retuned = self._retuned(*self._surfaces[:2]), False
+        return self._touches
+
+    @property
+    def surfaces(self) -> tuple[Surface, Surface]:
+        """Of its link and its floor, if it follows pybullet."""
+        assert self._surfaces
+        return self._surfaces[:2]
+
+    @property
     def bodies(self) -> list[int]:
         return [self.contact.body] + ([] if self.ground.body is None else [self.ground.body])
 
-    @property
+    @cached_property
     def is_on_world(self) -> bool:
         return self.ground.kind == kinds.WORLD and self.site is not None
 
-    @property
+    @cached_property
     def tread(self) -> LinkId:
         """The link whose coefficients and masks count."""
         link = self.contact._friction_link
@@ -110,7 +123,8 @@ class Binding:
                 touches = [altered(x, rows=scale_grip(x.rows, *scales)) for x in touches]
         touches = [altered(touch, **fields) for touch in touches]
         has_slots = self.is_on_world or touches[0].profile
-        self.touches = with_slots(touches, self.half_width) if has_slots else touches
+        self._touches = with_slots(touches, self.half_width) if has_slots else touches
+        self.is_retuned = False
         if self.is_on_world:
             self.stand_on(self._under)
 
@@ -124,15 +138,12 @@ class Binding:
             self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
         if self.contact._follows_pybullet:
             bounce = max(least_bounce(client), TouchSpec.least_bounce)
-            surfaces = read(self.tread), self._floor(read), bounce
-            if surfaces != self._surfaces:
-                old, self._surfaces = self._surfaces, surfaces
-                if (
-                    old
-                    and needs_same_rows(old[0], surfaces[0])
-                    and needs_same_rows(old[1], surfaces[1])
-                ):
-                    self._retune(*surfaces)
+            own, floor, old = read(self.tread), self._floor(read), self._surfaces
+            if (own, floor, bounce) != old:
+                self._surfaces = own, floor, bounce
+                if old and bounce == old[2] and all(map(needs_same_rows, old[:2], (own, floor))):
+                    self.is_retuned = True
+                    self.stand_on(self._under if self.is_on_world else floor)
                 else:
                     self.build_touches(site)
                 return True
@@ -146,27 +157,17 @@ class Binding:
 
     def change(self, write: Callable[[TouchSpec, Any], TouchSpec], value: Any) -> None:
         """One of its contact's parameters."""
-        self.touches = _each_once(self.touches, lambda touch: write(touch, value))
+        self._touches = _each_once(self.touches, lambda touch: write(touch, value))
         self.half_width = self.touches[0].half_width
 
-    def _retune(self, own: Surface, floor: Surface, bounce: float) -> None:
-        """With the rows that it has. They are the same in all its slots."""
-        law = vars(self.contact)["friction"] = combine(
-            own, self._under if self.is_on_world else floor
-        )
-        fields = {
-            "surface": own,
-            "floor": floor,
-            "least_bounce": bounce,
-            "restitution": law.restitution,
-        }
-        first, *others = self.touches
-        rows = rows_between(first, own, floor)
-        if first.slots:
-            others = [altered(others[0], rows=rows, **fields)] * len(others)
-        else:
-            others = [altered(x, rows=rows_between(x, own, floor), **fields) for x in others]
-        self.touches = [altered(first, rows=rows, **fields), *others]
+    def _retuned(self, own: Surface, floor: Surface) -> list[TouchSpec]:
+        bounce = combine(own, floor).restitution
+
+        def retuned(touch: TouchSpec) -> TouchSpec:
+            rows = rows_between(touch, own, floor)
+            return altered(touch, rows=rows, surface=own, floor=floor, restitution=bounce)
+
+        return _each_once(self._touches, retuned)
 
     def stand_on(self, floor: Surface) -> None:
         self._under = floor

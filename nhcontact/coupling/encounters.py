@@ -67,6 +67,8 @@ class Encounters:
 
     def forget_body(self, body: int) -> bool:
         """One that is gone, new or changed. Return whether it has any contact points."""
+        if not (self._routes or self._pairs):
+            return False
         if stale := [pair for pair in self._routes if body in pair[:2]]:
             self._law_of.cache_clear()
             self._due = -math.inf

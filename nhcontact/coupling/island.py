@@ -202,14 +202,21 @@ class Island:
         space.q[:], space.v[:] = q, v
 
     def follow_friction(self, bindings: Iterable[Binding] | None = None) -> bool:
-        """Take over the contacts' coefficients, unless their rows have changed in kind."""
-        touches = list(self.space.snapshot.touches)
+        """Take over the contacts' coefficients, unless their rows have changed in kind.
+
+        `bindings` are those that have changed since it last did.
+        """
+        touches = old = self.space.snapshot.touches
         for binding in self.bindings if bindings is None else bindings:
-            own, now = self.touches[binding.contact], binding.current_touches()
-            if not _have_same_rows(now, touches[own]):
+            own = self.touches[binding.contact]
+            if binding.is_retuned and binding.is_on_world and bindings is not None:
+                # Programs do this before each step, so the snapshot keeps the former limits.
+                self.space.design.put_surfaces(own.start, old[own.start], *binding.surfaces)
+            elif _have_same_rows(now := binding.current_touches(), old[own]):
+                touches = *touches[: own.start], *now, *touches[own.stop :]
+            else:
                 return False
-            touches[own] = now
-        self._change(touches=tuple(touches))
+        self._change(touches=touches)
         return True
 
     def follow_models(self) -> None:
@@ -372,7 +379,7 @@ class Island:
         return total - sum(map(self.space.body_energy, guests))
 
 
-def _have_same_rows(new: list[TouchSpec], old: list[TouchSpec]) -> bool:
+def _have_same_rows(new: Sequence[TouchSpec], old: Sequence[TouchSpec]) -> bool:
     """Of one contact, whose first touch has each kind of row that the others have."""
     if not new or len(new) != len(old):
         return len(new) == len(old)

@@ -15,10 +15,10 @@ _PARAMETERS = (
 )
 _OF_WHOLE_BODY = ("linearDamping", "angularDamping", "maxJointVelocity", "activationState")
 _VECTORS = ("localInertiaDiagonal", "anisotropicFriction")
+_OF_SURFACE = {"lateralFriction", "spinningFriction", "rollingFriction", "restitution"}
 _KINDS = {
     **dict.fromkeys(("mass", "localInertiaDiagonal"), Kind.MASS),
-    **dict.fromkeys(("lateralFriction", "spinningFriction", "rollingFriction"), Kind.SURFACE),
-    "restitution": Kind.SURFACE,
+    **dict.fromkeys(_OF_SURFACE, Kind.SURFACE),
     "jointDamping": Kind.DAMPING,
 }
 # A call goes to one link. Each argument that pybullet passes on sets it anew, so the last decides.
@@ -44,6 +44,12 @@ def note_dynamics(record: Record, call: Arguments, result: None) -> None:
     if not (entry := record.bodies.get(body)):
         return
     call.pop("physicsClientId", None)
+    if not entry.is_soft and call.keys() <= _OF_SURFACE:  # Programs may do this before each step.
+        for name, value in call.items():
+            if (value := float(value)) >= 0.0:
+                entry.dynamics[link, name] = value
+        record.note(Kind.SURFACE, body, link)
+        return
     limits = float(call.pop("jointLowerLimit", 1.0)), float(call.pop("jointUpperLimit", -1.0))
     given: Arguments = {}
     for name, value in call.items():

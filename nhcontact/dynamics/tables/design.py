@@ -5,7 +5,10 @@ from struct import Struct
 
 import numpy as np
 
+from ...model.parameters.records import limits_between
 from ...model.snapshot import Snapshot
+from ...model.terrain import Surface
+from ...model.touches import TouchSpec
 from .. import commands as solver
 from .. import structs
 from ..compiled.memory import Block, bytes_of, dtype_of, offset_of, table
@@ -23,6 +26,8 @@ _LINK, _SHAPE, _LAW, _SPRING, _MOTOR = (
     for each in (design.Link, design.Shape, design.RowLaw, structs.Spring, structs.Law)
 )
 _STIFFNESS = offset_of(structs.Spring, "stiffness")
+_LATERAL = offset_of(design.Shape, "lateral")
+_SURFACE, _LIMITS = Struct("5d").pack_into, Struct("2d").pack_into
 _PACKERS: dict[int, Struct] = {}
 
 
@@ -69,15 +74,34 @@ class Design(Block):
     def put(self, old: Snapshot, new: Snapshot) -> int:
         """Write what differs, and return the command that derives the rest."""
         entries, command = self.differences(old, new)
+        self._write(entries)
+        return command
+
+    def put_surfaces(self, first: int, spec: TouchSpec, own: Surface, floor: Surface) -> None:
+        """For a contact on the terrain, by its first touch. This makes no new records."""
+        surface = own.lateral, own.rolling, own.spinning, own.restitution, 1.0
+        limits, shapes, laws = (
+            limits_between(spec, own, floor),
+            self._bytes("shapes"),
+            self._bytes("row_laws"),
+        )
+        for shape, law in (self._touches.starts[first], self._touches.starts[first + 1]):
+            _SURFACE(shapes, _SHAPE * shape + _LATERAL, *surface)
+            for k, limit in limits:
+                _LIMITS(laws, _LAW * (law + k), limit, limit)
+
+    def _write(self, entries: list[Entry]) -> None:
         for name, offset, values in entries:
-            if (buffer := self._buffers.get(name)) is None:
-                buffer = bytes_of(self.table_of(name))
-                if name in self.arrays:
-                    self._buffers[name] = buffer
             if (packer := _PACKERS.get(count := len(values))) is None:
                 packer = _PACKERS[count] = Struct(f"{count}d")
-            packer.pack_into(buffer, offset, *values)
-        return command
+            packer.pack_into(self._bytes(name), offset, *values)
+
+    def _bytes(self, name: str) -> memoryview:
+        if (buffer := self._buffers.get(name)) is None:
+            buffer = bytes_of(self.table_of(name))
+            if name in self.arrays:
+                self._buffers[name] = buffer
+        return buffer
 
     def differences(self, old: Snapshot, new: Snapshot) -> tuple[list[Entry], int]:
         """Of the records that are not the same objects. A value may be an array, for many runs."""

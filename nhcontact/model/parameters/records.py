@@ -146,18 +146,22 @@ def _with_surface(spec: TouchSpec, name: str, value: Any) -> TouchSpec:
     return altered(spec, rows=rows_between(spec, own, floor), surface=own)
 
 
-def rows_between(spec: TouchSpec, own: Surface, floor: Surface) -> tuple[RowSpec, ...]:
-    """Its rows, with the limits that Bullet's rules give for two surfaces."""
-    rows = list(spec.rows)
-    grip = clipped(own.lateral * floor.lateral, LEAST_FRICTION, LARGEST_FRICTION)
-    for k in range(1, len(rows)):
-        if (field := _coefficient(spec, rows[k])) == "lateral":
-            limit = rows[k].scale * grip
+def limits_between(spec: TouchSpec, own: Surface, floor: Surface) -> list[tuple[int, Any]]:
+    """Each row that friction limits, with the limit that Bullet's rules give for two surfaces."""
+    grip, found = clipped(own.lateral * floor.lateral, LEAST_FRICTION, LARGEST_FRICTION), []
+    for k, row in enumerate(spec.rows):
+        if (field := _coefficient(spec, row)) == "lateral":
+            found.append((k, row.scale * grip))
         elif field:
             limit = getattr(own, field) * floor.lateral + getattr(floor, field) * own.lateral
-            limit = clipped(limit, LEAST_FRICTION, LARGEST_FRICTION)
-        if field:
-            rows[k] = altered(rows[k], forward=limit, backward=limit)
+            found.append((k, clipped(limit, LEAST_FRICTION, LARGEST_FRICTION)))
+    return found
+
+
+def rows_between(spec: TouchSpec, own: Surface, floor: Surface) -> tuple[RowSpec, ...]:
+    rows = list(spec.rows)
+    for k, limit in limits_between(spec, own, floor):
+        rows[k] = altered(rows[k], forward=limit, backward=limit)
     return tuple(rows)
 
 
