@@ -14,6 +14,7 @@ in world axes. A spherical joint has a quaternion and a local angular velocity.
 from .compiled.memory import Constant, Lasting, Span
 from .compiled.vectors import Mat, Vec
 from .ground_structs import Fixture, Spline, Vertex
+from .tyre_structs import Tread
 
 
 class FrameModel(Constant):
@@ -102,6 +103,7 @@ class TouchModel(Constant):
     on_terrain: bool  # They are the terrain's. Otherwise it keeps its ground.
     tangential_restitution: float
     least_bounce: float  # the speed below which an impact is plastic
+    facing: float  # -1 if its vehicle's forward is against its heading, and else 1
 
 
 class TouchState(Lasting):
@@ -142,7 +144,8 @@ class TouchState(Lasting):
     pair: int  # of links
     is_turned: bool  # Its ground is the pair's first link.
     overlap: float  # of Bullet's shapes, where its own gap is 0
-    stiffness: float  # in N/m, or 0 if it is rigid
+
+    stiffness: float  # along the normal, in N/m, or 0 if it is rigid
     damping: float
 
     # By these, the next search knows its feature again.
@@ -164,6 +167,8 @@ class Touch(TouchState, TouchModel):
     heading_rate: Vec
     slip: Vec
     speed: float  # of the centre over the ground
+    drift: Vec  # that velocity
+    tread: Tread
     turn_rate: float  # how fast the geometry changes, in 1/s
     start_impulse: Vec  # of its tally, when the sub-step began
     start_angular_impulse: Vec
@@ -230,6 +235,7 @@ OFF = 0  # no force
 HELD = 1  # a constraint
 SOFT = 2  # a force that is proportional to the slip
 SLIDING = 3  # a force at its limit, against the slip
+EXPLICIT = 4  # a force that follows from the state: a tyre's, or that of a support which gives
 
 
 class RowModel(Constant):
@@ -241,6 +247,7 @@ class RowModel(Constant):
     is_holonomic: bool  # It is the rate of a gap: its tie's or its touch's.
     is_support: bool  # It is the rate of its touch's gap.
     is_linear: bool  # It is a velocity of its touch's point.
+    is_tyre: bool  # A tyre law gives its force.
     on_joints: bool
     is_actuator: bool  # Its force does work on its dof.
     is_stop: bool  # It acts one way, once a joint is at the end of its travel or at its top speed.
@@ -292,6 +299,7 @@ class Row(RowState, RowModel):
     follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction
     smooth_time: float  # for which RK4 could follow that
     grip: float  # its force for a unit of load
+    mobility: float  # EXPLICIT: its slip's rate for a unit of its force, with nothing held
     place: int  # in the basis
     rank_class: int  # Rows of a lower one are chosen for it first.
     remainder: float  # the square of its distance from the rows that are chosen
@@ -390,6 +398,10 @@ class Reading:
     slip: Vec
     gap: float
     state: int
+    load: float
+    slip_ratio: float
+    slip_angle: float
+    camber: float
 
 
 class Sample:

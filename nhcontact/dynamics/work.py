@@ -21,6 +21,7 @@ from .structs import (
     Tie,
     Touch,
 )
+from .tyre_structs import Footprint, Tyre
 
 # Work.status
 OK, SINGULAR_POSE, SINGULAR_MASS, UNASSEMBLED, CONFLICT, DIVERGED, INTERRUPTED = range(7)
@@ -32,6 +33,8 @@ class Model(Constant):
     frames: Span[Frame]
     dofs: Span[Dof]
     touches: Span[Touch]
+    tyres: Span[Tyre]
+    tyre_values: Span[float]  # of their laws
     ties: Span[Tie]
     rows: Span[Row]
     laws: Span[Law]
@@ -55,6 +58,7 @@ class Model(Constant):
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
     controller: int  # one that fills the targets' values, or 0
     terrain: int  # the compiled entry that searches the pieces, or 0
+    tyre_entry: int  # and that which gives the tyres' forces
     substeps: int  # or 0 for automatic
     tolerance: float  # or 0 for no error control
     is_implicit: bool  # It takes convex steps alone.
@@ -68,6 +72,7 @@ class State(Lasting):
     hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
     q: Span[float]
     v: Span[float]
+    internal: Span[float]  # the states of `model.internal`
     applied: Span[float]  # tau
     work: float  # done by tau, the inputs and the motors
     unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
@@ -89,6 +94,7 @@ class Terms:
     forces: Span[float]  # gravity and inertia
     driving: Span[float]  # tau and the inputs
     jacobian: Grid  # A
+    internal_rate: Span[float]  # at the last solve
 
 
 class Factors:
@@ -148,8 +154,10 @@ class Stages:
     start_work: float
     start_q: Span[float]
     start_v: Span[float]
+    start_internal: Span[float]
     sum_q: Span[float]
     sum_v: Span[float]
+    sum_internal: Span[float]
     midway: Span[float]  # v' at RK4's second stage
 
 
@@ -166,6 +174,7 @@ class Samples:
     samples: Span[Sample]
     sampled_q: Grid
     sampled_v: Grid
+    sampled_internal: Grid
     readings: Span[Reading]  # per sample and touch
 
 
@@ -197,6 +206,8 @@ class Work:
     plan: Plan
     stages: Stages
     search: Search
+    footprint: Footprint
+    tyre_scratch: Span[float]  # the footprint's
     recorded: Samples
     by_dof: Span[float]
     by_row: Span[float]

@@ -10,6 +10,7 @@ from ..errors import AssemblyError, Error, SingularError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
 from ..model.fittings import SpringSpec
+from ..model.internal import internal_states
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
@@ -25,6 +26,7 @@ from .tables.terrain import piece_tables
 from .tables.ties import TieTables
 from .tables.touches import TouchTables, row_table
 from .terrain import commands as terrain_commands
+from .tyre_structs import SCRATCH_SIZE
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
 LASTING_TABLES = {
@@ -59,7 +61,7 @@ class Workspace(Block):
         super().__init__(work.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=own.touches, rows=rows)
-        self.bind(seekers=own.seekers, features=own.features)
+        self.bind(seekers=own.seekers, features=own.features, tyres=own.tyres.tyres)
         self.model["gravity"], self.model["erp"] = snapshot.gravity, snapshot.erp
         self.model["period"] = snapshot.time_step / snapshot.periods
         self.model["keeps_periods"] = bool(self.joints.rows) and not motors
@@ -71,9 +73,16 @@ class Workspace(Block):
         self.ties.limit(snapshot.time_step / snapshot.periods)
         self.patches: list[Patch] = []
         self.set_patches(snapshot.patches)
-        self._allocate(tree.nq, tree.nv, len(rows))
-        self.q, self.v = self.arrays["q"], self.arrays["v"]
+        self.internal_states = internal_states(snapshot)
+        self._allocate(tree.nq, tree.nv, len(rows), len(own.tyres.values))
+        self.q, self.v, self.internal = (self.arrays[name] for name in ("q", "v", "internal"))
         self.q[:], self.v[:] = snapshot.q, snapshot.v
+        if snapshot.internal is not None:
+            self.internal[:] = snapshot.internal
+        if len(own.tyres.tyres):
+            own.tyres.fill(self.arrays["tyre_values"])
+            self.allocate(tyre_scratch=(SCRATCH_SIZE,))
+            self.work["footprint"]["scratch"] = self.arrays["tyre_scratch"].ctypes.data
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
         self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
@@ -104,8 +113,8 @@ class Workspace(Block):
         self.design.arrays["summaries"]["is_coarse"] = [x in bodies for x, _ in self.tree.owners]
         self.design.run(derivation.UPDATE, 0.0)
 
-    def _allocate(self, nq: int, nv: int, rows: int) -> None:
-        loads = len(self.snapshot.touches)
+    def _allocate(self, nq: int, nv: int, rows: int, tyre_values: int) -> None:
+        loads, states = len(self.snapshot.touches), (len(self.internal_states),)
         rank = min(rows, nv + int(np.count_nonzero(self.arrays["rows"]["stiffness"])))
         shapes: dict[str, tuple[int, ...]] = {
             **dict.fromkeys(("q", "start_q", "sum_q", "by_coordinate"), (nq,)),
@@ -119,6 +128,10 @@ class Workspace(Block):
             **dict.fromkeys(("overlaps", "shares"), (rows, rank)),
             **dict.fromkeys(("gram", "joint_firmness"), (rank + 1, rank)),
             **dict.fromkeys(("load_lines", "whitened_load_lines", "demands"), (rank, loads + 1)),
+            **dict.fromkeys(
+                ("internal", "internal_rate", "start_internal", "sum_internal"), states
+            ),
+            "tyre_values": (tyre_values,),
             "whitened": (nv, rank),
             "load_forces": (nv, loads + 1),
             "load_feedback": (loads, loads + 1),
@@ -136,7 +149,7 @@ class Workspace(Block):
 
     def lasting(self) -> list[np.ndarray]:
         """The whole state, as bytes: all that a step takes over from the last."""
-        own = ("q", "v", "applied", "acceleration", "last_change")
+        own = ("q", "v", "internal", "applied", "acceleration", "last_change")
         return [
             lasting_bytes(work.State, self.memory["state"]),
             *(self.arrays[name].view(np.uint8) for name in own),
@@ -152,7 +165,11 @@ class Workspace(Block):
 
     def reserve_samples(self, count: int) -> None:
         """Make new room for what ROLL_OUT and SOLVE record."""
-        self.allocate(sampled_q=(count, self.tree.nq), sampled_v=(count, self.tree.nv))
+        self.allocate(
+            sampled_q=(count, self.tree.nq),
+            sampled_v=(count, self.tree.nv),
+            sampled_internal=(count, len(self.internal_states)),
+        )
         self.bind(
             samples=table(structs.Sample, count),
             readings=table(structs.Reading, count * len(self.snapshot.touches)),

@@ -51,3 +51,4 @@ class Snapshot:
     ties: tuple[Tie, ...] = ()
     erp: float = DEFAULT_ERP
     periods: int = 1  # of the motors' laws, in a time step
+    internal: Array | None = None  # as `internal.internal_states` lists them; or all zero

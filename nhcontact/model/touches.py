@@ -41,6 +41,20 @@ class RowSpec:
     partner: int = 0  # 1 for the next row, -1 for the one before
     gain: float = 1.0
     scale: float = 1.0  # the part of its contact's friction that it has, if that is anisotropic
+    is_tyre: bool = False  # Its touch's tyre gives its force. `forward` is that law's friction.
+
+
+@dataclass(frozen=True)
+class TyreSpec:
+    """A law of `dynamics.tyres.laws`. Its touch has a row for each force and moment that it gives.
+
+    Those are ALONG and ACROSS, which are partners, and then perhaps PITCH, ROLL and SPIN.
+    """
+
+    law: int
+    values: tuple[float, ...]  # the fields of that law's `Values`
+    relaxes: bool  # Its carcass gives, and so has a state.
+    side: float = 0.0  # 1 on a vehicle's left, and -1 on its right
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +97,10 @@ class TouchSpec:
     floor: Surface = PLAIN  # that its rows have combined `surface` with
     radius: float | None = None  # its contact's, if that has one
     spoke: Triple | None = None  # Its centre lies on the rim's core, in this direction.
+    tyre: TyreSpec | None = None  # of a contact's one touch, or of all its slots
+    facing: float = 1.0  # -1 if its vehicle's forward is against its heading
+    stiffness: float = 0.0  # along the normal, in N/m, or 0 if it is rigid
+    damping: float = 0.0
 
 
 @dataclass(frozen=True)

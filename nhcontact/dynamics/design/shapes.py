@@ -1,6 +1,6 @@
 """The touches, rows and seekers that the design's shapes give."""
 
-from ...model.kinds import ACROSS, NORMAL, PLANE, WORLD
+from ...model.kinds import ACROSS, ALONG, NORMAL, PLANE, WORLD
 from ..compiled.compiler import kernel
 from ..compiled.memory import copy_struct, editable
 from ..compiled.vectors import Mat, Vec, X, Y, Z, cross, norm, perpendicular, times, unit
@@ -25,6 +25,7 @@ def start_touches(d: Design, w: Work, shape: Shape) -> None:
         touch.frame, touch.shape, touch.steering = link.frame, shape.kind, shape.steering
         touch.axis, touch.skew = times(link.urdf_rotation, shape.axis), shape.skew
         touch.least_sine, touch.most_sine = shape.least_sine, shape.most_sine
+        touch.facing, touch.tread.along, touch.tread.across = shape.facing, -1, -1
         touch.seeker = touch.piece = touch.tally.piece = -1
         touch.spare, touch.is_collision = shape.spare, shape.is_collision
         touch.vacant, touch.defined = shape.is_collision, not shape.is_collision
@@ -38,7 +39,11 @@ def start_touches(d: Design, w: Work, shape: Shape) -> None:
             row.kind, row.touch, row.is_linear = law.kind, touch.index, law.kind <= ACROSS
             row.is_support = row.is_holonomic = law.kind == NORMAL
             row.ideal = row.declared_ideal = law.ideal
-            row.mode = HELD if law.ideal else OFF
+            row.mode, row.is_tyre = HELD if law.ideal else OFF, law.is_tyre
+            if law.is_tyre and law.kind == ALONG:
+                touch.tread.along = row.index
+            elif law.is_tyre and law.kind == ACROSS:
+                touch.tread.across = row.index
             row.partner = row.index + law.partner if law.partner != 0 else -1
             row.normal = touch.first_row if w.model.rows[touch.first_row].is_support else -1
 
@@ -129,6 +134,7 @@ def fill_laws(d: Design, w: Work, shape: Shape) -> None:
         touch = editable(w.model.touches[index])
         touch.restitution, touch.least_bounce = shape.restitution, shape.least_bounce
         touch.tangential_restitution, touch.piece = shape.tangential_restitution, -1
+        touch.stiffness, touch.damping = shape.stiffness, shape.damping
         for i in range(shape.row_count):
             row, law = editable(w.model.rows[touch.first_row + i]), d.row_laws[shape.first_law + i]
             row.forward = row.nominal = law.forward

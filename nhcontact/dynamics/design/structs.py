@@ -52,6 +52,8 @@ class ShapeValues:
     restitution: float
     tangential_restitution: float
     least_bounce: float
+    stiffness: float
+    damping: float
     lateral: float  # These four are its `surface`'s.
     rolling: float
     spinning: float
@@ -73,6 +75,7 @@ class Shape(ShapeValues):
     axis: Vec
     steering: int
     skew: float
+    facing: float
     least_sine: float
     most_sine: float
     spare: bool
@@ -109,6 +112,7 @@ class LawValues:
 class RowLaw(LawValues):
     kind: int
     ideal: bool
+    is_tyre: bool
     partner: int
 
 

@@ -17,6 +17,7 @@ def record(w: Work, index: int) -> None:
     sample.time, sample.energy, sample.work = w.state.time, energy(w), w.state.work
     copy(w.recorded.sampled_q[index], w.state.q, len(w.state.q))
     copy(w.recorded.sampled_v[index], w.state.v, len(w.state.v))
+    copy(w.recorded.sampled_internal[index], w.state.internal, len(w.state.internal))
     for touch in w.model.touches:
         _read(w, touch, w.recorded.readings[index * len(w.model.touches) + touch.index])
 

@@ -68,7 +68,8 @@ class Design(Block):
         """Its own tables, and those that it fills in the model and that hold no state."""
         own = ("links", "shapes", "row_laws", "joint_damping", "summaries")
         filled = ("frames", "dofs", "ties", "laws", "springs", "drags", "pieces", "inputs")
-        tables = [self._model[name] for name in (*filled, "inverse_levers") if name in self._model]
+        numbers = ("inverse_levers", "tyre_values")
+        tables = [self._model[name] for name in (*filled, *numbers) if name in self._model]
         return [*(self.arrays[name] for name in own), *tables, *self._touches.profiles]
 
     def put(self, old: Snapshot, new: Snapshot) -> int:
@@ -128,12 +129,15 @@ class Design(Block):
 
     def _compare_touches(self, old: Snapshot, new: Snapshot, entries: list[Entry]) -> bool:
         has_moved, touches, former = False, new.touches, old.touches
+        values = self._touches.tyres.first_values
         for first, (shape, law) in self._touches.starts.items():
             if (spec := touches[first]) is not (was := former[first]):
                 entries.append(("shapes", _SHAPE * shape, shape_values(spec)))
                 for k, row in enumerate(spec.rows):
                     if row is not was.rows[k]:
                         entries.append(("row_laws", _LAW * (law + k), law_values(row)))
+                if spec.tyre is not was.tyre and first in values and spec.tyre:
+                    entries.append(("tyre_values", 8 * values[first], spec.tyre.values))
                 has_moved |= spec.radii is not was.radii or spec.center is not was.center
         return has_moved
 

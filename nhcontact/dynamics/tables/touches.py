@@ -15,6 +15,7 @@ from ..terrain.features import MOST_FEATURES
 from .bodies import Tree
 from .profiles import vertices_of
 from .splines import fill_spline
+from .tyres import TyreTables
 
 _SHAPE = Packer(design.Shape, "center", "first_radius")
 _LAW = Packer(design.RowLaw, "forward", "partner")
@@ -27,7 +28,7 @@ def shape_values(spec: TouchSpec) -> tuple:
     sizes = spec.size, 0.0 if spec.radius is None else spec.radius, spec.half_width
     bounce = spec.restitution, spec.tangential_restitution, spec.least_bounce
     surface = lateral, rolling, spinning, restitution
-    return *spec.center, *spec.radii, *sizes, *bounce, *surface, 1.0
+    return *spec.center, *spec.radii, *sizes, *bounce, spec.stiffness, spec.damping, *surface, 1.0
 
 
 def law_values(row: RowSpec) -> tuple:
@@ -43,6 +44,8 @@ class TouchTables:
         self.seekers = table(structs.Seeker, sum(spec.slots > 0 for spec in specs))
         self.features = table(ground_structs.Feature, len(self.seekers) * (MOST_FEATURES + 1))
         self.seekers["first_feature"] = np.arange(len(self.seekers)) * (MOST_FEATURES + 1)
+        self.tyres = TyreTables(specs)
+        self.tyres.assign(self.touches)
         self.starts: dict[int, tuple[int, int]] = {}  # a shape and its first law, by first touch
         self.row_count = 0
         self.idle_rows = 0  # that stand by
@@ -55,7 +58,7 @@ class TouchTables:
             self.starts[first] = len(shapes), len(laws)
             places = first, count, self.row_count, len(laws), len(spec.rows), spec.slots
             shapes.append((*shape_values(spec), *places, *self._describe(tree, spec)))
-            laws += [(*law_values(row), row.kind, row.ideal, row.partner) for row in spec.rows]
+            laws += [(*law_values(x), x.kind, x.ideal, x.is_tyre, x.partner) for x in spec.rows]
             if spec.ground.heights:
                 for touch in self.touches[first : first + count]:
                     fill_spline(touch["spline"], spec.ground.heights)
@@ -79,6 +82,7 @@ class TouchTables:
         self._seeker_count += spec.slots > 0
         return (
             *(tree.numbers[spec.body, spec.link], spec.shape, *spec.axis, spec.steering, spec.skew),
+            spec.facing,
             *(spec.least_sine, spec.most_sine, spec.spare, spec.is_collision, bool(spec.surface)),
             *(ground.kind, 0 if ground.body is None else tree.numbers[ground.body, ground.link]),
             *(*ground.point, *ground.normal, *ground.belt, ground.radius),

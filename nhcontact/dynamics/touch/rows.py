@@ -89,7 +89,8 @@ def fill_touch(w: Work, touch: Touch) -> None:
     slip = velocity_at(body, point) - surface
     slip_bias = _bias_at(body, touch) - _bias_at(ground, touch) - cross(ground.spin, belt)
     center = body.origin + times(body.rotation, touch.center)
-    touch.slip, touch.speed = slip, norm(reject(velocity_at(body, center) - surface, normal))
+    touch.slip, touch.drift = slip, reject(velocity_at(body, center) - surface, normal)
+    touch.speed = norm(touch.drift)
 
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]

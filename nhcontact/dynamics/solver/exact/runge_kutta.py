@@ -30,6 +30,7 @@ def save_start(w: Work) -> None:
     )
     copy(stages.start_q, state.q, len(state.q))
     copy(stages.start_v, state.v, len(state.v))
+    copy(stages.start_internal, state.internal, len(state.internal))
     for row in w.live:
         row.start_impulse = row.impulse
     for touch in w.model.touches:
@@ -48,6 +49,7 @@ def go_back(w: Work) -> None:
     )
     copy(state.q, stages.start_q, len(state.q))
     copy(state.v, stages.start_v, len(state.v))
+    copy(state.internal, stages.start_internal, len(state.internal))
     for row in w.live:
         row.impulse = row.start_impulse
     for touch in w.model.touches:
@@ -65,6 +67,7 @@ def runge_kutta(w: Work, h: float) -> int:
     first_size = largest_at_levers(w, acceleration)
     clear(stages.sum_q)
     clear(stages.sum_v)
+    clear(stages.sum_internal)
     for k in range(4):
         if k > 0:
             factor_rows(w)
@@ -81,6 +84,11 @@ def runge_kutta(w: Work, h: float) -> int:
             q[i] = stages.start_q[i] + (stages.sum_q[i] if k == 3 else node * rates[i])
         for i in range(n):
             v[i] = stages.start_v[i] + (stages.sum_v[i] if k == 3 else node * acceleration[i])
+        for i in range(len(state.internal)):
+            rate = w.terms.internal_rate[i]
+            stages.sum_internal[i] += h * WEIGHTS[k] * rate
+            change = stages.sum_internal[i] if k == 3 else node * rate
+            state.internal[i] = stages.start_internal[i] + change
         state.time, state.elapsed = stages.start_time + node, stages.start_elapsed + node
         if k == 3:
             normalise_quaternions(w)

@@ -1,0 +1,63 @@
+"""The brush law: bristles under a parabolic pressure (Pacejka, Tire and Vehicle Dynamics, 3.2).
+
+With the slip s = -w / |rolling speed|, the part x = |C s| / (3 mu) of the footprint slides:
+
+    F = load (3 mu x (1 - x)^2 + sliding x^2 (3 - 2 x)) s / |s|
+"""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...compiled.memory import struct_at
+from ...tyre_structs import Footprint
+
+
+class Values:
+    longitudinal: float  # for a unit of load, as are the next two
+    cornering: float
+    camber: float
+    across: float  # the coefficient across, over that along
+    sliding: float  # the coefficient of sliding, over that of grip
+    trail: float
+    relaxation: float
+
+
+_values_at = struct_at(Values)
+
+
+@kernel
+def prepare(f: Footprint) -> None:
+    own, speed = _values_at(f.values), math.hypot(f.speed, f.side_speed)
+    f.stiffness_x, f.stiffness_y = own.longitudinal * f.load, own.cornering * f.load
+    f.slip_speed, f.is_proportional = max(speed, f.least_speed), True
+    f.peak_x, f.peak_y = f.friction * f.load, f.friction * own.across * f.load
+    f.relaxation_x = f.relaxation_y = own.relaxation
+    f.free_slip_y = -speed * f.camber * own.camber / own.cornering
+
+
+@kernel
+def _demand(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
+    """The force that gripping bristles would give, over three times the peak."""
+    own, rolling = _values_at(f.values), math.hypot(f.speed - slip_x, f.side_speed)
+    slip_y += rolling * f.camber * own.camber / own.cornering
+    scale = -1.0 / (3.0 * max(rolling, f.least_speed))
+    return scale * slip_x * f.stiffness_x / f.peak_x, scale * slip_y * f.stiffness_y / f.peak_y
+
+
+@kernel
+def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
+    a, b = _demand(f, slip_x, slip_y)
+    size = math.sqrt(a * a + b * b)
+    x, sliding = min(size, 1.0), _values_at(f.values).sliding
+    gain = (3.0 * (1.0 - x) ** 2 + sliding * x * (3.0 - 2.0 * x)) / max(size, 1.0)
+    return gain * a * f.peak_x, gain * b * f.peak_y
+
+
+@kernel
+def moments(
+    f: Footprint, slip_x: float, slip_y: float, fx: float, fy: float
+) -> tuple[float, float, float]:
+    a, b = _demand(f, slip_x, slip_y)
+    x, rolling = min(math.sqrt(a * a + b * b), 1.0), f.speed - slip_x
+    trail = _values_at(f.values).trail * rolling / max(abs(rolling), 1e-2)
+    return 0.0, 0.0, -3.0 * trail * (1.0 - x) ** 3 * b * f.peak_y
