@@ -1,12 +1,14 @@
-"""Write the round visual meshes beside this file: `python urdf/nh_meshes/make_meshes.py`.
+"""Write the visual meshes beside this file: `python urdf/nh_meshes/make_meshes.py`.
 
 pybullet draws a URDF cylinder or sphere as a coarse polyhedron, and its GUI gives a link one
 colour. These meshes are smooth, and their texture darkens some faces so that spin shows.
 """
 
+import itertools
 import math
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 Vector = tuple[float, float, float]
@@ -49,6 +51,41 @@ def sphere(rings: int = 16) -> list[Face]:
     return faces
 
 
+def car_body() -> list[Face]:
+    """A saloon in metres, with arches about x = ±1.35. Its windows and underside are marked."""
+    # Stations from tail to nose: x, and the heights of the sill, the waist and the roof.
+    stations = [(-2.1, 0.42, 0.8, 0.82), (-2.0, 0.3, 0.9, 0.96), (2.0, 0.26, 0.72, 0.76)]
+    stations += [(2.1, 0.36, 0.6, 0.62), (0.0, 0.24, 0.9, 1.38)]
+    roof = ([-2.0, -1.5, -0.95, -0.1, 0.25, 0.95, 2.0], [0.96, 0.99, 1.34, 1.39, 1.36, 0.94, 0.76])
+    waist = ([-2.0, 0.95, 1.6, 2.0], [0.9, 0.89, 0.82, 0.72])
+    arches = [axle + 0.42 * math.cos(math.pi * k / 12) for axle in (-1.35, 1.35) for k in range(13)]
+    for x in [*arches, *roof[0][1:-1]]:
+        arch = max(0.42**2 - (abs(x) - 1.35) ** 2, 0.0) ** 0.5
+        stations.append(
+            (x, 0.24 + 1.2 * arch, float(np.interp(x, *waist)), float(np.interp(x, *roof)))
+        )
+
+    def section(x: float, sill: float, waist: float, roof: float) -> list[Vector]:
+        wide = 0.86 - 1.4 * max(abs(x) - 2.0, 0.0) - 0.25 * max(abs(x) - 1.77, 0.0)
+        half = [(wide, sill), (wide, waist), (wide - 0.04 - 0.35 * (roof - waist), roof)]
+        return [(x, y, z) for y, z in half] + [(x, -y, z) for y, z in reversed(half)]
+
+    sections = [section(*station) for station in sorted(stations)]
+    polygons = [(False, sections[0][::-1]), (False, sections[-1])]
+    for back, front in itertools.pairwise(sections):
+        x = (back[0][0] + front[0][0]) / 2
+        side, screen = -1.2 < x < -0.1 or 0 < x < 0.93, -1.5 < x < -0.95 or 0.25 < x < 0.95
+        for k, marked in enumerate((False, side, screen, side, False, True)):
+            polygons.append((marked, [back[k - 6], back[k - 5], front[k - 5], front[k - 6]]))
+    return [(marked, [(x, normal(corners)) for x in corners]) for marked, corners in polygons]
+
+
+def normal(corners: list[Vector]) -> Vector:
+    area = np.cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0)
+    x, y, z = area / np.linalg.norm(area)
+    return x, y, z
+
+
 def write_obj(name: str, faces: list[Face]) -> None:
     positions: dict[str, int] = {}
     normals: dict[str, int] = {}
@@ -69,6 +106,7 @@ def write_obj(name: str, faces: list[Face]) -> None:
 if __name__ == "__main__":
     write_obj("cylinder.obj", cylinder())
     write_obj("sphere.obj", sphere())
+    write_obj("car_body.obj", car_body())
     (FOLDER / "marked.mtl").write_text("newmtl marked\nKd 1 1 1\nmap_Kd marked.png\n")
     texture = Image.new("RGB", (16, 16), "white")
     texture.paste((120, 120, 120), (8, 0, 16, 16))
