@@ -22,6 +22,7 @@ NAMES = (
     "precision",
     "terrain",
     "policies",
+    "tyres",
     "jams",
     "handling",
     "episodes",
