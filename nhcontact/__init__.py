@@ -15,6 +15,7 @@ from .analysis.system.system import System
 from .assets import urdf_path
 from .contacts import (
     Ball,
+    Brush,
     Contact,
     Coulomb,
     CylinderSurface,
@@ -46,6 +47,7 @@ from .scene import Scene
 __all__ = [
     "AssemblyError",
     "Ball",
+    "Brush",
     "Contact",
     "Coulomb",
     "CylinderSurface",

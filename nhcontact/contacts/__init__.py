@@ -12,9 +12,11 @@ from .pfaffian import Pfaffian
 from .planar import Planar
 from .skate import Skate
 from .spring import Spring
+from .tyres.brush import Brush
 
 __all__ = [
     "Ball",
+    "Brush",
     "Contact",
     "Coulomb",
     "CylinderSurface",

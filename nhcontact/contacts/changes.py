@@ -14,7 +14,7 @@ from .spring import Spring
 def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
     """The values have been checked. Each is of the contact or of its friction law."""
     other, law = copy.copy(contact), contact.friction
-    fields = {} if law is None else asdict(law)
+    fields = asdict(law) if isinstance(law, Coulomb | LinearSlip) else {}
     if isinstance(law, Coulomb) and "friction" in values:
         fields["static"] = values["friction"]
         fields["kinetic"] = values["friction"] if law.kinetic == law.static else law.kinetic
@@ -28,7 +28,9 @@ def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
             "profile": tuple((y, r + growth) for y, r in contact.profile),
             "_is_measured": False,
         }
-    vars(other).update(own, friction=law and type(law)(**fields), _reader=contact._reader)
+    vars(other).update(
+        own, friction=type(law)(**fields) if law and fields else law, _reader=contact._reader
+    )
     return other
 
 

@@ -12,7 +12,7 @@ from ..model.bodies import Body
 from ..model.readings import STATES, ContactReading
 from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
-from .friction import Friction, as_law, is_pybullets
+from .friction import Friction, as_law, follows_pybullet
 from .grounds import Ground, as_ground
 
 # Below this sine between its axis and the ground's normal, a rim or blade has no direction.
@@ -58,7 +58,7 @@ class Contact:
         self.link = arguments.link_key(link)
         self.ground = as_ground(ground)
         self.friction = as_law(friction)
-        self._follows_pybullet = is_pybullets(friction)
+        self._follows_pybullet = follows_pybullet(friction)
         self._friction_link: int | None = None  # whose coefficients count, if not `link`'s
         self._lift = 0.0  # by which a caster's contact is above its shape
         self._reader: Callable[[Contact], ContactReading] | None = None

@@ -12,7 +12,15 @@ from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import PYBULLET, Friction, grip_rows, is_pybullets, resistance_rows, support_row
+from .friction import (
+    PYBULLET,
+    Friction,
+    grip_rows,
+    is_pybullets,
+    resistance_rows,
+    support_row,
+    without_tyre,
+)
 from .grounds import Ground
 from .profiles import Points, as_profile, checked_radius
 
@@ -97,7 +105,8 @@ class Disc(Contact):
 
     def _face(self, site: Site) -> list[TouchSpec]:
         """Four points of the rim, on which the disc can lie."""
-        rows = (support_row(self.friction), *grip_rows(self.friction, ALONG, ACROSS))
+        law = without_tyre(self.friction)
+        rows = (support_row(law), *grip_rows(law, ALONG, ACROSS))
         first = np.cross(self.axis, np.eye(3)[np.argmin(np.abs(self.axis))])
         first /= np.linalg.norm(first)
         second, core = np.cross(self.axis, first), self.radius - self.crown

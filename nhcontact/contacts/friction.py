@@ -1,63 +1,20 @@
-"""The friction laws, and the rows they make."""
+"""The friction laws that a contact takes, and the rows they make."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from ..errors import InputError
 from ..model import kinds
-from ..model.touches import RowSpec
+from ..model.touches import RowSpec, TyreSpec
 from .arguments import non_negative, positive
+from .dry_friction import PYBULLET as PYBULLET
+from .dry_friction import Coulomb as Coulomb
+from .dry_friction import is_pybullets as is_pybullets
+from .tyres.brush import Brush
+from .tyres.law import TyreLaw
 
 THIN = 0.02
-_BOUNCE = ("restitution", "tangential_restitution")
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class Coulomb:
-    """Dry friction with a round cone. The contact is exact while it grips, and can lift off.
-
-    `kinetic` defaults to `static`. `rolling` and `spinning` are lengths: each resists its rotation
-    with a moment of up to that length times the normal force.
-
-    An impact reverses the part `restitution` of the speed along the normal and, as far as friction
-    allows, the part `tangential_restitution` of the slip.
-    """
-
-    static: float
-    kinetic: float
-    rolling: float
-    spinning: float
-    restitution: float = 0.0
-    tangential_restitution: float = 0.0
-
-    def __init__(
-        self,
-        static: float,
-        kinetic: float | None = None,
-        rolling: float = 0.0,
-        spinning: float = 0.0,
-        *,
-        restitution: float = 0.0,
-        tangential_restitution: float = 0.0,
-    ) -> None:
-        kinetic = static if kinetic is None else kinetic
-        given = {"static": static, "kinetic": kinetic, "rolling": rolling, "spinning": spinning}
-        vars(self).update({k: non_negative(f"{k} friction", x) for k, x in given.items()})
-        if self.kinetic > self.static:
-            raise InputError(
-                f"Kinetic friction ({kinetic}) exceeds static friction ({static}). "
-                "The order is Coulomb(static, kinetic)."
-            )
-        for name, value in zip(_BOUNCE, (restitution, tangential_restitution), strict=True):
-            vars(self)[name] = non_negative(name, value)
-            if vars(self)[name] > 1.0:
-                raise InputError(f"{name} ({value}) would gain energy. Give a number from 0 to 1.")
-
-    def __repr__(self) -> str:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        shown = (f"{name}={x!r}" for name, x in values.items() if x or name not in _BOUNCE)
-        return f"Coulomb({', '.join(shown)})"
 
 
 @dataclass(frozen=True, init=False)
@@ -85,25 +42,39 @@ class LinearSlip:
         )
 
 
-Law = Coulomb | LinearSlip | None
+Law = Coulomb | LinearSlip | TyreLaw | None
 Friction = Law | float | str
-PYBULLET = "pybullet"  # the link's coefficients times those of its ground, as they are now
 
 
-def is_pybullets(friction: object) -> bool:
-    return isinstance(friction, str) and friction == PYBULLET
+def follows_pybullet(friction: object) -> bool:
+    return is_pybullets(friction.friction if isinstance(friction, Brush) else friction)
+
+
+def dry_part(law: Law) -> Coulomb | None:
+    """What gives its restitution, and its resistance to rolling and spinning."""
+    return law._surface if isinstance(law, Brush) else law if isinstance(law, Coulomb) else None
+
+
+def tyre_of(law: Law) -> TyreSpec | None:
+    """None where it has no rows of a tyre."""
+    return law._spec() if isinstance(law, TyreLaw) and law._friction() > 0.0 else None
+
+
+def without_tyre(law: Law) -> Law:
+    """For a wheel's side."""
+    return dry_part(law) or Coulomb(law._friction()) if isinstance(law, TyreLaw) else law
 
 
 def as_law(friction: Friction) -> Law:
-    if friction is None or isinstance(friction, Coulomb | LinearSlip):
+    if friction is None or isinstance(friction, Coulomb | LinearSlip | TyreLaw):
         return friction
     if is_pybullets(friction):
         return Coulomb(0.0)  # until a scene has read the coefficients
     if isinstance(friction, Real):
         return Coulomb(non_negative("static friction", friction))
     raise InputError(
-        f'friction must be None, a number, nh.Coulomb, nh.LinearSlip or "pybullet", '
-        f"not {friction!r}."
+        "friction must be None, a number, nh.Coulomb, nh.LinearSlip, nh.Brush, nh.MagicFormula "
+        f'or "pybullet", not {friction!r}.'
     )
 
 
@@ -117,6 +88,8 @@ def grip_rows(law: Law, *directions: int) -> tuple[RowSpec, ...]:
         return tuple(RowSpec(kind) for kind in directions)
     if isinstance(law, Coulomb):
         return _limited(directions, law.static, law.kinetic)
+    if isinstance(law, TyreLaw):
+        return law._rows(directions, _partners(directions))
     cap = law.friction or math.inf
     stiffness = {kinds.ALONG: law.longitudinal, kinds.ACROSS: law.cornering}
     return tuple(
@@ -126,10 +99,10 @@ def grip_rows(law: Law, *directions: int) -> tuple[RowSpec, ...]:
 
 
 def resistance_rows(law: Law, *rolling_kinds: int) -> tuple[RowSpec, ...]:
-    if not isinstance(law, Coulomb):
+    if (dry := dry_part(law)) is None:
         return ()
-    spinning = _limited((kinds.SPIN,), law.spinning, law.spinning)
-    return _limited(rolling_kinds, law.rolling, law.rolling) + spinning
+    spinning = _limited((kinds.SPIN,), dry.spinning, dry.spinning)
+    return _limited(rolling_kinds, dry.rolling, dry.rolling) + spinning
 
 
 def sphere_rows(law: Law) -> tuple[RowSpec, ...]:
@@ -138,14 +111,19 @@ def sphere_rows(law: Law) -> tuple[RowSpec, ...]:
     return (support_row(law), *grip, *resistance_rows(law, kinds.PITCH, kinds.ROLL))
 
 
+def is_thin(along: float, across: float) -> bool:
+    return min(along, across) <= THIN * max(along, across)
+
+
 def scale_grip(rows: tuple[RowSpec, ...], along: float, across: float) -> tuple[RowSpec, ...]:
     """Make the cone an ellipse. One so thin that it is all but a line becomes a box."""
     scales, most = {kinds.ALONG: along, kinds.ACROSS: across}, max(along, across)
-    is_thin = min(along, across) <= THIN * most
     scaled = []
     for row in rows:
-        if row.kind in scales:
-            alone = is_thin or not row.partner
+        if row.kind in scales and row.is_tyre:  # Its law has the ellipse.
+            row = replace(row, scale=along)
+        elif row.kind in scales:
+            alone = is_thin(along, across) or not row.partner
             scale = scales[row.kind] if alone else most
             row = replace(
                 row, forward=scale * row.forward, backward=scale * row.backward, scale=scale
@@ -175,3 +153,10 @@ def require_isotropic(law: Law, shape: str) -> None:
             f"{shape} has no heading, so its cornering stiffness must equal its longitudinal one. "
             "Give LinearSlip one stiffness, or use a Disc."
         )
+    if isinstance(law, TyreLaw):
+        law._require_round(shape)
+
+
+def require_no_moments(law: Law, shape: str) -> None:
+    if isinstance(law, TyreLaw):
+        law._require_no_moments(shape)

@@ -6,7 +6,7 @@ from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Site
 from .disc import Disc
-from .friction import Friction, grip_rows
+from .friction import Friction, grip_rows, require_no_moments
 from .grounds import Ground
 
 
@@ -46,6 +46,7 @@ class OmniWheel(Disc):
             friction=friction,
         )
         self.roller_angle = arguments.number("roller_angle", roller_angle)
+        require_no_moments(self.friction, "An OmniWheel")
 
     def _rim(self, site: Site) -> TouchSpec:
         return self._torus(site, grip_rows(self.friction, ALONG), self.roller_angle)

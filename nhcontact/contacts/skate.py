@@ -8,8 +8,17 @@ from ..model import kinds
 from ..model.touches import RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
-from .friction import Coulomb, Friction, LinearSlip, grip_rows, resistance_rows, support_row
+from .friction import (
+    Coulomb,
+    Friction,
+    LinearSlip,
+    grip_rows,
+    require_no_moments,
+    resistance_rows,
+    support_row,
+)
 from .grounds import Ground
+from .tyres.law import TyreLaw
 
 
 class Skate(Contact):
@@ -42,7 +51,10 @@ class Skate(Contact):
         self.drag = _drag_pair(drag)
 
         law = self.friction
-        is_limited = isinstance(law, Coulomb) or (isinstance(law, LinearSlip) and law.friction)
+        require_no_moments(law, "A Skate")
+        is_limited = isinstance(law, Coulomb | TyreLaw) or (
+            isinstance(law, LinearSlip) and law.friction
+        )
         if (is_limited or any(self.drag)) and not self.support:
             raise InputError(
                 "A skate's friction and drag are proportional to the load it carries, and without "

@@ -1,6 +1,7 @@
 """A contact as it stands in one scene: its names resolved, its rows built."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -20,14 +21,15 @@ from ..bullet.surfaces import (
     surface_reader,
 )
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact, Coulomb, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
+from ..contacts import Brush, Contact, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
-from ..contacts.friction import scale_grip
+from ..contacts.friction import dry_part, is_thin, scale_grip, tyre_of, without_tyre
 from ..contacts.grounds import Shape
 from ..dynamics.custom_rows import call_rows
 from ..errors import InputError
 from ..model import kinds
 from ..model.bodies import Body
+from ..model.facing import facing_of, side_of
 from ..model.parameters.records import altered, rows_between
 from ..model.terrain import Surface
 from ..model.touches import CustomSpec, GroundSpec, RowSpec, TouchSpec
@@ -108,25 +110,44 @@ class Binding:
         contact, fields = self.contact, dict[str, Any]()
         if self._surfaces:
             own, floor, bounce = self._surfaces
-            vars(contact)["friction"] = combine(own, floor)
+            self._combine(own, floor)
             fields = {"surface": own, "floor": floor, "least_bounce": bounce}
-        if isinstance(law := contact.friction, Coulomb):
-            fields["restitution"] = law.restitution
-            fields["tangential_restitution"] = law.tangential_restitution
+        if dry := dry_part(contact.friction):
+            fields["restitution"] = dry.restitution
+            fields["tangential_restitution"] = dry.tangential_restitution
         touches = contact._touches(site)
         if self._surfaces:
             scales = grip_scales(
                 site.body, self.tread[1], touches[0], own.anisotropy, floor.anisotropy
             )
             self.is_misfit = scales is None
-            if scales and scales != (1.0, 1.0):
-                touches = [altered(x, rows=scale_grip(x.rows, *scales)) for x in touches]
+            touches = self._scaled(site, touches, scales or (1.0, 1.0))
+        touches[0] = _mounted(contact, site, touches[0])
         touches = [altered(touch, **fields) for touch in touches]
         has_slots = self.is_on_world or touches[0].profile
         self._touches = with_slots(touches, self.half_width) if has_slots else touches
         self.is_retuned = False
         if self.is_on_world:
             self.stand_on(self._under)
+
+    def _combine(self, own: Surface, floor: Surface) -> None:
+        law, dry = self.contact.friction, combine(own, floor)
+        vars(self.contact)["friction"] = law._on(dry) if isinstance(law, Brush) else dry
+
+    def _scaled(
+        self, site: Site, touches: list[TouchSpec], scales: tuple[float, float]
+    ) -> list[TouchSpec]:
+        """By anisotropicFriction. No tyre is as thin as the ellipse that stands for rollers."""
+        if isinstance(law := self.contact.friction, Brush):
+            kept = (1.0, 1.0) if is_thin(*scales) else scales
+            if scales != law._scales:
+                vars(self.contact)["friction"] = law = altered(law, _scales=kept)
+                rubbing = copy(self.contact)
+                vars(rubbing)["friction"] = law if kept == scales else without_tyre(law)
+                touches = rubbing._touches(site)
+        if scales == (1.0, 1.0):
+            return touches
+        return [altered(x, rows=scale_grip(x.rows, *scales)) for x in touches]
 
     def follow_surfaces(self, client: Client, read: SurfaceReader) -> bool:
         """Take over pybullet's friction and collision masks. Return whether anything changed."""
@@ -172,7 +193,7 @@ class Binding:
     def stand_on(self, floor: Surface) -> None:
         self._under = floor
         if self._surfaces:
-            vars(self.contact)["friction"] = combine(self._surfaces[0], floor)
+            self._combine(self._surfaces[0], floor)
 
     def count_declared(self) -> list[int]:
         """For each touch, how many of its rows the contact would have on a plane."""
@@ -197,6 +218,17 @@ class Binding:
             for link in body.links.values():
                 links += [link.index] if link.parent in links and link.index not in links else []
         return links
+
+
+def _mounted(contact: Contact, site: Site, touch: TouchSpec) -> TouchSpec:
+    """With its tyre, and its place on the vehicle."""
+    tyre = tyre_of(contact.friction) if any(row.is_tyre for row in touch.rows) else None
+    if not isinstance(contact, Disc):
+        return altered(touch, tyre=tyre)
+    place = site.body, site.link, contact.axis
+    if tyre:
+        tyre = altered(tyre, side=side_of(*place, contact.center, contact.radius))
+    return altered(touch, tyre=tyre, facing=facing_of(*place))
 
 
 @lru_cache(maxsize=16)

@@ -230,6 +230,8 @@ def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
         row = w.model.rows[i]
         if row.kind == NORMAL or (row.kind == ALONG and touch.steering == BY_BLADE):
             continue
+        if row.is_tyre and not row.is_linear:
+            continue
         if row.is_linear:
             value = row.nominal * piece.lateral
         elif row.kind == SPIN:

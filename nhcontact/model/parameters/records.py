@@ -107,7 +107,8 @@ def with_radius(spec: TouchSpec, radius: Any) -> TouchSpec:
 
 def _coefficient(spec: TouchSpec, row: RowSpec) -> str | None:
     is_drag = row.kind == kinds.ALONG and spec.steering == kinds.BY_BLADE
-    return None if row.ideal or is_drag else _COEFFICIENTS.get(row.kind)
+    is_tyres_moment = row.is_tyre and row.kind not in kinds.LINEAR
+    return None if row.ideal or is_drag or is_tyres_moment else _COEFFICIENTS.get(row.kind)
 
 
 def row_of(spec: TouchSpec, coefficient: str) -> RowSpec | None:
@@ -186,11 +187,13 @@ def with_kinetic(spec: TouchSpec, value: Any) -> TouchSpec:
 
 
 def is_tyre(spec: TouchSpec) -> bool:
-    return any(np.any(row.stiffness) for row in spec.rows)
+    return bool(spec.tyre) or any(np.any(row.stiffness) for row in spec.rows)
 
 
 def restitution_of(spec: TouchSpec) -> float | None:
-    if spec.rows[0].ideal or spec.rows[0].kind != kinds.NORMAL or is_tyre(spec):
+    if spec.rows[0].ideal or spec.rows[0].kind != kinds.NORMAL:
+        return None
+    if is_tyre(spec) and not spec.surface:
         return None
     return (spec.surface or spec).restitution
 

@@ -1,8 +1,10 @@
 """The brush law: bristles under a parabolic pressure (Pacejka, Tire and Vehicle Dynamics, 3.2).
 
-With the slip s = -w / |rolling speed|, the part x = |C s| / (3 mu) of the footprint slides:
+With the slip s = -w / |rolling speed|, the part x = |C s / (3 mu)| of the footprint slides:
 
-    F = load (3 mu x (1 - x)^2 + sliding x^2 (3 - 2 x)) s / |s|
+    F = load (C s (1 - x)^2 + sliding x^2 (3 - 2 x) s / |s|)
+
+Where friction is an ellipse, the second term is that point of it which takes the most power.
 """
 
 import math
@@ -17,7 +19,8 @@ class Values:
     cornering: float
     camber: float
     across: float  # the coefficient across, over that along
-    sliding: float  # the coefficient of sliding, over that of grip
+    sliding: float  # the coefficient along. It is no more than that of grip.
+    sliding_across: float  # over that along
     trail: float
     relaxation: float
 
@@ -47,10 +50,13 @@ def _demand(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
 @kernel
 def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
     a, b = _demand(f, slip_x, slip_y)
-    size = math.sqrt(a * a + b * b)
-    x, sliding = min(size, 1.0), _values_at(f.values).sliding
-    gain = (3.0 * (1.0 - x) ** 2 + sliding * x * (3.0 - 2.0 * x)) / max(size, 1.0)
-    return gain * a * f.peak_x, gain * b * f.peak_y
+    own, x = _values_at(f.values), min(math.sqrt(a * a + b * b), 1.0)
+    along = min(own.sliding * f.load, f.peak_x)
+    across = min(own.sliding * own.sliding_across * f.load, f.peak_y)
+    u, v = along * a * f.peak_x / f.stiffness_x, across * b * f.peak_y / f.stiffness_y
+    grip = 3.0 * (1.0 - x) ** 2
+    slide = x * x * (3.0 - 2.0 * x) / max(math.sqrt(u * u + v * v), 1e-150)
+    return grip * a * f.peak_x + slide * along * u, grip * b * f.peak_y + slide * across * v
 
 
 @kernel

@@ -1,0 +1,1 @@
+"""The tyre laws, as a user declares them. `dynamics/tyres/laws` has their equations."""
