@@ -17,9 +17,10 @@ ROUNDED = 1e-3
 
 def steady_entries(reduced: Reduced, grip: Grip, ignorable: Mask) -> tuple[Indices, Indices]:
     """The entries of `Reduced.evaluate` that vanish in a steady motion: rates, and constraints."""
-    n, rows = reduced.chart.size, reduced.space.arrays["rows"]
-    rates = np.flatnonzero(np.append(~ignorable, np.ones(n, bool)))
-    return rates, np.concatenate([2 * n + grip.firm, 2 * n + len(rows) + grip.anchors])
+    count, rows = reduced.chart.count, reduced.space.arrays["rows"]
+    free = reduced.idle_entries(grip)
+    free[: len(ignorable)] = ignorable
+    return np.flatnonzero(~free), count + np.concatenate([grip.firm, len(rows) + grip.anchors])
 
 
 @dataclass(frozen=True)
@@ -89,14 +90,16 @@ class Balance:
         if entry < 2 * n:
             unit = "m" if np.append(chart.lengths, chart.linear)[entry] else "rad"
             return f"{chart.names[entry]} changes at {value:.3g} {unit}/s{'^2' * (entry >= n)}"
+        if entry < chart.count:
+            return f"{chart.names[entry]} changes by {value:.3g} in a second"
         rows = self.reduced.space.arrays["rows"]
-        row = (entry - 2 * n) % len(rows)
+        row = (entry - chart.count) % len(rows)
         label = self.reduced.label(row)
         if rows["on_joints"][row]:
             unit = "m" if chart.linear[rows["dof"][row]] else "rad"
-            what = "/s off its speed" if entry < 2 * n + len(rows) else " off its position"
+            what = "/s off its speed" if entry < chart.count + len(rows) else " off its position"
             return f"{label} is {abs(value):.3g} {unit}{what}"
-        if entry < 2 * n + len(rows):
+        if entry < chart.count + len(rows):
             return f"{label} slips at {abs(value):.3g} m/s"
         if rows["tie"][row] >= 0:
             return f"{label} is {abs(value):.3g} m open"

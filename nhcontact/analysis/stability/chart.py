@@ -2,7 +2,8 @@
 
 y and u have an entry for each entry of v. The bodies of one mechanism share a heading frame:
 the ground's axes, turned about its normal with their leader. Velocities are in that frame, so they
-are constant in a steady turn. Leading axes of y and u are batches.
+are constant in a steady turn. A state is (y, u, z), where z are the internal states, which need no
+chart. Leading axes of y and u are batches.
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ from ..system.system import System
 from . import landmarks
 from .attitudes import IDENTITY, Angles, Attitude, Tumble, Z, about, quaternion_of, skew, times
 from .grip import Mask
+
+INTERNAL = "internal"  # a role
 
 _UP_CROSS = skew(Z)
 
@@ -139,6 +142,8 @@ class Chart:
     ) -> None:
         frames, touches = space.tree.frames, space.arrays["touches"][touching]
         self.size, self._nq = space.tree.nv, space.tree.nq
+        self.count = 2 * self.size + len(space.internal)  # of a state's entries
+        self.internal = slice(2 * self.size, self.count)
         single = frames[(frames["kind"] == kinds.REVOLUTE) | (frames["kind"] == kinds.PRISMATIC)]
         self._joints, self._joint_coordinates = single["dof"], single["coordinate"]
         self.bases: list[Base] = []
@@ -244,7 +249,8 @@ class Chart:
                 roles = (("",), ("_rate",))
             for entries, own in zip(named, roles, strict=True):
                 entries += [(stem + role, role) for role in own]
-        self.names, self.roles = map(tuple, zip(*named[0], *named[1], strict=True))
+        internal = [(name, INTERNAL) for name in _internal_names(system, space)]
+        self.names, self.roles = map(tuple, zip(*named[0], *named[1], *internal, strict=True))
 
     def pose(self, y: Array) -> Array:
         """q."""
@@ -307,6 +313,7 @@ class Chart:
     def agrees(self, other: Chart, names: Collection[str], q: Array, v: Array) -> bool:
         """Whether some names mean the same in both charts, at an irregular state near this one."""
         x = self.measure(q, v) + 0.1 * np.sin(np.arange(1.0, 2 * self.size + 1) ** 2)
+        names = [name for name in names if name not in self.names[self.internal]]
         ours, theirs = (
             chart.measure(*self.state(x))[[chart.names.index(name) for name in names]]
             for chart in (self, other)
@@ -319,3 +326,11 @@ class Chart:
         radii = y[roles == "radius"] / length
         leans = np.minimum(np.abs(y[roles == "lean"]), np.pi)
         return float(min([1.0, *np.cos(leans), *radii]))
+
+
+def _internal_names(system: System, space: Workspace) -> list[str]:
+    catalogue, names = system._catalogue, []
+    for body, link, name, _ in space.internal_states:
+        prefix = f"{catalogue.names[body]}." if len(catalogue.bodies) > 1 else ""
+        names.append(f"{prefix}{catalogue.joint(body, link).link}.{name}")
+    return names

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Array
 from .balance import Balance, steady_entries, weigh
 from .drives import DriveModes
-from .grip import Grip, Mask, firm_grip
+from .grip import Grip, Mask, firm_grip, tyre_rows
 from .motors import Laws
 from .reduced import Reduced, Torques, look_up
 from .verdict import Origin, straying
@@ -46,16 +46,16 @@ class Descent:
         self._asymmetries = reduced.asymmetries(origin.x, touching, wish.tolerance)
         self.ignorable = self._asymmetries <= wish.tolerance
         # Tyres need not agree with each other, even while they are taken for rigid.
-        self._rigid_weights = SPARE_WEIGHT * (reduced.space.arrays["rows"]["stiffness"] == 0.0)
+        self._rigid_weights = SPARE_WEIGHT * ~(tyre_rows(reduced.space) | reduced.giving)
         joints = reduced.chart.joints
         self._driven = [
-            2 * reduced.chart.size + joints[look_up(joints, name, "drive")] for name in wish.drive
+            reduced.chart.count + joints[look_up(joints, name, "drive")] for name in wish.drive
         ]
 
     def _freedom(self, drives: DriveModes) -> Array:
         chart, n = self._reduced.chart, self._reduced.chart.size
         matter = ~self.ignorable | self._reduced.anchor_lines(drives.anchored).any(axis=0)
-        freedom = np.concatenate([matter, np.ones(n), np.zeros(n)], dtype=np.float64)
+        freedom = np.concatenate([matter, np.ones(chart.count - n), np.zeros(n)], dtype=np.float64)
         freedom[[chart.names.index(name) for name in self._wish.hold]] = 0.0
         return freedom
 
@@ -114,7 +114,8 @@ class Descent:
         # Short steps would catch a linkage that is being closed at its dead centre.
         angles = ~reduced.chart.lengths & ~self.ignorable
         angles[list(reduced.chart.joints.values())] &= moving
-        limited = np.concatenate([angles, np.full(n, is_wary), np.zeros(n, bool)])[columns]
+        limited = np.concatenate([angles, np.full(n, is_wary), np.zeros(len(x) - 2 * n, bool)])
+        limited = limited[columns]
         stiffness, gains = None, []
         for _ in range(ITERATIONS if len(columns) else 0):
             reduced.place(x)
@@ -133,7 +134,7 @@ class Descent:
                 stiffness = np.maximum(weights * np.linalg.norm(slopes, axis=1), 1.0)
             weights, miss = weights / stiffness, miss / stiffness
             factors = np.linalg.svd(weights[:, None] * slopes, full_matrices=False)
-            moves, size = np.eye(3 * n)[columns] * scales[:, None], miss @ miss
+            moves, size = np.eye(len(x))[columns] * scales[:, None], miss @ miss
             enough = (0.25 if is_near else 1.0 - 1e-6) * size
             for _ in range(1 if is_near else TRIES):
                 remedy, damping, is_cut = _damped_inverse(factors, caution * size, miss, limited)
@@ -156,7 +157,7 @@ class Descent:
         weights = self._reduced.weights(x)
         parts = np.zeros(len(weights))
         parts[np.concatenate(steady_entries(self._reduced, grip, self.ignorable))] = 1.0
-        parts[2 * self._reduced.chart.size + grip.spare] = spare_weights[grip.spare]
+        parts[self._reduced.chart.count + grip.spare] = spare_weights[grip.spare]
         return parts * weights
 
     def _step(

@@ -75,23 +75,44 @@ def gripping_rows(space: Workspace, touching: Mask) -> Mask:
     return (grips & of_touches(space, touching, False)) | (kind == kinds.CUSTOM)
 
 
+def giving_rows(space: Workspace) -> Mask:
+    """The supports that are springs."""
+    stiffness = of_touches(space, space.arrays["touches"]["stiffness"], 0.0)
+    return space.arrays["rows"]["is_support"] & (stiffness > 0.0)
+
+
+def tyre_rows(space: Workspace) -> Mask:
+    """Those whose force grows smoothly with the slip: linear slip's, and the tyre laws'."""
+    rows = space.arrays["rows"]
+    return rows["is_tyre"] | (rows["stiffness"] > 0.0)
+
+
+def relaxing_rows(space: Workspace) -> Mask:
+    """Those of the tyres whose carcass gives."""
+    relaxes = np.append(space.arrays["tyres"]["deflection"] >= 0, False)
+    touches = relaxes[space.arrays["touches"]["tread"]["tyre"]]
+    return space.arrays["rows"]["is_tyre"] & of_touches(space, touches, False)
+
+
 def tie_rows(space: Workspace) -> Mask:
     """Those that have anything to hold, at the last evaluation."""
     return (space.arrays["rows"]["tie"] >= 0) & ~void_rows(space)
 
 
 def set_down(space: Workspace, touching: Mask) -> bool:
-    """Assemble as if these touches were ideal. If that cannot be done, change nothing."""
+    """Assemble as if these touches were ideal and rigid. If that cannot be done, change nothing."""
     rows, time = space.arrays["rows"], float(space.state["time"])
     ideal, q, v = rows["ideal"].copy(), space.q.copy(), space.v.copy()
     rows["ideal"] = gripping_rows(space, touching)
+    springs = space.arrays["touches"]["stiffness"]
+    stiffness, springs[:] = springs.copy(), 0.0
     try:
         assemble(space, time)
     except AssemblyError:
         space.q[:], space.v[:] = q, v
         return False
     finally:
-        rows["ideal"] = ideal
+        rows["ideal"], springs[:] = ideal, stiffness
         space.run(commands.EVALUATE, time)
     return True
 
@@ -129,7 +150,7 @@ def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) 
 @dataclass(frozen=True)
 class Grip:
     held: Mask
-    soft: Mask  # tyres, within their limits or beyond
+    soft: Mask  # tyres, within their limits or beyond, and supports that give
     sliding: Mask  # contacts
     drives: DriveModes
     basis: Indices  # of the held rows
@@ -156,7 +177,7 @@ class Grip:
 def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: DriveModes) -> Grip:
     """The masks are of the contacts' rows."""
     rows, jacobian = space.arrays["rows"], space.arrays["jacobian"]
-    rigid = soft & (of_touches(space, space.arrays["touches"]["speed"], 0.0) < STILL)
+    rigid = soft & _standing_rows(space)
     touching = np.zeros(len(space.arrays["touches"]) + 1, bool)
     touching[rows["touch"][held | soft | sliding]] = True
     held, ties = held | rigid, tie_rows(space)
@@ -172,6 +193,14 @@ def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: Drive
     return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1])
 
 
+def _standing_rows(space: Workspace) -> Mask:
+    """At rest, a tyre with a rigid carcass is dry friction. So it holds, unless it spins."""
+    rows = space.arrays["rows"]
+    spins = (slip_speeds(rows, rows["slip"]) > STILL) & np.isfinite(rows["forward"])
+    stands = of_touches(space, space.arrays["touches"]["speed"], 0.0) < STILL
+    return stands & ~spins & tyre_rows(space) & rows["is_linear"] & ~relaxing_rows(space)
+
+
 def slip_speeds(rows: np.ndarray, slips: Array) -> Array:
     """Each row's slip together with its partner's."""
     return np.hypot(slips, np.where(rows["partner"] >= 0, slips[..., rows["partner"]], 0.0))
@@ -181,8 +210,9 @@ def firm_grip(space: Workspace, touching: Mask, drives: DriveModes, rigid: bool 
     """As if no contact ran out of grip. `rigid` also makes tyres ideal and drops resistance."""
     rows = space.arrays["rows"]
     grips = gripping_rows(space, touching)
-    soft = grips & (rows["stiffness"] > 0.0) & (not rigid)
-    resisting = of_touches(space, touching, False) & ~grips & (not rigid)
+    free = of_touches(space, touching, False) & (not rigid)
+    soft = free & (grips & tyre_rows(space) | rows["is_tyre"] | giving_rows(space))
+    resisting = free & ~grips & ~soft
     sliding = resisting & (slip_speeds(rows, rows["slip"]) > STILL)
     return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding, drives)
 
@@ -209,7 +239,7 @@ def greatest_slip(space: Workspace, touching: Mask) -> float:
 def with_slowest_stuck(space: Workspace, grip: Grip, among: Mask, most: float) -> Grip | None:
     """Of some rows, the contact with the least slip is rigid instead, if that is below `most`."""
     rows, ratios = space.arrays["rows"], _slip_ratios(space)
-    ratios[~(among & gripping_rows(space, grip.touching))] = np.inf
+    ratios[~(among & gripping_rows(space, grip.touching)) | giving_rows(space)] = np.inf
     if not ratios.min(initial=np.inf) < most:
         return None
     stuck = (rows["touch"] == rows["touch"][ratios.argmin()]) & np.isfinite(ratios)
@@ -233,5 +263,6 @@ def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
     apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
     modes = np.where(~rows["on_joints"] & (rows["tie"] < 0), rows["mode"], structs.OFF)
-    yields, is_tyre = np.isin(modes, (structs.SOFT, structs.SLIDING)), rows["stiffness"] > 0.0
-    return _grip(space, modes == structs.HELD, yields & is_tyre, yields & ~is_tyre, drives.solved())
+    yields = np.isin(modes, (structs.SOFT, structs.SLIDING, structs.EXPLICIT))
+    smooth = tyre_rows(space) | giving_rows(space)
+    return _grip(space, modes == structs.HELD, yields & smooth, yields & ~smooth, drives.solved())

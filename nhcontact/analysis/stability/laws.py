@@ -11,18 +11,22 @@ from .grip import Grip, apply_torques
 # Over so short a span, in s, the solver softens no tyre and foresees no event.
 SPAN = 1e-9
 
+States = tuple[Array, Array, Array]  # q, v and the internal states z
+
 
 def law_forces(
-    space: Workspace, grip: Grip, time: float, q: Array, v: Array, torques: Array, ramps: Array
-) -> Array:
-    """For some states, the force of each row that gives or slides while the held ones hold.
+    space: Workspace, grip: Grip, time: float, states: States, torques: Array, ramps: Array
+) -> tuple[Array, Array]:
+    """For some states, the force of each row that gives or slides while the held ones hold, and z'.
 
     `ramps` are the accelerations of the held rows on the joints. A singular state gives NaN.
     """
     rows, touches, model = space.arrays["rows"], space.arrays["touches"], space.model
-    forces, yields = np.zeros((len(q), len(rows))), grip.soft | grip.sliding
-    if not yields.any():
-        return forces
+    q, v, z = states
+    forces, rates = np.zeros((len(q), len(rows))), np.zeros_like(z)
+    yields = grip.soft | grip.sliding
+    if not (yields.any() or z.size):
+        return forces, rates
 
     # Held rows become ideal, lifted touches vacant, and drives at their limits plain torques.
     memory, keeps_periods = space.remember(), model["keeps_periods"]
@@ -31,28 +35,33 @@ def law_forces(
     touches["vacant"] = ~grip.touching
     torques = torques + grip.drives.forces @ space.arrays["jacobian"]
     apply_torques(space, torques[0])
+    explicit = grip.soft & (rows["is_tyre"] | rows["is_support"])
+    linear = grip.soft & ~explicit
     modes = np.select(
-        [grip.held, grip.soft, grip.sliding], [structs.HELD, structs.SOFT, structs.SLIDING]
+        [grip.held, explicit, linear, grip.sliding],
+        [structs.HELD, structs.EXPLICIT, structs.SOFT, structs.SLIDING],
     )
     inputs = space.arrays["inputs"]["value"]
     mode, force, ramp = rows["mode"], rows["force"], rows["ramp"]
     try:
         for k in range(len(q)):
             space.q[:], space.v[:], inputs[:], ramp[:] = q[k], v[k], torques[k], ramps[k]
+            space.internal[:] = z[k]
             mode[:], force[:], space.state["modes"] = modes, 0.0, work.KEPT
             try:
                 space.run(commands.BEGIN | commands.SETTLE, time, SPAN)
             except Error:
                 if space.work["status"] == work.INTERRUPTED:
                     raise
-                forces[k] = np.nan
+                forces[k], rates[k] = np.nan, np.nan
                 continue
-            is_convex = structs.SLIDING in mode[grip.soft]
+            is_convex = structs.SLIDING in mode[linear]
             forces[k] = _convex_forces(space) if is_convex else force
+            rates[k] = space.arrays["internal_rate"]
     finally:
         model["keeps_periods"] = keeps_periods
         recall(memory)
-    return forces * yields
+    return forces * yields, rates
 
 
 def _convex_forces(space: Workspace) -> Array:

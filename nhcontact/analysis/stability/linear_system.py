@@ -55,7 +55,7 @@ class Reference:
 
     def deviation(self, time: float, q: Array, v: Array) -> Array:
         n, elapsed = self.chart.size, time - self.system.time
-        change = self.chart.measure(q, v) - self.x
+        change = np.append(self.chart.measure(q, v), self.x[self.chart.internal]) - self.x
         drift = elapsed * self._rates
         for i in self._roaming:
             angle = drift[i + 3]

@@ -61,10 +61,11 @@ def linearize(
 def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -> LinearSystem:
     system, balance = setting.system, _find_balance(setting)
     reduced, chart, n = balance.reduced, balance.reduced.chart, balance.reduced.chart.size
+    count = chart.count
     given = [Column(name) for name in chart.joints] if inputs is None else inputs
     balance = release_brakes(balance, given)
     torques = [k for k, column in enumerate(given) if not column.motor]
-    pushes = [2 * n + given[k].dof(reduced) for k in torques]
+    pushes = [count + given[k].dof(reduced) for k in torques]
     wanted = [chart.names.index(look_up(chart.names, x, "keep")) for x in keep]
     ignorable = np.flatnonzero(balance.ignorable).tolist()
     kept = [i for i in wanted if i in ignorable]
@@ -74,26 +75,26 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
     x[:n][balance.ignorable & chart.lengths] = 0.0
     reduced.place(x)
     scales, weights = reduced.scales(rate), reduced.weights(x)
-    columns = np.array([i for i in range(2 * n) if kept or i not in ignorable] + pushes)
-    slopes = np.zeros((len(weights), 3 * n))
+    columns = np.array([i for i in range(count) if kept or i not in ignorable] + pushes)
+    slopes = np.zeros((len(weights), len(x)))
     slopes[:, columns] = reduced.derivative(x, columns, balance.grip)
     slopes *= weights[:, None] * scales
 
     # Keep to the constraints.
     core, tangent, yielding = _choose_states(balance, slopes, [i for i in wanted if i not in kept])
-    if len(fragile := fragile_rows(balance, slopes[:, : 2 * n] @ tangent)):
+    if len(fragile := fragile_rows(balance, slopes[:, :count] @ tangent)):
         # Left free, they have no linear equations. So the steering that was held stays held.
         locks = {chart.owners[name]: LOCK for name in binding_joints(balance, setting.held)}
         if not locks:
             raise refusal(balance, fragile[0])
         locked = setting.motors._replace(laws=setting.motors.laws | locks)
         return _linearize(setting._replace(motors=locked, held=()), inputs, keep)
-    reference = Reference(system, chart, balance.x[: 2 * n], balance.values[:n], balance.ignorable)
+    reference = Reference(system, chart, balance.x[:count], balance.values[:n], balance.ignorable)
     if kept:
         reference.follow_path(slopes, rate)
         _require_closure(chart.names, slopes, kept, ignorable)
     states = core + kept
-    a = slopes[states, : 2 * n] @ np.hstack([tangent, np.eye(2 * n)[:, kept]])
+    a = slopes[states, :count] @ np.hstack([tangent, np.eye(count)[:, kept]])
     a[: len(core), len(core) :] = 0.0
 
     # B, and the same for the first two rates of the inputs
@@ -104,8 +105,8 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
         targets = [given[k] for k in aimed]
         sizes = target_sizes(reduced, targets, rate)
         changes = weights[:, None] * target_slopes(balance, x, targets, sizes)
-        changes += slopes[:, : 2 * n] @ _follow_anchors(balance, changes, weights, scales, states)
-        changes += slopes[:, : 2 * n] @ yielding @ changes
+        changes += slopes[:, :count] @ _follow_anchors(balance, changes, weights, scales, states)
+        changes += slopes[:, :count] @ yielding @ changes
         for k, change in zip(aimed, changes.T, strict=True):
             if len(fragile := fragile_rows(balance, change)):
                 raise target_refusal(balance, fragile[0], names[k])
@@ -130,10 +131,10 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
 def _find_balance(setting: Setting) -> Balance:
     system, torques, tolerance = setting.system, setting.torques, setting.tolerance
     (space, defined), tried = whole_workspace(system, setting.motors.laws, closing=False), []
-    q, v = space.q.copy(), space.v.copy()
+    state = space.q.copy(), space.v.copy(), space.internal.copy()
     for chart in charts(system, space, defined):
         reduced = Reduced(space, chart, system.time, torques)
-        if not reduced.is_regular(x := reduced.start(q, v)):
+        if not reduced.is_regular(x := reduced.start(*state)):
             continue
         grip = present_grip(space, reduced.drives, reduced.torques(x[None])[0])
         asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
@@ -151,11 +152,11 @@ def _find_balance(setting: Setting) -> Balance:
 def _follow_anchors(
     balance: Balance, changes: Array, weights: Array, scales: Array, states: list[int]
 ) -> Array:
-    """The change of (y, u) that takes joints to the positions which their motors have moved."""
+    """The change of a state that takes joints to the positions which their motors have moved."""
     reduced, grip, n = balance.reduced, balance.grip, balance.reduced.chart.size
-    anchors = grip.anchors[grip.drives.firm[grip.anchors]]
-    gaps = 2 * n + len(grip.held) + anchors
-    lines = np.zeros((len(anchors), 2 * n))
+    count, anchors = reduced.chart.count, grip.anchors[grip.drives.firm[grip.anchors]]
+    gaps = count + len(grip.held) + anchors
+    lines = np.zeros((len(anchors), count))
     lines[:, :n] = weights[gaps, None] * reduced.anchor_lines(anchors) * scales[:n]
     lines[:, states] = 0.0
     return -np.linalg.pinv(lines) @ changes[:, gaps]
@@ -164,13 +165,14 @@ def _follow_anchors(
 def _choose_states(
     balance: Balance, slopes: Array, wanted: list[int]
 ) -> tuple[list[int], Array, Array]:
-    """Independent entries of (y, u), and the change of all entries per change of each of those.
+    """Independent entries of a state, and the change of all entries per change of each of those.
 
     Also their change that makes up for a slip or a gap, per entry of `Reduced.evaluate`.
     """
     chart, n = balance.reduced.chart, balance.reduced.chart.size
     constraints = steady_entries(balance.reduced, balance.grip, balance.ignorable)[1]
-    slips, gaps = np.split(slopes[constraints, : 2 * n], [len(balance.grip.firm)])
+    count, idle = chart.count, balance.reduced.idle_entries(balance.grip)
+    slips, gaps = np.split(slopes[constraints, :count], [len(balance.grip.firm)])
     on_joints = balance.grip.drives.firm[balance.grip.anchors]
     if on_joints.any():
         gaps = np.vstack([gaps[~on_joints], _anchors_that_matter(balance)])
@@ -187,6 +189,7 @@ def _choose_states(
     coordinates = choose(gaps, sorted(matter, key=preference))
     rates = [n + i for i in coordinates]
     states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
+    states += [i for i in range(2 * n, count) if not idle[i]]
     if lost := [chart.names[i] for i in wanted if i not in states]:
         raise InputError(
             f"keep names {', '.join(lost)}, which a motor holds, or the loops and the contacts "
@@ -194,7 +197,7 @@ def _choose_states(
             "Leave it out."
         )
     tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
-    lines, tangent = np.vstack([gaps, slips]), np.eye(2 * n)[:, states]
+    lines, tangent = np.vstack([gaps, slips]), np.eye(count)[:, states]
     if len(lines) != len(tied):
         raise InputError(
             f"A tolerance of {balance.tolerance:g} overlooks even the ground. Lower it: it is "
@@ -203,7 +206,7 @@ def _choose_states(
     tangent[tied] = -np.linalg.solve(lines[:, tied], lines[:, states])
     slipping, gaping = np.split(np.eye(len(slopes))[constraints], [len(slips)])
     unmoved = np.zeros((len(gaps) - np.count_nonzero(~on_joints), len(slopes)))
-    yielding = np.zeros((2 * n, len(slopes)))
+    yielding = np.zeros((count, len(slopes)))
     misses = np.vstack([gaping[~on_joints], unmoved, slipping])
     yielding[tied] = -np.linalg.solve(lines[:, tied], misses)
     return states, tangent, yielding
@@ -218,7 +221,7 @@ def _anchors_that_matter(balance: Balance) -> Array:
     lines /= np.linalg.norm(lines, axis=1, keepdims=True)
     left, sizes, _ = np.linalg.svd(lines * balance.ignorable)
     lines = left[:, np.count_nonzero(sizes > 1e-9) :].T @ lines
-    return np.hstack([lines, np.zeros_like(lines)])
+    return np.hstack([lines, np.zeros((len(lines), reduced.chart.count - n))])
 
 
 def _require_closure(

@@ -14,9 +14,18 @@ from ...model import kinds
 from ...model.arrays import Array
 from ..system.system import as_system
 from .attitudes import skew
+from .differences import OFFSETS, STEP, WEIGHTS
 from .drives import Drives
-from .grip import Indices, Mask, gripping_rows, independent_rows, set_down, whole_workspace
-from .reduced import OFFSETS, STEP, WEIGHTS, evaluate_terms
+from .grip import (
+    Indices,
+    Mask,
+    giving_rows,
+    gripping_rows,
+    independent_rows,
+    set_down,
+    whole_workspace,
+)
+from .reduced import evaluate_terms
 
 # Nearby poses are this far away, in rad or in lever lengths.
 NEARBY = 0.1
@@ -68,7 +77,7 @@ def mobility(scene: Any) -> Mobility:
 
     Contacts with friction count as gripping. A body in the air is first set down, in a copy; if its
     contacts cannot all touch at once, only those that touch now count. Constraints and gears count
-    too, and motors and limits do not.
+    too, and motors and limits do not. The gap of a tyre that gives is a coordinate.
     """
     space, touching = whole_workspace(as_system(scene))
     touches, rows = space.arrays["touches"], space.arrays["rows"]
@@ -77,7 +86,7 @@ def mobility(scene: Any) -> Mobility:
         touching &= ~supported | (touches["gap"] <= SLACK * touches["size"])
     gears = Drives(space).meshing()
     space.arrays["jacobian"][gears.firm] = gears.lines[gears.firm]
-    held = gripping_rows(space, touching) | gears.firm | (rows["tie"] >= 0)
+    held = gripping_rows(space, touching) & ~giving_rows(space) | gears.firm | (rows["tie"] >= 0)
     basis = _basis(space, held)
     holonomic = int(np.sum(_are_holonomic(space)[basis]))
 

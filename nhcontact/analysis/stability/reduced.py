@@ -1,6 +1,6 @@
 """The equations of motion in a chart, with the contacts' modes held fixed.
 
-x is (y, u, extra torques on the dofs). Rows of a two-dimensional x are separate states.
+x is (y, u, z, extra torques on the dofs). Rows of a two-dimensional x are separate states.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -19,19 +19,25 @@ from ..system.loops import tie_label
 from ..system.system import System
 from .attitudes import times
 from .chart import Chart
+from .differences import OFFSETS, STEP, slopes_of
 from .drives import Drives
-from .grip import Grip, Indices, Mask, apply_torques, of_touches, present_grip, slip_speeds
+from .grip import (
+    STILL,
+    Grip,
+    Indices,
+    Mask,
+    apply_torques,
+    giving_rows,
+    of_touches,
+    present_grip,
+    relaxing_rows,
+    slip_speeds,
+)
 from .laws import law_forces
 
 Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
 
-# Sixth-order central differences, and their step relative to each variable's scale
-OFFSETS = np.array([-3.0, -2.0, -1.0, 1.0, 2.0, 3.0])
-WEIGHTS = np.array([-1.0, 9.0, -45.0, 45.0, -9.0, 1.0]) / 60.0
-STEP = 3e-3
-# The same samples give fourth order too. If that is off by more than ROUGH, the step is too long.
-EXCESS = WEIGHTS - np.array([0.0, 1.0, -8.0, 8.0, -1.0, 0.0]) / 12.0
-ROUGH = 1e-7
+ROUGH = 1e-7  # If differences may be off by more than this, their step is too long.
 REFINEMENTS = 3
 ROUGH_STEP = 1e-6  # of the second-order differences that serve a search
 COMPLEX_STEP = 1e-30
@@ -141,6 +147,9 @@ class Reduced:
         self.can_switch = self.drives.exist or not rows["ideal"][rows["touch"] >= 0].all()
         self.length = _typical_length(space)
         self._units = np.where(chart.linear, self.length, 1.0)
+        self._internal_scales = [each.scale for each in space.internal_states]
+        self.giving = giving_rows(space)
+        self._relaxing = relaxing_rows(space)
 
     def joint_of(self, row: int) -> str:
         """The name of the joint that a row on the joints is on; of a gear's, the first."""
@@ -173,14 +182,33 @@ class Reduced:
             )
         torque = self.space.model["total_mass"] * (self.length * rate) ** 2 / self._units
         lengths = np.where(self.chart.lengths, self.length, 1.0)
-        return np.concatenate([lengths, rate * self._units, torque])
+        return np.concatenate([lengths, rate * self._units, self._internal_scales, torque])
 
     def anchor_lines(self, rows: Indices | Mask) -> Array:
         """How the positions of some rows on the joints change with y."""
         return self.drives.places[rows] @ self.chart.joint_lines()
 
-    def start(self, q: Array, v: Array) -> Array:
-        return np.concatenate([self.chart.measure(q, v), np.zeros(self.chart.size)])
+    def start(self, q: Array, v: Array, z: Array) -> Array:
+        return np.concatenate([self.chart.measure(q, v), z, np.zeros(self.chart.size)])
+
+    def idle_entries(self, grip: Grip) -> Mask:
+        """Of a state: the deflections of tyres that are lifted, or taken for rigid."""
+        space, idle = self.space, np.zeros(self.chart.count, bool)
+        acting = space.arrays["rows"]["touch"][grip.soft & self._relaxing]
+        firsts = np.delete(space.arrays["tyres"], space.arrays["touches"]["tread"]["tyre"][acting])
+        for first in firsts["deflection"][firsts["deflection"] >= 0]:
+            idle[self.chart.internal][first : first + 2] = True
+        return idle
+
+    def _sags(self, grip: Grip) -> Array:
+        """A support that gives, while it is taken for rigid, is sunk by its share of the weight."""
+        held, space = grip.held & self.giving, self.space
+        if not held.any():
+            return np.zeros(len(held))
+        weight = space.model["total_mass"] * np.linalg.norm(space.model["gravity"])
+        return (
+            held * weight / of_touches(space, space.arrays["touches"]["stiffness"], 0)[held].sum()
+        )
 
     def is_regular(self, x: Array) -> bool:
         return self.chart.clearance(x[: self.chart.size], self.length) > LEAST_CLEARANCE
@@ -188,6 +216,7 @@ class Reduced:
     def place(self, x: Array) -> None:
         """Evaluate the workspace at one state."""
         self.space.q[:], self.space.v[:] = self.chart.state(x)
+        self.space.internal[:] = x[self.chart.internal]
         self.space.run(commands.EVALUATE, self.time)
 
     def present_grip(self, x: Array) -> Grip:
@@ -204,23 +233,24 @@ class Reduced:
             space.run(commands.ASSEMBLE, self.time)
         for k in range(max(round(duration / step), 1)):
             space.run(commands.ADVANCE, self.time + k * step, step)
-        return np.append(self.chart.measure(space.q, space.v), x[2 * self.chart.size :])
+        later = self.chart.measure(space.q, space.v), space.internal
+        return np.concatenate([*later, x[self.chart.count :]])
 
     def torques(self, x: Array) -> Array:
-        n = self.chart.size
-        total = x[:, 2 * n :].copy()
+        count = self.chart.count
+        total = x[:, count:].copy()
         for dof, (name, value) in self._torques.items():
             given = [value]
             if callable(value):
                 given = [
                     value(dict(zip(self.chart.names, row, strict=True)))
-                    for row in x[:, : 2 * n].tolist()
+                    for row in x[:, :count].tolist()
                 ]
             total[:, dof] += [arguments.number(f"The torque of {name}", each) for each in given]
         return total
 
     def evaluate(self, x: Array, grip: Grip, moving: bool = True) -> Array:
-        """y', u', every row's slip and every row's gap. Unless `moving`, u' is left at zero.
+        """y', u', z', every row's slip and every row's gap. Unless `moving`, u' and z' are zero.
 
         A soft motor's slip is what its acceleration falls short by within its response time.
         """
@@ -229,7 +259,8 @@ class Reduced:
             batches = np.split(x, range(most, len(x), most))
             return np.vstack([self.evaluate(batch, grip, moving) for batch in batches])
         chart, (y, u) = self.chart, self._halves(x)
-        rates, changes = chart.rates(y, u), np.zeros_like(u)
+        rates, changes, z = chart.rates(y, u), np.zeros_like(u), x[:, chart.internal]
+        internal_rates = np.zeros_like(z)
         # With v = T(y) u, the imaginary part is T' u.
         motions = chart.motions(y + 1j * COMPLEX_STEP * rates)
         v = times(motions, u)
@@ -243,14 +274,17 @@ class Reduced:
             asked = np.where(on_joints, drives.ramps, -terms.biases)
             if drives.soft.any():
                 asked += self.drives.accelerations(drives, q, v.real, _solve(terms.mass, forces))
-            given = law_forces(self.space, grip, self.time, q, v.real, torques, asked * on_joints)
+            given, internal_rates = law_forces(
+                self.space, grip, self.time, (q, v.real, z), torques, asked * on_joints
+            )
             forces += times(terms.jacobian.swapaxes(1, 2), given + drives.forces)
             accelerations = self._accelerate(terms, grip, forces, asked)
             shortfalls = accelerations @ drives.lines.T - asked
             slips += drives.soft * shortfalls * self.drives.response_times()
             accelerations -= v.imag / COMPLEX_STEP
             changes[:] = np.linalg.solve(motions.real, accelerations[..., None])[..., 0]
-        return np.hstack([rates, changes, slips, terms.gaps + gaps])
+        gaps += terms.gaps + self._sags(grip)
+        return np.hstack([rates, changes, internal_rates, slips, gaps])
 
     def _halves(self, x: Array) -> tuple[Array, Array]:
         """y and u."""
@@ -273,7 +307,7 @@ class Reduced:
         sizes = np.linalg.norm(self.space.arrays["jacobian"] * self._units, axis=1)
         sizes[sizes == 0.0] = 1.0
         return 1.0 / np.concatenate(
-            [rate * self.scales(rate)[: 2 * self.chart.size], rate * sizes, sizes]
+            [rate * self.scales(rate)[: self.chart.count], rate * sizes, sizes]
         )
 
     def rough_derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool) -> Array:
@@ -288,28 +322,34 @@ class Reduced:
         # Friction has a corner at zero slip, and a tyre at zero speed. Keep clear of both.
         speeds = slip_speeds(rows, rows["slip"]) * np.where(~rows["is_linear"], self.length, 1)
         rolling = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
-        corner = min([np.inf, *speeds[grip.sliding], *rolling[grip.soft]]) / (self.length * fastest)
+        rolling = rolling[grip.soft & ~self.giving]
+        corner = min([np.inf, *speeds[grip.sliding], *rolling[rolling >= STILL]])
+        corner /= self.length * fastest
         scales, weights = self.scales(fastest), self.weights(x)
-        steps = scales.copy()
-        steps[: 2 * n] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
+        steps, count = scales.copy(), self.chart.count
+        steps[:count] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
+        # A support that gives has one where it lifts off.
+        depths = -of_touches(self.space, self.space.arrays["touches"]["gap"], 0.0)
+        depth = depths[grip.soft & self.giving & (depths > 0.0)].min(initial=np.inf)
+        steps[:count] = np.minimum(steps, 0.01 * depth / self.length * scales)[:count]
 
-        slopes, pending = np.zeros((3 * n, len(weights))), columns
-        least = np.full(3 * n, np.inf)
+        slopes, pending = np.zeros((len(x), len(weights))), columns
+        least = np.full(len(x), np.inf)
         for _ in range(1 + REFINEMENTS):
-            moves = np.eye(3 * n)[pending] * steps
-            states = (x + OFFSETS[:, None, None] * moves).reshape(-1, 3 * n)
+            moves = np.eye(len(x))[pending] * steps
+            states = (x + OFFSETS[:, None, None] * moves).reshape(-1, len(x))
             values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(pending), -1)
-            found, excess = np.tensordot([WEIGHTS, EXCESS], values, 1) / steps[pending, None]
+            found, errors, orders = slopes_of(values / steps[pending, None], weights)
             sizes = np.maximum(np.abs(found * weights).max(axis=1), 1.0 / scales[pending])
-            roughness = np.abs(excess * weights).max(axis=1) / (ROUGH * sizes)
+            roughness = errors / (ROUGH * sizes)
             # A shorter step escapes a corner, but only adds to rounding.
             is_better = ~(roughness >= least[pending])
             slopes[pending[is_better]] = found[is_better]
             least[pending] = np.minimum(least[pending], roughness)
-            pending, roughness = pending[roughness > 1.0], roughness[roughness > 1.0]
-            if not len(pending):
+            is_rough = roughness > 1.0
+            if not len(pending := pending[is_rough]):
                 break
-            steps[pending] *= np.maximum(0.5 * roughness**-0.25, 0.02)
+            steps[pending] *= np.maximum(0.5 * roughness[is_rough] ** (-1 / orders[is_rough]), 0.02)
         return slopes[columns].T
 
     def asymmetries(self, x: Array, touching: Mask, tolerance: float) -> Array:

@@ -21,7 +21,7 @@ def _breaks(balance: Balance, slips: Array) -> Mask:
 def fragile_rows(balance: Balance, changes: Array) -> Indices:
     """`changes` are those of `Reduced.evaluate` along each state."""
     spare = balance.grip.spare
-    return spare[_breaks(balance, changes[2 * balance.reduced.chart.size + spare]).any(axis=1)]
+    return spare[_breaks(balance, changes[balance.reduced.chart.count + spare]).any(axis=1)]
 
 
 def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
@@ -35,7 +35,7 @@ def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
     columns = np.array([*(chart.joints[name] for name in joints), *range(n, 2 * n)])
     reduced.place(x)
     scales = reduced.weights(x)[:, None] * reduced.scales(reduced.pace(x)[0])[columns]
-    slips = (reduced.derivative(x, columns, grip, moving=False) * scales)[2 * n :]
+    slips = (reduced.derivative(x, columns, grip, moving=False) * scales)[chart.count :]
     by_joint, by_speed = np.split(slips, [len(joints)], axis=1)
     remedy = np.linalg.lstsq(by_speed[grip.firm], by_joint[grip.firm], rcond=None)[0]
     binds = _breaks(balance, (by_joint - by_speed @ remedy)[grip.spare]).any(axis=0)

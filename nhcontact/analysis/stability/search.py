@@ -25,6 +25,7 @@ from .grip import (
     whole_workspace,
     with_slowest_stuck,
 )
+from .laws import States
 from .reduced import Reduced, charts, look_up
 from .verdict import Origin, objection, straying
 
@@ -83,16 +84,16 @@ def _searches(
 ) -> list["_Search"]:
     """One for each chart in which the motion may be steady."""
     given = wish.guess | wish.hold
-    down = present = space.q.copy(), space.v.copy()
+    down = present = space.q.copy(), space.v.copy(), space.internal.copy()
     if set_down(space, defined):
-        down = space.q.copy(), space.v.copy()
+        down = space.q.copy(), space.v.copy(), present[2]
     every = list(charts(system, space, defined))
     fitting = [chart for chart in every if set(given) <= set(chart.names)]
     for argument, names in () if fitting else (("hold", wish.hold), ("guess", wish.guess)):
         for name in names:
             look_up(every[0].names, name, argument)
     # A wheel's lean is that of its axle in one chart, and that of its URDF's y axis in another.
-    fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *down)]
+    fitting[1:] = [c for c in fitting[1:] if fitting[0].agrees(c, wish.hold, *down[:2])]
     searches = [
         _Search(
             Reduced(space, chart, system.time, wish.torques), wish, defined, down, present, skids
@@ -117,8 +118,8 @@ class _Search:
         reduced: Reduced,
         wish: Wish,
         defined: Mask,
-        down: tuple[Array, Array],
-        present: tuple[Array, Array],
+        down: States,
+        present: States,
         skids: bool,
     ) -> None:
         self._reduced, self._wish, self._defined = reduced, wish, defined
@@ -127,7 +128,7 @@ class _Search:
         )
         self.is_regular = reduced.is_regular(self._down)
         holding = reduced.drives.holding()
-        lags, offsets = reduced.drives.errors(holding, *present)
+        lags, offsets = reduced.drives.errors(holding, *present[:2])
         is_driven = (np.abs(lags) <= DRIFT * np.abs(holding.speeds) + CLOSE)[holding.firm].all()
         is_drift = (
             skids

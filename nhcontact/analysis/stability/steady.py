@@ -152,11 +152,12 @@ def _numbers(argument: str, given: Any) -> dict[str, float]:
 
 
 def _motion(setting: Setting, balance: Balance, wish: Wish) -> SteadyMotion:
-    chart, (y, u, extra) = balance.reduced.chart, np.split(balance.x, 3)
+    chart = balance.reduced.chart
+    state, extra = np.split(balance.x, [chart.count])
     torques = {**wish.torques, **{name: float(extra[chart.joints[name]]) for name in wish.drive}}
     system = setting.system.with_state(*chart.state(balance.x))
     return SteadyMotion(
-        dict(zip(chart.names, [*y.tolist(), *u.tolist()], strict=True)),
+        dict(zip(chart.names, state.tolist(), strict=True)),
         torques,
         system,
         wish.tolerance,

@@ -115,6 +115,7 @@ def _sinking(balance: Balance, origin: Array) -> str:
         return f"the centre of {label} is {-after[frame].min():.3g} m below the ground."
     reduced.present_grip(balance.x)
     is_support = rows["is_support"][touches["first_row"]] & touches["defined"]
+    is_support &= touches["stiffness"] == 0.0
     for i in np.flatnonzero(is_support & (touches["gap"] < -SLACK * touches["size"])):
         return f"{space.snapshot.touches[i].label} is {-touches['gap'][i]:.3g} m in its ground."
     return ""
@@ -144,14 +145,14 @@ def _unsteadiness(balance: Balance) -> str:
         return balance.complaint()
     span = TRIAL_STEPS * space.snapshot.time_step
     try:
-        change = (reduced.run(x, span) - x)[: 2 * n]
+        change = (reduced.run(x, span) - x)[: chart.count]
     except Error as error:
         return f"a simulation fails: {error}" if is_balanced else balance.complaint()
     change[:n] = np.where(chart.periodic, np.angle(np.exp(1j * change[:n])), change[:n])
-    change[:n][balance.ignorable] = 0.0
+    change[:n][balance.ignorable], change[reduced.idle_entries(balance.grip)] = 0.0, 0.0
     rate = reduced.pace(x)[0]
-    sizes = reduced.scales(rate)[: 2 * n]
-    sizes[n:] = np.maximum(sizes[n:], np.abs(x[n : 2 * n]))
+    sizes = reduced.scales(rate)[: chart.count]
+    sizes[n:] = np.maximum(sizes[n:], np.abs(x[n : chart.count]))
     misses = np.abs(change) / (span * rate * sizes)
     if not is_balanced:
         return "" if misses.max() <= balance.tolerance else balance.complaint()
