@@ -7,7 +7,8 @@ from nhcontact.dynamics import batches
 from nhcontact.dynamics import commands as solver
 from nhcontact.dynamics.design import commands as design
 from nhcontact.dynamics.terrain import commands as terrain
+from nhcontact.dynamics.tyres import commands as tyres
 
 if __name__ == "__main__":
-    for entry in (solver, design, terrain, step, collisions, sensors, batches):
+    for entry in (solver, design, terrain, tyres, step, collisions, sensors, batches):
         entry.load_runner()

@@ -299,7 +299,8 @@ class Row(RowState, RowModel):
     follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction
     smooth_time: float  # for which RK4 could follow that
     grip: float  # its force for a unit of load
-    mobility: float  # EXPLICIT: its slip's rate for a unit of its force, with nothing held
+    mobility: float  # EXPLICIT: a bound on its slip's rate for a unit of its force
+    cost: int  # its place in the convex problem, or -1
     place: int  # in the basis
     rank_class: int  # Rows of a lower one are chosen for it first.
     remainder: float  # the square of its distance from the rows that are chosen

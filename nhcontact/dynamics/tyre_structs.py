@@ -51,22 +51,25 @@ class Tyre(TyreModel):
     load: float
 
 
+class Carcass:
+    """Along one direction of a footprint. A rigid one has neither spring nor damper."""
+
+    spring: float  # N/m
+    damper: float  # N s/m
+    deflection: float
+
+
 class Tread:
-    """The part of a tyre that one touch stands for. Pairs of fields are along and across."""
+    """The part of a tyre that one touch stands for."""
 
     tyre: int  # or -1
     along: int  # its rows, or -1
     across: int
-    share: float  # of the tyre's load
-    spring_x: float  # of the carcass, in N/m
-    spring_y: float
-    damper_x: float  # in N s/m: with the spring's part in a convex step
-    damper_y: float
-    is_proportional: bool
-
-    # Of a convex problem
-    slip_x: float  # at which its law was last fitted
-    slip_y: float
-    shift_x: float  # which is added to the slip, so that it does not creep at rest
-    shift_y: float
-    theta: float  # where in the step its force is taken, from a half to 1
+    load: float  # at which its law is asked
+    x: Carcass  # of the whole tyre, as is all that its law gives
+    y: Carcass
+    share: float  # of that, which is 0 if it does not act
+    rolling_ratio: float
+    is_proportional: bool  # Its answer can be scaled to another load.
+    is_sliding: bool  # It has reached its peak.
+    rate: float  # in 1/s: a bound on how fast its slip and its carcass settle or swing

@@ -27,6 +27,7 @@ from .tables.ties import TieTables
 from .tables.touches import TouchTables, row_table
 from .terrain import commands as terrain_commands
 from .tyre_structs import SCRATCH_SIZE
+from .tyres import commands as tyre_commands
 
 Memory = list[tuple[np.ndarray, np.ndarray]]  # live arrays, and copies of them
 LASTING_TABLES = {
@@ -81,6 +82,7 @@ class Workspace(Block):
             self.internal[:] = snapshot.internal
         if len(own.tyres.tyres):
             own.tyres.fill(self.arrays["tyre_values"])
+            self.model["tyre_entry"] = tyre_commands.load_runner().address
             self.allocate(tyre_scratch=(SCRATCH_SIZE,))
             self.work["footprint"]["scratch"] = self.arrays["tyre_scratch"].ctypes.data
         for body, anchor in snapshot.anchors.items():

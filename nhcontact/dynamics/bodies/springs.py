@@ -46,8 +46,24 @@ def add_whole_springs(w: Work, to: Span[float]) -> None:
 
 
 @kernel
-def stored_energy(w: Work) -> float:
+def carcass_energy(w: Work) -> float:
+    """With the stiffness that the last solve has found."""
     total = 0.0
+    for tyre in w.model.tyres:
+        for index in range(tyre.first_touch, tyre.end_touch if tyre.deflection >= 0 else 0):
+            tread, z = w.model.touches[index].tread, w.state.internal
+            total += 0.5 * tread.share * tread.x.spring * z[tyre.deflection] ** 2
+            total += 0.5 * tread.share * tread.y.spring * z[tyre.deflection + 1] ** 2
+    return total
+
+
+@kernel
+def stored_energy(w: Work) -> float:
+    """Of springs and tyres."""
+    total = carcass_energy(w)
+    for touch in w.model.touches:
+        if touch.stiffness > 0.0 and touch.defined and not touch.is_collision:
+            total += 0.5 * touch.stiffness * min(touch.gap, 0.0) ** 2
     for spring in w.model.springs:
         stretch = _stretch(w, spring)
         total += 0.5 * spring.stiffness * dot(stretch, stretch)

@@ -16,6 +16,7 @@ from .tolerances import (
     LARGEST_PHASE,
     LARGEST_TURN,
     MOST_CONVEX_STEPS,
+    TYRE_PHASE,
     USUAL_STEP,
 )
 
@@ -39,7 +40,8 @@ def usual_step(w: Work, span: float) -> float:
 @kernel
 def longest_exact_substep(w: Work, span: float) -> float:
     geometry = _geometry_rate(w)
-    longest = min(LARGEST_TURN / geometry, LARGEST_PHASE / highest_frequency(w), _clear_time(w))
+    phase = TYRE_PHASE if len(w.model.tyres) > 0 else LARGEST_PHASE
+    longest = min(LARGEST_TURN / geometry, phase / highest_frequency(w), _clear_time(w))
     if w.model.tolerance > 0.0:
         return min(longest, w.state.trial_step)
     if w.model.substeps > 0:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ..bodies.kinematics import largest_at_levers
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
@@ -16,11 +18,23 @@ from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
 from .exact.sliding import fit_slips
+from .exact.stiff_rows import fastest_rate
 from .rows.common import lever_of, slip_rate, slip_speed
+from .rows.cushion import gives, is_pressed
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
 from .rows.ties import tie_acts
-from .tolerances import EXACT_LOADS, INSTANT, LAGGED_LOADS, MISFIT, ROUNDED, SLIP_TURN, STUCK
+from .rows.tyres import take_last_loads
+from .tolerances import (
+    EXACT_LOADS,
+    INSTANT,
+    LAGGED_LOADS,
+    LARGEST_RATE,
+    MISFIT,
+    ROUNDED,
+    SLIP_TURN,
+    STUCK,
+)
 
 REFUTED = -1.0
 
@@ -35,13 +49,14 @@ def can_switch(w: Work) -> bool:
 
 @kernel
 def has_yielding_gaps(w: Work) -> bool:
-    """Whether a tie is open or a contact is padded. The exact equations know neither."""
+    """Whether a tie is open or a collision is padded. The exact equations know neither."""
     found = False
     for row in w.live:
         if row.tie >= 0:
             found |= tie_acts(row) and not row.is_seated
         elif row.is_support:
-            found |= w.model.touches[row.touch].stiffness > 0.0
+            touch = w.model.touches[row.touch]
+            found |= touch.is_collision and touch.stiffness > 0.0
     return found
 
 
@@ -52,6 +67,12 @@ def has_sliding_collisions(w: Work) -> bool:
     for row in w.live:
         found |= row.mode == SLIDING and row.touch >= 0 and w.model.touches[row.touch].is_collision
     return found
+
+
+@kernel
+def is_too_stiff(w: Work, h: float) -> bool:
+    """Whether tyres or supports that give need shorter sub-steps than a convex step would be."""
+    return min(h, w.plan.usual_step) * fastest_rate(w) > LARGEST_RATE
 
 
 @kernel
@@ -108,7 +129,8 @@ def _can_follow(w: Work, h: float) -> bool:
 @kernel
 def _can_act(w: Work, row: Row) -> bool:
     if row.is_support:
-        return row.is_seated
+        touch = w.model.touches[row.touch]
+        return is_pressed(touch) if gives(touch) else row.is_seated
     if row.on_joints:
         return is_powered(row)
     if row.tie >= 0:
@@ -187,14 +209,16 @@ def _prepare_modes(w: Work, h: float) -> None:
         weigh_rows(w)
         factor_firmness(w)
     list_rubbed(w)
+    take_last_loads(w)
 
 
 @kernel
 def _try_modes(w: Work, h: float, are_kept: bool) -> float:
     """Return the length up to the first foreseen event; 0 if RK4 cannot follow; or REFUTED."""
     solve_first_stage(w, h)
-    if w.factors.is_jammed:
+    if w.factors.is_jammed or is_too_stiff(w, h):
         return REFUTED
+    h /= max(np.ceil(h * fastest_rate(w) / LARGEST_RATE), 1.0)
     event = math.inf
     for row in w.live:
         if row.mode != OFF and row.mode != SLIDING and not guard_of(w, row) >= 0.0:

@@ -16,7 +16,8 @@ def _hops(w: Work, row: Row) -> bool:
         return False
     touch = w.model.touches[row.touch]
     height = touch.gap + 0.5 * row.slip * row.slip / USUAL_GRAVITY
-    return touch.defined and touch.restitution == 0.0 and height < SLACK * touch.size
+    is_plastic = touch.restitution == 0.0 and touch.stiffness == 0.0
+    return touch.defined and is_plastic and height < SLACK * touch.size
 
 
 @kernel

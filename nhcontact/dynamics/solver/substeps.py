@@ -2,13 +2,12 @@
 
 import math
 
-from ..bodies.inertia import energy
 from ..compiled.compiler import kernel
 from ..structs import OFF, SLIDING
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, RENEW, find_grounds
 from ..work import KEPT, OUTDATED, PROPOSED, Work
-from .convex.passivity import limit_energy
+from .convex.passivity import bodies_energy, limit_energy
 from .convex.posing import has_ideal_rows
 from .convex.proposal import propose_modes
 from .convex.step import take_convex_step
@@ -16,6 +15,7 @@ from .exact.equations import factor_mass
 from .exact.guards import is_ahead_of_stop, time_to_event, time_to_jump
 from .exact.project import has_sunk, project, project_coordinates
 from .exact.rank import choose_basis
+from .exact.stiff_rows import measure_mobilities
 from .exact.substep import take_exact_substep
 from .lengths import (
     equal_part,
@@ -28,11 +28,13 @@ from .modes import (
     find_modes,
     has_sliding_collisions,
     has_yielding_gaps,
+    is_too_stiff,
     solve_first_stage,
 )
 from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
+from .rows.tyres import measure_tyres
 from .tolerances import (
     CONVEX_COARSENESS,
     EXACT_LOADS,
@@ -51,6 +53,9 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
     has_budget = plan.events < MOST_EVENTS and plan.rough_substeps < MOST_ROUGH_SUBSTEPS
     plan.is_rattling = moves and is_rattling(w)
     is_rough = plan.is_rattling or has_yielding_gaps(w) or has_sliding_collisions(w)
+    if not w.model.is_implicit and measure_mobilities(w):
+        measure_tyres(w)
+        is_rough |= w.state.last_step > 0.0 and is_too_stiff(w, remaining)
     may_be_exact = (has_budget and not is_rough) or not moves
     if w.model.is_implicit:
         if w.state.last_step == 0.0:
@@ -117,7 +122,7 @@ def take_substep(w: Work, is_read: bool) -> float:
         state.last_step, state.modes = h, OUTDATED if plan.ends_at_event else KEPT
         w.counts[0].exact_substeps += 1
     else:
-        most_energy = 0.0 if w.model.is_implicit else energy(w)
+        most_energy = 0.0 if w.model.is_implicit else bodies_energy(w)
         most_energy += take_convex_step(w, h)
         state.modes = PROPOSED
         _reach_end(w, is_read)
@@ -127,7 +132,7 @@ def take_substep(w: Work, is_read: bool) -> float:
     if not w.model.is_implicit:
         _note_places(w)
         if find_grounds(w, OCCUPY if plan.is_exact else RENEW) and has_sunk(w):
-            most_energy = min(most_energy, energy(w))
+            most_energy = min(most_energy, bodies_energy(w))
             state.modes = OUTDATED
             project_coordinates(w, CONVEX_COARSENESS, True)
         limit_energy(w, most_energy)

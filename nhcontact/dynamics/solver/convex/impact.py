@@ -7,9 +7,10 @@ exact, and wheels that land nearly together do land together.
 from ....model.kinds import MOTOR
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, inner
+from ...convex_structs import IMPACT
 from ...touch.rows import evaluate
 from ...work import OUTDATED, Work
-from ..rows.common import IMPACT, give, note_place
+from ..rows.common import give, note_place
 from ..rows.support import any_bounces
 from ..tolerances import EXACT_LOADS, STUCK, UNLIMITED
 from .passes import solve

@@ -22,7 +22,11 @@ def respond(p: Problem, along: float) -> tuple[float, float, bool]:
     for k in range(p.count):
         cost = p.costs[k]
         was_limited = cost.is_limited
-        if cost.mate == 0:
+        if cost.is_tyre:
+            if cost.mate >= 0:
+                respond_as_tyre(cost, p.costs[k + cost.mate], along, 1.0)
+                second += 2.0 * cost.cross_slope * cost.rate * p.costs[k + cost.mate].rate
+        elif cost.mate == 0:
             _respond_within_interval(cost, along)
         elif cost.mate > 0:
             _respond_within_disc(cost, p.costs[k + 1], along)
@@ -64,6 +68,25 @@ def _respond_within_disc(a: Cost, b: Cost, along: float) -> None:
 
 
 @kernel
+def _excess_of(cost: Cost, along: float) -> float:
+    return cost.slip + along * cost.rate + cost.shift - cost.center
+
+
+@kernel
+def respond_as_tyre(a: Cost, b: Cost, along: float, trust: float) -> None:
+    """b is its mate, or itself. With no `trust` that it levels off, its slopes are its secants."""
+    u, v = _excess_of(a, along), _excess_of(b, along)
+    x, y = a.stiffness * u, b.stiffness * v
+    square = 1.0 / (1.0 + a.softening * (x * u + a.mate * y * v))
+    part = math.sqrt(square)
+    bend = trust * a.softening * square * part
+    a.impulse, b.impulse = a.preload - part * x, b.preload - part * y
+    a.slope = max(part * a.stiffness - bend * x * x, 0.0)
+    b.slope = max(part * b.stiffness - bend * y * y, 0.0)
+    a.cross_slope = b.cross_slope = -bend * x * y * a.mate
+
+
+@kernel
 def _find_multiplier(x: float, y: float, a: float, b: float, radius: float) -> float:
     """Newton's method on the inverse of the impulse's size, which is concave and nearly linear."""
     multiplier = 0.0
@@ -84,7 +107,10 @@ def find_kinks(p: Problem) -> None:
         cost = p.costs[k]
         wish, rate = wish_of(cost, 0.0), -cost.stiffness * cost.rate
         cost.kink = -1.0
-        if cost.mate == 0 and cost.lower < cost.upper:
+        if cost.is_tyre:
+            if cost.mate >= 0:
+                cost.kink = _nearest_to_center(cost, p.costs[k + cost.mate])
+        elif cost.mate == 0 and cost.lower < cost.upper:
             way = min(max(wish, cost.lower), cost.upper) - wish
             beyond = min(1e-9 * abs(way), 0.5 * (cost.upper - cost.lower))
             cost.kink = (way + math.copysign(beyond, way)) / rate
@@ -93,3 +119,13 @@ def find_kinks(p: Problem) -> None:
             other, other_rate = wish_of(mate, 0.0), -mate.stiffness * mate.rate
             if wish * wish + other * other > cost.upper * cost.upper:
                 cost.kink = -(wish * rate + other * other_rate) / (rate**2 + other_rate**2)
+
+
+@kernel
+def _nearest_to_center(a: Cost, b: Cost) -> float:
+    """Of a tyre that has levelled off."""
+    u, v = _excess_of(a, 0.0), _excess_of(b, 0.0)
+    if not a.softening * (a.stiffness * u * u + a.mate * b.stiffness * v * v) > 1.0:
+        return -1.0
+    x, y = a.stiffness * a.rate, b.stiffness * b.rate
+    return -(x * u + y * v) / (x * a.rate + y * b.rate)

@@ -19,7 +19,7 @@ from ...compiled.linalg import (
 )
 from ...convex_structs import Problem
 from ..tolerances import MOST_ITERATIONS, SETTLING
-from .impulses import respond, wish_of
+from .impulses import respond, respond_as_tyre, wish_of
 from .line_search import search_line
 
 
@@ -57,7 +57,7 @@ def _guess(p: Problem) -> None:
     """The first step holds the rows that are expected to hold, whatever that takes."""
     for k in range(p.count):
         cost = p.costs[k]
-        cost.rate, cost.is_expected = 0.0, not cost.is_limited
+        cost.rate, cost.is_expected = 0.0, not (cost.is_limited or cost.is_tyre)
     respond(p, 0.0)
     for k in range(p.count):
         cost = p.costs[k]
@@ -91,7 +91,13 @@ def _damp_swerves(p: Problem) -> None:
     """
     for k in range(p.count):
         a = p.costs[k]
-        if a.mate == 0 and a.is_limited and 0.0 < a.upper - a.lower < math.inf:
+        if a.is_tyre:
+            if a.mate >= 0:
+                b = p.costs[k + a.mate]
+                x, y = a.impulse - a.preload, b.impulse - b.preload
+                kept = x * (a.forecast - a.preload) + y * (b.forecast - b.preload)
+                respond_as_tyre(a, b, 0.0, min(max(kept / (x * x + y * y + 1e-300), 0.0), 1.0))
+        elif a.mate == 0 and a.is_limited and 0.0 < a.upper - a.lower < math.inf:
             middle = 0.5 * (a.upper + a.lower)
             turn = min(max((a.impulse - a.forecast) / (a.impulse - middle), 0.0), 1.0)
             a.slope = turn * a.stiffness * (a.impulse - middle) / (wish_of(a, 0.0) - middle)

@@ -3,13 +3,15 @@
 Friction's limit comes from the load of the pass or the step before, as no convex cost could have it
 follow its own (Castro, Han and Masterjohn, 2023). A rigid row starts each pass with its last
 impulse as a preload, which takes its compliance out: the method of multipliers. No preload outlasts
-a solve, so redundant rows share their load by their stiffness, and not by their history.
+a solve, so redundant rows share their load by their stiffness, and not by their history. A tyre's
+cost is fitted to its law anew, until they agree.
 """
 
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, multiply
 from ...compiled.vectors import hypot
 from ...convex_structs import BROKEN, KINETIC, STATIC
+from ...touch.tyre_calls import COMPARE, FIT, ask_tyres
 from ...work import Work
 from ..rows.common import lever_of
 from ..rows.friction import limit_friction
@@ -17,6 +19,7 @@ from ..rows.support import load_for_friction
 from ..tolerances import (
     BALANCED,
     EXACT_LOADS,
+    FITTED,
     HYSTERESIS,
     LAGGED_LOADS,
     LAST_PASSES,
@@ -36,7 +39,7 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
     p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
     multiply(p.matrix, p.change, p.imbalance, p.size)
     add_scaled(p.imbalance, -1.0, p.momentum, p.size)
-    passes = MOST_PASSES
+    passes, urge = MOST_PASSES, 1.0
     for number in range(MOST_PASSES):
         if w.plan.iterations + p.iterations > MOST_WORK and not w.model.is_implicit:
             passes = min(passes, number + LAST_PASSES)
@@ -45,10 +48,14 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
             break
         if has_moved:
             _limit_friction(w)
+            if p.has_tyres:
+                ask_tyres(w, FIT, urge)
         is_converged = minimise(p, not has_moved, balance)
         miss, pace = _measure_loads(w, pace)
         # Loads move by degrees from the tolerance on, so that the result is continuous.
         urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
+        if p.has_tyres:
+            urge = max(urge, _compare_tyres(w, min(tolerance, FITTED)))
         is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= passes - LAST_PASSES
         has_moved = (is_near and _switch_friction(w)) or urge > 0.0
         if not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
@@ -76,7 +83,7 @@ def _limit_friction(w: Work) -> None:
     p, heaviest = w.problem, _heaviest(w)
     for k in range(p.count):
         cost = p.costs[k]
-        if cost.support >= 0:
+        if cost.support >= 0 and not cost.is_tyre:
             limit_friction(w, w.model.rows[cost.row], cost, p.costs[cost.support].load, heaviest)
 
 
@@ -107,6 +114,19 @@ def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
     if overlap > 0.0:
         pace = min(max(pace * overlap / square, 0.05), 2.0)
     return worst, pace
+
+
+@kernel
+def _compare_tyres(w: Work, tolerance: float) -> float:
+    """Return the part of the way by which their fits are to follow their slips."""
+    p, worst, total = w.problem, 0.0, 1e-300
+    ask_tyres(w, COMPARE, 0.0)
+    for k in range(p.count):
+        cost, row = p.costs[k], w.model.rows[p.costs[k].row]
+        if cost.is_tyre:
+            worst = max(worst, abs(cost.miss) / lever_of(w, row))
+        total += abs(cost.impulse) if row.is_support or (cost.is_tyre and row.is_linear) else 0.0
+    return min(max(worst / (total * tolerance) - 1.0, 0.0), 1.0)
 
 
 @kernel
@@ -152,6 +172,9 @@ def _preload(w: Work) -> None:
     p, heaviest = w.problem, _heaviest(w)
     for k in range(p.count):
         cost = p.costs[k]
+        if cost.is_tyre:
+            cost.shift = min(max(cost.slip + cost.shift, -cost.most_shift), cost.most_shift)
+            continue
         cost.preload = cost.impulse if cost.is_rigid else 0.0
         if cost.is_limited:
             is_support = w.model.rows[cost.row].is_support

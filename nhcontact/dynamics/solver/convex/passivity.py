@@ -7,6 +7,7 @@ gain, which no contact could give. So v is projected onto the energy that the sy
 import math
 
 from ...bodies.inertia import energy
+from ...bodies.springs import carcass_energy
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, inner, multiply
 from ...structs import SLIDING
@@ -17,8 +18,14 @@ from ..exact.rank import choose_basis
 
 
 @kernel
+def bodies_energy(w: Work) -> float:
+    """Without that of carcasses, whose stiffness follows their load. Their work is counted."""
+    return energy(w) - carcass_energy(w)
+
+
+@kernel
 def most_work(w: Work, h: float) -> float:
-    """That forces, motors, open ties and moving grounds can have done. Follows the solve."""
+    """That forces, motors, open ties, carcasses and moving grounds can have done in the solve."""
     p, n, start, total = w.problem, len(w.state.v), w.stages.start_v, 0.0
     for i in range(n):
         total += h * abs(w.terms.driving[i]) * max(abs(start[i]), abs(start[i] + p.change[i]))
@@ -30,13 +37,15 @@ def most_work(w: Work, h: float) -> float:
             total += max(impulse * speed, impulse * (speed + inner(line, p.change, n)), 0.0)
         elif impulse != 0.0:
             total += abs(impulse * (inner(line, w.state.v, n) - row.slip))
+            if row.is_tyre and w.model.touches[row.touch].tread.x.spring > 0.0:
+                total += max(0.5 * impulse * (p.costs[k].start_slip + p.costs[k].slip), 0.0)
     return total
 
 
 @kernel
 def limit_energy(w: Work, most: float) -> None:
     """Slow the part of the motion that the held rows leave free."""
-    excess = energy(w) - most if most < math.inf else 0.0
+    excess = bodies_energy(w) - most if most < math.inf else 0.0
     if not excess > 1e-12 * abs(most):
         return
     n, f, free, momentum = len(w.state.v), w.factors, w.by_dof, w.stages.sum_v

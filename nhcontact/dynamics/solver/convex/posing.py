@@ -5,25 +5,18 @@ import math
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, put_scaled
 from ...compiled.vectors import norm
-from ...convex_structs import Cost
-from ...structs import HELD, OFF, SLIDING, SOFT, Row
+from ...convex_structs import IMPACT, PROPOSAL, STEP, Cost
+from ...structs import EXPLICIT, HELD, OFF, SLIDING, SOFT, Row
 from ...work import Work
 from ..exact.misfit import allowed_misfit, may_misfit
 from ..exact.rank import is_equality, rank_rows, straighten
-from ..rows.common import (
-    IMPACT,
-    PROPOSAL,
-    STEP,
-    bias_over,
-    firmness_of,
-    lever_of,
-    slip_speed,
-    switch_off,
-)
+from ..rows.common import bias_over, firmness_of, lever_of, slip_speed, switch_off
+from ..rows.cushion import gives
 from ..rows.friction import pose_friction
 from ..rows.joints import pose_joints
 from ..rows.support import any_bounces, load_for_friction, midway_gap, pose_support
 from ..rows.ties import pose_tie
+from ..rows.tyres import pose_tyre
 from ..tolerances import COMPLIANCE, SLACK, SLOW, STUCK
 
 
@@ -36,6 +29,7 @@ def pose_motion(w: Work, h: float) -> None:
     put_scaled(p.momentum, h, w.terms.forces, p.size)
     add_scaled(p.momentum, h, w.terms.driving, p.size)
     clear(p.change)
+    p.has_tyres = False
 
 
 @kernel
@@ -44,9 +38,9 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
     p, support = w.problem, -1
     bounces = purpose == IMPACT and any_bounces(w)
     lead = h if purpose == PROPOSAL else 0.5 * h if purpose == STEP else 0.0
-    p.count = 0
+    p.count, p.span, p.purpose = 0, h, purpose
     for row in w.live:
-        row.redundant = False
+        row.redundant, row.cost = False, -1
         if row.touch >= 0 and not w.model.touches[row.touch].defined:
             continue
         cost = p.costs[p.count]
@@ -64,10 +58,13 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
             takes_part = pose_joints(w, row, cost, h, purpose, bounces)
         else:
             cost.support = support if row.normal >= 0 else -1
-            takes_part = (row.normal < 0 or support >= 0) and pose_friction(
-                w, row, cost, h, purpose
+            takes_part = (row.normal < 0 or support >= 0) and (
+                pose_tyre(w, row, cost, lead)
+                if row.is_tyre
+                else pose_friction(w, row, cost, h, purpose)
             )
         if takes_part:
+            row.cost = p.count
             copy(p.lines[p.count], w.terms.jacobian[row.index], p.size)
             p.count += 1
     _straighten_rows(w)
@@ -136,6 +133,7 @@ def pose_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
     cost.stiffness = firmness_of(w, row, 1.0) * w.model.total_mass / COMPLIANCE
     cost.preload, cost.lower, cost.upper = 0.0, -math.inf, math.inf
     cost.is_limited, cost.is_rigid, cost.load, cost.miss = False, True, 0.0, 0.0
+    cost.is_tyre = False
 
 
 @kernel
@@ -173,6 +171,9 @@ def adopt_modes(w: Work, h: float, purpose: int) -> None:
             continue
         if row.tie >= 0:
             row.mode = HELD if row.is_seated and not cost.is_limited else SLIDING
+        elif row.is_support and gives(w.model.touches[row.touch]):
+            is_pressed = purpose == PROPOSAL or cost.impulse > 0.0
+            row.mode = EXPLICIT if is_pressed else OFF
         elif row.is_support and w.model.touches[row.touch].stiffness > 0.0:
             row.mode = SLIDING if cost.impulse > 0.0 else OFF
         elif row.is_support:
@@ -183,7 +184,10 @@ def adopt_modes(w: Work, h: float, purpose: int) -> None:
             if row.forward + row.backward > 0.0:
                 _adopt_limit(w, row, cost, cost)
         elif row.normal < 0 or w.model.rows[row.normal].mode != OFF:
-            _adopt_limit(w, row, cost, p.costs[k + cost.mate])
+            if row.is_tyre:
+                row.mode = EXPLICIT
+            else:
+                _adopt_limit(w, row, cost, p.costs[k + cost.mate])
     w.factors.are_current = False
 
 

@@ -12,10 +12,13 @@ from ...bodies.kinematics import move_coordinates
 from ...bodies.springs import count_dofs
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, copy, inner
+from ...convex_structs import STEP
 from ...touch.rows import evaluate
 from ...touch.terrain_calls import RENEW, find_grounds
+from ...touch.tyre_calls import DEFLECT, ask_tyres
 from ...work import Work
-from ..rows.common import STEP, give
+from ..exact.stiff_rows import measure_mobilities
+from ..rows.common import give
 from ..tolerances import DEFERRED_LOADS, LAGGED_LOADS
 from .passes import solve
 from .passivity import most_work
@@ -43,6 +46,7 @@ def take_convex_step(w: Work, h: float) -> float:
         evaluate(w)
         if w.model.is_implicit and attempt == 0:
             find_grounds(w, RENEW)
+            measure_mobilities(w)
         _pose_step(w, h)
         solve(w, DEFERRED_LOADS if w.model.is_implicit else LAGGED_LOADS, not w.model.is_implicit)
         adopt_modes(w, h, STEP)
@@ -60,6 +64,7 @@ def take_convex_step(w: Work, h: float) -> float:
             row.arrears = 0.5 * (row.arrears + p.costs[k].miss)
         if row.is_actuator:
             state.work += impulse * (start_v[row.dof] + 0.5 * change[row.dof])
+    ask_tyres(w, DEFLECT, h)
     copy(state.v, start_v, n)
     add_scaled(state.v, 1.0, change, n)
     move_coordinates(w, state.v, 0.5 * h)

@@ -10,7 +10,8 @@ from ...structs import HELD, OFF
 from ...touch.rows import check_poses, evaluate
 from ...touch.terrain_calls import SEEK, find_grounds
 from ...work import CONFLICT, OUTDATED, UNASSEMBLED, Work
-from ..tolerances import ASSEMBLY_STEPS, REDUNDANCY, SLACK
+from ..rows.cushion import gives
+from ..tolerances import ASSEMBLY_STEPS, DEEPEST, REDUNDANCY, SLACK
 from .equations import factor_rows
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
@@ -46,7 +47,7 @@ def _lift_bodies(w: Work) -> bool:
                 continue
             if row.ideal:
                 shift, count = shift - touch.gap * touch.normal, count + 1
-            elif touch.gap < min(deepest, -SLACK * touch.size):
+            elif touch.gap < min(deepest, -(DEEPEST if gives(touch) else SLACK) * touch.size):
                 deepest, lift = touch.gap, -touch.gap * touch.normal
         shift = (1.0 / count) * shift if count > 0 else lift
         if norm(shift) > 1e-9:

@@ -14,7 +14,7 @@ from ...compiled.linalg import (
     whiten_columns,
 )
 from ...compiled.memory import Span
-from ...structs import HELD, SLIDING, SOFT, Row
+from ...structs import EXPLICIT, HELD, SLIDING, SOFT, Row
 from ...work import SINGULAR_MASS, Work
 from ..rows.friction import tyre_compliance
 from ..tolerances import RELAXATION
@@ -82,12 +82,12 @@ def factor_rows(w: Work) -> None:
 
 @kernel
 def free_force(w: Work, force: Span[float]) -> None:
-    """f + tau and the forces of the SLIDING rows, with the term that balances an augmented M."""
+    """f + tau and the rows' known forces, with the term that balances an augmented M."""
     n = len(w.state.v)
     copy(force, w.terms.forces, n)
     add_scaled(force, 1.0, w.terms.driving, n)
     for row in w.live:
-        if row.mode == SLIDING and row.force != 0.0:
+        if row.mode in (SLIDING, EXPLICIT) and row.force != 0.0:
             add_scaled(force, row.force, w.terms.jacobian[row.index], n)
         elif row.ideal and w.factors.massless >= 0:
             add_scaled(force, -w.model.total_mass * row.bias, w.terms.jacobian[row.index], n)

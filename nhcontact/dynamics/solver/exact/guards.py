@@ -5,7 +5,7 @@ import math
 from ....model.kinds import MOTOR
 from ...compiled.compiler import kernel
 from ...joints.stops import time_to_limit
-from ...structs import OFF, SLIDING, Row
+from ...structs import EXPLICIT, OFF, SLIDING, Row
 from ...work import Work
 from ..rows.common import lever_of, slip_rate, slip_speed
 from ..rows.friction import along_force, cone_room
@@ -25,7 +25,7 @@ def guard_of(w: Work, row: Row) -> float:
         return support_guard(w, row)
     if row.on_joints:
         return joints_guard(w, row)
-    if row.mode == OFF:
+    if row.mode in (OFF, EXPLICIT):
         return math.inf
     return tie_guard(w, row) if row.tie >= 0 else cone_room(w, row)
 
@@ -82,4 +82,4 @@ def precision_of(w: Work, row: Row, slope: float, is_smooth: bool) -> float:
         return LANDED * w.model.touches[row.touch].size / abs(slope)
     if row.mode == OFF:
         return SHORTEST
-    return SHARPEST if row.is_support and is_smooth else 0.5 * INSTANT
+    return SHARPEST if row.is_support and is_smooth and row.mode != EXPLICIT else 0.5 * INSTANT

@@ -2,8 +2,11 @@
 
 Redundant rows carry what the convex problem's stiff rows would. Each row of the basis gives by some
 y, a row that is the sum s of those gives by s . y, and each carries its firmness times that.
-Sliding friction is in proportion to the loads, and shifts them in its turn: a linear system.
+Sliding friction is in proportion to the loads, and shifts them in its turn: a linear system. A
+tyre's forces join it with their slopes by the load, and are found anew until that has settled.
 """
+
+import math
 
 from ...compiled.compiler import kernel
 from ...compiled.linalg import (
@@ -18,10 +21,12 @@ from ...compiled.linalg import (
     whiten_columns,
 )
 from ...compiled.memory import resized
-from ...structs import HELD, SLIDING, SOFT
+from ...structs import EXPLICIT, HELD, SLIDING, SOFT, Row
 from ...work import Work
 from ..rows.common import firmness_of, give, slip_speed
-from ..tolerances import INSTANT, JAM
+from ..rows.cushion import cushion_force
+from ..rows.tyres import aim_tyres, is_on_rigid_support, take_load
+from ..tolerances import INSTANT, JAM, LOAD_RATE, MOST_ITERATIONS, ROUNDED, USUAL_GRAVITY
 from .equations import change_velocity, free_force, own_demand, solve_basis
 
 
@@ -54,12 +59,17 @@ def factor_firmness(w: Work) -> None:
 
 
 @kernel
+def _rubs(row: Row) -> bool:
+    return (row.mode == SLIDING and not row.on_joints) or (row.mode == EXPLICIT and row.is_tyre)
+
+
+@kernel
 def list_rubbed(w: Work) -> None:
     """Find the supports on which friction slides, and their load lines. Needs `factor_firmness`."""
     f, count, line = w.factors, 0, w.by_row
     rubbed = resized(f.rubbed, len(w.model.rows))
     for row in w.live:
-        if row.mode != SLIDING or row.on_joints:
+        if not _rubs(row) or not is_on_rigid_support(w, row):
             continue
         if count > 0 and rubbed[count - 1].index == row.normal:
             continue
@@ -78,8 +88,15 @@ def list_rubbed(w: Work) -> None:
 def accelerate(w: Work, is_sharing: bool) -> None:
     """Needs `factor_rows` and `list_rubbed`. Unless it `is_sharing`, rows keep their transfers."""
     f = w.factors
-    _aim_sliding_rows(w)
-    f.is_jammed = len(f.rubbed) > 0 and not _find_loads(w, False)
+    _aim_cushions(w)
+    settled = w.model.total_mass * USUAL_GRAVITY * (LOAD_RATE * w.plan.usual_step + ROUNDED)
+    for _ in range(MOST_ITERATIONS):
+        _aim_sliding_rows(w)
+        aim_tyres(w)
+        miss = _find_loads(w, False) if len(f.rubbed) > 0 else 0.0
+        f.is_jammed = not miss <= settled
+        if not (f.is_jammed and miss < math.inf):
+            break
     solve_basis(w)
     if is_sharing and f.redundancy > 0:
         solve_factored(f.joint_firmness, w.by_row, 0, f.rank)
@@ -99,17 +116,25 @@ def rub_in_jump(w: Work) -> None:
     """
     n = len(w.state.v)
     _aim_sliding_rows(w)
-    if len(w.factors.rubbed) == 0 or not _find_loads(w, True):
+    if len(w.factors.rubbed) == 0 or _find_loads(w, True) == math.inf:
         return
     clear(w.by_dof)
     for row in w.live:
-        if row.mode == SLIDING and not row.on_joints:
+        if row.mode == SLIDING and not row.on_joints and is_on_rigid_support(w, row):
             most = INSTANT * abs(row.warm_force)
             impulse = min(max(row.force, -most), most)
             add_scaled(w.by_dof, impulse, w.terms.jacobian[row.index], n)
             give(w, row, impulse)
     solve_factored(w.factors.factor, w.by_dof, 0, n)
     change_velocity(w)
+
+
+@kernel
+def _aim_cushions(w: Work) -> None:
+    for row in w.live:
+        if row.mode == EXPLICIT and row.is_support:
+            row.force = cushion_force(w.model.touches[row.touch], row)
+            w.model.touches[row.touch].tread.load = row.force
 
 
 @kernel
@@ -123,12 +148,16 @@ def _aim_sliding_rows(w: Work) -> None:
             row.force = limit
         else:
             support = w.model.rows[row.normal]
-            row.grip, row.force = 0.0 if support.ideal and support.force < 0.0 else limit, 0.0
+            row.grip = 0.0 if support.ideal and support.force < 0.0 else limit
+            row.force = limit * support.force if support.mode == EXPLICIT else 0.0
 
 
 @kernel
-def _find_loads(w: Work, is_jump: bool) -> bool:
-    """Give sliding friction its forces, or in a jump its impulses. Return False if it jams."""
+def _find_loads(w: Work, is_jump: bool) -> float:
+    """Give sliding friction and tyres their forces, or in a jump the former its impulses.
+
+    Return by how much the tyres' loads have changed, or infinity if it jams.
+    """
     n, f, rows, count = len(w.state.v), w.factors, w.model.rows, len(w.factors.rubbed)
     for column in range(count + 1):
         clear(w.by_dof)
@@ -137,7 +166,7 @@ def _find_loads(w: Work, is_jump: bool) -> bool:
         elif column > 0:
             support = f.rubbed[column - 1]
             for i in range(support.index, w.model.touches[support.touch].end_row):
-                if rows[i].mode == SLIDING:
+                if rows[i].mode == SLIDING or (rows[i].mode == EXPLICIT and not is_jump):
                     add_scaled(w.by_dof, rows[i].grip, w.terms.jacobian[i], n)
         for k in range(n):
             f.load_forces[k][column] = w.by_dof[k]
@@ -153,9 +182,12 @@ def _find_loads(w: Work, is_jump: bool) -> bool:
     for k in range(count):
         f.load_feedback[k][k + 1] += 1.0
     if not eliminate(f.load_feedback, count, JAM):
-        return False
+        return math.inf
+    miss = 0.0
     for k in range(count):
+        load = f.load_feedback[k][0]
         for i in range(f.rubbed[k].index, w.model.touches[f.rubbed[k].touch].end_row):
-            if rows[i].mode == SLIDING:
-                rows[i].force = rows[i].grip * f.load_feedback[k][0]
-    return True
+            if rows[i].mode == SLIDING or (rows[i].mode == EXPLICIT and not is_jump):
+                rows[i].force += rows[i].grip * load
+        miss = max(miss, 0.0 if is_jump else take_load(w, f.rubbed[k], load))
+    return miss

@@ -16,7 +16,9 @@ RIGID = 1e12  # the firmness of a row that takes no part of it, over its usual o
 
 @kernel
 def may_misfit(w: Work, row: Row) -> bool:
-    is_grip = row.is_linear and not (row.is_support or row.ideal) and row.stiffness == 0.0
+    is_grip = (
+        row.is_linear and not (row.is_support or row.ideal or row.is_tyre) and row.stiffness == 0.0
+    )
     return is_grip and not w.model.touches[row.touch].is_collision
 
 

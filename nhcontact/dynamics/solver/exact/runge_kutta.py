@@ -5,14 +5,15 @@ import math
 from ...bodies.kinematics import coordinate_rates, largest_at_levers, normalise_quaternions
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, inner
-from ...structs import OFF, SLIDING, SOFT
+from ...structs import EXPLICIT, OFF, SLIDING, SOFT
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import give
-from ..tolerances import AUTOMATIC_PHASE, FAINT, FINEST_STEP
+from ..tolerances import AUTOMATIC_PHASE, FAINT, FINEST_STEP, UNSTABLE_RATE
 from .equations import factor_rows
 from .loads import accelerate
 from .stiff_joints import blind_step
+from .stiff_rows import fastest_rate
 
 DONE, TOO_LONG, JAMMED = range(3)
 
@@ -72,7 +73,7 @@ def runge_kutta(w: Work, h: float) -> int:
         if k > 0:
             factor_rows(w)
             accelerate(w, False)
-        if w.factors.is_jammed:
+        if w.factors.is_jammed or h * fastest_rate(w) > UNSTABLE_RATE:
             return JAMMED
         if k == 1:
             copy(stages.midway, acceleration, n)
@@ -118,7 +119,8 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     """
     state = w.state
     for row in w.live:
-        if row.mode == SOFT or (row.mode == SLIDING and row.follows_slip):
+        is_tyre = row.mode == SOFT or (row.mode == EXPLICIT and row.is_tyre)
+        if is_tyre or (row.mode == SLIDING and row.follows_slip):
             state.trial_step = blind_step(w)  # They are as stiff as h lets them be.
             return h <= 1.001 * state.trial_step
     size = max(first_size, largest_at_levers(w, state.acceleration)) + FAINT

@@ -32,7 +32,7 @@ def highest_frequency(w: Work) -> float:
 @kernel
 def blind_step(w: Work) -> float:
     """While sliding hides the joints' own pace, a long span gets a scene's steps."""
-    is_fitted = len(w.model.springs) + len(w.model.drags) > 0
+    is_fitted = len(w.model.springs) + len(w.model.drags) + len(w.model.tyres) > 0
     for dof in w.model.dofs:
         is_fitted |= dof.damping > 0.0
     return max(w.model.period, USUAL_STEP) if is_fitted else math.inf

@@ -8,9 +8,6 @@ from ...structs import OFF, Row, Touch
 from ...work import Work
 from ..tolerances import FIRMER
 
-# What a convex problem is for: the modes of this instant, the velocity after a step, or an impact.
-PROPOSAL, STEP, IMPACT = range(3)
-
 
 @kernel
 def slip_rate(w: Work, row: Row) -> float:
@@ -22,6 +19,13 @@ def bias_over(w: Work, row: Row, h: float) -> float:
     """Near a singular pose, a touch's bias is large and lasts for much less than h."""
     turn = h * w.model.touches[row.touch].turn_rate if row.touch >= 0 else 0.0
     return row.bias / (1.0 + turn**4)
+
+
+@kernel
+def start_slip(w: Work, row: Row, lead: float) -> float:
+    """Of a convex step that was evaluated a time `lead` on, and with its first guess of v."""
+    change = inner(w.terms.jacobian[row.index], w.problem.change, w.problem.size)
+    return row.slip - change - lead * bias_over(w, row, 2.0 * lead)
 
 
 @kernel

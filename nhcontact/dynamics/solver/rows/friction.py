@@ -8,11 +8,11 @@ import math
 
 from ...compiled.compiler import kernel
 from ...compiled.vectors import hypot
-from ...convex_structs import KINETIC, STATIC, Cost
+from ...convex_structs import IMPACT, KINETIC, STATIC, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
 from ..tolerances import COMPLIANCE, FRICTIONLESS, LEAST_SPEED, ROUNDING, SLOW, STUCK, UNLIMITED
-from .common import IMPACT, firmness_of, lever_of, slip_speed
+from .common import firmness_of, lever_of, slip_speed
 from .support import rebound
 
 

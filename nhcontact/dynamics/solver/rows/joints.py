@@ -8,12 +8,11 @@ import math
 
 from ...bodies.kinematics import is_wheel
 from ...compiled.compiler import kernel
-from ...convex_structs import Cost
+from ...convex_structs import IMPACT, STEP, Cost
 from ...joints.stops import arm_ahead, gap_to_stop
 from ...structs import OFF, SLIDING, Row
 from ...work import Work
 from ..tolerances import BOUNCE_TIME, ROUNDING
-from .common import IMPACT, STEP
 
 
 @kernel

@@ -6,9 +6,9 @@ Its guard is its load while it is held, and its gap while it flies.
 import math
 
 from ...compiled.compiler import kernel
-from ...convex_structs import Cost
+from ...convex_structs import IMPACT, PROPOSAL, Cost
 from ...joints.stops import time_to_arrival
-from ...structs import OFF, Row
+from ...structs import EXPLICIT, OFF, Row
 from ...work import Work
 from ..tolerances import (
     CONTACT_TIME,
@@ -21,7 +21,8 @@ from ..tolerances import (
     TOE,
     USUAL_GRAVITY,
 )
-from .common import IMPACT, PROPOSAL, bias_over, slip_rate
+from .common import bias_over, slip_rate
+from .cushion import cushion_guard, gives, pose_cushion
 from .ties import seat_tie
 
 
@@ -78,6 +79,8 @@ def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
     """Return whether it takes part."""
     touch = w.model.touches[row.touch]
     cost.lower, cost.is_limited = -math.inf if row.ideal else 0.0, not row.is_seated
+    if gives(touch):
+        return pose_cushion(w, row, cost, midway_gap(w, row, h), h, purpose)
     if touch.stiffness > 0.0:
         _pose_padding(w, row, cost, h)
         return purpose != IMPACT
@@ -135,6 +138,8 @@ def support_guard(w: Work, row: Row) -> float:
     touch = w.model.touches[row.touch]
     if row.mode == OFF:
         return touch.gap + 0.1 * LANDED * touch.size
+    if row.mode == EXPLICIT:
+        return cushion_guard(touch)
     return row.force + ROUNDING * w.model.total_mass
 
 

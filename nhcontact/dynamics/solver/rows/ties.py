@@ -5,11 +5,10 @@ does it, by the part `erp` of its gap in each period, and only convex steps take
 """
 
 from ...compiled.compiler import kernel
-from ...convex_structs import Cost
+from ...convex_structs import IMPACT, STEP, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
 from ..tolerances import DRAWN_SHUT, REDUNDANCY, ROUNDING, SLACK, SLOW
-from .common import IMPACT, STEP
 
 
 @kernel

@@ -1,0 +1,60 @@
+"""How fast tyres and supports that give can move. RK4 takes them while it can follow that."""
+
+import math
+
+from ...compiled.compiler import kernel
+from ...compiled.linalg import copy, inner, whiten
+from ...structs import EXPLICIT, Row
+from ...work import Work
+from ..rows.cushion import gives
+from .equations import factor_mass
+
+
+@kernel
+def _is_explicit(w: Work, row: Row) -> bool:
+    if not (row.is_support or (row.is_tyre and row.is_linear)):
+        return False
+    touch = w.model.touches[row.touch]
+    return touch.defined and (row.is_tyre or gives(touch))
+
+
+@kernel
+def measure_mobilities(w: Work) -> bool:
+    """Return whether there is such a row.
+
+    Rows that move the same mass add to each other's pace. With these mobilities on a diagonal, they
+    bound A M^-1 A^T, by Gershgorin's theorem.
+    """
+    n, lines, found = len(w.state.v), w.problem.sloped_lines, False
+    rows = w.factors.candidates
+    count = 0
+    for row in w.live:
+        if _is_explicit(w, row):
+            if not found:
+                factor_mass(w)
+            found, rows[count], line = True, row, lines[count]
+            copy(line, w.terms.jacobian[row.index], n)
+            whiten(w.factors.factor, line, n)
+            w.by_row[count] = math.sqrt(inner(line, line, n)) + 1e-150
+            row.mobility = w.by_row[count] ** 2
+            for k in range(count):
+                overlap, ratio = abs(inner(line, lines[k], n)), w.by_row[count] / w.by_row[k]
+                row.mobility += overlap * ratio
+                rows[k].mobility += overlap / ratio
+            count += 1
+    return found
+
+
+@kernel
+def fastest_rate(w: Work) -> float:
+    """In 1/s. Needs `measure_mobilities`, and the tyres' answer."""
+    rate = 0.0
+    for row in w.live:
+        if row.mode == EXPLICIT and row.is_linear:
+            touch = w.model.touches[row.touch]
+            if row.is_tyre:
+                rate = max(rate, touch.tread.rate)
+            else:
+                swing = math.sqrt(touch.stiffness * row.mobility)
+                rate = max(rate, swing, touch.damping * row.mobility)
+    return rate
