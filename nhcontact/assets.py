@@ -8,8 +8,13 @@ from .errors import InputError
 
 
 def urdf_path(name: str) -> str:
-    """Return the path of a shipped model, such as "disc", for `pybullet.loadURDF`."""
-    models = {path.stem: path for path in Path(nhcontact_urdf.__file__).parent.glob("*.urdf")}
+    """Return the path of a shipped model, such as "disc", for `pybullet.loadURDF`.
+
+    "car.tir" is the file of the car's tyre, for `MagicFormula.load`.
+    """
+    folder = Path(nhcontact_urdf.__file__).parent
+    models = {path.stem: path for path in folder.glob("*.urdf")}
+    models |= {path.name: path for path in folder.glob("*.tir")}
     stem = str(name).removesuffix(".urdf").replace("-", "_")
     if stem not in models:
         raise InputError(f"No model is named {name!r}. Choose from: {', '.join(sorted(models))}.")

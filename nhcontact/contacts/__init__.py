@@ -13,6 +13,7 @@ from .planar import Planar
 from .skate import Skate
 from .spring import Spring
 from .tyres.brush import Brush
+from .tyres.magic_formula import MagicFormula
 
 __all__ = [
     "Ball",
@@ -25,6 +26,7 @@ __all__ = [
     "Glide",
     "HeightSurface",
     "LinearSlip",
+    "MagicFormula",
     "OmniWheel",
     "Pfaffian",
     "Planar",

@@ -1,48 +1,23 @@
 """The friction laws that a contact takes, and the rows they make."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Real
 
 from ..errors import InputError
 from ..model import kinds
-from ..model.touches import RowSpec, TyreSpec
-from .arguments import non_negative, positive
+from ..model.touches import RowSpec
+from .arguments import non_negative
 from .dry_friction import PYBULLET as PYBULLET
 from .dry_friction import Coulomb as Coulomb
 from .dry_friction import is_pybullets as is_pybullets
 from .tyres.brush import Brush
 from .tyres.law import TyreLaw
+from .tyres.linear_slip import LinearSlip as LinearSlip
 
 THIN = 0.02
 
 
-@dataclass(frozen=True, init=False)
-class LinearSlip:
-    """The tyre law: force = -stiffness * slip / (the centre's speed over the ground).
-
-    `longitudinal` is in N per unit slip ratio and `cornering` in N/rad; it defaults to
-    `longitudinal`. `friction` caps the force at that multiple of the normal force. The contact can
-    lift off.
-    """
-
-    longitudinal: float
-    cornering: float
-    friction: float | None
-
-    def __init__(
-        self, longitudinal: float, cornering: float | None = None, *, friction: float | None = None
-    ) -> None:
-        vars(self).update(
-            longitudinal=positive("longitudinal stiffness", longitudinal),
-            cornering=positive(
-                "cornering stiffness", longitudinal if cornering is None else cornering
-            ),
-            friction=None if friction is None else positive("friction", friction),
-        )
-
-
-Law = Coulomb | LinearSlip | TyreLaw | None
+Law = Coulomb | TyreLaw | None
 Friction = Law | float | str
 
 
@@ -55,18 +30,13 @@ def dry_part(law: Law) -> Coulomb | None:
     return law._surface if isinstance(law, Brush) else law if isinstance(law, Coulomb) else None
 
 
-def tyre_of(law: Law) -> TyreSpec | None:
-    """None where it has no rows of a tyre."""
-    return law._spec() if isinstance(law, TyreLaw) and law._friction() > 0.0 else None
-
-
 def without_tyre(law: Law) -> Law:
     """For a wheel's side."""
-    return dry_part(law) or Coulomb(law._friction()) if isinstance(law, TyreLaw) else law
+    return law._without_tyre() if isinstance(law, TyreLaw) else law
 
 
 def as_law(friction: Friction) -> Law:
-    if friction is None or isinstance(friction, Coulomb | LinearSlip | TyreLaw):
+    if friction is None or isinstance(friction, Coulomb | TyreLaw):
         return friction
     if is_pybullets(friction):
         return Coulomb(0.0)  # until a scene has read the coefficients
@@ -88,14 +58,7 @@ def grip_rows(law: Law, *directions: int) -> tuple[RowSpec, ...]:
         return tuple(RowSpec(kind) for kind in directions)
     if isinstance(law, Coulomb):
         return _limited(directions, law.static, law.kinetic)
-    if isinstance(law, TyreLaw):
-        return law._rows(directions, _partners(directions))
-    cap = law.friction or math.inf
-    stiffness = {kinds.ALONG: law.longitudinal, kinds.ACROSS: law.cornering}
-    return tuple(
-        RowSpec(kind, False, cap, cap, stiffness=stiffness[kind], partner=partner)
-        for kind, partner in zip(directions, _partners(directions), strict=True)
-    )
+    return law._rows(directions, _partners(directions))
 
 
 def resistance_rows(law: Law, *rolling_kinds: int) -> tuple[RowSpec, ...]:

@@ -18,7 +18,6 @@ from .friction import (
     support_row,
 )
 from .grounds import Ground
-from .tyres.law import TyreLaw
 
 
 class Skate(Contact):
@@ -52,9 +51,9 @@ class Skate(Contact):
 
         law = self.friction
         require_no_moments(law, "A Skate")
-        is_limited = isinstance(law, Coulomb | TyreLaw) or (
-            isinstance(law, LinearSlip) and law.friction
-        )
+        is_limited = law.friction if isinstance(law, LinearSlip) else law is not None
+        if isinstance(law, LinearSlip) and law.relaxation and not self.support:
+            raise InputError("A law with relaxation needs a load on its skate. Pass support=True.")
         if (is_limited or any(self.drag)) and not self.support:
             raise InputError(
                 "A skate's friction and drag are proportional to the load it carries, and without "

@@ -23,8 +23,9 @@ from ..bullet.surfaces import (
 from ..bullet.tracked import TrackedBody
 from ..contacts import Brush, Contact, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
-from ..contacts.friction import dry_part, is_thin, scale_grip, tyre_of, without_tyre
+from ..contacts.friction import dry_part, is_thin, scale_grip, without_tyre
 from ..contacts.grounds import Shape
+from ..contacts.tyres.law import TyreLaw
 from ..dynamics.custom_rows import call_rows
 from ..errors import InputError
 from ..model import kinds
@@ -222,7 +223,8 @@ class Binding:
 
 def _mounted(contact: Contact, site: Site, touch: TouchSpec) -> TouchSpec:
     """With its tyre, and its place on the vehicle."""
-    tyre = tyre_of(contact.friction) if any(row.is_tyre for row in touch.rows) else None
+    law, has_tyre = contact.friction, any(row.is_tyre for row in touch.rows)
+    tyre = law._spec() if has_tyre and isinstance(law, TyreLaw) else None
     if not isinstance(contact, Disc):
         return altered(touch, tyre=tyre)
     place = site.body, site.link, contact.axis

@@ -55,6 +55,7 @@ class TyreSpec:
     values: tuple[float, ...]  # the fields of that law's `Values`
     relaxes: bool  # Its carcass gives, and so has a state.
     side: float = 0.0  # 1 on a vehicle's left, and -1 on its right
+    names: tuple[str, ...] = ()  # of its values
 
 
 @dataclass(frozen=True, eq=False)

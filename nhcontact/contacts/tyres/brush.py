@@ -104,13 +104,34 @@ class Brush(TyreLaw):
         along, across = self._scales if isinstance(self.friction, str) else _pair(self.friction)
         return across / along
 
-    def _values(self) -> tuple[float, ...]:
+    def _values(self) -> dict[str, float]:
         sliding, across = math.inf, self._across()
         if self.sliding != self.friction and not isinstance(self.sliding, str):
             sliding, sideways = _pair(self.sliding)
             across = sideways / sliding if isinstance(self.sliding, tuple) else across
-        stiffnesses = self.longitudinal, self.cornering, self.camber
-        return *stiffnesses, self._across(), sliding, across, self.trail, self.relaxation
+        return vars(self) | {"across": self._across(), "sliding": sliding, "sliding_across": across}
+
+    def _bare_values(self) -> dict[str, float]:
+        if self._friction() == 0.0:
+            raise InputError(
+                'The friction of this Brush is "pybullet", and no scene has given it any. Give it '
+                "a number, as in nh.Brush(1.0)."
+            )
+        return self._values()
+
+    def _changed(self, values: dict[str, Any]) -> "Brush":
+        """One number for a pair scales that. A sliding that equals friction follows it."""
+        own = {x.name: getattr(self, x.name) for x in fields(self) if x.compare}
+        for name in values.keys() & own:
+            own[name], former = values[name], own[name]
+            if isinstance(former, tuple) and isinstance(values[name], float):
+                own[name] = values[name], values[name] * former[1] / former[0]
+        if self.sliding == self.friction and "sliding" not in values:
+            own["sliding"] = None
+        return altered(Brush(**own), _surface=self._surface, _scales=self._scales)
+
+    def _without_tyre(self) -> Coulomb:
+        return self._surface or Coulomb(self._friction())
 
     def _traits(self) -> Traits:
         pairs = (x for x in (self.friction, self.sliding) if isinstance(x, tuple))

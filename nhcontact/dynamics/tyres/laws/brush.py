@@ -12,6 +12,7 @@ import math
 from ...compiled.compiler import kernel
 from ...compiled.memory import struct_at
 from ...tyre_structs import Footprint
+from .common import TURNING, ramp
 
 
 class Values:
@@ -41,7 +42,9 @@ def prepare(f: Footprint) -> None:
 @kernel
 def _demand(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
     """The force that gripping bristles would give, over three times the peak."""
-    own, rolling = _values_at(f.values), math.hypot(f.speed - slip_x, f.side_speed)
+    own, along = _values_at(f.values), f.speed - slip_x
+    across = 0.0 if f.side_speed == 0.0 else f.side_speed - slip_y
+    rolling = math.sqrt(along * along + across * across)
     slip_y += rolling * f.camber * own.camber / own.cornering
     scale = -1.0 / (3.0 * max(rolling, f.least_speed))
     return scale * slip_x * f.stiffness_x / f.peak_x, scale * slip_y * f.stiffness_y / f.peak_y
@@ -65,5 +68,5 @@ def moments(
 ) -> tuple[float, float, float]:
     a, b = _demand(f, slip_x, slip_y)
     x, rolling = min(math.sqrt(a * a + b * b), 1.0), f.speed - slip_x
-    trail = _values_at(f.values).trail * rolling / max(abs(rolling), 1e-2)
+    trail = _values_at(f.values).trail * ramp(rolling / TURNING)
     return 0.0, 0.0, -3.0 * trail * (1.0 - x) ** 3 * b * f.peak_y

@@ -1,0 +1,189 @@
+"""Pacejka's Magic Formula: of four coefficients, or from a .tir file."""
+
+import os
+from typing import Any
+
+from ...dynamics.tyres import laws
+from ...errors import InputError, warn
+from ...model.parameters.records import altered
+from ...model.tyres import SCALES
+from ..arguments import non_negative, number, positive
+from ..dry_friction import Coulomb
+from .law import Traits, TyreLaw
+from .tir_file import TirFile, read_tir
+
+
+class MagicFormula(TyreLaw):
+    """The tyre law: force = load D sin(C atan(Bx - E (Bx - atan Bx))).
+
+    x is the slip ratio, or the slip angle in rad. With both it is their hypotenuse, and the force
+    opposes the slip. At rest it is dry friction. The contact can lift off.
+
+    `MagicFormula.load` reads the whole formula from a file.
+
+    Args:
+        B: The stiffness factor. B C D is the stiffness for a unit of load.
+        C: The shape factor. Above 1, the curve has a peak.
+        D: The peak, for a unit of load.
+        E: The curvature factor, which is at most 1.
+        friction: A factor on the peak, for another road. It leaves the stiffness.
+        relaxation: The distance that the tyre rolls while its force builds up, in m.
+
+    Example:
+        >>> scene.add_wheels(car, friction=nh.MagicFormula(10, 1.9, 1.0, 0.97))
+    """
+
+    _NUMBER = laws.MAGIC_FORMULA
+
+    B: float
+    C: float
+    D: float
+    E: float
+    friction: float
+    relaxation: float
+
+    def __init__(
+        self,
+        B: float,
+        C: float,
+        D: float,
+        E: float,
+        *,
+        friction: float = 1.0,
+        relaxation: float = 0.0,
+    ) -> None:
+        vars(self).update(
+            B=positive("B", B),
+            C=positive("C", C),
+            D=positive("D", D),
+            E=number("E", E),
+            friction=positive("friction", friction),
+            relaxation=non_negative("relaxation", relaxation),
+        )
+        if self.E > 1.0:
+            raise InputError(f"E must be at most 1, not {E}. Beyond that, the force turns round.")
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], *, friction: float = 1.0) -> "FileFormula":
+        """Read a .tir file of version 5.2 (PAC2002), 6.1 or 6.2, of at most 1 MB.
+
+        Args:
+            path: The file.
+            friction: A factor on the file's friction, for another road.
+
+        Returns:
+            The law. It has the file's `name`, `version`, `radius` in m, `nominal_load` in N and
+            `pressure` in Pa, and its `coefficients` in SI units.
+
+        Example:
+            >>> tyre = nh.MagicFormula.load(nh.urdf_path("car.tir"))
+            >>> scene.add_wheels(car, friction=tyre)
+        """
+        law = FileFormula(read_tir(path), friction)
+        if not any(law._file.combines):
+            warn(
+                f"{law.name} has no coefficients for combined slip, such as RBX1 and RBY1. A "
+                "friction ellipse takes their place."
+            )
+        return law
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A law's {name} cannot be assigned. Use scene.change, or a new law.")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash((self.friction, *self._values().values()))
+
+    def __repr__(self) -> str:
+        usual = {"friction": 1.0, "relaxation": 0.0}
+        shown = (f"{name}={x!r}" for name, x in vars(self).items() if x != usual.get(name))
+        return f"MagicFormula({', '.join(shown)})"
+
+    def _values(self) -> dict[str, float]:
+        return vars(self) | {"in_motion": 1.0}
+
+    def _friction(self) -> float:
+        return self.friction
+
+    def _traits(self) -> Traits:
+        return Traits(relaxes=self.relaxation > 0.0)
+
+    def _changed(self, values: dict[str, Any]) -> "MagicFormula":
+        return MagicFormula(**{name: values.get(name, x) for name, x in vars(self).items()})
+
+    def _without_tyre(self) -> Coulomb:
+        return Coulomb(self.friction * self.D)
+
+
+class FileFormula(MagicFormula):
+    """The law that `MagicFormula.load` returns."""
+
+    _NUMBER = laws.TIR
+
+    _file: TirFile
+
+    def __init__(self, file: TirFile, friction: float) -> None:
+        vars(self).update(_file=file, friction=positive("friction", friction))
+
+    @property
+    def name(self) -> str:
+        """Of the file, without its folder."""
+        return os.path.basename(self._file.path)
+
+    @property
+    def version(self) -> str:
+        """One of "5.2", "6.1" and "6.2"."""
+        return self._file.version
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """Each key that the formula uses, in SI units, with defaults for those that it lacks."""
+        return dict(self._file.values)
+
+    @property
+    def radius(self) -> float:
+        """Unloaded, in m."""
+        return self._file.values["UNLOADED_RADIUS"]
+
+    @property
+    def nominal_load(self) -> float:
+        """In N."""
+        return self._file.values["FNOMIN"]
+
+    @property
+    def pressure(self) -> float | None:
+        """In Pa, or None if the file's forces do not depend on it."""
+        return self._file.values["INFLPRES"] or None
+
+    def __repr__(self) -> str:
+        road = "" if self.friction == 1.0 else f", friction={self.friction!r}"
+        return f"MagicFormula.load({self._file.path!r}{road})"
+
+    def _values(self) -> dict[str, float]:
+        file = self._file
+        return file.values | {
+            "pressure": self.pressure or 0.0,
+            "version": float(file.version),
+            "side": file.side,
+            "has_ellipse": float(not all(file.combines)),
+            "relaxes": float(any(file.relaxes)),
+            "in_motion": 1.0,
+        }
+
+    def _bare_values(self) -> dict[str, float]:
+        return super()._bare_values() | {"has_ellipse": float(not any(self._file.combines))}
+
+    def _traits(self) -> Traits:
+        return Traits(has_moments=True, relaxes=any(self._file.relaxes), is_round=False)
+
+    def _changed(self, values: dict[str, Any]) -> "FileFormula":
+        own = {name: x for name, x in values.items() if name in SCALES}
+        own |= {"INFLPRES": values["pressure"]} if "pressure" in values else {}
+        file = altered(self._file, values=self._file.values | own)
+        return FileFormula(file, values.get("friction", self.friction))
+
+    def _without_tyre(self) -> Coulomb:
+        own = self._file.values
+        return Coulomb(self.friction * abs(own["PDY1"] * own["LMUY"]))

@@ -1,0 +1,119 @@
+"""The text of a .tir file: sections of `KEY = value` lines, among comments and tables."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Collection
+from typing import Any, NamedTuple, NoReturn
+
+from ...errors import InputError
+from ...text import quoted
+
+LARGEST_FILE = 1_000_000  # bytes. A whole one has about 25,000.
+
+_COMMENT = re.compile(r"[$!#]")
+_NOISE = re.compile(r"[^!-~]+")  # all but visible ASCII, which is all that keys and values need
+_KEY = re.compile(r"\w*")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([ED][-+]?\d+)?")
+
+
+class Entry(NamedTuple):
+    line: int
+    section: str
+    value: str | None  # in capitals, or None if the line has no "="
+
+
+class TirText:
+    """It keeps only the keys that have a home: the section in which each belongs."""
+
+    def __init__(self, path: Any, homes: dict[str, str]) -> None:
+        if not isinstance(path, str | bytes | os.PathLike):
+            raise InputError(f"path must name a .tir file, not {quoted(path)}.")
+        self.path, self._homes, self._known = os.fsdecode(path), homes, set(homes.values())
+        self.sections: dict[str, int] = {}  # the line at which each starts
+        self._entries: dict[str, list[Entry]] = {}
+        section, lines = "", re.split(r"\r?\r?\n|\r", self._read())
+        self.length = len(lines) - (lines[-1] == "")
+        for number, whole in enumerate(lines, 1):
+            line = _NOISE.sub(" ", _COMMENT.split(whole, 1)[0]).strip().upper()
+            if line.startswith("["):
+                section = line[1:].partition("]")[0].strip().replace(" ", "_")
+                self.sections.setdefault(section, number)
+            elif (key := _KEY.findall(line)[0]) in homes:
+                rest = line[len(key) :].lstrip()
+                value = rest[1:].strip(" '\"") if rest.startswith("=") else None
+                self._entries.setdefault(key, []).append(Entry(number, section, value))
+
+    def _read(self) -> str:
+        try:
+            with open(self.path, "rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"Cannot read {self.path}: {cause}.") from None
+        if len(data) > LARGEST_FILE:
+            raise InputError(
+                f"{self.path} is larger than {LARGEST_FILE:,} bytes, the limit for a .tir file."
+            )
+        return data.decode(json.detect_encoding(data), "replace").replace("\u2212", "-")
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._entries
+
+    def find(self, key: str) -> Entry | None:
+        """A foreign section counts only where the key's own is missing. A blank is no value."""
+        entries, home = self._entries.get(key, []), self._homes[key]
+        found = [x for x in entries if x.section == home and x.value != ""]
+        if not found and home != "UNITS":  # Its keys have other meanings elsewhere.
+            found = [x for x in entries if x.section in self._known and x.value != ""]
+            if not found and home not in self.sections:
+                found = [x for x in entries if x.value]
+        for entry in found:
+            if entry.value is None:
+                self.refuse(entry.line, f'{key} has no "=". Write it as {key} = value.')
+            if _meaning(entry.value) != _meaning(found[0].value):
+                self.refuse(
+                    entry.line,
+                    f"{key} is {entry.value} here, but {found[0].value} on line {found[0].line}. "
+                    "Remove one of them.",
+                )
+        return found[0] if found else None
+
+    def word(self, key: str, choices: Collection[str] = ()) -> str:
+        """Empty if it is missing."""
+        entry = self.find(key)
+        word = (entry.value or "").replace(" ", "_").replace("-", "_") if entry else ""
+        if word not in choices and word.removesuffix("S") in choices:  # a plural
+            return word[:-1]
+        if entry and choices and word not in choices:
+            known = ", ".join(choices).lower()
+            self.refuse(entry.line, f"{key} is {quoted(word.lower())}. Choose from: {known}.")
+        return word
+
+    def number(self, key: str) -> float | None:
+        if (entry := self.find(key)) is None:
+            return None
+        value = _meaning(entry.value)
+        if not isinstance(value, float) or not math.isfinite(value):
+            hint = " Write it with a decimal point, and no commas." if "," in str(value) else ""
+            self.refuse(
+                entry.line, f"{key} must be a finite number, not {quoted(entry.value)}.{hint}"
+            )
+        return value
+
+    def line_of(self, key: str) -> int:
+        """Or else that of the section which should have it, or the last."""
+        if entry := self.find(key):
+            return entry.line
+        blanks = (x.line for x in self._entries.get(key, ()) if x.value == "")
+        return next(blanks, self.sections.get(self._homes[key], max(self.length, 1)))
+
+    def refuse(self, line: int, cause: str) -> NoReturn:
+        raise InputError(f"{self.path}, line {line}: {cause}")
+
+
+def _meaning(value: str | None) -> float | str | None:
+    """Fortran writes D for E."""
+    return float(value.replace("D", "E")) if value and _NUMBER.fullmatch(value) else value
