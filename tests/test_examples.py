@@ -112,6 +112,17 @@ def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(seed, tmp_pat
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.filterwarnings("error::nhcontact.NhcontactWarning")
+def test_the_lqr_holds_a_drift_through_a_knock_that_otherwise_spins_the_car(tmp_path):
+    runs = load("drift_lqr")["main"](out=tmp_path / "plot.png")
+    *_, yaw, side_slip, steer = runs["LQR"].T
+    assert side_slip[0] < -0.35 and side_slip.min() < side_slip[0] - 0.1
+    assert_allclose(side_slip[-480:], side_slip[0], atol=1e-3)
+    assert np.unwrap(yaw)[-1] > 5 and steer[-1] < -0.2  # it turns left, and steers right
+    assert runs["controls held"][:, 3].min() < -np.pi / 2
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.filterwarnings("error")
 def test_the_environment_passes_gymnasiums_check():
     load("gym_env")
