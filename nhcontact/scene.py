@@ -19,7 +19,7 @@ from .coupling.binding import resolve_ground
 from .coupling.changes import change
 from .coupling.island import Island
 from .coupling.stepper import Stepper
-from .coupling.systems import make_system, read_system_state
+from .coupling.systems import make_system, read_system_state, write_internal_states
 from .coupling.wheel_checks import (
     refuse_repeats,
     warn_of_unequal_floors,
@@ -270,6 +270,10 @@ class Scene:
     def _read_state(self) -> tuple[tuple[int, ...], Array]:
         """Of the system that `system` would make."""
         return read_system_state(self._stepper)
+
+    @_locked
+    def _write_internal(self, system: System) -> None:
+        write_internal_states(self._stepper, system)
 
     def _present_islands(self) -> list[Island]:
         return self._stepper.present_islands()

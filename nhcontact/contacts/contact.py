@@ -105,6 +105,29 @@ class Contact:
         """One of "gripping", "sliding" and "airborne"."""
         return STATES[int(self._read().state)]
 
+    @property
+    def slip_ratio(self) -> float:
+        """(rolling speed - forward speed) / |forward speed|: -1 for a wheel that skids forward.
+
+        It is 0 in the air. A speed below 1 mm/s divides as if it were that.
+        """
+        return float(self._read().slip_ratio)
+
+    @property
+    def slip_angle(self) -> float:
+        """atan(slip to the left / |forward speed|), in rad, with the limits of `slip_ratio`."""
+        return float(self._read().slip_angle)
+
+    @property
+    def load(self) -> float:
+        """The part of `force` along the ground's normal, in N. It is negative in a pull."""
+        return float(self._read().load)
+
+    @property
+    def camber(self) -> float:
+        """A wheel's lean from the ground's normal, in rad: positive with its top to the right."""
+        return float(self._read().camber)
+
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_") and name in vars(self):
             raise InputError(

@@ -29,6 +29,7 @@ from .binding import Binding
 from .collisions.slots import Slots
 from .company import Party
 from .coupler import Coupler
+from .internal_states import InternalStates, Values
 from .kernels import commands
 from .mirrors.mirroring import Mirroring
 from .mirrors.stray_steps import warn_if_stepped
@@ -114,6 +115,7 @@ class Island:
         qs, vs = space.tree.q_slices, space.tree.v_slices
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self.readings = Readings(space, coupler, bindings, self.touches)
+        self.internal = InternalStates(space, self.touches)
         self._periods, self._turn_to = 0, client.logbook.turn_to
         self._heeds_strays = not client.watched and bool(touches)
 
@@ -293,6 +295,8 @@ class Island:
         """Run ADOPT or PREPARE on Bullet's state. Return whether it has to be written back."""
         q, v = self._read_state()
         self._put_seen(*q, *v)
+        if self.internal:
+            self.internal.follow_resets(self._seen[: len(q)])
         try:
             outcome = self.coupler.run(command, time, self._settings.period)
         except Error as error:
@@ -332,6 +336,8 @@ class Island:
             self._turn_to(before)
         except BaseException as error:
             self.space.q[:], self.space.v[:] = np.split(self._seen, [len(self.space.q)])
+            if isinstance(error, Error):  # They may have diverged.
+                self.internal.put({})
             self.forget()
             self._blame(error)
             raise
@@ -351,6 +357,12 @@ class Island:
         self.coupler.run(commands.FORGET, 0.0, 0.0)
         if self.slots:
             self.slots.forget()
+
+    def restore_internal(self, values: Values) -> None:
+        """They go with the state that pybullet has now."""
+        if self.internal:
+            self.space.q[:], self.space.v[:] = self._read_state()
+            self.internal.put(values)
 
     def remember(self) -> Memory:
         coupler = self.coupler

@@ -73,7 +73,7 @@ class Readings:
     def solve(self, time: float) -> None:
         """At the present state, leaving no trace in what the next step starts from."""
         space = self._space
-        key = time, self._coupler.arrays["seen"].tobytes(), space.patches
+        key = time, self._coupler.arrays["seen"].tobytes(), space.internal.tobytes(), space.patches
         if key != self._solved_for:
             memory = [*space.remember(), (space.arrays["counts"], space.arrays["counts"].copy())]
             try:

@@ -125,11 +125,11 @@ class Roster:
         for body in included:
             if not (lookup(body).model.floating or lookup(body).model.joints):
                 raise InputError(f"Body {body} has a fixed base and no joints, so it cannot move.")
-        members, old = [*included, *(x.body for x in sprung)], set(self.islands)
+        members = [*included, *(x.body for x in sprung)]
         islands = self._former.form(
             bindings, members, lookup, time, self.islands, self._current(stale)
         )
-        new = [island for island in islands if island not in old]
+        new = self._pass_internal_states(islands)
         for island in [island for island in new if island.adopt(commands.ADOPT, time)]:
             island.write_state()
         self.springs = sprung
@@ -155,8 +155,17 @@ class Roster:
         find_floors(self.client, self.scenery, bindings, scope)
         members, old = [*included, *(x.body for x in self.springs)], [*earlier, *self.islands]
         islands = self._former.form(bindings, members, lookup, time, old, self._current(scope))
+        self._pass_internal_states(islands)
         self._commit(bindings, included, islands, lookup)
         self.survey()
+
+    def _pass_internal_states(self, islands: list[Island]) -> list[Island]:
+        """To those that are new, which it returns."""
+        old = set(self.islands)
+        new = [island for island in islands if island not in old]
+        for island in (each for each in new if each.internal):
+            island.internal.take_over(each.internal for each in self.islands)
+        return new
 
     def _current(self, scope: Scope) -> set[Island]:
         """The islands that no change concerns. Any body may be the floor of a plane."""

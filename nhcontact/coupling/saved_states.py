@@ -4,13 +4,14 @@ import weakref
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ..bullet.stock import LinkId
+from ..bullet.stock import LinkId, p
 from ..dynamics.workspace import Memory
 from ..errors import Error
 from .binding import Binding
 from .collisions.slots import Room
 from .company import Bond
 from .encounters import Meeting
+from .internal_states import Values
 from .island import Island
 from .loose_floors import drop_loose_floors, loose_floors
 from .stepper import Stepper
@@ -24,6 +25,7 @@ class SavedScene:
     rooms: dict[int, Room] = field(default_factory=dict)
     meeting: Meeting | None = None  # if the islands had the contact points of that state
     loose_floors: dict[Binding, list[LinkId]] = field(default_factory=dict)
+    internal: Values = field(default_factory=dict)  # for islands that are others by then
 
 
 def save_scene(stepper: Stepper) -> SavedScene:
@@ -35,6 +37,7 @@ def save_scene(stepper: Stepper) -> SavedScene:
         company.rooms.copy(),
         stepper.last_meeting(),
         {binding: loose_floors(roster.scenery, binding) for binding in roster.bindings},
+        {key: x for island in roster.islands for key, x in island.internal.values().items()},
     )
 
 
@@ -53,6 +56,8 @@ def restore_scene(stepper: Stepper, saved: SavedScene | None) -> None:
             island.recall(saved.islands[island])
         else:
             island.forget()
+            with suppress(Error, p.error):  # A body may be gone.
+                island.restore_internal(saved.internal)
     if saved.meeting and set(stepper.roster.islands) == saved.islands.keys():
         with suppress(Error):
             stepper.recall_meeting(saved.meeting)

@@ -12,6 +12,7 @@ from ..analysis.system.system import System
 from ..bullet.collision_shapes import mass_pose
 from ..bullet.ties import read_erp
 from ..model.arrays import Array
+from ..model.internal import InternalKey, internal_keys, internal_states
 from ..model.snapshot import Snapshot
 from ..model.terrain import Patch
 from .completion import complete as completed
@@ -33,7 +34,7 @@ def make_system(stepper: Stepper, complete: bool) -> System:
     for island in roster.islands:
         if complete and island.orders:
             island.orders.review()  # Reading the motors empties the journal that they follow.
-    parts = []
+    parts, internal = [], _internal_values(roster)
     for mechanism in found.mechanisms:
         snapshot, bindings = _snapshot(stepper, mechanism, states, patches), mechanism.bindings
         if complete:
@@ -43,6 +44,8 @@ def make_system(stepper: Stepper, complete: bool) -> System:
         else:
             snapshot = replace(snapshot, ties=tuple(x for x in snapshot.ties if not is_fitting(x)))
             snapshot = _in_one_period(snapshot, client.settings().periods)
+        own_values = [internal.get(key, 0.0) for key in internal_keys(internal_states(snapshot))]
+        snapshot = replace(snapshot, internal=np.array(own_values))
         ends = pairwise(accumulate((len(binding.touches) for binding in bindings), initial=0))
         touches = {numbers[x.contact]: slice(*own) for x, own in zip(bindings, ends, strict=True)}
         customs = [numbers[binding.contact] for binding in bindings if binding.custom]
@@ -58,7 +61,27 @@ def read_system_state(stepper: Stepper) -> tuple[tuple[int, ...], Array]:
     """Of the system that `make_system` would make, before that closes its constraints."""
     states = _look(stepper)[1]
     parts = [q for q, _ in states.values()] + [v for _, v in states.values()]
-    return tuple(states), np.concatenate([[], *parts])
+    values = _internal_values(stepper.roster)
+    internal = [x for body in states for key, x in values.items() if key[0] == body]
+    return tuple(states), np.concatenate([*parts, internal])
+
+
+def write_internal_states(stepper: Stepper, system: System) -> None:
+    """Give a scene those of a system, after its bodies have been given their poses."""
+    values = dict(zip(system._internal_index, system.internal.tolist(), strict=True))
+    for island in stepper.present_islands():
+        space = island.space
+        for k, key in enumerate(internal_keys(space.internal_states)):
+            space.internal[k] = values.get(key, space.internal[k])
+        space.work["is_evaluated"] = False
+
+
+def _internal_values(roster: Roster) -> dict[InternalKey, float]:
+    return {
+        key: value
+        for space in (island.space for island in roster.islands if island.internal)
+        for key, value in zip(internal_keys(space.internal_states), space.internal, strict=True)
+    }
 
 
 def _look(stepper: Stepper) -> tuple[Survey, States]:

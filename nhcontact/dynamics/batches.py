@@ -38,7 +38,7 @@ class Lane:
     """Bodies that are integrated together."""
 
     work: int  # the address of their Work
-    columns: Span[int]  # of a state, for each entry of their q and v
+    columns: Span[int]  # of a state, for each entry of their q, v and internal states
     blanks: Span[Transfer]
     controls: Span[Transfer]  # from `Worker.control`
     design: int  # its address
@@ -177,18 +177,20 @@ def _load(lane: Lane, w: Work, state: Span[float]) -> None:
         copy_bytes(each.to, each.source, each.count)
     for each in lane.controls:
         copy_bytes(each.to, each.source, each.count)
-    nq = len(w.state.q)
-    for i in range(nq):
-        w.state.q[i] = state[lane.columns[i]]
-    for i in range(len(w.state.v)):
-        w.state.v[i] = state[lane.columns[nq + i]]
+    first = 0
+    for part in (w.state.q, w.state.v, w.state.internal):
+        for i in range(len(part)):
+            part[i] = state[lane.columns[first + i]]
+        first += len(part)
 
 
 @kernel
 def _store(lane: Lane, w: Work, state: Span[float]) -> None:
-    nq = len(w.state.q)
-    for i in range(len(lane.columns)):
-        state[lane.columns[i]] = w.state.q[i] if i < nq else w.state.v[i - nq]
+    first = 0
+    for part in (w.state.q, w.state.v, w.state.internal):
+        for i in range(len(part)):
+            state[lane.columns[first + i]] = part[i]
+        first += len(part)
 
 
 @kernel

@@ -1,10 +1,13 @@
 """The states that a system has beside q and v."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .snapshot import Snapshot
 from .touches import TouchSpec
+
+InternalKey = tuple[int, int, str, int]  # a body, a link, a name, and how many such come before it
 
 
 class Internal(NamedTuple):
@@ -12,6 +15,16 @@ class Internal(NamedTuple):
     link: int
     name: str
     scale: float  # a typical size, in its own unit
+    touch: int = -1  # the first of its tyre, or -1 if it belongs to the link's joint
+
+
+def internal_keys(states: Iterable[Internal]) -> list[InternalKey]:
+    """By these a state is known in every snapshot that has all of its body's."""
+    keys, uses = [], Counter[tuple[int, int, str]]()
+    for body, link, name, *_ in states:
+        keys.append((body, link, name, uses[body, link, name]))
+        uses[body, link, name] += 1
+    return keys
 
 
 def tyre_places(touches: tuple[TouchSpec, ...]) -> Iterator[range]:
@@ -30,5 +43,7 @@ def internal_states(snapshot: Snapshot) -> list[Internal]:
         spec = snapshot.touches[place.start]
         if spec.tyre and spec.tyre.relaxes:
             scale = 0.01 * (spec.size or 0.1)
-            found += [Internal(spec.body, spec.link, f"deflection_{x}", scale) for x in "xy"]
+            found += [
+                Internal(spec.body, spec.link, f"deflection_{x}", scale, place.start) for x in "xy"
+            ]
     return found

@@ -34,7 +34,7 @@ def test_a_saved_trajectory_comes_back_whole_with_no_pickle_and_no_pybullet(moti
     motion.save(tmp_path / "run.npz")
     p.disconnect()
     with np.load(tmp_path / "run.npz", allow_pickle=False) as arrays:
-        assert dict(arrays)["version"] == 1
+        assert dict(arrays)["version"] == 2
     loaded = nh.Trajectory.load(tmp_path / "run.npz")
     np.testing.assert_equal(contents(loaded), contents(motion))
     close(loaded.joint_velocity(0, "left_axle"), motion.joint_velocity(0, 0), 0)
@@ -82,7 +82,7 @@ def test_a_path_that_cannot_be_written_is_named(motion, tmp_path, write):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "format version 2.*Upgrade"),
+        ({"version": 3}, "format version 3.*Upgrade"),
         ({"format": "other"}, "its format is not"),
         ({"q": np.zeros((3, 2))}, "q holds float64 in the shape"),
         ({"description": "{"}, "not an intact file"),

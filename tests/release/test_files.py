@@ -59,7 +59,7 @@ def test_a_trajectory_is_saved_with_all_that_the_release_saved(pins, motion, tmp
     motion.save(tmp_path / "run.npz")
     with np.load(pins / "trajectory.npz") as old, np.load(tmp_path / "run.npz") as new:
         assert lost(*(json.loads(str(each["description"])) for each in (old, new))) == []
-        for key in set(old) - {"description"}:
+        for key in set(old) - {"description", "version"}:
             assert (new[key].shape, new[key].dtype.kind) == (old[key].shape, old[key].dtype.kind)
             if old[key].dtype.kind == "f":
                 np.testing.assert_allclose(new[key], old[key], rtol=0, atol=1e-7, err_msg=key)

@@ -7,13 +7,14 @@ from ..system.catalogue import Catalogue
 
 
 class Deviations:
-    """A deviation has an entry for each velocity's displacement, and then one for each velocity.
+    """A deviation has an entry for each velocity's displacement, velocity and internal state.
 
     So a base turns in world axes, and a spherical joint in its link's.
     """
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        nq, self._nv = len(catalogue.coordinates), len(catalogue.velocities)
+    def __init__(self, catalogue: Catalogue, internal: int) -> None:
+        nq, nv = len(catalogue.coordinates), len(catalogue.velocities)
+        self.size = 2 * nv + internal
         self._turns: list[tuple[slice, slice, bool]] = []  # in a state, in a deviation; is local
         for body in catalogue.bodies.values():
             for joint in (x for x in body.joints if x.kind in ("free", "spherical")):
@@ -22,15 +23,16 @@ class Deviations:
                     (slice(q.stop - 4, q.stop), slice(v.stop - 3, v.stop), joint.number >= 0)
                 )
         self._plain = np.delete(
-            np.arange(nq + self._nv), [k for q, _, _ in self._turns for k in range(q.start, q.stop)]
+            np.arange(nq + nv + internal),
+            [k for q, _, _ in self._turns for k in range(q.start, q.stop)],
         )
         self._own = np.delete(
-            np.arange(2 * self._nv), [k for _, v, _ in self._turns for k in range(v.start, v.stop)]
+            np.arange(self.size), [k for _, v, _ in self._turns for k in range(v.start, v.stop)]
         )
 
     def between(self, later: Array, earlier: Array) -> Array:
         later, earlier = np.broadcast_arrays(later, earlier)
-        deviation = np.empty((*later.shape[:-1], 2 * self._nv))
+        deviation = np.empty((*later.shape[:-1], self.size))
         deviation[..., self._own] = (later - earlier)[..., self._plain]
         for q, v, is_local in self._turns:
             back = earlier[..., q] * (-1.0, -1.0, -1.0, 1.0)

@@ -161,7 +161,7 @@ class Lanes:
                 owner = self._find(key)[1].places[0].parameter.owner
                 if key[0] in own.bodies and not (owner is MOTOR and key[:2] in driven):
                     changes.append((own.find(key), value))
-            snapshot = changed(part.snapshot, changes, checks=False)
+            snapshot = system._with_own_internal(changed(part.snapshot, changes, checks=False))
             states.append(moved_state(part.snapshot, snapshot, system._q[qs], system._v[vs]))
             parts.append(
                 replace(part, snapshot=replace(snapshot, q=states[-1][0], v=states[-1][1]))

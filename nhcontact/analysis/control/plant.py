@@ -27,7 +27,6 @@ NUDGE, LEAST_NUDGE = 1e-6, 1e-14  # of the central differences
 CHECK, AGREEMENT = 4e-5, 1e-3
 SMOOTH_SUBSTEPS = 4  # implicit steps to each of pybullet's, which give the slopes otherwise
 WORKING_COPIES = 4  # of the nudged states, while Jacobians are taken
-_STATE = "plant.coordinates and then plant.velocities"
 
 
 class Jacobians(NamedTuple):
@@ -38,9 +37,10 @@ class Jacobians(NamedTuple):
 class Plant:
     """A scene or a system as the function x' = F(x, u) of one step of `dt`.
 
-    A state x is q and then v. `controls` are inputs with no value: u gives their values, one after
-    another, and each is held over `dt`. `inputs` have values, as in `nh.simulate`, and so do
-    `substeps`, `tolerance` and `method`. A scene is copied with `scene.system(complete=True)`.
+    A state x is q, then v, and then the `internal_states` of any tyres and motors. `controls` are
+    inputs with no value: u gives their values, one after another, and each is held over `dt`.
+    `inputs` have values, as in `nh.simulate`, and so do `substeps`, `tolerance` and `method`. A
+    scene is copied with `scene.system(complete=True)`.
 
     A batch uses `threads` threads, by default one for each core. A Plant can be pickled, and can be
     called from several threads at once.
@@ -75,14 +75,17 @@ class Plant:
         self._lanes = _lanes_of(self._recipe)
         self._given: Given = {}  # by `with_parameters`
         self._runs: int | None = None  # if those differ from run to run
-        self._deviations = Deviations(system._catalogue)
+        self._deviations = Deviations(system._catalogue, len(system.internal_states))
         # Python functions hold the GIL, so more threads would only wait for it.
         if any(callable(x.value) for x in given) or any(x.snapshot.customs for x in system._parts):
             self._threads = 1
 
         self.coordinates, self.velocities = system.coordinates, system.velocities
         self.controls = tuple(name for x in sources for name in x._names(system._catalogue))
-        self.nx, self.nu = len(self.coordinates) + len(self.velocities), len(self.controls)
+        self.internal_states = system.internal_states
+        self.nx, self.nu = len(system.state), len(self.controls)
+        self._tail = " and then plant.internal_states" if self.internal_states else ""
+        self._entries = "plant.coordinates and then plant.velocities" + self._tail
 
     @property
     def dt(self) -> float:
@@ -132,7 +135,7 @@ class Plant:
             raise InputError(
                 f"The plant has the bodies {list(own.bodies)}, with {self.nx} entries in a "
                 f"state, but this has {list(bodies)}, with {len(state)}. Make a new Plant after "
-                "adding or removing a body."
+                "adding or removing a body, a tyre that relaxes or a motor that lags."
             )
         return state
 
@@ -154,7 +157,7 @@ class Plant:
 
         A run that diverges is NaN from that step on, with one warning for the whole call.
         """
-        states = shaped("x", x, self.nx, _STATE, 1, 2)
+        states = shaped("x", x, self.nx, self._entries, 1, 2)
         sequences = shaped("controls", controls, self.nu, "plant.controls", 2, 3)
         starts = states[None] if states.ndim == 1 else states
         held = sequences[None] if sequences.ndim == 2 else sequences
@@ -190,9 +193,9 @@ class Plant:
         are those of the implicit method.
         """
         nudge = NUDGE if step is None else _checked_step(step)
-        states = shaped("x", x, self.nx, _STATE, 1, 2)
+        states = shaped("x", x, self.nx, self._entries, 1, 2)
         held = shaped("u", u, self.nu, "plant.controls", 1, 2)
-        batch, size = broadcast("x", states, "u", held), 2 * len(self.velocities)
+        batch, size = broadcast("x", states, "u", held), self._deviations.size
         if self._runs is not None:
             batch = (_shared_runs(math.prod(batch), self._runs),)
         count, runs = math.prod(batch), 2 * (size + self.nu)
@@ -223,7 +226,7 @@ class Plant:
         nudge: float,
     ) -> tuple[Array, int]:
         """Of a step from each chosen state, against each entry. Also count switches of modes."""
-        size, values = 2 * len(self.velocities), self._own_values
+        size, values = self._deviations.size, self._own_values
         nudges = nudge * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
         starts = self._deviations.displaced(states[chosen, None, None], nudges[..., :size])
         controls = held[chosen, None, None] + nudges[..., size:]
@@ -238,19 +241,19 @@ class Plant:
     def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
         """The deviation of x1 from x0: a displacement for each of `velocities`, then their change.
 
-        An orientation has three entries, a rotation vector in the axes of its angular velocity.
-        Leading axes are broadcast.
+        The changes of `internal_states` come last. An orientation has three entries, a rotation
+        vector in the axes of its angular velocity. Leading axes are broadcast.
         """
         later, earlier = (
-            shaped(name, x, self.nx, _STATE, 1, 32) for name, x in (("x1", x1), ("x0", x0))
+            shaped(name, x, self.nx, self._entries, 1, 32) for name, x in (("x1", x1), ("x0", x0))
         )
         broadcast("x1", later, "x0", earlier)
         return self._deviations.between(later, earlier)
 
     def displace(self, x: ArrayLike, deviation: ArrayLike) -> Array:
         """The state that deviates so from x: the inverse of `difference`."""
-        state, size = shaped("x", x, self.nx, _STATE, 1, 32), 2 * len(self.velocities)
-        change = shaped("deviation", deviation, size, "twice plant.velocities", 1, 32)
+        state, size = shaped("x", x, self.nx, self._entries, 1, 32), self._deviations.size
+        change = shaped("deviation", deviation, size, "twice plant.velocities" + self._tail, 1, 32)
         broadcast("x", state, "deviation", change)
         return self._deviations.displaced(state, change)
 

@@ -57,7 +57,9 @@ class Worker(Block):
             space.bind(counts=counts)
             space.run(commands.FORGET, system.time)
             lane["work"] = space.address
-            lane["columns"] = self._span(np.append(wiring.in_q, len(system._q) + wiring.in_v))
+            nq, nv = len(system._q), len(system._v)
+            columns = wiring.in_q, nq + wiring.in_v, nq + nv + wiring.in_internal
+            lane["columns"] = self._span(np.concatenate(columns))
             lane["blanks"] = self._transfers(self._copies(_lasting(space)))
             lane["design"], lane["time"] = space.design.address, space.snapshot.time
             lane["originals"] = self._transfers(self._copies(_changeable(space)))

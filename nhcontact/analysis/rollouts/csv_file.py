@@ -9,7 +9,7 @@ import numpy as np
 
 from ...text import printable
 from .paths import replacing
-from .recording import READINGS, Recording
+from .recording import FIRST_READINGS, TYRE_READINGS, Recording
 
 _CSV_LINES = 4096  # turned into text at a time
 # Where a spreadsheet would start a formula. In many countries a semicolon ends its cells.
@@ -21,7 +21,7 @@ def write_csv(recording: Recording, path: Any) -> None:
     columns = [recording.time, *recording.q.T, *recording.v.T]
     columns += [recording.energy, recording.work]
     for history in recording.contacts:
-        for reading in READINGS:
+        for reading in FIRST_READINGS:
             array, stem = getattr(history, reading), f"{history.name}.{reading}"
             if array.ndim == 1:
                 names.append(stem)
@@ -30,6 +30,11 @@ def write_csv(recording: Recording, path: Any) -> None:
                 by_row = reading == "slip" and history.kind == "Pfaffian"
                 names += [f"{stem}.{x}" for x in (range(array.shape[1]) if by_row else "xyz")]
                 columns += list(array.T)
+    # These come last, so that the columns of earlier releases keep their places.
+    names += [f"{x.name}.{reading}" for x in recording.contacts for reading in TYRE_READINGS]
+    columns += [getattr(x, reading) for x in recording.contacts for reading in TYRE_READINGS]
+    names += recording.internal_states
+    columns += list(recording.internal.T)
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", newline="")
         writer = csv.writer(text)

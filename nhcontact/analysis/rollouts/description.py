@@ -12,6 +12,7 @@ class Description(NamedTuple):
     catalogue: Catalogue
     fixed_bases: list[FixedBase]
     contacts: list[tuple[str, str]]  # the name and the kind of each
+    internal_states: list[str]
 
 
 def write_description(recording: Recording) -> str:
@@ -23,11 +24,12 @@ def write_description(recording: Recording) -> str:
             ],
             "fixed_bases": [base._asdict() for base in recording._fixed_bases],
             "contacts": [{"name": each.name, "kind": each.kind} for each in recording.contacts],
+            "internal_states": recording.internal_states,
         }
     )
 
 
-def read_description(text: str) -> Description:
+def read_description(text: str, version: int) -> Description:
     """Raise ValueError for all that a later lookup, plot or replay would trip over."""
     try:
         stored = json.loads(text)
@@ -39,6 +41,9 @@ def read_description(text: str) -> Description:
     # The name of each column starts with that of its body.
     if sum(len(body.name) * len(body.joints) for body in bodies) > MOST_CHARACTERS:
         raise ValueError(f"the names of its columns exceed {MOST_CHARACTERS:,} characters")
+    names = _field(stored, "internal_states", list) if version > 1 else []
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError("an internal state in its description has no proper name")
     return Description(
         Catalogue(bodies),
         [_fixed_base(base) for base in _field(stored, "fixed_bases", list)],
@@ -46,6 +51,7 @@ def read_description(text: str) -> Description:
             (_field(x, "name", str), _field(x, "kind", str))
             for x in _field(stored, "contacts", list)
         ],
+        names,
     )
 
 

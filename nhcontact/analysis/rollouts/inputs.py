@@ -1,5 +1,6 @@
 """What drives a rollout: joint torques, and forces and torques on links."""
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -25,13 +26,15 @@ class Input:
 
     A table is linear between its times, constant beyond them, and jumps where a time comes twice.
     A function gets the coordinates of the input's own body, or of the bodies in `reads`, one after
-    another. It is called at every stage of the integrator, so it must keep no state. Times are on
-    the scene's clock. An input with no value is a control, for `nh.Plant`.
+    another, and their internal states too if it has a keyword parameter `internal`. It is called at
+    every stage of the integrator, so it must keep no state. Times are on the scene's clock. An
+    input with no value is a control, for `nh.Plant`.
     """
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
         self.body, self.value = arguments.body_id(body), value
-        if callable(value) and not arguments.takes_arguments(value, 3):
+        self._takes_internal = callable(value) and _takes_internal(value)
+        if callable(value) and not (self._takes_internal or arguments.takes_arguments(value, 3)):
             raise InputError(
                 f"The function of {self._label()} must take the time and the state, as f(t, q, v)."
             )
@@ -164,3 +167,12 @@ class Torque(_Wrench):
     """A torque on a link, in world axes, or with `local=True` in those of its URDF frame."""
 
     _field = "torque"
+
+
+def _takes_internal(function: Callable[..., Any]) -> bool:
+    try:
+        signature = inspect.signature(function)
+        signature.bind(0.0, None, None, internal=None)
+    except (TypeError, ValueError):  # A compiled function may have no signature.
+        return False
+    return "internal" in signature.parameters

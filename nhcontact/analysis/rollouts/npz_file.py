@@ -12,17 +12,20 @@ from . import limits
 from .archive import Archive
 from .description import Description, read_description, write_description
 from .paths import as_path, replacing
-from .recording import READINGS, ContactHistory, Recording
+from .recording import FIRST_READINGS, READINGS, Recording, contact_history
 
 R = TypeVar("R", bound=Recording)
 
-FORMAT, VERSION = "nhcontact-trajectory", 1
-_SERIES = ("time", "q", "v", "energy", "work")
+FORMAT, VERSION = "nhcontact-trajectory", 2
+_FIRST_SERIES = ("time", "q", "v", "energy", "work")
+_SERIES = (*_FIRST_SERIES, "internal")
+_VECTORS = ("force", "torque", "point", "slip")
 _DAMAGE = (ValueError, TypeError, OverflowError, EOFError, RuntimeError, BadZipFile, zlib.error)
 
 
 def write_npz(recording: Recording, path: Any) -> None:
     arrays = {name: getattr(recording, name) for name in (*_SERIES, "coordinates", "velocities")}
+    arrays["internal_states"] = np.array(recording.internal_states, str)
     arrays |= {"format": FORMAT, "version": VERSION, "description": write_description(recording)}
     for index, history in enumerate(recording.contacts):
         arrays |= {f"contact{index}_{name}": getattr(history, name) for name in READINGS}
@@ -61,17 +64,19 @@ def _recording(archive: Archive, name: str, kind: type[R]) -> R:
             f"{name} has format version {version}, and this release reads up to {VERSION}. "
             "Upgrade nhcontact."
         )
-    description = read_description(_single(archive, "description", "U"))
-    _check_sizes(archive, description, name)
-    series: dict[str, Any] = {key: archive.read(key) for key in _SERIES}
+    description = read_description(_single(archive, "description", "U"), version)
+    keys, readings = (_SERIES, READINGS) if version > 1 else (_FIRST_SERIES, FIRST_READINGS)
+    _check_sizes(archive, description, name, keys, readings)
+    series: dict[str, Any] = {key: archive.read(key) for key in keys}
     if not np.isfinite(series["time"]).all():
         raise ValueError("its times are not finite")
     return kind(
         **series,
         contacts=[
-            ContactHistory(*contact, *(archive.read(f"contact{index}_{key}") for key in READINGS))
+            contact_history(*contact, {x: archive.read(f"contact{index}_{x}") for x in readings})
             for index, contact in enumerate(description.contacts)
         ],
+        internal_states=description.internal_states,
         catalogue=description.catalogue,
         fixed_bases=description.fixed_bases,
     )
@@ -86,16 +91,24 @@ def _single(archive: Archive, key: str, kinds: str) -> Any:
     return archive.read(key).item()
 
 
-def _check_sizes(archive: Archive, description: Description, name: str) -> None:
+def _check_sizes(
+    archive: Archive,
+    description: Description,
+    name: str,
+    keys: tuple[str, ...],
+    readings: tuple[str, ...],
+) -> None:
     """Hold all the headers against the description and the limits, before any array is unpacked."""
     catalogue, count = description.catalogue, (*archive.header("time").shape, 0)[0]
-    columns: dict[str, tuple[int, ...]] = dict.fromkeys(_SERIES, ())
+    columns: dict[str, tuple[int, ...]] = dict.fromkeys(keys, ())
+    if "internal" in keys:
+        columns["internal"] = (len(description.internal_states),)
     columns |= {"q": (len(catalogue.coordinates),), "v": (len(catalogue.velocities),)}
     exempt = 0  # simulate does not count a Pfaffian's rows towards its limit
     for index, (_, kind) in enumerate(description.contacts):
         stem = f"contact{index}_"
         slip = archive.header(stem + "slip")
-        columns |= {stem + key: () if key in ("gap", "state") else (3,) for key in READINGS}
+        columns |= {stem + key: (3,) if key in _VECTORS else () for key in readings}
         if kind == "Pfaffian":
             columns[stem + "slip"] = (min((0, *slip.shape)[-1], limits.MOST_PFAFFIAN_ROWS),)
             exempt += slip.size

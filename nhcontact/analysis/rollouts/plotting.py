@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 MOST_LABELS = 8
 # A quantity that is constant to rounding should look constant.
 LEAST_RANGE = 1e-6
+LEAST_SLIP = 1e-4  # A slip ratio, slip angle or camber that never reaches this is not drawn.
+MOST_RATIO = 2.0  # that is shown. A wheel that spins from rest has thousands.
 
 Curves = dict[str, np.ndarray]
 
@@ -45,6 +47,8 @@ def plot_recording(recording: Recording, path: Any) -> Figure:
         for name, values in curves.items():
             panel.plot(recording.time, values, "--" if name == "work of the inputs" else "-")
         low, high = panel.get_ylim()
+        if label == "slip ratio" and low < MOST_RATIO and high > -MOST_RATIO:
+            low, high = max(low, -MOST_RATIO), min(high, MOST_RATIO)
         margin = max(LEAST_RANGE * max(abs(low), abs(high), 1.0) - (high - low), 0.0)
         panel.set(xlabel="time (s)", ylabel=label, ylim=(low - margin, high + margin))
         _finish(panel, list(curves))
@@ -84,12 +88,26 @@ def _panels(recording: Recording, floating: list[int]) -> dict[str, Curves]:
     def sizes(vectors: Any) -> Curves:
         return {catalogue.names[b]: np.linalg.norm(vectors(b), axis=1) for b in floating}
 
+    def visible(reading: str) -> Curves:
+        curves = {each.name: getattr(each, reading) for each in recording.contacts}
+        return {name: x for name, x in curves.items() if (np.abs(x) > LEAST_SLIP).any()}
+
+    internal = dict(zip(recording.internal_states, recording.internal.T, strict=True))
+    deflections = {k: x for k, x in internal.items() if ".deflection_" in k}
+    ratios, angles = visible("slip_ratio"), visible("slip_angle")
+    slipping = {*ratios, *angles}
     return {
         "speed (m/s)": sizes(recording.base_velocity),
         "angular speed (rad/s)": sizes(recording.base_angular_velocity),
         "joint position (rad or m)": positions,
         "joint rate (rad/s or m/s)": rates,
         "contact force (N)": {c.name: np.linalg.norm(c.force, axis=1) for c in recording.contacts},
+        "load (N)": {c.name: c.load for c in recording.contacts if c.name in slipping},
+        "slip ratio": ratios,
+        "slip angle (rad)": angles,
+        "camber (rad)": {k: x for k, x in visible("camber").items() if k in slipping},
+        "tyre deflection (m)": deflections,
+        "motor state": {k: x for k, x in internal.items() if k not in deflections},
         "energy (J)": {
             "change of energy": recording.energy - recording.energy[0],
             "work of the inputs": recording.work,

@@ -1,7 +1,7 @@
 """A recorded motion as plain data, which files, plots and replay read."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +13,7 @@ from ...text import quoted
 from ..system.catalogue import Catalogue
 
 
-class ContactHistory(NamedTuple):
-    """A contact's readings, with a row for each sample."""
-
+class _FirstFields(NamedTuple):
     name: str
     kind: str  # the contact's class
     force: Array
@@ -26,7 +24,33 @@ class ContactHistory(NamedTuple):
     state: np.ndarray
 
 
-READINGS = ("force", "torque", "point", "slip", "gap", "state")
+FIRST_READINGS = _FirstFields._fields[2:]  # all that a file of version 1 has
+TYRE_READINGS = ("slip_ratio", "slip_angle", "load", "camber")
+READINGS = FIRST_READINGS + TYRE_READINGS
+
+
+class ContactHistory(_FirstFields):
+    """A contact's readings, with a row for each sample.
+
+    `slip_ratio`, `slip_angle`, `load` and `camber` are attributes alone, so that it still unpacks
+    into eight values. From a file of version 1, which did not keep them, they are NaN.
+    """
+
+    slip_ratio: Array
+    slip_angle: Array
+    load: Array
+    camber: Array
+
+
+def contact_history(name: str, kind: str, readings: Mapping[str, np.ndarray]) -> ContactHistory:
+    history = ContactHistory(name, kind, *(readings[key] for key in FIRST_READINGS))
+    unknown = np.broadcast_to(np.nan, len(history.gap))
+    vars(history).update({key: readings.get(key, unknown) for key in TYRE_READINGS})
+    return history
+
+
+def _renamed(history: ContactHistory, name: str) -> ContactHistory:
+    return contact_history(name, history.kind, history._asdict() | vars(history))
 
 
 class FixedBase(NamedTuple):
@@ -55,11 +79,15 @@ class Recording:
         catalogue: Catalogue,
         fixed_bases: Sequence[FixedBase],
         declared: Sequence[Contact] = (),
+        internal: Array | None = None,
+        internal_states: Sequence[str] = (),
     ) -> None:
         self.time, self.q, self.v, self.energy, self.work = time, q, v, energy, work
+        self.internal = np.zeros((len(time), 0)) if internal is None else internal
+        self.internal_states = tuple(internal_states)
         uses = Counter(history.name for history in contacts)
         self.contacts = tuple(
-            history._replace(name=f"{history.name}@{i}") if uses[history.name] > 1 else history
+            _renamed(history, f"{history.name}@{i}") if uses[history.name] > 1 else history
             for i, history in enumerate(contacts)
         )
         self.bodies = tuple(catalogue.bodies)
@@ -92,6 +120,16 @@ class Recording:
 
     def joint_velocity(self, body: int, joint: int | str) -> Array:
         return _flattened(self.v[:, self._catalogue.entries(body, joint).v])
+
+    def internal_state(self, name: str) -> Array:
+        """The column of `internal` that has one of the names in `internal_states`."""
+        if not (isinstance(name, str) and name in self.internal_states):
+            known = ", ".join(map(repr, self.internal_states)) or "none"
+            raise InputError(
+                f"This trajectory has no internal state {quoted(name)}. Only tyres that relax and "
+                f"motors that lag have any. Its own are: {known}."
+            )
+        return self.internal[:, self.internal_states.index(name)]
 
     def contact(self, contact: Contact | int | str) -> ContactHistory:
         """A contact's readings. Give the object, its index in `scene.contacts`, or its name."""

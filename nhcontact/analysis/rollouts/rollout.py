@@ -10,6 +10,7 @@ from ...model import kinds
 from ...model.arrays import Array
 from ...model.readings import ContactReading, combine_readings
 from ..system.system import System
+from .recording import TYRE_READINGS
 from .wiring import Group, Wiring
 
 # A chunk is this many steps of a single body: about 20 ms. The clock has no say in it, so that runs
@@ -42,14 +43,14 @@ class Schedule:
 
 
 class Rollout:
-    """It writes its own columns of `q` and `v`, which hold the whole system's samples."""
+    """It writes its own columns of `q`, `v` and `internal`, the whole system's samples."""
 
     def __init__(
-        self, system: System, group: Group, schedule: Schedule, q: Array, v: Array
+        self, system: System, group: Group, schedule: Schedule, q: Array, v: Array, internal: Array
     ) -> None:
         parts = [system._parts[i] for i in group.members]
         wiring = Wiring(system, group, schedule.dt, schedule.end)
-        self._in_q, self._in_v = wiring.in_q, wiring.in_v
+        self._in_q, self._in_v, self._in_internal = wiring.in_q, wiring.in_v, wiring.in_internal
         self._space = space = wiring.space
         space.set_accuracy(schedule.dt, schedule.substeps, schedule.tolerance, schedule.method)
 
@@ -61,7 +62,7 @@ class Rollout:
             first += len(part.snapshot.touches)
         self._customs = [contact for part in parts for contact in part.customs]
 
-        self._schedule, self._q, self._v = schedule, q, v
+        self._schedule, self._q, self._v, self._internal = schedule, q, v, internal
         self.energy, self.work = np.zeros((2, len(q)))
         self._readings = table(structs.Reading, len(q) * first).reshape(len(q), first)
         self._custom_readings = [
@@ -72,6 +73,7 @@ class Rollout:
                 slip=np.zeros((len(q), custom.count)),
                 gap=np.zeros(len(q)),
                 state=np.full(len(q), kinds.GRIPPING),
+                **{name: np.zeros(len(q)) for name in TYRE_READINGS},
             )
             for custom in space.snapshot.customs
         ]
@@ -115,6 +117,7 @@ class Rollout:
         own = slice(start, start + len(kept))
         self._q[own, self._in_q] = arrays["sampled_q"][kept]
         self._v[own, self._in_v] = arrays["sampled_v"][kept]
+        self._internal[own, self._in_internal] = arrays["sampled_internal"][kept]
         self.energy[own] = arrays["samples"]["energy"][kept]
         self.work[own] = arrays["samples"]["work"][kept]
         readings = arrays["readings"].reshape(len(arrays["samples"]), self._readings.shape[1])

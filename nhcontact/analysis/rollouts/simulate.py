@@ -17,7 +17,7 @@ from ..progress import Progress
 from ..system.system import HasSystem, System, as_system
 from . import limits
 from .inputs import Input
-from .recording import ContactHistory, FixedBase
+from .recording import FixedBase, contact_history
 from .rollout import Rollout, Schedule
 from .trajectory import Trajectory
 from .wiring import groups_of, listed_inputs
@@ -57,17 +57,17 @@ def simulate(
     schedule = _schedule(system, duration, dt, substeps, tolerance, every, method)
     groups = groups_of(system, listed_inputs("inputs", inputs))
     with _enough_memory(schedule):
-        q, v = _room(system, schedule)
-        rollouts = [Rollout(system, group, schedule, q, v) for group in groups]
+        states = _room(system, schedule)
+        rollouts = [Rollout(system, group, schedule, *states) for group in groups]
     with Progress("Simulating", schedule.steps * len(rollouts), progress) as bar:
         try:
             _advance_all(rollouts, schedule.steps, bar)
         except BaseException as failure:
             with suppress(MemoryError):  # which would hide the failure
-                _attach(failure, _collect(system, schedule, rollouts, q, v))
+                _attach(failure, _collect(system, schedule, rollouts, *states))
             raise
     with _enough_memory(schedule):
-        return _collect(system, schedule, rollouts, q, v)
+        return _collect(system, schedule, rollouts, *states)
 
 
 def _schedule(
@@ -117,16 +117,17 @@ def checked_accuracy(substeps: Any, tolerance: Any, method: Any) -> tuple[int, f
     return 0 if substeps is None else arguments.substeps(substeps), tolerance
 
 
-def _room(system: System, schedule: Schedule) -> tuple[Array, Array]:
-    count, nq, nv = schedule.samples(schedule.steps), len(system._q), len(system._v)
-    size = count * (8 * (nq + nv + 3) + BYTES_PER_READING * len(system.contacts))
+def _room(system: System, schedule: Schedule) -> list[Array]:
+    """For the samples of q, v and the internal states."""
+    count, parts = schedule.samples(schedule.steps), (system._q, system._v, system._internal)
+    size = count * (8 * (sum(map(len, parts)) + 3) + BYTES_PER_READING * len(system.contacts))
     if size > (most := min(limits.MOST_BYTES, limits.memory())):
         raise InputError(
             f"{count} samples would take {size / 1e9:.0f} GB, and the limit is {most / 1e9:.3g} "
             f"GB. Record fewer steps, with every={schedule.every * math.ceil(10.0 * size / most)} "
             "or so."
         )
-    return np.empty((count, nq)), np.empty((count, nv))
+    return [np.empty((count, len(part))) for part in parts]
 
 
 @contextmanager
@@ -159,7 +160,7 @@ def _advance_all(rollouts: list[Rollout], goal: int, bar: Progress) -> None:
 
 
 def _collect(
-    system: System, schedule: Schedule, rollouts: list[Rollout], q: Array, v: Array
+    system: System, schedule: Schedule, rollouts: list[Rollout], q: Array, v: Array, internal: Array
 ) -> Trajectory:
     count = schedule.samples(min(rollout.done for rollout in rollouts))
     readings = {k: x for rollout in rollouts for k, x in rollout.readings(count).items()}
@@ -169,7 +170,7 @@ def _collect(
         link = system._catalogue.joint(contact.body, contact.link).link
         name = f"{system._catalogue.names[contact.body]}.{link}.{type(contact).__name__}"
         reading = readings[index]._replace(state=states[readings[index].state])
-        histories.append(ContactHistory(name, type(contact).__name__, *reading))
+        histories.append(contact_history(name, type(contact).__name__, reading._asdict()))
     fixed_bases = {
         body: FixedBase(body, part.snapshot.time, *map(tuple, anchor))
         for part in system._parts
@@ -179,6 +180,8 @@ def _collect(
         time=schedule.times()[:count],
         q=q[:count],
         v=v[:count],
+        internal=internal[:count],
+        internal_states=system.internal_states,
         energy=np.sum([rollout.energy[:count] for rollout in rollouts], axis=0),
         work=np.sum([rollout.work[:count] for rollout in rollouts], axis=0),
         contacts=histories,

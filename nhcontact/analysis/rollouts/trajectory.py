@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 class Trajectory(Recording):
     """What `simulate` computed. Every array has a row for each sample.
 
-    `energy` is kinetic plus gravitational, and `work` is what the inputs have done since the start.
-    `coordinates` and `velocities` name the columns of `q` and `v`, which are those of the system.
+    `energy` is that of `System.energy`, and `work` is what the inputs have done since the start.
+    `coordinates`, `velocities` and `internal_states` name the columns of `q`, `v` and `internal`,
+    which are those of the system. Its `with_state` takes a sample of the three, to go on from it.
     """
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
-        """Draw paths, speeds, joints, contact forces and energy.
+        """Draw paths, speeds, joints, contact forces, any slips and internal states, and energy.
 
         With a path the figure is saved there. Without one it is pyplot's: `plt.show()` shows it.
         """

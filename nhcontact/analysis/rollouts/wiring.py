@@ -65,7 +65,7 @@ def snapshot_of(system: System, group: Group) -> Snapshot:
     q = np.concatenate([system._q[system._q_slices[i]] for i in group.members])
     v = np.concatenate([system._v[system._v_slices[i]] for i in group.members])
     snapshot = joined([system._parts[i] for i in group.members], q, v)
-    return with_motors(snapshot, system._catalogue, group.inputs)
+    return system._with_own_internal(with_motors(snapshot, system._catalogue, group.inputs))
 
 
 class Wiring:
@@ -75,6 +75,7 @@ class Wiring:
         self.in_q = np.r_[tuple(system._q_slices[i] for i in group.members)]
         self.in_v = np.r_[tuple(system._v_slices[i] for i in group.members)]
         self.space = space = make_workspace(snapshot_of(system, group))
+        self.in_internal = system._internal_places(space.snapshot)
         catalogue = system._catalogue
         self.values: dict[Input, Array] = {}  # where the solver reads each
         self._knots: list[tuple[float, float]] = []
@@ -150,9 +151,14 @@ def _feed(space: Workspace, source: Input, function: Callable[..., Any], values:
     q, v, tree = space.q, space.v, space.tree
     in_q = np.array([i for body in source.reads for i in range(len(q))[tree.q_slices[body]]], int)
     in_v = np.array([i for body in source.reads for i in range(len(v))[tree.v_slices[body]]], int)
+    owners = [state.body for state in space.internal_states]
+    own = np.array([i for body in source.reads for i, x in enumerate(owners) if x == body], int)
 
     def feed(time: float) -> None:
-        given = function(time, q[in_q], v[in_v])
+        if source._takes_internal:
+            given = function(time, q[in_q], v[in_v], internal=space.internal[own])
+        else:
+            given = function(time, q[in_q], v[in_v])
         values[:] = checked(source, given, len(values), "returned", time)
 
     return feed

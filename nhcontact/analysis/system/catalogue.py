@@ -1,13 +1,14 @@
 """Which entries of q and v belong to which body and joint, and what they are called."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...contacts import arguments
 from ...errors import InputError
 from ...model import kinds
 from ...model.bodies import Body
+from ...model.internal import Internal, internal_keys
 
 _KINDS = {
     kinds.FIXED: "fixed",
@@ -83,6 +84,15 @@ class Catalogue:
             if len(q) - nq > 1:
                 self.quaternions.append(len(q) - 4)
         self._entries[body.id, None] = Entries(slice(first_q, len(q)), slice(first_v, len(v)))
+
+    def internal_names(self, states: Sequence[Internal]) -> list[str]:
+        """A tyre's are named after its link, and a motor's after its joint."""
+        names = []
+        for state, (*_, earlier) in zip(states, internal_keys(states), strict=True):
+            joint = self.joint(state.body, state.link)
+            stem = f"{self.names[state.body]}.{joint.link if state.touch >= 0 else joint.name}"
+            names.append(f"{stem}.{state.name}" + (f"@{earlier}" if earlier else ""))
+        return names
 
     def body(self, body: int) -> Outline:
         if arguments.body_id(body) not in self.bodies:

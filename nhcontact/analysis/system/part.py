@@ -108,6 +108,7 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
         ties=tuple(tie for each in snapshots for tie in each.ties),
         q=q,
         v=v,
+        internal=None,
     )
 
 
@@ -139,19 +140,27 @@ def slots_in_use(space: Workspace) -> np.ndarray:
 class Probe:
     """A workspace for single evaluations, which remembers nothing from one to the next."""
 
-    def __init__(self, part: Part, q: slice, v: slice) -> None:
+    def __init__(self, part: Part, q: slice, v: slice, internal: np.ndarray) -> None:
         self.space = space = make_workspace(part.snapshot)
-        self._q, self._v, self._span = q, v, part.snapshot.time_step
+        self._q, self._v, self._internal, self._span = q, v, internal, part.snapshot.time_step
         space.forget()
         self._blank = space.remember()
 
     def run(
-        self, command: int, q: Array, v: Array, time: float, tau: Array | None, excused: int
+        self,
+        command: int,
+        q: Array,
+        v: Array,
+        internal: Array,
+        time: float,
+        tau: Array | None,
+        excused: int,
     ) -> Workspace:
         """A failure with the status `excused` is not raised."""
         space = self.space
         recall(self._blank)
         space.q[:], space.v[:] = q[self._q], v[self._v]
+        space.internal[:] = internal[self._internal]
         space.arrays["applied"][:] = 0.0 if tau is None else tau[self._v]
         if command == commands.SOLVE:
             space.run(commands.EVALUATE, time)  # for q'

@@ -6,6 +6,7 @@ import copy
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise, repeat
 from typing import Any, NamedTuple, Protocol
 
@@ -18,6 +19,8 @@ from ...dynamics.workspace import Workspace
 from ...errors import InputError
 from ...model import kinds
 from ...model.arrays import Array
+from ...model.internal import internal_keys, internal_states
+from ...model.snapshot import Snapshot
 from ...text import quoted
 from . import masses
 from .catalogue import Catalogue, outline
@@ -51,6 +54,9 @@ class System:
     It can be pickled, and needs no pybullet. Wherever q, v or time is left out, the system's own is
     used. A floating base has q = (position of its centre of mass, quaternion xyzw) as pybullet
     reports them, and v = (linear, angular velocity) in world axes; its joints follow.
+
+    Tyres that relax and motors that lag have states too. `internal_states` names them, and
+    `internal` has their values: the system's own are used wherever they are left out.
     """
 
     def __init__(self, parts: Sequence[Part], contacts: Sequence[Contact], substeps: int) -> None:
@@ -73,7 +79,28 @@ class System:
         self.time, self.time_step, self.gravity = first.time, first.time_step, first.gravity
         self._q = np.concatenate([part.snapshot.q for part in parts])
         self._v = np.concatenate([part.snapshot.v for part in parts])
+        self._list_internal_states()
         self._list_rows()
+
+    def _list_internal_states(self) -> None:
+        """They run through the bodies in order, as q and v do."""
+        snapshots = [part.snapshot for part in self._parts]
+        states = [state for each in snapshots for state in internal_states(each)]
+        states.sort(key=lambda state: self.bodies.index(state.body))
+        self.internal_states = tuple(self._catalogue.internal_names(states))
+        self._internal_index = {key: k for k, key in enumerate(internal_keys(states))}
+        self._internal_parts = list(map(self._internal_places, snapshots))
+        self._internal = np.zeros(len(states))
+        for snapshot, places in zip(snapshots, self._internal_parts, strict=True):
+            self._internal[places] = 0.0 if snapshot.internal is None else snapshot.internal
+
+    def _internal_places(self, snapshot: Snapshot) -> np.ndarray:
+        """Where `internal` has each state of a snapshot of some of its parts."""
+        keys = internal_keys(internal_states(snapshot))
+        return np.array([self._internal_index[key] for key in keys], np.int64)
+
+    def _with_own_internal(self, snapshot: Snapshot) -> Snapshot:
+        return replace(snapshot, internal=self._internal[self._internal_places(snapshot)])
 
     def _list_rows(self) -> None:
         """nh.World keeps rows ready for walls and corners. They count only where it meets them."""
@@ -100,9 +127,14 @@ class System:
         return self._v.copy()
 
     @property
+    def internal(self) -> Array:
+        """The states of tyres and motors, as `internal_states` names them."""
+        return self._internal.copy()
+
+    @property
     def state(self) -> Array:
-        """q and v in one vector: the start for `rhs`."""
-        return np.concatenate([self._q, self._v])
+        """q, v and `internal` in one vector: the start for `rhs`."""
+        return np.concatenate([self._q, self._v, self._internal])
 
     def q_slice(self, body: int, joint: int | str | None = None) -> slice:
         """Where q holds a body, one of its joints, or with -1 its floating base."""
@@ -112,11 +144,14 @@ class System:
         """The same for v, tau and the columns of A."""
         return self._catalogue.entries(body, joint).v
 
-    def with_state(self, q: Given = None, v: Given = None, time: float | None = None) -> System:
+    def with_state(
+        self, q: Given = None, v: Given = None, time: float | None = None, *, internal: Given = None
+    ) -> System:
         """The same system at another state, which is first put on the ideal constraints."""
         other = copy.copy(self)
         other._local = self._local
         other._q, other._v = self.project(q, v, time)
+        other._internal = self._checked_internal(internal).copy()
         other.time = self.time if time is None else float(time)
         if any(part.is_on_world for part in self._parts):
             other._list_rows()
@@ -148,10 +183,16 @@ class System:
         return Equations(mass, forces, jacobian, offset, convective, gaps, rates)
 
     def solve(
-        self, q: Given = None, v: Given = None, time: float | None = None, tau: Given = None
+        self,
+        q: Given = None,
+        v: Given = None,
+        time: float | None = None,
+        tau: Given = None,
+        *,
+        internal: Given = None,
     ) -> Solution:
         """q', v' and the rows' forces, under the applied generalised force `tau`."""
-        spaces = list(self._run(commands.SOLVE, q, v, time, tau))
+        spaces = list(self._run(commands.SOLVE, q, v, time, tau, internal=internal))
         return Solution(
             np.concatenate([space.arrays["by_coordinate"] for space in spaces]),
             np.concatenate([space.arrays["acceleration"] for space in spaces]),
@@ -166,10 +207,16 @@ class System:
     def rhs(
         self, t: float, y: ArrayLike, tau: Given | Callable[[float, Array, Array], Given] = None
     ) -> Array:
-        """y' for y = (q, v), as `scipy.integrate.solve_ivp` calls it. `tau` may be tau(t, q, v)."""
-        state = _vector("y", y, len(self._q) + len(self._v), "q and then v")
-        q, v = state[: len(self._q)], state[len(self._q) :]
-        return np.concatenate(self.solve(q, v, t, tau(t, q, v) if callable(tau) else tau)[:2])
+        """y' for y = `state`, as scipy's `solve_ivp` calls it. `tau` may be tau(t, q, v)."""
+        nq, end = len(self._q), len(self._q) + len(self._v)
+        hint = "q, v and then internal" if self.internal_states else "q and then v"
+        state = _vector("y", y, end + len(self._internal), hint)
+        q, v, internal = state[:nq], state[nq:end], state[end:]
+        solution = self.solve(q, v, t, tau(t, q, v) if callable(tau) else tau, internal=internal)
+        rates = np.empty(len(internal))
+        for probe, places in zip(self._probes(), self._internal_parts, strict=True):
+            rates[places] = probe.space.arrays["internal_rate"]
+        return np.concatenate([solution.rates, solution.accelerations, rates])
 
     def project(
         self, q: Given = None, v: Given = None, time: float | None = None
@@ -189,9 +236,11 @@ class System:
         index = self._catalogue.joint(body, link).number
         return next(self._run(commands.EVALUATE, q, None, time, body=body)).link_pose(body, index)
 
-    def energy(self, q: Given = None, v: Given = None, time: float | None = None) -> float:
-        """Kinetic, gravitational and the springs' energy. Height counts from the origin."""
-        spaces = self._run(commands.EVALUATE, q, v, time)
+    def energy(
+        self, q: Given = None, v: Given = None, time: float | None = None, *, internal: Given = None
+    ) -> float:
+        """Kinetic, gravitational, the springs' and the tyres'. Height counts from the origin."""
+        spaces = self._run(commands.EVALUATE, q, v, time, internal=internal)
         return float(sum(space.arrays["samples"]["energy"][0] for space in spaces))
 
     def momentum(
@@ -232,6 +281,7 @@ class System:
         tau: Given = None,
         body: int | None = None,
         excused: int = work.OK,
+        internal: Given = None,
     ) -> Iterator[Workspace]:
         """Run a command on each part, or on the one that holds a body."""
         probes = self._probes()
@@ -241,7 +291,13 @@ class System:
         if tau is not None:
             tau = _vector("tau", tau, len(self._v), "see system.velocities")
         time = self.time if time is None else arguments.number("time", time)
-        return (probe.run(command, q, v, time, tau, excused) for probe in probes)
+        internal = self._checked_internal(internal)
+        return (probe.run(command, q, v, internal, time, tau, excused) for probe in probes)
+
+    def _checked_internal(self, internal: Given) -> Array:
+        if internal is None:
+            return self._internal
+        return _vector("internal", internal, len(self._internal), "see system.internal_states")
 
     def _checked_state(self, q: Given, v: Given) -> tuple[Array, Array]:
         v = self._v if v is None else _vector("v", v, len(self._v), "see system.velocities")
@@ -259,7 +315,8 @@ class System:
     def _probes(self) -> list[Probe]:
         """Each thread has its own."""
         if not hasattr(self._local, "probes"):
-            self._local.probes = list(map(Probe, self._parts, self._q_slices, self._v_slices))
+            places = self._q_slices, self._v_slices, self._internal_parts
+            self._local.probes = list(map(Probe, self._parts, *places))
         return self._local.probes
 
     def __getstate__(self) -> dict[str, Any]:
