@@ -21,8 +21,6 @@ from . import landmarks
 from .attitudes import IDENTITY, Angles, Attitude, Tumble, Z, about, quaternion_of, skew, times
 from .grip import Mask
 
-INTERNAL = "internal"  # a role
-
 _UP_CROSS = skew(Z)
 
 
@@ -144,6 +142,7 @@ class Chart:
         self.size, self._nq = space.tree.nv, space.tree.nq
         self.count = 2 * self.size + len(space.internal)  # of a state's entries
         self.internal = slice(2 * self.size, self.count)
+        self.places = system._internal_places(space.snapshot)  # of z, in `System.internal`
         single = frames[(frames["kind"] == kinds.REVOLUTE) | (frames["kind"] == kinds.PRISMATIC)]
         self._joints, self._joint_coordinates = single["dof"], single["coordinate"]
         self.bases: list[Base] = []
@@ -249,7 +248,9 @@ class Chart:
                 roles = (("",), ("_rate",))
             for entries, own in zip(named, roles, strict=True):
                 entries += [(stem + role, role) for role in own]
-        internal = [(name, INTERNAL) for name in _internal_names(system, space)]
+        names = [system.internal_states[k] for k in self.places]
+        own = f"{system._catalogue.names[system.bodies[0]]}." if len(system.bodies) == 1 else ""
+        internal = [(name.removeprefix(own), "internal") for name in names]
         self.names, self.roles = map(tuple, zip(*named[0], *named[1], *internal, strict=True))
 
     def pose(self, y: Array) -> Array:
@@ -326,11 +327,3 @@ class Chart:
         radii = y[roles == "radius"] / length
         leans = np.minimum(np.abs(y[roles == "lean"]), np.pi)
         return float(min([1.0, *np.cos(leans), *radii]))
-
-
-def _internal_names(system: System, space: Workspace) -> list[str]:
-    catalogue, names = system._catalogue, []
-    for body, link, name, _ in space.internal_states:
-        prefix = f"{catalogue.names[body]}." if len(catalogue.bodies) > 1 else ""
-        names.append(f"{prefix}{catalogue.joint(body, link).link}.{name}")
-    return names

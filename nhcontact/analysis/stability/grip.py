@@ -34,7 +34,7 @@ def whole_workspace(
 
     Its ties have no limit of force. With `closing`, even those that are wide open are closed.
     """
-    snapshot = joined(system._parts, system.q, system.v)
+    snapshot = system._with_own_internal(joined(system._parts, system.q, system.v))
     space = make_workspace(
         replace(
             snapshot,

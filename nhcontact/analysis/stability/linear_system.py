@@ -14,16 +14,18 @@ from ..system.system import System, as_system, current_state
 from .chart import Chart
 from .grip import Mask
 
+SETTLES = 1e-2  # 1/s: a slower internal state, such as that of a tyre at rest, does not
+
 
 def same_state(scene: Any, expected: System) -> list[Array]:
-    """q and v of a scene or a system, which must still have the bodies that were analysed."""
+    """q, v and the internal states of a scene or a system, which must be the one analysed."""
     bodies, state = current_state(scene)
     if (bodies, len(state)) != (expected.bodies, len(expected.state)):
         raise InputError(
             f"This result is for {expected!r}, and does not fit {as_system(scene)!r}. Analyse "
             "that one."
         )
-    return np.split(state, [len(expected.coordinates)])
+    return np.split(state, np.cumsum([len(expected.coordinates), len(expected.velocities)]))
 
 
 class Reference:
@@ -53,9 +55,9 @@ class Reference:
             slopes[own] = turned.real, turned.imag
             slopes[own, own] = self._rates[i + 3] / rate * np.array([[0.0, 1.0], [-1.0, 0.0]])
 
-    def deviation(self, time: float, q: Array, v: Array) -> Array:
+    def deviation(self, time: float, q: Array, v: Array, internal: Array) -> Array:
         n, elapsed = self.chart.size, time - self.system.time
-        change = np.append(self.chart.measure(q, v), self.x[self.chart.internal]) - self.x
+        change = np.append(self.chart.measure(q, v), internal[self.chart.places]) - self.x
         drift = elapsed * self._rates
         for i in self._roaming:
             angle = drift[i + 3]
@@ -100,16 +102,30 @@ class LinearSystem:
         self.steady = dict(zip(names, reference.x.tolist(), strict=True))
         self.eigenvalues = np.sort_complex(np.concatenate(spectra))[::-1]
         self._dynamic, self._kept = spectra
+        own = self._internal = np.array(entries, int) >= reference.chart.internal.start
+        decay = a[np.ix_(own, own)]
+        least = SETTLES / max(float(np.linalg.norm(decay)), SETTLES)
+        self._settling = -np.linalg.pinv(decay, least) @ a[np.ix_(own, ~own)]
 
     def deviation(self, scene: Any) -> Array:
         """x at the present state of a scene or a system."""
-        q, v = same_state(scene, self._reference.system)
-        return self._reference.deviation(scene.time, q, v)[self._entries]
+        state = same_state(scene, self._reference.system)
+        return self._reference.deviation(scene.time, *state)[self._entries]
 
-    def deviation_at(self, time: float, q: ArrayLike, v: ArrayLike) -> Array:
-        """x at any state. The arguments are those of an input function of `nh.simulate`."""
-        state = self._reference.system._checked_state(q, v)
-        return self._reference.deviation(arguments.number("time", time), *state)[self._entries]
+    def deviation_at(
+        self, time: float, q: ArrayLike, v: ArrayLike, internal: ArrayLike | None = None
+    ) -> Array:
+        """x at any state. The arguments are those of an input function of `nh.simulate`.
+
+        Without `internal`, the states of tyres and motors are estimated: they get the values at
+        which they would settle by A, if the other states stayed as they are.
+        """
+        reference, system = self._reference, self._reference.system
+        state = *system._checked_state(q, v), system._checked_internal(internal)
+        x = reference.deviation(arguments.number("time", time), *state)[self._entries]
+        if internal is None:
+            x[self._internal] = self._settling @ x[~self._internal]
+        return x
 
     def __str__(self) -> str:
         moving = [z for z in np.sort_complex(self._dynamic)[::-1] if z != 0.0]

@@ -32,7 +32,7 @@ class Setting(NamedTuple):
 
 
 class SteadyMotion(Mapping[str, float]):
-    """The named coordinates and velocities of a steady motion, such as `motion["lean"]`.
+    """The named states of a steady motion, such as `motion["lean"]`.
 
     `torques` and `motors` keep it up, and `system` is in it. `nh.linearize` takes the whole.
     """
@@ -61,7 +61,7 @@ class SteadyMotion(Mapping[str, float]):
         return len(self._values)
 
     def apply(self, scene: Any) -> None:
-        """Put the scene's bodies in this motion. Its `torques` and `motors` are left to you."""
+        """Put the scene in this motion, tyres and all. `torques` and `motors` are left to you."""
         if isinstance(scene, System):
             raise InputError("A System never changes. Use motion.system, which is in the motion.")
         system, q, v = self.system, self.system.q, self.system.v
@@ -69,6 +69,7 @@ class SteadyMotion(Mapping[str, float]):
         lookup = scene._roster.lookup()
         for body in system.bodies:
             lookup(body).writer(q[system.q_slice(body)], v[system.v_slice(body)])()
+        scene._write_internal(system)
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={x:.6g}" for name, x in self.items() if abs(x) > 1e-10)
@@ -155,7 +156,8 @@ def _motion(setting: Setting, balance: Balance, wish: Wish) -> SteadyMotion:
     chart = balance.reduced.chart
     state, extra = np.split(balance.x, [chart.count])
     torques = {**wish.torques, **{name: float(extra[chart.joints[name]]) for name in wish.drive}}
-    system = setting.system.with_state(*chart.state(balance.x))
+    internal = state[chart.internal][np.argsort(chart.places)]
+    system = setting.system.with_state(*chart.state(state), internal=internal)
     return SteadyMotion(
         dict(zip(chart.names, state.tolist(), strict=True)),
         torques,
