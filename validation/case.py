@@ -12,7 +12,13 @@ from . import cases
 from .lab import Lab
 
 Topic = Literal[
-    "Headline", "Rolling and skating", "Friction", "Grounds and bounces", "Rigid bodies", "Vehicles"
+    "Headline",
+    "Rolling and skating",
+    "Friction",
+    "Grounds and bounces",
+    "Rigid bodies",
+    "Vehicles",
+    "Tyres",
 ]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy.interpolate import CubicSpline
+from scipy.optimize import linear_sum_assignment
 
 
 def crossings(time: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -23,3 +24,10 @@ def slope(time: np.ndarray, values: np.ndarray) -> float:
 def turning_rate(time: np.ndarray, vectors: np.ndarray) -> float:
     """The mean rate at which vectors turn about z."""
     return slope(time, np.unwrap(np.arctan2(vectors[:, 1], vectors[:, 0])))
+
+
+def paired(found: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Eigenvalues in the order of the known ones that they are nearest to."""
+    if len(found) != len(known):
+        raise ValueError(f"There should be {len(known)} eigenvalues, and there are {found}.")
+    return found[linear_sum_assignment(np.abs(known[:, None] - found))[1]]

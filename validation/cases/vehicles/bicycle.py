@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 import numpy as np
-from scipy.optimize import brentq, linear_sum_assignment
+from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 import nhcontact as nh
@@ -14,6 +14,7 @@ from ...plots import compared, guide, reference, region, simulated, stock
 from ...references.vehicles import bicycle
 from ...references.vehicles.bicycle import PUBLISHED, P
 from ...world import BulletWorld, World
+from .._signals import paired
 
 HUB = (0, 0, P.rR)
 SPEED, PUSH = 4.6, 0.5  # m/s, and rad/s of lean rate
@@ -79,7 +80,7 @@ def _check_eigenvalues(lab: Lab) -> None:
             values = nh.linearize(world.scene).eigenvalues
             return values[np.argsort(np.abs(values))[-4:]]  # without the zero of forward speed
 
-        found = np.array([_paired(eigenvalues(speed), table[speed]) for speed in table])
+        found = np.array([paired(eigenvalues(speed), table[speed]) for speed in table])
         lab.check("Eigenvalues from 0 to 10 m/s", found, list(table.values()), 1e-7, "1/s")
         for name, bracket, published in (("Weave", (3, 5), weave), ("Capsize", (5, 8), capsize)):
             speed = brentq(lambda v: eigenvalues(v).real.max(), *bracket, xtol=1e-10)
@@ -127,10 +128,6 @@ def _plot_eigenvalues(
         y_range=(-11.5, 12),
         caption="Between the weave and capsize speeds every real part is below zero.",
     )
-
-
-def _paired(found: np.ndarray, published: np.ndarray) -> np.ndarray:
-    return found[linear_sum_assignment(np.abs(published[:, None] - found))[1]]
 
 
 def _weave_text(row: np.ndarray) -> str:

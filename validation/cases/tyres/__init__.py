@@ -1,0 +1,1 @@
+"""Vehicles on tyres that slip, relax and give."""

@@ -1,0 +1,79 @@
+"""A car that understeers, and one that oversteers, against the single-track model."""
+
+import numpy as np
+
+import nhcontact as nh
+
+from ...case import case
+from ...lab import Lab
+from ...references.tyres import modes
+from ...references.tyres import single_track as exact
+from . import _car
+from ._modes import check_boundary, check_eigenvalues, check_spectra, moving
+
+SPEED, KNOCK, STEER = 20.0, 1e-4, 1e-5  # m/s, m/s and rad
+
+
+@case(
+    title="Understeer and oversteer",
+    topic="Tyres",
+    question="A car on linear tyres turns less than its steering asks if its mass lies forward, "
+    "and spins above a critical speed if it lies aft. Do both follow the single-track model?",
+    equations=[
+        r"\dfrac{r}{\delta} = \dfrac{V}{L + K V^2}, \qquad K = \dfrac{m\,(b - a)}{L\,C},"
+        r"\qquad V_\mathrm{critical} = \sqrt{-L / K}"
+    ],
+    symbols="r is the yaw rate, δ the steer angle and V the speed. The mass m = 1730 kg lies "
+    "a = 1.289 m behind the front axle and b = 1.596 m ahead of the rear one, or the other way "
+    "round, and L = a + b. Each axle has C = 80,000 N/rad, and the yaw inertia is 3508 kg m².",
+    path="nh.steady_motion, nh.linearize, scene.step()",
+)
+def run(lab: Lab) -> None:
+    car = exact.Car()
+    _check_steering(lab, car)
+    _check_knock(lab, car)
+    with lab.world() as world:
+        body = _car.build(world, aft := car.swapped())
+
+        def found(speed: float) -> np.ndarray:
+            world.launch(body, (speed, 0, 0))
+            values = nh.linearize(world.scene).eigenvalues
+            return np.delete(values, np.abs(values).argmin())  # the zero of forward speed
+
+        def known(speed: float) -> np.ndarray:
+            return np.linalg.eigvals(exact.state_matrix(aft, speed))
+
+        check_spectra(lab, "Oversteer: eigenvalues", found, known, range(10, 60, 10))
+        check_boundary(lab, "Oversteer: critical speed", found, exact.critical_speed(aft))
+
+
+def _check_steering(lab: Lab, car: exact.Car) -> None:
+    with lab.world() as world:
+        body = _car.build(world, car, steers=True)
+        world.launch(body, (SPEED, 0, 0))
+        steering = nh.JointPosition(body, "axle_joint", 0.0, force=1e4)
+        found = moving(nh.linearize(world.scene, motors=steering).eigenvalues)
+        known = np.linalg.eigvals(exact.state_matrix(car, SPEED))
+        check_eigenvalues(lab, "Understeer: eigenvalues at 20 m/s", found, known)
+
+        steering = nh.JointPosition(body, "axle_joint", STEER, force=1e4)
+        turn = nh.steady_motion(world.scene, hold={"forward_speed": SPEED}, motors=steering)
+        lab.check(
+            "Understeer: yaw gain at 20 m/s",
+            turn["yaw_rate"] / STEER,
+            exact.yaw_gain(car, SPEED),
+            1e-5,
+            "1/s",
+            note="The turn is so gentle that its tyres' drag is within the search's tolerance.",
+        )
+        lab.picture(world, "The car. Each axle acts at its middle.", target=(0, 0, 0.4), distance=6)
+
+
+def _check_knock(lab: Lab, car: exact.Car) -> None:
+    with lab.world() as world:
+        body = _car.build(world, car)
+        world.launch(body, (SPEED, KNOCK, 0))
+        log = world.record(1.0, every=4, speeds=lambda: _car.speeds(world, body))
+    linear = modes.response(exact.state_matrix(car, SPEED), (KNOCK, 0), log.time)
+    label = "Understeer: side speed and yaw rate after a knock"
+    lab.check(label, log.speeds, linear, 1e-6, relative=True)
