@@ -85,6 +85,8 @@ class MagicFormula(TyreLaw):
                 f"{law.name} has no coefficients for combined slip, such as RBX1 and RBY1. A "
                 "friction ellipse takes their place."
             )
+        if law._file.values["LMUV"]:
+            warn(f"{law.name} has LMUV, which does not act. Its friction does not fall with speed.")
         return law
 
     def __setattr__(self, name: str, value: Any) -> None:

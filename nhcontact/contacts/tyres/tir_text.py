@@ -13,8 +13,10 @@ from ...text import quoted
 LARGEST_FILE = 1_000_000  # bytes. A whole one has about 25,000.
 
 _COMMENT = re.compile(r"[$!#]")
-_NOISE = re.compile(r"[^!-~]+")  # all but visible ASCII, which is all that keys and values need
-_KEY = re.compile(r"\w*")
+_SPACES = re.compile(r"[\s\x00-\x1f\u200b-\u200d\ufeff]+")
+_BLANKS = " \ufffd"  # The second is a byte of another encoding, such as its no-break space.
+_QUOTES = "'\"\u2018\u2019\u201c\u201d"
+_END_OF_KEY = re.compile(r"\W")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([ED][-+]?\d+)?")
 
 
@@ -36,14 +38,16 @@ class TirText:
         section, lines = "", re.split(r"\r?\r?\n|\r", self._read())
         self.length = len(lines) - (lines[-1] == "")
         for number, whole in enumerate(lines, 1):
-            line = _NOISE.sub(" ", _COMMENT.split(whole, 1)[0]).strip().upper()
+            line = _SPACES.sub(" ", _COMMENT.split(whole, 1)[0]).lstrip(_BLANKS).upper()
             if line.startswith("["):
                 section = line[1:].partition("]")[0].strip().replace(" ", "_")
                 self.sections.setdefault(section, number)
-            elif (key := _KEY.findall(line)[0]) in homes:
-                rest = line[len(key) :].lstrip()
-                value = rest[1:].strip(" '\"") if rest.startswith("=") else None
-                self._entries.setdefault(key, []).append(Entry(number, section, value))
+            elif (key := _END_OF_KEY.split(line, 1)[0]) in homes:
+                rest = line[len(key) :].lstrip(_BLANKS)
+                value = rest[1:].strip(_BLANKS + _QUOTES) or rest[1:].strip(" " + _QUOTES)
+                self._entries.setdefault(key, []).append(
+                    Entry(number, section, value if rest.startswith("=") else None)
+                )
 
     def _read(self) -> str:
         try:
@@ -76,8 +80,8 @@ class TirText:
             if _meaning(entry.value) != _meaning(found[0].value):
                 self.refuse(
                     entry.line,
-                    f"{key} is {entry.value} here, but {found[0].value} on line {found[0].line}. "
-                    "Remove one of them.",
+                    f"{key} is {quoted(entry.value)} here, but {quoted(found[0].value)} on line "
+                    f"{found[0].line}. Remove one of them.",
                 )
         return found[0] if found else None
 
