@@ -39,7 +39,7 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
     p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
     multiply(p.matrix, p.change, p.imbalance, p.size)
     add_scaled(p.imbalance, -1.0, p.momentum, p.size)
-    passes, urge = MOST_PASSES, 1.0
+    passes, urge, is_fitting = MOST_PASSES, 1.0, p.has_tyres
     for number in range(MOST_PASSES):
         if w.plan.iterations + p.iterations > MOST_WORK and not w.model.is_implicit:
             passes = min(passes, number + LAST_PASSES)
@@ -54,11 +54,13 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
         miss, pace = _measure_loads(w, pace)
         # Loads move by degrees from the tolerance on, so that the result is continuous.
         urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
-        if p.has_tyres:
+        if is_fitting:
             urge = max(urge, _compare_tyres(w, min(tolerance, FITTED)))
         is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= passes - LAST_PASSES
         has_moved = (is_near and _switch_friction(w)) or urge > 0.0
-        if not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
+        if is_fitting and is_rigid and (not has_moved or number == passes - 2) and _shift_tyres(w):
+            is_fitting = has_moved = False
+        elif not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
             break
         _move_loads(w, urge * pace)
         if is_rigid and (is_near or preloads > 0):
@@ -168,12 +170,22 @@ def _is_firm(w: Work) -> bool:
 
 
 @kernel
+def _shift_tyres(w: Work) -> bool:
+    """The preload of those at rest, once they are fitted. Return whether there are any."""
+    p, found = w.problem, False
+    for k in range(p.count):
+        cost = p.costs[k]
+        if cost.is_tyre and cost.most_shift > 0.0:
+            cost.shift, found = min(max(cost.slip, -cost.most_shift), cost.most_shift), True
+    return found
+
+
+@kernel
 def _preload(w: Work) -> None:
     p, heaviest = w.problem, _heaviest(w)
     for k in range(p.count):
         cost = p.costs[k]
         if cost.is_tyre:
-            cost.shift = min(max(cost.slip + cost.shift, -cost.most_shift), cost.most_shift)
             continue
         cost.preload = cost.impulse if cost.is_rigid else 0.0
         if cost.is_limited:
