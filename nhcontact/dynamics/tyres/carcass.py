@@ -14,14 +14,33 @@ from ..tyre_structs import Carcass, Footprint
 from .laws import force
 
 DIFFERENCE = 1e-6  # of a slip, by which a law's slopes are found
+STEEPEST_FALL = 0.3  # of a law beyond its peak, over its slope at small slip
 
 
 @kernel
-def build_carcass(own: Carcass, spring: float, peak: float, rolling: float) -> None:
-    """A constant damper would hide shimmy. This one vanishes at speed and small slip."""
-    slowness = 0.5 + 0.5 * math.cos(math.pi * min(abs(rolling) / DAMPED_SPEED, 1.0))
-    strain = min((spring * own.deflection / peak) ** 2, 1.0)
-    own.spring, own.damper = spring, spring * CARCASS_TIME * max(slowness, strain)
+def build_carcass(f: Footprint, a: Carcass, b: Carcass, slip_x: float, slip_y: float) -> None:
+    """Along and across, at the hub's slip.
+
+    A constant damper would hide shimmy, so this one vanishes at speed and small slip. Beyond a peak
+    it rises faster than the law falls, or steady sliding would break up into jerks.
+    """
+    a.spring, b.spring = f.stiffness_x / f.relaxation_x, f.stiffness_y / f.relaxation_y
+    slowness = 0.5 + 0.5 * math.cos(math.pi * min(abs(f.speed - slip_x) / DAMPED_SPEED, 1.0))
+    strain = (a.spring * a.deflection / f.peak_x) ** 2 + (b.spring * b.deflection / f.peak_y) ** 2
+    speed = max(f.slip_speed, DAMPED_SPEED)
+    sliding = min(sliding_part(f, slip_x, slip_y, speed), 1.0) ** 2
+    time = CARCASS_TIME * max(slowness, min(strain, 1.0), sliding)
+    fall = STEEPEST_FALL * sliding / speed
+    a.damper = a.spring * time + f.stiffness_x * fall
+    b.damper = b.spring * time + f.stiffness_y * fall
+
+
+@kernel
+def sliding_part(f: Footprint, slip_x: float, slip_y: float, speed: float) -> float:
+    """Of a footprint of bristles under a parabolic pressure. It is 1 at about any law's peak."""
+    a = (slip_x - f.free_slip_x) * f.stiffness_x / f.peak_x
+    b = (slip_y - f.free_slip_y) * f.stiffness_y / f.peak_y
+    return math.sqrt(a * a + b * b) / (3.0 * speed)
 
 
 @kernel

@@ -13,7 +13,7 @@ from ..solver.tolerances import CARCASS_TIME, FRICTIONLESS, LEAST_ROLLING
 from ..structs import Row, Touch
 from ..tyre_structs import Carcass, Footprint, Tyre
 from ..work import Work
-from .carcass import build_carcass
+from .carcass import build_carcass, sliding_part
 from .laws import moments, prepare
 
 
@@ -57,11 +57,10 @@ def describe(w: Work, tyre: Tyre, touch: Touch, load: float, relaxes: bool) -> N
     tread.is_proportional = f.is_proportional and (tread.share > 1.0 - 1e-9 or not relaxes)
     tread.x.deflection = tread.y.deflection = 0.0
     if relaxes:
-        rolling = f.speed - slip_of(w, touch, tread.along)
         tread.x.deflection = w.state.internal[tyre.deflection]
         tread.y.deflection = w.state.internal[tyre.deflection + 1]
-        build_carcass(tread.x, f.stiffness_x / f.relaxation_x, f.peak_x, rolling)
-        build_carcass(tread.y, f.stiffness_y / f.relaxation_y, f.peak_y, rolling)
+        slip_x = on_rolling_radius(f, touch, slip_of(w, touch, tread.along))
+        build_carcass(f, tread.x, tread.y, slip_x, slip_of(w, touch, tread.across))
 
 
 @kernel
@@ -125,7 +124,4 @@ def part_for(touch: Touch, row: Row, fx: float, fy: float, moment: Vec) -> float
 
 @kernel
 def note_sliding(f: Footprint, touch: Touch, x: float, y: float) -> None:
-    """By the slip at which bristles under a parabolic pressure would all slide."""
-    a = (x - f.free_slip_x) * f.stiffness_x / f.peak_x
-    b = (y - f.free_slip_y) * f.stiffness_y / f.peak_y
-    touch.tread.is_sliding = a * a + b * b >= (3.0 * f.slip_speed) ** 2
+    touch.tread.is_sliding = sliding_part(f, x, y, f.slip_speed) >= 1.0
