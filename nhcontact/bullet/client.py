@@ -10,7 +10,7 @@ from .calls import wrapping
 from .helpers import Helpers
 from .logbook import BULLET, Logbook
 from .marks import RecordMarks, UserDataMarks, new_key
-from .stock import MULTIBODY, body_names, p
+from .stock import MULTIBODY, body_names, is_fixed, p
 from .watched import WATCHED
 
 # Bullet's solver stops when no row changes by more than the root of this, in m/s or rad/s.
@@ -191,7 +191,7 @@ class Client:
     def can_move(self, body: int) -> bool:
         """Whether Bullet's step could move any of a body."""
         joints = (p.getJointInfo(body, k, self.id)[2] for k in range(p.getNumJoints(body, self.id)))
-        is_loose = p.getDynamicsInfo(body, -1, self.id)[0] > 0.0
+        is_loose = not is_fixed(self.id, body)
         is_jointed = self.has_unlisted_links(body) or any(kind != p.JOINT_FIXED for kind in joints)
         return is_loose or is_jointed or self.has_velocity(body)
 

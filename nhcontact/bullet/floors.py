@@ -13,7 +13,7 @@ from ..model.bodies import Body
 from ..model.touches import GroundSpec
 from .client import Client
 from .collision_shapes import extent, link_pose
-from .stock import SOFT_BODY, LinkId, p
+from .stock import LinkId, is_fixed, p
 from .underfoot import LEVEL, bodies_below
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
@@ -72,8 +72,7 @@ def flat_top(client: Client, body: Body) -> tuple[int, Array, Array]:
 
 
 def anchored_links(client: Client, body: int) -> list[LinkId]:
-    dynamics = p.getDynamicsInfo(body, -1, client.id)
-    links = [-1] if dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY else []
+    links = [-1] if is_fixed(client.id, body) else []
     for index in range(p.getNumJoints(body, client.id) if links else 0):
         joint = p.getJointInfo(body, index, client.id)
         if joint[2] == p.JOINT_FIXED and joint[16] in links:

@@ -9,14 +9,14 @@ import numpy as np
 from ..model.bodies import Body
 from ..model.forms import Form
 from ..model.snapshot import Anchor
+from .bounds import renew_bounds
 from .client import Client
 from .flatness import is_flat_on_top
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
 from .forms.clues import Clues
-from .forms.rays import renew_bounds
 from .quiet import quiet
-from .stock import LinkId, p
+from .stock import LinkId, is_fixed, p
 
 # Two successive moves by resetBase are one motion if their velocities differ by less than this
 # part, or than this acceleration in m/s^2 explains. Otherwise the body has been placed anew.
@@ -63,7 +63,7 @@ class Scenery:
         if not self._has_bounds:
             self._has_bounds = True
             for body in client.bodies():
-                if not client.marks.has(body) and p.getDynamicsInfo(body, -1, client.id)[0] == 0.0:
+                if not client.marks.has(body) and is_fixed(client.id, body):
                     renew_bounds(client.id, body)
         found = p.getOverlappingObjects(low, high, client.id) or ()
         return frozenset([x for x in found if x[0] >= 0])  # loadBullet makes links of no body.
@@ -88,9 +88,8 @@ class Scenery:
 
     def has_changed(self, body: int) -> bool:
         """Whether it has been pinned or let loose, or been given other heights."""
-        is_static = p.getDynamicsInfo(body, -1, self._client.id)[0] == 0.0
         is_replaced = self._sources.get(body) is not self._source(body)
-        return is_static != bool(self.anchored(body)) or is_replaced
+        return is_fixed(self._client.id, body) != bool(self.anchored(body)) or is_replaced
 
     def _source(self, body: int) -> object:
         entry = self._client.record and self._client.record.bodies.get(body)

@@ -17,6 +17,12 @@ LinkId = tuple[int, int]  # a body and one of its links
 RIGID_BODY, MULTIBODY, SOFT_BODY = 1, 2, 3  # the types that getDynamicsInfo reports
 
 
+def is_fixed(client: int, body: int) -> bool:
+    """Whether its base is. pybullet reports no mass for a soft body either."""
+    dynamics = p.getDynamicsInfo(body, -1, client)
+    return dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY
+
+
 def body_names(client: int, body: int) -> tuple[bytes, bytes]:
     """Of a body's base and of itself. pybullet knows those of a batch only after syncBodyInfo."""
     try:

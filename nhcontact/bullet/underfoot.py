@@ -27,10 +27,6 @@ def bodies_below(
             yield share * (_ABOVE + depth) - _ABOVE, other
 
 
-def is_fixed(client: Client, body: int) -> bool:
-    return p.getDynamicsInfo(body, -1, client.id)[0] == 0.0
-
-
 def may_hide_floor(client: Client, floors: list[LinkId], point: Array) -> bool:
     """Whether rays pass through a floor that may lie under a point, as it is masked off."""
     for floor in floors:

@@ -152,12 +152,13 @@ class Follower:
         def moves(body: int) -> bool:
             if body in ours:
                 return not ours[body].floats and client.has_velocity(body)
-            return body in record.soft or client.can_move(body)
+            return client.can_move(body)
 
         self._other_mover = next(filter(moves, reversed(record.bodies)), None)
         # Only Bullet's own step has analytics to return.
         is_analysed = bool(record.engine.get("reportSolverAnalytics"))
-        self.encounters.others_move = is_analysed or self._other_mover is not None
+        has_movers = self._other_mover is not None or record.has_stray_links
+        self.encounters.others_move = is_analysed or has_movers
 
     def _follow_regroup(self, time: float) -> None:
         if record := self._client.record:

@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary, WeakSet
 
 from ..bullet import underfoot
 from ..bullet.client import Client
+from ..bullet.stock import is_fixed
 from ..contacts.grounds import DefaultPlane, World
 from ..dynamics.structs import OFF
 from ..model import kinds
@@ -56,7 +57,7 @@ class HoverWatch:
         below = [
             (depth, other)
             for depth, other in underfoot.bodies_below(client, body, point, up)
-            if other == binding.ground.body or underfoot.is_fixed(client, other)
+            if other == binding.ground.body or is_fixed(client.id, other)
         ]
         if not (below or binding.floors or binding in self._had_ground):
             return  # There is no floor at all, and the plane stands in for one.
@@ -84,12 +85,12 @@ class HoverWatch:
             return
         self._rides[binding] = since
         if time - since >= _LONGEST_RIDE:
-            is_fixed = underfoot.is_fixed(self._client, carrier)
+            is_static = is_fixed(self._client.id, carrier)
             self._omissions.warn_once(
                 (body, "carried"),
                 f"Body {body} rides on body {carrier} by pybullet's own contact, while "
                 f"{binding.site.label} is airborne above its ground. "
-                + (_FIX if is_fixed else f"Pass ground=nh.World({carrier}) to roll on it."),
+                + (_FIX if is_static else f"Pass ground=nh.World({carrier}) to roll on it."),
             )
 
 

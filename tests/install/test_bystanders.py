@@ -199,3 +199,18 @@ def test_the_points_of_a_far_crate_come_in_the_same_step(sub_steps):
 
     for ours, stock in zip(*both(program), strict=True):
         assert np.array(ours) == pytest.approx(np.array(stock), abs=1e-6)
+
+
+@pytest.mark.parametrize("flags", [0, p.RESET_USE_DEFORMABLE_WORLD])
+def test_a_soft_body_keeps_its_speed_when_a_robot_comes(flags):
+    def program():
+        p.resetSimulation(flags)
+        rigs.furnish()
+        cloth = p.loadSoftBody(f"{rigs.DATA}/cloth_z_up.obj", (3, 0, 1), scale=0.2, mass=1)
+        step(10)
+        rover()
+        step(10)
+        return position(cloth)
+
+    ours, stock = both(program)
+    assert ours == pytest.approx(stock, abs=1e-9) and stock[2] < 0.97

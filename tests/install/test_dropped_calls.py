@@ -161,3 +161,18 @@ def test_an_infinite_limit_is_no_limit(command):
 
     (robots, *ours), (_, *stock) = both(program)
     assert len(robots) == 1 and ours == pytest.approx(stock, abs=0.02)
+
+
+@pytest.mark.parametrize("forces", [[[0.5], [0.3], [0.2]], [[0.5], [0.2], [0.3, 0.3]]], ids=str)
+def test_a_joints_last_torque_that_fits_counts_in_a_multi_dof_array(forces):
+    def program():
+        robot = rover()
+        p.setJointMotorControl2(robot, TURRET, p.VELOCITY_CONTROL, force=0)
+        for _ in range(24):
+            p.setJointMotorControlMultiDofArray(
+                robot, [TURRET] * 3, p.TORQUE_CONTROL, forces=forces
+            )
+            step(1)
+        return turret(robot)[1]
+
+    assert both(program) == pytest.approx((1, 1), abs=2e-3)

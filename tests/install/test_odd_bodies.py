@@ -1,5 +1,9 @@
 """Bodies that pybullet tells little about: batches, maximal coordinates, and files with masks."""
 
+import ctypes
+import sys
+from contextlib import contextmanager
+
 import pybullet as p
 import pytest
 from install import rigs
@@ -19,6 +23,8 @@ from install.rigs import (
     step,
     taken,
 )
+
+import nhcontact as nh
 
 WALL = '<box size="0.2 3 0.6"/>'
 
@@ -251,3 +257,70 @@ def test_a_robot_among_the_links_that_load_bullet_leaves_stays_ours(installed, t
     step(5)
     assert taken() == {robot}
     assert position(robot) == pytest.approx((0, 0.8, RADIUS), abs=2e-3)
+
+
+@pytest.mark.parametrize("column", [iter, lambda values: dict(enumerate(values)).values()])
+def test_the_columns_of_a_floors_shapes_need_not_be_lists(installed, column):
+    p.removeBody(rigs.FLOOR)
+    shape = p.createCollisionShapeArray(
+        [p.GEOM_BOX] * 2,
+        column([0, 0]),
+        halfExtents=column([(2, 2, 0.5)] * 2),
+        collisionFramePositions=column([(-2, 0, -0.5), (2, 0, -0.5)]),
+    )
+    p.createMultiBody(0, shape)
+    drive(robot := rover())
+    step(120)
+    assert is_exact(robot) and position(robot)[0] == pytest.approx(rigs.SHORT_DRIVE, abs=1e-3)
+
+
+@pytest.mark.parametrize("steps_before", [0, 3])
+def test_a_link_of_a_fixed_body_in_maximal_coordinates_falls(tmp_path, steps_before):
+    def program():
+        rover()
+        step(steps_before)
+        arm = link_xml("arm", 1, shape_xml('<box size="0.4 0.1 0.1"/>', at="0.2 0 0"), "0.2 0 0")
+        parts = link_xml("post", 0) + arm + joint_xml("post", "arm", axis="0 1 0")
+        load_xml(tmp_path, parts, (2.8, 0, 1), useMaximalCoordinates=True)
+        heights = [p.rayTest((3, 0, 2), (3, 0, 0.1))[0][3][2]]
+        step(30)
+        return [*heights, p.rayTest((3, 0, 2), (3, 0, 0.1))[0][3][2]]
+
+    ours, stock = both(program)
+    assert ours == pytest.approx(stock, abs=1e-9) and 0.5 < stock[1] < stock[0] - 1e-3
+
+
+@contextmanager
+def unset_memory_of(byte):
+    perturb, option = -6, ctypes.CDLL(None).mallopt
+    option(perturb, byte)
+    try:
+        yield
+    finally:
+        option(perturb, 0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only glibc can fill its unused memory.")
+@pytest.mark.parametrize("is_installed", [True, False])
+@pytest.mark.parametrize("root", ['<joint type="hinge"/>', '<joint type="free"/>'])
+@pytest.mark.parametrize("byte", [0x01, 0x80, 0xBF])
+def test_the_first_bounds_of_an_mjcf_body_do_not_hide_the_floor(tmp_path, byte, root, is_installed):
+    box = '<geom type="box" size="0.05 0.05 0.05"/>'
+    limb = f'<body pos="0.3 0 0"><joint type="hinge" axis="0 1 0"/>{box}</body>'
+    world = f'<worldbody><body pos="-3 -2 1">{root}{box}{limb}</body></worldbody>'
+    (path := tmp_path / "pendulum.xml").write_text(f"<mujoco>{world}</mujoco>")
+
+    def program():
+        robot = rover()
+        crate(1, 1)
+        with unset_memory_of(byte):
+            p.loadMJCF(str(path))
+        if is_installed:
+            step(1)
+            return taken() == {robot} and is_exact(robot)
+        with nh.Scene() as scene:
+            scene.add_wheels(robot, ground=nh.World())
+            scene.step(3)
+            return is_exact(robot)
+
+    assert rigs.run(program, is_installed)

@@ -1,6 +1,6 @@
 """Find a call's arguments by name, however they were passed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from copy import deepcopy
 from functools import cache, partial
 from typing import Any
@@ -19,13 +19,18 @@ Note = Callable[[Record, Arguments, Any], None]
 
 
 def handles(
-    name: str, parameters: Parameters = "", busy: bool = False
+    name: str, parameters: Parameters = "", busy: bool = False, iterated: Collection[str] = ()
 ) -> Callable[[Handler], Handler]:
-    """Register handler(client, arguments, call), which makes the call and returns its result."""
+    """Register handler(client, arguments, call), which makes the call and returns its result.
+
+    pybullet takes an iterator for each of the `iterated` parameters, and would use it up.
+    """
     names_in = parameters if callable(parameters) else lambda args: parameters
 
     def register(handler: Handler) -> Handler:
         def wrapper(*args: Any, **kwargs: Any) -> Any:
+            if iterated:
+                args, kwargs = _with_lists(_listed(names_in(args)), iterated, args, kwargs)
             arguments = dict(zip(_listed(names_in(args)), args, strict=False), **kwargs)
             with LOCK:  # No other thread may step between a call and its note.
                 watched = find(arguments.get("physicsClientId", 0))
@@ -51,8 +56,21 @@ def _listed(parameters: str) -> list[str]:
     return [*parameters.split(), "physicsClientId"]
 
 
+def _with_lists(
+    names: list[str], iterated: Collection[str], args: tuple, kwargs: Arguments
+) -> tuple[tuple, Arguments]:
+    def kept(name: str, value: Any) -> Any:
+        return list(value) if name in iterated and isinstance(value, Iterator) else value
+
+    listed = (*map(kept, names, args), *args[len(names) :])
+    return listed, {name: kept(name, value) for name, value in kwargs.items()}
+
+
 def notes(
-    name: str, parameters: Parameters = "", counts_bodies: bool = False
+    name: str,
+    parameters: Parameters = "",
+    counts_bodies: bool = False,
+    iterated: Collection[str] = (),
 ) -> Callable[[Note], Note]:
     """Register note(record, arguments, result), for after a call that has worked.
 
@@ -60,7 +78,7 @@ def notes(
     """
 
     def register(note: Note) -> Note:
-        @handles(name, parameters)
+        @handles(name, parameters, iterated=iterated)
         def handler(watched: Watched, arguments: Arguments, call: Call) -> Any:
             if counts_bodies:
                 dismiss_helpers(watched)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..bounds import renew_bounds
 from ..record import sources
 from ..record.edits import Kind
 from ..record.file_masks import read_masks
@@ -19,7 +20,12 @@ def _add(record: Record, bodies: list[int], **known: Any) -> None:
     for body in bodies:
         mass, *_, kind, _ = p.getDynamicsInfo(body, -1, record.client)
         entry = BodyRecord(is_soft=kind == SOFT_BODY, is_maximal=kind == RIGID_BODY, **known)
-        record.add_body(body, entry, not mass)
+        record.add_body(body, entry, not (mass or entry.is_soft))
+
+
+def _are_maximal(record: Record, bodies: list[int]) -> bool:
+    """Then each of their links is a rigid body with no id, of which pybullet tells nothing."""
+    return any(record.bodies[body].is_maximal for body in bodies)
 
 
 def _made(result: Any) -> list[int]:
@@ -42,6 +48,8 @@ def _exists(client: int, body: int) -> bool:
 def _add_from_file(record: Record, result: Any, name: str, scale: float) -> None:
     source = sources.read_source(name, scale if scale > 0.0 else 1.0)
     _add(record, bodies := _made(result), source=source, has_true_limits=source is not None)
+    if _are_maximal(record, bodies) and (source is None or source.has_links()):
+        record.note_stray_links()
     if source:
         record.collisions.take_file_masks(read_masks(source, bodies, record.client))
 
@@ -67,6 +75,9 @@ def _load_sdf(record: Record, call: Arguments, result: tuple) -> None:
 @notes("loadMJCF", "mjcfFileName flags useMultiBody", counts_bodies=True)
 def _load_mjcf(record: Record, call: Arguments, result: tuple) -> None:
     _add_from_file(record, result, call["mjcfFileName"], 1.0)
+    # Bullet takes a jointed body's first bounds from unset memory. A NaN hides the floor from rays.
+    for body in _made(result):
+        renew_bounds(record.client, body)
 
 
 @notes("loadBullet", "bulletFileName", counts_bodies=True)
@@ -98,6 +109,8 @@ def _create_body(record: Record, call: Arguments, result: Any) -> None:
     is_batch = not isinstance(result, int)
     bodies = _made_in_batch(record, len(result)) if is_batch else _made(result)
     _add(record, bodies, has_true_limits=True, shapes=known)
+    if len(numbers) > 1 and _are_maximal(record, bodies):
+        record.note_stray_links()
     for body in bodies if is_batch and len(numbers) > 1 else ():
         record.bodies[body].has_unlisted_links = not p.getNumJoints(body, record.client)
 
@@ -154,9 +167,9 @@ _SHAPE_COLUMNS = {
 }
 
 
-@notes("createCollisionShapeArray", " ".join(_SHAPE_COLUMNS))
+@notes("createCollisionShapeArray", " ".join(_SHAPE_COLUMNS), iterated=list(_SHAPE_COLUMNS)[1:])
 def _create_shapes(record: Record, call: Arguments, result: int) -> None:
-    columns = {name: call[key] for key, name in _SHAPE_COLUMNS.items() if key in call}
+    columns = {name: list(call[key]) for key, name in _SHAPE_COLUMNS.items() if key in call}
     parts = [
         _kept({name: column[k] for name, column in columns.items() if k < len(column)})
         for k in range(len(call["shapeTypes"]))

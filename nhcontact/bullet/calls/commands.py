@@ -227,9 +227,12 @@ def _multi_dof_array(record: Record, call: Arguments, result: None) -> None:
 def _note_multi_dof(record: Record, call: Arguments, joints: tuple, columns: list[Any]) -> None:
     body, mode = int(call["bodyUniqueId"]), int(call["controlMode"])
     if mode == TORQUE_CONTROL:
-        for joint, torque in zip(joints, columns[2] or (), strict=False):
-            if torque and len(torque[:3]) == _FREEDOMS.get(_kind(record, body, joint), 1):
-                record.pushes.on_joints.append((body, (joint,), (torque[:3],)))
+        last = {
+            int(joint): torque[:3]
+            for joint, torque in zip(joints, columns[2] or (), strict=False)
+            if torque and len(torque[:3]) == _FREEDOMS.get(_kind(record, body, joint), 1)
+        }
+        record.pushes.on_joints.append((body, tuple(last), tuple(last.values())))
         return
     if mode == PD_CONTROL:
         _plug(record, body, joints)

@@ -5,15 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...model.arrays import Array
+from ..bounds import renew_bounds as renew_bounds
 from ..stock import LinkId, p
 
 _BATCH = 4000  # macOS has the smallest limit, of 4096.
 _MISS = (-1, -1, 1.0, None, (np.nan,) * 3)
-
-
-def renew_bounds(client: int, body: int) -> None:
-    """Rays first meet a link's bounds, which Bullet leaves stale after loading and stepping."""
-    p.resetBaseVelocity(body, *p.getBaseVelocity(body, client), client)  # It does nothing else.
 
 
 def all_hits(client: int, start: Sequence[float], end: Sequence[float]) -> Iterator[tuple]:

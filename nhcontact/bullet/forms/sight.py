@@ -4,10 +4,11 @@ import numpy as np
 
 from ...model.arrays import Array
 from ...model.forms import CAPSULE, DRUM, HALF_SPACE, TRIANGLES, Form
+from ..bounds import renew_bounds
 from ..client import Client
 from ..collision_shapes import mass_pose
 from ..stock import LinkId
-from .rays import hits, renew_bounds
+from .rays import hits
 
 _REACH = 0.05  # m, to both sides of the surface. It must clear Bullet's margin.
 _MOST_TRIED = 4  # forms; one would do, but for a sliver

@@ -7,6 +7,7 @@ import numpy as np
 from ...model.arrays import Array
 from ...model.forms import Form
 from ...model.solids import Pose
+from ..bounds import renew_bounds
 from ..collision_shapes import mass_pose
 from ..stock import LinkId, p
 from . import building, rays
@@ -45,7 +46,7 @@ class _Sounder:
 
 def sound_field(client: int, link: LinkId, pose: Pose) -> Form:
     """The field at `pose` in a link. Raises Unreadable unless further rays bear it out."""
-    rays.renew_bounds(client, link[0])
+    renew_bounds(client, link[0])
     sounder = _Sounder(client, link, pose)
     cells, spacing = _find_grid(sounder)
     building.require_room(2 * int(cells[0]) * int(cells[1]))

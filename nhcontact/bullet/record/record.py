@@ -66,6 +66,7 @@ class Record:
         """resetSimulation keeps only the time step and its sub-steps."""
         self.bodies: dict[int, BodyRecord] = {}
         self.soft: set[int] = set()
+        self.has_stray_links = False  # Links that belong to no id may move, and are never removed.
         self.sensed: set[int] = set()  # the bodies that have had a force sensor
         self.ids_used = 0  # All ids that bodies have had are below this.
         self.journals: dict[int, dict[Any, tuple]] = {}  # a short cut to each body's motors'
@@ -122,6 +123,11 @@ class Record:
         if entry.is_soft:
             self.soft.add(body)
         self.note(Kind.WORLD if entry.is_soft else Kind.ADDED, body)
+
+    def note_stray_links(self) -> None:
+        if not self.has_stray_links:
+            self.has_stray_links = True
+            self.note(Kind.WORLD)
 
     def remove_body(self, body: int) -> None:
         self.bodies.pop(body, None)

@@ -35,6 +35,10 @@ class Source(NamedTuple):
             found.setdefault(joint.get("name", ""), set()).add((twist, effort))
         return found
 
+    def has_links(self) -> bool:
+        """Beside a base. MJCF needs no joint for one."""
+        return any(each.tag in ("joint", "body") for each in parse(self.text).iter())
+
     def _joints(self, kind: str) -> list[Element]:
         joints = parse(self.text).iter("joint") if kind.encode() in self.text else ()
         return [joint for joint in joints if joint.get("type") == kind]
