@@ -23,6 +23,7 @@ State = dict[str, tuple[float, ...]]  # of one body, by part
 REACH = 0.025  # m: Bullet keeps a contact point up to 0.02 m away
 LOADERS = {"loadURDF", "loadSDF", "loadMJCF", "loadSoftBody", "loadBullet", "createMultiBody"}
 _HUGE_BY_DEFAULT = {"setJointMotorControl2", "setJointMotorControlArray"}
+_SOLVERS = p.CONSTRAINT_SOLVER_LCP_SI, p.CONSTRAINT_SOLVER_LCP_PGS, p.CONSTRAINT_SOLVER_LCP_DANTZIG
 _TIES = {
     "createConstraint": ("parentBodyUniqueId", "childBodyUniqueId"),
     "createSoftBodyAnchor": ("softBodyBodyUniqueId", "bodyUniqueId"),
@@ -49,6 +50,7 @@ class _World:
     struck: set[int] = field(default_factory=set)  # or otherwise no longer aloft
     explicit: set[int] = field(default_factory=set)
     plugged: set[int] = field(default_factory=set)  # ids that have had PD_CONTROL
+    has_mlcp: bool = False  # Those solvers couple an upper stop or a gear wrongly to other rows.
     ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
 
 
@@ -79,6 +81,8 @@ class Observer:
         elif call.function == "removeBody":
             removed = whole_numbers(arguments.get("bodyUniqueId"))
             world.bodies -= {body for body in removed if not _state(client, body)}
+        elif (solver := next(whole_numbers(arguments.get("constraintSolverType")), 0)) in _SOLVERS:
+            world.has_mlcp = solver != p.CONSTRAINT_SOLVER_LCP_SI
         elif p.PD_CONTROL in whole_numbers(arguments.get("controlMode")):
             world.plugged.update(whole_numbers(arguments.get("bodyUniqueId")))
         elif _is_violent(call.function, arguments):
@@ -105,7 +109,7 @@ class Observer:
         period = p.getPhysicsEngineParameters(client)["fixedTimeStep"]
         boxes = {body: box for body in world.bodies if (box := _bounds(body, client, period))}
         aloft = (world.robots & world.explicit & boxes.keys()) - world.struck
-        world.struck |= {body for body in aloft if not _is_heavy(body, client)}
+        world.struck |= {body for body in aloft if world.has_mlcp or not _is_heavy(body, client)}
         world.struck |= world.robots - world.explicit
         taken = world.robots | {body for body in boxes if _is_carried(body, client)}
         world.touched |= taken

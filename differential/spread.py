@@ -7,14 +7,17 @@ when they were last forgotten.
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from nhcontact.bullet.stock import p
 
 from .calls import Call
 from .observer import Key, State
+from .results import OF_FORCES, is_close
 from .run import Run, Setting, run
 
 Spread = dict[Key, float]  # The bodies that have none are left out.
+NO_BODY = -1
 
 
 def _seek_collisions(client: int, robots: set[int]) -> None:
@@ -49,6 +52,13 @@ def _lift_robots(client: int, robots: set[int]) -> None:
     p.performCollisionDetection(client)
 
 
+def _hide_robots(client: int, robots: set[int]) -> None:
+    """Bullet's sort of the pairs in contact is not stable, so each pair can change their order."""
+    for body in robots:
+        for link in range(-1, p.getNumJoints(body, client)):
+            p.setCollisionFilterGroupMask(body, link, 0, 0, client)
+
+
 _DISTURBANCES = (
     _seek_collisions,
     _iterate_to_the_end,
@@ -56,6 +66,7 @@ _DISTURBANCES = (
     _iterate_once_less,
     _forget_points,
     _lift_robots,
+    _hide_robots,
 )
 
 
@@ -70,8 +81,21 @@ def spreads(calls: Sequence[Call], stock: Run) -> dict[int, Spread]:
             for key, state in states.items():
                 if size := _distance(state, other.sight.states.get(key, {})):
                     spread[key] = max(spread.get(key, 0.0), size)
+            one, two = (_of_stray_links(calls[line], x.result) for x in (outcome, other))
+            if not is_close(one, two, OF_FORCES):
+                spread[outcome.client, NO_BODY] = math.inf
         found[line] = spread
     return found
+
+
+def _of_stray_links(call: Call, result: Any) -> list[tuple]:
+    """The links of a body in maximal coordinates have no ids, so only points and rays show them."""
+    rows = result if isinstance(result, tuple) else ()
+    if call.function == "getContactPoints":
+        return [row for row in rows if NO_BODY in row[1:3]]
+    if call.function in ("rayTest", "rayTestBatch"):
+        return [row for row in rows if row[0] == NO_BODY and row[2] < 1.0]
+    return []
 
 
 def _distance(one: State, other: State) -> float:

@@ -53,6 +53,10 @@ def is_undefined(function: str, arguments: dict[str, Any], client: int) -> bool:
     if function == "createConstraint" and number("jointType") == p.JOINT_GEAR:
         ends = ((number(f"{x}BodyUniqueId"), number(f"{x}LinkIndex")) for x in ("parent", "child"))
         return any(k < 0 or p.getJointInfo(body, k, client)[2] == p.JOINT_FIXED for body, k in ends)
+    if (
+        function == "loadMJCF"
+    ):  # In maximal coordinates, the links stay where unset memory puts them.
+        return number("useMultiBody") == 0
     if function == "getBaseVelocity":
         return is_soft(number("bodyUniqueId"), client)
     if function in ("saveState", "saveBullet") and p.isConnected(client):

@@ -10,6 +10,7 @@ from .run import Raised, Run, Setting, is_query, run
 from .spread import spreads
 
 MOST_CRASHES = 4  # of stock, after which the sequence is cut short instead
+FILLINGS = 0x01, 0x40, 0xBF  # Unset memory then reads as a huge, a small or a middling number.
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,12 @@ def _of_queries(calls: list[Call], stock: Run, ours: Run) -> list[Fault]:
 
 def _repeatable(calls: list[Call], stock: Run) -> int:
     """The first line at which stock differs from itself, with other bytes in unused memory."""
-    again = run(calls, Setting(filling=0xBF))
-    return min((fault.line for fault in laws.faults(calls, stock, again)), default=len(calls))
+    lines = [len(calls)]
+    for filling in FILLINGS:
+        again = run(calls, Setting(filling=filling))
+        faults = *laws.faults(calls, stock, again), laws.without_queries(stock, again)
+        lines += [fault.line for fault in faults if fault]
+    return min(lines)
 
 
 def _is_taken(stock: Run, ours: Run) -> bool:

@@ -113,6 +113,17 @@ def test_a_sequence_on_which_stock_differs_from_itself_proves_nothing():
     assert verdict.is_void and verdict.faults == []
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only glibc can fill its unused memory.")
+@pytest.mark.parametrize("byte", [0x01, 0x40, 0xBF])
+def test_a_fault_proves_nothing_if_stock_depends_on_unused_memory(monkeypatch, byte):
+    run.warm_up()
+    monkeypatch.setitem(wrapping.ALWAYS, "getNumJoints", lambda body: 4)
+    speed = f"[(np.empty(50_000, 'u1') == {byte ^ 0xFF}).mean() > 0.9, 0, 0]"
+    robot, asking = PROGRAM[2], PROGRAM[12]
+    verdict = judge([CONNECT, robot, STEPS, call("resetBaseVelocity", "robot", speed), asking])
+    assert verdict.is_void and verdict.faults == []
+
+
 def test_a_fault_shrinks_to_a_program_that_runs(monkeypatch):
     run.warm_up()
     monkeypatch.setitem(wrapping.ALWAYS, "getNumJoints", lambda body: 4)
