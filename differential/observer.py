@@ -15,7 +15,7 @@ from nhcontact.bullet.stock import p
 
 from .calls import Call
 from .scenes import HEAVY, NO_DEFAULTS
-from .undefined import is_soft, whole_numbers
+from .undefined import has_stray_links, is_soft, whole_numbers
 
 Key = tuple[int, int]  # a client, and one of its bodies
 State = dict[str, tuple[float, ...]]  # of one body, by part
@@ -50,6 +50,7 @@ class _World:
     struck: set[int] = field(default_factory=set)  # or otherwise no longer aloft
     explicit: set[int] = field(default_factory=set)
     plugged: set[int] = field(default_factory=set)  # ids that have had PD_CONTROL
+    lasting: set[int] = field(default_factory=set)  # whose removal is undefined
     has_mlcp: bool = False  # Those solvers couple an upper stop or a gear wrongly to other rows.
     ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
 
@@ -72,6 +73,7 @@ class Observer:
             for group in (world.robots, world.touched, world.moved, world.struck, world.explicit):
                 group -= new
             world.bodies |= new
+            world.lasting |= {body for body in new if has_stray_links(arguments, body, client)}
             world.struck |= new & world.plugged  # Bullet gives them the former body's controllers.
             if call.loads_robot or call.function == "loadBullet":  # The file may hold a robot.
                 world.robots |= new
@@ -93,6 +95,10 @@ class Observer:
             isinstance(arguments.get(name), float) and arguments[name] >= 0 for name in NO_DEFAULTS
         ):
             world.explicit.update(whole_numbers(arguments["bodyUniqueId"]))
+
+    def is_bad_removal(self, function: str, arguments: dict[str, Any], client: int) -> bool:
+        named = whole_numbers(arguments.get("bodyUniqueId")) if function == "removeBody" else ()
+        return not self._worlds.get(client, _World()).lasting.isdisjoint(named)
 
     def tied_by(self, client: int, constraint: int) -> set[int]:
         return self._worlds.get(client, _World()).ties.get(constraint, set())

@@ -179,7 +179,8 @@ class _Player:
             return None
         given = getattr(owner, "_client", 0) if call.through != "p" else arguments.get(CLIENT, 0)
         client = 0 if call.function in WITHOUT_KEYWORDS else next(whole_numbers(given), -1)
-        if not self._setting.is_ours and is_undefined(call.function, arguments, client):
+        rules = () if self._setting.is_ours else (is_undefined, self._observer.is_bad_removal)
+        if any(rule(call.function, arguments, client) for rule in rules):
             return None
         code, is_step = (
             compile(call.expression(), "call", "eval"),

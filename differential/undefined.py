@@ -5,11 +5,12 @@ Such a call need not crash, so it is known by its arguments, before it is made.
 
 import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nhcontact.bullet.stock import p
+from nhcontact.bullet.stock import RIGID_BODY, p
 
 # For each function that does not check a link's index: the names of the body and of the link.
 _UNCHECKED_LINKS = {
@@ -90,6 +91,14 @@ def _leaves_a_swivel_unset(
         return any(len(values[place]) != size for values, size in given for place in swivels)
     except (TypeError, IndexError):
         return bool(swivels)
+
+
+def has_stray_links(arguments: dict[str, Any], body: int, client: int) -> bool:
+    """Of a new body. If one in maximal coordinates is removed, its joints go on to use it."""
+    if p.getDynamicsInfo(body, -1, client)[10] != RIGID_BODY:
+        return False
+    path = Path(str(arguments.get("fileName") or arguments.get("sdfFileName")))
+    return "linkMasses" in arguments or (path.is_file() and b"<joint" in path.read_bytes())
 
 
 def is_soft(body: int, client: int) -> bool:
