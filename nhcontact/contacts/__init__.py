@@ -1,7 +1,8 @@
-"""What a user declares: contacts, grounds, friction laws and springs."""
+"""What a user declares: contacts, grounds, friction laws, springs and motors."""
 
 from .ball import Ball
 from .contact import Contact
+from .dc_motor import DCMotor
 from .disc import Disc
 from .ellipsoid import Ellipsoid
 from .friction import Coulomb, LinearSlip
@@ -21,6 +22,7 @@ __all__ = [
     "Contact",
     "Coulomb",
     "CylinderSurface",
+    "DCMotor",
     "Disc",
     "Ellipsoid",
     "Glide",

@@ -12,7 +12,7 @@ from ..model import kinds
 from ..model.bodies import SIZES
 from .kernels import commands
 from .mirrors.spring_estimates import DOUBTFUL
-from .structs import Coupling, Estimate
+from .structs import Coupling, Estimate, StandIn
 
 DEFAULT_ERP = 0.2
 
@@ -35,6 +35,7 @@ class Coupler(Block):
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
             misled=np.zeros(nv, np.int64),
+            stand_ins=table(StandIn, len(space.snapshot.dc_motors)),
             estimates=table(Estimate, nv),
         )
         record = self.record

@@ -37,7 +37,8 @@ class Orders:
         self._torques = coupler.arrays["stepped"][len(space.v) : 2 * len(space.v)]
         self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or a link's first
         self._is_pushed = self._is_known = False
-        self._soft: dict[TrackedBody, list[tuple[int, Motor]]] = {}
+        self._overridden: dict[TrackedBody, list[tuple[int, Motor]]] = {}
+        self._dc_motors = {(x.body, x.joint): k for k, x in enumerate(space.snapshot.dc_motors)}
         self._gap = ""  # what acts on the system, and is not on record
         self.reversed: tuple[int, int] | None = None  # a joint whose motor has a negative force
         self._gears: list[int] = []
@@ -81,7 +82,7 @@ class Orders:
 
     def _pass_laws_on(self, body: TrackedBody, entry: BodyRecord) -> None:
         tables, record, laws, size = self._space.joints, self._record, self._laws, _LAW.size
-        soft = self._soft[body] = []
+        own = self._overridden[body] = []
         for link in body.joints:
             joint = body.id, link.index
             if link.kind == kinds.SPHERICAL:
@@ -91,8 +92,8 @@ class Orders:
                 continue
             law = law_of(entry, link)
             _LAW.pack_into(laws, tables.motor_drives[joint] * size, *law)
-            if law.speed_gain != 1.0 and law.impulse:
-                soft.append((link.index, law))
+            if (law.speed_gain != 1.0 and law.impulse) or joint in self._dc_motors:
+                own.append((link.index, law))
             if joint in tables.servo_drives:
                 law = servo_of(entry, link, record)
                 _LAW.pack_into(laws, tables.servo_drives[joint] * size, *law)
@@ -130,17 +131,24 @@ class Orders:
             space.bind(inputs=inputs)
 
     def firm_up_motors(self) -> None:
-        """A soft law in Bullet would heed the forces that we feed forward. Give it our speed."""
+        """A soft law in Bullet would heed the forces that we feed forward. Give it our speed.
+
+        A DC motor gets its stand-in.
+        """
         drives = self._space.arrays["drives"]
-        for body, soft in self._soft.items():
-            for joint, law in soft:
+        for body, own in self._overridden.items():
+            for joint, law in own:
                 drive = drives[self._space.joints.motor_drives[body.id, joint]]
                 firm = Motor(law.impulse, speed=drive["asked"] / drive["gearing"])
+                if (k := self._dc_motors.get((body.id, joint))) is not None:
+                    speed, force = self._coupler.arrays["stand_ins"][k].tolist()
+                    impulse = force * drive["gearing"] * self._space.model["period"]
+                    firm = Motor(impulse, speed=speed / drive["gearing"])
                 body.command(joint, firm, self._record.time_step)
 
     def restore_motors(self) -> None:
-        for body, soft in self._soft.items():
-            for joint, law in soft:
+        for body, own in self._overridden.items():
+            for joint, law in own:
                 body.command(joint, law, self._record.time_step)
 
     def read_outcome(self, periods: int) -> None:

@@ -34,6 +34,13 @@ class Estimate:
     spring_gain: float  # the last that was confirmed
 
 
+class StandIn:
+    """The command under which Bullet's motor stands in for a DC motor."""
+
+    speed: float
+    force: float
+
+
 class Coupling:
     """Ties one system to Bullet."""
 
@@ -55,6 +62,7 @@ class Coupling:
     fed: Span[float]  # scratch for finding them, as are the next two
     misled: Span[int]
     responses: Grid
+    stand_ins: Span[StandIn]  # for each DC motor
     exact_mirrors: bool
     is_literal: bool  # Bullet's solver holds false locks, so no pin joins two moving links
     erp: float

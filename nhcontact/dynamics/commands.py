@@ -12,6 +12,7 @@ from .solver.convex.separation import separate
 from .solver.drives import aim_drives
 from .solver.exact.assembly import assemble
 from .solver.integrate import advance
+from .solver.voltages import fill_voltage_rates
 from .structs import HELD, OFF
 from .touch import terrain_calls
 from .touch.rows import evaluate, fill_joint_rows, list_live_rows
@@ -78,6 +79,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
         separate(w, span)
     if command & _SOLVE:
         advance(w, span, _spans(w, command), command & _RECORD != 0, command & _RESUME != 0)
+        fill_voltage_rates(w)
     w.is_evaluated &= command & _ONE_SPAN != 0 and w.status == OK
     return w.status
 
@@ -106,5 +108,8 @@ def _forget(w: Work) -> None:
             row.forward = row.backward = 0.0
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
+    for motor in w.model.dc_motors:
+        motor.motor_force = motor.servo_force = motor.first_voltage = 0.0
+        motor.most_forward = motor.most_backward = 1.0
     state.hold = state.elapsed = state.last_step = state.rattles = 0.0
     state.unbound, state.modes = False, OUTDATED

@@ -366,6 +366,7 @@ class Input(Constant):
     """A scalar that drives a dof, or a wrench on a frame."""
 
     dof: int  # or -1
+    is_throttle: bool  # It is the throttle of its dof's DC motor, and no force.
     frame: int
     point: Vec  # local
     force: Vec  # per unit of value

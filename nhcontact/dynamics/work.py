@@ -4,6 +4,7 @@ from .compiled.memory import Constant, Grid, Lasting, Picks, Span
 from .compiled.vectors import Vec
 from .convex_structs import Problem
 from .ground_structs import Feature, Piece, Probe
+from .motor_structs import DCMotor
 from .structs import (
     Dof,
     Drag,
@@ -39,6 +40,7 @@ class Model(Constant):
     rows: Span[Row]
     laws: Span[Law]
     drives: Span[Drive]
+    dc_motors: Span[DCMotor]
     springs: Span[Spring]
     drags: Span[Drag]
     inputs: Span[Input]

@@ -9,8 +9,9 @@ import numpy as np
 from ..errors import AssemblyError, Error, SingularError, UnsupportedError
 from ..model import kinds
 from ..model.arrays import Array, Triple, rotation_matrix
-from ..model.fittings import SpringSpec
+from ..model.fittings import DCMotorSpec, SpringSpec
 from ..model.internal import internal_states
+from ..model.parameters.records import altered
 from ..model.readings import ContactReading
 from ..model.snapshot import Anchor, Snapshot
 from ..model.terrain import Patch
@@ -19,7 +20,9 @@ from .compiled.memory import Block, lasting_bytes, table
 from .convex_structs import Cost
 from .custom_rows import evaluate_rows
 from .design import commands as derivation
+from .motor_structs import DCMotor
 from .tables.bodies import WORLD, Tree
+from .tables.dc_motors import dc_motor_table, fill_dc_motors
 from .tables.design import Design
 from .tables.joints import JointTables
 from .tables.terrain import piece_tables
@@ -34,6 +37,7 @@ LASTING_TABLES = {
     "rows": structs.Row,
     "touches": structs.Touch,
     "drives": structs.Drive,
+    "dc_motors": DCMotor,
     "seekers": structs.Seeker,
 }
 
@@ -88,6 +92,7 @@ class Workspace(Block):
         for body, anchor in snapshot.anchors.items():
             self.set_anchor(body, anchor, snapshot.time)
         self.bind(**self.joints.fill(rows, self.arrays["jacobian"]))
+        self.bind(dc_motors=dc_motor_table(snapshot, self.joints, rows, self.internal_states))
         self.bind(ties=self.ties.table, springs=self.joints.spring_table(snapshot.springs))
         self.design.run(derivation.MOVE, snapshot.time)
 
@@ -198,6 +203,12 @@ class Workspace(Block):
         self.snapshot = replace(self.snapshot, springs=springs)
         self.bind(springs=self.joints.spring_table(springs))
         self.design.run(derivation.UPDATE, 0.0)
+
+    def set_dc_motors(self, motors: tuple[DCMotorSpec, ...]) -> None:
+        """The same ones, with other values or throttles."""
+        self.snapshot = altered(self.snapshot, dc_motors=motors)
+        fill_dc_motors(self.arrays["dc_motors"], motors)
+        self.work["is_evaluated"] = False
 
     def set_belt(self, touches: slice, velocity: Triple) -> None:
         for index in range(touches.start, touches.stop):

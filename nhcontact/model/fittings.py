@@ -58,6 +58,24 @@ class SpringSpec(NamedTuple):
     rest: float
 
 
+class DCMotorSpec(NamedTuple):
+    """In the joint's true units."""
+
+    body: int
+    joint: int
+    has_lag: bool  # Its voltage is a state, even if `lag` has been changed to 0.
+    stall_torque: float
+    free_speed: float
+    armature: float
+    friction: float
+    lag: float
+    throttle: float | None = None  # None leaves it to the program's commands.
+
+    @property
+    def values(self) -> tuple[float, ...]:
+        return self.stall_torque, self.free_speed, self.armature, self.friction, self.lag
+
+
 @dataclass(frozen=True)
 class Fittings:
     stops: tuple[Stop, ...] = ()

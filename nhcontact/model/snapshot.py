@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .arrays import Array, Triple
 from .bodies import Body
-from .fittings import Fittings, Motor, SpringSpec, Swivel
+from .fittings import DCMotorSpec, Fittings, Motor, SpringSpec, Swivel
 from .terrain import Patch
 from .ties import DEFAULT_ERP, Tie
 from .touches import CustomSpec, TouchSpec
@@ -52,3 +52,4 @@ class Snapshot:
     erp: float = DEFAULT_ERP
     periods: int = 1  # of the motors' laws, in a time step
     internal: Array | None = None  # as `internal.internal_states` lists them; or all zero
+    dc_motors: tuple[DCMotorSpec, ...] = ()

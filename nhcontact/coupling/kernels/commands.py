@@ -17,6 +17,7 @@ from ..mirrors.outside_force import find_outside_force, learn_erp, tame_damping
 from ..mirrors.planning import plan_mirrors
 from ..mirrors.recorded_forces import remove_known_forces
 from ..mirrors.spring_estimates import DOUBTFUL
+from ..mirrors.stand_ins import plan_stand_ins
 from ..mirrors.stop_guards import forget_strikes, guard_stops, settle_strikes
 from ..structs import Coupling
 from .adoption import differs_from_seen, is_finite, see_own, take_seen
@@ -98,6 +99,7 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
     plan_mirrors(w, c, dt)
     if c.recorded and w.status == OK:
         _solver(w, c, commands.AIM, dt)
+        plan_stand_ins(w, c, dt)
     elif w.status == OK:
         plan_detours(w, c, dt)
     if w.factors.massless >= 0:

@@ -2,8 +2,11 @@
 
 import math
 
+from ...dynamics.bodies.dc_motors import bounded, impulse_of
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.joints.stops import is_stalled
+from ...dynamics.motor_structs import DCMotor
+from ...dynamics.solver.rows.joints import is_powered
 from ...dynamics.work import Work
 from ...model.kinds import MOTOR
 from ..structs import Coupling
@@ -22,4 +25,27 @@ def report_torques(w: Work, c: Coupling, duration: float) -> None:
                 mean = math.copysign(drive.strength, drive.asked - row.speed)
             # A sum of RK4's weights may round past the limit.
             c.stepped[n + row.dof] = min(max(mean, -drive.strength), drive.strength)
-        row.impulse = 0.0
+    for motor in w.model.dc_motors:
+        _report_dc_motor(w, c, motor, duration)
+    for drive in w.model.drives:
+        w.model.rows[drive.row].impulse = 0.0
+
+
+@kernel
+def _report_dc_motor(w: Work, c: Coupling, motor: DCMotor, duration: float) -> None:
+    """Its whole torque before the gearbox's friction, whatever kind of command has asked for it."""
+    mean, rows = impulse_of(w, motor) / duration, w.model.rows
+    for i in range(len(w.model.drives)):
+        drive = w.model.drives[i]
+        if drive.row == motor.motor_row:
+            row = rows[drive.row]
+            if is_powered(row) and is_stalled(drive, row):
+                asked = motor.command + math.copysign(drive.strength, drive.asked - row.speed)
+                mean = bounded(motor, asked, w.state.v[motor.dof])
+            # To a force sensor, torque control and PD_CONTROL are no motors.
+            servo = rows[motor.servo_row].impulse if motor.servo_row >= 0 else 0.0
+            own = impulse_of(w, motor) + rows[motor.gearbox_row].impulse - servo
+            c.drive_forces[i] = own / duration - motor.command
+    c.stepped[len(w.state.v) + motor.dof] = mean
+    for index in range(motor.gearbox_row, motor.gearbox_row + 3):
+        rows[index].impulse = 0.0

@@ -57,11 +57,11 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
             _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], least_load, dt)
     for row in w.model.rows:
         if row.kind == CUSTOM:
-            _feed_joints(w, c, row.force, w.terms.jacobian[row.index])
+            feed_joints(w, c, row.force, w.terms.jacobian[row.index])
     for dof in w.model.dofs:
         w.by_dof[dof.index] = plan_trial(w, c, dof, dt)
     add_whole_springs(w, w.by_dof)
-    _feed_joints(w, c, 1.0, w.by_dof)
+    feed_joints(w, c, 1.0, w.by_dof)
 
 
 @kernel
@@ -212,7 +212,7 @@ def _feed(w: Work, c: Coupling, frame: int, point: Vec, force: Vec, torque: Vec)
 
 
 @kernel
-def _feed_joints(w: Work, c: Coupling, scale: float, forces: Span[float]) -> None:
+def feed_joints(w: Work, c: Coupling, scale: float, forces: Span[float]) -> None:
     """A generalised force is a wrench on the frame, and its opposite on the parent."""
     for dof in w.model.dofs:
         size, frame = scale * forces[dof.index], w.model.frames[dof.frame]

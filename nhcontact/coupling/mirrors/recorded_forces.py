@@ -1,9 +1,10 @@
 """With a record, motors and fittings are rows of ours. Take what Bullet made of them out of tau."""
 
+from ...dynamics.bodies.dc_motors import has_dc_motor
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.linalg import add_scaled
 from ...dynamics.joints.stops import DEEP
-from ...dynamics.structs import Drive, Law, Row
+from ...dynamics.structs import Row
 from ...dynamics.work import Work
 from ...model.kinds import CONE, GEAR, MOTOR, SERVO, STOP
 from ..structs import Coupling
@@ -22,13 +23,16 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
         # Bullet goes on reporting the last force of a row that it has switched off.
         acts = 1.0 if drive.strength > 0.0 else 0.0
         if row.kind == MOTOR:
+            acts = 1.0 if has_dc_motor(w, row.dof) else acts
             tau[row.dof] -= acts * c.stepped[n + row.dof]
         elif row.kind == GEAR:
             add_scaled(tau, -acts * c.gear_forces[gears], w.terms.jacobian[row.index], n)
             gears += 1
         elif row.kind == SERVO:
-            mean = (c.time_step / dt + 1.0) / 2.0  # Our law has this factor for the sub-steps.
-            tau[row.dof] -= _plugin_force(w, row, drive, w.model.laws[i]) / mean
+            tau[row.dof] -= plugin_force(w, c, i, dt)
+    for motor in w.model.dc_motors:  # Bullet has had their commands and stand-ins, and no rotors.
+        gain = (c.stepped[motor.dof] - w.state.v[motor.dof]) / dt
+        tau[motor.dof] += motor.torque - motor.command - motor.armature * gain
     for drive in w.model.drives:
         row = w.model.rows[drive.row]
         is_at_stop = row.kind == STOP and _was_stopped(w, c, row, dt)
@@ -37,11 +41,14 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def _plugin_force(w: Work, row: Row, drive: Drive, law: Law) -> float:
+def plugin_force(w: Work, c: Coupling, index: int, dt: float) -> float:
     """Bullet does not report PD_CONTROL's, but takes it from the state at the period's start."""
-    place, speed = drive.weights.x * w.state.q[drive.first], w.state.v[row.dof] / drive.gearing
+    drive, law = w.model.drives[index], w.model.laws[index]
+    place = drive.weights.x * w.state.q[drive.first]
+    speed = w.state.v[w.model.rows[drive.row].dof] / drive.gearing
     force = law.position_gain * (law.position - place) + law.speed_gain * (law.speed - speed)
-    return min(max(force / drive.gearing, -drive.strength), drive.strength)
+    mean = (c.time_step / dt + 1.0) / 2.0  # Our law has this factor for the sub-steps.
+    return min(max(force / drive.gearing, -drive.strength), drive.strength) / mean
 
 
 @kernel

@@ -1,9 +1,10 @@
-"""The forces that drive a system: tau, and the inputs of a rollout."""
+"""The forces that drive a system: tau, the inputs of a rollout, and DC motors."""
 
 from ..compiled.compiler import kernel
 from ..compiled.vectors import times
 from ..structs import Input
 from ..work import Work
+from .dc_motors import add_dc_motors, clear_inputs, take_input
 from .kinematics import add_wrench
 
 
@@ -11,10 +12,12 @@ from .kinematics import add_wrench
 def fill_driving(w: Work) -> None:
     for i in range(len(w.state.v)):
         w.terms.driving[i] = w.state.applied[i]
+    clear_inputs(w)
     for source in w.model.inputs:
         value = value_of(w, source, 0.0)
         if source.dof >= 0:
-            w.terms.driving[source.dof] += value
+            w.terms.driving[source.dof] += 0.0 if source.is_throttle else value
+            take_input(w, source, value)
         else:
             frame = w.model.frames[source.frame]
             force, torque = value * source.force, value * source.torque
@@ -22,6 +25,7 @@ def fill_driving(w: Work) -> None:
                 force, torque = times(frame.rotation, force), times(frame.rotation, torque)
             point = frame.origin + times(frame.rotation, source.point)
             add_wrench(w, frame, point, force, torque, w.terms.driving)
+    add_dc_motors(w)
 
 
 @kernel

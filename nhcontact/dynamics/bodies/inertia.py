@@ -17,6 +17,7 @@ from ..compiled.vectors import (
 )
 from ..structs import Dof, Frame
 from ..work import Work
+from .dc_motors import rotor_energy
 from .kinematics import put_vec, velocity_at
 from .springs import add_springs, stored_energy
 
@@ -40,6 +41,8 @@ def fill_mass_and_forces(w: Work) -> None:
                 _fill_joint(w, frame, dofs[i])
     for dof in dofs:
         w.terms.mass[dof.index][dof.index] += dof.armature
+    for motor in w.model.dc_motors:
+        w.terms.mass[motor.dof][motor.dof] += motor.armature
     add_springs(w)
 
 
@@ -118,7 +121,7 @@ def _carry(parent: Frame, child: Frame) -> None:
 @kernel
 def energy(w: Work) -> float:
     """Kinetic energy, the springs', and that of gravity, which is zero at the world's origin."""
-    total = stored_energy(w)
+    total = stored_energy(w) + rotor_energy(w)
     for frame in w.model.frames:
         center = frame.origin + times(frame.rotation, frame.center)
         velocity, spin = velocity_at(frame, center), transposed_times(frame.rotation, frame.spin)

@@ -7,6 +7,7 @@ jolted. One that jumps is pursued at full force until it is reached, whatever th
 import math
 
 from ...model.kinds import CONE, MOTOR, SERVO
+from ..bodies.driving_forces import fill_driving
 from ..bodies.kinematics import quat_at
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, solve_factored
@@ -16,6 +17,7 @@ from ..structs import SLIDING, Drive, Law, Row
 from ..work import OUTDATED, Work
 from .exact.equations import factor_mass
 from .tolerances import FASTEST, STILL
+from .voltages import aim_dc_motors
 
 # A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
 # dof's lever.
@@ -42,6 +44,9 @@ def aim_drives(w: Work, period: float) -> None:
                 _stall_motor(w, row, drive, law)
             elif drive.strength > 0.0:
                 _aim(w, row, drive, law, period, _error_of(w, i))
+    if len(w.model.dc_motors) > 0:
+        aim_dc_motors(w)
+        fill_driving(w)
 
 
 @kernel
@@ -62,6 +67,9 @@ def _predict_speeds(w: Work, period: float) -> None:
         known = w.terms.forces[i] + w.terms.driving[i] - w.state.applied[i]
         w.by_dof[i] = period * known if needed else 0.0
     if needed:
+        for motor in w.model.dc_motors:  # A commanded one's torque is its joint's motor's.
+            if not motor.is_throttled:
+                w.by_dof[motor.dof] -= period * (motor.torque - motor.command)
         factor_mass(w)
         solve_factored(w.factors.factor, w.by_dof, 0, n)
     for i in range(n):

@@ -9,6 +9,7 @@ from ..touch.rows import fill_joint_rows
 from ..work import Work
 from .drives import aim_drives, is_plain
 from .tolerances import PUNCTUAL, SLOW
+from .voltages import has_commanded_lags
 
 
 @kernel
@@ -19,7 +20,7 @@ def is_due(w: Work) -> bool:
 @kernel
 def begin_period(w: Work, remaining: float) -> None:
     """Lines that the laws would only draw again hold for all whole periods of what remains."""
-    period, repeats = w.model.period, w.model.controller == 0
+    period, repeats = w.model.period, w.model.controller == 0 and not has_commanded_lags(w)
     if w.model.controller != 0:
         call_address(w.model.controller)
     for target in w.model.targets:

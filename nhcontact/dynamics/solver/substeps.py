@@ -2,6 +2,7 @@
 
 import math
 
+from ..bodies.dc_motors import give_torques
 from ..compiled.compiler import kernel
 from ..structs import OFF, SLIDING
 from ..touch.rows import evaluate
@@ -35,6 +36,7 @@ from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
 from .rows.tyres import measure_tyres
+from .rows.windings import longest_for_windings
 from .tolerances import (
     CONVEX_COARSENESS,
     EXACT_LOADS,
@@ -43,6 +45,7 @@ from .tolerances import (
     MOST_ROUGH_SUBSTEPS,
     SHORTEST,
 )
+from .voltages import begin_voltages, end_voltages
 
 
 @kernel
@@ -68,8 +71,9 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
             h = find_modes(w, h, moves)
         else:
             _hold_ideal_rows(w, h)
-        if longest_from_rest(w) < h:
-            h, plan.ends_at_event = min(equal_part(remaining, longest_from_rest(w)), h), False
+        longest = min(longest_from_rest(w), longest_for_windings(w))
+        if longest < h:
+            h, plan.ends_at_event = min(equal_part(remaining, longest), h), False
     plan.is_exact = h > 0.0
     if not plan.is_exact:
         h = _end_at_event(w, equal_part(remaining, longest_convex_step(w)))
@@ -109,9 +113,11 @@ def _end_at_event(w: Work, h: float) -> float:
 def take_substep(w: Work, is_read: bool) -> float:
     """Return its length, which is 0 if it has to be planned again."""
     plan, state, h, most_energy = w.plan, w.state, w.plan.length, math.inf
+    begin_voltages(w, h, plan.is_exact)
     if plan.is_exact:
         plan.rough_substeps += _is_rough(w)
         h = take_exact_substep(w, h, plan.is_switching)
+        end_voltages(w, h)
         if h <= 0.0:
             plan.has_failed = h < 0.0
             return 0.0
@@ -124,6 +130,8 @@ def take_substep(w: Work, is_read: bool) -> float:
     else:
         most_energy = 0.0 if w.model.is_implicit else bodies_energy(w)
         most_energy += take_convex_step(w, h)
+        give_torques(w, h)
+        end_voltages(w, h)
         state.modes = PROPOSED
         _reach_end(w, is_read)
     age_rattles(w, h)

@@ -38,6 +38,7 @@ BOUNCE_TIME = 1e-4  # for which a drive can resist a bounce, about as long as st
 CARCASS_TIME = 1 / 240  # its damper over its spring
 INSTANT = 5e-5  # A slip that would stop within this stops at once. Its error is of second order.
 FINEST_STEP = 1e-5  # A vibration that asks for less is a jump in the forces.
+LOST_VOLTAGE = 1e-6  # at full voltage: what a sub-step may lose by passing over a motor's short lag
 SHORTEST = 2e-6  # to which a joint's stop is located
 SHARPEST = 1e-9  # and a lift-off, whose error is of first order while the touch grips
 
@@ -45,6 +46,7 @@ SHARPEST = 1e-9  # and a lift-off, whose error is of first order while the touch
 PUNCTUAL = 1e-7  # of a period, by which it may begin early
 SHORTEST_SUBSTEP = 1e-11  # of what is left of a span. With a shorter one, the motion has diverged.
 FINEST_PART = 0.25  # of the convex step that would be taken. Shorter RK4 costs more than it gains.
+LONGEST_LAG_PART = 0.5  # of a motor's lag: in a longer sub-step, its voltage has a closed form
 RELAXATION = 0.6  # of a sub-step: the least in which a tyre relaxes, as RK4 damps most there
 
 # Angles in one sub-step, in rad

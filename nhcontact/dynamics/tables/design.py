@@ -14,6 +14,7 @@ from .. import structs
 from ..compiled.memory import Block, bytes_of, dtype_of, offset_of, table
 from ..design import commands
 from ..design import structs as design
+from ..motor_structs import DCMotor
 from .bodies import Tree, link_values
 from .joints import JointTables
 from .touches import TouchTables, law_values, shape_values
@@ -25,6 +26,7 @@ _LINK, _SHAPE, _LAW, _SPRING, _MOTOR = (
     dtype_of(each).itemsize
     for each in (design.Link, design.Shape, design.RowLaw, structs.Spring, structs.Law)
 )
+_DC_MOTOR, _STALL_TORQUE = dtype_of(DCMotor).itemsize, offset_of(DCMotor, "stall_torque")
 _STIFFNESS = offset_of(structs.Spring, "stiffness")
 _LATERAL = offset_of(design.Shape, "lateral")
 _SURFACE, _LIMITS = Struct("5d").pack_into, Struct("2d").pack_into
@@ -67,7 +69,8 @@ class Design(Block):
     def derived(self) -> list[np.ndarray]:
         """Its own tables, and those that it fills in the model and that hold no state."""
         own = ("links", "shapes", "row_laws", "joint_damping", "summaries")
-        filled = ("frames", "dofs", "ties", "laws", "springs", "drags", "pieces", "inputs")
+        filled = ["frames", "dofs", "ties", "laws", "springs", "drags", "pieces", "inputs"]
+        filled.append("dc_motors")
         numbers = ("inverse_levers", "tyre_values")
         tables = [self._model[name] for name in (*filled, *numbers) if name in self._model]
         return [*(self.arrays[name] for name in own), *tables, *self._touches.profiles]
@@ -113,6 +116,9 @@ class Design(Block):
             new.fittings is old.fittings and new.springs is old.springs and new.motors is old.motors
         ):
             entries += self._compare_joints(old, new)
+        for k, motor in enumerate(new.dc_motors):
+            if motor is not old.dc_motors[k]:
+                entries.append(("dc_motors", _DC_MOTOR * k + _STALL_TORQUE, motor.values))
         return entries, commands.MOVE if has_moved else commands.UPDATE
 
     def _compare_links(self, old: Snapshot, new: Snapshot, entries: list[Entry]) -> bool:

@@ -18,6 +18,8 @@ from .bodies import Tree
 UNBOUNDED = 1e30
 CONE_GAIN = 0.2  # times `erp`: the part of its excess by which Bullet sends a spherical joint back
 
+_OF_DC_MOTOR = kinds.GEARBOX, kinds.WINDING, kinds.WINDING
+_ACTUATORS = kinds.MOTOR, kinds.SERVO, kinds.WINDING
 _GOVERNOR = Motor(UNBOUNDED)
 _LAW = Packer(structs.Law, "impulse", "top_speed")
 _DRIVE = Packer(structs.Drive, "row", "axis")
@@ -65,6 +67,9 @@ class JointTables:
                 self.rows.append(
                     self._gear(bodies[tie.parent.body], bodies[tie.child.body], tie.gear)
                 )
+        for motor in snapshot.dc_motors:
+            line = {self.dof(motor.body, motor.joint): 1.0}
+            self.rows += [JointRow(kind, line, None) for kind in _OF_DC_MOTOR]
 
     def dof(self, body: int, joint: int) -> int:
         return self._tree.joint_entries(body, joint)[1]
@@ -167,9 +172,9 @@ class JointTables:
         own = rows[first:]
         own["kind"] = row_kinds = [spec.kind for spec in self.rows]
         own["dof"] = [next(iter(spec.line)) for spec in self.rows]
-        own["strict"] = [spec.law is not None for spec in self.rows]
+        own["strict"] = [spec.law is not None or spec.kind in _OF_DC_MOTOR for spec in self.rows]
         own["is_stop"] = [kind in (kinds.STOP, kinds.GOVERNOR) for kind in row_kinds]
-        own["is_actuator"] = [kind in (kinds.MOTOR, kinds.SERVO) for kind in row_kinds]
+        own["is_actuator"] = [kind in _ACTUATORS for kind in row_kinds]
         for index, spec in enumerate(self.rows, first):
             for dof, entry in spec.line.items():
                 jacobian[index, dof] = entry

@@ -9,7 +9,7 @@ from .rows import fill_touch, list_live_rows
 SOURCES = (
     "model/kinds.py",
     *(f"dynamics/{name}" for name in ("bodies", "compiled", "joints", "touch", "work.py")),
-    *(f"dynamics/{name}structs.py" for name in ("", "convex_", "ground_", "tyre_")),
+    *(f"dynamics/{name}structs.py" for name in ("", "convex_", "ground_", "motor_", "tyre_")),
 )
 
 SEEK, SEEK_NEAREST = 0, 1  # find the grounds of any evaluated state; the second, however far

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...text import quoted
 from ..arrays import converted
 from ..snapshot import Snapshot
-from .owners import LinkId, Owner
+from .owners import CONTACT, LinkId, Owner
 from .table import PARAMETERS, Parameter, Value
 
 Key = tuple[int, int | str, str]
@@ -100,10 +100,15 @@ class Parameters:
             for name, places in list(found.items()):
                 found |= {f"{name}_{k}": [x] for k, x in enumerate(places) if len(places) > 1}
             label = self.bodies[body].label(link)
-            self._targets[body, link] = {
+            own = self._targets[body, link] = {
                 name: Target((body, link, name), f"{name} of {label}", tuple(places))
                 for name, places in found.items()
             }
+            # A DC motor's friction goes by its field's name too, unless that could be a contact's.
+            if "motor_friction" in own and (body, link) not in self._records[CONTACT]:
+                places = found["motor_friction"]
+                target = Target((body, link, "friction"), f"friction of {label}", tuple(places))
+                own["friction"] = own["motor_friction"] = target
         return self._targets[body, link]
 
     def values(

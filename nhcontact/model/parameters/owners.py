@@ -77,6 +77,11 @@ def _put_motor(snapshot: Snapshot, place: LinkId, write: Write, value: Any) -> S
     return altered(snapshot, motors=snapshot.motors | {place: motor})
 
 
+def _put_dc_motor(snapshot: Snapshot, place: int, write: Write, value: Any) -> Snapshot:
+    motor = write(*DC_MOTOR.get(snapshot, place), value)
+    return altered(snapshot, dc_motors=_replaced(snapshot.dc_motors, place, motor))
+
+
 # A body, and the index of its link
 LINK = Owner(_links, lambda snapshot, at: (snapshot.bodies[at[0]], at[1]), _put_link)
 # A body's fittings, and the index of its joint
@@ -94,4 +99,10 @@ MOTOR = Owner(
     lambda snapshot, _: ((joint, joint) for joint in snapshot.motors),
     lambda snapshot, at: (snapshot.motors[at], snapshot.time_step),
     _put_motor,
+)
+# A DC motor, and whether it has a state for a lag
+DC_MOTOR = Owner(
+    lambda snapshot, _: (((x.body, x.joint), k) for k, x in enumerate(snapshot.dc_motors)),
+    lambda snapshot, at: (snapshot.dc_motors[at], snapshot.dc_motors[at].has_lag),
+    _put_dc_motor,
 )

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from .. import kinds
 from ..arrays import Array
 from ..bodies import Body
-from ..fittings import Fittings
+from ..fittings import DCMotorSpec, Fittings
 from ..touches import TouchSpec
 from . import records
-from .owners import CONTACT, JOINT, LINK, MOTOR, SPRING, Owner
+from .owners import CONTACT, DC_MOTOR, JOINT, LINK, MOTOR, SPRING, Owner
 from .records import altered, rounded, with_link
 
 Value = float | Array
@@ -80,6 +80,11 @@ def _kinetic(spec: TouchSpec, value: Any) -> Demands:
 def _is_ordered(spec: TouchSpec) -> Any:
     row = records.row_of(spec, "lateral")
     return row is None or row.stiction >= 1.0 - 1e-14
+
+
+def _lag(motor: DCMotorSpec, has_lag: bool, value: Any) -> Demands:
+    yield from _non_negative(value)
+    yield has_lag | (value == 0.0), "0, as a DCMotor that is built without one has no state for it"
 
 
 def _joint_damping(fittings: Fittings, joint: int) -> float:
@@ -183,4 +188,9 @@ PARAMETERS = (
     _field("position_gain", MOTOR, _non_negative, applies=lambda x, _: x.position_gain > 0.0),
     _field("velocity_gain", MOTOR, _non_negative, "speed_gain", lambda x, _: x.position_gain > 0.0),
     _field("max_velocity", MOTOR, _positive, "top_speed", lambda x, _: x.top_speed < math.inf),
+    _field("stall_torque", DC_MOTOR, _positive),
+    _field("free_speed", DC_MOTOR, _positive),
+    _field("armature", DC_MOTOR, _non_negative),
+    _field("motor_friction", DC_MOTOR, _non_negative, "friction"),
+    _field("lag", DC_MOTOR, _lag),
 )

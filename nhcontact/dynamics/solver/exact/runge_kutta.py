@@ -2,6 +2,7 @@
 
 import math
 
+from ...bodies.dc_motors import give_torques
 from ...bodies.kinematics import coordinate_rates, largest_at_levers, normalise_quaternions
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, inner
@@ -105,6 +106,7 @@ def _add_stage(w: Work, weight: float) -> None:
     add_scaled(w.stages.sum_q, weight, w.by_coordinate, len(w.state.q))
     add_scaled(w.stages.sum_v, weight, w.state.acceleration, n)
     w.state.work += weight * inner(w.terms.driving, v, n)
+    give_torques(w, weight)
     for row in w.live:
         if row.mode != OFF:
             give(w, row, weight * row.force)

@@ -11,6 +11,7 @@ from ...bodies.springs import count_dofs
 from ...compiled.compiler import kernel
 from ...compiled.linalg import clear
 from ...work import Work
+from ..rows.windings import winding_damping
 from ..tolerances import USUAL_STEP
 from .equations import factor_mass, mobility
 
@@ -33,6 +34,7 @@ def highest_frequency(w: Work) -> float:
 def blind_step(w: Work) -> float:
     """While sliding hides the joints' own pace, a long span gets a scene's steps."""
     is_fitted = len(w.model.springs) + len(w.model.drags) + len(w.model.tyres) > 0
+    is_fitted |= len(w.model.dc_motors) > 0
     for dof in w.model.dofs:
         is_fitted |= dof.damping > 0.0
     return max(w.model.period, USUAL_STEP) if is_fitted else math.inf
@@ -43,10 +45,11 @@ def soften_damping(w: Work, h: float) -> bool:
     """Needs `factor_rows`. Return whether M has changed."""
     changed = False
     for dof in w.model.dofs:
-        if dof.damping > 0.0:
-            ease = _mobility(w, dof.index, 1.0 / (dof.damping * h))
-            if dof.damping * h * ease > 1.0:
-                dof.armature, changed = dof.damping * h - 1.0 / ease, True
+        damping = dof.damping + winding_damping(w, dof.index)
+        if damping > 0.0:
+            ease = _mobility(w, dof.index, 1.0 / (damping * h))
+            if damping * h * ease > 1.0:
+                dof.armature, changed = damping * h - 1.0 / ease, True
                 w.terms.mass[dof.index][dof.index] += dof.armature
                 w.factors.are_current = False
     return changed
@@ -55,7 +58,8 @@ def soften_damping(w: Work, h: float) -> bool:
 @kernel
 def restore_damping(w: Work) -> None:
     for dof in w.model.dofs:
-        if dof.damping > 0.0 and dof.armature > 0.0:
+        # Without a record, the coupling adds inertia of its own, and there are no DC motors.
+        if (dof.damping > 0.0 or len(w.model.dc_motors) > 0) and dof.armature > 0.0:
             w.terms.mass[dof.index][dof.index] -= dof.armature
             dof.armature, w.factors.are_current, w.is_evaluated = 0.0, False, False
 

@@ -6,6 +6,7 @@ gap.
 
 import math
 
+from ....model.kinds import WINDING
 from ...bodies.kinematics import is_wheel
 from ...compiled.compiler import kernel
 from ...convex_structs import IMPACT, STEP, Cost
@@ -13,6 +14,7 @@ from ...joints.stops import arm_ahead, gap_to_stop
 from ...structs import OFF, SLIDING, Row
 from ...work import Work
 from ..tolerances import BOUNCE_TIME, ROUNDING
+from .windings import pose_winding
 
 
 @kernel
@@ -37,6 +39,8 @@ def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: 
     has no second chance within its step, so it does. A wheel's must not: friction would then push
     its robot with the whole impact's load.
     """
+    if row.kind == WINDING:
+        return purpose == STEP and pose_winding(w, row, cost, h)
     cost.is_limited = row.mode == SLIDING or (row.is_stop and row.mode == OFF)
     if purpose == STEP and row.is_stop and not is_powered(row):
         cost.slip, cost.lower, cost.upper = arm_ahead(w, row, h)

@@ -1,0 +1,77 @@
+"""The fall of a DC motor's torque along a branch, which is stiff on a light joint.
+
+To RK4 it is a joint's damping, and a sub-step ends where a branch does. A convex step has a WINDING
+row for each of the two branches, which gives what the torque changes by from its evaluated value.
+"""
+
+import math
+
+from ...bodies.dc_motors import back_emf, clip, is_held
+from ...compiled.compiler import kernel
+from ...convex_structs import Cost
+from ...motor_structs import Branch
+from ...structs import Row
+from ...work import Work
+from ..tolerances import AUTOMATIC_PHASE, FINEST_STEP, LOST_VOLTAGE
+from ..voltages import lags
+
+
+@kernel
+def pose_winding(w: Work, row: Row, cost: Cost, h: float) -> bool:
+    """Return whether it takes part. The torque is that at the part theta of the step."""
+    for motor in w.model.dc_motors:
+        if motor.dof == row.dof:
+            is_first = row.index == motor.gearbox_row + 1
+            branch = motor.forward_branch if is_first else motor.backward_branch
+            damping, inertia = h * back_emf(motor), w.terms.mass[row.dof][row.dof]
+            theta = (inertia + damping) / (2.0 * inertia + damping)
+            speed, start = w.state.v[row.dof], w.stages.start_v[row.dof]
+            evaluated = clip(speed, branch.first, branch.last)
+            cost.stiffness, cost.slip = theta * damping, (start - evaluated) / theta + speed - start
+            cost.lower = damping * (evaluated - branch.last)
+            cost.upper = damping * (evaluated - branch.first)
+            cost.is_rigid, cost.is_limited = False, True  # so that no row counts as repeating it
+            return branch.first < branch.last
+    return False
+
+
+@kernel
+def _coming_speed(w: Work, dof: int) -> float:
+    """At the end of a branch, the joint's acceleration decides whether it is on it."""
+    return w.state.v[dof] + FINEST_STEP * w.state.acceleration[dof]
+
+
+@kernel
+def winding_damping(w: Work, dof: int) -> float:
+    """Needs v'."""
+    for motor in w.model.dc_motors:
+        if motor.dof == dof:
+            speed, one, other = _coming_speed(w, dof), motor.forward_branch, motor.backward_branch
+            if one.first < speed < one.last or other.first < speed < other.last:
+                return back_emf(motor)
+    return 0.0
+
+
+@kernel
+def longest_for_windings(w: Work) -> float:
+    """Needs v'. A sub-step also has to resolve a voltage that is on its way."""
+    longest = math.inf
+    for motor in w.model.dc_motors:
+        if not motor.is_throttled and not is_held(w, motor):
+            longest = min(longest, _time_to_end(w, motor.dof, motor.forward_branch))
+            longest = min(longest, _time_to_end(w, motor.dof, motor.backward_branch))
+        elif motor.is_throttled and lags(motor) and w.model.substeps == 0:
+            way = abs(motor.present_throttle - w.state.internal[motor.state]) + 1e-300
+            resolved = AUTOMATIC_PHASE * motor.lag / math.sqrt(math.sqrt(way))
+            longest = min(longest, max(resolved, LOST_VOLTAGE / way))
+    return longest
+
+
+@kernel
+def _time_to_end(w: Work, dof: int, branch: Branch) -> float:
+    soonest = math.inf
+    for end in (branch.first, branch.last):
+        time = (end - w.state.v[dof]) / w.state.acceleration[dof]
+        if time > FINEST_STEP:
+            soonest = min(soonest, time)
+    return soonest
