@@ -3,9 +3,9 @@
 import weakref
 from collections.abc import Iterable, Sequence
 
+from ..bullet.bounds import renew_bounds
 from ..bullet.client import Client, Settings
 from ..bullet.collision_filters import CollisionFilters
-from ..bullet.forms.rays import renew_bounds
 from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface, surface_reader

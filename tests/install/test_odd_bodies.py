@@ -274,6 +274,25 @@ def test_the_columns_of_a_floors_shapes_need_not_be_lists(installed, column):
     assert is_exact(robot) and position(robot)[0] == pytest.approx(rigs.SHORT_DRIVE, abs=1e-3)
 
 
+SQUARE = [(-5, -5, 0), (5, -5, 0), (5, 5, 0), (-5, 5, 0)]
+GRID = {"meshScale": (4, 4, 1), "numHeightfieldRows": 4, "numHeightfieldColumns": 4}
+
+
+@pytest.mark.parametrize(
+    ("kind", "shape"),
+    [
+        (p.GEOM_MESH, {"vertices": [(1, 2), *SQUARE], "indices": [0, 1, 2, 0, 2, 3]}),
+        (p.GEOM_HEIGHTFIELD, {"heightfieldData": dict.fromkeys(range(16), 0).values(), **GRID}),
+    ],
+)
+def test_a_floors_data_need_not_make_an_array(installed, kind, shape):
+    p.removeBody(rigs.FLOOR)
+    p.createMultiBody(0, p.createCollisionShape(kind, **shape))
+    drive(robot := rover())
+    step(120)
+    assert is_exact(robot) and position(robot)[0] == pytest.approx(rigs.SHORT_DRIVE, abs=1e-3)
+
+
 @pytest.mark.parametrize("steps_before", [0, 3])
 def test_a_link_of_a_fixed_body_in_maximal_coordinates_falls(tmp_path, steps_before):
     def program():

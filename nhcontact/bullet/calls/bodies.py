@@ -1,5 +1,6 @@
 """Calls that make, change, move and remove bodies."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -181,13 +182,23 @@ def _kept(call: Arguments) -> Arguments:
     """A copy of one shape's arguments, which the program may go on to change."""
     large = ("vertices", "indices", "heightfieldData")
     shape: Arguments = {
-        name: np.array(value) if name in large else frozen(value)
+        name: _as_array(value) if name in large else frozen(value)
         for name, value in call.items()
         if name != "fileName"
     }
     if call.get("fileName") and isinstance(call["fileName"], str):
         shape["fileName"] = sources.find_file(call["fileName"])
     return shape
+
+
+def _as_array(values: Any) -> np.ndarray:
+    """pybullet takes any collection, and passes over a vertex that has not three numbers."""
+    if isinstance(values, Iterable) and not hasattr(values, "__getitem__"):
+        values = list(values)
+    try:
+        return np.array(values)
+    except ValueError:
+        return np.array([list(x) for x in values if isinstance(x, Collection) and len(x) == 3])
 
 
 @notes("unsupportedChangeScaling", "bodyUniqueId scaling")

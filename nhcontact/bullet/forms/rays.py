@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...model.arrays import Array
-from ..bounds import renew_bounds as renew_bounds
 from ..stock import LinkId, p
 
 _BATCH = 4000  # macOS has the smallest limit, of 4096.
