@@ -6,7 +6,6 @@ Both run one program. It gives new commands ten times a second, and reads the st
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,7 @@ LAWS: dict[str, tuple[Callable[[], Any], float | None]] = {
     "rigid wheels": (lambda: "pybullet", None),
     "brush tyres": (lambda: nh.Brush(), 1.0),
     "brush tyres with trail and relaxation": (lambda: nh.Brush(trail=0.03, relaxation=0.3), 1.0),
-    "Magic Formula tyres": (lambda: nh.MagicFormula.load(_shipped_tyre()), 1.5),
+    "Magic Formula tyres": (lambda: nh.MagicFormula.load(nh.urdf_path("car.tir")), 1.5),
 }
 
 
@@ -44,10 +43,6 @@ def measure(quick: bool) -> list[Row]:
             work = f"`nh.install()`, car on {name}, changing commands {pace}"
             rows.append(Row(work, ours, "stock", theirs, goal))
     return rows
-
-
-def _shipped_tyre() -> Path:
-    return next(Path(nh.urdf_path("car")).parent.glob("*.tir"))
 
 
 class Drive:

@@ -112,6 +112,17 @@ def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(seed, tmp_pat
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_abs_stops_the_car_near_its_tyres_peak_and_locked_wheels_at_their_sliding_force(tmp_path):
+    example = load("brake_abs")
+    runs, weight = example["main"](out=tmp_path / "plot.png"), 1500 * 9.81 / 4
+    grips = -example["TYRE"].forces(np.linspace(-1, 0, 101), 0, weight).fx / weight
+    locked, best = 25**2 / (2 * 9.81 * np.array([grips[0], grips.max()]))
+    assert_allclose(runs["locked wheels"][-1, 0], locked, rtol=0.02)
+    assert best < runs["ABS"][-1, 0] < 1.06 * best < 0.8 * locked
+    assert runs["ABS"][runs["ABS"][:, 1] > 1, 2:].min() > -0.25
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.filterwarnings("error::nhcontact.NhcontactWarning")
 def test_the_lqr_holds_a_drift_through_a_knock_that_otherwise_spins_the_car(tmp_path):
     runs = load("drift_lqr")["main"](out=tmp_path / "plot.png")
