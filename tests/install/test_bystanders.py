@@ -214,3 +214,55 @@ def test_a_soft_body_keeps_its_speed_when_a_robot_comes(flags):
 
     ours, stock = both(program)
     assert ours == pytest.approx(stock, abs=1e-9) and stock[2] < 0.97
+
+
+def save_empty_world(path, gravity, **settings):
+    other = p.connect(p.DIRECT)
+    p.setGravity(0, 0, gravity, other)
+    p.setPhysicsEngineParameter(physicsClientId=other, **settings)
+    p.saveBullet(str(path), other)
+    p.disconnect(other)
+    return str(path)
+
+
+def test_load_bullet_gives_a_robot_the_files_gravity(tmp_path):
+    def program():
+        robot = rover(at=(0, 0, 1))
+        step(2)
+        p.loadBullet(save_empty_world(tmp_path / "moon.bullet", -1.6))
+        step(24)
+        return p.getBaseVelocity(robot)[0][2]
+
+    assert both(program) == pytest.approx([-(2 * rigs.G + 24 * 1.6) * rigs.DT] * 2, abs=1e-6)
+
+
+@pytest.mark.parametrize("erp", [0.02, 0.1])
+def test_load_bullet_gives_a_robots_constraint_the_files_erp(tmp_path, erp):
+    def program():
+        robot = rover(at=(0, 0, 1))
+        step(1)
+        p.loadBullet(save_empty_world(tmp_path / "world.bullet", 0, erp=erp))
+        above = np.add(position(robot), (0, 0, 0.01))
+        p.createConstraint(robot, -1, -1, -1, p.JOINT_POINT2POINT, (0, 0, 1), (0, 0, 0), above)
+        step(2)  # In its first step the robot still has its old speed.
+        gap = above[2] - position(robot)[2]
+        step(12)
+        return (above[2] - position(robot)[2]) / gap
+
+    assert both(program) == pytest.approx([(1 - erp) ** 12] * 2, rel=1e-3)
+
+
+def test_a_shared_step_puts_back_the_residual_that_load_bullet_has_left(tmp_path):
+    def program():
+        rover()
+        block(1, (0.05,) * 3, (0.3, 0, 0.18), useMaximalCoordinates=True)
+        p.loadBullet(save_empty_world(tmp_path / "world.bullet", -rigs.G))
+        step(5)
+        p.resetBasePositionAndOrientation(2, (0, 3, 9), (0, 0, 0, 1))
+        step(5)
+        box = crate(3, 3, 0.11)
+        step(20)
+        return state(box)
+
+    ours, stock = both(program)
+    assert ours == pytest.approx(stock, abs=1e-9)

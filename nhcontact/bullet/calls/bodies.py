@@ -11,6 +11,7 @@ from ..record import sources
 from ..record.edits import Kind
 from ..record.file_masks import read_masks
 from ..record.record import Arguments, BodyRecord, Record
+from ..record.saved_engine import read_saved_engine
 from ..stock import RIGID_BODY, SOFT_BODY, p
 from ..watched import Watched
 from .arguments import Call, dismiss_helpers, frozen, handles, notes
@@ -83,7 +84,10 @@ def _load_mjcf(record: Record, call: Arguments, result: tuple) -> None:
 
 @notes("loadBullet", "bulletFileName", counts_bodies=True)
 def _load_bullet(record: Record, call: Arguments, result: tuple) -> None:
+    """It also sets gravity and the solver to what the file has."""
     _add(record, _made(result))
+    record.engine |= read_saved_engine(sources.find_file(call["bulletFileName"]))
+    record.note_settings()
 
 
 @notes("loadSoftBody", "unread " * 21, counts_bodies=True)
