@@ -240,7 +240,9 @@ class System:
         self, q: Given = None, v: Given = None, time: float | None = None, *, internal: Given = None
     ) -> float:
         """Kinetic, gravitational, the springs' and the tyres'. Height counts from the origin."""
-        spaces = self._run(commands.EVALUATE, q, v, time, internal=internal)
+        # A carcass's stiffness follows its load, which only a solve finds.
+        command = commands.SOLVE if self.internal_states else commands.EVALUATE
+        spaces = self._run(command, q, v, time, internal=internal)
         return float(sum(space.arrays["samples"]["energy"][0] for space in spaces))
 
     def momentum(
