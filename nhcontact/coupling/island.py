@@ -38,7 +38,7 @@ from .readings import Readings
 from .surroundings import Surroundings
 
 LEAP = 1e-3  # m
-_ROW_KIND = attrgetter("kind", "ideal", "partner")
+_ROW_KIND = attrgetter("kind", "ideal", "partner", "is_tyre")
 
 
 class Island:
@@ -396,4 +396,9 @@ def _have_same_rows(new: Sequence[TouchSpec], old: Sequence[TouchSpec]) -> bool:
     if not new or len(new) != len(old):
         return len(new) == len(old)
     same = map(_ROW_KIND, new[0].rows), map(_ROW_KIND, old[0].rows)
-    return new[0].least_sine == old[0].least_sine and list(same[0]) == list(same[1])
+    relaxes = {bool(x.tyre and x.tyre.relaxes) for x in (new[0], old[0])}
+    return (
+        len(relaxes) == 1
+        and new[0].least_sine == old[0].least_sine
+        and list(same[0]) == list(same[1])
+    )
