@@ -1,7 +1,7 @@
 """Newton's method for a steady state with given modes, in short steps from its start."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Array
 from .balance import Balance, steady_entries, weigh
 from .drives import DriveModes
-from .grip import Grip, Mask, firm_grip, tyre_rows
+from .grip import Grip, Mask, firm_grip, rolling_grip, tyre_rows
 from .motors import Laws
 from .reduced import Reduced, Torques, look_up
 from .verdict import Origin, straying
@@ -70,6 +70,18 @@ class Descent:
             x = self._descend(x, freedom, rigid, 0.0 * self._rigid_weights, moving=False)
         return x
 
+    def fit_to_slips(self, x: Array, drives: DriveModes) -> tuple[Array, Grip]:
+        """The same if the tyres slip: wheels and springs settle while what was given stays."""
+        reduced, freedom, n = self._reduced, self._freedom(drives), self._reduced.chart.size
+        given = [reduced.chart.names.index(name) for name in self._wish.guess | self._wish.hold]
+        freedom[given] = 0.0
+        rolling = partial(rolling_grip, reduced.space, self._touching, drives)
+        x = self._descend(x, freedom, rolling, self._rigid_weights, moving=False)
+        reduced.place(x)
+        grip = firm_grip(reduced.space, self._touching, drives)
+        steady, excused = replace(grip, relaxes=False), [i + n * (i < n) for i in given]
+        return self._descend(x, freedom, lambda: steady, self._rigid_weights, excused=excused), grip
+
     def balance(self, x: Array, drives: DriveModes, modes: Grip | None) -> Balance:
         """Without `modes`, no contact runs out of grip."""
         reduced, freedom, n = self._reduced, self._freedom(drives), self._reduced.chart.size
@@ -87,6 +99,12 @@ class Descent:
         if not modes and find_grip().soft.any():
             # The motion on ideal wheels leads to the root below the tyres' peaks.
             x = self._descend(x, freedom, partial(find_grip, rigid=True), self._rigid_weights)
+            reduced.place(x)
+        if reduced.rolls_on_carcasses(find_grip()):
+            # Near a peak the deflections' rates are far from linear, and would slow the descent.
+            steady = replace(find_grip(), relaxes=False)
+            x = self._descend(x, freedom, lambda: steady, weights, is_wary=modes is not None)
+            x = reduced.deflected(x, replace(steady, relaxes=True))
         # As in the solver, what disagreement is left then falls to the redundant rows alone.
         for spare_weights in (weights, 0.0 * weights):
             x = self._descend(x, freedom, find_grip, spare_weights, is_wary=modes is not None)
@@ -107,8 +125,12 @@ class Descent:
         spare_weights: Array,
         moving: bool = True,
         is_wary: bool = False,
+        excused: Sequence[int] = (),
     ) -> Array:
-        """Levenberg-Marquardt, damped by the squared miss to stay quadratic on a family."""
+        """Levenberg-Marquardt, damped by the squared miss to stay quadratic on a family.
+
+        The rates of the entries that are `excused` need not vanish.
+        """
         reduced, n = self._reduced, self._reduced.chart.size
         columns, caution = np.flatnonzero(freedom), 1e-3 * freedom[freedom > 0.0].min(initial=1.0)
         # Short steps would catch a linkage that is being closed at its dead centre.
@@ -121,6 +143,7 @@ class Descent:
             reduced.place(x)
             grip = find_grip()
             weights = self._weights(x, grip, spare_weights)
+            weights[list(excused)] = 0.0
             miss = weights * reduced.evaluate(x[None], grip, moving)[0]
             if not np.linalg.norm(miss) > CONVERGED:
                 break

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,6 +148,23 @@ def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) 
     return np.array(basis, np.intp)
 
 
+class RollingRadii(NamedTuple):
+    """A held tyre rolls on its law's radius. Its ALONG row then gains a part of its ROLL row."""
+
+    along: Indices
+    roll: Indices
+    shortfalls: Array  # of that radius, from the declared one
+
+
+def _rolling_radii(space: Workspace, held: Mask) -> RollingRadii:
+    rows, touches = space.arrays["rows"], space.arrays["touches"]
+    roll = np.flatnonzero(rows["is_tyre"] & (rows["kind"] == kinds.ROLL))
+    own = touches[rows["touch"][roll]]
+    along, ratios = own["tread"]["along"], own["tread"]["rolling_ratio"]
+    known = held[along] & (ratios > 0.0)  # once the solver has asked the law
+    return RollingRadii(along[known], roll[known], ((1.0 - ratios) * own["size"])[known])
+
+
 @dataclass(frozen=True)
 class Grip:
     held: Mask
@@ -156,6 +174,8 @@ class Grip:
     basis: Indices  # of the held rows
     anchors: Indices  # a basis of those that keep a position
     touching: Mask  # of the touches
+    radii: RollingRadii
+    relaxes: bool = True  # Otherwise carcasses count as rigid, which changes no steady force.
 
     @property
     def firm(self) -> Indices:
@@ -190,7 +210,8 @@ def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: Drive
         lines = np.where(drives.anchored[:, None], drives.lines, jacobian)
         anchors = independent_rows(space, (ties, supports, drives.anchored), lines)
     held = held | ties | drives.firm | drives.soft
-    return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1])
+    radii = _rolling_radii(space, held)
+    return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1], radii)
 
 
 def _standing_rows(space: Workspace) -> Mask:
@@ -215,6 +236,13 @@ def firm_grip(space: Workspace, touching: Mask, drives: DriveModes, rigid: bool 
     resisting = free & ~grips & ~soft
     sliding = resisting & (slip_speeds(rows, rows["slip"]) > STILL)
     return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding, drives)
+
+
+def rolling_grip(space: Workspace, touching: Mask, drives: DriveModes) -> Grip:
+    """As if the wheels rolled, and nothing kept them from moving sideways."""
+    held = gripping_rows(space, touching)
+    held &= (space.arrays["rows"]["kind"] != kinds.ACROSS) | ~tyre_rows(space)
+    return _grip(space, held, held & False, held & False, drives)
 
 
 def with_drives(space: Workspace, grip: Grip, drives: DriveModes) -> Grip:

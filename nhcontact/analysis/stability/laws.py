@@ -31,6 +31,9 @@ def law_forces(
     # Held rows become ideal, lifted touches vacant, and drives at their limits plain torques.
     memory, keeps_periods = space.remember(), model["keeps_periods"]
     model["keeps_periods"], space.arrays["drives"]["strength"] = False, 0.0
+    deflections = space.arrays["tyres"]["deflection"]
+    places = deflections.copy()
+    deflections[:] = places if grip.relaxes else -1
     rows["ideal"], touches["defined"] = grip.held, grip.touching
     touches["vacant"] = ~grip.touching
     torques = torques + grip.drives.forces @ space.arrays["jacobian"]
@@ -59,9 +62,24 @@ def law_forces(
             forces[k] = _convex_forces(space) if is_convex else force
             rates[k] = space.arrays["internal_rate"]
     finally:
-        model["keeps_periods"] = keeps_periods
+        model["keeps_periods"], deflections[:] = keeps_periods, places
         recall(memory)
     return forces * yields, rates
+
+
+def deflect(space: Workspace, forces: Array, z: Array) -> None:
+    """Give each carcass the z at which its springs carry the rows' forces.
+
+    It needs the springs that `law_forces` has left in the treads.
+    """
+    for tyre in space.arrays["tyres"][space.arrays["tyres"]["deflection"] >= 0]:
+        touches = space.arrays["touches"][tyre["first_touch"] : tyre["end_touch"]]
+        treads = touches["tread"]
+        for k, (row, axis) in enumerate((("along", "x"), ("across", "y"))):
+            acts = (treads[row] >= 0) & (treads[axis]["spring"] > 0.0)
+            pull = (acts * touches["facing"]) @ forces[treads[row]]
+            spring = (acts * treads["share"]) @ treads[axis]["spring"]
+            z[tyre["deflection"] + k] = pull / spring if spring > 0.0 else 0.0
 
 
 def _convex_forces(space: Workspace) -> Array:

@@ -4,6 +4,7 @@ x is (y, u, z, extra torques on the dofs). Rows of a two-dimensional x are separ
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +34,7 @@ from .grip import (
     relaxing_rows,
     slip_speeds,
 )
-from .laws import law_forces
+from .laws import deflect, law_forces
 
 Torques = Mapping[str, float | Callable[[Mapping[str, float]], float]]
 
@@ -194,11 +195,27 @@ class Reduced:
     def idle_entries(self, grip: Grip) -> Mask:
         """Of a state: the deflections of tyres that are lifted, or taken for rigid."""
         space, idle = self.space, np.zeros(self.chart.count, bool)
-        acting = space.arrays["rows"]["touch"][grip.soft & self._relaxing]
+        acting = space.arrays["rows"]["touch"][grip.soft & self._relaxing & grip.relaxes]
         firsts = np.delete(space.arrays["tyres"], space.arrays["touches"]["tread"]["tyre"][acting])
         for first in firsts["deflection"][firsts["deflection"] >= 0]:
             idle[self.chart.internal][first : first + 2] = True
         return idle
+
+    def rolls_on_carcasses(self, grip: Grip) -> bool:
+        """Whether there are tyres that relax, and none stands still. Needs `place`."""
+        speeds = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
+        speeds = speeds[grip.soft & self._relaxing]
+        return len(speeds) > 0 and bool(speeds.min() >= STILL)
+
+    def deflected(self, x: Array, grip: Grip) -> Array:
+        """The state whose carcasses carry the forces of the steady laws."""
+        (q, v), x = self.chart.state(x), x.copy()
+        states = q[None], v[None], x[None, self.chart.internal]
+        rest = self.time, states, self.torques(x[None]), np.zeros((1, len(grip.held)))
+        forces = law_forces(self.space, replace(grip, relaxes=False), *rest)[0][0]
+        law_forces(self.space, grip, *rest)
+        deflect(self.space, forces, x[self.chart.internal])
+        return x
 
     def _sags(self, grip: Grip) -> Array:
         """A support that gives, while it is taken for rigid, is sunk by its share of the weight."""
@@ -266,6 +283,9 @@ class Reduced:
         v = times(motions, u)
         q, drives = chart.pose(y), grip.drives
         terms = evaluate_terms(self.space, q, v.real, np.full(len(x), self.time))
+        along, roll, levers = grip.radii
+        for values in (terms.jacobian.swapaxes(1, 2), terms.slips, terms.biases):
+            values[..., along] += levers * values[..., roll]
         slips, gaps = self.drives.errors(drives, q, v.real)
         slips = np.where(drives.firm, slips, terms.slips * ~drives.soft)
         if moving:

@@ -22,6 +22,7 @@ from .grip import (
     Mask,
     greatest_slip,
     set_down,
+    tyre_rows,
     whole_workspace,
     with_slowest_stuck,
 )
@@ -61,6 +62,7 @@ def search(system: System, wish: Wish) -> Finding:
     # A start that slips may be nearer to a drift than to the motion that grips.
     ways = [_Search.gripping, _Search.settled, _Search.breaking_away]
     ways.insert(0 if slip else 1 if wish.guess else 2, _Search.as_it_is)
+    ways.insert(0, _Search.as_guessed)
     findings: list[Finding] = []
     for way in ways:
         if wish.guess and way is _Search.settled and any(not x.fault for x in findings):
@@ -164,6 +166,17 @@ class _Search:
             x = descent.fit(self._down, yielding)
             drives = reduced.present_grip(x).drives
             yield _Start(descent.fit(x, drives), drives)
+
+    def as_guessed(self) -> Iterator[_Start]:
+        """On tyres, whose forces are smooth, a guess that slips can be taken as it is."""
+        reduced, space = self._reduced, self._reduced.space
+        if not (self._wish.guess and tyre_rows(space).any()):
+            return
+        reduced.place(self._down)
+        x, modes = self._descent().fit_to_slips(self._down, reduced.drives.holding())
+        reduced.place(x)
+        if greatest_slip(space, self._defined) >= NEARLY_STUCK:
+            yield _Start(x, modes.drives, modes)
 
     def as_it_is(self) -> Iterator[_Start]:
         reduced, x = self._reduced, self._present
