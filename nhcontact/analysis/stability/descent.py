@@ -46,7 +46,7 @@ class Descent:
         self._asymmetries = reduced.asymmetries(origin.x, touching, wish.tolerance)
         self.ignorable = self._asymmetries <= wish.tolerance
         # Tyres need not agree with each other, even while they are taken for rigid.
-        self._rigid_weights = SPARE_WEIGHT * ~(tyre_rows(reduced.space) | reduced.giving)
+        self._rigid_weights = np.where(tyre_rows(reduced.space) | reduced.giving, 0.0, SPARE_WEIGHT)
         joints = reduced.chart.joints
         self._driven = [
             reduced.chart.count + joints[look_up(joints, name, "drive")] for name in wish.drive

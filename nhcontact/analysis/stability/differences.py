@@ -20,18 +20,20 @@ def _rule(*powers: int) -> Array:
 
 
 WEIGHTS = _rule(3, 5)  # of sixth order
-# Each rule, its excess over that of the next lower order, and the order of this excess
 _RULES = np.array([WEIGHTS, _rule(2, 3)])
-_EXCESSES = _RULES - [_rule(3), _rule(2)]
-_ORDERS = np.array([4.0, 2.0])
+# Each rule's excess over that of the next lower order, and the order of this excess
+_EXCESSES, _ORDERS = _RULES - [_rule(3), _rule(2)], np.array([4.0, 2.0])
+# For h |h|, the first rule's error is this many times its excess.
+_UNDERSTATED = abs((WEIGHTS @ (OFFSETS * abs(OFFSETS))) / (_EXCESSES[0] @ (OFFSETS * abs(OFFSETS))))
 
 
-def slopes_of(values: Array, weights: Array) -> tuple[Array, Array, Array]:
+def slopes_of(values: Array, weights: Array, is_smooth: bool) -> tuple[Array, Array, Array]:
     """`values` has the axes offset, variable and function, and `weights` scale the functions.
 
     For each variable: its slopes per step by the better rule, a bound on their error, its order.
     """
     errors = np.abs(np.tensordot(_EXCESSES, values, 1) * weights).max(axis=2)
-    best = (10.0 * errors[1] < errors[0]).astype(int)
+    errors[0] *= 1.0 if is_smooth else _UNDERSTATED
+    best = ((errors[1] < errors[0]) & (not is_smooth)).astype(int)
     slopes = np.einsum("vo,ovf->vf", _RULES[best], values)
     return slopes, errors[best, np.arange(len(best))], _ORDERS[best]

@@ -354,12 +354,12 @@ class Reduced:
         steps[:count] = np.minimum(steps, 0.01 * depth / self.length * scales)[:count]
 
         slopes, pending = np.zeros((len(x), len(weights))), columns
-        least = np.full(len(x), np.inf)
+        least, is_smooth = np.full(len(x), np.inf), not rows["is_tyre"].any()
         for _ in range(1 + REFINEMENTS):
             moves = np.eye(len(x))[pending] * steps
             states = (x + OFFSETS[:, None, None] * moves).reshape(-1, len(x))
             values = self.evaluate(states, grip, moving).reshape(len(OFFSETS), len(pending), -1)
-            found, errors, orders = slopes_of(values / steps[pending, None], weights)
+            found, errors, orders = slopes_of(values / steps[pending, None], weights, is_smooth)
             sizes = np.maximum(np.abs(found * weights).max(axis=1), 1.0 / scales[pending])
             roughness = errors / (ROUGH * sizes)
             # A shorter step escapes a corner, but only adds to rounding.

@@ -1,6 +1,7 @@
 """A robot with four fixed wheels turns on the spot, more slowly than its track suggests."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pybullet as p
@@ -36,7 +37,11 @@ RATES = -CORNERS[:, 1] * exact.RIM_SPEED / exact.RADIUS
 )
 def run(lab: Lab) -> None:
     linear = nh.LinearSlip(exact.LONGITUDINAL, exact.CORNERING)
-    laws = {"Coulomb": exact.FRICTION, "Brush": nh.Brush(exact.FRICTION), "LinearSlip": linear}
+    laws: dict[str, Any] = {
+        "Coulomb": exact.FRICTION,
+        "Brush": nh.Brush(exact.FRICTION),
+        "LinearSlip": linear,
+    }
     curves = []
     for name, law in laws.items():
         known = exact.yaw_rate(exact.CORNERING / exact.LONGITUDINAL if law is linear else 1.0)
