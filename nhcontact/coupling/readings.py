@@ -23,6 +23,7 @@ class Readings:
     ) -> None:
         self._space, self._coupler, self._bindings, self._slices = space, coupler, bindings, touches
         self._solved_for: object = None
+        self._combined: dict[Contact, ContactReading] = {}  # of that solve
 
     def forget(self) -> None:
         """After a change of anything but the time, the state and the terrain."""
@@ -33,7 +34,10 @@ class Readings:
         customs = [binding.contact for binding in self._bindings if binding.custom]
         if contact in customs:
             return self._space.read_custom(customs.index(contact), self._rows)
-        return combine_readings(self._space.arrays["readings"][self._slices[contact]])
+        if contact not in self._combined:
+            touches = self._space.arrays["readings"][self._slices[contact]]
+            self._combined[contact] = combine_readings(touches)
+        return ContactReading(*(each.copy() for each in self._combined[contact]))
 
     @property
     def has_stepped(self) -> bool:
@@ -79,6 +83,6 @@ class Readings:
             try:
                 space.run(solver.SOLVE, time, space.model["period"])
                 self._rows, self._touches = (space.arrays[x].copy() for x in ("rows", "touches"))
-                self._solved_for = key
+                self._solved_for, self._combined = key, {}
             finally:
                 recall(memory)
