@@ -3,13 +3,10 @@
 from typing import NamedTuple
 
 from .client import Client
-from .stock import p
-from .surfaces import combine, read_surface
+from .surfaces import combine, combine_padding, read_surface
 
 # As a contact point lists them: body A, body B, link A, link B
 LinkPair = tuple[int, int, int, int]
-
-PLAIN_DAMPING = 0.1  # N s/m: of a link whose `contactStiffness` is not set
 
 
 class PairLaw(NamedTuple):
@@ -22,12 +19,8 @@ class PairLaw(NamedTuple):
 
 
 def read_pair_law(client: Client, pair: LinkPair) -> PairLaw:
-    links = pair[::2], pair[1::2]
-    law = combine(*(read_surface(client, link) for link in links))
-    pads = [p.getDynamicsInfo(*link, client.id)[8:10] for link in links]
-    compliance = sum(1.0 / stiffness for _, stiffness in pads if stiffness > 0.0)
-    damping = sum(damping if stiffness > 0.0 else PLAIN_DAMPING for damping, stiffness in pads)
-    padding = (1.0 / compliance, damping) if compliance else (0.0, 0.0)
+    surfaces = read_surface(client, pair[::2]), read_surface(client, pair[1::2])
+    law, padding = combine(*surfaces), combine_padding(*surfaces)
     return PairLaw(law.static, law.rolling, law.spinning, law.restitution, *padding)
 
 

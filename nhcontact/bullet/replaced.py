@@ -10,7 +10,7 @@ from .stock import LinkId, link_name, p
 
 # What a program may set on a wheel or its floor, and why it does not act there
 AT_THE_FLOOR = {
-    "contactStiffness": "is rigid",
+    "contactStiffness": 'is rigid, unless it is given stiffness="pybullet"',
     "collisionMargin": "has no margin",
 }
 

@@ -29,7 +29,8 @@ def read_surface(client: Client, link: LinkId) -> Surface:
     scales = told.get((link[1], "anisotropicFriction"), ISOTROPIC)
     # pybullet leaves a maximal-coordinate body's restitution uninitialised.
     bounce = told.get((link[1], "restitution"), 0.0) if found[10] == RIGID_BODY else found[5]
-    return Surface(found[1], found[6], found[7], scales, bounce)
+    padding = (found[9], found[8]) if found[9] > 0.0 else ()
+    return Surface(found[1], found[6], found[7], scales, bounce, *padding)
 
 
 def surface_reader(client: Client) -> SurfaceReader:
@@ -93,6 +94,12 @@ def combine(one: Surface, other: Surface) -> Coulomb:
         spinning=_within(spinning, LARGEST_FRICTION),
         restitution=_within(one.restitution * other.restitution, 1.0),
     )
+
+
+def combine_padding(one: Surface, other: Surface) -> tuple[float, float]:
+    """Stiffness and damping. Bullet puts the springs in series, and adds the dampers."""
+    compliance = sum(1.0 / each.stiffness for each in (one, other) if each.stiffness)
+    return (1.0 / compliance, one.damping + other.damping) if compliance else (0.0, 0.0)
 
 
 def _within(value: float, most: float) -> float:

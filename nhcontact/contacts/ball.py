@@ -4,6 +4,7 @@ from ..model.arrays import ORIGIN
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Contact, Site
+from .cushion import Cushioned, Given, as_cushion
 from .friction import (
     Friction,
     require_isotropic,
@@ -12,11 +13,11 @@ from .friction import (
 from .grounds import Ground
 
 
-class Ball(Contact):
+class Ball(Cushioned, Contact):
     """A sphere that rolls. Radius 0 is a point.
 
     Three rows: the gap, and the two components of slip. Without friction it can also pull. It has
-    no singular pose.
+    no singular pose. `stiffness` and `damping` are as for a `Disc`.
     """
 
     def __init__(
@@ -28,8 +29,11 @@ class Ball(Contact):
         center: ArrayLike = ORIGIN,
         ground: Ground = None,
         friction: Friction = None,
+        stiffness: Given = None,
+        damping: Given = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
+        self._cushion = as_cushion(stiffness, damping)
         self.radius = arguments.non_negative("radius", radius)
         self.center = arguments.vector("center", center)
         require_isotropic(self.friction, "A Ball")

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from .contact import Contact
+from .cushion import Cushion
 from .disc import Disc
 from .friction import Coulomb, LinearSlip
 from .spring import Spring
@@ -28,6 +29,8 @@ def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
             "profile": tuple((y, r + growth) for y, r in contact.profile),
             "_is_measured": False,
         }
+    if given := {name: x for name, x in values.items() if name in Cushion._fields}:
+        own["_cushion"] = contact._cushion._replace(**given)
     vars(other).update(
         own, friction=type(law)(**fields) if law and fields else law, _reader=contact._reader
     )

@@ -12,6 +12,7 @@ from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
 from .contact import LEAST_SINE, Contact, Site
+from .cushion import Cushioned, Given, as_cushion
 from .friction import (
     PYBULLET,
     Friction,
@@ -28,7 +29,7 @@ from .profiles import Points, as_profile, checked_radius
 NEARLY_FLAT = 0.01
 
 
-class Disc(Contact):
+class Disc(Cushioned, Contact):
     """A rim about `axis` that rolls and may lean. With `crown`, a torus of outer radius `radius`.
 
     Three rows: the gap, and the slip along and across the heading. Without friction it can also
@@ -37,6 +38,9 @@ class Disc(Contact):
     `profile` makes it a solid of revolution: pairs of a place along `axis`, from `center`, and the
     radius there; or "pybullet" for the link's own shape. It then needs no `radius`, has those rows
     wherever it touches, and has no singular pose.
+
+    With `stiffness` in N/m and `damping` in N s/m it gives along the normal, and can lift off. It
+    still rolls on `radius`. "pybullet" takes the link's `contactStiffness` and `contactDamping`.
     """
 
     def __init__(
@@ -51,8 +55,11 @@ class Disc(Contact):
         profile: ArrayLike | str | None = None,
         ground: Ground = None,
         friction: Friction = None,
+        stiffness: Given = None,
+        damping: Given = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
+        self._cushion = as_cushion(stiffness, damping)
         points = as_profile(profile)
         is_open = radius is None and is_pybullets(profile)  # until a scene has measured it
         self.radius = math.nan if is_open else checked_radius(radius, points)

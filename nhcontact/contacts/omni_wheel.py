@@ -5,6 +5,7 @@ from ..model.kinds import ALONG
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Site
+from .cushion import Given
 from .disc import Disc
 from .friction import Friction, grip_rows, require_no_moments
 from .grounds import Ground
@@ -33,6 +34,8 @@ class OmniWheel(Disc):
         roller_angle: float = 0.0,
         ground: Ground = None,
         friction: Friction = None,
+        stiffness: Given = None,
+        damping: Given = None,
     ) -> None:
         super().__init__(
             body,
@@ -44,6 +47,8 @@ class OmniWheel(Disc):
             profile=profile,
             ground=ground,
             friction=friction,
+            stiffness=stiffness,
+            damping=damping,
         )
         self.roller_angle = arguments.number("roller_angle", roller_angle)
         require_no_moments(self.friction, "An OmniWheel")

@@ -15,6 +15,7 @@ from ..bullet.stock import LinkId
 from ..bullet.surfaces import (
     SurfaceReader,
     combine,
+    combine_padding,
     grip_scales,
     least_bounce,
     needs_same_rows,
@@ -23,16 +24,18 @@ from ..bullet.surfaces import (
 from ..bullet.tracked import TrackedBody
 from ..contacts import Brush, Contact, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
-from ..contacts.friction import dry_part, is_thin, scale_grip, without_tyre
+from ..contacts.cushion import RIGID
+from ..contacts.friction import PYBULLET, Coulomb, dry_part, is_thin, scale_grip, without_tyre
 from ..contacts.grounds import Shape
 from ..contacts.tyres.law import TyreLaw
 from ..dynamics.custom_rows import call_rows
+from ..dynamics.solver.tolerances import UNLIMITED
 from ..errors import InputError
 from ..model import kinds
 from ..model.bodies import Body
 from ..model.facing import facing_of, side_of
 from ..model.parameters.records import altered, rows_between
-from ..model.terrain import Surface
+from ..model.terrain import PLAIN, Surface
 from ..model.touches import CustomSpec, GroundSpec, RowSpec, TouchSpec
 from .measured_discs import measure_disc
 from .slots import measure_half_width, with_slots
@@ -53,6 +56,7 @@ class Binding:
     is_masked: bool = False  # the program lets it collide with none of them
     is_misfit: bool = False  # its link has an anisotropic friction that it cannot follow
     _surfaces: tuple[Surface, Surface, float] | None = None
+    _padding: tuple[float, float] = (0.0, 0.0)  # its stiffness and damping, in numbers
     is_retuned: bool = False  # `_touches` has the rows for `_surfaces`, but not yet their limits.
 
     # On nh.World:
@@ -116,6 +120,10 @@ class Binding:
         if dry := dry_part(contact.friction):
             fields["restitution"] = dry.restitution
             fields["tangential_restitution"] = dry.tangential_restitution
+        fields["stiffness"], fields["damping"] = self._padding
+        fields["feels_terrain"] = contact._cushion.stiffness == PYBULLET
+        if contact.friction is None and contact._cushion != RIGID:  # It grips while it is down.
+            vars(contact := copy(contact))["friction"] = Coulomb(UNLIMITED)
         touches = contact._touches(site)
         if self._surfaces:
             scales = grip_scales(
@@ -151,25 +159,42 @@ class Binding:
         return [altered(x, rows=scale_grip(x.rows, *scales)) for x in touches]
 
     def follow_surfaces(self, client: Client, read: SurfaceReader) -> bool:
-        """Take over pybullet's friction and collision masks. Return whether anything changed."""
+        """Take over pybullet's coefficients and masks. Return whether anything changed."""
         site, was_masked, record = self.site, self.is_masked, client.record
         if site is None:
             return False
         self.is_masked = False
         if record and self.floors and not self.is_on_world and self.carried_links(site.body):
             self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
+        padding = self._read_padding(read)
+        has_new_padding, self._padding = padding != self._padding, padding
         if self.contact._follows_pybullet:
             bounce = max(least_bounce(client), TouchSpec.least_bounce)
             own, floor, old = read(self.tread), self._floor(read), self._surfaces
             if (own, floor, bounce) != old:
                 self._surfaces = own, floor, bounce
-                if old and bounce == old[2] and all(map(needs_same_rows, old[:2], (own, floor))):
+                is_alike = old and bounce == old[2] and not has_new_padding
+                if old and is_alike and all(map(needs_same_rows, old[:2], (own, floor))):
                     self.is_retuned = True
                     self.stand_on(self._under if self.is_on_world else floor)
                 else:
                     self.build_touches(site)
                 return True
-        return self.is_masked != was_masked
+        if has_new_padding:
+            self.build_touches(site)
+        return has_new_padding or self.is_masked != was_masked
+
+    def _read_padding(self, read: SurfaceReader) -> tuple[float, float]:
+        """On nh.World, each piece adds its own."""
+        stiffness, damping = cushion = self.contact._cushion
+        own = read(self.tread) if cushion.follows_pybullet else PLAIN
+        damping = own.damping if isinstance(damping, str) else damping
+        if not isinstance(stiffness, str):
+            return stiffness, damping
+        if self.is_on_world:
+            return own.stiffness, damping
+        floor = read(self.floors[0]) if self.floors else PLAIN
+        return combine_padding(own._replace(damping=damping), floor)
 
     def _floor(self, read: SurfaceReader) -> Surface:
         """On nh.World, one that makes the rows that any floor needs. Each piece scales them."""

@@ -9,9 +9,11 @@ from ..bullet.calls.dynamics import note_dynamics
 from ..bullet.client import Client
 from ..bullet.record.edits import Edit, Kind
 from ..bullet.stock import p
+from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
 from ..contacts import arguments
 from ..contacts.changes import changed_contact
+from ..contacts.cushion import PYBULLETS, RIGID, Cushion, Cushioned, as_cushion
 from ..errors import InputError, UnsupportedError
 from ..model.parameters import Parameters, Target, Value, changed, owners
 from ..model.parameters.changes import refuse_repeats
@@ -48,6 +50,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         label = tracked.model.label(index)
         surface = {k: _coefficient(k, label, x) for k, x in values.items() if k in _OF_SURFACES}
         values = {name: value for name, value in values.items() if name not in surface}
+    cushions = _wanted_cushions(stepper, own, values)
+    values = {k: x for k, x in values.items() if not (cushions and k in Cushion._fields)}
     targets = [parameters.find((body, index, name)) for name in values]
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
     changes.sort(key=lambda each: each[0].places[0].order)
@@ -66,6 +70,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         _change_contacts(client, island, changes)
         if wanted.springs is not snapshot.springs:
             _change_springs(stepper, island, wanted)
+    for binding, cushion in cushions.items():
+        _change_cushion(stepper, binding, cushion)
     stepper.catch_up()
     if island and any(
         target.places[0].parameter.name in (*_PLACES, "radius") for target in targets
@@ -80,6 +86,47 @@ def _coefficient(name: str, label: str, value: Any) -> float:
     if name == "restitution" and checked > 1.0:
         raise InputError(f"The restitution of {label} must be from 0 to 1, not {checked}.")
     return checked
+
+
+def _wanted_cushions(
+    stepper: Stepper, own: list[Binding], values: Mapping[str, Any]
+) -> dict[Binding, Cushion]:
+    """Even a rigid contact can be given one, unless a spring on its link has those names."""
+    if values.keys().isdisjoint(Cushion._fields):
+        return {}
+    sprung = {(x.body, x.joint) for x in stepper.roster.springs.values()}
+    found = {}
+    for binding in own:
+        contact = binding.contact
+        if isinstance(contact, Cushioned) and (contact.body, binding.link) not in sprung:
+            link = read_surface(stepper.client, binding.tread)
+            pairs = zip(
+                contact._cushion,
+                (link.stiffness, link.damping * (link.stiffness > 0.0)),
+                strict=True,
+            )
+            stiffness, damping = (its if isinstance(x, str) else x for x, its in pairs)
+            stiffness = values.get("stiffness", stiffness or None)
+            found[binding] = as_cushion(
+                stiffness, values.get("damping", damping * (stiffness is not None))
+            )
+    return found
+
+
+def _change_cushion(stepper: Stepper, binding: Binding, cushion: Cushion) -> None:
+    """One that follows pybullet goes on doing so, unless it is made rigid."""
+    client, contact = stepper.client, binding.contact
+    if contact._cushion == PYBULLETS and cushion != RIGID and not cushion.follows_pybullet:
+        told = {"contactStiffness": cushion.stiffness, "contactDamping": cushion.damping}
+        _tell_pybullet(client, *binding.tread, told)
+        return
+    contact._cushion = cushion
+    binding.follow_surfaces(client, surface_reader(client))
+    assert binding.site
+    binding.build_touches(binding.site)
+    island = next(x for x in stepper.roster.islands if binding in x.bindings)
+    if not island.follow_friction([binding]):
+        stepper.roster.fall_behind()
 
 
 def _alone(body: TrackedBody) -> Snapshot:

@@ -41,7 +41,9 @@ class RimWatch:
                 continue
             if binding.is_masked or self._omissions.has_told(key):
                 continue
-            if (depth := self._depth(island, binding, disc)) > DEEPEST * disc.radius:
+            touch = island.space.arrays["touches"][island.touches[disc].start]
+            given = max(-touch["gap"], 0.0) if touch["stiffness"] else 0.0
+            if (depth := self._depth(island, binding, disc)) > DEEPEST * disc.radius + given:
                 assert binding.site
                 self._omissions.warn_once(
                     key,

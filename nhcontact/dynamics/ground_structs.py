@@ -50,6 +50,8 @@ class Piece:
     rolling: float
     spinning: float
     restitution: float
+    stiffness: float
+    damping: float
 
     fixture: Fixture  # of `position`
 

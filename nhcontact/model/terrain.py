@@ -8,6 +8,7 @@ from .forms import Form
 
 ISOTROPIC: Triple = (1.0, 1.0, 1.0)
 LARGEST_FRICTION = 10.0  # Bullet clamps each product of two coefficients here.
+PLAIN_DAMPING = 0.1  # N s/m: of a link whose `contactStiffness` is not set
 
 
 class Surface(NamedTuple):
@@ -18,6 +19,8 @@ class Surface(NamedTuple):
     spinning: float = 0.0
     anisotropy: Triple = ISOTROPIC  # scales friction along the axes of the link's inertial frame
     restitution: float = 0.0
+    stiffness: float = 0.0  # its `contactStiffness`, or 0 if it is rigid
+    damping: float = PLAIN_DAMPING
 
 
 PLAIN = Surface()

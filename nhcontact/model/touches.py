@@ -102,6 +102,7 @@ class TouchSpec:
     facing: float = 1.0  # -1 if its vehicle's forward is against its heading
     stiffness: float = 0.0  # along the normal, in N/m, or 0 if it is rigid
     damping: float = 0.0
+    feels_terrain: bool = False  # Each piece's stiffness and damping join its own.
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from ..bullet.logbook import SETTING_UP, Refusal
 from ..bullet.record.edits import TUNINGS, bodies_of
 from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
+from ..contacts.cushion import PYBULLETS
 from ..contacts.friction import PYBULLET
 from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
@@ -161,9 +162,13 @@ class Automatic:
         try:
             self._refuse_negative_force(candidate.body)
             if candidate.is_new:
-                return contacts_of(candidate.body, candidate.choice.recipes, _ground())
+                return contacts_of(candidate.body, candidate.choice.recipes, _ground(), PYBULLETS)
             return declare_wheels(
-                self._client.id, candidate.body, ground=_ground(), profile=PYBULLET
+                self._client.id,
+                candidate.body,
+                ground=_ground(),
+                profile=PYBULLET,
+                cushion=PYBULLETS,
             )
         finally:
             logbook.turn_to(before)

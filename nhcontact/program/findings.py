@@ -7,6 +7,7 @@ from ..bullet.client import Client
 from ..bullet.record.record import BodyRecord
 from ..bullet.replaced import PaddedLink, padded_links
 from ..bullet.stock import link_name
+from ..contacts.cushion import RIGID
 from ..coupling.binding import Binding
 from .choice import Choice, choose, explain
 
@@ -75,7 +76,8 @@ class Findings:
             contacts = [_described(client, binding) for binding in own]
             if contacts != finding.contacts:
                 finding.contacts, finding.keeps_damping = contacts, keeps_damping
-                links = {link for x in own if x.site for link in (x.tread, *x.floors)}
+                rigid = (x for x in own if x.site and x.contact._cushion == RIGID)
+                links = {link for x in rigid for link in (x.tread, *x.floors)}
                 links = {link for link in links if client.marks.has(link[0])}
                 finding.padded = padded_links(client, sorted(links))
                 if self.is_thorough and finding.has_round_parts is None:

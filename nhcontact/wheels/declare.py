@@ -25,6 +25,7 @@ from ..contacts import (
     World,
 )
 from ..contacts.arguments import link_key
+from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
 from ..contacts.friction import PYBULLET, is_pybullets
 from ..contacts.grounds import Shape
 from ..contacts.profiles import as_profile
@@ -49,6 +50,8 @@ _OVERRIDABLE = (
     "roller_angle",
     "friction",
     "ground",
+    "stiffness",
+    "damping",
 )
 
 
@@ -61,6 +64,7 @@ def declare_wheels(
     friction: Any = PYBULLET,
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
     profile: Any = None,
+    cushion: Cushion = RIGID,
 ) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
     as_profile(profile)  # A robot on balls alone would let a bad one pass.
@@ -78,13 +82,22 @@ def declare_wheels(
             overrides=None if overrides is None else _checked_overrides(model, overrides),
             profile=profile,
         )
-    return contacts_of(body, made, ground)
+    return contacts_of(body, made, ground, cushion)
 
 
-def contacts_of(body: int, made: Iterable[Recipe], ground: Shape | None) -> list[Contact]:
+def contacts_of(
+    body: int, made: Iterable[Recipe], ground: Shape | None, cushion: Cushion = RIGID
+) -> list[Contact]:
+    """One stiffness for all the tyres is not meant for a fixed caster."""
     contacts = []
     for recipe in made:
-        contact = _KINDS[recipe.kind](body, recipe.link, **{"ground": ground} | recipe.arguments)
+        own = cushion if recipe.role != "fixed caster" or cushion == PYBULLETS else RIGID
+        given = {"ground": ground} | recipe.arguments
+        if not given.keys().isdisjoint(Cushion._fields):
+            stiffness = given.pop("stiffness", own.stiffness or None)
+            own = as_cushion(stiffness, given.pop("damping", stiffness and own.damping or None))
+        contact = _KINDS[recipe.kind](body, recipe.link, **given)
+        contact._cushion = own
         contact._friction_link, contact._lift = recipe.tread_link, recipe.lift
         contacts.append(contact)
     return contacts

@@ -63,7 +63,7 @@ def stored_energy(w: Work) -> float:
     total = carcass_energy(w)
     for touch in w.model.touches:
         if touch.stiffness > 0.0 and touch.defined and not touch.is_collision:
-            total += 0.5 * touch.stiffness * min(touch.gap, 0.0) ** 2
+            total += 0.5 * touch.cushion_share * touch.stiffness * min(touch.gap, 0.0) ** 2
     for spring in w.model.springs:
         stretch = _stretch(w, spring)
         total += 0.5 * spring.stiffness * dot(stretch, stretch)

@@ -1,5 +1,7 @@
 """The touches, rows and seekers that the design's shapes give."""
 
+import math
+
 from ...model.kinds import ACROSS, ALONG, NORMAL, PLANE, WORLD
 from ..compiled.compiler import kernel
 from ..compiled.memory import copy_struct, editable
@@ -12,6 +14,7 @@ from .structs import Design, Shape
 
 FAR_BELOW = 1e6  # m
 LEAST_SIZE = 0.01  # m
+LEVEL, NARROWEST = 1e-3, 0.01  # of its radius: a flat tread is so level, and wider than that
 
 
 @kernel
@@ -26,7 +29,8 @@ def start_touches(d: Design, w: Work, shape: Shape) -> None:
         touch.axis, touch.skew = times(link.urdf_rotation, shape.axis), shape.skew
         touch.least_sine, touch.most_sine = shape.least_sine, shape.most_sine
         touch.facing, touch.tread.along, touch.tread.across = shape.facing, -1, -1
-        touch.seeker = touch.piece = touch.tally.piece = -1
+        touch.cushion_share, touch.seeker = 1.0, -1
+        touch.piece = touch.tally.piece = -1
         touch.spare, touch.is_collision = shape.spare, shape.is_collision
         touch.vacant, touch.defined = shape.is_collision, not shape.is_collision
         touch.ground, touch.ground_frame = shape.ground, base.frame
@@ -62,7 +66,19 @@ def start_seeker(w: Work, shape: Shape, number: int) -> None:
         first.ground_point, first.ground_normal = -FAR_BELOW * up, up
         first.ground_tangent = _least_along(up)
     seeker.index, seeker.slots = number, shape.slots
+    seeker.tread_width = _tread_width(seeker, shape.radii.x + shape.radii.y)
     copy_struct(seeker.shape, first)
+
+
+@kernel
+def _tread_width(seeker: Seeker, radius: float) -> float:
+    largest, low, high = 0.0, math.inf, -math.inf
+    for vertex in seeker.profile:
+        largest = max(largest, vertex.radius)
+    for vertex in seeker.profile:
+        if vertex.radius >= largest - LEVEL * radius:
+            low, high = min(low, vertex.station), max(high, vertex.station)
+    return high - low if high - low > NARROWEST * radius else 0.0
 
 
 @kernel
@@ -143,5 +159,7 @@ def fill_laws(d: Design, w: Work, shape: Shape) -> None:
     if shape.slots > 0:
         seeker = editable(w.model.seekers[w.model.touches[shape.first].seeker])
         seeker.half_width, seeker.follows = shape.half_width, shape.follows
+        seeker.stiffness, seeker.damping = shape.stiffness, shape.damping
+        seeker.feels_terrain = shape.feels_terrain
         seeker.lateral, seeker.rolling = shape.lateral, shape.rolling
         seeker.spinning, seeker.restitution = shape.spinning, shape.surface_restitution

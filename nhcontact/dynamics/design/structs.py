@@ -76,6 +76,7 @@ class Shape(ShapeValues):
     steering: int
     skew: float
     facing: float
+    feels_terrain: bool
     least_sine: float
     most_sine: float
     spare: bool

@@ -146,6 +146,8 @@ def _carry_modes(w: Work, are_proposed: bool) -> bool:
     for row in w.live:
         if row.ideal:
             continue
+        if row.is_support and (row.mode == EXPLICIT) != gives(w.model.touches[row.touch]):
+            row.mode = OFF if row.mode in (HELD, EXPLICIT) else row.mode  # It has another ground.
         if not _can_act(w, row):
             row.mode, row.force = OFF, 0.0
         elif row.mode == OFF:

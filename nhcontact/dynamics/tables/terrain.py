@@ -15,7 +15,7 @@ from ..compiled.memory import table
 from ..terrain.search import LEAF
 from .bodies import Mount, Tree
 
-COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution")
+COEFFICIENTS = ("lateral", "rolling", "spinning", "restitution", "stiffness", "damping")
 _MASKS = {
     width: sum(1 << (k // width * 3 * width + k % width) for k in range(21))
     for width in (16, 8, 4, 2, 1)

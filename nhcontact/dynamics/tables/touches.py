@@ -24,7 +24,7 @@ _NO_SURFACE = Surface(0.0)
 
 def shape_values(spec: TouchSpec) -> tuple:
     """As in `design.ShapeValues`."""
-    lateral, rolling, spinning, _, restitution = spec.surface or _NO_SURFACE
+    lateral, rolling, spinning, _, restitution, _, _ = spec.surface or _NO_SURFACE
     sizes = spec.size, 0.0 if spec.radius is None else spec.radius, spec.half_width
     bounce = spec.restitution, spec.tangential_restitution, spec.least_bounce
     surface = lateral, rolling, spinning, restitution
@@ -82,7 +82,7 @@ class TouchTables:
         self._seeker_count += spec.slots > 0
         return (
             *(tree.numbers[spec.body, spec.link], spec.shape, *spec.axis, spec.steering, spec.skew),
-            spec.facing,
+            *(spec.facing, spec.feels_terrain),
             *(spec.least_sine, spec.most_sine, spec.spare, spec.is_collision, bool(spec.surface)),
             *(ground.kind, 0 if ground.body is None else tree.numbers[ground.body, ground.link]),
             *(*ground.point, *ground.normal, *ground.belt, ground.radius),

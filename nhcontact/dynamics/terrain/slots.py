@@ -181,6 +181,7 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
     if is_same and touch.piece == feature.piece and _is_same_part(touch, feature):
         return False
     touch.piece, touch.vacant, touch.defined = feature.piece, False, True
+    touch.deflection = 0.0
     touch.ground, touch.ground_frame = feature.kind, frame
     touch.ground_point, touch.ground_normal = anchor, direction
     touch.ground_radius, touch.ring_radius = feature.radius, feature.ring_radius
@@ -210,7 +211,17 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
     touch.belt = ZERO
     if seeker.follows:
         _combine(w, seeker, touch, w.model.pieces[feature.piece])
+    if seeker.feels_terrain:
+        _combine_padding(seeker, touch, w.model.pieces[feature.piece])
     return True
+
+
+@kernel
+def _combine_padding(seeker: Seeker, touch: Touch, piece: Piece) -> None:
+    """Bullet puts the springs in series, and adds the dampers."""
+    a, b = seeker.stiffness, piece.stiffness
+    touch.stiffness = a * b / (a + b) if min(a, b) > 0.0 else max(a, b)
+    touch.damping = seeker.damping + piece.damping
 
 
 @kernel

@@ -10,7 +10,7 @@ from ..compiled.compiler import kernel
 from ..compiled.linalg import add_scaled, clear, copy, inner, multiply_entries, put_scaled
 from ..compiled.memory import Span
 from ..compiled.vectors import ZERO, Vec, cross, dot, times
-from ..structs import HELD, Seeker, Touch
+from ..structs import EXPLICIT, HELD, Seeker, Touch
 from ..work import Work
 from .profiles import FLAT
 
@@ -30,7 +30,7 @@ def find_steadied(w: Work, may_be_unsolved: bool) -> None:
         return
     is_unsolved, rank, line = may_be_unsolved, 0, w.by_dof
     for row in w.live:
-        is_unsolved &= not (row.is_support and row.mode == HELD and not row.ideal)
+        is_unsolved &= not (row.is_support and row.mode in (HELD, EXPLICIT) and not row.ideal)
     for row in w.live:
         if row.is_support and _fill_support(w, w.model.touches[row.touch], is_unsolved, line):
             rank += _is_independent(w, line, rank)
@@ -54,7 +54,7 @@ def _ahead(w: Work, touch: Touch) -> Vec:
 def _bears(w: Work, touch: Touch, is_unsolved: bool) -> bool:
     row = w.model.rows[touch.first_row]
     if not (is_unsolved and touch.defined) or row.ideal:
-        return touch.defined and row.mode == HELD
+        return touch.defined and row.mode in (HELD, EXPLICIT)
     slack = DOWN * touch.size + 2.0 * FLAT * abs(touch.to_middle)
     return touch.gap <= slack and abs(row.slip) <= SLOW + FLAT * touch.speed
 

@@ -14,6 +14,7 @@ from ..joints.ties import fill_tie
 from ..structs import OFF, Frame, Row, Touch
 from ..work import OK, SINGULAR_POSE, Work
 from .contact_point import arm_to_middle, is_over_ground, locate, renew_tangent, steer, tilt_sine
+from .cushions import share_cushions
 
 
 @kernel
@@ -26,6 +27,7 @@ def evaluate(w: Work) -> None:
     for touch in w.model.touches:
         if not is_dormant(touch):
             fill_touch(w, touch)
+    share_cushions(w)
     for tie in w.model.ties:
         fill_tie(w, tie)
     fill_joint_rows(w)

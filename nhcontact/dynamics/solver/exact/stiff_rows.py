@@ -55,6 +55,6 @@ def fastest_rate(w: Work) -> float:
             if row.is_tyre:
                 rate = max(rate, touch.tread.rate)
             else:
-                swing = math.sqrt(touch.stiffness * row.mobility)
-                rate = max(rate, swing, touch.damping * row.mobility)
+                mobility = touch.cushion_share * row.mobility
+                rate = max(rate, math.sqrt(touch.stiffness * mobility), touch.damping * mobility)
     return rate

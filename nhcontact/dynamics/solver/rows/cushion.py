@@ -19,18 +19,24 @@ def gives(touch: Touch) -> bool:
 
 
 @kernel
+def free_gap(touch: Touch) -> float:
+    """Of its shape, as its other touches have moved it."""
+    return touch.gap + touch.deflection
+
+
+@kernel
 def is_pressed(touch: Touch) -> bool:
-    return touch.defined and touch.gap <= LANDED * touch.size
+    return touch.defined and free_gap(touch) <= LANDED * touch.size
 
 
 @kernel
 def cushion_force(touch: Touch, row: Row) -> float:
-    return max(-touch.stiffness * touch.gap - touch.damping * row.slip, 0.0)
+    return touch.cushion_share * max(-touch.stiffness * touch.gap - touch.damping * row.slip, 0.0)
 
 
 @kernel
 def cushion_guard(touch: Touch) -> float:
-    return 2.0 * LANDED * touch.size - touch.gap
+    return 2.0 * LANDED * touch.size - free_gap(touch)
 
 
 @kernel
@@ -43,7 +49,10 @@ def pose_cushion(w: Work, row: Row, cost: Cost, gap: float, h: float, purpose: i
     touch = w.model.touches[row.touch]
     if purpose == IMPACT or (purpose == PROPOSAL and not is_pressed(touch)):
         return False
-    k, damping, theta, lead = touch.stiffness, touch.damping, 1.0, 0.0
+    share, theta, lead = max(touch.cushion_share, LANDED), 1.0, 0.0
+    if touch.cushion_share == 0.0 and purpose != PROPOSAL:
+        return False
+    k, damping = share * touch.stiffness, share * touch.damping
     if purpose == PROPOSAL:
         gap, lead = min(touch.gap, 0.0), h
     else:

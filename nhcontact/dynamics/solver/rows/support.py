@@ -22,7 +22,7 @@ from ..tolerances import (
     USUAL_GRAVITY,
 )
 from .common import bias_over, slip_rate
-from .cushion import cushion_guard, gives, pose_cushion
+from .cushion import cushion_guard, free_gap, gives, pose_cushion
 from .ties import seat_tie
 
 
@@ -137,7 +137,7 @@ def _pose_padding(w: Work, row: Row, cost: Cost, h: float) -> None:
 def support_guard(w: Work, row: Row) -> float:
     touch = w.model.touches[row.touch]
     if row.mode == OFF:
-        return touch.gap + 0.1 * LANDED * touch.size
+        return free_gap(touch) + 0.1 * LANDED * touch.size
     if row.mode == EXPLICIT:
         return cushion_guard(touch)
     return row.force + ROUNDING * w.model.total_mass
@@ -147,5 +147,5 @@ def support_guard(w: Work, row: Row) -> float:
 def time_to_landing(w: Work, row: Row) -> float:
     """Of one that flies, by the last acceleration."""
     touch = w.model.touches[row.touch]
-    gap = max(touch.gap, 0.0) + 0.01 * LANDED * touch.size
+    gap = max(free_gap(touch), 0.0) + 0.01 * LANDED * touch.size
     return time_to_arrival(gap, row.slip, slip_rate(w, row))

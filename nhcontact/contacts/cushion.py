@@ -1,0 +1,61 @@
+"""How a tyre gives along the ground's normal."""
+
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from . import arguments
+from .dry_friction import PYBULLET, is_pybullets
+
+Given = float | str | None
+
+
+class Cushion(NamedTuple):
+    """Each is a number, or "pybullet" for the link's own. A stiffness of 0 is rigid."""
+
+    stiffness: float | str = 0.0
+    damping: float | str = 0.0
+
+    @property
+    def follows_pybullet(self) -> bool:
+        return PYBULLET in self
+
+
+RIGID = Cushion()
+PYBULLETS = Cushion(PYBULLET, PYBULLET)
+
+
+def as_cushion(stiffness: Any, damping: Any) -> Cushion:
+    if damping is None:
+        damping = PYBULLET if is_pybullets(stiffness) else 0.0
+    if not is_pybullets(damping):
+        damping = arguments.non_negative("damping", damping)
+    if stiffness is None:
+        if damping != 0.0:
+            raise InputError(
+                "damping acts beside a tyre's stiffness, and this contact is rigid. Give it "
+                'stiffness= in N/m as well, or "pybullet".'
+            )
+        return RIGID
+    if not is_pybullets(stiffness):
+        stiffness = arguments.positive("stiffness", stiffness)
+    return Cushion(stiffness, damping)
+
+
+class Cushioned:
+    """A contact that takes `stiffness` and `damping`."""
+
+    _cushion: Cushion
+
+    @property
+    def stiffness(self) -> Given:
+        """Along the ground's normal, in N/m; or "pybullet"; or None if it is rigid."""
+        return self._cushion.stiffness or None
+
+    @property
+    def damping(self) -> float | str:
+        """Beside that stiffness, in N s/m; or "pybullet"."""
+        return self._cushion.damping
+
+    def __repr__(self) -> str:
+        own = f", stiffness={self.stiffness!r}, damping={self.damping!r}" if self.stiffness else ""
+        return f"{super().__repr__()[:-1]}{own})"
