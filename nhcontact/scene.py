@@ -13,6 +13,7 @@ from .bullet.client import Client
 from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
 from .contacts import Contact, Spring, arguments
+from .contacts.cushion import Given, as_cushion
 from .contacts.friction import PYBULLET, is_pybullets
 from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
@@ -137,6 +138,8 @@ class Scene:
         friction: Any = PYBULLET,
         overrides: Mapping[int | str, Mapping[str, Any]] | None = None,
         profile: ArrayLike | str | None = None,
+        stiffness: Given = None,
+        damping: Given = None,
     ) -> list[Contact]:
         """Find a robot's wheels and casters by their shapes, and add and return their contacts.
 
@@ -144,8 +147,10 @@ class Scene:
         and each has the friction that pybullet would use, the link's times the ground's;
         `friction=None` makes them ideal. `links` names the wheels instead of searching, and
         `overrides` maps a link to arguments for its contact. `profile` gives each wheel that of a
-        `Disc`, such as "pybullet" for its true shape, in place of a thin rim.
+        `Disc`, such as "pybullet" for its true shape, in place of a thin rim. `stiffness` and
+        `damping` make each a tyre that gives, as they do a `Disc`.
         """
+        cushion = as_cushion(stiffness, damping)
         self._stepper.catch_up(floors=False)
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
@@ -159,6 +164,7 @@ class Scene:
             friction=friction,
             overrides=overrides,
             profile=profile,
+            cushion=cushion,
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])

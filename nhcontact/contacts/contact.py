@@ -12,6 +12,7 @@ from ..model.bodies import Body
 from ..model.readings import STATES, ContactReading
 from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
+from .cushion import RIGID
 from .friction import Friction, as_law, follows_pybullet
 from .grounds import Ground, as_ground
 
@@ -52,6 +53,8 @@ class Site:
 
 class Contact:
     """A rule between a link and a ground. Its readings are in world axes, at the present state."""
+
+    _cushion = RIGID
 
     def __init__(self, body: int, link: int | str, ground: Ground, friction: Friction) -> None:
         self.body = arguments.body_id(body)
@@ -129,7 +132,7 @@ class Contact:
         return float(self._read().camber)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_") and name in vars(self):
+        if not name.startswith("_") and (name in vars(self) or name in RIGID._fields):
             raise InputError(
                 f"A contact's {name} cannot be assigned. Use scene.change, or add a new contact."
             )

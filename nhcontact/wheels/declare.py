@@ -95,7 +95,7 @@ def contacts_of(
         given = {"ground": ground} | recipe.arguments
         if not given.keys().isdisjoint(Cushion._fields):
             stiffness = given.pop("stiffness", own.stiffness or None)
-            own = as_cushion(stiffness, given.pop("damping", stiffness and own.damping or None))
+            own = as_cushion(stiffness, given.pop("damping", (stiffness and own.damping) or None))
         contact = _KINDS[recipe.kind](body, recipe.link, **given)
         contact._cushion = own
         contact._friction_link, contact._lift = recipe.tread_link, recipe.lift

@@ -7,7 +7,7 @@ import numpy as np
 from ..bodies.kinematics import largest_at_levers
 from ..compiled.compiler import kernel
 from ..compiled.linalg import copy
-from ..structs import HELD, OFF, SLIDING, Row
+from ..structs import EXPLICIT, HELD, OFF, SLIDING, Row
 from ..touch.rows import evaluate
 from ..work import OUTDATED, PROPOSED, Work
 from .convex.proposal import propose_modes
