@@ -169,6 +169,8 @@ class Touch(TouchState, TouchModel):
     speed: float  # of the centre over the ground
     drift: Vec  # that velocity
     tread: Tread
+    cushion_share: float  # the part of its stiffness and damping that acts
+    deflection: float  # by which its shape's other touches lift it
     turn_rate: float  # how fast the geometry changes, in 1/s
     start_impulse: Vec  # of its tally, when the sub-step began
     start_angular_impulse: Vec
@@ -210,6 +212,10 @@ class SeekerModel(Constant):
     rolling: float
     spinning: float
     restitution: float
+    feels_terrain: bool  # The same for the next two.
+    stiffness: float
+    damping: float
+    tread_width: float  # of the part of its profile that lies flat, or 0
     first_feature: int
 
 

@@ -3,6 +3,7 @@
 from ..compiled.addresses import call_entry
 from ..compiled.compiler import kernel
 from ..work import Work
+from .cushions import share_cushions
 from .rows import fill_touch, list_live_rows
 
 # What the kernels of both are made from
@@ -35,5 +36,6 @@ def find_grounds(w: Work, command: int) -> bool:
     for touch in w.model.touches:
         if touch.seeker >= 0 and not touch.vacant:
             fill_touch(w, touch)
+    share_cushions(w)
     list_live_rows(w)
     return True

@@ -128,6 +128,17 @@ def _slip_stiffness(name: str, kind: int) -> Parameter:
     )
 
 
+def _of_cushion(name: str, demands: Callable[..., Demands]) -> Parameter:
+    return Parameter(
+        name,
+        CONTACT,
+        lambda spec: getattr(spec, name),
+        lambda spec, value: altered(spec, **{name: value}),
+        demands,
+        applies=lambda spec: spec.stiffness > 0.0,
+    )
+
+
 def _field(
     name: str,
     owner: Owner,
@@ -175,6 +186,8 @@ PARAMETERS = (
     Parameter("restitution", CONTACT, records.restitution_of, records.with_restitution, _fraction),
     _slip_stiffness("longitudinal", kinds.ALONG),
     _slip_stiffness("cornering", kinds.ACROSS),
+    _of_cushion("stiffness", _positive),
+    _of_cushion("damping", _non_negative),
     _field("stiffness", SPRING, _non_negative),
     _field("damping", SPRING, _non_negative),
     _field("rest", SPRING, _free, applies=lambda _, kind: kind != kinds.SPHERICAL),
