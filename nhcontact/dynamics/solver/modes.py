@@ -61,6 +61,17 @@ def has_yielding_gaps(w: Work) -> bool:
 
 
 @kernel
+def has_crowded_cushions(w: Work) -> bool:
+    """Among obstacles a tyre that gives passes its load on smoothly, but with many events."""
+    found = False
+    for row in w.live:
+        if row.is_support and row.mode == EXPLICIT:
+            seeker = w.model.touches[row.touch].seeker
+            found |= seeker >= 0 and w.model.seekers[seeker].crowded
+    return found and w.model.tolerance == 0.0
+
+
+@kernel
 def has_sliding_collisions(w: Work) -> bool:
     """Bullet's points are right to first order only, so the exact way would gain nothing."""
     found = False

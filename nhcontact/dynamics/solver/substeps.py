@@ -27,6 +27,7 @@ from .lengths import (
 from .modes import (
     can_switch,
     find_modes,
+    has_crowded_cushions,
     has_sliding_collisions,
     has_yielding_gaps,
     is_too_stiff,
@@ -59,6 +60,7 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
     if not w.model.is_implicit and measure_mobilities(w):
         measure_tyres(w)
         is_rough |= w.state.last_step > 0.0 and is_too_stiff(w, remaining)
+        is_rough |= has_crowded_cushions(w)
     may_be_exact = (has_budget and not is_rough) or not moves
     if w.model.is_implicit:
         if w.state.last_step == 0.0:

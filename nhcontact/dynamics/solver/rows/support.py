@@ -147,5 +147,7 @@ def support_guard(w: Work, row: Row) -> float:
 def time_to_landing(w: Work, row: Row) -> float:
     """Of one that flies, by the last acceleration."""
     touch = w.model.touches[row.touch]
-    gap = max(free_gap(touch), 0.0) + 0.01 * LANDED * touch.size
+    if touch.deflection > 0.0:  # Its load rises from nothing, as another touch's falls.
+        return math.inf
+    gap = max(touch.gap, 0.0) + 0.01 * LANDED * touch.size
     return time_to_arrival(gap, row.slip, slip_rate(w, row))
