@@ -3,8 +3,9 @@ from numpy.typing import ArrayLike
 from ..model.arrays import ORIGIN
 from ..model.touches import TouchSpec
 from . import arguments
-from .contact import Contact, Site
-from .cushion import Cushioned, Given, as_cushion
+from .contact import Site
+from .cushion import Given, as_cushion
+from .cushioned import Cushioned
 from .friction import (
     Friction,
     require_isotropic,
@@ -13,7 +14,7 @@ from .friction import (
 from .grounds import Ground
 
 
-class Ball(Cushioned, Contact):
+class Ball(Cushioned):
     """A sphere that rolls. Radius 0 is a point.
 
     Three rows: the gap, and the two components of slip. Without friction it can also pull. It has

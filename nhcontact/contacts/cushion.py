@@ -39,23 +39,3 @@ def as_cushion(stiffness: Any, damping: Any) -> Cushion:
     if not is_pybullets(stiffness):
         stiffness = arguments.positive("stiffness", stiffness)
     return Cushion(stiffness, damping)
-
-
-class Cushioned:
-    """A contact that takes `stiffness` and `damping`."""
-
-    _cushion: Cushion
-
-    @property
-    def stiffness(self) -> Given:
-        """Along the ground's normal, in N/m; or "pybullet"; or None if it is rigid."""
-        return self._cushion.stiffness or None
-
-    @property
-    def damping(self) -> float | str:
-        """Beside that stiffness, in N s/m; or "pybullet"."""
-        return self._cushion.damping
-
-    def __repr__(self) -> str:
-        own = f", stiffness={self.stiffness!r}, damping={self.damping!r}" if self.stiffness else ""
-        return f"{super().__repr__()[:-1]}{own})"

@@ -11,8 +11,9 @@ from ..model.arrays import ORIGIN
 from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
-from .contact import LEAST_SINE, Contact, Site
-from .cushion import Cushioned, Given, as_cushion
+from .contact import LEAST_SINE, Site
+from .cushion import Given, as_cushion
+from .cushioned import Cushioned
 from .friction import (
     PYBULLET,
     Friction,
@@ -29,7 +30,7 @@ from .profiles import Points, as_profile, checked_radius
 NEARLY_FLAT = 0.01
 
 
-class Disc(Cushioned, Contact):
+class Disc(Cushioned):
     """A rim about `axis` that rolls and may lean. With `crown`, a torus of outer radius `radius`.
 
     Three rows: the gap, and the slip along and across the heading. Without friction it can also

@@ -13,7 +13,8 @@ from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
 from ..contacts import arguments
 from ..contacts.changes import changed_contact
-from ..contacts.cushion import PYBULLETS, RIGID, Cushion, Cushioned, as_cushion
+from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
+from ..contacts.cushioned import Cushioned
 from ..errors import InputError, UnsupportedError
 from ..model.parameters import Parameters, Target, Value, changed, owners
 from ..model.parameters.changes import refuse_repeats

@@ -234,6 +234,7 @@ class Seeker(SeekerState, SeekerModel):
 
     is_searched: bool  # and not within its clearing
     feature_count: int
+    lift: Vec  # the deflection of a tyre that gives, at which it is searched for
 
 
 # Row.mode

@@ -76,8 +76,9 @@ def test_it_tells_of_a_scene_of_the_programs(installed):
 
 
 def test_it_tells_of_a_stiffness_that_does_not_act(installed):
-    p.changeDynamics(rover(), 0, contactStiffness=3e4, contactDamping=100)
+    p.changeDynamics(body := rover(), 0, contactStiffness=3e4, contactDamping=100)
     with one_warning("contactStiffness is set"):
+        nh.Scene().add_wheels(body)
         step(5)
     assert "Replaced: contactStiffness 30000 of link 'link1'" in report()
 

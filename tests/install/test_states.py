@@ -153,8 +153,9 @@ def test_a_body_that_reuses_an_id_collides_as_in_stock(masked):
     assert ours == pytest.approx(stock, abs=1e-6) and (ours < 0) == masked
 
 
-def test_contact_stiffness_gets_one_warning(installed):
+def test_contact_stiffness_on_declared_rigid_wheels_gets_one_warning(installed):
     body = rover()
+    nh.Scene().add_wheels(body)
     with one_warning("contactStiffness"):
         for wheel in WHEELS:
             p.changeDynamics(body, wheel, contactStiffness=1e4, contactDamping=100)

@@ -7,6 +7,7 @@ from ..compiled.memory import struct_at
 from ..touch.terrain_calls import CHECK, OCCUPY, SEEK, SEEK_NEAREST, SOURCES
 from ..work import Work
 from .clearing import measure_clearing, time_in_clearing
+from .deflection import lift_out_of_touches
 from .search import LOOKAHEAD, lifted_center, search
 from .slots import occupy_slots
 from .steadiness import find_steadied
@@ -27,6 +28,7 @@ def _run(address: int, command: int, time: float, h: float) -> int:
         find_steadied(w, command in (SEEK, SEEK_NEAREST))
     for seeker in w.model.seekers:
         if command != OCCUPY:
+            lift_out_of_touches(w, seeker)
             seeker.clear_time = time_in_clearing(w, seeker) / LOOKAHEAD
             seeker.is_searched = command == SEEK_NEAREST or seeker.clear_time < w.search.horizon
         if command in (SEEK, SEEK_NEAREST) or not (seeker.is_searched or command == CHECK):

@@ -24,6 +24,7 @@ from ..structs import Seeker
 from ..touch.shapes import TORUS
 from ..work import Work
 from .bands import try_bands_on_round, try_bands_on_triangle
+from .deflection import lift_out_of_features, take_lift_back
 from .features import FLUSH, copy_feature, feature_of, height_over
 from .nearest import core_size, seen_from, try_plane, try_round, try_triangle
 from .own_ground import meet_own_ground
@@ -47,14 +48,20 @@ def lifted_center(w: Work, seeker: Seeker) -> Vec:
     """Even a point that stands on a face is then clearly on one side of it."""
     shape, first = seeker.shape, w.model.touches[seeker.shape.index]
     frame, away = w.model.frames[shape.frame], upward(w) if first.vacant else first.normal
-    return frame.origin + times(frame.rotation, shape.center) + (NEAR * shape.size) * away
+    center = frame.origin + times(frame.rotation, shape.center) + seeker.lift
+    return center + (NEAR * shape.size) * away
 
 
 @kernel
 def search_slack(w: Work, seeker: Seeker) -> float:
     """The gap that a shape at rest might close within the horizon, or that a flat tread has."""
     tilt = 4.0 * FLAT * seeker.half_width if len(seeker.profile) > 0 else 0.0
-    return NEAR * seeker.shape.size + 0.5 * HARDEST_FALL * w.search.horizon**2 + tilt
+    return (
+        NEAR * seeker.shape.size
+        + 0.5 * HARDEST_FALL * w.search.horizon**2
+        + tilt
+        + norm(seeker.lift)
+    )
 
 
 @kernel
@@ -67,19 +74,23 @@ def distance_to(box: Node, point: Vec) -> float:
 def search(w: Work, seeker: Seeker, unlimited: bool) -> None:
     """List what the shape may meet within the horizon; if `unlimited`, at least the nearest."""
     probe, shape, fastest = w.search.probe, seeker.shape, 0.0
-    seeker.feature_count, probe.part, probe.cover = 0, 0, 0
-    probe.crowded = probe.walled = probe.overhangs = probe.is_side = False
-    if not shape.on_terrain:
-        meet_own_ground(w, seeker)
-    elif len(seeker.profile) > 0:
-        fastest = _search_profile(w, seeker, unlimited)
-    else:
-        fastest = _search_shape(w, seeker, unlimited)
+    for attempt in range(2):
+        seeker.feature_count, probe.part, probe.cover = 0, 0, 0
+        probe.crowded = probe.walled = probe.overhangs = probe.is_side = False
+        if not shape.on_terrain:
+            meet_own_ground(w, seeker)
+        elif len(seeker.profile) > 0:
+            fastest = _search_profile(w, seeker, unlimited)
+        else:
+            fastest = _search_shape(w, seeker, unlimited)
+        if attempt == 1 or not lift_out_of_features(w, seeker, NEAR * shape.size):
+            break
     stride = STRIDE * shape.size / fastest if probe.crowded else math.inf
     seeker.clear_time, seeker.crowded = min(stride, w.search.horizon), probe.crowded
     if len(seeker.profile) > 0:
         join_lines(w, seeker)
-    _keep_closing(w, seeker, search_slack(w, seeker))
+    take_lift_back(w, seeker)
+    _keep_closing(w, seeker, search_slack(w, seeker) - norm(seeker.lift))
 
 
 @kernel
@@ -156,7 +167,7 @@ def _aim(w: Work, seeker: Seeker, piece: Piece) -> float:
     body, ground = w.model.frames[shape.frame], w.model.frames[piece.frame]
     rotation = compose(ground.rotation, piece.rotation)
     origin = ground.origin + times(ground.rotation, piece.position)
-    center = body.origin + times(body.rotation, shape.center)
+    center = body.origin + times(body.rotation, shape.center) + seeker.lift
     probe.piece, probe.to_shape = piece.index, compose(transpose(body.rotation), rotation)
     probe.center = transposed_times(rotation, center - origin)
     probe.lifted = transposed_times(rotation, lifted_center(w, seeker) - origin)

@@ -1,0 +1,20 @@
+from .contact import Contact
+from .cushion import Given
+
+
+class Cushioned(Contact):
+    """A contact that takes `stiffness` and `damping`."""
+
+    @property
+    def stiffness(self) -> Given:
+        """Along the ground's normal, in N/m; or "pybullet"; or None if it is rigid."""
+        return self._cushion.stiffness or None
+
+    @property
+    def damping(self) -> float | str:
+        """Beside that stiffness, in N s/m; or "pybullet"."""
+        return self._cushion.damping
+
+    def __repr__(self) -> str:
+        own = f", stiffness={self.stiffness!r}, damping={self.damping!r}" if self.stiffness else ""
+        return f"{super().__repr__()[:-1]}{own})"
