@@ -9,6 +9,7 @@ from .bullet.calls import connecting, wrapping
 from .bullet.client import Client
 from .bullet.logbook import Logbook
 from .bullet.watched import LOCK, WATCHED, Watched
+from .contacts.friction import PYBULLET, Friction, as_law, is_pybullets
 from .coupling.stepper import newest_stepper
 from .errors import Error, InputError, warn
 from .program import children
@@ -43,20 +44,31 @@ class Installation:
             uninstall()
 
 
-def install(*, wheels: bool = True, strict: bool = False) -> Installation:
+def install(
+    *, wheels: bool = True, friction: Friction = PYBULLET, strict: bool = False
+) -> Installation:
     """Record what the program tells pybullet, and make `stepSimulation` step the client's scene.
 
     Call it before `pybullet.connect`. That scene is the program's own `nh.Scene` or, if it makes
     none and `wheels` is true, an automatic one that takes every wheeled robot. With `strict`, each
     fall-back on pybullet's own contacts or solver raises an `nh.UnsupportedError` instead. Python
     processes that the program starts do the same.
+
+    `friction` gives each wheel of the automatic scene a law, as in `install(friction=nh.Brush())`.
+    It takes what `Scene.add_wheels` does. Casters and balls keep pybullet's friction.
     """
     for name, value in (("wheels", wheels), ("strict", strict)):
         if value not in (True, False):
             raise InputError(f"{name} must be True or False, not {quoted(value)}.")
+    if not (wheels or is_pybullets(friction)):
+        raise InputError(
+            "friction is for the wheels of the automatic scene, and wheels=False makes none. Pass "
+            "it to scene.add_wheels instead."
+        )
     # What `nhcontact run` was asked for stays, although the program calls this itself.
     told = _State.told
-    return _install(Options(bool(wheels), bool(strict) or told.strict, told.report))
+    law = told.friction if is_pybullets(friction) else as_law(friction)
+    return _install(Options(bool(wheels), bool(strict) or told.strict, told.report, law))
 
 
 def install_as_told(text: str) -> None:

@@ -46,6 +46,9 @@ class Logbook:
         """Warn once for each key, however many episodes a program runs."""
         self.refuse_if_strict(message)
         self.fall_backs[message] += 1
-        if (key := key or message) not in self._told:
+        self.warn_once(message, key or message)
+
+    def warn_once(self, message: str, key: Hashable) -> None:
+        if key not in self._told:
             self._told.add(key)
             warn(message)

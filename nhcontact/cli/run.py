@@ -5,9 +5,13 @@ import os
 import subprocess
 import sys
 
+from ..contacts import Brush
+from ..contacts.friction import PYBULLET, Friction
 from ..errors import InputError
 from ..program.children import include_children
 from ..program.options import Options
+from ..text import quoted
+from .tyre_files import load_tyre
 
 
 def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -15,7 +19,8 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     parser = subparsers.add_parser(
         "run",
         help="run an unchanged pybullet program with exact wheels",
-        usage="%(prog)s [-h] [--report] [--strict] (SCRIPT | -m MODULE) [ARGUMENT ...]",
+        usage="%(prog)s [-h] [--report] [--strict] [--tyre LAW] "
+        "(SCRIPT | -m MODULE) [ARGUMENT ...]",
         description="Run a Python program as `python` would. Every wheeled robot that it loads "
         "gets exact wheels, in its child processes too.",
     )
@@ -27,6 +32,11 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument(
         "--strict", action="store_true", help="raise an error in place of each fall-back"
+    )
+    parser.add_argument(
+        "--tyre",
+        metavar="LAW",
+        help="give every wheel a tyre: `brush`, with pybullet's coefficients, or a .tir file",
     )
     parser.add_argument("-m", dest="is_module", action="store_true", help="run a module")
     parser.add_argument(
@@ -43,9 +53,20 @@ def part_module_flag(words: list[str]) -> list[str]:
     for k, word in enumerate(words[1:] if words[:1] == ["run"] else (), 1):
         if word.startswith("-m") and word != "-m":
             return [*words[:k], "-m", word[2:], *words[k + 1 :]]
-        if word in ("-m", "--") or not word.startswith("-"):
+        is_value = len(words[k - 1]) > 2 and "--tyre".startswith(words[k - 1])
+        if word in ("-m", "--") or not (word.startswith("-") or is_value):
             break
     return words
+
+
+def _law(name: str | None) -> Friction:
+    if name is None:
+        return PYBULLET
+    if name.lower() == "brush":
+        return Brush()
+    if name.lower().endswith(".tir") or (os.path.exists(name) and not name.endswith(".py")):
+        return load_tyre(name)
+    raise InputError(f"--tyre takes `brush` or a .tir file, not {quoted(name)}.")
 
 
 def _run(arguments: argparse.Namespace) -> int:
@@ -54,7 +75,8 @@ def _run(arguments: argparse.Namespace) -> int:
         raise InputError("Name the program, as in `nhcontact run train.py` or `run -m package`.")
     command = [sys.executable, *(["-m"] if arguments.is_module else []), *words]
     environment = dict(os.environ)
-    include_children(environment, Options(strict=arguments.strict, report=arguments.report))
+    options = Options(True, arguments.strict, arguments.report, _law(arguments.tyre))
+    include_children(environment, options)
     # A new Python in our place has the very argv, __main__, signals and tracebacks of `python`.
     if arguments.owns_process and os.name == "posix":
         sys.stdout.flush()

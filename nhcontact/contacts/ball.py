@@ -8,6 +8,7 @@ from .cushion import Given, as_cushion
 from .cushioned import Cushioned
 from .friction import (
     Friction,
+    Law,
     require_isotropic,
     sphere_rows,
 )
@@ -37,7 +38,10 @@ class Ball(Cushioned):
         self._cushion = as_cushion(stiffness, damping)
         self.radius = arguments.non_negative("radius", radius)
         self.center = arguments.vector("center", center)
-        require_isotropic(self.friction, "A Ball")
+        self._check_law(self.friction)
+
+    def _check_law(self, law: Law) -> None:
+        require_isotropic(law, "A Ball")
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         return [site.sphere(sphere_rows(self.friction), self.center, self.radius)]

@@ -5,23 +5,18 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
+from .ball import Ball
 from .contact import Contact
 from .cushion import Cushion
 from .disc import Disc
-from .friction import Coulomb, LinearSlip
+from .ellipsoid import Ellipsoid
+from .friction import Coulomb, Law
 from .spring import Spring
 
 
 def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
     """The values have been checked. Each is of the contact or of its friction law."""
-    other, law = copy.copy(contact), contact.friction
-    fields = asdict(law) if isinstance(law, Coulomb | LinearSlip) else {}
-    if isinstance(law, Coulomb) and "friction" in values:
-        fields["static"] = values["friction"]
-        fields["kinetic"] = values["friction"] if law.kinetic == law.static else law.kinetic
-    fields |= {name: value for name, value in values.items() if name in fields}
-    if isinstance(law, LinearSlip) and not hasattr(contact, "axis") and "longitudinal" in values:
-        fields["cornering"] = values["longitudinal"]  # It has no heading.
+    other = copy.copy(contact)
     own = {name: x for name, x in values.items() if name in vars(contact) and name != "friction"}
     if isinstance(contact, Disc) and "radius" in own and isinstance(contact.profile, tuple):
         growth = own["radius"] - contact.radius
@@ -31,9 +26,24 @@ def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
         }
     if given := {name: x for name, x in values.items() if name in Cushion._fields}:
         own["_cushion"] = contact._cushion._replace(**given)
-    vars(other).update(
-        own, friction=type(law)(**fields) if law and fields else law, _reader=contact._reader
-    )
+    vars(other).update(own, friction=changed_law(contact, values), _reader=contact._reader)
+    return other
+
+
+def changed_law(contact: Contact, values: Mapping[str, Any]) -> Law:
+    """This checks those of the values that are its law's."""
+    law = contact.friction
+    if isinstance(law, Coulomb):
+        fields = asdict(law)
+        if "friction" in values:
+            fields["static"] = values["friction"]
+            fields["kinetic"] = values["friction"] if law.kinetic == law.static else law.kinetic
+        return Coulomb(**fields | {name: x for name, x in values.items() if name in fields})
+    if law is None:
+        return None
+    if isinstance(contact, Ball | Ellipsoid) and "longitudinal" in values:  # It has no heading.
+        values = {"cornering": values["longitudinal"], **values}
+    contact._check_law(other := law._changed(dict(values)))
     return other
 
 

@@ -13,7 +13,7 @@ from ..model.readings import STATES, ContactReading
 from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
 from .cushion import RIGID
-from .friction import Friction, as_law, follows_pybullet
+from .friction import Friction, Law, as_law, follows_pybullet
 from .grounds import Ground, as_ground
 
 # Below this sine between its axis and the ground's normal, a rim or blade has no direction.
@@ -65,6 +65,9 @@ class Contact:
         self._friction_link: int | None = None  # whose coefficients count, if not `link`'s
         self._lift = 0.0  # by which a caster's contact is above its shape
         self._reader: Callable[[Contact], ContactReading] | None = None
+
+    def _check_law(self, law: Law) -> None:
+        """Refuse one that its rows cannot carry."""
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         """The geometry and the rows."""

@@ -7,6 +7,7 @@ from . import arguments
 from .contact import Contact, Site
 from .friction import (
     Friction,
+    Law,
     require_isotropic,
     sphere_rows,
 )
@@ -34,7 +35,10 @@ class Ellipsoid(Contact):
         self.semi_axes = arguments.vector("semi_axes", semi_axes)
         self.center = arguments.vector("center", center)
         arguments.positive("each of semi_axes", min(self.semi_axes))
-        require_isotropic(self.friction, "An Ellipsoid")
+        self._check_law(self.friction)
+
+    def _check_law(self, law: Law) -> None:
+        require_isotropic(law, "An Ellipsoid")
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         law, axes = self.friction, self.semi_axes

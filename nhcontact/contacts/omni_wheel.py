@@ -7,7 +7,7 @@ from . import arguments
 from .contact import Site
 from .cushion import Given
 from .disc import Disc
-from .friction import Friction, grip_rows, require_no_moments
+from .friction import Friction, Law, grip_rows, require_no_moments
 from .grounds import Ground
 
 
@@ -51,7 +51,10 @@ class OmniWheel(Disc):
             damping=damping,
         )
         self.roller_angle = arguments.number("roller_angle", roller_angle)
-        require_no_moments(self.friction, "An OmniWheel")
+        self._check_law(self.friction)
+
+    def _check_law(self, law: Law) -> None:
+        require_no_moments(law, "An OmniWheel")
 
     def _rim(self, site: Site) -> TouchSpec:
         return self._torus(site, grip_rows(self.friction, ALONG), self.roller_angle)

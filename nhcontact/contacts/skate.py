@@ -11,6 +11,7 @@ from .contact import LEAST_SINE, Contact, Site
 from .friction import (
     Coulomb,
     Friction,
+    Law,
     LinearSlip,
     grip_rows,
     require_no_moments,
@@ -48,8 +49,9 @@ class Skate(Contact):
         self.direction = arguments.direction("direction", direction)
         self.support = bool(support)
         self.drag = _drag_pair(drag)
+        self._check_law(self.friction)
 
-        law = self.friction
+    def _check_law(self, law: Law) -> None:
         require_no_moments(law, "A Skate")
         is_limited = law.friction if isinstance(law, LinearSlip) else law is not None
         if isinstance(law, LinearSlip) and law.relaxation and not self.support:

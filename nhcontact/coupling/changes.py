@@ -12,12 +12,15 @@ from ..bullet.stock import p
 from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
 from ..contacts import arguments
-from ..contacts.changes import changed_contact
+from ..contacts.changes import changed_contact, changed_law
 from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
 from ..contacts.cushioned import Cushioned
+from ..contacts.friction import Law, LinearSlip
+from ..contacts.tyres.law import TyreLaw
 from ..errors import InputError, UnsupportedError
 from ..model.parameters import Parameters, Target, Value, changed, owners
 from ..model.parameters.changes import refuse_repeats
+from ..model.parameters.tyres import ADDITIONS
 from ..model.snapshot import Snapshot
 from .binding import Binding
 from .island import Island
@@ -53,6 +56,7 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         values = {name: value for name, value in values.items() if name not in surface}
     cushions = _wanted_cushions(stepper, own, values)
     values = {k: x for k, x in values.items() if not (cushions and k in Cushion._fields)}
+    laws, values = _wanted_laws(own, values)
     targets = [parameters.find((body, index, name)) for name in values]
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
     changes.sort(key=lambda each: each[0].places[0].order)
@@ -71,6 +75,9 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         _change_contacts(client, island, changes)
         if wanted.springs is not snapshot.springs:
             _change_springs(stepper, island, wanted)
+    for binding, law in laws.items():
+        vars(binding.contact)["friction"] = law
+        _rebuild(stepper, binding)
     for binding, cushion in cushions.items():
         _change_cushion(stepper, binding, cushion)
     stepper.catch_up()
@@ -123,6 +130,24 @@ def _change_cushion(stepper: Stepper, binding: Binding, cushion: Cushion) -> Non
         return
     contact._cushion = cushion
     binding.follow_surfaces(client, surface_reader(client))
+    _rebuild(stepper, binding)
+
+
+def _wanted_laws(
+    own: list[Binding], values: Mapping[str, Any]
+) -> tuple[dict[Binding, Law], Mapping[str, Any]]:
+    """A tyre's law is made anew, as it may need other rows. Also return the other values."""
+    laws = [x.contact.friction for x in own if isinstance(x.contact.friction, TyreLaw)]
+    taken = {k: x for k, x in values.items() if all(k in law._parameters() for law in laws)}
+    if not (laws and taken and len(laws) == len(own)):
+        return {}, values
+    if taken.keys().isdisjoint(ADDITIONS) and all(isinstance(x, LinearSlip) for x in laws):
+        return {}, values
+    others = {name: x for name, x in values.items() if name not in taken}
+    return {binding: changed_law(binding.contact, taken) for binding in own}, others
+
+
+def _rebuild(stepper: Stepper, binding: Binding) -> None:
     assert binding.site
     binding.build_touches(binding.site)
     island = next(x for x in stepper.roster.islands if binding in x.bindings)

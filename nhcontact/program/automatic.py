@@ -12,12 +12,14 @@ from ..bullet.record.edits import TUNINGS, bodies_of
 from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
 from ..contacts.cushion import PYBULLETS
-from ..contacts.friction import PYBULLET
+from ..contacts.friction import PYBULLET, Friction
 from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
 from ..wheels.declare import contacts_of, declare_wheels
+from ..wheels.recipes import with_tyres
 from .choice import Choice, alterations, choose, down
 from .findings import Findings
+from .tyres import warn_of_misfit
 from .untaken import Untaken
 
 STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
@@ -47,7 +49,8 @@ def _ground() -> World:
 
 
 class Automatic:
-    def __init__(self, client: Client, findings: Findings) -> None:
+    def __init__(self, client: Client, findings: Findings, friction: Friction) -> None:
+        self._friction = friction  # of the wheels
         self._client, self._findings, self._revision = client, findings, -1
         self._known: dict[int, tuple] = {}  # each body's record and alterations, or its name
         self.candidates: dict[int, _Candidate] = {}
@@ -162,13 +165,15 @@ class Automatic:
         try:
             self._refuse_negative_force(candidate.body)
             if candidate.is_new:
-                return contacts_of(candidate.body, candidate.choice.recipes, _ground(), PYBULLETS)
+                made = with_tyres(candidate.choice.recipes, self._friction)
+                return contacts_of(candidate.body, made, _ground(), PYBULLETS)
             return declare_wheels(
                 self._client.id,
                 candidate.body,
                 ground=_ground(),
                 profile=PYBULLET,
                 cushion=PYBULLETS,
+                tyres=self._friction,
             )
         finally:
             logbook.turn_to(before)
@@ -194,6 +199,7 @@ class Automatic:
             self._client.logbook.turn_to(before)
         for candidate in due:
             self.untaken.forget(candidate.body)
+            warn_of_misfit(self._client, candidate.contacts, self._friction)
 
     def _refuse_negative_force(self, body: int) -> None:
         if record := self._client.record:

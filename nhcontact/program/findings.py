@@ -2,16 +2,25 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ..bullet.client import Client
 from ..bullet.record.record import BodyRecord
 from ..bullet.replaced import PaddedLink, padded_links
 from ..bullet.stock import link_name
+from ..contacts import Coulomb
 from ..contacts.cushion import RIGID
 from ..coupling.binding import Binding
 from .choice import Choice, choose, explain
 
 NOT_DECLARED = "no automatic scene is looking for wheels, and the program has declared none"
+
+
+class Described(NamedTuple):
+    link: str
+    kind: str
+    radius: float
+    law: str  # empty for pybullet's friction
 
 
 @dataclass(eq=False)
@@ -20,7 +29,7 @@ class Finding:
     name: str
     entry: BodyRecord | None
     choice: Choice | None = None  # of the automatic scene
-    contacts: list[tuple[str, str, float]] = field(default_factory=list)  # link, kind and radius
+    contacts: list[Described] = field(default_factory=list)
     padded: list[PaddedLink] = field(default_factory=list)
     keeps_damping: bool = False
     failure: str = ""  # for which it was last given back
@@ -124,10 +133,12 @@ class Findings:
         finding.has_round_parts, finding.passed_over = known.has_round_parts, known.passed_over
 
 
-def _described(client: Client, binding: Binding) -> tuple[str, str, float]:
+def _described(client: Client, binding: Binding) -> Described:
     contact = binding.contact
     name = link_name(client.id, contact.body, binding.link)
-    return name, type(contact).__name__, getattr(contact, "radius", 0.0)
+    is_usual = contact._follows_pybullet and isinstance(contact.friction, Coulomb)
+    law = "" if is_usual else repr(contact.friction)
+    return Described(name, type(contact).__name__, getattr(contact, "radius", 0.0), law)
 
 
 def _merge(merged: dict[Hashable, Finding], finding: Finding) -> None:

@@ -74,10 +74,11 @@ def _body(finding: Finding) -> Iterator[str]:
         yield _item(f"{title}: not taken. {finding.failure}", 0)
     else:
         yield _item(f"{title}: not taken, as {finding.reason or NO_GROUND}", 0)
-    for link, kind, radius in finding.contacts:
+    for link, kind, radius, law in finding.contacts:
         is_point = kind in ("Ball", "Glide") and not radius
         size = ", a skid that touches at one point" if is_point else f", radius {radius:.4g} m"
-        yield _item(f"{kind} on link {link!r}" + size * (is_point or radius > 0.0))
+        size, law = size * (is_point or radius > 0.0), law and f", friction={law}"
+        yield _item(f"{kind} on link {link!r}{size}{law}")
     if finding.contacts and finding.failure:
         yield _item(f"Given back to pybullet at least once. {finding.failure}")
     yield from _passed_over(finding)
@@ -87,7 +88,7 @@ def _body(finding: Finding) -> Iterator[str]:
 
 
 def _passed_over(finding: Finding) -> Iterator[str]:
-    taken = {link for link, _, _ in finding.contacts}
+    taken = {contact.link for contact in finding.contacts}
     others = [(link, why) for link, why in finding.passed_over if link not in taken]
     for reason in Counter(why for _, why in others):
         links = ", ".join(repr(link) for link, why in others if why == reason)

@@ -14,6 +14,7 @@ from ..bullet.points import Question
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
+from ..contacts.friction import is_pybullets
 from ..coupling.binding import Binding
 from ..coupling.island import Island
 from ..coupling.saved_states import SavedScene, restore_scene, save_scene
@@ -25,6 +26,7 @@ from .contact_points import Detection, contact_points, detect
 from .options import Options
 from .real_time import RealTime
 from .reporting import Account
+from .tyres import unused_law
 
 _NO_DETECTION, _ALL_POINTS = Detection(), Question()
 
@@ -52,6 +54,7 @@ class Session:
         self._automatic: Automatic | None = None
         self._own_scene: Scene | None = None  # the automatic one
         self._wants_wheels, self._program_has_scene = False, False
+        self._friction = options.friction
         self._logs: dict[int, StateLog] = {}
         self._real_time: RealTime | None = None
         self._torques: dict[int, MotorTorques | None] = {}  # by body,
@@ -74,8 +77,9 @@ class Session:
         self._wants_wheels, self._logbook.is_strict = options.wheels, options.strict
         self._findings.is_thorough = options.report
         self._wake()
-        if not options.wheels:
+        if not options.wheels or options.friction != self._friction:
             self._end_automatic()
+        self._friction = options.friction
 
     def complete_account(self) -> None:
         self._logbook.turn_to(self._logbook.turn_to(PROGRAM))
@@ -99,6 +103,8 @@ class Session:
             self._end_automatic()
             self._program_has_scene = True
             self._supervise(stepper)
+            if not is_pybullets(self._friction):
+                self._logbook.replaced[unused_law(self._friction)] = None
             if self._real_time:
                 self._real_time.take_over()
 
@@ -131,7 +137,8 @@ class Session:
             self._supervise(newest_stepper(self._watched.id))
         if self._program_has_scene or not self._wants_wheels:
             return
-        automatic = self._automatic = self._automatic or Automatic(self.client, self._findings)
+        automatic = self._automatic or Automatic(self.client, self._findings, self._friction)
+        self._automatic = automatic
         try:
             self._review(automatic, insist)
         except BaseException as error:

@@ -33,7 +33,7 @@ from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
 from .memo import Memo
-from .recipes import Changes, Recipe, are_scalable, recipes
+from .recipes import Changes, Recipe, are_scalable, recipes, with_tyres
 from .robot import Robot
 from .survey import survey
 
@@ -65,8 +65,12 @@ def declare_wheels(
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
     profile: Any = None,
     cushion: Cushion = RIGID,
+    tyres: Any = PYBULLET,
 ) -> list[Contact]:
-    """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added."""
+    """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added.
+
+    `tyres` is a friction for the wheels alone.
+    """
     as_profile(profile)  # A robot on balls alone would let a bad one pass.
     own = Client(client)
     up = _ground_normal(own, ground or Plane(), mass_pose(client, body, -1).position)
@@ -82,7 +86,7 @@ def declare_wheels(
             overrides=None if overrides is None else _checked_overrides(model, overrides),
             profile=profile,
         )
-    return contacts_of(body, made, ground, cushion)
+    return contacts_of(body, with_tyres(made, tyres), ground, cushion)
 
 
 def contacts_of(
@@ -90,7 +94,7 @@ def contacts_of(
 ) -> list[Contact]:
     """One stiffness for all the tyres is not meant for a fixed caster."""
     contacts = []
-    for recipe in made:
+    for recipe in map(Recipe.headed, made):
         own = cushion if recipe.role != "fixed caster" or cushion == PYBULLETS else RIGID
         given = {"ground": ground} | recipe.arguments
         if not given.keys().isdisjoint(Cushion._fields):

@@ -1,6 +1,6 @@
 """Turns a survey and the user's choices into the arguments of each contact."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..contacts.arguments import positive
 from ..contacts.friction import PYBULLET, is_pybullets
+from ..contacts.tyres.law import TyreLaw
 from ..errors import InputError
 from ..text import printable, quoted
 from .outlines import outline_of, scaled
@@ -32,6 +33,15 @@ class Recipe:
     arguments: dict[str, Any]
     tread_link: int  # the link whose shape touches
     lift: float = 0.0  # by which its centre is above that shape's
+    axle: tuple[float, ...] | None = None  # of a wheel that is a sphere
+
+    def headed(self) -> "Recipe":
+        """A sphere on an axle is a disc, for a law that needs a heading."""
+        law, radius = self.arguments["friction"], self.arguments.get("radius")
+        if not (self.axle and isinstance(law, TyreLaw) and law._traits().needs_heading):
+            return self
+        own = self.arguments | {"axis": self.axle, "crown": radius}
+        return replace(self, kind="Disc", arguments=own)
 
     def scaled(self, factor: float) -> "Recipe":
         if factor == 1.0:
@@ -40,6 +50,23 @@ class Recipe:
             name: _times(factor, x) for name, x in self.arguments.items() if name in _LENGTHS
         }
         return replace(self, arguments=self.arguments | lengths)
+
+
+def with_tyres(made: Sequence[Recipe], law: Any) -> list[Recipe]:
+    """Give the wheels a law, but for rollers that cannot take it.
+
+    A swerve drive's modules look like swivel casters, but leave the robot no other wheels.
+    """
+    if is_pybullets(law):
+        return list(made)
+    role = "wheel" if any(x.role in ("wheel", "ball") for x in made) else "swivel caster"
+    has_moments = isinstance(law, TyreLaw) and law._traits().has_moments
+    return [
+        replace(x, arguments=x.arguments | {"friction": law})
+        if x.role == role and not (has_moments and x.kind == "OmniWheel")
+        else x
+        for x in made
+    ]
 
 
 def are_scalable(made: Iterable[Recipe]) -> bool:
@@ -142,9 +169,10 @@ def _recipe(
         # An ideal support never lifts, so it could not be assembled beside the others.
         if not support.touches and friction is None:
             arguments["friction"] = 0.0
-    return Recipe(
-        support.role, kind, link, arguments, tread.rollers[0] if tread.rollers else tread.link
-    )
+    is_round_wheel = kind == "Ball" and support.role in ("wheel", "swivel caster")
+    axle = _tidy(frame.rotation @ tread.axis) if is_round_wheel else None
+    tread_link = tread.rollers[0] if tread.rollers else tread.link
+    return Recipe(support.role, kind, link, arguments, tread_link, axle=axle)
 
 
 def _with_profile(

@@ -124,7 +124,7 @@ class Brush(TyreLaw):
         own = {x.name: getattr(self, x.name) for x in fields(self) if x.compare}
         for name in values.keys() & own:
             own[name], former = values[name], own[name]
-            if isinstance(former, tuple) and isinstance(values[name], float):
+            if isinstance(former, tuple) and isinstance(values[name], Real):
                 own[name] = values[name], values[name] * former[1] / former[0]
         if self.sliding == self.friction and "sliding" not in values:
             own["sliding"] = None

@@ -1,6 +1,7 @@
 """What all tyre laws share."""
 
 import math
+from collections.abc import Collection
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ class Traits(NamedTuple):
     has_moments: bool = False
     relaxes: bool = False
     is_round: bool = True  # It is the same in all directions.
+
+    @property
+    def needs_heading(self) -> bool:
+        return self.has_moments or self.relaxes or not self.is_round
 
 
 class Forces(NamedTuple):
@@ -100,6 +105,9 @@ class TyreLaw:
     def _traits(self) -> Traits:
         raise NotImplementedError
 
+    def _parameters(self) -> Collection[str]:
+        return [name for name in vars(self) if name[0] != "_"]
+
     def _changed(self, values: dict[str, Any]) -> "TyreLaw":
         """The same law with other values of its parameters. It checks them."""
         raise NotImplementedError
@@ -125,8 +133,7 @@ class TyreLaw:
         return (*forces, *(moments if has_moments else ()))
 
     def _require_round(self, shape: str) -> None:
-        traits = self._traits()
-        if traits.has_moments or traits.relaxes or not traits.is_round:
+        if self._traits().needs_heading:
             raise InputError(
                 f"{shape} has no heading, so its law must be the same in all directions, with no "
                 f"camber, trail or relaxation. {self!r} is not. Give it such a law, or use a Disc."

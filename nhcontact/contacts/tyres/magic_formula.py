@@ -1,12 +1,13 @@
 """Pacejka's Magic Formula: of four coefficients, or from a .tir file."""
 
 import os
+from collections.abc import Collection
 from typing import Any
 
 from ...dynamics.tyres import laws
 from ...errors import InputError, warn
 from ...model.parameters.records import altered
-from ...model.tyres import SCALES
+from ...model.tyres import POSITIVE_SCALES, RELAXATION_SCALES, SCALES
 from ..arguments import non_negative, number, positive
 from ..dry_friction import Coulomb
 from .law import Traits, TyreLaw
@@ -180,9 +181,17 @@ class FileFormula(MagicFormula):
     def _traits(self) -> Traits:
         return Traits(has_moments=True, relaxes=any(self._file.relaxes), is_round=False)
 
+    def _parameters(self) -> Collection[str]:
+        return "friction", *SCALES, *(("pressure",) if self.pressure else ())
+
     def _changed(self, values: dict[str, Any]) -> "FileFormula":
-        own = {name: x for name, x in values.items() if name in SCALES}
-        own |= {"INFLPRES": values["pressure"]} if "pressure" in values else {}
+        own = {
+            name: (positive if name in POSITIVE_SCALES + RELAXATION_SCALES else number)(name, x)
+            for name, x in values.items()
+            if name in SCALES
+        }
+        if "pressure" in values:
+            own["INFLPRES"] = positive("pressure", values["pressure"])
         file = altered(self._file, values=self._file.values | own)
         return FileFormula(file, values.get("friction", self.friction))
 

@@ -13,6 +13,7 @@ from ..arrays import converted
 from ..snapshot import Snapshot
 from .owners import CONTACT, LinkId, Owner
 from .table import PARAMETERS, Parameter, Value
+from .tyres import ADDITIONS
 
 Key = tuple[int, int | str, str]
 
@@ -157,6 +158,8 @@ def find_among(systems: Sequence[Parameters], key: Any) -> tuple[int, Target]:
         hint = f" These links have it: {', '.join(others)}." if others else ""
         if name in ("friction", "rolling", "spinning"):
             hint += " A contact has it only if it was built with a value above zero."
+        elif name in (*ADDITIONS, "sliding"):
+            hint += " A tyre law that was built without it has none, but scene.change can add it."
         raise InputError(
             f"There is no parameter {quoted(name)} of {body.label(link)}. Its parameters are: "
             f"{', '.join(targets) or 'none, as it cannot move'}.{hint}"

@@ -9,7 +9,8 @@ from ..arrays import Array
 from ..bodies import Body
 from ..fittings import DCMotorSpec, Fittings
 from ..touches import TouchSpec
-from . import records
+from ..tyres import POSITIVE_SCALES, RELAXATION_SCALES, SCALES
+from . import records, tyres
 from .owners import CONTACT, DC_MOTOR, JOINT, LINK, MOTOR, SPRING, Owner
 from .records import altered, rounded, with_link
 
@@ -41,6 +42,10 @@ def _positive(*given: Any) -> Demands:
     yield given[-1] > 0.0, "positive"
 
 
+def _at_most_one(*given: Any) -> Demands:
+    yield given[-1] <= 1.0, "at most 1"
+
+
 def _fraction(*given: Any) -> Demands:
     yield (given[-1] >= 0.0) & (given[-1] <= 1.0), "from 0 to 1"
 
@@ -68,7 +73,9 @@ def _radius(spec: TouchSpec, radius: Any) -> Demands:
 
 
 def _friction(spec: TouchSpec, value: Any) -> Demands:
-    yield from _positive(value) if records.is_tyre(spec) else _non_negative(value)
+    is_positive = records.is_tyre(spec) and not spec.surface
+    yield from _positive(value) if is_positive else _non_negative(value)
+    yield tyres.slides_lower(spec), "no less than its sliding friction"
     yield _is_ordered(spec), "no less than its kinetic friction"
 
 
@@ -119,12 +126,29 @@ def _coefficient(name: str, field: str, demands: Callable[..., Demands]) -> Para
 
 
 def _slip_stiffness(name: str, kind: int) -> Parameter:
+    """A plain LinearSlip has it in its rows."""
     return Parameter(
         name,
         CONTACT,
-        lambda spec: records.slip_stiffness_of(spec, kind),
-        lambda spec, value: records.with_slip_stiffness(spec, kind, value),
+        lambda spec: (
+            tyres.value_of(spec, name) if spec.tyre else records.slip_stiffness_of(spec, kind)
+        ),
+        lambda spec, value: (
+            tyres.with_value(spec, name, value)
+            if spec.tyre
+            else records.with_slip_stiffness(spec, kind, value)
+        ),
         _positive,
+    )
+
+
+def _of_tyre(name: str, demands: Callable[..., Demands]) -> Parameter:
+    return Parameter(
+        name,
+        CONTACT,
+        lambda spec: tyres.value_of(spec, name),
+        lambda spec, value: tyres.with_value(spec, name, value),
+        demands,
     )
 
 
@@ -186,6 +210,17 @@ PARAMETERS = (
     Parameter("restitution", CONTACT, records.restitution_of, records.with_restitution, _fraction),
     _slip_stiffness("longitudinal", kinds.ALONG),
     _slip_stiffness("cornering", kinds.ACROSS),
+    _of_tyre("sliding", tyres.sliding_demands),
+    _of_tyre("camber", tyres.moment_demands),
+    _of_tyre("trail", tyres.moment_demands),
+    _of_tyre("relaxation", tyres.relaxation_demands),
+    *(_of_tyre(name, _positive) for name in ("B", "C", "D")),
+    _of_tyre("E", _at_most_one),
+    _of_tyre("pressure", _positive),
+    *(
+        _of_tyre(x, _positive if x in POSITIVE_SCALES + RELAXATION_SCALES else _free)
+        for x in SCALES
+    ),
     _of_cushion("stiffness", _positive),
     _of_cushion("damping", _non_negative),
     _field("stiffness", SPRING, _non_negative),
