@@ -249,8 +249,8 @@ class Chart:
             for entries, own in zip(named, roles, strict=True):
                 entries += [(stem + role, role) for role in own]
         names = [system.internal_states[k] for k in self.places]
-        own = f"{system._catalogue.names[system.bodies[0]]}." if len(system.bodies) == 1 else ""
-        internal = [(name.removeprefix(own), "internal") for name in names]
+        body_name = f"{system._catalogue.names[system.bodies[0]]}." * (len(system.bodies) == 1)
+        internal = [(name.removeprefix(body_name), "internal") for name in names]
         self.names, self.roles = map(tuple, zip(*named[0], *named[1], *internal, strict=True))
 
     def pose(self, y: Array) -> Array:
