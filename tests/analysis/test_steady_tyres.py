@@ -42,7 +42,7 @@ def driver(car, steer, rate):
     ]
 
 
-def rig(scene, law, belt=0.0, slides=False):
+def rig(scene, law, belt=0.0, slides=False, **tyre):
     """One wheel under a weight."""
     parts = [m.link("stand", 0, 0), m.link("sledge", 1, 1), m.link("weight", MASS - 11, 1)]
     parts += [
@@ -59,7 +59,9 @@ def rig(scene, law, belt=0.0, slides=False):
     ]
     body = m.assemble(parts, (0, 0, RADIUS), useFixedBase=True)
     ground = nh.Plane(surface_velocity=(-belt, 0, 0))
-    scene.add(nh.Disc(body, "wheel", radius=RADIUS, axis=(0, 1, 0), friction=law, ground=ground))
+    scene.add(
+        nh.Disc(body, "wheel", radius=RADIUS, axis=(0, 1, 0), friction=law, ground=ground, **tyre)
+    )
     return body
 
 
@@ -192,3 +194,33 @@ def test_the_deflection_of_a_wheel_in_the_air_is_no_state(scene):
     linear = nh.linearize(motion)
     assert sum("deflection" in name for name in motion) == 6
     assert sum("deflection" in name for name in linear.states) == 4
+
+
+@pytest.mark.parametrize(
+    ("law", "steer", "rate"),
+    [
+        (LAWS["tir"], 0, 0),
+        (LAWS["brush"], 0.05, 50),
+        (nh.LinearSlip(8e4, 5e4), 0.05, 50),
+        (0.9, 0, 50),
+    ],
+    ids=["tir", "brush", "linear", "coulomb"],
+)
+def test_tyres_that_give_sink_by_their_loads_and_a_predicts_a_knock(scene, law, steer, rate):
+    car = shipped_car(scene, law, stiffness=2e5, damping=100)
+    motion = nh.steady_motion(scene, motors=driver(car, steer, rate))
+    gaps = [each.gap[0] for each in nh.simulate(motion.system, 0, motion.motors).contacts]
+    close(-2e5 * sum(gaps), 1500 * G, 1e-3)
+    assert v.wander(motion, car) < 1e-5
+    assert_predicts_a_knock(motion, car, 1e-3)
+
+
+@pytest.mark.parametrize("friction", [None, 1.0, nh.Brush(1.0)], ids=["ideal", "coulomb", "brush"])
+@pytest.mark.parametrize("stiffness", [5e4, 2e8])
+def test_the_gap_of_a_tyre_that_gives_is_a_coordinate(scene, stiffness, friction):
+    rig(scene, friction, slides=True, stiffness=stiffness, damping=300)
+    freedoms = nh.mobility(scene)
+    assert (freedoms.coordinates, freedoms.velocities) == (3, 2)
+    roots = nh.linearize(nh.steady_motion(scene)).eigenvalues
+    exact = np.roots([MASS - 1, 300, stiffness])
+    close(np.sort_complex(roots[roots != 0]), np.sort_complex(exact), 1e-5)

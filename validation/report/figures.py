@@ -36,6 +36,7 @@ _LINES: dict[Source, dict[str, Any]] = {
     "region": {"linewidth": 9, "alpha": 0.14, "solid_capstyle": "butt"},
 }
 _LEGEND_LETTERS, _HANDLE_LETTERS = 76, 8  # the widths of a legend and of one sample line
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GUIDE_DASHES = (":", "-.", (0, (7, 3)))
 _MARKERS: dict[Source, dict[str, Any]] = {
     "reference": {"markersize": 9, "markerfacecolor": "none", "alpha": 0.6, "zorder": 2},
@@ -53,7 +54,6 @@ _STYLE: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.limits": (-4, 5),
-    "axes.formatter.use_mathtext": True,
     "axes.formatter.useoffset": False,
     "grid.color": "#e9ecef",
     "xtick.color": _GREY,
@@ -167,6 +167,8 @@ def _scale(axes: Axes, plot: Plot) -> None:
         if axis.get_scale() == "log" and high < 100 * low:  # too short for powers of ten alone
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter("{x:g}")
+        elif axis.get_scale() == "log":  # mathtext would double the time that a plot takes
+            axis.set_major_formatter(lambda x, _: "10" + str(round(np.log10(x))).translate(_RAISED))
     if plot.equal:
         axes.set_aspect("equal", adjustable="box" if plot.x_range or plot.y_range else "datalim")
 

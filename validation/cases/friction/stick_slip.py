@@ -91,7 +91,7 @@ def _pull(world: BulletWorld, exact: Dragged | Swinging, duration: float) -> Sim
         duration,
         control=spring,
         x=lambda: world.position(body)[0],
-        sliding=lambda: any(contact.state == "sliding" for contact in contacts),
+        sliding=lambda: exact is DRAGGED and any(each.state == "sliding" for each in contacts),
     )
 
 
