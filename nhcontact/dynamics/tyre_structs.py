@@ -21,11 +21,14 @@ class Footprint:
     side_speed: float  # the same along y, for a shape that rolls any way; or else 0
     travel: float  # the length of the centre's velocity over the ground
     least_speed: float  # by which a slip may be divided
+    has_carcass: bool  # Its speed is then the tread's: `rolling` and the slip.
+    rolling: float
 
     # A law's `prepare` gives these. It may leave those that have a default.
     stiffness_x: float  # N for a unit of slip ratio, at small slip
     stiffness_y: float  # N/rad
     slip_speed: float  # that turns a slip into a slip ratio there. At least `least_speed`
+    counts_drift: bool  # That speed is `travel`: default False.
     peak_x: float  # N, which may be infinite
     peak_y: float
     relaxation_x: float  # m: default 0. Both are 0, or neither.

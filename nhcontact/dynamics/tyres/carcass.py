@@ -18,6 +18,23 @@ STEEPEST_FALL = 0.3  # of a law beyond its peak, over its slope at small slip
 
 
 @kernel
+def follow_tread(f: Footprint, slip_x: float, slip_y: float) -> None:
+    """The hub of a braked wheel moves as its carcass deflects, and that is no rolling."""
+    if f.has_carcass:
+        f.speed, drift = f.rolling + slip_x, slip_y * f.counts_drift
+        f.slip_speed = max(math.sqrt(f.speed * f.speed + drift * drift), f.least_speed)
+
+
+@kernel
+def steady_force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
+    speed, slip_speed = f.speed, f.slip_speed
+    follow_tread(f, slip_x, slip_y)
+    found = force(f, slip_x, slip_y)
+    f.speed, f.slip_speed = speed, slip_speed
+    return found
+
+
+@kernel
 def build_carcass(f: Footprint, a: Carcass, b: Carcass, slip_x: float, slip_y: float) -> None:
     """Along and across, at the hub's slip.
 
@@ -25,9 +42,9 @@ def build_carcass(f: Footprint, a: Carcass, b: Carcass, slip_x: float, slip_y: f
     it rises faster than the law falls, or steady sliding would break up into jerks.
     """
     a.spring, b.spring = f.stiffness_x / f.relaxation_x, f.stiffness_y / f.relaxation_y
-    slowness = 0.5 + 0.5 * math.cos(math.pi * min(abs(f.speed - slip_x) / DAMPED_SPEED, 1.0))
+    slowness = 0.5 + 0.5 * math.cos(math.pi * min(abs(f.rolling) / DAMPED_SPEED, 1.0))
     strain = (a.spring * a.deflection / f.peak_x) ** 2 + (b.spring * b.deflection / f.peak_y) ** 2
-    speed = max(f.slip_speed, DAMPED_SPEED)
+    speed = max(abs(f.speed), DAMPED_SPEED)
     sliding = min(sliding_part(f, slip_x, slip_y, speed), 1.0) ** 2
     time = CARCASS_TIME * max(slowness, min(strain, 1.0), sliding)
     fall = STEEPEST_FALL * sliding / speed
@@ -61,15 +78,15 @@ def find_slip(f: Footprint, px: float, py: float, dx: float, dy: float) -> tuple
     x, y = (kx * f.free_slip_x - px) / (kx + dx), (ky * f.free_slip_y - py) / (ky + dy)
     size = abs(px) + abs(py) + kx * least_slip(f)
     for _ in range(MOST_ITERATIONS):
-        fx, fy = force(f, x, y)
+        fx, fy = steady_force(f, x, y)
         miss_x, miss_y = fx - px - dx * x, fy - py - dy * y
         length = math.sqrt((x - f.free_slip_x) ** 2 + (y - f.free_slip_y) ** 2)
         ux, uy = 1.0, 0.0
         if length > 0.0:
             ux, uy = (x - f.free_slip_x) / length, (y - f.free_slip_y) / length
         step = DIFFERENCE * max(length, least_slip(f))
-        ax, ay = force(f, x + step * ux, y + step * uy)
-        bx, by = force(f, x - step * uy, y + step * ux)
+        ax, ay = steady_force(f, x + step * ux, y + step * uy)
+        bx, by = steady_force(f, x - step * uy, y + step * ux)
         ax, ay = dx * ux + (fx - ax) / step, dy * uy + (fy - ay) / step
         bx, by = -dx * uy + (fx - bx) / step, dy * ux + (fy - by) / step
         # Beyond a peak the force falls, and may do so faster than the damper's rises.

@@ -20,7 +20,7 @@ from ..solver.tolerances import CARCASS_TIME, LEAST_ROLLING, USUAL_GRAVITY
 from ..structs import Touch
 from ..tyre_structs import Carcass, Footprint, Tyre
 from ..work import Work
-from .carcass import find_slip, least_slip
+from .carcass import find_slip, least_slip, steady_force
 from .laws import force
 from .treads import (
     describe,
@@ -159,12 +159,15 @@ def _measure_slopes(f: Footprint, x: float, y: float) -> tuple[float, float, flo
     nudge = 1e-3 * (abs(x - x0) + abs(y - y0)) + 1e-3 * least
     ux = math.copysign(max(abs(x - x0), nudge), x - x0)
     uy = math.copysign(max(abs(y - y0), nudge), y - y0)
-    fx, fy = force(f, x0 + ux, y0 + uy)
-    kx, ky = (force(f, x0, y0 + uy)[0] - fx) / ux, (force(f, x0 + ux, y0)[1] - fy) / uy
+    fx, fy = steady_force(f, x0 + ux, y0 + uy)
+    kx, ky = (
+        (steady_force(f, x0, y0 + uy)[0] - fx) / ux,
+        (steady_force(f, x0 + ux, y0)[1] - fy) / uy,
+    )
     floor = 1e-3 * math.sqrt((fx * fx + fy * fy) / (ux * ux + uy * uy))
     kx = min(max(kx, min(floor, steepest_x), 1e-300), 3.0 * steepest_x)
     ky = min(max(ky, min(floor, steepest_y), 1e-300), 3.0 * steepest_y)
-    ax, ay = force(f, x0 + (1.0 + DIFFERENCE) * ux, y0 + (1.0 + DIFFERENCE) * uy)
+    ax, ay = steady_force(f, x0 + (1.0 + DIFFERENCE) * ux, y0 + (1.0 + DIFFERENCE) * uy)
     slope = ((fx - ax) * ux + (fy - ay) * uy) / (DIFFERENCE * (kx * ux * ux + ky * uy * uy))
     # Well below its peak, the fit must not level off sooner than the law does.
     room = 1.0 - (fx / f.peak_x) ** 2 - (fy / f.peak_y) ** 2

@@ -13,7 +13,7 @@ from ..solver.tolerances import CARCASS_TIME, FRICTIONLESS, LEAST_ROLLING
 from ..structs import Row, Touch
 from ..tyre_structs import Carcass, Footprint, Tyre
 from ..work import Work
-from .carcass import build_carcass, sliding_part
+from .carcass import build_carcass, follow_tread, sliding_part
 from .laws import moments, prepare
 
 
@@ -52,7 +52,11 @@ def describe(w: Work, tyre: Tyre, touch: Touch, load: float, relaxes: bool) -> N
         axle = times(w.model.frames[touch.frame].rotation, touch.axis)
         f.camber = math.asin(min(max(touch.facing * dot(axle, touch.normal), -1.0), 1.0))
     f.least_speed = 1e-5 * LEAST_ROLLING if relaxes else LEAST_ROLLING
+    f.has_carcass, f.rolling, hub = relaxes, f.speed - slip_of(w, touch, tread.along), f.speed
+    if relaxes:
+        f.speed, f.travel = f.rolling, abs(f.rolling)
     prepare(f)
+    f.speed, f.travel = hub, touch.speed
     tread.rolling_ratio = f.rolling_ratio if touch.steering == BY_AXLE else 1.0
     tread.is_proportional = f.is_proportional and (tread.share > 1.0 - 1e-9 or not relaxes)
     tread.x.deflection = tread.y.deflection = 0.0
@@ -60,6 +64,7 @@ def describe(w: Work, tyre: Tyre, touch: Touch, load: float, relaxes: bool) -> N
         tread.x.deflection = w.state.internal[tyre.deflection]
         tread.y.deflection = w.state.internal[tyre.deflection + 1]
         slip_x = on_rolling_radius(f, touch, slip_of(w, touch, tread.along))
+        f.rolling = f.speed - slip_x
         build_carcass(f, tread.x, tread.y, slip_x, slip_of(w, touch, tread.across))
 
 
@@ -105,7 +110,10 @@ def find_moments(w: Work, touch: Touch, x: float, y: float, fx: float, fy: float
         has_rows |= row.is_tyre and not row.is_linear
     if not has_rows or touch.steering != BY_AXLE:
         return Vec(0.0, 0.0, 0.0)
+    speed, slip_speed = f.speed, f.slip_speed
+    follow_tread(f, x, y)
     mx, my, mz = moments(f, x, y, fx, fy)
+    f.speed, f.slip_speed = speed, slip_speed
     power = max(fx * x + fy * y + mx * spin_x + my * spin_y + mz * spin_z, 0.0)
     least_spin = (0.1 * f.travel + LEAST_ROLLING) / f.radius
     my -= power * spin_y / max(spin_y * spin_y, least_spin * least_spin)

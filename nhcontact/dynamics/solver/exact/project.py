@@ -10,6 +10,7 @@ from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
 from ..rows.common import gap_of, give, switch_off
+from ..rows.tyres import deflect_by
 from ..tolerances import (
     CLOSED,
     DETOUR,
@@ -66,6 +67,8 @@ def close_gaps(w: Work, first: int) -> bool:
     is_near = w.assembling or way <= slack + DETOUR * gap
     part = PROJECTION_TURN / max(turn, PROJECTION_TURN) if is_near else slack / way
     move_coordinates(w, w.by_dof, part)
+    if not w.assembling:
+        deflect_by(w, w.by_dof, part)
     return is_near
 
 

@@ -1,6 +1,9 @@
 """A tyre's rows have the forces that its law gives, and no guard. `dynamics.tyres` finds those."""
 
+from ....model.kinds import ACROSS
 from ...compiled.compiler import kernel
+from ...compiled.linalg import inner
+from ...compiled.memory import Span
 from ...convex_structs import Cost
 from ...structs import EXPLICIT, HELD, OFF, Row
 from ...touch.tyre_calls import MEASURE, RESPOND, ask_tyres
@@ -68,3 +71,15 @@ def take_load(w: Work, support: Row, load: float) -> float:
         tread.rate *= load / former
         return 0.0
     return abs(load - former) if tread.share > 0.0 else 0.0
+
+
+@kernel
+def deflect_by(w: Work, motion: Span[float], part: float) -> None:
+    """A carcass takes up what projection moves its hub by, or a parked tyre would creep."""
+    for row in w.live:
+        if row.is_tyre and row.is_linear and row.mode == EXPLICIT:
+            touch = w.model.touches[row.touch]
+            if touch.tread.x.spring > 0.0 and not touch.tread.is_sliding:
+                way = part * inner(w.terms.jacobian[row.index], motion, len(w.state.v))
+                k = w.model.tyres[touch.tread.tyre].deflection + (row.kind == ACROSS)
+                w.state.internal[k] -= touch.tread.share * touch.facing * way

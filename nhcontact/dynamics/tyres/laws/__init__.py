@@ -5,7 +5,8 @@
 - `moments(footprint, slip_x, slip_y, fx, fy)` gives mx, my and mz about the contact point.
 
 They are asked at a positive load, and at any speed: in reverse, and at rest. There a tyre that does
-not slip has no force and no moment, and one that does obeys dry friction.
+not slip has no force and no moment, and one that does obeys dry friction. `speed` and
+`slip_speed` follow the slip of a tyre that relaxes, so the last two have to read them anew.
 """
 
 from ...compiled.compiler import kernel
@@ -19,7 +20,7 @@ VALUES = (brush.Values, linear_slip.Values, magic_formula.Values, tir.Values)
 @kernel
 def prepare(f: Footprint) -> None:
     f.relaxation_x = f.relaxation_y = f.free_slip_x = f.free_slip_y = 0.0
-    f.rolling_ratio, f.is_proportional = 1.0, False
+    f.rolling_ratio, f.is_proportional, f.counts_drift = 1.0, False, False
     if f.law == BRUSH:
         brush.prepare(f)
     elif f.law == LINEAR_SLIP:

@@ -23,7 +23,7 @@ _values_at = struct_at(Values)
 def prepare(f: Footprint) -> None:
     own = _values_at(f.values)
     f.stiffness_x, f.stiffness_y = own.longitudinal, own.cornering
-    f.slip_speed = max(f.travel, f.least_speed)
+    f.slip_speed, f.counts_drift = max(f.travel, f.least_speed), True
     f.peak_x = f.peak_y = f.friction * f.load
     f.relaxation_x = f.relaxation_y = own.relaxation
     f.free_slip_y = -abs(f.speed) * f.camber * own.camber / own.cornering
@@ -33,7 +33,8 @@ def prepare(f: Footprint) -> None:
 def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
     """At the limit it is the nearest force in the metric of the compliances."""
     a, b = f.stiffness_x, f.stiffness_y
-    x, y = -a * slip_x / f.slip_speed, -b * (slip_y - f.free_slip_y) / f.slip_speed
+    thrust = abs(f.speed) * f.camber * _values_at(f.values).camber
+    x, y = -a * slip_x / f.slip_speed, -(b * slip_y + thrust) / f.slip_speed
     multiplier = 0.0
     for _ in range(20):  # Newton's method on the inverse of its size, which is nearly linear
         part_a, part_b = 1.0 / (1.0 + multiplier * a), 1.0 / (1.0 + multiplier * b)
