@@ -5,6 +5,7 @@ from .analysis.control.plant import Plant
 from .analysis.rollouts.inputs import Force, JointTorque, Torque
 from .analysis.rollouts.motors import JointPosition, JointVelocity
 from .analysis.rollouts.simulate import simulate
+from .analysis.rollouts.throttle import Throttle
 from .analysis.rollouts.trajectory import Trajectory
 from .analysis.stability.linear_system import LinearSystem
 from .analysis.stability.linearize import linearize
@@ -19,6 +20,7 @@ from .contacts import (
     Contact,
     Coulomb,
     CylinderSurface,
+    DCMotor,
     Disc,
     Ellipsoid,
     Glide,
@@ -52,6 +54,7 @@ __all__ = [
     "Contact",
     "Coulomb",
     "CylinderSurface",
+    "DCMotor",
     "Disc",
     "Ellipsoid",
     "Error",
@@ -80,6 +83,7 @@ __all__ = [
     "SteadyMotion",
     "Sweep",
     "System",
+    "Throttle",
     "Torque",
     "Trajectory",
     "UnsupportedError",

@@ -12,7 +12,7 @@ from .analysis.system.system import System
 from .bullet.client import Client
 from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
-from .contacts import Contact, Spring, arguments
+from .contacts import Contact, DCMotor, Spring, arguments
 from .contacts.cushion import Given, as_cushion
 from .contacts.friction import PYBULLET, is_pybullets
 from .contacts.grounds import Ground, as_ground, world_or_plane
@@ -31,7 +31,7 @@ from .model.arrays import Array
 from .text import quoted
 from .wheels.declare import declare_wheels
 
-Member = Contact | Spring
+Member = Contact | Spring | DCMotor
 C = TypeVar("C", bound=Member)
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -97,6 +97,14 @@ class Scene:
 
     @property
     @_locked
+    def motors(self) -> tuple[DCMotor, ...]:
+        """The DC motors that were added, and whose bodies are still there."""
+        if self._stepper.is_open and self._client.connected:
+            self._stepper.catch_up()
+        return tuple(self._roster.motors)
+
+    @property
+    @_locked
     def solver_counts(self) -> dict[str, int]:
         """What the solver has done in this scene's steps.
 
@@ -121,7 +129,7 @@ class Scene:
     @overload
     def add(self, contact: C, second: C, /, *more: C) -> tuple[C, ...]: ...
     def add(self, contact: Member, /, *more: Member) -> Member | tuple[Member, ...]:
-        """Add contacts and springs, all or none, and return them.
+        """Add contacts, springs and DC motors, all or none, and return them.
 
         Ideal contacts at once move their body onto the ground and take out its slip.
         """
@@ -175,7 +183,7 @@ class Scene:
 
     @_locked
     def change(self, body: int, link: int | str, **values: Any) -> None:
-        """Set parameters of a link, its joint, its contacts or its springs, all or none.
+        """Set parameters of a link, its joint, its contacts, springs or DC motor, all or none.
 
         For example, `scene.change(robot, "left_wheel", radius=0.11, friction=0.6)`. The motion goes
         on from where it is. The names are those of `Plant.parameters`.
@@ -190,18 +198,24 @@ class Scene:
 
     @_locked
     def remove(self, contact: Member | int) -> None:
-        """Remove a contact or a spring, or undo `include` for a body id."""
+        """Remove a contact, a spring or a DC motor, or undo `include` for a body id."""
         self._stepper.catch_up(floors=False)
         roster = self._roster
         bindings = [binding for binding in roster.bindings if binding.contact is not contact]
         included = [body for body in roster.included if not _is_same_id(body, contact)]
         springs = {each: spec for each, spec in roster.springs.items() if each is not contact}
-        if (bindings, included, springs) == (roster.bindings, roster.included, roster.springs):
+        is_same = (bindings, included, springs) == (
+            roster.bindings,
+            roster.included,
+            roster.springs,
+        )
+        if is_same and contact not in roster.motors:
             raise InputError(
-                f"{quoted(contact)} is not in this scene. See scene.contacts and scene.springs for "
-                "what is."
+                f"{quoted(contact)} is not in this scene. See scene.contacts, scene.springs and "
+                "scene.motors for what is."
             )
         roster.springs = springs
+        roster.hold_motors(roster.motors.without(lambda motor: motor is contact))
         roster.keep(bindings, included, self._stepper.time)
         self._stepper.redraw()
 
@@ -255,19 +269,24 @@ class Scene:
         self._stepper.catch_up(floors=False)
         seen: set[Member] = set()
         for member in members:
-            if not isinstance(member, Contact | Spring):
+            if isinstance(member, Contact):
+                is_taken = member._reader is not None
+            elif isinstance(member, DCMotor):
+                is_taken = member._listener is not None
+            elif isinstance(member, Spring):
+                is_taken = member in self._roster.springs
+            else:
                 raise InputError(
-                    f"scene.add takes contacts, such as nh.Disc(...), and springs, not {member!r}."
+                    "scene.add takes contacts, such as nh.Disc(...), and springs and DC motors, "
+                    f"not {member!r}."
                 )
-            is_taken = (
-                member._reader if isinstance(member, Contact) else member in self._roster.springs
-            )
             if is_taken or member in seen:
                 raise InputError(f"{member!r} is in a scene already. Remove it there first.")
             seen.add(member)
         contacts = [member for member in members if isinstance(member, Contact)]
         springs = [member for member in members if isinstance(member, Spring)]
-        self._roster.add(contacts, bodies, self._stepper.time, springs)
+        motors = [member for member in members if isinstance(member, DCMotor)]
+        self._roster.add(contacts, bodies, self._stepper.time, springs, motors)
         for contact in contacts:
             contact._reader = self._stepper.read
         warn_of_unequal_radii(self._roster.islands, set(contacts))

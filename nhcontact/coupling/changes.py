@@ -15,11 +15,14 @@ from ..contacts import arguments
 from ..contacts.changes import changed_contact, changed_law
 from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
 from ..contacts.cushioned import Cushioned
+from ..contacts.dc_motor import FIELDS
 from ..contacts.friction import Law, LinearSlip
 from ..contacts.tyres.law import TyreLaw
 from ..errors import InputError, UnsupportedError
+from ..model.fittings import DCMotorSpec
 from ..model.parameters import Parameters, Target, Value, changed, owners
 from ..model.parameters.changes import refuse_repeats
+from ..model.parameters.records import altered
 from ..model.parameters.tyres import ADDITIONS
 from ..model.snapshot import Snapshot
 from .binding import Binding
@@ -61,6 +64,9 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
     changes.sort(key=lambda each: each[0].places[0].order)
     refuse_repeats(targets)
+    if "lag" in values:  # A scene makes the state that a new lag needs.
+        motors = tuple(x._replace(has_lag=True) for x in snapshot.dc_motors)
+        snapshot = altered(snapshot, dc_motors=motors)
     wanted = changed(snapshot, changes)
     if not client.record and (name := next((x for x in _PLACES if x in values), None)):
         raise UnsupportedError(
@@ -87,6 +93,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         island.disturb()
         if client.record:
             client.record.last_writer = None
+    if wanted.dc_motors is not snapshot.dc_motors:
+        _change_motor(stepper, next(x for x in wanted.dc_motors if x[:2] == (body, index)))
 
 
 def _coefficient(name: str, label: str, value: Any) -> float:
@@ -208,3 +216,11 @@ def _change_springs(stepper: Stepper, island: Island, wanted: Snapshot) -> None:
         vars(spring).update(stiffness=spec.stiffness, damping=spec.damping, rest=spec.rest)
         springs[spring] = spec
     island.set_springs(springs.values())
+
+
+def _change_motor(stepper: Stepper, spec: DCMotorSpec) -> None:
+    roster = stepper.roster
+    if motor := roster.motors.in_joint(spec.body, spec.joint):
+        vars(motor).update(zip(FIELDS, spec.values, strict=True))
+        if not roster.follow_motor(motor):
+            roster.regroup(stepper.time)

@@ -1,6 +1,6 @@
 """Sort bodies into the systems that their contacts, collisions and constraints tie together."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,11 +11,13 @@ from ..bullet.scenery import Scenery
 from ..bullet.surfaces import surface_reader
 from ..bullet.tracked import TrackedBody
 from ..errors import Error
+from ..model.fittings import DCMotorSpec
 from .binding import Binding, Lookup
 from .company import Company, Party
-from .guests import Guests, Maker, try_out
+from .guests import Guests, try_out
 from .island import Island
 from .loose_floors import drop_loose_floors
+from .motors import Motors
 
 
 class Former:
@@ -37,6 +39,7 @@ class Former:
         self,
         bindings: list[Binding],
         included: list[int],
+        motors: Motors,
         lookup: Lookup,
         time: float,
         old: Sequence[Island],
@@ -49,7 +52,7 @@ class Former:
             again = True
             while again:  # Moving grounds join an island, which may then find more.
                 self._refuse_partners(bindings, lookup)
-                old = islands = self._sort(bindings, included, lookup, time, old, current)
+                old = islands = self._sort(bindings, included, motors, lookup, time, old, current)
                 needs = [self._look_around(x, time) for x in islands if x not in current]
                 again = any(needs)
             return islands
@@ -60,6 +63,7 @@ class Former:
         self,
         bindings: list[Binding],
         included: list[int],
+        motors: Motors,
         lookup: Lookup,
         time: float,
         old: Sequence[Island],
@@ -80,7 +84,15 @@ class Former:
             return lookup(body) if body in own else self.guests.get(body)
 
         return [
-            _island(x, members[x.movers[0]], find, by_first.get(x.movers[0], []), current, make)
+            _island(
+                x,
+                members[x.movers[0]],
+                motors.specs(x.movers),
+                find,
+                by_first.get(x.movers[0], []),
+                current,
+                make,
+            )
             for x in parties
         ]
 
@@ -123,17 +135,18 @@ def own_groups(bindings: list[Binding], included: list[int], lookup: Lookup) -> 
 def _island(
     party: Party,
     bindings: list[Binding],
+    motors: tuple[DCMotorSpec, ...],
     find: Lookup,
     known: list[Island],
     current: Collection[Island],
-    make: Maker,
+    make: Callable[..., Island],
 ) -> Island:
     others = {body for each in bindings for body in (*each.bodies, *each.partners)} | party.grounds
     movers = list(map(find, party.movers))
     grounds = list(map(find, sorted(others.difference(party.movers))))
-    fitting = (x for x in known if x.matches(movers + grounds, bindings, party))
+    fitting = (x for x in known if x.matches(movers + grounds, bindings, party, motors))
     same = next((x for x in fitting if x in current or x.follow_friction()), None)
-    return same or make(movers, grounds, bindings, party)
+    return same or make(movers, grounds, bindings, party, motors=motors)
 
 
 def _moving_grounds(binding: Binding, lookup: Lookup) -> list[int]:

@@ -19,7 +19,7 @@ from ..dynamics.compiled.memory import filler
 from ..dynamics.structs import SLIDING
 from ..dynamics.workspace import Memory, Workspace, recall
 from ..errors import Error
-from ..model.fittings import SpringSpec
+from ..model.fittings import DCMotorSpec, SpringSpec
 from ..model.parameters import Parameters
 from ..model.parameters.records import altered
 from ..model.snapshot import Anchor, Snapshot
@@ -33,11 +33,13 @@ from .internal_states import InternalStates, Values
 from .kernels import commands
 from .mirrors.mirroring import Mirroring
 from .mirrors.stray_steps import warn_if_stepped
+from .motors import require_record
 from .orders import Orders
 from .readings import Readings
 from .surroundings import Surroundings
 
 LEAP = 1e-3  # m
+_MOTOR_KIND = attrgetter("body", "joint", "has_lag")
 _ROW_KIND = attrgetter("kind", "ideal", "partner", "is_tyre")
 
 
@@ -55,7 +57,10 @@ class Island:
         time: float,
         substeps: int,
         counts: np.ndarray,
+        motors: tuple[DCMotorSpec, ...] = (),
     ) -> None:
+        if motors:
+            require_record(client)
         self.movers, self.bindings, self.party = movers, bindings, party
         self.bodies = movers + grounds
         self._models = [body.model for body in self.bodies]
@@ -86,6 +91,7 @@ class Island:
             anchors=dict(self._anchors),
             fittings={body.id: body.fittings for body in movers if body.fittings},
             ties=party.ties,
+            dc_motors=motors,
         )
         self.space = space = Workspace(snapshot, motors=True)
         space.model["substeps"] = substeps
@@ -140,9 +146,19 @@ class Island:
         own = (x for x in self.movers if x.id in moved and x.floats)
         return any(math.dist(x.read_anchor().position, q[slices[x.id]][:3]) > LEAP for x in own)
 
-    def matches(self, bodies: list[TrackedBody], bindings: list[Binding], party: Party) -> bool:
+    def matches(
+        self,
+        bodies: list[TrackedBody],
+        bindings: list[Binding],
+        party: Party,
+        motors: tuple[DCMotorSpec, ...],
+    ) -> bool:
         is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
-        return is_same and self.can_hold(party)
+        return is_same and self.can_hold(party) and self.can_take(motors)
+
+    def can_take(self, motors: tuple[DCMotorSpec, ...]) -> bool:
+        """Whether they need the rows and states that it has."""
+        return [*map(_MOTOR_KIND, motors)] == [*map(_MOTOR_KIND, self.space.snapshot.dc_motors)]
 
     def is_about(self, bodies: Collection[int]) -> bool:
         """Whether it has any of these, or has them near."""
@@ -241,6 +257,12 @@ class Island:
         if own != self.space.snapshot.springs:
             self.space.set_springs(own)
             vars(self).pop("parameters", None)
+            self.readings.forget()
+
+    def set_motors(self, motors: tuple[DCMotorSpec, ...]) -> None:
+        """Some that it `can_take`."""
+        if motors != self.space.snapshot.dc_motors:
+            self.space.set_dc_motors(motors)
             self.readings.forget()
 
     def _read_state(self) -> tuple[list[float], list[float]]:

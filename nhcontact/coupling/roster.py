@@ -10,7 +10,8 @@ from ..bullet.scenery import Scenery
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
-from ..contacts import Contact, Spring
+from ..bullet.watched import LOCK
+from ..contacts import Contact, DCMotor, Spring
 from ..dynamics.compiled.memory import table
 from ..dynamics.work import Counts
 from ..errors import Error, InputError
@@ -23,6 +24,7 @@ from .handover import hand_over
 from .island import Island
 from .kernels import commands
 from .loose_floors import drop_loose_floors, loose_floors
+from .motors import Motors
 from .omissions import Omissions
 
 _ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
@@ -34,6 +36,7 @@ class Roster:
         self.bindings: list[Binding] = []
         self.included: list[int] = []
         self.springs: dict[Spring, SpringSpec] = {}
+        self.motors = Motors()
         self.islands: list[Island] = []
         self.counts = table(Counts, 1)  # of all its islands, past and present
         self.bodies: dict[int, TrackedBody] = {}
@@ -114,25 +117,28 @@ class Roster:
         bodies: Iterable[int],
         time: float,
         springs: Iterable[Spring] = (),
+        motors: Iterable[DCMotor] = (),
     ) -> None:
         """Add all or nothing."""
         lookup = self.lookup()
         added = [bind(self.client, self.scenery, each, lookup, time) for each in contacts]
         sprung = self.springs | {each: each._spec(lookup(each.body).model) for each in springs}
+        powered = self.motors.with_more(motors, self.client, lookup)
         stale = find_floors(self.client, self.scenery, added, None)
         bindings = self.bindings + added
         included = list(dict.fromkeys([*self.included, *bodies]))
         for body in included:
             if not (lookup(body).model.floating or lookup(body).model.joints):
                 raise InputError(f"Body {body} has a fixed base and no joints, so it cannot move.")
-        members = [*included, *(x.body for x in sprung)]
+        members = [*included, *(x.body for x in sprung), *(x.body for x in powered)]
         islands = self._former.form(
-            bindings, members, lookup, time, self.islands, self._current(stale)
+            bindings, members, powered, lookup, time, self.islands, self._current(stale)
         )
         new = self._pass_internal_states(islands)
         for island in [island for island in new if island.adopt(commands.ADOPT, time)]:
             island.write_state()
         self.springs = sprung
+        self.hold_motors(powered)
         self._commit(bindings, included, islands, lookup)
         for body in self.scenery.bodies:  # so that what was read of them can be trusted later
             if self.scenery.anchored(body) and not self.client.marks.has(body):
@@ -153,8 +159,10 @@ class Roster:
         """Let the other contacts and bodies go."""
         lookup = self.lookup()
         find_floors(self.client, self.scenery, bindings, scope)
-        members, old = [*included, *(x.body for x in self.springs)], [*earlier, *self.islands]
-        islands = self._former.form(bindings, members, lookup, time, old, self._current(scope))
+        members, old = self._members(included), [*earlier, *self.islands]
+        islands = self._former.form(
+            bindings, members, self.motors, lookup, time, old, self._current(scope)
+        )
         self._pass_internal_states(islands)
         self._commit(bindings, included, islands, lookup)
         self.survey()
@@ -166,6 +174,27 @@ class Roster:
         for island in (each for each in new if each.internal):
             island.internal.take_over(each.internal for each in self.islands)
         return new
+
+    def _members(self, included: list[int]) -> list[int]:
+        """The bodies that are the scene's own even without a contact."""
+        return [*included, *(x.body for x in self.springs), *(x.body for x in self.motors)]
+
+    def hold_motors(self, motors: Motors) -> None:
+        """In place of those that it has. The islands have yet to follow."""
+        for motor in self.motors:
+            motor._listener = None
+        self.motors = motors
+        for motor in motors:
+            motor._listener = self.follow_motor
+
+    def follow_motor(self, motor: DCMotor) -> bool:
+        """Pass its throttle and values on. Return False if its island needs other states."""
+        with LOCK:
+            for island in (x for x in self.islands if motor.body in x.party.movers):
+                if not island.can_take(motors := self.motors.specs(island.party.movers)):
+                    return False
+                island.set_motors(motors)
+            return True
 
     def _current(self, scope: Scope) -> set[Island]:
         """The islands that no change concerns. Any body may be the floor of a plane."""
@@ -181,6 +210,7 @@ class Roster:
     def dismiss(self) -> None:
         """Let everything go, whatever has become of the bodies and the client."""
         self.springs = {}
+        self.hold_motors(Motors())
         if self.client.connected:
             self._commit([], [], [], self.lookup())
             self.survey()
@@ -245,9 +275,10 @@ class Roster:
         self.filters.forget(self._undone)
         self._undone = set()
         lost = [binding for binding in self.bindings if gone.intersection(binding.bodies)]
-        unsprung = [spring.body for spring in self.springs if spring.body in gone]
+        fitted = [body for body in self._members([]) if body in gone]
+        self.hold_motors(self.motors.without(lambda motor: motor.body in gone))
         self.springs = {x: spec for x, spec in self.springs.items() if x.body not in gone}
-        for body in (*(binding.contact.body for binding in lost), *unsprung):
+        for body in (*(binding.contact.body for binding in lost), *fitted):
             cause = "was removed and its id reused" if body in gone else "lost its ground"
             self.omissions.orphans[body] = self.bodies[body].model.name, cause
         kept = [binding for binding in self.bindings if binding not in lost]
@@ -379,9 +410,10 @@ class Roster:
             bodies,
         )
         self.guests.held = bodies
-        self.groups = own_groups(bindings, [*included, *(x.body for x in self.springs)], lookup)
+        self.groups = own_groups(bindings, self._members(included), lookup)
         for island in islands:
             island.set_springs(self.springs.values())
+            island.set_motors(self.motors.specs(island.party.movers))
         self.anchored = [body for body in bodies.values() if not body.model.floating]
         client.tighten_solver(
             not client.record and any(island.mirroring.sweeps for island in islands)

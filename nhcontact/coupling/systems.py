@@ -125,6 +125,7 @@ def _snapshot(
             if not body.floats
         },
         springs=tuple(spring for spring in roster.springs.values() if spring.body in moving),
+        dc_motors=roster.motors.specs(moving),
         ties=tuple(mechanism.ties),
         erp=read_erp(stepper.client),
     )

@@ -46,4 +46,6 @@ def internal_states(snapshot: Snapshot) -> list[Internal]:
             found += [
                 Internal(spec.body, spec.link, f"deflection_{x}", scale, place.start) for x in "xy"
             ]
-    return found
+    return found + [
+        Internal(x.body, x.joint, "voltage", 1.0) for x in snapshot.dc_motors if x.has_lag
+    ]

@@ -18,6 +18,7 @@ from ..system.part import joined
 from ..system.system import System
 from .inputs import Input
 from .motors import JointPosition, MotorInput, with_motors
+from .throttle import with_throttles
 from .values import checked, checked_table, is_table, spread_jumps
 
 # Of a step. The integrator passes over corners that are much closer together than this.
@@ -38,8 +39,8 @@ def listed_inputs(name: str, given: Any) -> list[Input]:
     for source in inputs:
         if not isinstance(source, Input):
             raise InputError(
-                f"{name} takes nh.JointTorque, nh.JointVelocity, nh.JointPosition, nh.Force and "
-                f"nh.Torque, not {quoted(source)}."
+                f"{name} takes nh.JointTorque, nh.JointVelocity, nh.JointPosition, nh.Throttle, "
+                f"nh.Force and nh.Torque, not {quoted(source)}."
             )
         if name == "inputs" and source.value is None:
             raise InputError(
@@ -65,7 +66,8 @@ def snapshot_of(system: System, group: Group) -> Snapshot:
     q = np.concatenate([system._q[system._q_slices[i]] for i in group.members])
     v = np.concatenate([system._v[system._v_slices[i]] for i in group.members])
     snapshot = joined([system._parts[i] for i in group.members], q, v)
-    return system._with_own_internal(with_motors(snapshot, system._catalogue, group.inputs))
+    snapshot = with_motors(snapshot, system._catalogue, group.inputs)
+    return system._with_own_internal(with_throttles(snapshot, system._catalogue, group.inputs))
 
 
 class Wiring:

@@ -25,6 +25,7 @@ _ROW_NAMES = {
     kinds.ROLL: "roll",
     kinds.MOTOR: "motor",
     kinds.SERVO: "motor",
+    kinds.GEARBOX: "gearbox",
     kinds.GEAR: "gear",
     kinds.STOP: "stop",
     kinds.CONE: "stop",
@@ -37,7 +38,8 @@ class Row:
     """One line of A. `contact` indexes `System.contacts`, and is -1 for a row of no contact."""
 
     contact: int
-    # normal, along, across, spin, pitch, roll, pfaffian; constraint; motor, gear, stop, governor
+    # normal, along, across, spin, pitch, roll, pfaffian; constraint; motor, gearbox, gear, stop,
+    # governor
     kind: str
     ideal: bool
     holonomic: bool  # it is the rate of a gap
@@ -101,6 +103,7 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
         anchors={body: anchor for each in snapshots for body, anchor in each.anchors.items()},
         patches=tuple(patch for each in snapshots for patch in each.patches),
         springs=tuple(spring for each in snapshots for spring in each.springs),
+        dc_motors=tuple(motor for each in snapshots for motor in each.dc_motors),
         fittings={body: own for each in snapshots for body, own in each.fittings.items()},
         motors={joint: law for each in snapshots for joint, law in each.motors.items()},
         swivels={joint: law for each in snapshots for joint, law in each.swivels.items()},
@@ -118,7 +121,7 @@ def joint_rows(space: Workspace) -> dict[int, Row]:
     return {
         index: Row(-1, _ROW_NAMES[row.kind], False, False)
         for index, row in enumerate(space.joints.rows, first)
-        if row.law and row.law.impulse
+        if (row.law and row.law.impulse) or row.kind == kinds.GEARBOX
     }
 
 

@@ -34,7 +34,7 @@ class Equations(NamedTuple):
     A v + offset = 0 and A v' + convective = 0."""
 
     M: Array
-    forces: Array  # gravity, springs, damping, and centrifugal, Coriolis and gyroscopic terms
+    forces: Array  # gravity, springs, damping, DC motors, and the inertial forces
     A: Array
     offset: Array
     convective: Array
@@ -111,7 +111,8 @@ class System:
         rows = []
         for k, (part, listed) in enumerate(zip(self._parts, self._listed, strict=True)):
             own = dict(enumerate(part.rows()))
-            if part.snapshot.fittings or part.snapshot.motors or part.snapshot.ties:
+            snapshot = part.snapshot
+            if snapshot.fittings or snapshot.motors or snapshot.ties or snapshot.dc_motors:
                 on_joints = joint_rows(self._probes()[k].space)
                 own |= on_joints
                 listed += on_joints
@@ -172,7 +173,7 @@ class System:
             arrays, rows = space.arrays, space.arrays["rows"][listed]
             own = slice(own.stop, own.stop + len(rows))
             mass[vs, vs], jacobian[own, vs] = space.mass_matrix(), arrays["jacobian"][listed]
-            forces[vs], rates[qs] = arrays["forces"], arrays["by_coordinate"]
+            forces[vs], rates[qs] = arrays["forces"] + arrays["driving"], arrays["by_coordinate"]
             offset[own], convective[own] = rows["slip"] - jacobian[own, vs] @ space.v, rows["bias"]
             normal = rows["kind"] == kinds.NORMAL
             gaps[own] = rows["gap"]
