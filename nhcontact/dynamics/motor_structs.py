@@ -54,5 +54,6 @@ class DCMotor(DCMotorState, DCMotorModel):
     start_elapsed: float
     start_voltage: float
     start_throttle: float
+    first_share: float  # of the voltage's way to go, which RK4's first stage is shown
     start_impulse: float
     start_place: float

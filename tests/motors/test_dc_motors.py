@@ -14,6 +14,7 @@ import nhcontact as nh
 STALL, FREE = 2.0, 20.0
 SLOPE = STALL / FREE
 LIGHT = 1e-5  # kg m^2: it reaches its speed in a fortieth of a step
+RK4 = FREE * 0.1**4 / 120  # its error in a start, in sub-steps of a tenth of the time constant
 METHODS = "exact", "implicit"
 
 
@@ -52,10 +53,10 @@ def test_a_free_start_follows_its_closed_form(inertia, lag):
     body, scene, motor = powered(0.5 * inertia, armature=0.5 * inertia, lag=lag)
     expected = -0.6 * FREE * start(m.times(60), inertia, lag)
     throttle = nh.Throttle(body, 0, -0.6)
-    assert nh.simulate(scene, 0.25, inputs=throttle).v[1:, 0] == near(expected, 2e-5)
+    assert nh.simulate(scene, 0.25, inputs=throttle).v[1:, 0] == near(expected, RK4)
     motor.throttle = -0.6
-    assert nh.simulate(scene, 0.25).v[1:, 0] == near(expected, 2e-5)
-    assert speeds(body, 60) == near(expected, 2e-5)
+    assert nh.simulate(scene, 0.25).v[1:, 0] == near(expected, RK4)
+    assert speeds(body, 60) == near(expected, RK4)
 
 
 def test_the_error_of_a_start_is_of_fourth_order():
@@ -76,7 +77,7 @@ def test_a_plant_takes_the_throttle_as_its_control(method, lag):
     assert plant.nx == 2 + bool(lag)
     ends = plant.rollout(plant.state(), np.outer([0.5, -7.0], np.ones(30))[..., None])
     expected = np.outer([0.5, -1.0], FREE * start(np.arange(1, 31) / 60, lag=lag))
-    assert ends[..., 1] == near(expected, 1e-6 if method == "exact" else 5e-3)
+    assert ends[..., 1] == near(expected, RK4 if method == "exact" else 5e-3)
     slope = plant.jacobians(plant.state(), [0.2]).B[1, 0]
     assert slope == pytest.approx(FREE * start(1 / 60, lag=lag), rel=1e-2)
 
@@ -204,7 +205,7 @@ def test_work_pays_for_the_rotor_and_the_gearbox(method):
 
 def powered_cart(**values):
     cart = m.cart()
-    scene = nh.scene()
+    scene = nh.scene_of()
     made = (nh.DCMotor(cart, k, stall_torque=0.3, free_speed=FREE, **values) for k in (0, 1))
     return cart, scene, scene.add(*made)
 
@@ -302,7 +303,7 @@ def test_each_run_of_a_plant_has_its_own_motor(method):
     ends = plant.rollout(plant.state(), np.ones((6, 1)), parameters=keyed)[:, -1, 1]
     runs = (20, 0.0, 0.02), (40, 0.01, 0.1), (5, 0.02, 0.0)
     expected = [top * start(0.3, ROTOR + armature, lag) for top, armature, lag in runs]
-    assert ends == near(expected, 1e-6 if method == "exact" else 5e-3)
+    assert ends == near(expected, RK4 if method == "exact" else 5e-3)
 
 
 def test_a_plant_cannot_give_a_lag_to_a_motor_without_one():

@@ -12,7 +12,7 @@ import math
 
 from ..compiled.compiler import kernel
 from ..motor_structs import AS_A_MEAN, IN_CLOSED_FORM, Branch, DCMotor
-from ..structs import HELD, Input
+from ..structs import HELD, SLIDING, Input
 from ..work import Work
 
 FAR = 1e30  # a speed that no joint reaches
@@ -92,7 +92,8 @@ def _lagging_voltage(w: Work, motor: DCMotor) -> float:
     if motor.relaxation == AS_A_MEAN:
         return throttle - (motor.start_voltage - throttle) * math.expm1(-2.0 * age) / (2.0 * age)
     if motor.relaxation == IN_CLOSED_FORM:
-        fading = (motor.start_voltage - motor.start_throttle) * math.exp(-age)
+        fading = motor.start_voltage - motor.start_throttle
+        fading *= math.exp(-age) if w.state.elapsed > motor.start_elapsed else motor.first_share
         return throttle + fading + (throttle - motor.start_throttle) * math.expm1(-age) / age
     return w.state.internal[motor.state]
 
@@ -169,6 +170,21 @@ def _keep_nearer(branch: Branch, first: float, last: float, speed: float) -> Non
     distance = abs(speed - clip(speed, branch.first, branch.last))
     if first < last and abs(speed - clip(speed, first, last)) < distance:
         branch.first, branch.last = first, last
+
+
+@kernel
+def is_on_branch(w: Work, motor: DCMotor, speed: float) -> bool:
+    """Whether its torque falls at this speed. A row at its limit may be just leaving its target."""
+    asked = motor.command
+    for index, force in (
+        (motor.motor_row, motor.motor_force),
+        (motor.servo_row, motor.servo_force),
+    ):
+        if force > 0.0:
+            row = w.model.rows[index]
+            asked += math.copysign(force, row.direction if row.mode == SLIDING else -row.slip)
+    given = bounded(motor, asked, speed)
+    return motor.is_throttled or (given != asked and abs(given) < _own_force(motor))
 
 
 @kernel

@@ -7,13 +7,14 @@ jolted. One that jumps is pursued at full force until it is reached, whatever th
 import math
 
 from ...model.kinds import CONE, MOTOR, SERVO
+from ..bodies.dc_motors import has_dc_motor
 from ..bodies.driving_forces import fill_driving
 from ..bodies.kinematics import quat_at
 from ..compiled.compiler import kernel
 from ..compiled.linalg import inner, solve_factored
 from ..compiled.vectors import Quat
 from ..joints.spherical import angles_from, swing_and_twist
-from ..structs import SLIDING, Drive, Law, Row
+from ..structs import OFF, SLIDING, Drive, Law, Row
 from ..work import OUTDATED, Work
 from .exact.equations import factor_mass
 from .tolerances import FASTEST, STILL
@@ -142,7 +143,9 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float, error: float)
     now = inner(w.terms.jacobian[row.index], v, len(v))
     change = asked - now
     surprise = min(abs(change), abs(change - drive.change)) * dof.length
-    is_smooth = row.mode != SLIDING and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
+    # A DC motor's row has no force left if its target is far beyond the free speed.
+    is_behind = row.mode == SLIDING or (row.mode == OFF and has_dc_motor(w, row.dof))
+    is_smooth = not is_behind and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
     # The implicit method must not switch between the two, to stay continuous.
     if not is_plain(row, drive, law) if w.model.is_implicit else is_smooth and abs(change) > STILL:
         # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.

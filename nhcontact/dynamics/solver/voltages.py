@@ -8,6 +8,7 @@ it to the voltage that was used.
 import math
 
 from ..bodies.dc_motors import STRONGEST, back_emf, clip, impulse_of
+from ..bodies.driving_forces import fill_driving
 from ..compiled.compiler import kernel
 from ..joints.stops import place_of
 from ..motor_structs import AS_A_MEAN, IN_CLOSED_FORM, INTEGRATED, DCMotor
@@ -66,8 +67,26 @@ def begin_voltages(w: Work, h: float, is_exact: bool) -> None:
             motor.start_elapsed = w.state.elapsed
             motor.start_voltage = w.state.internal[motor.state]
             motor.start_throttle = motor.present_throttle
+            motor.first_share = _first_share(h / motor.lag)
             motor.start_impulse = impulse_of(w, motor)
             motor.start_place = place_of(w, w.model.dofs[motor.dof])
+
+
+@kernel
+def _first_share(age: float) -> float:
+    """With this in place of 1 at its start, Simpson's rule is exact for exp(-t) up to `age`."""
+    return -6.0 * math.expm1(-age) / age - 4.0 * math.exp(-0.5 * age) - math.exp(-age)
+
+
+@kernel
+def show_first_voltages(w: Work) -> bool:
+    """To RK4's first stage. Return whether the forces have changed."""
+    found = False
+    for motor in w.model.dc_motors:
+        found |= motor.relaxation == IN_CLOSED_FORM and motor.is_throttled and lags(motor)
+    if found:
+        fill_driving(w)
+    return found
 
 
 @kernel
@@ -76,6 +95,8 @@ def end_voltages(w: Work, h: float) -> None:
     for motor in w.model.dc_motors:
         is_followed = motor.is_throttled and lags(motor) and motor.relaxation != AS_A_MEAN
         motor.relaxation = INTEGRATED
+        if motor.state >= 0 and h <= 0.0:
+            w.state.internal[motor.state] = motor.start_voltage
         if motor.state < 0 or is_followed or h <= 0.0:
             continue
         torque = (impulse_of(w, motor) - motor.start_impulse) / h
@@ -84,6 +105,8 @@ def end_voltages(w: Work, h: float) -> None:
         if lags(motor):
             left = (motor.start_voltage - setting) * math.exp(-h / motor.lag)
         w.state.internal[motor.state] = setting + left
+    if h <= 0.0 and len(w.model.dc_motors) > 0:
+        fill_driving(w)
 
 
 @kernel

@@ -7,6 +7,7 @@ from ...structs import SLIDING
 from ...touch.terrain_calls import time_on_grounds
 from ...work import Work
 from ..tolerances import MOST_TRIES, SHARPEST
+from ..voltages import show_first_voltages
 from .equations import factor_rows
 from .guards import guard_of, precision_of
 from .loads import accelerate
@@ -19,7 +20,7 @@ from .stiff_joints import restore_damping, soften_damping
 def take_exact_substep(w: Work, h: float, switching: bool) -> float:
     """From a solved start. Return its length; or 0 if it is too long, or -1 if the modes fail."""
     save_start(w)
-    if soften_damping(w, h):
+    if soften_damping(w, h) | show_first_voltages(w):
         factor_rows(w)
         accelerate(w, False)
     is_smooth = True

@@ -6,7 +6,7 @@ row for each of the two branches, which gives what the torque changes by from it
 
 import math
 
-from ...bodies.dc_motors import back_emf, clip, is_held
+from ...bodies.dc_motors import back_emf, clip, is_held, is_on_branch
 from ...compiled.compiler import kernel
 from ...convex_structs import Cost
 from ...motor_structs import Branch
@@ -36,19 +36,12 @@ def pose_winding(w: Work, row: Row, cost: Cost, h: float) -> bool:
 
 
 @kernel
-def _coming_speed(w: Work, dof: int) -> float:
-    """At the end of a branch, the joint's acceleration decides whether it is on it."""
-    return w.state.v[dof] + FINEST_STEP * w.state.acceleration[dof]
-
-
-@kernel
 def winding_damping(w: Work, dof: int) -> float:
-    """Needs v'."""
+    """Needs v', which decides at the end of a branch whether the joint is on it."""
     for motor in w.model.dc_motors:
         if motor.dof == dof:
-            speed, one, other = _coming_speed(w, dof), motor.forward_branch, motor.backward_branch
-            if one.first < speed < one.last or other.first < speed < other.last:
-                return back_emf(motor)
+            speed = w.state.v[dof] + FINEST_STEP * w.state.acceleration[dof]
+            return back_emf(motor) if is_on_branch(w, motor, speed) else 0.0
     return 0.0
 
 
