@@ -109,7 +109,7 @@ def _forget(w: Work) -> None:
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
     for motor in w.model.dc_motors:
-        motor.motor_force = motor.servo_force = motor.first_voltage = 0.0
+        motor.motor_force = motor.servo_force = motor.first_voltage = motor.trail = 0.0
         motor.most_forward = motor.most_backward = 1.0
     state.hold = state.elapsed = state.last_step = state.rattles = 0.0
     state.unbound, state.modes = False, OUTDATED

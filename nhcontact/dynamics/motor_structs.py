@@ -33,13 +33,14 @@ class DCMotorModel(Constant):
 
 
 class DCMotorState(Lasting):
-    """Under the program's commands, these hold for a period."""
+    """All but the last are for the program's commands, and hold for a period."""
 
     motor_force: float  # the commands' own limits
     servo_force: float
     first_voltage: float
     most_forward: float  # the voltages that it can reach, in each direction
     most_backward: float
+    trail: float  # by which the voltage would trail the throttle, if that kept its last rate
 
 
 class DCMotor(DCMotorState, DCMotorModel):

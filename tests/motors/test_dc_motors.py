@@ -271,10 +271,10 @@ def test_a_scene_changes_a_motors_fields():
     scene.change(body, 0, stall_torque=4, free_speed=2 * FREE, armature=0.01, friction=0, lag=0.05)
     assert (motor.stall_torque, motor.friction, motor.lag) == (4, 0, 0.05)
     assert speeds(body, 30) == near(2 * FREE * start(m.times(30), ROTOR + 0.01, 0.05), 1e-6)
-    with pytest.raises(nh.InputError, match="free_speed of .* must be positive"):
+    with pytest.raises(nh.InputError, match=r"free_speed of .* must be positive"):
         scene.change(body, 0, armature=1, free_speed=0)
     assert motor.armature == 0.01
-    with pytest.raises(AttributeError, match="scene.change"):
+    with pytest.raises(AttributeError, match=r"scene\.change"):
         motor.lag = 0
 
 
@@ -313,7 +313,7 @@ def test_a_plant_cannot_give_a_lag_to_a_motor_without_one():
 
 
 def test_a_systems_equations_have_the_motor():
-    body, scene, motor = powered(armature=0.01, friction=0.2, lag=0.1)
+    _, scene, motor = powered(armature=0.01, friction=0.2, lag=0.1)
     motor.throttle = 0.5
     system = scene.system().with_state(v=[4.0], internal=[0.3])
     torque = 0.3 * STALL - 4 * SLOPE

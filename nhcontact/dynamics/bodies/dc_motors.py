@@ -93,7 +93,9 @@ def _lagging_voltage(w: Work, motor: DCMotor) -> float:
         return throttle - (motor.start_voltage - throttle) * math.expm1(-2.0 * age) / (2.0 * age)
     if motor.relaxation == IN_CLOSED_FORM:
         fading = motor.start_voltage - motor.start_throttle
-        fading *= math.exp(-age) if w.state.elapsed > motor.start_elapsed else motor.first_share
+        if w.state.elapsed == motor.start_elapsed:
+            return throttle - motor.trail + (fading + motor.trail) * motor.first_share
+        fading *= math.exp(-age)
         return throttle + fading + (throttle - motor.start_throttle) * math.expm1(-age) / age
     return w.state.internal[motor.state]
 

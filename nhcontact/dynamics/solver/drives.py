@@ -68,9 +68,8 @@ def _predict_speeds(w: Work, period: float) -> None:
         known = w.terms.forces[i] + w.terms.driving[i] - w.state.applied[i]
         w.by_dof[i] = period * known if needed else 0.0
     if needed:
-        for motor in w.model.dc_motors:  # A commanded one's torque is its joint's motor's.
-            if not motor.is_throttled:
-                w.by_dof[motor.dof] -= period * (motor.torque - motor.command)
+        for motor in w.model.dc_motors:  # As in Bullet, no law heeds a motor's torque.
+            w.by_dof[motor.dof] -= period * (motor.torque - motor.command)
         factor_mass(w)
         solve_factored(w.factors.factor, w.by_dof, 0, n)
     for i in range(n):

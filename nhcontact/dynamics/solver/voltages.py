@@ -97,6 +97,8 @@ def end_voltages(w: Work, h: float) -> None:
         motor.relaxation = INTEGRATED
         if motor.state >= 0 and h <= 0.0:
             w.state.internal[motor.state] = motor.start_voltage
+        elif is_followed:
+            motor.trail = motor.lag * (motor.present_throttle - motor.start_throttle) / h
         if motor.state < 0 or is_followed or h <= 0.0:
             continue
         torque = (impulse_of(w, motor) - motor.start_impulse) / h
