@@ -78,7 +78,10 @@ class Balance:
         return text
 
     def saturated(self) -> list[str]:
-        return [self.reduced.label(i) for i in np.flatnonzero(self.grip.drives.forces).tolist()]
+        forces = self.grip.drives.forces * (
+            self.reduced.space.arrays["rows"]["kind"] != kinds.GEARBOX
+        )
+        return [self.reduced.label(i) for i in np.flatnonzero(forces).tolist()]
 
     def held_joints(self, *by: int) -> list[str]:
         """The joints whose motion is fixed by rows of some kinds."""

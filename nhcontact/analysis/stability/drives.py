@@ -1,4 +1,4 @@
-"""The rows on the joints: motors, gears, stops and governors.
+"""The rows on the joints: motors, gearboxes, gears, stops and governors.
 
 One that holds is a constraint, and one at its limit a constant force. A constraint that asks for no
 motion also keeps a position, as no force can then change that. A soft motor prescribes its joint's
@@ -54,15 +54,24 @@ class Drives:
         self.powered, self._soft = np.zeros((2, count), bool)  # motors and gears with any force
         self._limits, self._speeds = np.zeros((2, count))
         self._targets = np.full(count, np.nan)
+        motors = space.arrays["dc_motors"]
+        self._bounded = np.isin(rows["index"], motors["motor_row"])
+        throttled = motors["motor_row"][motors["is_throttled"]]
         for drive, law in zip(space.arrays["drives"], space.arrays["laws"], strict=True):
             row = rows[drive["row"]]
+            if row["index"] in throttled:
+                continue
             self._limits[row["index"]] = law["impulse"] / (self._period * drive["gearing"])
             if row["kind"] == kinds.STOP:
                 coordinate = space.tree.frames["coordinate"][dofs["frame"][row["dof"]]]
                 self.places[row["index"], coordinate] = 1.0
             elif row["kind"] != kinds.GOVERNOR and law["impulse"] > 0.0:
                 self._add_law(row, drive, Motor(*(float(law[name]) for name in Motor._fields)))
-        self.exist = bool(self._limits.any())
+        gearboxes = motors["gearbox_row"]
+        self._limits[gearboxes] = motors["friction"]
+        self.places[gearboxes, space.tree.frames["coordinate"][dofs["frame"][motors["dof"]]]] = 1.0
+        self.exist = bool(self._limits.any()) or len(motors) > 0
+        self.throttled_speeds = motors["throttle"] * motors["free_speed"]  # with no load
 
     def _add_law(self, row: np.void, drive: np.void, law: Motor) -> None:
         i, gearing = row["index"], drive["gearing"]
@@ -87,7 +96,14 @@ class Drives:
 
     def holding(self) -> DriveModes:
         """As if no motor ran out of force, and no joint met its stop."""
-        return self._modes(self.powered, np.zeros(len(self.powered)))
+        return self._modes(self.powered, self._rubbing())
+
+    def _rubbing(self) -> Array:
+        """The forces of gearboxes that turn as their throttles ask, or else as they do now."""
+        motors, forces = self._space.arrays["dc_motors"], np.zeros(len(self.powered))
+        speeds = np.where(motors["throttle"], motors["throttle"], self._space.v[motors["dof"]])
+        forces[motors["gearbox_row"]] = -np.sign(speeds) * motors["friction"]
+        return forces
 
     def meshing(self) -> DriveModes:
         """The gears alone."""
@@ -98,7 +114,7 @@ class Drives:
         """All but the velocity motors."""
         is_gear = self._space.arrays["rows"]["kind"] == kinds.GEAR
         kept = self.powered & (is_gear | ~np.isnan(self._targets))
-        return self._modes(kept, np.zeros(len(self.powered)))
+        return self._modes(kept, self._rubbing())
 
     def solved(self) -> DriveModes:
         """As the solver has just found them."""
@@ -111,6 +127,9 @@ class Drives:
         stalled = (rows["ramp"] == 0.0) & (np.abs(rows["speed"] - asked) > PRESSING)
         stalled &= self.powered & (rows["kind"] == kinds.MOTOR)
         senses = np.sign(np.where(stalled, asked - rows["speed"], limited * rows["force"]))
+        # A DC motor leaves its row less force than the law has, and none beyond its reach.
+        behind = np.where(rows["mode"] == structs.SLIDING, rows["direction"], -rows["slip"])
+        senses = np.where(self._bounded & ~held & ~stalled, np.sign(behind), senses)
 
         # A stop that is merely touched leaves its joint free to go one way.
         dofs = space.tree.dofs[rows["dof"]]
@@ -127,7 +146,8 @@ class Drives:
         space, rows = self._space, self._space.arrays["rows"]
         dofs, places = space.tree.dofs[rows["dof"]], self.places @ space.q
         speeds, rests = self._speeds.copy(), self._targets.copy()
-        braked = (rows["kind"] == kinds.MOTOR) & np.isnan(rests) & (speeds == 0.0) & ~self._soft
+        brakes = np.isin(rows["kind"], (kinds.MOTOR, kinds.GEARBOX))
+        braked = brakes & np.isnan(rests) & (speeds == 0.0) & ~self._soft
         rests[braked] = places[braked]
         for i in np.flatnonzero(held & (rows["kind"] == kinds.STOP)):
             lower, upper = dofs["lower"][i], dofs["upper"][i]

@@ -20,6 +20,7 @@ from ..system.part import joined, slots_in_use
 from ..system.system import System
 from .drives import DriveModes, Drives
 from .motors import LOCK, Laws
+from .throttles import without_commanded_lags
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
@@ -36,6 +37,7 @@ def whole_workspace(
     Its ties have no limit of force. With `closing`, even those that are wide open are closed.
     """
     snapshot = system._with_own_internal(joined(system._parts, system.q, system.v))
+    snapshot = without_commanded_lags(snapshot)
     space = make_workspace(
         replace(
             snapshot,

@@ -1,4 +1,4 @@
-"""B's columns: joints' torques, and motors' targets."""
+"""B's columns: joints' torques, motors' targets, and throttles."""
 
 import copy
 from dataclasses import replace
@@ -10,7 +10,8 @@ from ...errors import InputError, warn
 from ...model.arrays import Array
 from ...model.fittings import Motor
 from ..rollouts.inputs import Input
-from ..rollouts.motors import JointPosition, MotorInput
+from ..rollouts.motors import JointPosition, JointVelocity, MotorInput
+from ..rollouts.throttle import Throttle
 from ..system.system import System
 from .balance import Balance
 from .grip import with_drives
@@ -24,7 +25,7 @@ JOLT, FAINT = 0.1, 1e-6
 
 class Column(NamedTuple):
     joint: Any  # of a torque, its name; of a motor, its body and number
-    motor: MotorInput | None = None
+    motor: MotorInput | Throttle | None = None
 
     def joint_name(self, reduced: Reduced) -> str:
         chart = reduced.chart
@@ -53,14 +54,17 @@ def read_inputs(system: System, laws: Laws, given: Any) -> tuple[list[Column] | 
         if not isinstance(source, Input):
             columns.append(Column(source))
             continue
-        if not isinstance(source, MotorInput):
+        if not isinstance(source, MotorInput | Throttle):
             raise InputError(
-                "inputs takes nh.JointPosition, nh.JointVelocity, and the names of the joints "
-                f"whose torques are B's columns, not {source._label()}."
+                "inputs takes nh.JointPosition, nh.JointVelocity, nh.Throttle, and the names of "
+                f"the joints whose torques are B's columns, not {source._label()}."
             )
         owners = [(source.body, joint.number) for joint in source._find_joints(system._catalogue)]
         columns += [Column(owner, source) for owner in owners]
-        motors.append(source if source.value is not None else _aimed(system, laws, source, owners))
+        if isinstance(source, MotorInput):
+            motors.append(
+                source if source.value is not None else _aimed(system, laws, source, owners)
+            )
     return columns, laws | read_motors(system, motors).laws
 
 
@@ -90,7 +94,7 @@ def release_brakes(balance: Balance, columns: list[Column]) -> Balance:
     reduced, drives = balance.reduced, balance.grip.drives
     rests = drives.rests.copy()
     for column in columns:
-        if column.motor and not isinstance(column.motor, JointPosition):
+        if isinstance(column.motor, JointVelocity):
             rests[column.drive(reduced)["row"]] = np.nan
     if np.array_equal(rests, drives.rests, equal_nan=True):
         return balance
@@ -131,6 +135,17 @@ def target_slopes(balance: Balance, x: Array, columns: list[Column], sizes: Arra
             )
             slopes[order, :, k] = (ahead - behind) / (2.0 * TARGET_STEP)
     return slopes
+
+
+def throttle_slopes(balance: Balance, x: Array, column: Column) -> Array:
+    """Of `Reduced.evaluate`, by one throttle."""
+    reduced, motors = balance.reduced, balance.reduced.space.arrays["dc_motors"]
+    own, throttles, values = motors["dof"] == column.dof(reduced), motors["throttle"].copy(), []
+    for step in (TARGET_STEP, -TARGET_STEP):
+        motors["throttle"] = throttles + step * own
+        values.append(reduced.evaluate(x[None], balance.grip)[0])
+    motors["throttle"] = throttles
+    return (values[0] - values[1]) / (2.0 * TARGET_STEP)
 
 
 def warn_of_jolts(names: list[str], responses: Array) -> None:

@@ -1,10 +1,11 @@
-"""The forces of tyres and of sliding friction, read from the solver. No law is repeated here."""
+"""The forces of tyres, sliding friction and DC motors, read from the solver. No law is repeated."""
 
 import numpy as np
 
 from ...dynamics import commands, structs, work
 from ...dynamics.workspace import Workspace, recall
 from ...errors import Error
+from ...model import kinds
 from ...model.arrays import Array
 from .grip import Grip, apply_torques
 
@@ -20,12 +21,14 @@ def law_forces(
     """For some states, the force of each row that gives or slides while the held ones hold, and z'.
 
     `ramps` are the accelerations of the held rows on the joints. A singular state gives NaN.
+    A DC motor's first WINDING row gets what it gives beyond the torque that it is commanded.
     """
     rows, touches, model = space.arrays["rows"], space.arrays["touches"], space.model
     q, v, z = states
     forces, rates = np.zeros((len(q), len(rows))), np.zeros_like(z)
     yields = grip.soft | grip.sliding
-    if not (yields.any() or z.size):
+    motors = space.arrays["dc_motors"]
+    if not (yields.any() or z.size or len(motors)):
         return forces, rates
 
     # Held rows become ideal, lifted touches vacant, and drives at their limits plain torques.
@@ -36,8 +39,13 @@ def law_forces(
     deflections[:] = places if grip.relaxes else -1
     rows["ideal"], touches["defined"] = grip.held, grip.touching
     touches["vacant"] = ~grip.touching
-    torques = torques + grip.drives.forces @ space.arrays["jacobian"]
+    commanded = np.where(rows["kind"] == kinds.MOTOR, grip.drives.forces, 0.0)
+    torques = torques + commanded @ space.arrays["jacobian"]
     apply_torques(space, torques[0])
+    space.arrays["applied"][:] = (grip.drives.forces - commanded) @ space.arrays["jacobian"]
+    frictions, motors["friction"] = motors["friction"].copy(), 0.0
+    windings = motors["gearbox_row"] + 1
+    yields[windings] = True
     explicit = grip.soft & (rows["is_tyre"] | rows["is_support"])
     linear = grip.soft & ~explicit
     modes = np.select(
@@ -60,9 +68,11 @@ def law_forces(
                 continue
             is_convex = structs.SLIDING in mode[linear]
             forces[k] = _convex_forces(space) if is_convex else force
+            forces[k, windings] = motors["torque"] - motors["command"]
             rates[k] = space.arrays["internal_rate"]
     finally:
         model["keeps_periods"], deflections[:] = keeps_periods, places
+        motors["friction"] = frictions
         recall(memory)
     return forces * yields, rates
 

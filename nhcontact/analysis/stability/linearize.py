@@ -1,5 +1,6 @@
 """Linear equations about a steady motion."""
 
+import copy
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,14 +10,24 @@ from ...errors import InputError
 from ...model import kinds
 from ...model.arrays import Array
 from ..rollouts.motors import MotorInput
+from ..rollouts.throttle import Throttle
 from .balance import Balance, steady_entries, weigh
 from .grip import first_independent, present_grip, whole_workspace
-from .inputs import Column, read_inputs, release_brakes, target_sizes, target_slopes, warn_of_jolts
+from .inputs import (
+    Column,
+    read_inputs,
+    release_brakes,
+    target_sizes,
+    target_slopes,
+    throttle_slopes,
+    warn_of_jolts,
+)
 from .linear_system import LinearSystem, Reference
 from .motors import LOCK
 from .reduced import Reduced, Torques, as_names, charts, look_up
 from .redundancy import binding_joints, fragile_rows, refusal, target_refusal
 from .steady import Setting, read_setting
+from .throttles import steady_voltages, throttled
 from .ties import check_loads
 
 # Given a choice of states, the roles that come first. Joints have the roles "" and "_rate".
@@ -32,9 +43,9 @@ def linearize(
     scene: Any,
     *,
     torques: Torques | None = None,
-    inputs: Iterable[str | MotorInput] | MotorInput | None = None,
+    inputs: Iterable[str | MotorInput | Throttle] | MotorInput | Throttle | None = None,
     keep: Iterable[str] = (),
-    motors: MotorInput | Iterable[MotorInput] | None = None,
+    motors: MotorInput | Throttle | Iterable[MotorInput | Throttle] | None = None,
     tolerance: float | None = None,
 ) -> LinearSystem:
     """Linearise about the present motion of a scene, a system or a `steady_motion` result.
@@ -45,17 +56,46 @@ def linearize(
 
     `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
     dict of the named quantities, for springs, dampers and feedback. `inputs` give B's columns: a
-    joint's name stands for its torque, and an nh.JointPosition or nh.JointVelocity for its targets.
-    By default they are all joints' torques. `keep` names quantities that must be among the states,
-    such as an ignorable "yaw". `motors` are nh.JointPosition and nh.JointVelocity with constant
-    values. One that holds its joint is a constraint, and takes that joint out of the states.
+    joint's name stands for its torque, an nh.JointPosition or nh.JointVelocity for its targets, and
+    an nh.Throttle for its DC motors' throttles. By default they are all joints' torques. `keep`
+    names quantities that must be among the states, such as an ignorable "yaw". `motors` are those
+    three with constant values. One that holds its joint takes it out of the states.
     `tolerance` is the relative unsteadiness and asymmetry to overlook: by default 1e-5, or that of
     the `steady_motion` result.
     """
     setting = read_setting(scene, torques, motors, tolerance)
     columns, laws = read_inputs(setting.system, setting.motors.laws, inputs)
     setting = setting._replace(motors=setting.motors._replace(laws=laws))
-    return _linearize(setting, columns, as_names("keep", keep))
+    return _linearize(_throttled(setting, columns or []), columns, as_names("keep", keep))
+
+
+def _throttled(setting: Setting, columns: list[Column]) -> Setting:
+    """Under the inputs. A throttle with no value gives the torque that its motor has given."""
+    sources = list(dict.fromkeys(column.motor for column in columns if column.motor))
+    unset = [x for x in sources if isinstance(x, Throttle) and x.value is None]
+    system = throttled(setting.system, [x for x in sources if x not in unset])
+    if not unset:
+        return setting._replace(system=system)
+    throttled(system, [_with_value(x, [0.0] * len(x.joints)) for x in unset])  # for its checks
+    balance = _find_balance(setting := setting._replace(system=system))
+    reduced, internal, torques = balance.reduced, system.internal, dict(setting.torques)
+    reduced.present_grip(balance.x)
+    voltages, motors = steady_voltages(reduced.space), reduced.space.arrays["dc_motors"]
+    for column in (each for each in columns if each.motor in unset):
+        motor = motors[list(voltages).index(column.joint)]
+        if not motor["is_throttled"]:
+            torques.pop(column.joint_name(reduced), None)
+            if motor["state"] >= 0:
+                internal[reduced.chart.places[motor["state"]]] = voltages[column.joint]
+    found = [_with_value(x, [voltages[k.joint] for k in columns if k.motor is x]) for x in unset]
+    system = throttled(system, found).with_state(internal=internal)
+    return setting._replace(system=system, torques=torques)
+
+
+def _with_value(source: Throttle, values: list[float]) -> Throttle:
+    other = copy.copy(source)
+    other.value = values
+    return other
 
 
 def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -> LinearSystem:
@@ -101,7 +141,10 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
     units, names = rate * scales[states, None], [column.name(reduced) for column in given]
     b = np.zeros((3, len(states), len(given)))
     b[0][:, torques] = units * slopes[np.ix_(states, pushes)] / scales[pushes]
-    if aimed := [k for k, column in enumerate(given) if column.motor]:
+    for k, column in enumerate(given):
+        if isinstance(column.motor, Throttle):
+            b[0][:, k] = units[:, 0] * (weights * throttle_slopes(balance, x, column))[states]
+    if aimed := [k for k, column in enumerate(given) if isinstance(column.motor, MotorInput)]:
         targets = [given[k] for k in aimed]
         sizes = target_sizes(reduced, targets, rate)
         changes = weights[:, None] * target_slopes(balance, x, targets, sizes)
@@ -123,7 +166,7 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
         names,
         spectra,
         reference,
-        balance.held_joints(kinds.MOTOR, kinds.STOP, kinds.GOVERNOR),
+        balance.held_joints(kinds.MOTOR, kinds.GEARBOX, kinds.STOP, kinds.GOVERNOR),
         balance.saturated(),
     )
 

@@ -10,6 +10,7 @@ from ...errors import InputError, warn
 from ...model.fittings import Motor
 from ...text import quoted
 from ..rollouts.motors import JointPosition, MotorInput, with_motors
+from ..rollouts.throttle import Throttle
 from ..rollouts.values import checked, is_table
 from ..system.system import System
 
@@ -19,7 +20,7 @@ LOCK = Motor(impulse=1e12)
 
 
 class Motors(NamedTuple):
-    inputs: tuple[MotorInput, ...]
+    inputs: tuple[MotorInput | Throttle, ...]
     laws: Laws
 
 
@@ -31,10 +32,10 @@ def read_motors(system: System, given: Any) -> Motors:
         tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     )
     for source in inputs:
-        if not isinstance(source, MotorInput):
+        if not isinstance(source, MotorInput | Throttle):
             raise InputError(
-                f"motors takes nh.JointPosition and nh.JointVelocity, not {quoted(source)}. "
-                "Torques go in `torques`."
+                f"motors takes nh.JointPosition, nh.JointVelocity and nh.Throttle, not "
+                f"{quoted(source)}. Torques go in `torques`."
             )
         if source.value is None or callable(source.value) or is_table(source.value):
             raise InputError(
@@ -43,7 +44,7 @@ def read_motors(system: System, given: Any) -> Motors:
             )
     snapshot = replace(system._parts[0].snapshot, motors={})
     laws = with_motors(snapshot, system._catalogue, inputs).motors
-    for source in inputs:
+    for source in (each for each in inputs if isinstance(each, MotorInput)):
         joints = [joint.number for joint in source._find_joints(system._catalogue)]
         values = checked(source, source.value, len(joints), "is").tolist()
         for joint, value in zip(joints, values, strict=True):

@@ -48,6 +48,7 @@ LEAST_CLEARANCE = 5e-4
 OVERFLOWING_SPEED = 1e150  # m/s
 _DRIVE_NAMES = {
     kinds.MOTOR: "motor",
+    kinds.GEARBOX: "gearbox",
     kinds.GEAR: "gear",
     kinds.STOP: "limit",
     kinds.GOVERNOR: "top speed",
@@ -193,12 +194,19 @@ class Reduced:
         return np.concatenate([self.chart.measure(q, v), z, np.zeros(self.chart.size)])
 
     def idle_entries(self, grip: Grip) -> Mask:
-        """Of a state: the deflections of tyres that are lifted, or taken for rigid."""
+        """Of a state: the deflections of tyres that are lifted, or taken for rigid.
+
+        So are the voltages that do not lag.
+        """
         space, idle = self.space, np.zeros(self.chart.count, bool)
         acting = space.arrays["rows"]["touch"][grip.soft & self._relaxing & grip.relaxes]
         firsts = np.delete(space.arrays["tyres"], space.arrays["touches"]["tread"]["tyre"][acting])
         for first in firsts["deflection"][firsts["deflection"] >= 0]:
             idle[self.chart.internal][first : first + 2] = True
+        motors = space.arrays["dc_motors"]
+        idle[self.chart.internal][
+            motors["state"][(motors["state"] >= 0) & (motors["lag"] == 0)]
+        ] = True
         return idle
 
     def rolls_on_carcasses(self, grip: Grip) -> bool:

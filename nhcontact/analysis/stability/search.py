@@ -138,7 +138,8 @@ class _Search:
             and is_driven
             and (np.abs(offsets[holding.firm]) < CLOSE).all()
         )
-        pace = max(reduced.pace(self._down)[1], np.abs(holding.speeds).max(initial=0.0))
+        asked = np.append(holding.speeds, reduced.drives.throttled_speeds)
+        pace = max(reduced.pace(self._down)[1], np.abs(asked).max(initial=0.0))
         self._origin = Origin(self._down, defined, self._present if is_drift else None, pace)
         self._descents: dict[bytes, Descent] = {}
         self._overloaded: list[Array] = []  # balances that need more grip than there is

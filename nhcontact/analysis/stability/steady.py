@@ -7,8 +7,10 @@ import numpy as np
 
 from ...contacts import arguments
 from ...errors import Error, InputError
+from ...model.arrays import Array
 from ...text import printable
 from ..rollouts.motors import MotorInput
+from ..rollouts.throttle import Throttle
 from ..system.system import System, as_system
 from .balance import TOLERANCE, Balance
 from .descent import Wish
@@ -18,6 +20,7 @@ from .reduced import Torques, as_mapping, as_names
 from .redundancy import binding_joints
 from .scraping import warn_of_scraping
 from .search import search
+from .throttles import steady_voltages, throttled
 from .ties import check_loads
 
 
@@ -84,16 +87,16 @@ def steady_motion(
     guess: Mapping[str, float] | None = None,
     torques: Torques | None = None,
     drive: Iterable[str] = (),
-    motors: MotorInput | Iterable[MotorInput] | None = None,
+    motors: MotorInput | Throttle | Iterable[MotorInput | Throttle] | None = None,
     tolerance: float | None = None,
 ) -> SteadyMotion:
     """Find a steady motion near the state of a scene or a system, which stays as it is.
 
     `hold` fixes named quantities, such as {"forward_speed": 5.0}, and `guess` changes where the
     search starts. `torques` are given joint torques, as for `linearize`, and the torques of the
-    joints in `drive` are solved for. `motors` are nh.JointPosition and nh.JointVelocity with
-    constant values. A `steady_motion` result can serve as the scene, to step along a family of
-    motions; its torques, motors and tolerance carry over.
+    joints in `drive` are solved for. `motors` are nh.JointPosition, nh.JointVelocity and
+    nh.Throttle with constant values. A `steady_motion` result can serve as the scene, to step along
+    a family of motions; its torques, motors and tolerance carry over.
     """
     laws, driven = as_mapping("torques", torques), as_names("drive", drive)
     if both := [name for name in driven if name in laws]:
@@ -138,9 +141,11 @@ def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setti
     else:
         lent = Setting(as_system(scene), {}, NO_MOTORS, TOLERANCE)
         warn_of_other_drives(lent.system)
+    given = lent.motors if motors is None else read_motors(lent.system, motors)
     return lent._replace(
+        system=throttled(lent.system, given.inputs),
         torques={**lent.torques, **laws},
-        motors=lent.motors if motors is None else read_motors(lent.system, motors),
+        motors=given,
         tolerance=lent.tolerance
         if tolerance is None
         else arguments.positive("tolerance", tolerance),
@@ -152,10 +157,22 @@ def _numbers(argument: str, given: Any) -> dict[str, float]:
     return {name: arguments.number(f"{argument}[{name!r}]", value) for name, value in pairs}
 
 
+def _settle_voltages(balance: Balance, internal: Array) -> None:
+    """The search leaves out those of DC motors under commands."""
+    space = balance.reduced.space
+    if space.snapshot.dc_motors:
+        balance.reduced.present_grip(balance.x)
+        voltages = steady_voltages(space).values()
+        for place, voltage in zip(space.arrays["dc_motors"]["state"], voltages, strict=True):
+            if place >= 0:
+                internal[place] = voltage
+
+
 def _motion(setting: Setting, balance: Balance, wish: Wish) -> SteadyMotion:
     chart = balance.reduced.chart
     state, extra = np.split(balance.x, [chart.count])
     torques = {**wish.torques, **{name: float(extra[chart.joints[name]]) for name in wish.drive}}
+    _settle_voltages(balance, state[chart.internal])
     internal = state[chart.internal][np.argsort(chart.places)]
     system = setting.system.with_state(*chart.state(state), internal=internal)
     return SteadyMotion(
