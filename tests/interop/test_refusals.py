@@ -254,3 +254,9 @@ def test_only_what_is_in_a_scene_can_be_removed(scene):
     for stranger in (nh.Ball(ball, radius=0.1), ball, "ball", np.zeros(3)):
         with refused(nh.InputError, "not in this scene"):
             scene.remove(stranger)
+
+
+def test_a_dc_motor_needs_a_record(client):
+    body, scene = p.loadURDF(nh.urdf_path("diff_drive")), nh.Scene()
+    with refused(nh.UnsupportedError, r"needs a record.*nh\.install"):
+        scene.add(nh.DCMotor(body, 0, stall_torque=1, free_speed=10))

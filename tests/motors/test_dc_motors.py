@@ -361,3 +361,39 @@ def test_bad_joints_and_throttles_are_refused():
         nh.simulate(
             scene, 1, inputs=[nh.Throttle(body, 0, 1), nh.JointVelocity(body, 0, 1, force=1)]
         )
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_car_pushes_a_crate_with_what_its_motors_can_give(is_shared):
+    car, crate = m.on_wheels(m.car()), m.block(5, 0.501, friction=0.4)
+    for axle in m.AXLES:
+        nh.scene_of().add(nh.DCMotor(car, axle, stall_torque=6, free_speed=10, lag=0.02))
+    if is_shared:
+        m.bring_bullet_in(car)
+    m.drive(car, 40, 100, m.AXLES)
+    p.changeDynamics(car, -1, lateralFriction=0)  # or it could carry some of the crate's weight
+    m.run(480)
+    torque = 0.25 * 0.4 * 5 * 9.81 * RADIUS
+    speed = RADIUS * 10 * (1 - torque / 6)
+    assert p.getBaseVelocity(crate)[0][0] == near(speed, 5e-3 if is_shared else 1e-4)
+
+
+def test_the_automatic_scene_takes_motors_again_after_a_reset():
+    with nh.install():
+        m.new_world()
+        for _ in range(2):
+            cart = p.loadURDF(
+                nh.urdf_path("diff_drive"), (0, 0, 0.1), flags=p.URDF_USE_INERTIA_FROM_FILE
+            )
+            scene = nh.scene_of()
+            assert scene.motors == ()
+            for k in (0, 1):
+                scene.add(
+                    nh.DCMotor(cart, k, stall_torque=0.3, free_speed=FREE, lag=0.1)
+                ).throttle = 1
+            assert speeds(cart, 24) == near(cart_speeds(24, lag=0.1), 1e-2)
+            p.resetJointState(cart, 0, 0, 0)
+            assert scene.system().internal == near([0, 1 - np.exp(-1)], 1e-7)
+            p.resetSimulation()
+            p.setGravity(0, 0, -9.81)
+            p.loadURDF("plane.urdf")

@@ -25,7 +25,7 @@ from nhcontact_validation.references.rolling import (
     turntable,
     upright_wheel,
 )
-from nhcontact_validation.references.vehicles import ezyroller, motors
+from nhcontact_validation.references.vehicles import dc_motor, ezyroller, motors
 
 
 def until(end, samples=41):
@@ -304,3 +304,16 @@ def test_a_start_is_the_limit_of_a_stiff_motor_on_stiff_tyres(start):
     t = until(1)
     found = solve_ivp(rates, (0, 1), np.zeros(4), "Radau", t, rtol=1e-8, atol=1e-10).y
     close(found, [start.distance(t), start.speed(t), start.wheel_rate(t), start.impulse(t)], 1e-4)
+
+
+@pytest.mark.parametrize("start", [dc_motor.on_the_ground(0.0), dc_motor.in_the_air(0.08)])
+def test_a_dc_motor_starts_once_it_overcomes_its_friction(start):
+    def rates(_, state):
+        rate, voltage = state
+        torque = dc_motor.STALL_TORQUE * (voltage - rate / dc_motor.FREE_SPEED)
+        return max(torque - dc_motor.FRICTION, 0) / start.inertia, (1 - voltage) / (start.lag or 1)
+
+    t, first = until(1), [0.0, float(not start.lag)]
+    close(
+        solve_ivp(rates, (0, 1), first, t_eval=t, rtol=1e-11, atol=1e-11).y[0], start.rate(t), 1e-7
+    )

@@ -75,6 +75,11 @@ class Balance:
             text += f" Held by motors, which a force of 0 switches off: {', '.join(motors)}."
         if saturated := self.saturated():
             text += f" At full force: {', '.join(saturated)}."
+        table = self.reduced.space.arrays["dc_motors"]
+        if bounded := [
+            self.reduced.joint_of(x["gearbox_row"]) for x in table if not x["is_throttled"]
+        ]:
+            text += f" DC motors bound the torques of: {', '.join(bounded)}."
         return text
 
     def saturated(self) -> list[str]:
