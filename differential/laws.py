@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from .calls import Call
-from .observer import LOADERS, Key, Sight, State
+from .observer import FASTEST, LOADERS, Key, Sight, State
 from .results import difference, is_close
 from .run import Outcome, Raised, Run
 from .spread import Spread
@@ -17,12 +17,13 @@ STILLNESS, QUERIES, BYSTANDER, ROBOT = "stillness", "queries", "bystander", "rob
 # A robot aloft: its integrator is not Bullet's, whose error is of first order in the step.
 SHARE = 0.25  # of the largest value that stock has had
 LEAST = {"position": 0.05, "velocity": 0.5}  # m or rad; and per second
-FASTEST = 30.0  # rad/s, beyond which Bullet's own step is too rough to compare with
 
 # A bystander on which runs of stock differ among themselves
 SPREADS = 30.0  # times their largest difference, as a few runs only sample what Bullet can give
 RESIDUAL = 3e-4  # m/s or rad/s: Bullet's solver stops when no row changes by more
 PARTED = 1e-5  # From this difference on, one contact point more or less adds up to LEAST.
+
+_BY_BOUNDS = "getOverlappingObjects", "rayTest", "rayTestBatch"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def faults(
     is_alike, is_restored = True, False
     before: tuple[Sight, Sight] | None = None
     flight = _Flight()
+    unbounded: set[int] = set()  # clients in which loadMJCF has left bounds from unset memory
     for line, theirs in stock.outcomes.items():
         call, spread = calls[line], spreads[line] if spreads else {}
         if (mine := ours.outcomes.get(line)) is None:
@@ -56,9 +58,13 @@ def faults(
         for text in (each for each in mine.warnings if "nhcontact has failed" in each):
             yield Fault(FAILURE, f"in {call.function}", line, "", text)
         is_alike &= not any("The motion diverged" in text for text in mine.warnings)
+        is_alike &= not _has_lost_a_bystander(theirs.sight)
         if call.function in ("restoreState", "stepSimulation"):
             is_restored = call.function == "restoreState"
         is_known = is_alike and not (is_restored and call.function == "getContactPoints")
+        if call.function in ("loadMJCF", "stepSimulation"):
+            (unbounded.add if call.function == "loadMJCF" else unbounded.discard)(theirs.client)
+        is_known &= not (theirs.client in unbounded and call.function in _BY_BOUNDS)
         if fault := _in_result(line, call, theirs, mine, is_known, spread):
             yield fault
             if call.result or (fault.law == ERROR and _has_raised(theirs) != _has_raised(mine)):
@@ -75,6 +81,12 @@ def faults(
             is_alike = False
         flight.note(call, theirs)
         before = sights
+
+
+def _has_lost_a_bystander(stock: Sight) -> bool:
+    """Bullet passes a robot's NaN on to the fixed bodies that it touches."""
+    fixed = (stock.states.get(key, {}) for key in stock.touched - stock.moved)
+    return any(math.isnan(x) for state in fixed for x in state.get("position", ()))
 
 
 def _has_raised(outcome: Outcome) -> bool:

@@ -21,6 +21,7 @@ Key = tuple[int, int]  # a client, and one of its bodies
 State = dict[str, tuple[float, ...]]  # of one body, by part
 
 REACH = 0.025  # m: Bullet keeps a contact point up to 0.02 m away
+FASTEST = 30.0  # rad/s, beyond which Bullet's own step is too rough to compare with
 LOADERS = {"loadURDF", "loadSDF", "loadMJCF", "loadSoftBody", "loadBullet", "createMultiBody"}
 _HUGE_BY_DEFAULT = {"setJointMotorControl2", "setJointMotorControlArray"}
 _SOLVERS = p.CONSTRAINT_SOLVER_LCP_SI, p.CONSTRAINT_SOLVER_LCP_PGS, p.CONSTRAINT_SOLVER_LCP_DANTZIG
@@ -51,20 +52,26 @@ class _World:
     explicit: set[int] = field(default_factory=set)
     plugged: set[int] = field(default_factory=set)  # ids that have had PD_CONTROL
     lasting: set[int] = field(default_factory=set)  # whose removal is undefined
+    clamps: dict[int, float] = field(default_factory=dict)  # each body's maxJointVelocity
     has_mlcp: bool = False  # Those solvers couple an upper stop or a gear wrongly to other rows.
     ties: dict[int, set[int]] = field(default_factory=dict)  # the bodies of each
 
 
 class Observer:
-    def __init__(self) -> None:
+    def __init__(self, is_stock: bool) -> None:
+        self._is_stock = is_stock
         self._worlds: dict[int, _World] = {}
 
     def note(self, call: Call, arguments: dict[str, Any], client: int, result: Any) -> None:
         """Take account of a call that has been made."""
         if call.function in ("resetSimulation", "disconnect"):
-            self._worlds.pop(client, None)
+            former = self._worlds.pop(client, None)
+            if former and call.function == "resetSimulation":  # The plugin's controllers stay.
+                self._worlds[client] = _World(plugged=former.plugged)
             return
         world = self._worlds.setdefault(client, _World())
+        if (clamp := float(arguments.get("maxJointVelocity", -1.0))) >= 0.0:
+            world.clamps |= dict.fromkeys(whole_numbers(arguments["bodyUniqueId"]), clamp)
         if call.function in LOADERS:
             # A batch returns ids in a row, whichever it was given.
             given = list(whole_numbers(result))
@@ -73,6 +80,7 @@ class Observer:
             for group in (world.robots, world.touched, world.moved, world.struck, world.explicit):
                 group -= new
             world.bodies |= new
+            world.clamps = {body: x for body, x in world.clamps.items() if body not in new}
             world.lasting |= {body for body in new if has_stray_links(arguments, body, client)}
             world.struck |= new & world.plugged  # Bullet gives them the former body's controllers.
             if call.loads_robot or call.function == "loadBullet":  # The file may hold a robot.
@@ -116,6 +124,9 @@ class Observer:
         boxes = {body: box for body in world.bodies if (box := _bounds(body, client, period))}
         aloft = (world.robots & world.explicit & boxes.keys()) - world.struck
         world.struck |= {body for body in aloft if world.has_mlcp or not _is_heavy(body, client)}
+        for body in aloft if self._is_stock else ():
+            if _top_speed(body, client) >= min(FASTEST, world.clamps.get(body, FASTEST)):
+                world.struck.add(body)
         world.struck |= world.robots - world.explicit
         taken = world.robots | {body for body in boxes if _is_carried(body, client)}
         world.touched |= taken
@@ -168,6 +179,11 @@ def _is_carried(body: int, client: int) -> bool:
     """A machine whose fixed base has a velocity is a moving ground for any robot above it."""
     is_machine = p.getNumJoints(body, client) and not p.getDynamicsInfo(body, -1, client)[0]
     return bool(is_machine) and any(map(any, p.getBaseVelocity(body, client)))
+
+
+def _top_speed(body: int, client: int) -> float:
+    parts = (x for part, x in _state(client, body).items() if part.startswith(("velocity", "spin")))
+    return max(map(abs, chain(*parts)), default=0.0)
 
 
 def _is_heavy(body: int, client: int) -> bool:

@@ -150,7 +150,11 @@ def _be_child(
 
 class _Player:
     def __init__(self, setting: Setting) -> None:
-        self._setting, self._names, self._observer = setting, _names(), Observer()
+        self._setting, self._names, self._observer = (
+            setting,
+            _names(),
+            Observer(not setting.is_ours),
+        )
 
     def play(self, calls: Sequence[Call], out: IO[bytes]) -> None:
         setting = self._setting

@@ -10,7 +10,8 @@ from .run import Raised, Run, Setting, is_query, run
 from .spread import spreads
 
 MOST_CRASHES = 4  # of stock, after which the sequence is cut short instead
-FILLINGS = 0x01, 0x40, 0xBF  # Unset memory then reads as a huge, a small or a middling number.
+# Unset memory then reads as a number that is huge, small or middling, and of either sign.
+FILLINGS = 0x01, 0x40, 0x80, 0xBF, 0xC0, 0xFE
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import ctypes
 import sys
 from contextlib import contextmanager
 
+import numpy as np
 import pybullet as p
 import pytest
 from install import rigs
@@ -272,6 +273,14 @@ def test_the_columns_of_a_floors_shapes_need_not_be_lists(installed, column):
     drive(robot := rover())
     step(120)
     assert is_exact(robot) and position(robot)[0] == pytest.approx(rigs.SHORT_DRIVE, abs=1e-3)
+
+
+def test_a_column_of_none_passes_where_pybullet_lets_it():
+    def program():
+        halves = np.full((1, 3), 0.1)  # To read a row of it clears pybullet's pending error.
+        return p.createCollisionShapeArray([p.GEOM_BOX], halfExtents=halves, lengths=None)
+
+    assert both(program) == (0, 0)
 
 
 SQUARE = [(-5, -5, 0), (5, -5, 0), (5, 5, 0), (-5, 5, 0)]

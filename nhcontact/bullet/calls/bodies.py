@@ -174,7 +174,8 @@ _SHAPE_COLUMNS = {
 
 @notes("createCollisionShapeArray", " ".join(_SHAPE_COLUMNS), iterated=list(_SHAPE_COLUMNS)[1:])
 def _create_shapes(record: Record, call: Arguments, result: int) -> None:
-    columns = {name: list(call[key]) for key, name in _SHAPE_COLUMNS.items() if key in call}
+    given = ((name, call.get(key)) for key, name in _SHAPE_COLUMNS.items())
+    columns = {name: list(column) for name, column in given if isinstance(column, Iterable)}
     parts = [
         _kept({name: column[k] for name, column in columns.items() if k < len(column)})
         for k in range(len(call["shapeTypes"]))
