@@ -11,6 +11,7 @@ import math
 
 from ...compiled.compiler import kernel
 from ...compiled.memory import struct_at
+from ...compiled.vectors import hypot
 from ...tyre_structs import Footprint
 from .common import TURNING, ramp
 
@@ -31,7 +32,7 @@ _values_at = struct_at(Values)
 
 @kernel
 def prepare(f: Footprint) -> None:
-    own, speed = _values_at(f.values), math.hypot(f.speed, f.side_speed)
+    own, speed = _values_at(f.values), hypot(f.speed, f.side_speed)
     f.stiffness_x, f.stiffness_y = own.longitudinal * f.load, own.cornering * f.load
     f.slip_speed, f.is_proportional = max(speed, f.least_speed), True
     f.peak_x, f.peak_y = f.friction * f.load, f.friction * own.across * f.load

@@ -6,7 +6,7 @@ from ...compiled.compiler import kernel
 
 TURNING = 1e-2  # m/s: within this rolling speed of rest, a trail passes to the other side
 GREAT_SLIP = 1.5  # A locked wheel has 1. Beyond this no curve was measured.
-_WIDEST = 3.0  # rad: a Magic Formula's sine would change its sign at pi
+WIDEST = 3.0  # rad: a Magic Formula's sine would change its sign at pi
 
 
 @kernel
@@ -33,4 +33,4 @@ def magic_angle(c: float, e: float, bx: float) -> float:
 def magic_sine(c: float, e: float, bx: float, is_bounded: bool) -> float:
     """A bounded one keeps the sign of its slip."""
     angle = magic_angle(c, e, bx)
-    return math.sin(min(max(angle, -_WIDEST), _WIDEST) if is_bounded else angle)
+    return math.sin(min(max(angle, -WIDEST), WIDEST) if is_bounded else angle)

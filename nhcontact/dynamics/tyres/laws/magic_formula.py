@@ -7,6 +7,7 @@ import math
 
 from ...compiled.compiler import kernel
 from ...compiled.memory import struct_at
+from ...compiled.vectors import hypot
 from ...tyre_structs import Footprint
 from .common import GREAT_SLIP, magic_sine
 
@@ -28,7 +29,7 @@ def prepare(f: Footprint) -> None:
     """`f.friction` scales the peak, and leaves the stiffness."""
     own = _values_at(f.values)
     f.stiffness_x = f.stiffness_y = own.B * own.C * own.D * f.load
-    f.slip_speed = max(math.hypot(f.speed, f.side_speed), f.least_speed)
+    f.slip_speed = max(hypot(f.speed, f.side_speed), f.least_speed)
     f.peak_x = f.peak_y = f.friction * own.D * f.load
     f.relaxation_x = f.relaxation_y = own.relaxation
     f.is_proportional = True

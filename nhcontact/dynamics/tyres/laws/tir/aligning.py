@@ -5,7 +5,7 @@ import math
 from ....compiled.compiler import kernel
 from ....tyre_structs import Footprint
 from ..common import magic_angle, ramp
-from .slip import induced, lateral
+from .slip import combined
 from .terms import Terms, fill_lateral, terms_at, values_at
 from .values import Values
 
@@ -52,7 +52,8 @@ def _resistance(p: Values, t: Terms, speed: float, fx: float) -> float:
     if p.version < 6.0:
         return p.LMY * t.load * part
     part += (p.QSY5 + p.QSY6 * load) * t.camber**2
-    return p.LMY * p.FNOMIN * part * load**p.QSY7 * (1.0 + t.dp) ** p.QSY8
+    part *= 1.0 if t.dp == 0.0 else (1.0 + t.dp) ** p.QSY8
+    return p.LMY * p.FNOMIN * part * load**p.QSY7
 
 
 @kernel
@@ -75,13 +76,9 @@ def _aligning(f: Footprint, ratio: float, angle: float, fx: float, fy: float) ->
     b = p.QBZ9 * p.LKY / friction + p.QBZ10 * t.y.B * t.y.C
     residual /= math.sqrt(1.0 + (b * _equivalent(angle + t.y.SH + t.y.SV / t.y.K, along)) ** 2)
 
-    if p.version > 6.0 and t.camber != 0.0:
-        if t.upright.K == 0.0:
-            fill_lateral(f, t.upright, 0.0)
-        cornering = fy - lateral(p, t, t.y, ratio, angle) + lateral(p, t, t.upright, ratio, angle)
-    else:
-        cornering = fy
-    cornering -= induced(p, t, ratio, angle)
+    if p.version > 6.0 and t.upright.K == 0.0:
+        fill_lateral(f, t.upright, 0.0)
+    cornering = combined(p, t, t.upright if p.version > 6.0 else t.y, ratio, angle)[1]
     arm = (p.SSZ1 + p.SSZ2 * fy / p.FNOMIN + (p.SSZ3 + p.SSZ4 * df) * t.camber) * p.LS
     return -trail * cornering + t.load * residual + arm * fx
 

@@ -4,11 +4,14 @@ import math
 
 from ....compiled.compiler import kernel
 from ....tyre_structs import Footprint
-from ..common import GREAT_SLIP, magic_angle, magic_sine, smooth_step
+from ..common import GREAT_SLIP, WIDEST, smooth_step
+from .packs import magic_sines
 from .terms import Curve, Terms, terms_at, values_at
 from .values import Values
 
 _SLIDING = 2.0 * GREAT_SLIP  # From this slip on, it is dry friction.
+_PHASES = (0.0, 0.0, 0.5 * math.pi, 0.5 * math.pi)  # Two sines, and two cosines
+_LEAST_WHOLE = 0.1  # by which a weight is divided, in motion
 
 
 @kernel
@@ -20,70 +23,85 @@ def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
         dry = smooth_step(math.sqrt(ratio * ratio + tangent * tangent) / GREAT_SLIP - 1.0)
         fx, fy = _dry_friction(t, ratio, tangent)
     if dry < 1.0:
-        angle = math.atan(tangent)
-        fx = dry * fx + (1.0 - dry) * _longitudinal(p, t, ratio, angle)
-        side_force = lateral(p, t, t.y, ratio, angle) + induced(p, t, ratio, angle)
-        fy = dry * fy + (1.0 - dry) * side_force
+        along, across, induced = combined(p, t, t.y, ratio, math.atan(tangent))
+        fx, fy = dry * fx + (1.0 - dry) * along, dry * fy + (1.0 - dry) * (across + induced)
     return t.scale * fx, t.scale * t.mirror * fy
 
 
 @kernel
-def _longitudinal(p: Values, t: Terms, ratio: float, angle: float) -> float:
+def combined(
+    p: Values, t: Terms, y: Curve, ratio: float, angle: float
+) -> tuple[float, float, float]:
+    """fx, and fy in two parts: that of the curve `y`, and that which the slip ratio induces."""
+    x, widest, u, v = t.x, WIDEST if t.in_motion else math.inf, ratio + t.x.SH, angle + y.SH
     if p.has_ellipse > 0.0:
-        return _shared(t, t.x, ratio, angle * t.y.K / t.y.D)
-    slope = t.Bx / math.sqrt(1.0 + (p.RBX2 * ratio) ** 2)
-    weight = _weight(t, slope, p.RCX1, t.Ex, angle, p.RHX1)
-    return weight * (_curve(t, t.x, ratio + t.x.SH) + t.x.SV)
+        return _ellipse(x, y, u, v, ratio, angle, widest)
+    bx = t.Bx / math.sqrt(1.0 + (p.RBX2 * ratio) ** 2)
+    by = t.By / math.sqrt(1.0 + (p.RBY2 * (angle - p.RBY3)) ** 2)
+    sine_x, sine_y, weight_x, weight_y = magic_sines(
+        (x.C, y.C, p.RCX1, p.RCY1),
+        (_curvature(x, u), _curvature(y, v), t.Ex, t.Ey),
+        (x.B * u, y.B * v, bx * (angle + p.RHX1), by * (ratio + t.SHy)),
+        (widest, widest, widest, widest),
+        _PHASES,
+    )
+    induced, whole_x, whole_y = 0.0, 1.0, 1.0
+    if p.RHX1 != 0.0 or t.SHy != 0.0 or t.DVy != 0.0:
+        induced, _, whole_x, whole_y = magic_sines(
+            (p.RVY5, 0.0, p.RCX1, p.RCY1),
+            (0.0, 0.0, t.Ex, t.Ey),
+            (p.RVY6 * ratio, 0.0, bx * p.RHX1, by * t.SHy),
+            (math.inf, widest, widest, widest),
+            _PHASES,
+        )
+        induced *= t.DVy / math.sqrt(1.0 + (p.RVY4 * angle) ** 2)
+    if t.in_motion:
+        weight_x, weight_y = max(weight_x, 0.0), max(weight_y, 0.0)
+        whole_x, whole_y = max(whole_x, _LEAST_WHOLE), max(whole_y, _LEAST_WHOLE)
+    fx, fy = x.D * sine_x + x.SV, y.D * sine_y + y.SV
+    return fx * weight_x / whole_x, fy * weight_y / whole_y, induced
 
 
 @kernel
-def lateral(p: Values, t: Terms, c: Curve, ratio: float, angle: float) -> float:
-    """Without the force that the slip ratio induces."""
-    if p.has_ellipse > 0.0:
-        return _shared(t, c, angle, ratio * t.x.K / t.x.D)
-    slope = t.By / math.sqrt(1.0 + (p.RBY2 * (angle - p.RBY3)) ** 2)
-    weight = _weight(t, slope, p.RCY1, t.Ey, ratio, t.SHy)
-    return weight * (_curve(t, c, angle + c.SH) + c.SV)
+def _curvature(c: Curve, slip: float) -> float:
+    return c.E_rising if slip > 0.0 else c.E_falling
 
 
 @kernel
-def induced(p: Values, t: Terms, ratio: float, angle: float) -> float:
-    if t.DVy == 0.0 or p.RVY6 == 0.0:
-        return 0.0
-    peak = t.DVy / math.sqrt(1.0 + (p.RVY4 * angle) ** 2)
-    return peak * math.sin(p.RVY5 * math.atan(p.RVY6 * ratio))
+def _ellipse(
+    x: Curve, y: Curve, u: float, v: float, ratio: float, angle: float, widest: float
+) -> tuple[float, float, float]:
+    """Each direction has its part of its curve at the slip of both.
 
-
-@kernel
-def _curve(t: Terms, c: Curve, x: float) -> float:
-    return c.D * magic_sine(c.C, c.E_rising if x > 0.0 else c.E_falling, c.B * x, t.in_motion)
-
-
-@kernel
-def _weight(t: Terms, b: float, c: float, e: float, slip: float, shift: float) -> float:
-    weight = math.cos(magic_angle(c, e, b * (slip + shift)))
-    unslipped = 1.0 if shift == 0.0 else math.cos(magic_angle(c, e, b * shift))
-    return max(weight, 0.0) / max(unslipped, 0.1) if t.in_motion else weight / unslipped
-
-
-@kernel
-def _shared(t: Terms, c: Curve, slip: float, other: float) -> float:
-    """The friction ellipse: this direction's part of the curve at the slip of both.
-
-    Slips are added as parts of that at which the tangent meets the peak, as `other` is given.
+    Slips are added as parts of that at which the curve's tangent meets its peak.
     """
-    x = slip + c.SH
-    whole = math.sqrt(x * x + (other * c.D / c.K) ** 2)
-    return c.SV + (_curve(t, c, math.copysign(whole, x)) * abs(x) / whole if whole > 0.0 else 0.0)
+    gain = (y.K / y.D) / (x.K / x.D)
+    all_x = max(math.sqrt(u * u + (angle * gain) ** 2), 1e-150)
+    all_y = max(math.sqrt(v * v + (ratio / gain) ** 2), 1e-150)
+    sine_x, sine_y, _, _ = magic_sines(
+        (x.C, y.C, 0.0, 0.0),
+        (_curvature(x, u), _curvature(y, v), 0.0, 0.0),
+        (x.B * all_x, y.B * all_y, 0.0, 0.0),
+        (widest, widest, widest, widest),
+        _PHASES,
+    )
+    return x.SV + x.D * sine_x * u / all_x, y.SV + y.D * sine_y * v / all_y, 0.0
 
 
 @kernel
 def _dry_friction(t: Terms, ratio: float, tangent: float) -> tuple[float, float]:
     """The point of the ellipse of sliding that takes the most power."""
     if t.sliding_x == 0.0:
-        angle = math.atan(_SLIDING)
-        t.sliding_x = 0.5 * abs(_curve(t, t.x, _SLIDING) - _curve(t, t.x, -_SLIDING))
-        t.sliding_y = 0.5 * abs(_curve(t, t.y, angle) - _curve(t, t.y, -angle))
-    x, y = t.sliding_x * ratio, t.sliding_y * tangent
-    size = max(math.sqrt(x * x + y * y), 1e-150)
-    return t.sliding_x * x / size, -t.sliding_y * y / size
+        x, y, u, v = t.x, t.y, t.x.B * _SLIDING, t.y.B * math.atan(_SLIDING)
+        driving, braking, left, right = magic_sines(
+            (x.C, x.C, y.C, y.C),
+            (x.E_rising, x.E_falling, y.E_rising, y.E_falling),
+            (u, u, v, v),
+            (WIDEST, WIDEST, WIDEST, WIDEST),
+            (0.0, 0.0, 0.0, 0.0),
+        )
+        t.sliding_x = 0.5 * abs(x.D * (driving + braking))
+        t.sliding_y = 0.5 * abs(y.D * (left + right))
+    along, across = t.sliding_x * ratio, t.sliding_y * tangent
+    size = max(math.sqrt(along * along + across * across), 1e-150)
+    return t.sliding_x * along / size, -t.sliding_y * across / size
