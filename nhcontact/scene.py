@@ -14,7 +14,7 @@ from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
 from .contacts import Contact, DCMotor, Spring, arguments
 from .contacts.cushion import Given, as_cushion
-from .contacts.friction import PYBULLET, is_pybullets
+from .contacts.friction import PYBULLET, follows_pybullet
 from .contacts.grounds import Ground, as_ground, world_or_plane
 from .coupling.binding import resolve_ground
 from .coupling.changes import change
@@ -176,7 +176,7 @@ class Scene:
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
-        if is_pybullets(friction) and not self._roster.bindings[-1].is_on_world:
+        if follows_pybullet(friction) and not self._roster.bindings[-1].is_on_world:
             floors = self._roster.bindings[-1].floors
             warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
         return contacts

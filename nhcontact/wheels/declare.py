@@ -33,7 +33,7 @@ from ..errors import InputError
 from ..model.bodies import Body
 from ..model.solids import Pose
 from .memo import Memo
-from .recipes import Changes, Recipe, are_scalable, recipes, with_tyres
+from .recipes import Changes, Recipe, are_scalable, friction_for, recipes, with_tyres
 from .robot import Robot
 from .survey import survey
 
@@ -123,9 +123,11 @@ def _usual_recipes(
         found = survey(robot := read_robot(client, body), up)
         made = recipes(robot, found, friction=friction, profile=profile)
         _KNOWN.put(fingerprint, up, question, made, found.joints, are_scalable(made))
-    own = {"friction": friction}
     return [
-        x if x.role == "fixed caster" else replace(x, arguments=x.arguments | own) for x in made
+        x
+        if x.role == "fixed caster"
+        else replace(x, arguments=x.arguments | {"friction": friction_for(x.role, friction)})
+        for x in made
     ]
 
 

@@ -38,7 +38,7 @@ class Recipe:
     def headed(self) -> "Recipe":
         """A sphere on an axle is a disc, for a law that needs a heading."""
         law, radius = self.arguments["friction"], self.arguments.get("radius")
-        if not (self.axle and isinstance(law, TyreLaw) and law._traits().needs_heading):
+        if not (self.axle and _needs_heading(law)):
             return self
         own = self.arguments | {"axis": self.axle, "crown": radius}
         return replace(self, kind="Disc", arguments=own)
@@ -50,6 +50,17 @@ class Recipe:
             name: _times(factor, x) for name, x in self.arguments.items() if name in _LENGTHS
         }
         return replace(self, arguments=self.arguments | lengths)
+
+
+def friction_for(role: str, friction: Any) -> Any:
+    """One for all the tyres is not meant for a fixed caster, or for a ball that cannot take it."""
+    if role == "fixed caster" and friction is not None:
+        return PYBULLET
+    return PYBULLET if role == "ball caster" and _needs_heading(friction) else friction
+
+
+def _needs_heading(law: Any) -> bool:
+    return isinstance(law, TyreLaw) and law._traits().needs_heading
 
 
 def with_tyres(made: Sequence[Recipe], law: Any) -> list[Recipe]:
@@ -105,9 +116,7 @@ def recipes(
 
     made = []
     for link, support in chosen:
-        # One coefficient for all the tyres is not meant to make a frictionless caster drag.
-        keeps_own = support.role == "fixed caster" and friction is not None
-        wishes = {"friction": PYBULLET if keeps_own else friction}
+        wishes = {"friction": friction_for(support.role, friction)}
         wishes |= _changes_to(robot, support, changes)
         lift = 0.0 if wishes["friction"] is None or "center" in wishes else support.lift
         if lift and found.floor:

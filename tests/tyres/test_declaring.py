@@ -82,6 +82,13 @@ def test_a_brush_follows_pybullets_coefficients(ground):
     assert found == pytest.approx(wanted, abs=1e-4)
 
 
+def test_add_wheels_leaves_a_ball_caster_its_own_friction_if_a_law_needs_a_heading(client):
+    scene, joints = nh.Scene(), [p.JOINT_SPHERICAL] * 2 + [p.JOINT_REVOLUTE] * 3
+    for y, law, wanted in ((0, CAR, nh.Coulomb), (2, nh.Brush(), nh.Brush)):
+        contacts = scene.add_wheels(rover(at=(0, y, 0.1), linkJointTypes=joints), friction=law)
+        assert [type(x.friction) for x in contacts] == [wanted] * 2 + [type(law)] * 2
+
+
 def test_a_disc_on_its_side_slides_by_coulombs_law(client):
     disc, scene = load("disc", (0, 0, 0), (math.pi / 2, 0, 0)), nh.Scene()
     scene.add(nh.Disc(disc, radius=0.5, axis=(0, 1, 0), friction=nh.Brush(0.4, relaxation=0.1)))
