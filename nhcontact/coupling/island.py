@@ -406,7 +406,11 @@ class Island:
 
     def energy(self, time: float) -> float:
         """Without that of its guests, unless they are grounds."""
-        self.space.run(solver.EVALUATE, time)
+        if self.internal:  # A carcass's stiffness follows its load, which only a solve finds.
+            self.readings.forget()
+            self.readings.solve(time)
+        else:
+            self.space.run(solver.EVALUATE, time)
         grounds = {body for binding in self.bindings for body in binding.partners}
         guests = (x.id for x in self.movers if x.is_guest and x.id not in grounds)
         total = float(self.space.arrays["samples"]["energy"][0])
