@@ -13,7 +13,11 @@ class Mouse:
         self._events: dict[tuple[int, int], tuple] = {}
 
     def is_down(self) -> bool:
-        for event in p.getMouseEvents(self._client):
+        self._note(p.getMouseEvents(self._client))
+        return self._is_down
+
+    def _note(self, events: tuple) -> None:
+        for event in events:
             kind, _, _, button, state = event
             if kind == _BUTTON_EVENT:
                 self._is_down = bool(state & p.KEY_IS_DOWN) if button == _LEFT else self._is_down
@@ -21,9 +25,8 @@ class Mouse:
                 self._events[kind, button] = (*event[:4], earlier | state)
             else:
                 self._events[kind, -1] = event
-        return self._is_down
 
-    def take_events(self) -> tuple:
-        self.is_down()
+    def take_events(self, latest: tuple) -> tuple:
+        self._note(latest)
         events, self._events = self._events, {}
         return tuple(events.values())

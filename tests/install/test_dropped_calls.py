@@ -176,3 +176,9 @@ def test_a_joints_last_torque_that_fits_counts_in_a_multi_dof_array(forces):
         return turret(robot)[1]
 
     assert both(program) == pytest.approx((1, 1), abs=2e-3)
+
+
+def test_a_wrong_call_for_mouse_events_is_refused(installed):
+    assert p.getMouseEvents() == ()
+    with pytest.raises(TypeError):
+        p.getMouseEvents(client=0)

@@ -106,4 +106,4 @@ def _engine(watched: Watched, call: Arguments, make_call: Call) -> dict[str, Any
 
 @handles("getMouseEvents")
 def _mouse_events(watched: Watched, call: Arguments, make_call: Call) -> tuple:
-    return watched.mouse.take_events()
+    return watched.mouse.take_events(make_call())
