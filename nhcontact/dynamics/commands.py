@@ -106,6 +106,8 @@ def _forget(w: Work) -> None:
         row.force, row.warm_force, row.arrears, row.redundant = 0.0, 0.0, 0.0, False
         if row.on_joints:
             row.forward = row.backward = 0.0
+    for touch in w.model.touches:
+        touch.tread_slip.is_known = False
     for drive in w.model.drives:
         drive.asked = drive.change = 0.0
     for motor in w.model.dc_motors:

@@ -14,7 +14,7 @@ in world axes. A spherical joint has a quaternion and a local angular velocity.
 from .compiled.memory import Constant, Lasting, Span
 from .compiled.vectors import Mat, Vec
 from .ground_structs import Fixture, Spline, Vertex
-from .tyre_structs import Tread
+from .tyre_structs import Tread, TreadSlip
 
 
 class FrameModel(Constant):
@@ -155,6 +155,7 @@ class TouchState(Lasting):
     heading: Vec
     gap: float
 
+    tread_slip: TreadSlip
     tally: Tally
 
 

@@ -62,6 +62,18 @@ class Carcass:
     deflection: float
 
 
+class TreadSlip:
+    """The last that a carcass was solved for, which is the warm start of the next solve."""
+
+    is_known: bool
+    x: float
+    y: float
+    xx: float  # its changes for a unit of force that is missing
+    xy: float
+    yx: float
+    yy: float
+
+
 class Tread:
     """The part of a tyre that one touch stands for."""
 

@@ -9,8 +9,10 @@ length, so the force lags by that distance while the tyre rolls, and is elastic 
 import math
 
 from ..compiled.compiler import kernel
-from ..solver.tolerances import CARCASS_TIME, DAMPED_SPEED, MOST_ITERATIONS, SETTLED
-from ..tyre_structs import Carcass, Footprint
+from ..solver.tolerances import CARCASS_TIME, DAMPED_SPEED, MOST_ITERATIONS, SETTLED, SETTLING_RATE
+from ..structs import Touch
+from ..tyre_structs import Carcass, Footprint, TreadSlip
+from ..work import Work
 from .laws import force
 
 DIFFERENCE = 1e-6  # of a slip, by which a law's slopes are found
@@ -67,8 +69,36 @@ def least_slip(f: Footprint) -> float:
 
 
 @kernel
-def find_slip(f: Footprint, px: float, py: float, dx: float, dy: float) -> tuple[float, float]:
-    """The least slip w at which the law gives p + d w.
+def find_slip(
+    w: Work, touch: Touch, hub_x: float, hub_y: float
+) -> tuple[float, float, float, float]:
+    """The tread's slip and its force. The last solve's slopes serve while they converge fast."""
+    f, a, b, own = w.footprint, touch.tread.x, touch.tread.y, touch.tread_slip
+    if a.spring == 0.0:
+        fx, fy = force(f, hub_x, hub_y)
+        return hub_x, hub_y, fx, fy
+    px, py = a.spring * a.deflection - a.damper * hub_x, b.spring * b.deflection - b.damper * hub_y
+    size = abs(px) + abs(py) + f.stiffness_x / f.slip_speed * least_slip(f)
+    enough = size * max(
+        SETTLED if w.model.is_implicit else SETTLING_RATE * w.plan.usual_step, 1e-11
+    )
+    last, is_settled = size, False
+    while own.is_known and not is_settled:
+        fx, fy = steady_force(f, own.x, own.y)
+        fx, fy = fx - px - a.damper * own.x, fy - py - b.damper * own.y
+        own.x, own.y = own.x + own.xx * fx + own.xy * fy, own.y + own.yx * fx + own.yy * fy
+        miss = abs(fx) + abs(fy)
+        own.is_known, is_settled, last = miss <= 0.1 * last, miss <= enough, miss
+    if not own.is_known:
+        _solve_anew(f, own, px, py, a.damper, b.damper, max(enough, SETTLED * size))
+    return own.x, own.y, px + a.damper * own.x, py + b.damper * own.y
+
+
+@kernel
+def _solve_anew(
+    f: Footprint, own: TreadSlip, px: float, py: float, dx: float, dy: float, enough: float
+) -> None:
+    """For the least slip w at which the law gives p + d w.
 
     Newton's method starts from the linear law's slip. As laws level off, it goes outward from there
     and meets the least root first. Slopes are taken along the slip and across it: at rest, the
@@ -76,7 +106,6 @@ def find_slip(f: Footprint, px: float, py: float, dx: float, dy: float) -> tuple
     """
     kx, ky = f.stiffness_x / f.slip_speed, f.stiffness_y / f.slip_speed
     x, y = (kx * f.free_slip_x - px) / (kx + dx), (ky * f.free_slip_y - py) / (ky + dy)
-    size = abs(px) + abs(py) + kx * least_slip(f)
     for _ in range(MOST_ITERATIONS):
         fx, fy = steady_force(f, x, y)
         miss_x, miss_y = fx - px - dx * x, fy - py - dy * y
@@ -102,6 +131,8 @@ def find_slip(f: Footprint, px: float, py: float, dx: float, dy: float) -> tuple
         reach = length + abs(along) + least_slip(f)
         across = min(max(inverse * (ax * miss_y - ay * miss_x), -reach), reach)
         x, y = x + along * ux - across * uy, y + along * uy + across * ux
-        if abs(miss_x) + abs(miss_y) <= SETTLED * size:
+        if abs(miss_x) + abs(miss_y) <= enough:
             break
-    return x, y
+    own.is_known, own.x, own.y = True, x, y
+    own.xx, own.xy = inverse * (ux * by + uy * ay), -inverse * (ux * bx + uy * ax)
+    own.yx, own.yy = inverse * (uy * by - ux * ay), inverse * (ux * ax - uy * bx)

@@ -21,7 +21,6 @@ from ..structs import Touch
 from ..tyre_structs import Carcass, Footprint, Tyre
 from ..work import Work
 from .carcass import find_slip, least_slip, steady_force
-from .laws import force
 from .treads import (
     describe,
     find_moments,
@@ -104,12 +103,7 @@ def _fit_tread(w: Work, touch: Touch, time: float, is_fitting: bool) -> None:
     y = _slip_at(w, touch, tread.across, theta_y, is_fitting)
     a.damper += theta_x * time * a.spring
     b.damper += theta_y * time * b.spring
-    if a.spring > 0.0:
-        px, py = a.spring * a.deflection - a.damper * x, b.spring * b.deflection - b.damper * y
-        x, y = find_slip(f, px, py, a.damper, b.damper)
-        fx, fy = px + a.damper * x, py + b.damper * y
-    else:
-        fx, fy = force(f, x, y)
+    x, y, fx, fy = find_slip(w, touch, x, y)
     note_sliding(f, touch, x, y)
     moment = find_moments(w, touch, x, y, fx, fy)
     for i in range(touch.first_row, touch.end_row):

@@ -8,7 +8,6 @@ from ..structs import EXPLICIT, Touch
 from ..tyre_structs import Tyre
 from ..work import Work
 from .carcass import find_slip
-from .laws import force
 from .treads import (
     describe,
     find_moments,
@@ -52,13 +51,7 @@ def _respond(w: Work, touch: Touch) -> tuple[float, float]:
     f, tread = w.footprint, touch.tread
     hub_x = on_rolling_radius(f, touch, slip_of(w, touch, tread.along))
     hub_y = slip_of(w, touch, tread.across)
-    x, y, a, b = hub_x, hub_y, tread.x, tread.y
-    if a.spring > 0.0:
-        px, py = a.spring * a.deflection - a.damper * x, b.spring * b.deflection - b.damper * y
-        x, y = find_slip(f, px, py, a.damper, b.damper)
-        fx, fy = px + a.damper * x, py + b.damper * y
-    else:
-        fx, fy = force(f, x, y)
+    x, y, fx, fy = find_slip(w, touch, hub_x, hub_y)
     note_sliding(f, touch, x, y)
     moment = find_moments(w, touch, x, y, fx, fy)
     elasticity = 1.0 if f.is_proportional else 0.5 if f.peak_x < math.inf else 0.0
