@@ -16,7 +16,7 @@ from ...bullet.mirrors.plans import PIN_TO_GROUND
 from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import dot, norm, reject
-from ...dynamics.structs import EXPLICIT, HELD, SOFT, Dof
+from ...dynamics.structs import HELD, SOFT, Dof
 from ...dynamics.work import Work
 from ...model.kinds import ACROSS, ALONG, CUSTOM, GEAR, MOTOR
 from ..structs import Coupling
@@ -180,7 +180,7 @@ def _is_breaking(w: Work, c: Coupling) -> bool:
             continue
         touch = w.model.touches[row.touch]
         if (
-            row.mode in (HELD, SOFT, EXPLICIT)
+            row.mode in (HELD, SOFT)
             and row.normal >= 0
             and has_mirror(c, touch)
             and not is_drag(touch, row)

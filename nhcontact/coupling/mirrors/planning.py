@@ -29,8 +29,7 @@ from ...dynamics.compiled.vectors import (
 from ...dynamics.joints.stops import time_to_arrival
 from ...dynamics.solver.rows.common import slip_rate
 from ...dynamics.solver.rows.friction import tyre_compliance
-from ...dynamics.solver.tolerances import SLOW, USUAL_GRAVITY
-from ...dynamics.structs import EXPLICIT, HELD, OFF, SLIDING, SOFT, Frame, Row, Touch
+from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch
 from ...dynamics.touch.rows import is_dormant
 from ...dynamics.work import Work
 from ...model.kinds import ALONG, BY_BLADE, CUSTOM, NORMAL
@@ -41,7 +40,6 @@ from .stop_guards import plan_trial
 NO_LIMIT = 1e15  # N
 # Bullet has one limit for all of a mirror's rows. This much of the load keeps the ground firm.
 LEAST_LIMIT = 0.5
-SLIP_STIFFNESS = 15.0  # of a usual tyre law, for a unit of load
 
 
 @kernel
@@ -92,9 +90,6 @@ def _is_mirrored(w: Work, c: Coupling, touch: Touch, row: Row, dt: float) -> boo
     is_stiff = (
         row.mode == SOFT and dt * len(c.mirrors) > tyre_compliance(w, row) * w.model.total_mass
     )
-    if row.is_tyre and row.mode == EXPLICIT:
-        is_stiff = touch.speed < SLIP_STIFFNESS * USUAL_GRAVITY * dt
-        is_stiff &= norm(touch.slip) < SLOW + 3.0 * touch.speed / SLIP_STIFFNESS
     return can_be_mirrored(touch, row) and (row.mode == HELD or is_stiff)
 
 
