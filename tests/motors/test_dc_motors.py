@@ -397,3 +397,14 @@ def test_the_automatic_scene_takes_motors_again_after_a_reset():
             p.resetSimulation()
             p.setGravity(0, 0, -9.81)
             p.loadURDF("plane.urdf")
+
+
+@pytest.mark.parametrize("inertia", [3e-8, 1e-6, LIGHT])
+@pytest.mark.parametrize("target", [-70.0, 23.0])
+def test_the_lightest_wheel_never_outruns_its_motor(target, inertia):
+    body, _, _ = powered(inertia, friction=0.2)
+    m.drive(body, target, 30, [0])
+    places = m.run(4, lambda: p.getJointState(body, 0)[0])
+    rates = 240 * np.sign(target) * np.diff(places, prepend=0)
+    assert rates[1:] == near([18] * 3, 1e-3)
+    assert 17 < rates[0] < 18.001

@@ -40,7 +40,7 @@ def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: 
     its robot with the whole impact's load.
     """
     if row.kind == WINDING:
-        return purpose == STEP and pose_winding(w, row, cost, h)
+        return purpose != IMPACT and pose_winding(w, row, cost, h, purpose)
     cost.is_limited = row.mode == SLIDING or (row.is_stop and row.mode == OFF)
     if purpose == STEP and row.is_stop and not is_powered(row):
         cost.slip, cost.lower, cost.upper = arm_ahead(w, row, h)
