@@ -144,9 +144,8 @@ def test_plain_linear_slip_at_its_cap_has_the_equations_of_the_tyre_law(client):
     close(*found, 1e-6 * abs(found[0]).max())
 
 
-@pytest.mark.parametrize(
-    ("name", "slope"), [("relaxing brush", 0.0), ("relaxing linear", 0.0), ("relaxing linear", 0.3)]
-)
+@pytest.mark.parametrize("slope", [0.0, 0.3])
+@pytest.mark.parametrize("name", ["relaxing brush", "relaxing linear"])
 def test_a_braked_wheel_rests_and_rocks_on_its_carcass(scene, name, slope):
     p.setGravity(-G * np.sin(slope), 0, -G * np.cos(slope))
     body = rig(scene, LAWS[name], slides=True)
@@ -224,3 +223,18 @@ def test_the_gap_of_a_tyre_that_gives_is_a_coordinate(scene, stiffness, friction
     roots = nh.linearize(nh.steady_motion(scene)).eigenvalues
     exact = np.roots([MASS - 1, 300, stiffness])
     close(np.sort_complex(roots[roots != 0]), np.sort_complex(exact), 1e-5)
+
+
+@pytest.mark.parametrize("tyre", [{}, {"stiffness": 3e5, "damping": 300}], ids=["rigid", "giving"])
+@pytest.mark.parametrize(("steer", "rate", "guess"), [(0.05, 50, None), (-0.25, 45, SIDEWAYS)])
+def test_flat_treads_that_lean_onto_their_edges_turn_as_thin_wheels_do(
+    client, tyre, steer, rate, guess
+):
+    rates = []
+    for profile in (None, "pybullet"):
+        car = shipped_car(scene := nh.Scene(), LAWS["brush"], profile=profile, **tyre)
+        motion = nh.steady_motion(scene, motors=driver(car, steer, rate), guess=guess)
+        rates.append(motion["yaw_rate"])
+        scene.close()
+    close(*rates, 0.01)
+    assert_predicts_a_knock(motion, car, 1e-3)

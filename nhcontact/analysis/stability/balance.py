@@ -7,8 +7,10 @@ import numpy as np
 from ...dynamics.solver.tolerances import SLACK
 from ...model import kinds
 from ...model.arrays import Array
-from .grip import Grip, Indices, Mask
-from .reduced import Reduced
+from ..system.system import System
+from .grip import Grip, Indices, Mask, present_grip, whole_workspace
+from .motors import Laws
+from .reduced import Reduced, Torques, charts
 
 TOLERANCE = 1e-5
 NEARLY_IGNORABLE = 0.05
@@ -124,3 +126,19 @@ def weigh(reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance:
     gaps = misses[len(misses) - len(grip.held) :]
     gaps[(gaps < SLACK) & ~grip.drives.firm] = 0.0
     return Balance(reduced, grip, x, asymmetries, tolerance, values, misses)
+
+
+def present_balance(system: System, torques: Torques, motors: Laws, tolerance: float) -> Balance:
+    """Of a system's own state, in the first chart in which it is steady, or else the nearest."""
+    (space, defined), tried = whole_workspace(system, motors, closing=False), []
+    state = space.q.copy(), space.v.copy(), space.internal.copy()
+    for chart in charts(system, space, defined):
+        reduced = Reduced(space, chart, system.time, torques)
+        if not reduced.is_regular(x := reduced.start(*state)):
+            continue
+        grip = present_grip(space, reduced.drives, reduced.torques(x[None])[0])
+        asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
+        tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
+        if tried[-1].miss <= tolerance:
+            return tried[-1]
+    return min(tried, key=lambda balance: balance.miss * (1.0 if balance is tried[0] else 10.0))

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.arrays import Array
 from .balance import Balance, steady_entries, weigh
 from .drives import DriveModes
-from .grip import Grip, Mask, firm_grip, rolling_grip, tyre_rows
+from .grip import Grip, Mask, firm_grip, on_rigid_supports, rolling_grip, tyre_rows
 from .motors import Laws
 from .reduced import Reduced, Torques, look_up
 from .verdict import Origin, straying
@@ -75,8 +75,11 @@ class Descent:
         reduced, freedom, n = self._reduced, self._freedom(drives), self._reduced.chart.size
         given = [reduced.chart.names.index(name) for name in self._wish.guess | self._wish.hold]
         freedom[given] = 0.0
-        rolling = partial(rolling_grip, reduced.space, self._touching, drives)
-        x = self._descend(x, freedom, rolling, self._rigid_weights, moving=False)
+        # Velocity motors may disagree with the given speeds, which must not distort the pose.
+        speeds = freedom * (np.arange(len(x)) >= n)
+        for movable, modes in ((freedom, reduced.drives.yielding()), (speeds, drives)):
+            rolling = partial(rolling_grip, reduced.space, self._touching, modes)
+            x = self._descend(x, movable, rolling, self._rigid_weights, moving=False)
         reduced.place(x)
         grip = firm_grip(reduced.space, self._touching, drives)
         steady, excused = replace(grip, relaxes=False), [i + n * (i < n) for i in given]
@@ -100,6 +103,11 @@ class Descent:
             # The motion on ideal wheels leads to the root below the tyres' peaks.
             x = self._descend(x, freedom, partial(find_grip, rigid=True), self._rigid_weights)
             reduced.place(x)
+            if (find_grip().soft & reduced.giving).any():
+                # A wheel that this has left in the air would have no force to lead it back.
+                firm = on_rigid_supports(reduced.space, find_grip())
+                x = self._descend(x, freedom, lambda: firm, self._rigid_weights)
+                reduced.place(x)
         if reduced.rolls_on_carcasses(find_grip()):
             # Near a peak the deflections' rates are far from linear, and would slow the descent.
             steady = replace(find_grip(), relaxes=False)

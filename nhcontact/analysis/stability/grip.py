@@ -247,6 +247,15 @@ def rolling_grip(space: Workspace, touching: Mask, drives: DriveModes) -> Grip:
     return _grip(space, held, held & False, held & False, drives)
 
 
+def on_rigid_supports(space: Workspace, grip: Grip) -> Grip:
+    """As if tyres slipped, but gave in no direction."""
+    giving, rows = grip.soft & giving_rows(space), space.arrays["rows"]
+    held = grip.held & ~rows["on_joints"] & (rows["tie"] < 0) | giving
+    return replace(
+        _grip(space, held, grip.soft & ~giving, grip.sliding, grip.drives), relaxes=False
+    )
+
+
 def with_drives(space: Workspace, grip: Grip, drives: DriveModes) -> Grip:
     rows = space.arrays["rows"]
     held = grip.held & ~rows["on_joints"] & (rows["tie"] < 0)

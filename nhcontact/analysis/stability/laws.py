@@ -39,6 +39,7 @@ def law_forces(
     deflections[:] = places if grip.relaxes else -1
     rows["ideal"], touches["defined"] = grip.held, grip.touching
     touches["vacant"] = ~grip.touching
+    touches["stiffness"][rows["touch"][grip.held & rows["is_support"]]] = 0.0
     commanded = np.where(rows["kind"] == kinds.MOTOR, grip.drives.forces, 0.0)
     torques = torques + commanded @ space.arrays["jacobian"]
     apply_torques(space, torques[0])

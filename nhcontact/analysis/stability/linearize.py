@@ -11,8 +11,8 @@ from ...model import kinds
 from ...model.arrays import Array
 from ..rollouts.motors import MotorInput
 from ..rollouts.throttle import Throttle
-from .balance import Balance, steady_entries, weigh
-from .grip import first_independent, present_grip, whole_workspace
+from .balance import Balance, present_balance, steady_entries
+from .grip import first_independent
 from .inputs import (
     Column,
     read_inputs,
@@ -24,7 +24,7 @@ from .inputs import (
 )
 from .linear_system import LinearSystem, Reference
 from .motors import LOCK
-from .reduced import Reduced, Torques, as_names, charts, look_up
+from .reduced import Torques, as_names, look_up
 from .redundancy import binding_joints, fragile_rows, refusal, target_refusal
 from .steady import Setting, read_setting
 from .throttles import steady_voltages, throttled
@@ -172,20 +172,12 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
 
 
 def _find_balance(setting: Setting) -> Balance:
-    system, torques, tolerance = setting.system, setting.torques, setting.tolerance
-    (space, defined), tried = whole_workspace(system, setting.motors.laws, closing=False), []
-    state = space.q.copy(), space.v.copy(), space.internal.copy()
-    for chart in charts(system, space, defined):
-        reduced = Reduced(space, chart, system.time, torques)
-        if not reduced.is_regular(x := reduced.start(*state)):
-            continue
-        grip = present_grip(space, reduced.drives, reduced.torques(x[None])[0])
-        asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
-        tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
-        if tried[-1].miss <= tolerance:
-            check_loads(system, tried[-1])
-            return tried[-1]
-    nearest = min(tried, key=lambda balance: balance.miss * (1.0 if balance is tried[0] else 10.0))
+    nearest = present_balance(
+        setting.system, setting.torques, setting.motors.laws, setting.tolerance
+    )
+    if nearest.miss <= setting.tolerance:
+        check_loads(setting.system, nearest)
+        return nearest
     raise InputError(
         f"The motion is not steady: {nearest.complaint()} Find a steady one with nh.steady_motion, "
         "or pass the `torques` that keep this one up."

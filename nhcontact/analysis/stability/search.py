@@ -63,6 +63,7 @@ def search(system: System, wish: Wish) -> Finding:
     ways = [_Search.gripping, _Search.settled, _Search.breaking_away]
     ways.insert(0 if slip else 1 if wish.guess else 2, _Search.as_it_is)
     ways.insert(0, _Search.as_guessed)
+    ways.insert(1 if wish.guess else ways.index(_Search.settled), _Search.on_edges)
     findings: list[Finding] = []
     for way in ways:
         if wish.guess and way is _Search.settled and any(not x.fault for x in findings):
@@ -179,6 +180,19 @@ class _Search:
         if greatest_slip(space, self._defined) >= NEARLY_STUCK:
             yield _Start(x, modes.drives, modes)
 
+    def on_edges(self) -> Iterator[_Start]:
+        """Treads that lie flat keep a body from leaning. So stand each on one of its edges."""
+        reduced, touches = self._reduced, self._reduced.space.arrays["touches"]
+        touching = self._defined & ~(touches["to_middle"] < 0.0)
+        if (touching == self._defined).all():
+            return
+        reduced.place(self._down)
+        descent, holding = self._descent_on(touching), reduced.drives.holding()
+        x, modes = descent.fit(self._down, holding), None
+        if self._wish.guess and tyre_rows(reduced.space).any():
+            x, modes = descent.fit_to_slips(self._down, holding)
+        yield from filter(None, [self._run_briefly(descent.balance(x, holding, modes).x)])
+
     def as_it_is(self) -> Iterator[_Start]:
         reduced, x = self._reduced, self._present
         start = self._run_briefly(x) if reduced.can_switch and reduced.is_regular(x) else None
@@ -290,7 +304,9 @@ class _Search:
         return _Start(later, modes.drives, modes) if reduced.is_regular(later) else None
 
     def _descent(self, modes: Grip | None = None) -> Descent:
-        touching = modes.touching if modes else self._defined
+        return self._descent_on(modes.touching if modes else self._defined)
+
+    def _descent_on(self, touching: Mask) -> Descent:
         if (key := touching.tobytes()) not in self._descents:
             self._descents[key] = Descent(self._reduced, self._origin, self._wish, touching)
         return self._descents[key]

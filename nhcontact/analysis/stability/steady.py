@@ -1,27 +1,31 @@
 """Find a steady motion near a guess."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...contacts import arguments
+from ...dynamics.solver.tolerances import SLACK
 from ...errors import Error, InputError
 from ...model.arrays import Array
 from ...text import printable
 from ..rollouts.motors import MotorInput
 from ..rollouts.throttle import Throttle
 from ..system.system import System, as_system
-from .balance import TOLERANCE, Balance
+from .balance import TOLERANCE, Balance, present_balance
 from .descent import Wish
 from .linear_system import same_state
 from .motors import NO_MOTORS, Motors, read_motors, warn_of_other_drives
 from .reduced import Torques, as_mapping, as_names
 from .redundancy import binding_joints
 from .scraping import warn_of_scraping
-from .search import search
+from .search import Finding, search
 from .throttles import steady_voltages, throttled
 from .ties import check_loads
+
+RESTARTS = 4
 
 
 class Setting(NamedTuple):
@@ -113,6 +117,7 @@ def steady_motion(
     free = [name for name in held if name not in driven and name not in laws]
     if binding := binding_joints(found.balance, free):
         found = search(setting.system, wish := wish_for(driven + binding))
+    found = _follow_features(setting, found, wish)
     if found.fault:
         raise Error(
             f"No steady motion was found near the start. {found.fault} There may be none: hold "
@@ -123,6 +128,27 @@ def steady_motion(
     check_loads(setting.system, found.balance)
     warn_of_scraping(scene, setting.system, found.balance)
     return _motion(setting, found.balance, wish)
+
+
+def _follow_features(setting: Setting, found: Finding, wish: Wish) -> Finding:
+    """A search keeps the parts of shapes and grounds that touch at its start.
+
+    Others may touch where it ends, as when a flat tread has leaned onto one edge.
+    """
+    if not any(part.is_on_world for part in setting.system._parts):
+        return found
+    for _ in range(RESTARTS):
+        if found.fault or found.balance.miss > wish.tolerance:
+            return found
+        motion = _motion(setting, found.balance, wish)
+        anew = present_balance(motion.system, motion.torques, wish.motors, wish.tolerance)
+        if anew.miss <= wish.tolerance:
+            return found
+        guess = {name: motion[name] for name in wish.guess}
+        found = search(motion.system, replace(wish, guess=guess))
+    if found.fault or found.distance < SLACK:  # An edge so near its ground may count either way.
+        return found
+    return found._replace(fault=f"Where it ended, other parts touch, and {anew.complaint()}")
 
 
 def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setting:

@@ -154,6 +154,7 @@ def _unsteadiness(balance: Balance) -> str:
     sizes = reduced.scales(rate)[: chart.count]
     sizes[n:] = np.maximum(sizes[n:], np.abs(x[n : chart.count]))
     misses = np.abs(change) / (span * rate * sizes)
+    misses[chart.internal] *= min(span * rate, 1.0)  # They settle within the run, and do not drift.
     if not is_balanced:
         return "" if misses.max() <= balance.tolerance else balance.complaint()
     if misses.max() <= COARSENESS * max(balance.tolerance, TOLERANCE):

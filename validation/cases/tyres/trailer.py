@@ -46,7 +46,7 @@ def run(lab: Lab) -> None:
         check_spectra(lab, "Eigenvalues", found, known, range(10, 35, 5))
         check_boundary(lab, "Critical speed", found, modes.boundary(matrix, 10, 30))
 
-        lab.picture(world, "The car and its trailer.", target=(-2.6, 0, 0.4), distance=9)
+        lab.picture(world, "The car and its trailer.", target=(-1.8, 0, 0.2), distance=10.5)
         world.launch(body, (SPEED, KNOCK, 0))
         log = world.record(5.0, every=8, angle=lambda: world.joints(body)[0, 1])
     linear = modes.response(matrix(SPEED), (KNOCK, 0, 0, 0), log.time)[:, 3]
