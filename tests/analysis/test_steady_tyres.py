@@ -238,3 +238,14 @@ def test_flat_treads_that_lean_onto_their_edges_turn_as_thin_wheels_do(
         scene.close()
     close(*rates, 0.01)
     assert_predicts_a_knock(motion, car, 1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sprung_car_gets_its_ordinary_turn_and_not_a_drift(scene, seed):
+    random = np.random.default_rng(seed)
+    stiffness, speed = 10 ** random.uniform(5, 6.5), random.uniform(8, 25)
+    steer = random.choice([-1, 1]) * random.uniform(2, 4.5) * 2.7 / speed**2
+    law = list(LAWS.values())[seed % len(LAWS)]
+    car = shipped_car(scene, law, stiffness=stiffness, damping=stiffness / 1000)
+    turn = nh.steady_motion(scene, motors=driver(car, steer, speed / 0.32))
+    assert 0.5 < turn["yaw_rate"] / (speed * steer / 2.7) < 1.05

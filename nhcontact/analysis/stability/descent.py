@@ -59,10 +59,24 @@ class Descent:
         freedom[[chart.names.index(name) for name in self._wish.hold]] = 0.0
         return freedom
 
+    def _rigid(self, drives: DriveModes) -> Callable[[], Grip]:
+        """Gives the modes of ideal wheels, at the state that is placed.
+
+        Tyres keep the basis that they have at the origin. Otherwise wheels that disagree would
+        lean a sprung body until they agreed.
+        """
+        space = self._reduced.space
+        find = partial(firm_grip, space, self._touching, drives, rigid=True)
+        if not tyre_rows(space).any():
+            return find
+        self._reduced.place(self._origin.x)
+        grip = find()
+        return lambda: grip
+
     def fit(self, x: Array, drives: DriveModes) -> Array:
         """The rest of the state to what was given, by the rows alone, as if nothing slipped."""
         reduced, freedom = self._reduced, self._freedom(drives)
-        rigid = partial(firm_grip, reduced.space, self._touching, drives, rigid=True)
+        rigid = self._rigid(drives)
         firm = freedom.copy()
         firm[[reduced.chart.names.index(name) for name in self._wish.guess]] *= GUESS_FREEDOM
         x = self._descend(x, firm, rigid, self._rigid_weights, moving=False)
@@ -95,13 +109,13 @@ class Descent:
             sizes[reduced.chart.linear] = sizes[reduced.chart.linear].max(initial=0.0)
             freedom[n : 2 * n] *= np.maximum(sizes, 1.0)
 
-        def find_grip(rigid: bool = False) -> Grip:
-            return modes or firm_grip(reduced.space, self._touching, drives, rigid)
+        def find_grip() -> Grip:
+            return modes or firm_grip(reduced.space, self._touching, drives)
 
         reduced.place(x)
         if not modes and find_grip().soft.any():
             # The motion on ideal wheels leads to the root below the tyres' peaks.
-            x = self._descend(x, freedom, partial(find_grip, rigid=True), self._rigid_weights)
+            x = self._descend(x, freedom, self._rigid(drives), self._rigid_weights)
             reduced.place(x)
             if (find_grip().soft & reduced.giving).any():
                 # A wheel that this has left in the air would have no force to lead it back.
