@@ -1,4 +1,4 @@
-"""The orders of accuracy that docs/pybullet.md states. Run with -s to see its figures.
+"""The orders of accuracy that docs/plain-scene.md states. Run with -s to see the errors.
 
 Each case returns the body to watch, and what to do before the step from `start` to `end`.
 """
