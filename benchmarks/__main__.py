@@ -12,6 +12,7 @@ from pathlib import Path
 
 from nhcontact.bullet.quiet import quiet
 
+from .causes import CAUSES
 from .report import Row, markdown
 
 # Each is a module. `precision` draws the plot; the others have `measure(quick)`, which gives rows.
@@ -46,7 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         start = time.perf_counter()
         try:
             with quiet(), redirect_stdout(io.StringIO()):
-                rows += _run(name, options.quick, options.out)
+                rows += (own := _run(name, options.quick, options.out))
+            if name in CAUSES and any(x.limit is not None and x.ratio > x.limit for x in own):
+                remarks.append(f"**{name} misses a target.** {CAUSES[name]}")
             print(f"{time.perf_counter() - start:.0f} s", file=sys.stderr)
         except ModuleNotFoundError as error:
             print("skipped", file=sys.stderr)

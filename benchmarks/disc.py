@@ -1,4 +1,9 @@
-"""One disc in every tool: the cost of a step, and the time to reach 1e-6 m."""
+"""One disc in every tool: the cost of a step, and the time to reach 1e-6 m.
+
+For the latter, each tool gets the fewest steps that reach it, found by bisection, and nhcontact has
+`substeps=1`, so that the step alone sets the accuracy. No tool records the path, except in the row
+that says so. The time of `simulate` includes reading the equations from the scene.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial

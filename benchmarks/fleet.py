@@ -1,4 +1,9 @@
-"""How time and memory grow from 1 to 10 to 100 racecars in one scene."""
+"""How time and memory grow from 1 to 10 to 100 racecars in one scene.
+
+Memory is the growth of a new process's resident set as the robots are loaded and driven, with no
+visual meshes. Small fleets are averaged over several worlds. It includes pybullet's share, so
+stock's figure stands beside it.
+"""
 
 import gc
 from collections.abc import Mapping

@@ -1,4 +1,10 @@
-"""The steps of robots that handle boxes: under `nh.install()`, in stock, and in MuJoCo."""
+"""The steps of robots that handle boxes: under `nh.install()`, in stock, and in MuJoCo.
+
+Motor commands change ten times a second and are timed too, but no state is read. MuJoCo runs the 24
+steps of a command in one call. Each command counts with its least time in five like runs. In every
+engine the boxes must go within 20 % of the commanded way, and one that is held must stay off the
+floor and slip by less than 1 cm.
+"""
 
 import tempfile
 from collections.abc import Callable, Iterator

@@ -1,4 +1,7 @@
-"""The worst step under `nh.install()`, where wheels climb, wedge and stick."""
+"""The worst step under `nh.install()`, where wheels climb, wedge and stick.
+
+Each step counts with its least time in three like runs, and is set against stock's mean step.
+"""
 
 import gc
 import time

@@ -1,4 +1,10 @@
-"""`nh.Plant` beside `mujoco.rollout`, under random controls at 20 Hz."""
+"""`nh.Plant` beside `mujoco.rollout`, under random controls at 20 Hz.
+
+Both run 128 rollouts of 1 s on all cores, and the time is for one simulated second. A side's error
+is the mean distance of eight runs' ends from finer runs: 500 exact sub-steps for both of our
+methods, and 16 times the rate for MuJoCo. Under gentle controls the two must end within 1 % of the
+way of each other.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,8 @@
-"""Robots as users drive them: new commands ten times a second, and the state read in every step."""
+"""Robots as users drive them: new commands ten times a second, and the state read in every step.
+
+The figure is the mean over all commands, which the two sides take in turns. The height field has
+cells of 20 cm. Each robot must have our contacts, and go about as far as in stock.
+"""
 
 import math
 import tempfile

@@ -1,4 +1,10 @@
-"""Unchanged programs under `nh.install()` against stock, with commands and reads in every step."""
+"""Unchanged programs under `nh.install()` against stock, with commands and reads in every step.
+
+The ratio is the median over short, adjoining turns, which a busy machine disturbs least. A robot
+without wheels moves bit for bit as in stock, so both sides take turns in one world. "Single calls"
+pass `targetPosition` and `force` by keyword. Only the wheeled robots may have our contacts, and
+they must end within 5 % of stock's distance.
+"""
 
 import math
 from collections.abc import Callable, Iterator

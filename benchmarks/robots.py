@@ -1,4 +1,13 @@
-"""`scene.step()` against `stepSimulation` on the same robot under the same commands."""
+"""`scene.step()` against `stepSimulation` on the same robot under the same commands.
+
+pybullet_data's husky and racecar go at about 1 m/s, with pybullet's default settings on both sides.
+The husky turns by skidding, which ideal wheels cannot do. The racecar turns with Ackermann's angles
+on a radius of 1.25 m.
+
+In every round, speed must be within 5 % of the kinematic value, and yaw rate within 5 % plus 0.05
+rad/s. A skidding husky must reach 10 to 100 % of the yaw rate without slip. In stock pybullet its
+speed swings with its heading, so there it may be 25 % off.
+"""
 
 from contextlib import ExitStack
 from functools import partial

@@ -1,4 +1,10 @@
-"""How the cost of a step grows from a snake of 5 links to one of 50, with a skate on each."""
+"""How the cost of a step grows from a snake of 5 links to one of 50, with a skate on each.
+
+It coasts on ideal skates, and must keep its circle to 1e-8 m; or position motors drive it on
+Coulomb friction, and must keep their angles to 0.02 rad. The growth exponent is log10 of the ratio,
+so the target of 100 is quadratic growth. Fixed costs weigh on the short snake, so longer ones grow
+somewhat faster than the exponent says.
+"""
 
 import math
 from functools import partial

@@ -1,4 +1,8 @@
-"""A cart's step on large grounds, against its step on a plane."""
+"""A cart's step on large grounds, against its step on a plane.
+
+`diff_drive` goes at 0.5 m/s on a height field with cells of 5 cm, flat or with hills of 0.3 m. Its
+wheels must keep their height to 1 mm. The set-up is `add_wheels` with the first step.
+"""
 
 import time
 from collections.abc import Callable, Iterator

@@ -1,4 +1,8 @@
-"""How contenders are timed, and the check that they did the work."""
+"""How contenders are timed, and the check that they did the work.
+
+Times are wall times of the stepping alone, without set-up or garbage collection. Contenders take
+turns, and each keeps its best round.
+"""
 
 import gc
 import math

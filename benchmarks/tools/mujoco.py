@@ -1,4 +1,9 @@
-"""MuJoCo: RK4 and an elliptic cone, on a cylinder so thin that its edge is the disc's rim."""
+"""MuJoCo: RK4 and an elliptic cone, on a cylinder so thin that its edge is the disc's rim.
+
+The settings start from "Preventing slip" in MuJoCo's modelling guide. Its error falls only at first
+order with the step. A higher `solimp` or `impratio` costs time and gains little. `implicitfast`
+takes under half the time of RK4, but is 80 times as far off.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""A pybullet robot as a MuJoCo model: stepped alone, or in batches by `mujoco.rollout`."""
+"""A pybullet robot as a MuJoCo model: stepped alone, or in batches by `mujoco.rollout`.
+
+It has MuJoCo's quickest settings, which here were as accurate as any: `implicitfast`, the pyramidal
+cone, and spheres for wheels. Its finer runs have the elliptic cone. Its motors are dampers, with
+the same limits as ours.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,9 @@
-"""Stock pybullet: a true cylinder with no margin and no damping, on a plane with friction 1."""
+"""Stock pybullet: a true cylinder with no margin and no damping, on a plane with friction 1.
+
+The defaults would model another disc, with a polygon for its rim. At 1 mm thick its error falls to
+0.02 m at fine steps. Maximal coordinates were less accurate at 240 Hz, and the contact breaking
+threshold made no difference.
+"""
 
 from collections.abc import Callable
 from functools import partial

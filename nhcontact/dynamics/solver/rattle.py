@@ -1,6 +1,9 @@
 """Strong friction can throw rigid wheels from one to another for ever, in hops too low to matter.
 
 So such impacts have a budget too. Once it is used, convex steps go on until the hops have ended.
+
+Friction shifts the load between the wheels, and the load shifts the friction. That feeds itself
+once the coefficient times the height of the mass centre exceeds half the wheels' diagonal.
 """
 
 from ..compiled.compiler import kernel
