@@ -29,12 +29,15 @@ differential: $(VENV)/has-core
 	$(BIN)/python -m differential
 
 # A stamp, because a venv that fails half way still leaves its python behind.
+# pip 21.3 is the first that makes an editable install from pyproject.toml.
 $(VENV)/is-ready:
+	@echo "Making a virtual environment in $(VENV)."
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --upgrade pip
+	$(BIN)/python -m pip install --quiet "pip>=21.3"
 	touch $@
 
+# Python compiles the few modules that it imports sooner than pip would compile them all.
 $(VENV)/has-%: pyproject.toml | $(VENV)/is-ready
 	@echo "Installing. Where pybullet has no wheel, as on Python 3.12 and later, building it takes minutes."
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter core,$*),,[$*])"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(if $(filter core,$*),,[$*])"
 	touch $@
