@@ -1,4 +1,8 @@
-"""What each release wrote: the first in `pins`, and each later one in a folder within it."""
+"""What each release wrote: the first in `pins`, and each later one in a folder within it.
+
+Never write these files again to make a test pass. Where a release was wrong, hold the motion to its
+closed form instead, and say so. `record.py` writes the pins of a new release.
+"""
 
 import json
 from pathlib import Path
