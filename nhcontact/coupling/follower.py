@@ -1,4 +1,10 @@
-"""Keeps a scene's systems in step with what the program changes between steps."""
+"""Keeps a scene's systems in step with what the program changes between steps.
+
+A new mass, inertia, friction, restitution or joint damping is changed in place, unless it goes to
+zero or comes from it. After any other change of a body, its masks or its constraints, the systems
+that have that body or are near it are looked at again. Adding or removing a body that is near no
+robot costs nothing.
+"""
 
 import weakref
 from functools import partial

@@ -1,4 +1,9 @@
-"""Keeps what a survey has found, as programs load the same robot for every episode."""
+"""Keeps what a survey has found, as programs load the same robot for every episode.
+
+A robot counts as seen at any scale, with any masses and at any heading. It is surveyed again if its
+shapes differ, if it lies another way up, if a joint that carries a wheel stands elsewhere, or if a
+link's friction has become zero.
+"""
 
 import math
 from collections import OrderedDict, deque

@@ -1,3 +1,9 @@
+"""`linearize` against closed forms and published eigenvalues.
+
+A and B are sixth-order differences of the exact equations, with a step that shrinks until a
+fourth-order estimate agrees. Each test's tolerance is the accuracy that is claimed for its system.
+"""
+
 import pickle
 
 import numpy as np

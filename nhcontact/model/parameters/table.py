@@ -1,4 +1,4 @@
-"""Every parameter. docs/parameters.md gives their meanings."""
+"""Every parameter. docs/parameters.md lists them for users."""
 
 import math
 from collections.abc import Callable, Iterator
