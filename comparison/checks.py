@@ -2,6 +2,20 @@
 
 An impulse from outside is the change of the bodies' momentum, less gravity's. So most checks need
 only the motion, and believe no force that an engine reports.
+
+Each law's docstring gives its measure, and `CHECKS` its tolerance. A law is silent where it could
+raise a false alarm:
+
+- A loose body is judged only while it touches a robot, directly or through others. If it has sunk
+  in by then, lifting it out is no gain of energy.
+- The friction and torque laws are of all contacts together, and a slope widens their cone. They
+  skip steps at a kerb, stair, rail or wall, scenes with a tether, and those where friction and
+  slope together open the cone to a half-space.
+- A rebound counts only from fixed, flat faces. A leap from an edge or a hill shows as energy,
+  unless motors could explain it.
+- pybullet pads shapes by 1 mm, and looks for collisions once a step. So an overlap may be as deep
+  as those margins and a step's approach. It must then shrink by 5 % in each step.
+- A run ends when a body comes to the end of the ground.
 """
 
 import math

@@ -1,4 +1,10 @@
-"""What a seed stands for: a robot, its ground, what is in its way, and a time step."""
+"""What a seed stands for: a robot, its ground, what is in its way, and a time step.
+
+`draw_open` has the ranges of a robot on open ground, and `_hazards` those of what may be added. A
+robot's commands jump ten times a second, and for the last quarter of the run it coasts. Among
+hazards, it drives at what is ahead of it for 2 s, and then back. Nothing has restitution. In both
+of nhcontact's modes, a wheel has its link's true shape.
+"""
 
 import math
 import random

@@ -1,4 +1,18 @@
-"""Runs one scenario in some engines, and says what is wrong with each."""
+"""Runs one scenario in some engines, and says what is wrong with each.
+
+Beside the laws of physics, two things are asked of nhcontact alone:
+
+- Cost: no step does more work than `DEAREST`, as `run` counts it from the solver's own counts.
+- Convergence: in a short run, no link is further from its place in a converged run than stock's is
+  from its own, or than `NEAR`. A converged run takes 4 steps for each of the scenario's, and 16 to
+  confirm a fault. Stock's own finer runs need not be right: with cylinders for wheels they drift
+  further as the step shrinks, which makes this check lenient.
+
+The known causes of poor convergence are all of first order. Collisions are found once a step,
+wheels hop on strong friction, and the law of a soft motor's spring changes with the step. On stairs
+and among clutter, a small difference also grows quickly. In a plain scene, estimated motors take a
+whole step over a jump in speed, and their limits are known only once they have shown.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

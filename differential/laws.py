@@ -1,4 +1,34 @@
-"""What a run under `nh.install()` owes to the same run in stock pybullet."""
+"""What a run under `nh.install()` owes to the same run in stock pybullet.
+
+docs/testing.md states the laws. They are narrowed in these ways only:
+
+- `error` leaves out the text of a TypeError or a SystemError, which each Python words differently.
+- `result` leaves out the values, but not the types, of what depends on a robot's motion: the state
+  and forces of a touched body, and contacts, rays, overlaps and pictures with one that can move.
+- `result` also leaves out the order of overlaps, of pairs in contact and of a ray's hits, and the
+  solver's analytics, as they come from structures that hold the robot too. Constraint ids may be
+  higher, and contact points may differ by 1e-6.
+- `stillness` leaves out touched bodies in restoreState, as each run restores its own state.
+- `bystander` leaves out a machine whose fixed base has a velocity, as that is a moving ground. It
+  allows for Bullet's own `spread`.
+- `robot` allows `LEAST` plus `SHARE`, as Bullet's step is of first order. It leaves out robots that
+  have passed 30 rad/s, and those whose damping and maxJointVelocity the sequence has not set, as
+  nhcontact replaces those defaults.
+- No state is compared after a warning that the motion has diverged, as bodies then cross the world
+  in one step. Our other warnings are counted, and are no faults.
+
+And for these faults of Bullet's:
+
+- It does not initialise the gear's fields of getConstraintInfo.
+- It may keep stale contact points from restoreState until the next step.
+- Rays and overlaps may miss every body from loadMJCF until the next step.
+- A new body with the id of one that had PD_CONTROL is driven by that one's controller.
+- Its PGS and Dantzig solvers couple an upper stop or a gear wrongly to other rows.
+- It passes an infinite torque on to the floor, whose position becomes NaN.
+- It clamps each speed alone to maxJointVelocity, which does not conserve momentum.
+- It applies a whole step's torque, clamps the speed, and only then solves the motors. So `robot`
+  leaves out robots with a moving link of less than 0.1 kg m^2, or under more than 50 N m.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

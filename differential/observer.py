@@ -1,6 +1,9 @@
 """Reads the state of a run's bodies, and follows which of them a robot may have moved.
 
 It asks pybullet's own functions, and only those that change nothing.
+
+A body counts as touched from the step in which it is tied to a robot, or comes within `REACH` and
+one step's travel of it. So does whatever a touched body that can move then meets.
 """
 
 import math

@@ -3,6 +3,10 @@
 Its solver takes many bodies in one batch, whose size decides the order of their rows and whose
 worst residual ends it. Its contact points depend on how often collisions have been sought, and on
 when they were last forgotten.
+
+So when a bystander differs, stock runs once more under each of `_DISTURBANCES`. A body on which
+these runs agree must still agree with ours to 1e-9. Another may differ by `laws.SPREADS` times as
+much as they do, plus a margin, and its contact points count as a touched body's.
 """
 
 import math

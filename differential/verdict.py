@@ -1,4 +1,13 @@
-"""Runs one sequence both ways, and keeps the faults that are nhcontact's."""
+"""Runs one sequence both ways, and keeps the faults that are nhcontact's.
+
+Stock pybullet runs first, and decides which calls stay. A call at which it crashes or hangs is
+taken out, and so is one that `undefined` knows, even if stock survives it.
+
+After a fault, stock runs again with other bytes in its unused memory. From the first line at which
+such a run differs, the sequence proves nothing. A fault that comes and goes while stock stays the
+same is reported, since nhcontact may then depend on that memory. These runs are only a sample: a
+small fault of `queries` in the first step after loadMJCF can still be Bullet's.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

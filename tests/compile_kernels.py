@@ -1,4 +1,9 @@
-"""Fill the cache, so that pytest's workers do not each compile and then carry numba's heap."""
+"""Fill the cache, so that pytest's workers do not each compile and then carry numba's heap.
+
+Each of these entries is compiled and cached on its own, when it is first needed, and one calls
+another by its address. An edit compiles those again that have the file among their `sources`. A
+law's `forces` has one more entry, in `dynamics/tyre_curves.py`.
+"""
 
 from nhcontact.coupling.collisions import kernels as collisions
 from nhcontact.coupling.kernels import commands as step

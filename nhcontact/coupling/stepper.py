@@ -1,4 +1,19 @@
-"""The step of a scene: keep up with the program, then advance Bullet and our systems together."""
+"""The step of a scene: keep up with the program, then advance Bullet and our systems together.
+
+One step goes through these stages:
+
+1. `bullet/calls/` has recorded the program's calls, and `program/session.py` sends its
+   stepSimulation here.
+2. `follower` notices what the program has changed. `retuning` gives systems new values in place, or
+   `roster` and `forming` build them anew.
+3. `orders` passes the recorded motors and forces on, and `surroundings` gathers the nearby grounds.
+4. `bullet/tracked.py` reads the state, and `kernels/adoption.py` assembles it if it was moved.
+5. `sharing` finds the systems that need Bullet's solver. For those, `mirrors/` lets Bullet step,
+   and turns its result into forces.
+6. `dynamics/solver/integrate.py` chooses the modes and integrates, and the state is written back.
+7. `encounters` asks Bullet for contact points, and `company` and `handover` let guests join or
+   leave. `collisions/` turns the points into touches, and deep overlaps are taken out.
+"""
 
 import weakref
 from collections.abc import Callable

@@ -1,6 +1,10 @@
 """pybullet's functions that need no wrapper, by the reason why.
 
 A test fails if pybullet has a function that is neither here nor wrapped.
+
+For a new one, read its source in Bullet. Wrap it if it changes what the record tells of, or reports
+what nhcontact solves. Otherwise list it here. Either way, give it arguments in
+differential/functions.py.
 """
 
 _BY_REASON = {
