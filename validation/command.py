@@ -20,9 +20,10 @@ from .lab import DEFAULT_DT, Settings
 from .report.page import render_page
 from .results import Results
 from .runner import Outcome
-from .schedule import case_pool, run_cases
+from .schedule import case_pool, compile_parts, parts_to_compile, run_cases
 
 _TOPICS = (*get_args(Topic), "")  # a case that cannot be imported has no topic
+_FIRST = "sleigh"  # which carries on from the report's lesson
 
 
 def list_cases(wanted: Sequence[str]) -> None:
@@ -47,7 +48,7 @@ def validate(wanted: Sequence[str], out: Path, dt: float | None, substeps: int |
 
     started = time.perf_counter()
     outcomes = _run_with_progress(names, settings)
-    outcomes.sort(key=lambda outcome: (_rank(outcome.topic), outcome.name))
+    outcomes.sort(key=lambda outcome: (_rank(outcome.topic), outcome.name != _FIRST, outcome.name))
     results = Results(outcomes, settings, time.perf_counter() - started)
 
     _write(out / "results.json", results.to_json())
@@ -94,7 +95,8 @@ def _run_with_progress(names: Sequence[str], settings: Settings) -> list[Outcome
         transient=True,
         disable=not console.is_terminal,
     )
-    task = progress.add_task("", total=len(names))
+    parts = parts_to_compile(is_whole=len(names) == len(case_names()))
+    task = progress.add_task("compiling", total=len(parts))
     running: list[str] = []
     outcomes: list[Outcome] = []
 
@@ -103,6 +105,11 @@ def _run_with_progress(names: Sequence[str], settings: Settings) -> list[Outcome
         progress.update(task, description=", ".join(running))
 
     with case_pool(names) as pool, progress:
+        console.print("Loading the solver. The first run compiles it, which takes about a minute.")
+        for count, part in enumerate(compile_parts(pool, parts), 1):
+            progress.advance(task)
+            console.print(f"Loaded {count} of {len(parts)}: the {part}")
+        progress.update(task, completed=0, total=len(names))
         for outcome in run_cases(pool, names, settings, on_start):
             outcomes.append(outcome)
             running.remove(outcome.name)

@@ -2,25 +2,50 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, as_completed, wait
 
+from nhcontact.coupling.collisions import kernels as collisions
+from nhcontact.coupling.kernels import commands as step
+from nhcontact.dynamics import commands as solver
+from nhcontact.dynamics.design import commands as model
+from nhcontact.dynamics.terrain import commands as terrain
+from nhcontact.dynamics.tyres import commands as tyres
 from nhcontact.processes import Pool, WorkerDied, cores
 
 from .lab import Settings
-from .runner import Outcome, compile_solver, run_case
+from .runner import Outcome, run_case
 
 _MOST_WORKERS = 8  # each holds its own pybullet, numba and matplotlib
+# The compiled parts, slowest first. Every case needs the first two.
+_PARTS = {
+    "solver": solver,
+    "step": step,
+    "terrain": terrain,
+    "model": model,
+    "tyres": tyres,
+    "collisions": collisions,
+}
 
 
-@contextmanager
-def case_pool(names: Sequence[str]) -> Iterator[Pool]:
-    """A pool for these cases, with the solver compiled."""
-    count = _worker_count(names)
-    with Pool(count, quiet=True) as pool:  # pybullet prints at every connection
-        # One worker compiles while the others start. The cases will report a broken solver.
-        wait([pool.submit(compile_solver), *(pool.submit(Settings) for _ in range(count - 1))])
-        yield pool
+def case_pool(names: Sequence[str]) -> Pool:
+    """A pool for these cases. It is quiet, as pybullet prints at every connection."""
+    return Pool(_worker_count(names), quiet=True)
+
+
+def parts_to_compile(is_whole: bool) -> list[str]:
+    """What to compile before the cases start. A case compiles anything else that it needs."""
+    return list(_PARTS)[: None if is_whole else 2]
+
+
+def compile_parts(pool: Pool, parts: Sequence[str]) -> Iterator[str]:
+    """Compile side by side, and yield each part when it is done. The cases report any failure."""
+    futures = {pool.submit(_load, part): part for part in parts}
+    for future in as_completed(futures):
+        yield futures[future]
+
+
+def _load(part: str) -> None:
+    _PARTS[part].load_runner()
 
 
 def run_cases(
