@@ -1,7 +1,7 @@
 """What a case declares, and how cases are found."""
 
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -29,6 +29,7 @@ class Case:
     title: str
     topic: Topic
     question: str
+    constraints: dict[str, str]
     equations: tuple[str, ...]
     symbols: str
     path: str
@@ -40,17 +41,25 @@ def case(
     title: str,
     topic: Topic,
     question: str,
+    constraints: Mapping[str, str],
     equations: Sequence[str],
     symbols: str = "",
     path: str = "scene.step()",
 ) -> Callable[[Callable[[Lab], None]], Case]:
     """Turn the function `run(lab)` of a file under `cases/` into that file's case.
 
-    `question` is two sentences. `equations` are lines of matplotlib mathtext without the dollar
-    signs, and `symbols` says in plain text what their letters mean. `path` names the way
-    through nhcontact that the case takes.
+    `question` is two sentences. `constraints` maps each constraint equation to a sentence that says
+    what it means, and `equations` are the known answer. All are matplotlib mathtext without the
+    dollar signs, and may break at a `\\qquad`. `symbols` says in plain text what their letters
+    mean. `path` names the way through nhcontact that the case takes.
+
+    `run` must make a check, and must set something up under `with world.shown():`.
     """
-    return lambda run: Case(title, topic, question, tuple(equations), symbols, path, run)
+    if not constraints or not all(constraints.values()):
+        raise InputError(f"The case {title!r} needs its constraints, each with its meaning.")
+    return lambda run: Case(
+        title, topic, question, dict(constraints), tuple(equations), symbols, path, run
+    )
 
 
 def case_names(wanted: Sequence[str] = ()) -> list[str]:

@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from nhcontact.errors import InputError
 
 from .camera import Picture, photograph
+from .excerpts import Excerpt
 from .plots import Curve, Plot, error_plot
+from .sketches import Animation, Sketch
 from .world import GRAVITY, BulletWorld, StockWorld, World
 
 DEFAULT_DT = 1 / 240
@@ -66,6 +68,9 @@ class Lab:
         self.plots: list[Plot] = []
         self.error_plots: list[Plot] = []
         self.pictures: list[Picture] = []
+        self.sketches: list[Sketch] = []
+        self.animations: list[Animation] = []
+        self.excerpts: dict[tuple[str, int], Excerpt] = {}
         self.tables: list[Table] = []
         self.notes: list[str] = []
 
@@ -73,7 +78,9 @@ class Lab:
         self, gravity: ArrayLike = GRAVITY, *, dt: float | None = None, substeps: int | None = None
     ) -> World:
         """Open a pybullet world with an nhcontact scene. Use it in a `with` statement."""
-        return World(gravity, dt or self.dt, substeps or self.substeps)
+        world = World(gravity, dt or self.dt, substeps or self.substeps)
+        world.excerpts = self.excerpts
+        return world
 
     def stock_world(
         self, gravity: ArrayLike = GRAVITY, *, friction: float = 1.0, dt: float | None = None
@@ -152,6 +159,14 @@ class Lab:
         self.pictures.append(
             photograph(world.bullet, view, distance, caption, floor, trails, labels or {})
         )
+
+    def sketch(self, sketch: Sketch) -> None:
+        """Add a line drawing that defines the case's axes, angles and symbols."""
+        self.sketches.append(sketch)
+
+    def animate(self, animation: Animation) -> None:
+        """Add two recorded motions, to be played side by side."""
+        self.animations.append(animation)
 
     def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         """Add a table of formatted figures."""

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-Source = Literal["reference", "nhcontact", "stock", "guide", "region"]
+Source = Literal["reference", "nhcontact", "stock", "guide", "stable"]
 
 
 @dataclass(frozen=True)
 class Curve:
-    """Points from one source. Curves with the same `label` share a colour."""
+    """Points from one source. The source sets the colour, and the `label` the shape of markers."""
 
     source: Source
     x: np.ndarray
@@ -55,13 +55,13 @@ def stock(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None
 
 
 def guide(x: ArrayLike, y: ArrayLike, label: str = "", marker: str | None = None) -> Curve:
-    """A bound, a slope or a tolerance: a dotted grey line."""
+    """A bound, a slope or a tolerance: a dotted black line."""
     return _curve("guide", x, y, label, marker)
 
 
-def region(x: ArrayLike, y: ArrayLike, label: str = "") -> Curve:
-    """A shaded polygon."""
-    return _curve("region", x, y, label, None)
+def stable(x: ArrayLike, y: ArrayLike, label: str = "stable") -> Curve:
+    """A shaded polygon. Shade means stable in every plot, so nothing else is shaded."""
+    return _curve("stable", x, y, label, None)
 
 
 def compared(

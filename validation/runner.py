@@ -5,11 +5,13 @@ import traceback
 from dataclasses import dataclass, field
 from typing import Literal
 
-import nhcontact as nh
-
-from .case import load_case
+from .case import Case, load_case
+from .excerpts import Excerpt
 from .lab import Check, Lab, Settings, Table
-from .report.figures import Drawing, draw_equation, draw_picture, draw_plot
+from .report.animations import Film, draw_animation
+from .report.charts import draw_plot
+from .report.figures import draw_equation, draw_picture, draw_sketch
+from .report.images import Drawing
 
 
 @dataclass
@@ -27,7 +29,11 @@ class Outcome:
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
-    equations: list[Drawing] = field(default_factory=list)
+    excerpts: list[Excerpt] = field(default_factory=list)
+    constraints: list[tuple[list[Drawing], str]] = field(default_factory=list)
+    equations: list[list[Drawing]] = field(default_factory=list)
+    sketches: list[Drawing] = field(default_factory=list)
+    films: list[Film] = field(default_factory=list)
     pictures: list[Drawing] = field(default_factory=list)
     plots: list[Drawing] = field(default_factory=list)
 
@@ -43,28 +49,32 @@ def run_case(name: str, settings: Settings) -> Outcome:
     started = time.perf_counter()
     lab = Lab(settings)
     outcome = Outcome(name, name, checks=lab.checks, notes=lab.notes, tables=lab.tables)
-    equations: tuple[str, ...] = ()
+    case = None
     try:
         case = load_case(name)
         outcome.title, outcome.topic, outcome.path = case.title, case.topic, case.path
-        outcome.question, outcome.symbols, equations = case.question, case.symbols, case.equations
+        outcome.question, outcome.symbols = case.question, case.symbols
         case.run(lab)
         if not lab.checks:
             outcome.crash = "The case recorded no check."
+        elif not lab.excerpts:
+            outcome.crash = "The case shows no code. Set it up under `with world.shown():`."
     except Exception:
         outcome.crash = traceback.format_exc()
     try:
-        outcome.equations = [draw_equation(equation) for equation in equations]
-        outcome.pictures = [draw_picture(picture) for picture in lab.pictures]
-        outcome.plots = [draw_plot(plot) for plot in lab.plots + lab.error_plots]
+        if case is not None:
+            _draw(case, lab, outcome)
     except Exception:
         outcome.crash = outcome.crash or traceback.format_exc()
     outcome.seconds = time.perf_counter() - started
     return outcome
 
 
-def compile_solver() -> None:
-    """Take one step, so that the solver is compiled and cached once and not by every worker."""
-    with Lab(Settings()).world() as world:
-        world.scene.add(nh.Ball(world.load("ball", (0, 0, 0.1)), radius=0.1))
-        world.step()
+def _draw(case: Case, lab: Lab, outcome: Outcome) -> None:
+    outcome.excerpts = list(lab.excerpts.values())
+    outcome.constraints = [(draw_equation(rule), text) for rule, text in case.constraints.items()]
+    outcome.equations = [draw_equation(equation) for equation in case.equations]
+    outcome.sketches = [draw_sketch(sketch) for sketch in lab.sketches]
+    outcome.pictures = [draw_picture(picture) for picture in lab.pictures]
+    outcome.plots = [draw_plot(plot) for plot in lab.plots + lab.error_plots]
+    outcome.films = [draw_animation(animation) for animation in lab.animations]

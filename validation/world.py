@@ -15,6 +15,7 @@ from pybullet_utils.bullet_client import BulletClient
 import nhcontact as nh
 
 from .bodies import Link, urdf_text
+from .excerpts import Excerpt, Quotation
 
 GRAVITY = (0.0, 0.0, -9.81)
 
@@ -34,12 +35,17 @@ class BulletWorld:
         self.bullet.setGravity(*np.asarray(gravity, dtype=float))
         self.bullet.setTimeStep(dt)
         self.dt = dt
+        self.excerpts: dict[tuple[str, int], Excerpt] = {}  # by file and line
 
     def __enter__(self: _Self) -> _Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.bullet.disconnect()
+
+    def shown(self) -> Quotation:
+        """Have the report quote the lines under `with world.shown():`, if nhcontact steps it."""
+        return Quotation(self.excerpts)
 
     def step(self, steps: int = 1) -> None:
         """Advance by whole time steps."""
@@ -102,6 +108,15 @@ class BulletWorld:
         inertial = self.bullet.getBasePositionAndOrientation(body)[1]
         offset = self.bullet.getDynamicsInfo(body, -1)[4]
         return _matrix(inertial) @ _matrix(offset).T
+
+    def poses(self, body: int) -> np.ndarray:
+        """For the base and then each link, its frame's axes and origin as a 3 x 4 matrix."""
+        axes, centre = self.rotation(body), self.bullet.getDynamicsInfo(body, -1)[3]
+        frames = [(axes, self.position(body) - axes @ centre)]
+        for link in range(self.bullet.getNumJoints(body)):
+            origin, turn = self.bullet.getLinkState(body, link, computeForwardKinematics=True)[4:6]
+            frames.append((_matrix(turn), origin))
+        return np.array([np.column_stack(frame) for frame in frames])
 
     def velocity(self, body: int) -> np.ndarray:
         """The velocity of the base's mass centre."""

@@ -36,7 +36,8 @@ class Sandbox:
         if "--list" not in arguments:
             report = self.folder / "report"
             assert (report / "index.html").exists(), run.err
-            run.page = (report / "index.html").read_text(encoding="utf-8")
+            run.path = report / "index.html"
+            run.page = run.path.read_text(encoding="utf-8")
             run.results = json.loads(
                 (report / "results.json").read_text(encoding="utf-8"), parse_constant=pytest.fail
             )

@@ -3,9 +3,14 @@
 import re
 from pathlib import Path
 
+import browser
 import pytest
 
 from nhcontact_validation.case import case_names, load_case
+from nhcontact_validation.report.colours import COLOURS
+
+VERDICTS = {COLOURS["passed"], COLOURS["failed"]}
+ANIMATED = {"sleigh", "disc-steady", "routh", "rattleback", "bicycle"}
 
 
 def test_every_case_passes_and_has_its_figures_in_an_offline_report(new_sandbox):
@@ -27,6 +32,16 @@ def test_every_case_passes_and_has_its_figures_in_an_offline_report(new_sandbox)
         section = re.search(f'<section id="case-{name}">.*?</section>', run.page, re.DOTALL)[0]
         assert 'class="picture"' in section, f"{name} has no picture"
         assert 'alt="Plot: ' in section, f"{name} has no plot"
+        assert 'class="constraint"' in section, f"{name} states no constraint"
+        assert 'class="code"' in section, f"{name} shows no code"
+        if name in ANIMATED:
+            assert 'class="sketch"' in section, f"{name} has no sketch"
+            assert 'class="film"' in section, f"{name} has no animation"
+    assert len(run.page.encode()) < 15e6
+    drawn = set(re.findall(r"(?:fill|stroke): %23(\w{6})", run.page))
+    assert {f"#{colour}" for colour in drawn} == {*COLOURS.values(), "#ffffff"} - VERDICTS
+    if browser.PATH:  # The whole report is too dear to make again for a test that can skip.
+        assert browser.faults(run.path) == []
 
 
 @pytest.mark.parametrize("name", case_names())
@@ -39,4 +54,4 @@ def test_a_case_asks_its_question_in_two_sentences_and_gives_equations(name):
 def test_the_manual_lists_every_case():
     manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
     table = manual.split("## Cases")[1].split("\n## ")[0]
-    assert sorted(re.findall(r"^\| `([a-z-]+)` \|", table, re.MULTILINE)) == sorted(case_names())
+    assert sorted(re.findall(r"`([a-z-]+)`(?=,| \|)", table)) == sorted(case_names())

@@ -19,8 +19,16 @@ import os
 from ..case import case
 from ..plots import simulated
 
-@case(title={title!r}, topic="Friction", question={title!r}, equations=[{equation!r}])
+@case(
+    title={title!r},
+    topic="Friction",
+    question={title!r},
+    constraints={{"v = 0": {title!r}}},
+    equations=[{equation!r}],
+)
 def run(lab):
+    with lab.world() as world, world.shown():
+        title = {title!r}
     {body}
 """
 BODIES = {
@@ -50,6 +58,9 @@ def troubled(new_sandbox):
         (cases / f"{name}.py").write_text(text, encoding="utf-8")
     text = CASE.format(title="Bad", equation=r"\nonsense", body="lab.confirm('true', True)")
     (cases / "bad_equation.py").write_text(text, encoding="utf-8")
+    text = CASE.format(title="Bare", equation="x", body="lab.confirm('true', True)")
+    (cases / "no_code.py").write_text(text.replace(", world.shown()", ""))
+    (cases / "no_constraints.py").write_text(text.replace("\"v = 0\": 'Bare'", ""))
     return sandbox
 
 
@@ -88,6 +99,8 @@ def test_cases_that_crash_do_not_stop_the_others(run):
     assert "RuntimeError" in crashes["raises"]
     assert "SyntaxError" in crashes["syntax-error"]
     assert "nonsense" in crashes["bad-equation"]
+    assert "shows no code" in crashes["no-code"]
+    assert "needs its constraints" in crashes["no-constraints"]
 
 
 def test_checks_made_before_a_crash_are_kept(run):
@@ -97,8 +110,9 @@ def test_checks_made_before_a_crash_are_kept(run):
 def test_a_failure_exits_with_one_and_is_named(run):
     assert run.code == 1
     assert re.search(r"fails +far +1\.0e\+00 +5\.0e-01 +m +FAIL", run.out)
-    assert "8 of 9 cases did not pass" in run.out
-    assert "[9/9]" in run.err
+    assert "10 of 11 cases did not pass" in run.out
+    assert "Loaded 1 of" in run.err
+    assert "[11/11]" in run.err
 
 
 def test_results_are_versioned_strict_json(run):
@@ -112,7 +126,7 @@ def test_results_are_versioned_strict_json(run):
 
 
 def test_text_from_cases_is_escaped(run):
-    assert "<script" not in run.page
+    assert run.page.count("<script") == 1  # the animations' player
     assert "&lt;script&gt;alert(1)&lt;/script&gt; [/bold] &amp; ω" in run.page
     assert MARKUP in run.out
 

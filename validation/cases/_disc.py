@@ -29,7 +29,10 @@ def stock_note(slimness: int) -> str:
 
 def add_disc(world: World, motion: DiscMotion) -> nh.Disc:
     """Put a disc into the scene in this motion."""
-    return world.scene.add(nh.Disc(_build(world, motion), radius=motion.radius, axis=(0, 0, 1)))
+    body = _build(world, motion)
+    with world.shown():
+        rim = world.scene.add(nh.Disc(body, radius=motion.radius, axis=(0, 0, 1)))
+    return rim
 
 
 def exact_run(
@@ -56,27 +59,25 @@ def _build(world: BulletWorld, motion: DiscMotion, slimness: int = 40) -> int:
     radius = motion.radius
     inertia = MASS * radius**2 * np.array([0.25, 0.25, 0.5])
     shape = Shape("cylinder", (radius, radius / slimness), colour=GOLD, solid=True)
-    body = world.build(
-        Link("disc", MASS, inertia, [shape]),
-        position=motion.position,
-        orientation=motion.orientation,
-    )
-    world.launch(body, motion.velocity, motion.angular_velocity)
+    with world.shown():
+        disc = Link("disc", MASS, inertia, [shape])
+        body = world.build(disc, position=motion.position, orientation=motion.orientation)
+        world.launch(body, motion.velocity, motion.angular_velocity)
     return body
 
 
 def record(
     world: BulletWorld, body: int, duration: float, every: int, **probes: Any
 ) -> SimpleNamespace:
-    """Record a disc's centre, axle, lean and rates, and these probes."""
+    """Record a disc's poses, centre, axle, lean and rates, and these probes."""
     run = world.record(
         duration,
         every=every,
-        centre=lambda: world.position(body),
-        axle=lambda: world.rotation(body)[:, 2],
+        poses=lambda: world.poses(body),
         angular_velocity=lambda: world.spin(body),
         **probes,
     )
+    run.axle, run.centre = run.poses[:, 0, :, 2], run.poses[:, 0, :, 3]
     # The angular velocity is (yaw rate) z + (spin) axle - (lean rate) forward.
     sin = -run.axle[:, 2]
     cos = np.hypot(run.axle[:, 0], run.axle[:, 1])

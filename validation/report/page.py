@@ -1,14 +1,19 @@
 """Fill the report's template."""
 
+import base64
+import hashlib
 import math
 import re
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ..lab import DEFAULT_DT, Check
 from ..results import Results
+from .colours import COLOURS
+from .figures import draw_equation
+from .lesson import program, skate_sketch
 
 _BAR_DECADES = 6
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -24,10 +29,34 @@ def render_page(results: Results) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        prose=_prose, figure=_figure, bar_length=_bar_length, tightest=_tightest
+        prose=_prose,
+        figure=_figure,
+        bar_length=_bar_length,
+        tightest=_tightest,
+        code=_code,
+        assignments=_assignments,
     )
+    environment.globals.update(typeset=draw_equation, bar_decades=_BAR_DECADES)
+    script = Path(__file__).with_name("player.js").read_text(encoding="utf-8")
     return environment.get_template("page.html").render(
-        results=results, default_dt=DEFAULT_DT, bar_decades=_BAR_DECADES
+        results=results,
+        default_dt=DEFAULT_DT,
+        colours=COLOURS,
+        skate=skate_sketch(),
+        program=program(),
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _code(text: str) -> Markup:
+    """Pick out nhcontact's own names."""
+    return Markup(re.sub(r"\bnh\.\w+", r'<b class="nhcontact">\g<0></b>', str(escape(text))))
+
+
+def _assignments(values: dict[str, str]) -> str:
+    return "# " + ", ".join(
+        f"{name} = {value}".replace(" ", "\N{NBSP}") for name, value in values.items()
     )
 
 

@@ -13,6 +13,7 @@ from ...lab import DEFAULT_DT, Lab
 from ...plots import compared, guide
 from ...references.friction.conveyor import FRICTION, PERIOD, Conveyor
 from ...world import BulletWorld, StockWorld, World
+from .._constraints import COULOMB
 from .._parts import block, replace_floor
 from .._signals import slope
 
@@ -28,6 +29,12 @@ REVERSAL = 2 * FRICTION * DEFAULT_DT / 100  # the most that one misplaced revers
     question="A table shakes back and forth, going nowhere, and too fast for a block on it to "
     "stick. Does the block travel at the table's median velocity, and come to rest when the "
     "shaking is symmetric?",
+    constraints={
+        r"v_\mathrm{slip} = v - \dot X": (
+            "The slip is the block's velocity over the moving table."
+        ),
+        **COULOMB,
+    },
     equations=[
         r"\dot v = \mu g\;\mathrm{sign}(\dot X - v),"
         r"\qquad X = 0.1\,(\sin 20t - 0.33 \sin 40t + 0.08 \sin 60t)",
@@ -115,14 +122,16 @@ def _compare(lab: Lab, name: str, exact: Conveyor, start: float, periods: int) -
 
 def _shake(world: BulletWorld, exact: Conveyor, start: float, duration: float) -> SimpleNamespace:
     top = Shape("box", (17, 0.8, 0.1), (8, 0, -0.05), colour=GREY, solid=True)
-    slide = Link("table", TABLE_MASS, 1, [top], joint="prismatic", axis=(1, 0, 0))
-    table, body = world.build(Link("frame", 0, 0), slide, fixed=True), block(world, (0, 0, 0))
-    world.bullet.resetJointState(table, 0, 0, exact.table_velocity(0))
-    world.launch(body, (start, 0, 0))
+    with world.shown():
+        slide = Link("table", TABLE_MASS, 1, [top], joint="prismatic", axis=(1, 0, 0))
+        table, body = world.build(Link("frame", 0, 0), slide, fixed=True), block(world, (0, 0, 0))
+        world.bullet.resetJointState(table, 0, 0, exact.table_velocity(0))
+        world.launch(body, (start, 0, 0))
     if isinstance(world, StockWorld):
         replace_floor(world, table, 0)
     elif isinstance(world, World):
-        world.scene.add(nh.Ball(body, radius=0, ground=nh.Plane(table, 0), friction=FRICTION))
+        with world.shown():
+            world.scene.add(nh.Ball(body, radius=0, ground=nh.Plane(table, 0), friction=FRICTION))
 
     def table_velocity() -> float:
         return world.bullet.getJointState(table, 0)[1]

@@ -14,6 +14,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.friction import rollers as exact
 from ...world import BulletWorld, StockWorld, World
+from .._constraints import COULOMB
 from .._parts import AXLE_ALONG_Y, replace_floor
 from .._signals import squared_frequency
 
@@ -26,6 +27,13 @@ SIDES = {"left": -1, "right": 1}
     topic="Friction",
     question="A rod lies across two motor-driven rollers that spin inward and slip under it all "
     "the time. Does sliding friction alone make it a perfect harmonic oscillator?",
+    constraints={
+        **COULOMB,
+        r"z = \mathrm{const}, \qquad \omega_y = 0": (
+            "The rod stays on both rollers. They always slip, so only the rows along the normals "
+            "are constraints, and their multipliers are the two loads."
+        ),
+    },
     equations=[
         r"N_\mathrm{left,\,right} = m g \left(\dfrac{1}{2} \mp \dfrac{x}{D}\right),"
         r"\qquad \ddot x = -\dfrac{2 \mu g}{D}\,x"
@@ -81,15 +89,18 @@ def _shuttle(world: BulletWorld) -> SimpleNamespace:
     if isinstance(world, StockWorld):
         replace_floor(world, rod)
     elif isinstance(world, World):
-        # The rod's underside is the ground, and each roller touches it with two rims.
-        on: dict[str, Any] = {
-            "ground": nh.Plane(rod, normal=(0, 0, -1)),
-            "friction": exact.FRICTION,
-        }
-        for name in SIDES:
-            for y in (-0.05, 0.05):
-                rims.append(nh.Disc(frame, name, radius=RADIUS, axis=AXLE, center=(0, y, 0), **on))
-        world.scene.add(*rims)
+        with world.shown():
+            # The rod's underside is the ground, and each roller touches it with two rims.
+            on: dict[str, Any] = {
+                "ground": nh.Plane(rod, normal=(0, 0, -1)),
+                "friction": exact.FRICTION,
+            }
+            for name in SIDES:
+                for y in (-0.05, 0.05):
+                    rims.append(
+                        nh.Disc(frame, name, radius=RADIUS, axis=AXLE, center=(0, y, 0), **on)
+                    )
+            world.scene.add(*rims)
     return world.record(
         DURATION,
         every=4,

@@ -11,6 +11,7 @@ from ...lab import DEFAULT_DT, Lab
 from ...plots import compared
 from ...references.friction import rolling_resistance as exact
 from ...world import BulletWorld
+from .._constraints import ROLLS_STRAIGHT
 from .._signals import slope
 
 DURATION, FRICTION = 4.0, 1.0
@@ -21,6 +22,14 @@ DURATION, FRICTION = 4.0, 1.0
     topic="Friction",
     question="A ball's contact resists rolling with a moment proportional to its load. Does the "
     "ball slow at the predicted rate without slipping, and then stay at rest?",
+    constraints={
+        **ROLLS_STRAIGHT,
+        r"\omega = 0 \ \ \mathrm{and}\ \ |M| \leq b N,"
+        r"\qquad \mathrm{or}\ \ M = -b N\,\mathrm{sign}\,\omega": (
+            "The moment M opposes rolling. Once the ball has stopped, it is the multiplier that "
+            "keeps it at rest."
+        ),
+    },
     equations=[r"M = b\,N, \qquad \dot v = -\dfrac{b\,g}{R\,(1 + k)}"],
     symbols="M is the resisting moment and N the load. "
     "The ball has the radius R = 0.1 m and the inertia k m R² with k = 2/5. The moment's "
@@ -32,8 +41,10 @@ def run(lab: Lab) -> None:
         plain.bullet.changeDynamics(ball, -1, rollingFriction=exact.ARM)
         theirs = _roll(plain, ball)
     with lab.world() as world:
-        ball, friction = _bowl(world), nh.Coulomb(FRICTION, rolling=exact.ARM)
-        world.scene.add(nh.Ball(ball, radius=exact.RADIUS, friction=friction))
+        ball = _bowl(world)
+        with world.shown():
+            friction = nh.Coulomb(FRICTION, rolling=exact.ARM)
+            world.scene.add(nh.Ball(ball, radius=exact.RADIUS, friction=friction))
         ours = _roll(world, ball)
         caption, track = "The ball at rest, 1.43 m from its start.", ours.at * (1, 1, 0)
         lab.picture(world, caption, target=(0.85, 0, 0.05), distance=2.1, trails=[track])
@@ -62,8 +73,9 @@ def run(lab: Lab) -> None:
 
 
 def _bowl(world: BulletWorld) -> int:
-    ball = world.load("ball", (0, 0, exact.RADIUS))
-    world.launch(ball, (exact.SPEED, 0, 0), (0, exact.SPEED / exact.RADIUS, 0))
+    with world.shown():
+        ball = world.load("ball", (0, 0, exact.RADIUS))
+        world.launch(ball, (exact.SPEED, 0, 0), (0, exact.SPEED / exact.RADIUS, 0))
     return ball
 
 

@@ -12,6 +12,7 @@ from ...lab import Lab
 from ...plots import reference, simulated, stock
 from ...references.friction import sliding_rod as exact
 from ...world import BulletWorld, World
+from .._constraints import COULOMB
 
 DURATION, FEET, FOOT_RADIUS = 1.6, 16, 0.01
 QUANTITIES = {"centre": [0, 1], "heading": [2], "velocity": [3, 4], "spin": [5]}
@@ -22,6 +23,13 @@ QUANTITIES = {"centre": [0, 1], "heading": [2], "velocity": [3, 4], "spin": [5]}
     topic="Friction",
     question="A rod is flung across a floor, spinning, with its weight spread evenly over 16 "
     "contacts. Does it slow as Coulomb friction, integrated along its length, says it must?",
+    constraints={
+        r"z_i = 0, \qquad i = 1, \ldots, 16": (
+            "Each foot stays on the floor. All but two of these holonomic rows are redundant, "
+            "and the feet share the load."
+        ),
+        **COULOMB,
+    },
     equations=[
         r"\mathbf{u}(s) = \mathbf{v} + \omega\,\hat{\mathbf{z}} \times s\,\hat{\mathbf{e}}",
         r"\dot{\mathbf{v}} = -\dfrac{\mu g}{L} \int \dfrac{\mathbf{u}}{|\mathbf{u}|}\,ds, \qquad"
@@ -78,12 +86,14 @@ def _fling(world: BulletWorld) -> SimpleNamespace:
     feet = exact.feet(FEET)
     shapes = [Shape("sphere", (FOOT_RADIUS,), (s, 0, FOOT_RADIUS), solid=True) for s in feet]
     shapes.append(Shape("box", (exact.LENGTH, 0.04, 0.03), (0, 0, 0.025)))
-    rod = world.build(Link("rod", 1, exact.INERTIA, shapes))
-    world.launch(rod, (exact.SPEED, 0, 0), (0, 0, exact.SPIN))
+    with world.shown():
+        rod = world.build(Link("rod", 1, exact.INERTIA, shapes))
+        world.launch(rod, (exact.SPEED, 0, 0), (0, 0, exact.SPIN))
     if isinstance(world, World):
-        world.scene.add(
-            *(nh.Ball(rod, radius=0, center=(s, 0, 0), friction=exact.FRICTION) for s in feet)
-        )
+        with world.shown():
+            world.scene.add(
+                *(nh.Ball(rod, radius=0, center=(s, 0, 0), friction=exact.FRICTION) for s in feet)
+            )
     else:
         world.bullet.changeDynamics(rod, -1, contactStiffness=1e4, contactDamping=30)
     log = world.record(

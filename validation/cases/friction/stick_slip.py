@@ -13,6 +13,7 @@ from ...lab import DEFAULT_DT, Lab
 from ...plots import compared
 from ...references.friction.stick_slip import Dragged, Swinging
 from ...world import BulletWorld, World
+from .._constraints import COULOMB
 from .._parts import block, coil, scenery
 
 GRAVITY, H = (0, 0, -1), DEFAULT_DT
@@ -33,6 +34,7 @@ TURNS = (
     topic="Friction",
     question="A block on a spring is dragged along, let go, or shaken at resonance on rough "
     "ground. Does it stick and slip when it should, and gain or lose the right amplitude?",
+    constraints=COULOMB,
     equations=[
         r"\ddot x = V t - x + F \sin t - \mu_k\,\mathrm{sign}\,\dot x,"
         r"\qquad \mathrm{stuck\ while}\ \ |V t - x + F \sin t| \leq \mu_s",
@@ -77,8 +79,9 @@ def run(lab: Lab) -> None:
 def _pull(world: BulletWorld, exact: Dragged | Swinging, duration: float) -> SimpleNamespace:
     body, contacts = block(world, (exact.start, 0, 0)), []
     if isinstance(world, World):
-        friction = nh.Coulomb(exact.static, exact.kinetic)
-        contacts.append(world.scene.add(nh.Ball(body, radius=0, friction=friction)))
+        with world.shown():
+            friction = nh.Coulomb(exact.static, exact.kinetic)
+            contacts.append(world.scene.add(nh.Ball(body, radius=0, friction=friction)))
     # Bullet's own integrator does best with the force at the start of the step.
     lead = world.dt / 2 if contacts else 0
 

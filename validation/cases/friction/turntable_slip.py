@@ -21,6 +21,16 @@ SUBSTEPS = {10: 8, 200: 48}
     question="The ball on the turntable now slips a little, with a force proportional to its slip. "
     "Does it follow a direct integration of that law, and tend to the rolling orbit as the law "
     "stiffens?",
+    constraints={
+        r"\hat{\mathbf{z}} \cdot \mathbf{v}_P = 0": (
+            "The ball's lowest point P stays on the table. This holonomic row is the only "
+            "constraint."
+        ),
+        r"\mathbf{v}_\mathrm{slip} = \mathbf{v}_P - \Omega\,\hat{\mathbf{z}} \times \mathbf{r}": (
+            "Rolling would hold this slip at zero. Here a force law takes the place of that "
+            "constraint."
+        ),
+    },
     equations=[
         r"m\,\ddot{\mathbf{r}} = \mathbf{F} = -C\,\dfrac{\mathbf{v}_\mathrm{slip}}"
         r"{|\dot{\mathbf{r}} - \Omega\,\hat{\mathbf{z}} \times \mathbf{r}|},"
@@ -36,7 +46,9 @@ def run(lab: Lab) -> None:
     for stiffness, substeps in SUBSTEPS.items():
         label = f"C = {stiffness} N"
         with lab.world(substeps=lab.substeps or substeps) as world:
-            log = orbit(world, nh.LinearSlip(stiffness))
+            with world.shown():
+                friction = nh.LinearSlip(stiffness)
+            log = orbit(world, friction)
             if not curves:
                 picture(lab, world, log, f"With {label} it ends 24 mm outside its start.")
         direct, rolling = exact.path(stiffness, log.time), Turntable().path(log.time)

@@ -24,8 +24,9 @@ def slab(size: Sequence[float], at: ArrayLike, rpy: ArrayLike = (0, 0, 0)) -> Sh
 
 
 def launch(world: BulletWorld, position: ArrayLike, velocity: ArrayLike, spin: ArrayLike) -> int:
-    ball = world.load("ball", position)
-    world.launch(ball, velocity, spin)
+    with world.shown():
+        ball = world.load("ball", position)
+        world.launch(ball, velocity, spin)
     return ball
 
 
@@ -48,7 +49,8 @@ def roll(
     ground = scenery(world, *slabs)
     ball = launch(world, np.insert(start, 1, 0), (speed, 0, 0), (0, speed / RADIUS, 0))
     if isinstance(world, World):
-        world.scene.add(nh.Ball(ball, radius=RADIUS, ground=nh.World()))
+        with world.shown():
+            world.scene.add(nh.Ball(ball, radius=RADIUS, ground=nh.World()))
     elif isinstance(world, StockWorld):
         replace_floor(world, ground)
     return follow(world, ball, duration)

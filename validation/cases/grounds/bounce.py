@@ -12,6 +12,7 @@ from ...plots import compared_paths
 from ...references.grounds.ball import RADIUS
 from ...references.grounds.bounce import DROP, SPEED, SPIN, Floor
 from ...world import StockWorld, World
+from .._constraints import CAN_LEAVE, COULOMB
 from .._parts import scenery
 from ._rig import ACROSS_IMPACTS, follow, launch, slab
 
@@ -25,6 +26,7 @@ DURATION = 1.4  # four bounces
     topic="Grounds and bounces",
     question="A ball is thrown with backspin onto a rough floor, and onto a slippery one. Does "
     "each bounce obey both restitutions and the friction cone, and do the bounces end?",
+    constraints=CAN_LEAVE | COULOMB,
     equations=[
         r"u^+ = e\,u",
         r"|\Delta v| = \min\left[\dfrac{(1 + t)\,k\,|s|}{1 + k},\ \mu\,(1 + e)\,u\right]",
@@ -75,12 +77,13 @@ def run(lab: Lab) -> None:
 def _throw(world: World, floor: Floor) -> int:
     scenery(world, slab((2.4, 0.6, 0.04), (0.6, 0, -0.02)))
     ball = launch(world, *THROW)
-    law = nh.Coulomb(
-        floor.friction,
-        restitution=floor.restitution,
-        tangential_restitution=floor.tangential_restitution,
-    )
-    world.scene.add(nh.Ball(ball, radius=RADIUS, ground=nh.World(), friction=law))
+    with world.shown():
+        law = nh.Coulomb(
+            floor.friction,
+            restitution=floor.restitution,
+            tangential_restitution=floor.tangential_restitution,
+        )
+        world.scene.add(nh.Ball(ball, radius=RADIUS, ground=nh.World(), friction=law))
     return ball
 
 

@@ -6,6 +6,7 @@ from ...case import case
 from ...lab import Lab
 from ...plots import compared
 from ...references.grounds.edges import Crease, impact_factor
+from .._constraints import CAN_LEAVE, ROLLS_STRAIGHT
 from ._rig import ACROSS_IMPACTS, ROUGH, STOCK_NOTE, roll, slab
 
 CREASE = Crease(angle=0.5, speed=1.5)
@@ -25,6 +26,7 @@ SLABS = [
     topic="Grounds and bounces",
     question="A ball rolls from a floor onto a ramp, stops, and rolls back. Does each crossing "
     "take the right part of its speed, at the right instant?",
+    constraints=ROLLS_STRAIGHT | CAN_LEAVE,
     equations=[r"\dfrac{v^+}{v^-} = \dfrac{k + \cos\theta}{1 + k}"],
     symbols="The ramp rises at θ = 0.5 rad. The ball has r = 0.1 m and the inertia k m r² with "
     "k = 2/5, and arrives at 1.5 m/s.",

@@ -21,6 +21,13 @@ DOWNHILL, UP = TILT.apply([(1, 0, 0), (0, 0, 1)])[:, ::2]  # x and z
     topic="Grounds and bounces",
     question="A ball rolls down a V-shaped groove, and touches both walls. Does it gather speed "
     "more slowly in a narrow groove, where it has to spin faster?",
+    constraints={
+        r"\mathbf{v}_G + \boldsymbol{\omega} \times (P_i - G) = 0, \qquad i = 1,\ 2": (
+            "The ball's points P₁ and P₂ on the two walls are at rest. G is its centre and ω its "
+            "angular velocity. One of the six rows is redundant, so one freedom is left: to "
+            "turn about the line through both points."
+        ),
+    },
     equations=[r"\dot v = \dfrac{g \sin\varepsilon}{1 + k / \sin^2\beta}"],
     symbols="The groove falls at ε = 0.2 rad, and its half-angle β is 60° or 30°. The ball has "
     "r = 0.1 m and the inertia k m r² with k = 2/5.",

@@ -6,6 +6,7 @@ from ...case import case
 from ...lab import Lab
 from ...plots import compared
 from ...references.grounds.edges import Step
+from .._constraints import CAN_LEAVE, ROLLS_STRAIGHT
 from ._rig import ACROSS_IMPACTS, ROUGH, STOCK_NOTE, roll, slab
 
 STEP = Step(height=0.03)
@@ -17,6 +18,7 @@ SLABS = [slab((1.6, 0.5, 0.05), (-0.3, 0, -0.055)), slab((0.5, 0.5, 0.03), (0.25
     topic="Grounds and bounces",
     question="A ball rolls into a step that is lower than its centre, and the edge grips it. Does "
     "it climb when it is 2 % faster than the least speed, and fall back when it is 2 % slower?",
+    constraints=ROLLS_STRAIGHT | CAN_LEAVE,
     equations=[
         r"\dfrac{\omega^+}{\omega^-} = \dfrac{1 + k - h / r}{1 + k}",
         r"v_\mathrm{least} = \dfrac{\sqrt{2 g h\,(1 + k)}}{1 + k - h / r}",

@@ -9,6 +9,7 @@ from ...lab import Lab
 from ...plots import compared_paths
 from ...references.grounds import surface
 from ...references.grounds.ball import RADIUS
+from .._constraints import ROLLS
 from ._rig import ROUGH, SMOOTH, draw_mesh, follow, launch, lay_mesh
 
 DURATION = 3.0
@@ -20,6 +21,7 @@ X, Y = np.linspace(-1.2, 1.2, 121), np.linspace(-0.8, 0.8, 81)
     topic="Grounds and bounces",
     question="A spinning ball rolls through two hollows and over the saddle between them. Does it "
     "follow Routh's equations, and keep its energy?",
+    constraints=ROLLS,
     equations=[
         r"v = r\,\omega \times n",
         r"(1 + k)\,r\,\dot\omega = n \times (g - r\,\omega \times \dot n)",
@@ -34,8 +36,9 @@ def run(lab: Lab) -> None:
     throw = surface.centre(*surface.PLACE), surface.first_velocity(), surface.SPIN
     with lab.world() as world:
         ball = launch(world, *throw)
-        ground = nh.HeightSurface(x=X, y=Y, heights=grid[..., 2])
-        world.scene.add(nh.Ball(ball, radius=RADIUS, ground=ground))
+        with world.shown():
+            ground = nh.HeightSurface(x=X, y=Y, heights=grid[..., 2])
+            world.scene.add(nh.Ball(ball, radius=RADIUS, ground=ground))
         ours = follow(world, ball, DURATION)
         draw_mesh(world, grid[::4, ::4])
         caption = "The ball on its surface, and the path of its centre."

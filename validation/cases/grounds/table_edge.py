@@ -6,6 +6,7 @@ from ...plots import compared_paths
 from ...references.grounds.ball import RADIUS
 from ...references.grounds.edges import RUN_UP, TableEdge
 from ...references.ode import G
+from .._constraints import CAN_LEAVE, ROLLS_STRAIGHT
 from ._rig import ROUGH, SMOOTH, STOCK_NOTE, roll, slab
 
 EDGE = TableEdge(speed=0.3)
@@ -17,6 +18,7 @@ TABLE = [slab((0.6, 0.5, 0.1), (-0.3, 0, -0.05))]
     topic="Grounds and bounces",
     question="A ball rolls over the sharp edge of a perfectly rough table. Does it pivot on the "
     "edge, and leave it at the angle where its load is gone?",
+    constraints=ROLLS_STRAIGHT | CAN_LEAVE,
     equations=[
         r"(1 + k)\,r\,\ddot\theta = g \sin\theta",
         r"\cos\theta_\mathrm{leave} = \dfrac{2 + (1 + k)\,v^2 / (g r)}{3 + k}",

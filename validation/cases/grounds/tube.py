@@ -9,6 +9,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.grounds.ball import RADIUS
 from ...references.grounds.tube import SPIN, START, TUBE, VELOCITY, path
+from .._constraints import ROLLS
 from ._rig import ROUGH, SMOOTH, draw_mesh, follow, launch, lay_mesh
 
 DURATION = 2.0
@@ -19,6 +20,7 @@ DURATION = 2.0
     topic="Grounds and bounces",
     question="A ball is thrown level round the inside of a rough vertical tube. Does it sink and "
     "rise again for ever, as a golf ball comes back out of its hole?",
+    constraints=ROLLS,
     equations=[
         r"z = -\dfrac{g\,(1 - \cos\omega t)}{k\,\Omega^2}",
         r"\omega = \Omega \sqrt{\dfrac{k}{1 + k}}",
@@ -29,8 +31,9 @@ DURATION = 2.0
 def run(lab: Lab) -> None:
     with lab.world() as world:
         ball = launch(world, START, VELOCITY, SPIN)
-        tube = nh.CylinderSurface(radius=TUBE, inside=True)
-        world.scene.add(nh.Ball(ball, radius=RADIUS, ground=tube))
+        with world.shown():
+            tube = nh.CylinderSurface(radius=TUBE, inside=True)
+            world.scene.add(nh.Ball(ball, radius=RADIUS, ground=tube))
         ours = follow(world, ball, DURATION)
         draw_mesh(world, _wall(np.linspace(np.pi, 0, 60), -0.55))
         caption = "The far half of the tube, and the path of the ball's centre."

@@ -10,7 +10,10 @@ from ...case import case
 from ...lab import Lab
 from ...plots import compared_paths, reference, simulated
 from ...references.headline.disc import DiscMotion, centre_at_rest, circling, circling_exists
+from ...sketches import Animation, View
+from .._constraints import ROLLS
 from .._disc import MASS, add_disc, exact_run, stock_note, stock_run
+from .._sketches import disc_outline, disc_sketch
 
 DURATION = 5.0
 COIN = 0.025
@@ -24,6 +27,7 @@ FAST = circling(COIN, np.radians(45), 0.5)
     topic="Headline",
     question="A leaning disc rolls round a circle for ever if its rates fit its lean. Does it hold "
     "that circle, from a slow wheel to a fast coin and a wobbling Euler's disc?",
+    constraints=ROLLS,
     equations=[
         r"W^2 = \dfrac{4 g \tan a}{6c - 5R \sin a}, \qquad S = \dfrac{c\,W}{R}",
         r"F_\mathrm{inward} = m W^2 (c - R \sin a), \qquad F_\mathrm{up} = m g",
@@ -34,6 +38,8 @@ FAST = circling(COIN, np.radians(45), 0.5)
     "R = 0.3 m, a = 20° and c = 1.5 m. The coin has R = 25 mm. Steady runs last 5 s.",
 )
 def run(lab: Lab) -> None:
+    caption = "The disc leans into its circle by the angle a. G is its centre and P the contact."
+    lab.sketch(disc_sketch(caption))
     _picture(lab)
     _check_circle(lab, "Wheel", WIDE, 1e-8)
     _check_circle(lab, "Coin at 73 rad/s", FAST, 1e-6)
@@ -64,6 +70,10 @@ def _check_circle(lab: Lab, name: str, motion: DiscMotion, tolerance: float) -> 
     lab.check(f"{name}: gap to the ground", ours.gap, 0, 1e-10, "m")
     paths = compared_paths(centre, ours.centre, theirs.centre)
     lab.plot(f"{name}: path of the centre", "x (m)", "y (m)", *paths, equal=True)
+    if motion is WIDE:
+        caption = "The line is the path of the centre. In stock pybullet the wheel spirals inward."
+        poses = disc_outline(motion.radius), t, ours.poses, theirs.poses
+        lab.animate(Animation(caption, *poses, View(20, 30), 4.2, grid=0.5, reference=centre))
     if motion is FAST:
         lab.plot(
             f"{name}: the ground's force",

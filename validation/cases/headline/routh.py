@@ -8,10 +8,13 @@ import numpy as np
 
 from ...case import case
 from ...lab import Lab
-from ...plots import compared, reference, region, simulated
+from ...plots import compared, reference, simulated, stable
 from ...references.headline import disc
 from ...references.headline.disc import DiscMotion
+from ...sketches import Animation, View
+from .._constraints import ROLLS
 from .._disc import add_disc, exact_run, stock_note, stock_run
+from .._sketches import disc_outline, disc_sketch
 
 RADIUS = 0.3
 STOCK_SLIMNESS = 3000
@@ -39,16 +42,19 @@ MOTIONS = {
     topic="Headline",
     question="A disc that rolls or spins fast enough wobbles when nudged, and a slower one falls. "
     "Does the simulated disc change over where Routh says, and wobble or fall at his rate?",
+    constraints=ROLLS,
     equations=[
-        r"\ddot x + X\,x = \mathrm{const}",
+        r"\ddot\xi + X\,\xi = \mathrm{const}",
         r"X = \dfrac{12}{5} S^2 - \dfrac{14}{5} S\,W \sin a + W^2 - \dfrac{4 g \cos a}{5R}",
         r"\mathrm{rolling:}\ \ v > \sqrt{gR/3}, \qquad \mathrm{spinning:}\ \ W > \sqrt{4g/(5R)}",
     ],
-    symbols="x is a small change of the lean a, S the spin about the axle, W the yaw rate, "
+    symbols="ξ is a small change of the lean a, S the spin about the axle, W the yaw rate, "
     "v = R S the speed of the contact point and c the radius of its circle. R = 0.3 m. A motion "
     "is stable if X > 0, and √|X| is its frequency or its growth rate.",
 )
 def run(lab: Lab) -> None:
+    caption = "A steady motion at the lean a, and the small change ξ that a nudge adds to it."
+    lab.sketch(disc_sketch(caption, is_nudged=True))
     _picture(lab)
     note = "Bisection on whether a nudge's lean rate grows within 0.25 s."
     for label, family, bracket, expected in (
@@ -101,20 +107,22 @@ def _signed_root(routh: float) -> float:
 def _check_map(lab: Lab) -> None:
     grid = np.array(list(itertools.product(np.linspace(0, 1.5, 11), np.linspace(0, 7, 11))))
     motions = [disc.with_rates(RADIUS, yaw_rate, speed / RADIUS) for speed, yaw_rate in grid]
-    stable = np.array([_is_stable(lab, motion) for motion in motions])
+    wobbles = np.array([_is_stable(lab, motion) for motion in motions])
     lab.confirm(
         f"All {len(grid)} points of the stability map agree with the sign of X",
-        np.array_equal(stable, [motion.routh > 0 for motion in motions]),
+        np.array_equal(wobbles, [motion.routh > 0 for motion in motions]),
     )
     speeds, yaw_rates = disc.stability_boundary(RADIUS).T
     lab.plot(
         "Stability map of the steady motions",
         "speed of the contact point v (m/s)",
         "yaw rate W (rad/s)",
-        region([*speeds, 0], [*yaw_rates, 0], "unstable by Routh"),
-        reference(speeds, yaw_rates, "X = 0"),
-        simulated(grid[~stable, 0], grid[~stable, 1], "falls", marker="x"),
-        simulated(grid[stable, 0], grid[stable, 1], "wobbles", marker="o"),
+        stable(
+            [*speeds, 0, 0, 1.55, 1.55], [*yaw_rates, yaw_rates[-1], 7.3, 7.3, 0], "stable, X > 0"
+        ),
+        reference(speeds, yaw_rates),
+        simulated(grid[~wobbles, 0], grid[~wobbles, 1], "falls", marker="x"),
+        simulated(grid[wobbles, 0], grid[wobbles, 1], "wobbles", marker="o"),
         caption="Each point is a steady motion, at the one lean that balances it, after a nudge. "
         "Straight rolling is the bottom row, and upright spinning the left column.",
     )
@@ -143,6 +151,13 @@ def _check_push(lab: Lab, speed: float) -> None:
     label = f"Pushed at {speed} m/s"
     lab.check(f"{label}: lean", ours.lean, lean, 1e-6, relative=True, stock=theirs.lean)
     side = "above" if motion.routh > 0 else "below"
+    outcome = "only wobbles" if motion.routh > 0 else "falls, until its own turn catches it"
+    caption = (
+        f"At {speed} m/s, {side} Routh's threshold of {disc.critical_speed(RADIUS):.2f} m/s, a "
+        f"pushed disc {outcome}. The line is the path of its centre."
+    )
+    poses = disc_outline(RADIUS), t, ours.poses, theirs.poses
+    lab.animate(Animation(caption, *poses, View(70, 15), width=1.6, grid=0.25, follows=True))
     lab.plot(
         f"{label}, {side} the threshold",
         "time (s)",

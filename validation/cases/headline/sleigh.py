@@ -13,9 +13,12 @@ from ...case import case
 from ...lab import Lab
 from ...plots import compared, compared_paths, guide, reference, simulated, stock
 from ...references.headline.sleigh import Sleigh
+from ...sketches import Animation, View
 from ...world import BulletWorld, World
+from .._constraints import LEVEL
 from .._parts import foot, sharpen
 from .._signals import crossings, slope
+from .._sketches import SLEIGH, sleigh_sketch
 
 DURATION = 3.5
 HEIGHT = 0.05
@@ -35,6 +38,13 @@ QUANTITIES = [
     topic="Headline",
     question="A body slides on ice on one skate that cannot move sideways, and loses no energy. "
     "Does it still straighten out, skate last, exactly as the tanh solution says?",
+    constraints={
+        r"-\dot x \sin\theta + \dot y \cos\theta - l\,\dot\theta = 0": (
+            "The skate has no sideways velocity. The mass centre is at (x, y), and θ is the "
+            "heading. This row is nonholonomic, and its multiplier is the side force F."
+        ),
+        **LEVEL,
+    },
     equations=[
         r"\dot u = l\,\omega^2, \qquad \dot\omega = -\dfrac{m\,l\,u\,\omega}{J + m l^2},"
         r"\qquad F = \dfrac{m J u\,\omega}{J + m l^2}",
@@ -47,9 +57,11 @@ QUANTITIES = [
     "centre. It starts at u₀ = +1.99 m/s (forward) or -1.99 m/s (backward).",
 )
 def run(lab: Lab) -> None:
+    lab.sketch(sleigh_sketch())
     _picture(lab)
     ours = {name: _exact_run(lab, exact, force=True) for name, exact in STARTS.items()}
     theirs = {name: _stock_run(lab, exact, every=1) for name, exact in STARTS.items()}
+    _animate(lab, ours["backward"], theirs["backward"])
     _plot_motion(lab, ours, theirs)
     for name, exact in STARTS.items():
         for field, label, tolerance, unit in QUANTITIES:
@@ -71,15 +83,12 @@ def run(lab: Lab) -> None:
     _check_convergence(lab)
 
 
-def _launch(world: BulletWorld, body: int, exact: Sleigh) -> int:
-    world.launch(body, (exact.u0, exact.offset * exact.w0, 0), (0, 0, exact.w0))
-    return body
-
-
 def _add_sleigh(world: World, exact: Sleigh) -> nh.Skate:
-    body = _launch(world, world.load("sleigh", (0, 0, HEIGHT)), exact)
-    skate = nh.Skate(body, point=(-exact.offset, 0, -HEIGHT), direction=(1, 0, 0))
-    world.scene.add(nh.Planar(body), skate)
+    with world.shown():
+        body = world.load("sleigh", (0, 0, HEIGHT))
+        world.launch(body, (exact.u0, exact.offset * exact.w0, 0), (0, 0, exact.w0))
+        skate = nh.Skate(body, point=(-exact.offset, 0, -HEIGHT), direction=(1, 0, 0))
+        world.scene.add(nh.Planar(body), skate)
     return skate
 
 
@@ -89,12 +98,12 @@ def _record(
     run = world.record(
         DURATION,
         every=every,
-        centre=lambda: world.position(body)[:2],
-        forward=lambda: world.rotation(body)[:, 0],
+        poses=lambda: world.poses(body)[:1],
         velocity=lambda: world.velocity(body),
         yaw_rate=lambda: world.spin(body)[2],
         force=lambda: skate.force if skate else (),
     )
+    run.centre, run.forward = run.poses[:, 0, :2, 3], run.poses[:, 0, :, 0]
     run.speed = np.sum(run.velocity * run.forward, axis=1)
     run.heading = np.unwrap(np.arctan2(run.forward[:, 1], run.forward[:, 0]))
     if skate:
@@ -120,7 +129,8 @@ def _stock_run(lab: Lab, exact: Sleigh, dt: float | None = None, every: int = 6)
         deck = Link("deck", exact.mass, exact.inertia)
         body = world.build(deck, *(foot(name, "deck", *at) for name, at in feet.items()))
         sharpen(world, body, ["skate"], ["left", "right"])
-        return _record(world, _launch(world, body, exact), every)
+        world.launch(body, (exact.u0, exact.offset * exact.w0, 0), (0, 0, exact.w0))
+        return _record(world, body, every)
 
 
 def _check_side_force(lab: Lab, run: SimpleNamespace) -> None:
@@ -154,6 +164,16 @@ def _check_decay(lab: Lab) -> None:
     run = _exact_run(lab, straight)
     rate, label = -slope(run.time, np.log(run.yaw_rate)), "Running straight, a yaw dies at r (1/s)"
     lab.check(label, rate, straight.decay_rate, 1e-6, relative=True)
+
+
+def _animate(lab: Lab, ours: SimpleNamespace, theirs: SimpleNamespace) -> None:
+    caption = (
+        "The sleigh starts skate first, swings round, and leaves skate last. The line is the path "
+        "of its mass centre. Stock pybullet, with friction across the blade only, comes close."
+    )
+    path = np.insert(BACKWARD.centre(ours.time), 2, 0, axis=1)
+    poses = ours.time, ours.poses, theirs.poses
+    lab.animate(Animation(caption, SLEIGH, *poses, View(), width=4.4, grid=0.5, reference=path))
 
 
 def _plot_motion(

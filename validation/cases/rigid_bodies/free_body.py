@@ -27,6 +27,12 @@ BRICK = Link("brick", 1, exact.MOMENTS, [Shape("box", exact.EDGES.tolist()), POI
     question="A brick spins about each of its axes in turn, and a disc is thrown with a slight "
     "wobble. Is only the middle axis unstable, at the right rate, and does the disc wobble twice "
     "for each turn?",
+    constraints={
+        r"\mathbf{F} = 0, \qquad \mathbf{M} = 0": (
+            "There is no constraint, so no force F or moment M. The case tests the inertial "
+            "terms on which all the others rely."
+        ),
+    },
     equations=[
         r"A\,\dot\omega_1 = (B - C)\,\omega_2\,\omega_3 \quad \mathrm{and\ cyclically}",
         r"\lambda^2 = \dfrac{(A - C)(B - A)}{B\,C}\,\Omega^2,"
@@ -49,9 +55,11 @@ def run(lab: Lab) -> None:
 
 
 def _throw(world: BulletWorld, body: int, rates: ArrayLike, duration: float) -> SimpleNamespace:
-    world.launch(body, spin=rates)
+    with world.shown():
+        world.launch(body, spin=rates)
     if isinstance(world, World):
-        world.scene.include(body)
+        with world.shown():
+            world.scene.include(body)
     log = world.record(
         duration, every=3, axes=lambda: world.rotation(body), spin=lambda: world.spin(body)
     )

@@ -26,6 +26,12 @@ DURATION, EVERY, SMALL = 5.0, 3, 1e-4
     question="Six textbook mechanisms have joints and springs, but nothing that rolls. Do they "
     "follow Lagrange's equations, keep their energy and cyclic momenta, and swing at the right "
     "frequencies?",
+    constraints={
+        r"\mathbf{r}_i = \mathbf{r}_i(q)": (
+            "The joint coordinates q fix the position r of every mass. The joints are holonomic "
+            "constraints, and these coordinates satisfy them already, so no multiplier is left."
+        ),
+    },
     equations=[
         r"\dfrac{d}{dt} \dfrac{\partial L}{\partial \dot q} = \dfrac{\partial L}{\partial q},"
         r"\qquad T + V = \mathrm{const}",
@@ -90,12 +96,14 @@ def _check(lab: Lab, name: str, mechanism: Mechanism) -> None:
 def _build(
     world: BulletWorld, mechanism: Mechanism, start: Start | None = None, at: ArrayLike = (0, 0, 0)
 ) -> int:
-    stand = Link("stand", 0, 0, mechanism.stand)
-    body = world.build(stand, *mechanism.links, position=at, fixed=True)
-    for joint, (q, v) in enumerate(np.transpose(start or mechanism.system.start)):
-        world.bullet.resetJointState(body, joint, q, v)
+    with world.shown():
+        stand = Link("stand", 0, 0, mechanism.stand)
+        body = world.build(stand, *mechanism.links, position=at, fixed=True)
+        for joint, (q, v) in enumerate(np.transpose(start or mechanism.system.start)):
+            world.bullet.resetJointState(body, joint, q, v)
     if isinstance(world, World):
-        world.scene.include(body)
+        with world.shown():
+            world.scene.include(body)
     return body
 
 
@@ -117,7 +125,7 @@ def _step(world: BulletWorld, mechanism: Mechanism, start: Start | None = None) 
 
 
 def _simulate(lab: Lab, mechanism: Mechanism, system: Sprung) -> SimpleNamespace:
-    with lab.world() as world:
+    with lab.world() as world, world.shown():
         pull = nh.JointTorque(_build(world, mechanism), [0, 1], lambda t, q, v: system.pull(q))
         log = nh.simulate(world.scene, world.whole_steps(DURATION) * world.dt, pull, every=EVERY)
     return SimpleNamespace(time=log.time, q=log.q.T, v=log.v.T)

@@ -23,6 +23,13 @@ LEAST_AXIS = np.array([np.cos(TILT), 0, -np.sin(TILT)])
     topic="Rigid bodies",
     question="A 200 kg motorcycle and its 80 kg rider are joined rigidly. Does nhcontact find "
     "their joint mass centre and principal axes, and does the pair move as those say?",
+    constraints={
+        r"\boldsymbol{\omega}_2 = \boldsymbol{\omega}_1, \qquad \dot{\mathbf{c}}_2 ="
+        r" \dot{\mathbf{c}}_1 + \boldsymbol{\omega}_1 \times (\mathbf{c}_2 - \mathbf{c}_1)": (
+            "A fixed joint makes the rider (2) move with the machine (1). Its six rows are "
+            "holonomic, and leave one rigid body."
+        ),
+    },
     equations=[
         r"\mathbf{c} = \dfrac{\sum m_i\,\mathbf{c}_i}{\sum m_i}, \qquad J = \sum \left[J_i + m_i\,"
         r"(d_i^2\,I - \mathbf{d}_i \mathbf{d}_i^T)\right], \qquad \mathbf{d}_i = \mathbf{c}_i"
@@ -37,7 +44,8 @@ LEAST_AXIS = np.array([np.cos(TILT), 0, -np.sin(TILT)])
 def run(lab: Lab) -> None:
     with lab.world(WEIGHTLESS) as world:
         _build(world)
-        found = world.scene.system().mass_properties()
+        with world.shown():
+            found = world.scene.system().mass_properties()
         _picture(lab, world, found.center, found.principal_axes.T[:2])
     x, _, z = found.principal_axes[:, 0]
     figures = {
@@ -88,17 +96,19 @@ def _build(world: BulletWorld) -> int:
         Shape("box", (0.22, 0.4, 0.5), (0.6, 0, 0.95), colour=GOLD),
         Shape("sphere", (0.12,), (0.6, 0, 1.33), colour=GOLD),
     ]
-    body = world.build(
-        *(
-            Link(name, part.mass, part.inertia, shapes, centre=part.centre, joint="fixed")
-            for name, part, shapes in (
-                ("machine", exact.MACHINE, machine),
-                ("rider", exact.RIDER, rider),
+    with world.shown():
+        body = world.build(
+            *(
+                Link(name, part.mass, part.inertia, shapes, centre=part.centre, joint="fixed")
+                for name, part, shapes in (
+                    ("machine", exact.MACHINE, machine),
+                    ("rider", exact.RIDER, rider),
+                )
             )
         )
-    )
     if isinstance(world, World):
-        world.scene.include(body)
+        with world.shown():
+            world.scene.include(body)
     return body
 
 

@@ -32,6 +32,12 @@ SEGMENTS = (4, 8, 16, 32)
     topic="Rigid bodies",
     question="Do masses and springs carry a wave, soak up energy like a damper, and bend like a "
     "beam? Does a planet's ellipse keep its shape and direction?",
+    constraints={
+        r"\mathbf{r}_i = \mathbf{r}_i(q)": (
+            "The joint coordinates q fix the position r of every mass, so the only constraints "
+            "are holonomic. A spring is a force, and takes no freedom away."
+        ),
+    },
     equations=[
         r"\mathrm{line:}\ \ c = \sqrt{k/m}, \qquad v_1 = \dfrac{F}{\sqrt{k m}}"
         r"\int_0^{2ct} \dfrac{J_1(s)}{s}\, ds",
@@ -64,11 +70,12 @@ def _line(lab: Lab) -> None:
         )
     ]
     with lab.world(WEIGHTLESS, substeps=lab.substeps or 4) as world:
-        body = world.build(STAND, *links, fixed=True)
-        world.scene.add(
-            *(nh.Spring(body, i, stiffness=line.stiffness) for i in range(1, line.count))
-        )
-        caption = "The start of the line. The force pushes the red mass."
+        with world.shown():
+            body = world.build(STAND, *links, fixed=True)
+            world.scene.add(
+                *(nh.Spring(body, i, stiffness=line.stiffness) for i in range(1, line.count))
+            )
+        caption = "The start of the line. The force pushes the dark mass."
         lab.picture(world, caption, target=(0.8, 0, 0), distance=1.8, yaw=-15, floor=None)
 
         def push(_: float) -> None:
@@ -79,6 +86,10 @@ def _line(lab: Lab) -> None:
         )
     t, first, exact = log.time, log.speeds[:, 0], line.speeds(log.time)
     lab.check("Line: speeds of all masses", log.speeds, exact, 1e-6, relative=True, time=t)
+    lab.note(
+        "Unless --substeps is given, the line takes 4 sub-steps. With automatic ones its speeds "
+        "are off by 1.4 parts in a million."
+    )
     early = t <= 2.2
     endless = line.endless_speed(t[early])
     lab.check("Line: first mass before the echo", first[early], endless, 1e-6, relative=True)

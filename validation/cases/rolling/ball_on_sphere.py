@@ -12,6 +12,7 @@ from ...lab import Lab
 from ...plots import compared, guide
 from ...references.rolling.ball_on_sphere import BALL, BOWL, DOME, SPHERE, Track
 from ...world import World
+from .._constraints import ROLLS_STRAIGHT
 from .._parts import bowl, scenery
 from .._signals import crossings
 
@@ -21,6 +22,13 @@ from .._signals import crossings
     topic="Rolling and skating",
     question="A ball rolls to and fro in a bowl, and down from the top of a dome. Does it swing "
     "like a slow pendulum in the one, and lose its weight at the textbook angle on the other?",
+    constraints={
+        r"|G - O| = R \mp r": (
+            "The ball's centre G keeps its distance from the sphere's centre O. This is "
+            "holonomic, and its multiplier is the load N."
+        ),
+        **ROLLS_STRAIGHT,
+    },
     equations=[
         r"(1 + k)\,(R \mp r)\,\ddot\theta = \mp g \sin\theta",
         r"N = m g \left[\cos\theta + \dfrac{2\,(\cos\theta - \cos\theta_0)}{1 + k}\right]",
@@ -83,9 +91,10 @@ def run(lab: Lab) -> None:
 
 
 def _roll(world: World, track: Track, duration: float) -> SimpleNamespace:
-    ball = world.load("ball", track.centre(track.release))
-    ground = nh.SphereSurface(None, radius=SPHERE, inside=track.inside)
-    contact = world.scene.add(nh.Ball(ball, radius=BALL, ground=ground))
+    with world.shown():
+        ball = world.load("ball", track.centre(track.release))
+        ground = nh.SphereSurface(None, radius=SPHERE, inside=track.inside)
+        contact = world.scene.add(nh.Ball(ball, radius=BALL, ground=ground))
     log = world.record(
         duration,
         every=2,

@@ -24,6 +24,13 @@ DURATION = 4 * np.pi / exact.TURN_RATE
     question="A cone rolls on its side, held by a contact at its apex and another at its rim, "
     "which between them state one condition twice. Does it turn about its line of contact at the "
     "textbook rate?",
+    constraints={
+        r"\mathbf{v}_G + \boldsymbol{\omega} \times (P_i - G) = 0, \qquad i = 1,\ 2": (
+            "The apex P₁ and the rim's lowest point P₂ are at rest. G is the mass centre and ω "
+            "the angular velocity. Only five of the six rows are independent, so one freedom is "
+            "left."
+        ),
+    },
     equations=[
         r"\boldsymbol{\omega} = -\Omega\,\dfrac{\sqrt{L^2 - R^2}}{R}\;"
         r"(\cos\Omega t,\ \sin\Omega t,\ 0)"
@@ -37,16 +44,18 @@ def run(lab: Lab) -> None:
         theirs = _roll(plain, _cone(plain))
     with lab.world() as world:
         body = _cone(world)
-        apex, rim = world.scene.add(
-            nh.Ball(body, radius=0),
-            nh.Disc(body, radius=exact.RADIUS, axis=(0, 0, 1), center=(0, 0, exact.HEIGHT)),
-        )
+        with world.shown():
+            apex, rim = world.scene.add(
+                nh.Ball(body, radius=0),
+                nh.Disc(body, radius=exact.RADIUS, axis=(0, 0, 1), center=(0, 0, exact.HEIGHT)),
+            )
         ours = _roll(world, body, apex, rim)
         caption = "The cone and the track of its rim. The apex stays where it is."
         trail = ours.points[:, 1]
         labels = {"apex": apex.point}
         lab.picture(world, caption, target=(0, 0, 0), distance=1.15, trails=[trail], labels=labels)
-        mobility = nh.mobility(world.scene)
+        with world.shown():
+            mobility = nh.mobility(world.scene)
 
     t, spin = ours.time, exact.angular_velocity(ours.time)
     curves = []
@@ -74,8 +83,9 @@ def _cone(world: BulletWorld) -> int:
             Shape("sphere", (1e-4,), at=(0, 0, 1e-4 * exact.SLANT / exact.RADIUS), solid=True),
             Shape("cylinder", (exact.RADIUS, 0.002), base, colour=RED, solid=True),
         ]
-        link = Link("cone", 1, exact.INERTIA, shapes, centre=exact.CENTRE)
-        body = world.build(link, orientation=exact.ATTITUDE.as_quat())
+        with world.shown():
+            link = Link("cone", 1, exact.INERTIA, shapes, centre=exact.CENTRE)
+            body = world.build(link, orientation=exact.ATTITUDE.as_quat())
     world.launch(body, start.velocity, start.spin)
     return body
 

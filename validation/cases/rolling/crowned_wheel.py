@@ -12,6 +12,7 @@ from ...lab import Lab
 from ...plots import compared, reference, simulated
 from ...references.rolling.crowned_wheel import RADIUS, A, C, Wheel
 from ...world import World
+from .._constraints import ROLLS
 from .._parts import AXLE_ALONG_Y, revolved
 from .._signals import squared_frequency
 
@@ -24,6 +25,13 @@ CROWNS, SPEED, SLOW = (0.0, 0.04, 0.08, 0.12), 1.2, 0.9
     question="When a wheel with a round tyre leans, its contact moves toward the lean and holds it "
     "up. Does it wobble faster as the crown grows, and stay upright at a speed at which a thin "
     "disc falls?",
+    constraints={
+        **ROLLS,
+        r"P = G + (R - c)\,\mathbf{d} - c\,\hat{\mathbf{z}}": (
+            "The contact lies straight below the middle of the tyre's cross-section. The unit "
+            "vector d points down within the wheel's plane."
+        ),
+    },
     equations=[
         r"\omega^2 = \dfrac{1}{A + m R^2} \left[\dfrac{C\,(C + m R^2)}{A}\,\dfrac{v^2}{R^2}"
         r" - m g\,(R - c)\right]"
@@ -78,9 +86,11 @@ def _roll(world: World, wheel: Wheel, speed: float, lean_rate: float) -> SimpleN
     section = RADIUS - wheel.crown + wheel.crown * around
     with revolved([(point.real, point.imag) for point in section], sides=48) as mesh:
         tyre = Shape(mesh, (1, 1, 1), rpy=AXLE_ALONG_Y, colour=GOLD)
-        body = world.build(Link("wheel", 1, (A, C, A), [tyre]), position=start.position)
-    world.launch(body, start.velocity, start.spin)
-    rim = world.scene.add(nh.Disc(body, radius=RADIUS, axis=(0, 1, 0), crown=wheel.crown))
+        with world.shown():
+            body = world.build(Link("wheel", 1, (A, C, A), [tyre]), position=start.position)
+    with world.shown():
+        world.launch(body, start.velocity, start.spin)
+        rim = world.scene.add(nh.Disc(body, radius=RADIUS, axis=(0, 1, 0), crown=wheel.crown))
     return world.record(
         3.0, every=2, lean=lambda: np.arcsin(world.rotation(body)[2, 1]), point=lambda: rim.point
     )

@@ -7,6 +7,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.headline.disc import DiscMotion
 from ...references.ode import G
+from .._constraints import ROLLS
 from .._disc import MASS, add_disc, record, stock_run
 
 DURATION, SHOWN, STOCK_SLIMNESS = 1000.0, 3.0, 3000
@@ -18,6 +19,7 @@ MOTION = DiscMotion(radius=0.3, lean=0.3, yaw_rate=0.2, spin=7.0)
     topic="Rolling and skating",
     question="A disc is set rolling out of balance, and wobbles for 240,000 steps. Does it still "
     "roll without slip at the end, on the ground and with the energy it started with?",
+    constraints=ROLLS,
     equations=[
         r"\mathbf{v} + \boldsymbol{\omega} \times \mathbf{r} = 0, \qquad z = R \cos a",
         r"\dfrac{m v^2}{2} + \dfrac{\boldsymbol{\omega} \cdot J\,\boldsymbol{\omega}}{2} + m g z"

@@ -13,6 +13,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.rolling.hemisphere import DEPTH, INERTIA, RADIUS, Hemisphere
 from ...world import BulletWorld, World
+from .._constraints import ROLLS_STRAIGHT
 from .._parts import bowl
 from .._signals import squared_frequency
 
@@ -25,6 +26,12 @@ GROUNDS = {"rolling": Hemisphere(rolls=True), "frictionless": Hemisphere(rolls=F
     topic="Rolling and skating",
     question="A thin bowl is tipped and let go, once on rough ground and once on ice. Does it rock "
     "at the two textbook frequencies, and follow the nonlinear motion when the tilt is large?",
+    constraints={
+        **ROLLS_STRAIGHT,
+        r"\hat{\mathbf{z}} \cdot \mathbf{v}_P = 0": (
+            "On ice, only the row along the normal is left."
+        ),
+    },
     equations=[
         r"\omega^2_\mathrm{rolling} = \dfrac{3g}{4R},"
         r"\qquad \omega^2_\mathrm{frictionless} = \dfrac{6g}{5R}",
@@ -63,13 +70,15 @@ def run(lab: Lab) -> None:
 def _rock(world: BulletWorld, exact: Hemisphere, release: float) -> SimpleNamespace:
     with bowl(RADIUS, GOLD) as shell:
         shape = shell if isinstance(world, World) else Shape("sphere", (RADIUS,), solid=True)
-        body = world.build(
-            Link("bowl", 1, INERTIA, [shape], centre=(0, 0, -DEPTH)),
-            position=(0, 0, RADIUS),
-            orientation=Rotation.from_euler("y", release).as_quat(),
-        )
+        with world.shown():
+            body = world.build(
+                Link("bowl", 1, INERTIA, [shape], centre=(0, 0, -DEPTH)),
+                position=(0, 0, RADIUS),
+                orientation=Rotation.from_euler("y", release).as_quat(),
+            )
     if isinstance(world, World):
-        world.scene.add((nh.Ball if exact.rolls else nh.Glide)(body, radius=RADIUS))
+        with world.shown():
+            world.scene.add((nh.Ball if exact.rolls else nh.Glide)(body, radius=RADIUS))
     return world.record(
         DURATION,
         every=2,

@@ -14,6 +14,7 @@ from ...lab import Lab
 from ...plots import compared, reference, simulated
 from ...references.rolling.incline import RADIUS, SLOPE, Roller, sliding_acceleration
 from ...world import BulletWorld, StockWorld, World
+from .._constraints import COULOMB, ROLLS
 from .._parts import AXLE_ALONG_Y, scenery
 from .._signals import slope
 
@@ -29,6 +30,7 @@ LANES = {"ball": (-0.5, BLUE), "shell": (0.0, GOLD), "cylinder": (0.5, RED)}
     topic="Rolling and skating",
     question="A ball, a hollow shell and a cylinder are let go on a slope. Does each gain speed at "
     "its textbook rate, and start to slip at exactly the friction that theory gives?",
+    constraints=ROLLS | COULOMB,
     equations=[
         r"a = \dfrac{g \sin e}{1 + k}, \qquad \omega_n = \mathrm{const}",
         r"\mathrm{grips\ while}\ \ \mu \geq \mu_0 = \dfrac{k \tan e}{1 + k},"
@@ -77,19 +79,21 @@ def _release(world: BulletWorld, name: str, friction: float | None = None) -> in
     (lane, colour), cylinder = LANES[name], name == "cylinder"
     kind, size = ("cylinder", (RADIUS, 0.3)) if cylinder else ("sphere", (RADIUS,))
     shape = Shape(kind, size, rpy=AXLE_ALONG_Y, colour=colour, solid=True)
-    link = Link(name, 1, ROLLERS[name].k * RADIUS**2, [shape])
-    body = world.build(link, position=RADIUS * NORMAL + lane * ACROSS)
+    with world.shown():
+        link = Link(name, 1, ROLLERS[name].k * RADIUS**2, [shape])
+        body = world.build(link, position=RADIUS * NORMAL + lane * ACROSS)
     world.launch(body, spin=(0 if cylinder or friction else TWIST) * NORMAL)
     if isinstance(world, StockWorld):
         world.bullet.resetBasePositionAndOrientation(world.floor, (0, 0, 0), TILT.as_quat())
     elif isinstance(world, World):
-        on: dict[str, Any] = {
-            "radius": RADIUS,
-            "ground": nh.Plane(normal=NORMAL),
-            "friction": friction,
-        }
-        rims = [nh.Disc(body, axis=ACROSS, center=y * ACROSS, **on) for y in (-0.15, 0.15)]
-        world.scene.add(*(rims if cylinder else [nh.Ball(body, **on)]))
+        with world.shown():
+            on: dict[str, Any] = {
+                "radius": RADIUS,
+                "ground": nh.Plane(normal=NORMAL),
+                "friction": friction,
+            }
+            rims = [nh.Disc(body, axis=ACROSS, center=y * ACROSS, **on) for y in (-0.15, 0.15)]
+            world.scene.add(*(rims if cylinder else [nh.Ball(body, **on)]))
     return body
 
 

@@ -11,14 +11,15 @@ from ...case import case
 from ...lab import Lab
 from ...plots import compared
 from ...references.rolling import rattleback as exact
+from ...sketches import Animation, View
 from ...world import BulletWorld, World
+from .._constraints import ROLLS
 from .._signals import crossings
+from .._sketches import RATTLEBACK, rattleback_sketch
 
 DURATION, SUBSTEPS = 5.0, 64
-POSE = {
-    "position": exact.start().position + exact.ATTITUDE.apply(exact.CENTRE),
-    "orientation": exact.ATTITUDE.as_quat(),
-}
+POSITION = exact.start().position + exact.ATTITUDE.apply(exact.CENTRE)
+ORIENTATION = exact.ATTITUDE.as_quat()
 
 
 @case(
@@ -26,6 +27,7 @@ POSE = {
     topic="Rolling and skating",
     question="A boat-shaped top with slightly skewed inertia is spun clockwise and rolls without "
     "slipping. Does it rattle, stop and spin back, as its equations of motion say?",
+    constraints=ROLLS,
     equations=[
         r"\mathbf{r} = \mathbf{c} - \dfrac{S^2\,\mathbf{n}}{|S\,\mathbf{n}|}, \qquad"
         r"\mathbf{v} = \mathbf{r} \times \boldsymbol{\omega}, \qquad"
@@ -40,6 +42,7 @@ POSE = {
     "Jxy = -0.2 kg cm². It starts tilted 0.5° about x and y, at -5 rad/s.",
 )
 def run(lab: Lab) -> None:
+    lab.sketch(rattleback_sketch())
     with lab.world() as world:
         automatic = _roll(world)
     with lab.world(substeps=lab.substeps or SUBSTEPS) as world:
@@ -49,11 +52,20 @@ def run(lab: Lab) -> None:
     with lab.stock_world(friction=0.3) as plain:
         hull = Shape("ellipsoid", exact.SEMI_AXES.tolist(), solid=True)
         link = Link("hull", 1, exact.INERTIA, [hull], centre=-exact.CENTRE)
-        body = _launch(plain, plain.build(link, **POSE))
+        body = plain.build(link, position=POSITION, orientation=ORIENTATION)
+        plain.launch(body, exact.start().velocity, exact.start().spin)
         plain.bullet.changeDynamics(body, -1, collisionMargin=0)
         theirs = _record(plain, body)
 
     t = ours.time
+    caption = (
+        "Spun clockwise, the rattleback rocks, stops and turns back. In stock pybullet it only "
+        "grinds to a stop. The line is the path of its bow."
+    )
+    poses = RATTLEBACK, t, ours.poses, theirs.poses
+    lab.animate(
+        Animation(caption, *poses, View(0, 35), 0.55, grid=0.05, traced=(0.2, 0, 0), speed=0.5)
+    )
     rates, normal = exact.motion(t)
     spin = np.sum(rates * normal, axis=1)
     miss = np.abs(automatic.rates - rates).max() / np.abs(rates).max()
@@ -87,17 +99,16 @@ def run(lab: Lab) -> None:
 
 
 def _roll(world: World) -> SimpleNamespace:
-    body = _launch(world, world.load("rattleback", **POSE))
-    world.scene.add(nh.Ellipsoid(body, semi_axes=exact.SEMI_AXES))
+    start = exact.start()
+    with world.shown():
+        body = world.load("rattleback", POSITION, ORIENTATION)
+        world.launch(body, start.velocity, start.spin)
+        world.scene.add(nh.Ellipsoid(body, semi_axes=exact.SEMI_AXES))
     return _record(world, body)
 
 
-def _launch(world: BulletWorld, body: int) -> int:
-    world.launch(body, exact.start().velocity, exact.start().spin)
-    return body
-
-
 def _record(world: BulletWorld, body: int) -> SimpleNamespace:
-    log = world.record(DURATION, axes=lambda: world.rotation(body), spin=lambda: world.spin(body))
+    log = world.record(DURATION, poses=lambda: world.poses(body), spin=lambda: world.spin(body))
+    log.axes = log.poses[:, 0, :, :3]
     log.rates, log.normal = np.einsum("nij,ni->nj", log.axes, log.spin), log.axes[:, 2]
     return log

@@ -27,6 +27,14 @@ CAPTIONS = {
     topic="Rolling and skating",
     question="A hollow ball rolls on a steadily turning table and is not flung off. Does it circle "
     "at 2/5 of the table's rate, and drift across the slope, not down it, if the table is tilted?",
+    constraints={
+        r"\mathbf{v}_G + \boldsymbol{\omega} \times (P - G)"
+        r" = \Omega\,\hat{\mathbf{z}} \times \mathbf{r}": (
+            "The ball's lowest point P moves with the table under it. G is the ball's centre and "
+            "ω its angular velocity. The two level rows are nonholonomic. The right side is not "
+            "zero, so the table can do work on the ball."
+        ),
+    },
     equations=[
         r"(1 + k)\,\ddot{\mathbf{r}} = k\,\Omega\,\hat{\mathbf{z}} \times \dot{\mathbf{r}}"
         r" + g \sin e\;\hat{\mathbf{x}}",
@@ -72,16 +80,19 @@ def run(lab: Lab) -> None:
 def orbit(world: BulletWorld, friction: nh.LinearSlip | None = None) -> SimpleNamespace:
     """Set the ball on the table and record one period. `path` is x + i y."""
     table = scenery(world, Shape("cylinder", (5, 0.1), (0, 0, -0.05), colour=GREY, solid=True))
-    world.launch(table, spin=(0, 0, exact.TABLE_RATE))
+    with world.shown():
+        world.launch(table, spin=(0, 0, exact.TABLE_RATE))
     shell = Shape("sphere", (exact.RADIUS,), colour=RED, solid=True)
-    link = Link("shell", exact.MASS, exact.K * exact.MASS * exact.RADIUS**2, [shell])
-    ball = world.build(link, position=(exact.START.real, exact.START.imag, exact.RADIUS))
-    world.launch(ball, (exact.VELOCITY.real, exact.VELOCITY.imag, 0))
+    with world.shown():
+        link = Link("shell", exact.MASS, exact.K * exact.MASS * exact.RADIUS**2, [shell])
+        ball = world.build(link, position=(exact.START.real, exact.START.imag, exact.RADIUS))
+        world.launch(ball, (exact.VELOCITY.real, exact.VELOCITY.imag, 0))
     if isinstance(world, StockWorld):
         replace_floor(world, table)
     elif isinstance(world, World):
-        on = nh.Plane(table)
-        world.scene.add(nh.Ball(ball, radius=exact.RADIUS, ground=on, friction=friction))
+        with world.shown():
+            on = nh.Plane(table)
+            world.scene.add(nh.Ball(ball, radius=exact.RADIUS, ground=on, friction=friction))
     log = world.record(
         exact.PERIOD,
         every=10,

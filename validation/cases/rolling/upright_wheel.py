@@ -12,6 +12,7 @@ from ...lab import Lab
 from ...plots import Curve, compared_paths
 from ...references.rolling.upright_wheel import UprightWheel
 from ...world import StockWorld, World
+from .._constraints import LEVEL
 from .._parts import AXLE_ALONG_Y, slides
 from .._signals import slope
 
@@ -26,8 +27,14 @@ INERTIA = RADIUS**2 * np.array([1, 2, 1]) / 4
     question="A wheel that is held vertical has four coordinates, but can move in only two ways at "
     "a time. Does it roll in a circle, and does nhcontact see that its constraints become "
     "integrable only when the heading is locked?",
+    constraints={
+        r"\dot x = R\,\dot\varphi \cos\psi, \qquad \dot y = R\,\dot\varphi \sin\psi": (
+            "The wheel rolls along its heading, and the centre is at (x, y). Both rows are "
+            "nonholonomic. If ψ is locked, they integrate to a straight line."
+        ),
+        **LEVEL,
+    },
     equations=[
-        r"\dot x = R\,\dot\varphi \cos\psi, \qquad \dot y = R\,\dot\varphi \sin\psi",
         r"\ddot\varphi = \ddot\psi = 0, \qquad \rho = R\,\dot\varphi / \dot\psi",
     ],
     symbols="ψ is the heading and φ the angle of spin, which grows at 5 rad/s. The wheel's radius "
@@ -59,9 +66,10 @@ def run(lab: Lab) -> None:
 
     with lab.world() as world:
         body = _wheel(world, WHEELS[0])
-        free = nh.mobility(world.scene)
-        world.scene.add(nh.Pfaffian(body, lambda q, t: [[0, 0, 0, 0, 0, 1, 0]]))
-        locked = nh.mobility(world.scene)
+        with world.shown():
+            free = nh.mobility(world.scene)
+            world.scene.add(nh.Pfaffian(body, lambda q, t: [[0, 0, 0, 0, 0, 1, 0]]))
+            locked = nh.mobility(world.scene)
         log = _roll(world, body, 2.0)
     lab.confirm("4 coordinates and mobility 2", (free.coordinates, free.velocities) == (4, 2))
     lab.confirm("The constraints are not integrable", not free.integrable)
@@ -97,9 +105,10 @@ def _wheel(world: World, exact: UprightWheel) -> int:
         Link("wheel", 1, INERTIA, [disc], axis=(0, 1, 0)),
         position=(0, 0, RADIUS),
     )
-    world.launch(body, (RADIUS * exact.spin_rate, 0, 0), (0, 0, exact.yaw_rate))
-    world.bullet.resetJointState(body, 0, 0, exact.spin_rate)
-    world.scene.add(nh.Planar(body), nh.Disc(body, "wheel", radius=RADIUS, axis=(0, 1, 0)))
+    with world.shown():
+        world.launch(body, (RADIUS * exact.spin_rate, 0, 0), (0, 0, exact.yaw_rate))
+        world.bullet.resetJointState(body, 0, 0, exact.spin_rate)
+        world.scene.add(nh.Planar(body), nh.Disc(body, "wheel", radius=RADIUS, axis=(0, 1, 0)))
     return body
 
 

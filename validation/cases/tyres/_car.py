@@ -36,10 +36,13 @@ def build(world: World, car: exact.Car, *, steers: bool = False, tows: bool = Fa
         own = exact.TRAILER_MASS, exact.TRAILER_INERTIA, shapes, (behind, 0, 0)
         links.append(Link("trailer", *own, at=(-exact.HITCH, 0, 0), parent="car"))
 
-    body, law = world.build(*links), nh.LinearSlip(exact.CORNERING)
-    world.scene.add(nh.Planar(body))
-    for name, x in axles.items():
-        world.scene.add(nh.Skate(body, name, point=(x, 0, 0), direction=(1, 0, 0), friction=law))
+    with world.shown():
+        body, law = world.build(*links), nh.LinearSlip(exact.CORNERING)
+        world.scene.add(nh.Planar(body))
+        for name, x in axles.items():
+            world.scene.add(
+                nh.Skate(body, name, point=(x, 0, 0), direction=(1, 0, 0), friction=law)
+            )
     return body
 
 

@@ -25,6 +25,13 @@ FIRMER = 10.0 ** np.arange(5)
     question="Real tyres slip sideways, push toward their lean, and take some distance to do so. "
     "Does the benchmark bicycle on such tyres have the modes of the linear equations, and become "
     "Whipple's as they stiffen?",
+    constraints={
+        r"\hat{\mathbf{z}} \cdot \mathbf{v}_P = 0": (
+            "Each wheel's lowest point P stays on the ground, which is holonomic. The tyre's law "
+            "below takes the place of the nonholonomic rows of Whipple's bicycle, which are its "
+            "limit as the tyre stiffens."
+        ),
+    },
     equations=[
         r"M\,\dot u + v\,G\,u + g\,K_0\,q = \sum p\,F",
         r"\dfrac{l}{v}\,\dot F + F = F_z\,(c - 14\,s)",
@@ -62,12 +69,15 @@ def run(lab: Lab) -> None:
 def _build(world: World, tyres: exact.Tyres, is_brush: bool = False) -> int:
     body, (stiffness, camber, relaxation) = world.load("bicycle", (0, 0, P.rR)), tyres
     for name, radius, load in zip(("rear", "front"), (P.rR, P.rF), exact.LOADS, strict=True):
-        law = (
-            nh.Brush(1.0, longitudinal=stiffness, camber=camber, relaxation=relaxation)
-            if is_brush
-            else nh.LinearSlip(stiffness * load, camber=camber * load, relaxation=relaxation)
-        )
-        world.scene.add(nh.Disc(body, f"{name}_wheel", radius=radius, axis=(0, 1, 0), friction=law))
+        with world.shown():
+            law = (
+                nh.Brush(1.0, longitudinal=stiffness, camber=camber, relaxation=relaxation)
+                if is_brush
+                else nh.LinearSlip(stiffness * load, camber=camber * load, relaxation=relaxation)
+            )
+            world.scene.add(
+                nh.Disc(body, f"{name}_wheel", radius=radius, axis=(0, 1, 0), friction=law)
+            )
     return body
 
 

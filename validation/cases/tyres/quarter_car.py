@@ -21,6 +21,14 @@ RADIUS, KNOCK = 0.3, 1.0  # m, and m/s of the wheel
     topic="Tyres",
     question="A car's corner stands on a spring, a damper and a tyre that gives. Does it sag, "
     "bounce and hop as the model with two masses says?",
+    constraints={
+        r"x = y = 0": (
+            "The body and the wheel move on vertical slides, which are holonomic constraints."
+        ),
+        r"N = (m_1 + m_2)\,g - k_t\,z_2 \geq 0": (
+            "The tyre gives, so its load N follows from its deflection, and is not a multiplier."
+        ),
+    },
     equations=[
         r"m_1\ddot z_1 = -k\,(z_1 - z_2) - d\,(\dot z_1 - \dot z_2), \qquad "
         r"m_2\ddot z_2 = -m_1\ddot z_1 - k_t\,z_2"
@@ -42,11 +50,14 @@ def run(lab: Lab) -> None:
             position=(0, 0, RADIUS),
             fixed=True,
         )
-        world.scene.add(
-            nh.Disc(body, "wheel", radius=RADIUS, axis=(0, 1, 0), friction=1, stiffness=exact.TYRE),
-            nh.Spring(body, "wheel_joint", stiffness=exact.SPRING, damping=exact.DAMPER),
-        )
-        rest = nh.steady_motion(world.scene)
+        with world.shown():
+            world.scene.add(
+                nh.Disc(
+                    body, "wheel", radius=RADIUS, axis=(0, 1, 0), friction=1, stiffness=exact.TYRE
+                ),
+                nh.Spring(body, "wheel_joint", stiffness=exact.SPRING, damping=exact.DAMPER),
+            )
+            rest = nh.steady_motion(world.scene)
         sags = exact.TYRE_SAG + np.array([exact.SPRING_SAG, 0.0])
         found = -np.cumsum([rest["body_joint"], rest["wheel_joint"]])
         lab.check("Sag of the body and the wheel", found, sags, 1e-9, "m")

@@ -24,6 +24,16 @@ SUBSTEPS = 32
     topic="Tyres",
     question="A nose wheel on a stiff, damped swivel runs straight when slow, and shakes at 53 Hz "
     "when fast. Does a tyre with trail and relaxation give the speed at which that begins?",
+    constraints={
+        r"\hat{\mathbf{z}} \cdot \mathbf{v}_P = 0": (
+            "The wheel's lowest point P stays on the belt. This holonomic row is the only "
+            "constraint."
+        ),
+        r"V \psi + e\,\dot\psi \neq 0": (
+            "A rigid wheel would hold this side slip at zero. The tyre lets it slip, and answers "
+            "with a force that lags."
+        ),
+    },
     equations=[
         r"I\ddot\psi + d\,\dot\psi + k\,\psi = -(e + t)\,F",
         r"l\,\dot F + V F = C\,(V\psi + e\,\dot\psi)",
@@ -79,12 +89,13 @@ def _build(world: World) -> tuple[int, nh.Plane]:
         position=(0, 0, exact.RADIUS),
         fixed=True,
     )
-    law = nh.LinearSlip(
-        exact.LONGITUDINAL, exact.CORNERING, trail=exact.TRAIL, relaxation=exact.RELAXATION
-    )
-    belt = nh.Plane()
-    world.scene.add(
-        nh.Disc(body, "wheel", radius=exact.RADIUS, axis=(0, 1, 0), ground=belt, friction=law),
-        nh.Spring(body, "swivel_joint", stiffness=exact.SPRING, damping=exact.DAMPER),
-    )
+    with world.shown():
+        law = nh.LinearSlip(
+            exact.LONGITUDINAL, exact.CORNERING, trail=exact.TRAIL, relaxation=exact.RELAXATION
+        )
+        belt = nh.Plane()
+        world.scene.add(
+            nh.Disc(body, "wheel", radius=exact.RADIUS, axis=(0, 1, 0), ground=belt, friction=law),
+            nh.Spring(body, "swivel_joint", stiffness=exact.SPRING, damping=exact.DAMPER),
+        )
     return body, belt

@@ -27,6 +27,13 @@ RATES = -CORNERS[:, 1] * exact.RIM_SPEED / exact.RADIUS
     topic="Tyres",
     question="A robot with four fixed wheels has to drag them sideways to turn, so it turns as if "
     "its track were wider. Is that effective track right, on dry friction and on tyres?",
+    constraints={
+        r"|\mathbf{v}_\mathrm{slip}|^2 = (U - r B / 2)^2 + (r L / 2)^2 > 0": (
+            "No yaw rate r lets all four wheels roll, so their nonholonomic constraints cannot "
+            "all hold. Each wheel slips, and friction or a tyre's law gives its force. Only the "
+            "rows along the normal are constraints."
+        ),
+    },
     equations=[
         r"r = \dfrac{2 U}{B_e}, \qquad B_e = B \left(1 + \dfrac{C_y}{C_x}\dfrac{L^2}{B^2}\right)"
     ],
@@ -47,12 +54,14 @@ def run(lab: Lab) -> None:
         known = exact.yaw_rate(exact.CORNERING / exact.LONGITUDINAL if law is linear else 1.0)
         with nh.install(wheels=False), lab.world() as world:
             body = _build(world)
-            for wheel in range(4):
-                world.scene.add(
-                    nh.Disc(body, wheel, radius=exact.RADIUS, axis=(0, 1, 0), friction=law)
-                )
+            with world.shown():
+                for wheel in range(4):
+                    world.scene.add(
+                        nh.Disc(body, wheel, radius=exact.RADIUS, axis=(0, 1, 0), friction=law)
+                    )
             ours = _turn(world, body)
-            turn = nh.steady_motion(world.scene.system(complete=True))
+            with world.shown():
+                turn = nh.steady_motion(world.scene.system(complete=True))
             if law is linear:
                 lab.picture(world, "The robot as it turns.", target=(0, 0, 0.15), distance=1.5)
         lab.check(f"{name}: yaw rate", ours.rate[-1], known, 1e-6, "rad/s")
@@ -82,7 +91,8 @@ def _build(world: World) -> int:
 
 
 def _turn(world: World, body: int) -> SimpleNamespace:
-    world.bullet.setJointMotorControlArray(
-        body, range(4), p.VELOCITY_CONTROL, targetVelocities=RATES, forces=[TORQUE] * 4
-    )
+    with world.shown():
+        world.bullet.setJointMotorControlArray(
+            body, range(4), p.VELOCITY_CONTROL, targetVelocities=RATES, forces=[TORQUE] * 4
+        )
     return world.record(DURATION, rate=lambda: world.spin(body)[2])

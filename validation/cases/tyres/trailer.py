@@ -11,6 +11,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.tyres import modes
 from ...references.tyres import single_track as exact
+from .._constraints import AXLES_SLIP, LEVEL
 from . import _car
 from ._modes import check_boundary, check_spectra, moving
 
@@ -22,6 +23,7 @@ SPEED, KNOCK = 22.0, 1e-4  # m/s
     topic="Tyres",
     question="A heavy trailer follows a car quietly up to some speed, and above it swings ever "
     "wider. Are that speed and the sway those of the linear single-track model?",
+    constraints=LEVEL | AXLES_SLIP,
     equations=[
         r"M\,\dot u + V r\,\sum m\,p = -C \sum p\,s, \qquad u = (v,\ r,\ \dot\theta)",
     ],
@@ -37,8 +39,10 @@ def run(lab: Lab) -> None:
         body = _car.build(world, exact.Car(), tows=True)
 
         def found(speed: float) -> np.ndarray:
-            world.launch(body, (speed, 0, 0))
-            return moving(nh.linearize(world.scene).eigenvalues)
+            with world.shown():
+                world.launch(body, (speed, 0, 0))
+                values = nh.linearize(world.scene).eigenvalues
+            return moving(values)
 
         def known(speed: float) -> np.ndarray:
             return np.linalg.eigvals(matrix(speed))

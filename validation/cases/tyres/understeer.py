@@ -8,6 +8,7 @@ from ...case import case
 from ...lab import Lab
 from ...references.tyres import modes
 from ...references.tyres import single_track as exact
+from .._constraints import AXLES_SLIP, LEVEL
 from . import _car
 from ._modes import check_boundary, check_eigenvalues, check_spectra, moving
 
@@ -19,6 +20,7 @@ SPEED, KNOCK, STEER = 20.0, 1e-4, 1e-5  # m/s, m/s and rad
     topic="Tyres",
     question="A car on linear tyres turns less than its steering asks if its mass lies forward, "
     "and spins above a critical speed if it lies aft. Do both follow the single-track model?",
+    constraints=LEVEL | AXLES_SLIP,
     equations=[
         r"\dfrac{r}{\delta} = \dfrac{V}{L + K V^2}, \qquad K = \dfrac{m\,(b - a)}{L\,C},"
         r"\qquad V_\mathrm{critical} = \sqrt{-L / K}"
@@ -56,8 +58,9 @@ def _check_steering(lab: Lab, car: exact.Car) -> None:
         known = np.linalg.eigvals(exact.state_matrix(car, SPEED))
         check_eigenvalues(lab, "Understeer: eigenvalues at 20 m/s", found, known)
 
-        steering = nh.JointPosition(body, "axle_joint", STEER, force=1e4)
-        turn = nh.steady_motion(world.scene, hold={"forward_speed": SPEED}, motors=steering)
+        with world.shown():
+            steering = nh.JointPosition(body, "axle_joint", STEER, force=1e4)
+            turn = nh.steady_motion(world.scene, hold={"forward_speed": SPEED}, motors=steering)
         lab.check(
             "Understeer: yaw gain at 20 m/s",
             turn["yaw_rate"] / STEER,

@@ -26,6 +26,13 @@ MIRROR = (1, -1, 1)
     question="A motor steers the left wheel of a rolling car from lock to lock, and a tie rod that "
     "createConstraint has pinned steers the right one. Do that wheel's angle, its rate and the "
     "torque that it passes back follow the four-bar solution?",
+    constraints={
+        r"P_\mathrm{rod}(q) - P_\mathrm{arm}(q) = 0": (
+            "The pin holds the rod's end on the right steering arm, whatever the joint angles q. "
+            "This holonomic constraint closes the loop. The wheels stand on linear tyres, which "
+            "slip a little."
+        ),
+    },
     equations=[
         r"\dfrac{w}{r}\,(\cos b - \cos a) + \dfrac{2 r^2 + w^2 - l^2}{2 r^2} = \cos(a - b)",
         r"T_L\,d\delta_L + T_R\,d\delta_R = 0",
@@ -75,17 +82,21 @@ def _build(world: BulletWorld, fixed: bool = False) -> SimpleNamespace:
     links.append(Link("rod", 2, (0.3, 0.001, 0.3), [tube], half, at=HOOK, parent="left"))
 
     body, bullet = world.build(*links, position=(0, 0, RADIUS), fixed=fixed), world.bullet
-    left, right, rod = (world.link_index(body, name) for name in ("left", "right", "rod"))
-    bullet.createConstraint(
-        body, rod, body, right, p.JOINT_POINT2POINT, (0, 0, 0), half, HOOK * MIRROR
-    )
+    with world.shown():
+        left, right, rod = (world.link_index(body, name) for name in ("left", "right", "rod"))
+        bullet.createConstraint(
+            body, rod, body, right, p.JOINT_POINT2POINT, (0, 0, 0), half, HOOK * MIRROR
+        )
     if not fixed:
         world.launch(body, (SPEED, 0, 0))
         for name in ("left_rear", "left_front", "right_rear", "right_front"):
             bullet.resetJointState(body, world.link_index(body, name), 0, SPEED / RADIUS)
             if isinstance(world, World):
-                law = nh.LinearSlip(80000, 40000)
-                world.scene.add(nh.Disc(body, name, radius=RADIUS, axis=(0, 1, 0), friction=law))
+                with world.shown():
+                    law = nh.LinearSlip(80000, 40000)
+                    world.scene.add(
+                        nh.Disc(body, name, radius=RADIUS, axis=(0, 1, 0), friction=law)
+                    )
     return SimpleNamespace(body=body, left=left, right=right)
 
 

@@ -10,11 +10,13 @@ import nhcontact as nh
 
 from ...case import case
 from ...lab import Lab
-from ...plots import compared, guide, reference, region, simulated, stock
+from ...plots import compared, guide, reference, simulated, stable, stock
 from ...references.vehicles import bicycle
 from ...references.vehicles.bicycle import PUBLISHED, P
+from ...sketches import Animation, View
 from ...world import BulletWorld, World
 from .._signals import paired
+from .._sketches import BICYCLE, bicycle_sketch
 
 HUB = (0, 0, P.rR)
 SPEED, PUSH = 4.6, 0.5  # m/s, and rad/s of lean rate
@@ -33,6 +35,14 @@ ACCELERATIONS = {f"{axis}dd": f"Rear hub along {axis} (m/s²)" for axis in "xyz"
     topic="Vehicles",
     question="A bicycle that nobody steers balances itself, but only between two speeds. Does a "
     "URDF with two Disc contacts give the published benchmark, and right itself after a push?",
+    constraints={
+        r"\mathbf{v}_i + \boldsymbol{\omega}_i \times (P_i - G_i) = 0,"
+        r"\qquad i = \mathrm{rear},\ \mathrm{front}": (
+            "Each wheel's lowest point P is at rest. Its hub G has the velocity v, and ω is its "
+            "angular velocity. The two vertical rows are holonomic and the four level ones "
+            "nonholonomic. Of nine velocities, they leave three: lean, steer and forward speed."
+        ),
+    },
     equations=[
         r"M\,\ddot q + v\,C_1\,\dot q + (g\,K_0 + v^2 K_2)\,q = 0, \qquad q = (\varphi,\ \delta)",
         r"\det\,(M \lambda^2 + v\,C_1 \lambda + g\,K_0 + v^2 K_2) = 0",
@@ -40,6 +50,7 @@ ACCELERATIONS = {f"{axis}dd": f"Rear hub along {axis} (m/s²)" for axis in "xyz"
         r" + M_{\varphi\varphi}\,\dot\varphi_0^2",
     ],
     symbols="φ is the lean and δ the steer, both to the right, v is the speed and λ an eigenvalue. "
+    "M, C₁, K₀ and K₂ are constant matrices that follow from the bicycle's parameters. "
     "The last line is the energy of a push that has died away, with the wheels' spin counted in "
     "the rolling mass. The parameters and linear results are from Meijaard, Papadopoulos, Ruina "
     "and Schwab (2007), and the nonlinear state from Basu-Mandal, Chatterjee and Papadopoulos "
@@ -48,6 +59,7 @@ ACCELERATIONS = {f"{axis}dd": f"Rear hub along {axis} (m/s²)" for axis in "xyz"
     "the accelerations",
 )
 def run(lab: Lab) -> None:
+    lab.sketch(bicycle_sketch())
     _picture(lab)
     _check_eigenvalues(lab)
     _check_accelerations(lab)
@@ -55,18 +67,20 @@ def run(lab: Lab) -> None:
 
 
 def _add_bicycle(world: World) -> int:
-    body = world.load("bicycle", HUB)
-    world.scene.add(
-        nh.Disc(body, "rear_wheel", radius=P.rR, axis=(0, 1, 0)),
-        nh.Disc(body, "front_wheel", radius=P.rF, axis=(0, 1, 0)),
-    )
+    with world.shown():
+        body = world.load("bicycle", HUB)
+        world.scene.add(
+            nh.Disc(body, "rear_wheel", radius=P.rR, axis=(0, 1, 0)),
+            nh.Disc(body, "front_wheel", radius=P.rF, axis=(0, 1, 0)),
+        )
     return body
 
 
 def _launch(world: BulletWorld, body: int, speed: float, lean_rate: float = 0.0) -> None:
-    world.launch(body, (speed, lean_rate * P.zB, 0), (lean_rate, 0, 0))
-    for joint, rate in enumerate((speed / P.rR, 0, speed / P.rF)):
-        world.bullet.resetJointState(body, joint, 0, rate)
+    with world.shown():
+        world.launch(body, (speed, lean_rate * P.zB, 0), (lean_rate, 0, 0))
+        for joint, rate in enumerate((speed / P.rR, 0, speed / P.rF)):
+            world.bullet.resetJointState(body, joint, 0, rate)
 
 
 def _check_eigenvalues(lab: Lab) -> None:
@@ -77,7 +91,8 @@ def _check_eigenvalues(lab: Lab) -> None:
 
         def eigenvalues(speed: float) -> np.ndarray:
             _launch(world, body, speed)
-            values = nh.linearize(world.scene).eigenvalues
+            with world.shown():
+                values = nh.linearize(world.scene).eigenvalues
             return values[np.argsort(np.abs(values))[-4:]]  # without the zero of forward speed
 
         found = np.array([paired(eigenvalues(speed), table[speed]) for speed in table])
@@ -115,7 +130,7 @@ def _plot_eigenvalues(
 ) -> None:
     fine = np.linspace(0, 10, 600)
     exact = _modes(np.array([np.linalg.eigvals(bicycle.state_matrix(speed)) for speed in fine]))
-    curves = [region([weave, capsize, capsize, weave], [-12, -12, 12, 12], "self-stable")]
+    curves = [stable([weave, capsize, capsize, weave], [-12, -12, 12, 12])]
     for name, branches in _modes(found).items():
         curves += [reference(fine, branch, name) for branch in exact[name]]
         curves += [simulated(speeds, branch, name, marker="o") for branch in branches]
@@ -166,6 +181,7 @@ def _pushed(world: BulletWorld, body: int, lean_rate: float, duration: float) ->
     return world.record(
         duration,
         every=6,
+        poses=lambda: world.poses(body),
         angles=lambda: (np.arcsin(world.rotation(body)[2, 1]), -world.joints(body)[0, 1]),
         speed=lambda: world.joints(body)[1, 0] * P.rR,
     )
@@ -187,6 +203,14 @@ def _check_pushes(lab: Lab) -> None:
             stock_world.bullet.changeDynamics(body, wheel, collisionMargin=0)
         theirs = _pushed(stock_world, body, PUSH, 25)
     t, final_speed = ours.time, bicycle.speed_after_push(SPEED, PUSH)
+    caption = (
+        "After a hard push at 4.6 m/s, the bicycle steers into each fall and the weave dies away. "
+        "Stock pybullet, on very thin wheels, does well here too."
+    )
+    poses = BICYCLE, t[t <= 5], ours.poses[t <= 5], theirs.poses[t <= 5]
+    lab.animate(
+        Animation(caption, *poses, View(-65, 15), 2.8, grid=0.5, traced=(0, 0, -P.rR), follows=True)
+    )
     lab.check(
         "Hard push at 4.6 m/s: upright and straight after 25 s",
         ours.angles[-1],

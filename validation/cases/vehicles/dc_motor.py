@@ -22,6 +22,16 @@ DURATION, LAG, WHEEL_MASS = 2.0, 0.08, 0.2
     topic="Vehicles",
     question="Two DC motors start a cart at full voltage, and then spin its wheels in the air. Do "
     "their gearboxes hold until the torque overcomes them, and are the speeds right?",
+    constraints={
+        r"v = r\,\omega, \qquad v_\mathrm{side} = 0": (
+            "On the ground each wheel of radius r rolls at the cart's speed v, and does not "
+            "slide sideways."
+        ),
+        r"\omega = 0 \ \ \mathrm{while}\ \ S\,u \leq F": (
+            "The gearbox's friction is a constraint until the torque overcomes it. u is the "
+            "lagging throttle."
+        ),
+    },
     equations=[
         r"J\,\dot\omega = S\,(u - \omega / W) - F, \qquad L\,\dot u = 1 - u",
         r"\omega = W \left(1 - \dfrac{F}{S}\right) "
@@ -65,21 +75,26 @@ def _start(world: World, lag: float, is_lifted: bool) -> SimpleNamespace:
     chassis = Link("cart", exact.MASS - 2 * WHEEL_MASS, 0.05, box, centre=(-0.1, 0, 0))
     cart = world.build(chassis, *wheels, position=(0, 0, radius * (1 + is_lifted)), fixed=is_lifted)
     if not is_lifted:
-        world.scene.add(
-            *(nh.Disc(cart, wheel, radius=radius, axis=(0, 1, 0), friction=1.0) for wheel in (0, 1))
-        )
-        world.scene.add(nh.Glide(cart, center=(-0.25, 0, -radius)))
+        with world.shown():
+            world.scene.add(
+                *(
+                    nh.Disc(cart, wheel, radius=radius, axis=(0, 1, 0), friction=1.0)
+                    for wheel in (0, 1)
+                )
+            )
+            world.scene.add(nh.Glide(cart, center=(-0.25, 0, -radius)))
     for wheel in (0, 1):
-        motor = nh.DCMotor(
-            cart,
-            wheel,
-            stall_torque=exact.STALL_TORQUE,
-            free_speed=exact.FREE_SPEED,
-            armature=exact.ARMATURE,
-            friction=exact.FRICTION,
-            lag=lag,
-        )
-        world.scene.add(motor).throttle = 1.0 if lag else None
+        with world.shown():
+            motor = nh.DCMotor(
+                cart,
+                wheel,
+                stall_torque=exact.STALL_TORQUE,
+                free_speed=exact.FREE_SPEED,
+                armature=exact.ARMATURE,
+                friction=exact.FRICTION,
+                lag=lag,
+            )
+            world.scene.add(motor).throttle = 1.0 if lag else None
         world.bullet.setJointMotorControl2(
             cart, wheel, p.VELOCITY_CONTROL, targetVelocity=2 * exact.FREE_SPEED, force=100
         )

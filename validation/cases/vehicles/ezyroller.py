@@ -13,6 +13,7 @@ from ...lab import Lab
 from ...plots import compared_paths, reference, simulated
 from ...references.vehicles import ezyroller as exact
 from ...world import World
+from .._constraints import LEVEL
 from .._parts import foot, sharpen, slides
 
 DURATION, HEIGHT, EVERY = 100.0, 0.1, 12
@@ -24,9 +25,18 @@ MASSLESS, LIGHT = exact.EzyRoller(), exact.EzyRoller(0.001, 0.001 * (0.25**2 + 0
     topic="Vehicles",
     question="A cart on two skates has no drive, only a torque that waggles its steering. Does it "
     "gather speed along the right path for 100 s, with all the work turning into kinetic energy?",
+    constraints={
+        r"-\dot x \sin\theta + \dot y \cos\theta = 0": (
+            "The rear skate, at (x, y) and with the heading θ, has no sideways velocity."
+        ),
+        r"d\,(\omega + \dot\varphi) = L\,\omega \cos\varphi - u \sin\varphi": (
+            "Nor has the front skate. Both rows are nonholonomic, and they turn the waggle into "
+            "forward speed."
+        ),
+        **LEVEL,
+    },
     equations=[
-        r"d\,(\omega + \dot\varphi) = L\,\omega \cos\varphi - u \sin\varphi,"
-        r"\qquad \tau = 0.1 \cos \pi t",
+        r"\tau = 0.1 \cos \pi t",
         r"m\,(\dot u - l\,\omega^2) = -\dfrac{\tau \sin\varphi}{d}, \qquad (J + m l^2)\,\dot\omega"
         r" + m\,l\,u\,\omega = \tau \left(\dfrac{L \cos\varphi}{d} - 1\right)",
         r"\int \tau\,\dot\varphi\,dt = \frac{1}{2} m u^2 + \frac{1}{2} (J + m l^2)\,\omega^2",
@@ -73,10 +83,11 @@ def run(lab: Lab) -> None:
 
 
 def _build(world: World) -> tuple[nh.Skate, nh.Skate]:
-    body = world.load("ezyroller", (exact.REAR, 0, HEIGHT))
-    rear = nh.Skate(body, point=(-exact.REAR, 0, -HEIGHT), direction=(1, 0, 0))
-    front = nh.Skate(body, "steering", point=(-exact.TRAIL, 0, -HEIGHT), direction=(1, 0, 0))
-    world.scene.add(nh.Planar(body), rear, front)
+    with world.shown():
+        body = world.load("ezyroller", (exact.REAR, 0, HEIGHT))
+        rear = nh.Skate(body, point=(-exact.REAR, 0, -HEIGHT), direction=(1, 0, 0))
+        front = nh.Skate(body, "steering", point=(-exact.TRAIL, 0, -HEIGHT), direction=(1, 0, 0))
+        world.scene.add(nh.Planar(body), rear, front)
     return rear, front
 
 
@@ -86,8 +97,9 @@ def _simulate(lab: Lab) -> SimpleNamespace:
         body = skates[0].body
         world.bullet.changeDynamics(body, 0, mass=0, localInertiaDiagonal=(0, 0, 0))
         world.scene.refresh()
-        drive = nh.JointTorque(body, "hinge", lambda t, q, v: exact.torque(t))
-        log = nh.simulate(world.scene, DURATION, drive, substeps=lab.substeps, every=EVERY)
+        with world.shown():
+            drive = nh.JointTorque(body, "hinge", lambda t, q, v: exact.torque(t))
+            log = nh.simulate(world.scene, DURATION, drive, substeps=lab.substeps, every=EVERY)
     paths = np.stack([log.contact(skate).point[:, :2] for skate in skates], axis=1)
     energy = log.energy - log.energy[0]
     return SimpleNamespace(time=log.time, paths=paths, energy=energy, work=log.work)

@@ -24,6 +24,17 @@ HALF_TREAD, RAIL = 0.06, 0.04  # m, and a rail's width
     topic="Vehicles",
     question="Two coned wheels on one axle are set on their rails a little to one side. Do they "
     "steer back, and hunt with Klingel's wavelength?",
+    constraints={
+        r"\mathbf{v}_G + \boldsymbol{\omega} \times (P_i - G) = 0,"
+        r"\qquad i = \mathrm{left},\ \mathrm{right}": (
+            "Each cone's point P on its rail is at rest. G is the wheelset's centre and ω its "
+            "angular velocity."
+        ),
+        r"r_\mathrm{left,\,right} \approx r \pm \lambda\,y": (
+            "An offset y to the left makes the left wheel roll on a larger radius, which steers "
+            "the wheelset back."
+        ),
+    },
     equations=[r"y = y_0 \cos\dfrac{2\pi x}{L}", r"L = 2\pi\sqrt{\dfrac{r\,b}{\lambda}}"],
     symbols="The wheels have the radius r = 0.45 m where they touch the rails' inner edges, which "
     "are b = 0.75 m from the middle. The conicity λ is 1/20 or 1/5, and y₀ = 1 mm.",
@@ -85,19 +96,21 @@ def _hunt(world: BulletWorld, conicity: float) -> SimpleNamespace:
             position=(0, OFFSET, RADIUS),
             orientation=(np.sin(half_lean), 0, 0, np.cos(half_lean)),
         )
-    world.launch(body, (SPEED, 0, 0), (0, SPEED / RADIUS, 0))
+    with world.shown():
+        world.launch(body, (SPEED, 0, 0), (0, SPEED / RADIUS, 0))
     if isinstance(world, World):
-        for side in (1, -1):
-            world.scene.add(
-                nh.Disc(
-                    body,
-                    axis=(0, side, 0),
-                    center=(0, side * HALF_GAUGE, 0),
-                    profile=profile,
-                    ground=nh.World(),
-                    friction=FRICTION,
+        with world.shown():
+            for side in (1, -1):
+                world.scene.add(
+                    nh.Disc(
+                        body,
+                        axis=(0, side, 0),
+                        center=(0, side * HALF_GAUGE, 0),
+                        profile=profile,
+                        ground=nh.World(),
+                        friction=FRICTION,
+                    )
                 )
-            )
     elif isinstance(world, StockWorld):
         replace_floor(world, rails)
     return world.record(way / SPEED, every=2, centre=lambda: world.position(body))

@@ -13,6 +13,7 @@ from ...lab import Lab
 from ...plots import compared
 from ...references.vehicles import motors as exact
 from ...world import BulletWorld, World
+from .._constraints import COULOMB
 
 DURATION, WHEEL_MASS = 1.0, 1.0
 CORNERS = [(0.3, 0.25, 0.0), (0.3, -0.25, 0.0), (-0.3, 0.25, 0.0), (-0.3, -0.25, 0.0)]
@@ -24,6 +25,12 @@ CORNERS = [(0.3, 0.25, 0.0), (0.3, -0.25, 0.0), (-0.3, 0.25, 0.0), (-0.3, -0.25,
     question="One velocity motor of limited torque starts a car with four geared wheels, first "
     "gently and then hard enough to spin them. Do the car, its wheels and the reported torque "
     "follow the closed forms?",
+    constraints={
+        r"v_\mathrm{slip} = v - r\,\omega, \qquad \omega_1 = \omega_2 = \omega_3 = \omega_4": (
+            "Gears tie the four wheels to one rate ω, which is holonomic. The car's speed is v."
+        ),
+        **COULOMB,
+    },
     equations=[
         r"\mathrm{gripping:}\quad \dot v = \dfrac{T}{m\,r + J / r}",
         r"\mathrm{slipping:}\quad \dot v = \mu g, \qquad J\,\dot\omega = T - \mu\,m\,g\,r",
@@ -63,13 +70,15 @@ def _drive(world: BulletWorld, start: exact.Start) -> SimpleNamespace:
     chassis = Link("car", exact.MASS - 4 * WHEEL_MASS, 1.0, [Shape("box", (0.8, 0.4, 0.08))])
     car = world.build(chassis, *wheels, position=(0, 0, radius))
     if isinstance(world, World):
-        world.scene.add_wheels(car, friction=start.friction)
-    for wheel in (1, 2, 3):
-        gear = bullet.createConstraint(car, 0, car, wheel, p.JOINT_GEAR, (0, 1, 0), zero, zero)
-        bullet.changeConstraint(gear, gearRatio=-1, maxForce=1000)
-    bullet.setJointMotorControl2(
-        car, 0, p.VELOCITY_CONTROL, targetVelocity=start.rate, force=start.torque
-    )
+        with world.shown():
+            world.scene.add_wheels(car, friction=start.friction)
+    with world.shown():
+        for wheel in (1, 2, 3):
+            gear = bullet.createConstraint(car, 0, car, wheel, p.JOINT_GEAR, (0, 1, 0), zero, zero)
+            bullet.changeConstraint(gear, gearRatio=-1, maxForce=1000)
+        bullet.setJointMotorControl2(
+            car, 0, p.VELOCITY_CONTROL, targetVelocity=start.rate, force=start.torque
+        )
     return world.record(
         DURATION,
         at=lambda: world.position(car),

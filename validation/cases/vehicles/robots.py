@@ -26,6 +26,16 @@ TWISTS = {"strafing": (0, 0.5, 0), "diagonal": (0.3, 0.3, 0), "turning": (0.4, -
     topic="Vehicles",
     question="Three robots get their contacts from one call of add_wheels and are driven by "
     "pybullet's own motors. Do they move as the kinematics of wheels without slip say?",
+    constraints={
+        r"v_\mathrm{forward} = r\,\omega, \qquad v_\mathrm{side} = 0": (
+            "An ordinary wheel's hub moves along its heading at its rolling speed, and not "
+            "sideways. That makes the robot nonholonomic."
+        ),
+        r"\mathbf{e} \cdot \mathbf{v}_P = 0": (
+            "A mecanum wheel's lowest point P is held only along the axis e of its roller, at "
+            "45°. So the base can move in any direction."
+        ),
+    },
     equations=[
         r"\mathrm{differential\ drive:}\quad v = r\,\dfrac{\omega_R + \omega_L}{2},"
         r"\qquad \dot\theta = r\,\dfrac{\omega_R - \omega_L}{b}",
@@ -84,8 +94,9 @@ def _figure_of_eight(world: BulletWorld, robot: int) -> SimpleNamespace:
 
 def _check_odometry(lab: Lab) -> None:
     with lab.world() as world, lab.stock_world() as stock_world:
-        robot = world.load("diff_drive", (0, 0, WHEEL))
-        world.scene.add_wheels(robot)
+        with world.shown():
+            robot = world.load("diff_drive", (0, 0, WHEEL))
+            world.scene.add_wheels(robot)
         ours = _figure_of_eight(world, robot)
         robot = stock_world.load_with_wheels(
             "diff_drive", (0, 0, WHEEL), '<sphere radius="{radius}"/>'
@@ -118,9 +129,11 @@ def _check_odometry(lab: Lab) -> None:
 
 def _turning_radius(world: BulletWorld, steer: float) -> float:
     """Drive one rear wheel, so that nothing but the steering sets the circle."""
-    car = world.load(RACECAR)
+    with world.shown():
+        car = world.load(RACECAR)
     if isinstance(world, World):
-        world.scene.add_wheels(car)
+        with world.shown():
+            world.scene.add_wheels(car)
     _, *angles = ackermann(steer, WHEELBASE, KINGPIN_TRACK)
     for side, angle in zip(("left", "right"), angles, strict=True):
         hinge = world.link_index(car, f"{side}_steering_hinge")
@@ -177,11 +190,12 @@ def _check_ackermann(lab: Lab) -> None:
 def _mecanum_run(lab: Lab, twist: tuple[float, float, float]) -> SimpleNamespace:
     rates = mecanum_rates(twist, radius=0.05, reach=0.35)
     with lab.world() as world:
-        base = world.load("mecanum", (0, 0, 0.05))
-        slants: dict[int | str, dict[str, float]] = {
-            link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()
-        }
-        world.scene.add_wheels(base, overrides=slants)
+        with world.shown():
+            base = world.load("mecanum", (0, 0, 0.05))
+            slants: dict[int | str, dict[str, float]] = {
+                link: {"roller_angle": sign * np.pi / 4} for link, sign in ROLLERS.items()
+            }
+            world.scene.add_wheels(base, overrides=slants)
         if twist == TWISTS["turning"]:
             caption = (
                 "The mecanum base. Each wheel is one OmniWheel contact, with no roller bodies."

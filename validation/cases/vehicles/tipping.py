@@ -12,6 +12,7 @@ from ...plots import compared
 from ...references.ode import G
 from ...references.vehicles import tipping as truck
 from ...world import BulletWorld, World
+from .._constraints import CAN_LEAVE, COULOMB
 from .._parts import AXLE_ALONG_Y
 
 FRICTION, DURATION = 3.0, 0.6
@@ -22,6 +23,7 @@ FRICTION, DURATION = 3.0, 0.6
     topic="Vehicles",
     question="A tall, narrow truck on wide tyres is parked across a slope. Does it stand until its "
     "weight passes the treads' outer edges, and then tip about them?",
+    constraints=CAN_LEAVE | COULOMB,
     equations=[
         r"\tan\varepsilon_0 = \dfrac{b + w/2}{h}",
         r"I\ddot\varphi = m g d \sin(\varepsilon + \varphi - \varepsilon_0)",
@@ -61,8 +63,10 @@ def _park(world: BulletWorld) -> SimpleNamespace:
         for k, at in enumerate(places)
     ]
     chassis = Link("chassis", truck.CHASSIS, truck.CHASSIS_ROLL, [box], (0, 0, truck.RISE))
-    body = world.build(chassis, *wheels, position=(0, 0, truck.RADIUS))
-    world.bullet.setJointMotorControlArray(body, range(4), p.VELOCITY_CONTROL, forces=[100] * 4)
+    with world.shown():
+        body = world.build(chassis, *wheels, position=(0, 0, truck.RADIUS))
+        world.bullet.setJointMotorControlArray(body, range(4), p.VELOCITY_CONTROL, forces=[100] * 4)
     if isinstance(world, World):
-        world.scene.add_wheels(body, friction=FRICTION, profile="pybullet")
+        with world.shown():
+            world.scene.add_wheels(body, friction=FRICTION, profile="pybullet")
     return world.record(DURATION, every=2, roll=lambda: np.arctan2(*world.rotation(body)[1:, 2]))
