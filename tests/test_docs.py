@@ -15,7 +15,7 @@ from nhcontact.bullet.connections import disconnect_all
 from nhcontact.cli import main, make_parser
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 FENCE = re.compile(r"^( *)```(\w*)[^\n]*\n(.*?)^ *``` *$", re.M | re.S)
 COMMAND = re.compile(r"^(?:\$ )?(?:\S+/)?nhcontact (.*)", re.M)
@@ -69,7 +69,8 @@ def broken_links(page):
         if not re.match(r"\w+:", link):
             path, _, anchor = unquote(link).partition("#")
             target = page.parent / path if path else page
-            has_headings = anchor and target.suffix == ".md"
+            # The reference gets its anchors from `make docs`, which checks the links to them.
+            has_headings = anchor and target.suffix == ".md" and target.parent.name != "reference"
             if not target.exists() or (has_headings and anchor not in anchors(target)):
                 broken.append(link)
     return broken

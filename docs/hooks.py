@@ -1,0 +1,89 @@
+"""MkDocs hooks, so that the pages can be written for a reader of the repository.
+
+The README becomes the first page, each file or folder outside docs/ that a page links to gets a
+page that shows it, and the command's reference comes from its parser.
+"""
+
+import argparse
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.exceptions import PluginError
+from mkdocs.structure.files import File, Files, InclusionLevel
+
+DOCS = Path(__file__).resolve().parent
+ROOT = DOCS.parent
+README = ROOT / "README.md"
+COMMAND = "reference/command.md"
+
+# Code comes first, so that what looks like a link in it is passed over.
+LINK = re.compile(r"(?s:```.*?```)|`[^`\n]*`|\]\((?!\w+:)(?P<path>[^)#\s]+)")
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    shown: set[Path] = set()
+
+    def add(uri: str, text: str, inclusion: InclusionLevel = InclusionLevel.INCLUDED) -> None:
+        files.append(File.generated(config, uri, content=text, inclusion=inclusion))
+
+    def place(path: Path) -> str:
+        """Return where a path of the repository is in the site, and put it there if need be."""
+        if path == README:
+            return "index.md"
+        if path.is_relative_to(DOCS) and path.is_dir() and (path / "index.md").exists():
+            return place(path / "index.md")
+        if path.is_relative_to(DOCS) and path.suffix != ".py" and not path.is_dir():
+            return path.relative_to(DOCS).as_posix()
+        if not (path.is_relative_to(ROOT) and path.exists()):
+            raise PluginError(f"A page links to {path}, which is not in the repository.")
+        uri = f"source/{path.relative_to(ROOT).as_posix().replace('.', '_')}.md"
+        if path not in shown:
+            shown.add(path)
+            add(uri, relink(source_page(path), path, uri, place), InclusionLevel.NOT_IN_NAV)
+        return uri
+
+    for file in files.documentation_pages():
+        file.content_string = relink(
+            file.content_string, (DOCS / file.src_uri).parent, file.src_uri, place
+        )
+    add("index.md", relink(README.read_text(encoding="utf-8"), ROOT, "index.md", place))
+    if command := files.get_file_from_path(COMMAND):
+        command.content_string += "".join(command_sections())
+    return files
+
+
+def relink(text: str, folder: Path, uri: str, place: Callable[[Path], str]) -> str:
+    """Turn links that count from `folder` into links from the site's page `uri`."""
+
+    def replace(match: re.Match[str]) -> str:
+        if not match["path"]:
+            return match[0]
+        target = place((folder / match["path"]).resolve())
+        return "](" + Path(os.path.relpath(target, Path(uri).parent)).as_posix()
+
+    return LINK.sub(replace, text)
+
+
+def source_page(path: Path) -> str:
+    title = f"# `{path.relative_to(ROOT).as_posix()}`\n\n"
+    front = "---\nsearch: {exclude: true}\n---\n"
+    if path.is_dir():
+        names = sorted(each.name for each in path.glob("[!_]*.py"))
+        return front + title + "".join(f"- [{name}]({name})\n" for name in names)
+    language = "python" if path.suffix == ".py" else "text"
+    return f"{front}{title}``````{language}\n{path.read_text(encoding='utf-8')}\n``````\n"
+
+
+def command_sections() -> Iterator[str]:
+    from nhcontact.cli import make_parser
+
+    parser = make_parser()
+    (group,) = (x for x in parser._actions if isinstance(x, argparse._SubParsersAction))
+    for each in (parser, *group.choices.values()):
+        formatter = each.formatter_class
+        each.formatter_class = lambda prog, formatter=formatter: formatter(prog, width=88)
+        each.color = False  # Python 3.14 colours its help.
+        yield f"\n## `{each.prog}`\n\n```text\n{each.format_help()}```\n"
