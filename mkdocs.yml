@@ -16,9 +16,10 @@ validation:
   anchors: warn
 
 theme:
-  name: material
-  font: false  # The site fetches nothing.
-  features: [navigation.sections, navigation.footer, content.code.copy]
+  name: readthedocs
+  highlightjs: false  # It would be fetched. Pygments colours the code instead.
+  navigation_depth: 3
+extra_css: [highlight.css, style.css]
 
 markdown_extensions:
   - admonition
@@ -48,9 +49,9 @@ plugins:
             show_root_heading: true
             show_source: false
 
-# hooks.py makes index.md from the README, and reference/command.md from the command's parser.
+# docs/hooks.py makes index.md from the README.
 nav:
-  - index.md
+  - Overview: index.md
   - Guide:
       - pybullet.md
       - programs.md
@@ -58,6 +59,7 @@ nav:
       - contacts.md
       - grounds.md
       - tyres.md
+      - motors.md
       - parameters.md
       - troubleshooting.md
   - Analysis:

@@ -13,6 +13,7 @@ from pathlib import Path
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files, InclusionLevel
+from pygments.formatters import HtmlFormatter
 
 DOCS = Path(__file__).resolve().parent
 ROOT = DOCS.parent
@@ -42,7 +43,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         uri = f"source/{path.relative_to(ROOT).as_posix().replace('.', '_')}.md"
         if path not in shown:
             shown.add(path)
-            add(uri, relink(source_page(path), path, uri, place), InclusionLevel.NOT_IN_NAV)
+            text = relink(listing(path), path, uri, place) if path.is_dir() else source(path)
+            title = f"# {path.relative_to(ROOT).as_posix()}\n\n"
+            add(uri, title + text, InclusionLevel.NOT_IN_NAV)
         return uri
 
     for file in files.documentation_pages():
@@ -50,6 +53,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
             file.content_string, (DOCS / file.src_uri).parent, file.src_uri, place
         )
     add("index.md", relink(README.read_text(encoding="utf-8"), ROOT, "index.md", place))
+    add("highlight.css", HtmlFormatter().get_style_defs(".highlight"))
     if command := files.get_file_from_path(COMMAND):
         command.content_string += "".join(command_sections())
     return files
@@ -67,14 +71,13 @@ def relink(text: str, folder: Path, uri: str, place: Callable[[Path], str]) -> s
     return LINK.sub(replace, text)
 
 
-def source_page(path: Path) -> str:
-    title = f"# `{path.relative_to(ROOT).as_posix()}`\n\n"
-    front = "---\nsearch: {exclude: true}\n---\n"
-    if path.is_dir():
-        names = sorted(each.name for each in path.glob("[!_]*.py"))
-        return front + title + "".join(f"- [{name}]({name})\n" for name in names)
+def listing(folder: Path) -> str:
+    return "".join(f"- [`{x.name}`]({x.name})\n" for x in sorted(folder.glob("[!_]*.py")))
+
+
+def source(path: Path) -> str:
     language = "python" if path.suffix == ".py" else "text"
-    return f"{front}{title}``````{language}\n{path.read_text(encoding='utf-8')}\n``````\n"
+    return f"``````{language}\n{path.read_text(encoding='utf-8')}\n``````\n"
 
 
 def command_sections() -> Iterator[str]:
