@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: validate kernels test lint bench compare differential
+.PHONY: validate kernels test lint docs bench compare differential
 
 validate: $(VENV)/has-core
 	$(BIN)/nhcontact validate --out report
@@ -18,6 +18,9 @@ lint: $(VENV)/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks

@@ -52,8 +52,8 @@ plugins:
 # docs/hooks.py makes index.md from the README.
 nav:
   - Overview: index.md
+  - tutorial.md
   - Guide:
-      - pybullet.md
       - programs.md
       - robots.md
       - contacts.md
@@ -61,7 +61,9 @@ nav:
       - tyres.md
       - motors.md
       - parameters.md
+      - plain-scene.md
       - troubleshooting.md
+      - glossary.md
   - Analysis:
       - analysis.md
       - stability.md

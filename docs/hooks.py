@@ -1,7 +1,8 @@
 """MkDocs hooks, so that the pages can be written for a reader of the repository.
 
 The README becomes the first page, each file or folder outside docs/ that a page links to gets a
-page that shows it, and the command's reference comes from its parser.
+page that shows it, each `nh.Name` links to its reference, and the command's reference comes from
+its parser.
 """
 
 import argparse
@@ -22,6 +23,10 @@ COMMAND = "reference/command.md"
 
 # Code comes first, so that what looks like a link in it is passed over.
 LINK = re.compile(r"(?s:```.*?```)|`[^`\n]*`|\]\((?!\w+:)(?P<path>[^)#\s]+)")
+# Links, headings and blocks of code come first, so that names in them are passed over.
+NAME = re.compile(
+    r"<(a|autoref|h[1-6]|pre)\b.*?</\1>|<code>nh\.(?P<name>[\w.]+)(?:\([^<]*)?</code>", re.S
+)
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -57,6 +62,17 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     if command := files.get_file_from_path(COMMAND):
         command.content_string += "".join(command_sections())
     return files
+
+
+def on_page_content(html: str, **_: object) -> str:
+    """The plugin autorefs resolves these tags, and warns of a name that the reference lacks."""
+
+    def replace(match: re.Match[str]) -> str:
+        if not match["name"]:
+            return match[0]
+        return f'<autoref identifier="nhcontact.{match["name"]}">{match[0]}</autoref>'
+
+    return NAME.sub(replace, html)
 
 
 def relink(text: str, folder: Path, uri: str, place: Callable[[Path], str]) -> str:
