@@ -74,6 +74,12 @@ class Findings:
         if finding := self._present.get(body):
             finding.failure = cause
 
+    def note_release(self, client: Client) -> None:
+        """The program's own scene has replaced the automatic one, whose choices no longer hold."""
+        for body in filter(client.can_move, client.bodies()):
+            finding = self._finding(client, body)
+            finding.choice, finding.contacts, finding.padded = None, [], []
+
     def note_contacts(
         self, client: Client, bindings: Iterable[Binding], keeps_damping: bool
     ) -> None:

@@ -100,6 +100,8 @@ class Session:
     def adopt(self, stepper: Stepper) -> None:
         """The program's newest scene is its client's, and ends the automatic one for good."""
         if stepper is not self._stepper:
+            if self._automatic:
+                self._findings.note_release(self.client)
             self._end_automatic()
             self._program_has_scene = True
             self._supervise(stepper)

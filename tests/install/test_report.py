@@ -75,6 +75,18 @@ def test_it_tells_of_a_scene_of_the_programs(installed):
     assert "Body 1: taken" in report() and "Body 2: not taken, as no automatic scene" in report()
 
 
+@pytest.mark.parametrize("steps", [0, 5])
+def test_it_tells_of_a_robot_that_went_back_to_pybullet_when_the_program_made_a_scene(
+    installed, steps
+):
+    ours, _ = rover(), rover(at=(0, 2, 0.1))
+    assert len({contact.body for contact in nh.scene_of().contacts}) == 2
+    step(steps)
+    nh.Scene().add_wheels(ours)
+    step(5)
+    assert "Body 1: taken" in report() and "Body 2: not taken, as no automatic scene" in report()
+
+
 def test_it_tells_of_a_stiffness_that_does_not_act(installed):
     p.changeDynamics(body := rover(), 0, contactStiffness=3e4, contactDamping=100)
     with one_warning("contactStiffness is set"):
