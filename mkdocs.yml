@@ -87,5 +87,4 @@ nav:
       - benchmarks.md
       - compatibility.md
       - extending.md
-      - comparison.md
-      - differential.md
+      - testing.md

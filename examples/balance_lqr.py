@@ -18,6 +18,7 @@ MOST_TORQUE = 1.5  # N m
 
 
 def main(gui: bool = False) -> dict[str, float]:
+    nh.install()
     p.connect(p.GUI if gui else p.DIRECT)
     p.resetDebugVisualizerCamera(1.5, 20, -20, (0, 0, 0.2))
     p.setGravity(0, 0, -9.81)
@@ -46,6 +47,7 @@ def main(gui: bool = False) -> dict[str, float]:
     left = dict(zip(upright.states, upright.deviation(scene), strict=True))
     print("After 6 s:", ", ".join(f"{name} {value:.1e}" for name, value in left.items()))
     p.disconnect()
+    nh.uninstall()
     return left
 
 

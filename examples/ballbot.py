@@ -15,6 +15,7 @@ GOAL = {"ballbot.x": 0.5, "ballbot.y": -0.3, "ballbot.yaw": 0.5}
 
 
 def main(gui: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    nh.install()
     p.connect(p.GUI if gui else p.DIRECT)
     p.resetDebugVisualizerCamera(1.5, 20, -20, (0.2, 0, 0.3))
     p.setGravity(0, 0, -9.81)
@@ -54,6 +55,7 @@ def main(gui: bool = False) -> tuple[np.ndarray, np.ndarray]:
     angles = np.array(p.getEulerFromQuaternion(p.getBasePositionAndOrientation(robot)[1]))
     print(f"After 8 s the ball is at {place.round(3)}; roll, pitch and yaw are {angles.round(3)}.")
     p.disconnect()
+    nh.uninstall()
     return place, angles
 
 

@@ -11,6 +11,7 @@ import nhcontact as nh
 
 
 def main(gui: bool = False, out: str | None = None) -> tuple[float, float]:
+    nh.install()
     p.connect(p.DIRECT)
     p.setGravity(0, 0, -9.81)
     bicycle = p.loadURDF(nh.urdf_path("bicycle"), (0, 0, 0.3), flags=p.URDF_USE_INERTIA_FROM_FILE)
@@ -21,6 +22,7 @@ def main(gui: bool = False, out: str | None = None) -> tuple[float, float]:
     )
     system = scene.system()
     p.disconnect()
+    nh.uninstall()
 
     def eigenvalues(speed: float) -> np.ndarray:
         """The least stable first. The zero that belongs to a change of speed is left out."""

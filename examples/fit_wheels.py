@@ -72,6 +72,7 @@ def replay(plant: nh.Plant, trials: np.ndarray, rates: np.ndarray) -> np.ndarray
 
 def main(gui: bool = False, out: str | None = None, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
     warnings.filterwarnings("ignore", ".*share an axle", nh.NhcontactWarning)  # as is meant here
+    nh.install()
     p.connect(p.DIRECT)
     random = np.random.default_rng(seed)
     rates = np.repeat(random.uniform(0, 10, (10, 2)), 6, axis=0)
@@ -83,6 +84,7 @@ def main(gui: bool = False, out: str | None = None, seed: int = 0) -> tuple[np.n
         motors = nh.JointVelocity(robot, [0, 1], force=TORQUE)
         plant = nh.Plant(scene, motors, dt=STEPS / 240, method="implicit")
     p.disconnect()
+    nh.uninstall()
 
     def residuals(values: np.ndarray) -> np.ndarray:
         return ((replay(plant, values[None], rates) - log) / NOISE).ravel()

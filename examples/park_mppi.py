@@ -57,6 +57,7 @@ def improve(plans: np.ndarray, plant: nh.Plant, state: np.ndarray) -> np.ndarray
 
 
 def main(gui: bool = False, out: str | None = None, samples: int = 64, seed: int = 0) -> np.ndarray:
+    nh.install()
     p.connect(p.GUI if gui else p.DIRECT)
     p.resetDebugVisualizerCamera(2, 0, -60, (0.5, 0.2, 0))
     p.setGravity(0, 0, -9.81)
@@ -97,6 +98,7 @@ def main(gui: bool = False, out: str | None = None, samples: int = 64, seed: int
         if gui:
             time.sleep(max(CYCLE - clocks[-1][0], 0))
     p.disconnect()
+    nh.uninstall()
 
     place, heading = poses(states[-1])
     print(f"It parks {1000 * abs(place):.0f} mm and {abs(np.degrees(heading)):.1f}° from its goal.")

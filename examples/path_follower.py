@@ -25,6 +25,7 @@ def target(t: float, derivative: int = 0) -> complex:
 
 
 def main(gui: bool = False) -> np.ndarray:
+    nh.install()
     p.connect(p.GUI if gui else p.DIRECT)
     p.resetDebugVisualizerCamera(3, 0, -50, (0, 0, 0))
     p.setGravity(0, 0, -9.81)
@@ -58,6 +59,7 @@ def main(gui: bool = False) -> np.ndarray:
     late = 1000 * max(distances[len(distances) // 4 :])
     print(f"It starts {distances[0]:.2f} m off, and from 5 s on stays within {late:.1f} mm.")
     p.disconnect()
+    nh.uninstall()
     return np.array(distances)
 
 
