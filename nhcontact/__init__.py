@@ -1,4 +1,32 @@
-"""Exact skates and rolling contacts for pybullet."""
+"""Exact skates and rolling contacts for pybullet.
+
+Units are SI, and angles are in radians. A `body` is pybullet's id. A `link` or a `joint` is an
+index, or the name of the link or of its joint, and link -1 is the base. Points and directions on a
+link are in its URDF frame, and not in pybullet's inertial frame.
+
+Contacts, grounds, laws, springs, motors and inputs keep their arguments as attributes. Any call
+raises `nh.InputError` for a bad argument, and has then changed nothing.
+
+Each example goes on from the one below, unless it calls `p.connect` itself. A method's example goes
+on from its class's.
+
+Examples:
+    >>> import numpy as np
+    >>> import pybullet as p
+    >>> import nhcontact as nh
+    >>> installation = nh.install()
+    >>> client = p.connect(p.DIRECT)
+    >>> p.setGravity(0, 0, -9.81)
+    >>> floor = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
+    >>> def load(name, position, orientation=(0, 0, 0, 1)):
+    ...     flags = p.URDF_USE_INERTIA_FROM_FILE
+    ...     return p.loadURDF(nh.urdf_path(name), position, orientation, flags=flags)
+    >>> robot = load("diff_drive", (0, 0, 0.1))  # 4.25 kg, on wheels of radius 0.1 m
+    >>> axles = ["left_axle", "right_axle"]  # joints 0 and 1
+    >>> p.setJointMotorControlArray(robot, [0, 1], p.VELOCITY_CONTROL, forces=[0, 0])  # no brakes
+    >>> scene = nh.Scene()
+    >>> left, right, caster = scene.add_wheels(robot)
+"""
 
 from . import safe_path  # noqa: F401  It must come before numpy and pybullet.
 from .analysis.control.plant import Plant

@@ -29,7 +29,14 @@ class _State:
 
 
 class Installation:
-    """What `install` returns. As a context manager, it puts back what was there before."""
+    """What `nh.install` returns. As a context manager, it puts back what was there before.
+
+    Examples:
+        >>> with nh.install():
+        ...     client = p.connect(p.DIRECT)
+        ...     _ = p.stepSimulation()  # nhcontact's
+        >>> _ = p.stepSimulation()  # pybullet's own again
+    """
 
     def __init__(self, before: Options | None) -> None:
         self._before = before
@@ -47,15 +54,45 @@ class Installation:
 def install(
     *, wheels: bool = True, friction: Friction = PYBULLET, strict: bool = False
 ) -> Installation:
-    """Record what the program tells pybullet, and make `stepSimulation` step the client's scene.
+    """Give a pybullet program exact wheels. Call it before `pybullet.connect`.
 
-    Call it before `pybullet.connect`. That scene is the program's own `nh.Scene` or, if it makes
-    none and `wheels` is true, an automatic one that takes every wheeled robot. With `strict`, each
-    fall-back on pybullet's own contacts or solver raises an `nh.UnsupportedError` instead. Python
-    processes that the program starts do the same.
+    It wraps pybullet's functions, so that each client has a record of the program's commands and
+    `stepSimulation` steps the client's scene. That is the program's own `nh.Scene` or, if it makes
+    none, an automatic one that takes every wheeled robot. Importing nhcontact wraps nothing.
 
-    `friction` gives each wheel of the automatic scene a law, as in `install(friction=nh.Brush())`.
-    It takes what `Scene.add_wheels` does. Casters and balls keep pybullet's friction.
+    Python processes that the program starts are installed too, through the environment variables
+    `PYTHONPATH` and `NHCONTACT_INSTALL`.
+
+    A client has no record, and warns once, if it was connected before this call, if pybullet's
+    functions were imported by name before it, or if another program can command its server.
+
+    Args:
+        wheels: Whether to make the automatic scene. Without it, only a scene of your own has
+            contacts.
+        friction: A law for each wheel of the automatic scene, such as `nh.Brush()`, or any other
+            `friction` of an `nh.Contact`. It lasts through resets. Casters and balls keep
+            pybullet's friction.
+        strict: Whether each fall-back on pybullet's contacts or solver raises an
+            `nh.UnsupportedError`.
+
+    Returns:
+        A context manager that puts back what was there before. You may ignore it.
+
+    Raises:
+        InputError: `friction` is given with `wheels=False`.
+
+    Examples:
+        >>> with nh.install(friction=nh.Brush()):
+        ...     client = p.connect(p.DIRECT)
+        ...     p.setGravity(0, 0, -9.81)
+        ...     floor = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
+        ...     robot = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1))
+        ...     for wheel in (0, 1):
+        ...         p.setJointMotorControl2(robot, wheel, p.VELOCITY_CONTROL, targetVelocity=5)
+        ...     for _ in range(120):
+        ...         _ = p.stepSimulation()
+        ...     print(f"{p.getBaseVelocity(robot)[0][0]:.4f} m/s")
+        0.5000 m/s
     """
     for name, value in (("wheels", wheels), ("strict", strict)):
         if value not in (True, False):
@@ -121,7 +158,18 @@ def _unseen(doubt: str) -> str:
 
 
 def uninstall() -> None:
-    """Undo `install`. Automatic scenes close, and the program's own go on without a record."""
+    """Undo `nh.install`, and give pybullet its own functions back.
+
+    Automatic scenes close. The program's own scenes go on as plain scenes, and warn of that once.
+    If nhcontact is not installed, this does nothing.
+
+    Examples:
+        >>> installation = nh.install()
+        >>> client = p.connect(p.DIRECT)
+        >>> nh.uninstall()
+        >>> print(nh.scene_of())
+        None
+    """
     with LOCK:
         if wrapping.is_wrapped():
             connecting.stop()
@@ -130,7 +178,25 @@ def uninstall() -> None:
 
 
 def scene_of(client: Any = None) -> Scene | None:
-    """The scene of a client id or a `BulletClient`, by default client 0; or None if it has none."""
+    """Return a client's scene: the program's own, or the automatic one.
+
+    Args:
+        client: A client id or a `BulletClient`. The default is client 0.
+
+    Returns:
+        The scene, or None if the client has none.
+
+    Raises:
+        InputError: The client is not connected.
+
+    Examples:
+        >>> installation = nh.install()
+        >>> client = p.connect(p.DIRECT)
+        >>> floor = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
+        >>> robot = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1))
+        >>> [type(contact).__name__ for contact in nh.scene_of().contacts]
+        ['Disc', 'Disc', 'Glide']
+    """
     with LOCK:
         found = Client(client, checked=False)
         found.require_connection()
@@ -141,11 +207,30 @@ def scene_of(client: Any = None) -> Scene | None:
 
 
 def report(client: Any = None) -> str:
-    """Tell what nhcontact has done since `install`, for a client or by default for all.
+    """Tell what nhcontact has done since `nh.install`.
 
-    For each body with round parts, the text gives the wheels that were taken, what was passed over
-    and why, and the settings that were replaced. Then it lists each fall-back on pybullet, and
-    where the time went. It changes nothing, and also works after `disconnect` and `uninstall`.
+    It changes nothing, and also works after `disconnect` and `nh.uninstall`.
+
+    Args:
+        client: A client id or a `BulletClient`. By default it tells of all.
+
+    Returns:
+        The text of `nhcontact run --report`. For each body with round parts, it gives the wheels
+        that were taken, what was passed over and why, and the settings that were replaced. Then it
+        lists each fall-back on pybullet, and where the time went.
+
+    Raises:
+        Error: `nh.install` was never called.
+        InputError: That client was never connected.
+
+    Examples:
+        >>> installation = nh.install()
+        >>> client = p.connect(p.DIRECT)
+        >>> floor = p.createMultiBody(0, p.createCollisionShape(p.GEOM_PLANE))
+        >>> robot = p.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1))
+        >>> _ = p.stepSimulation()
+        >>> "Body 1 'diff_drive': taken" in nh.report()
+        True
     """
     with LOCK:
         if (accounts := _State.accounts) is None:

@@ -16,10 +16,28 @@ from .grounds import Ground
 
 
 class Ball(Cushioned):
-    """A sphere that rolls. Radius 0 is a point.
+    """A sphere that rolls.
 
-    Three rows: the gap, and the two components of slip. Without friction it can also pull. It has
-    no singular pose. `stiffness` and `damping` are as for a `Disc`.
+    It has three constraint rows: the gap, and the two components of slip. It has no singular pose.
+
+    Args:
+        body: pybullet's id.
+        link: The link that has the sphere.
+        radius: In m. With 0 it is a point.
+        center: Of the sphere, in m.
+        ground: As for any `nh.Contact`. By default the plane z = 0.
+        friction: As for any `nh.Contact`. By default it is ideal. A tyre law must be the same in
+            all directions, with no camber, trail or relaxation.
+        stiffness: As for an `nh.Disc`, in N/m. By default it is rigid.
+        damping: As for an `nh.Disc`, in N s/m.
+
+    Examples:
+        >>> ball = load("ball", (0, 2, 0.1))
+        >>> p.resetBaseVelocity(ball, (0.7, 0, 0))  # thrown without spin
+        >>> contact = scene.add(nh.Ball(ball, radius=0.1, friction=0.3))
+        >>> scene.step(60)
+        >>> contact.state, round(p.getBaseVelocity(ball)[0][0], 6)  # 5/7 of its speed
+        ('gripping', 0.5)
     """
 
     def __init__(

@@ -52,7 +52,41 @@ class Site:
 
 
 class Contact:
-    """A rule between a link and a ground. Its readings are in world axes, at the present state."""
+    """A rule between a link and a ground, and the base class of all contacts.
+
+    Make one of its subclasses, and pass it to `nh.Scene.add`. To alter it, use `nh.Scene.change`,
+    or remove it and add another.
+
+    Its readings are in world axes, at the present instant. They raise an `nh.Error` while it is in
+    no scene. Where statics leaves the forces open, as under four rigid wheels, they are shared by
+    least norm.
+
+    `slip_ratio`, `slip_angle`, `load` and `camber` are what a tyre law's `forces` takes. Forward is
+    the vehicle's, whichever way a wheel's `axis` points. For a ball it is where its centre goes,
+    and for an `nh.OmniWheel` it is along the touching roller. Where a contact touches in several
+    places, their loads add up, and weight the mean of the other three.
+
+    Args:
+        body: pybullet's id.
+        link: The link that touches.
+        ground: What it stands on. None is the endless plane z = 0, whether or not a floor is
+            loaded. A body id is that body's flat top, as an endless plane, or its true shape if it
+            has no flat top. Or give an `nh.World`, `nh.Plane`, `nh.SphereSurface`,
+            `nh.CylinderSurface` or `nh.HeightSurface`.
+        friction: None makes it ideal: it never slips or lifts off, so it can pull. A number is a
+            Coulomb coefficient. A law is an `nh.Coulomb`, `nh.Brush`, `nh.LinearSlip` or
+            `nh.MagicFormula`. "pybullet" follows the coefficients of the link and its floor, and
+            the attribute then holds the present law. As in Bullet, lateral friction and restitution
+            are products of the two. Rolling and spinning friction are each surface's own times the
+            other's lateral friction, summed. With no floor loaded, the ground's lateral friction
+            counts as 1.
+
+    Examples:
+        >>> left.state, round(left.gap, 9), left.point.round(3)
+        ('gripping', 0.0, array([0. , 0.2, 0. ]))
+        >>> round(left.load + right.load + caster.load, 4)  # the robot's weight
+        41.6925
+    """
 
     _cushion = RIGID
 
@@ -83,39 +117,55 @@ class Contact:
 
     @property
     def force(self) -> Array:
-        """The ground's force on the body, in N."""
+        """The ground's force on the body, in N, of shape (3,)."""
         return self._read().force
 
     @property
     def torque(self) -> Array:
-        """The ground's moment on the body about `point`, in N m."""
+        """The ground's moment on the body about `point`, in N m, of shape (3,).
+
+        It comes from rolling and spinning resistance, from a tyre's moments, or from touching in
+        several places.
+        """
         return self._read().torque
 
     @property
     def point(self) -> Array:
-        """The body's point that touches the ground, or is nearest to it."""
+        """The body's point that touches the ground or is nearest to it, in m, of shape (3,).
+
+        Of several, it is their mean.
+        """
         return self._read().point
 
     @property
     def slip(self) -> Array:
-        """That point's velocity over the ground, in the directions that the contact resists."""
+        """That point's velocity over the ground, in m/s, of shape (3,).
+
+        Only directions that the contact resists count, so gliding along a blade or across rollers
+        is no slip.
+        """
         return self._read().slip
 
     @property
     def gap(self) -> float:
-        """The height of `point` above the ground."""
+        """The height of `point` above the ground, in m."""
         return float(self._read().gap)
 
     @property
     def state(self) -> str:
-        """One of "gripping", "sliding" and "airborne"."""
+        """One of "gripping", "sliding" and "airborne".
+
+        A contact with no friction slides. A tyre grips below the peak of its force. Any other that
+        grips slips by less than 5e-9 m/s, beyond what a URDF's rounded angles force on it.
+        """
         return STATES[int(self._read().state)]
 
     @property
     def slip_ratio(self) -> float:
         """(rolling speed - forward speed) / |forward speed|: -1 for a wheel that skids forward.
 
-        It is 0 in the air. A speed below 1 mm/s divides as if it were that.
+        It is 0 in the air. A speed below 1 mm/s divides as if it were that, so a wheel that spins
+        on the spot at 1 m/s reads 1000. A .tir tyre rolls on its effective radius.
         """
         return float(self._read().slip_ratio)
 
@@ -131,7 +181,10 @@ class Contact:
 
     @property
     def camber(self) -> float:
-        """A wheel's lean from the ground's normal, in rad: positive with its top to the right."""
+        """A wheel's lean from the ground's normal, in rad: positive with its top to the right.
+
+        Other shapes read 0.
+        """
         return float(self._read().camber)
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -12,7 +12,7 @@ class Cushioned(Contact):
 
     @property
     def damping(self) -> float | str:
-        """Beside that stiffness, in N s/m; or "pybullet"."""
+        """Along the ground's normal, in N s/m; or "pybullet"."""
         return self._cushion.damping
 
     def __repr__(self) -> str:

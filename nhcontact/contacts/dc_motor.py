@@ -16,24 +16,40 @@ FIELDS = "stall_torque", "free_speed", "armature", "friction", "lag"
 
 @dataclass(eq=False)
 class DCMotor:
-    """It gives a joint the torque stall_torque (voltage - speed / free_speed).
+    """A motor in a joint, whose torque is stall_torque (voltage - speed / free_speed).
 
-    The voltage runs from -1 to 1. pybullet's commands stay, and get what the motor can give at the
-    joint's speed, unless `throttle` is set. A scene takes it only after `nh.install()`. All values
-    are those at the joint, behind any gearbox. In a prismatic joint they are in N, m/s and kg.
+    The voltage runs from -1 to 1. All values are those at the joint, behind any gearbox. In a
+    prismatic joint they are in N, m/s and kg. A scene takes it only after `nh.install()`, and every
+    `nh.System` of that scene has it.
+
+    Until `throttle` is set, the joint gets what velocity, position, torque or PD control asks for,
+    as far as the motor can give it at that speed. It never gets more than the command's own force,
+    so with `force=0` it coasts. A joint that is driven beyond its free speed is braked, within that
+    force. `getJointState` reports the motor's mean torque over the last step, before friction.
+
+    Automatic sub-steps resolve a motor that reaches its speed within a step. With fixed ones or the
+    implicit method it stays stable, but may take a few steps for that.
 
     Args:
         body: pybullet's id.
-        joint: The name or index of a revolute or prismatic joint, or of its link.
+        joint: A revolute or prismatic joint.
         stall_torque: At rest and at full voltage, in N m.
         free_speed: At which that torque has fallen to zero, in rad/s.
-        armature: The rotor's inertia times the square of the gear ratio, in kg m^2.
+        armature: The rotor's inertia times the square of the gear ratio, in kg m^2. It adds to the
+            joint's own inertia and energy, and has no gyroscopic effect.
         friction: The gearbox's dry friction, in N m. It holds the joint at rest against less.
-        lag: The time constant with which the voltage follows the throttle, in s.
+        lag: The time constant with which the voltage follows the throttle, in s. The voltage is
+            then a state, which `saveState` keeps and resetting the joint's position clears. Under
+            commands the torque builds up as under a full throttle, but may drop at once, so that
+            the joint does not overshoot its target speed.
 
-    Example:
-        motor = scene.add(nh.DCMotor(robot, "left_wheel", stall_torque=0.8, free_speed=30))
-        motor.throttle = 0.5
+    Examples:
+        >>> for axle in axles:
+        ...     motor = scene.add(nh.DCMotor(robot, axle, stall_torque=2, free_speed=12))
+        ...     motor.throttle = 0.5
+        >>> scene.step(480)
+        >>> round(p.getJointState(robot, 0)[1], 3)  # half of the free speed
+        6.0
     """
 
     body: int
@@ -73,9 +89,11 @@ class DCMotor:
 
     @property
     def throttle(self) -> float | None:
-        """The voltage, from -1 to 1. It takes the place of the joint's commands until it is None.
+        """The voltage, from -1 to 1, or None to obey pybullet's commands. You may assign it.
 
-        At 0 the motor brakes, as one with shorted leads does.
+        At 0 the motor brakes, as one with shorted leads does. Velocity, position and PD commands
+        wait until it is None again. `TORQUE_CONTROL` adds its torque, as a load would. It is a
+        command, so it stays through `restoreState` and resets.
         """
         return self._throttle
 

@@ -31,17 +31,46 @@ NEARLY_FLAT = 0.01
 
 
 class Disc(Cushioned):
-    """A rim about `axis` that rolls and may lean. With `crown`, a torus of outer radius `radius`.
+    """A wheel or a coin, which rolls and may lean.
 
-    Three rows: the gap, and the slip along and across the heading. Without friction it can also
-    pull, and lying flat is a singular pose. With friction it can come to rest flat.
+    It has three constraint rows: the gap, and the slip along and across its heading. For an ideal
+    thin rim, lying flat is a singular pose. With friction it can come to rest flat.
 
-    `profile` makes it a solid of revolution: pairs of a place along `axis`, from `center`, and the
-    radius there; or "pybullet" for the link's own shape. It then needs no `radius`, has those rows
-    wherever it touches, and has no singular pose.
+    A profile makes it a solid of revolution, which has those rows wherever it touches, and no
+    singular pose. A tread that is within 0.003 rad of flat carries across its width and rolls as
+    its middle does. From there to 0.006 rad, the point at which it rolls moves to the lower edge.
+    An ideal profile can pull only while it touches a plane in one place, or is a flat tread whose
+    lean other wheels fix. Otherwise it grips without limit, and can lift off.
 
-    With `stiffness` in N/m and `damping` in N s/m it gives along the normal, and can lift off. It
-    still rolls on `radius`. "pybullet" takes the link's `contactStiffness` and `contactDamping`.
+    Args:
+        body: pybullet's id.
+        link: The link that has the wheel.
+        radius: The outer radius, in m. With a profile it defaults to the largest, and must lie
+            within the profile's radii. With "pybullet", one within 5 % of a flat tread's scales the
+            shape to it.
+        axis: The direction of the axle.
+        center: Of the wheel, in m.
+        crown: The radius of a round tyre's cross-section, in m. With 0 it is a thin rim. In a
+            profile, each point is the outermost one of an arc of this radius.
+        profile: Up to 64 points (y, radius) in m, in order along the axis, with y from `center`.
+            Straight lines join them, and a flat side closes each end. "pybullet" measures the
+            link's collision shapes, and the attribute has those points once it is added.
+        ground: As for any `nh.Contact`. By default the plane z = 0.
+        friction: As for any `nh.Contact`. By default it is ideal. After `nh.install()`, "pybullet"
+            also follows an `anisotropicFriction` that is the same all round the axle.
+        stiffness: Along the ground's normal, in N/m. The wheel then gives under its load and can
+            lift off, but still rolls on `radius`. "pybullet" takes the `contactStiffness` of the
+            link and its floor. By default it is rigid.
+        damping: Along the normal, in N s/m, or "pybullet" for the `contactDamping`. It needs a
+            `stiffness`. It defaults to "pybullet" if that is, and otherwise to 0.
+
+    Examples:
+        >>> coin = load("disc", (0, 2, 0.3), p.getQuaternionFromEuler((np.pi / 2, 0, 0)))
+        >>> p.resetBaseVelocity(coin, (3, 0, 0), (0, 10, 0))
+        >>> rim = scene.add(nh.Disc(coin, radius=0.3, axis=(0, 0, 1)))
+        >>> scene.step(240)
+        >>> rim.point[:2].round(6)
+        array([3., 2.])
     """
 
     def __init__(

@@ -17,11 +17,26 @@ def is_pybullets(friction: object) -> bool:
 class Coulomb:
     """Dry friction with a round cone. The contact is exact while it grips, and can lift off.
 
-    `kinetic` defaults to `static`. `rolling` and `spinning` are lengths: each resists its rotation
-    with a moment of up to that length times the normal force.
+    An impact follows Newton's law, but is cut short where that would gain energy. Below 1 mm/s it
+    is plastic, so a bouncing ball comes to rest. With `friction="pybullet"`, that speed is
+    pybullet's `restitutionVelocityThreshold`, by default 0.2 m/s.
 
-    An impact reverses the part `restitution` of the speed along the normal and, as far as friction
-    allows, the part `tangential_restitution` of the slip.
+    Args:
+        static: The coefficient up to which the contact grips.
+        kinetic: That while it slides. It defaults to `static`, and may not exceed it.
+        rolling: In m. A moment of up to this times the normal force resists rolling.
+        spinning: In m. The same for spinning about the normal.
+        restitution: The part of the speed along the normal that an impact reverses, from 0 to 1.
+        tangential_restitution: The part of the slip that it reverses, as far as friction allows,
+            from 0 to 1.
+
+    Examples:
+        >>> ball = load("ball", (0, 2, 1.1))
+        >>> rubber = nh.Coulomb(1.0, restitution=0.8)
+        >>> contact = scene.add(nh.Ball(ball, radius=0.1, friction=rubber))
+        >>> scene.step(195)
+        >>> round(contact.gap, 3)  # the top of its first bounce
+        0.64
     """
 
     static: float

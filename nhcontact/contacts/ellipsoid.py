@@ -15,10 +15,23 @@ from .grounds import Ground
 
 
 class Ellipsoid(Contact):
-    """An ellipsoid that rolls, with its semi-axes along the link's x, y and z.
+    """An ellipsoid that rolls, such as an egg or a rattleback.
 
-    Three rows: the gap, and the two components of slip. Without friction it can also pull. It has
-    no singular pose.
+    It has three constraint rows: the gap, and the two components of slip. It has no singular pose.
+
+    Args:
+        body: pybullet's id.
+        link: The link that has the ellipsoid.
+        semi_axes: Its three half lengths, along the link's x, y and z, in m.
+        center: Of the ellipsoid, in m.
+        ground: As for any `nh.Contact`. By default the plane z = 0.
+        friction: As for an `nh.Ball`. By default it is ideal.
+
+    Examples:
+        >>> rattleback = load("rattleback", (0, 2, 0.02))
+        >>> hull = scene.add(nh.Ellipsoid(rattleback, semi_axes=(0.2, 0.03, 0.02)))
+        >>> round(hull.load, 6)
+        9.81
     """
 
     def __init__(

@@ -12,8 +12,24 @@ from .grounds import Ground
 class Glide(Contact):
     """A frictionless sphere or point: a caster or a skid.
 
-    One row: the gap. It can pull, unless `friction=0` lets it lift off. It has no singular pose.
-    With `friction="pybullet"` it rubs as a `Ball` does, if its link and ground come to have any.
+    It has one constraint row, the gap, and no singular pose.
+
+    Args:
+        body: pybullet's id.
+        link: The link that has it.
+        radius: In m. With 0 it is a point.
+        center: Of the sphere, in m.
+        ground: As for any `nh.Contact`. By default the plane z = 0.
+        friction: None lets it pull, and 0 lets it lift off. With "pybullet" it rubs as an `nh.Ball`
+            does, if its link and ground come to have any friction.
+
+    Examples:
+        >>> puck = load("ball", (0, 2, 0.1))
+        >>> p.resetBaseVelocity(puck, (1, 0, 0))
+        >>> skid = scene.add(nh.Glide(puck, radius=0.1, friction=0))
+        >>> scene.step(60)
+        >>> skid.state, round(p.getBaseVelocity(puck)[0][0], 9)
+        ('sliding', 1.0)
     """
 
     def __init__(

@@ -14,10 +14,24 @@ from . import arguments
 
 
 class Plane:
-    """An endless plane through `point`, in a link's URDF frame or, without a body, in the world.
+    """An endless plane, in the world or on a link, such as a turntable or a belt.
 
-    `normal` points out of the ground. `surface_velocity` slides the surface within the plane, like
-    a belt, and may be assigned between steps.
+    On a link, it moves with that link and pushes back on it.
+
+    Args:
+        body: The body that carries it, or None for the world.
+        link: The link that carries it.
+        point: Any point of the plane, in m.
+        normal: The direction out of the ground.
+        surface_velocity: With which the surface slides within the plane, in m/s.
+
+    Examples:
+        >>> belt, ball = nh.Plane(point=(0, 0, 1)), load("ball", (0, 2, 1.1))
+        >>> contact = scene.add(nh.Ball(ball, radius=0.1, ground=belt, friction=0.5))
+        >>> belt.surface_velocity = (0.7, 0, 0)
+        >>> scene.step(60)
+        >>> round(p.getBaseVelocity(ball)[0][0], 6)  # 2/7 of the belt's speed
+        0.2
     """
 
     def __init__(
@@ -36,6 +50,7 @@ class Plane:
 
     @property
     def surface_velocity(self) -> Triple:
+        """The belt's velocity within the plane, in m/s. You may assign it between steps."""
         return self._surface_velocity
 
     @surface_velocity.setter
@@ -63,9 +78,22 @@ class DefaultPlane(Plane):
 
 
 class SphereSurface:
-    """A sphere about `center`, in a link's URDF frame or, if `body` is None, in the world.
+    """A sphere or a bowl, in the world or on a link.
 
-    Contacts stand on its outside, or with `inside=True` in its hollow.
+    It needs no collision shape. On a link, it moves with that link and pushes back on it.
+
+    Args:
+        body: The body that carries it, or None for the world.
+        link: The link that carries it.
+        radius: In m.
+        inside: Whether contacts stand in its hollow. They must then be more curved than it is.
+        center: Of the sphere, in m.
+
+    Examples:
+        >>> bowl = nh.SphereSurface(None, radius=1, inside=True, center=(0, 2, 2))
+        >>> ball = load("ball", (0, 2, 1.2))
+        >>> scene.add(nh.Ball(ball, radius=0.1, ground=bowl)).point.round(6)
+        array([0., 2., 1.])
     """
 
     def __init__(
@@ -94,9 +122,23 @@ class SphereSurface:
 
 
 class CylinderSurface:
-    """An endless cylinder about `axis` through `center`, in a link's URDF frame or in the world.
+    """An endless drum or pipe, in the world or on a link.
 
-    Contacts stand on its outside, as on a drum, or with `inside=True` in its hollow, as in a pipe.
+    It needs no collision shape. On a link, it moves with that link and pushes back on it.
+
+    Args:
+        body: The body that carries it, or None for the world.
+        link: The link that carries it.
+        radius: In m.
+        axis: The direction along it.
+        center: Any point of its axis, in m.
+        inside: Whether contacts stand in its hollow. They must then be more curved than it is.
+
+    Examples:
+        >>> pipe = nh.CylinderSurface(radius=1, axis=(1, 0, 0), center=(0, 2, 2), inside=True)
+        >>> ball = load("ball", (5, 2, 1.2))
+        >>> scene.add(nh.Ball(ball, radius=0.1, ground=pipe)).point.round(6)
+        array([5., 2., 1.])
     """
 
     def __init__(
@@ -125,9 +167,27 @@ class CylinderSurface:
 
 
 class HeightSurface:
-    """A smooth spline through `heights[i, j]` at `(x[i], y[j])`, in a URDF frame or the world.
+    """A smooth spline through a grid of heights, in the world or on a link.
 
-    It is of fifth degree where there are six samples or more, and it ends where they do.
+    It is of fifth degree along an axis that has six samples or more, and it ends where they do. It
+    has no creases, so a motion on it is as accurate as on a plane. It needs no collision shape.
+
+    Args:
+        body: The body that carries it, or None for the world.
+        link: The link that carries it.
+        x: Two or more rising numbers, in m.
+        y: The same, along y.
+        heights: In m, of shape `(len(x), len(y))`: `heights[i, j]` is that at `(x[i], y[j])`.
+
+    Examples:
+        >>> x = y = np.linspace(-1, 1, 11)
+        >>> dish = nh.HeightSurface(x=x, y=y, heights=1 + 0.2 * x[:, None] ** 2 + 0.3 * y**2)
+        >>> marble = load("ball", (0.4, 0.2, 1.15))
+        >>> contact = scene.add(nh.Ball(marble, radius=0.1, ground=dish))
+        >>> before = scene.energy()
+        >>> scene.step(240)
+        >>> abs(scene.energy() - before) < 1e-8
+        True
     """
 
     def __init__(
@@ -158,9 +218,45 @@ class HeightSurface:
 
 
 class World:
-    """The true collision shapes of every static or fixed-base body, with their edges and ends.
+    """The true collision shapes of pybullet's bodies, with their edges and ends.
 
-    With bodies, those of these bodies alone, which may be loose: a tray, a ferry.
+    They may be planes, boxes, spheres, cylinders, capsules, hulls, meshes, height fields and
+    compounds, and have no collision margin. One shape may have 10 million triangles, and ground is
+    sought to 100 m below the body. Soft bodies and distance fields keep pybullet's contact, with
+    one warning. A plain scene reads height fields by rays, to 1e-9, and a hull that is not from an
+    OBJ or STL file to 1e-4 of its size.
+
+    | Contact | How many faces, edges or corners it touches at once |
+    |---|---|
+    | `Ball`, `Ellipsoid`, `Glide`, `Skate` | 4. A point touches only faces. |
+    | `Disc`, `OmniWheel` | 5, or 8 with a profile |
+    | `Planar`, a `Skate` without `support` | None: it is refused. |
+
+    A thin rim's sides are as wide as its link's shape, and at least 2 % of its radius. They meet
+    steep faces, and carry it over a slot or beyond an edge. A profile's flat side may be 2e-4 of
+    its radius within the ground.
+
+    Ideal contacts can pull only while they all stand on one flat face. From then on they grip
+    without limit, but can lift off. One that stands on a floor has no grip on a wall.
+
+    A ground moves if it has joints or a velocity, or if the program places it anew in two or more
+    successive steps. It then carries the robot, and feels it. `nh.steady_motion`, `nh.linearize`
+    and `nh.mobility` take the touched faces and edges as endless.
+
+    Args:
+        *bodies: The bodies to stand on, which may be loose, such as a tray. With none, it is every
+            static or fixed-base body and, after `nh.install()`, any loose one that the contact
+            meets.
+
+    Examples:
+        >>> shape = p.createCollisionShape(p.GEOM_BOX, halfExtents=(0.2, 0.2, 0.1))
+        >>> block = p.createMultiBody(0, shape, basePosition=(0, 2, 0.1))
+        >>> ball = load("ball", (0, 2, 0.3))
+        >>> p.resetBaseVelocity(ball, (0.5, 0, 0), (0, 5, 0))
+        >>> contact = scene.add(nh.Ball(ball, radius=0.1, ground=nh.World(), friction=0.8))
+        >>> scene.step(240)
+        >>> round(p.getBasePositionAndOrientation(ball)[0][2], 6)  # It has rolled off the block.
+        0.1
     """
 
     def __init__(self, *bodies: int) -> None:

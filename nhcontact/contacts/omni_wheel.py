@@ -12,13 +12,36 @@ from .grounds import Ground
 
 
 class OmniWheel(Disc):
-    """A wheel with free rollers on its rim. It grips only along the touching roller's axis.
+    """An omni or mecanum wheel, which grips only along the axis of the touching roller.
 
-    `roller_angle` turns from the rolling direction to that axis, right-handed about the ground's
-    normal: 0 for an omni wheel, and pi/4 or -pi/4 for a mecanum wheel.
+    It has two constraint rows: the gap, and the slip along the roller. Otherwise it is an
+    `nh.Disc`. Rollers that are links of their own stop colliding with the floor, and do not spin.
 
-    Two rows: the gap, and the slip along the roller. Otherwise it behaves as a `Disc`. Rollers that
-    are links of their own stop colliding with the floor, and do not spin.
+    Args:
+        body: pybullet's id.
+        link: The hub.
+        radius: To the rollers' outermost point, in m.
+        axis: The direction of the axle.
+        center: Of the wheel, in m.
+        crown: As for an `nh.Disc`, in m.
+        profile: As for an `nh.Disc`.
+        roller_angle: From the rolling direction to the roller's axis, anticlockwise from above, in
+            rad: 0 for an omni wheel, and pi/4 or -pi/4 for a mecanum wheel.
+        ground: As for any `nh.Contact`. By default the plane z = 0.
+        friction: As for any `nh.Contact`. By default it is ideal. A tyre law may have no camber or
+            trail.
+        stiffness: As for an `nh.Disc`, in N/m. By default it is rigid.
+        damping: As for an `nh.Disc`, in N s/m.
+
+    Examples:
+        >>> base = load("mecanum", (0, 2, 0.05))
+        >>> shape = {"radius": 0.05, "axis": (0, 1, 0)}
+        >>> for link, sign in enumerate((-1, 1, 1, -1)):
+        ...     _ = scene.add(nh.OmniWheel(base, link, **shape, roller_angle=sign * np.pi / 4))
+        ...     p.setJointMotorControl2(base, link, p.VELOCITY_CONTROL, targetVelocity=4 * sign)
+        >>> scene.step(24)
+        >>> round(p.getBaseVelocity(base)[0][1], 6)  # It moves sideways.
+        0.2
     """
 
     def __init__(

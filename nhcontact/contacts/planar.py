@@ -13,10 +13,24 @@ from .grounds import Ground
 
 
 class Planar(Contact):
-    """Holds the height and tilt that the link has above a plane when the contact is added.
+    """Holds a link's height and tilt above a plane, for two-dimensional models.
 
-    Three rows: the heights of three points around the centre of mass. It can pull, and has no
-    singular pose. `point` lies under the centre of mass.
+    They stay as they are when the contact is added. It has three constraint rows: the heights of
+    three points around the centre of mass. It can pull, and has no singular pose. Its `point` lies
+    under the centre of mass.
+
+    Args:
+        body: pybullet's id.
+        link: The link to hold.
+        ground: An `nh.Plane`, or a body with a flat top. By default the plane z = 0.
+        friction: It must be None. For supports that rub, use an `nh.Ball` of radius 0.
+
+    Examples:
+        >>> sleigh = load("sleigh", (0, 2, 0.5))
+        >>> level = scene.add(nh.Planar(sleigh))
+        >>> scene.step(60)
+        >>> round(p.getBasePositionAndOrientation(sleigh)[0][2], 9), round(level.load, 6)
+        (0.5, 9.81)
     """
 
     def __init__(

@@ -22,13 +22,37 @@ from .grounds import Ground
 
 
 class Skate(Contact):
-    """A blade through `point` along `direction`, which cannot move sideways.
+    """A blade, which cannot move sideways.
 
-    `friction` limits the sideways force. `drag` is a friction coefficient along the blade, or a
-    pair (forward, backward). Both need `support=True`, which also stands the point on the ground.
+    It has one constraint row, the sideways slip, and with `support` the gap as well. A blade along
+    the ground's normal is a singular pose.
 
-    One row, the sideways slip, and with support the gap as well. Without friction the support can
-    also pull. A blade along the ground's normal is a singular pose.
+    Args:
+        body: pybullet's id.
+        link: The link that has the blade.
+        point: Where the blade is on the link, in m.
+        direction: The way that it glides.
+        support: Whether the point also stands on the ground, and carries weight.
+        drag: A friction coefficient along the blade, or a pair (forward, backward). It needs
+            `support`.
+        ground: As for any `nh.Contact`. By default the plane z = 0. Without `support` it cannot be
+            an `nh.World`.
+        friction: As for any `nh.Contact`. It limits the sideways force, so it needs `support`,
+            unless it is an `nh.LinearSlip` with no cap or relaxation. A law may have no camber,
+            trail or rolling resistance. By default it is ideal.
+
+    Attributes:
+        local_point: The argument `point`. The attribute `point` is the reading, in the world.
+
+    Examples:
+        >>> sleigh = load("sleigh", (0, 2, 0.05))
+        >>> p.resetBaseVelocity(sleigh, (0, 0.2, 0), (0, 0, 2))  # It turns about its blade.
+        >>> level, blade = scene.add(
+        ...     nh.Planar(sleigh), nh.Skate(sleigh, point=(-0.1, 0, -0.05), direction=(1, 0, 0))
+        ... )
+        >>> scene.step(240)
+        >>> print(np.linalg.norm(blade.slip) < 1e-9)
+        True
     """
 
     def __init__(

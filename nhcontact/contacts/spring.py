@@ -12,10 +12,27 @@ from . import arguments
 
 @dataclass(frozen=True, eq=False)
 class Spring:
-    """It gives a joint the force or torque -stiffness (q - rest) - damping q'.
+    """A spring and a damper in a joint, whose torque is -stiffness (q - rest) - damping q'.
 
-    It acts at every stage of the integrator, so without damping it keeps its energy. In a spherical
-    joint, q is the rotation vector from the joint's zero.
+    It acts at every stage of the integrator, so without damping it keeps its energy. A stiff one
+    shortens the sub-steps, which costs time but stays stable. Several in one joint add up, and
+    their body needs no contact. pybullet starts each joint with a brake, so release that.
+
+    Args:
+        body: pybullet's id.
+        joint: A revolute, prismatic or spherical joint. In a spherical one, q is the rotation
+            vector from its zero.
+        stiffness: In N m/rad, or N/m in a prismatic joint.
+        damping: In N m s/rad, or N s/m.
+        rest: The position at which it gives no torque, in rad or m. In a spherical joint it must be
+            0.
+
+    Examples:
+        >>> for axle in axles:
+        ...     _ = scene.add(nh.Spring(robot, axle, stiffness=1, damping=0.3, rest=0.5))
+        >>> scene.step(720)
+        >>> round(p.getJointState(robot, 0)[0], 4)
+        0.5
     """
 
     body: int

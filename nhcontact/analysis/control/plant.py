@@ -30,20 +30,66 @@ WORKING_COPIES = 4  # of the nudged states, while Jacobians are taken
 
 
 class Jacobians(NamedTuple):
+    """The slopes of a plant's step: a named tuple.
+
+    Below, n is the length of a deviation: twice that of v, plus the number of internal states. For
+    a batch, each has one more axis in front.
+
+    Attributes:
+        A: Against the state, of shape (n, n).
+        B: Against the controls, of shape (n, nu).
+
+    Examples:
+        >>> plant = nh.Plant(scene, nh.JointTorque(robot, axles), dt=0.05)
+        >>> A, B = plant.jacobians(plant.state(), np.zeros((3, 2)))
+        >>> A.shape, B.shape
+        ((3, 16, 16), (3, 16, 2))
+    """
+
     A: Array
     B: Array
 
 
 class Plant:
-    """A scene or a system as the function x' = F(x, u) of one step of `dt`.
+    """A robot as the function F(x, u) that gives its state after one step, for batches.
 
-    A state x is q, then v, and then the `internal_states` of any tyres and motors. `controls` are
-    inputs with no value: u gives their values, one after another, and each is held over `dt`.
-    `inputs` have values, as in `nh.simulate`, and so do `substeps`, `tolerance` and `method`. A
-    scene is copied with `scene.system(complete=True)`.
+    A state x is q, v and then the internal states, as in an `nh.System`. A plant can be pickled, so
+    `nh.sweep` and Dask take it, and can be called from several threads at once.
 
-    A batch uses `threads` threads, by default one for each core. A Plant can be pickled, and can be
-    called from several threads at once.
+    Motors keep pybullet's time step, whatever `dt` is. So a position motor's gains mean what they
+    do in the scene, and cost a sub-step in each of pybullet's steps. Torques and velocity motors
+    need none, and are several times faster.
+
+    Args:
+        scene_or_system: A scene is copied with `system(complete=True)`, so the plant does not
+            follow later changes. A system is taken as it is.
+        controls: Inputs with no value, such as an `nh.JointVelocity`. u has their components, one
+            after another, and each is held over `dt`. An `nh.JointTorque` fights the joint's motor
+            or brake, so first switch that off with `force=0`.
+        dt: The step, in s. It is divided as finely as the motion needs.
+        inputs: Inputs with values, as for `nh.simulate`. A Python function, here or in an
+            `nh.Pfaffian`, keeps the plant on one thread.
+        threads: How many a batch uses. By default one for each core. Pass 1 where each core has a
+            process.
+        substeps: As for `nh.simulate`.
+        tolerance: As for `nh.simulate`.
+        method: As for `nh.simulate`. Take "implicit" for planning and fitting where wheels slip: it
+            is faster, and its slopes are smooth through skids.
+
+    Attributes:
+        coordinates: The names of q's entries.
+        velocities: The names of v's entries.
+        internal_states: The names of the rest of x.
+        controls: The names of u's entries.
+        nx: The length of x.
+        nu: The length of u.
+
+    Examples:
+        >>> plant = nh.Plant(scene, nh.JointVelocity(robot, axles, force=0.3), dt=0.05)
+        >>> plant.nx, plant.controls
+        (17, ('diff_drive.left_axle.JointVelocity', 'diff_drive.right_axle.JointVelocity'))
+        >>> plant.parameters[robot, "chassis", "mass"]
+        4.0
     """
 
     def __init__(
@@ -89,11 +135,12 @@ class Plant:
 
     @property
     def dt(self) -> float:
+        """The step, in s."""
         return self._dt
 
     @cached_property
     def system(self) -> System:
-        """With the plant's parameters."""
+        """Its system, with its parameters. It is an error if those differ from run to run."""
         if self._runs is not None:
             raise InputError(
                 "This plant has parameters for each run, and a system has one value of each. Pass "
@@ -113,11 +160,52 @@ class Plant:
 
     @property
     def parameters(self) -> dict[Key, Value]:
-        """A new dict of each (body, link, name) and its value. A link's name finds it too."""
+        """A new dict of each key `(body, link, name)` and its value.
+
+        It lists links by index, and also finds them by the name of the link or of its joint. The
+        manual's page on parameters lists the names.
+
+        - A parameter adds nothing to the model. An ideal contact has no `friction`, and a
+          coefficient or a cap is a parameter only if the contact was built with one. It may then go
+          to zero and back.
+        - Tyres and motors keep their rows and states. So `relaxation` cannot go to zero or come
+          from it, `camber` and `trail` need a law that has one of them, and `lag` needs a motor
+          that has one.
+        - A contact whose friction is "pybullet" has its link's own coefficients. They are combined
+          with the ground's.
+        - A plain name sets all the contacts or springs of a link. `radius_0`, `radius_1` and so on
+          pick one, in the order in which they were added.
+        - `mass` leaves the inertia as it is. Only a link on a fixed joint may have none. No moment
+          of `inertia` may exceed the sum of the others by more than 1 %.
+        - `radius` leaves a crown as it is, and changes every radius of a profile by the same
+          length.
+        - `friction` sets `kinetic` and `sliding` too, unless they differ from it. One number scales
+          the pair of an `nh.Brush`.
+        - A DC motor's friction is `motor_friction`. On a link with no contact it is listed as
+          `friction`.
+        """
         return self._lanes.listing(self._given)
 
     def with_parameters(self, parameters: Mapping[Any, ArrayLike]) -> "Plant":
-        """A plant with these values, as `rollout` takes them. This one stays as it is."""
+        """Make a plant that has other values. This one stays as it is, and they share memory.
+
+        The new plant's `system` and `state()` have those values too, unless they differ from run to
+        run. With another `center_of_mass`, `state()` leaves the base where it was.
+
+        Args:
+            parameters: As for `rollout`.
+
+        Returns:
+            The new plant.
+
+        Raises:
+            InputError: A key is unknown, or a value is not physical.
+
+        Examples:
+            >>> loaded = plant.with_parameters({(robot, "chassis", "mass"): 9})
+            >>> round(loaded.system.mass_properties().mass, 9)
+            9.25
+        """
         given, runs = self._lanes.merged(self._given, parameters)
         self._lanes.changed(given, runs)
         other = object.__new__(type(self))
@@ -126,7 +214,23 @@ class Plant:
         return other
 
     def state(self, scene: HasSystem | System | None = None) -> Array:
-        """The present state of a scene or system with the same bodies, or else the plant's own."""
+        """Read a state x.
+
+        Args:
+            scene: A scene or a system with the same bodies. By default it gives the state at which
+                the plant was made.
+
+        Returns:
+            Its present state, of shape (nx,).
+
+        Raises:
+            InputError: It has other bodies or other internal states than the plant.
+
+        Examples:
+            >>> scene.step()
+            >>> plant.state(scene).shape
+            (17,)
+        """
         own = self._recipe.system
         if scene is None:
             return self.system.state if self._runs is None else own.state
@@ -147,15 +251,47 @@ class Plant:
         time: float | None = None,
         parameters: Mapping[Any, ArrayLike] | None = None,
     ) -> Array:
-        """The state after each step, of shape (n, steps, nx). The start is left out.
+        """Run a batch of motions, in compiled code and on several threads.
 
-        `x` has shape (nx,) or (n, nx), and `controls` (n, steps, nu). One start, or one sequence
-        (steps, nu), serves all runs. A start is first put on the contacts. `time` is that of the
-        start, for inputs and moving grounds, and by default the system's.
+        A step depends on its state, controls, time and parameters alone. So results are the same
+        bit for bit on any number of threads, and a run may be continued from any of its states. The
+        one exception is an ideal contact that has left its flat face on `nh.World`, which a new
+        start puts back on the ground.
 
-        `parameters` maps keys of `plant.parameters` to one value for all runs, or to one for each.
+        A start is first put on the ideal contacts, and on closed loops whose `maxForce` exceeds the
+        system's weight. The exact method puts it on other contacts too, if it is within 1e-3 of
+        their size and friction would stop its slip at once.
 
-        A run that diverges is NaN from that step on, with one warning for the whole call.
+        A start means what it would for a robot with the run's parameters. x holds a base's centre
+        of mass, so another `center_of_mass` puts the base elsewhere. A wheel that has grown is
+        lifted out of its ground, and one that has shrunk starts in the air unless it is ideal. So
+        begin the log of a fit at rest.
+
+        The threads run without the GIL, and Ctrl-C stops them. Beyond its result and its
+        parameters, a call takes no memory.
+
+        Args:
+            x: The starts, of shape (n, nx), or (nx,) for all runs.
+            controls: Of shape (n, steps, nu), or (steps, nu) for all runs.
+            time: That of the start, for tables and moving grounds, in s. By default the scene's
+                when the plant was made.
+            parameters: Maps keys of `nh.Plant.parameters` to one value for all runs, or to one for
+                each: of shape (n,), or (n, 3) for a vector.
+
+        Returns:
+            The state after each step, of shape (n, steps, nx). The start is left out. A run that
+            diverges or meets a singular pose is NaN from that step on, with one warning for the
+            whole call.
+
+        Raises:
+            InputError: The shapes do not agree, a parameter is unknown or not physical, or the
+                batch cannot fit in memory.
+
+        Examples:
+            >>> grips = {(robot, axle, "friction"): [0.02, 1.0] for axle in axles}
+            >>> states = plant.rollout(plant.state(), np.full((20, 2), 8.0), parameters=grips)
+            >>> states.shape, states[:, -1, 9].round(2)  # the speeds after 1 s
+            ((2, 20, 17), array([0.06, 0.8 ]))
         """
         states = shaped("x", x, self.nx, self._entries, 1, 2)
         sequences = shaped("controls", controls, self.nu, "plant.controls", 2, 3)
@@ -185,12 +321,39 @@ class Plant:
         time: float | None = None,
         step: float | None = None,
     ) -> Jacobians:
-        """A and B of one step: difference(F(x + dx, u + du), F(x, u)) = A dx + B du.
+        """Find A and B of one step: difference(F(x + dx, u + du), F(x, u)) = A dx + B du.
 
-        `x` and `u` may be batches, of shapes (n, nx) and (n, nu). These are central differences
-        over `step`. Where a contact or a motor switches its mode, they give the mean of the slopes
-        on both sides. Without `step` it is 1e-6, and where the exact method's result jumps, they
-        are those of the implicit method.
+        They are central differences of `rollout`, taken as one batch. A deviation that breaks a
+        gripping contact or opens a loop is put back on it, so A has a lower rank than its size. For
+        minimal coordinates, use `nh.linearize`.
+
+        They include any switch within the step, as where a wheel breaks loose or a motor reaches
+        its limit. None tells of a true jump, as when a wheel just clips a kerb.
+
+        - Under the exact method, a switch gives the result tiny jumps. So the slopes are taken
+          again over 4e-5. If any two differ by more than 1e-3 of (1 + the slope), the Jacobians are
+          those of the implicit method at four times pybullet's rate.
+        - Under the implicit method the result is continuous. Contacts are stiff springs, so the
+          entries for a height or a tilt can be in the thousands, and hold only for micrometres.
+
+        Args:
+            x: The state, of shape (nx,) or (n, nx).
+            u: The controls, of shape (nu,) or (n, nu).
+            time: As for `rollout`, in s.
+            step: The length of the differences, from 1e-14 to 1, and by default 1e-6. If you give
+                one, they keep to the plant's own method, whatever switches. One as long as a
+                planner's changes gives the mean slope over those.
+
+        Returns:
+            `A, B`, which act on the deviations of `difference`.
+
+        Raises:
+            InputError: The shapes do not agree, or the batch cannot fit in memory.
+
+        Examples:
+            >>> A, B = plant.jacobians(plant.state(), [0.1, 0.1])
+            >>> B[8].round(3)  # The speed gains half a radius for each wheel's rate.
+            array([0.05, 0.05])
         """
         nudge = NUDGE if step is None else _checked_step(step)
         states = shaped("x", x, self.nx, self._entries, 1, 2)
@@ -239,10 +402,22 @@ class Plant:
         return self._deviations.between(raised, lowered) / (2.0 * nudge), switches
 
     def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
-        """The deviation of x1 from x0: a displacement for each of `velocities`, then their change.
+        """Find the deviation of one state from another. Leading axes are broadcast.
 
-        The changes of `internal_states` come last. An orientation has three entries, a rotation
-        vector in the axes of its angular velocity. Leading axes are broadcast.
+        Args:
+            x1: A state, of shape (..., nx).
+            x0: The state from which it deviates.
+
+        Returns:
+            A displacement for each of `velocities`, then the change of each, and then that of each
+            internal state. An orientation has three entries: a rotation vector, in world axes for a
+            base and in its link's for a spherical joint.
+
+        Examples:
+            >>> x0 = plant.state()
+            >>> x1 = plant.rollout(x0, [[-1.0, 1.0]] * 10)[0, -1]
+            >>> print(plant.difference(x1, x0)[5].round(2))  # the change of heading
+            0.24
         """
         later, earlier = (
             shaped(name, x, self.nx, self._entries, 1, 32) for name, x in (("x1", x1), ("x0", x0))
@@ -251,7 +426,20 @@ class Plant:
         return self._deviations.between(later, earlier)
 
     def displace(self, x: ArrayLike, deviation: ArrayLike) -> Array:
-        """The state that deviates so from x: the inverse of `difference`."""
+        """Move a state by a deviation: the inverse of `difference`. Leading axes are broadcast.
+
+        Args:
+            x: A state, of shape (..., nx).
+            deviation: As `difference` returns it.
+
+        Returns:
+            The moved state.
+
+        Examples:
+            >>> turn = np.pi / 2 * np.eye(16)[5]
+            >>> plant.displace(plant.state(), turn)[3:7].round(3)  # the quaternion
+            array([0.   , 0.   , 0.707, 0.707])
+        """
         state, size = shaped("x", x, self.nx, self._entries, 1, 32), self._deviations.size
         change = shaped("deviation", deviation, size, "twice plant.velocities" + self._tail, 1, 32)
         broadcast("x", state, "deviation", change)

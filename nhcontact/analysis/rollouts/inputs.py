@@ -22,13 +22,34 @@ _AXES = (".x", ".y", ".z")
 
 
 class Input:
-    """A value is a constant, a table `(times, values)`, or a function `f(t, q, v)`.
+    """What all inputs of `nh.simulate` and `nh.Plant` share.
 
-    A table is linear between its times, constant beyond them, and jumps where a time comes twice.
-    A function gets the coordinates of the input's own body, or of the bodies in `reads`, one after
-    another, and their internal states too if it has a keyword parameter `internal`. It is called at
-    every stage of the integrator, so it must keep no state. Times are on the scene's clock. An
-    input with no value is a control, for `nh.Plant`.
+    The value has one of these forms:
+
+    | Value | Meaning |
+    |---|---|
+    | Numbers | A constant. |
+    | `(times, values)` | A table: linear between its times, and constant beyond them. |
+    | `f(t, q, v)` | A function of the time and of its own body's q and v. |
+    | None | A control, for `nh.Plant`, or a column of B, for `nh.linearize`. |
+
+    Times are on the scene's clock, so a rollout starts at `scene.time`.
+
+    In a table, a time that comes twice is a jump. Sub-steps end at its corners, so no pulse is
+    missed.
+
+    A function is called at every stage of the integrator, so it must keep no state. A jump in it
+    costs accuracy. It gets the internal states too if it has a parameter named `internal`.
+
+    Args:
+        body: pybullet's id.
+        value: As in the table.
+        reads: The bodies whose q and v a function gets, one after another, in place of its own.
+
+    Examples:
+        >>> pulse = nh.JointTorque(robot, "left_axle", ([0, 0.5, 0.5], [0.1, 0.1, 0]))
+        >>> feedback = nh.JointTorque(robot, "right_axle", lambda t, q, v: 0.1 * (v[6] - v[7]))
+        >>> run = nh.simulate(scene, 1.0, [pulse, feedback])
     """
 
     def __init__(self, body: int, value: Value, reads: Iterable[int] | None) -> None:
@@ -97,10 +118,26 @@ class JointInput(Input):
 
 
 class JointTorque(JointInput):
-    """A motor's torque in a joint, or its force in a prismatic one. It reacts on the parent link.
+    """An input: a torque in a joint, which reacts on the parent link.
 
-    With a list of joints the value has an entry for each. A spherical joint takes three, in the
-    axes of its link's inertial frame.
+    It adds to that of any motor or brake in a complete system, as `TORQUE_CONTROL` does. With an
+    `nh.DCMotor` that has no throttle, it is bounded by what that motor can give.
+
+    Args:
+        body: pybullet's id.
+        joint: A movable joint, or a list of them.
+        value: In N m, or N in a prismatic joint, with an entry for each joint. A spherical joint
+            takes three, in the axes of its link's inertial frame. It is a constant, a table or a
+            function, as for any `Input`.
+        reads: The bodies whose state a function gets, in place of its own.
+
+    Attributes:
+        joints: The argument `joint`, as a tuple.
+
+    Examples:
+        >>> run = nh.simulate(scene, 1.0, nh.JointTorque(robot, axles, [0.1, 0.1]))
+        >>> print(run.base_velocity(robot)[-1, 0].round(2))
+        0.46
     """
 
 
@@ -142,9 +179,20 @@ class _Wrench(Input):
 
 
 class Force(_Wrench):
-    """A force on a link, at `point` in its URDF frame or else at its centre of mass.
+    """An input: a force on a link.
 
-    The value is in world axes, or with `local=True` in those of the link's URDF frame.
+    Args:
+        body: pybullet's id.
+        link: A link that can move.
+        value: Three components, in N. It is a constant, a table or a function, as for any `Input`.
+        point: Where it acts on the link, in m. By default at the centre of mass.
+        local: Whether the value is in the axes of the link's URDF frame, and not the world's.
+        reads: The bodies whose state a function gets, in place of its own.
+
+    Examples:
+        >>> run = nh.simulate(scene, 1.0, nh.Force(robot, value=(2, 0, 0), local=True))
+        >>> print(run.base_velocity(robot)[-1, 0].round(2))
+        0.46
     """
 
     _field = "force"
@@ -164,7 +212,24 @@ class Force(_Wrench):
 
 
 class Torque(_Wrench):
-    """A torque on a link, in world axes, or with `local=True` in those of its URDF frame."""
+    """An input: a torque on a link, from outside the body.
+
+    Args:
+        body: pybullet's id.
+        link: A link that can move.
+        value: Three components, in N m. It is a constant, a table or a function, as for any
+            `Input`.
+        local: Whether the value is in the axes of the link's URDF frame, and not the world's.
+        reads: The bodies whose state a function gets, in place of its own.
+
+    Attributes:
+        point: Always None, as a torque has no point of action.
+
+    Examples:
+        >>> run = nh.simulate(scene, 1.0, nh.Torque(robot, value=(0, 0, 0.05)))
+        >>> print(run.base_angular_velocity(robot)[-1, 2] > 0)  # It turns left.
+        True
+    """
 
     _field = "torque"
 

@@ -1,4 +1,4 @@
-"""How large a trajectory may be. docs/analysis.md states these limits."""
+"""How large a trajectory may be. `simulate` and `Trajectory.load` state these limits."""
 
 import math
 import os

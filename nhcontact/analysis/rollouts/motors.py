@@ -50,10 +50,26 @@ class MotorInput(JointInput):
 
 
 class JointVelocity(MotorInput):
-    """pybullet's VELOCITY_CONTROL: it holds a joint at a rate, with at most `force`.
+    """An input: pybullet's `VELOCITY_CONTROL`, which holds a joint at a rate.
 
-    With a list of joints the value has an entry for each, and so may `force`. The value is read at
-    the start of each of pybullet's time steps, as a command is.
+    It takes the place of the joint's recorded motor. Like a command, its value is read at the start
+    of each of pybullet's time steps, whatever `dt` is, and an `nh.DCMotor` in the joint bounds it.
+
+    Args:
+        body: pybullet's id.
+        joint: A revolute or prismatic joint, or a list of them.
+        value: The target, in rad/s or m/s, with an entry for each joint. It is a constant, a table
+            or a function, as for any `Input`.
+        force: The most that it gives, in N m or N: one number, or one for each joint.
+        reads: The bodies whose state a function gets, in place of its own.
+
+    Attributes:
+        joints: The argument `joint`, as a tuple.
+
+    Examples:
+        >>> run = nh.simulate(scene, 1.0, nh.JointVelocity(robot, axles, [4, 5], force=0.3))
+        >>> print(run.base_angular_velocity(robot)[-1, 2].round(6))
+        0.25
     """
 
     def __init__(
@@ -73,10 +89,30 @@ class JointVelocity(MotorInput):
 
 
 class JointPosition(MotorInput):
-    """pybullet's POSITION_CONTROL, with its gains, which count per time step.
+    """An input: pybullet's `POSITION_CONTROL`, with its gains, which count per time step.
 
-    In each step it asks for the rate v + position_gain (value - q) / time step - velocity_gain v,
-    up to `max_velocity`, with at most `force`. Lists and the value are as for `JointVelocity`.
+    In each step it asks for the rate `v + position_gain (value - q) / time step - velocity_gain v`.
+    Otherwise it acts as an `nh.JointVelocity` does. `force`, the gains and `max_velocity` may each
+    have an entry for each joint.
+
+    Args:
+        body: pybullet's id.
+        joint: A revolute or prismatic joint, or a list of them.
+        value: The target, in rad or m, with an entry for each joint. It is a constant, a table or a
+            function, as for any `Input`.
+        force: The most that it gives, in N m or N.
+        position_gain: pybullet's `positionGain`.
+        velocity_gain: pybullet's `velocityGain`.
+        max_velocity: The highest rate that it asks for, in rad/s or m/s. By default there is none.
+        reads: The bodies whose state a function gets, in place of its own.
+
+    Attributes:
+        joints: The argument `joint`, as a tuple.
+
+    Examples:
+        >>> servos = nh.JointPosition(robot, axles, [1, 1], force=0.3, max_velocity=1)
+        >>> print(nh.simulate(scene, 2.0, servos).joint_position(robot, 0)[-1].round(6))
+        1.0
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""A recording as an .npz file. docs/analysis.md describes the format."""
+"""A recording as an .npz file. `Trajectory.save` describes the format."""
 
 import zlib
 from typing import Any, TypeVar

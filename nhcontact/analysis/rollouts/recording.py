@@ -30,10 +30,29 @@ READINGS = FIRST_READINGS + TYRE_READINGS
 
 
 class ContactHistory(_FirstFields):
-    """A contact's readings, with a row for each sample.
+    """The readings of an `nh.Contact` at each of a motion's n samples: a named tuple.
 
-    `slip_ratio`, `slip_angle`, `load` and `camber` are attributes alone, so that it still unpacks
-    into eight values. From a file of version 1, which did not keep them, they are NaN.
+    It unpacks into its first eight fields. The last four are attributes alone.
+
+    Attributes:
+        name: Its body, link and class, such as "diff_drive.left_wheel.Disc". Contacts that share a
+            name get their index, as in "@2".
+        kind: The name of its class.
+        force: In N, of shape (n, 3).
+        torque: In N m, of shape (n, 3).
+        point: In m, of shape (n, 3).
+        slip: In m/s, of shape (n, 3). That of an `nh.Pfaffian` has a column for each row.
+        gap: In m, of shape (n,).
+        state: "gripping", "sliding" or "airborne", of shape (n,).
+        slip_ratio: Of shape (n,).
+        slip_angle: In rad, of shape (n,).
+        load: In N, of shape (n,).
+        camber: In rad, of shape (n,).
+
+    Examples:
+        >>> history = nh.simulate(scene, 0.1).contact(left)
+        >>> history.name, history.force.shape
+        ('diff_drive.left_wheel.Disc', (25, 3))
     """
 
     slip_ratio: Array
@@ -100,29 +119,113 @@ class Recording:
         )
 
     def base_position(self, body: int) -> Array:
-        """Of the base's centre of mass, as `getBasePositionAndOrientation` gives it."""
+        """Give the path of a base's centre of mass, as `getBasePositionAndOrientation` does.
+
+        Args:
+            body: One with a floating base.
+
+        Returns:
+            The positions, in m, of shape (n, 3).
+
+        Examples:
+            >>> run.base_position(robot)[0, :2]
+            array([0.1, 0. ])
+        """
         return self.q[:, self._catalogue.entries(body, -1).q][:, :3]
 
     def base_orientation(self, body: int) -> Array:
-        """Quaternions xyzw."""
+        """Give a base's orientation, as `getBasePositionAndOrientation` does.
+
+        Args:
+            body: One with a floating base.
+
+        Returns:
+            The quaternions xyzw, of shape (n, 4).
+
+        Examples:
+            >>> run.base_orientation(robot)[0]
+            array([0., 0., 0., 1.])
+        """
         return self.q[:, self._catalogue.entries(body, -1).q][:, 3:]
 
     def base_velocity(self, body: int) -> Array:
+        """Give the velocity of a base's centre of mass.
+
+        Args:
+            body: One with a floating base.
+
+        Returns:
+            The velocities in world axes, in m/s, of shape (n, 3).
+
+        Examples:
+            >>> print(run.base_velocity(robot)[-1, 0].round(6))
+            0.5
+        """
         return self.v[:, self._catalogue.entries(body, -1).v][:, :3]
 
     def base_angular_velocity(self, body: int) -> Array:
-        """In world axes."""
+        """Give a base's angular velocity.
+
+        Args:
+            body: One with a floating base.
+
+        Returns:
+            The angular velocities in world axes, in rad/s, of shape (n, 3).
+
+        Examples:
+            >>> np.allclose(run.base_angular_velocity(robot), 0)
+            True
+        """
         return self.v[:, self._catalogue.entries(body, -1).v][:, 3:]
 
     def joint_position(self, body: int, joint: int | str) -> Array:
-        """One number for each sample, or a quaternion for a spherical joint."""
+        """Give a joint's position.
+
+        Args:
+            body: pybullet's id.
+            joint: A movable joint.
+
+        Returns:
+            The positions, in rad or m, of shape (n,). A spherical joint has quaternions, of shape
+            (n, 4).
+
+        Examples:
+            >>> print(run.joint_position(robot, "left_axle")[-1].round(2))
+            4.09
+        """
         return _flattened(self.q[:, self._catalogue.entries(body, joint).q])
 
     def joint_velocity(self, body: int, joint: int | str) -> Array:
+        """Give a joint's rate.
+
+        Args:
+            body: pybullet's id.
+            joint: A movable joint.
+
+        Returns:
+            The rates, in rad/s or m/s, of shape (n,), or (n, 3) for a spherical joint.
+
+        Examples:
+            >>> print(run.joint_velocity(robot, "left_axle")[-1].round(6))
+            5.0
+        """
         return _flattened(self.v[:, self._catalogue.entries(body, joint).v])
 
     def internal_state(self, name: str) -> Array:
-        """The column of `internal` that has one of the names in `internal_states`."""
+        """Give one state of a tyre or a motor.
+
+        Args:
+            name: One of `internal_states`.
+
+        Returns:
+            Its column of `internal`, of shape (n,).
+
+        Examples:
+            >>> _ = scene.add(nh.DCMotor(robot, 0, stall_torque=0.3, free_speed=12, lag=0.1))
+            >>> run = nh.simulate(scene, 0.1, nh.Throttle(robot, 0, 1.0))
+            >>> print(run.internal_state("diff_drive.left_axle.voltage")[-1].round(3))  # 1 - 1/e
+            0.632
+        """
         if not (isinstance(name, str) and name in self.internal_states):
             known = ", ".join(map(repr, self.internal_states)) or "none"
             raise InputError(
@@ -132,7 +235,19 @@ class Recording:
         return self.internal[:, self.internal_states.index(name)]
 
     def contact(self, contact: Contact | int | str) -> ContactHistory:
-        """A contact's readings. Give the object, its index in `scene.contacts`, or its name."""
+        """Give a contact's readings.
+
+        Args:
+            contact: The object, its index in `scene.contacts`, or its name. A motion that was
+                loaded or unpickled takes only the last two.
+
+        Returns:
+            Its readings at each sample.
+
+        Examples:
+            >>> print(run.contact(left).state[-1])
+            gripping
+        """
         for index, history in enumerate(self.contacts):
             if contact in (index, history.name, *self._declared[index : index + 1]):
                 return history

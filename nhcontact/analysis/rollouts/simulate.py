@@ -40,18 +40,42 @@ def simulate(
 ) -> Trajectory:
     """Integrate a scene or a system from its present state, and leave it as it was.
 
-    It sees gravity, the contacts, the springs, the hitches and loops of `createConstraint`, and
-    `inputs`. In `scene.system(complete=True)` it also sees joint limits, damping, motors and gears.
-    It never sees pybullet's collisions or `applyExternalForce`.
+    It runs in compiled code, and sees only what an `nh.Scene.system` has, and `inputs`. So it never
+    sees pybullet's collisions or `applyExternalForce`.
 
-    `dt` is the step, by default pybullet's. It is divided as in `scene.step`, or into `substeps`
-    equal parts, or into as many as keep each one's estimated error below `tolerance`. `every=n`
-    records each n-th step, and the last. By default a long run on a terminal shows its progress.
+    An error or Ctrl-C on the way is raised with the motion so far as its attribute `trajectory`.
 
-    `method="implicit"` takes convex steps alone, of pybullet's time step or `substeps` to a `dt`.
-    That is quicker where wheels skid, and smooth in the start and the parameters, but not exact.
+    Args:
+        scene: A scene or a system. For joint limits, damping, gears and recorded motors, pass
+            `scene.system(complete=True)`.
+        duration: In s. It may be up to 1e15 steps.
+        inputs: One or a list of `nh.JointTorque`, `nh.JointVelocity`, `nh.JointPosition`,
+            `nh.Throttle`, `nh.Force` and `nh.Torque`.
+        dt: The step, in s, by default pybullet's. It is divided as finely as the motion needs.
+        substeps: Divide each step into this many equal parts instead, up to 1,000,000.
+        tolerance: Or divide it so that each part's estimated error stays below this, which is 1e-14
+            or more.
+        every: Record each n-th step, and the last. It must be less than 2**63.
+        progress: Whether to show a bar. By default one appears on a terminal after a second.
+        method: "exact", or "implicit" for convex steps alone, of pybullet's time step or `substeps`
+            to a `dt`. Where wheels slip that is several times faster, and smooth in the start and
+            the parameters, but only of first order. It takes no `tolerance`.
 
-    An error or Ctrl-C on the way is raised with what was computed as its attribute `trajectory`.
+    Returns:
+        The motion, with the start as its first sample.
+
+    Raises:
+        InputError: The samples would take more than 8 GB, or than the machine has. Each counts 8
+            bytes for an entry of the state, 250 for a contact, and 24 more. Raise `every`.
+        SingularError: An ideal contact has come to a singular pose.
+        Error: The motion has diverged.
+
+    Examples:
+        >>> run = nh.simulate(scene, 2.0, nh.JointTorque(robot, axles, [0.1, 0.05]), every=24)
+        >>> run
+        <Trajectory of bodies [1]: 21 samples from 0 to 2 s>
+        >>> np.allclose(run.energy - run.energy[0], run.work, atol=1e-6)
+        True
     """
     system = as_system(scene)
     schedule = _schedule(system, duration, dt, substeps, tolerance, every, method)

@@ -15,20 +15,27 @@ from .values import checked, checked_table, is_table
 
 
 class Throttle(JointInput):
-    """The voltage of a joint's `nh.DCMotor`, from -1 to 1. It takes the place of its commands.
+    """An input: the voltage of a joint's `nh.DCMotor`.
 
-    The torque is stall_torque (throttle - speed / free_speed). What a function returns, or a plant
-    is given as a control, is clipped to that range.
+    It takes the place of both the motor's own throttle and its commands. What a function returns,
+    or a plant is given as a control, is clipped to the range from -1 to 1.
 
     Args:
         body: pybullet's id.
-        joint: A joint that has a DCMotor, or a list of them.
-        value: A constant, a table `(times, values)` or a function `f(t, q, v)`, with an entry for
-            each joint. Without one it is a control, for `nh.Plant`.
+        joint: A joint that has a DC motor, or a list of them.
+        value: From -1 to 1, with an entry for each joint. It is a constant, a table or a function,
+            as for any `Input`.
         reads: The bodies whose state a function gets, in place of its own.
 
-    Example:
-        run = nh.simulate(scene, 2.0, inputs=nh.Throttle(robot, ["left", "right"], [1.0, 0.5]))
+    Attributes:
+        joints: The argument `joint`, as a tuple.
+
+    Examples:
+        >>> for axle in axles:
+        ...     _ = scene.add(nh.DCMotor(robot, axle, stall_torque=2, free_speed=12))
+        >>> run = nh.simulate(scene, 2.0, nh.Throttle(robot, axles, [0.5, 0.5]))
+        >>> print(run.joint_velocity(robot, 0)[-1].round(3))
+        6.0
     """
 
     def __init__(

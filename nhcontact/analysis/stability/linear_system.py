@@ -73,12 +73,37 @@ class Reference:
 
 
 class LinearSystem:
-    """x' = A x + B u, for the deviations x of `states` and u of `inputs`: torques, or targets.
+    """The linear equations x' = A x + B u that `nh.linearize` returns. `print` sums them up.
 
-    A joint that follows its target also pushes on the rest, by B_rate u' + B_acceleration u''.
-    `eigenvalues` are A's, the least stable first; a neutral one is exactly zero. `ignored` names
-    the coordinates that enter no equation and were left out, and `held` the joints whose motion a
-    motor or a limit fixes. `steady` gives every named quantity's value in the steady motion.
+    x and u are the deviations of n states and m inputs from the steady motion, in SI units. A joint
+    that follows its target also pushes on the rest, so in full
+
+    ```text
+    x' = A x + B u + B_rate u' + B_acceleration u''
+    ```
+
+    For a full-size car the last two terms are small. For a balancer on velocity motors, or a
+    bicycle's steering angle, they matter, and a warning says so. Then make u a state, and take its
+    rate as the input.
+
+    Attributes:
+        A: Of shape (n, n).
+        B: Of shape (n, m).
+        B_rate: Of shape (n, m). It is zero for a torque.
+        B_acceleration: The same.
+        states: The names of x's entries.
+        inputs: The names of u's entries.
+        eigenvalues: Those of A, in 1/s, the least stable first. Each conserved momentum, or
+            parameter of a family of steady motions, gives an exact zero.
+        ignored: The coordinates that enter no equation, and were left out.
+        held: The joints whose motion a motor or a limit fixes.
+        steady: A dict of every named quantity's value in the steady motion.
+
+    Examples:
+        >>> cruise = nh.steady_motion(scene, hold={"forward_speed": 1, "yaw_rate": 0})
+        >>> linear = nh.linearize(cruise)
+        >>> linear.states, linear.inputs
+        (('forward_speed', 'yaw_rate'), ('left_axle', 'right_axle'))
     """
 
     def __init__(
@@ -108,17 +133,45 @@ class LinearSystem:
         self._settling = -np.linalg.pinv(decay, least) @ a[np.ix_(own, ~own)]
 
     def deviation(self, scene: Any) -> Array:
-        """x at the present state of a scene or a system."""
+        """Measure x now, for a controller in pybullet.
+
+        Args:
+            scene: A scene or a system with the bodies that were analysed.
+
+        Returns:
+            x, of shape (n,).
+
+        Raises:
+            InputError: It has other bodies or other internal states.
+
+        Examples:
+            >>> linear.deviation(scene).round(6)  # The robot stands still.
+            array([-1.,  0.])
+        """
         state = same_state(scene, self._reference.system)
         return self._reference.deviation(scene.time, *state)[self._entries]
 
     def deviation_at(
         self, time: float, q: ArrayLike, v: ArrayLike, internal: ArrayLike | None = None
     ) -> Array:
-        """x at any state. The arguments are those of an input function of `nh.simulate`.
+        """Measure x at any state, for a controller that is an input of `nh.simulate`.
 
-        Without `internal`, the states of tyres and motors are estimated: they get the values at
-        which they would settle by A, if the other states stayed as they are.
+        Args:
+            time: On the scene's clock, in s.
+            q: The whole system's coordinates.
+            v: Its velocities.
+            internal: The states of its tyres and motors. Without them, they get the values at which
+                they would settle by A, if the other states stayed as they are.
+
+        Returns:
+            x, of shape (n,).
+
+        Examples:
+            >>> gain = 0.2 * linear.B.T
+            >>> driver = nh.JointTorque(robot, axles, lambda *x: -gain @ linear.deviation_at(*x))
+            >>> run = nh.simulate(scene, 3.0, driver, dt=0.05)
+            >>> print(run.base_velocity(robot)[-1, 0].round(2))
+            1.0
         """
         reference, system = self._reference, self._reference.system
         state = *system._checked_state(q, v), system._checked_internal(internal)

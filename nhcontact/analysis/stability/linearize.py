@@ -48,20 +48,79 @@ def linearize(
     motors: MotorInput | Throttle | Iterable[MotorInput | Throttle] | None = None,
     tolerance: float | None = None,
 ) -> LinearSystem:
-    """Linearise about the present motion of a scene, a system or a `steady_motion` result.
+    """Find the linear equations about a steady motion, in a minimal set of named states.
 
-    The motion must be steady, if only in a frame that travels, turns and spins with it. pybullet's
-    motors, gears, joint limits and damping are seen only in `scene.system(complete=True)`, and its
-    collisions never.
+    The motion must be steady, if only in a frame that travels, turns and spins with it. All bodies
+    are analysed as one system, and must fit within the size limit of one. A and B are sixth-order
+    differences of the exact equations, with a step that shrinks until a fourth-order estimate
+    agrees.
 
-    `torques` maps joint names to the torques that keep up the motion: numbers, or functions of a
-    dict of the named quantities, for springs, dampers and feedback. `inputs` give B's columns: a
-    joint's name stands for its torque, an nh.JointPosition or nh.JointVelocity for its targets, and
-    an nh.Throttle for its DC motors' throttles. By default they are all joints' torques. `keep`
-    names quantities that must be among the states, such as an ignorable "yaw". `motors` are those
-    three with constant values. One that holds its joint takes it out of the states.
-    `tolerance` is the relative unsteadiness and asymmetry to overlook: by default 1e-5, or that of
-    the `steady_motion` result.
+    **Contacts** stay in their present modes. One that grips is ideal, and one that slides has
+    kinetic friction.
+
+    - A tyre that rolls or slides is no constraint, so side speed, yaw rate and wheel rates are
+      states. Where its law has a corner, A has the mean of the two slopes.
+    - Relaxation adds the states `deflection_x` and `deflection_y`, unless the wheel is in the air.
+      A `stiffness` adds a position and a rate.
+    - At a standstill a tyre grips. With relaxation it is a spring and a damper instead, and each
+      way in which the vehicle can stand with its tyres strained adds an eigenvalue of zero.
+
+    **Motors** come from `motors`, or from the last commands in a complete system. There every joint
+    is braked until its motor is switched off. Springs and damping enter A.
+
+    - A velocity or position motor within its force is a constraint, and so is a gear. A held joint
+      is no state, and its torque has a column of zeros in B. A position motor's own approach to its
+      target is not among the eigenvalues.
+    - A motor or gear at its full force is a constant force.
+    - A limit or `maxJointVelocity` is a constraint while the joint presses on it, and a DC motor's
+      gearbox while it is at rest. That motor's voltage is a state only under a throttle.
+    - A motor whose velocity gain kd is not 1 is soft, and its joint stays among the states. For
+      small gains its error obeys `e'' = -kp e / dt^2 - kd e' / dt + (1 - kd) a`, where a is the
+      acceleration without contacts and motors. A has the eigenvalues log(z) / dt, for the factors z
+      by which that error changes in a step. Where a depends on the state, and for a `gearAuxLink`,
+      A leaves out a lag of up to one step.
+    - `PD_CONTROL`, and a spherical joint's motor or limit, are left out with a warning.
+
+    **Targets as inputs.** The joint is taken to follow its target at once. A position motor really
+    lags by a time step over its `position_gain`, which `nh.Plant.jacobians` includes. A soft
+    motor's target acts through its law, and that of one at full force not at all.
+
+    Args:
+        scene: A scene, a system or an `nh.SteadyMotion`, which stays as it is. The last lends its
+            torques, motors and tolerance.
+        torques: Maps joint names to the torques that keep up the motion, in N m or N. Each is a
+            number, or a function of a dict of the named quantities. Functions serve as springs,
+            dampers and feedback, and enter A.
+        inputs: B's columns, by default all joints' torques. A joint's name stands for its torque.
+            An `nh.JointPosition` or `nh.JointVelocity` stands for its targets, and takes the place
+            of those joints' motors; with no value it keeps their present targets. An `nh.Throttle`
+            with no value is the one that keeps the motion up.
+        keep: Quantities that must be among the states, such as "yaw". Those that enter no equation
+            come last, and "x" and "y" count along and across the steady path.
+        motors: One or a list of `nh.JointPosition`, `nh.JointVelocity` and `nh.Throttle`, with
+            constant values.
+        tolerance: As for `nh.steady_motion`. A turn so gentle that rigid flat treads stay on both
+            edges may need 1e-3.
+
+    Returns:
+        The matrices, their names and the eigenvalues.
+
+    Raises:
+        InputError: The motion is not steady, or a loop is wide open. The message gives the rates
+            that are furthest from zero.
+        SingularError: A linkage is at a dead centre, or soft motors would fight each other or the
+            contacts in states nearby. Or gripping wheels agree in one pose or at one target only,
+            as when two steer separately: hold the steering, or give them `nh.LinearSlip`.
+        UnsupportedError: The equations change with time, through an `nh.Pfaffian` or a ground that
+            moves out of its own surface. Or `maxJointVelocity` holds a floating base back.
+        Error: The motion needs more than a constraint's `maxForce`.
+
+    Examples:
+        >>> wheels = nh.JointVelocity(robot, axles, [10, 10], force=5)
+        >>> cruise = nh.steady_motion(scene, motors=wheels)
+        >>> unicycle = nh.linearize(cruise, inputs=wheels, keep=["y", "yaw"])
+        >>> np.allclose(unicycle.A, [[0, 1], [0, 0]]), unicycle.B[1].round(6)
+        (True, array([-0.25,  0.25]))
     """
     setting = read_setting(scene, torques, motors, tolerance)
     columns, laws = read_inputs(setting.system, setting.motors.laws, inputs)

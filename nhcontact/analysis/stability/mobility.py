@@ -36,12 +36,21 @@ INVOLUTIVE = 1e-7
 
 @dataclass(frozen=True)
 class Mobility:
-    """The freedoms of a system whose contacts all grip.
+    """The freedoms that `nh.mobility` has counted. `print` sums them up.
 
-    `coordinates` counts the independent positions once the contacts touch, and `velocities` the
-    independent rates once they grip. Of `rows` constraint rows, `redundant` repeat the others.
-    `integrable` says that the velocity constraints are position constraints in disguise. At a
-    `singular` pose, the poses nearby allow fewer velocities.
+    Attributes:
+        coordinates: How many positions are independent once the contacts touch.
+        velocities: How many rates are independent once they grip.
+        rows: How many constraint rows there are.
+        redundant: How many of those repeat the others.
+        integrable: Whether the velocity constraints are position constraints in disguise. This is
+            Frobenius's condition, tested at this pose and two nearby.
+        singular: Whether the poses nearby allow fewer velocities.
+
+    Examples:
+        >>> freedoms = nh.mobility(scene)
+        >>> freedoms.coordinates, freedoms.velocities, freedoms.integrable
+        (5, 2, False)
     """
 
     coordinates: int
@@ -73,11 +82,25 @@ def _counted(count: int, noun: str) -> str:
 
 
 def mobility(scene: Any) -> Mobility:
-    """The freedoms of a scene or a system at its present pose.
+    """Count the freedoms at the present pose, and test whether the constraints are holonomic.
 
-    Contacts with friction count as gripping. A body in the air is first set down, in a copy; if its
-    contacts cannot all touch at once, only those that touch now count. Constraints and gears count
-    too, and motors and limits do not. The gap of a tyre that gives is a coordinate.
+    Contacts with friction count as gripping, and the gap of a tyre that gives is a coordinate. The
+    rows of `createConstraint` and a complete system's gears count as position constraints. Motors
+    and limits do not count.
+
+    In a copy, loops are first closed, and a body in the air is set down. If its contacts cannot all
+    touch at once, only those that touch now count.
+
+    Args:
+        scene: A scene or a system, which stays as it is.
+
+    Returns:
+        The counts.
+
+    Examples:
+        >>> print(nh.mobility(scene))
+        5 coordinates and 2 velocities: nonholonomic (3 velocity constraints, not integrable).
+        7 constraint rows, 1 redundant.
     """
     space, touching = whole_workspace(as_system(scene))
     touches, rows = space.arrays["touches"], space.arrays["rows"]

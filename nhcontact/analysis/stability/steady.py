@@ -39,9 +39,21 @@ class Setting(NamedTuple):
 
 
 class SteadyMotion(Mapping[str, float]):
-    """The named states of a steady motion, such as `motion["lean"]`.
+    """What `nh.steady_motion` returns: a mapping of each named quantity to its value.
 
-    `torques` and `motors` keep it up, and `system` is in it. `nh.linearize` takes the whole.
+    `list(motion)` gives the names, and the manual's page on stability explains them. Pass the whole
+    to `nh.linearize`.
+
+    Attributes:
+        torques: A dict of the joint torques that keep it up, in N m or N: those given, and those
+            found.
+        motors: The motors and throttles that keep it up.
+        system: An `nh.System` that is in this motion.
+
+    Examples:
+        >>> turn = nh.steady_motion(scene, motors=nh.JointVelocity(robot, axles, [4, 5], force=1))
+        >>> round(turn["forward_speed"], 6), round(turn["yaw_rate"], 6)
+        (0.45, 0.25)
     """
 
     def __init__(
@@ -68,7 +80,21 @@ class SteadyMotion(Mapping[str, float]):
         return len(self._values)
 
     def apply(self, scene: Any) -> None:
-        """Put the scene in this motion, tyres and all. `torques` and `motors` are left to you."""
+        """Put pybullet's bodies in this motion, with their tyres' deflections.
+
+        The torques and motor commands that keep it up are left to you.
+
+        Args:
+            scene: A scene with the bodies that were analysed.
+
+        Raises:
+            InputError: It is a system, or has other bodies.
+
+        Examples:
+            >>> turn.apply(scene)
+            >>> round(p.getBaseVelocity(robot)[1][2], 6)
+            0.25
+        """
         if isinstance(scene, System):
             raise InputError("A System never changes. Use motion.system, which is in the motion.")
         system, q, v = self.system, self.system.q, self.system.v
@@ -94,13 +120,65 @@ def steady_motion(
     motors: MotorInput | Throttle | Iterable[MotorInput | Throttle] | None = None,
     tolerance: float | None = None,
 ) -> SteadyMotion:
-    """Find a steady motion near the state of a scene or a system, which stays as it is.
+    """Find a motion that can go on for ever, such as rest, straight running or a turn.
 
-    `hold` fixes named quantities, such as {"forward_speed": 5.0}, and `guess` changes where the
-    search starts. `torques` are given joint torques, as for `linearize`, and the torques of the
-    joints in `drive` are solved for. `motors` are nh.JointPosition, nh.JointVelocity and
-    nh.Throttle with constant values. A `steady_motion` result can serve as the scene, to step along
-    a family of motions; its torques, motors and tolerance carry over.
+    A motion is steady if nothing changes but coordinates that enter no equation, such as position,
+    heading and the angles of balanced wheels. Those are found by shifting each in turn. The
+    manual's page on stability gives the names of the quantities, and so does the error for a wrong
+    one. Motors, gears and limits act as in `nh.linearize`.
+
+    The search first closes every loop, and sets down a body that is in the air. It then tries
+    Newton's method from these starts, in turn:
+
+    1. A `guess` that makes tyres slip, once wheels and springs have settled to it.
+    2. The present state, if it slips. These two find a drift or skid nearby, stable or not.
+    3. Every contact gripping. This finds the ordinary motion, stable or not.
+    4. Flat treads, each on one edge, for a motion in which the body leans.
+    5. A run of 1, 5 and 15 s, if there are motors, gears or limits.
+    6. The gripping motion with a wheel sliding or in the air, if it needs more grip than there is.
+
+    For a skid-steered turn without motors, first step the scene into one. An answer must pass these
+    checks:
+
+    - Nothing changes by more than `tolerance`, with loads, friction and motors' forces within their
+      limits. An ideal contact has no limit, and may pull.
+    - Eight steps of `nh.simulate` keep it. On the verge of sliding that alone decides, and
+      `nh.linearize` may refuse the result.
+    - No contact is in its ground, no link's centre of mass is below a plane that its body stands
+      on, and no joint is beyond its limit. Given a scene, it also warns of a collision shape that
+      has gone into such a plane.
+    - It is near the start. No base has tilted by a quarter turn, or by 0.5 rad if it has lifted a
+      wheel or stands on four. No trailer has swung by a quarter turn, and a skid has not reversed
+      its turn. To get such a motion, `guess` it.
+
+    Args:
+        scene: A scene or a system, which stays as it is. Or an `nh.SteadyMotion`, to step along a
+            family of motions; its torques, motors and tolerance carry over.
+        hold: Named quantities to fix, in SI units. Hold as many as the family of motions has
+            parameters, or you get a member near the start. Steering joints that are held where
+            gripping wheels agree have their torques solved for, and stay held in `nh.linearize`.
+        guess: Named quantities to start the search from. The motion nearest to them is returned.
+            For a drift, guess "side_speed" and "yaw_rate".
+        torques: Maps joint names to given torques, in N m or N. Each is a number, or a function of
+            a dict of the named quantities, such as `lambda x: -2 * x["steer_rate"]`.
+        drive: The names of the joints whose torques are to be found.
+        motors: One or a list of `nh.JointPosition`, `nh.JointVelocity` and `nh.Throttle`, with
+            constant values.
+        tolerance: The unsteadiness and asymmetry to overlook, relative to the system's own scale,
+            and by default 1e-5. Lower it to see a very slow mode, such as that of a spring some
+            hundred times slower than the system's fall under gravity.
+
+    Returns:
+        The values of the named quantities, and what keeps the motion up.
+
+    Raises:
+        Error: None was found, or it needs more than a constraint's `maxForce`. The message says
+            where the search ended, and what is wrong there.
+
+    Examples:
+        >>> turn = nh.steady_motion(scene, hold={"forward_speed": 1, "yaw_rate": 0.5}, drive=axles)
+        >>> round(turn["left_axle_rate"], 6), round(turn["right_axle_rate"], 6)
+        (9.0, 11.0)
     """
     laws, driven = as_mapping("torques", torques), as_names("drive", drive)
     if both := [name for name in driven if name in laws]:

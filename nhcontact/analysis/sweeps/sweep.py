@@ -26,10 +26,21 @@ MOST_POINTS = 10_000_000
 
 
 class Sweep:
-    """The outcome of `sweep`.
+    """What `nh.sweep` returns.
 
-    `points` and `values` are lists in which the grid's last parameter varies fastest. A point that
-    failed has the value None, and `errors` maps its index to the exception.
+    Attributes:
+        points: A dict of arguments for each call. The grid's last parameter varies fastest.
+        values: What each call returned, or None if it failed.
+        errors: Maps the index of each point that failed to its exception.
+        shape: The length of each of the grid's parameters, or of the list of points.
+
+    Examples:
+        >>> from concurrent.futures import ThreadPoolExecutor
+        >>> grid = {"a": [1, 2], "b": [3, 4]}
+        >>> with ThreadPoolExecutor() as threads:
+        ...     result = nh.sweep(lambda a, b: (a, a * b), grid, executor=threads)
+        >>> result.points[1], result.values[1], result.errors
+        ({'a': 1, 'b': 4}, (1, 4), {})
     """
 
     def __init__(self, points: list[Point], shape: tuple[int, ...]) -> None:
@@ -38,7 +49,25 @@ class Sweep:
         self.errors: dict[int, BaseException] = {}
 
     def array(self, select: Callable[[Any], Any] | None = None) -> np.ndarray:
-        """The values, or `select` of each, with an axis for each parameter. Failures are NaN."""
+        """Gather the values into an array.
+
+        Args:
+            select: A function that picks a number or an array from each value. By default the whole
+                value.
+
+        Returns:
+            An array with an axis for each parameter, and then those of a value. Failed points are
+            NaN.
+
+        Raises:
+            InputError: The values are not numbers, or arrays of one shape.
+            Error: Every point failed.
+
+        Examples:
+            >>> result.array(lambda value: value[1])
+            array([[3, 4],
+                   [6, 8]])
+        """
         good = [i for i in range(len(self.points)) if i not in self.errors]
         if not good:
             raise Error(self._report()) from self.errors[0]
@@ -80,13 +109,55 @@ def sweep(
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Sweep:
-    """Call `function(**point)` for each combination of a grid's values, or for a list of points.
+    """Call a function at each point of a grid, in parallel.
 
-    The calls run in `workers` new processes, by default one for each core, or on any
-    `concurrent.futures` executor or Dask client. They cannot reach the caller's pybullet: let the
-    function connect for itself, which gives it an empty world, or use `scene.system()`. Failed
-    points are reported in one warning. Ctrl-C is raised with the points done so far as its
-    attribute `sweep`.
+    A point that raises or crashes loses only itself, and one warning reports all such. Ctrl-C is
+    raised with the points done so far as its attribute `sweep`.
+
+    By default the calls run in new processes, from loky, and a script needs no `__main__` guard.
+    They have your import path, and one BLAS thread each unless you set `OMP_NUM_THREADS` or its
+    kin. They end with the sweep, but two idle processes that clean up semaphores stay until your
+    program ends. On Python 3.10, your current folder changes for the instant in which one starts.
+
+    The calls cannot reach your pybullet connection. Use an `nh.System` or an `nh.Plant`, or let the
+    function connect for itself. It then gets an empty world, and its connections are closed when it
+    ends. A process has only one client 0, so on an executor these rules apply:
+
+    - On threads, also those of a Dask worker, points that connect take turns. Write
+      `p.connect(...)` in the point's own thread: `sweep` wraps that function to see who connects,
+      and may miss one that was imported by name.
+    - On threads while you hold client 0, a point that uses a `BulletClient` runs there. One that
+      calls `p.connect` is stopped, and run again from its start in a new process. If it cannot be
+      pickled, it fails.
+    - Forked processes close their copies of your `DIRECT` connections before the first point.
+    - A worker that has its own client 0, as from an `initializer`, keeps it, and its points share
+      that world. One that calls `p.connect` fails.
+
+    Args:
+        function: It is called as `function(**point)`, and may be a lambda.
+        grid: A dict of each parameter's name and values, for all their combinations, or a list of
+            dicts. There may be ten million points.
+        executor: A `concurrent.futures` executor or a `dask.distributed.Client`, in place of new
+            processes. Each of Dask's machines needs nhcontact with its `dask` extra.
+        workers: How many new processes to use, by default one for each core. Leave it out with an
+            `executor`.
+        progress: Whether to show a bar. By default one appears on a terminal after a second.
+
+    Returns:
+        The points, with their values and errors.
+
+    Raises:
+        InputError: The function cannot be sent to another process.
+
+    Examples:
+        >>> system = scene.system()
+        >>> def distance(torque, duration):
+        ...     drive = nh.JointTorque(robot, axles, [torque, torque])
+        ...     return nh.simulate(system, duration, drive).base_position(robot)[-1, 0]
+        >>> grid = {"torque": [0.05, 0.1], "duration": [1, 2, 3]}
+        >>> nh.sweep(distance, grid, workers=1).array().round(2)
+        array([[0.21, 0.56, 1.13],
+               [0.33, 1.02, 2.17]])
     """
     if not callable(function):
         raise InputError(f"function must be callable, not {function!r}.")

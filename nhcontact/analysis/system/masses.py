@@ -9,7 +9,19 @@ from ...model.arrays import Array
 
 
 class MassProperties(NamedTuple):
-    """In world axes. The inertia tensor is about the centre of mass."""
+    """The mass and inertia of one or more bodies, in world axes: a named tuple.
+
+    Attributes:
+        mass: In kg.
+        center: The centre of mass, in m, of shape (3,).
+        inertia: The tensor about that centre, in kg m^2, of shape (3, 3).
+        principal_moments: In kg m^2, in rising order.
+        principal_axes: The columns of a rotation matrix, in the same order.
+
+    Examples:
+        >>> print(scene.system().mass_properties().center[0].round(3))  # ahead of the axle
+        0.097
+    """
 
     mass: float
     center: Array
@@ -19,6 +31,16 @@ class MassProperties(NamedTuple):
 
 
 class Momentum(NamedTuple):
+    """The momentum of one or more bodies, in world axes: a named tuple.
+
+    Attributes:
+        linear: In kg m/s, of shape (3,).
+        angular: In kg m^2/s, of shape (3,).
+
+    Examples:
+        >>> linear, angular = scene.system().momentum(about=(0, 0, 0))
+    """
+
     linear: Array
     angular: Array
 

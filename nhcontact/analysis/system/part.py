@@ -35,7 +35,22 @@ _ROW_NAMES = {
 
 @dataclass(frozen=True)
 class Row:
-    """One line of A. `contact` indexes `System.contacts`, and is -1 for a row of no contact."""
+    """One line of a system's constraint matrix A.
+
+    Attributes:
+        contact: An index of the system's `contacts`, or -1 for a row of no contact.
+        kind: What it constrains. A contact has "normal" for its gap, "along" and "across" for its
+            slip, "spin", "pitch" and "roll" for its turning, or "pfaffian". A joint has "motor",
+            "gear", "stop" for a limit, "governor" for `maxJointVelocity`, or "gearbox" for a DC
+            motor's friction. Those of `createConstraint` are "constraint", in the order of
+            pybullet's ids: first the distances in m, and then the angles in rad.
+        ideal: Whether it holds at any force.
+        holonomic: Whether it is the rate of a gap.
+
+    Examples:
+        >>> [(row.kind, row.holonomic) for row in scene.system().rows[:3]]
+        [('normal', True), ('along', False), ('across', False)]
+    """
 
     contact: int
     # normal, along, across, spin, pitch, roll, pfaffian; constraint; motor, gearbox, gear, stop,

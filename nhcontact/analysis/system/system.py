@@ -30,8 +30,28 @@ Given = ArrayLike | None
 
 
 class Equations(NamedTuple):
-    """q' = rates, M v' = forces + tau + A^T multipliers, and while a row holds,
-    A v + offset = 0 and A v' + convective = 0."""
+    """The terms of a system's equations at one state: a named tuple.
+
+    ```text
+    q' = rates        M v' = forces + tau + A^T multipliers
+    and for each row that holds,   A v + offset = 0,   A v' + convective = 0
+    ```
+
+    Attributes:
+        M: The mass matrix, of shape (nv, nv).
+        forces: Gravity, springs, damping, DC motors and the inertial forces, in N or N m, of shape
+            (nv,).
+        A: The constraint matrix, of shape (rows, nv). `nh.System`'s `rows` describes its lines.
+        offset: Each row's slip at v = 0, as from a moving ground, in m/s or rad/s.
+        convective: The rate of each row's slip at v' = 0, in m/s^2 or rad/s^2.
+        gaps: Of the holonomic rows, in m or rad. It is zero for the others.
+        rates: q', of shape (nq,).
+
+    Examples:
+        >>> terms = scene.system().equations()
+        >>> print(terms.M.shape, terms.M[0, 0].round(9))
+        (8, 8) 4.25
+    """
 
     M: Array
     forces: Array  # gravity, springs, damping, DC motors, and the inertial forces
@@ -43,20 +63,59 @@ class Equations(NamedTuple):
 
 
 class Solution(NamedTuple):
+    """A system's rates and constraint forces at one state: a named tuple.
+
+    Attributes:
+        rates: q', of shape (nq,).
+        accelerations: v', of shape (nv,).
+        multipliers: The force of each of the system's `rows`, in N or N m.
+
+    Examples:
+        >>> rates, accelerations, multipliers = scene.system().solve()
+        >>> print(multipliers.sum().round(4))  # the robot's weight
+        41.6925
+    """
+
     rates: Array  # q'
     accelerations: Array  # v'
     multipliers: Array  # one for each row of A
 
 
 class System:
-    """A scene's mechanisms as a DAE. `scene.system()` makes one, and it never changes.
+    """A scene's equations of motion and state. `nh.Scene.system` makes one.
 
-    It can be pickled, and needs no pybullet. Wherever q, v or time is left out, the system's own is
-    used. A floating base has q = (position of its centre of mass, quaternion xyzw) as pybullet
-    reports them, and v = (linear, angular velocity) in world axes; its joints follow.
+    It never changes and needs no pybullet, so it can be pickled or shared between threads. Links
+    may be massless, if the ideal contacts decide their motion. Wherever a method is given no q, v,
+    time or internal states, it uses the system's own.
 
-    Tyres that relax and motors that lag have states too. `internal_states` names them, and
-    `internal` has their values: the system's own are used wherever they are left out.
+    For a floating base, q starts with the position of its centre of mass and the quaternion xyzw,
+    as pybullet reports them, and v with the linear and angular velocity in world axes. The movable
+    joints follow, and then the next body. Below, nq and nv are the lengths of q and v.
+
+    Attributes:
+        bodies: The ids of the bodies that can move, in the order of q and v.
+        coordinates: The names of q's entries. Bodies that share a name get their ids, as in
+            `ball@2.x`.
+        velocities: The names of v's entries.
+        internal_states: The names of `internal`'s entries, such as
+            `car.front_left_wheel.deflection_y`. A tyre that relaxes has two, and a DC motor that
+            lags has one.
+        contacts: The scene's contacts.
+        rows: A `Row` for each line of the constraint matrix, whether it holds now or not. A thin
+            `nh.Disc` with friction also has those of four points on which it can lie flat. On
+            `nh.World`, they are those that each contact has on a plane, and those of whatever else
+            it touches at the system's own state. For a state that touches more, call `with_state`
+            first.
+        time: Of its state, on the scene's clock, in s.
+        time_step: pybullet's, in s.
+        gravity: pybullet's, in m/s^2.
+
+    Examples:
+        >>> system = scene.system()
+        >>> system.velocities[-2:]
+        ('diff_drive.left_axle.rate', 'diff_drive.right_axle.rate')
+        >>> system.q.shape, system.v.shape, system.internal.shape, system.state.shape
+        ((9,), (8,), (0,), (17,))
     """
 
     def __init__(self, parts: Sequence[Part], contacts: Sequence[Contact], substeps: int) -> None:
@@ -121,15 +180,20 @@ class System:
 
     @property
     def q(self) -> Array:
+        """A copy of the coordinates, in m and rad, as `coordinates` names them."""
         return self._q.copy()
 
     @property
     def v(self) -> Array:
+        """A copy of the velocities, in m/s and rad/s, as `velocities` names them."""
         return self._v.copy()
 
     @property
     def internal(self) -> Array:
-        """The states of tyres and motors, as `internal_states` names them."""
+        """A copy of the states of tyres and motors, as `internal_states` names them.
+
+        A tyre's are its deflections forward and to the left, in m. A motor's is its voltage.
+        """
         return self._internal.copy()
 
     @property
@@ -138,17 +202,61 @@ class System:
         return np.concatenate([self._q, self._v, self._internal])
 
     def q_slice(self, body: int, joint: int | str | None = None) -> slice:
-        """Where q holds a body, one of its joints, or with -1 its floating base."""
+        """Find where q holds a body or one of its joints.
+
+        Args:
+            body: pybullet's id.
+            joint: A movable joint, or -1 for a floating base. By default the whole body.
+
+        Returns:
+            The slice of q.
+
+        Examples:
+            >>> system.q_slice(robot, "left_axle")
+            slice(7, 8, None)
+        """
         return self._catalogue.entries(body, joint).q
 
     def v_slice(self, body: int, joint: int | str | None = None) -> slice:
-        """The same for v, tau and the columns of A."""
+        """Find where v, tau and the columns of A hold a body or one of its joints.
+
+        Args:
+            body: pybullet's id.
+            joint: A movable joint, or -1 for a floating base. By default the whole body.
+
+        Returns:
+            The slice of v.
+
+        Examples:
+            >>> system.v_slice(robot, -1)
+            slice(0, 6, None)
+        """
         return self._catalogue.entries(body, joint).v
 
     def with_state(
         self, q: Given = None, v: Given = None, time: float | None = None, *, internal: Given = None
     ) -> System:
-        """The same system at another state, which is first put on the ideal constraints."""
+        """Make the same system at another state, which first goes through `project`.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+            internal: The states of tyres and motors.
+
+        Returns:
+            The new system.
+
+        Raises:
+            AssemblyError: No pose near q satisfies the ideal contacts and the loops.
+
+        Examples:
+            >>> run = nh.simulate(system, 0.5, nh.JointTorque(robot, axles, [0.1, 0.1]))
+            >>> last = run.q[-1], run.v[-1], run.time[-1]
+            >>> end = system.with_state(*last, internal=run.internal[-1])
+            >>> print(nh.simulate(end, 0.5).time[-1])
+            1.0
+        """
         other = copy.copy(self)
         other._local = self._local
         other._q, other._v = self.project(q, v, time)
@@ -159,7 +267,25 @@ class System:
         return other
 
     def equations(self, q: Given = None, v: Given = None, time: float | None = None) -> Equations:
-        """The terms of the DAE. The state need not satisfy the constraints."""
+        """Evaluate the terms of the equations. The state need not satisfy the constraints.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+
+        Returns:
+            `M, forces, A, offset, convective, gaps, rates`.
+
+        Raises:
+            SingularError: An ideal contact is in a singular pose.
+
+        Examples:
+            >>> terms, solution = system.equations(), system.solve()
+            >>> reactions = terms.A.T @ solution.multipliers
+            >>> np.allclose(terms.M @ solution.accelerations, terms.forces + reactions)
+            True
+        """
         nv, count = len(self._v), len(self.rows)
         mass, jacobian = np.zeros((nv, nv)), np.zeros((count, nv))
         forces, rates = np.empty(nv), np.empty(len(self._q))
@@ -192,7 +318,26 @@ class System:
         *,
         internal: Given = None,
     ) -> Solution:
-        """q', v' and the rows' forces, under the applied generalised force `tau`."""
+        """Solve the equations for the accelerations and the constraint forces.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+            tau: An applied force or torque for each entry of v, in N or N m. By default none.
+            internal: The states of tyres and motors.
+
+        Returns:
+            `rates, accelerations, multipliers`.
+
+        Raises:
+            SingularError: An ideal contact is in a singular pose, or a motion moves no mass.
+
+        Examples:
+            >>> tau = [0, 0, 0, 0, 0, 0, 0.1, 0.1]  # on both axles
+            >>> print(system.solve(tau=tau).accelerations[0].round(3))  # forward, in m/s^2
+            0.46
+        """
         spaces = list(self._run(commands.SOLVE, q, v, time, tau, internal=internal))
         return Solution(
             np.concatenate([space.arrays["by_coordinate"] for space in spaces]),
@@ -208,7 +353,29 @@ class System:
     def rhs(
         self, t: float, y: ArrayLike, tau: Given | Callable[[float, Array, Array], Given] = None
     ) -> Array:
-        """y' for y = `state`, as scipy's `solve_ivp` calls it. `tau` may be tau(t, q, v)."""
+        """Give the rate of a state, in the form that scipy's `solve_ivp` calls.
+
+        `solve_ivp` lets the constraints drift by about its tolerance, and knows nothing of landing
+        or sticking. `nh.simulate` handles all three.
+
+        Args:
+            t: The time, in s.
+            y: q, v and the internal states in one vector, as in `state`.
+            tau: As for `solve`, or a function `tau(t, q, v)` that returns it.
+
+        Returns:
+            y', of the same shape.
+
+        Raises:
+            SingularError: As for `solve`.
+
+        Examples:
+            >>> from scipy.integrate import solve_ivp
+            >>> tau = [0, 0, 0, 0, 0, 0, 0.1, 0.1]
+            >>> path = solve_ivp(system.rhs, (0, 1), system.state, args=(tau,))
+            >>> print(path.y[9, -1].round(2))  # its speed
+            0.46
+        """
         nq, end = len(self._q), len(self._q) + len(self._v)
         hint = "q, v and then internal" if self.internal_states else "q and then v"
         state = _vector("y", y, end + len(self._internal), hint)
@@ -222,7 +389,29 @@ class System:
     def project(
         self, q: Given = None, v: Given = None, time: float | None = None
     ) -> tuple[Array, Array]:
-        """Put a state on the ideal contacts, as `scene.add` does, and close its loops."""
+        """Put a state on the ideal contacts, as `nh.Scene.add` does, and close its loops.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+
+        Returns:
+            The nearest q and v that obey them.
+
+        Raises:
+            AssemblyError: There is no such pose nearby.
+
+        Examples:
+            >>> ball = load("ball", (0, 2, 0.1))
+            >>> _ = scene.add(nh.Ball(ball, radius=0.1))
+            >>> both = scene.system()
+            >>> q = both.q
+            >>> q[both.q_slice(ball)][2] = 0.5
+            >>> q, v = both.project(q)
+            >>> print(q[both.q_slice(ball)][2].round(9))
+            0.1
+        """
         spaces = list(self._run(commands.ASSEMBLE, q, v, time))
         placed = np.concatenate([space.q for space in spaces])
         for i in self._catalogue.quaternions:
@@ -233,14 +422,44 @@ class System:
     def link_pose(
         self, body: int, link: int | str = -1, q: Given = None, time: float | None = None
     ) -> tuple[Array, Array]:
-        """The position and the rotation matrix of a link's URDF frame."""
+        """Find a link's URDF frame in the world.
+
+        Args:
+            body: pybullet's id.
+            link: The link.
+            q: The coordinates, of shape (nq,).
+            time: On the scene's clock, in s.
+
+        Returns:
+            Its position in m, of shape (3,), and its rotation matrix, of shape (3, 3).
+
+        Examples:
+            >>> position, rotation = system.link_pose(robot, "left_wheel")
+            >>> position.round(3)
+            array([0. , 0.2, 0.1])
+        """
         index = self._catalogue.joint(body, link).number
         return next(self._run(commands.EVALUATE, q, None, time, body=body)).link_pose(body, index)
 
     def energy(
         self, q: Given = None, v: Given = None, time: float | None = None, *, internal: Given = None
     ) -> float:
-        """Kinetic, gravitational, the springs' and the tyres'. Height counts from the origin."""
+        """Work out the mechanical energy.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+            internal: The states of tyres and motors.
+
+        Returns:
+            The kinetic and gravitational energy and that of springs and tyres, in J. Height counts
+            from the origin.
+
+        Examples:
+            >>> round(system.energy(v=[2, 0, 0, 0, 0, 0, 0, 0]) - system.energy(), 9)
+            8.5
+        """
         # A carcass's stiffness follows its load, which only a solve finds.
         command = commands.SOLVE if self.internal_states else commands.EVALUATE
         spaces = self._run(command, q, v, time, internal=internal)
@@ -255,14 +474,43 @@ class System:
         body: int | None = None,
         about: Given = None,
     ) -> masses.Momentum:
-        """Linear and angular momentum, of all bodies or one, about a point or their mass centre."""
+        """Work out the linear and angular momentum.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            v: The velocities, of shape (nv,).
+            time: On the scene's clock, in s.
+            body: One body. By default all.
+            about: The point of the world for the angular momentum, in m. By default their centre of
+                mass.
+
+        Returns:
+            `linear, angular`.
+
+        Examples:
+            >>> system.momentum(v=[2, 0, 0, 0, 0, 0, 0, 0]).linear
+            array([8.5, 0. , 0. ])
+        """
         point = None if about is None else np.array(arguments.vector("about", about))
         return masses.momentum(self._frames(q, v, time, body), point)
 
     def mass_properties(
         self, q: Given = None, time: float | None = None, *, body: int | None = None
     ) -> masses.MassProperties:
-        """Of all bodies or one, as if the joints were locked. A fixed base does not count."""
+        """Work out the mass and inertia as if the joints were locked. A fixed base does not count.
+
+        Args:
+            q: The coordinates, of shape (nq,).
+            time: On the scene's clock, in s.
+            body: One body. By default all.
+
+        Returns:
+            `mass, center, inertia, principal_moments, principal_axes`.
+
+        Examples:
+            >>> round(system.mass_properties().mass, 9)
+            4.25
+        """
         return masses.mass_properties(self._frames(q, None, time, body))
 
     def _frames(self, q: Given, v: Given, time: float | None, body: int | None) -> np.ndarray:

@@ -33,10 +33,14 @@ class Brush(TyreLaw):
             default, it gives the curve a peak. One number is that along the heading.
         camber: The force for a radian of lean, over the load. It acts towards the lean.
         trail: How far behind the contact point the side force acts at small slip, in m.
-        relaxation: The distance that the tyre rolls while its force builds up, in m.
+        relaxation: The distance that the tyre rolls while its force builds up, in m. It gives the
+            wheel two internal states.
 
-    Example:
-        >>> scene.add_wheels(robot, friction=nh.Brush(0.9, cornering=12, relaxation=0.05))
+    Examples:
+        >>> tyre = nh.Brush(0.9, cornering=12, relaxation=0.05)
+        >>> wheels = scene.add_wheels(load("diff_drive", (0, 2, 0.1)), friction=tyre)
+        >>> tyre.forces(0, [0.01, 0.1, 0.5], 100).fy.round(1)
+        array([-11.5, -74.7, -90. ])
     """
 
     friction: float | Pair | str

@@ -33,7 +33,22 @@ class Traits(NamedTuple):
 
 
 class Forces(NamedTuple):
-    """The ground's force on a tyre, in N, and its moment about the contact point, in N m."""
+    """The ground's force on a tyre and its moment about the contact point: a named tuple.
+
+    Each field has the shape to which the arguments of `forces` broadcast.
+
+    Attributes:
+        fx: Forward, in N. It has the sign of the slip ratio.
+        fy: To the left, in N. A positive slip angle or camber makes it negative.
+        mx: The overturning moment, in N m.
+        my: The rolling resistance, in N m.
+        mz: The aligning moment, in N m. A positive slip angle makes it positive.
+
+    Examples:
+        >>> fx, fy, mx, my, mz = nh.LinearSlip(1000, trail=0.05).forces(0, 0.01, 100)
+        >>> print(fy.round(2), mz.round(2))
+        -10.0 0.5
+    """
 
     fx: Array
     fy: Array
@@ -43,7 +58,17 @@ class Forces(NamedTuple):
 
 
 class TyreLaw:
-    """A law that turns slip and load into force."""
+    """What `nh.Brush`, `nh.LinearSlip` and `nh.MagicFormula` share: slip and load give a force.
+
+    Pass one as a `friction`. It cannot be assigned to, but each of its arguments is a parameter for
+    `nh.Scene.change` and `nh.Plant`.
+
+    The axes are ISO's: x along the wheel's heading, y to the left and z up. Forward is the base
+    link's +x, or its +y where the axles lie along x, whichever way a joint's axis points.
+
+    Examples:
+        >>> tyre = nh.Brush(1.0)
+    """
 
     _NUMBER: ClassVar[int]  # in `dynamics.tyres.laws`
 
@@ -57,24 +82,29 @@ class TyreLaw:
         speed: ArrayLike | None = None,
         pressure: ArrayLike | None = None,
     ) -> Forces:
-        """Return the steady forces and moments, in ISO axes: x forward, y to the left and z up.
+        """Work out the steady forces and moments.
 
         The arguments are numbers or arrays, and broadcast against each other.
 
         Args:
-            slip_ratio: The rolling speed less the forward speed, over the size of the latter. It
-                is positive when the wheel drives, and -1 when it is locked.
-            slip_angle: Of the centre's velocity, to the left of the heading, in rad.
+            slip_ratio: The rolling speed less the forward speed, over the size of the latter. It is
+                positive when the wheel drives, and -1 when it is locked.
+            slip_angle: Of the centre's velocity, to the left of the heading, from -pi/2 to pi/2.
             load: The normal force, in N. With none, all forces are 0.
-            camber: The lean of the wheel's top to the right, in rad.
-            speed: The forward speed, in m/s. By default it rolls forward, at a file's LONGVL.
+            camber: The lean of the wheel's top to the right, from -pi/2 to pi/2.
+            speed: The forward speed, in m/s. By default it rolls forward, at a file's `LONGVL`. In
+                reverse, the trail and my change their sign.
             pressure: In Pa, by default the law's own. Only files of version 6 depend on it.
 
         Returns:
-            The named tuple `fx, fy, mx, my, mz`, in N and N m.
+            `fx, fy, mx, my, mz`, in N and N m.
 
-        Example:
-            >>> nh.Brush(1.0).forces(0.0, np.linspace(-0.2, 0.2, 41), 4000.0).fy
+        Raises:
+            InputError: It is a `Brush` whose friction is "pybullet", and no scene has given it any.
+
+        Examples:
+            >>> tyre.forces([[0.0], [0.1]], np.linspace(-0.2, 0.2, 41), 4000).fy.shape
+            (2, 41)
         """
         given = {"slip_ratio": slip_ratio, "slip_angle": slip_angle, "load": load, "camber": camber}
         given |= {k: x for k, x in (("speed", speed), ("pressure", pressure)) if x is not None}

@@ -15,20 +15,26 @@ _ADDITIONS = ("camber", "trail", "relaxation")
 
 @dataclass(frozen=True, init=False, repr=False)
 class LinearSlip(TyreLaw):
-    """The tyre law: force = -stiffness * slip / (the centre's speed over the ground).
+    """The textbook's tyre: force = -stiffness * slip / (the centre's speed over the ground).
 
     The contact can lift off.
 
     Args:
         longitudinal: In N for a unit of slip ratio.
         cornering: In N/rad. It defaults to `longitudinal`.
-        friction: Caps the force at that multiple of the normal force.
+        friction: Caps the force at that multiple of the normal force. Give one if motors can lift a
+            wheel: without a cap, the whole force comes and goes with the least load, and the robot
+            may hop.
         camber: The force for a radian of lean, in N/rad. It acts towards the lean.
         trail: How far behind the contact point the side force acts, in m.
-        relaxation: The distance that the tyre rolls while its force builds up, in m.
+        relaxation: The distance that the tyre rolls while its force builds up, in m. It gives the
+            wheel two internal states.
 
-    Example:
-        >>> scene.add_wheels(car, friction=nh.LinearSlip(8e4, 4e4, friction=1.0, relaxation=0.3))
+    Examples:
+        >>> tyre = nh.LinearSlip(8e4, 4e4, friction=1.0)
+        >>> wheels = scene.add_wheels(load("car", (0, 5, 0)), friction=tyre)
+        >>> tyre.forces([0.01, 0.1], 0, 4000).fx.round()
+        array([ 800., 4000.])
     """
 
     longitudinal: float

@@ -15,23 +15,29 @@ from .tir_file import TirFile, read_tir
 
 
 class MagicFormula(TyreLaw):
-    """The tyre law: force = load D sin(C atan(Bx - E (Bx - atan Bx))).
+    """Pacejka's curve: force = load D sin(C atan(Bx - E (Bx - atan Bx))).
 
     x is the slip ratio, or the slip angle in rad. With both it is their hypotenuse, and the force
-    opposes the slip. At rest it is dry friction. The contact can lift off.
+    opposes the slip. In a motion, the curve levels off between slips of 1.5 and 3. At rest it is
+    dry friction. The contact can lift off.
 
-    `MagicFormula.load` reads the whole formula from a file.
+    `nh.MagicFormula.load` reads the whole formula from a file.
 
     Args:
         B: The stiffness factor. B C D is the stiffness for a unit of load.
         C: The shape factor. Above 1, the curve has a peak.
         D: The peak, for a unit of load.
         E: The curvature factor, which is at most 1.
-        friction: A factor on the peak, for another road. It leaves the stiffness.
-        relaxation: The distance that the tyre rolls while its force builds up, in m.
+        friction: A factor on the peak, for another road. It leaves the stiffness, and does not
+            follow pybullet's coefficients.
+        relaxation: The distance that the tyre rolls while its force builds up, in m. It gives the
+            wheel two internal states.
 
-    Example:
-        >>> scene.add_wheels(car, friction=nh.MagicFormula(10, 1.9, 1.0, 0.97))
+    Examples:
+        >>> tyre = nh.MagicFormula(10, 1.9, 1.0, 0.97)
+        >>> wheels = scene.add_wheels(load("car", (0, 5, 0)), friction=tyre)
+        >>> print(tyre.forces(np.linspace(0, 1, 101), 0, 4000).fx.max().round())
+        4000.0
     """
 
     _NUMBER = laws.MAGIC_FORMULA
@@ -66,19 +72,48 @@ class MagicFormula(TyreLaw):
 
     @staticmethod
     def load(path: str | os.PathLike[str], *, friction: float = 1.0) -> "FileFormula":
-        """Read a .tir file of version 5.2 (PAC2002), 6.1 or 6.2, of at most 1 MB.
+        """Read a tyre from a .tir file of version 5.2 (PAC2002), 6.1 or 6.2.
+
+        The file may have up to 1 MB, and any line ends, letter case, encoding and `[UNITS]`. Tables
+        and foreign sections are passed over. Turn slip, `LMUV`, `USE_MODE` and the belt's dynamics
+        do not act. The shipped "car.tir" has typical numbers for a car of 1500 kg, and is fitted to
+        no measurement.
+
+        Declare the wheel with the unloaded radius. It rolls on the file's effective one, and is
+        rigid along its normal unless you give its contact a `stiffness`.
+
+        `forces` gives the file's own values, with the slip angle and the camber entering as angles.
+        A motion differs from them in these ways:
+
+        - On the other side of the vehicle from `TYRESIDE`, by default the left, the tyre is
+          mirrored.
+        - Below `VXLOW`, usually 1 m/s, its offsets, camber thrust, mx and mz fade out. Its rolling
+          resistance does below 0.1 m/s.
+        - Between slips of 1.5 and 3, as when a wheel spins at rest, it passes into dry friction.
+        - Below 5 % of the nominal load and above `FZMAX`, taken as 2 to 3 times the nominal, its
+          forces are in proportion to the load.
+        - Beyond `CAMMIN` or `CAMMAX`, the camber counts as that limit.
+        - A weight of combined slip is never negative.
+        - If the file has no combined slip for a direction, a friction ellipse takes its place. With
+          none for either, `forces` has the ellipse too, and this call warns.
+        - On a wheel of another radius, its moments and relaxation lengths scale with that. The
+          automatic scene warns if the radius or the load is far off.
 
         Args:
             path: The file.
             friction: A factor on the file's friction, for another road.
 
         Returns:
-            The law. It has the file's `name`, `version`, `radius` in m, `nominal_load` in N and
-            `pressure` in Pa, and its `coefficients` in SI units.
+            The law, with the file's key figures.
 
-        Example:
+        Raises:
+            InputError: The file cannot be read or used. The message gives the line and the cause.
+
+        Examples:
             >>> tyre = nh.MagicFormula.load(nh.urdf_path("car.tir"))
-            >>> scene.add_wheels(car, friction=tyre)
+            >>> braking = tyre.forces(np.linspace(-1, 0, 101), 0, 4000).fx / 4000
+            >>> print(braking.min().round(1), braking[0].round(1))  # at the peak, and locked
+            -1.1 -0.8
         """
         law = FileFormula(read_tir(path), friction)
         if not any(law._file.combines):
@@ -121,7 +156,13 @@ class MagicFormula(TyreLaw):
 
 
 class FileFormula(MagicFormula):
-    """The law that `MagicFormula.load` returns."""
+    """The tyre law that `nh.MagicFormula.load` returns. It has no B, C, D or E.
+
+    Examples:
+        >>> tyre = nh.MagicFormula.load(nh.urdf_path("car.tir"))
+        >>> tyre.name, tyre.version, tyre.radius, tyre.coefficients["FNOMIN"] == tyre.nominal_load
+        ('car.tir', '6.1', 0.316, True)
+    """
 
     _NUMBER = laws.TIR
 
@@ -132,7 +173,7 @@ class FileFormula(MagicFormula):
 
     @property
     def name(self) -> str:
-        """Of the file, without its folder."""
+        """The file's name, without its folder."""
         return os.path.basename(self._file.path)
 
     @property
@@ -147,12 +188,12 @@ class FileFormula(MagicFormula):
 
     @property
     def radius(self) -> float:
-        """Unloaded, in m."""
+        """The unloaded radius, in m."""
         return self._file.values["UNLOADED_RADIUS"]
 
     @property
     def nominal_load(self) -> float:
-        """In N."""
+        """The file's `FNOMIN`, in N."""
         return self._file.values["FNOMIN"]
 
     @property
