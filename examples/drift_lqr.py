@@ -5,7 +5,6 @@ That motion is unstable: with the controls held, a small knock ends it.
 """
 
 import argparse
-from collections.abc import Callable
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -35,12 +34,12 @@ def build() -> tuple[nh.Scene, int]:
 
 
 def drive(
-    scene: nh.Scene, car: int, control: Callable[[], np.ndarray], seconds: float
+    scene: nh.Scene, car: int, linear: nh.LinearSystem, gain: np.ndarray, seconds: float
 ) -> np.ndarray:
     """Each row has x, y, the heading, the angle of side slip and the steering angle."""
     rows = []
     for step in range(round(seconds / DT)):
-        steer, rate = np.add((STEER, WHEEL_RATE), control())
+        steer, rate = (STEER, WHEEL_RATE) - gain @ linear.deviation(scene)
         angles, rates, forces = [np.clip(steer, -LOCK, LOCK)] * 2, [rate] * 2, [TORQUE] * 2
         p.setJointMotorControlArray(car, STEERING, p.POSITION_CONTROL, angles, forces=forces)
         p.setJointMotorControlArray(
@@ -76,7 +75,7 @@ def main(gui: bool = False, out: str | None = None) -> dict[str, np.ndarray]:
         runs = {}
         for name, used, seconds in (("LQR", gain, 9), ("controls held", 0 * gain, 3.5)):
             drift.apply(scene)
-            runs[name] = drive(scene, car, lambda K=used: -K @ linear.deviation(scene), seconds)
+            runs[name] = drive(scene, car, linear, used, seconds)
             print(f"{name:>13}: the side slip ends at {np.degrees(runs[name][-1, 3]):.1f}°")
         p.disconnect()
     draw(runs, gui, out)
@@ -90,7 +89,9 @@ def draw(runs: dict[str, np.ndarray], gui: bool, out: str | None) -> None:
     for name, run in runs.items():
         (line,) = axes["a"].plot(run[:, 0], run[:, 1], label=name)
         x, y, yaw = run[::120, :3].T  # an arrow along the car, twice a second
-        axes["a"].quiver(x, y, np.cos(yaw), np.sin(yaw), color=line.get_c(), pivot="mid", scale=14)
+        axes["a"].quiver(
+            x, y, np.cos(yaw), np.sin(yaw), color=line.get_color(), pivot="mid", scale=14
+        )
         for key, column in (("b", 3), ("c", 4)):
             axes[key].plot(DT * np.arange(len(run)), np.degrees(np.unwrap(run[:, column])))
     axes["a"].set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
