@@ -13,9 +13,9 @@ from .bullet.client import Client
 from .bullet.surfaces import read_surface
 from .bullet.watched import LOCK
 from .contacts import Contact, DCMotor, Spring, arguments
-from .contacts.cushion import Given, as_cushion
 from .contacts.friction import PYBULLET, follows_pybullet
 from .contacts.grounds import Ground, as_ground, world_or_plane
+from .contacts.normal_spring import Given, as_normal_spring
 from .coupling.binding import resolve_ground
 from .coupling.changes import change
 from .coupling.island import Island
@@ -258,7 +258,7 @@ class Scene:
             >>> left.link, left.radius, left.friction.static
             (0, 0.1, 0.8)
         """
-        cushion = as_cushion(stiffness, damping)
+        normal_spring = as_normal_spring(stiffness, damping)
         self._stepper.catch_up(floors=False)
         lookup = self._roster.lookup()
         body = lookup(arguments.body_id(body)).id
@@ -272,7 +272,7 @@ class Scene:
             friction=friction,
             overrides=overrides,
             profile=profile,
-            cushion=cushion,
+            normal_spring=normal_spring,
         )
         refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])

@@ -3,9 +3,8 @@ from numpy.typing import ArrayLike
 from ..model.arrays import ORIGIN
 from ..model.touches import TouchSpec
 from . import arguments
+from .compliant import CompliantContact
 from .contact import Site
-from .cushion import Given, as_cushion
-from .cushioned import Cushioned
 from .friction import (
     Friction,
     Law,
@@ -13,9 +12,10 @@ from .friction import (
     sphere_rows,
 )
 from .grounds import Ground
+from .normal_spring import Given, as_normal_spring
 
 
-class Ball(Cushioned):
+class Ball(CompliantContact):
     """A sphere that rolls.
 
     It has three constraint rows: the gap, and the two components of slip. It has no singular pose.
@@ -53,7 +53,7 @@ class Ball(Cushioned):
         damping: Given = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
-        self._cushion = as_cushion(stiffness, damping)
+        self._normal_spring = as_normal_spring(stiffness, damping)
         self.radius = arguments.non_negative("radius", radius)
         self.center = arguments.vector("center", center)
         self._check_law(self.friction)

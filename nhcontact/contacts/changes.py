@@ -7,10 +7,10 @@ from typing import Any
 
 from .ball import Ball
 from .contact import Contact
-from .cushion import Cushion
 from .disc import Disc
 from .ellipsoid import Ellipsoid
 from .friction import Coulomb, Law
+from .normal_spring import NormalSpring
 from .spring import Spring
 
 
@@ -24,8 +24,8 @@ def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
             "profile": tuple((y, r + growth) for y, r in contact.profile),
             "_is_measured": False,
         }
-    if given := {name: x for name, x in values.items() if name in Cushion._fields}:
-        own["_cushion"] = contact._cushion._replace(**given)
+    if given := {name: x for name, x in values.items() if name in NormalSpring._fields}:
+        own["_normal_spring"] = contact._normal_spring._replace(**given)
     vars(other).update(own, friction=changed_law(contact, values), _reader=contact._reader)
     return other
 

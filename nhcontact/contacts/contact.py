@@ -12,9 +12,9 @@ from ..model.bodies import Body
 from ..model.readings import STATES, ContactReading
 from ..model.touches import GroundSpec, RowSpec, TouchSpec
 from . import arguments
-from .cushion import RIGID
 from .friction import Friction, Law, as_law, follows_pybullet
 from .grounds import Ground, as_ground
+from .normal_spring import RIGID
 
 # Below this sine between its axis and the ground's normal, a rim or blade has no direction.
 LEAST_SINE = 1e-4
@@ -88,7 +88,7 @@ class Contact:
         41.6925
     """
 
-    _cushion = RIGID
+    _normal_spring = RIGID
 
     def __init__(self, body: int, link: int | str, ground: Ground, friction: Friction) -> None:
         self.body = arguments.body_id(body)

@@ -11,9 +11,8 @@ from ..model.arrays import ORIGIN
 from ..model.kinds import ACROSS, ALONG, ROLL
 from ..model.touches import Profile, RowSpec, TouchSpec
 from . import arguments
+from .compliant import CompliantContact
 from .contact import LEAST_SINE, Site
-from .cushion import Given, as_cushion
-from .cushioned import Cushioned
 from .friction import (
     PYBULLET,
     Friction,
@@ -24,13 +23,14 @@ from .friction import (
     without_tyre,
 )
 from .grounds import Ground
+from .normal_spring import Given, as_normal_spring
 from .profiles import Points, as_profile, checked_radius
 
 # Within this sine of flat, points of the rim take over from the rolling contact.
 NEARLY_FLAT = 0.01
 
 
-class Disc(Cushioned):
+class Disc(CompliantContact):
     """A wheel or a coin, which rolls and may lean.
 
     It has three constraint rows: the gap, and the slip along and across its heading. For an ideal
@@ -89,7 +89,7 @@ class Disc(Cushioned):
         damping: Given = None,
     ) -> None:
         super().__init__(body, link, ground, friction)
-        self._cushion = as_cushion(stiffness, damping)
+        self._normal_spring = as_normal_spring(stiffness, damping)
         points = as_profile(profile)
         is_open = radius is None and is_pybullets(profile)  # until a scene has measured it
         self.radius = math.nan if is_open else checked_radius(radius, points)

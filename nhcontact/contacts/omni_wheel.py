@@ -5,10 +5,10 @@ from ..model.kinds import ALONG
 from ..model.touches import TouchSpec
 from . import arguments
 from .contact import Site
-from .cushion import Given
 from .disc import Disc
 from .friction import Friction, Law, grip_rows, require_no_moments
 from .grounds import Ground
+from .normal_spring import Given
 
 
 class OmniWheel(Disc):

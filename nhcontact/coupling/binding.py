@@ -24,9 +24,9 @@ from ..bullet.surfaces import (
 from ..bullet.tracked import TrackedBody
 from ..contacts import Brush, Contact, Disc, OmniWheel, Pfaffian, Planar, Plane, Skate, World
 from ..contacts.contact import Site
-from ..contacts.cushion import RIGID
 from ..contacts.friction import PYBULLET, Coulomb, dry_part, is_thin, scale_grip, without_tyre
 from ..contacts.grounds import Shape
+from ..contacts.normal_spring import RIGID
 from ..contacts.tyres.law import TyreLaw
 from ..dynamics.custom_rows import call_rows
 from ..dynamics.solver.tolerances import UNLIMITED
@@ -121,8 +121,9 @@ class Binding:
             fields["restitution"] = dry.restitution
             fields["tangential_restitution"] = dry.tangential_restitution
         fields["stiffness"], fields["damping"] = self._padding
-        fields["feels_terrain"] = contact._cushion.stiffness == PYBULLET
-        if contact.friction is None and contact._cushion != RIGID:  # It grips while it is down.
+        fields["combines_stiffness"] = contact._normal_spring.stiffness == PYBULLET
+        # It grips while it is down.
+        if contact.friction is None and contact._normal_spring != RIGID:
             vars(contact := copy(contact))["friction"] = Coulomb(UNLIMITED)
         touches = contact._touches(site)
         if self._surfaces:
@@ -186,8 +187,8 @@ class Binding:
 
     def _read_padding(self, read: SurfaceReader) -> tuple[float, float]:
         """On nh.World, each piece adds its own."""
-        stiffness, damping = cushion = self.contact._cushion
-        own = read(self.tread) if cushion.follows_pybullet else PLAIN
+        stiffness, damping = normal_spring = self.contact._normal_spring
+        own = read(self.tread) if normal_spring.follows_pybullet else PLAIN
         damping = own.damping if isinstance(damping, str) else damping
         if not isinstance(stiffness, str):
             return stiffness, damping

@@ -13,10 +13,10 @@ from ..bullet.surfaces import read_surface, surface_reader
 from ..bullet.tracked import TrackedBody
 from ..contacts import arguments
 from ..contacts.changes import changed_contact, changed_law
-from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
-from ..contacts.cushioned import Cushioned
+from ..contacts.compliant import CompliantContact
 from ..contacts.dc_motor import FIELDS
 from ..contacts.friction import Law, LinearSlip
+from ..contacts.normal_spring import PYBULLETS, RIGID, NormalSpring, as_normal_spring
 from ..contacts.tyres.law import TyreLaw
 from ..errors import InputError, UnsupportedError
 from ..model.fittings import DCMotorSpec
@@ -57,8 +57,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
         label = tracked.model.label(index)
         surface = {k: _coefficient(k, label, x) for k, x in values.items() if k in _OF_SURFACES}
         values = {name: value for name, value in values.items() if name not in surface}
-    cushions = _wanted_cushions(stepper, own, values)
-    values = {k: x for k, x in values.items() if not (cushions and k in Cushion._fields)}
+    normal_springs = _wanted_normal_springs(stepper, own, values)
+    values = {k: x for k, x in values.items() if not (normal_springs and k in NormalSpring._fields)}
     laws, values = _wanted_laws(own, values)
     targets = [parameters.find((body, index, name)) for name in values]
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
@@ -84,8 +84,8 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
     for binding, law in laws.items():
         vars(binding.contact)["friction"] = law
         _rebuild(stepper, binding)
-    for binding, cushion in cushions.items():
-        _change_cushion(stepper, binding, cushion)
+    for binding, normal_spring in normal_springs.items():
+        _change_normal_spring(stepper, binding, normal_spring)
     stepper.catch_up()
     if island and any(
         target.places[0].parameter.name in (*_PLACES, "radius") for target in targets
@@ -104,39 +104,46 @@ def _coefficient(name: str, label: str, value: Any) -> float:
     return checked
 
 
-def _wanted_cushions(
+def _wanted_normal_springs(
     stepper: Stepper, own: list[Binding], values: Mapping[str, Any]
-) -> dict[Binding, Cushion]:
+) -> dict[Binding, NormalSpring]:
     """Even a rigid contact can be given one, unless a spring on its link has those names."""
-    if values.keys().isdisjoint(Cushion._fields):
+    if values.keys().isdisjoint(NormalSpring._fields):
         return {}
     sprung = {(x.body, x.joint) for x in stepper.roster.springs.values()}
     found = {}
     for binding in own:
         contact = binding.contact
-        if isinstance(contact, Cushioned) and (contact.body, binding.link) not in sprung:
+        if isinstance(contact, CompliantContact) and (contact.body, binding.link) not in sprung:
             link = read_surface(stepper.client, binding.tread)
             pairs = zip(
-                contact._cushion,
+                contact._normal_spring,
                 (link.stiffness, link.damping * (link.stiffness > 0.0)),
                 strict=True,
             )
             stiffness, damping = (its if isinstance(x, str) else x for x, its in pairs)
             stiffness = values.get("stiffness", stiffness or None)
-            found[binding] = as_cushion(
+            found[binding] = as_normal_spring(
                 stiffness, values.get("damping", damping * (stiffness is not None))
             )
     return found
 
 
-def _change_cushion(stepper: Stepper, binding: Binding, cushion: Cushion) -> None:
+def _change_normal_spring(stepper: Stepper, binding: Binding, normal_spring: NormalSpring) -> None:
     """One that follows pybullet goes on doing so, unless it is made rigid."""
     client, contact = stepper.client, binding.contact
-    if contact._cushion == PYBULLETS and cushion != RIGID and not cushion.follows_pybullet:
-        told = {"contactStiffness": cushion.stiffness, "contactDamping": cushion.damping}
+    if (
+        contact._normal_spring == PYBULLETS
+        and normal_spring != RIGID
+        and not normal_spring.follows_pybullet
+    ):
+        told = {
+            "contactStiffness": normal_spring.stiffness,
+            "contactDamping": normal_spring.damping,
+        }
         _tell_pybullet(client, *binding.tread, told)
         return
-    contact._cushion = cushion
+    contact._normal_spring = normal_spring
     binding.follow_surfaces(client, surface_reader(client))
     _rebuild(stepper, binding)
 

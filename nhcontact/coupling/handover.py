@@ -68,8 +68,8 @@ def _pass_touches(old: Island, new: Island) -> None:
                 tally["piece"] = pieces.get(old.space.patches[tally["piece"]].link, -1)
                 tally["has_touched"] &= tally["piece"] >= 0
         touches["tally"][new.touches[contact]] = tallies
-    if old.space.state["unbound"]:
-        new.space.state["unbound"] = True
+    if old.space.state["is_unilateral"]:
+        new.space.state["is_unilateral"] = True
         rows["ideal"] &= ~rows["declared_ideal"]
     if old.slots and new.slots:
         new.slots.take_over(old.slots, set(old.party.movers).difference(new.party.movers))

@@ -7,7 +7,7 @@ from ..bullet.floors import Floors
 from ..bullet.record.record import Record
 from ..bullet.replaced import AT_THE_FLOOR
 from ..bullet.tracked import TrackedBody
-from ..contacts.cushion import RIGID
+from ..contacts.normal_spring import RIGID
 from ..errors import warn
 from ..model import kinds
 from .binding import Binding
@@ -81,7 +81,7 @@ def _replaced_settings(record: Record, bindings: list[Binding]) -> Iterator[tupl
         for body, link in (own, *binding.floors):
             dynamics = record.bodies[body].dynamics if body in record.bodies else {}
             for name in (name for name in AT_THE_FLOOR if dynamics.get((link, name))):
-                if name == "contactStiffness" and binding.contact._cushion != RIGID:
+                if name == "contactStiffness" and binding.contact._normal_spring != RIGID:
                     continue
                 yield (
                     name,

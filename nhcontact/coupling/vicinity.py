@@ -32,7 +32,7 @@ class Vicinity:
     def __init__(
         self, scenery: Scenery, space: Workspace, robots: list[TrackedBody], owners: list[int]
     ) -> None:
-        """`owners` has the body of each seeker of the terrain."""
+        """`owners` has the body of each collider of the terrain."""
         self._scenery, self._space, self._robots, self._owners = scenery, space, robots, owners
         q, slices = space.q.data, space.tree.q_slices
         self._places = {x.id: q[slices[x.id]][:3] for x in robots if x.floats}  # live views
@@ -71,12 +71,12 @@ class Vicinity:
 
     def _measure(self) -> None:
         """Each robot's radius about its base, as its joints stood at the last evaluation."""
-        frames, seekers = self._space.tree.frames, self._space.arrays["seekers"]
-        seekers = seekers[seekers["shape"]["on_terrain"]]
-        shapes, origins = seekers["shape"], frames["origin"]
+        frames, colliders = self._space.tree.frames, self._space.arrays["colliders"]
+        colliders = colliders[colliders["shape"]["on_terrain"]]
+        shapes, origins = colliders["shape"], frames["origin"]
         own = shapes["frame"]
         apart = np.linalg.norm(origins[own] - origins[frames["root"][own]], axis=1)
-        size = shapes["core_radii"].max(1) + shapes["padding"] + seekers["half_width"]
+        size = shapes["core_radii"].max(1) + shapes["padding"] + colliders["half_width"]
         radii = (apart + np.linalg.norm(shapes["center"], axis=1) + size).tolist()
         self.radii = dict.fromkeys(self._owners, 0.01)
         for body, radius in zip(self._owners, radii, strict=True):

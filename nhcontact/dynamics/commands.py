@@ -1,4 +1,4 @@
-"""The one door into the solver, so that it is compiled and loaded once."""
+"""The solver's single entry point, so that it is compiled and loaded once."""
 
 from functools import cache
 
@@ -27,16 +27,16 @@ FORGET = _FORGET  # drop the forces and modes of earlier steps
 ASSEMBLE = _ASSEMBLE  # put the state on the ideal constraints
 EVALUATE = _SURVEY | _FILL | _ENERGY  # M, f, A and q', with the spare touches
 SOLVE = _SURVEY | _FILL | _SOLVE | _RECORD  # also v' and the contact forces, as sample 0
-ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # every sample, a span apart
-ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # the same, straight after it and with its span
+ROLL_OUT = _FILL | _SOLVE | _ALL_SPANS | _RECORD  # record every sample, a span apart
+ROLL_ON = _RESUME | _SOLVE | _ALL_SPANS | _RECORD  # continue a ROLL_OUT, with the same span
 ADVANCE = _FILL | _SOLVE | _ONE_SPAN  # one span, from forgotten modes and with no record
 # A step in parts, between which the caller may change tau and the motors
 BEGIN = _FILL
 BEGIN_AGAIN = _FILL | _UNCHANGED  # Nothing but tau and the motors has changed since the last step.
-AIM = _AIM  # the drives, for a period of one span
+AIM = _AIM  # set the drives' targets for a period of one span
 SETTLE = _SOLVE
 STEP = _REFILL | _SOLVE | _ONE_SPAN
-SEPARATE = _FILL | _SEPARATE  # the shapes that have run into each other in the last span
+SEPARATE = _FILL | _SEPARATE  # push apart shapes that overlap after the last span
 
 SOURCES = (*terrain_calls.SOURCES, "dynamics/commands.py", "dynamics/solver")
 LONGEST_HORIZON = 0.01  # s
@@ -60,7 +60,7 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     if command & _ASSEMBLE:
         assemble(w)
     if command & _SURVEY:
-        _wake_spares(w)
+        _enable_spares(w)
     if command & _FILL:
         if not (command & _UNCHANGED and w.is_evaluated):
             evaluate(w)
@@ -90,9 +90,9 @@ def _spans(w: Work, command: int) -> int:
 
 
 @kernel
-def _wake_spares(w: Work) -> None:
+def _enable_spares(w: Work) -> None:
     for touch in w.model.touches:
-        touch.defined |= touch.spare and touch.seeker < 0 and not touch.is_collision
+        touch.defined |= touch.spare and touch.collider < 0 and not touch.is_collision
 
 
 @kernel
@@ -103,7 +103,7 @@ def _forget(w: Work) -> None:
     for row in w.model.rows:
         row.ideal |= row.declared_ideal
         row.mode = HELD if row.ideal else OFF
-        row.force, row.warm_force, row.arrears, row.redundant = 0.0, 0.0, 0.0, False
+        row.force, row.warm_force, row.load_deficit, row.redundant = 0.0, 0.0, 0.0, False
         if row.on_joints:
             row.forward = row.backward = 0.0
     for touch in w.model.touches:
@@ -113,5 +113,5 @@ def _forget(w: Work) -> None:
     for motor in w.model.dc_motors:
         motor.motor_force = motor.servo_force = motor.first_voltage = motor.trail = 0.0
         motor.most_forward = motor.most_backward = 1.0
-    state.hold = state.elapsed = state.last_step = state.rattles = 0.0
-    state.unbound, state.modes = False, OUTDATED
+    state.hold = state.elapsed = state.last_step = state.chatter_count = 0.0
+    state.is_unilateral, state.modes = False, OUTDATED

@@ -9,35 +9,38 @@ KINETIC, STATIC, BROKEN = range(3)  # BROKEN is kinetic, after static friction h
 
 
 class Cost:
-    """One row's. Its impulse, the cost's downward slope, is the nearest one within its limits to
-    preload - stiffness * slip. A tyre's has no limits, and levels off as `tyres.costs` says."""
+    """The cost of one row.
 
-    mate: int  # 1 or -1 if the next or the last cost shares a round limit of radius `upper`; or 0
+    Its impulse, the cost's negative gradient, is preload - stiffness * slip, clamped to its limits.
+    A tyre's impulse has no limits, and saturates as `tyres.costs` describes.
+    """
+
+    mate: int  # offset to the cost that shares its round limit of radius `upper`: 1, -1 or 0
     stiffness: float
     preload: float
     lower: float
     upper: float
     slip: float  # at `Problem.change`
-    is_limited: bool  # at first, a guess
+    is_limited: bool  # The impulse is at a limit. Before the solve, this is a guess.
     is_tyre: bool
-    center: float  # a tyre's: the slip, with `shift`, at which it gives its preload
+    center: float  # of a tyre: the value of slip + shift at which its impulse is `preload`
     shift: float
     softening: float
 
-    is_expected: bool  # to stay within its limits, by that guess
+    is_expected: bool  # The first guess had it within its limits.
     impulse: float
-    slope: float  # of the impulse, downward, against its own slip
-    cross_slope: float  # and against its mate's
+    slope: float  # -d(impulse) / d(slip)
+    cross_slope: float  # -d(impulse) / d(the mate's slip)
     rate: float  # of the slip, along Newton's direction
-    kink: float  # how far along that its impulse leaves its limit
+    kink: float  # the step length at which its impulse leaves its limit
     forecast: float  # the impulse that the last Newton step expected
 
-    # For the passes, which the minimiser knows nothing of
+    # Used by `passes`, and not by the minimiser
     row: int
     is_rigid: bool  # Its stiffness stands for an infinite one.
     support: int  # the cost whose load limits it, or -1
     load: float  # of a support: the impulse that limits its friction
-    miss: float  # its impulse less that, in the last pass. Of a tyre: its law's less its own
+    miss: float  # impulse - load, in the last pass. Of a tyre: the law's impulse - its own
     friction: int
     start_slip: float  # of a tyre
     fitted_slip: float
@@ -46,13 +49,13 @@ class Cost:
 
 class Problem:
     purpose: int
-    span: float  # of time
+    span: float  # the step's duration
     has_tyres: bool
     size: int  # of x
     count: int  # of costs
     matrix: Grid  # A
     momentum: Span[float]  # b
-    lines: Grid  # J, with a line for each cost
+    cost_jacobian: Grid  # J, with a row for each cost
     inverse_levers: Span[float]  # A lever is the length that turns an entry of x into a speed.
     costs: Span[Cost]
     change: Span[float]  # x
@@ -60,7 +63,7 @@ class Problem:
     imbalance: Span[float]  # A x - b
     gradient: Span[float]
     descent: Span[float]  # Newton's direction
-    imbalance_rate: Span[float]  # along that
-    sloped_lines: Grid  # the slopes times J
-    hessian: Grid  # or its factor
+    imbalance_rate: Span[float]  # of `imbalance`, along `descent`
+    weighted_jacobian: Grid  # the slopes times J
+    hessian: Grid  # or its Cholesky factor
     iterations: int  # since the caller cleared it

@@ -8,7 +8,8 @@ from ..model.touches import CustomSpec
 from ..text import quoted
 
 # Central differences over one, two and three steps. At first a step lets the fastest coordinate
-# move by _REACH. It shrinks while the two orders disagree, which shows rows with finer features.
+# move by _REACH. The step shrinks while the two orders disagree, which shows rows with finer
+# features.
 _SIXTH_ORDER, _FOURTH_ORDER = np.array([45.0, -9.0, 1.0]) / 60.0, np.array([8.0, -1.0, 0.0]) / 12.0
 _REACH, _SHRINKINGS = 2e-3, 4
 

@@ -21,9 +21,9 @@ class Spline:
 class Fixture:
     """A point that is fixed in a link, and so moves in its frame when the design changes."""
 
-    link: int  # of the design, or 0 if the point stays as it is
+    link: int  # its index in the design, or 0 if the point never moves
     is_mass_center: bool
-    point: Vec  # otherwise, in the link's URDF frame
+    point: Vec  # in the link's URDF frame, unless it is the centre of mass
 
 
 class Node:
@@ -57,17 +57,18 @@ class Piece:
 
 
 class Vertex:
-    """Of a profile's core. It sweeps a ring, and the line to the next one sweeps a band.
+    """A vertex of a profile's core. It sweeps a ring, and the segment to the next one a band.
 
-    The first and the last lie on the axis. A slope is the part of the ground's normal along that.
+    The first and last vertices lie on the axis. A slope is the axial component of the ground's
+    normal.
     """
 
     station: float  # along the axis, from the centre
     radius: float
     is_convex: bool
     lobe: int  # the convex stretch that its ring and its band belong to
-    inner_station: float  # of a point of the axis that is well behind its ring
-    least_slope: float  # at which its ring counts
+    inner_station: float  # of a point on the axis that is well inside the solid, behind its ring
+    least_slope: float  # the range of slopes in which its ring can touch
     most_slope: float
     slope: float  # at which its band touches
 
@@ -76,8 +77,8 @@ class Feature:
     """A face, edge or corner that is near a shape."""
 
     piece: int
-    kind: int  # of ground
-    anchor: Vec  # local to the piece, as is the next
+    kind: int  # as `Touch.ground`
+    anchor: Vec  # local to the piece, as `direction` is
     direction: Vec
     radius: float
     ring_radius: float
@@ -91,7 +92,7 @@ class Feature:
     rate: float  # of the gap
     slot: int
 
-    # Of a profile. See `Touch`.
+    # For a shape with a profile. See `Touch`.
     part: int  # 2 k for the ring of vertex k, and 2 k + 1 for its band. 0 without a profile
     core_radius: float
     corners: Mat  # of its triangle, or of its round piece's core, from the shape's centre
@@ -107,19 +108,19 @@ class Probe:
     center: Vec
     axis: Vec
     up: Vec
-    lifted: Vec  # the centre, a little off its ground
-    start: Vec  # the same, when the sub-step began
+    lifted: Vec  # the centre, moved a little off its ground
+    start: Vec  # `lifted`, when the sub-step began
     to_shape: Mat
-    thickness: float  # about the shape's core, with the way that it has come
-    part: int  # of a profile, that is being tried
+    thickness: float  # about the shape's core, plus the distance that it has moved
+    part: int  # the part of a profile that is being tested
     cover: int  # the part whose faces hide what lies behind them, or -1
-    shift: float  # along the axle, of the rim that is being tried
-    outset: float  # the same from `lifted`
-    is_side: bool  # It is a side of a wheel with no profile.
-    corners: Mat  # as a feature's
-    hub: Vec  # the centre of a disc that bounds it, with `thickness`
+    shift: float  # the axial offset of the rim that is being tested, from `center`
+    outset: float  # its axial offset from `lifted`
+    is_side: bool  # A side of a wheel with no profile is being tested.
+    corners: Mat  # as in `Feature`
+    hub: Vec  # the centre of a disc that, with `thickness`, bounds the part
     reach: float  # the widest gap that matters
     travel: float  # the least that `reach` may shrink to
-    crowded: bool  # Something is within reach, besides the faces that it stands on.
+    is_near_obstacle: bool  # Something is within reach, besides the faces that it stands on.
     overhangs: bool  # A wheel's rim is beyond an edge, so its sides may stand on floors.
-    walled: bool  # Something of that may be steep.
+    is_near_wall: bool  # One of those obstacles may be steep.

@@ -26,35 +26,35 @@ class DCMotorModel(Constant):
     throttle: float  # unless an input gives it
     is_throttled: bool
     dof: int
-    state: int  # the entry of State.internal that is its voltage, or -1
-    motor_row: int  # that of its joint's velocity or position motor, or -1
-    servo_row: int  # and of PD_CONTROL
+    state: int  # the index of its voltage in State.internal, or -1
+    motor_row: int  # the row of its joint's velocity or position motor, or -1
+    servo_row: int  # the row of its joint's PD_CONTROL, or -1
     gearbox_row: int  # Its two WINDING rows follow this one.
 
 
 class DCMotorState(Lasting):
-    """All but the last are for the program's commands, and hold for a period."""
+    """All fields but `trail` serve the program's commands, and hold for one period."""
 
-    motor_force: float  # the commands' own limits
+    motor_force: float  # the commands' own force limits
     servo_force: float
     first_voltage: float
     most_forward: float  # the voltages that it can reach, in each direction
     most_backward: float
-    trail: float  # by which the voltage would trail the throttle, if that kept its last rate
+    trail: float  # by how much the voltage would lag the throttle, if that kept its last rate
 
 
 class DCMotor(DCMotorState, DCMotorModel):
     command: float  # the torque that inputs ask of it
     present_throttle: float
-    torque: float  # what it gives beside its joint's rows, and not counting friction
+    torque: float  # its torque, without friction and without the forces of its joint's rows
     forward_branch: Branch
     backward_branch: Branch
 
-    # Of the present sub-step
+    # In the present sub-step
     relaxation: int
     start_elapsed: float
     start_voltage: float
     start_throttle: float
-    first_share: float  # of the voltage's way to go, which RK4's first stage is shown
+    first_share: float  # the part of the voltage's transient that RK4's first stage uses
     start_impulse: float
     start_place: float

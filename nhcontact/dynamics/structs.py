@@ -25,16 +25,16 @@ class FrameModel(Constant):
     quaternion: int  # where its quaternion starts in q, or -1
     dof: int  # its first entry of v
     last_dof: int  # the outermost dof that moves it, or -1
-    pivot: Vec  # the joint, local to the parent. FIXED: the origin at `epoch`
-    rest: Mat  # the rotation from the parent at q = 0. FIXED: the rotation at `epoch`
+    pivot: Vec  # the joint, local to the parent. For a FIXED frame, the origin at `epoch`
+    rest: Mat  # the rotation from the parent at q = 0. For a FIXED frame, that at `epoch`
     epoch: float
     axis: Vec  # local
     reach: Vec  # from the joint to the origin, local
     mass: float
     center: Vec  # of mass, local
     inertia: Mat  # about the centre of mass, local
-    felt: float  # the part of its spin that sub-steps must resolve: 0 for a balanced rotor
-    is_wheel: bool  # It is all but balanced, and rolls.
+    spin_weight: float  # the part of its spin that sub-steps must resolve: 0 for a balanced rotor
+    is_wheel: bool  # It is nearly balanced, and rolls.
 
 
 class Frame(FrameModel):
@@ -59,22 +59,22 @@ class DofModel(Constant):
     parent: int  # the next dof toward the root, or -1
     lower: float  # its joint's stops, if lower <= upper
     upper: float
-    top_speed: float  # that a GOVERNOR allows
+    top_speed: float  # the limit of its GOVERNOR row
     damping: float
     length: float  # the lever that turns its rate into a speed
 
 
 class Dof(DofModel):
-    angular: Vec  # its unit motion: the angular velocity,
-    linear: Vec  # and the velocity of the point at the root's origin
-    armature: float  # inertia that is added for a while, to tame a damping
-    is_guarded: bool  # It has no STOP row, so its motor's row is to catch it at its stops.
-    strike: float  # the impulse with which it met one
-    lost_speed: float  # in the impacts of all such joints
+    angular: Vec  # the angular velocity of its unit motion
+    linear: Vec  # that motion's velocity at the root's origin
+    armature: float  # temporary inertia, which keeps stiff damping stable
+    is_guarded: bool  # It has no STOP row, so its motor's row must hold it at its stops.
+    stop_impulse: float  # the impulse with which it hit a stop
+    lost_speed: float  # the speed that it lost in the impacts of all guarded joints
 
 
 class Tally:
-    """What a touch has given since the caller cleared this, and where it last did."""
+    """A touch's impulses since the caller cleared them, and the place of the last one."""
 
     impulse: Vec
     angular_impulse: Vec
@@ -90,24 +90,24 @@ class TouchModel(Constant):
     index: int
     axis: Vec  # an axle or a blade, local
     semi_axes: Mat  # local
-    core: Mat  # The shape is an ellipsoid with these unit axes and the semi-axes `core_radii`,
-    padding: float  # and this thickness all round.
+    core: Mat  # the unit axes of the shape's core, an ellipsoid with the semi-axes `core_radii`
+    padding: float  # the shape's thickness about that core
     skew: float  # turns the heading about the normal
-    most_sine: float  # between axis and normal, at which it is defined
-    spare: bool  # It stands by for a pose that the touch before it cannot take.
+    most_sine: float  # the largest sine between axis and normal at which it is defined
+    spare: bool  # It acts only in poses in which the touch before it is not defined.
     is_collision: bool  # It takes any of Bullet's contact points, for one step.
     first_row: int
     end_row: int
     spline: Spline
-    seeker: int  # that gives it features, or -1
-    on_terrain: bool  # They are the terrain's. Otherwise it keeps its ground.
+    collider: int  # the collider that gives it features, or -1
+    on_terrain: bool  # Its features are the terrain's. Otherwise it keeps its ground.
     tangential_restitution: float
     least_bounce: float  # the speed below which an impact is plastic
     facing: float  # -1 if its vehicle's forward is against its heading, and else 1
 
 
 class TouchState(Lasting):
-    """A seeker's touch changes the part of its shape that it stands for, and its ground."""
+    """In a collider's slot, a touch changes its ground and its part of the shape."""
 
     frame: int
     size: float  # a typical length
@@ -115,9 +115,9 @@ class TouchState(Lasting):
     center: Vec  # local
     radii: Vec  # the shape's own measures
     core_radii: Vec  # which may be 0
-    rounding: float  # of a thin rim, while it is on a corner
+    rounding: float  # the radius given to a thin rim while it is on a corner
     steering: int
-    least_sine: float  # between axis and normal, at which it is defined
+    least_sine: float  # the least sine between axis and normal at which it is defined
     restitution: float
 
     ground: int
@@ -131,24 +131,22 @@ class TouchState(Lasting):
     vacant: bool  # There is no feature for it.
     pinned: bool  # It is one point of a disc's flat side.
 
-    # Of a profile
-    is_band: (
-        bool  # It is the sphere within a cone, and slides along the axis to where that touches.
-    )
-    slope: float  # the part of that cone's normal along the axis
+    # For a shape with a profile
+    is_band: bool  # It is a sphere inside a cone, moved along the axis to touch.
+    slope: float  # the axial component of that cone's normal
     is_middle: bool  # It stands for both edges of a flat tread.
-    to_middle: float  # along the axis, from its point to that at which its flat tread rolls
-    to_middle_radius: float  # and away from the axis
+    to_middle: float  # the axial offset from its point to where its flat tread rolls
+    to_middle_radius: float  # the radial part of that offset
 
-    # Of a collision
-    pair: int  # of links
+    # For a collision
+    pair: int  # the index of its pair of links
     is_turned: bool  # Its ground is the pair's first link.
     overlap: float  # of Bullet's shapes, where its own gap is 0
 
     stiffness: float  # along the normal, in N/m, or 0 if it is rigid
     damping: float
 
-    # By these, the next search knows its feature again.
+    # The next search matches features to touches by these fields.
     defined: bool
     point: Vec
     normal: Vec
@@ -167,21 +165,21 @@ class Touch(TouchState, TouchModel):
     normal_rate: Vec
     heading_rate: Vec
     slip: Vec
-    speed: float  # of the centre over the ground
-    drift: Vec  # that velocity
+    speed: float  # the length of `drift`
+    drift: Vec  # the centre's velocity over the ground
     tread: Tread
-    cushion_share: float  # the part of its stiffness and damping that acts
-    deflection: float  # by which its shape's other touches lift it
+    spring_share: float  # the part of its stiffness and damping that acts
+    deflection: float  # how far the springs of its shape's other touches lift it
     turn_rate: float  # how fast the geometry changes, in 1/s
     start_impulse: Vec  # of its tally, when the sub-step began
     start_angular_impulse: Vec
-    lift: float  # the part of its overlap that is being taken out
+    lift: float  # the part of its overlap that `separation` is removing
 
 
 class Tie(Constant):
     """Holds a point of one frame to a point of another, and perhaps their axes too.
 
-    Its linear rows come first. The angular ones count in metres too, at the lever `size`.
+    Its linear rows come first. The angular rows are scaled to metres by the lever `size`.
     """
 
     frame: int
@@ -191,10 +189,10 @@ class Tie(Constant):
     other_point: Vec
     other_axes: Mat
     guide: int  # the frame in which the directions of its linear rows are fixed
-    directions: Mat  # local to that
-    turns: Mat  # those of its angular rows, local to `frame`
+    directions: Mat  # of its linear rows, local to `guide`
+    turns: Mat  # the directions of its angular rows, local to `frame`
     size: float
-    is_assembled: bool  # A start is put on it, from any distance.
+    is_assembled: bool  # Assembly closes it, however wide its gap.
     first_row: int
     first_turn: int
     end_row: int
@@ -202,40 +200,40 @@ class Tie(Constant):
     other_fixture: Fixture
 
 
-class SeekerModel(Constant):
+class ColliderModel(Constant):
     index: int
-    shape: Touch  # Its index is that of the first slot, which Bullet is told of.
+    shape: Touch  # Its index is that of the first slot, the only one with a mirror.
     slots: int
-    half_width: float  # from a wheel's rim to each of its sides; of a profile, to the further one
-    profile: Span[Vertex]  # or none
-    follows: bool  # Its coefficients are the next four, combined with those of a piece.
+    half_width: float  # from a wheel's rim to each side; with a profile, to the further side
+    profile: Span[Vertex]  # may be empty
+    follows: bool  # The next four coefficients are combined with those of a piece.
     lateral: float
     rolling: float
     spinning: float
     restitution: float
-    feels_terrain: bool  # The same for the next two.
+    combines_stiffness: bool  # The next two are combined with those of a piece.
     stiffness: float
     damping: float
     tread_width: float  # of the part of its profile that lies flat, or 0
     first_feature: int
 
 
-class SeekerState(Lasting):
-    start: Vec  # its centre when it last took grounds, lifted a little off them
-    crowded: bool  # as its last probe was
-    clear_time: float  # for which nothing can be passed through unseen
-    clearing_center: Vec
-    clearing_radius: float
-    clearing_camber: float  # the part of the ground's normal along the axis
-    is_steadied: bool  # Other supports fix its camber.
+class ColliderState(Lasting):
+    start: Vec  # its centre when it last took grounds, moved a little off them
+    is_near_obstacle: bool  # as in its last `Probe`
+    clear_time: float  # the time for which it cannot pass through anything undetected
+    safe_zone_center: Vec
+    safe_zone_radius: float
+    safe_zone_camber: float  # the axial component of the ground's normal
+    has_fixed_camber: bool  # Other supports fix its camber.
 
 
-class Seeker(SeekerState, SeekerModel):
+class Collider(ColliderState, ColliderModel):
     """Gives the features that are near one shape to some touches, its slots."""
 
-    is_searched: bool  # and not within its clearing
+    is_searched: bool  # False while it is within its safe zone
     feature_count: int
-    lift: Vec  # the deflection of a tyre that gives, at which it is searched for
+    lift: Vec  # a compliant tyre's deflection, by which the search offsets it
 
 
 # Row.mode
@@ -243,7 +241,7 @@ OFF = 0  # no force
 HELD = 1  # a constraint
 SOFT = 2  # a force that is proportional to the slip
 SLIDING = 3  # a force at its limit, against the slip
-EXPLICIT = 4  # a force that follows from the state: a tyre's, or that of a support which gives
+EXPLICIT = 4  # a force that follows from the state: a tyre's, or a compliant support's
 
 
 class RowModel(Constant):
@@ -259,35 +257,35 @@ class RowModel(Constant):
     on_joints: bool
     is_actuator: bool  # Its force does work on its dof.
     is_stop: bool  # It acts one way, once a joint is at the end of its travel or at its top speed.
-    strict: bool  # Of a row on the joints: it has a known law, and is no estimate.
-    declared_ideal: bool  # See State.unbound.
+    strict: bool  # For a row on the joints: its law is known, and not estimated.
+    declared_ideal: bool  # See State.is_unilateral.
     normal: int  # the row whose force scales the limits, or -1
     partner: int  # the row that shares a round limit, or -1
     nominal: float  # `forward` on a piece whose friction is 1
-    stiction: float  # static over kinetic coefficient
+    stiction: float  # the static coefficient over the kinetic one
     nominal_stiffness: float  # of linear slip, or 0
-    gain: float  # on its direction. Below 1, it squeezes a round limit into an ellipse
+    gain: float  # scales its direction. Below 1, it makes a round limit an ellipse.
 
 
 class RowState(Lasting):
     ideal: bool  # always HELD, with any force
-    forward: float  # Its limits against positive and negative slip: kinetic coefficients,
-    backward: float  # or without a touch, forces.
+    forward: float  # the limit against positive slip: a kinetic coefficient, or a force if no touch
+    backward: float  # the same against negative slip
     stiffness: float  # its part of `nominal_stiffness`, which a flat tread's edges share
-    speed: float  # A row on the joints holds them on the line speed + ramp * State.elapsed.
+    speed: float  # A row on the joints tracks the target speed + ramp * State.elapsed.
     ramp: float
 
     mode: int
     redundant: bool
-    direction: float  # SLIDING: its part of the unit vector along the force
+    direction: float  # SLIDING: its component of the unit vector along the force
     force: float
-    warm_force: float  # the last that was acted on, from which a convex solve starts
-    arrears: float  # of a support: the load that friction's limit has missed, still to make up
-    impulse: float  # of one without a touch, since the caller cleared it
+    warm_force: float  # the last force that was applied, from which a convex solve starts
+    load_deficit: float  # of a support: the load that friction's limit has yet to make up
+    impulse: float  # for a row without a touch: the total since the caller cleared it
 
 
 class Row(RowState, RowModel):
-    """One line of A v + a = slip, with its law of force."""
+    """One row of A v + a = slip, with its force law."""
 
     linear: Vec
     angular: Vec
@@ -297,27 +295,27 @@ class Row(RowState, RowModel):
     gap: float  # of a tie
     is_void: bool  # of a tie: the joints cannot move its gap
 
-    # Of a holonomic row, at a sub-step's start:
+    # For a holonomic row, at a sub-step's start:
     is_seated: bool  # It rests on its ground, or its tie is closed.
     seated_slip: float
     will_bounce: bool
-    sunk: bool  # held only while q is projected
+    sunk: bool  # It penetrates, and is held only while q is projected.
 
     relaxation: float  # SOFT: the time in which its slip relaxes
     follows_slip: bool  # SLIDING: its force turns with the slip, and does not keep its direction
-    smooth_time: float  # for which RK4 could follow that
+    smooth_time: float  # for how long RK4 could follow that turning
     grip: float  # its force for a unit of load
     mobility: float  # EXPLICIT: a bound on its slip's rate for a unit of its force
     cost: int  # its place in the convex problem, or -1
-    place: int  # in the basis
-    rank_class: int  # Rows of a lower one are chosen for it first.
-    remainder: float  # the square of its distance from the rows that are chosen
+    place: int  # its index in the basis
+    rank_class: int  # Rows of a lower class enter the basis first.
+    remainder: float  # its squared distance from the span of the rows chosen so far
     scale: float  # that turns its slip into a speed
-    misfit: float  # redundant: the speed by which it disagrees with the basis
-    firmness: float  # its weight, where redundant rows share a force
-    transfer: float  # what it gains by that
-    guard: float  # at the last length that was tried for the sub-step
-    least_guard: float  # from which that is measured
+    residual_slip: float  # if it is redundant: the speed by which it disagrees with the basis
+    relative_stiffness: float  # Redundant rows share a force in proportion to this.
+    transfer: float  # the force that it gains by that sharing
+    guard: float  # its value at the last length that was tried for the sub-step
+    least_guard: float  # the offset from which `guard` is measured
     start_impulse: float
 
 
@@ -340,22 +338,22 @@ class DriveModel(Constant):
     third: int
     weights: Vec
     follows: int  # a dof whose speed is added to the law's, or -1
-    following: float  # with this weight
-    axis: int  # of the spherical joint that it is on, or -1. Its quaternion starts at `first`
+    following: float  # the weight of that speed
+    axis: int  # its axis in a spherical joint whose quaternion starts at `first`, or -1
 
 
 class DriveState(Lasting):
     strength: float  # the limit, as a force
-    asked: float  # the speed, in this period
-    change: float  # asked less the speed at the period's start
+    asked: float  # the target speed in this period
+    change: float  # `asked` less the speed at the period's start
 
 
 class Drive(DriveState, DriveModel):
-    """Turns the law with the same index into a row's line and limits, once in each period."""
+    """Turns the law with the same index into a row's ramp and limits, once in each period."""
 
 
 class Spring(Constant):
-    frame: int  # whose joint it is in
+    frame: int  # the frame whose joint it is in
     stiffness: float
     damping: float  # which `Dof.damping` includes
     rest: float
@@ -380,7 +378,7 @@ class Input(Constant):
     force: Vec  # per unit of value
     torque: Vec
     local: bool  # force and torque turn with the frame
-    first_knot: int  # a table of values against time, if end_knot is larger
+    first_knot: int  # its table of values against time, which exists if `end_knot` is larger
     end_knot: int
     value: float
     fixture: Fixture  # of `point`

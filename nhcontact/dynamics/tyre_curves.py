@@ -1,4 +1,4 @@
-"""The door into the tyre laws alone: their steady forces, for arrays."""
+"""The entry point for the tyre laws alone, which gives their steady forces for arrays."""
 
 import math
 from functools import cache
@@ -39,7 +39,7 @@ class Curves:
     footprint: Footprint
     points: Span[Point]
     values: Span[float]
-    pressure: int  # its place among them, or -1
+    pressure: int  # the pressure's index in `values`, or -1
 
 
 _curves_at = struct_at(Curves)
@@ -48,7 +48,7 @@ _curves_at = struct_at(Curves)
 def evaluate(
     law: int, values: dict[str, float], inputs: dict[str, Array], **footprint: float
 ) -> np.ndarray:
-    """A table of `Point`, in the shape of the inputs. `footprint` has fields of that struct."""
+    """Return a table of `Point` in the inputs' shape. `footprint` holds fields of `Footprint`."""
     shape = np.broadcast_shapes(*(x.shape for x in inputs.values()))
     points, names = table(Point, math.prod(shape)), dtype_of(laws.VALUES[law]).names or ()
     for name, array in inputs.items():

@@ -6,6 +6,7 @@ from .convex_structs import Problem
 from .ground_structs import Feature, Piece, Probe
 from .motor_structs import DCMotor
 from .structs import (
+    Collider,
     Dof,
     Drag,
     Drive,
@@ -16,7 +17,6 @@ from .structs import (
     Reading,
     Row,
     Sample,
-    Seeker,
     Spring,
     Target,
     Tie,
@@ -35,7 +35,7 @@ class Model(Constant):
     dofs: Span[Dof]
     touches: Span[Touch]
     tyres: Span[Tyre]
-    tyre_values: Span[float]  # of their laws
+    tyre_values: Span[float]  # the values of the tyres' laws
     ties: Span[Tie]
     rows: Span[Row]
     laws: Span[Law]
@@ -47,20 +47,20 @@ class Model(Constant):
     targets: Span[Target]
     knots: Span[Knot]
     pieces: Span[Piece]
-    seekers: Span[Seeker]
-    admitted: Span[int]  # for each seeker and piece: whether they collide
+    colliders: Span[Collider]
+    admitted: Span[int]  # for each collider and piece: whether they collide
     gravity: Vec
     period: float  # of the drives' laws: Bullet's step
     erp: float  # the part of an open tie's gap that closes in a period
     contact_erp: float  # the same for an old overlap
-    stops_always_return: bool  # however far a joint is beyond them, as with useSplitImpulse=0
-    keeps_periods: bool  # The integrator aims the drives, and not its caller.
+    stops_always_return: bool  # Stops push a joint back from any depth, as with useSplitImpulse=0.
+    keeps_periods: bool  # The integrator sets the drives' targets, and not its caller.
     total_mass: float
-    toe: float  # rad: between axles that a URDF's rounded angles have left short of parallel
+    toe: float  # rad: the angle that a URDF's rounded numbers leave between parallel axles
     callback: int  # a C function that fills CUSTOM rows and inputs, or 0
-    controller: int  # one that fills the targets' values, or 0
+    controller: int  # a C function that fills the targets' values, or 0
     terrain: int  # the compiled entry that searches the pieces, or 0
-    tyre_entry: int  # and that which gives the tyres' forces
+    tyre_entry: int  # the compiled entry that gives the tyres' forces, or 0
     substeps: int  # or 0 for automatic
     tolerance: float  # or 0 for no error control
     is_implicit: bool  # It takes convex steps alone.
@@ -70,16 +70,16 @@ class State(Lasting):
     """With the tables' lasting fields, this is all that a step takes over from the last."""
 
     time: float
-    elapsed: float  # since the motors' lines began. Unlike `time`, it rounds alike in every step
-    hold: float  # the `elapsed` at which they are aimed anew, if the integrator keeps the periods
+    elapsed: float  # since the motors' ramps began. Unlike `time`, it rounds alike in every step.
+    hold: float  # the `elapsed` at which the ramps are renewed, if the model `keeps_periods`
     q: Span[float]
     v: Span[float]
     internal: Span[float]  # the states of `model.internal`
     applied: Span[float]  # tau
     work: float  # done by tau, the inputs and the motors
-    unbound: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
+    is_unilateral: bool  # Ideal touches have left one flat face of the terrain, and no longer pull.
 
-    rattles: float  # the recent impacts that were slow, each counting less as it ages
+    chatter_count: float  # a decaying count of the recent slow impacts
 
     # The warm start
     modes: int
@@ -90,7 +90,7 @@ class State(Lasting):
 
 
 class Terms:
-    """Of the equations, at the last evaluation."""
+    """The terms of the equations, at the last evaluation."""
 
     mass: Grid
     forces: Span[float]  # gravity and inertia
@@ -100,7 +100,7 @@ class Terms:
 
 
 class Factors:
-    """Of the exact equations."""
+    """The factorisations of the exact equations."""
 
     are_current: bool  # They belong to this evaluation and this basis.
     factor: Grid  # of M
@@ -112,24 +112,24 @@ class Factors:
     first_held: int
     first_support: int
 
-    # For choosing it
+    # For choosing the basis
     candidates: Picks[Row]
     pivots: Picks[Row]
     directions: Grid
     overlaps: Grid  # of each candidate with each pivot's direction
 
     redundancy: int  # the count of the other HELD rows
-    shares: Grid  # each of those as a sum of the basis
-    joint_firmness: Grid  # the factor of all HELD rows' firmness, in the basis' terms
-    misfit: float  # the largest slip by which gripping rows disagree
+    shares: Grid  # each redundant row as a combination of the basis
+    basis_stiffness: Grid  # the factor of all HELD rows' relative stiffness, in the basis
+    residual_slip: float  # the largest slip by which gripping rows disagree
 
-    rubbed: Picks[Row]  # the supports on which friction slides. Each has a column in the next two.
-    load_lines: Grid  # its load, from the multipliers of the basis
-    whitened_load_lines: Grid
-    load_forces: Grid  # f + tau, and then each one's friction for a unit of load
-    demands: Grid  # what those forces ask of the basis
-    load_feedback: Grid  # and add to the loads
-    is_jammed: bool  # Friction and those loads drive each other up.
+    sliding_supports: Picks[Row]  # Each has a column in the next two matrices.
+    load_map: Grid  # gives their loads from the multipliers of the basis
+    whitened_load_map: Grid
+    load_forces: Grid  # f + tau, and then each support's friction for a unit of load
+    demands: Grid  # the right-hand sides that those forces give the basis
+    load_feedback: Grid  # the loads that those forces cause
+    is_jammed: bool  # Friction and those loads amplify each other without bound.
 
 
 class Plan:
@@ -139,7 +139,7 @@ class Plan:
     usual_step: float  # of a convex step, for which the budgets hold
     is_exact: bool
     is_switching: bool  # Some row has more than one mode.
-    is_rattling: bool
+    is_chattering: bool
     has_failed: bool  # The exact sub-step that was tried last found its modes wrong.
     ends_at_event: bool
     events: int
@@ -149,7 +149,7 @@ class Plan:
 
 
 class Stages:
-    """Of one sub-step."""
+    """The start and the sums of one sub-step."""
 
     start_time: float
     start_elapsed: float
@@ -164,7 +164,7 @@ class Stages:
 
 
 class Search:
-    """Of the terrain."""
+    """The scratch of a terrain search."""
 
     features: Span[Feature]
     probe: Probe
@@ -195,11 +195,11 @@ class Work:
     model: Model
     state: State
     status: int
-    culprit: int  # the touch or dof behind a bad status
+    error_index: int  # the touch or dof behind a bad status
     assembling: bool
     is_evaluated: bool  # The last evaluation was at this very state, bit for bit.
-    steady: bool  # The drives would ask for the same again in the next period.
-    counts: Span[Counts]  # one, which systems may share
+    steady: bool  # The drives' targets would be the same in the next period.
+    counts: Span[Counts]  # a single entry, which systems may share
 
     live: Picks[Row]  # the rows that can act, in their order
     terms: Terms

@@ -38,7 +38,7 @@ LASTING_TABLES = {
     "touches": structs.Touch,
     "drives": structs.Drive,
     "dc_motors": DCMotor,
-    "seekers": structs.Seeker,
+    "colliders": structs.Collider,
 }
 
 MOST_DOFS = 256
@@ -66,7 +66,7 @@ class Workspace(Block):
         super().__init__(work.Work)
         self.work, self.model, self.state = self.record, self.record["model"], self.record["state"]
         self.bind(frames=tree.frames, dofs=tree.dofs, touches=own.touches, rows=rows)
-        self.bind(seekers=own.seekers, features=own.features, tyres=own.tyres.tyres)
+        self.bind(colliders=own.colliders, features=own.features, tyres=own.tyres.tyres)
         self.model["gravity"], self.model["erp"] = snapshot.gravity, snapshot.erp
         self.model["period"] = snapshot.time_step / snapshot.periods
         self.model["keeps_periods"] = bool(self.joints.rows) and not motors
@@ -101,7 +101,7 @@ class Workspace(Block):
         self.set_input_callback(None)
         self.run(commands.EVALUATE, snapshot.time)
         self.ties.align(self.arrays["jacobian"])
-        if len(own.seekers):
+        if len(own.colliders):
             self.model["terrain"] = terrain_commands.load_runner().address
         if snapshot.patches or snapshot.ties:
             self.run(commands.EVALUATE, snapshot.time)
@@ -116,7 +116,7 @@ class Workspace(Block):
         self.design.run(command, self.state["time"] if command else 0.0)
 
     def coarsen(self, bodies: Collection[int]) -> None:
-        """Let their spins count less toward the sub-steps."""
+        """Let these bodies' spins count less toward the length of sub-steps."""
         self.design.arrays["summaries"]["is_coarse"] = [x in bodies for x, _ in self.tree.owners]
         self.design.run(derivation.UPDATE, 0.0)
 
@@ -131,10 +131,12 @@ class Workspace(Block):
             **dict.fromkeys(("imbalance", "imbalance_rate", "inverse_levers"), (nv,)),
             **dict.fromkeys(("mass", "matrix"), (nv, nv)),
             **dict.fromkeys(("factor", "hessian"), (nv + 1, nv)),
-            **dict.fromkeys(("jacobian", "directions", "lines", "sloped_lines"), (rows, nv)),
+            **dict.fromkeys(
+                ("jacobian", "directions", "cost_jacobian", "weighted_jacobian"), (rows, nv)
+            ),
             **dict.fromkeys(("overlaps", "shares"), (rows, rank)),
-            **dict.fromkeys(("gram", "joint_firmness"), (rank + 1, rank)),
-            **dict.fromkeys(("load_lines", "whitened_load_lines", "demands"), (rank, loads + 1)),
+            **dict.fromkeys(("gram", "basis_stiffness"), (rank + 1, rank)),
+            **dict.fromkeys(("load_map", "whitened_load_map", "demands"), (rank, loads + 1)),
             **dict.fromkeys(
                 ("internal", "internal_rate", "start_internal", "sum_internal"), states
             ),
@@ -144,7 +146,7 @@ class Workspace(Block):
             "load_feedback": (loads, loads + 1),
             "by_row": (rows,),
         }
-        lists = ("basis", "pivots", "live", "candidates", "rubbed")
+        lists = ("basis", "pivots", "live", "candidates", "sliding_supports")
         self.allocate(**shapes)
         self.bind(
             **{name: np.zeros(rows, np.int64) for name in lists},
@@ -188,7 +190,7 @@ class Workspace(Block):
         frame["velocity"], frame["spin"], frame["epoch"] = anchor.velocity, anchor.spin, time
 
     def set_patches(self, patches: tuple[Patch, ...]) -> None:
-        """The touches find their features anew at the next evaluation."""
+        """Replace the terrain. The touches find their features anew at the next evaluation."""
         former = self.patches
         arrays, self.patches = piece_tables(self.tree, patches, self.snapshot.touches)
         self.bind(**arrays)
@@ -205,7 +207,7 @@ class Workspace(Block):
         self.design.run(derivation.UPDATE, 0.0)
 
     def set_dc_motors(self, motors: tuple[DCMotorSpec, ...]) -> None:
-        """The same ones, with other values or throttles."""
+        """Take new values or throttles for the same motors."""
         self.snapshot = altered(self.snapshot, dc_motors=motors)
         fill_dc_motors(self.arrays["dc_motors"], motors)
         self.work["is_evaluated"] = False
@@ -222,7 +224,7 @@ class Workspace(Block):
         self._connect("callback", [*calls, callback] if callback else calls)
 
     def set_controller(self, controller: Callable[[], None] | None) -> None:
-        """The same for the start of each period."""
+        """Have the start of each period call back."""
         self._connect("controller", [controller] if controller else [])
 
     def _connect(self, field: str, calls: list[Callable[[], None]]) -> None:
@@ -236,7 +238,7 @@ class Workspace(Block):
     def _serve(self, calls: list[Callable[[], None]]) -> Iterator[None]:
         """The callback. An exception cannot cross the kernels, so it waits until they have unwound.
 
-        Ctrl-C strikes as soon as Python runs again. Only a generator can resume inside a `try`.
+        Ctrl-C is raised as soon as Python runs again. Only a generator can resume inside a `try`.
         """
         while True:
             try:
@@ -298,7 +300,7 @@ class Workspace(Block):
         return self.arrays["mass"].copy()
 
     def body_energy(self, body: int) -> float:
-        """Kinetic and gravitational, at the last evaluation."""
+        """A body's kinetic and gravitational energy, at the last evaluation."""
         own, frames = self.tree.v_slices[body], self.tree.frames
         frames = frames[[owner == body for owner, _ in self.tree.owners]]
         centers = frames["origin"] + np.einsum("ki,kij->kj", frames["center"], frames["rotation"])
@@ -310,14 +312,14 @@ class Workspace(Block):
         return next(each for each in self.snapshot.bodies if each.id == body).label(link)
 
     def error(self) -> BaseException:
-        """What a bad status means."""
-        status, culprit, when = self.work["status"], self.work["culprit"], self.state["time"]
+        """The exception for a bad status."""
+        status, where, when = self.work["status"], self.work["error_index"], self.state["time"]
         if self._failure is not None:
             failure, self._failure = self._failure, None
             return failure
         if status == work.SINGULAR_MASS:
             return SingularError(
-                f"At t = {when:g} s, {self.label_of_dof(culprit)} can move without moving any "
+                f"At t = {when:g} s, {self.label_of_dof(where)} can move without moving any "
                 "mass, and no ideal contact decides that motion. Give it a mass and an inertia."
             )
         if status == work.DIVERGED:
@@ -326,7 +328,7 @@ class Workspace(Block):
                 "huge or not finite, or a joint damping that is too strong for its light link, or "
                 "use a shorter time step."
             )
-        touch = self.snapshot.touches[culprit] if culprit >= 0 else None
+        touch = self.snapshot.touches[where] if where >= 0 else None
         label = touch.label if touch else "a Pfaffian"
         if touch and status == work.SINGULAR_POSE:
             if touch.ground.heights and not touch.singular:
@@ -335,7 +337,7 @@ class Workspace(Block):
                 f"At t = {when:g} s, {label} is in a singular pose: {touch.singular}"
             )
         if status == work.UNASSEMBLED:
-            gap = self.arrays["touches"]["gap"][culprit]
+            gap = self.arrays["touches"]["gap"][where]
             return AssemblyError(
                 f"The contacts cannot be assembled: {label} stays {gap:.3g} m from its ground. "
                 "Check the radii, centres and grounds, or give the contacts friction so that "

@@ -27,14 +27,14 @@ def rotation_matrix(quaternion: Sequence[float] | Array) -> Array:
 
 
 def distinct(array: np.ndarray) -> np.ndarray:
-    """With one entry along each axis that is only broadcast."""
+    """The array with one entry along each axis that is only broadcast."""
     if 0 not in array.strides:
         return array
     return array[tuple(slice(None if stride else 1) for stride in array.strides)]
 
 
 def converted(array: np.ndarray, copy: bool = False) -> Array:
-    """To floats. What is only broadcast stays so, and takes no memory."""
+    """Convert to floats. Broadcast axes stay broadcast, and take no memory."""
     if array.dtype == float and not copy:
         return array
     floats = distinct(array).astype(float, copy=copy)
@@ -42,5 +42,5 @@ def converted(array: np.ndarray, copy: bool = False) -> Array:
 
 
 def cross(a: Array, b: Array) -> Array:
-    """Along the last axes. numpy's own takes three times as long on a few vectors."""
+    """The cross product along the last axes. numpy's takes three times as long on a few vectors."""
     return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]

@@ -8,7 +8,7 @@ from ..errors import InputError
 from . import kinds
 from .arrays import ORIGIN, Array, Triple
 
-# Entries of q and of v
+# The number of entries in q and in v
 SIZES = {
     kinds.FIXED: (0, 0),
     kinds.FREE: (7, 6),
@@ -37,9 +37,7 @@ class Link:
     stops: tuple[float, float] = (0.0, -1.0)  # the joint's limits, or none if they are out of order
     damping: float = 0.0
     gearing: float = 1.0  # the joint's true rate over pybullet's: the length of its URDF axis
-    mass_offset: Triple = (
-        ORIGIN  # its centre of mass in its inertial frame, which pybullet cannot move
-    )
+    mass_offset: Triple = ORIGIN  # a centre of mass off the inertial frame's origin
 
     @property
     def travel_scale(self) -> float:

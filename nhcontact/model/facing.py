@@ -7,9 +7,9 @@ import numpy as np
 from .arrays import Array, Triple
 from .bodies import Body
 
-# Of the base link, by the axis that the axles lie along. Most vehicles drive along x, with z up.
+# Left in the base link, for axles along each axis. Most vehicles drive along x, with z up.
 _LEFTS = np.array([(0.0, 1.0, 0.0), (-1.0, 0.0, 0.0), (0.0, 0.0, -1.0)])
-_MIDDLE = 0.1  # of a wheel's radius: so far from the vehicle's middle, it is on neither side
+_MIDDLE = 0.1  # of its radius: a wheel this near the vehicle's middle is on neither side
 
 
 def facing_of(body: Body, link: int, axis: Triple) -> float:

@@ -39,7 +39,7 @@ class Stop(NamedTuple):
 
 
 class Gear(NamedTuple):
-    """joint's speed + ratio * other's = auxiliary's, which feels no reaction, or else 0."""
+    """The joint's speed + ratio * the other's = the auxiliary's, which gets no reaction, or 0."""
 
     joint: int
     other: int
@@ -49,7 +49,7 @@ class Gear(NamedTuple):
 
 
 class SpringSpec(NamedTuple):
-    """In the joint's true units."""
+    """A joint's spring, in the joint's true units."""
 
     body: int
     joint: int
@@ -59,7 +59,7 @@ class SpringSpec(NamedTuple):
 
 
 class DCMotorSpec(NamedTuple):
-    """In the joint's true units."""
+    """A DC motor, in its joint's true units."""
 
     body: int
     joint: int

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .snapshot import Snapshot
 from .touches import TouchSpec
 
-InternalKey = tuple[int, int, str, int]  # a body, a link, a name, and how many such come before it
+InternalKey = tuple[int, int, str, int]  # body, link, name, and how many such came before
 
 
 class Internal(NamedTuple):
@@ -15,11 +15,11 @@ class Internal(NamedTuple):
     link: int
     name: str
     scale: float  # a typical size, in its own unit
-    touch: int = -1  # the first of its tyre, or -1 if it belongs to the link's joint
+    touch: int = -1  # its tyre's first touch, or -1 if it belongs to the link's joint
 
 
 def internal_keys(states: Iterable[Internal]) -> list[InternalKey]:
-    """By these a state is known in every snapshot that has all of its body's."""
+    """Keys that identify a state in every snapshot that has all of its body's states."""
     keys, uses = [], Counter[tuple[int, int, str]]()
     for body, link, name, *_ in states:
         keys.append((body, link, name, uses[body, link, name]))
@@ -37,7 +37,7 @@ def tyre_places(touches: tuple[TouchSpec, ...]) -> Iterator[range]:
 
 
 def internal_states(snapshot: Snapshot) -> list[Internal]:
-    """In the order of `State.internal`. A carcass's deflections are in m, in its tyre's axes."""
+    """The entries of `State.internal`. A carcass's deflections are in m, in its tyre's axes."""
     found = []
     for place in tyre_places(snapshot.touches):
         spec = snapshot.touches[place.start]

@@ -16,7 +16,7 @@ TIE = 7  # the rate of one gap of a `createConstraint`
 # These are on the joints. A STOP ends a joint's travel, a CONE a spherical joint's, and a GOVERNOR
 # caps a speed. A SERVO is PD_CONTROL.
 MOTOR, GEAR, STOP, GOVERNOR, CONE, SERVO = range(8, 14)
-# Of a DC motor: its dry friction, and the fall of its torque with speed in a convex step
+# A DC motor's rows: its dry friction, and the fall of its torque with speed in a convex step
 GEARBOX, WINDING = range(14, 16)
 
 # A contact's state

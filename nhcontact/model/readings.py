@@ -26,7 +26,7 @@ class ContactReading(NamedTuple):
 def combine_readings(readings: np.ndarray) -> ContactReading:
     """Sum a contact's touches, which lie along the last axis, into one wrench about one point.
 
-    Their slip ratios, slip angles and cambers count by their loads.
+    Their slip ratios, slip angles and cambers are averaged with their loads as weights.
     """
     state, point = readings["state"], readings["point"]
     touching = state != kinds.AIRBORNE
@@ -34,7 +34,7 @@ def combine_readings(readings: np.ndarray) -> ContactReading:
     weight = counted / counted.sum(-1, keepdims=True)
     middle = (weight[..., None] * point).sum(-2)
     moments = readings["torque"] + np.cross(point - middle[..., None, :], readings["force"])
-    alike = counted & (state == state.min(-1, keepdims=True))  # One that grips shows no slip.
+    alike = counted & (state == state.min(-1, keepdims=True))  # A gripping touch hides slips.
     loads = np.abs(readings["load"])
     loads = np.where(loads.any(-1, keepdims=True), loads, weight)
     shares = loads / loads.sum(-1, keepdims=True)

@@ -22,7 +22,7 @@ class Anchor(NamedTuple):
     spin: Sequence[float]
 
     def is_like(self, other: "Anchor") -> bool:
-        """Each of Bullet's steps rounds a turned base's orientation anew, even a static one's."""
+        """Equal up to rounding. Each Bullet step rounds even a static base's orientation."""
         return self == other or (
             (self.position, *self[2:]) == (other.position, *other[2:])
             and math.dist(self.orientation, other.orientation) < 1e-14
@@ -50,6 +50,6 @@ class Snapshot:
     servos: dict[tuple[int, int], Motor] = field(default_factory=dict)
     ties: tuple[Tie, ...] = ()
     erp: float = DEFAULT_ERP
-    periods: int = 1  # of the motors' laws, in a time step
+    periods: int = 1  # the periods of the motors' laws in one time step
     internal: Array | None = None  # as `internal.internal_states` lists them; or all zero
     dc_motors: tuple[DCMotorSpec, ...] = ()

@@ -42,4 +42,4 @@ class Patch:
     surface: Surface
     # The position and rotation of its inertial frame; None if its body is among the system's.
     pose: tuple[Array, Array] | None
-    admits: frozenset[tuple[int, int]]  # the links whose touches collide with it
+    admits: frozenset[tuple[int, int]]  # the links whose touches collide with this patch

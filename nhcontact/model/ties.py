@@ -8,7 +8,7 @@ from .fittings import Gear
 # Tie.kind
 PIN, WELD, SLIDER, GEARED = range(4)
 ROWS = {PIN: (3, 0), WELD: (3, 3), SLIDER: (2, 3), GEARED: (0, 0)}  # linear and angular
-WORLD = -1  # the body of an end that is fixed to it
+WORLD = -1  # the `body` of an end that is fixed to the world
 DEFAULT_ERP = 0.2  # the part of its gap that Bullet closes in each of its steps
 
 

@@ -1,4 +1,4 @@
-"""What a contact comes down to: touches with their rows, or rows that the user supplies."""
+"""The solver's description of a contact: touches with their rows, or the user's own rows."""
 
 import math
 from collections.abc import Callable
@@ -9,13 +9,14 @@ from . import kinds
 from .arrays import ORIGIN, Array, Triple
 from .terrain import PLAIN, Heights, Surface
 
-# Of its radius. A thinner rim's middle would get into a wall that its side touches.
+# The least half-width of a wheel, over its radius. A thinner rim's middle would penetrate a wall
+# that its side touches.
 THINNEST = 1e-2
 
 
 @dataclass(frozen=True)
 class GroundSpec:
-    """In the URDF frame of a link, or in the world if `body` is None."""
+    """A ground, in the URDF frame of a link, or in the world if `body` is None."""
 
     kind: int
     body: int | None
@@ -25,7 +26,7 @@ class GroundSpec:
     belt: Triple = ORIGIN
     radius: float = 0.0  # negative in a hollow
     heights: Heights | None = None
-    bodies: tuple[int, ...] = ()  # of a WORLD, if it names any
+    bodies: tuple[int, ...] = ()  # the bodies that a WORLD is limited to, if any
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,14 @@ class TyreSpec:
 
     law: int
     values: tuple[float, ...]  # the fields of that law's `Values`
-    relaxes: bool  # Its carcass gives, and so has a state.
+    relaxes: bool  # Its carcass is compliant, and so has a state.
     side: float = 0.0  # 1 on a vehicle's left, and -1 on its right
     names: tuple[str, ...] = ()  # of its values
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Of a solid of revolution: places along its axis, in rising order, each with a radius."""
+    """The outline of a solid of revolution: rising positions along its axis, each with a radius."""
 
     points: tuple[tuple[float, float], ...]
 
@@ -84,25 +85,23 @@ class TouchSpec:
     least_sine: float = 0.0
     most_sine: float = 2.0
     spare: bool = False
-    singular: str = ""  # what has happened when the sine falls below its least
+    singular: str = ""  # the error's explanation, for when the sine falls below `least_sine`
     restitution: float = 0.0
     tangential_restitution: float = 0.0
     least_bounce: float = 1e-3  # m/s
     profile: Profile | None = None
-    slots: int = (
-        0  # On a WORLD or with a profile, so many touches from this one on share its shape.
-    )
+    slots: int = 0  # On a WORLD or with a profile: the touches, from this one, with its shape.
     half_width: float = 0.0
-    is_collision: bool = False  # It stands by for any contact point that Bullet finds.
+    is_collision: bool = False  # It is reserved for any contact point that Bullet finds.
     surface: Surface | None = None  # its link's, if that is to be combined with each piece's
-    floor: Surface = PLAIN  # that its rows have combined `surface` with
+    floor: Surface = PLAIN  # the surface that `surface` was combined with, in its rows
     radius: float | None = None  # its contact's, if that has one
     spoke: Triple | None = None  # Its centre lies on the rim's core, in this direction.
     tyre: TyreSpec | None = None  # of a contact's one touch, or of all its slots
     facing: float = 1.0  # -1 if its vehicle's forward is against its heading
     stiffness: float = 0.0  # along the normal, in N/m, or 0 if it is rigid
     damping: float = 0.0
-    feels_terrain: bool = False  # Each piece's stiffness and damping join its own.
+    combines_stiffness: bool = False  # Each piece's stiffness and damping combine with its own.
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from ..bullet.logbook import SETTING_UP, Refusal
 from ..bullet.record.edits import TUNINGS, bodies_of
 from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
-from ..contacts.cushion import PYBULLETS
 from ..contacts.friction import PYBULLET, Friction
+from ..contacts.normal_spring import PYBULLETS
 from ..errors import Error, UnsupportedError, is_our_failure
 from ..scene import Scene
 from ..wheels.declare import contacts_of, declare_wheels
@@ -172,7 +172,7 @@ class Automatic:
                 candidate.body,
                 ground=_ground(),
                 profile=PYBULLET,
-                cushion=PYBULLETS,
+                normal_spring=PYBULLETS,
                 tyres=self._friction,
             )
         finally:

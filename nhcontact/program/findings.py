@@ -9,7 +9,7 @@ from ..bullet.record.record import BodyRecord
 from ..bullet.replaced import PaddedLink, padded_links
 from ..bullet.stock import link_name
 from ..contacts import Coulomb
-from ..contacts.cushion import RIGID
+from ..contacts.normal_spring import RIGID
 from ..coupling.binding import Binding
 from .choice import Choice, choose, explain
 
@@ -91,7 +91,7 @@ class Findings:
             contacts = [_described(client, binding) for binding in own]
             if contacts != finding.contacts:
                 finding.contacts, finding.keeps_damping = contacts, keeps_damping
-                rigid = (x for x in own if x.site and x.contact._cushion == RIGID)
+                rigid = (x for x in own if x.site and x.contact._normal_spring == RIGID)
                 links = {link for x in rigid for link in (x.tread, *x.floors)}
                 links = {link for link in links if client.marks.has(link[0])}
                 finding.padded = padded_links(client, sorted(links))

@@ -25,9 +25,9 @@ from ..contacts import (
     World,
 )
 from ..contacts.arguments import link_key
-from ..contacts.cushion import PYBULLETS, RIGID, Cushion, as_cushion
 from ..contacts.friction import PYBULLET, is_pybullets
 from ..contacts.grounds import Shape
+from ..contacts.normal_spring import PYBULLETS, RIGID, NormalSpring, as_normal_spring
 from ..contacts.profiles import as_profile
 from ..errors import InputError
 from ..model.bodies import Body
@@ -64,7 +64,7 @@ def declare_wheels(
     friction: Any = PYBULLET,
     overrides: Mapping[Any, Mapping[str, Any]] | None = None,
     profile: Any = None,
-    cushion: Cushion = RIGID,
+    normal_spring: NormalSpring = RIGID,
     tyres: Any = PYBULLET,
 ) -> list[Contact]:
     """Return a contact for each wheel and caster of a body, or of `links`. Nothing is added.
@@ -86,22 +86,26 @@ def declare_wheels(
             overrides=None if overrides is None else _checked_overrides(model, overrides),
             profile=profile,
         )
-    return contacts_of(body, with_tyres(made, tyres), ground, cushion)
+    return contacts_of(body, with_tyres(made, tyres), ground, normal_spring)
 
 
 def contacts_of(
-    body: int, made: Iterable[Recipe], ground: Shape | None, cushion: Cushion = RIGID
+    body: int, made: Iterable[Recipe], ground: Shape | None, normal_spring: NormalSpring = RIGID
 ) -> list[Contact]:
     """One stiffness for all the tyres is not meant for a fixed caster."""
     contacts = []
     for recipe in map(Recipe.headed, made):
-        own = cushion if recipe.role != "fixed caster" or cushion == PYBULLETS else RIGID
+        own = (
+            normal_spring if recipe.role != "fixed caster" or normal_spring == PYBULLETS else RIGID
+        )
         given = {"ground": ground} | recipe.arguments
-        if not given.keys().isdisjoint(Cushion._fields):
+        if not given.keys().isdisjoint(NormalSpring._fields):
             stiffness = given.pop("stiffness", own.stiffness or None)
-            own = as_cushion(stiffness, given.pop("damping", (stiffness and own.damping) or None))
+            own = as_normal_spring(
+                stiffness, given.pop("damping", (stiffness and own.damping) or None)
+            )
         contact = _KINDS[recipe.kind](body, recipe.link, **given)
-        contact._cushion = own
+        contact._normal_spring = own
         contact._friction_link, contact._lift = recipe.tread_link, recipe.lift
         contacts.append(contact)
     return contacts

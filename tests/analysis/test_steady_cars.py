@@ -212,7 +212,7 @@ def test_a_car_that_is_too_heavy_for_its_springs_rests_on_its_limits(scene):
     sprung_car(scene, stiffness=500)
     close(nh.steady_motion(scene.system())["hub0_joint"], 20 * G / 2000, 1e-12)
     motion = nh.steady_motion(scene.system(complete=True), hold={"forward_speed": 1})
-    close(motion["hub0_joint"], 0.05, 1.001e-3)  # It may rest within the stop's cushion.
+    close(motion["hub0_joint"], 0.05, 1.001e-3)  # It may rest within the stop's slop.
     linear = nh.linearize(motion)
     assert (linear.states, len(linear.held)) == (("forward_speed",), 4)
 

@@ -58,7 +58,9 @@ def test_all_that_is_derived_follows(kind):
     right = Workspace(replace(right.snapshot, q=space.q))  # Levers are measured in one pose.
     change(space, parameters, VALUES)
     assert space.model["total_mass"] == near(right.model["total_mass"], 1e-14)
-    assert space.tree.frames["felt"] ** 4 == near(right.tree.frames["felt"] ** 4, 1e-12)
+    assert space.tree.frames["spin_weight"] ** 4 == near(
+        right.tree.frames["spin_weight"] ** 4, 1e-12
+    )
     grips = [x["nominal"][x["is_linear"]] for x in (space.arrays["rows"], right.arrays["rows"])]
     assert (grips[0] == grips[1]).all() and 0.2 in grips[0]
     for table, fields in DERIVED.items():

@@ -233,7 +233,7 @@ def test_a_holder_that_is_interrupted_and_lives_on_lets_go(site):
 
 def test_a_holder_that_stands_still_is_not_awaited_for_ever(site, monkeypatch):
     start_holder(site)
-    monkeypatch.setattr(locks, "PATIENCE", 0.1)
+    monkeypatch.setattr(locks, "LOCK_TIMEOUT", 0.1)
     assert [site.compiles(), site.compiles()] == [True, False]
 
 

@@ -38,17 +38,17 @@ def draw(seed, stiffest):
             rows += [(0, stiffness, -limit, 2 * limit) if kind else (0, stiffness, 0, np.inf)]
     costs = table(Cost, len(rows))
     costs["mate"], costs["stiffness"], costs["lower"], costs["upper"] = np.transpose(rows)
-    lines, root = random.normal(size=(len(rows), size)), random.normal(size=(size, size))
-    lines[-1] = lines[0] if len(rows) > 2 else lines[-1]
+    jacobian, root = random.normal(size=(len(rows), size)), random.normal(size=(size, size))
+    jacobian[-1] = jacobian[0] if len(rows) > 2 else jacobian[-1]
     # The slips vanish at a common x, as those of real contacts do at rest.
-    costs["slip"] = lines @ random.normal(size=size)
-    return root @ root.T + 0.1 * np.eye(size), random.normal(size=size), lines, costs
+    costs["slip"] = jacobian @ random.normal(size=size)
+    return root @ root.T + 0.1 * np.eye(size), random.normal(size=size), jacobian, costs
 
 
-def solve(matrix, momentum, lines, costs, start=None, guess=False):
+def solve(matrix, momentum, jacobian, costs, start=None, guess=False):
     size, block, costs = len(matrix), Block(Problem), costs.copy()
     change = np.zeros(size) if start is None else start.copy()
-    costs["slip"] += lines @ change
+    costs["slip"] += jacobian @ change
     costs["is_limited"] = guess
     arrays = {
         "matrix": matrix,
@@ -56,7 +56,7 @@ def solve(matrix, momentum, lines, costs, start=None, guess=False):
         "change": change,
         "imbalance": matrix @ change - momentum,
         "hessian": np.zeros((size + 1, size)),
-        **dict.fromkeys(("lines", "sloped_lines"), lines),
+        **dict.fromkeys(("cost_jacobian", "weighted_jacobian"), jacobian),
         **dict.fromkeys(("inverse_levers", "gradient", "descent", "imbalance_rate"), np.ones(size)),
     }
     block.bind(costs=costs)
@@ -69,16 +69,16 @@ def solve(matrix, momentum, lines, costs, start=None, guess=False):
 
 
 def impulses_for(costs):
-    wish = -costs["stiffness"] * costs["slip"]
-    found = np.clip(wish, costs["lower"], costs["upper"])
+    unclamped = -costs["stiffness"] * costs["slip"]
+    found = np.clip(unclamped, costs["lower"], costs["upper"])
     for k in np.flatnonzero(costs["mate"] == 1):
         pair, radius = slice(k, k + 2), costs["upper"][k]
 
         def shrunk(multiplier, pair=pair):
-            return wish[pair] / (1 + multiplier * costs["stiffness"][pair])
+            return unclamped[pair] / (1 + multiplier * costs["stiffness"][pair])
 
-        found[pair] = wish[pair]
-        if np.hypot(*wish[pair]) > radius:
+        found[pair] = unclamped[pair]
+        if np.hypot(*unclamped[pair]) > radius:
             root = brentq(lambda x, r=radius: np.hypot(*shrunk(x)) - r, 0, 1e9, xtol=1e-22)
             found[pair] = shrunk(root)
     return found
@@ -88,12 +88,12 @@ def impulses_for(costs):
 def test_the_result_is_the_minimum_and_takes_few_iterations(stiffest):
     iterations = []
     for seed in SEEDS:
-        matrix, momentum, lines, costs = problem = draw(seed, stiffest)
+        matrix, momentum, jacobian, costs = problem = draw(seed, stiffest)
         change, solved, count = solve(*problem)
-        assert solved["slip"] == pytest.approx(costs["slip"] + lines @ change, abs=1e-10)
+        assert solved["slip"] == pytest.approx(costs["slip"] + jacobian @ change, abs=1e-10)
         impulses = impulses_for(solved)
         assert solved["impulse"] == pytest.approx(impulses, abs=1e-7)
-        assert matrix @ change - momentum == pytest.approx(impulses @ lines, abs=1e-6)
+        assert matrix @ change - momentum == pytest.approx(impulses @ jacobian, abs=1e-6)
         iterations.append(count)
     assert np.mean(iterations) < 15
 

@@ -52,18 +52,18 @@ class Crew:
         Return the count of events and convex steps.
         """
         runs, steps, _ = states.shape
-        tickets, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
+        next_run, job = np.zeros(1, np.int64), np.empty(1, dtype_of(batches.Job))
         rows, derivation = (
             (None, batches.NO_VALUES) if values is None else (values.rows, values.command)
         )
         varies = rows is not None and len(rows) > 1
         strides = int(len(starts) > 1), steps * (len(controls) > 1), int(varies)
         grids = map(_grid, (starts, controls, rows, states))
-        job[0] = *grids, *strides, derivation, runs, steps, time, view_of(tickets)
+        job[0] = *grids, *strides, derivation, runs, steps, time, view_of(next_run)
         address, is_cancelled = job.ctypes.data, list[bool]()
         busy: list[Worker] = []
 
-        def work(memory: object = (starts, controls, values, states, tickets, job)) -> None:
+        def work(memory: object = (starts, controls, values, states, next_run, job)) -> None:
             """It holds on to the memory, in case Ctrl-C cuts the wait for it short."""
             worker = self._borrow()
             try:

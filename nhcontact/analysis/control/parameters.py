@@ -26,10 +26,10 @@ NUMBERS_IN_A_CHANGE = 100  # about the most that one gives to a run
 
 
 class Values(NamedTuple):
-    """Numbers for the lanes' designs. Each column goes to an offset in one of `tables`."""
+    """Numbers for the subsystems' designs. Each column goes to an offset in one of `tables`."""
 
     rows: Array  # one for each run, or one for all
-    tables: list[tuple[int, str]]  # a lane, and a name in its design
+    tables: list[tuple[int, str]]  # a subsystem, and a name in its design
     columns: np.ndarray  # the index in `tables`
     offsets: np.ndarray
     command: int  # that derives the rest
@@ -65,7 +65,7 @@ class Listing(dict[Any, Value]):
         return Listing, (dict(self), self._links)
 
 
-class Lanes:
+class Subsystems:
     """The snapshots that a plant's workers are built from, and their parameters."""
 
     def __init__(self, system: System, inputs: Sequence[Input]) -> None:
@@ -100,8 +100,8 @@ class Lanes:
         found = [(find_among(self._parameters, k), x) for k, x in as_mapping(parameters).items()]
         refuse_repeats([target for (_, target), _ in found])
         merged = dict(given)
-        for (lane, target), value in found:
-            self._found[target.key] = lane, target
+        for (subsystem, target), value in found:
+            self._found[target.key] = subsystem, target
             merged |= dict.fromkeys(target.record_keys, target.taken(value, True))
         return merged, self._count_runs(merged)
 
@@ -125,8 +125,8 @@ class Lanes:
         require_memory(8 * (runs or 1) * NUMBERS_IN_A_CHANGE * len(given), f"{runs} runs' values")
         changes: list[list[tuple[Target, Value]]] = [[] for _ in self._snapshots]
         for key, value in given.items():
-            lane, target = self._find(key)
-            changes[lane].append((target, value))
+            subsystem, target = self._find(key)
+            changes[subsystem].append((target, value))
         return list(map(changed, self._snapshots, changes))
 
     def values(
@@ -134,14 +134,14 @@ class Lanes:
     ) -> Values:
         numbers: list[Any] = []
         tables, columns, offsets, command = dict[tuple[int, str], int](), [], list[int](), 0
-        for lane, (old, new, design) in enumerate(
+        for subsystem, (old, new, design) in enumerate(
             zip(self._snapshots, snapshots, designs, strict=True)
         ):
             entries, own = design.differences(old, new)
             command = max(command, own)
             for name, offset, values in entries:
                 numbers += values
-                columns += [tables.setdefault((lane, name), len(tables))] * len(values)
+                columns += [tables.setdefault((subsystem, name), len(tables))] * len(values)
                 offsets += range(offset, offset + 8 * len(values), 8)
         rows = np.empty((1 if runs is None else runs, len(numbers)))
         rows[:] = [x if isinstance(x, float | int) else 0.0 for x in numbers]

@@ -19,7 +19,7 @@ from ..system.system import HasSystem, System, as_system, current_state
 from .arrays import broadcast, for_workers, require_finite, require_memory, room, shaped
 from .crew import MOST_THREADS, Crew, count_cores
 from .deviations import Deviations
-from .parameters import Given, Lanes, Values, own_copies
+from .parameters import Given, Subsystems, Values, own_copies
 from .worker import Recipe
 
 NUDGE, LEAST_NUDGE = 1e-6, 1e-14  # of the central differences
@@ -118,7 +118,7 @@ class Plant:
             )
         self._recipe = Recipe(system, sources, given, dt, count, tolerance, method)
         self._crews = {method: Crew(self._recipe)}
-        self._lanes = _lanes_of(self._recipe)
+        self._subsystems = _subsystems_of(self._recipe)
         self._given: Given = {}  # by `with_parameters`
         self._runs: int | None = None  # if those differ from run to run
         self._deviations = Deviations(system._catalogue, len(system.internal_states))
@@ -146,7 +146,7 @@ class Plant:
                 "This plant has parameters for each run, and a system has one value of each. Pass "
                 "one run's values to with_parameters."
             )
-        return self._lanes.system(self._given) if self._given else self._recipe.system
+        return self._subsystems.system(self._given) if self._given else self._recipe.system
 
     @cached_property
     def _own_values(self) -> Values | None:
@@ -155,8 +155,8 @@ class Plant:
     def _values(self, given: Given, runs: int | None) -> Values | None:
         if not given:
             return None
-        snapshots = self._lanes.changed(given, runs)
-        return self._lanes.values(snapshots, runs, self._crew(self._recipe).designs)
+        snapshots = self._subsystems.changed(given, runs)
+        return self._subsystems.values(snapshots, runs, self._crew(self._recipe).designs)
 
     @property
     def parameters(self) -> dict[Key, Value]:
@@ -184,7 +184,7 @@ class Plant:
         - A DC motor's friction is `motor_friction`. On a link with no contact it is listed as
           `friction`.
         """
-        return self._lanes.listing(self._given)
+        return self._subsystems.listing(self._given)
 
     def with_parameters(self, parameters: Mapping[Any, ArrayLike]) -> "Plant":
         """Make a plant that has other values. This one stays as it is, and they share memory.
@@ -206,8 +206,8 @@ class Plant:
             >>> round(loaded.system.mass_properties().mass, 9)
             9.25
         """
-        given, runs = self._lanes.merged(self._given, parameters)
-        self._lanes.changed(given, runs)
+        given, runs = self._subsystems.merged(self._given, parameters)
+        self._subsystems.changed(given, runs)
         other = object.__new__(type(self))
         shared = {k: x for k, x in vars(self).items() if k not in ("system", "_own_values")}
         vars(other).update(shared, _given=own_copies(given), _runs=runs)
@@ -304,7 +304,7 @@ class Plant:
             )
         given, count = self._given, self._runs
         if parameters is not None:
-            given, count = self._lanes.merged(given, parameters)
+            given, count = self._subsystems.merged(given, parameters)
         runs = _shared_runs(len(starts) if len(held) == 1 else len(held), count)
         ends = room(runs, held.shape[1], self.nx, held.nbytes if held.strides[0] else 0)
         self._check_states(states)
@@ -477,11 +477,13 @@ class Plant:
                 )
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = {k: x for k, x in vars(self).items() if k not in ("system", "_lanes", "_own_values")}
+        kept = {
+            k: x for k, x in vars(self).items() if k not in ("system", "_subsystems", "_own_values")
+        }
         return {**kept, "_crews": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _lanes=_lanes_of(state["_recipe"]))
+        vars(self).update(state, _subsystems=_subsystems_of(state["_recipe"]))
 
     def __repr__(self) -> str:
         return (
@@ -490,8 +492,8 @@ class Plant:
         )
 
 
-def _lanes_of(recipe: Recipe) -> Lanes:
-    return Lanes(recipe.system, [*recipe.controls, *recipe.inputs])
+def _subsystems_of(recipe: Recipe) -> Subsystems:
+    return Subsystems(recipe.system, [*recipe.controls, *recipe.inputs])
 
 
 def _shared_runs(runs: int, values: int | None) -> int:

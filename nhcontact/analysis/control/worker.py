@@ -40,7 +40,7 @@ class Worker(Block):
         system, self._dt = recipe.system, recipe.dt
         groups = groups_of(system, [*recipe.controls, *recipe.inputs])
         self._wirings = [Wiring(system, group, recipe.dt, math.inf) for group in groups]
-        self._kept: list[np.ndarray] = []  # what the lanes point to
+        self._kept: list[np.ndarray] = []  # what the subsystems point to
 
         slots = [
             (wiring, wiring.values[source][k:].ctypes.data)
@@ -49,23 +49,25 @@ class Worker(Block):
             for k in range(len(wiring.values.get(source, ())))
         ]
         self.allocate(control=(len(slots),))
-        control, lanes = self.arrays["control"], table(batches.Lane, len(groups))
+        control, subsystems = self.arrays["control"], table(batches.Subsystem, len(groups))
         counts = table(work.Counts, 1)
-        for lane, wiring in zip(lanes, self._wirings, strict=True):
+        for subsystem, wiring in zip(subsystems, self._wirings, strict=True):
             space = wiring.space
             space.set_accuracy(recipe.dt, recipe.substeps, recipe.tolerance, recipe.method)
             space.bind(counts=counts)
             space.run(commands.FORGET, system.time)
-            lane["work"] = space.address
+            subsystem["work"] = space.address
             nq, nv = len(system._q), len(system._v)
             columns = wiring.in_q, nq + wiring.in_v, nq + nv + wiring.in_internal
-            lane["columns"] = self._span(np.concatenate(columns))
-            lane["blanks"] = self._transfers(self._copies(_lasting(space)))
-            lane["design"], lane["time"] = space.design.address, space.snapshot.time
-            lane["originals"] = self._transfers(self._copies(_changeable(space)))
+            subsystem["columns"] = self._span(np.concatenate(columns))
+            subsystem["blanks"] = self._transfers(self._copies(_lasting(space)))
+            subsystem["design"], subsystem["time"] = space.design.address, space.snapshot.time
+            subsystem["originals"] = self._transfers(self._copies(_changeable(space)))
             own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
-            lane["controls"] = self._transfers([(to, control[k:].ctypes.data, 8) for k, to in own])
-        self.bind(lanes=lanes, counts=counts)
+            subsystem["controls"] = self._transfers(
+                [(to, control[k:].ctypes.data, 8) for k, to in own]
+            )
+        self.bind(subsystems=subsystems, counts=counts)
         self.record["solver"] = commands.load_runner().address
         self.record["deriver"] = derivation.load_runner().address
         self.designs = [wiring.space.design for wiring in self._wirings]
@@ -107,7 +109,10 @@ class Worker(Block):
         self._has_values = self.record["needs_values"] = True
         cells = np.zeros(0, np.int64)
         if values is not None:
-            tables = [self.designs[lane].table_of(name).ctypes.data for lane, name in values.tables]
+            tables = [
+                self.designs[subsystem].table_of(name).ctypes.data
+                for subsystem, name in values.tables
+            ]
             cells = np.array(tables, np.int64)[values.columns] + values.offsets
         self.bind(cells=cells)
 
@@ -122,8 +127,8 @@ class Worker(Block):
 
     def first_failure(self, start: float) -> Failure:
         record = self.record
-        space, step = self._wirings[record["failed_lane"]].space, int(record["failed_step"])
-        space.work["status"], space.work["culprit"] = record["status"], record["culprit"]
+        space, step = self._wirings[record["failed_subsystem"]].space, int(record["failed_step"])
+        space.work["status"], space.work["error_index"] = record["status"], record["error_index"]
         space.state["time"] = start + step * self._dt
         return Failure(int(record["first_failure"]), step, str(space.error()))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.solver.tolerances import SLOP
 from ...model import kinds
 from ...model.arrays import Array
 from ..system.system import System
@@ -124,7 +124,7 @@ def weigh(reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance:
     misses[entries] = np.nan_to_num(np.abs(values * weights)[entries], nan=np.inf)
     # The solver takes a contact with friction for touching while it is within a small gap.
     gaps = misses[len(misses) - len(grip.held) :]
-    gaps[(gaps < SLACK) & ~grip.drives.firm] = 0.0
+    gaps[(gaps < SLOP) & ~grip.drives.firm] = 0.0
     return Balance(reduced, grip, x, asymmetries, tolerance, values, misses)
 
 

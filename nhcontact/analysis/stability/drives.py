@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...dynamics import structs
-from ...dynamics.joints.stops import CUSHION, PRESSING
+from ...dynamics.joints.stops import PRESSING, STOP_SLOP
 from ...dynamics.workspace import Workspace
 from ...errors import UnsupportedError
 from ...model import kinds
@@ -137,7 +137,7 @@ class Drives:
         pressed = np.abs(rows["force"]) > UNLOADED * space.model["total_mass"] * dofs["length"]
         pressed |= np.isin(rows["dof"], rows["dof"][stalled])
         places = self.places @ space.q
-        pressed |= np.maximum(dofs["lower"] - places, places - dofs["upper"]) > 2.0 * CUSHION
+        pressed |= np.maximum(dofs["lower"] - places, places - dofs["upper"]) > 2.0 * STOP_SLOP
         held = np.where(is_stop, pressed & (held | (rows["mode"] != structs.OFF) & ~limited), held)
         return self._modes(held & ~stalled, senses * self._limits)
 
@@ -152,7 +152,7 @@ class Drives:
         for i in np.flatnonzero(held & (rows["kind"] == kinds.STOP)):
             lower, upper = dofs["lower"][i], dofs["upper"][i]
             end, sense = (upper, 1.0) if places[i] > 0.5 * (lower + upper) else (lower, -1.0)
-            rests[i] = end + sense * np.clip(sense * (places[i] - end), TOUCHING, CUSHION)
+            rests[i] = end + sense * np.clip(sense * (places[i] - end), TOUCHING, STOP_SLOP)
         for i in np.flatnonzero(held & (rows["kind"] == kinds.GOVERNOR)):
             if space.tree.frames["kind"][dofs["frame"][i]] == kinds.FREE:
                 raise UnsupportedError(

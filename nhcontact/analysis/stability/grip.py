@@ -51,14 +51,14 @@ def whole_workspace(
     assemble(space, system.time)
     defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
     space.run(commands.EVALUATE, system.time)
-    on_world = space.arrays["touches"]["seeker"] >= 0
+    on_world = space.arrays["touches"]["collider"] >= 0
     return space, np.where(on_world, _keep_features(space), defined)
 
 
 def _keep_features(space: Workspace) -> Mask:
     """Make endless grounds of the terrain's features that the contacts are on, or will land on."""
     touches = space.arrays["touches"]
-    idle = (touches["seeker"] >= 0) & touches["spare"].astype(bool) & ~slots_in_use(space)
+    idle = (touches["collider"] >= 0) & touches["spare"].astype(bool) & ~slots_in_use(space)
     idle |= touches["vacant"].astype(bool)
     touches["vacant"][idle], touches["defined"][idle], touches["gap"][idle] = True, False, 0.0
     space.model["terrain"] = 0

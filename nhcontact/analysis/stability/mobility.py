@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...dynamics import commands
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.solver.tolerances import SLOP
 from ...dynamics.workspace import Workspace
 from ...errors import SingularError
 from ...model import kinds
@@ -106,7 +106,7 @@ def mobility(scene: Any) -> Mobility:
     touches, rows = space.arrays["touches"], space.arrays["rows"]
     if not set_down(space, touching):
         supported = rows["kind"][touches["first_row"]] == kinds.NORMAL
-        touching &= ~supported | (touches["gap"] <= SLACK * touches["size"])
+        touching &= ~supported | (touches["gap"] <= SLOP * touches["size"])
     gears = Drives(space).meshing()
     space.arrays["jacobian"][gears.firm] = gears.lines[gears.firm]
     held = gripping_rows(space, touching) & ~giving_rows(space) | gears.firm | (rows["tie"] >= 0)

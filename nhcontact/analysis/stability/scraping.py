@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...bullet.collision_shapes import read_solids
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.solver.tolerances import SLOP
 from ...errors import warn
 from ...model.solids import Pose
 from ..system.system import System
@@ -17,7 +17,7 @@ def warn_of_scraping(scene: Any, start: System, balance: Balance) -> None:
     """Of a link with no contact, which was clear of its body's floor at the start."""
     if not hasattr(scene, "_client"):
         return
-    space, slack = balance.reduced.space, SLACK * balance.reduced.length
+    space, slop = balance.reduced.space, SLOP * balance.reduced.length
     balance.reduced.place(balance.x)
     roots, touches = space.tree.frames["root"], space.arrays["touches"]
     floors = {roots[each["frame"]]: each for each in touches[floors_of(balance)]}
@@ -36,11 +36,11 @@ def warn_of_scraping(scene: Any, start: System, balance: Balance) -> None:
                 )
             )
             turn, fall = down @ (after.rotation - before.rotation), after.position - before.position
-            if np.abs(turn).max() < SLACK and down @ fall < slack:
+            if np.abs(turn).max() < SLOP and down @ fall < slop:
                 continue  # Reading a mesh takes time.
             for solid in read_solids(scene._client.id, body.id, link):
                 was, depth = (level + solid.moved(pose).extent(down) for pose in (before, after))
-                if solid.kind != "bounds" and was < 0.0 and depth > slack:
+                if solid.kind != "bounds" and was < 0.0 and depth > slop:
                     warn(
                         f"In this motion {body.label(link)} is {depth:.3g} m in the ground. The "
                         "analysis sees no collisions, but a step of the scene would. Give the link "

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...contacts import arguments
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.solver.tolerances import SLOP
 from ...errors import Error, InputError
 from ...model.arrays import Array
 from ...text import printable
@@ -224,7 +224,7 @@ def _follow_features(setting: Setting, found: Finding, wish: Wish) -> Finding:
             return found
         guess = {name: motion[name] for name in wish.guess}
         found = search(motion.system, replace(wish, guess=guess))
-    if found.fault or found.distance < SLACK:  # An edge so near its ground may count either way.
+    if found.fault or found.distance < SLOP:  # An edge so near its ground may count either way.
         return found
     return found._replace(fault=f"Where it ended, other parts touch, and {anew.complaint()}")
 

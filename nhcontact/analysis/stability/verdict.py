@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dynamics.joints.stops import CUSHION
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.joints.stops import STOP_SLOP
+from ...dynamics.solver.tolerances import SLOP
 from ...errors import Error
 from ...model import kinds
 from ...model.arrays import Array
@@ -108,7 +108,7 @@ def _sinking(balance: Balance, origin: Array) -> str:
     touches, rows = space.arrays["touches"], space.arrays["rows"]
     floors = floors_of(balance)
     before, after = (_heights(reduced, x, floors) for x in (origin, balance.x))
-    if (sunk := (before > SLACK * reduced.length) & (after < 0.0)).any():
+    if (sunk := (before > SLOP * reduced.length) & (after < 0.0)).any():
         frame = int(np.flatnonzero(sunk.any(axis=1))[0])
         body, link = space.tree.owners[frame]
         label = next(each for each in space.snapshot.bodies if each.id == body).label(link)
@@ -116,7 +116,7 @@ def _sinking(balance: Balance, origin: Array) -> str:
     reduced.present_grip(balance.x)
     is_support = rows["is_support"][touches["first_row"]] & touches["defined"]
     is_support &= touches["stiffness"] == 0.0
-    for i in np.flatnonzero(is_support & (touches["gap"] < -SLACK * touches["size"])):
+    for i in np.flatnonzero(is_support & (touches["gap"] < -SLOP * touches["size"])):
         return f"{space.snapshot.touches[i].label} is {-touches['gap'][i]:.3g} m in its ground."
     return ""
 
@@ -128,7 +128,7 @@ def _overtravel(balance: Balance) -> str:
     excess = np.maximum(dofs["lower"] - places, places - dofs["upper"])
     # A limit at its full force has given way.
     is_firm = (rows["kind"] == kinds.STOP) & (balance.grip.drives.forces == 0.0)
-    for i in np.flatnonzero(is_firm & (excess > 2.0 * CUSHION)).tolist():
+    for i in np.flatnonzero(is_firm & (excess > 2.0 * STOP_SLOP)).tolist():
         return f"{reduced.joint_of(i)} is {excess[i]:.3g} beyond its limit."
     return ""
 

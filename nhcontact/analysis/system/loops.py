@@ -9,7 +9,7 @@ import numpy as np
 
 from ...dynamics import commands
 from ...dynamics.design import commands as derivation
-from ...dynamics.solver.tolerances import REDUNDANCY, SLACK
+from ...dynamics.solver.tolerances import REDUNDANCY, SLOP
 from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError
 from ...model import ties
@@ -49,7 +49,7 @@ def _bend(space: Workspace, time: float) -> np.ndarray:
     """
     rows, table, dofs = space.arrays["rows"], space.ties.table, space.tree.dofs
     own = table[rows["tie"]]
-    stuck = void_rows(space) & own["is_assembled"] & (np.abs(rows["gap"]) > SLACK * own["size"])
+    stuck = void_rows(space) & own["is_assembled"] & (np.abs(rows["gap"]) > SLOP * own["size"])
     if stuck.any():
         q, v, frames = space.q.copy(), space.v.copy(), space.tree.frames
         lines = space.arrays["jacobian"][np.isin(rows["tie"], rows["tie"][stuck])]
@@ -76,7 +76,7 @@ def check_closure(space: Workspace, stuck: np.ndarray | bool = False) -> None:
     rows = space.arrays["rows"]
     for index in np.flatnonzero(space.ties.table["is_assembled"]).tolist():
         own = (rows["tie"] == index) & (stuck | ~void_rows(space))
-        most = space.ties.table["size"][index] * np.where(rows["redundant"], SLACK, 1e-6)
+        most = space.ties.table["size"][index] * np.where(rows["redundant"], SLOP, 1e-6)
         if not (np.abs(rows["gap"]) <= most)[own].all():
             raise AssemblyError(
                 f"No pose near this one closes {tie_label(space, index)}. Check its frames, which "

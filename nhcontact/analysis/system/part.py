@@ -152,7 +152,7 @@ def slots_in_use(space: Workspace) -> np.ndarray:
     """For each touch of an evaluated workspace, whether it is on a feature of the terrain."""
     touches = space.arrays["touches"]
     is_near = touches["gap"] <= BEARING * touches["size"]
-    return (touches["seeker"] >= 0) & ~touches["vacant"].astype(bool) & is_near
+    return (touches["collider"] >= 0) & ~touches["vacant"].astype(bool) & is_near
 
 
 class Probe:

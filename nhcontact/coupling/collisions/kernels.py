@@ -25,7 +25,7 @@ from ...dynamics.compiled.vectors import (
     transposed_times,
     unit,
 )
-from ...dynamics.solver.tolerances import RESTING_OVERLAP, SINKING, SLACK
+from ...dynamics.solver.tolerances import RESTING_OVERLAP, SINKING, SLOP
 from ...dynamics.structs import OFF, Frame, Touch
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
@@ -91,7 +91,7 @@ def _age_overlaps(w: Work, c: Collisions) -> None:
                 c.pairs[touch.pair],
                 (1.0 - w.model.contact_erp) * (touch.overlap - RESTING_OVERLAP),
             )
-            pair.allowance = max(pair.allowance, stays if stays > 2.0 * SLACK * pair.size else 0.0)
+            pair.allowance = max(pair.allowance, stays if stays > 2.0 * SLOP * pair.size else 0.0)
 
 
 @kernel
@@ -125,7 +125,7 @@ def _vacate(w: Work, touch: Touch) -> None:
     touch.vacant, touch.defined, touch.overlap = True, False, 0.0
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
-        row.mode, row.force, row.warm_force, row.arrears = OFF, 0.0, 0.0, 0.0
+        row.mode, row.force, row.warm_force, row.load_deficit = OFF, 0.0, 0.0, 0.0
         row.redundant = row.is_seated = row.will_bounce = False
 
 

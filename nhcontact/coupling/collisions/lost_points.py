@@ -6,7 +6,7 @@ A link that slides would rock from corner to corner, and sink.
 
 from ...dynamics.compiled.compiler import kernel
 from ...dynamics.compiled.vectors import Vec, compose, norm, reject, times, transposed_times
-from ...dynamics.solver.tolerances import SLACK
+from ...dynamics.solver.tolerances import SLOP
 from ...dynamics.structs import Touch
 from ...dynamics.work import Work
 from ...model.forms import HALF_SPACE, TRIANGLES
@@ -61,5 +61,5 @@ def _is_on_ground(w: Work, c: Collisions, touch: Touch, foot: Vec) -> bool:
         elif piece.kind == TRIANGLES:
             nearest, apart = nearest_place(piece, place)
             aside = norm(reject(times(rotation, nearest - place), touch.normal))
-            found |= apart < REACH and aside < 0.1 * SLACK * touch.size
+            found |= apart < REACH and aside < 0.1 * SLOP * touch.size
     return found

@@ -30,7 +30,7 @@ from ...dynamics.joints.stops import time_to_arrival
 from ...dynamics.solver.rows.common import slip_rate
 from ...dynamics.solver.rows.friction import tyre_compliance
 from ...dynamics.structs import HELD, OFF, SLIDING, SOFT, Frame, Row, Touch
-from ...dynamics.touch.rows import is_dormant
+from ...dynamics.touch.rows import is_inactive
 from ...dynamics.work import Work
 from ...model.kinds import ALONG, BY_BLADE, CUSTOM, NORMAL
 from ..structs import Coupling
@@ -51,7 +51,7 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
         wrench = c.feed_forward[i]
         wrench.force, wrench.torque, wrench.point = ZERO, ZERO, w.model.frames[i].origin
     for touch in w.model.touches:
-        if not is_dormant(touch):
+        if not is_inactive(touch):
             _feed_touch(w, c, touch, dt)
         if not touch.spare:
             _plan_touch(w, c, touch, c.mirrors[c.mirror_of[touch.index]], least_load, dt)

@@ -9,7 +9,7 @@ import math
 
 from ...dynamics.bodies.kinematics import is_wheel
 from ...dynamics.compiled.compiler import kernel
-from ...dynamics.joints.stops import FIRM, lock, place_of
+from ...dynamics.joints.stops import DEFAULT_STOP_IMPULSE, lock, place_of
 from ...dynamics.structs import Dof
 from ...dynamics.work import Work
 from ...model.kinds import MOTOR, PRISMATIC
@@ -18,7 +18,7 @@ from .recorded_forces import UNSOLVED
 from .stop_estimates import ROUNDING
 
 HAIR = 1e-12  # m or rad
-HARDEST = 0.2 * FIRM  # the impulse of a trial
+HARDEST = 0.2 * DEFAULT_STOP_IMPULSE  # the impulse of a trial
 
 
 @kernel
@@ -88,8 +88,8 @@ def settle_strikes(w: Work, c: Coupling) -> None:
     for dof in w.model.dofs:
         estimate = c.estimates[dof.index]
         w.state.v[dof.index] += estimate.lost_speed if was_false else 0.0
-        estimate.strike, estimate.lost_speed = dof.strike, dof.lost_speed
-        dof.strike, dof.lost_speed, dof.is_guarded = 0.0, 0.0, False
+        estimate.strike, estimate.lost_speed = dof.stop_impulse, dof.lost_speed
+        dof.stop_impulse, dof.lost_speed, dof.is_guarded = 0.0, 0.0, False
     # Bullet's stop does not act on a joint that is inside by a hair.
     for row in w.model.rows:
         if row.kind == MOTOR and row.forward == math.inf and not row.strict:

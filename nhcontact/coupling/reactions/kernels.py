@@ -114,7 +114,7 @@ def _take_touches_off(w: Work, s: Sensors, rate: float) -> None:
             continue
         ends = s.pair_ends[touch.pair] if touch.is_collision else s.touch_ends[touch.index]
         link, other = (ends.other, ends.link) if touch.is_turned else (ends.link, ends.other)
-        if touch.seeker >= 0:
+        if touch.collider >= 0:
             other = s.piece_links[tally.piece] if tally.piece >= 0 else -1
         point = tally.point if tally.has_touched else touch.point  # A blade may have no support.
         force, torque = rate * tally.impulse, rate * tally.angular_impulse

@@ -4,8 +4,8 @@ Under a throttle, that is a driving force, and the joint's commanded rows are of
 
 Otherwise the commands ask for a torque that steps down at each row's target speed. The motor clips
 it to its two bounds, the torques at its highest and lowest voltage, and to the commands' own force.
-The result still falls with the speed. Its jumps are left to the rows, as their limits, and the rest
-is a driving force that is continuous: level, or along a branch of one bound.
+The result still falls with the speed. Its jumps become the rows' limits. The rest is a continuous
+driving force, which is constant or follows a branch of one bound.
 """
 
 import math
@@ -16,7 +16,7 @@ from ..structs import HELD, SLIDING, Input
 from ..work import Work
 
 FAR = 1e30  # a speed that no joint reaches
-STRONGEST = 1e12  # A command's force counts as no more, so that sums of them stay finite.
+STRONGEST = 1e12  # caps a command's force, so that sums of them stay finite
 
 
 @kernel
@@ -46,7 +46,7 @@ def clear_inputs(w: Work) -> None:
 
 @kernel
 def take_input(w: Work, source: Input, value: float) -> None:
-    """One that is on a dof. Beside a throttle, a torque comes from elsewhere."""
+    """Take an input on a dof. On a throttled motor's joint, a torque is an external one."""
     for motor in w.model.dc_motors:
         if motor.dof == source.dof and source.is_throttle:
             motor.present_throttle = clip(value, -1.0, 1.0)
@@ -56,7 +56,7 @@ def take_input(w: Work, source: Input, value: float) -> None:
 
 @kernel
 def add_dc_motors(w: Work) -> None:
-    """To `driving`, in place of what the inputs ask of them. It also sets their rows' limits."""
+    """Replace the motors' commands in `driving` by their torques, and set their rows' limits."""
     for motor in w.model.dc_motors:
         _limit_row(w, motor.gearbox_row, motor.friction)
         if motor.is_throttled:
@@ -114,7 +114,7 @@ def _own_force(motor: DCMotor) -> float:
 
 @kernel
 def bounded(motor: DCMotor, asked: float, speed: float) -> float:
-    """What it gives of a torque that the commands ask for."""
+    """The torque that a motor gives when the commands ask for `asked`."""
     lost, own = back_emf(motor) * speed, _own_force(motor)
     lowest = -motor.stall_torque * motor.most_backward - lost
     return clip(clip(asked, lowest, motor.stall_torque * motor.most_forward - lost), -own, own)
@@ -158,7 +158,7 @@ def _bound_commands(w: Work, motor: DCMotor) -> None:
 
 @kernel
 def _find_branches(motor: DCMotor, asked: float, low: float, high: float, speed: float) -> None:
-    """Among the speeds from `low` to `high`, at all of which the commands ask for one torque."""
+    """Find the branches among the speeds `low` to `high`, at which one torque is asked for."""
     own, slope = _own_force(motor), back_emf(motor)
     top, bottom = motor.free_speed * motor.most_forward, -motor.free_speed * motor.most_backward
     first, last = max(top - asked / slope, low), min(top + own / slope, high)
@@ -200,7 +200,7 @@ def is_held(w: Work, motor: DCMotor) -> bool:
 
 @kernel
 def impulse_of(w: Work, motor: DCMotor) -> float:
-    """All that it has given since the caller cleared its rows' impulses, but for friction."""
+    """A motor's impulse since the caller cleared its rows' impulses, without friction."""
     rows, total = w.model.rows, 0.0
     for row in (motor.motor_row, motor.servo_row, motor.gearbox_row + 1, motor.gearbox_row + 2):
         total += rows[row].impulse if row >= 0 else 0.0
@@ -208,8 +208,8 @@ def impulse_of(w: Work, motor: DCMotor) -> float:
 
 
 @kernel
-def give_torques(w: Work, duration: float) -> None:
-    """Note the impulses of their driving forces."""
+def add_motor_impulses(w: Work, duration: float) -> None:
+    """Accumulate the impulses of the motors' driving forces."""
     for motor in w.model.dc_motors:
         w.model.rows[motor.gearbox_row + 1].impulse += duration * motor.torque
 

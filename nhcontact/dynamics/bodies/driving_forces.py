@@ -42,14 +42,12 @@ def _first_knot_after(w: Work, source: Input, time: float) -> int:
 
 @kernel
 def value_of(w: Work, source: Input, margin: float) -> float:
-    """Linear between the knots, and constant beyond them. A jump within `margin` has happened."""
+    """Interpolate linearly, and hold the end values. A jump within `margin` counts as passed."""
     if source.end_knot == source.first_knot:
         return source.value
     after = _first_knot_after(w, source, w.state.time + margin)
-    a, b = (
-        w.model.knots[max(after - 1, source.first_knot)],
-        w.model.knots[min(after, source.end_knot - 1)],
-    )
+    a = w.model.knots[max(after - 1, source.first_knot)]
+    b = w.model.knots[min(after, source.end_knot - 1)]
     if a.time == b.time:
         return a.value
     return a.value + (b.value - a.value) * (w.state.time - a.time) / (b.time - a.time)

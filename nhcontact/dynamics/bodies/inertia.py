@@ -27,11 +27,11 @@ def fill_mass_and_forces(w: Work) -> None:
     frames, dofs = w.model.frames, w.model.dofs
     for frame in frames:
         if frame.kind != FIXED:
-            _weigh(frame, frames[frame.root].origin, w.model.gravity)
+            _start_sums(frame, frames[frame.root].origin, w.model.gravity)
     for i in range(len(frames) - 1, 0, -1):
         frame = frames[i]
         if frame.parent >= 0 and frames[frame.parent].kind != FIXED:
-            _carry(frames[frame.parent], frame)
+            _add_to_parent(frames[frame.parent], frame)
 
     for frame in frames:
         if frame.kind == FREE:
@@ -48,7 +48,7 @@ def fill_mass_and_forces(w: Work) -> None:
 
 @kernel
 def _fill_base(w: Work, tree: Frame) -> None:
-    """Its dofs' unit motions are along and about the world's axes."""
+    """Fill in a floating base, whose dofs move along and about the world's axes."""
     i, mass, inertia = tree.dof, w.terms.mass, tree.tree_inertia
     put_vec(w.terms.forces, i, tree.tree_force)
     put_vec(w.terms.forces, i + 3, tree.tree_torque)
@@ -67,28 +67,28 @@ def _fill_base(w: Work, tree: Frame) -> None:
 
 @kernel
 def _fill_joint(w: Work, tree: Frame, dof: Dof) -> None:
-    """The momentum of a dof's unit motion, seen by each dof that carries it."""
-    i, line = dof.index, w.terms.mass[dof.index]
+    """Project the momentum of a dof's unit motion onto each dof that carries it."""
+    i, matrix_row = dof.index, w.terms.mass[dof.index]
     w.terms.forces[i] = dot(dof.linear, tree.tree_force) + dot(dof.angular, tree.tree_torque)
     linear = tree.tree_mass * dof.linear + cross(dof.angular, tree.tree_moment)
     angular = times(tree.tree_inertia, dof.angular) + cross(tree.tree_moment, dof.linear)
     root, j = w.model.frames[tree.root], i
     while j > root.last_dof:
         other = w.model.dofs[j]
-        line[j] = w.terms.mass[j][i] = dot(other.linear, linear) + dot(other.angular, angular)
+        matrix_row[j] = w.terms.mass[j][i] = dot(other.linear, linear) + dot(other.angular, angular)
         j = other.parent
     if j >= 0:
-        put_vec(line, root.dof, linear)
-        put_vec(line, root.dof + 3, angular)
+        put_vec(matrix_row, root.dof, linear)
+        put_vec(matrix_row, root.dof + 3, angular)
         for k in range(root.dof, j + 1):
-            w.terms.mass[k][i] = line[k]
+            w.terms.mass[k][i] = matrix_row[k]
     # About the root's origin, a link with no inertia is left with some by rounding.
-    if line[i] < 1e-14 * tree.tree_mass * dot(dof.linear, dof.linear):
-        line[i] = 0.0
+    if matrix_row[i] < 1e-14 * tree.tree_mass * dot(dof.linear, dof.linear):
+        matrix_row[i] = 0.0
 
 
 @kernel
-def _weigh(frame: Frame, about: Vec, gravity: Vec) -> None:
+def _start_sums(frame: Frame, about: Vec, gravity: Vec) -> None:
     """Start a frame's sums with its own mass, weight and inertial forces."""
     rotation, spin = frame.rotation, frame.spin
     offset = times(rotation, frame.center)
@@ -109,7 +109,7 @@ def _weigh(frame: Frame, about: Vec, gravity: Vec) -> None:
 
 
 @kernel
-def _carry(parent: Frame, child: Frame) -> None:
+def _add_to_parent(parent: Frame, child: Frame) -> None:
     a, b = parent.tree_inertia, child.tree_inertia
     parent.tree_inertia = Mat(a.x + b.x, a.y + b.y, a.z + b.z)
     parent.tree_mass += child.tree_mass

@@ -48,7 +48,7 @@ def is_wheel(w: Work, dof: Dof) -> bool:
 
 @kernel
 def largest_at_levers(w: Work, rates: Span[float]) -> float:
-    """Of the dofs' moves, speeds or accelerations."""
+    """The largest of the dofs' displacements, speeds or accelerations, each times its lever."""
     size = 0.0
     for dof in w.model.dofs:
         size = max(size, dof.length * abs(rates[dof.index]))
@@ -180,7 +180,7 @@ def move_coordinates(w: Work, v: Span[float], time: float) -> None:
 
 @kernel
 def _turn_quaternion(q: Span[float], i: int, turn: Vec, side: float) -> None:
-    """By a rotation vector, with `side` as below."""
+    """Turn by a rotation vector, with `side` as in `_quaternion_rate`."""
     angle, vector, scalar = max(norm(turn), 1e-300), vec_at(q, i), q[i + 3]
     sine, cosine = (math.sin(0.5 * angle) / angle) * turn, math.cos(0.5 * angle)
     put_vec(q, i, cosine * vector + scalar * sine + side * cross(sine, vector))

@@ -18,7 +18,7 @@ def count_dofs(frame: Frame) -> int:
 
 @kernel
 def _stretch(w: Work, spring: Spring) -> Vec:
-    """Of each dof. A spherical joint's is its rotation vector, the short way round."""
+    """The stretch of each dof. A spherical joint's is its shortest rotation vector."""
     frame, q = w.model.frames[spring.frame], w.state.q
     if frame.kind != SPHERICAL:
         return Vec(q[frame.coordinate] - spring.rest, 0.0, 0.0)
@@ -29,7 +29,7 @@ def _stretch(w: Work, spring: Spring) -> Vec:
 
 @kernel
 def add_springs(w: Work) -> None:
-    """`add_damping` adds their dampers."""
+    """Add the springs' forces without their dampers, which `add_damping` adds."""
     for spring in w.model.springs:
         frame, pull = w.model.frames[spring.frame], -spring.stiffness * _stretch(w, spring)
         for k in range(count_dofs(frame)):
@@ -38,7 +38,7 @@ def add_springs(w: Work) -> None:
 
 @kernel
 def add_whole_springs(w: Work, to: Span[float]) -> None:
-    """With their dampers."""
+    """Add the springs' forces with their dampers."""
     for spring in w.model.springs:
         frame, pull = w.model.frames[spring.frame], -spring.stiffness * _stretch(w, spring)
         for k in range(count_dofs(frame)):
@@ -47,7 +47,7 @@ def add_whole_springs(w: Work, to: Span[float]) -> None:
 
 @kernel
 def carcass_energy(w: Work) -> float:
-    """With the stiffness that the last solve has found."""
+    """The carcasses' energy, at the stiffness that the last solve found."""
     total = 0.0
     for tyre in w.model.tyres:
         for index in range(tyre.first_touch, tyre.end_touch if tyre.deflection >= 0 else 0):
@@ -59,11 +59,11 @@ def carcass_energy(w: Work) -> float:
 
 @kernel
 def stored_energy(w: Work) -> float:
-    """Of springs and tyres."""
+    """The elastic energy of springs and tyres."""
     total = carcass_energy(w)
     for touch in w.model.touches:
         if touch.stiffness > 0.0 and touch.defined and not touch.is_collision:
-            total += 0.5 * touch.cushion_share * touch.stiffness * min(touch.gap, 0.0) ** 2
+            total += 0.5 * touch.spring_share * touch.stiffness * min(touch.gap, 0.0) ** 2
     for spring in w.model.springs:
         stretch = _stretch(w, spring)
         total += 0.5 * spring.stiffness * dot(stretch, stretch)

@@ -1,6 +1,6 @@
-"""The numba plumbing: compiling, structs, vectors and linear algebra.
+"""The interface to numba: compiling, structs, vectors and linear algebra.
 
-It uses numba's insides, which any release may change. So it refuses those it was not tried with.
+It uses numba's internals, which any release may change. So it refuses untested releases.
 """
 
 import numba

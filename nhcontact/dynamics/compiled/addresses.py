@@ -32,7 +32,7 @@ def _call_entry(context: Any, entry: Any, struct: Any, command: Any, time: Any, 
     return types.int64(types.int64, struct, types.int64, types.float64, types.float64), generate
 
 
-def _take_ticket(context: Any, counter: Any) -> Any:
+def _fetch_and_increment(context: Any, counter: Any) -> Any:
     """Add 1 to the first integer of a span, safely among threads, and return what it was."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
@@ -43,7 +43,7 @@ def _take_ticket(context: Any, counter: Any) -> Any:
 
 
 def _copy_bytes(context: Any, to: Any, source: Any, count: Any) -> Any:
-    """From one address to another."""
+    """Copy from one address to another."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
         to, source = (builder.inttoptr(address, cgutils.voidptr_t) for address in args[:2])
@@ -52,7 +52,7 @@ def _copy_bytes(context: Any, to: Any, source: Any, count: Any) -> Any:
     return types.none(types.int64, types.int64, types.int64), generate
 
 
-take_ticket = cast(Callable[[Span[int]], int], intrinsic(_take_ticket))
+fetch_and_increment = cast(Callable[[Span[int]], int], intrinsic(_fetch_and_increment))
 copy_bytes = cast(Callable[[int, int, int], None], intrinsic(_copy_bytes))
 call_address = cast(Callable[[int], None], intrinsic(_call_address))
 call_entry = cast(Callable[[int, Any, int, float, float], int], intrinsic(_call_entry))

@@ -22,7 +22,7 @@ def check_count(builder: Any, count: Any, *spans: Any) -> None:
 
 
 def _check(builder: Any, is_beyond: str, index: Any, length: Any) -> None:
-    """Without its sign, a negative index is beyond any length."""
+    """The comparison is unsigned, so a negative index is beyond any length."""
     if not IS_CHECKED:
         return
     with cgutils.if_unlikely(builder, builder.icmp_unsigned(is_beyond, index, length)):

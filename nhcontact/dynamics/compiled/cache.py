@@ -30,7 +30,7 @@ def folders_for(source: Path) -> list[Path]:
 def is_writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        probe = _draft(folder / "probe")
+        probe = _temporary(folder / "probe")
         probe.touch()
         probe.unlink()
     except OSError:
@@ -49,15 +49,15 @@ def read(file: Path) -> bytes | None:
 
 
 def write(file: Path, code: bytes) -> None:
-    """Others see all of it or none, so they read without a lock."""
-    draft = _draft(file)
+    """Write atomically, so that readers need no lock."""
+    temporary = _temporary(file)
     try:
-        draft.write_bytes(hashlib.sha256(code).digest() + code)
-        os.replace(draft, file)
+        temporary.write_bytes(hashlib.sha256(code).digest() + code)
+        os.replace(temporary, file)
     finally:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
 
 
-def _draft(file: Path) -> Path:
+def _temporary(file: Path) -> Path:
     return file.with_suffix(f".{uuid.uuid4().hex[:12]}.part")

@@ -75,7 +75,7 @@ def compile_entry(
 
 
 def _digest(function: Runner, source: Path, sources: tuple[str, ...]) -> str:
-    """Of all that the machine code depends on: the sources, the tools and the processor."""
+    """A hash of all that the machine code depends on: the sources, the tools and the processor."""
     places = [source, *(PACKAGE / each for each in sources)]
     files = [file for place in places for file in sorted(place.rglob("*.py")) or [place]]
     tools = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
@@ -132,7 +132,7 @@ def _entry(compiled: Any) -> Entry:
 
 @contextmanager
 def _seldom_collecting() -> Iterator[None]:
-    """The compiler keeps millions of objects, and each collection of garbage walks them again."""
+    """Collect garbage less often. Each collection walks the compiler's millions of objects."""
     thresholds = gc.get_threshold()
     gc.set_threshold(200_000 if thresholds[0] else 0)
     try:

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-PATIENCE = 600.0  # s, after which the holder is taken to be suspended
+LOCK_TIMEOUT = 600.0  # s, after which the holder is taken to be suspended
 _POLL = 0.05  # s
 
 # A child forked in the middle of a compile would inherit numba's locks taken and LLVM half changed.
-# So a fork waits. A step may compile, so a fork must take the step's lock before this one, and it
+# So a fork waits. A step may compile, so a fork must take the step's lock before this one, which it
 # does as long as this file is imported first.
 COMPILING = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -45,7 +45,7 @@ else:
 
 @contextmanager
 def file_lock(path: Path, on_wait: Callable[[], None]) -> Iterator[None]:
-    """The system frees it when its process dies. It only saves work, so go on if there is none."""
+    """Lock a file until exit or the process's death. It only saves work, so go on if it fails."""
     with ExitStack() as stack:
         with suppress(OSError):
             descriptor = stack.enter_context(path.open("ab")).fileno()
@@ -58,7 +58,7 @@ def _acquire(descriptor: int, on_wait: Callable[[], None]) -> bool:
     if _try_lock(descriptor):
         return True
     on_wait()
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + LOCK_TIMEOUT
     while time.monotonic() < deadline:
         time.sleep(_POLL)
         if _try_lock(descriptor):

@@ -41,7 +41,7 @@ BLOCK = 12  # numbers, which `short_loops` takes at once: a base and six joints
 
 
 class Constant:
-    """A kernel that assigns to one of these fields does not compile, but through `editable`."""
+    """A kernel that assigns to one of these fields does not compile, except through `editable`."""
 
 
 class Lasting:
@@ -181,7 +181,7 @@ class Packer:
 
 
 def bytes_of(array: np.ndarray) -> memoryview:
-    """Of a contiguous table. numpy describes all its fields whenever it is asked for a buffer."""
+    """The bytes of a contiguous table. Asking numpy for its buffer would describe every field."""
     return array.view(np.uint8).data
 
 
@@ -213,7 +213,7 @@ class Block:
         rooms = [[-(-x // BLOCK) * BLOCK or BLOCK for x in shape] for shape in shapes.values()]
         memory = np.zeros(sum(map(math.prod, rooms)) + BLOCK)
         address = memory.ctypes.data
-        start = -address % 32  # No pack then lies in two lines of the cache.
+        start = -address % 32  # No SIMD vector then spans two cache lines.
         for (name, shape), room in zip(shapes.items(), rooms, strict=True):
             strides = (8 * room[-1], 8)[-len(shape) :]
             self.arrays[name] = np.ndarray(shape, float, memory, start, strides)
@@ -249,7 +249,7 @@ class _CursorModel(models.StructModel):
 
 @contextmanager
 def labelled(builder: Any, name: str) -> Iterator[None]:
-    """Tell LLVM that the loads and stores made here never meet those with another name."""
+    """Tell LLVM that the loads and stores made here never alias those with another name."""
     first, zero, node = (
         len(builder.block.instructions),
         cgutils.intp_t(0),

@@ -1,4 +1,4 @@
-"""Short cuts through numba's insides, which shorten the compile of kernels."""
+"""Short cuts through numba's internals, which shorten the compile of kernels."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -16,7 +16,7 @@ class _Unassembled(JITCodeLibrary):
 
     @property
     def codegen(self) -> Any:
-        """Once it is final, numba would write into its machine code."""
+        """Once the library is final, keep numba from writing into its machine code."""
         return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
 
     def add_ir_module(self, ir_module: Any) -> None:
@@ -38,7 +38,7 @@ class _Unassembled(JITCodeLibrary):
         super().finalize()
 
     def _get_module_for_linking(self) -> Any:
-        """Only an entry asks. LLVM links just what is called so far, so callers come first."""
+        """Only an entry calls this. LLVM links just what is used so far, so callers come first."""
         own, *others = map(
             JITCodeLibrary._get_module_for_linking, reversed(_callees_first(self, {}))
         )

@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 from .bounds import check_count, check_index
 from .memory import BLOCK, Grid, Span, labelled
 
-PACK = 4  # numbers that the processor takes at once
+PACK = 4  # numbers in one SIMD vector
 _REAL, _INDEX, _LANE = ir.DoubleType(), ir.IntType(64), ir.IntType(32)
 _PACK = ir.VectorType(_REAL, PACK)
 _ZEROS = _PACK([0.0] * PACK)
@@ -27,7 +27,7 @@ _FUSED = ["contract"]
 
 @contextmanager
 def _each_block(builder: Any, count: Any) -> Iterator[Any]:
-    """The first one is taken whatever the count."""
+    """Loop over blocks. The first block is processed whatever the count."""
     before, body, after = builder.block, builder.append_basic_block(), builder.append_basic_block()
     builder.branch(body)
     builder.position_at_end(body)
@@ -71,7 +71,7 @@ def _inner(context: Any, a: Any, b: Any, count: Any) -> Any:
 
         check_count(builder, args[2], *args[:2])
         add, lanes = partial(builder.fadd, flags=_FUSED), ir.VectorType(_INDEX, PACK)
-        # The last block is apart, so that a caller's loop finds its mask only once.
+        # The last block is handled apart, so that a caller's loop computes its mask only once.
         last, blocks = _INDEX(0), builder.udiv(builder.sub(args[2], _INDEX(1)), _INDEX(BLOCK))
         is_long = builder.icmp_signed(">", args[2], _INDEX(BLOCK))
         last = builder.select(is_long, builder.mul(blocks, _INDEX(BLOCK)), last)
@@ -124,7 +124,7 @@ def _clear(context: Any, a: Any) -> Any:
     return types.none(a), generate
 
 
-def _is_blank(context: Any, line: Any, start: Any) -> Any:
+def _is_blank(context: Any, matrix_row: Any, start: Any) -> Any:
     """Whether a pack is all zeros."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
@@ -132,18 +132,18 @@ def _is_blank(context: Any, line: Any, start: Any) -> Any:
         differs = builder.fcmp_unordered("!=", _load(builder, args[0], args[1], 0), _ZEROS)
         return cgutils.is_null(builder, builder.bitcast(differs, ir.IntType(PACK)))
 
-    return types.boolean(line, types.int64), generate
+    return types.boolean(matrix_row, types.int64), generate
 
 
 def _multiply_tile(context: Any, to: Any, a: Any, b: Any, i: Any, j: Any, k: Any, end: Any) -> Any:
-    """A block in each of 4 lines of to := a^T b, from (i, j) on, over the lines from k to end."""
+    """One block in each of 4 rows of to := a^T b, from (i, j) on, over the rows from k to end."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> None:
-        def index(grid: Any, line: Any, column: Any, lower: int = 0) -> Any:
+        def index(grid: Any, matrix_row: Any, column: Any, lower: int = 0) -> Any:
             check_index(builder, column, builder.extract_value(grid, 1))
-            check_index(builder, line, builder.extract_value(grid, 2))
-            line = builder.add(line, _INDEX(lower))
-            return builder.add(builder.mul(line, builder.extract_value(grid, 3)), column)
+            check_index(builder, matrix_row, builder.extract_value(grid, 2))
+            matrix_row = builder.add(matrix_row, _INDEX(lower))
+            return builder.add(builder.mul(matrix_row, builder.extract_value(grid, 3)), column)
 
         to, a, b, i, j, first, end = args
         places = [(lower, start) for lower in range(PACK) for start in _STARTS]

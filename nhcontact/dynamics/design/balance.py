@@ -31,7 +31,7 @@ from ..work import Work
 from .links import in_frame, trace
 from .structs import Design, Summary
 
-ECCENTRIC = 0.5  # of its radius of gyration. With its mass centre further out, it is a pendulum.
+ECCENTRIC = 0.5  # of its radius of gyration: a mass centre further out makes a pendulum
 # To first order an imbalance only shakes its base. RK4 is then Simpson's rule, which errs 24 times
 # less than in a free motion, and that error cancels over each turn.
 SHAKING = 1 / 240
@@ -39,23 +39,23 @@ SHAKING = 1 / 240
 
 @kernel
 def measure_balance(d: Design, w: Work) -> None:
-    """From the leaves to the root, as a balanced frame may carry others, such as a differential."""
+    """Go from the leaves to the root, as a balanced frame may carry others (a differential)."""
     _start(d, w)
     for index in range(len(w.model.frames) - 1, -1, -1):
-        frame, own, felt = w.model.frames[index], d.summaries[index], 1.0
+        frame, own, spin_weight = w.model.frames[index], d.summaries[index], 1.0
         is_wheel = False
         if frame.kind == REVOLUTE and not own.is_unbalanced:
             _add_mass(own, frame.mass, ZERO, frame.inertia, frame.center + frame.reach)
             size, runout = _carry_touches(d, w, index)
             is_wheel = size > 0.0 and not own.has_children
             masses = _wheel_imbalance(frame, size) if is_wheel else _rotor_imbalance(w, frame, own)
-            felt = math.sqrt(math.sqrt(min(max(masses, runout), 1.0)))
-        editable(frame).felt = COARSE * felt if own.is_coarse else felt
-        editable(frame).is_wheel = is_wheel and felt < 1.0
+            spin_weight = math.sqrt(math.sqrt(min(max(masses, runout), 1.0)))
+        editable(frame).spin_weight = COARSE * spin_weight if own.is_coarse else spin_weight
+        editable(frame).is_wheel = is_wheel and spin_weight < 1.0
         if frame.parent >= 0:
             above, place = d.summaries[frame.parent], w.model.frames[frame.parent].reach
             above.has_children = True
-            above.is_unbalanced |= felt == 1.0
+            above.is_unbalanced |= spin_weight == 1.0
             inertia = compose(compose(frame.rest, own.inertia), transpose(frame.rest))
             _add_mass(above, own.mass, times(frame.rest, own.moment), inertia, place + frame.pivot)
 
@@ -77,7 +77,7 @@ def _start(d: Design, w: Work) -> None:
 
 @kernel
 def _add_mass(to: Summary, mass: float, moment: Vec, inertia: Mat, arm: Vec) -> None:
-    """Its first moment and its inertia are about the point at `arm`."""
+    """Add a mass whose first moment and inertia are about the point at `arm`."""
     shift = outer(arm, moment + (0.5 * mass) * arm)
     moved = mixed(2.0 * trace(shift), Mat(X, Y, Z), -1.0, mixed(1.0, shift, 1.0, transpose(shift)))
     to.inertia = mixed(1.0, to.inertia, 1.0, mixed(1.0, inertia, 1.0, moved))
@@ -112,7 +112,7 @@ def _carry_touches(d: Design, w: Work, index: int) -> tuple[float, float]:
 
 
 @kernel
-def _unroundness(inertia: Mat, axis: Vec) -> float:
+def _asymmetry(inertia: Mat, axis: Vec) -> float:
     polar = dot(axis, times(inertia, axis))
     across = 0.5 * (trace(inertia) - polar)
     miss = mixed(1.0, inertia, -1.0, mixed(across, Mat(X, Y, Z), polar - across, outer(axis, axis)))
@@ -123,18 +123,18 @@ def _unroundness(inertia: Mat, axis: Vec) -> float:
 def _wheel_imbalance(frame: Frame, size: float) -> float:
     polar = dot(frame.axis, times(frame.inertia, frame.axis))
     offset = _largest(cross(frame.center + frame.reach, frame.axis)) / size
-    return max(_unroundness(frame.inertia, frame.axis) / (polar if polar > 0.0 else 1.0), offset)
+    return max(_asymmetry(frame.inertia, frame.axis) / (polar if polar > 0.0 else 1.0), offset)
 
 
 @kernel
 def _rotor_imbalance(w: Work, frame: Frame, own: Summary) -> float:
-    """With the rotors that it carries, and against the floating base that it shakes, if any."""
+    """The imbalance with all carried rotors, relative to the floating base, if there is one."""
     axis, root = frame.axis, w.model.frames[frame.root]
     polar, offset = dot(axis, times(own.inertia, axis)), norm(cross(own.moment, axis))
     if not offset < ECCENTRIC * math.sqrt(own.mass * polar):
         return 1.0
     mass, polar = max(own.mass, root.mass), max(polar, _least_moment(root.inertia))
-    imbalance = max(_unroundness(own.inertia, axis) / polar, offset / math.sqrt(mass * polar))
+    imbalance = max(_asymmetry(own.inertia, axis) / polar, offset / math.sqrt(mass * polar))
     return imbalance * (SHAKING + imbalance)
 
 

@@ -1,4 +1,4 @@
-"""The one door into the kernels that derive a model from its design."""
+"""The entry point of the kernels that derive a model from its design."""
 
 from functools import cache
 
@@ -9,11 +9,11 @@ from ..work import Work
 from .balance import measure_balance
 from .levers import measure_levers, survey
 from .links import fill_damping, merge_masses, place_fixtures, place_links, size_ties
-from .shapes import fill_laws, move_touches, size_touches, start_seeker, start_touches
+from .shapes import fill_laws, move_touches, size_touches, start_collider, start_touches
 from .structs import Design
 
 UPDATE = 0  # after a change of masses, damping or the laws of contacts
-MOVE = 1  # after one of lengths or places. It measures the levers in the present pose.
+MOVE = 1  # after a change of lengths or positions. It measures the levers in the present pose.
 START = 2  # place the links, and fill the blank touches and their rows
 
 SOURCES = (*solver.SOURCES, "dynamics/design")
@@ -63,7 +63,7 @@ def _start(d: Design, w: Work) -> None:
     number = 0
     for shape in d.shapes:
         if shape.slots > 0:
-            start_seeker(w, shape, number)
+            start_collider(w, shape, number)
             number += 1
         size_touches(d, w, shape)
         fill_laws(d, w, shape)

@@ -18,9 +18,9 @@ OTHER, TOUCHED = 1, 2  # Summary.rank
 def survey(d: Design, w: Work, time: float) -> None:
     """Note the present pose, with each shape as it stands before any search."""
     model, terrain, callback = editable(w.model), w.model.terrain, w.model.callback
-    for seeker in model.seekers:
-        copy_struct(d.held_touches[seeker.index], model.touches[seeker.shape.index])
-        copy_struct(model.touches[seeker.shape.index], seeker.shape)
+    for collider in model.colliders:
+        copy_struct(d.held_touches[collider.index], model.touches[collider.shape.index])
+        copy_struct(model.touches[collider.shape.index], collider.shape)
     model.terrain = model.callback = 0
     call_entry(d.solver, w, commands.EVALUATE, time, 1.0)
     model.terrain, model.callback = terrain, callback
@@ -29,19 +29,19 @@ def survey(d: Design, w: Work, time: float) -> None:
         own.origin, own.rotation = frame.origin, frame.rotation
     for shape in d.shapes:
         shape.point = model.touches[shape.first].point
-    for seeker in model.seekers:
-        copy_struct(model.touches[seeker.shape.index], d.held_touches[seeker.index])
+    for collider in model.colliders:
+        copy_struct(model.touches[collider.shape.index], d.held_touches[collider.index])
     model.toe = _widest_toe(d, w)
 
 
 @kernel
 def _is_placed(w: Work, shape: Shape) -> bool:
-    return not shape.is_collision and (shape.slots > 0 or w.model.touches[shape.first].seeker < 0)
+    return not shape.is_collision and (shape.slots > 0 or w.model.touches[shape.first].collider < 0)
 
 
 @kernel
 def _widest_toe(d: Design, w: Work) -> float:
-    """The widest angle between axles that are all but parallel."""
+    """The widest angle between axles that are nearly parallel."""
     toe = 0.0
     for one in d.shapes:
         for other in d.shapes:
@@ -58,11 +58,11 @@ def _axle(d: Design, w: Work, shape: Shape) -> Vec:
 
 @kernel
 def measure_levers(d: Design, w: Work) -> None:
-    """Give each turning dof the distance to the touches that it moves, or else to other spots.
+    """Give each turning dof its distance to the touches that it moves, or to other force points.
 
-    One that moves them through gears has that over the gears' ratio.
+    A dof that moves them through gears gets that distance over the gears' ratio.
     """
-    _find_spots(d, w)
+    _find_force_points(d, w)
     for dof in w.model.dofs:
         frame, own = w.model.frames[dof.frame], d.summaries[dof.frame]
         slides = frame.kind == PRISMATIC or (frame.kind == FREE and dof.index < frame.dof + 3)
@@ -79,7 +79,7 @@ def measure_levers(d: Design, w: Work) -> None:
 
 
 @kernel
-def _find_spots(d: Design, w: Work) -> None:
+def _find_force_points(d: Design, w: Work) -> None:
     collides = False
     for own in d.summaries:
         own.rank = 0
@@ -88,20 +88,22 @@ def _find_spots(d: Design, w: Work) -> None:
         for link in (shape.link, shape.ground_link):
             if _is_placed(w, shape):
                 size = w.model.touches[shape.first].size
-                _add_spot(d, w, d.links[link].frame, shape.point, size, TOUCHED)
+                _add_force_point(d, w, d.links[link].frame, shape.point, size, TOUCHED)
     for tie in w.model.ties:
         for index, point in ((tie.frame, tie.point), (tie.other_frame, tie.other_point)):
             own = d.summaries[index]
-            _add_spot(d, w, index, own.origin + times(own.rotation, point), tie.size, OTHER)
+            _add_force_point(d, w, index, own.origin + times(own.rotation, point), tie.size, OTHER)
     for index in range(len(d.summaries)):
         frame = w.model.frames[index]
         if collides and frame.kind == FREE:  # A loose body may be touched anywhere.
-            _add_spot(d, w, index, d.summaries[index].origin, 2.0 * gyration_radius(frame), OTHER)
+            _add_force_point(
+                d, w, index, d.summaries[index].origin, 2.0 * gyration_radius(frame), OTHER
+            )
 
 
 @kernel
-def _add_spot(d: Design, w: Work, index: int, point: Vec, size: float, rank: int) -> None:
-    """Where a force acts on a frame, and so on all that carry it. The highest rank comes first."""
+def _add_force_point(d: Design, w: Work, index: int, point: Vec, size: float, rank: int) -> None:
+    """Note where a force acts on a frame and its ancestors. The highest rank comes first."""
     while index >= 0:
         frame, own = w.model.frames[index], d.summaries[index]
         distance = max(norm(point - (own.origin - times(own.rotation, frame.reach))), 0.5 * size)

@@ -49,7 +49,7 @@ def place_links(d: Design, w: Work) -> None:
 
 @kernel
 def in_frame(link: Link, point: Vec) -> Vec:
-    """From its URDF frame."""
+    """Transform a point from a link's URDF frame to the frame that carries the link."""
     return link.urdf_position + times(link.urdf_rotation, point)
 
 
@@ -139,7 +139,7 @@ def fill_damping(d: Design, w: Work) -> None:
 
 @kernel
 def size_ties(d: Design, w: Work) -> None:
-    """An angular row's limit is that of the linear ones, over the size."""
+    """Measure each tie's size. An angular row's limit is that of the linear rows over the size."""
     for tie in w.model.ties:
         one = _size_of_end(w.model.frames[tie.frame], tie.point)
         other = _size_of_end(w.model.frames[tie.other_frame], tie.other_point)

@@ -1,4 +1,4 @@
-"""The touches, rows and seekers that the design's shapes give."""
+"""The touches, rows and colliders that the design's shapes give."""
 
 import math
 
@@ -6,7 +6,7 @@ from ...model.kinds import ACROSS, ALONG, NORMAL, PLANE, WORLD
 from ..compiled.compiler import kernel
 from ..compiled.memory import copy_struct, editable
 from ..compiled.vectors import Mat, Vec, X, Y, Z, cross, norm, perpendicular, times, unit
-from ..structs import HELD, OFF, Seeker, Touch
+from ..structs import HELD, OFF, Collider, Touch
 from ..touch.shapes import ELLIPSOID, TORUS
 from ..work import Work
 from .links import gyration_radius, in_frame
@@ -14,12 +14,12 @@ from .structs import Design, Shape
 
 FAR_BELOW = 1e6  # m
 LEAST_SIZE = 0.01  # m
-LEVEL, NARROWEST = 1e-3, 0.01  # of its radius: a flat tread is so level, and wider than that
+LEVEL, NARROWEST = 1e-3, 0.01  # of its radius: a flat tread's most height, and least width
 
 
 @kernel
 def start_touches(d: Design, w: Work, shape: Shape) -> None:
-    """What no parameter changes."""
+    """Fill in the fields that no parameter changes."""
     link, base = d.links[shape.link], d.links[shape.ground_link]
     for k in range(shape.count):
         touch = editable(w.model.touches[shape.first + k])
@@ -29,7 +29,7 @@ def start_touches(d: Design, w: Work, shape: Shape) -> None:
         touch.axis, touch.skew = times(link.urdf_rotation, shape.axis), shape.skew
         touch.least_sine, touch.most_sine = shape.least_sine, shape.most_sine
         touch.facing, touch.tread.along, touch.tread.across = shape.facing, -1, -1
-        touch.cushion_share, touch.seeker = 1.0, -1
+        touch.spring_share, touch.collider = 1.0, -1
         touch.piece = touch.tally.piece = -1
         touch.spare, touch.is_collision = shape.spare, shape.is_collision
         touch.vacant, touch.defined = shape.is_collision, not shape.is_collision
@@ -53,29 +53,29 @@ def start_touches(d: Design, w: Work, shape: Shape) -> None:
 
 
 @kernel
-def start_seeker(w: Work, shape: Shape, number: int) -> None:
+def start_collider(w: Work, shape: Shape, number: int) -> None:
     """Until the first search, the terrain is a level plane far below."""
-    seeker, first = editable(w.model.seekers[number]), w.model.touches[shape.first]
+    collider, first = editable(w.model.colliders[number]), w.model.touches[shape.first]
     is_on_terrain = shape.ground == WORLD
     for k in range(shape.slots):
         touch = editable(w.model.touches[shape.first + k])
-        touch.seeker, touch.vacant, touch.defined = number, k > 0, k == 0
+        touch.collider, touch.vacant, touch.defined = number, k > 0, k == 0
         touch.on_terrain, touch.ground = is_on_terrain, PLANE if is_on_terrain else touch.ground
     if is_on_terrain:
         up = unit(-w.model.gravity) if norm(w.model.gravity) > 0.0 else Z
         first.ground_point, first.ground_normal = -FAR_BELOW * up, up
         first.ground_tangent = _least_along(up)
-    seeker.index, seeker.slots = number, shape.slots
-    seeker.tread_width = _tread_width(seeker, shape.radii.x + shape.radii.y)
-    copy_struct(seeker.shape, first)
+    collider.index, collider.slots = number, shape.slots
+    collider.tread_width = _tread_width(collider, shape.radii.x + shape.radii.y)
+    copy_struct(collider.shape, first)
 
 
 @kernel
-def _tread_width(seeker: Seeker, radius: float) -> float:
+def _tread_width(collider: Collider, radius: float) -> float:
     largest, low, high = 0.0, math.inf, -math.inf
-    for vertex in seeker.profile:
+    for vertex in collider.profile:
         largest = max(largest, vertex.radius)
-    for vertex in seeker.profile:
+    for vertex in collider.profile:
         if vertex.radius >= largest - LEVEL * radius:
             low, high = min(low, vertex.station), max(high, vertex.station)
     return high - low if high - low > NARROWEST * radius else 0.0
@@ -107,27 +107,27 @@ def _place(d: Design, shape: Shape, own: Touch) -> None:
 
 @kernel
 def move_touches(d: Design, w: Work, shape: Shape) -> None:
-    """A seeker's slots take the rest from it, when it next searches."""
+    """Update a shape's geometry. A collider's slots take the rest at its next search."""
     for index in range(shape.first, shape.first + shape.count):
         touch = w.model.touches[index]
-        if touch.seeker < 0:
+        if touch.collider < 0:
             _place(d, shape, touch)
             continue
-        seeker = w.model.seekers[touch.seeker]
+        collider = w.model.colliders[touch.collider]
         if shape.slots > 0:
-            _place(d, shape, seeker.shape)
-            _grow_profile(shape, seeker)
-        editable(touch).semi_axes = seeker.shape.semi_axes
-        editable(touch).padding = seeker.shape.padding
-        touch.center, touch.radii, touch.piece = seeker.shape.center, seeker.shape.radii, -1
-        touch.core_radii = seeker.shape.core_radii
+            _place(d, shape, collider.shape)
+            _grow_profile(shape, collider)
+        editable(touch).semi_axes = collider.shape.semi_axes
+        editable(touch).padding = collider.shape.padding
+        touch.center, touch.radii, touch.piece = collider.shape.center, collider.shape.radii, -1
+        touch.core_radii = collider.shape.core_radii
 
 
 @kernel
-def _grow_profile(shape: Shape, seeker: Seeker) -> None:
-    """Its first and last vertex lie on the axis."""
+def _grow_profile(shape: Shape, collider: Collider) -> None:
+    """Grow the profile with the radius. Its first and last vertices stay on the axis."""
     for k in range(1, len(shape.profile) - 1):
-        seeker.profile[k].radius = shape.profile[k].radius + (shape.radius - shape.first_radius)
+        collider.profile[k].radius = shape.profile[k].radius + (shape.radius - shape.first_radius)
 
 
 @kernel
@@ -140,12 +140,12 @@ def size_touches(d: Design, w: Work, shape: Shape) -> None:
     for index in range(shape.first, shape.first + shape.count):
         w.model.touches[index].size = size
     if shape.slots > 0:
-        w.model.seekers[w.model.touches[shape.first].seeker].shape.size = size
+        w.model.colliders[w.model.touches[shape.first].collider].shape.size = size
 
 
 @kernel
 def fill_laws(d: Design, w: Work, shape: Shape) -> None:
-    """A slot combines them with its piece's when it takes that anew."""
+    """Copy a shape's coefficients. A slot combines them with its piece's when it next takes one."""
     for index in range(shape.first, shape.first + shape.count):
         touch = editable(w.model.touches[index])
         touch.restitution, touch.least_bounce = shape.restitution, shape.least_bounce
@@ -157,9 +157,9 @@ def fill_laws(d: Design, w: Work, shape: Shape) -> None:
             row.backward, row.stiction, row.gain = law.backward, law.stiction, law.gain
             row.stiffness = row.nominal_stiffness = law.stiffness
     if shape.slots > 0:
-        seeker = editable(w.model.seekers[w.model.touches[shape.first].seeker])
-        seeker.half_width, seeker.follows = shape.half_width, shape.follows
-        seeker.stiffness, seeker.damping = shape.stiffness, shape.damping
-        seeker.feels_terrain = shape.feels_terrain
-        seeker.lateral, seeker.rolling = shape.lateral, shape.rolling
-        seeker.spinning, seeker.restitution = shape.spinning, shape.surface_restitution
+        collider = editable(w.model.colliders[w.model.touches[shape.first].collider])
+        collider.half_width, collider.follows = shape.half_width, shape.follows
+        collider.stiffness, collider.damping = shape.stiffness, shape.damping
+        collider.combines_stiffness = shape.combines_stiffness
+        collider.lateral, collider.rolling = shape.lateral, shape.rolling
+        collider.spinning, collider.restitution = shape.spinning, shape.surface_restitution

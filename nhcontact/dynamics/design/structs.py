@@ -17,7 +17,7 @@ class LinkValues:
 
 
 class Link(LinkValues):
-    """The first one is the world."""
+    """A link of the design. The first link is the world."""
 
     parent: int
     frame: int
@@ -62,7 +62,7 @@ class ShapeValues:
 
 
 class Shape(ShapeValues):
-    """Gives `count` equal touches."""
+    """Describes `count` equal touches."""
 
     first: int
     count: int
@@ -76,7 +76,7 @@ class Shape(ShapeValues):
     steering: int
     skew: float
     facing: float
-    feels_terrain: bool
+    combines_stiffness: bool
     least_sine: float
     most_sine: float
     spare: bool
@@ -95,8 +95,8 @@ class Shape(ShapeValues):
 
     # Scratch
     point: Vec  # where it touched, in the pose that was surveyed
-    carrier: int  # the frame up to which it has been carried,
-    carried_center: Vec  # and its place in that
+    carrier: int  # the frame up to which it has been carried
+    carried_center: Vec  # its centre in that frame
     carried_axis: Vec
 
 
@@ -118,7 +118,7 @@ class RowLaw(LawValues):
 
 
 class Summary:
-    """Of the frame with the same index."""
+    """What is derived about the frame with the same index."""
 
     is_coarse: bool  # Its spin counts less toward the sub-steps.
     origin: Vec  # in the pose that was surveyed
@@ -130,7 +130,7 @@ class Summary:
     mass: float  # with all that it carries, about its joint and at q = 0
     moment: Vec
     inertia: Mat
-    rank: int  # of the spots that set its lever: 2 for touches, 1 for others, 0 for none
+    rank: int  # of the force points that set its lever: 2 for touches, 1 for others, 0 for none
     nearest: float
     furthest: float
 
@@ -156,4 +156,4 @@ class Design:
 
     summaries: Span[Summary]
     has_lever: Span[int]  # for each dof
-    held_touches: Span[Touch]  # each seeker's first, during a survey
+    held_touches: Span[Touch]  # a copy of each collider's first touch, during a survey

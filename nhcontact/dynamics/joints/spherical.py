@@ -8,7 +8,7 @@ from ..compiled.vectors import Mat, Quat, Vec, Z, compose, rotation_about, rotat
 
 @kernel
 def _cardan_angles(m: Mat) -> Vec:
-    """About x, then the new y, then the new z."""
+    """The angles about x, then the new y, then the new z."""
     pitch = math.atan2(m.z.x, math.sqrt(m.z.y * m.z.y + m.z.z * m.z.z))
     return Vec(math.atan2(-m.z.y, m.z.z), pitch, math.atan2(-m.y.x, m.x.x))
 
@@ -20,7 +20,7 @@ def angles_from(target: Quat, joint: Quat) -> Vec:
 
 @kernel
 def swing_and_twist(joint: Quat) -> Vec:
-    """The swing of its z axis, about its own x and y, and its twist about that axis."""
+    """The swing of a joint's z axis about its own x and y, and its twist about that axis."""
     twist = 2.0 * math.atan2(math.copysign(1.0, joint.w) * joint.z, abs(joint.w))
     swing = _cardan_angles(compose(rotation_about(Z, -twist), rotation_of(joint)))
     return Vec(swing.x, swing.y, twist)

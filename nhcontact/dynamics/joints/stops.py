@@ -1,4 +1,4 @@
-"""One-sided rows that act once a joint is at the end of its travel, or a speed at its top."""
+"""One-sided rows that act once a joint is at the end of its travel, or at its top speed."""
 
 import math
 
@@ -7,17 +7,17 @@ from ..compiled.compiler import kernel
 from ..structs import Dof, Drive, Row
 from ..work import Work
 
-# A joint may rest this far beyond its stop, in m or rad. Of any more, it is sent back by RETURN in
-# each period. Beyond DEEP, Bullet only keeps it from going further, as a return would fling it.
-CUSHION, RETURN, DEEP = 1e-3, 0.2, 0.04
+# A joint may rest STOP_SLOP beyond its stop, in m or rad. The part RETURN of any more is removed in
+# each period. Beyond DEEP, Bullet only keeps it from going further, as a return would be violent.
+STOP_SLOP, RETURN, DEEP = 1e-3, 0.2, 0.04
 NEAR_TOP = 1.0 - 1e-9
-FIRM = 100.0  # the impulse of a stop that the program has not weakened
+DEFAULT_STOP_IMPULSE = 100.0  # the impulse of a stop that the program has not weakened
 PRESSING = 1e-9  # m/s or rad/s
 
 
 @kernel
 def arm_stops(w: Work) -> bool:
-    """Return whether any is reached."""
+    """Set the stops' limits and target speeds. Return whether any stop is reached."""
     reached = False
     for i in range(len(w.model.drives)):
         drive = w.model.drives[i]
@@ -31,14 +31,14 @@ def arm_stops(w: Work) -> bool:
         else:
             place = place_of(w, dof)
             low, high = place <= dof.lower, place >= dof.upper
-            inside = min(max(place, dof.lower - CUSHION), dof.upper + CUSHION)
+            inside = min(max(place, dof.lower - STOP_SLOP), dof.upper + STOP_SLOP)
             depth = max(dof.lower - place, place - dof.upper)
             is_deep = depth >= DEEP and not w.model.stops_always_return
             row.speed = 0.0 if is_deep else RETURN * (inside - place) / w.model.period
         row.backward = drive.strength if low else 0.0
         row.forward = drive.strength if high else 0.0
         row.slip = speed - row.speed
-        if row.kind == STOP and w.model.laws[i].impulse >= FIRM:
+        if row.kind == STOP and w.model.laws[i].impulse >= DEFAULT_STOP_IMPULSE:
             _stall_motor(w, row, low, high)
         reached |= low or high
     return reached
@@ -66,7 +66,10 @@ def arm_ahead(w: Work, row: Row, h: float) -> tuple[float, float, float]:
             max(dof.upper - place if side > 0.0 else place - dof.lower, 0.0) / h + PRESSING / h
         )
         for i in range(len(w.model.drives)):
-            if w.model.drives[i].row == row.index and w.model.laws[i].impulse < FIRM:
+            if (
+                w.model.drives[i].row == row.index
+                and w.model.laws[i].impulse < DEFAULT_STOP_IMPULSE
+            ):
                 limit = h * w.model.drives[i].strength
     return speed - side * allowed, -limit if side > 0.0 else 0.0, 0.0 if side > 0.0 else limit
 
@@ -94,9 +97,9 @@ def lock(w: Work, motor: Row) -> None:
 
 @kernel
 def _stall_motor(w: Work, stop: Row, low: bool, high: bool) -> None:
-    """A motor that presses on a firm stop takes its speed, so that the two rows do not fight.
+    """A motor that presses on a firm stop takes the stop's speed, so that their rows agree.
 
-    However strong the motor is, Bullet's sweeps end long before it could break through.
+    However strong the motor is, Bullet's iterations end long before it could overcome the stop.
     """
     for drive in w.model.drives:
         row, excess = w.model.rows[drive.row], drive.asked - stop.speed
@@ -107,7 +110,7 @@ def _stall_motor(w: Work, stop: Row, low: bool, high: bool) -> None:
 
 @kernel
 def is_stalled(drive: Drive, row: Row) -> bool:
-    """Whether a motor has given up the speed that it asked for. It then works at its limit."""
+    """Whether a stop has overridden a motor's target speed. The motor then works at its limit."""
     return row.ramp == 0.0 and abs(row.speed - drive.asked) > PRESSING
 
 
@@ -118,7 +121,7 @@ def place_of(w: Work, dof: Dof) -> float:
 
 @kernel
 def time_to_arrival(gap: float, rate: float, acceleration: float) -> float:
-    """When a gap closes, if it does."""
+    """The time at which a gap closes, or infinity."""
     square = rate * rate - 2.0 * acceleration * gap
     if gap >= 0.0 and rate > 0.0 > acceleration:
         return (rate + math.sqrt(square)) / -acceleration

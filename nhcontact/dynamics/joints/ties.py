@@ -1,7 +1,7 @@
-"""The rows of ties. With d fixed in the guide frame, a linear one's gap is d . (point - other).
+"""The rows of ties. With d fixed in the guide frame, a linear row's gap is d . (point - other).
 
-An angular one's is the turn from the other's axes to its own. Its slip is that gap's rate where the
-tie is closed.
+An angular row's gap is the rotation from the other frame's axes to the tie's own. Where the tie is
+closed, the row's slip is that gap's rate.
 """
 
 import math
@@ -37,7 +37,7 @@ def fill_tie(w: Work, tie: Tie) -> None:
         compose(compose(one.rotation, tie.axes), transpose(compose(other.rotation, tie.other_axes)))
     )
     for i in range(tie.first_row, tie.end_row):
-        row, line, lever = w.model.rows[i], w.terms.jacobian[i], ZERO
+        row, jacobian_row, lever = w.model.rows[i], w.terms.jacobian[i], ZERO
         if i < tie.first_turn:
             d = row.linear = times(guide.rotation, tie.directions[i - tie.first_row])
             rate, lever = cross(guide.spin, d), cross(d, apart)
@@ -49,10 +49,10 @@ def fill_tie(w: Work, tie: Tie) -> None:
             spin = one.spin - other.spin
             row.gap, row.slip = dot(d, turn), dot(d, spin)
             row.bias = dot(d, one.spin_bias - other.spin_bias) + dot(cross(one.spin, d), spin)
-        clear(line)
-        add_wrench(w, one, point, row.linear, row.angular, line)
-        add_wrench(w, other, other_point, -row.linear, -row.angular, line)
-        add_wrench(w, guide, point, ZERO, lever, line)
+        clear(jacobian_row)
+        add_wrench(w, one, point, row.linear, row.angular, jacobian_row)
+        add_wrench(w, other, other_point, -row.linear, -row.angular, jacobian_row)
+        add_wrench(w, guide, point, ZERO, lever, jacobian_row)
 
 
 @kernel

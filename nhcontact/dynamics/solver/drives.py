@@ -1,7 +1,7 @@
 """The law of a motor or gear: once in each period it asks for a speed, with a limited force.
 
-A speed that changes smoothly is followed along a line over the period, so gripping wheels are not
-jolted. One that jumps is pursued at full force until it is reached, whatever the period.
+A speed that changes smoothly is followed along a ramp over the period, so gripping wheels are not
+jolted. A speed that jumps is approached at full force until it is reached, whatever the period.
 """
 
 import math
@@ -20,16 +20,16 @@ from .exact.equations import factor_mass
 from .tolerances import FASTEST, STILL
 from .voltages import aim_dc_motors
 
-# A change of speed is a jump if both it and its surprise need more than this, in m/s^2 at the
-# dof's lever.
-GENTLE = 10.0
-SPRINGY = 0.5  # A law with a lower speed gain acts as a spring, so its speed never jumps.
-SWEEPS = 50  # of Bullet's solver, by default
+# A change of speed is a jump if both it and its difference from the last change need more than this
+# acceleration, in m/s^2 at the dof's lever.
+JUMP_ACCELERATION = 10.0
+SPRING_GAIN = 0.5  # A law with a lower speed gain acts as a spring, so its speed never jumps.
+SWEEPS = 50  # the iterations of Bullet's solver, by default
 
 
 @kernel
 def aim_drives(w: Work, period: float) -> None:
-    """Set each drive's line and limits for the period that starts at this evaluated state."""
+    """Set each drive's ramp and limits for the period that starts at this evaluated state."""
     w.state.elapsed, w.steady = 0.0, True
     _predict_speeds(w, period)
     for i in range(len(w.model.drives)):
@@ -52,7 +52,7 @@ def aim_drives(w: Work, period: float) -> None:
 
 @kernel
 def is_plain(row: Row, drive: Drive, law: Law) -> bool:
-    """Whether it asks for one speed, whatever the state."""
+    """Whether a drive asks for a constant speed, whatever the state."""
     is_fixed = law.position_gain == 0.0 and law.speed_gain == 1.0
     return is_fixed and drive.follows < 0 and row.kind != SERVO
 
@@ -68,7 +68,7 @@ def _predict_speeds(w: Work, period: float) -> None:
         known = w.terms.forces[i] + w.terms.driving[i] - w.state.applied[i]
         w.by_dof[i] = period * known if needed else 0.0
     if needed:
-        for motor in w.model.dc_motors:  # As in Bullet, no law heeds a motor's torque.
+        for motor in w.model.dc_motors:  # As in Bullet, no law includes a motor's torque.
             w.by_dof[motor.dof] -= period * (motor.torque - motor.command)
         factor_mass(w)
         solve_factored(w.factors.factor, w.by_dof, 0, n)
@@ -96,7 +96,7 @@ def _error_of(w: Work, index: int) -> float:
 
 @kernel
 def _aim_servo(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
-    """It gives PD_CONTROL's torque, but only up to the speed at which that would vanish.
+    """A servo gives PD_CONTROL's torque, but only up to the speed at which that would vanish.
 
     So no damping gain makes it unstable. Bullet's position is ours half a period later.
     """
@@ -110,7 +110,7 @@ def _aim_servo(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None
 
 @kernel
 def _aim_cone(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
-    """It acts in the periods that begin beyond the range `law.position`, and only inward."""
+    """A cone acts in the periods that begin beyond the range `law.position`, and only inward."""
     angle = swing_and_twist(quat_at(w.state.q, drive.first))[drive.axis]
     excess = angle - min(max(angle, -law.position), law.position)
     row.forward, row.backward = drive.strength * (excess > 0.0), drive.strength * (excess < 0.0)
@@ -119,7 +119,7 @@ def _aim_cone(w: Work, row: Row, drive: Drive, law: Law, period: float) -> None:
 
 @kernel
 def _stall_motor(w: Work, cone: Row, limit: Drive, law: Law) -> None:
-    """A stronger motor takes the cone's speed, if Bullet's sweeps end before it breaks through."""
+    """A stronger motor takes the cone's speed, if Bullet stops iterating before it gets through."""
     for drive in w.model.drives:
         row, excess = w.model.rows[drive.row], drive.asked - cone.speed
         if row.kind == MOTOR and row.dof == cone.dof and drive.strength > limit.strength:
@@ -141,20 +141,22 @@ def _aim(w: Work, row: Row, drive: Drive, law: Law, period: float, error: float)
 
     now = inner(w.terms.jacobian[row.index], v, len(v))
     change = asked - now
-    surprise = min(abs(change), abs(change - drive.change)) * dof.length
+    unexpected = min(abs(change), abs(change - drive.change)) * dof.length
     # A DC motor's row has no force left if its target is far beyond the free speed.
     is_behind = row.mode == SLIDING or (row.mode == OFF and has_dc_motor(w, row.dof))
-    is_smooth = not is_behind and (surprise <= GENTLE * period or law.speed_gain < SPRINGY)
+    is_smooth = not is_behind and (
+        unexpected <= JUMP_ACCELERATION * period or law.speed_gain < SPRING_GAIN
+    )
     # The implicit method must not switch between the two, to stay continuous.
     if not is_plain(row, drive, law) if w.model.is_implicit else is_smooth and abs(change) > STILL:
-        # Along a line the joint lags Bullet's by half a period, which would pump up a soft spring.
+        # On a ramp the joint lags Bullet's by half a period, which would excite a soft spring.
         lag = 0.5 * max(1.0 - law.speed_gain, 0.0) * (now - drive.gearing * law.speed)
         asked = min(max(wanted - law.position_gain * lag, -top), top)
         change = asked - now
         row.speed, row.ramp = now, change / period
     else:
         row.speed, row.ramp = asked, 0.0
-        if not w.model.is_implicit and surprise > GENTLE * period:
+        if not w.model.is_implicit and unexpected > JUMP_ACCELERATION * period:
             w.state.modes = OUTDATED
 
     moving = abs(asked) if law.position_gain != 0.0 else 0.0

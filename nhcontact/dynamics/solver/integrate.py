@@ -1,8 +1,8 @@
-"""Integrate over spans of time. One rule joins the exact way to the convex way.
+"""Integrate over spans of time. One rule joins the exact method to the convex method.
 
 1. Each row has one guard: its load, its room in the cone, its slip, its gap, or its motor's lag.
 2. While all guards are positive, go on exactly. A sub-step ends at the first guard's zero.
-3. There, a convex solve proposes the next modes. If the exact equations bear them out, go to 2.
+3. There, a convex solve proposes the next modes. If the exact equations confirm them, go to 2.
 4. If they do not, or the step has used its budget of events, convex steps take the rest of it.
 """
 
@@ -17,11 +17,11 @@ from ..compiled.linalg import inner
 from ..joints.stops import arm_stops, catch_joints
 from ..touch.rows import check_poses
 from ..work import DIVERGED, OK, Work
+from .chatter import note_impact
 from .convex.impact import collide
 from .exact.assembly import check_conflict
 from .lengths import usual_step
 from .periods import begin_period, is_due, time_to_period
-from .rattle import note_impact
 from .readings import record
 from .rows.joints import has_estimated_motors
 from .rows.support import seat_supports
@@ -31,7 +31,7 @@ from .tolerances import FASTEST, MOST_SUBSTEPS, SHORTEST_SUBSTEP
 
 @kernel
 def advance(w: Work, span: float, spans: int, recording: bool, resuming: bool) -> None:
-    """Integrate from an evaluated state over some spans, and record the state at each one's ends.
+    """Integrate from an evaluated state over some spans, and record the state at their ends.
 
     With no span at all, this solves the present state. `resuming` goes on from the last record.
     """
@@ -85,12 +85,12 @@ def _renew_budget(w: Work) -> None:
 
 @kernel
 def _meet_impacts(w: Work, span: float, moves: bool, ends: bool) -> None:
-    """A landing at the very end waits for the next step, in which the motors can answer it."""
+    """A landing at the very end waits for the next step, in which the motors can react to it."""
     is_landing = seat_supports(w)
     if moves and w.status == OK:
         waits = ends and (len(w.model.drives) > 0 or has_estimated_motors(w))
-        is_strike = catch_joints(w)
-        if is_strike or (is_landing and not waits):
+        hits_stop = catch_joints(w)
+        if hits_stop or (is_landing and not waits):
             note_impact(w)
-            collide(w, span, is_strike)
+            collide(w, span, hits_stop)
             seat_supports(w)

@@ -51,12 +51,12 @@ def longest_exact_substep(w: Work, span: float) -> float:
 
 @kernel
 def longest_from_rest(w: Work) -> float:
-    """A link that hardly turns yet may do so by the sub-step's end. Needs v'."""
+    """Limit the turn of a link that accelerates from near rest. Needs v'."""
     rate = 0.0
     if w.model.tolerance == 0.0 and w.model.substeps == 0:
         for dof in w.model.dofs:
             gain = AUTOMATIC_TURN * abs(w.state.acceleration[dof.index]) * norm(dof.angular)
-            rate = max(rate, w.model.frames[dof.frame].felt * math.sqrt(gain))
+            rate = max(rate, w.model.frames[dof.frame].spin_weight * math.sqrt(gain))
     return AUTOMATIC_TURN / rate
 
 
@@ -72,8 +72,8 @@ def longest_convex_step(w: Work) -> float:
 @kernel
 def _clear_time(w: Work) -> float:
     time = math.inf
-    for seeker in w.model.seekers:
-        time = min(time, seeker.clear_time)
+    for collider in w.model.colliders:
+        time = min(time, collider.clear_time)
     return time
 
 
@@ -84,8 +84,8 @@ def _geometry_rate(w: Work) -> float:
         if not touch.defined:
             continue
         row = w.model.rows[touch.first_row]
-        if touch.seeker < 0 or row.mode != OFF or row.is_seated:
-            is_carried = touch.spare if touch.seeker < 0 else touch.pinned
+        if touch.collider < 0 or row.mode != OFF or row.is_seated:
+            is_carried = touch.spare if touch.collider < 0 else touch.pinned
             carried = norm(w.model.frames[touch.frame].spin) if is_carried else 0.0
             rate = max(
                 rate, max(touch.turn_rate, carried) * (COARSE if touch.is_collision else 1.0)
@@ -97,5 +97,5 @@ def _geometry_rate(w: Work) -> float:
 def _spin_rate(w: Work) -> float:
     rate = 0.0
     for frame in w.model.frames:
-        rate = max(rate, frame.felt * norm(frame.spin))
+        rate = max(rate, frame.spin_weight * norm(frame.spin))
     return rate

@@ -1,4 +1,4 @@
-"""Find modes that the exact equations bear out: the last ones, or else a convex solve's."""
+"""Find modes that the exact equations confirm: the last ones, or else a convex solve's."""
 
 import math
 
@@ -13,16 +13,22 @@ from ..work import OUTDATED, PROPOSED, Work
 from .convex.proposal import propose_modes
 from .exact.equations import factor_rows, relax_tyres
 from .exact.guards import guard_of, time_to_event
-from .exact.loads import accelerate, factor_firmness, list_rubbed, rub_in_jump, weigh_rows
-from .exact.misfit import allowed_misfit, may_misfit, measure_misfit
+from .exact.loads import (
+    accelerate,
+    apply_friction_in_jump,
+    factor_basis_stiffness,
+    fill_relative_stiffness,
+    list_sliding_supports,
+)
 from .exact.project import stop_slip
 from .exact.rank import choose_basis
+from .exact.residual_slip import allowed_residual_slip, can_keep_slip, measure_residual_slip
 from .exact.sliding import fit_slips
 from .exact.stiff_rows import fastest_rate
 from .rows.common import lever_of, slip_rate, slip_speed
-from .rows.cushion import gives, is_pressed
 from .rows.friction import along_force, has_friction
 from .rows.joints import is_powered
+from .rows.normal_spring import is_compliant, is_pressed
 from .rows.ties import tie_acts
 from .rows.tyres import take_last_loads
 from .tolerances import (
@@ -30,13 +36,13 @@ from .tolerances import (
     INSTANT,
     LAGGED_LOADS,
     LARGEST_RATE,
-    MISFIT,
+    RESIDUAL_SLIP,
     ROUNDED,
     SLIP_TURN,
     STUCK,
 )
 
-REFUTED = -1.0
+REJECTED = -1.0
 
 
 @kernel
@@ -49,7 +55,7 @@ def can_switch(w: Work) -> bool:
 
 @kernel
 def has_yielding_gaps(w: Work) -> bool:
-    """Whether a tie is open or a collision is padded. The exact equations know neither."""
+    """Whether a tie is open or a collision is soft. The exact equations handle neither."""
     found = False
     for row in w.live:
         if row.tie >= 0:
@@ -61,19 +67,19 @@ def has_yielding_gaps(w: Work) -> bool:
 
 
 @kernel
-def has_crowded_cushions(w: Work) -> bool:
-    """Among obstacles a tyre that gives passes its load on smoothly, but with many events."""
+def has_springs_near_obstacles(w: Work) -> bool:
+    """Among obstacles, a compliant tyre shifts its load smoothly, but with many events."""
     found = False
     for row in w.live:
         if row.is_support and row.mode == EXPLICIT:
-            seeker = w.model.touches[row.touch].seeker
-            found |= seeker >= 0 and w.model.seekers[seeker].crowded
+            collider = w.model.touches[row.touch].collider
+            found |= collider >= 0 and w.model.colliders[collider].is_near_obstacle
     return found and w.model.tolerance == 0.0
 
 
 @kernel
 def has_sliding_collisions(w: Work) -> bool:
-    """Bullet's points are right to first order only, so the exact way would gain nothing."""
+    """Bullet's points are right to first order only, so the exact method would gain nothing."""
     found = False
     for row in w.live:
         found |= row.mode == SLIDING and row.touch >= 0 and w.model.touches[row.touch].is_collision
@@ -82,7 +88,7 @@ def has_sliding_collisions(w: Work) -> bool:
 
 @kernel
 def is_too_stiff(w: Work, h: float) -> bool:
-    """Whether tyres or supports that give need shorter sub-steps than a convex step would be."""
+    """Whether tyres or compliant supports need shorter sub-steps than a convex step would be."""
     return min(h, w.plan.usual_step) * fastest_rate(w) > LARGEST_RATE
 
 
@@ -101,7 +107,7 @@ def find_modes(w: Work, h: float, moves: bool) -> float:
     Unless it `moves`, the state stays as it is.
     """
     state, instant = w.state, min(INSTANT, w.plan.usual_step)
-    length, n, proposed = REFUTED, len(state.v), w.stages.midway
+    length, n, proposed = REJECTED, len(state.v), w.stages.midway
     copy(proposed, state.acceleration, n)
     fit = state.modes != OUTDATED and _carry_modes(w, state.modes == PROPOSED)
     fit = fit and not (_has_overloaded_ties(w) or has_yielding_gaps(w))
@@ -110,7 +116,7 @@ def find_modes(w: Work, h: float, moves: bool) -> float:
             return 0.0
         length = _try_modes(w, h, True)
     # A convex step has proposed its modes already.
-    if length == REFUTED and not (fit and state.modes == PROPOSED and moves):
+    if length == REJECTED and not (fit and state.modes == PROPOSED and moves):
         propose_modes(w, instant, 0.01 * LAGGED_LOADS if moves else EXACT_LOADS)
         for i in range(n):
             proposed[i] = w.problem.change[i] / instant
@@ -120,11 +126,11 @@ def find_modes(w: Work, h: float, moves: bool) -> float:
                 _stop_held_rows(w, h)
             _turn_forces_to_slips(w)
             length = _try_modes(w, h, False)
-    if length == REFUTED:
+    if length == REJECTED:
         copy(state.acceleration, proposed, n)
     for row in w.live:
-        if length == REFUTED:
-            row.force, w.factors.misfit = row.warm_force, 0.0
+        if length == REJECTED:
+            row.force, w.factors.residual_slip = row.warm_force, 0.0
         else:
             row.warm_force = row.force
     return max(length, 0.0)
@@ -141,7 +147,7 @@ def _can_follow(w: Work, h: float) -> bool:
 def _can_act(w: Work, row: Row) -> bool:
     if row.is_support:
         touch = w.model.touches[row.touch]
-        return is_pressed(touch) if gives(touch) else row.is_seated
+        return is_pressed(touch) if is_compliant(touch) else row.is_seated
     if row.on_joints:
         return is_powered(row)
     if row.tie >= 0:
@@ -152,24 +158,27 @@ def _can_act(w: Work, row: Row) -> bool:
 
 @kernel
 def _carry_modes(w: Work, are_proposed: bool) -> bool:
-    """Return whether they fit the slips. Only a convex solve can judge a guard that is at zero."""
+    """Keep the last modes, and return whether they fit the slips.
+
+    Only a convex solve can decide a guard that is at zero.
+    """
     fit = True
     for row in w.live:
         if row.ideal:
             continue
-        if row.is_support and (row.mode == EXPLICIT) != gives(w.model.touches[row.touch]):
-            row.mode = OFF if row.mode in (HELD, EXPLICIT) else row.mode  # It has another ground.
+        if row.is_support and (row.mode == EXPLICIT) != is_compliant(w.model.touches[row.touch]):
+            row.mode = OFF if row.mode in (HELD, EXPLICIT) else row.mode  # The ground has changed.
         if not _can_act(w, row):
             row.mode, row.force = OFF, 0.0
         elif row.mode == OFF:
             fit = False
         elif row.mode == HELD and not row.is_holonomic:
-            fit &= abs(row.slip) * lever_of(w, row) <= allowed_misfit(w, row)
+            fit &= abs(row.slip) * lever_of(w, row) <= allowed_residual_slip(w, row)
         elif row.mode == SLIDING:
             speed = slip_speed(w, row)
             if speed * lever_of(w, row) > STUCK:
                 row.direction = -row.slip / speed
-                fit &= are_proposed or speed > allowed_misfit(w, row)
+                fit &= are_proposed or speed > allowed_residual_slip(w, row)
             else:
                 fit &= are_proposed
     return fit
@@ -177,20 +186,23 @@ def _carry_modes(w: Work, are_proposed: bool) -> bool:
 
 @kernel
 def _stop_held_rows(w: Work, h: float) -> None:
-    """The proposal has shown that they can stop within an instant."""
+    """Remove the held rows' slips. The proposal has shown that they can stop within an instant."""
     slips = False
     for row in w.live:
         slips |= row.mode == HELD and abs(row.slip) * lever_of(w, row) > ROUNDED
     if slips:
         _prepare_modes(w, h)
-        rub_in_jump(w)
+        apply_friction_in_jump(w)
         stop_slip(w)
         evaluate(w)
 
 
 @kernel
 def _turn_forces_to_slips(w: Work) -> None:
-    """A proposal's are those of an instant later. A slip that turns further has only begun."""
+    """Point sliding forces against the present slips, as a proposal's are for an instant later.
+
+    A slip that differs by more than SLIP_TURN has only just begun, and keeps the proposal's force.
+    """
     for row in w.live:
         if row.mode == SLIDING and row.partner > row.index:
             speed, other = slip_speed(w, row), w.model.rows[row.partner]
@@ -208,7 +220,7 @@ def solve_first_stage(w: Work, h: float) -> None:
 @kernel
 def _choose_rows(w: Work, h: float) -> None:
     choose_basis(w, False)
-    measure_misfit(w)
+    measure_residual_slip(w)
     relax_tyres(w, h)
     factor_rows(w)
 
@@ -219,32 +231,32 @@ def _prepare_modes(w: Work, h: float) -> None:
         row.follows_slip = False
     _choose_rows(w, h)
     if w.factors.redundancy > 0:
-        weigh_rows(w)
-        factor_firmness(w)
-    list_rubbed(w)
+        fill_relative_stiffness(w)
+        factor_basis_stiffness(w)
+    list_sliding_supports(w)
     take_last_loads(w)
 
 
 @kernel
 def _try_modes(w: Work, h: float, are_kept: bool) -> float:
-    """Return the length up to the first foreseen event; 0 if RK4 cannot follow; or REFUTED."""
+    """Return the length up to the first predicted event; 0 if RK4 cannot follow; or REJECTED."""
     solve_first_stage(w, h)
     if w.factors.is_jammed or is_too_stiff(w, h):
-        return REFUTED
+        return REJECTED
     h /= max(np.ceil(h * fastest_rate(w) / LARGEST_RATE), 1.0)
     event = math.inf
     for row in w.live:
         if row.mode != OFF and row.mode != SLIDING and not guard_of(w, row) >= 0.0:
-            return REFUTED
+            return REJECTED
         if row.mode == HELD and not (row.ideal or row.is_holonomic):
             slip = abs(row.slip) * lever_of(w, row)
-            if are_kept and slip > STUCK + 2.0 * w.factors.misfit:
-                return REFUTED
+            if are_kept and slip > STUCK + 2.0 * w.factors.residual_slip:
+                return REJECTED
             if row.redundant and not _stays_held(w, row, min(h, w.plan.usual_step)):
-                return REFUTED
+                return REJECTED
         time = time_to_event(w, row)
         if time < h and ((row.mode == SLIDING and time < 0.5 * INSTANT) or row.is_seated):
-            return REFUTED
+            return REJECTED
         event = min(event, time)
     length = fit_slips(w, h, event)
     w.plan.ends_at_event = length == event
@@ -254,6 +266,6 @@ def _try_modes(w: Work, h: float, are_kept: bool) -> float:
 @kernel
 def _stays_held(w: Work, row: Row, h: float) -> bool:
     """The guard of a redundant row is its slip. Its wheel may be gathering speed from rest."""
-    gain = h * largest_at_levers(w, w.state.acceleration) if may_misfit(w, row) else 0.0
+    gain = h * largest_at_levers(w, w.state.acceleration) if can_keep_slip(w, row) else 0.0
     slip = abs(row.slip + h * slip_rate(w, row)) * lever_of(w, row)
-    return slip <= allowed_misfit(w, row) + MISFIT * gain
+    return slip <= allowed_residual_slip(w, row) + RESIDUAL_SLIP * gain

@@ -10,9 +10,9 @@ from ..compiled.vectors import ZERO, Vec, cross, dot, norm, reject, times
 from ..structs import OFF, SLIDING, SOFT, Reading, Row, Touch
 from ..work import Work
 from .rows.common import slip_rate
-from .tolerances import FAINT, FALLING, SLOW, STUCK
+from .tolerances import FALLING, LEAST_ACCELERATION, SLOW, STUCK
 
-CRAWL = 1e-3  # m/s: the least speed by which a slip is divided for a reading
+LEAST_DIVISOR = 1e-3  # m/s: the least speed by which a slip is divided for a reading
 
 
 @kernel
@@ -28,7 +28,7 @@ def record(w: Work, index: int) -> None:
 
 @kernel
 def _stays(w: Work, support: Row) -> bool:
-    """Of one that rests with no load."""
+    """Whether a support that rests with no load stays on its ground."""
     return abs(support.slip) <= STUCK and slip_rate(w, support) <= FALLING
 
 
@@ -37,7 +37,7 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
     reading.point, reading.gap = touch.point, touch.gap
     reading.force, reading.torque, reading.slip = ZERO, ZERO, ZERO
     reading.load, grips, slides, touching = 0.0, False, False, False
-    unavoidable = 2.0 * min(w.factors.misfit, w.model.toe * touch.speed)
+    unavoidable = 2.0 * min(w.factors.residual_slip, w.model.toe * touch.speed)
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
         reading.force = reading.force + row.force * row.linear
@@ -53,21 +53,21 @@ def _read(w: Work, touch: Touch, reading: Reading) -> None:
                 slides |= touch.tread.is_sliding
             elif not (row.is_support or row.ideal or row.mode == SOFT):
                 slides |= abs(row.slip) > (SLOW if w.model.is_implicit else STUCK + unavoidable)
-                slides |= row.mode == SLIDING and abs(slip_rate(w, row)) > FAINT
+                slides |= row.mode == SLIDING and abs(slip_rate(w, row)) > LEAST_ACCELERATION
             grips |= not row.is_support
     reading.state = AIRBORNE if not touching else GRIPPING if grips and not slides else SLIPPING
 
     reading.slip_ratio, reading.slip_angle, reading.camber = 0.0, 0.0, _camber(w, touch)
     if touching:
-        # A wheel with no friction resists no direction, and slips all the same.
-        is_slick = touch.steering == BY_AXLE and not grips
-        _read_slips(touch, touch.slip if is_slick else reading.slip, reading)
+        # A wheel with no friction has no tangential rows, but still slips.
+        is_frictionless = touch.steering == BY_AXLE and not grips
+        _read_slips(touch, touch.slip if is_frictionless else reading.slip, reading)
 
 
 @kernel
 def _camber(w: Work, touch: Touch) -> float:
-    """Of a wheel, which may lie on its side."""
-    is_side = touch.pinned or (touch.spare and touch.seeker < 0 and not touch.is_collision)
+    """The camber of a wheel, which may lie on its side."""
+    is_side = touch.pinned or (touch.spare and touch.collider < 0 and not touch.is_collision)
     if touch.vacant or not (touch.steering == BY_AXLE or is_side):
         return 0.0
     axle = times(w.model.frames[touch.frame].rotation, touch.axis)
@@ -76,7 +76,7 @@ def _camber(w: Work, touch: Touch) -> float:
 
 @kernel
 def _read_slips(touch: Touch, slip: Vec, reading: Reading) -> None:
-    """A shape that rolls any way faces where it goes, or at rest the way that it spins."""
+    """For a shape that rolls any way, forward is where it goes, or at rest the way it spins."""
     forward = touch.facing * touch.heading
     if touch.steering == BY_GROUND:
         way = touch.drift if touch.speed > STUCK else -reject(slip, touch.normal)
@@ -84,6 +84,6 @@ def _read_slips(touch: Touch, slip: Vec, reading: Reading) -> None:
     tread, ahead, along = touch.tread, dot(touch.drift, forward), dot(slip, forward)
     if tread.tyre >= 0 and tread.along >= 0 and tread.share > 0.0:
         along = tread.rolling_ratio * along + (1.0 - tread.rolling_ratio) * ahead
-    speed = max(abs(ahead), CRAWL)
+    speed = max(abs(ahead), LEAST_DIVISOR)
     reading.slip_ratio = -along / speed
     reading.slip_angle = math.atan2(dot(slip, cross(touch.normal, forward)), speed)

@@ -1,15 +1,16 @@
-"""Plan one sub-step and take it, the exact way or the convex way."""
+"""Plan one sub-step and take it, by the exact method or the convex one."""
 
 import math
 
-from ..bodies.dc_motors import give_torques
+from ..bodies.dc_motors import add_motor_impulses
 from ..compiled.compiler import kernel
 from ..structs import OFF, SLIDING
 from ..touch.rows import evaluate
 from ..touch.terrain_calls import OCCUPY, RENEW, find_grounds
 from ..work import KEPT, OUTDATED, PROPOSED, Work
+from .chatter import decay_chatter, is_chattering
+from .convex.formulation import has_ideal_rows
 from .convex.passivity import bodies_energy, limit_energy
-from .convex.posing import has_ideal_rows
 from .convex.proposal import propose_modes
 from .convex.step import take_convex_step
 from .exact.equations import factor_mass
@@ -27,13 +28,12 @@ from .lengths import (
 from .modes import (
     can_switch,
     find_modes,
-    has_crowded_cushions,
     has_sliding_collisions,
+    has_springs_near_obstacles,
     has_yielding_gaps,
     is_too_stiff,
     solve_first_stage,
 )
-from .rattle import age_rattles, is_rattling
 from .rows.common import note_place, switch_off
 from .rows.joints import has_estimated_motors
 from .rows.tyres import measure_tyres
@@ -55,16 +55,16 @@ def plan_substep(w: Work, span: float, remaining: float, moves: bool, is_read: b
     plan, h = w.plan, 0.0
     plan.ends_at_event, plan.is_switching = False, can_switch(w)
     has_budget = plan.events < MOST_EVENTS and plan.rough_substeps < MOST_ROUGH_SUBSTEPS
-    plan.is_rattling = moves and is_rattling(w)
-    is_rough = plan.is_rattling or has_yielding_gaps(w) or has_sliding_collisions(w)
+    plan.is_chattering = moves and is_chattering(w)
+    is_rough = plan.is_chattering or has_yielding_gaps(w) or has_sliding_collisions(w)
     if not w.model.is_implicit and measure_mobilities(w):
         measure_tyres(w)
         is_rough |= w.state.last_step > 0.0 and is_too_stiff(w, remaining)
-        is_rough |= has_crowded_cushions(w)
+        is_rough |= has_springs_near_obstacles(w)
     may_be_exact = (has_budget and not is_rough) or not moves
     if w.model.is_implicit:
         if w.state.last_step == 0.0:
-            factor_mass(w)  # It reports a mass that is missing.
+            factor_mass(w)  # This reports a missing mass.
             if is_read:
                 propose_modes(w, INSTANT, EXACT_LOADS)
     elif may_be_exact and not plan.has_failed:
@@ -92,28 +92,28 @@ def _hold_ideal_rows(w: Work, h: float) -> None:
 
 @kernel
 def _end_at_event(w: Work, h: float) -> float:
-    """Forces jump at an event, and a convex step has one for its whole length.
+    """Forces jump at an event, and a convex step has constant forces.
 
-    So it ends at those that the last acceleration foretells. It is plastic and finds no guarded
-    stop, so it does that for a bounce and for such a stop under either method.
+    So it ends at the events that the last acceleration predicts. It is plastic and finds no guarded
+    stop, so it ends at a bounce and at such a stop under the implicit method too.
     """
     plan, longest = w.plan, h
-    is_careful = not (w.model.is_implicit or plan.is_rattling) and plan.events < MOST_EVENTS
-    is_careful &= not has_estimated_motors(w)
+    locates_events = not (w.model.is_implicit or plan.is_chattering) and plan.events < MOST_EVENTS
+    locates_events &= not has_estimated_motors(w)
     for row in w.live:
         row.will_bounce &= plan.events < 2 * MOST_EVENTS
         is_needed = row.will_bounce or (is_ahead_of_stop(w, row) and not row.is_stop)
         if is_needed and plan.events < 2 * MOST_EVENTS:
             h = min(h, max(time_to_event(w, row), SHORTEST))
-        elif is_careful and not row.is_seated:
-            h = min(h, time_to_jump(w, row) + INSTANT)  # just beyond it, to leave no doubt
+        elif locates_events and not row.is_seated:
+            h = min(h, time_to_jump(w, row) + INSTANT)  # just beyond the event
     plan.ends_at_event = h < longest
     return h
 
 
 @kernel
 def take_substep(w: Work, is_read: bool) -> float:
-    """Return its length, which is 0 if it has to be planned again."""
+    """Return the sub-step's length, which is 0 if it has to be planned again."""
     plan, state, h, most_energy = w.plan, w.state, w.plan.length, math.inf
     begin_voltages(w, h, plan.is_exact)
     if plan.is_exact:
@@ -132,11 +132,11 @@ def take_substep(w: Work, is_read: bool) -> float:
     else:
         most_energy = 0.0 if w.model.is_implicit else bodies_energy(w)
         most_energy += take_convex_step(w, h)
-        give_torques(w, h)
+        add_motor_impulses(w, h)
         end_voltages(w, h)
         state.modes = PROPOSED
         _reach_end(w, is_read)
-    age_rattles(w, h)
+    decay_chatter(w, h)
     plan.events += plan.ends_at_event
     w.counts[0].events += plan.ends_at_event
     if not w.model.is_implicit:
@@ -151,18 +151,18 @@ def take_substep(w: Work, is_read: bool) -> float:
 
 @kernel
 def _is_rough(w: Work) -> bool:
-    """A smooth motion gets all the sub-steps that it needs."""
+    """Whether the sub-step counts toward the budget. A smooth motion has no budget."""
     found = False
     for row in w.live:
         found |= row.mode == SLIDING and not row.on_joints
-    for seeker in w.model.seekers:
-        found |= seeker.crowded and w.plan.is_switching
+    for collider in w.model.colliders:
+        found |= collider.is_near_obstacle and w.plan.is_switching
     return found
 
 
 @kernel
 def _reach_end(w: Work, is_read: bool) -> None:
-    """Of a convex step. The implicit method goes on from midway, unless it needs the end."""
+    """Evaluate and project a convex step's end. The implicit method does so only if needed."""
     is_projected = not w.model.is_implicit or has_ideal_rows(w)
     for touch in w.model.touches:
         is_read |= touch.restitution > 0.0

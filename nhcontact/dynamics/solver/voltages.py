@@ -1,8 +1,8 @@
 """The voltage of a DC motor with a lag: lag voltage' = what it is set to - voltage.
 
 A throttle sets it. Under the program's commands, the motor may use in each period the voltages that
-it could reach by that period's end, and may always drop its torque. It is then set to what brings
-it to the voltage that was used.
+it could reach by that period's end, and may always drop its torque. The setting is then that which
+would have led to the voltage used.
 """
 
 import math
@@ -23,13 +23,13 @@ def lags(motor: DCMotor) -> bool:
 
 @kernel
 def _reach(w: Work, motor: DCMotor) -> float:
-    """The part of its way that the voltage goes in a period."""
+    """The part of the distance to its setting that the voltage covers in a period."""
     return -math.expm1(-w.model.period / motor.lag) if lags(motor) else 1.0
 
 
 @kernel
 def aim_dc_motors(w: Work) -> None:
-    """For the period that starts now. The rows must have their laws' own limits."""
+    """Set the motors' bounds for the period that starts now. Rows must have their laws' limits."""
     for motor in w.model.dc_motors:
         motor.motor_force = _force_of(w, motor.motor_row)
         motor.servo_force = _force_of(w, motor.servo_row)
@@ -57,7 +57,7 @@ def has_commanded_lags(w: Work) -> bool:
 
 @kernel
 def begin_voltages(w: Work, h: float, is_exact: bool) -> None:
-    """Before a sub-step. RK4 takes a lag that it can follow."""
+    """Choose how each voltage is integrated in the next sub-step. RK4 takes a slow lag."""
     for motor in w.model.dc_motors:
         if motor.state >= 0:
             is_quick = h > LONGEST_LAG_PART * motor.lag
@@ -79,8 +79,8 @@ def _first_share(age: float) -> float:
 
 
 @kernel
-def show_first_voltages(w: Work) -> bool:
-    """To RK4's first stage. Return whether the forces have changed."""
+def set_first_voltages(w: Work) -> bool:
+    """Give RK4's first stage its closed-form voltages. Return whether the forces have changed."""
     found = False
     for motor in w.model.dc_motors:
         found |= motor.relaxation == IN_CLOSED_FORM and motor.is_throttled and lags(motor)
@@ -91,7 +91,7 @@ def show_first_voltages(w: Work) -> bool:
 
 @kernel
 def end_voltages(w: Work, h: float) -> None:
-    """After one of this length, which is not positive if it was taken back."""
+    """Update the voltages after a sub-step of length h, which is not positive if it was undone."""
     for motor in w.model.dc_motors:
         is_followed = motor.is_throttled and lags(motor) and motor.relaxation != AS_A_MEAN
         motor.relaxation = INTEGRATED
@@ -121,7 +121,7 @@ def _setting(w: Work, motor: DCMotor, torque: float, speed: float) -> float:
 
 @kernel
 def fill_voltage_rates(w: Work) -> None:
-    """After a solve, as those under commands depend on the rows' forces."""
+    """Follows a solve, as the voltages under commands depend on the rows' forces."""
     for motor in w.model.dc_motors:
         if lags(motor):
             torque = motor.torque

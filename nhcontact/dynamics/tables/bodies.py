@@ -45,7 +45,7 @@ class Tree:
         self.frames = table(structs.Frame, 1 + sum(1 + len(body.joints) for body in bodies))
         self.links = table(design.Link, 1 + sum(len(body.links) for body in bodies))
         self.owners: list[tuple[int, int]] = [(-1, -1)]  # each frame's body and link
-        self.numbers: dict[tuple[int, int], int] = {}  # in `links`
+        self.numbers: dict[tuple[int, int], int] = {}  # each link's index in `links`
         self.q_slices: dict[int, slice] = {}
         self.v_slices: dict[int, slice] = {}
         self.nq = 0
@@ -102,7 +102,7 @@ class Tree:
         return dict(zip(self.numbers, map(Mount, self._carriers[1:], *poses), strict=True))
 
     def joint_entries(self, body: int, joint: int) -> tuple[int, int]:
-        """Where it starts in q and in v."""
+        """Where a joint starts in q and in v."""
         frame = self._frames[self._carriers[self.numbers[body, joint]]]
         return frame[3], frame[5]
 

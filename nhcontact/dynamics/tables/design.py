@@ -49,7 +49,7 @@ class Design(Block):
             row_laws=own.laws,
             summaries=table(design.Summary, len(tree.frames)),
             has_lever=np.zeros(tree.nv, np.int64),
-            held_touches=table(structs.Touch, len(own.seekers)),
+            held_touches=table(structs.Touch, len(own.colliders)),
             **joints.design_tables(),
         )
         for body in snapshot.bodies:
@@ -63,11 +63,11 @@ class Design(Block):
         self._run(self.address, command, time, 0.0)
 
     def table_of(self, name: str) -> np.ndarray:
-        """Springs and motors need no deriving, so the model's own tables serve for them."""
+        """A table by name. Springs and motors need no deriving, so they are the model's own."""
         return self.arrays[name] if name in self.arrays else self._model[name]
 
     def derived(self) -> list[np.ndarray]:
-        """Its own tables, and those that it fills in the model and that hold no state."""
+        """The design's own tables, and the stateless ones that it fills in the model."""
         own = ("links", "shapes", "row_laws", "joint_damping", "summaries")
         filled = ["frames", "dofs", "ties", "laws", "springs", "drags", "pieces", "inputs"]
         filled.append("dc_motors")
@@ -82,7 +82,7 @@ class Design(Block):
         return command
 
     def put_surfaces(self, first: int, spec: TouchSpec, own: Surface, floor: Surface) -> None:
-        """For a contact on the terrain, by its first touch. This makes no new records."""
+        """Write the surfaces of a terrain contact, by its first touch, with no new records."""
         surface = own.lateral, own.rolling, own.spinning, own.restitution, 1.0
         limits, shapes, laws = (
             limits_between(spec, own, floor),
@@ -108,7 +108,7 @@ class Design(Block):
         return buffer
 
     def differences(self, old: Snapshot, new: Snapshot) -> tuple[list[Entry], int]:
-        """Of the records that are not the same objects. A value may be an array, for many runs."""
+        """The entries of the records that are new. A value may be an array, for many runs."""
         entries: list[Entry] = []
         has_moved = new.bodies is not old.bodies and self._compare_links(old, new, entries)
         has_moved |= new.touches is not old.touches and self._compare_touches(old, new, entries)

@@ -16,7 +16,7 @@ from ..design import structs as design
 from .bodies import Tree
 
 UNBOUNDED = 1e30
-CONE_GAIN = 0.2  # times `erp`: the part of its excess by which Bullet sends a spherical joint back
+CONE_GAIN = 0.2  # times `erp`: the part of a cone limit's violation that Bullet corrects
 
 _OF_DC_MOTOR = kinds.GEARBOX, kinds.WINDING, kinds.WINDING
 _ACTUATORS = kinds.MOTOR, kinds.SERVO, kinds.WINDING
@@ -29,8 +29,8 @@ _GEARING = Packer(design.Gearing, "dof", "ratio")
 
 class JointRow(NamedTuple):
     kind: int
-    line: dict[int, float]  # its entries of A; the first is its own dof
-    law: Motor | None  # None leaves its line and limits to the caller
+    entries: dict[int, float]  # its entries of A; the first is its own dof
+    law: Motor | None  # None leaves its ramp and limits to the caller.
     gearing: float = 1.0
     place: tuple[tuple[int, float], ...] = ()  # entries of q and their weights
     follows: tuple[int, float] = (-1, 0.0)
@@ -38,10 +38,10 @@ class JointRow(NamedTuple):
 
 
 class JointTables:
-    """A body with fittings gets those, and a motor in each joint.
+    """A body with fittings gets their rows, and a motor in each joint.
 
-    Another gets the snapshot's motors; or with `motors`, a row without a law in each joint of one
-    freedom.
+    Any other body gets the snapshot's motors; or with `motors`, a row without a law in each joint
+    of one dof.
     """
 
     def __init__(self, snapshot: Snapshot, tree: Tree, motors: bool) -> None:
@@ -68,8 +68,8 @@ class JointTables:
                     self._gear(bodies[tie.parent.body], bodies[tie.child.body], tie.gear)
                 )
         for motor in snapshot.dc_motors:
-            line = {self.dof(motor.body, motor.joint): 1.0}
-            self.rows += [JointRow(kind, line, None) for kind in _OF_DC_MOTOR]
+            entries = {self.dof(motor.body, motor.joint): 1.0}
+            self.rows += [JointRow(kind, entries, None) for kind in _OF_DC_MOTOR]
 
     def dof(self, body: int, joint: int) -> int:
         return self._tree.joint_entries(body, joint)[1]
@@ -101,14 +101,16 @@ class JointTables:
         for joint in fittings.servos:
             self.servo_drives[body.id, joint] = self._count_drives()
             law = snapshot.servos.get((body.id, joint), Motor(0.0))
-            line, place = {self.dof(body.id, joint): 1.0}, self._place(body, joint)
-            self.rows.append(JointRow(kinds.SERVO, line, law, body.links[joint].gearing, (place,)))
+            entries, place = {self.dof(body.id, joint): 1.0}, self._place(body, joint)
+            self.rows.append(
+                JointRow(kinds.SERVO, entries, law, body.links[joint].gearing, (place,))
+            )
 
     def _add_motor(self, body: Body, link: Link, law: Motor | None) -> None:
         if law is not None:
             self.motor_drives[body.id, link.index] = self._count_drives()
-        line, place = {self.dof(body.id, link.index): 1.0}, self._place(body, link.index)
-        self.rows.append(JointRow(kinds.MOTOR, line, law, link.gearing, (place,)))
+        entries, place = {self.dof(body.id, link.index): 1.0}, self._place(body, link.index)
+        self.rows.append(JointRow(kinds.MOTOR, entries, law, link.gearing, (place,)))
 
     def _add_fittings(self, body: Body, fittings: Fittings) -> None:
         dofs = self._tree.dofs
@@ -130,7 +132,7 @@ class JointTables:
             self._dampers += [(self._tree.numbers[body.id, link], *own) for link in body.links]
 
     def damping_of(self, body: Body, fittings: Fittings) -> list[float]:
-        """For each of its dofs."""
+        """The damping of each of a body's dofs."""
         given = dict(fittings.joint_damping)
         return [
             given.get(link.index, 0.0) / link.gearing**2
@@ -139,15 +141,15 @@ class JointTables:
         ]
 
     def _gear(self, body: Body, other: Body, gear: Gear) -> JointRow:
-        line: dict[int, float] = {}
+        entries: dict[int, float] = {}
         place, follows = [], (-1, 0.0)
         for owner, joint, weight in ((body, gear.joint, 1.0), (other, gear.other, gear.ratio)):
-            line[self.dof(owner.id, joint)] = weight / owner.links[joint].gearing
+            entries[self.dof(owner.id, joint)] = weight / owner.links[joint].gearing
             place.append(self._place(owner, joint, weight))
         if gear.auxiliary >= 0:
             place.append(self._place(body, gear.auxiliary, -1.0))
             follows = self.dof(body.id, gear.auxiliary), 1.0 / body.links[gear.auxiliary].gearing
-        return JointRow(kinds.GEAR, line, gear.law, 1.0, tuple(place), follows)
+        return JointRow(kinds.GEAR, entries, gear.law, 1.0, tuple(place), follows)
 
     def spring_table(self, specs: tuple[SpringSpec, ...]) -> np.ndarray:
         springs = table(structs.Spring, len(specs))
@@ -157,9 +159,9 @@ class JointTables:
 
     def design_tables(self) -> dict[str, np.ndarray]:
         dampers, gearings = table(design.Damper, len(self._dampers)), []
-        for line in (row.line for row in self.rows if row.kind == kinds.GEAR):
-            if len(line) == 2 and all(line.values()):
-                (one, a), (other, b) = line.items()
+        for entries in (row.entries for row in self.rows if row.kind == kinds.GEAR):
+            if len(entries) == 2 and all(entries.values()):
+                (one, a), (other, b) = entries.items()
                 gearings += [(other, one, abs(a / b)), (one, other, abs(b / a))]
         geared = table(design.Gearing, len(gearings))
         _DAMPER.fill(dampers, self._dampers)
@@ -171,12 +173,12 @@ class JointTables:
         first, driven = len(rows) - len(self.rows), []
         own = rows[first:]
         own["kind"] = row_kinds = [spec.kind for spec in self.rows]
-        own["dof"] = [next(iter(spec.line)) for spec in self.rows]
+        own["dof"] = [next(iter(spec.entries)) for spec in self.rows]
         own["strict"] = [spec.law is not None or spec.kind in _OF_DC_MOTOR for spec in self.rows]
         own["is_stop"] = [kind in (kinds.STOP, kinds.GOVERNOR) for kind in row_kinds]
         own["is_actuator"] = [kind in _ACTUATORS for kind in row_kinds]
         for index, spec in enumerate(self.rows, first):
-            for dof, entry in spec.line.items():
+            for dof, entry in spec.entries.items():
                 jacobian[index, dof] = entry
             if spec.law:
                 (i, a), (j, b), (k, c), *_ = *spec.place, (0, 0.0), (0, 0.0), (0, 0.0)

@@ -13,7 +13,7 @@ STRAIGHT = 1e-9  # rad: a vertex that turns the profile by less is no corner
 
 
 def vertices_of(profile: Profile, crown: float) -> np.ndarray:
-    """Callers share the table."""
+    """The table of a profile's vertices. It is cached, so callers must not change it."""
     return _vertices(profile.points, crown)
 
 
@@ -38,7 +38,7 @@ def _vertex_table(core: np.ndarray) -> np.ndarray:
 
 
 def _band_angles(points: np.ndarray) -> np.ndarray:
-    """Between each band and the axis. The first and the last are the wheel's sides."""
+    """The angle between each band and the axis. The first and last are the wheel's sides."""
     along, outward = np.diff(points, axis=0).T
     angles = np.arctan2(outward, along)
     angles[0], angles[-1] = 0.5 * np.pi, -0.5 * np.pi

@@ -35,8 +35,8 @@ _PIECES: "weakref.WeakKeyDictionary[Patch, list[tuple[float, bytes]]]" = weakref
 def piece_tables(
     tree: Tree, patches: tuple[Patch, ...], specs: tuple[TouchSpec, ...]
 ) -> tuple[dict[str, np.ndarray], list[Patch]]:
-    """Also return each piece's patch. The tables point into arrays that live with the forms."""
-    # Of two flush pieces the later one counts, and that should be the patch on the floor.
+    """Return the tables and each piece's patch. They point into arrays that live with the forms."""
+    # Of two flush pieces the later one counts, so a small patch must come after its floor.
     parts = [(patch, *piece) for patch in patches for piece in _pieces_of(tree, patch)]
     parts.sort(key=lambda part: -part[1])
     pieces = table(ground_structs.Piece, len(parts))
@@ -53,7 +53,7 @@ def piece_tables(
 
 
 def _pieces_of(tree: Tree, patch: Patch) -> list[tuple[float, bytes]]:
-    """The breadth and the record of each. Those of a still patch are kept."""
+    """Each piece's breadth and record. Those of a static patch are cached."""
     if patch in _PIECES:
         return _PIECES[patch]
     mount = tree.inertial[patch.link] if patch.pose is None else Mount(0, *patch.pose)

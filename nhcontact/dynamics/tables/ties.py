@@ -18,24 +18,25 @@ def _mount(tree: Tree, end: End) -> Mount:
 
 
 def slider_axes(spec: Tie) -> Array:
-    """As rows, in the parent's inertial frame: the two across its axis that Bullet chooses."""
+    """Bullet's two directions across a slider's axis, as rows, in the parent's inertial frame."""
     normals = np.cross(rotation_matrix(spec.parent.orientation).T, spec.axis)
     first = normals[np.argmax(np.linalg.norm(normals, axis=1) > 1e-6)]
     found = np.array([first, np.cross(spec.axis, first)])
     return found / np.linalg.norm(found, axis=1, keepdims=True)
 
 
-def _sorted_axes(lines: Array, turning: Array) -> Array | None:
-    """Orthogonal sums of some rows, of which the last have no line. None if all sums have one.
+def _sorted_axes(jacobian_rows: Array, turning: Array) -> Array | None:
+    """Orthogonal combinations of some rows, the last with zero Jacobians. None if there are none.
 
-    A linkage that is stretched straight has two such sums, and keeps only the one that its joints
-    do not turn. So they are sorted by `turning`, each row's change of direction with each joint.
+    A linkage that is stretched straight has two such combinations, and keeps only the one that its
+    joints do not turn. So they are sorted by `turning`, each row's change of direction with each
+    joint.
     """
-    mixing, sizes, _ = np.linalg.svd(lines)
+    mixing, sizes, _ = np.linalg.svd(jacobian_rows)
     void = mixing[:, np.count_nonzero(sizes > REDUNDANCY) :]
     if not void.size:
         return None
-    changes = void.T @ turning.reshape(len(lines), -1)
+    changes = void.T @ turning.reshape(len(jacobian_rows), -1)
     void[:] = void @ np.linalg.eigh(changes @ changes.T)[1][:, ::-1]
     return mixing.T
 
@@ -75,7 +76,7 @@ class TieTables:
             tie["guide"], tie["directions"][:2] = other.frame, across @ other.rotation.T
 
     def limit(self, period: float) -> None:
-        """With an infinite period, the ties have no force."""
+        """Set the rows' force limits. With an infinite period, the ties have no force."""
         for tie, spec in zip(self.table, self.specs, strict=True):
             rows, force = self._rows[tie["first_row"] : tie["end_row"]], spec.impulse / period
             rows["forward"] = force
@@ -83,28 +84,31 @@ class TieTables:
             rows["backward"] = rows["forward"]
 
     def align(self, jacobian: Array) -> None:
-        """Where the joints forbid some of a tie's motion already, give that rows of its own.
+        """Where the joints already forbid some of a tie's motion, give that motion its own rows.
 
-        They then stay void however the mechanism turns, whatever gap they have. Needs the levers.
+        Those rows then stay void however the mechanism turns, whatever their gap. Needs the levers.
         """
         if not self.specs:
             return
-        frames, lines = self._tree.frames, jacobian / self._tree.dofs["length"]
+        frames, jacobian_rows = self._tree.frames, jacobian / self._tree.dofs["length"]
         for index, (tie, spec) in enumerate(zip(self.table, self.specs, strict=True)):
             first, turn, end = tie[["first_row", "first_turn", "end_row"]].tolist()
             linear, axles = self._rows["linear"][first:turn], self._axles_in_loop(tie)
-            mixing = _sorted_axes(lines[first:turn], np.cross(linear[:, None], axles))
+            mixing = _sorted_axes(jacobian_rows[first:turn], np.cross(linear[:, None], axles))
             if mixing is not None and spec.kind == ties.SLIDER:
                 self._across[index] = mixing @ self._across[index]
                 self.move(index, spec)
             elif mixing is not None:
                 tie["guide"] = tie["other_frame"]
                 tie["directions"] = mixing @ linear @ frames["rotation"][tie["guide"]].T
-            if end > turn and (mixing := _sorted_axes(lines[turn:end], np.eye(3))) is not None:
+            if (
+                end > turn
+                and (mixing := _sorted_axes(jacobian_rows[turn:end], np.eye(3))) is not None
+            ):
                 tie["turns"] = mixing @ tie["turns"]
 
     def _axles_in_loop(self, tie: np.void) -> Array:
-        """Of the dofs that turn one of its ends and not the other."""
+        """The axes of the dofs that turn one of a tie's ends and not the other."""
         dofs, in_loop = self._tree.dofs, np.zeros(self._tree.nv, bool)
         for dof in self._tree.frames["last_dof"][[tie["frame"], tie["other_frame"]]]:
             while dof >= 0:

@@ -1,4 +1,4 @@
-"""The design's shapes, and the blank touches, rows and seekers that they are to fill."""
+"""The design's shapes, and the blank touches, rows and colliders that they are to fill."""
 
 from itertools import groupby
 
@@ -41,17 +41,17 @@ class TouchTables:
 
     def __init__(self, tree: Tree, specs: tuple[TouchSpec, ...]) -> None:
         self.touches = table(structs.Touch, len(specs))
-        self.seekers = table(structs.Seeker, sum(spec.slots > 0 for spec in specs))
-        self.features = table(ground_structs.Feature, len(self.seekers) * (MOST_FEATURES + 1))
-        self.seekers["first_feature"] = np.arange(len(self.seekers)) * (MOST_FEATURES + 1)
+        self.colliders = table(structs.Collider, sum(spec.slots > 0 for spec in specs))
+        self.features = table(ground_structs.Feature, len(self.colliders) * (MOST_FEATURES + 1))
+        self.colliders["first_feature"] = np.arange(len(self.colliders)) * (MOST_FEATURES + 1)
         self.tyres = TyreTables(specs)
         self.tyres.assign(self.touches)
         self.starts: dict[int, tuple[int, int]] = {}  # a shape and its first law, by first touch
         self.row_count = 0
-        self.idle_rows = 0  # that stand by
-        self.profiles: list[np.ndarray] = []  # the seekers' own vertices
+        self.idle_rows = 0  # rows that are reserved, and seldom act
+        self.profiles: list[np.ndarray] = []  # the colliders' own vertices
         self._originals: list[np.ndarray] = []  # kept alive
-        self._seeker_count = 0
+        self._collider_count = 0
         shapes, laws, first = list[tuple](), list[tuple](), 0
         for _, equal in groupby(specs, id):
             spec, count = specs[first], len(list(equal))
@@ -77,12 +77,12 @@ class TouchTables:
             vertices = vertices_of(spec.profile, spec.radii[1])
             self._originals.append(vertices)
             self.profiles.append(vertices.copy())
-            self.seekers["profile"][self._seeker_count] = view_of(self.profiles[-1])
+            self.colliders["profile"][self._collider_count] = view_of(self.profiles[-1])
             profile = vertices.ctypes.data, len(vertices)
-        self._seeker_count += spec.slots > 0
+        self._collider_count += spec.slots > 0
         return (
             *(tree.numbers[spec.body, spec.link], spec.shape, *spec.axis, spec.steering, spec.skew),
-            *(spec.facing, spec.feels_terrain),
+            *(spec.facing, spec.combines_stiffness),
             *(spec.least_sine, spec.most_sine, spec.spare, spec.is_collision, bool(spec.surface)),
             *(ground.kind, 0 if ground.body is None else tree.numbers[ground.body, ground.link]),
             *(*ground.point, *ground.normal, *ground.belt, ground.radius),

@@ -1,4 +1,4 @@
-"""The one door into the terrain's kernels. Only nh.World and profiles need them compiled."""
+"""The entry point of the terrain's kernels. Only nh.World and profiles need them compiled."""
 
 from functools import cache
 
@@ -6,12 +6,12 @@ from ..compiled.compiler import Entry, compile_entry
 from ..compiled.memory import struct_at
 from ..touch.terrain_calls import CHECK, OCCUPY, SEEK, SEEK_NEAREST, SOURCES
 from ..work import Work
-from .clearing import measure_clearing, time_in_clearing
 from .deflection import lift_out_of_touches
+from .fixed_camber import find_fixed_cambers
+from .missed_features import time_of_change
+from .safe_zone import measure_safe_zone, time_in_safe_zone
 from .search import LOOKAHEAD, lifted_center, search
 from .slots import occupy_slots
-from .steadiness import find_steadied
-from .surprises import time_of_change
 
 _work_at = struct_at(Work)
 
@@ -25,25 +25,27 @@ def _run(address: int, command: int, time: float, h: float) -> int:
     w = _work_at(address)
     is_any = False
     if command != OCCUPY:
-        find_steadied(w, command in (SEEK, SEEK_NEAREST))
-    for seeker in w.model.seekers:
+        find_fixed_cambers(w, command in (SEEK, SEEK_NEAREST))
+    for collider in w.model.colliders:
         if command != OCCUPY:
-            lift_out_of_touches(w, seeker)
-            seeker.clear_time = time_in_clearing(w, seeker) / LOOKAHEAD
-            seeker.is_searched = command == SEEK_NEAREST or seeker.clear_time < w.search.horizon
-        if command in (SEEK, SEEK_NEAREST) or not (seeker.is_searched or command == CHECK):
-            seeker.start = lifted_center(w, seeker)
-        if command != OCCUPY and seeker.is_searched:
-            is_ideal = w.model.rows[seeker.shape.first_row].ideal
-            search(w, seeker, command == SEEK_NEAREST or (is_ideal and command == SEEK))
-        is_any |= seeker.is_searched
+            lift_out_of_touches(w, collider)
+            collider.clear_time = time_in_safe_zone(w, collider) / LOOKAHEAD
+            collider.is_searched = command == SEEK_NEAREST or collider.clear_time < w.search.horizon
+        if command in (SEEK, SEEK_NEAREST) or not (collider.is_searched or command == CHECK):
+            collider.start = lifted_center(w, collider)
+        if command != OCCUPY and collider.is_searched:
+            is_ideal = w.model.rows[collider.shape.first_row].ideal
+            search(w, collider, command == SEEK_NEAREST or (is_ideal and command == SEEK))
+        is_any |= collider.is_searched
     if command == CHECK:
         w.search.grounds_held = time_of_change(w, h)
         return 0
     has_changed = is_any and occupy_slots(w)
-    for seeker in w.model.seekers:
-        if seeker.is_searched:
-            seeker.start = lifted_center(w, seeker)
-            measure_clearing(w, seeker)
-            seeker.clear_time = max(seeker.clear_time, time_in_clearing(w, seeker) / LOOKAHEAD)
+    for collider in w.model.colliders:
+        if collider.is_searched:
+            collider.start = lifted_center(w, collider)
+            measure_safe_zone(w, collider)
+            collider.clear_time = max(
+                collider.clear_time, time_in_safe_zone(w, collider) / LOOKAHEAD
+            )
     return has_changed

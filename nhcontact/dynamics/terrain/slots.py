@@ -1,4 +1,4 @@
-"""Give features to touches. One that follows on from another keeps its touch, modes and forces."""
+"""Assign features to touches. A feature that continues another keeps its modes and forces."""
 
 import math
 
@@ -16,7 +16,7 @@ from ..compiled.vectors import (
     unit,
 )
 from ..ground_structs import Feature, Piece
-from ..structs import HELD, OFF, Seeker, Tally, Touch
+from ..structs import HELD, OFF, Collider, Tally, Touch
 from ..touch.common_normal import rounding_of
 from ..work import Work
 from .features import feature_of
@@ -26,42 +26,42 @@ from .search import NEAR, upward
 LARGEST_FRICTION = 10.0  # Bullet clamps each product here.
 LEAST_SHARE = 1e-6  # of a tyre's stiffness
 SAME_NORMAL = 0.05  # rad
-WALL, FLOOR = 0.2, 0.7  # the most and the least upward part of their normals
+WALL, FLOOR = 0.2, 0.7  # the upward component of a normal: a wall's most, and a floor's least
 
 
 @kernel
 def occupy_slots(w: Work) -> bool:
-    """Follows a search of each seeker. Return whether any touch has changed."""
+    """Follows a search of each collider. Return whether any touch has changed."""
     changed = False
-    for seeker in w.model.seekers:
-        if not seeker.is_searched:
+    for collider in w.model.colliders:
+        if not collider.is_searched:
             continue
-        _match(w, seeker)
-        changed |= _lead(w, seeker)
-        for index in range(seeker.shape.index, seeker.shape.index + seeker.slots):
-            touch, k = w.model.touches[index], _tenant(w, seeker, index)
+        _match(w, collider)
+        changed |= _fill_first_slot(w, collider)
+        for index in range(collider.shape.index, collider.shape.index + collider.slots):
+            touch, k = w.model.touches[index], _feature_in_slot(w, collider, index)
             if k >= 0:
-                changed |= _occupy(w, seeker, touch, feature_of(w, seeker, k))
+                changed |= _occupy(w, collider, touch, feature_of(w, collider, k))
             elif not touch.vacant:
                 _switch_off(w, touch)
                 touch.vacant, touch.defined, touch.piece, changed = True, False, -1, True
-        _smooth_walls(w, seeker)
-        if len(seeker.profile) > 0:
-            _share_stiffness(w, seeker)
-        first = w.model.touches[seeker.shape.index]
+        _drop_wall_friction(w, collider)
+        if len(collider.profile) > 0:
+            _share_stiffness(w, collider)
+        first = w.model.touches[collider.shape.index]
         if first.vacant:
             frame = w.model.frames[first.frame]
-            first.point = frame.origin + times(frame.rotation, seeker.shape.center)
+            first.point = frame.origin + times(frame.rotation, collider.shape.center)
             first.gap, first.normal = math.inf, upward(w)
-    changed |= _unbind(w)
+    changed |= _make_unilateral(w)
     w.factors.are_current &= not changed
     return changed
 
 
 @kernel
-def _tenant(w: Work, seeker: Seeker, slot: int) -> int:
-    for k in range(seeker.feature_count):
-        if feature_of(w, seeker, k).slot == slot:
+def _feature_in_slot(w: Work, collider: Collider, slot: int) -> int:
+    for k in range(collider.feature_count):
+        if feature_of(w, collider, k).slot == slot:
             return k
     return -1
 
@@ -72,41 +72,41 @@ def turn_between(w: Work, touch: Touch, feature: Feature) -> float:
 
 
 @kernel
-def aside_from(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> float:
-    """Along a profile's axis, for a unit of its size. It tells the two ends of a line apart."""
+def aside_from(w: Work, collider: Collider, touch: Touch, feature: Feature) -> float:
+    """The axial distance from a touch, over its size. It tells a line's two ends apart."""
     if feature.part == 0:
         return 0.0
-    shape, body = seeker.shape, w.model.frames[touch.frame]
+    shape, body = collider.shape, w.model.frames[touch.frame]
     point = transposed_times(body.rotation, touch.point - body.origin) - shape.center
     return abs(dot(feature.point - point, shape.axis)) / shape.size
 
 
 @kernel
-def _match(w: Work, seeker: Seeker) -> None:
-    shape = seeker.shape
+def _match(w: Work, collider: Collider) -> None:
+    shape = collider.shape
     body = w.model.frames[shape.frame]
-    # A flat tread's middle follows on from its edges, and they from it.
-    furthest = 0.5 * shape.size + (seeker.half_width if len(seeker.profile) > 0 else 0.0)
-    widest = NEAR * shape.size + (FLAT * seeker.half_width if len(seeker.profile) > 0 else 0.0)
-    for k in range(seeker.feature_count):
-        feature_of(w, seeker, k).slot = -1
-    for k in range(seeker.feature_count):
-        feature, least = feature_of(w, seeker, k), 1.0
+    # A flat tread's middle continues its edges, and the other way round.
+    furthest = 0.5 * shape.size + (collider.half_width if len(collider.profile) > 0 else 0.0)
+    widest = NEAR * shape.size + (FLAT * collider.half_width if len(collider.profile) > 0 else 0.0)
+    for k in range(collider.feature_count):
+        feature_of(w, collider, k).slot = -1
+    for k in range(collider.feature_count):
+        feature, least = feature_of(w, collider, k), 1.0
         point = body.origin + times(body.rotation, shape.center + feature.point)
-        for index in range(shape.index, shape.index + seeker.slots):
+        for index in range(shape.index, shape.index + collider.slots):
             touch = w.model.touches[index]
-            if touch.vacant or _tenant(w, seeker, index) >= 0:
+            if touch.vacant or _feature_in_slot(w, collider, index) >= 0:
                 continue
             apart = norm(point - touch.point) / furthest
             apart = max(apart, abs(feature.gap - touch.gap) / widest)
             apart = max(apart, turn_between(w, touch, feature) / SAME_NORMAL)
             if apart < least:
                 feature.slot, least = index, apart
-    for k in range(seeker.feature_count):
+    for k in range(collider.feature_count):
         index = shape.index
-        while feature_of(w, seeker, k).slot < 0:
-            if _tenant(w, seeker, index) < 0:
-                feature_of(w, seeker, k).slot = index
+        while feature_of(w, collider, k).slot < 0:
+            if _feature_in_slot(w, collider, index) < 0:
+                feature_of(w, collider, k).slot = index
                 _switch_off(w, w.model.touches[index])
             index += 1
 
@@ -122,20 +122,24 @@ def _switch_off(w: Work, touch: Touch) -> None:
 
 
 @kernel
-def _lead(w: Work, seeker: Seeker) -> bool:
-    """Bullet feels only the first slot, so that takes the most loaded or nearest feature."""
-    first, best, most = seeker.shape.index, 0, 0.0
-    for k in range(seeker.feature_count):
-        slot = feature_of(w, seeker, k).slot
+def _fill_first_slot(w: Work, collider: Collider) -> bool:
+    """Only the first slot has a mirror, so it takes the most loaded or nearest feature."""
+    first, best, most = collider.shape.index, 0, 0.0
+    for k in range(collider.feature_count):
+        slot = feature_of(w, collider, k).slot
         load = w.model.rows[w.model.touches[slot].first_row].force * (3.0 if slot == first else 1.0)
         if load > most:
             best, most = k, load
-    leader = feature_of(w, seeker, best)
-    if seeker.feature_count == 0 or leader.slot == first:
+    leader = feature_of(w, collider, best)
+    if collider.feature_count == 0 or leader.slot == first:
         return False
-    one, other, k = w.model.touches[first], w.model.touches[leader.slot], _tenant(w, seeker, first)
+    one, other, k = (
+        w.model.touches[first],
+        w.model.touches[leader.slot],
+        _feature_in_slot(w, collider, first),
+    )
     if k >= 0:
-        feature_of(w, seeker, k).slot = leader.slot
+        feature_of(w, collider, k).slot = leader.slot
     leader.slot, one.piece, other.piece = first, -1, -1
     one.heading, other.heading = other.heading, one.heading
     _swap_tallies(one.tally, other.tally)
@@ -163,8 +167,8 @@ def _swap_tallies(a: Tally, b: Tally) -> None:
 
 
 @kernel
-def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
-    shape, center = seeker.shape, seeker.shape.center + feature.offset
+def _occupy(w: Work, collider: Collider, touch: Touch, feature: Feature) -> bool:
+    shape, center = collider.shape, collider.shape.center + feature.offset
     frame, anchor, direction = shape.ground_frame, shape.ground_point, shape.ground_normal
     if shape.on_terrain:
         piece = w.model.pieces[feature.piece]
@@ -189,7 +193,7 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
     touch.shape, touch.radii, touch.core_radii = shape.shape, shape.radii, shape.core_radii
     touch.steering, touch.least_sine = shape.steering, shape.least_sine
     if feature.part % 2 == 1:
-        make_band(touch, feature.core_radius, seeker.profile[feature.part // 2].slope)
+        make_band(touch, feature.core_radius, collider.profile[feature.part // 2].slope)
     elif feature.part > 0:
         make_ring(touch, feature.core_radius)
     if feature.part > 0:
@@ -209,19 +213,19 @@ def _occupy(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> bool:
         tangent = unit(tangent) if norm(tangent) > 0.5 else perpendicular(normal)
         touch.ground_tangent = transposed_times(w.model.frames[frame].rotation, tangent)
     touch.belt = ZERO
-    if seeker.follows:
-        _combine(w, seeker, touch, w.model.pieces[feature.piece])
-    if seeker.feels_terrain:
-        _combine_padding(seeker, touch, w.model.pieces[feature.piece])
+    if collider.follows:
+        _combine(w, collider, touch, w.model.pieces[feature.piece])
+    if collider.combines_stiffness:
+        _combine_stiffness(collider, touch, w.model.pieces[feature.piece])
     return True
 
 
 @kernel
-def _combine_padding(seeker: Seeker, touch: Touch, piece: Piece) -> None:
+def _combine_stiffness(collider: Collider, touch: Touch, piece: Piece) -> None:
     """Bullet puts the springs in series, and adds the dampers."""
-    a, b = seeker.stiffness, piece.stiffness
+    a, b = collider.stiffness, piece.stiffness
     touch.stiffness = a * b / (a + b) if min(a, b) > 0.0 else max(a, b)
-    touch.damping = seeker.damping + piece.damping
+    touch.damping = collider.damping + piece.damping
 
 
 @kernel
@@ -234,9 +238,9 @@ def _is_same_part(touch: Touch, feature: Feature) -> bool:
 
 
 @kernel
-def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
+def _combine(w: Work, collider: Collider, touch: Touch, piece: Piece) -> None:
     """Bullet's rules for the coefficients of two surfaces."""
-    touch.restitution = min(seeker.restitution * piece.restitution, 1.0)
+    touch.restitution = min(collider.restitution * piece.restitution, 1.0)
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
         if row.kind == NORMAL or (row.kind == ALONG and touch.steering == BY_BLADE):
@@ -246,22 +250,22 @@ def _combine(w: Work, seeker: Seeker, touch: Touch, piece: Piece) -> None:
         if row.is_linear:
             value = row.nominal * piece.lateral
         elif row.kind == SPIN:
-            value = seeker.spinning * piece.lateral + piece.spinning * seeker.lateral
+            value = collider.spinning * piece.lateral + piece.spinning * collider.lateral
         else:
-            value = seeker.rolling * piece.lateral + piece.rolling * seeker.lateral
+            value = collider.rolling * piece.lateral + piece.rolling * collider.lateral
         row.forward = row.backward = min(max(value, 1e-12), LARGEST_FRICTION)
 
 
 @kernel
-def _smooth_walls(w: Work, seeker: Seeker) -> None:
+def _drop_wall_friction(w: Work, collider: Collider) -> None:
     """An ideal wheel on a floor has no grip on a wall, or it would drive straight up."""
-    first, up, stands = w.model.touches[seeker.shape.index], upward(w), False
+    first, up, stands = w.model.touches[collider.shape.index], upward(w), False
     if not w.model.rows[first.first_row].declared_ideal:
         return
-    for index in range(first.index, first.index + seeker.slots):
+    for index in range(first.index, first.index + collider.slots):
         touch = w.model.touches[index]
         stands |= not touch.vacant and dot(touch.normal, up) > FLOOR
-    for index in range(first.index, first.index + seeker.slots):
+    for index in range(first.index, first.index + collider.slots):
         touch = w.model.touches[index]
         is_wall = stands and abs(dot(touch.normal, up)) < WALL
         for i in range(1, touch.end_row - touch.first_row):
@@ -271,12 +275,12 @@ def _smooth_walls(w: Work, seeker: Seeker) -> None:
 
 
 @kernel
-def _share_stiffness(w: Work, seeker: Seeker) -> None:
+def _share_stiffness(w: Work, collider: Collider) -> None:
     """A flat tread is one tyre. Its edges share its stiffness as they last shared its load."""
-    first, total = seeker.shape.index, 0.0
-    for index in range(first, first + seeker.slots):
+    first, total = collider.shape.index, 0.0
+    for index in range(first, first + collider.slots):
         total += _weight_as_edge(w, w.model.touches[index])
-    for index in range(first, first + seeker.slots):
+    for index in range(first, first + collider.slots):
         touch = w.model.touches[index]
         weight = _weight_as_edge(w, touch)
         share = max(weight / total, LEAST_SHARE) if weight > 0.0 else 1.0
@@ -293,23 +297,23 @@ def _weight_as_edge(w: Work, touch: Touch) -> float:
 
 
 @kernel
-def _unbind(w: Work) -> bool:
-    """Ideal touches pull while all stand on one flat floor. Elsewhere that would jam them."""
+def _make_unilateral(w: Work) -> bool:
+    """Make ideal touches unilateral once they leave one flat floor, as pulling could jam."""
     floor = ZERO
-    for seeker in w.model.seekers:
-        first = w.model.touches[seeker.shape.index]
-        if w.state.unbound or not w.model.rows[first.first_row].declared_ideal:
+    for collider in w.model.colliders:
+        first = w.model.touches[collider.shape.index]
+        if w.state.is_unilateral or not w.model.rows[first.first_row].declared_ideal:
             continue
         floor = first.normal if norm(floor) == 0.0 else floor
-        w.state.unbound = first.vacant or first.pinned or first.ground != PLANE
-        w.state.unbound |= norm(first.normal - floor) > 1e-6 or dot(floor, upward(w)) < 0.1
-        for index in range(first.index + 1, first.index + seeker.slots):
+        w.state.is_unilateral = first.vacant or first.pinned or first.ground != PLANE
+        w.state.is_unilateral |= norm(first.normal - floor) > 1e-6 or dot(floor, upward(w)) < 0.1
+        for index in range(first.index + 1, first.index + collider.slots):
             other = w.model.touches[index]
-            w.state.unbound |= not other.vacant and other.gap < NEAR * other.size
+            w.state.is_unilateral |= not other.vacant and other.gap < NEAR * other.size
     changed = False
-    for seeker in w.model.seekers:
-        first = w.model.touches[seeker.shape.index]
-        for i in range(first.first_row, first.end_row if w.state.unbound else 0):
+    for collider in w.model.colliders:
+        first = w.model.touches[collider.shape.index]
+        for i in range(first.first_row, first.end_row if w.state.is_unilateral else 0):
             row = w.model.rows[i]
             if row.ideal:
                 row.ideal, changed = False, True

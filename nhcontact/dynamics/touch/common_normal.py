@@ -28,7 +28,7 @@ THINNEST, ROUNDING = 0.005, 0.005
 
 @kernel
 def _normal_of_ellipsoid(radii: Vec, point: Vec) -> Vec:
-    """At the surface's point nearest to another. The radii fall from x to z, and z's may be unused.
+    """The normal at the surface's nearest point. The radii fall from x to z, and z's may be unused.
 
     The normal is point_i / (t + radii_i^2). Newton's method finds t from below, as in D. Eberly's
     "Distance from a point to an ellipse", but on the reciprocal length, which is nearly linear.
@@ -56,7 +56,7 @@ def rounding_of(touch: Touch) -> float:
 
 @kernel
 def normal_on_point(touch: Touch, center: Vec) -> Vec:
-    """`center` is the shape's, from the point."""
+    """`center` is the shape's centre, measured from the point."""
     radii = touch.core_radii
     if radii.z > 0.0:
         local = _normal_of_ellipsoid(radii, transposed_times(touch.core, center))
@@ -67,7 +67,7 @@ def normal_on_point(touch: Touch, center: Vec) -> Vec:
 
 @kernel
 def normal_on_line(touch: Touch, center: Vec, line: Vec) -> Vec:
-    """`center` is the shape's, from a point of the line."""
+    """`center` is the shape's centre, measured from a point of the line."""
     radii = touch.core_radii
     if radii.x == 0.0:
         return unit(reject(center, line))
@@ -92,7 +92,7 @@ def normal_on_line(touch: Touch, center: Vec, line: Vec) -> Vec:
 
 @kernel
 def normal_on_ring(touch: Touch, center: Vec, axis: Vec, radius: float) -> tuple[Vec, Vec]:
-    """`center` is the shape's, from the ring's. Also return the direction of the ring's point."""
+    """`center` is from the ring's centre. Also return the direction of the ring's point."""
     outward = reject(center, axis)
     outward = unit(outward) if norm(outward) > 0.0 else perpendicular(axis)
     normal = outward

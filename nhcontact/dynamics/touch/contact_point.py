@@ -59,7 +59,7 @@ def _locate_on_curve(touch: Touch, body: Frame, ground: Frame, center: Vec, anch
     """A cone touches where the normal of a sphere within it has the cone's own slope.
 
     Newton's method slides that sphere along the axis. `swing` is the normal's change for a unit of
-    that, and `steepening` the slope's.
+    that distance, and `steepening` is the slope's change.
     """
     rotation, axis, swing, steepening = body.rotation, touch.axis, ZERO, 1.0
     to_shape, steps = compose(transpose(rotation), ground.rotation), 0
@@ -98,7 +98,7 @@ def _locate_on_curve(touch: Touch, body: Frame, ground: Frame, center: Vec, anch
 
 @kernel
 def _follow_point(touch: Touch, body: Frame, center: Vec, curvature: Mat) -> None:
-    """It travels with the material, and over the shape as the normal turns: -W (n' - w x n)."""
+    """The point moves with the material, and over the shape as n turns: -W (n' - w x n)."""
     rotation = body.rotation
     material, swept = velocity_at(body, touch.point), cross(body.spin, touch.normal)
     turning = transposed_times(rotation, touch.normal_rate - swept)
@@ -157,7 +157,7 @@ def steer(touch: Touch, body: Frame, ground: Frame) -> None:
 
 @kernel
 def arm_to_middle(touch: Touch, body: Frame) -> tuple[Vec, Vec]:
-    """From an edge of a flat tread to the point at which that rolls, and the rate of this."""
+    """The vector from an edge of a flat tread to the point at which it rolls, and its rate."""
     axis = times(body.rotation, touch.axis)
     axis_rate, slope = cross(body.spin, axis), dot(touch.normal, axis)
     inward = touch.normal - slope * axis

@@ -14,7 +14,7 @@ from ..joints.ties import fill_tie
 from ..structs import OFF, Frame, Row, Touch
 from ..work import OK, SINGULAR_POSE, Work
 from .contact_point import arm_to_middle, is_over_ground, locate, renew_tangent, steer, tilt_sine
-from .cushions import share_cushions
+from .normal_springs import share_normal_springs
 
 
 @kernel
@@ -25,9 +25,9 @@ def evaluate(w: Work) -> None:
     fill_mass_and_forces(w)
     add_damping(w)
     for touch in w.model.touches:
-        if not is_dormant(touch):
+        if not is_inactive(touch):
             fill_touch(w, touch)
-    share_cushions(w)
+    share_normal_springs(w)
     for tie in w.model.ties:
         fill_tie(w, tie)
     fill_joint_rows(w)
@@ -39,22 +39,22 @@ def evaluate(w: Work) -> None:
 
 @kernel
 def check_poses(w: Work) -> None:
-    """Find the touches that are defined. An ideal one that is not is an error."""
+    """Find the touches that are defined. An undefined ideal touch is an error."""
     has_changed = False
     for touch in w.model.touches:
         if touch.vacant:
             continue
-        dormant, was_defined = is_dormant(touch), touch.defined
-        if dormant:
+        inactive, was_defined = is_inactive(touch), touch.defined
+        if inactive:
             touch.normal = w.model.touches[touch.index - 1].normal
         sine = tilt_sine(touch, w.model.frames[touch.frame])
         touch.defined = touch.least_sine <= sine <= touch.most_sine
         touch.defined &= is_over_ground(touch, w.model.frames[touch.ground_frame])
-        if renew_tangent(w, touch) or (dormant and touch.defined):
+        if renew_tangent(w, touch) or (inactive and touch.defined):
             fill_touch(w, touch)
             w.factors.are_current = False
         if not touch.defined and w.model.rows[touch.first_row].ideal and w.status == OK:
-            w.status, w.culprit = SINGULAR_POSE, touch.index
+            w.status, w.error_index = SINGULAR_POSE, touch.index
         has_changed |= touch.defined != was_defined
     if has_changed:
         list_live_rows(w)
@@ -62,7 +62,7 @@ def check_poses(w: Work) -> None:
 
 @kernel
 def list_live_rows(w: Work) -> None:
-    """Most rows stand by for walls, corners or a disc's side. The solver's loops pass over them."""
+    """List the rows that can act. Most are reserved for walls, corners or a disc's side."""
     live, count = resized(w.live, len(w.model.rows)), 0
     for row in w.model.rows:
         if row.touch < 0 or row.mode != OFF or w.model.touches[row.touch].defined:
@@ -72,9 +72,9 @@ def list_live_rows(w: Work) -> None:
 
 
 @kernel
-def is_dormant(touch: Touch) -> bool:
-    """Such a touch is not kept up to date. On a plane, the touch before it has the same normal."""
-    if touch.seeker >= 0 or touch.is_collision:
+def is_inactive(touch: Touch) -> bool:
+    """An inactive touch is not updated. On a plane, the touch before it has the same normal."""
+    if touch.collider >= 0 or touch.is_collision:
         return touch.vacant
     return touch.spare and not touch.defined and touch.ground == PLANE
 
@@ -115,11 +115,11 @@ def fill_touch(w: Work, touch: Touch) -> None:
         if row.kind == ALONG and touch.to_middle != 0.0:
             _move_to_middle(touch, row, body, ground, rate)
 
-        line = w.terms.jacobian[i]
-        clear(line)
-        add_wrench(w, body, point, row.linear, row.angular, line)
+        jacobian_row = w.terms.jacobian[i]
+        clear(jacobian_row)
+        add_wrench(w, body, point, row.linear, row.angular, jacobian_row)
         if ground.last_dof >= 0:
-            add_wrench(w, ground, point, -row.linear, -row.angular, line)
+            add_wrench(w, ground, point, -row.linear, -row.angular, jacobian_row)
 
 
 @kernel

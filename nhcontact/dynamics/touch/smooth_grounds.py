@@ -53,7 +53,7 @@ def _on_spline(touch: Touch, near: Vec) -> tuple[Vec, Vec, Mat]:
     ey = cross(ez, ex)
     x, y = dot(near, ex), dot(near, ey)
     i, j = _interval(spline.x, x), _interval(spline.y, y)
-    plain, by_y, by_yy = ZERO, ZERO, 0.0  # the first two with their derivatives by x
+    plain, by_y, by_yy = ZERO, ZERO, 0.0  # `plain` and `by_y` hold their derivatives by x too.
     for a in range(spline.x.order):
         strip = ZERO
         for b in range(spline.y.order):

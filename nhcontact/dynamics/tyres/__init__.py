@@ -1,1 +1,1 @@
-"""Tyres: a steady law in series with a carcass. Only a system that has one compiles these."""
+"""Tyres: a steady law in series with a carcass. They compile only if a system has a tyre."""

@@ -15,13 +15,13 @@ from ..tyre_structs import Carcass, Footprint, TreadSlip
 from ..work import Work
 from .laws import force
 
-DIFFERENCE = 1e-6  # of a slip, by which a law's slopes are found
+DIFFERENCE = 1e-6  # the relative step of the finite differences for a law's slopes
 STEEPEST_FALL = 0.3  # of a law beyond its peak, over its slope at small slip
 
 
 @kernel
 def follow_tread(f: Footprint, slip_x: float, slip_y: float) -> None:
-    """The hub of a braked wheel moves as its carcass deflects, and that is no rolling."""
+    """Use the tread's speed. A braked wheel's hub moves with its carcass, without rolling."""
     if f.has_carcass:
         f.speed, drift = f.rolling + slip_x, slip_y * f.counts_drift
         f.slip_speed = max(math.sqrt(f.speed * f.speed + drift * drift), f.least_speed)
@@ -38,7 +38,7 @@ def steady_force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, flo
 
 @kernel
 def build_carcass(f: Footprint, a: Carcass, b: Carcass, slip_x: float, slip_y: float) -> None:
-    """Along and across, at the hub's slip.
+    """Set the carcass's springs and dampers, along and across, at the hub's slip.
 
     A constant damper would hide shimmy, so this one vanishes at speed and small slip. Beyond a peak
     it rises faster than the law falls, or steady sliding would break up into jerks.
@@ -56,7 +56,7 @@ def build_carcass(f: Footprint, a: Carcass, b: Carcass, slip_x: float, slip_y: f
 
 @kernel
 def sliding_part(f: Footprint, slip_x: float, slip_y: float, speed: float) -> float:
-    """Of a footprint of bristles under a parabolic pressure. It is 1 at about any law's peak."""
+    """The sliding part of a brush footprint under parabolic pressure. It is about 1 at any peak."""
     a = (slip_x - f.free_slip_x) * f.stiffness_x / f.peak_x
     b = (slip_y - f.free_slip_y) * f.stiffness_y / f.peak_y
     return math.sqrt(a * a + b * b) / (3.0 * speed)
@@ -64,7 +64,7 @@ def sliding_part(f: Footprint, slip_x: float, slip_y: float, speed: float) -> fl
 
 @kernel
 def least_slip(f: Footprint) -> float:
-    """One at which the law is all but linear."""
+    """A slip at which the law is nearly linear."""
     return 1e-3 * f.slip_speed * min(f.peak_x / f.stiffness_x, f.peak_y / f.stiffness_y, 1.0)
 
 
@@ -98,11 +98,11 @@ def find_slip(
 def _solve_anew(
     f: Footprint, own: TreadSlip, px: float, py: float, dx: float, dy: float, enough: float
 ) -> None:
-    """For the least slip w at which the law gives p + d w.
+    """Solve for the least slip w at which the law gives p + d w.
 
     Newton's method starts from the linear law's slip. As laws level off, it goes outward from there
     and meets the least root first. Slopes are taken along the slip and across it: at rest, the
-    second is so steep that its error would drown the first.
+    second is so steep that its error would exceed the first.
     """
     kx, ky = f.stiffness_x / f.slip_speed, f.stiffness_y / f.slip_speed
     x, y = (kx * f.free_slip_x - px) / (kx + dx), (ky * f.free_slip_y - py) / (ky + dy)

@@ -1,4 +1,4 @@
-"""The one door into the tyres' kernels."""
+"""The entry point of the tyres' kernels."""
 
 from functools import cache
 
@@ -8,7 +8,7 @@ from ..touch.terrain_calls import SOURCES
 from ..touch.tyre_calls import COMPARE, DEFLECT, FIT, RESPOND
 from ..work import Work
 from .costs import deflect, fit_costs
-from .forces import give_forces
+from .forces import fill_forces
 
 _work_at = struct_at(Work)
 
@@ -27,5 +27,5 @@ def _run(address: int, command: int, number: float, unused: float) -> int:
         elif command == DEFLECT:
             deflect(w, tyre, number)
         else:
-            give_forces(w, tyre, command == RESPOND)
+            fill_forces(w, tyre, command == RESPOND)
     return 0

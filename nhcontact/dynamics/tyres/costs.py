@@ -31,15 +31,15 @@ from .treads import (
     share_load,
 )
 
-DIFFERENCE = 1e-5  # of a slip, by which the slope along it is found
+DIFFERENCE = 1e-5  # the relative step of the finite difference along a slip
 FLATTEST = 1e-3  # that slope over the secant, for a tyre at its peak
 
 
 @kernel
 def fit_costs(w: Work, tyre: Tyre, part: float, is_fitting: bool) -> None:
-    """Unless it `is_fitting`, only compare their impulses with the law's, at the pass's end.
+    """Fit the tyre's costs; or unless it `is_fitting`, only compare their impulses with the law's.
 
-    In an impact, the law is asked at an even share of the weight, and scaled to the impulse.
+    In an impact, the law is evaluated at an even share of the weight, and scaled to the impulse.
     """
     p = w.problem
     for index in range(tyre.first_touch, tyre.end_touch):
@@ -66,7 +66,7 @@ def fit_costs(w: Work, tyre: Tyre, part: float, is_fitting: bool) -> None:
 
 @kernel
 def _load_of(w: Work, touch: Touch, is_fitting: bool) -> float:
-    """As an impulse. A blade with no support has a unit of load."""
+    """A touch's load, as an impulse. A blade with no support has a unit of load."""
     first = touch.tread.along if touch.tread.along >= 0 else touch.tread.across
     if not touch.defined or first < 0 or w.model.rows[first].cost < 0:
         return 0.0
@@ -79,7 +79,7 @@ def _load_of(w: Work, touch: Touch, is_fitting: bool) -> float:
 
 @kernel
 def _theta(w: Work, touch: Touch, row: int, own: Carcass, stiffness: float) -> float:
-    """Near that with which a linear decay would be exact."""
+    """About the theta with which a linear decay would be exact."""
     x = w.problem.span * rate_of(w, touch, row, own, stiffness)
     return (6.0 + x * (2.0 + x)) / (12.0 + x * (2.0 + x)) if w.problem.purpose == STEP else 1.0
 
@@ -129,7 +129,7 @@ def _fit_tread(w: Work, touch: Touch, time: float, is_fitting: bool) -> None:
     scale = time * tread.share / math.sqrt(flatness)
     kx, ky, ux, uy = scale * gain_x * kx, scale * gain_y * ky, ux / gain_x, uy / gain_y
     softening = (1.0 / flatness - 1.0) / (kx * ux * ux + ky * uy * uy + 1e-300)
-    # Where its slip divides by the least speed, the method of multipliers takes its creep out.
+    # Where the slip's divisor is the least speed, the method of multipliers removes the creep.
     creep = 3e3 * least_slip(f) * max(1.0 - abs(f.speed) / LEAST_ROLLING, 0.0) * (a.spring == 0.0)
     for row_index, k, u in ((tread.along, kx, ux), (tread.across, ky, uy)):
         if row_index >= 0:
@@ -140,7 +140,7 @@ def _fit_tread(w: Work, touch: Touch, time: float, is_fitting: bool) -> None:
 
 @kernel
 def _place_cost(cost: Cost, stiffness: float, slip: float, flatness: float) -> None:
-    """So that it gives its present `preload` at its fitted slip, `slip` beyond its centre."""
+    """Shift a cost so that it gives its `preload` at its fitted slip, `slip` beyond its centre."""
     cost.stiffness, cost.center = stiffness, cost.fitted_slip - slip
     cost.preload += stiffness * slip * math.sqrt(flatness)
 
@@ -171,7 +171,7 @@ def _measure_slopes(f: Footprint, x: float, y: float) -> tuple[float, float, flo
 
 @kernel
 def deflect(w: Work, tyre: Tyre, time: float) -> None:
-    """Follows a solve. In the air a carcass springs back."""
+    """Update the carcass's deflection after a solve. In the air it springs back."""
     for axis in range(2 if tyre.deflection >= 0 else 0):
         k, pull, damper = tyre.deflection + axis, 0.0, 0.0
         for index in range(tyre.first_touch, tyre.end_touch):

@@ -21,8 +21,8 @@ from .treads import (
 
 
 @kernel
-def give_forces(w: Work, tyre: Tyre, responds: bool) -> None:
-    """Unless it `responds`, it gives only the treads' `rate`."""
+def fill_forces(w: Work, tyre: Tyre, responds: bool) -> None:
+    """Set the tyre's forces; or unless it `responds`, only the treads' `rate`."""
     share_load(w, tyre)
     f, rate_x, rate_y, is_held = w.footprint, 0.0, 0.0, False
     for index in range(tyre.first_touch, tyre.end_touch):
@@ -47,7 +47,7 @@ def give_forces(w: Work, tyre: Tyre, responds: bool) -> None:
 
 @kernel
 def _respond(w: Work, touch: Touch) -> tuple[float, float]:
-    """Give its rows their forces, and guess their slopes by its load. Return z'."""
+    """Give a touch's rows their forces, and estimate their slopes by its load. Return z'."""
     f, tread = w.footprint, touch.tread
     hub_x = on_rolling_radius(f, touch, slip_of(w, touch, tread.along))
     hub_y = slip_of(w, touch, tread.across)

@@ -1,7 +1,7 @@
-"""From a touch to its footprint, and from a law's answer back to its rows.
+"""From a touch to its footprint, and from a law's results back to its rows.
 
-A law is asked at the whole tyre's load, and each touch gets the part of the answer that its own
-load is of that. So a tread that lies flat on two edges is one tyre.
+A law is evaluated at the whole tyre's load, and each touch gets a part of the results in proportion
+to its own load. So a tread that lies flat on two edges is one tyre.
 """
 
 import math
@@ -24,7 +24,7 @@ def leading_row(w: Work, touch: Touch) -> Row:
 
 @kernel
 def share_load(w: Work, tyre: Tyre) -> None:
-    """Needs each tread's `load`."""
+    """Find each tread's share of the tyre's load. Needs each tread's `load`."""
     tyre.load = 0.0
     for index in range(tyre.first_touch, tyre.end_touch):
         touch = w.model.touches[index]
@@ -75,14 +75,14 @@ def slip_of(w: Work, touch: Touch, row: int) -> float:
 
 @kernel
 def on_rolling_radius(f: Footprint, touch: Touch, slip: float) -> float:
-    """A row's slip along the heading is that of the declared radius."""
+    """Convert a row's slip along the heading from the declared radius to the rolling radius."""
     ratio = touch.tread.rolling_ratio
     return ratio * slip + (1.0 - ratio) * f.speed if touch.tread.along >= 0 else 0.0
 
 
 @kernel
 def rate_of(w: Work, touch: Touch, row: int, own: Carcass, stiffness: float) -> float:
-    """For one direction, at the law's steepest."""
+    """A bound on the rate of one direction, in 1/s, at the law's steepest slope."""
     if row < 0:
         return 0.0
     slope, mobility = stiffness / w.footprint.slip_speed, w.model.rows[row].mobility
@@ -96,7 +96,7 @@ def rate_of(w: Work, touch: Touch, row: int, own: Carcass, stiffness: float) -> 
 
 @kernel
 def find_moments(w: Work, touch: Touch, x: float, y: float, fx: float, fy: float) -> Vec:
-    """At the tread's slip (x, y).
+    """The moments at the tread's slip (x, y).
 
     Camber, trail and a law's offsets can do work on a tyre that slips. A real one takes that from
     its rolling, so this one gets the least drag that makes up for it.

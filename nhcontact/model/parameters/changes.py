@@ -1,4 +1,4 @@
-"""The snapshot that has other values. The first one stays as it is."""
+"""Make a snapshot with other parameter values. The original stays as it is."""
 
 import math
 from collections.abc import Sequence
@@ -43,7 +43,7 @@ def changed(snapshot: Snapshot, changes: Sequence[Change], *, checks: bool = Tru
 
 
 def changed_body(body: Body, link: int, **values: Any) -> Body:
-    """With these parameters of one link, unchecked. Vectors are arrays."""
+    """A body with these parameters of one link, unchecked. Vectors are arrays."""
     for name, value in values.items():
         if name == "joint_damping":
             body = with_link(body, link, damping=value / body.links[link].gearing ** 2)
@@ -73,7 +73,7 @@ def _is_finite(target: Target, value: Value) -> Any:
 
 
 def _is_kept(snapshot: Snapshot, place: Place, value: Value) -> Any:
-    """A massless link stays so, and an inertia that no body can have may be scaled."""
+    """Whether a value is as it was: still massless, or a scaled copy of an unphysical inertia."""
     former = place.read(snapshot)
     if not place.parameter.is_vector:
         return (value == former) & (former == 0.0)
@@ -96,7 +96,7 @@ def _refuse(target: Target, value: Any, is_met: Any, demand: str) -> None:
 
 
 def _shifts(old: Snapshot, new: Snapshot) -> dict[tuple[int, int], Array]:
-    """Of the centres of mass that have moved, in their links' inertial axes."""
+    """The shifts of the centres of mass that have moved, in their links' inertial axes."""
     return {
         (body.id, k): inertial_shift(former.links[k], link.inertial_position)
         for former, body in zip(old.bodies, new.bodies, strict=True)
@@ -108,7 +108,7 @@ def _shifts(old: Snapshot, new: Snapshot) -> dict[tuple[int, int], Array]:
 def _with_fixtures_kept(old: Snapshot, new: Snapshot) -> Snapshot:
     """Ties and patches are given from their link's centre of mass. They stay with the link.
 
-    A workspace keeps them so by itself, and values for many runs go nowhere else.
+    Values for many runs are skipped: they go only to a workspace, which does this by itself.
     """
     shifts = {link: shift for link, shift in _shifts(old, new).items() if shift.ndim == 1}
 
@@ -129,7 +129,7 @@ def _with_fixtures_kept(old: Snapshot, new: Snapshot) -> Snapshot:
 
 
 def moved_state(old: Snapshot, new: Snapshot, q: Array, v: Array) -> tuple[Array, Array]:
-    """That of the same pose and motion, as q and v hold a floating base's centre of mass."""
+    """The state with the same pose and motion, as q and v hold a floating base's centre of mass."""
     q, v, shifts, i, j = q.copy(), v.copy(), _shifts(old, new), 0, 0
     for body in old.bodies:
         if (body.id, -1) in shifts:

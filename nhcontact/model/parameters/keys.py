@@ -19,9 +19,9 @@ Key = tuple[int, int | str, str]
 
 
 class Place(NamedTuple):
-    order: int  # of its parameter
+    order: int  # its parameter's index in PARAMETERS
     parameter: Parameter
-    at: Any  # as its owner knows it
+    at: Any  # the record's address, as its `Owner` takes it
 
     def read(self, snapshot: Snapshot) -> Any:
         return self.parameter.read(*self.parameter.owner.get(snapshot, self.at))
@@ -44,7 +44,7 @@ class Target(NamedTuple):
 
     @property
     def record_keys(self) -> list[tuple[int, int, str]]:
-        """One for each of its places."""
+        """One key for each of its places."""
         (body, link, name), count = self.key, len(self.places)
         return [(body, link, f"{name}_{k}") for k in range(count)] if count > 1 else [self.key]
 
@@ -53,7 +53,7 @@ class Target(NamedTuple):
         return np.array(value) if self.is_vector else float(value)
 
     def taken(self, value: Any, for_each_run: bool = False) -> Value:
-        """A float or a vector, or perhaps an array with one for each run."""
+        """Check a value: a float or a vector, or perhaps an array with one for each run."""
         if isinstance(value, float) and not self.is_vector:
             return float(value)
         rank, array = int(self.is_vector), _real_array(value)
@@ -76,7 +76,7 @@ def _real_array(value: Any) -> np.ndarray | None:
 
 
 class Parameters:
-    """Those of a snapshot, and of any that differs from it in their values alone.
+    """The parameters of a snapshot, and of any that differs from it in their values alone.
 
     `contacts` are the touches of each contact. Where a link has several records with one parameter,
     a number after its name picks one of them, as in "radius_0".
@@ -137,7 +137,7 @@ class Parameters:
 
 
 def find_among(systems: Sequence[Parameters], key: Any) -> tuple[int, Target]:
-    """Also return the index of the one that has it."""
+    """Return the index of the system that has a key, and the key's target."""
     if not (isinstance(key, tuple) and len(key) == 3 and isinstance(key[2], str)):
         raise InputError(
             f'A parameter\'s key is (body, link, name), such as (1, -1, "mass"), not {quoted(key)}.'

@@ -53,7 +53,7 @@ def _contacts(snapshot: Snapshot, contacts: Sequence[slice]) -> Places:
 
 def _put_contact(snapshot: Snapshot, place: slice, write: Write, value: Any) -> Snapshot:
     touches, first, end = snapshot.touches, place.start, place.stop
-    if touches[first].slots:  # The spare ones stay one object.
+    if touches[first].slots:  # The spare touches stay one shared object.
         own = (write(touches[first], value),) + (write(touches[end - 1], value),) * (
             end - first - 1
         )

@@ -1,4 +1,4 @@
-"""How a value is read from its record, and the record that has another.
+"""Read a value from its record, or make a record with another value.
 
 A value may be an array with a leading axis of runs. The record then holds such arrays too.
 """
@@ -15,7 +15,7 @@ from ..terrain import LARGEST_FRICTION, Surface
 from ..touches import THINNEST, Profile, RowSpec, TouchSpec
 
 T = TypeVar("T")
-LEAST_FRICTION = 1e-12  # stands for none, in a row that is kept
+LEAST_FRICTION = 1e-12  # stands for no friction, in a row that is kept
 
 # The name of a coefficient in a `Surface`, by the kind of row that it limits
 _COEFFICIENTS = {
@@ -41,7 +41,7 @@ def clipped(value: Any, least: float, most: float = math.inf) -> Any:
 
 
 def rounded(value: float) -> float:
-    """The number that was given, from a product or a quotient of it."""
+    """Recover the number that was given, from a product or a quotient of it."""
     return float(f"{value:.15g}")
 
 
@@ -50,7 +50,7 @@ def with_link(body: Body, index: int, **fields: Any) -> Body:
 
 
 def with_center_of_mass(body: Body, index: int, point: Array) -> Body:
-    """The joints of its children stay where they are in the link."""
+    """Move a link's centre of mass. The joints of its children stay where they are in the link."""
     shift = inertial_shift(body.links[index], point)
     for child in body.links.values():
         if child.parent == index and child.index >= 0:
@@ -64,13 +64,13 @@ def center_of_mass_of(body: Body, index: int) -> Array:
 
 
 def with_mass_offset(body: Body, index: int, point: Array) -> Body:
-    """The same centre of mass, for a body whose state and ties stay in pybullet's frames."""
+    """As `with_center_of_mass`, for a body whose state and ties stay in pybullet's frames."""
     offset = inertial_shift(body.links[index], point)
     return with_link(body, index, mass_offset=tuple(offset.tolist()))
 
 
 def inertial_shift(link: Link, point: Array) -> Array:
-    """From its centre of mass to a point of its URDF frame, in its inertial axes."""
+    """From a link's centre of mass to a point of its URDF frame, in its inertial axes."""
     return (point - link.inertial_position) @ link.inertial_rotation
 
 
@@ -86,7 +86,7 @@ def with_origin(body: Body, index: int, point: Array) -> Body:
 
 
 def with_radius(spec: TouchSpec, radius: Any) -> TouchSpec:
-    """A crown stays as it is, and all of a profile grows alike."""
+    """Change the radius. A crown stays as it is, and all of a profile grows alike."""
     growth, (core, crown, _) = radius - spec.radius, spec.radii
     fields: dict[str, Any] = {"radius": radius, "size": radius}
     if spec.spoke:
@@ -112,12 +112,12 @@ def _coefficient(spec: TouchSpec, row: RowSpec) -> str | None:
 
 
 def row_of(spec: TouchSpec, coefficient: str) -> RowSpec | None:
-    """The first that a coefficient limits."""
+    """The first row that a coefficient limits."""
     return next((row for row in spec.rows if _coefficient(spec, row) == coefficient), None)
 
 
 def coefficient_of(spec: TouchSpec, name: str) -> float | None:
-    """The static one. That of a contact which follows pybullet is its link's own."""
+    """The static coefficient. That of a contact which follows pybullet is its link's own."""
     if (row := row_of(spec, name)) is None or row.forward == math.inf:
         return None
     if spec.surface:
@@ -205,7 +205,7 @@ def with_restitution(spec: TouchSpec, value: Any) -> TouchSpec:
 
 
 def slip_stiffness_of(spec: TouchSpec, kind: int) -> float | None:
-    """A shape with no heading has one, which is the longitudinal."""
+    """A shape with no heading has only one slip stiffness, the longitudinal one."""
     if kind == kinds.ACROSS and spec.steering == kinds.BY_GROUND:
         return None
     return next((row.stiffness for row in spec.rows if row.kind == kind and row.stiffness), None)

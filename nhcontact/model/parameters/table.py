@@ -15,9 +15,9 @@ from .owners import CONTACT, DC_MOTOR, JOINT, LINK, MOTOR, SPRING, Owner
 from .records import altered, rounded, with_link
 
 Value = float | Array
-# Whether a value meets each demand, and the words for that. The record is the changed one.
+# Whether a value meets each requirement, and its wording. The record is the changed one.
 Demands = Iterator[tuple[Any, str]]
-FLATTEST = 1.01  # by which a moment may exceed the sum of the others, as rounded ones do
+FLATTEST = 1.01  # the factor by which a rounded moment may exceed the sum of the other two
 
 
 class Parameter(NamedTuple):
@@ -126,7 +126,7 @@ def _coefficient(name: str, field: str, demands: Callable[..., Demands]) -> Para
 
 
 def _slip_stiffness(name: str, kind: int) -> Parameter:
-    """A plain LinearSlip has it in its rows."""
+    """A slip stiffness. A plain LinearSlip keeps it in its rows."""
     return Parameter(
         name,
         CONTACT,
@@ -152,7 +152,7 @@ def _of_tyre(name: str, demands: Callable[..., Demands]) -> Parameter:
     )
 
 
-def _of_cushion(name: str, demands: Callable[..., Demands]) -> Parameter:
+def _of_normal_spring(name: str, demands: Callable[..., Demands]) -> Parameter:
     return Parameter(
         name,
         CONTACT,
@@ -170,7 +170,7 @@ def _field(
     field: str = "",
     applies: Callable[..., bool] = lambda *_: True,
 ) -> Parameter:
-    """Of a named tuple."""
+    """A parameter that is a field of a named tuple."""
     return Parameter(
         name,
         owner,
@@ -221,8 +221,8 @@ PARAMETERS = (
         _of_tyre(x, _positive if x in POSITIVE_SCALES + RELAXATION_SCALES else _free)
         for x in SCALES
     ),
-    _of_cushion("stiffness", _positive),
-    _of_cushion("damping", _non_negative),
+    _of_normal_spring("stiffness", _positive),
+    _of_normal_spring("damping", _non_negative),
     _field("stiffness", SPRING, _non_negative),
     _field("damping", SPRING, _non_negative),
     _field("rest", SPRING, _free, applies=lambda _, kind: kind != kinds.SPHERICAL),

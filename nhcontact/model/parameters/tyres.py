@@ -11,11 +11,11 @@ from .records import altered
 
 Demands = Iterator[tuple[Any, str]]
 
-ADDITIONS = ("camber", "trail", "relaxation")  # Each needs rows or states that 0 does not.
+ADDITIONS = ("camber", "trail", "relaxation")  # Each needs extra rows or states unless it is 0.
 
 
 def value_of(spec: TouchSpec, name: str) -> Any:
-    """None unless its law has it, and it can act on its shape."""
+    """A tyre's value, or None unless its law has it and it can act on this shape."""
     tyre, is_round = spec.tyre, spec.steering == kinds.BY_GROUND
     if not tyre or name not in tyre.names:
         return None
@@ -60,7 +60,7 @@ def sliding_demands(spec: TouchSpec, value: Any) -> Demands:
 
 
 def slides_lower(spec: TouchSpec) -> Any:
-    """A friction that follows pybullet may fall below it, and then limits it."""
+    """Whether sliding friction is at most the static. A friction that follows pybullet caps it."""
     if not spec.tyre or spec.surface or "sliding" not in spec.tyre.names:
         return True
     sliding = spec.tyre.values[spec.tyre.names.index("sliding")]

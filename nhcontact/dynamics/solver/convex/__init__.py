@@ -1,1 +1,1 @@
-"""The convex way: find the next velocity as a minimum, with no modes given."""
+"""The convex method: find the next velocity as a minimum, with no modes given."""

@@ -10,19 +10,19 @@ from ...compiled.linalg import add_scaled, clear, inner
 from ...convex_structs import IMPACT
 from ...touch.rows import evaluate
 from ...work import OUTDATED, Work
-from ..rows.common import give, note_place
+from ..rows.common import add_impulse, note_place
 from ..rows.support import any_bounces
 from ..tolerances import EXACT_LOADS, STUCK, UNLIMITED
+from .formulation import formulate_motion, formulate_rows
 from .passes import solve
-from .posing import pose_motion, pose_rows
 
 
 @kernel
-def collide(w: Work, span: float, is_strike: bool) -> None:
-    """Needs `seat_supports`. `is_strike` says that a guarded joint has been caught at its stop."""
+def collide(w: Work, span: float, hits_stop: bool) -> None:
+    """Needs `seat_supports`. `hits_stop` says that a guarded joint has been caught at its stop."""
     p, n = w.problem, len(w.state.v)
-    pose_motion(w, 0.0)
-    pose_rows(w, span, IMPACT)
+    formulate_motion(w, 0.0)
+    formulate_rows(w, span, IMPACT)
     solve(w, EXACT_LOADS, True)
     part, power = 1.0, 0.0
     if any_bounces(w):  # With friction, or at several points, Newton's law can gain energy.
@@ -33,14 +33,14 @@ def collide(w: Work, span: float, is_strike: bool) -> None:
 
     for k in range(p.count):
         row, impulse = w.model.rows[p.costs[k].row], part * p.costs[k].impulse
-        give(w, row, impulse)
+        add_impulse(w, row, impulse)
         if row.is_support and impulse > 0.0:
             note_place(w.model.touches[row.touch])
-        elif is_strike and row.kind == MOTOR and row.forward > UNLIMITED and abs(row.slip) > STUCK:
-            w.model.dofs[row.dof].strike += abs(impulse)
+        elif hits_stop and row.kind == MOTOR and row.forward > UNLIMITED and abs(row.slip) > STUCK:
+            w.model.dofs[row.dof].stop_impulse += abs(impulse)
     for dof in w.model.dofs:
-        dof.lost_speed -= part * p.change[dof.index] if is_strike else 0.0
+        dof.lost_speed -= part * p.change[dof.index] if hits_stop else 0.0
     w.state.modes = OUTDATED
-    clear(w.state.acceleration)  # What was falling may now rest.
+    clear(w.state.acceleration)  # A body that was falling may now rest.
     w.counts[0].impacts += 1
     evaluate(w)

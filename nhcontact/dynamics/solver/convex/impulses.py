@@ -1,7 +1,7 @@
 """Each cost's impulse and slopes, at a point along Newton's direction.
 
-The impulse is the one within its limits that is nearest to its wish, preload - stiffness * slip, in
-the metric 1 / stiffness. That is the downward slope of a convex cost with no corners.
+The unclamped impulse is preload - stiffness * slip. The impulse is its projection onto the limits,
+in the metric 1 / stiffness. That is the negative gradient of a convex, differentiable cost.
 """
 
 import math
@@ -11,7 +11,7 @@ from ...convex_structs import Cost, Problem
 
 
 @kernel
-def wish_of(cost: Cost, along: float) -> float:
+def unclamped_impulse(cost: Cost, along: float) -> float:
     return cost.preload - cost.stiffness * (cost.slip + along * cost.rate)
 
 
@@ -39,28 +39,26 @@ def respond(p: Problem, along: float) -> tuple[float, float, bool]:
 
 @kernel
 def _respond_within_interval(cost: Cost, along: float) -> None:
-    wish = wish_of(cost, along)
-    cost.impulse = min(max(wish, cost.lower), cost.upper)
-    cost.is_limited = not cost.lower < wish < cost.upper
+    unclamped = unclamped_impulse(cost, along)
+    cost.impulse = min(max(unclamped, cost.lower), cost.upper)
+    cost.is_limited = not cost.lower < unclamped < cost.upper
     cost.slope = 0.0 if cost.is_limited else cost.stiffness
 
 
 @kernel
 def _respond_within_disc(a: Cost, b: Cost, along: float) -> None:
-    """At the limit, each impulse is its wish / (1 + multiplier * stiffness)."""
-    x, y, radius = wish_of(a, along), wish_of(b, along), a.upper
+    """At the limit, each impulse is the unclamped one / (1 + multiplier * stiffness)."""
+    x, y, radius = unclamped_impulse(a, along), unclamped_impulse(b, along), a.upper
     size = math.sqrt(x * x + y * y)
     a.is_limited = b.is_limited = not size < radius
     part_a = part_b = radius / size if size > radius else 1.0 if radius > 0.0 else 0.0
     if a.stiffness != b.stiffness and 0.0 < radius < size:
         multiplier = _find_multiplier(x, y, a.stiffness, b.stiffness, radius)
-        part_a, part_b = (
-            1.0 / (1.0 + multiplier * a.stiffness),
-            1.0 / (1.0 + multiplier * b.stiffness),
-        )
+        part_a = 1.0 / (1.0 + multiplier * a.stiffness)
+        part_b = 1.0 / (1.0 + multiplier * b.stiffness)
     a.impulse, b.impulse = part_a * x, part_b * y
     a.slope, b.slope, cross = part_a * a.stiffness, part_b * b.stiffness, 0.0
-    if a.is_limited and radius > 0.0:  # It can only turn.
+    if a.is_limited and radius > 0.0:  # The impulse can only change direction.
         weight = a.slope * b.slope / (a.slope * a.impulse**2 + b.slope * b.impulse**2)
         a.slope, b.slope = weight * b.impulse**2, weight * a.impulse**2
         cross = -weight * a.impulse * b.impulse
@@ -74,7 +72,7 @@ def _excess_of(cost: Cost, along: float) -> float:
 
 @kernel
 def respond_as_tyre(a: Cost, b: Cost, along: float, trust: float) -> None:
-    """b is its mate, or itself. With no `trust` that it levels off, its slopes are its secants."""
+    """b is a's mate, or a itself. `trust` blends the slopes from secants at 0 to tangents at 1."""
     u, v = _excess_of(a, along), _excess_of(b, along)
     x, y = a.stiffness * u, b.stiffness * v
     square = 1.0 / (1.0 + a.softening * (x * u + a.mate * y * v))
@@ -102,28 +100,28 @@ def _find_multiplier(x: float, y: float, a: float, b: float, radius: float) -> f
 
 @kernel
 def find_kinks(p: Problem) -> None:
-    """Where each impulse that starts at its limit comes within it, or nearest to that."""
+    """Find the step length at which each limited impulse leaves its limit, or is nearest to it."""
     for k in range(p.count):
         cost = p.costs[k]
-        wish, rate = wish_of(cost, 0.0), -cost.stiffness * cost.rate
+        unclamped, rate = unclamped_impulse(cost, 0.0), -cost.stiffness * cost.rate
         cost.kink = -1.0
         if cost.is_tyre:
             if cost.mate >= 0:
                 cost.kink = _nearest_to_center(cost, p.costs[k + cost.mate])
         elif cost.mate == 0 and cost.lower < cost.upper:
-            way = min(max(wish, cost.lower), cost.upper) - wish
+            way = min(max(unclamped, cost.lower), cost.upper) - unclamped
             beyond = min(1e-9 * abs(way), 0.5 * (cost.upper - cost.lower))
             cost.kink = (way + math.copysign(beyond, way)) / rate
         elif cost.mate > 0 and cost.upper > 0.0:
             mate = p.costs[k + 1]
-            other, other_rate = wish_of(mate, 0.0), -mate.stiffness * mate.rate
-            if wish * wish + other * other > cost.upper * cost.upper:
-                cost.kink = -(wish * rate + other * other_rate) / (rate**2 + other_rate**2)
+            other, other_rate = unclamped_impulse(mate, 0.0), -mate.stiffness * mate.rate
+            if unclamped * unclamped + other * other > cost.upper * cost.upper:
+                cost.kink = -(unclamped * rate + other * other_rate) / (rate**2 + other_rate**2)
 
 
 @kernel
 def _nearest_to_center(a: Cost, b: Cost) -> float:
-    """Of a tyre that has levelled off."""
+    """The step length at which a saturated tyre's slip is nearest to its centre, or else -1."""
     u, v = _excess_of(a, 0.0), _excess_of(b, 0.0)
     if not a.softening * (a.stiffness * u * u + a.mate * b.stiffness * v * v) > 1.0:
         return -1.0

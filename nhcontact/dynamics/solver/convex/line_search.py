@@ -1,6 +1,6 @@
 """The minimum along Newton's direction.
 
-The cost's slope rises all the way, and all but jumps wherever a stiff row comes within its limits.
+The cost's slope rises all the way, and nearly jumps wherever a stiff row comes within its limits.
 Those places bracket its zero first, and Newton's method does the rest.
 """
 
@@ -13,7 +13,7 @@ from .impulses import find_kinks, respond
 
 @kernel
 def search_line(p: Problem) -> tuple[float, bool]:
-    """Return the part of the step to take, and whether it is all, and changes no row's limit."""
+    """Return the step length, and whether it is a full step that changes no row's limit."""
     n = p.size
     start, curvature = inner(p.imbalance, p.descent, n), inner(p.imbalance_rate, p.descent, n)
     enough = -FLAT * inner(p.gradient, p.descent, n)

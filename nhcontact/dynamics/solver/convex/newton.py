@@ -19,7 +19,7 @@ from ...compiled.linalg import (
 )
 from ...convex_structs import Problem
 from ..tolerances import MOST_ITERATIONS, SETTLING
-from .impulses import respond, respond_as_tyre, wish_of
+from .impulses import respond, respond_as_tyre, unclamped_impulse
 from .line_search import search_line
 
 
@@ -36,7 +36,7 @@ def minimise(p: Problem, has_factor: bool, tolerance: float) -> bool:
         p.iterations += 1
         if not ((has_factor and residual <= SETTLING * last) or (has_factor and iteration == 0)):
             if iteration > 1:
-                _damp_swerves(p)
+                _damp_oscillations(p)
             if not _factor_hessian(p):
                 break
         _find_descent(p)
@@ -54,7 +54,7 @@ def minimise(p: Problem, has_factor: bool, tolerance: float) -> bool:
 
 @kernel
 def _guess(p: Problem) -> None:
-    """The first step holds the rows that are expected to hold, whatever that takes."""
+    """In the first Newton step, the rows that are expected to hold have no limits."""
     for k in range(p.count):
         cost = p.costs[k]
         cost.rate, cost.is_expected = 0.0, not (cost.is_limited or cost.is_tyre)
@@ -62,19 +62,21 @@ def _guess(p: Problem) -> None:
     for k in range(p.count):
         cost = p.costs[k]
         if cost.is_expected:
-            cost.impulse, cost.slope, cost.cross_slope = wish_of(cost, 0.0), cost.stiffness, 0.0
+            cost.impulse = unclamped_impulse(cost, 0.0)
+            cost.slope = cost.stiffness
+            cost.cross_slope = 0.0
             cost.is_limited = False
 
 
 @kernel
 def _fill_gradient(p: Problem) -> tuple[float, float]:
-    """Return its size and that of its terms, as impulses."""
+    """Return the gradient's size and that of its terms, as impulses."""
     residual, size = 0.0, 0.0
     copy(p.gradient, p.imbalance, p.size)
     for k in range(p.count):
         cost = p.costs[k]
         if cost.impulse != 0.0:
-            add_scaled(p.gradient, -cost.impulse, p.lines[k], p.size)
+            add_scaled(p.gradient, -cost.impulse, p.cost_jacobian[k], p.size)
             size = max(size, abs(cost.impulse))
     for i in range(p.size):
         residual += abs(p.gradient[i]) * p.inverse_levers[i]
@@ -83,11 +85,11 @@ def _fill_gradient(p: Problem) -> tuple[float, float]:
 
 
 @kernel
-def _damp_swerves(p: Problem) -> None:
-    """A slip that is about to stop is thrown from side to side, as its cost is straight along it.
+def _damp_oscillations(p: Problem) -> None:
+    """A slip that is about to stop oscillates between iterations, as its cost is linear along it.
 
-    So it gets a slope there as far as its impulse has turned from the forecast, which is the
-    primal-dual Newton method of Chan, Golub and Mulet (1999).
+    So it gets a slope in proportion to how far its impulse has turned from the forecast. This is
+    the primal-dual Newton method of Chan, Golub and Mulet (1999).
     """
     for k in range(p.count):
         a = p.costs[k]
@@ -100,7 +102,9 @@ def _damp_swerves(p: Problem) -> None:
         elif a.mate == 0 and a.is_limited and 0.0 < a.upper - a.lower < math.inf:
             middle = 0.5 * (a.upper + a.lower)
             turn = min(max((a.impulse - a.forecast) / (a.impulse - middle), 0.0), 1.0)
-            a.slope = turn * a.stiffness * (a.impulse - middle) / (wish_of(a, 0.0) - middle)
+            a.slope = (
+                turn * a.stiffness * (a.impulse - middle) / (unclamped_impulse(a, 0.0) - middle)
+            )
         elif a.mate > 0 and a.is_limited and a.upper > 0.0:
             b = p.costs[k + 1]
             x, y = a.impulse / a.upper, b.impulse / a.upper
@@ -115,14 +119,14 @@ def _factor_hessian(p: Problem) -> bool:
     n, hessian = p.size, p.hessian
     for k in range(p.count):
         cost = p.costs[k]
-        put_scaled(p.sloped_lines[k], cost.slope, p.lines[k], n)
+        put_scaled(p.weighted_jacobian[k], cost.slope, p.cost_jacobian[k], n)
         if cost.mate != 0 and cost.cross_slope != 0.0:
-            add_scaled(p.sloped_lines[k], cost.cross_slope, p.lines[k + cost.mate], n)
-    multiply_columns(hessian, p.sloped_lines, p.lines, p.count, n, 0)
+            add_scaled(p.weighted_jacobian[k], cost.cross_slope, p.cost_jacobian[k + cost.mate], n)
+    multiply_columns(hessian, p.weighted_jacobian, p.cost_jacobian, p.count, n, 0)
     for i in range(n):
         add_scaled(hessian[i], 1.0, p.matrix[i], i + 1)
     for i in range(n):
-        # A light link's pivot must not drown in a stiff row's rounding.
+        # A light link's pivot must not be lost in a stiff row's rounding error.
         hessian[i][i] *= 1.0 + 1e-14
     return factorise(hessian, n, 0.0) < 0
 
@@ -135,7 +139,7 @@ def _find_descent(p: Problem) -> None:
     multiply(p.matrix, p.descent, p.imbalance_rate, n)
     for k in range(p.count):
         cost = p.costs[k]
-        cost.rate = inner(p.lines[k], p.descent, n)
+        cost.rate = inner(p.cost_jacobian[k], p.descent, n)
         cost.forecast = cost.impulse - cost.slope * cost.rate
         if cost.mate < 0:
             mate = p.costs[k - 1]

@@ -1,17 +1,17 @@
-"""Solve a posed problem, in passes that each minimise a convex cost.
+"""Solve a formulated problem, in passes that each minimise a convex cost.
 
-Friction's limit comes from the load of the pass or the step before, as no convex cost could have it
-follow its own (Castro, Han and Masterjohn, 2023). A rigid row starts each pass with its last
+Friction's limit comes from the load of the pass or the step before, as no convex cost can couple it
+to the present load (Castro, Han and Masterjohn, 2023). A rigid row starts each pass with its last
 impulse as a preload, which takes its compliance out: the method of multipliers. No preload outlasts
 a solve, so redundant rows share their load by their stiffness, and not by their history. A tyre's
-cost is fitted to its law anew, until they agree.
+cost is refitted to its law until they agree.
 """
 
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, multiply
 from ...compiled.vectors import hypot
 from ...convex_structs import BROKEN, KINETIC, STATIC
-from ...touch.tyre_calls import COMPARE, FIT, ask_tyres
+from ...touch.tyre_calls import COMPARE, FIT, call_tyres
 from ...work import Work
 from ..rows.common import lever_of
 from ..rows.friction import limit_friction
@@ -34,12 +34,12 @@ from .newton import minimise
 
 @kernel
 def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
-    """`tolerance` is the loads'. Without `is_rigid`, rows keep their compliance."""
-    p, pace, preloads, has_moved = w.problem, 1.0, 0, True
+    """`tolerance` applies to the loads. Without `is_rigid`, rows keep their compliance."""
+    p, relaxation, preloads, has_moved = w.problem, 1.0, 0, True
     p.iterations, balance = 0, max(BALANCED * tolerance, 0.1 * EXACT_LOADS)
     multiply(p.matrix, p.change, p.imbalance, p.size)
     add_scaled(p.imbalance, -1.0, p.momentum, p.size)
-    passes, urge, is_fitting = MOST_PASSES, 1.0, p.has_tyres
+    passes, update_weight, is_fitting = MOST_PASSES, 1.0, p.has_tyres
     for number in range(MOST_PASSES):
         if w.plan.iterations + p.iterations > MOST_WORK and not w.model.is_implicit:
             passes = min(passes, number + LAST_PASSES)
@@ -49,20 +49,22 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
         if has_moved:
             _limit_friction(w)
             if p.has_tyres:
-                ask_tyres(w, FIT, urge)
+                call_tyres(w, FIT, update_weight)
         is_converged = minimise(p, not has_moved, balance)
-        miss, pace = _measure_loads(w, pace)
-        # Loads move by degrees from the tolerance on, so that the result is continuous.
-        urge = min(max(miss / tolerance - 1.0, 0.0), 1.0)
+        miss, relaxation = _measure_loads(w, relaxation)
+        # The loads' update rises gradually from the tolerance on, so that the result is continuous.
+        update_weight = min(max(miss / tolerance - 1.0, 0.0), 1.0)
         if is_fitting:
-            urge = max(urge, _compare_tyres(w, min(tolerance, FITTED)))
+            update_weight = max(update_weight, _compare_tyres(w, min(tolerance, FITTED)))
         is_near = miss <= 2.0 * max(tolerance, LAGGED_LOADS) or number >= passes - LAST_PASSES
-        has_moved = (is_near and _switch_friction(w)) or urge > 0.0
+        has_moved = (is_near and _switch_friction(w)) or update_weight > 0.0
         if is_fitting and is_rigid and (not has_moved or number == passes - 2) and _shift_tyres(w):
             is_fitting = has_moved = False
-        elif not has_moved and (not is_rigid or preloads >= 2 or (preloads > 0 and _is_firm(w))):
+        elif not has_moved and (
+            not is_rigid or preloads >= 2 or (preloads > 0 and _rigid_rows_hold(w))
+        ):
             break
-        _move_loads(w, urge * pace)
+        _move_loads(w, update_weight * relaxation)
         if is_rigid and (is_near or preloads > 0):
             _preload(w)
             preloads += 1
@@ -73,7 +75,7 @@ def solve(w: Work, tolerance: float, is_rigid: bool) -> None:
 
 
 @kernel
-def _heaviest(w: Work) -> float:
+def _largest_load(w: Work) -> float:
     p, heaviest = w.problem, 1e-300
     for k in range(p.count):
         heaviest = max(heaviest, p.costs[k].load)
@@ -82,7 +84,7 @@ def _heaviest(w: Work) -> float:
 
 @kernel
 def _limit_friction(w: Work) -> None:
-    p, heaviest = w.problem, _heaviest(w)
+    p, heaviest = w.problem, _largest_load(w)
     for k in range(p.count):
         cost = p.costs[k]
         if cost.support >= 0 and not cost.is_tyre:
@@ -90,10 +92,10 @@ def _limit_friction(w: Work) -> None:
 
 
 @kernel
-def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
-    """Return the worst miss of friction's limits, and the part of it to make up.
+def _measure_loads(w: Work, relaxation: float) -> tuple[float, float]:
+    """Return the largest error in friction's limits, and the relaxation factor for their update.
 
-    On a sticky floor friction overturns the loads that it came from, so that part is Aitken's.
+    At high friction the loads and the friction oscillate between passes, so the factor is Aitken's.
     """
     p, worst, total, overlap, square, last = w.problem, 0.0, 1e-300, 0.0, 0.0, -1
     for k in range(p.count):
@@ -110,19 +112,19 @@ def _measure_loads(w: Work, pace: float) -> tuple[float, float]:
         cost, scale = p.costs[k], total
         if cost.support > last:
             support, last, row = p.costs[cost.support], cost.support, w.model.rows[cost.row]
-            if w.model.touches[row.touch].is_collision:  # It may be that of a light body.
+            if w.model.touches[row.touch].is_collision:  # The load may be that of a light body.
                 scale = min(4.0 * (support.load + abs(support.miss)) + LIGHTEST * total, total)
             worst = max(worst, abs(support.miss) * min(max(row.forward, 1.0), 10.0) / scale)
     if overlap > 0.0:
-        pace = min(max(pace * overlap / square, 0.05), 2.0)
-    return worst, pace
+        relaxation = min(max(relaxation * overlap / square, 0.05), 2.0)
+    return worst, relaxation
 
 
 @kernel
 def _compare_tyres(w: Work, tolerance: float) -> float:
-    """Return the part of the way by which their fits are to follow their slips."""
+    """Return the weight, from 0 to 1, with which the tyres' fits are to follow their slips."""
     p, worst, total = w.problem, 0.0, 1e-300
-    ask_tyres(w, COMPARE, 0.0)
+    call_tyres(w, COMPARE, 0.0)
     for k in range(p.count):
         cost, row = p.costs[k], w.model.rows[p.costs[k].row]
         if cost.is_tyre:
@@ -132,11 +134,11 @@ def _compare_tyres(w: Work, tolerance: float) -> float:
 
 
 @kernel
-def _move_loads(w: Work, pace: float) -> None:
+def _move_loads(w: Work, relaxation: float) -> None:
     p = w.problem
     for k in range(p.count):
         cost = p.costs[k]
-        cost.load = max(cost.load + pace * cost.miss, 0.0)
+        cost.load = max(cost.load + relaxation * cost.miss, 0.0)
 
 
 @kernel
@@ -159,7 +161,7 @@ def _switch_friction(w: Work) -> bool:
 
 
 @kernel
-def _is_firm(w: Work) -> bool:
+def _rigid_rows_hold(w: Work) -> bool:
     p = w.problem
     for k in range(p.count):
         cost = p.costs[k]
@@ -171,7 +173,7 @@ def _is_firm(w: Work) -> bool:
 
 @kernel
 def _shift_tyres(w: Work) -> bool:
-    """The preload of those at rest, once they are fitted. Return whether there are any."""
+    """Preload the tyres that are at rest, once they are fitted. Return whether there are any."""
     p, found = w.problem, False
     for k in range(p.count):
         cost = p.costs[k]
@@ -182,7 +184,7 @@ def _shift_tyres(w: Work) -> bool:
 
 @kernel
 def _preload(w: Work) -> None:
-    p, heaviest = w.problem, _heaviest(w)
+    p, heaviest = w.problem, _largest_load(w)
     for k in range(p.count):
         cost = p.costs[k]
         if cost.is_tyre:

@@ -1,7 +1,7 @@
-"""Keep a convex step from giving energy.
+"""Keep a convex step from adding energy.
 
-Its energy is right to third order, or to second where a slip reverses within it. That may be a
-gain, which no contact could give. So v is projected onto the energy that the system can have.
+Its energy is right to third order, or to second where a slip reverses within it. The error may be a
+gain, which no contact could cause. So v is projected onto the energy that the system can have.
 """
 
 import math
@@ -19,24 +19,24 @@ from ..exact.rank import choose_basis
 
 @kernel
 def bodies_energy(w: Work) -> float:
-    """Without that of carcasses, whose stiffness follows their load. Their work is counted."""
+    """The energy without the carcasses', whose stiffness varies. `most_work` counts their work."""
     return energy(w) - carcass_energy(w)
 
 
 @kernel
 def most_work(w: Work, h: float) -> float:
-    """That forces, motors, open ties, carcasses and moving grounds can have done in the solve."""
+    """A bound on the solve's work by forces, motors, open ties, carcasses and moving grounds."""
     p, n, start, total = w.problem, len(w.state.v), w.stages.start_v, 0.0
     for i in range(n):
         total += h * abs(w.terms.driving[i]) * max(abs(start[i]), abs(start[i] + p.change[i]))
     for k in range(p.count):
         row, impulse = w.model.rows[p.costs[k].row], p.costs[k].impulse
-        line = w.terms.jacobian[row.index]
+        jacobian_row = w.terms.jacobian[row.index]
         if impulse != 0.0 and (row.on_joints or (row.is_holonomic and row.mode == SLIDING)):
-            speed = inner(line, start, n)
-            total += max(impulse * speed, impulse * (speed + inner(line, p.change, n)), 0.0)
+            speed = inner(jacobian_row, start, n)
+            total += max(impulse * speed, impulse * (speed + inner(jacobian_row, p.change, n)), 0.0)
         elif impulse != 0.0:
-            total += abs(impulse * (inner(line, w.state.v, n) - row.slip))
+            total += abs(impulse * (inner(jacobian_row, w.state.v, n) - row.slip))
             if row.is_tyre and w.model.touches[row.touch].tread.x.spring > 0.0:
                 total += max(0.5 * impulse * (p.costs[k].start_slip + p.costs[k].slip), 0.0)
     return total

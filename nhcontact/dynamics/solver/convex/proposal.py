@@ -2,17 +2,17 @@
 
 from ...compiled.compiler import kernel
 from ...convex_structs import PROPOSAL
-from ...touch.tyre_calls import DEFLECT, ask_tyres
+from ...touch.tyre_calls import DEFLECT, call_tyres
 from ...work import Work
+from .formulation import adopt_modes, formulate_motion, formulate_rows
 from .passes import solve
-from .posing import adopt_modes, pose_motion, pose_rows
 
 
 @kernel
 def propose_modes(w: Work, h: float, tolerance: float) -> None:
-    """Needs `seat_supports`. It also gives forces, and moves nothing."""
-    pose_motion(w, h)
-    pose_rows(w, h, PROPOSAL)
+    """Needs `seat_supports`. It also sets the forces, and changes neither q nor v."""
+    formulate_motion(w, h)
+    formulate_rows(w, h, PROPOSAL)
     solve(w, tolerance, True)
     adopt_modes(w, h, PROPOSAL)
-    ask_tyres(w, DEFLECT, 0.0)
+    call_tyres(w, DEFLECT, 0.0)

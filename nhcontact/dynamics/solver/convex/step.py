@@ -15,21 +15,21 @@ from ...compiled.linalg import add_scaled, copy, inner
 from ...convex_structs import STEP
 from ...touch.rows import evaluate
 from ...touch.terrain_calls import RENEW, find_grounds
-from ...touch.tyre_calls import DEFLECT, ask_tyres
+from ...touch.tyre_calls import DEFLECT, call_tyres
 from ...work import Work
 from ..exact.stiff_rows import measure_mobilities
-from ..rows.common import give
+from ..rows.common import add_impulse
 from ..tolerances import DEFERRED_LOADS, LAGGED_LOADS
+from .formulation import adopt_modes, formulate_motion, formulate_rows
 from .passes import solve
 from .passivity import most_work
-from .posing import adopt_modes, pose_motion, pose_rows
 
 
 @kernel
 def take_convex_step(w: Work, h: float) -> float:
-    """Needs `seat_supports`. It leaves the system as it was evaluated midway.
+    """Needs `seat_supports`. The last evaluation stays that of the step's middle.
 
-    Return the most work that can have been done on it.
+    Return the most work that can have been done on the system.
     """
     p, state, n = w.problem, w.state, len(w.state.v)
     start_v, change = w.stages.start_v, state.last_change
@@ -37,7 +37,7 @@ def take_convex_step(w: Work, h: float) -> float:
     move_coordinates(w, state.v, 0.5 * h)
     state.time, state.elapsed = state.time + 0.5 * h, state.elapsed + 0.5 * h
 
-    # Forces that depend on v need it midway. With no last step to foretell that, solve twice.
+    # Forces that depend on v need its midway value. With no last step to predict it, solve twice.
     is_cold = state.last_step <= (0.0 if w.model.is_implicit else 0.01 * h)
     ahead = 0.0 if is_cold else 0.5 * min(h / state.last_step, 1.0)
     for attempt in range(1 + is_cold):
@@ -47,7 +47,7 @@ def take_convex_step(w: Work, h: float) -> float:
         if w.model.is_implicit and attempt == 0:
             find_grounds(w, RENEW)
             measure_mobilities(w)
-        _pose_step(w, h)
+        _formulate_step(w, h)
         solve(w, DEFERRED_LOADS if w.model.is_implicit else LAGGED_LOADS, not w.model.is_implicit)
         adopt_modes(w, h, STEP)
         copy(change, p.change, n)
@@ -59,12 +59,12 @@ def take_convex_step(w: Work, h: float) -> float:
         state.acceleration[i] = change[i] / h
     for k in range(p.count):
         row, impulse = w.model.rows[p.costs[k].row], p.costs[k].impulse
-        give(w, row, impulse)
+        add_impulse(w, row, impulse)
         if w.model.is_implicit:
-            row.arrears = 0.5 * (row.arrears + p.costs[k].miss)
+            row.load_deficit = 0.5 * (row.load_deficit + p.costs[k].miss)
         if row.is_actuator:
             state.work += impulse * (start_v[row.dof] + 0.5 * change[row.dof])
-    ask_tyres(w, DEFLECT, h)
+    call_tyres(w, DEFLECT, h)
     copy(state.v, start_v, n)
     add_scaled(state.v, 1.0, change, n)
     move_coordinates(w, state.v, 0.5 * h)
@@ -74,14 +74,14 @@ def take_convex_step(w: Work, h: float) -> float:
 
 
 @kernel
-def _pose_step(w: Work, h: float) -> None:
+def _formulate_step(w: Work, h: float) -> None:
     p = w.problem
-    pose_motion(w, h)
+    formulate_motion(w, h)
     for dof in w.model.dofs:
         i = dof.index
         p.change[i] = w.state.v[i] - w.stages.start_v[i]
         if dof.damping > 0.0:
-            # theta is a half for a gentle damper. It tends to 1 for a stiff one, which would ring.
+            # theta is a half for a soft damper. It tends to 1 for a stiff one, which would ring.
             damping, inertia = h * dof.damping, w.terms.mass[i][i]
             p.matrix[i][i] += damping * (inertia + damping) / (2.0 * inertia + damping)
             p.momentum[i] += damping * p.change[i]
@@ -89,8 +89,8 @@ def _pose_step(w: Work, h: float) -> None:
         frame = w.model.frames[spring.frame]
         for i in range(frame.dof, frame.dof + count_dofs(frame)):
             p.matrix[i][i] += 0.25 * h * h * spring.stiffness
-    pose_rows(w, h, STEP)
-    # The rows were evaluated midway. Start from the end that this foretells.
+    formulate_rows(w, h, STEP)
+    # The rows were evaluated midway. Start from the end state that this predicts.
     for k in range(p.count):
-        p.costs[k].slip += inner(p.lines[k], p.change, p.size)
+        p.costs[k].slip += inner(p.cost_jacobian[k], p.change, p.size)
     add_scaled(p.change, 1.0, p.change, p.size)

@@ -1,1 +1,1 @@
-"""The exact way: with fixed modes, solve for the multipliers and integrate by RK4."""
+"""The exact method: with fixed modes, solve for the multipliers and integrate by RK4."""

@@ -10,8 +10,8 @@ from ...structs import HELD, OFF
 from ...touch.rows import check_poses, evaluate
 from ...touch.terrain_calls import SEEK, find_grounds
 from ...work import CONFLICT, OUTDATED, UNASSEMBLED, Work
-from ..rows.cushion import gives
-from ..tolerances import ASSEMBLY_STEPS, DEEPEST, REDUNDANCY, SLACK
+from ..rows.normal_spring import is_compliant
+from ..tolerances import ASSEMBLY_STEPS, DEEPEST, REDUNDANCY, SLOP
 from .equations import factor_rows
 from .project import close_gaps, stop_slip, widest_gap
 from .rank import choose_basis
@@ -26,7 +26,7 @@ def check_conflict(w: Work) -> None:
             for dof in w.model.dofs:
                 square += (dof.length * w.state.v[dof.index]) ** 2
             if abs(row.slip) > 10.0 * REDUNDANCY * math.sqrt(square) + 1e-6:
-                w.status, w.culprit = CONFLICT, row.touch
+                w.status, w.error_index = CONFLICT, row.touch
 
 
 @kernel
@@ -47,7 +47,7 @@ def _lift_bodies(w: Work) -> bool:
                 continue
             if row.ideal:
                 shift, count = shift - touch.gap * touch.normal, count + 1
-            elif touch.gap < min(deepest, -(DEEPEST if gives(touch) else SLACK) * touch.size):
+            elif touch.gap < min(deepest, -(DEEPEST if is_compliant(touch) else SLOP) * touch.size):
                 deepest, lift = touch.gap, -touch.gap * touch.normal
         shift = (1.0 / count) * shift if count > 0 else lift
         if norm(shift) > 1e-9:
@@ -59,7 +59,7 @@ def _lift_bodies(w: Work) -> bool:
 
 @kernel
 def assemble(w: Work) -> None:
-    """Put any state on the ideal constraints. One that is on them stays as it is, bit for bit."""
+    """Put any state on the ideal constraints. A state that is on them stays, bit for bit."""
     for row in w.model.rows:
         is_loop = row.tie >= 0 and w.model.ties[row.tie].is_assembled
         row.mode = HELD if row.ideal or is_loop else OFF
@@ -68,7 +68,7 @@ def assemble(w: Work) -> None:
         evaluate(w)
         find_grounds(w, SEEK)
         check_poses(w)
-        # One lift for each storey of bodies that stand on bodies
+        # One lift for each level of a stack of bodies
         if step < 3 and _lift_bodies(w):
             continue
         choose_basis(w, True)
@@ -82,8 +82,8 @@ def assemble(w: Work) -> None:
     for row in w.live:
         if row.ideal and row.is_support and w.status == 0:
             touch = w.model.touches[row.touch]
-            if not abs(touch.gap) <= (SLACK if row.redundant else 1e-9) * touch.size:
-                w.status, w.culprit = UNASSEMBLED, row.touch
+            if not abs(touch.gap) <= (SLOP if row.redundant else 1e-9) * touch.size:
+                w.status, w.error_index = UNASSEMBLED, row.touch
         slipping |= row.mode == HELD and not row.redundant and abs(row.slip) > 1e-10
     if slipping and w.status == 0:
         stop_slip(w)

@@ -30,9 +30,14 @@ def factor_mass(w: Work) -> None:
         if attempt == 1:
             for row in w.live:
                 if row.ideal:
-                    line = w.terms.jacobian[row.index]
+                    jacobian_row = w.terms.jacobian[row.index]
                     for i in range(n):
-                        add_scaled(w.factors.factor[i], w.model.total_mass * line[i], line, i + 1)
+                        add_scaled(
+                            w.factors.factor[i],
+                            w.model.total_mass * jacobian_row[i],
+                            jacobian_row,
+                            i + 1,
+                        )
             # The contact that makes M regular may be yet to be added.
             for i in range(n if w.assembling else 0):
                 w.factors.factor[i][i] += 1e-9 * w.model.total_mass * w.model.dofs[i].length ** 2
@@ -42,21 +47,21 @@ def factor_mass(w: Work) -> None:
         if lost < 0:
             return
     if w.status == 0:
-        w.status, w.culprit = SINGULAR_MASS, lost
+        w.status, w.error_index = SINGULAR_MASS, lost
 
 
 @kernel
 def relax_tyres(w: Work, h: float) -> None:
-    """Follows `choose_basis`."""
-    n, f, line = len(w.state.v), w.factors, w.by_dof
+    """Set the SOFT rows' relaxation times. Follows `choose_basis`."""
+    n, f, jacobian_row = len(w.state.v), w.factors, w.by_dof
     if f.first_held > 0:
         factor_mass(w)
         f.are_current = False
     for i in range(f.first_held):
         row = w.model.rows[f.basis[i]]
-        copy(line, w.terms.jacobian[row.index], n)
-        whiten(f.factor, line, n)
-        own_time = tyre_compliance(w, row) / (f.first_held * inner(line, line, n))
+        copy(jacobian_row, w.terms.jacobian[row.index], n)
+        whiten(f.factor, jacobian_row, n)
+        own_time = tyre_compliance(w, row) / (f.first_held * inner(jacobian_row, jacobian_row, n))
         row.relaxation = max(RELAXATION * h - own_time, 1e-9 * h)
 
 
@@ -67,9 +72,9 @@ def factor_rows(w: Work) -> None:
     if f.are_current:
         return
     for i in range(f.rank):
-        line = w.terms.jacobian[f.basis[i]]
+        jacobian_row = w.terms.jacobian[f.basis[i]]
         for k in range(n):
-            f.whitened[k][i] = line[k]
+            f.whitened[k][i] = jacobian_row[k]
     factor_mass(w)
     whiten_columns(f.factor, f.whitened, n, f.rank)
     multiply_columns(f.gram, f.whitened, f.whitened, n, f.rank, 0)
@@ -95,13 +100,13 @@ def free_force(w: Work, force: Span[float]) -> None:
 
 @kernel
 def own_demand(row: Row) -> float:
-    """Of a row of the basis. A SOFT one obeys slip + relaxation slip' = -compliance force."""
+    """A basis row's constant term. A SOFT row obeys slip + relaxation slip' = -compliance force."""
     return row.bias + (row.slip / row.relaxation if row.mode == SOFT else 0.0)
 
 
 @kernel
 def _find_slip_rates(w: Work, force: Span[float]) -> None:
-    """by_row := those that a whitened force gives to the basis."""
+    """by_row := the slip rates that a whitened force gives the basis."""
     f = w.factors
     put_scaled(w.by_row, force[0], f.whitened[0], f.rank)
     for k in range(1, len(force)):
@@ -112,7 +117,7 @@ def _find_slip_rates(w: Work, force: Span[float]) -> None:
 def least_change(w: Work, first: int) -> None:
     """by_dof := the least motion that changes the rows of the basis from `first` on by by_row.
 
-    by_row becomes their impulses.
+    by_row becomes those rows' impulses.
     """
     n, f = len(w.state.v), w.factors
     solve_factored(f.gram, w.by_row, first, f.rank)
@@ -123,7 +128,7 @@ def least_change(w: Work, first: int) -> None:
 
 @kernel
 def change_velocity(w: Work) -> None:
-    """By by_dof. Only the slips follow."""
+    """Add by_dof to v. Only the slips are updated with it."""
     n, w.is_evaluated = len(w.state.v), False
     add_scaled(w.state.v, 1.0, w.by_dof, n)
     for row in w.live:
@@ -131,12 +136,15 @@ def change_velocity(w: Work) -> None:
 
 
 @kernel
-def mobility(w: Work, harmless: float) -> float:
-    """The acceleration along the unit force by_dof while the basis holds, or a harmless bound."""
+def mobility(w: Work, negligible: float) -> float:
+    """The acceleration along the unit force by_dof, with the basis held.
+
+    A result of up to `negligible` is only an upper bound.
+    """
     n, f, force = len(w.state.v), w.factors, w.by_dof
     whiten(f.factor, force, n)
     total = inner(force, force, n)
-    if total > harmless:
+    if total > negligible:
         _find_slip_rates(w, force)
         whiten(f.gram, w.by_row, f.rank)
         total -= inner(w.by_row, w.by_row, f.rank)

@@ -12,7 +12,7 @@ from ..rows.friction import along_force, cone_room
 from ..rows.joints import joints_guard
 from ..rows.support import support_guard, time_to_landing
 from ..rows.ties import tie_guard
-from ..tolerances import BRISK, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING, USUAL_GRAVITY
+from ..tolerances import FAST_SLIP, INSTANT, LANDED, SHARPEST, SHORTEST, STUCK, SWING, USUAL_GRAVITY
 
 
 @kernel
@@ -32,7 +32,7 @@ def guard_of(w: Work, row: Row) -> float:
 
 @kernel
 def time_to_event(w: Work, row: Row) -> float:
-    """Where the last acceleration tells it: of a gap, a slip or a lag."""
+    """When a gap closes, a slip stops or a motor catches up, by the last acceleration."""
     soonest = math.inf
     if row.mode == SLIDING:
         closing = row.direction * slip_rate(w, row)
@@ -50,14 +50,14 @@ def time_to_event(w: Work, row: Row) -> float:
 
 @kernel
 def time_to_jump(w: Work, row: Row) -> float:
-    """Of its force. That of friction swings round as a slip passes near zero."""
+    """When a row's force jumps. Friction turns quickly as a slip passes near zero."""
     if row.mode != SLIDING or row.on_joints:
         return time_to_event(w, row)
     if row.is_holonomic:
         return math.inf
     speed = slip_speed(w, row)
     braking = min(max(row.forward, row.backward), 1.0) * USUAL_GRAVITY * w.plan.usual_step
-    if speed * lever_of(w, row) < BRISK * braking or row.stiffness > 0.0:
+    if speed * lever_of(w, row) < FAST_SLIP * braking or row.stiffness > 0.0:
         return math.inf
     if row.partner < 0:
         return time_to_event(w, row)

@@ -9,27 +9,27 @@ from ...compiled.vectors import norm
 from ...structs import HELD, OFF, Touch
 from ...touch.rows import evaluate
 from ...work import Work
-from ..rows.common import gap_of, give, switch_off
+from ..rows.common import add_impulse, gap_of, switch_off
 from ..rows.tyres import deflect_by
 from ..tolerances import (
     CLOSED,
-    DETOUR,
     LANDED,
+    LONGEST_PROJECTION,
     PROJECTION_STEPS,
     PROJECTION_TURN,
     ROUNDED,
-    SLACK,
+    SLOP,
     USUAL_GRAVITY,
     USUAL_STEP,
 )
 from .equations import change_velocity, factor_rows, least_change
-from .misfit import share_misfit
 from .rank import FRICTION, choose_basis, class_of
+from .residual_slip import share_residual_slip
 
 
 @kernel
 def widest_gap(w: Work, first: int) -> float:
-    """Of the basis from `first` on, relative to each one's size and beyond its rounding."""
+    """The widest gap of the basis from `first` on, less rounding, over its row's size."""
     widest = 0.0
     for i in range(first, w.factors.rank):
         row = w.model.rows[w.factors.basis[i]]
@@ -44,28 +44,28 @@ def widest_gap(w: Work, first: int) -> float:
 
 @kernel
 def _aim_at_gaps(w: Work, first: int) -> tuple[float, float]:
-    """Find the least change that closes them. Return the widest, and the largest slack."""
-    f, gap, slack = w.factors, 0.0, 0.0
+    """Find the least change that closes the gaps. Return the widest gap, and the largest slop."""
+    f, gap, slop = w.factors, 0.0, 0.0
     for i in range(first, f.rank):
         own, size = gap_of(w, w.model.rows[f.basis[i]])
         w.by_row[i] = -own
-        gap, slack = max(gap, abs(own)), max(slack, SLACK * size)
+        gap, slop = max(gap, abs(own)), max(slop, SLOP * size)
     least_change(w, first)
-    return gap, slack
+    return gap, slop
 
 
 @kernel
 def close_gaps(w: Work, first: int) -> bool:
     """One Gauss-Newton step. Return False if the gaps would close only far away.
 
-    That is so for a wheel which is wedged between new grounds. It then creeps out by its slack.
+    That is so for a wheel which is wedged between new grounds. It then moves out by its slop.
     """
-    (gap, slack), turn = _aim_at_gaps(w, first), 0.0
+    (gap, slop), turn = _aim_at_gaps(w, first), 0.0
     for dof in w.model.dofs:
         turn = max(turn, abs(w.by_dof[dof.index]) * norm(dof.angular))
     way = largest_at_levers(w, w.by_dof)
-    is_near = w.assembling or way <= slack + DETOUR * gap
-    part = PROJECTION_TURN / max(turn, PROJECTION_TURN) if is_near else slack / way
+    is_near = w.assembling or way <= slop + LONGEST_PROJECTION * gap
+    part = PROJECTION_TURN / max(turn, PROJECTION_TURN) if is_near else slop / way
     move_coordinates(w, w.by_dof, part)
     if not w.assembling:
         deflect_by(w, w.by_dof, part)
@@ -76,13 +76,14 @@ def close_gaps(w: Work, first: int) -> bool:
 def stop_slip(w: Work) -> float:
     """Project v, and update the slips. Return the change, relative to v.
 
-    Friction takes part only if it could have given its impulses in a step. Wheels whose misfit has
-    just grown beyond REDUNDANCY would otherwise stop their robot dead. So would supports that
-    have just become independent, such as a tread's two edges on two faces, if one could pull.
+    Friction takes part only if it could have given its impulses in a step. Wheels whose residual
+    slip has just grown beyond REDUNDANCY would otherwise stop their robot at once. So would
+    supports that have just become independent, such as a tread's two edges on two faces, if one
+    could pull.
     """
     n, f, step = len(w.state.v), w.factors, min(w.model.period, USUAL_STEP)
     while True:
-        share_misfit(w)
+        share_residual_slip(w)
         first = f.first_held
         _find_impulses(w, first)
         if not _is_within_friction(w):
@@ -96,7 +97,7 @@ def stop_slip(w: Work) -> float:
         factor_rows(w)
     for i in range(first, f.rank):
         row = w.model.rows[f.basis[i]]
-        give(w, row, w.by_row[i])
+        add_impulse(w, row, w.by_row[i])
         if row.is_actuator:
             w.state.work += w.by_row[i] * (w.state.v[row.dof] + 0.5 * w.by_dof[row.dof])
     change_velocity(w)
@@ -105,7 +106,7 @@ def stop_slip(w: Work) -> float:
 
 @kernel
 def _find_impulses(w: Work, first: int) -> None:
-    """by_row holds the slips that are to be kept."""
+    """by_row := the impulses that leave the slips which it holds on entry."""
     for i in range(first, w.factors.rank):
         w.by_row[i] -= w.model.rows[w.factors.basis[i]].slip
     least_change(w, first)
@@ -113,7 +114,7 @@ def _find_impulses(w: Work, first: int) -> None:
 
 @kernel
 def _release_pulling_support(w: Work, most: float, step: float) -> bool:
-    """The one that pulls hardest in by_row, if by more than `most` and its load over `step`."""
+    """Release the support that pulls most in by_row, if beyond `most` plus its load over `step`."""
     f, found = w.factors, -1
     for i in range(f.first_support, f.rank):
         row = w.model.rows[f.basis[i]]
@@ -167,10 +168,11 @@ def _is_sunk(touch: Touch) -> bool:
 
 @kernel
 def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
-    """Onto the supports of the basis, and out of all grounds. If it `is_lifting`, only the latter.
+    """Project q onto the supports of the basis, and out of all grounds; if `is_lifting`, only out.
 
-    Closing one gap can push another touch into its ground. That one is then held for a moment too.
-    One that would have to pull hard lifts off, as a tread's edge does when its other edge has sunk.
+    Closing one gap can push another touch into its ground, which is then held for a moment too. A
+    support that would have to pull hard lifts off, as a tread's edge does when its other edge has
+    sunk.
     """
     is_ideal, has_held, gap = w.model.is_implicit or is_lifting, False, 0.0
     for _ in range(PROJECTION_STEPS):
@@ -180,7 +182,11 @@ def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
         factor_rows(w)
         gap = widest_gap(w, w.factors.first_support)
         while gap > LANDED:
-            most = DETOUR * w.model.total_mass * _aim_at_gaps(w, w.factors.first_support)[0]
+            most = (
+                LONGEST_PROJECTION
+                * w.model.total_mass
+                * _aim_at_gaps(w, w.factors.first_support)[0]
+            )
             if not _release_pulling_support(w, most, 0.0):
                 break
             choose_basis(w, is_ideal)
@@ -202,7 +208,7 @@ def project_coordinates(w: Work, coarseness: float, is_lifting: bool) -> None:
 
 @kernel
 def _close_ties(w: Work) -> None:
-    """Where the supports' gaps would not close, theirs still do. They end the basis."""
+    """Close the ties' gaps even if the supports' stay open. Ties come last in the basis."""
     first = w.factors.rank
     while first > 0 and w.model.rows[w.factors.basis[first - 1]].tie >= 0:
         first -= 1

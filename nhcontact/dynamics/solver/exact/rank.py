@@ -23,17 +23,18 @@ TIE, SUPPORT, IDEAL, DRIVEN, FRICTION = range(5)
 
 @kernel
 def is_equality(row: Row) -> bool:
-    """Whether it is ideal, or of a tie that holds."""
+    """Whether a row is ideal, or belongs to a tie that holds."""
     return row.ideal or (row.tie >= 0 and row.mode == HELD)
 
 
 @kernel
 def choose_basis(w: Work, is_ideal: bool) -> None:
-    """Of the HELD rows, or of the equalities alone; and of those that have sunk."""
+    """Choose among the HELD rows, or only the equalities if `is_ideal`, and the sunk supports."""
     f = w.factors
     former_rank, f.rank, f.redundancy = f.rank, 0, 0
     for row in w.live:
-        row.redundant, row.misfit = is_equality(row) if is_ideal else row.mode == HELD, row.slip
+        row.redundant = is_equality(row) if is_ideal else row.mode == HELD
+        row.residual_slip = row.slip
         row.redundant |= row.sunk
         row.transfer = 0.0
         if row.mode == SOFT and not is_ideal:
@@ -62,7 +63,7 @@ def _append(w: Work, row: Row) -> None:
 def rank_rows(w: Work) -> None:
     """Gram-Schmidt with pivoting on the rows that are marked redundant, one class after another.
 
-    One that stays so is left with the parts of its line and its `misfit` that no other row has.
+    A row that stays redundant keeps the parts of its direction and slip that no other row explains.
     """
     n, f, count, rank = len(w.state.v), w.factors, 0, 0
     pivots, candidates = resized(f.pivots, len(w.model.rows)), f.candidates
@@ -75,11 +76,9 @@ def rank_rows(w: Work) -> None:
 
     while count > 0 and rank < n:
         pivot = pivots[rank] = _next_pivot(w, resized(candidates, count))
-        direction, inverse, pivot.redundant = (
-            f.directions[pivot.index],
-            1.0 / pivot.remainder,
-            False,
-        )
+        direction = f.directions[pivot.index]
+        inverse = 1.0 / pivot.remainder
+        pivot.redundant = False
         open_rows, count = resized(candidates, count), 0
         for row in open_rows:
             if not row.redundant:
@@ -89,7 +88,7 @@ def rank_rows(w: Work) -> None:
                 add_scaled(f.directions[row.index], -overlap, direction, n)
                 f.overlaps[row.index][rank] = overlap
                 row.remainder -= overlap * overlap * pivot.remainder
-                row.misfit -= overlap * pivot.misfit
+                row.residual_slip -= overlap * pivot.residual_slip
             candidates[count] = row
             count += row.remainder > REDUNDANCY * REDUNDANCY
         rank += 1
@@ -98,13 +97,13 @@ def rank_rows(w: Work) -> None:
 
 @kernel
 def _find_shares(w: Work, row: Row) -> None:
-    """Write a redundant row as a sum of the basis."""
+    """Write a redundant row as a combination of the basis."""
     f = w.factors
     shares, overlaps = f.shares[row.index], f.overlaps[row.index]
     n, left = len(w.state.v), f.directions[row.index]
     for i in range(f.first_held):
         shares[i] = 0.0
-    # Ranking has left it alone since it came near enough to the first pivots.
+    # `rank_rows` stopped reducing this row once it came near enough to the first pivots' span.
     for k in range(len(f.pivots) if inner(left, left, n) > ROUNDED * ROUNDED else 0):
         pivot = f.pivots[k]
         overlaps[k] += inner(left, f.directions[pivot.index], n) / pivot.remainder
@@ -116,10 +115,12 @@ def _find_shares(w: Work, row: Row) -> None:
 
 
 @kernel
-def straighten(w: Work, row: Row, line: Span[float]) -> None:
-    """Make a copy of a redundant row's line repeat the others exactly."""
+def make_dependent(w: Work, row: Row, jacobian_row: Span[float]) -> None:
+    """Make a copy of a redundant row's Jacobian exactly dependent on the other rows."""
     for dof in w.model.dofs:
-        line[dof.index] -= w.factors.directions[row.index][dof.index] * dof.length / row.scale
+        jacobian_row[dof.index] -= (
+            w.factors.directions[row.index][dof.index] * dof.length / row.scale
+        )
 
 
 @kernel
@@ -129,14 +130,14 @@ def _fill_direction(w: Work, row: Row) -> float:
     multiply_entries(direction, w.terms.jacobian[row.index], w.problem.inverse_levers, n)
     square = inner(direction, direction, n)
     row.scale = 1.0 / math.sqrt(square) if row.on_joints else lever_of(w, row)
-    row.misfit, row.rank_class = row.misfit * row.scale, class_of(row)
+    row.residual_slip, row.rank_class = row.residual_slip * row.scale, class_of(row)
     put_scaled(direction, row.scale, direction, n)
     return square * row.scale * row.scale
 
 
 @kernel
 def class_of(row: Row) -> int:
-    """Ties come first, so that it is a support whose gap is left where they repeat each other."""
+    """Ties come first, so that where rows are dependent it is a support whose gap stays open."""
     if row.is_holonomic:
         return SUPPORT if row.is_support else TIE
     if row.ideal:
@@ -146,7 +147,7 @@ def class_of(row: Row) -> int:
 
 @kernel
 def _next_pivot(w: Work, candidates: Picks[Row]) -> Row:
-    """Of supports, the deepest comes first, so that a redundant one is not in the ground."""
+    """Among supports the deepest comes first, so that a redundant one is not in the ground."""
     pivot = candidates[0]
     for row in candidates:
         is_same_class = row.rank_class == pivot.rank_class

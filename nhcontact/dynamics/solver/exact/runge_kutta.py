@@ -2,18 +2,18 @@
 
 import math
 
-from ...bodies.dc_motors import give_torques
+from ...bodies.dc_motors import add_motor_impulses
 from ...bodies.kinematics import coordinate_rates, largest_at_levers, normalise_quaternions
 from ...compiled.compiler import kernel
 from ...compiled.linalg import add_scaled, clear, copy, inner
 from ...structs import EXPLICIT, OFF, SLIDING, SOFT
 from ...touch.rows import evaluate
 from ...work import Work
-from ..rows.common import give
-from ..tolerances import AUTOMATIC_PHASE, FAINT, FINEST_STEP, UNSTABLE_RATE
+from ..rows.common import add_impulse
+from ..tolerances import AUTOMATIC_PHASE, FINEST_STEP, LEAST_ACCELERATION, UNSTABLE_RATE
 from .equations import factor_rows
 from .loads import accelerate
-from .stiff_joints import blind_step
+from .stiff_joints import longest_sliding_step
 from .stiff_rows import fastest_rate
 
 DONE, TOO_LONG, JAMMED = range(3)
@@ -25,11 +25,9 @@ WEIGHTS = (1.0 / 6.0, 1.0 / 3.0, 1.0 / 3.0, 1.0 / 6.0)
 @kernel
 def save_start(w: Work) -> None:
     state, stages = w.state, w.stages
-    stages.start_time, stages.start_elapsed, stages.start_work = (
-        state.time,
-        state.elapsed,
-        state.work,
-    )
+    stages.start_time = state.time
+    stages.start_elapsed = state.elapsed
+    stages.start_work = state.work
     copy(stages.start_q, state.q, len(state.q))
     copy(stages.start_v, state.v, len(state.v))
     copy(stages.start_internal, state.internal, len(state.internal))
@@ -42,13 +40,11 @@ def save_start(w: Work) -> None:
 
 @kernel
 def go_back(w: Work) -> None:
-    """To the start that was saved."""
+    """Restore the state that `save_start` saved."""
     state, stages = w.state, w.stages
-    state.time, state.elapsed, state.work = (
-        stages.start_time,
-        stages.start_elapsed,
-        stages.start_work,
-    )
+    state.time = stages.start_time
+    state.elapsed = stages.start_elapsed
+    state.work = stages.start_work
     copy(state.q, stages.start_q, len(state.q))
     copy(state.v, stages.start_v, len(state.v))
     copy(state.internal, stages.start_internal, len(state.internal))
@@ -62,7 +58,7 @@ def go_back(w: Work) -> None:
 
 @kernel
 def runge_kutta(w: Work, h: float) -> int:
-    """From a saved and solved start to an evaluated end. The forces stay the last stage's."""
+    """Step from a saved and solved start to an evaluated end. The forces stay the last stage's."""
     state, stages, rates = w.state, w.stages, w.by_coordinate
     n, nq, q, v, acceleration = len(state.v), len(state.q), state.q, state.v, state.acceleration
     is_automatic = w.model.tolerance == 0.0 and w.model.substeps == 0
@@ -106,10 +102,10 @@ def _add_stage(w: Work, weight: float) -> None:
     add_scaled(w.stages.sum_q, weight, w.by_coordinate, len(w.state.q))
     add_scaled(w.stages.sum_v, weight, w.state.acceleration, n)
     w.state.work += weight * inner(w.terms.driving, v, n)
-    give_torques(w, weight)
+    add_motor_impulses(w, weight)
     for row in w.live:
         if row.mode != OFF:
-            give(w, row, weight * row.force)
+            add_impulse(w, row, weight * row.force)
             w.state.work += weight * row.force * v[row.dof] if row.is_actuator else 0.0
 
 
@@ -123,9 +119,9 @@ def _resolves_vibration(w: Work, h: float, first_size: float) -> bool:
     for row in w.live:
         is_tyre = row.mode == SOFT or (row.mode == EXPLICIT and row.is_tyre)
         if is_tyre or (row.mode == SLIDING and row.follows_slip):
-            state.trial_step = blind_step(w)  # They are as stiff as h lets them be.
+            state.trial_step = longest_sliding_step(w)  # These rows are as stiff as h allows.
             return h <= 1.001 * state.trial_step
-    size = max(first_size, largest_at_levers(w, state.acceleration)) + FAINT
+    size = max(first_size, largest_at_levers(w, state.acceleration)) + LEAST_ACCELERATION
     add_scaled(w.stages.midway, -1.0, state.acceleration, len(state.v))
     longest = h * AUTOMATIC_PHASE * math.sqrt(0.25 * size / largest_at_levers(w, w.stages.midway))
     state.trial_step = min(

@@ -1,8 +1,8 @@
-"""How RK4 can take a slip that shares a round limit.
+"""How RK4 handles sliding in two rows that share a round limit.
 
 Friction turns with the slip, and does so ever faster as the slip shrinks. RK4 follows that while it
-is slow enough. A slip that runs straight needs no following, and keeps its force's direction. Any
-other is for a convex step.
+is slow enough. A slip that runs straight keeps its force's direction. Any other slip needs a convex
+step.
 """
 
 from ...compiled.compiler import kernel
@@ -19,7 +19,7 @@ from .guards import time_to_jump
 
 @kernel
 def fit_slips(w: Work, whole: float, event: float) -> float:
-    """Needs forces and v'. Return a length up to `whole` and `event` that suits all, or 0."""
+    """Needs forces and v'. Return a length up to `whole` and `event` that suits all slips, or 0."""
     rows, h = w.model.rows, min(whole, event)
     longest, usual = h, min(h, w.plan.usual_step)
     finest = usual

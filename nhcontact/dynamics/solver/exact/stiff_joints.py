@@ -1,4 +1,4 @@
-"""Joints that are too quick for RK4 to follow.
+"""Joints that are too stiff for RK4.
 
 A damped joint that is light and free gets, for one sub-step, just enough inertia to settle in that
 time. The speed at which it settles stays exact, and a joint that its rows tie to a larger mass is
@@ -18,7 +18,7 @@ from .equations import factor_mass, mobility
 
 @kernel
 def highest_frequency(w: Work) -> float:
-    """A bound on that of the springs, in rad/s. The trace of M^-1 K is the sum of the squares."""
+    """A bound on the springs' frequencies, in rad/s. The trace of M^-1 K sums their squares."""
     if len(w.model.springs) == 0:
         return 0.0
     factor_mass(w)
@@ -31,8 +31,8 @@ def highest_frequency(w: Work) -> float:
 
 
 @kernel
-def blind_step(w: Work) -> float:
-    """While sliding hides the joints' own pace, a long span gets a scene's steps."""
+def longest_sliding_step(w: Work) -> float:
+    """While sliding hides the joints' own frequencies, limit sub-steps to a scene's usual step."""
     is_fitted = len(w.model.springs) + len(w.model.drags) + len(w.model.tyres) > 0
     is_fitted |= len(w.model.dc_motors) > 0
     for dof in w.model.dofs:
@@ -42,7 +42,7 @@ def blind_step(w: Work) -> float:
 
 @kernel
 def soften_damping(w: Work, h: float) -> bool:
-    """Needs `factor_rows`. Return whether M has changed."""
+    """Add inertia to stiffly damped joints. Needs `factor_rows`. Return whether M has changed."""
     changed = False
     for dof in w.model.dofs:
         damping = dof.damping + winding_damping(w, dof.index)
@@ -65,7 +65,7 @@ def restore_damping(w: Work) -> None:
 
 
 @kernel
-def _mobility(w: Work, dof: int, harmless: float) -> float:
+def _mobility(w: Work, dof: int, negligible: float) -> float:
     clear(w.by_dof)
     w.by_dof[dof] = 1.0
-    return mobility(w, harmless)
+    return mobility(w, negligible)

@@ -7,7 +7,7 @@ from ...structs import SLIDING
 from ...touch.terrain_calls import time_on_grounds
 from ...work import Work
 from ..tolerances import MOST_TRIES, SHARPEST
-from ..voltages import show_first_voltages
+from ..voltages import set_first_voltages
 from .equations import factor_rows
 from .guards import guard_of, precision_of
 from .loads import accelerate
@@ -18,9 +18,9 @@ from .stiff_joints import restore_damping, soften_damping
 
 @kernel
 def take_exact_substep(w: Work, h: float, switching: bool) -> float:
-    """From a solved start. Return its length; or 0 if it is too long, or -1 if the modes fail."""
+    """Step from a solved start. Return the length, 0 if h is too long, or -1 if the modes fail."""
     save_start(w)
-    if soften_damping(w, h) | show_first_voltages(w):
+    if soften_damping(w, h) | set_first_voltages(w):
         factor_rows(w)
         accelerate(w, False)
     is_smooth = True
@@ -68,7 +68,7 @@ def _has_tripped(w: Work) -> bool:
 
 @kernel
 def _aim_at_zero(w: Work, h: float, last: float, high: float, is_smooth: bool) -> float:
-    """The length to try after h, which is h if that will do. The one before was `last`."""
+    """The length to try after h, which is h if that will do. The length before h was `last`."""
     behind, ahead, has_tripped = h, high, False
     for row in w.live:
         guard = guard_of(w, row) - row.least_guard

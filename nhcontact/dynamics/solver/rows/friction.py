@@ -1,7 +1,7 @@
 """Friction opposes the slip, up to a coefficient times its support's load. A tyre does so in
 proportion to the slip.
 
-While it holds, its guard is its room in the cone.
+While it holds, its guard is its margin to the friction cone.
 """
 
 import math
@@ -12,7 +12,7 @@ from ...convex_structs import IMPACT, KINETIC, STATIC, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
 from ..tolerances import COMPLIANCE, FRICTIONLESS, LEAST_SPEED, ROUNDING, SLOW, STUCK, UNLIMITED
-from .common import firmness_of, lever_of, slip_speed
+from .common import lever_of, relative_stiffness_of, slip_speed
 from .support import rebound
 
 
@@ -28,8 +28,8 @@ def has_friction(row: Row) -> bool:
 
 
 @kernel
-def pose_friction(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
-    """Return whether it takes part. `limit_friction` completes it."""
+def formulate_friction(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
+    """Return whether the row takes part. `limit_friction` completes its cost."""
     if not has_friction(row) or (purpose == IMPACT and row.stiffness > 0.0):
         return False
     speed = slip_speed(w, row) * lever_of(w, row)
@@ -48,14 +48,14 @@ def pose_friction(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool
 
 @kernel
 def limit_friction(w: Work, row: Row, cost: Cost, load: float, heaviest: float) -> None:
-    """The loads are impulses."""
+    """Set a friction cost's limits and stiffness. The loads are impulses."""
     if row.stiffness == 0.0:
-        cost.stiffness = firmness_of(w, row, load / heaviest) * w.model.total_mass / COMPLIANCE
+        cost.stiffness = (
+            relative_stiffness_of(w, row, load / heaviest) * w.model.total_mass / COMPLIANCE
+        )
     load *= row.stiction if cost.friction == STATIC else 1.0
-    cost.lower, cost.upper = (
-        -min(row.forward, UNLIMITED) * load,
-        min(row.backward, UNLIMITED) * load,
-    )
+    cost.lower = -min(row.forward, UNLIMITED) * load
+    cost.upper = min(row.backward, UNLIMITED) * load
     cost.is_limited |= load == 0.0
 
 

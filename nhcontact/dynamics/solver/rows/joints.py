@@ -1,7 +1,7 @@
-"""A motor, gear or stop holds its joints on a line of speed, up to a limit of force.
+"""A motor, gear or stop holds its joints on a speed ramp, up to a limit of force.
 
-While it holds, its guard is its room within that limit. That of a stop which is not reached is its
-gap.
+While it holds, its guard is its margin to that limit. The guard of a stop that is not reached is
+its gap.
 """
 
 import math
@@ -14,7 +14,7 @@ from ...joints.stops import arm_ahead, gap_to_stop
 from ...structs import OFF, SLIDING, Row
 from ...work import Work
 from ..tolerances import BOUNCE_TIME, ROUNDING
-from .windings import pose_winding
+from .windings import formulate_winding
 
 
 @kernel
@@ -24,7 +24,7 @@ def is_powered(row: Row) -> bool:
 
 @kernel
 def has_estimated_motors(w: Work) -> bool:
-    """They are right only in their means over a step, so nothing is gained by dividing it."""
+    """Estimated motors are right only on average over a step, so dividing it gains nothing."""
     found = False
     for row in w.live:
         found |= row.on_joints and is_powered(row) and not row.strict
@@ -32,15 +32,15 @@ def has_estimated_motors(w: Work) -> bool:
 
 
 @kernel
-def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: bool) -> bool:
-    """Return whether it takes part.
+def formulate_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: bool) -> bool:
+    """Return whether the row takes part.
 
-    No finite force resists an impact, but for the moment that a bounce takes. An estimated motor
-    has no second chance within its step, so it does. A wheel's must not: friction would then push
-    its robot with the whole impact's load.
+    No finite force resists an impact, except for the short time that a bounce takes. An estimated
+    motor cannot catch up later in its step, so it does resist. A wheel's motor must not: friction
+    would then push its robot with the whole impact's load.
     """
     if row.kind == WINDING:
-        return purpose != IMPACT and pose_winding(w, row, cost, h, purpose)
+        return purpose != IMPACT and formulate_winding(w, row, cost, h, purpose)
     cost.is_limited = row.mode == SLIDING or (row.is_stop and row.mode == OFF)
     if purpose == STEP and row.is_stop and not is_powered(row):
         cost.slip, cost.lower, cost.upper = arm_ahead(w, row, h)
@@ -57,7 +57,7 @@ def pose_joints(w: Work, row: Row, cost: Cost, h: float, purpose: int, bounces: 
 
 @kernel
 def joints_guard(w: Work, row: Row) -> float:
-    """Of one that is OFF or HELD."""
+    """The guard of a row that is OFF or HELD."""
     if row.mode == OFF:
         return gap_to_stop(w, row) if row.is_stop else math.inf
     rounding = ROUNDING * w.model.total_mass * w.model.dofs[row.dof].length

@@ -1,6 +1,6 @@
-"""A support only pushes, and knows its gap, so it acts within the step in which that closes.
+"""A support only pushes. Its cost includes its gap, so it acts in the step in which that closes.
 
-Its guard is its load while it is held, and its gap while it flies.
+Its guard is its load while it is held, and its gap while it is airborne.
 """
 
 import math
@@ -16,19 +16,19 @@ from ..tolerances import (
     LANDED,
     ROUNDING,
     SINKING,
-    SLACK,
+    SLOP,
     SLOW,
     TOE,
     USUAL_GRAVITY,
 )
 from .common import bias_over, slip_rate
-from .cushion import cushion_guard, free_gap, gives, pose_cushion
+from .normal_spring import formulate_normal_spring, free_gap, is_compliant, normal_spring_guard
 from .ties import seat_tie
 
 
 @kernel
 def seat_supports(w: Work) -> bool:
-    """Find those that rest on their grounds, and the ties that are closed.
+    """Find the supports that rest on their grounds, and the ties that are closed.
 
     Return whether another support is about to strike its ground, or a tie to be jerked.
     """
@@ -42,11 +42,9 @@ def seat_supports(w: Work) -> bool:
         if touch.stiffness > 0.0:
             row.is_seated = row.will_bounce = False
             continue
-        is_down, is_slow = (
-            touch.gap <= LANDED * touch.size,
-            abs(row.slip) <= SLOW + TOE * touch.speed,
-        )
-        is_seated = touch.defined and is_slow and touch.gap <= SLACK * touch.size
+        is_down = touch.gap <= LANDED * touch.size
+        is_slow = abs(row.slip) <= SLOW + TOE * touch.speed
+        is_seated = touch.defined and is_slow and touch.gap <= SLOP * touch.size
         if is_seated and row.mode == OFF and not is_down:
             is_seated = slip_rate(w, row) >= -FALLING
         row.is_seated, row.seated_slip = is_seated or row.ideal, row.slip
@@ -75,14 +73,14 @@ def any_bounces(w: Work) -> bool:
 
 
 @kernel
-def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
-    """Return whether it takes part."""
+def formulate_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
+    """Return whether the row takes part."""
     touch = w.model.touches[row.touch]
     cost.lower, cost.is_limited = -math.inf if row.ideal else 0.0, not row.is_seated
-    if gives(touch):
-        return pose_cushion(w, row, cost, midway_gap(w, row, h), h, purpose)
+    if is_compliant(touch):
+        return formulate_normal_spring(w, row, cost, midway_gap(w, row, h), h, purpose)
     if touch.stiffness > 0.0:
-        _pose_padding(w, row, cost, h)
+        _formulate_soft_collision(w, row, cost, h)
         return purpose != IMPACT
     if purpose == PROPOSAL:
         cost.slip -= row.slip
@@ -92,40 +90,40 @@ def pose_support(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
         cost.slip += rebound(w, row) * row.slip + gap / CONTACT_TIME
         cost.is_limited = cost.slip >= 0.0
     elif w.model.is_implicit and purpose != IMPACT and not row.ideal:
-        _pose_spring(w, row, cost, h)
+        _formulate_spring(w, row, cost, h)
     elif row.is_seated:
-        # Redundant supports disagree by a hair. Projection takes the others' slip out.
+        # Redundant supports disagree slightly. Projection removes the other supports' slip.
         cost.slip -= row.seated_slip
     else:
-        # One that rattles slows down in time, so that it needs no impact.
-        cost.slip += max(midway_gap(w, row, h), 0.0) / (h if w.plan.is_rattling else 0.5 * h)
+        # A chattering support slows down early, so that it needs no impact.
+        cost.slip += max(midway_gap(w, row, h), 0.0) / (h if w.plan.is_chattering else 0.5 * h)
     return purpose == IMPACT or not row.will_bounce
 
 
 @kernel
 def load_for_friction(row: Row, impulse: float) -> float:
-    """A load that lags would add up to another sum than the true one, and falsify slopes."""
+    """Add the deficit. A lagging load would have the wrong sum over time, and give wrong slopes."""
     load = max(impulse, 0.0)
-    return load + min(max(row.arrears, -load), load)
+    return load + min(max(row.load_deficit, -load), load)
 
 
 @kernel
 def midway_gap(w: Work, row: Row, h: float) -> float:
-    """Half a step along a straight line has left a curved path by h^2 bias / 8."""
+    """The gap midway. Half a step along a straight line leaves a curved path by h^2 bias / 8."""
     return w.model.touches[row.touch].gap - 0.125 * h * h * bias_over(w, row, h)
 
 
 @kernel
-def _pose_spring(w: Work, row: Row, cost: Cost, h: float) -> None:
-    """force = -k (gap + (h + CONTACT_TIME) slip). One that is deep comes out gently."""
+def _formulate_spring(w: Work, row: Row, cost: Cost, h: float) -> None:
+    """force = -k (gap + (h + CONTACT_TIME) slip). The depth is capped, to limit the force."""
     size, delay = w.model.touches[row.touch].size, h + CONTACT_TIME
     cost.stiffness = h * delay * w.model.total_mass * USUAL_GRAVITY / (SINKING * size)
-    cost.slip += max(midway_gap(w, row, h), -10.0 * SLACK * size) / delay
+    cost.slip += max(midway_gap(w, row, h), -10.0 * SLOP * size) / delay
     cost.is_limited = cost.load == 0.0
 
 
 @kernel
-def _pose_padding(w: Work, row: Row, cost: Cost, h: float) -> None:
+def _formulate_soft_collision(w: Work, row: Row, cost: Cost, h: float) -> None:
     """Bullet's `contactStiffness`: force = -k gap - (d + k h) slip, once the gap has closed."""
     touch = w.model.touches[row.touch]
     damping = touch.damping + h * touch.stiffness
@@ -139,15 +137,15 @@ def support_guard(w: Work, row: Row) -> float:
     if row.mode == OFF:
         return free_gap(touch) + 0.1 * LANDED * touch.size
     if row.mode == EXPLICIT:
-        return cushion_guard(touch)
+        return normal_spring_guard(touch)
     return row.force + ROUNDING * w.model.total_mass
 
 
 @kernel
 def time_to_landing(w: Work, row: Row) -> float:
-    """Of one that flies, by the last acceleration."""
+    """When an airborne support lands, predicted from the last acceleration."""
     touch = w.model.touches[row.touch]
-    if touch.deflection > 0.0:  # Its load rises from nothing, as another touch's falls.
+    if touch.deflection > 0.0:  # Its load rises from zero, as another touch's falls.
         return math.inf
     gap = max(touch.gap, 0.0) + 0.01 * LANDED * touch.size
     return time_to_arrival(gap, row.slip, slip_rate(w, row))

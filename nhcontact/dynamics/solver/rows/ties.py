@@ -1,25 +1,25 @@
 """A tie holds its gaps at zero, each up to a limit of force.
 
-While it is closed, its guard is its room within that limit. An open one is drawn shut as Bullet
-does it, by the part `erp` of its gap in each period, and only convex steps take that.
+While it is closed, its guard is its margin to that limit. An open tie closes as in Bullet, by the
+part `erp` of its gap in each period. Only convex steps handle that.
 """
 
 from ...compiled.compiler import kernel
 from ...convex_structs import IMPACT, STEP, Cost
 from ...structs import SLIDING, Row
 from ...work import Work
-from ..tolerances import DRAWN_SHUT, REDUNDANCY, ROUNDING, SLACK, SLOW
+from ..tolerances import RECLOSED, REDUNDANCY, ROUNDING, SLOP, SLOW
 
 
 @kernel
 def seat_tie(w: Work, row: Row) -> bool:
-    """Return whether it is about to be jerked, as after the program has changed a velocity.
+    """Return whether the tie needs an impact, as after the program has changed a velocity.
 
-    The joints of a planar linkage leave one row of a ball joint nothing to do.
+    A row is void if no joint can move it, as is one row of a ball joint in a planar linkage.
     """
-    square, line = 0.0, w.terms.jacobian[row.index]
+    square, jacobian_row = 0.0, w.terms.jacobian[row.index]
     for i in range(len(w.state.v)):
-        square += (line[i] * w.problem.inverse_levers[i]) ** 2
+        square += (jacobian_row[i] * w.problem.inverse_levers[i]) ** 2
     row.is_void = square <= REDUNDANCY * REDUNDANCY
     row.is_seated = _is_closed(w, row) and abs(row.slip) <= SLOW
     return _is_closed(w, row) and not row.is_seated and row.mode != SLIDING
@@ -27,8 +27,8 @@ def seat_tie(w: Work, row: Row) -> bool:
 
 @kernel
 def _is_closed(w: Work, row: Row) -> bool:
-    """Projection knows no limit of force, so one that has been open has to be drawn shut first."""
-    play = DRAWN_SHUT if row.mode == SLIDING else SLACK
+    """Projection ignores force limits, so a tie that was open must first close by its force."""
+    play = RECLOSED if row.mode == SLIDING else SLOP
     return tie_acts(row) and abs(row.gap) <= play * w.model.ties[row.tie].size
 
 
@@ -43,8 +43,8 @@ def is_overloaded(row: Row) -> bool:
 
 
 @kernel
-def pose_tie(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
-    """Return whether it takes part. It gives an impact what Bullet would in a whole period."""
+def formulate_tie(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
+    """Return whether the row takes part. In an impact, its limit is Bullet's for a whole period."""
     if purpose == STEP and not row.is_seated:
         cost.slip += w.model.erp * row.gap / max(w.model.period, h)
     elif purpose != STEP and not (purpose == IMPACT and _is_closed(w, row)):

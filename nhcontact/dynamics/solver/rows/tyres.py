@@ -6,7 +6,7 @@ from ...compiled.linalg import inner
 from ...compiled.memory import Span
 from ...convex_structs import Cost
 from ...structs import EXPLICIT, HELD, OFF, Row
-from ...touch.tyre_calls import MEASURE, RESPOND, ask_tyres
+from ...touch.tyre_calls import MEASURE, RESPOND, call_tyres
 from ...work import Work
 from ..tolerances import ROUNDING
 from .common import start_slip
@@ -14,8 +14,8 @@ from .friction import has_friction
 
 
 @kernel
-def pose_tyre(w: Work, row: Row, cost: Cost, lead: float) -> bool:
-    """Return whether it takes part. Each pass completes it."""
+def formulate_tyre(w: Work, row: Row, cost: Cost, lead: float) -> bool:
+    """Return whether the row takes part. Each pass completes its cost."""
     cost.is_tyre, cost.is_rigid, cost.shift, cost.fitted_slip = True, False, 0.0, 0.0
     cost.mate = row.partner - row.index if row.partner >= 0 else 0
     cost.start_slip, cost.center, cost.impulse = start_slip(w, row, lead), 0.0, 0.0
@@ -25,7 +25,7 @@ def pose_tyre(w: Work, row: Row, cost: Cost, lead: float) -> bool:
 
 @kernel
 def take_last_loads(w: Work) -> None:
-    """A blade with no support has a unit of load."""
+    """Give each tread its support's last load. A blade with no support has a unit of load."""
     for tyre in w.model.tyres:
         for index in range(tyre.first_touch, tyre.end_touch):
             touch = w.model.touches[index]
@@ -37,18 +37,18 @@ def take_last_loads(w: Work) -> None:
 @kernel
 def measure_tyres(w: Work) -> None:
     take_last_loads(w)
-    ask_tyres(w, MEASURE, 0.0)
+    call_tyres(w, MEASURE, 0.0)
 
 
 @kernel
-def aim_tyres(w: Work) -> None:
+def set_tyre_forces(w: Work) -> None:
     """On a rigid support, leave out of each force the part that `grip` times the load will add."""
     if len(w.model.tyres) == 0:
         return
     for row in w.live:
         if row.is_tyre:
             row.force = row.grip = 0.0
-    ask_tyres(w, RESPOND, 0.0)
+    call_tyres(w, RESPOND, 0.0)
     for row in w.live:
         if row.is_tyre and row.mode == EXPLICIT and is_on_rigid_support(w, row):
             row.force -= row.grip * w.model.touches[row.touch].tread.load
@@ -61,7 +61,7 @@ def is_on_rigid_support(w: Work, row: Row) -> bool:
 
 @kernel
 def take_load(w: Work, support: Row, load: float) -> float:
-    """Return by how much its tyre's answer was for another load."""
+    """Give a tyre a new load. Return how far that is from the load at which its forces hold."""
     tread = w.model.touches[support.touch].tread
     if tread.tyre < 0:
         return 0.0
@@ -75,7 +75,7 @@ def take_load(w: Work, support: Row, load: float) -> float:
 
 @kernel
 def deflect_by(w: Work, motion: Span[float], part: float) -> None:
-    """A carcass takes up what projection moves its hub by, or a parked tyre would creep."""
+    """Deflect a carcass by what projection moves its hub, or a parked tyre would creep."""
     for row in w.live:
         if row.is_tyre and row.is_linear and row.mode == EXPLICIT:
             touch = w.model.touches[row.touch]

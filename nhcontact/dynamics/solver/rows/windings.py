@@ -17,8 +17,8 @@ from ..voltages import lags
 
 
 @kernel
-def pose_winding(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
-    """Return whether it takes part. The torque is that at the part theta of the step."""
+def formulate_winding(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
+    """Return whether the row takes part. The torque is that at the part theta of the step."""
     for motor in w.model.dc_motors:
         if motor.dof == row.dof:
             is_first = row.index == motor.gearbox_row + 1
@@ -31,7 +31,7 @@ def pose_winding(w: Work, row: Row, cost: Cost, h: float, purpose: int) -> bool:
             cost.stiffness, cost.slip = theta * damping, (start - evaluated) / theta + speed - start
             cost.lower = damping * (evaluated - branch.last)
             cost.upper = damping * (evaluated - branch.first)
-            cost.is_rigid, cost.is_limited = False, True  # so that no row counts as repeating it
+            cost.is_rigid, cost.is_limited = False, True  # so that no row counts as dependent on it
             return branch.first < branch.last
     return False
 
@@ -44,7 +44,7 @@ def _least_time(w: Work, motor: DCMotor) -> float:
 
 @kernel
 def winding_damping(w: Work, dof: int) -> float:
-    """Needs v', which decides at the end of a branch whether the joint is on it."""
+    """A DC motor's damping. Needs v', which decides the case at a branch's end."""
     for motor in w.model.dc_motors:
         if motor.dof == dof:
             speed = w.state.v[dof] + _least_time(w, motor) * w.state.acceleration[dof]
@@ -54,7 +54,7 @@ def winding_damping(w: Work, dof: int) -> float:
 
 @kernel
 def longest_for_windings(w: Work) -> float:
-    """Needs v'. A sub-step also has to resolve a voltage that is on its way."""
+    """The longest sub-step that stays on a branch and resolves a lagging voltage. Needs v'."""
     longest = math.inf
     for motor in w.model.dc_motors:
         if not motor.is_throttled and not is_held(w, motor):

@@ -4,8 +4,8 @@
 - `force(footprint, slip_x, slip_y)` gives fx and fy, for the velocity of the tread over the ground.
 - `moments(footprint, slip_x, slip_y, fx, fy)` gives mx, my and mz about the contact point.
 
-They are asked at a positive load, and at any speed: in reverse, and at rest. There a tyre that does
-not slip has no force and no moment, and one that does obeys dry friction. `speed` and
+They are called at a positive load, and at any speed: in reverse, and at rest. There a tyre that
+does not slip has no force and no moment, and one that does obeys dry friction. `speed` and
 `slip_speed` follow the slip of a tyre that relaxes, so the last two have to read them anew.
 """
 

@@ -21,8 +21,8 @@ class Values:
     cornering: float
     camber: float
     across: float  # the coefficient across, over that along
-    sliding: float  # the coefficient along. It is no more than that of grip.
-    sliding_across: float  # over that along
+    sliding: float  # the sliding coefficient along, which is at most the static one
+    sliding_across: float  # the sliding coefficient across, over that along
     trail: float
     relaxation: float
 

@@ -36,7 +36,7 @@ def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
     thrust = abs(f.speed) * f.camber * _values_at(f.values).camber
     x, y = -a * slip_x / f.slip_speed, -(b * slip_y + thrust) / f.slip_speed
     multiplier = 0.0
-    for _ in range(20):  # Newton's method on the inverse of its size, which is nearly linear
+    for _ in range(20):  # Newton's method on 1 / |force|, which is nearly linear
         part_a, part_b = 1.0 / (1.0 + multiplier * a), 1.0 / (1.0 + multiplier * b)
         first, second = (part_a * x) ** 2, (part_b * y) ** 2
         excess = math.sqrt(first + second) / f.peak_x - 1.0

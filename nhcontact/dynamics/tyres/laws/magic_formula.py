@@ -41,7 +41,7 @@ def force(f: Footprint, slip_x: float, slip_y: float) -> tuple[float, float]:
     if speed == 0.0:
         return 0.0, 0.0
     x, y, slip = slip_x / speed, slip_y / speed, speed / f.slip_speed
-    if own.in_motion > 0.0 and slip > GREAT_SLIP:  # It levels off, at twice that.
+    if own.in_motion > 0.0 and slip > GREAT_SLIP:  # The slip levels off at twice that.
         slip = GREAT_SLIP * (2.0 - GREAT_SLIP / slip)
     if f.side_speed == 0.0:
         slip = math.sqrt((slip * x) ** 2 + math.atan(slip * y) ** 2)

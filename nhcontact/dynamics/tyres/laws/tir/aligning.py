@@ -32,7 +32,7 @@ def moments(
 
 @kernel
 def _overturning(p: Values, t: Terms, fy: float) -> float:
-    """Over the radius, as are the next two."""
+    """The overturning moment over the radius. The next two functions are over the radius too."""
     load, side, camber = t.load / p.FNOMIN, fy / p.FNOMIN, t.camber
     arm = p.QSX1 * p.LVMX - p.QSX2 * camber * (1.0 + p.PPMX1 * t.dp) + p.QSX3 * side
     arm -= p.QSX12 * camber * abs(camber)

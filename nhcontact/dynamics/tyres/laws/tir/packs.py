@@ -1,4 +1,4 @@
-"""Four Magic Formulas at once, in one pack of the processor's. They are exact to rounding.
+"""Four Magic Formulas at once, in one SIMD vector. They are exact to rounding.
 
 Their twelve calls of the C library would run one after the other, and take most of a car's step.
 """
@@ -28,7 +28,7 @@ _STEP = math.pi / 8.0
 
 
 class _Pack:
-    """Arithmetic on it writes the instructions."""
+    """A SIMD vector whose arithmetic emits LLVM instructions."""
 
     def __init__(self, builder: Any, value: Any) -> None:
         self.builder, self.value = builder, value
@@ -61,7 +61,7 @@ class _Pack:
 
 
 def _odd_series(x: _Pack, coefficients: Sequence[float]) -> _Pack:
-    """By Estrin's scheme, whose sums do not wait for each other."""
+    """Sum by Estrin's scheme, whose terms the processor can evaluate in parallel."""
     terms, power = [x.of(each) for each in coefficients], x * x
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)

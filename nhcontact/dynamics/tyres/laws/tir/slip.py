@@ -9,9 +9,9 @@ from .packs import magic_sines
 from .terms import Curve, Terms, terms_at, values_at
 from .values import Values
 
-_SLIDING = 2.0 * GREAT_SLIP  # From this slip on, it is dry friction.
+_SLIDING = 2.0 * GREAT_SLIP  # From this slip on, the force is dry friction.
 _PHASES = (0.0, 0.0, 0.5 * math.pi, 0.5 * math.pi)  # Two sines, and two cosines
-_LEAST_WHOLE = 0.1  # by which a weight is divided, in motion
+_LEAST_WHOLE = 0.1  # the least divisor of a weight, in motion
 
 
 @kernel

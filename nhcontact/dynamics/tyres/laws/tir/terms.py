@@ -8,9 +8,9 @@ from ....tyre_structs import Footprint
 from ..common import smooth_step
 from .values import Values
 
-_LIGHTEST, _HEAVIEST = 0.05, (2.0, 3.0)  # of the nominal load. FZMAX may choose between the last.
+_LIGHTEST, _HEAVIEST = 0.05, (2.0, 3.0)  # of the nominal load. FZMAX chooses within _HEAVIEST.
 _LEAST_RANGE, _USUAL_RANGE = 0.1, 0.3  # rad of camber
-_LEAST_PART = 0.1  # that is left, in motion, of a nominal friction or stiffness
+_LEAST_PART = 0.1  # the least part of a nominal friction or stiffness that is left, in motion
 _TINY = 1e-12
 
 
@@ -32,15 +32,15 @@ class Terms:
     y: Curve
     upright: Curve  # y with no camber. Its K is 0 until it is needed.
     load: float
-    scale: float  # the true load over that
+    scale: float  # the true load over `load`
     df: float  # the load's rise over the nominal
-    dp: float  # and the pressure's
+    dp: float  # the pressure's rise over the nominal
     camber: float
     mirror: float
     fade: float
     in_motion: bool
 
-    # Of combined slip
+    # For combined slip
     Bx: float
     Ex: float
     By: float
@@ -93,7 +93,7 @@ def _camber_range(given: float) -> float:
 
 @kernel
 def _kept(t: Terms, value: float, nominal: float) -> float:
-    """In motion it has the nominal's sign, and a part of its size. It is never 0."""
+    """In motion, keep the nominal's sign and a part of its size. The result is never 0."""
     if t.in_motion:
         return nominal * max(value / nominal, _LEAST_PART)
     return value if value != 0.0 else _TINY * nominal
@@ -150,7 +150,7 @@ def _fill_combined(p: Values, t: Terms) -> None:
 
 @kernel
 def _rolling_ratio(f: Footprint) -> float:
-    """The spin that makes it grow is taken as that of free rolling."""
+    """The effective rolling radius over the radius. Its growth with spin assumes free rolling."""
     p, t = values_at(f.values), terms_at(f.scratch)
     load, sag = min(f.load, t.load) / p.FNOMIN, 0.0
     if p.VERTICAL_STIFFNESS > 0.0:
@@ -162,7 +162,7 @@ def _rolling_ratio(f: Footprint) -> float:
 
 @kernel
 def _relaxation_lengths(p: Values, t: Terms) -> tuple[float, float]:
-    """0 for one that the file lacks."""
+    """The relaxation lengths along and across, with 0 for one that the file lacks."""
     df, along, across = t.df, 0.0, 0.0
     if p.version > 6.0:
         if p.LONGITUDINAL_STIFFNESS > 0.0:

@@ -33,7 +33,7 @@ _OTHERS = (
     "pressure",  # Pa
     "version",  # 5.2 or 6.1
     "side",  # 1 if it was measured as a left tyre, and -1 as a right one
-    "has_ellipse",  # 1 if that stands in for the weights of combined slip
+    "has_ellipse",  # 1 if a friction ellipse replaces the weights of combined slip
     "relaxes",  # 1 or 0
     "in_motion",  # 1, or 0 for the file's own values
 )

@@ -1,21 +1,21 @@
-"""A sub-step keeps its grounds. If they proved wrong on the way, find when, to take it again."""
+"""A sub-step keeps its grounds. If it missed a feature, find when, so that it can be repeated."""
 
 from ...model.kinds import PLANE
 from ..compiled.compiler import kernel
 from ..ground_structs import Feature
-from ..structs import HELD, Seeker, Touch
+from ..structs import HELD, Collider, Touch
 from ..work import Work
 from .features import feature_of
+from .fixed_camber import has_begun_to_tip
 from .search import NEAR
 from .slots import aside_from, turn_between
-from .steadiness import has_begun_to_tip
 
 # A normal that is wrong by this angle costs its square in energy.
 LEAST_TURN = 1e-4
 LEAST_GAP = 1e-8  # of the shape's size
 LATE = 1e-6  # likewise: the depth at which a landing counts as missed
-# What gives no sign of its coming is found by halving, to this part of the size: the end of a face
-# under a point, or a change of friction.
+# A change that cannot be predicted is found by bisection, to this part of the size: the end of a
+# face under a point, or a change of friction.
 COARSE = 0.02
 SHORTEST = 2e-6  # s
 AT_ONCE = 2e-9  # s: for which a tread may tip about its middle, as that error is of first order
@@ -23,33 +23,35 @@ AT_ONCE = 2e-9  # s: for which a tread may tip about its middle, as that error i
 
 @kernel
 def time_of_change(w: Work, h: float) -> float:
-    """Follows a search at the end of a sub-step. It is h if they held."""
+    """When the grounds changed, or h if they did not. Follows a search at a sub-step's end."""
     soonest = h
-    for seeker in w.model.seekers:
-        if seeker.is_searched:
-            soonest = min(soonest, _time_of_collision(w, seeker, h), _time_of_leaving(w, seeker, h))
-        if h > 2.0 * AT_ONCE and has_begun_to_tip(w, seeker):
+    for collider in w.model.colliders:
+        if collider.is_searched:
+            soonest = min(
+                soonest, _time_of_collision(w, collider, h), _time_of_leaving(w, collider, h)
+            )
+        if h > 2.0 * AT_ONCE and has_begun_to_tip(w, collider):
             return AT_ONCE
     return h if h < 2.0 * SHORTEST else max(soonest, SHORTEST)
 
 
 @kernel
-def _unlikeness(w: Work, seeker: Seeker, touch: Touch, feature: Feature) -> float:
-    return turn_between(w, touch, feature) + 0.1 * aside_from(w, seeker, touch, feature)
+def _unlikeness(w: Work, collider: Collider, touch: Touch, feature: Feature) -> float:
+    return turn_between(w, touch, feature) + 0.1 * aside_from(w, collider, touch, feature)
 
 
 @kernel
-def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
-    """With a feature that no touch had."""
-    soonest, shape = h, seeker.shape
-    for k in range(seeker.feature_count):
-        feature = feature_of(w, seeker, k)
+def _time_of_collision(w: Work, collider: Collider, h: float) -> float:
+    """When the shape met a feature that no touch had."""
+    soonest, shape = h, collider.shape
+    for k in range(collider.feature_count):
+        feature = feature_of(w, collider, k)
         if feature.gap > -(0.1 * NEAR if feature.pinned else LEAST_GAP) * shape.size:
             continue
         old, turn, least = shape, 2.0, 2.0
-        for index in range(shape.index, shape.index + seeker.slots):
+        for index in range(shape.index, shape.index + collider.slots):
             touch = w.model.touches[index]
-            unlike = _unlikeness(w, seeker, touch, feature)
+            unlike = _unlikeness(w, collider, touch, feature)
             if not touch.vacant and unlike < least:
                 old, turn, least = touch, turn_between(w, touch, feature), unlike
         deeper = (min(old.gap, 0.0) if turn < 1.0 else 0.0) - feature.gap
@@ -61,18 +63,18 @@ def _time_of_collision(w: Work, seeker: Seeker, h: float) -> float:
 
 
 @kernel
-def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
-    """Of a feature that carried load."""
-    soonest, shape = h, seeker.shape
-    for index in range(shape.index, shape.index + seeker.slots):
+def _time_of_leaving(w: Work, collider: Collider, h: float) -> float:
+    """When the shape left a feature that carried load."""
+    soonest, shape = h, collider.shape
+    for index in range(shape.index, shape.index + collider.slots):
         touch = w.model.touches[index]
         row = w.model.rows[touch.first_row]
         if touch.vacant or touch.pinned or row.mode != HELD or row.force == 0.0:
             continue
-        new, turn, least = feature_of(w, seeker, 0), 2.0, 2.0
-        for k in range(seeker.feature_count):
-            feature = feature_of(w, seeker, k)
-            unlike = _unlikeness(w, seeker, touch, feature)
+        new, turn, least = feature_of(w, collider, 0), 2.0, 2.0
+        for k in range(collider.feature_count):
+            feature = feature_of(w, collider, k)
+            unlike = _unlikeness(w, collider, touch, feature)
             if unlike < least:
                 new, turn, least = feature, turn_between(w, touch, feature), unlike
         wider = new.gap - touch.gap
@@ -81,7 +83,7 @@ def _time_of_leaving(w: Work, seeker: Seeker, h: float) -> float:
         elif turn > LEAST_TURN and wider > LEAST_GAP * shape.size:
             soonest = min(soonest, _time_of_meeting(w, touch, new, turn, wider, h))
         elif (
-            seeker.follows
+            collider.follows
             and shape.on_terrain
             and w.model.pieces[new.piece].lateral != w.model.pieces[touch.piece].lateral
         ):
@@ -102,7 +104,7 @@ def _time_of_meeting(w: Work, old: Touch, new: Feature, turn: float, gap: float,
     is_smooth = is_curved and turn < 1.0 and w.model.rows[old.first_row].mode == HELD
     if is_smooth and 2.0 * since < 1.001 * h:
         since *= 2.0
-    # Aim just beyond it, so that the new feature is found.
+    # Aim just beyond the meeting, so that the new feature is found.
     return h - since * (1.0 - 0.3 * LEAST_TURN / turn if is_smooth or gap > 0.0 else 1.0)
 
 

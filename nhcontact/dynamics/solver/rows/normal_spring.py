@@ -1,4 +1,4 @@
-"""A support that gives is a spring and a damper, which push while its gap is closed.
+"""A compliant support is a spring and a damper, which push while its gap is closed.
 
 Its guard is its gap.
 """
@@ -13,14 +13,14 @@ from .common import start_slip
 
 
 @kernel
-def gives(touch: Touch) -> bool:
-    """Bullet's own points follow Bullet's rule."""
+def is_compliant(touch: Touch) -> bool:
+    """Whether a touch has a normal spring. Soft collisions follow Bullet's rule instead."""
     return touch.stiffness > 0.0 and not touch.is_collision
 
 
 @kernel
 def free_gap(touch: Touch) -> float:
-    """Of its shape, as its other touches have moved it."""
+    """The gap of a touch's shape, after the springs of its other touches have moved it."""
     return touch.gap + touch.deflection
 
 
@@ -30,27 +30,29 @@ def is_pressed(touch: Touch) -> bool:
 
 
 @kernel
-def cushion_force(touch: Touch, row: Row) -> float:
-    return touch.cushion_share * max(-touch.stiffness * touch.gap - touch.damping * row.slip, 0.0)
+def normal_spring_force(touch: Touch, row: Row) -> float:
+    return touch.spring_share * max(-touch.stiffness * touch.gap - touch.damping * row.slip, 0.0)
 
 
 @kernel
-def cushion_guard(touch: Touch) -> float:
+def normal_spring_guard(touch: Touch) -> float:
     return 2.0 * LANDED * touch.size - free_gap(touch)
 
 
 @kernel
-def pose_cushion(w: Work, row: Row, cost: Cost, gap: float, h: float, purpose: int) -> bool:
-    """Return whether it takes part. `gap` is that of the step's middle.
+def formulate_normal_spring(
+    w: Work, row: Row, cost: Cost, gap: float, h: float, purpose: int
+) -> bool:
+    """Return whether the row takes part. `gap` is that of the step's middle.
 
-    A gentle one follows the trapezoidal rule, which keeps its energy. A stiff one would ring, and
+    A soft spring follows the trapezoidal rule, which keeps its energy. A stiff one would ring, and
     so tends to backward Euler. An open gap has to close within the step.
     """
     touch = w.model.touches[row.touch]
     if purpose == IMPACT or (purpose == PROPOSAL and not is_pressed(touch)):
         return False
-    share, theta, lead = max(touch.cushion_share, LANDED), 1.0, 0.0
-    if touch.cushion_share == 0.0 and purpose != PROPOSAL:
+    share, theta, lead = max(touch.spring_share, LANDED), 1.0, 0.0
+    if touch.spring_share == 0.0 and purpose != PROPOSAL:
         return False
     k, damping = share * touch.stiffness, share * touch.damping
     if purpose == PROPOSAL:

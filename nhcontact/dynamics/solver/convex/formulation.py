@@ -1,4 +1,4 @@
-"""From a system's rows to a convex problem, and from its answer back to their modes."""
+"""From a system's rows to a convex problem, and from its solution back to their modes."""
 
 import math
 
@@ -8,20 +8,20 @@ from ...compiled.vectors import norm
 from ...convex_structs import IMPACT, PROPOSAL, STEP, Cost
 from ...structs import EXPLICIT, HELD, OFF, SLIDING, SOFT, Row
 from ...work import Work
-from ..exact.misfit import allowed_misfit, may_misfit
-from ..exact.rank import is_equality, rank_rows, straighten
-from ..rows.common import bias_over, firmness_of, lever_of, slip_speed, switch_off
-from ..rows.cushion import gives
-from ..rows.friction import pose_friction
-from ..rows.joints import pose_joints
-from ..rows.support import any_bounces, load_for_friction, midway_gap, pose_support
-from ..rows.ties import pose_tie
-from ..rows.tyres import pose_tyre
-from ..tolerances import COMPLIANCE, SLACK, SLOW, STUCK
+from ..exact.rank import is_equality, make_dependent, rank_rows
+from ..exact.residual_slip import allowed_residual_slip, can_keep_slip
+from ..rows.common import bias_over, lever_of, relative_stiffness_of, slip_speed, switch_off
+from ..rows.friction import formulate_friction
+from ..rows.joints import formulate_joints
+from ..rows.normal_spring import is_compliant
+from ..rows.support import any_bounces, formulate_support, load_for_friction, midway_gap
+from ..rows.ties import formulate_tie
+from ..rows.tyres import formulate_tyre
+from ..tolerances import COMPLIANCE, SLOP, SLOW, STUCK
 
 
 @kernel
-def pose_motion(w: Work, h: float) -> None:
+def formulate_motion(w: Work, h: float) -> None:
     """M (the change of v) = h (f + tau), with a first guess of no change."""
     p = w.problem
     for i in range(p.size):
@@ -33,8 +33,8 @@ def pose_motion(w: Work, h: float) -> None:
 
 
 @kernel
-def pose_rows(w: Work, h: float, purpose: int) -> None:
-    """Follows `pose_motion`. The rows' slips must be those at the first guess."""
+def formulate_rows(w: Work, h: float, purpose: int) -> None:
+    """Follows `formulate_motion`. The rows' slips must be those at the first guess."""
     p, support = w.problem, -1
     bounces = purpose == IMPACT and any_bounces(w)
     lead = h if purpose == PROPOSAL else 0.5 * h if purpose == STEP else 0.0
@@ -44,40 +44,41 @@ def pose_rows(w: Work, h: float, purpose: int) -> None:
         if row.touch >= 0 and not w.model.touches[row.touch].defined:
             continue
         cost = p.costs[p.count]
-        pose_equality(w, row, cost, lead)
+        formulate_equality(w, row, cost, lead)
         if row.is_support:
             cost.load = 0.0 if purpose == IMPACT else load_for_friction(row, h * row.warm_force)
-            takes_part = pose_support(w, row, cost, h, purpose)
+            takes_part = formulate_support(w, row, cost, h, purpose)
             support = p.count if takes_part else -1
         elif row.tie >= 0:
-            takes_part = pose_tie(w, row, cost, h, purpose)
+            takes_part = formulate_tie(w, row, cost, h, purpose)
         elif row.ideal:
             cost.slip -= row.slip if purpose == PROPOSAL else 0.0
             takes_part = True
         elif row.on_joints:
-            takes_part = pose_joints(w, row, cost, h, purpose, bounces)
+            takes_part = formulate_joints(w, row, cost, h, purpose, bounces)
         else:
             cost.support = support if row.normal >= 0 else -1
             takes_part = (row.normal < 0 or support >= 0) and (
-                pose_tyre(w, row, cost, lead)
+                formulate_tyre(w, row, cost, lead)
                 if row.is_tyre
-                else pose_friction(w, row, cost, h, purpose)
+                else formulate_friction(w, row, cost, h, purpose)
             )
         if takes_part:
             row.cost = p.count
-            copy(p.lines[p.count], w.terms.jacobian[row.index], p.size)
+            copy(p.cost_jacobian[p.count], w.terms.jacobian[row.index], p.size)
             p.count += 1
-    _straighten_rows(w)
+    _make_rows_dependent(w)
     if purpose != IMPACT and w.state.last_step == 0.0:
         _guess_loads(w, h)
 
 
 @kernel
-def _straighten_rows(w: Work) -> None:
-    """Of the rows that may hold, make those that all but repeat others repeat them exactly.
+def _make_rows_dependent(w: Work) -> None:
+    """Among the rows that may hold, make those that are nearly dependent exactly dependent.
 
-    They would otherwise fight over a hair's breadth: four wheels would stand on three, gripping
-    ones would scrub, and ideal ones would lock. The implicit method leaves that to its compliance.
+    Tiny disagreements would otherwise give large opposing forces: four wheels would stand on three,
+    gripping wheels would scrub, and ideal ones would lock. The implicit method relies on its
+    compliance instead.
     """
     p, found = w.problem, False
     for k in range(p.count):
@@ -91,9 +92,9 @@ def _straighten_rows(w: Work) -> None:
             row.redundant = not (cost.is_limited or row.is_stop)
         else:
             row.redundant = (
-                may_misfit(w, row) and slip_speed(w, row) <= allowed_misfit(w, row) + SLOW
+                can_keep_slip(w, row) and slip_speed(w, row) <= allowed_residual_slip(w, row) + SLOW
             )
-        row.misfit, found = cost.slip, found or row.redundant
+        row.residual_slip, found = cost.slip, found or row.redundant
     if not found:
         return
     rank_rows(w)
@@ -102,16 +103,16 @@ def _straighten_rows(w: Work) -> None:
         cost = p.costs[k]
         row = w.model.rows[cost.row]
         if row.redundant and (row.ideal or row.is_holonomic or _fits(w, row)):
-            straighten(w, row, p.lines[k])
-            cost.slip -= row.misfit / row.scale
+            make_dependent(w, row, p.cost_jacobian[k])
+            cost.slip -= row.residual_slip / row.scale
 
 
 @kernel
 def _fits(w: Work, row: Row) -> bool:
-    """Motors whose speeds are estimated disagree by what Bullet's solver has left."""
+    """Whether the residual slip is small. Estimated motors disagree by Bullet's solver residual."""
     if row.on_joints:
-        return abs(row.misfit) <= (STUCK if row.strict else SLOW)
-    return abs(row.misfit) <= allowed_misfit(w, row)
+        return abs(row.residual_slip) <= (STUCK if row.strict else SLOW)
+    return abs(row.residual_slip) <= allowed_residual_slip(w, row)
 
 
 @kernel
@@ -123,14 +124,14 @@ def has_ideal_rows(w: Work) -> bool:
 
 
 @kernel
-def pose_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
+def formulate_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
     cost.row, cost.mate, cost.support, cost.slip = (
         row.index,
         0,
         -1,
         row.slip + lead * bias_over(w, row, 2.0 * lead),
     )
-    cost.stiffness = firmness_of(w, row, 1.0) * w.model.total_mass / COMPLIANCE
+    cost.stiffness = relative_stiffness_of(w, row, 1.0) * w.model.total_mass / COMPLIANCE
     cost.preload, cost.lower, cost.upper = 0.0, -math.inf, math.inf
     cost.is_limited, cost.is_rigid, cost.load, cost.miss = False, True, 0.0, 0.0
     cost.is_tyre = False
@@ -138,7 +139,7 @@ def pose_equality(w: Work, row: Row, cost: Cost, lead: float) -> None:
 
 @kernel
 def _guess_loads(w: Work, h: float) -> None:
-    """With no last step, the supports that are down share the weight."""
+    """With no last step, the supports that are on the ground share the weight."""
     p, total = w.problem, 0.0
     for k in range(p.count):
         total += p.costs[k].load
@@ -148,7 +149,7 @@ def _guess_loads(w: Work, h: float) -> None:
         row = w.model.rows[p.costs[k].row]
         if row.is_support:
             touch = w.model.touches[row.touch]
-            p.costs[k].load = min(max(2.0 - touch.gap / (SLACK * touch.size), 0.0), 1.0)
+            p.costs[k].load = min(max(2.0 - touch.gap / (SLOP * touch.size), 0.0), 1.0)
             p.costs[k].is_limited &= p.costs[k].load < 1.0 or not w.model.is_implicit
             total += p.costs[k].load
     for k in range(p.count):
@@ -171,7 +172,7 @@ def adopt_modes(w: Work, h: float, purpose: int) -> None:
             continue
         if row.tie >= 0:
             row.mode = HELD if row.is_seated and not cost.is_limited else SLIDING
-        elif row.is_support and gives(w.model.touches[row.touch]):
+        elif row.is_support and is_compliant(w.model.touches[row.touch]):
             is_pressed = purpose == PROPOSAL or cost.impulse > 0.0
             row.mode = EXPLICIT if is_pressed else OFF
         elif row.is_support and w.model.touches[row.touch].stiffness > 0.0:
@@ -193,7 +194,7 @@ def adopt_modes(w: Work, h: float, purpose: int) -> None:
 
 @kernel
 def _adopt_limit(w: Work, row: Row, cost: Cost, mate: Cost) -> None:
-    """Rows that disagree by a hair are within their limits, and slide all the same."""
+    """Set a limited row's mode. Rows that disagree slightly slide even within their limits."""
     pair = abs(cost.mate)
     speed = math.sqrt(cost.slip**2 + pair * mate.slip**2)
     size = math.sqrt(cost.impulse**2 + pair * mate.impulse**2)

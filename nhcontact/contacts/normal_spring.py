@@ -9,7 +9,7 @@ from .dry_friction import PYBULLET, is_pybullets
 Given = float | str | None
 
 
-class Cushion(NamedTuple):
+class NormalSpring(NamedTuple):
     """Each is a number, or "pybullet" for the link's own. A stiffness of 0 is rigid."""
 
     stiffness: float | str = 0.0
@@ -20,11 +20,11 @@ class Cushion(NamedTuple):
         return PYBULLET in self
 
 
-RIGID = Cushion()
-PYBULLETS = Cushion(PYBULLET, PYBULLET)
+RIGID = NormalSpring()
+PYBULLETS = NormalSpring(PYBULLET, PYBULLET)
 
 
-def as_cushion(stiffness: Any, damping: Any) -> Cushion:
+def as_normal_spring(stiffness: Any, damping: Any) -> NormalSpring:
     if damping is None:
         damping = PYBULLET if is_pybullets(stiffness) else 0.0
     if not is_pybullets(damping):
@@ -38,4 +38,4 @@ def as_cushion(stiffness: Any, damping: Any) -> Cushion:
         return RIGID
     if not is_pybullets(stiffness):
         stiffness = arguments.positive("stiffness", stiffness)
-    return Cushion(stiffness, damping)
+    return NormalSpring(stiffness, damping)
