@@ -22,7 +22,7 @@ theme:
 extra_css: [highlight.css, style.css]
 
 markdown_extensions:
-  - admonition
+  - attr_list
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:
@@ -31,6 +31,7 @@ markdown_extensions:
 
 plugins:
   - search
+  - autorefs
   - mkdocstrings:
       handlers:
         python:
@@ -39,6 +40,7 @@ plugins:
             docstring_style: google
             docstring_section_style: list
             docstring_options: {returns_multiple_items: false, returns_named_value: false, warn_missing_types: false}
+            extensions: [docs/signatures.py]
             filters: ["!^_"]
             members_order: source
             merge_init_into_class: true

@@ -7,8 +7,8 @@ link are in its URDF frame, and not in pybullet's inertial frame.
 Contacts, grounds, laws, springs, motors and inputs keep their arguments as attributes. Any call
 raises `nh.InputError` for a bad argument, and has then changed nothing.
 
-Each example goes on from the one below, unless it calls `p.connect` itself. A method's example goes
-on from its class's.
+Each example goes on from the one below, or from its imports alone if it calls `p.connect` itself.
+A method's example goes on from its class's.
 
 Examples:
     >>> import numpy as np

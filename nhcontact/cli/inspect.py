@@ -1,4 +1,9 @@
-"""`nhcontact inspect`: show the wheels of a model, or the curves of a tyre."""
+"""`nhcontact inspect`: show the wheels of a model, or the curves of a tyre.
+
+pybullet cannot load a file that is saved as UTF-16 or UTF-32, or whose lines end in CR alone. The
+command then warns, reports on a temporary converted copy, and exits with 0. The lines that it
+prints name the user's own file, which has to be saved as UTF-8 before they run.
+"""
 
 import argparse
 

@@ -240,8 +240,10 @@ class World:
     without limit, but can lift off. One that stands on a floor has no grip on a wall.
 
     A ground moves if it has joints or a velocity, or if the program places it anew in two or more
-    successive steps. It then carries the robot, and feels it. `nh.steady_motion`, `nh.linearize`
-    and `nh.mobility` take the touched faces and edges as endless.
+    successive steps. It then carries the robot, and feels it. It keeps pybullet's damping and speed
+    limit until a wheel stands on it, and in the automatic scene it keeps them always.
+
+    `nh.steady_motion`, `nh.linearize` and `nh.mobility` take the touched faces and edges as endless.
 
     Args:
         *bodies: The bodies to stand on, which may be loose, such as a tray. With none, it is every

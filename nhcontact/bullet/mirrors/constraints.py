@@ -1,4 +1,9 @@
-"""Put a system's planned mirrors and feed-forward forces into Bullet for one step."""
+"""Put a system's planned mirrors and feed-forward forces into Bullet for one step.
+
+Each such step uses up a constraint id for each contact. After about 40 hours of computing without a
+`resetSimulation` the ids turn negative, which does no harm. After twice that they come round again,
+and a constraint that the program has kept since then can no longer be changed or removed.
+"""
 
 from collections.abc import Sequence
 
