@@ -57,6 +57,11 @@ class Scene:
     Its bodies never sleep, and lose pybullet's default damping of 0.04 and its limit of 100 on
     joint speeds. Their contacts' links stop colliding with their floors in Bullet.
 
+    The manual's page on the plain scene has its main limits. Beyond those, Bullet's step sees only
+    one edge of a flat tread. The first step after `restoreState` lacks the forces of the step
+    before, so a run with friction does not repeat bit for bit. And at a friction of 10, a car whose
+    steering makes its wheels fight may swing in speed by a tenth.
+
     Args:
         client: A client id or a `BulletClient`. The default is client 0.
         substeps: A fixed number of Runge-Kutta steps in each of pybullet's, up to 1,000,000. By
@@ -217,6 +222,10 @@ class Scene:
 
         - A roller wider than four radii gets a `Disc` at each end, or one if it has a profile.
         - A rounded mesh tyre gets its `crown`. A mesh's radius is that of its outermost vertices.
+        - A mesh within 1.5 % of a torus keeps that crown, and gets no profile.
+        - A fixed caster that is flush with padded tyres, and would take their load, is raised to
+          clear the floor by 0.1 mm. It is not with `friction=None`.
+        - After `nh.install()`, joint limits that `changeDynamics` has widened count too.
         - A tyre on a coaxial joint of short travel, as for backlash, is a wheel.
         - A hub with rollers gets one `OmniWheel`, midway between their rows. If the hub reaches as
           far as they do it is a plain wheel, and if their angles differ it is passed over.

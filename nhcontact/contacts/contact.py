@@ -66,6 +66,17 @@ class Contact:
     and for an `nh.OmniWheel` it is along the touching roller. Where a contact touches in several
     places, their loads add up, and weight the mean of the other three.
 
+    Its link stops colliding with its floor in Bullet. That is the ground's own link, any static
+    link whose top is within 2 mm of its plane, or on `nh.World` the grounds near it. It warns once
+    in these cases:
+
+    - It stands on the default plane or a body's flat top, and the real ground is lower or has
+      ended. Or pybullet's own contact has carried it for a second. Pass `ground=nh.World()`.
+    - It stands on a plane whose floors differ in friction, of which it feels only one.
+    - It is a thin rim, and its link's shape has sunk by a tenth of its radius. Give it a profile.
+    - It is ideal, and joint torques push where no motion is allowed, as in skid steering. A moving
+      robot's torque control, or motors weaker than a tenth of its weight, do not show this.
+
     Args:
         body: pybullet's id.
         link: The link that touches.

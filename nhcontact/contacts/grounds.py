@@ -243,7 +243,7 @@ class World:
     successive steps. It then carries the robot, and feels it. It keeps pybullet's damping and speed
     limit until a wheel stands on it, and in the automatic scene it keeps them always.
 
-    `nh.steady_motion`, `nh.linearize` and `nh.mobility` take the touched faces and edges as endless.
+    `nh.steady_motion`, `nh.linearize` and `nh.mobility` take touched faces and edges as endless.
 
     Args:
         *bodies: The bodies to stand on, which may be loose, such as a tray. With none, it is every
