@@ -16,7 +16,7 @@ from ...world import World
 from ._modes import check_boundary, check_eigenvalues, check_spectra, moving
 
 SPEED, PUSH = 5.0, 1e-6  # m/s, and rad/s of lean rate
-FIRMER = 10.0 ** np.arange(5)
+FIRMER = 10.0 ** np.arange(7)
 
 
 @case(
@@ -37,7 +37,8 @@ FIRMER = 10.0 ** np.arange(5)
         r"\dfrac{l}{v}\,\dot F + F = F_z\,(c - 14\,s)",
     ],
     symbols="u holds the side speed and the rates of yaw, lean and steer, and q the lean and the "
-    "steer. v is the forward speed. Each tyre's contact point moves sideways at p · u, with the "
+    "steer. v is the forward speed, and M, G and K₀ are constant matrices. "
+    "Each tyre's contact point moves sideways at p · u, with the "
     "slip angle s, the camber c, the load Fz and the side force F. Its relaxation length l is "
     "0.1 m.",
     path="nh.linearize, scene.step()",
@@ -106,6 +107,7 @@ def _check_limit(lab: Lab) -> None:
         theirs.append(distance(exact.eigenvalues(tyres, SPEED)))
     label = "Ever stiffer tyres: distance from Whipple's eigenvalues"
     lab.check(label, ours, theirs, 1e-5, "1/s")
+    lab.check("A million times as stiff: Whipple's published eigenvalues", ours[-1], 0, 1e-5, "1/s")
     lab.check(
         "Ten times the stiffness leaves a tenth of that distance",
         ours[-2] / ours[-1],

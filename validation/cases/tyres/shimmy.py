@@ -29,7 +29,7 @@ SUBSTEPS = 32
             "The wheel's lowest point P stays on the belt. This holonomic row is the only "
             "constraint."
         ),
-        r"V \psi + e\,\dot\psi \neq 0": (
+        r"|v_\mathrm{side}| = |V \psi + e\,\dot\psi|": (
             "A rigid wheel would hold this side slip at zero. The tyre lets it slip, and answers "
             "with a force that lags."
         ),

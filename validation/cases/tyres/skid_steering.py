@@ -11,7 +11,7 @@ import nhcontact as nh
 from ...bodies import GREY, Link, Shape
 from ...case import case
 from ...lab import Lab
-from ...plots import guide, simulated
+from ...plots import reference, simulated
 from ...references.tyres import skid_steering as exact
 from ...world import World
 from .._parts import AXLE_ALONG_Y
@@ -73,8 +73,9 @@ def run(lab: Lab) -> None:
             root = exact.coulomb_eigenvalue()
             nearest = values[np.abs(values - root).argmin()].real
             lab.check(f"{name}: the yaw rate's eigenvalue", nearest, root, TOLERANCE, "1/s")
-        curves += [simulated(ours.time, ours.rate, name), guide([0, DURATION], known)]
-    lab.plot("A turn from rest", "time (s)", "yaw rate (rad/s)", *curves)
+        curves += [simulated(ours.time, ours.rate, name), reference([0, DURATION], known)]
+    caption = "The reference is the steady yaw rate."
+    lab.plot("A turn from rest", "time (s)", "yaw rate (rad/s)", *curves, caption=caption)
 
 
 def _build(world: World) -> int:

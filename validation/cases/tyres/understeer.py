@@ -6,13 +6,15 @@ import nhcontact as nh
 
 from ...case import case
 from ...lab import Lab
+from ...plots import guide, reference, simulated
 from ...references.tyres import modes
 from ...references.tyres import single_track as exact
 from .._constraints import AXLES_SLIP, LEVEL
 from . import _car
 from ._modes import check_boundary, check_eigenvalues, check_spectra, moving
 
-SPEED, KNOCK, STEER = 20.0, 1e-4, 1e-5  # m/s, m/s and rad
+SPEED, KNOCK, STEER = 20.0, 1e-4, 1e-6  # m/s, m/s and rad
+SPEEDS = (10.0, 20.0, 30.0, 40.0)
 
 
 @case(
@@ -58,18 +60,32 @@ def _check_steering(lab: Lab, car: exact.Car) -> None:
         known = np.linalg.eigvals(exact.state_matrix(car, SPEED))
         check_eigenvalues(lab, "Understeer: eigenvalues at 20 m/s", found, known)
 
-        with world.shown():
-            steering = nh.JointPosition(body, "axle_joint", STEER, force=1e4)
-            turn = nh.steady_motion(world.scene, hold={"forward_speed": SPEED}, motors=steering)
+        gains = []
+        for speed in SPEEDS:
+            with world.shown():
+                steering = nh.JointPosition(body, "axle_joint", STEER, force=1e4)
+                turn = nh.steady_motion(world.scene, hold={"forward_speed": speed}, motors=steering)
+            gains.append(turn["yaw_rate"] / STEER)
         lab.check(
-            "Understeer: yaw gain at 20 m/s",
-            turn["yaw_rate"] / STEER,
-            exact.yaw_gain(car, SPEED),
+            "Understeer: yaw gain from 10 to 40 m/s",
+            gains,
+            [exact.yaw_gain(car, speed) for speed in SPEEDS],
             1e-5,
             "1/s",
-            note="The turn is so gentle that its tyres' drag is within the search's tolerance.",
+            note="The reference is linear in δ. What it leaves out grows as δ², and is 2e-7 /s at "
+            "40 m/s for the δ = 1e-6 rad used here. So gentle a turn needs no drive: its tyres' "
+            "drag is within the search's tolerance.",
         )
         lab.picture(world, "The car. Each axle acts at its middle.", target=(0, 0, 0.4), distance=6)
+    fine = np.linspace(0, SPEEDS[-1], 100)
+    lab.plot(
+        "Understeer: yaw gain",
+        "speed V (m/s)",
+        "yaw rate over steer angle (1/s)",
+        reference(fine, [exact.yaw_gain(car, speed) for speed in fine]),
+        simulated(SPEEDS, gains, marker="o"),
+        guide(fine, fine / (car.front + car.rear), "without slip"),
+    )
 
 
 def _check_knock(lab: Lab, car: exact.Car) -> None:

@@ -13,10 +13,11 @@ from ...plots import compared
 from ...references.vehicles.klingel import HALF_GAUGE, RADIUS, lean, sway, wavelength
 from ...world import BulletWorld, StockWorld, World
 from .._parts import AXLE_ALONG_Y, replace_floor, revolved, scenery
-from .._signals import crossings
+from .._signals import crossings, paired
 
 OFFSET, SPEED, FRICTION = 1e-3, 10.0, 0.4
 HALF_TREAD, RAIL = 0.06, 0.04  # m, and a rail's width
+WAVES = 1.5  # in a run
 
 
 @case(
@@ -37,7 +38,9 @@ HALF_TREAD, RAIL = 0.06, 0.04  # m, and a rail's width
     },
     equations=[r"y = y_0 \cos\dfrac{2\pi x}{L}", r"L = 2\pi\sqrt{\dfrac{r\,b}{\lambda}}"],
     symbols="The wheels have the radius r = 0.45 m where they touch the rails' inner edges, which "
-    "are b = 0.75 m from the middle. The conicity λ is 1/20 or 1/5, and y₀ = 1 mm.",
+    "are b = 0.75 m from the middle. The conicity λ is 1/20 or 1/5, and y₀ = 1 mm. At the "
+    "speed V = 10 m/s, the eigenvalues are ±2π i V / L, and zero for the speed itself.",
+    path="scene.step(), nh.linearize",
 )
 def run(lab: Lab) -> None:
     curves = []
@@ -50,6 +53,12 @@ def run(lab: Lab) -> None:
         with lab.stock_world(friction=FRICTION) as world:
             stock = _hunt(world, conicity)
         (x, y, _), label = ours.centre.T, f"λ = {conicity}"
+        with lab.world() as world:
+            _set_rolling(world, conicity, offset=0.0)
+            with world.shown():
+                values = nh.linearize(world.scene).eigenvalues
+        known = 2j * np.pi * SPEED / wavelength(conicity) * np.array([1, -1, 0])
+        lab.check(f"{label}: eigenvalues", paired(values, known), known, 1e-5, "1/s")
         stock_y = np.interp(x, *stock.centre.T[:2])
         note = "The reference is linear. What it leaves out is of the order of (y₀ / b)², or 2e-6."
         lab.check(
@@ -76,8 +85,12 @@ def run(lab: Lab) -> None:
 
 
 def _hunt(world: BulletWorld, conicity: float) -> SimpleNamespace:
-    """Over one and a half wavelengths."""
-    way = 1.5 * wavelength(conicity)
+    body, duration = _set_rolling(world, conicity, OFFSET), WAVES * wavelength(conicity) / SPEED
+    return world.record(duration, every=2, centre=lambda: world.position(body))
+
+
+def _set_rolling(world: BulletWorld, conicity: float, offset: float) -> int:
+    way = WAVES * wavelength(conicity)
     places = [(way / 2, side * (HALF_GAUGE + RAIL / 2), -0.05) for side in (1, -1)]
     rails = scenery(
         world, *(Shape("box", (way + 4, RAIL, 0.1), at, colour=GREY, solid=True) for at in places)
@@ -90,10 +103,10 @@ def _hunt(world: BulletWorld, conicity: float) -> SimpleNamespace:
             for side in (1, -1)
         ]
         axle = Shape("cylinder", (0.08, 2 * HALF_GAUGE), rpy=AXLE_ALONG_Y, colour=GOLD)
-        half_lean = lean(conicity, OFFSET) / 2
+        half_lean = lean(conicity, offset) / 2
         body = world.build(
             Link("wheelset", 1000, (600, 100, 600), [*shapes, axle]),
-            position=(0, OFFSET, RADIUS),
+            position=(0, offset, RADIUS),
             orientation=(np.sin(half_lean), 0, 0, np.cos(half_lean)),
         )
     with world.shown():
@@ -113,4 +126,4 @@ def _hunt(world: BulletWorld, conicity: float) -> SimpleNamespace:
                 )
     elif isinstance(world, StockWorld):
         replace_floor(world, rails)
-    return world.record(way / SPEED, every=2, centre=lambda: world.position(body))
+    return body
