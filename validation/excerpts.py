@@ -9,7 +9,9 @@ from types import FrameType
 
 import numpy as np
 
-_MOST_NUMBERS = 4  # a longer array is left out of the values
+from .bodies import Shape
+
+_MOST_ITEMS = 4  # a longer array is left out of the values
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,10 @@ def _excerpt(frame: FrameType, line: int) -> Excerpt:
     known = {k: v for k, v in (frame.f_globals | frame.f_locals).items() if k not in defined}
     uses = [node for node in nodes if isinstance(node, ast.Name | ast.Attribute)]
     uses.sort(key=lambda node: (node.lineno, node.col_offset))
-    values = {ast.unparse(node): _numbers(_value(node, known)) for node in uses}
-    return Excerpt(code.rstrip(), {name: text for name, text in values.items() if text})
+    values = {ast.unparse(node): _value(node, known) for node in uses}
+    # A lone integer is most often an id.
+    texts = {name: _text(value) for name, value in values.items() if not isinstance(value, int)}
+    return Excerpt(code.rstrip(), {name: text for name, text in texts.items() if text})
 
 
 @cache
@@ -57,17 +61,23 @@ def _with_statements(source: str) -> dict[int, ast.With]:
 
 def _value(node: ast.expr, known: dict[str, object]) -> object:
     if isinstance(node, ast.Attribute):
-        return getattr(_value(node.value, known), node.attr, None)
+        owner = _value(node.value, known)
+        return None if owner is np else getattr(owner, node.attr, None)
     return known.get(node.id) if isinstance(node, ast.Name) else None
 
 
-def _numbers(value: object) -> str:
-    """A float or a short vector as text. A lone integer is most often an id, and is left out."""
-    if isinstance(value, float):
-        return f"{value + 0.0:.4g}"
-    items = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(items, tuple | list) or not 0 < len(items) <= _MOST_NUMBERS:
-        return ""
-    if not all(isinstance(item, int | float) for item in items):
-        return ""
-    return "(" + ", ".join(f"{item + 0.0:.4g}" for item in items) + ")"
+def _text(value: object) -> str:
+    """Numbers and solid shapes, alone or a few together. Anything else gives no text."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, int | float):
+        return f"{float(f'{value:.4g}') + 0.0:g}"
+    if isinstance(value, Shape) and value.solid and value.kind.isalpha():
+        given = {"size": value.size, "at": value.at, "rpy": value.rpy}
+        fields = [f"{name}={_text(field)}" for name, field in given.items() if np.any(field)]
+        return f"{value.kind}({', '.join(fields)})"
+    is_record = hasattr(value, "_fields")  # Its fields are given by name, where they are used.
+    if isinstance(value, tuple | list) and not is_record and 0 < len(value) <= _MOST_ITEMS:
+        items = [_text(item) for item in value]
+        return f"({', '.join(items)})" if all(items) else ""
+    return ""

@@ -50,14 +50,19 @@ def ellipse(centre: ArrayLike, first: ArrayLike, second: ArrayLike, link: int = 
     """A filled ellipse with these two semi-axes."""
     quarter = np.array([1, 1 + _HANDLE * 1j, _HANDLE + 1j])
     unit = np.append(np.outer([1, 1j, -1, -1j], quarter), 1)
-    points = np.add(centre, np.outer(unit.real, first) + np.outer(unit.imag, second))
-    return Part(points, "body", link, curved=True)
+    return Part(_in_plane(unit, centre, first, second), "body", link, curved=True)
 
 
 def arc(centre: ArrayLike, first: ArrayLike, second: ArrayLike, *angles: float) -> np.ndarray:
     """Points between two angles in radians, which turn from the radius `first` toward `second`."""
-    angle = np.linspace(angles[0], angles[1], 60)
-    return np.add(centre, np.outer(np.cos(angle), first) + np.outer(np.sin(angle), second))
+    return _in_plane(np.exp(1j * np.linspace(angles[0], angles[1], 60)), centre, first, second)
+
+
+def _in_plane(
+    unit: np.ndarray, centre: ArrayLike, first: ArrayLike, second: ArrayLike
+) -> np.ndarray:
+    """Points of the complex plane, whose 1 and i become the vectors `first` and `second`."""
+    return np.add(centre, np.column_stack([unit.real, unit.imag]) @ np.array([first, second]))
 
 
 @dataclass
@@ -93,7 +98,9 @@ class Sketch:
         for name in names:
             along = np.eye(3)["xyz".index(name)]
             right, up = self.view.project(along) / np.linalg.norm(self.view.project(along))
-            self.draw("arrow", [origin, np.add(origin, length * along)], f"${name}$", (right, up))
+            self.draw(
+                "arrow", np.add(origin, np.outer((0, length), along)), f"${name}$", (right, up)
+            )
 
 
 @dataclass(frozen=True)

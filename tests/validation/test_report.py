@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import nhcontact as nh
 from nhcontact.bullet.connections import disconnect_all
+from nhcontact_validation.bodies import Link, Shape
 from nhcontact_validation.lab import Lab, Settings
 from nhcontact_validation.report.page import render_page
 from nhcontact_validation.results import Results
@@ -54,6 +55,22 @@ def test_lines_are_quoted_once_with_the_numbers_of_their_first_run_in_nhcontact(
         "    world.launch(ball, (RADIUS, 0, 0))",
     ]
     assert excerpt.numbers == {"height": "1", "RADIUS": "0.1"}
+
+
+def test_values_are_given_for_numbers_and_solid_shapes_but_not_for_ids():
+    lab, profile, mass = Lab(Settings()), [(0, 80_000.0), (1, 1 / 3)], np.float64(2)
+    solid, paint = Shape("box", (1, 2, 3), at=(0, 0, -0.0), solid=True), Shape("sphere", (1,))
+    with lab.world() as world:
+        body = world.load("ball")
+        with world.shown():
+            world.build(Link("box", mass * np.pi, 1, [solid, paint]))
+            world.launch(body, (len(profile), 0, 0))
+    (excerpt,) = lab.excerpts.values()
+    assert excerpt.numbers == {
+        "mass": "2",
+        "solid": "box(size=(1, 2, 3))",
+        "profile": "((0, 80000), (1, 0.3333))",
+    }
 
 
 def test_lines_that_fail_are_not_quoted():

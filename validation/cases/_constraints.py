@@ -7,6 +7,14 @@ ROLLS = {
         "body on the ground. The two rows along the ground are nonholonomic."
     ),
 }
+DISC_ROLLS = {
+    **ROLLS,
+    r"\dot x = R\,S \cos\psi, \qquad \dot y = R\,S \sin\psi, \qquad \dot\psi = W": (
+        "These are the two nonholonomic rows, for the contact's place (x, y) on the ground and the "
+        "heading ψ. Five coordinates are left, but only three free velocities: the lean's rate, "
+        "the yaw rate W and the spin S, which is counted against axes that yaw with the disc."
+    ),
+}
 ROLLS_STRAIGHT = {
     r"\mathbf{v}_P = \mathbf{v}_G + \boldsymbol{\omega} \times (P - G) = 0": (
         "The body's point P that touches the ground is at rest. G is the mass centre and ω the "

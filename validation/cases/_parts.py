@@ -16,8 +16,8 @@ AXLE_ALONG_Y = (np.pi / 2, 0.0, 0.0)  # roll, pitch and yaw for a cylinder
 
 def block(world: BulletWorld, position: ArrayLike, colour: ArrayLike = BLUE) -> int:
     """A 1 kg block with its mass centre and origin in its underside, so friction cannot tip it."""
+    box = Shape("box", (0.4, 0.3, 0.2), at=(0, 0, 0.1), colour=colour, solid=True)
     with world.shown():
-        box = Shape("box", (0.4, 0.3, 0.2), at=(0, 0, 0.1), colour=colour, solid=True)
         body = world.build(Link("block", 1, 0.02, [box]), position=position)
     return body
 

@@ -41,9 +41,9 @@ BICYCLE = [
     # The links are the frame, the rear wheel, the fork and the front wheel.
     ellipse(ORIGIN, P.rR * X, P.rR * Z, link=1),
     ellipse(ORIGIN, P.rF * X, P.rF * Z, link=3),
-    Part([_CRANK, ORIGIN, _SEAT, _CRANK, _HEAD, _SEAT, (0.22, 0, 0.64)]),
+    Part(np.array([_CRANK, ORIGIN, _SEAT, _CRANK, _HEAD, _SEAT, (0.22, 0, 0.64)])),
     Part([(0.12, 0, 0.64), (0.34, 0, 0.64)]),
-    Part([(-0.08, 0, 0.35), (-0.17, 0, 0.52), _BARS], link=2),
+    Part(np.array([(-0.08, 0, 0.35), (-0.17, 0, 0.52), _BARS]), link=2),
     Part([_BARS - 0.22 * Y, _BARS + 0.22 * Y], link=2),
 ]
 
@@ -92,19 +92,21 @@ def disc_sketch(caption: str, is_nudged: bool = False) -> Sketch:
     sketch.draw("dashed", [ORIGIN, 2.6 * up])
     sketch.draw("arrow", arc(ORIGIN, 2.35 * Z, 2.35 * Y, 0, lean))
     sketch.label("$a$", 2.35 * (Z + up) / np.linalg.norm(Z + up), (0.2, 1))
-    sketch.draw("span", [up, up - forward], "$R$", (-0.2, -1))
+    sketch.draw("arrow", [up, 2 * up])
+    sketch.label("$R$", 1.55 * up, (-0.9, 0.2))
     sketch.draw("thin", [up, up + 1.25 * axle])
     sketch.draw("arrow", arc(up + axle, 0.25 * up, 0.25 * forward, -2.2, 2.6))
     sketch.label("$S$", 1.25 * up + axle, (0.5, 1))
-    sketch.draw("span", [ORIGIN, middle], "$c$", (0.8, -0.9))
+    sketch.draw("thin", [ORIGIN, middle], "$c$", (1.5, 0.9))
+    sketch.draw("dot", middle)
+    sketch.draw("arrow", [ORIGIN, 1.3 * X], "$v$", (0.6, -0.8))
     sketch.draw("dashed", [middle, middle + 2.2 * Z])
     sketch.draw("arrow", arc(middle + 1.8 * Z, 0.35 * X, 0.35 * Y, -3.4, 1.6), "$W$", (1.4, 0))
     sketch.draw("dot", ORIGIN, "$P$", (-0.8, -1))
-    sketch.draw("dot", up, "$G$", (1, 0.8))
+    sketch.draw("dot", up, "$G$", (-1.1, 0.2))
     if is_nudged:
         sketch.draw("thin", np.outer((2.1, 2.6), DiscMotion(1, lean + 0.16, 0, 0).axes[2]))
         sketch.draw("thin", arc(ORIGIN, 2.35 * Z, 2.35 * Y, lean, lean + 0.16), r"$\xi$", (0.6, 1))
-        sketch.draw("arrow", [ORIGIN, 1.3 * X], "$v$", (0.6, -0.8))
     return sketch
 
 
@@ -148,9 +150,9 @@ def bicycle_sketch() -> Sketch:
     sketch = Sketch(
         "The bicycle leans by φ and steers by δ about its tilted steering axis. The axes are "
         "pybullet's, with z upward. The published benchmark has y to the right and z downward.",
-        View(yaw=-38, pitch=20),
+        View(yaw=-45, pitch=24),
     )
-    lean, steer = 0.3, 0.5
+    lean, steer = 0.3, 0.3
     axis = np.array([-np.sin(P.lam), 0, np.cos(P.lam)])
     frame = Rotation.from_euler("x", lean)
     fork = frame * Rotation.from_rotvec(-steer * axis)
@@ -159,7 +161,7 @@ def bicycle_sketch() -> Sketch:
     poses = np.array([_pose(frame, hub)] * 2 + [_pose(fork, foot), _pose(fork, front)])
     sketch.draw("dashed", [-0.4 * X, 1.5 * X])
     sketch.body(BICYCLE, poses)
-    sketch.axes((-0.35, 0.75, 0), 0.28)
+    sketch.axes((-0.1, 0.8, 0), 0.28)
     sketch.draw("arrow", [1.5 * X, 1.95 * X], "$v$", (1, 0.3))
     for line in (Z, frame.apply(Z)):
         sketch.draw("dashed", [ORIGIN, 1.25 * line])
@@ -172,6 +174,8 @@ def bicycle_sketch() -> Sketch:
     sketch.draw("arrow", turning)
     sketch.label(r"$\delta$", top, (2.4, 0.3))
     sketch.draw("dot", ORIGIN, r"$P_\mathrm{rear}$", (1.6, -1.1))
+    sketch.draw("dot", hub, "$G$", (0.9, -0.7))
+    sketch.draw("dot", front, "$G$", (1, 0.6))
     down = np.cross(np.cross(Z, fork.apply(Y)), fork.apply(Y))
     contact = front + P.rF * down / np.linalg.norm(down)
     sketch.draw("dot", contact, r"$P_\mathrm{front}$", (1.6, -1.1))

@@ -136,13 +136,14 @@ def _legend(curves: tuple[Curve, ...], styles: list[dict[str, Any]]) -> dict[str
     sources: dict[str, Line2D] = {}
     labels: dict[str, Line2D] = {}
     for curve, style in zip(curves, styles, strict=True):
-        name, look = _NAMES.get(curve.source), style | {"markevery": None}
+        name = _NAMES.get(curve.source)
+        look: dict[str, Any] = {**style, "markevery": None}
         shared = len({c.source for c in curves if c.label == curve.label}) > 1
         if name is None:
             if curve.label:
                 labels.setdefault(curve.label, Line2D([], [], **look))
         elif shared and curve.label in shapes:
-            plain = look if curve.marker else look | {"marker": None}
+            plain: dict[str, Any] = look if curve.marker else {**look, "marker": None}
             sources.setdefault(name, Line2D([], [], **plain))
             marker = Line2D([], [], color=_INK, marker=shapes[curve.label], linestyle="none")
             labels.setdefault(curve.label, marker)

@@ -64,7 +64,8 @@ def draw_sketch(sketch: Sketch) -> Drawing:
             axes.plot(*points.T, "o", markersize=6, color=_INK, markeredgecolor="white")
             continue
         codes = [Path.MOVETO] + [Path.CURVE4 if curved else Path.LINETO] * (len(points) - 1)
-        path, style = Path(points, codes), {"edgecolor": _INK, "fill": False} | _STROKES[stroke]
+        path = Path(points, codes)
+        style: dict[str, Any] = {"edgecolor": _INK, "fill": False, **_STROKES[stroke]}
         if "arrowstyle" in style:
             axes.add_patch(FancyArrowPatch(path=path, mutation_scale=10, **style))
         else:
@@ -93,7 +94,9 @@ def draw_picture(picture: Picture) -> Drawing:
     figure = Figure(figsize=(WIDTH / dpi, HEIGHT / dpi), dpi=dpi)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(HEIGHT, 0), autoscale_on=False)
     axes.set_axis_off()
-    figure.figimage(picture.image[..., [1, 1, 1]], zorder=-1)  # green tells the paints apart best
+    # Green tells the paints apart best, but would leave a pure blue or red black.
+    grey = np.maximum(picture.image[..., 1], picture.image.max(axis=-1) // 2)
+    figure.figimage(np.dstack([grey] * 3), zorder=-1)
     for trail in picture.trails:
         axes.plot(*trail.T, color=COLOURS["nhcontact"], linewidth=1.2)
     places = _label_places(list(picture.labels.values()))

@@ -16,6 +16,7 @@ from .figures import draw_equation
 from .lesson import program, skate_sketch
 
 _BAR_DECADES = 6
+_CODE_WIDTH = 100
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -55,9 +56,14 @@ def _code(text: str) -> Markup:
 
 
 def _assignments(values: dict[str, str]) -> str:
-    return "# " + ", ".join(
-        f"{name} = {value}".replace(" ", "\N{NBSP}") for name, value in values.items()
-    )
+    """Lines of comment, each with as many whole values as fit."""
+    lines: list[str] = []
+    for name, value in values.items():
+        if lines and len(joined := f"{lines[-1]}, {name} = {value}") <= _CODE_WIDTH:
+            lines[-1] = joined
+        else:
+            lines.append(f"# {name} = {value}")
+    return "\n".join(lines)
 
 
 def _prose(text: str) -> str:

@@ -12,7 +12,7 @@ from ...references.rolling.turntable import ORBIT_RADIUS, Turntable
 from ..rolling.turntable import orbit, picture
 
 # The slip relaxes in k m v / ((1 + k) C): at 1 m/s, 2 ms and 0.1 ms. Sub-steps must resolve that.
-SUBSTEPS = {10: 8, 200: 48}
+SUBSTEPS = {10.0: 8, 200.0: 48}
 
 
 @case(
@@ -44,7 +44,7 @@ SUBSTEPS = {10: 8, 200: 48}
 def run(lab: Lab) -> None:
     curves: list[Curve] = []
     for stiffness, substeps in SUBSTEPS.items():
-        label = f"C = {stiffness} N"
+        label = f"C = {stiffness:g} N"
         with lab.world(substeps=lab.substeps or substeps) as world:
             with world.shown():
                 friction = nh.LinearSlip(stiffness)

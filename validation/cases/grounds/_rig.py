@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 import nhcontact as nh
 
-from ...bodies import GREY, Shape
+from ...bodies import GREY, Link, Shape
 from ...references.grounds.ball import RADIUS
 from ...world import BulletWorld, StockWorld, World
-from .._parts import replace_floor, scenery
+from .._parts import replace_floor
 
 SMOOTH, ACROSS_IMPACTS = 1e-8, 1e-5  # the tolerances
 ROUGH = 10.0  # the most friction that pybullet allows
@@ -21,6 +21,12 @@ STOCK_NOTE = "Stock pybullet has the same boxes, and its highest friction, which
 
 def slab(size: Sequence[float], at: ArrayLike, rpy: ArrayLike = (0, 0, 0)) -> Shape:
     return Shape("box", size, at, rpy, colour=GREY, solid=True)
+
+
+def lay_slabs(world: BulletWorld, slabs: Sequence[Shape]) -> int:
+    with world.shown():
+        ground = world.build(Link("ground", 0, 0, slabs), fixed=True)
+    return ground
 
 
 def launch(world: BulletWorld, position: ArrayLike, velocity: ArrayLike, spin: ArrayLike) -> int:
@@ -46,7 +52,7 @@ def roll(
     world: BulletWorld, slabs: Sequence[Shape], start: ArrayLike, speed: float, duration: float
 ) -> SimpleNamespace:
     """Set the ball rolling along x from the point (x, z), on slabs that grip without limit."""
-    ground = scenery(world, *slabs)
+    ground = lay_slabs(world, slabs)
     ball = launch(world, np.insert(start, 1, 0), (speed, 0, 0), (0, speed / RADIUS, 0))
     if isinstance(world, World):
         with world.shown():

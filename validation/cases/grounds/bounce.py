@@ -13,8 +13,7 @@ from ...references.grounds.ball import RADIUS
 from ...references.grounds.bounce import DROP, SPEED, SPIN, Floor
 from ...world import StockWorld, World
 from .._constraints import CAN_LEAVE, COULOMB
-from .._parts import scenery
-from ._rig import ACROSS_IMPACTS, follow, launch, slab
+from ._rig import ACROSS_IMPACTS, follow, launch, lay_slabs, slab
 
 FLOORS = {"Rough": Floor(1.0, 0.7, 0.5), "Slippery": Floor(0.04, 0.7, 0.5)}
 THROW = (0, 0, RADIUS + DROP), (SPEED, 0, 0), (0, SPIN, 0)
@@ -75,7 +74,7 @@ def run(lab: Lab) -> None:
 
 
 def _throw(world: World, floor: Floor) -> int:
-    scenery(world, slab((2.4, 0.6, 0.04), (0.6, 0, -0.02)))
+    lay_slabs(world, [slab((2.4, 0.6, 0.04), (0.6, 0, -0.02))])
     ball = launch(world, *THROW)
     with world.shown():
         law = nh.Coulomb(

@@ -11,7 +11,7 @@ from ...lab import Lab
 from ...plots import compared_paths, reference, simulated
 from ...references.headline.disc import DiscMotion, centre_at_rest, circling, circling_exists
 from ...sketches import Animation, View
-from .._constraints import ROLLS
+from .._constraints import DISC_ROLLS
 from .._disc import MASS, add_disc, exact_run, stock_note, stock_run
 from .._sketches import disc_outline, disc_sketch
 
@@ -27,7 +27,7 @@ FAST = circling(COIN, np.radians(45), 0.5)
     topic="Headline",
     question="A leaning disc rolls round a circle for ever if its rates fit its lean. Does it hold "
     "that circle, from a slow wheel to a fast coin and a wobbling Euler's disc?",
-    constraints=ROLLS,
+    constraints=DISC_ROLLS,
     equations=[
         r"W^2 = \dfrac{4 g \tan a}{6c - 5R \sin a}, \qquad S = \dfrac{c\,W}{R}",
         r"F_\mathrm{inward} = m W^2 (c - R \sin a), \qquad F_\mathrm{up} = m g",
@@ -38,7 +38,10 @@ FAST = circling(COIN, np.radians(45), 0.5)
     "R = 0.3 m, a = 20° and c = 1.5 m. The coin has R = 25 mm. Steady runs last 5 s.",
 )
 def run(lab: Lab) -> None:
-    caption = "The disc leans into its circle by the angle a. G is its centre and P the contact."
+    caption = (
+        "The disc leans into its circle by the angle a. G is its centre, and the contact P runs "
+        "along the circle at the speed v = R S."
+    )
     lab.sketch(disc_sketch(caption))
     _picture(lab)
     _check_circle(lab, "Wheel", WIDE, 1e-8)

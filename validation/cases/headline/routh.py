@@ -12,7 +12,7 @@ from ...plots import compared, reference, simulated, stable
 from ...references.headline import disc
 from ...references.headline.disc import DiscMotion
 from ...sketches import Animation, View
-from .._constraints import ROLLS
+from .._constraints import DISC_ROLLS
 from .._disc import add_disc, exact_run, stock_note, stock_run
 from .._sketches import disc_outline, disc_sketch
 
@@ -42,7 +42,7 @@ MOTIONS = {
     topic="Headline",
     question="A disc that rolls or spins fast enough wobbles when nudged, and a slower one falls. "
     "Does the simulated disc change over where Routh says, and wobble or fall at his rate?",
-    constraints=ROLLS,
+    constraints=DISC_ROLLS,
     equations=[
         r"\ddot\xi + X\,\xi = \mathrm{const}",
         r"X = \dfrac{12}{5} S^2 - \dfrac{14}{5} S\,W \sin a + W^2 - \dfrac{4 g \cos a}{5R}",
@@ -71,6 +71,8 @@ def run(lab: Lab) -> None:
     _plot_rates(lab)
     _check_push(lab, 1.5)
     _check_push(lab, 0.9)
+    _animate(lab, 1.5)
+    _animate(lab, 0.8)
     lab.note(stock_note(STOCK_SLIMNESS))
 
 
@@ -151,13 +153,6 @@ def _check_push(lab: Lab, speed: float) -> None:
     label = f"Pushed at {speed} m/s"
     lab.check(f"{label}: lean", ours.lean, lean, 1e-6, relative=True, stock=theirs.lean)
     side = "above" if motion.routh > 0 else "below"
-    outcome = "only wobbles" if motion.routh > 0 else "falls, until its own turn catches it"
-    caption = (
-        f"At {speed} m/s, {side} Routh's threshold of {disc.critical_speed(RADIUS):.2f} m/s, a "
-        f"pushed disc {outcome}. The line is the path of its centre."
-    )
-    poses = disc_outline(RADIUS), t, ours.poses, theirs.poses
-    lab.animate(Animation(caption, *poses, View(70, 15), width=1.6, grid=0.25, follows=True))
     lab.plot(
         f"{label}, {side} the threshold",
         "time (s)",
@@ -167,6 +162,25 @@ def _check_push(lab: Lab, speed: float) -> None:
         "nonlinear equations."
         + ("" if motion.routh > 0 else " The disc falls until its own turn catches it."),
     )
+
+
+def _animate(lab: Lab, speed: float) -> None:
+    """The push is harder than in the checks, whose wobble of one degree would not be seen."""
+    motion = replace(_rolling(speed), lean_rate=0.6)
+    ours = exact_run(lab, motion, 4, every=4)
+    theirs = stock_run(lab, motion, STOCK_SLIMNESS, 4, every=4)
+    side, outcome = (
+        ("above", "only wobbles")
+        if motion.routh > 0
+        else ("below", "falls, until its own turn catches it")
+    )
+    caption = (
+        f"At {speed} m/s, {side} Routh's threshold of {disc.critical_speed(RADIUS):.2f} m/s, a "
+        f"disc that is pushed to a lean rate of {motion.lean_rate} rad/s {outcome}. The line is "
+        "the path of its centre."
+    )
+    poses = disc_outline(RADIUS), ours.time, ours.poses, theirs.poses
+    lab.animate(Animation(caption, *poses, View(70, 15), width=1.6, grid=0.25, follows=True))
 
 
 def _picture(lab: Lab) -> None:

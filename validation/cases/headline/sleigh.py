@@ -198,12 +198,12 @@ def _plot_phase_portrait(lab: Lab) -> None:
     angle = np.linspace(0, np.pi, 100)
     for speed, side in itertools.product((1.0, 1.5, 2.0), (1, -1)):
         exact = Sleigh(-0.99 * speed, side * 0.42 * speed)
-        run, label = _exact_run(lab, exact), f"E = {exact.energy:.2f} J"
+        run = _exact_run(lab, exact)
         widest = side * np.sqrt(2 * exact.energy / exact.skate_inertia)
         curves += [
-            reference(exact.final_speed * np.cos(angle), widest * np.sin(angle), label),
-            simulated(run.speed, run.yaw_rate, label),
-            simulated(run.speed[-1], run.yaw_rate[-1], label, marker="o"),
+            reference(exact.final_speed * np.cos(angle), widest * np.sin(angle)),
+            simulated(run.speed, run.yaw_rate),
+            simulated(run.speed[-1], run.yaw_rate[-1], marker="o"),
         ]
     lab.plot(
         "Phase portrait",

@@ -36,8 +36,9 @@ ORIENTATION = exact.ATTITUDE.as_quat()
         r"m\,\mathbf{r} \times (\dot{\mathbf{v}} + \boldsymbol{\omega} \times \mathbf{v}"
         r" + g\,\mathbf{n})",
     ],
-    symbols="In body axes, n is the vertical, and r and c lead from the mass centre to the contact "
-    "and to the ellipsoid's centre. The data are Kane and Levinson's (1982): semi-axes "
+    symbols="In body axes, n is the vertical, v the mass centre's velocity and J the inertia "
+    "tensor. r and c lead from the mass centre to the contact and to the ellipsoid's centre. "
+    "The data are Kane and Levinson's (1982): semi-axes "
     "S = diag(0.2, 0.03, 0.02) m, m = 1 kg, c = 0.01 m upward, moments (2, 16, 17) kg cm² and "
     "Jxy = -0.2 kg cm². It starts tilted 0.5° about x and y, at -5 rad/s.",
 )
@@ -87,10 +88,12 @@ def run(lab: Lab) -> None:
     lab.table("Body rates (rad/s)", ["Time", "Source", "About x", "About y", "About z"], rows)
     curves = compared(t, spin, ours.spin[:, 2], theirs.spin[:, 2])
     lab.plot("Spin about the vertical", "time (s)", "spin (rad/s)", *curves)
-    roll, our_roll = (np.degrees(np.arcsin(n[:, 1])) for n in (normal, ours.normal))
-    caption = "The spin's energy passes into rocking, and from there into the opposite spin."
-    curves = compared(t, roll, our_roll)
-    lab.plot("Rocking about the keel", "time (s)", "roll (deg)", *curves, caption=caption)
+    tilt, our_tilt = (np.degrees(np.arcsin(n[:, :2])) for n in (normal, ours.normal))
+    caption = "The spin's energy passes into pitching, and from there into the opposite spin."
+    curves = compared(t, tilt[:, 0], our_tilt[:, 0])
+    lab.plot("Pitching of the keel", "time (s)", "pitch (degrees)", *curves, caption=caption)
+    curves = compared(t, tilt[:, 1], our_tilt[:, 1])
+    lab.plot("Rocking about the keel", "time (s)", "roll (degrees)", *curves)
     lab.note(
         "Stock pybullet has no ellipsoid, so it gets a hull of 512 flat faces. "
         "It settles on one and grinds to a stop, here with friction 0.3. More friction or a finer "

@@ -205,9 +205,9 @@ def _check_pushes(lab: Lab) -> None:
     t, final_speed = ours.time, bicycle.speed_after_push(SPEED, PUSH)
     caption = (
         "After a hard push at 4.6 m/s, the bicycle steers into each fall and the weave dies away. "
-        "Stock pybullet, on very thin wheels, does well here too."
+        "In stock pybullet it stays up too, but goes on weaving. The line is the rear track."
     )
-    poses = BICYCLE, t[t <= 5], ours.poses[t <= 5], theirs.poses[t <= 5]
+    poses = BICYCLE, t[t <= 8], ours.poses[t <= 8], theirs.poses[t <= 8]
     lab.animate(
         Animation(caption, *poses, View(-65, 15), 2.8, grid=0.5, traced=(0, 0, -P.rR), follows=True)
     )
@@ -247,7 +247,7 @@ def _check_pushes(lab: Lab) -> None:
         "A hard push at 4.6 m/s: speed",
         "time (s)",
         "speed v (m/s)",
-        guide([0, t[-1]], final_speed, "final speed, from energy"),
+        reference([0, t[-1]], final_speed, "final speed, from energy"),
         simulated(t, ours.speed),
         stock(t, theirs.speed),
         caption="Nothing is dissipated, so the energy of the push ends up as forward speed.",
