@@ -28,6 +28,7 @@ class DriveToGoal(gym.Env):
         bounds = np.array([20, 20, 2, 2], np.float32)
         self.observation_space = gym.spaces.Box(-bounds, bounds)
 
+        nh.install()  # A second call does no harm.
         # Each environment has its own client, so that several can run in one process.
         self.bullet = bullet = BulletClient(p.GUI if render_mode == "human" else p.DIRECT)
         bullet.setGravity(0, 0, -9.81)
@@ -36,8 +37,6 @@ class DriveToGoal(gym.Env):
         self.robot = bullet.loadURDF(nh.urdf_path("diff_drive"), (0, 0, 0.1), flags=flags)
         flag = bullet.createVisualShape(p.GEOM_SPHERE, radius=0.06, rgbaColor=(1, 0.3, 0.2, 1))
         self.marker = bullet.createMultiBody(baseVisualShapeIndex=flag)
-        self.scene = nh.Scene(bullet)
-        self.scene.add_wheels(self.robot)
         self.start = bullet.saveState()
 
     def reset(self, *, seed: int | None = None, options: Any = None) -> tuple[np.ndarray, dict]:
@@ -54,7 +53,8 @@ class DriveToGoal(gym.Env):
         self.bullet.setJointMotorControlArray(
             self.robot, [0, 1], p.VELOCITY_CONTROL, targetVelocities=rates, forces=[0.6, 0.6]
         )
-        self.scene.step(STEPS)
+        for _ in range(STEPS):
+            self.bullet.stepSimulation()
         if self.render_mode == "human":
             time.sleep(STEPS / 240)
         observation = self._observe()
@@ -71,7 +71,6 @@ class DriveToGoal(gym.Env):
         """pybullet's window draws itself."""
 
     def close(self) -> None:
-        self.scene.close()
         if self.bullet.isConnected():
             self.bullet.disconnect()
 

@@ -22,6 +22,7 @@ def load(name):
 @pytest.fixture(autouse=True)
 def tidy():
     yield
+    nh.uninstall()
     gym.registry.pop("DriveToGoal-v0", None)
     if p.isConnected(0):
         p.disconnect(0)

@@ -4,6 +4,9 @@ y and u have an entry for each entry of v. The bodies of one mechanism share a h
 the ground's axes, turned about its normal with their leader. Velocities are in that frame, so they
 are constant in a steady turn. A state is (y, u, z), where z are the internal states, which need no
 chart. Leading axes of y and u are batches.
+
+Bodies that are pinned to the world may circle the pin. Then x and y count from it, in axes that
+turn with the yaw. Bodies on a level slider may run along it.
 """
 
 from __future__ import annotations
