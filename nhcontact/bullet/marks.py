@@ -56,6 +56,8 @@ class RecordMarks:
         self._record.bodies[body].marks[self._key] = driven
 
     def has(self, body: int) -> bool:
+        if not self._record.has_marks:  # A scene learns of that only when it is next used.
+            return UserDataMarks(self._record.client, self._key).has(body)
         return body in self._record.bodies and self._key in self._record.bodies[body].marks
 
     def remove(self, body: int) -> None:
@@ -73,3 +75,4 @@ def move_to_user_data(record: Record) -> None:
     for body, entry in record.bodies.items():
         for key, driven in entry.marks.items():
             UserDataMarks(record.client, key).put(body, driven)
+    record.has_marks = False

@@ -71,6 +71,16 @@ def test_the_programs_own_scene_is_the_clients(installed):
     assert nh.scene_of() is None and position(body)[2] > 0.099
 
 
+def test_a_scene_that_outlives_the_record_is_not_the_next_connections(installed):
+    scene = nh.Scene()
+    scene.add_wheels(rover())
+    nh.uninstall()
+    assert nh.scene_of() is scene
+    p.disconnect()
+    p.connect(p.DIRECT)
+    assert nh.scene_of() is None
+
+
 def test_a_body_that_reuses_an_id_starts_with_brakes(installed):
     drive(first := rover())
     step(24)

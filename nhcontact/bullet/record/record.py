@@ -60,6 +60,7 @@ class Record:
         self.idle_at = -1  # the revision at which no scene had anything to do
         self.settings = 0  # counts the calls that may have changed gravity or the engine
         self.loads = 0  # counts the bodies that were made
+        self.has_marks = True  # until they move to user data, as the record ends
         self.start_world()
 
     def start_world(self) -> None:
