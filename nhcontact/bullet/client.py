@@ -103,6 +103,11 @@ class Client:
         self._stamp = stamp
         return self._settings
 
+    def known_settings(self) -> Settings | None:
+        """None if `settings` would have to ask pybullet."""
+        record = self.record
+        return self._settings if record and record.settings == self._stamp else None
+
     def gravity(self) -> list[float]:
         parameters = self.require_connection()
         return [parameters[f"gravityAcceleration{axis}"] for axis in "XYZ"]

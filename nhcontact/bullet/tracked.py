@@ -195,8 +195,10 @@ class TrackedBody:
     def writer(self, q: np.ndarray, v: np.ndarray) -> Callable[[], None]:
         """Make the function that gives pybullet the state which these arrays then hold."""
         body, client, joints, floats = self.id, self._client_id, self._joints, self.floats
-        places, rates = q[7 * floats :, None], v[6 * floats :, None]
-        position, orientation, velocity, spin = q[:3], q[3:7], v[:3], v[3:6]
+        places, rates = q[7 * floats :], v[6 * floats :]
+        # Between two steps numpy's code leaves the processor's cache, so memoryviews are quicker.
+        position, orientation, velocity, spin = q[:3].data, q[3:7].data, v[:3].data, v[3:6].data
+        by_joint, rates_by_joint = places[:, None].data, rates[:, None].data
         is_plain = not (self._geared or self._spherical)
 
         def write() -> None:
@@ -204,10 +206,12 @@ class TrackedBody:
             if record := self.client.record:
                 record.last_writer = None
             if joints and is_plain:
-                p.resetJointStatesMultiDof(body, joints, places.tolist(), rates.tolist(), client)
+                p.resetJointStatesMultiDof(
+                    body, joints, by_joint.tolist(), rates_by_joint.tolist(), client
+                )
             elif joints:
-                positions = self._by_joint((places[:, 0] / self._place_scales).tolist(), 0)
-                velocities = self._by_joint((rates[:, 0] / self._rate_scales).tolist(), 1)
+                positions = self._by_joint((places / self._place_scales).tolist(), 0)
+                velocities = self._by_joint((rates / self._rate_scales).tolist(), 1)
                 p.resetJointStatesMultiDof(body, joints, positions, velocities, client)
             if floats:
                 p.resetBasePositionAndOrientation(

@@ -52,6 +52,7 @@ class Orders:
         self._gap = "the world has a soft body" if self._record.soft else ""
         if not (self._gap or all(each.is_complete() for each in fitters)):
             self._gap = "a joint has a limit or a gear that the record cannot read"
+        self.needs_bullet |= bool(self._gap)
         self._gears = [number for fitter in fitters for number in fitter.gears()]
         self._gears += [tie.number for tie in self._space.snapshot.ties if tie.gear]
         self.reporter.review(self._gears)

@@ -51,7 +51,7 @@ class Surroundings:
         self._anchors: dict[int, Anchor] = {}
         self._still: dict[LinkId, Patch] = {}  # that were read since anything last changed
         self._is_restless = self._has_movables = True
-        self._pieces, self._noted = space.arrays["touches"]["piece"], b""
+        self._pieces, self._noted = space.arrays["touches"]["piece"].data, b""
         self.patches: tuple[Patch, ...] = ()
         self.has_new_floors = self.has_new_partners = False
 
@@ -85,12 +85,16 @@ class Surroundings:
 
     def _find_near(self, settings: Settings, time: float, anew: bool) -> tuple[Links, Links]:
         """The grounds about the robots, if any can move, and those about or below them."""
-        found = self._vicinity.below(settings, time)
+        is_still = not (self._has_movables or self._is_restless or self._named)
+        has_left = is_still and not self._vicinity.holds_robots()
+        found = self._vicinity.below(settings, time, is_still and not anew)
         if anew or found != self._found:
             anchored, own = self._scenery.anchored, {body.id for body in self._robots}
             grounds = [x for x in found if x[0] in self._named or anchored(x[0])]
             self._found, self._below = found, frozenset(x for x in grounds if {x[0]} != own)
             self._has_movables = any(link not in anchored(body) for body, link in self._below)
+        elif has_left:
+            self._vicinity.widen(settings)
         return (
             self._vicinity.about() & self._below if self._has_movables else frozenset(),
             self._below,

@@ -26,6 +26,7 @@ class _Zone(NamedTuple):
     speed: float  # that the boxes allow for
     about: Box
     below: Box  # holds `about`
+    links: Links | None = None  # of a wide zone, which lasts only while it has just these
 
 
 class Vicinity:
@@ -37,33 +38,48 @@ class Vicinity:
         q, slices = space.q.data, space.tree.q_slices
         self._places = {x.id: q[slices[x.id]][:3] for x in robots if x.floats}  # live views
         self._zones: dict[int, _Zone] = {}
+        self._found: dict[int, Links] = {}  # below each robot
         self._measured, self._settings = -math.inf, object()
         self.radii: dict[int, float] = {}
 
     def holds_robots(self) -> bool:
         """Whether our own steps have kept them all within their zones."""
-        if not len(self._zones) == len(self._places) == len(self._robots):
-            return False
         for body, zone in self._zones.items():
-            if not math.dist(self._places[body].tolist(), zone.center) < zone.way:
+            place = self._places.get(body)
+            if place is None or not math.dist(place.tolist(), zone.center) < zone.way:
                 return False
-        return True
+        return len(self._zones) == len(self._robots)
 
-    def below(self, settings: Settings, time: float) -> Links:
+    def below(self, settings: Settings, time: float, keeps_wide: bool) -> Links:
         """Also draw the zones anew, where the robots have left them."""
         if not 0.0 <= time - self._measured < REMEASURE or settings is not self._settings:
             self._measure()
             self._measured, self._settings, self._zones = time, settings, {}
-        found: Links = frozenset()
-        for body in self._robots:
-            at, _, velocity, _ = body.read_anchor()
-            zone, speed = self._zones.get(body.id), math.hypot(*velocity)
-            if not (zone and speed < zone.speed and math.dist(at, zone.center) < zone.way):
-                if not math.isfinite(speed + sum(at)):
-                    continue  # The step will refuse it.
-                zone = self._zones[body.id] = _zone(at, speed, self.radii[body.id], settings)
-            found |= self._scenery.near(*zone.below)
-        return found
+        if not keeps_wide:
+            self._zones = {body: x for body, x in self._zones.items() if x.links is None}
+        self._found = {body.id: self._links_below(body, settings) for body in self._robots}
+        return frozenset().union(*self._found.values())
+
+    def _links_below(self, body: TrackedBody, settings: Settings) -> Links:
+        at, _, velocity, _ = body.read_anchor()
+        zone, speed = self._zones.get(body.id), math.hypot(*velocity)
+        if zone and speed < zone.speed and math.dist(at, zone.center) < zone.way:
+            found = self._scenery.near(*zone.below)
+            if zone.links in (None, found):
+                return found
+        if not math.isfinite(speed + sum(at)):
+            return frozenset()  # The step will refuse it.
+        zone = self._zones[body.id] = _zone(at, speed, self.radii[body.id], settings)
+        return self._scenery.near(*zone.below)
+
+    def widen(self, settings: Settings) -> None:
+        """Follows `below`. Let each robot go for REMEASURE, if that brings no more links near."""
+        for body, zone in self._zones.items():
+            way = REMEASURE * zone.speed
+            if zone.links is None and way > zone.way:
+                wide = _zone(zone.center, zone.speed, self.radii[body], settings, way)
+                if self._scenery.near(*wide.below) == self._found[body]:
+                    self._zones[body] = wide._replace(links=self._found[body])
 
     def about(self) -> Links:
         """Follows `below`."""
@@ -72,23 +88,25 @@ class Vicinity:
     def _measure(self) -> None:
         """Each robot's radius about its base, as its joints stood at the last evaluation."""
         frames, colliders = self._space.tree.frames, self._space.arrays["colliders"]
-        colliders = colliders[colliders["shape"]["on_terrain"]]
         shapes, origins = colliders["shape"], frames["origin"]
         own = shapes["frame"]
         apart = np.linalg.norm(origins[own] - origins[frames["root"][own]], axis=1)
         size = shapes["core_radii"].max(1) + shapes["padding"] + colliders["half_width"]
-        radii = (apart + np.linalg.norm(shapes["center"], axis=1) + size).tolist()
+        radii = (apart + np.linalg.norm(shapes["center"], axis=1) + size)[shapes["on_terrain"]]
         self.radii = dict.fromkeys(self._owners, 0.01)
-        for body, radius in zip(self._owners, radii, strict=True):
+        for body, radius in zip(self._owners, radii.tolist(), strict=True):
             self.radii[body] = max(self.radii[body], radius)
 
 
-def _zone(at: Sequence[float], speed: float, radius: float, settings: Settings) -> _Zone:
+def _zone(
+    at: Sequence[float], speed: float, radius: float, settings: Settings, more: float = 0.0
+) -> _Zone:
+    """With `more` of a way. Its boxes get twice that, as the robot's speed and size may grow."""
     weight, step = math.hypot(*settings.gravity), settings.time_step
     speed = 1.5 * speed + 1.0 + weight * step
-    reach = (1.0 + 2.0 * MARGIN) * radius + 2.0 * step * speed
+    reach = (1.0 + 2.0 * MARGIN) * radius + 2.0 * step * speed + 2.0 * more
     fall = [DEPTH * g / weight for g in settings.gravity] if weight else [0.0, 0.0, -DEPTH]
     low, high = [x - reach for x in at], [x + reach for x in at]
     lower = [x + min(down, 0.0) for x, down in zip(low, fall, strict=True)]
     higher = [x + max(down, 0.0) for x, down in zip(high, fall, strict=True)]
-    return _Zone(at, MARGIN * radius, speed, (low, high), (lower, higher))
+    return _Zone(at, MARGIN * radius + more, speed, (low, high), (lower, higher))

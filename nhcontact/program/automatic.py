@@ -57,6 +57,7 @@ class Automatic:
         self.untaken = Untaken(client)
         self._has_given_back = False
         self._pause = 0  # steps for which a review can wait
+        self._reviewed: object = None  # the scene's bindings, at the last review
 
     def close(self) -> None:
         wrapping.set_busy(self, False)
@@ -98,9 +99,15 @@ class Automatic:
 
     def can_wait(self, scene: Scene) -> bool:
         """Whether the coming step needs no review."""
-        record, self._pause = self._client.record, self._pause - 1
-        if not (record and self._pause > 0 and scene._stepper.is_open) or record.moved:
+        record, roster = self._client.record, scene._roster
+        if not (record and self._pause and scene._stepper.is_open) or record.moved:
             return False
+        self._pause -= 1
+        if not self._pause:
+            is_same = roster.bindings is self._reviewed and not self._has_given_back
+            if not is_same or any(binding.is_misfit for binding in roster.bindings):
+                return False
+            self._pause = STEPS_BETWEEN_REVIEWS
         if record.revision != self._revision:
             edits = record.edits_since(self._revision)
             if self._has_given_back or not (edits and all(x.kind in TUNINGS for x in edits)):
@@ -132,6 +139,7 @@ class Automatic:
         is_settled = all(x.contacts or x.starts_due for x in self.candidates.values())
         self._has_given_back = any(x.starts_due for x in self.candidates.values())
         self._pause = STEPS_BETWEEN_REVIEWS if is_settled else 0
+        self._reviewed = scene._roster.bindings
 
     def _count_fresh_starts(self) -> None:
         """A robot that was given back gets one when the program places it or changes it."""
