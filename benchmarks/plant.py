@@ -15,7 +15,7 @@ import pybullet as p
 import pybullet_data
 
 import nhcontact as nh
-from nhcontact.analysis.control.crew import count_cores
+from nhcontact.analysis.control.threads import count_cores
 from nhcontact.model.arrays import Array
 
 from .report import Row

@@ -22,10 +22,10 @@ class Error(Exception):
         This Ball is in no scene: ...
     """
 
-    _bodies: tuple[int, ...] = ()  # whose step failed, if it was a step
+    _bodies: tuple[int, ...] = ()  # the bodies whose step failed, if it was a step
 
     def __str__(self) -> str:
-        # Messages quote names and paths, which must not command the terminal.
+        # Messages quote names and paths, which must not send escape codes to the terminal.
         return printable_lines(super().__str__())
 
 
@@ -97,7 +97,7 @@ class NhcontactWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Blame the nearest line that is the user's, however deep in nhcontact this is."""
+    """Warn at the nearest line that is the user's, however deep in nhcontact this is."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "nhcontact":
         frame, level = frame.f_back, level + 1
@@ -105,7 +105,7 @@ def warn(message: str) -> None:
 
 
 def is_our_failure(error: Exception) -> bool:
-    """Whether it was raised by us or by what we call, and is no warning that was made an error.
+    """Whether an error came from our code or libraries, and is not a warning turned into an error.
 
     A program's signal handlers run within our code too. Their errors have to reach the program.
     """

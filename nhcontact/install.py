@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from .bullet.calls import connecting, wrapping
 from .bullet.client import Client
-from .bullet.logbook import Logbook
+from .bullet.diagnostics import Diagnostics
 from .bullet.watched import LOCK, WATCHED, Watched
 from .contacts.friction import PYBULLET, Friction, as_law, is_pybullets
 from .coupling.stepper import newest_stepper
@@ -15,17 +15,17 @@ from .errors import Error, InputError, warn
 from .program import children
 from .program.at_exit import AtExit
 from .program.options import Options
-from .program.reporting import Account, write_report
+from .program.reporting import ClientHistory, write_report
 from .program.session import Session, estimate_notice
-from .scene import Scene, face_of
+from .scene import Scene, public_scene
 from .text import quoted
 
 
 class _State:
     options: Options | None = None  # while installed
-    accounts: dict[int, Account] | None = None  # of the last installation, by client
-    told = Options()  # by the process that started this one
-    doubt = ""  # that it has told of
+    histories: dict[int, ClientHistory] | None = None  # of the last installation, by client
+    inherited = Options()  # from the process that started this one
+    notice = ""  # the notice given about a missing record
 
 
 class Installation:
@@ -103,27 +103,27 @@ def install(
             "it to scene.add_wheels instead."
         )
     # What `nhcontact run` was asked for stays, although the program calls this itself.
-    told = _State.told
-    law = told.friction if is_pybullets(friction) else as_law(friction)
-    return _install(Options(bool(wheels), bool(strict) or told.strict, told.report, law))
+    inherited = _State.inherited
+    law = inherited.friction if is_pybullets(friction) else as_law(friction)
+    return _install(Options(bool(wheels), bool(strict) or inherited.strict, inherited.report, law))
 
 
-def install_as_told(text: str) -> None:
+def install_inherited(text: str) -> None:
     """In a process that `nhcontact run` or an installed program has started."""
-    _State.told = Options.from_text(text)
-    _install(_State.told)
+    _State.inherited = Options.from_text(text)
+    _install(_State.inherited)
 
 
 def _install(options: Options) -> Installation:
     with LOCK:
-        before, _State.options, doubt = _State.options, options, ""
+        before, _State.options, reason = _State.options, options, ""
         if not wrapping.is_wrapped():
-            _State.accounts, _State.doubt = {}, ""
-            doubt = connecting.start(_make_session)
-        if doubt:
-            _State.doubt = (estimate_notice if connecting.sees_every_step() else _unseen)(doubt)
+            _State.histories, _State.notice = {}, ""
+            reason = connecting.start(_make_session)
+        if reason:
+            _State.notice = (estimate_notice if connecting.sees_every_step() else _unseen)(reason)
             try:
-                Logbook(options.strict).refuse_if_strict(_State.doubt)
+                Diagnostics(options.strict).refuse_if_strict(_State.notice)
             except Error:
                 uninstall()
                 raise
@@ -132,15 +132,15 @@ def _install(options: Options) -> Installation:
         children.include_children(os.environ, options)
         if options.report:
             _report_at_exit()
-    if doubt:
-        warn(_State.doubt)
+    if reason:
+        warn(_State.notice)
     return Installation(before)
 
 
 def _make_session(watched: Watched) -> Session:
-    assert _State.accounts is not None
+    assert _State.histories is not None
     return Session(
-        watched, _options_of_clients(), _State.accounts.setdefault(watched.id, Account())
+        watched, _options_of_clients(), _State.histories.setdefault(watched.id, ClientHistory())
     )
 
 
@@ -150,9 +150,9 @@ def _options_of_clients() -> Options:
     return _State.options._replace(wheels=_State.options.wheels and connecting.sees_every_step())
 
 
-def _unseen(doubt: str) -> str:
+def _unseen(reason: str) -> str:
     return (
-        f"Robots keep pybullet's own contacts, because {doubt}. Call nh.install() before that "
+        f"Robots keep pybullet's own contacts, because {reason}. Call nh.install() before that "
         "import, or start the program with `nhcontact run`."
     )
 
@@ -203,7 +203,7 @@ def scene_of(client: Any = None) -> Scene | None:
         if wrapping.is_wrapped() and (watched := connecting.watch_late(found.id)):
             return cast(Session, watched.host).scene()
         stepper = newest_stepper(found.id)
-        return face_of(stepper) if stepper else None
+        return public_scene(stepper) if stepper else None
 
 
 def report(client: Any = None) -> str:
@@ -233,17 +233,17 @@ def report(client: Any = None) -> str:
         True
     """
     with LOCK:
-        if (accounts := _State.accounts) is None:
+        if (histories := _State.histories) is None:
             raise Error("There is nothing to report. Call nh.install() before connecting.")
         if client is not None:
             number = Client(client, checked=False).id
-            if number not in accounts:
-                known = ", ".join(map(str, accounts)) or "none"
+            if number not in histories:
+                known = ", ".join(map(str, histories)) or "none"
                 raise InputError(f"Client {number} was never connected. The clients are: {known}.")
-            accounts = {number: accounts[number]}
-        for watched in (x for x in WATCHED.values() if x.id in accounts and x.is_connected()):
-            cast(Session, watched.host).complete_account()
-        return "\n\n".join(filter(None, [_State.doubt, write_report(accounts)]))
+            histories = {number: histories[number]}
+        for watched in (x for x in WATCHED.values() if x.id in histories and x.is_connected()):
+            cast(Session, watched.host).complete_history()
+        return "\n\n".join(filter(None, [_State.notice, write_report(histories)]))
 
 
 @cache
@@ -254,14 +254,14 @@ def _report_at_exit() -> AtExit:
 
 
 def _count_afresh() -> None:
-    for account in (_State.accounts or {}).values():
-        account.logbook.clear()
+    for history in (_State.histories or {}).values():
+        history.diagnostics.clear()
 
 
 def _last_report() -> str:
     """A worker that has taken no step has nothing to add."""
-    books = [account.logbook for account in (_State.accounts or {}).values()]
+    logs = [history.diagnostics for history in (_State.histories or {}).values()]
     if not multiprocessing.parent_process():
         return report()
-    has_stepped = any(book.steps or book.stock_steps for book in books)
+    has_stepped = any(log.steps or log.stock_steps for log in logs)
     return f"In process {os.getpid()}: {report()}" if has_stepped else ""

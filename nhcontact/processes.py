@@ -25,12 +25,12 @@ from loky.backend.context import LokyContext
 from .bullet.connections import Caller, own_connections
 from .errors import Error
 
-# The workers fill the cores, and BLAS threads would fight for them.
+# The workers fill the cores, and BLAS threads would compete for them.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Read only as a worker starts. With a limit, loky would replace a worker that has grown.
 _AT_START = {"PYTHONSAFEPATH": "1", "PYTHONUNBUFFERED": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
-_HEEDS_SAFE_PATH = sys.version_info >= (3, 11) and not sys.flags.ignore_environment
-_PATIENCE = 5.0  # seconds for a worker to end by itself
+_HAS_SAFE_PATH = sys.version_info >= (3, 11) and not sys.flags.ignore_environment
+_TIMEOUT = 5.0  # seconds for a worker to end by itself
 _launch = threading.Lock()
 
 
@@ -76,7 +76,7 @@ class Pool(ThreadPoolExecutor):
             self._workers.popitem()[1].close()
 
     def _call(self, call: tuple) -> Any:
-        # As bytes, since loky takes what it cannot unpickle for a crash.
+        # Sent as bytes, since loky treats a failure to unpickle as a crash.
         request, thread = cloudpickle.dumps(call), threading.get_ident()
         try:
             with _launch:
@@ -113,14 +113,14 @@ class _Worker:
 
     def __init__(self, quiet: bool) -> None:
         self._context, self._closing = _Context(), threading.Lock()
-        lifeline, self._lifeline = multiprocessing.Pipe(duplex=False)
+        caller_pipe, self._caller_pipe = multiprocessing.Pipe(duplex=False)
         variables = {name: os.environ.get(name) for name in _AT_START}
-        settings = (lifeline, list(sys.path), os.getcwd(), variables, quiet)
+        settings = (caller_pipe, list(sys.path), os.getcwd(), variables, quiet)
         with _launching():
             self.executor = loky.ProcessPoolExecutor(
                 1,
                 context=self._context,
-                initializer=_settle,
+                initializer=_initialise,
                 initargs=settings,
                 env=_ONE_THREAD | dict(os.environ) | _AT_START,
             )
@@ -130,13 +130,13 @@ class _Worker:
         """End the process and return its exit code."""
         process = self._context.process
         with self._closing:
-            deadline = threading.Timer(_PATIENCE, process.terminate)  # A thread may keep it alive.
+            deadline = threading.Timer(_TIMEOUT, process.terminate)  # A thread may keep it alive.
             deadline.start()
             try:
                 self.executor.shutdown(kill_workers=kill)
             finally:
                 deadline.cancel()
-                self._lifeline.close()
+                self._caller_pipe.close()
         return process.exitcode
 
 
@@ -145,19 +145,20 @@ def _launching() -> Iterator[None]:
     """Set for a moment what a worker and the resource trackers inherit, as loky has no option."""
     with ExitStack() as stack:
         # They start as `python -m` or `python -c`, which would import from the current folder.
-        if _HEEDS_SAFE_PATH:
+        if _HAS_SAFE_PATH:
             stack.callback(_set_variables, {"PYTHONSAFEPATH": os.environ.get("PYTHONSAFEPATH")})
             _set_variables({"PYTHONSAFEPATH": "1"})
         else:
             stack.callback(os.chdir, os.getcwd())
             os.chdir(sysconfig.get_path("stdlib"))
-        # A daemon, such as a Dask worker, may have no children, lest they outlive it. Ours do not.
+        # A daemon, such as a Dask worker, may have no children, in case they outlive it. Ours do
+        # not.
         if (caller := multiprocessing.current_process()).daemon:
             stack.callback(setattr, caller, "daemon", True)
             caller.daemon = False
         # Ctrl-C during a worker's imports would print a traceback.
         if hasattr(signal, "pthread_sigmask"):
-            resource_tracker.ensure_running()  # Its start would lift the block.
+            resource_tracker.ensure_running()  # Starting it later would unblock SIGINT.
             before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
@@ -171,23 +172,23 @@ def _set_variables(variables: dict[str, str | None]) -> None:
             os.environ[name] = value
 
 
-def _settle(
-    lifeline: Any, path: list[str], folder: str, variables: dict[str, str | None], quiet: bool
+def _initialise(
+    caller_pipe: Any, path: list[str], folder: str, variables: dict[str, str | None], quiet: bool
 ) -> None:
-    """Give a new worker the caller's surroundings, now that it has its libraries."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the caller's.
+    """Give a new worker the caller's environment, now that it has imported its libraries."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The caller handles Ctrl-C.
     os.dup2(os.open(os.devnull, os.O_WRONLY) if quiet else 2, 1)
     os.chdir(folder)
     sys.path[:] = path
     _set_variables(variables)
     multiprocessing.set_start_method(None, force=True)  # loky made itself the default.
-    threading.Thread(target=_end_with_the_caller, args=(lifeline,), daemon=True).start()
+    threading.Thread(target=_end_with_the_caller, args=(caller_pipe,), daemon=True).start()
 
 
-def _end_with_the_caller(lifeline: Any) -> None:
-    """If the caller is killed, loky's workers wait for it for ever."""
+def _end_with_the_caller(caller_pipe: Any) -> None:
+    """Exit when the caller's pipe closes. If it is killed, loky's workers would wait for ever."""
     with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
+        caller_pipe.recv_bytes()
     os._exit(1)
 
 

@@ -94,7 +94,7 @@ class Scene:
                 self._client.watched.host.adopt(self._stepper)
 
     def _take(self, stepper: Stepper) -> None:
-        self._stepper, self._client, self._roster = stepper, stepper.client, stepper.roster
+        self._stepper, self._client, self._registry = stepper, stepper.client, stepper.registry
         stepper.scene = weakref.ref(self)
 
     @property
@@ -113,7 +113,7 @@ class Scene:
         """The contacts in force, in order. Each goes when its body or its ground is removed."""
         if self._stepper.is_open and self._client.connected:
             self._stepper.catch_up()
-        return tuple(binding.contact for binding in self._roster.bindings)
+        return tuple(binding.contact for binding in self._registry.bindings)
 
     @property
     @_locked
@@ -121,7 +121,7 @@ class Scene:
         """The springs that were added, and whose bodies are still there."""
         if self._stepper.is_open and self._client.connected:
             self._stepper.catch_up()
-        return tuple(self._roster.springs)
+        return tuple(self._registry.springs)
 
     @property
     @_locked
@@ -129,7 +129,7 @@ class Scene:
         """The DC motors that were added, and whose bodies are still there."""
         if self._stepper.is_open and self._client.connected:
             self._stepper.catch_up()
-        return tuple(self._roster.motors)
+        return tuple(self._registry.motors)
 
     @property
     @_locked
@@ -139,7 +139,7 @@ class Scene:
         The keys are `exact_substeps`, `convex_steps`, `events`, `impacts`, `newton_iterations` and
         `unconverged_solves`.
         """
-        counts = self._roster.counts
+        counts = self._registry.counts
         return {name: int(counts[name][0]) for name in counts.dtype.names or ()}
 
     def step(self, steps: int = 1) -> None:
@@ -269,10 +269,10 @@ class Scene:
         """
         normal_spring = as_normal_spring(stiffness, damping)
         self._stepper.catch_up(floors=False)
-        lookup = self._roster.lookup()
+        lookup = self._registry.lookup()
         body = lookup(arguments.body_id(body)).id
         chosen = world_or_plane() if ground is None else as_ground(ground)
-        surface, spec = resolve_ground(self._client, self._roster.scenery, chosen, lookup)
+        surface, spec = resolve_ground(self._client, self._registry.scenery, chosen, lookup)
         contacts = declare_wheels(
             self.client,
             body,
@@ -283,10 +283,10 @@ class Scene:
             profile=profile,
             normal_spring=normal_spring,
         )
-        refuse_repeats(self._roster.bindings, contacts, lookup(body).model, spec)
+        refuse_repeats(self._registry.bindings, contacts, lookup(body).model, spec)
         self._add(contacts, [])
-        if follows_pybullet(friction) and not self._roster.bindings[-1].is_on_world:
-            floors = self._roster.bindings[-1].floors
+        if follows_pybullet(friction) and not self._registry.bindings[-1].is_on_world:
+            floors = self._registry.bindings[-1].floors
             warn_of_unequal_floors([read_surface(self._client, each).lateral for each in floors])
         return contacts
 
@@ -364,23 +364,23 @@ class Scene:
             ()
         """
         self._stepper.catch_up(floors=False)
-        roster = self._roster
-        bindings = [binding for binding in roster.bindings if binding.contact is not contact]
-        included = [body for body in roster.included if not _is_same_id(body, contact)]
-        springs = {each: spec for each, spec in roster.springs.items() if each is not contact}
+        registry = self._registry
+        bindings = [binding for binding in registry.bindings if binding.contact is not contact]
+        included = [body for body in registry.included if not _is_same_id(body, contact)]
+        springs = {each: spec for each, spec in registry.springs.items() if each is not contact}
         is_same = (bindings, included, springs) == (
-            roster.bindings,
-            roster.included,
-            roster.springs,
+            registry.bindings,
+            registry.included,
+            registry.springs,
         )
-        if is_same and contact not in roster.motors:
+        if is_same and contact not in registry.motors:
             raise InputError(
                 f"{quoted(contact)} is not in this scene. See scene.contacts, scene.springs and "
                 "scene.motors for what is."
             )
-        roster.springs = springs
-        roster.hold_motors(roster.motors.without(lambda motor: motor is contact))
-        roster.keep(bindings, included, self._stepper.time)
+        registry.springs = springs
+        registry.hold_motors(registry.motors.without(lambda motor: motor is contact))
+        registry.keep(bindings, included, self._stepper.time)
         self._stepper.redraw()
 
     @_locked
@@ -532,7 +532,7 @@ class Scene:
             elif isinstance(member, DCMotor):
                 is_taken = member._listener is not None
             elif isinstance(member, Spring):
-                is_taken = member in self._roster.springs
+                is_taken = member in self._registry.springs
             else:
                 raise InputError(
                     "scene.add takes contacts, such as nh.Disc(...), and springs and DC motors, "
@@ -544,14 +544,14 @@ class Scene:
         contacts = [member for member in members if isinstance(member, Contact)]
         springs = [member for member in members if isinstance(member, Spring)]
         motors = [member for member in members if isinstance(member, DCMotor)]
-        self._roster.add(contacts, bodies, self._stepper.time, springs, motors)
+        self._registry.add(contacts, bodies, self._stepper.time, springs, motors)
         for contact in contacts:
             contact._reader = self._stepper.read
-        warn_of_unequal_radii(self._roster.islands, set(contacts))
+        warn_of_unequal_radii(self._registry.islands, set(contacts))
 
     @_locked
     def _read_state(self) -> tuple[tuple[int, ...], Array]:
-        """Of the system that `system` would make."""
+        """The bodies and state of the system that `system` would make."""
         return read_system_state(self._stepper)
 
     @_locked
@@ -562,7 +562,7 @@ class Scene:
         return self._stepper.present_islands()
 
 
-def face_of(stepper: Stepper) -> Scene:
+def public_scene(stepper: Stepper) -> Scene:
     """A stepper may outlive the Scene that made it, or have been made without one."""
     if (scene := stepper.scene()) is None:
         scene = Scene.__new__(Scene)

@@ -1,8 +1,8 @@
-"""Keeps a user's text as text, where it is shown."""
+"""Makes a user's text safe to show in a terminal."""
 
 import re
 
-# What a terminal obeys, what breaks or reorders a line, and what cannot be encoded.
+# Control characters, characters that break or reorder a line, and unencodable ones.
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _LONGEST_QUOTE = 300
 

@@ -58,7 +58,7 @@ def test_the_benchmarks_children():
 
 @pytest.mark.parametrize("as_on_python_3_10", [False, True])
 def test_a_sweeps_workers_which_still_find_the_scripts_modules(as_on_python_3_10, tmp_path):
-    before = "nh.processes._HEEDS_SAFE_PATH = False" if as_on_python_3_10 else ""
+    before = "nh.processes._HAS_SAFE_PATH = False" if as_on_python_3_10 else ""
     (tmp_path / "script.py").write_text(SWEEP.format(before=before))
     assert python(tmp_path / "script.py") == "[4, 9]\n"
 

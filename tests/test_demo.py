@@ -11,21 +11,21 @@ import pytest
 from PIL import Image, ImageSequence
 
 from nhcontact.cli import main
-from nhcontact.cli.demos.performance import Performance, connected
-from nhcontact.cli.demos.shows import SHOWS
+from nhcontact.cli.demos.demo_run import DemoRun, connected
+from nhcontact.cli.demos.scenes import DEMOS
 
 
 def run(name):
     """Return the base's position, the matrix of its axes and its yaw rate, ten times a second."""
     with connected(p.DIRECT) as bullet:
-        performance, samples = Performance(bullet, name), []
-        show = performance.show
-        while performance.time < show.seconds:
-            performance.advance(0.1)
-            position, orientation = bullet.getBasePositionAndOrientation(show.body)
+        run, samples = DemoRun(bullet, name), []
+        demo = run.demo
+        while run.time < demo.seconds:
+            run.advance(0.1)
+            position, orientation = bullet.getBasePositionAndOrientation(demo.body)
             axes = np.reshape(p.getMatrixFromQuaternion(orientation), (3, 3))
-            samples.append((position, axes, bullet.getBaseVelocity(show.body)[1][2]))
-            assert np.linalg.norm((position - performance.target)[:2]) < 0.4 * show.distance
+            samples.append((position, axes, bullet.getBaseVelocity(demo.body)[1][2]))
+            assert np.linalg.norm((position - run.target)[:2]) < 0.4 * demo.distance
     return map(np.array, zip(*samples, strict=True))
 
 
@@ -65,30 +65,30 @@ def test_the_robot_crosses_the_bump_and_turns():
 
 def test_both_rovers_cross_the_hills_and_ours_parks_on_a_slope_without_creeping():
     with connected(p.DIRECT) as bullet:
-        performance, heights = Performance(bullet, "hills"), []
-        show = performance.show
-        while performance.time < show.seconds:
-            performance.advance(0.1)
-            places = np.array([bullet.getBasePositionAndOrientation(x)[0] for x in show.bodies])
+        run, heights = DemoRun(bullet, "hills"), []
+        demo = run.demo
+        while run.time < demo.seconds:
+            run.advance(0.1)
+            places = np.array([bullet.getBasePositionAndOrientation(x)[0] for x in demo.bodies])
             heights.append(places[:, 2])
-        assert {contact.body for contact in performance.scene.contacts} == {show.body}
-        assert bullet.getContactPoints(show.twin) and not bullet.getContactPoints(show.body)
-        assert np.linalg.norm(bullet.getBaseVelocity(show.body)[0]) < 1e-6
+        assert {contact.body for contact in run.scene.contacts} == {demo.body}
+        assert bullet.getContactPoints(demo.twin) and not bullet.getContactPoints(demo.body)
+        assert np.linalg.norm(bullet.getBaseVelocity(demo.body)[0]) < 1e-6
     assert np.max(heights, axis=0).min() > 0.3 and places[:, 0].min() > 5.5
 
 
 @pytest.mark.parametrize("name", ["coin", "snake"])
 def test_a_rewound_demo_repeats_itself(name):
     with connected(p.DIRECT) as bullet:
-        performance, ends = Performance(bullet, name), []
+        run, ends = DemoRun(bullet, name), []
         for _ in range(2):
-            performance.advance(0.25)
-            ends.append(bullet.getBasePositionAndOrientation(performance.show.body)[0])
-            performance.rewind()
+            run.advance(0.25)
+            ends.append(bullet.getBasePositionAndOrientation(run.demo.body)[0])
+            run.rewind()
     assert ends[1] == pytest.approx(ends[0], abs=1e-3)
 
 
-@pytest.mark.parametrize("name", SHOWS)
+@pytest.mark.parametrize("name", DEMOS)
 def test_a_gif_shows_the_subject_moving_in_real_time(name, tmp_path, capfd):
     path = tmp_path / "demo.gif"
     assert main(["demo", name, "--gif", str(path), "--seconds", "0.1"]) == 0

@@ -74,7 +74,7 @@ def test_a_thread_that_a_call_leaves_does_not_keep_the_worker(monkeypatch):
         threading.Thread(target=time.sleep, args=(600,)).start()
         return os.getpid()
 
-    monkeypatch.setattr(processes, "_PATIENCE", 0.2)
+    monkeypatch.setattr(processes, "_TIMEOUT", 0.2)
     with Pool(1) as pool:
         worker = pool.submit(linger).result()
     assert not psutil.pid_exists(worker)

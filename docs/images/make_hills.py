@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 import pybullet as p
 
+from nhcontact.cli.demos.demo_run import TIME_STEP, DemoRun, connected
 from nhcontact.cli.demos.film import shoot, write
-from nhcontact.cli.demos.performance import TIME_STEP, Performance, connected
 
 SECONDS = 4.2
 
 
 def main() -> None:
     with connected(p.DIRECT) as bullet:
-        performance, points = Performance(bullet, "hills"), []
+        performance, points = DemoRun(bullet, "hills"), []
         while performance.time < SECONDS:
             performance.advance(TIME_STEP)
             points.append([contact.point for contact in performance.scene.contacts[:2]])

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..text import quoted
 
-PATIENCE = 1.0  # seconds before a bar that was not asked for appears
+DELAY = 1.0  # seconds before a bar that was not asked for appears
 
 
 class Progress:
@@ -19,7 +19,7 @@ class Progress:
         if wanted not in (None, True, False):
             raise InputError(f"progress must be True, False or None, not {quoted(wanted)}.")
         self._label, self._total = label, total
-        self._due = time.monotonic() + (0.0 if wanted else PATIENCE)
+        self._due = time.monotonic() + (0.0 if wanted else DELAY)
         self._enabled = _is_watched() if wanted is None else wanted
         self._transient = wanted is None
         self._bar: Any = None
@@ -31,7 +31,7 @@ class Progress:
             self._bar = progress.Progress(
                 console=console.Console(stderr=True),
                 transient=self._transient,
-                # The streams are all threads', and rich would read their text as markup.
+                # All threads share the streams, and rich would read their text as markup.
                 redirect_stdout=False,
                 redirect_stderr=False,
             )
@@ -49,7 +49,7 @@ class Progress:
 
 
 def _is_watched() -> bool:
-    """The workers of a sweep share its terminal, and keep quiet."""
+    """Whether a user sees stderr. A sweep's workers share its terminal, and show no bars."""
     in_thread = threading.current_thread() is not threading.main_thread()
     if in_thread or multiprocessing.parent_process():
         return False

@@ -1,7 +1,7 @@
 """Calls whose result Ctrl-C cannot lose.
 
 Python runs a signal's handler between two of its own instructions, as right after a call returns.
-These make the call and keep the books within one instruction.
+These functions make the call and update the list within one instruction.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from typing import Any
 
 
 def call_into(results: list[Any], function: Callable[..., Any], *arguments: Any) -> Any:
-    """Append the result, and return it."""
+    """Call the function, append its result to `results`, and return that result."""
     results.extend(starmap(function, (arguments,)))
     return results[-1]
 

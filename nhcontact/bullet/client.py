@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from ..errors import InputError, UnsupportedError
 from ..text import quoted
 from .calls import wrapping
+from .diagnostics import BULLET, Diagnostics
 from .helpers import Helpers
-from .logbook import BULLET, Logbook
 from .marks import RecordMarks, UserDataMarks, new_key
 from .stock import MULTIBODY, body_names, is_fixed, p
 from .watched import WATCHED
 
-# Bullet's solver stops when no row changes by more than the root of this, in m/s or rad/s.
+# Bullet's solver stops when no row changes by more than the square root of this, in m/s or rad/s.
 # Its default lets a braked wheel creep.
 TIGHT_RESIDUAL, DEFAULT_RESIDUAL = 1e-18, 1e-7
 _INNER, _RESIDUAL = "numNonContactInnerIterations", "solverResidualThreshold"
@@ -25,7 +25,7 @@ class Settings(NamedTuple):
     gravity: tuple[float, float, float]
     iterations: int
     inner_iterations: int
-    periods: int  # Bullet's own steps in each of stepSimulation's
+    periods: int  # the number of Bullet's sub-steps in one stepSimulation
     period: float
 
 
@@ -41,16 +41,16 @@ class Client:
         self._parameters: dict[str, Any] = {}
         self._settings: Settings
         self._tight = False
-        self._borrowed: dict[str, float] = {}  # the program's settings, while a step has ours
+        self._overridden: dict[str, float] = {}  # the program's settings, while we override them
         self.find_record()
         if checked:
             self.settings()
 
     def find_record(self) -> None:
-        """With a record, our marks and helpers are hidden from the program."""
+        """Look up the client's record. With one, our marks and helper bodies are hidden."""
         self.watched = watched = WATCHED.get(self.id)
         self.record = watched.record if watched else None
-        self.logbook = watched.logbook if watched else Logbook()
+        self.diagnostics = watched.diagnostics if watched else Diagnostics()
         self.marks: RecordMarks | UserDataMarks
         if watched and self.record:
             self.marks, self.helpers = RecordMarks(self.record, self._key), watched.helpers
@@ -59,14 +59,14 @@ class Client:
             self.helpers = Helpers(self.id, self.marks.put)
         self._parameters = {}
         self._stamp: int | None = None
-        self.is_sealed = bool(watched and self.record and not watched.has_window)
+        self.sees_all_changes = bool(watched and self.record and not watched.has_window)
 
     def has_same_record(self) -> bool:
         watched = WATCHED.get(self.id)
         return watched is self.watched and (watched is None or watched.record is self.record)
 
     def is_live(self) -> bool:
-        """False if the connection that it had a record of has ended."""
+        """False if the watched connection has ended."""
         return self.watched is None or not self.watched.has_ended
 
     def set_busy(self, busy: bool) -> None:
@@ -92,9 +92,9 @@ class Client:
             ) from None
 
     def settings(self) -> Settings:
-        """With a record and no window that could be closed, pybullet is asked only after a call."""
+        """Return the settings. With a record and no window, they are cached until a change."""
         record = self.record
-        stamp = record.settings if record and self.is_sealed else None
+        stamp = record.settings if record and self.sees_all_changes else None
         if stamp and stamp == self._stamp:
             return self._settings
         parameters = self.require_connection()
@@ -104,7 +104,7 @@ class Client:
         return self._settings
 
     def known_settings(self) -> Settings | None:
-        """None if `settings` would have to ask pybullet."""
+        """The cached settings, or None if `settings` would have to ask pybullet."""
         record = self.record
         return self._settings if record and record.settings == self._stamp else None
 
@@ -127,7 +127,7 @@ class Client:
         return p.stepSimulation(self.id)
 
     def step_period(self, settings: Settings, sweeps: int) -> Any:
-        """Take one of Bullet's own steps, with up to `sweeps` passes over the joints' rows."""
+        """Take one of Bullet's own steps, with up to `sweeps` iterations over the joints' rows."""
         if self.record:
             self.record.solved.clear()
         ours: dict[str, float] = {}
@@ -140,29 +140,29 @@ class Client:
         if settings.periods > 1:
             ours |= {"fixedTimeStep": settings.period, "numSubSteps": 0}
             theirs |= {"fixedTimeStep": settings.time_step, "numSubSteps": settings.periods}
-        self._borrowed, before = theirs, self.logbook.turn_to(BULLET)
+        self._overridden, before = theirs, self.diagnostics.switch_to(BULLET)
         try:
             if ours:
                 p.setPhysicsEngineParameter(physicsClientId=self.id, **ours)
             return p.stepSimulation(self.id)
         finally:
             self.restore_settings()
-            self.logbook.turn_to(before)
+            self.diagnostics.switch_to(before)
 
     def restore_settings(self) -> None:
-        if self._borrowed:
-            p.setPhysicsEngineParameter(physicsClientId=self.id, **self._borrowed)
-            self._borrowed = {}
+        if self._overridden:
+            p.setPhysicsEngineParameter(physicsClientId=self.id, **self._overridden)
+            self._overridden = {}
 
     def tighten_solver(self, tight: bool) -> None:
-        """Without a record we could not put the program's own value back after each step."""
+        """Without a record the tight residual stays set, as the program's is unknown."""
         if (tight or self._tight) and not self.record:  # resetSimulation may have loosened it
             residual = TIGHT_RESIDUAL if tight else DEFAULT_RESIDUAL
             p.setPhysicsEngineParameter(solverResidualThreshold=residual, physicsClientId=self.id)
             self._tight = tight
 
     def reserve_helpers(self, count: int) -> None:
-        """Helpers that the program can see are made early, so that its saved states fit."""
+        """Without a record, helpers are visible. Make them early, so that saved states fit."""
         self.helpers.resize(min(count, len(self.helpers.ids)) if self.record else count)
 
     def drop_lost_helpers(self) -> None:
@@ -172,7 +172,7 @@ class Client:
     def find_points(self, bodies: Sequence[int], are_all: bool) -> Sequence[tuple]:
         """Have Bullet find the contact points of some bodies, also those that are only near.
 
-        Each question goes through all of Bullet's pairs. So if these are all that move, ask once.
+        Each query scans all of Bullet's pairs, so ask only once if no other body moves.
         """
         p.performCollisionDetection(self.id)
         if are_all:
@@ -186,15 +186,15 @@ class Client:
         return sorted(points, key=_PAIR)
 
     def points_of(self, body: int) -> Sequence[tuple]:
-        """As they were last found."""
+        """Return a body's contact points from the last collision detection."""
         return p.getContactPoints(body, -1, -2, -2, self.id) or ()
 
     def forces_of(self, constraints: list[int]) -> list[float]:
-        """In the first row of each."""
+        """Return the force in the first row of each constraint."""
         return [p.getConstraintState(each, self.id)[0] for each in constraints]
 
     def can_move(self, body: int) -> bool:
-        """Whether Bullet's step could move any of a body."""
+        """Whether Bullet's step could move any part of a body."""
         joints = (p.getJointInfo(body, k, self.id)[2] for k in range(p.getNumJoints(body, self.id)))
         is_loose = not is_fixed(self.id, body)
         is_jointed = self.has_unlisted_links(body) or any(kind != p.JOINT_FIXED for kind in joints)
@@ -208,7 +208,7 @@ class Client:
         return p.getDynamicsInfo(body, -1, self.id)[10] == MULTIBODY
 
     def is_hinged(self, body: int, link: int) -> bool:
-        """Whether it is on a joint of one freedom."""
+        """Whether a link is on a joint with one degree of freedom."""
         kinds = p.JOINT_REVOLUTE, p.JOINT_PRISMATIC
         return (
             link >= 0
@@ -225,7 +225,7 @@ class Client:
         p.changeDynamics(body, -1, activationState=state, physicsClientId=self.id)
 
     def wake(self, body: int) -> None:
-        """It may sleep again after two seconds of Bullet's steps."""
+        """Wake a body. It may sleep again after two seconds of Bullet's steps."""
         p.changeDynamics(
             body, -1, activationState=p.ACTIVATION_STATE_WAKE_UP, physicsClientId=self.id
         )

@@ -114,8 +114,8 @@ def is_made_by_program(client: int, body: int) -> bool:
     return body_names(client, body) == (b"link0", b"")
 
 
-def has_swept_ball(client: int, body: int, link: int) -> bool:
-    """Whether a link may have MJCF's capsule `fromto`, on which getCollisionShapeData crashes."""
+def has_swept_sphere(client: int, body: int, link: int) -> bool:
+    """Whether a link may have an MJCF `fromto` capsule, which crashes getCollisionShapeData."""
     margin = p.getDynamicsInfo(body, link, client)[11]
     if margin == _URDF_MARGIN or is_made_by_program(client, body):
         return False
@@ -131,7 +131,7 @@ def _solids_in_mass_frame(client: int, body: int, link: int) -> list[Solid]:
     with quiet():
         if body_type == RIGID_BODY:
             return _rigid_body_solids(client, body, margin)
-        if has_swept_ball(client, body, link):
+        if has_swept_sphere(client, body, link):
             return _bounds(client, body, link, 0.0)
         shapes = p.getCollisionShapeData(body, link, physicsClientId=client)
         solids = [_primitive(shape) for shape in shapes if shape[2] != p.GEOM_MESH]

@@ -1,4 +1,4 @@
-"""All of a process's connections to pybullet, and how calls that share it are kept apart.
+"""All of a process's connections to pybullet, and how calls in one process are isolated.
 
 A pybullet function that names no client goes to client 0. So a call has a world of its own only if
 its connection is client 0, and is closed after it.
@@ -21,7 +21,7 @@ from ..errors import InputError
 
 MOST_CLIENTS = 1024
 
-_PROGRAM = uuid.uuid4().hex  # A forked process has the same.
+_PROGRAM = uuid.uuid4().hex  # A forked process has the same value.
 _ABOUT_CLIENT_0 = ("disconnect", "isConnected", "getConnectionInfo")  # if given no argument
 _ADVICE = (
     "Connect with pybullet_utils.bullet_client.BulletClient, which names its client in each call, "
@@ -49,7 +49,7 @@ class Caller(NamedTuple):
 
 
 class ClientTaken(InputError):
-    """A call needs client 0, which is its caller's. It can only run in a new process."""
+    """A call needs client 0, which its caller is using. It can only run in a new process."""
 
 
 @contextmanager
@@ -59,21 +59,21 @@ def own_connections(caller: Caller) -> Iterator[None]:
     Blocks that connect take turns, so that each gets client 0. If that belongs to somebody else,
     only a BulletClient may connect.
     """
-    host = _host
-    if threading.get_ident() in host.guests:
+    tracker = _tracker
+    if threading.get_ident() in tracker.blocks:
         yield
         return
-    guest = host.admit(caller)
+    block = tracker.enter(caller)
     try:
         yield
     finally:
-        host.dismiss(guest)
-        if guest.refusal is not None:  # The block may have caught it.
-            raise guest.refusal
+        tracker.leave(block)
+        if block.refusal is not None:  # The block may have caught the error.
+            raise block.refusal
 
 
 @dataclass
-class _Guest:
+class _Block:
     """One block of `own_connections`."""
 
     caller: Caller
@@ -82,46 +82,48 @@ class _Guest:
     refusal: InputError | None = None
 
 
-class _Host:
-    """Knows whose each connection is. While it has guests, it watches who connects."""
+class _Tracker:
+    """Tracks who owns each connection. It intercepts connect while any block is open."""
 
     def __init__(self, inherited: set[int]) -> None:
-        self.guests: dict[int, _Guest] = {}  # by thread
+        self.blocks: dict[int, _Block] = {}  # by thread
         self._inherited = inherited  # copies of the parent's worlds, made by a fork
-        self._kept: set[int] = set()  # connections that are no guest's
-        self._is_crowded = False
+        self._kept: set[int] = set()  # connections that belong to no block
+        self._is_shared = False
         self._lock, self._turn = threading.RLock(), threading.Lock()
         self._holder: int | None = None  # the thread whose turn it is
 
-    def admit(self, caller: Caller) -> _Guest:
+    def enter(self, caller: Caller) -> _Block:
         with self._lock:
-            if not self.guests:
+            if not self.blocks:
                 if not caller.is_in_this_process():
                     _disconnect(self._inherited)
                     self._inherited = set()
                 self._kept = _connected()
                 self._watch()
-            self._is_crowded = bool(self.guests) or 0 in self._kept
-            guest = self.guests[threading.get_ident()] = _Guest(caller)
-            return guest
+            self._is_shared = bool(self.blocks) or 0 in self._kept
+            block = self.blocks[threading.get_ident()] = _Block(caller)
+            return block
 
-    def dismiss(self, guest: _Guest) -> None:
+    def leave(self, block: _Block) -> None:
         with self._lock:
-            del self.guests[threading.get_ident()]
-            for owner in guest.owners:
-                owner._client = -1  # Or, once collected, it would close the next user of its id.
-            _disconnect(guest.clients - self._kept)
+            del self.blocks[threading.get_ident()]
+            for owner in block.owners:
+                owner._client = -1  # Its destructor would close the next user of its id.
+            _disconnect(block.clients - self._kept)
             if self._holder == threading.get_ident():
                 self._holder = None
                 self._turn.release()
-            strays = _connected().difference(self._kept, *(g.clients for g in self.guests.values()))
-            if strays and self._is_crowded:
-                guest.refusal = guest.refusal or InputError(
+            unowned = _connected().difference(
+                self._kept, *(g.clients for g in self.blocks.values())
+            )
+            if unowned and self._is_shared:
+                block.refusal = block.refusal or InputError(
                     "A connection was opened unseen, as after `from pybullet import connect`, so "
                     f"points may have shared a world. {_ADVICE}"
                 )
-            if not self.guests:
-                _disconnect(strays)
+            if not self.blocks:
+                _disconnect(unowned)
                 _unwatch()
 
     def _watch(self) -> None:
@@ -130,39 +132,39 @@ class _Host:
             setattr(p, name, _Watcher(self._ask, getattr(p, name)))
 
     def _connect(self, connect: Callable[..., int], *args: Any, **kwargs: Any) -> int:
-        guest = self.guests.get(threading.get_ident())
+        block = self.blocks.get(threading.get_ident())
         owner = sys._getframe(2).f_locals.get("self")
         names_its_client = _is_bullet_client(owner)
-        if guest is not None:
-            self._take_turn(guest, needs_client_0=not names_its_client)
+        if block is not None:
+            self._take_turn(block, needs_client_0=not names_its_client)
         with self._lock:
             client = connect(*args, **kwargs)
-            if guest is not None:
+            if block is not None:
                 self._kept.discard(client)
-                guest.clients.add(client)
-                guest.owners += [owner] if names_its_client else []
-            elif any(each.caller.is_in_this_process() for each in self.guests.values()):
-                self._kept.add(client)  # Another thread of the caller's.
+                block.clients.add(client)
+                block.owners += [owner] if names_its_client else []
+            elif any(each.caller.is_in_this_process() for each in self.blocks.values()):
+                self._kept.add(client)  # Another of the caller's threads has connected.
             return client
 
     def _ask(self, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
-        """`if not isConnected(): connect(...)` must not find the world of another guest."""
-        guest = self.guests.get(threading.get_ident())
-        if guest is not None and not args and not kwargs:
+        """`if not isConnected(): connect(...)` must not find the world of another block."""
+        block = self.blocks.get(threading.get_ident())
+        if block is not None and not args and not kwargs:
             # A worker's own connection, as from a pool's initializer, is there to be used.
-            self._take_turn(guest, needs_client_0=guest.caller.is_in_this_process())
+            self._take_turn(block, needs_client_0=block.caller.is_in_this_process())
         return function(*args, **kwargs)
 
-    def _take_turn(self, guest: _Guest, needs_client_0: bool) -> None:
-        caller = guest.caller
+    def _take_turn(self, block: _Block, needs_client_0: bool) -> None:
+        caller = block.caller
         if self._holder != threading.get_ident():
             if caller.is_in_this_process() and self._holder == caller.thread:
-                # A guest is waiting for this one, and would never give up its turn.
-                raise _refuse(guest)
+                # The caller's own block holds the turn and is waiting for this one: a deadlock.
+                raise _refuse(block)
             self._turn.acquire()
             self._holder = threading.get_ident()
         if needs_client_0 and 0 in self._kept and p.isConnected(0):
-            raise _refuse(guest)
+            raise _refuse(block)
 
 
 class _Watcher:
@@ -183,7 +185,7 @@ class _Watcher:
 
 
 def _is_bullet_client(owner: object) -> bool:
-    """That module may be importing pybullet, and so us. We must not import it in turn."""
+    """The module is not imported here, as it may be in the middle of importing us."""
     module = sys.modules.get("pybullet_utils.bullet_client")
     return isinstance(owner, getattr(module, "BulletClient", ()))
 
@@ -192,7 +194,8 @@ def _unwatch() -> None:
     for name in ("connect", *_ABOUT_CLIENT_0):
         if type(watcher := getattr(p, name)) is _Watcher:
             setattr(p, name, watcher.function)
-            # A traceback may keep it, and `nh.install()` would take that for an import by name.
+            # A traceback may keep the watcher, and `nh.install()` would take that for an import by
+            # name.
             watcher.function = partial(_call_by_name, name)
 
 
@@ -206,20 +209,20 @@ def exposed(function: Any) -> Callable[..., Any]:
 
 
 def put_beneath(name: str, function: Callable[..., Any]) -> None:
-    """Replace a function of pybullet. A watcher has to stay on top, to see who calls."""
+    """Replace a function of pybullet. A watcher stays outermost, to see who calls."""
     if type(watcher := getattr(p, name)) is _Watcher:
         watcher.function = function
     else:
         setattr(p, name, function)
 
 
-def _refuse(guest: _Guest) -> InputError:
-    kind = ClientTaken if guest.caller.program == _PROGRAM else InputError
-    guest.refusal = kind(
+def _refuse(block: _Block) -> InputError:
+    kind = ClientTaken if block.caller.program == _PROGRAM else InputError
+    block.refusal = kind(
         "pybullet's client 0 was connected before this point began, so calls that name no client "
         f"would not reach the point's own world. {_ADVICE}"
     )
-    return guest.refusal
+    return block.refusal
 
 
 def _connected() -> set[int]:
@@ -232,18 +235,18 @@ def _disconnect(clients: set[int]) -> None:
 
 
 def _before_fork() -> None:
-    """A copy of a window or of a link to a server cannot be closed without harm to the original."""
+    """List the DIRECT clients. Closing a forked copy of any other would harm the original."""
     global _forked
     _forked = {c for c in _connected() if p.getConnectionInfo(c)["connectionMethod"] == p.DIRECT}
 
 
 def _after_fork() -> None:
-    global _host
+    global _tracker
     _unwatch()
-    _host = _Host(_forked)
+    _tracker = _Tracker(_forked)
 
 
 _forked: set[int] = set()
-_host = _Host(_forked)
+_tracker = _Tracker(_forked)
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_before_fork, after_in_child=_after_fork)

@@ -1,4 +1,4 @@
-"""What tells that a body is built like an earlier one, at any scale and with any masses."""
+"""Recognises a body that is built like an earlier one, at any scale and with any masses."""
 
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
@@ -7,25 +7,25 @@ import numpy as np
 
 from ..model.arrays import Array
 from .client import Client
-from .collision_shapes import has_swept_ball
+from .collision_shapes import has_swept_sphere
 from .limits import true_travels
 from .quiet import quiet
 from .stock import p
 
 _ROUNDING = 1e-12
-_GRID = 1e-3  # of a mesh's size: Bullet's grid may move its vertices otherwise at another scale
+_GRID = 1e-3  # of a mesh's size: Bullet quantises its vertices differently at another scale
 
 
 class Fingerprint(NamedTuple):
-    build: Hashable  # all that no scale changes
+    build: Hashable  # everything that does not depend on scale
     unit: float  # its scale
     lengths: Array  # in that unit
-    mesh_bounds: Array  # the same, of the meshes that its file names
+    mesh_bounds: Array  # in that unit, of the meshes that its file names
     positions: Sequence[tuple]  # of its joints
     rotation: Array  # of its base
 
     def is_like(self, other: "Fingerprint") -> bool:
-        """One of the same build."""
+        """Whether the lengths match those of another fingerprint with the same `build`."""
         pairs = (
             (self.lengths, other.lengths, _ROUNDING),
             (self.mesh_bounds, other.mesh_bounds, _GRID),
@@ -37,7 +37,7 @@ class Fingerprint(NamedTuple):
 
 
 def read_fingerprint(client: Client, body: int) -> Fingerprint:
-    """Of a multibody."""
+    """The body must be a multibody."""
     entry = client.record.bodies[body] if client.record else None
     source, travels = entry and entry.source, true_travels(client.id, body)
     build: list[Hashable] = [source and hash(source.text)]
@@ -74,9 +74,9 @@ def read_fingerprint(client: Client, body: int) -> Fingerprint:
 
 
 def _read_shapes(client: int, body: int, link: int) -> tuple[list[tuple], Array]:
-    """Each one's kind, size and pose, and the vertices of all."""
+    """Return each shape's kind, size and pose, and the vertices of all meshes."""
     with quiet():  # Bullet prints a line for each shape that it cannot describe.
-        if has_swept_ball(client, body, link):
+        if has_swept_sphere(client, body, link):
             shapes = [x for x in p.getVisualShapeData(body, 0, client) if x[1] == link]
         else:
             shapes = p.getCollisionShapeData(body, link, client)

@@ -1,4 +1,4 @@
-"""Tells a body that is flat on top from terrain, or a floor with walls."""
+"""Distinguishes a body that is flat on top from terrain, or from a floor with walls."""
 
 import math
 from collections.abc import Iterator
@@ -12,12 +12,12 @@ from .collision_shapes import link_pose, mass_pose
 from .floors import FLOOR_TOLERANCE
 from .stock import LinkId
 
-# Of all that faces up, the part that the top must have. A table's legs lie hidden under its top.
+# The least share of the upward-facing area that the top must have. A table's legs count too.
 LEAST_TOP = 0.25
 
 
 def is_flat_on_top(client: Client, body: int, links: dict[LinkId, tuple[Form, ...]]) -> bool:
-    """Along its base's z axis. A body with no forms counts as flat."""
+    """Up is the base's z axis. A body with no forms counts as flat."""
     up = link_pose(client.id, body, -1).rotation[:, 2]
     faces: list[tuple[Array, Array, Array]] = []
     is_open = False
@@ -31,14 +31,14 @@ def is_flat_on_top(client: Client, body: int, links: dict[LinkId, tuple[Form, ..
         return True
     low, high, area = (np.concatenate(column) for column in zip(*faces, strict=True))
     on_top = area[low >= high.max() - FLOOR_TOLERANCE].sum()
-    # A sheet's underside looks the same as its top, so a closed slab has half of its area there.
+    # A triangle mesh counts both sides, so the top of a closed slab is half of its area.
     return bool(on_top >= (0.4999 if is_open else LEAST_TOP) * area.sum()) and not (
         is_open and 0.5001 * area.sum() < on_top < 0.9999 * area.sum()
     )
 
 
 def _upward_faces(form: Form, up: Array) -> Iterator[tuple[Array, Array, Array]]:
-    """The lowest and highest point of each, and its area as seen from above."""
+    """Yield each face's lowest and highest point, and its area as seen from above."""
     if form.kind == TRIANGLES:
         a, b, c = (form.vertices[corner] for corner in form.triangles.T)
         area = 0.5 * np.cross(b - a, c - a) @ up

@@ -13,8 +13,8 @@ from ..model.bodies import Body
 from ..model.touches import GroundSpec
 from .client import Client
 from .collision_shapes import extent, link_pose
+from .ground_below import LEVEL, bodies_below
 from .stock import LinkId, is_fixed, p
-from .underfoot import LEVEL, bodies_below
 
 # A static link is a plane's floor if its highest point lies this near to the plane, in m.
 FLOOR_TOLERANCE = 2e-3
@@ -25,7 +25,7 @@ SEARCH_DEPTH = 2.0
 class MissedFloor(NamedTuple):
     body: int
     height: float  # above the contact's ground
-    is_top: bool  # of that body
+    is_top: bool  # whether the floor is that body's highest surface
 
     def describe(self, standing: int) -> str:
         if self.is_top:
@@ -42,7 +42,7 @@ class MissedFloor(NamedTuple):
 
 
 def world_plane(client: Client, ground: GroundSpec) -> tuple[Array, Array]:
-    """A point of a plane and its normal, as they stand now."""
+    """A point of a plane and its normal, in the world frame."""
     point, normal = np.array(ground.point), np.array(ground.normal)
     if ground.body is None:
         return point, normal
@@ -81,7 +81,7 @@ def anchored_links(client: Client, body: int) -> list[LinkId]:
 
 
 def floor_at(client: Client, floors: list[LinkId], point: Array) -> LinkId:
-    """Of some flush floors, the one whose bounding box is nearest to a point."""
+    """Return the one of some flush floors whose bounding box is nearest to a point."""
 
     def distance(link: LinkId) -> float:
         low, high = p.getAABB(*link, client.id)
@@ -121,7 +121,7 @@ class Floors:
         return self._found[ground]
 
     def missed_by(self, link: LinkId, ground: GroundSpec) -> MissedFloor | None:
-        """If a world plane has no floor: a level surface that a link meets before all else."""
+        """If a world plane has no floor, find the level surface that a link would land on first."""
         if ground.body is not None or self.of(ground):
             return None
         client, up = self._client, np.array(ground.normal)

@@ -18,7 +18,7 @@ def base_pose(client: Client, body: int) -> tuple[Sequence[float], Sequence[floa
     return p.getBasePositionAndOrientation(body, client.id)
 
 
-def hindrance(client: Client, body: int) -> str:
+def why_cannot_roll(client: Client, body: int) -> str:
     """Say why a body cannot be a robot that rolls, as far as is known without its shapes."""
     dynamics = p.getDynamicsInfo(body, -1, client.id)
     if dynamics[10] == SOFT_BODY:

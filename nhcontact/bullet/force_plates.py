@@ -1,6 +1,7 @@
 """The force sensors of a body that cannot move, such as a plate that a robot drives over.
 
-It belongs to no system, and Bullet knows no wheel's load. So the contact points have to tell.
+Such a body belongs to no system, and Bullet does not know the wheels' loads. So the readings are
+computed from the contact points.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from .stock import p
 
 
 def find_plates(client: Client) -> list[int]:
-    """One that has a constraint is left to Bullet."""
+    """List the static bodies with sensors. One that has a constraint is left to Bullet."""
     record = client.record
     if not record or not (sensed := [k for k in sorted(record.sensed) if record.bodies[k].sensors]):
         return []
@@ -43,7 +44,7 @@ def read_plate(client: Client, body: int, mode: int, joint: int) -> Forces:
 
 
 def _contact_forces(client: Client, body: int, links: list[int]) -> Iterator[tuple[Array, Array]]:
-    """Asked about one body, pybullet would turn points round but not their friction."""
+    """Query all points: for one body, pybullet would swap A and B but not the friction's sign."""
     assert client.watched
     found = p.getContactPoints(physicsClientId=client.id) or ()
     theirs, ours = client.watched.host.contact_points(found)

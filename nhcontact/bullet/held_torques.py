@@ -1,4 +1,4 @@
-"""Bystanders' joint torques under numSubSteps.
+"""Joint torques under numSubSteps, for the bodies that we do not step.
 
 We take Bullet's sub-steps one at a time, and it clears all torques after each. In its own step it
 would hold the joint damping of the step's start, and add up the forces of PD_CONTROL. So each
@@ -15,13 +15,13 @@ from .stock import p
 
 @dataclass
 class _Joints:
-    """Those of one body that have damping or PD_CONTROL."""
+    """One body's joints that have damping or PD_CONTROL."""
 
     entry: BodyRecord
     indices: list[int]
     dampings: list[float]
     first_rates: list[tuple[float, ...]] = field(default_factory=list)  # at the step's start
-    sums: list[float] = field(default_factory=list)  # of PD_CONTROL, in the sub-steps so far
+    sums: list[float] = field(default_factory=list)  # PD_CONTROL's forces in the sub-steps so far
 
 
 class HeldTorques:
@@ -41,7 +41,7 @@ class HeldTorques:
                 self._bodies[body] = joints
 
     def give(self, record: Record, ours: Collection[int], is_first: bool) -> None:
-        """Before each sub-step, to the bodies that are not ours."""
+        """Apply the torques before a sub-step, to the bodies that are not in `ours`."""
         if record is not self._record or record.revision != self._revision:
             self._catch_up(record)
         for body, joints in self._bodies.items():
@@ -57,7 +57,7 @@ def _find_joints(record: Record, body: int) -> _Joints:
     for joint in range(p.getNumJoints(body, record.client)):
         info = p.getJointInfo(body, joint, record.client)
         damping = entry.dynamics.get((joint, "jointDamping"), info[6])
-        if info[2] != p.JOINT_FIXED and (damping or joint in entry.motors.plugged):
+        if info[2] != p.JOINT_FIXED and (damping or joint in entry.motors.pd_joints):
             joints.indices.append(joint)
             joints.dampings.append(damping)
     return joints

@@ -1,4 +1,4 @@
-"""The invisible bodies that mirrors of fewer than three rows are tied to."""
+"""Helper bodies: invisible bodies that mirrors of fewer than three rows are attached to."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ NO_CLAMP = 1e12
 
 
 class Helpers:
-    """They are lent in turn for each of Bullet's steps, and made when they run short."""
+    """A pool of helper bodies, lent out for each of Bullet's steps. It grows on demand."""
 
     def __init__(self, client: int, on_making: Callable[[int], None] = lambda body: None) -> None:
         self._client, self._on_making = client, on_making

@@ -9,7 +9,7 @@ from .forms import read_forms
 
 
 def read_hulls(client: Client, body: int, link: int) -> list[Solid]:
-    """In the world. There are none if the link cannot be read."""
+    """Return a link's convex pieces in the world frame, or none if it cannot be read."""
     world = mass_pose(client.id, body, link)
     return [
         _solid(form).moved(world.compose(Pose(form.rotation, form.position)))

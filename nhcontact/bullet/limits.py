@@ -38,7 +38,7 @@ def true_travels(client: int, body: int) -> dict[int, float]:
 
 
 def changed_travels(entry: BodyRecord) -> dict[int, float]:
-    """Return those that changeDynamics has set, which getJointInfo never shows."""
+    """Return the travels that changeDynamics has set, which getJointInfo never shows."""
     dynamics = entry.dynamics.items()
     travels = {link: x[1] - x[0] for (link, name), x in dynamics if name == "jointLimits"}
     void = (link for (link, name), x in dynamics if name == "jointLimitImpulse" and x == 0.0)

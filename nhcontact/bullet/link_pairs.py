@@ -1,9 +1,9 @@
-"""What Bullet would make of a contact between two links."""
+"""The contact law that Bullet would use between two links."""
 
 from typing import NamedTuple
 
 from .client import Client
-from .surfaces import combine, combine_padding, read_surface
+from .surfaces import combine, combine_spring_damper, read_surface
 
 # As a contact point lists them: body A, body B, link A, link B
 LinkPair = tuple[int, int, int, int]
@@ -14,14 +14,14 @@ class PairLaw(NamedTuple):
     rolling: float
     spinning: float
     restitution: float
-    stiffness: float  # or 0 if it is rigid
+    stiffness: float  # 0 for a rigid contact
     damping: float
 
 
 def read_pair_law(client: Client, pair: LinkPair) -> PairLaw:
     surfaces = read_surface(client, pair[::2]), read_surface(client, pair[1::2])
-    law, padding = combine(*surfaces), combine_padding(*surfaces)
-    return PairLaw(law.static, law.rolling, law.spinning, law.restitution, *padding)
+    law, spring_damper = combine(*surfaces), combine_spring_damper(*surfaces)
+    return PairLaw(law.static, law.rolling, law.spinning, law.restitution, *spring_damper)
 
 
 def is_isotropic(client: Client, pair: LinkPair) -> bool:

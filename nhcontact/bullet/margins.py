@@ -1,7 +1,7 @@
-"""Bullet pads a convex hull by a margin. Our wheels have none, so a low belly would bear first.
+"""Bullet pads convex hulls by a margin. Our wheels have none, so a low chassis would scrape.
 
-While such a link is at its floor, Bullet is shown the robot higher by that margin, as stock
-pybullet's padded tyres would hold it.
+While such a link is near its floor, the robot is raised by that margin for Bullet's step, to the
+height that stock pybullet's padded wheels would give it.
 """
 
 from collections.abc import Callable
@@ -11,14 +11,14 @@ from ..model.arrays import Triple
 from .quiet import quiet
 from .stock import RIGID_BODY, LinkId, p
 
-MARGIN = 1e-3  # m: Bullet's own. Any more is the program's, and stays.
+MARGIN = 1e-3  # m: Bullet's default. Any excess was set by the program, and is kept.
 NEAR, CLEAR = 5e-4, 5e-3  # m: the gaps at which a lift begins and ends
 _UPWARD = 0.7  # the least cosine between a floor's normal and the wheels' ground's
 _STEPS_BETWEEN_LOOKS = 16
 
 
 def outer_margin(client: int, link: LinkId) -> float:
-    """Boxes, spheres and the like keep theirs inside."""
+    """The margin outside a link's shape. Boxes, spheres and the like keep theirs inside."""
     body_type, margin = p.getDynamicsInfo(*link, client)[10:12]
     own = link[:1] if body_type == RIGID_BODY else link
     with quiet():  # Bullet prints a line for each shape that is no mesh.
@@ -33,7 +33,7 @@ class Lift:
         self._margin = cache(partial(outer_margin, client))
         self._shift: Triple | None = None
         self._wait = 0
-        self._cause = -1, -1, -1  # its own link, and the floor's body and link
+        self._cause = -1, -1, -1  # the body's low link, and the floor's body and link
 
     def find(self) -> Triple | None:
         """Before Bullet's step: how far to shift the body, if at all."""

@@ -1,4 +1,4 @@
-"""pybullet gives a removed body's id to the next one. A scene's mark tells the two apart."""
+"""pybullet reuses a removed body's id. A scene marks its bodies, to tell the two apart."""
 
 import uuid
 
@@ -13,7 +13,7 @@ def new_key() -> str:
 
 
 class UserDataMarks:
-    """Marks in pybullet's user data, which goes with its body."""
+    """Marks in pybullet's user data, which is removed with its body."""
 
     def __init__(self, client: int, key: str) -> None:
         self._client, self._key = client, key

@@ -6,7 +6,7 @@ _BUTTON_EVENT, _LEFT = 2, 0
 
 
 class Mouse:
-    """Reading the events uses them up, so they are kept for the program, merged as Bullet does."""
+    """Reading the events consumes them, so they are kept for the program, merged as in Bullet."""
 
     def __init__(self, client: int) -> None:
         self._client, self._is_down = client, False

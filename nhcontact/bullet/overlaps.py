@@ -1,4 +1,4 @@
-"""What a link touches now. These questions leave Bullet's own contact points as they are."""
+"""What a link touches now. These queries leave Bullet's own contact points as they are."""
 
 import math
 
@@ -12,7 +12,7 @@ BREAKING = 0.02  # of a shape's radius: the gap up to which Bullet keeps a conta
 
 
 def links_near(scenery: Scenery, link: LinkId) -> list[LinkId]:
-    """Of other bodies."""
+    """The links of other bodies whose bounding boxes are near a link's."""
     low, high = scenery.box(link)
     return sorted(x for x in scenery.near(low - TOUCHING, high + TOUCHING) if x[0] != link[0])
 
@@ -20,7 +20,8 @@ def links_near(scenery: Scenery, link: LinkId) -> list[LinkId]:
 def are_touching(client: Client, one: LinkId, other: LinkId) -> bool:
     """Shapes that lie deep within each other count only if the last step had them collide.
 
-    Else the program has kept them from colliding, which pybullet does not report, or never steps.
+    Otherwise the program has disabled their collision, which pybullet does not report, or it never
+    steps.
     """
     if client.record and not client.record.collisions.allows(one, other):
         return False
@@ -30,12 +31,12 @@ def are_touching(client: Client, one: LinkId, other: LinkId) -> bool:
 
 
 def self_collisions(client: Client, body: int) -> list[tuple[LinkId, LinkId]]:
-    """Those of the last step, as only Bullet knows which links of a body may collide."""
+    """The self-collisions of the last step. Only Bullet knows which links may collide."""
     points = p.getContactPoints(body, body, physicsClientId=client.id)
     return sorted({((body, x[3]), (body, x[4])) for x in points if x[8] < TOUCHING})
 
 
 def points_between(client: Client, one: LinkId, other: LinkId) -> tuple[tuple, ...]:
-    """What Bullet's collision detection would find, if no rule kept it from looking."""
+    """The points that Bullet's collision detection would find without any filter."""
     reach = BREAKING * math.dist(*p.getAABB(*one, client.id)) / 2
     return p.getClosestPoints(one[0], other[0], reach, one[1], other[1], physicsClientId=client.id)

@@ -8,7 +8,7 @@ from .stock import LinkId
 ANY_BODY, ANY_LINK = -1, -2
 
 
-class Question(NamedTuple):
+class PointQuery(NamedTuple):
     """The arguments of getContactPoints."""
 
     bodies: tuple[int, int] = ANY_BODY, ANY_BODY
@@ -16,9 +16,10 @@ class Question(NamedTuple):
 
 
 def in_stock_order(points: list[tuple], is_solid: Callable[[LinkId], bool]) -> list[tuple]:
-    """Turn some of ours, which have the ground as B, since programs count on what they have seen.
+    """Swap A and B in those of our points where stock pybullet would, as programs rely on it.
 
-    Bullet mostly makes a solid ground A, if it was loaded first. Friction is the force on A.
+    Ours have the ground as B. Bullet mostly makes a solid ground A, if it was loaded first.
+    Friction is the force on A.
     """
     earlier = {(point[2], point[4]) for point in points if 0 <= point[2] < point[1]}
     solid = {link for link in earlier if is_solid(link)}
@@ -26,8 +27,8 @@ def in_stock_order(points: list[tuple], is_solid: Callable[[LinkId], bool]) -> l
 
 
 def select(points: Iterable[tuple], bodies: tuple[int, int], links: tuple[int, int]) -> list[tuple]:
-    """Like pybullet, turn a point round to put bodyA first, but leave its friction as it was."""
-    for body in (body for body in bodies if body >= 0):  # It is quick, and leaves few.
+    """Filter points. Like pybullet, swap ends to put bodyA first, but leave the friction as is."""
+    for body in (body for body in bodies if body >= 0):  # A quick first filter.
         points = [point for point in points if body == point[1] or body == point[2]]
     facing = (turned(point, 1.0) if point[1] != bodies[0] >= 0 else point for point in points)
     return [

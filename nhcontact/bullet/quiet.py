@@ -17,13 +17,13 @@ def _c_library() -> ctypes.CDLL:
 
 
 class _StreamDiversion:
-    """glibc lets a program assign to C's `stdout`. What Python's threads print is then kept."""
+    """glibc lets a program assign to C's `stdout`, which leaves Python's output alone."""
 
     def __init__(self) -> None:
         library = _c_library()
         library.fmemopen.restype = ctypes.c_void_p
         self._stdout = ctypes.c_void_p.in_dll(library, "stdout")
-        self._sink = library.fmemopen(None, ctypes.c_size_t(1), b"w+")  # It drops what is more.
+        self._sink = library.fmemopen(None, ctypes.c_size_t(1), b"w+")  # It drops the excess.
         self._original: int | None = None
 
     def begin(self) -> None:
@@ -38,7 +38,7 @@ class _StreamDiversion:
 
 
 class _FileDiversion:
-    """Elsewhere the process's standard output has to go, with that of all threads."""
+    """Without glibc, redirect the process's standard output, and so that of all threads."""
 
     def __init__(self) -> None:
         self._original: int | None = None
@@ -98,7 +98,7 @@ _holders = _Holders(_StreamDiversion() if _HAS_GLIBC else _FileDiversion())
 
 @contextmanager
 def quiet() -> Iterator[None]:
-    """Discard what C code prints within the block. That is in all threads, so keep it short."""
+    """Discard what C code prints within the block. It affects all threads, so keep it short."""
     holder = object()
     try:
         _holders.hold(holder)

@@ -19,7 +19,7 @@ _KINDS = {
     p.JOINT_SPHERICAL: kinds.SPHERICAL,
 }
 MOST_LINKS = 127  # pybullet reports no state for a larger body
-MOST_COORDINATES = 128  # with the seven of the base
+MOST_COORDINATES = 128  # including the base's seven
 
 
 def read_body(client: Client, body: int) -> Body:

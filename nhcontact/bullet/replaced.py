@@ -15,20 +15,20 @@ AT_THE_FLOOR = {
 }
 
 
-class PaddedLink(NamedTuple):
+class CompliantLink(NamedTuple):
     body: int
     name: str
     stiffness: float
 
 
-def padded_links(client: Client, links: Iterable[LinkId]) -> list[PaddedLink]:
-    """Those with a contact stiffness, which a file may have given."""
+def compliant_links(client: Client, links: Iterable[LinkId]) -> list[CompliantLink]:
+    """The links that have a contact stiffness, which a file may have given."""
     found = ((link, p.getDynamicsInfo(*link, client.id)[9]) for link in links)
-    return [PaddedLink(k[0], link_name(client.id, *k), x) for k, x in found if x > 0.0]
+    return [CompliantLink(k[0], link_name(client.id, *k), x) for k, x in found if x > 0.0]
 
 
 def describe_replaced(
-    entry: BodyRecord | None, padded: list[PaddedLink], keeps_damping: bool
+    entry: BodyRecord | None, compliant: list[CompliantLink], keeps_damping: bool
 ) -> Iterator[str]:
     given = entry.dynamics if entry else {}
     for name in () if keeps_damping else ("linearDamping", "angularDamping"):
@@ -37,7 +37,7 @@ def describe_replaced(
     if (WHOLE_BODY, "maxJointVelocity") not in given:
         yield "maxJointVelocity has no limit in place of the default 100"
     yield "it never sleeps"
-    for link in padded:
+    for link in compliant:
         yield (
             f"contactStiffness {link.stiffness:g} of link {link.name!r} of body {link.body} does "
             f"not act between wheel and floor: that contact {AT_THE_FLOOR['contactStiffness']}"

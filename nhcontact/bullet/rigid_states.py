@@ -1,7 +1,7 @@
 """The states of bodies in maximal coordinates, kept beside a saved state.
 
-Bullet knows such a body again by its number in the broadphase, which a rule of ours changes. Its
-restoreState then restores all else, and reports a failure.
+Bullet identifies such a body by its broadphase id, which our collision rules change. Its
+restoreState then restores everything else, and reports a failure.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from .stock import p
 
 
 class RigidStates(NamedTuple):
-    bodies: frozenset[int]  # all of the world's
+    bodies: frozenset[int]  # all bodies in the world
     states: dict[int, tuple[tuple, tuple]]  # pose and velocity
 
 
@@ -28,7 +28,7 @@ def save_rigid_states(record: Record) -> RigidStates | None:
 
 
 def restore_with(record: Record, saved: RigidStates, restore: Callable[[], object]) -> None:
-    """Bullet may read a file from its cache, as it was before any number of our rules."""
+    """Restore a state. A file that Bullet has cached may predate any number of our rules."""
     if not record.collisions.has_renumbered or saved.bodies != set(record.bodies):
         restore()
         return

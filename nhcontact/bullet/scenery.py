@@ -14,20 +14,20 @@ from .client import Client
 from .flatness import is_flat_on_top
 from .floors import anchored_links
 from .forms import is_seen_by_rays, read_all_forms
-from .forms.clues import Clues
+from .forms.shape_info import ShapeInfo
 from .quiet import quiet
 from .stock import LinkId, is_fixed, p
 
 # Two successive moves by resetBase are one motion if their velocities differ by less than this
-# part, or than this acceleration in m/s^2 explains. Otherwise the body has been placed anew.
-STEADY, HARDEST = 0.5, 30.0
+# fraction, or than this acceleration in m/s^2 explains. Otherwise the body has been teleported.
+STEADY_FRACTION, MOST_ACCELERATION = 0.5, 30.0
 _SHEETS = (p.GEOM_PLANE, p.GEOM_MESH, p.GEOM_HEIGHTFIELD)
 
 
 class _Track(NamedTuple):
     time: float
     anchor: Anchor
-    rates: np.ndarray | None  # the velocity and spin of the move that led here
+    rates: np.ndarray | None  # velocity and spin since the previous pose
 
 
 class Scenery:
@@ -40,7 +40,7 @@ class Scenery:
         self._solids: dict[LinkId, bool] = {}
         self._uneven: set[int] = set()
         self._has_bounds = False
-        self.inferred: dict[int, Anchor] = {}  # of bodies that the program moves step by step
+        self.inferred: dict[int, Anchor] = {}  # for bodies that are reset in each step
 
     @property
     def bodies(self) -> list[int]:
@@ -66,7 +66,7 @@ class Scenery:
                 if not client.marks.has(body) and is_fixed(client.id, body):
                     renew_bounds(client.id, body)
         found = p.getOverlappingObjects(low, high, client.id) or ()
-        return frozenset([x for x in found if x[0] >= 0])  # loadBullet makes links of no body.
+        return frozenset([x for x in found if x[0] >= 0])  # loadBullet makes links with no body id.
 
     def box(self, link: LinkId) -> np.ndarray:
         return np.array(p.getAABB(*link, self._client.id))
@@ -76,7 +76,7 @@ class Scenery:
         if link not in self._solids:
             self.anchored(link[0])
             with quiet():  # Bullet prints a line for a height field.
-                shapes = Clues(self._client, link).entries
+                shapes = ShapeInfo(self._client, link).entries
             self._solids[link] = bool(shapes) and shapes[0][2] not in _SHEETS
         return self._solids[link]
 
@@ -87,7 +87,7 @@ class Scenery:
         return self._anchored[body]
 
     def has_changed(self, body: int) -> bool:
-        """Whether it has been pinned or let loose, or been given other heights."""
+        """Whether a body has become fixed or free, or its height field has new heights."""
         is_replaced = self._sources.get(body) is not self._source(body)
         return is_fixed(self._client.id, body) != bool(self.anchored(body)) or is_replaced
 
@@ -96,7 +96,7 @@ class Scenery:
         return entry.shapes.get(-1, {}).get("heightfieldData") if entry else None
 
     def forms(self, links: Sequence[LinkId], warns: bool = True) -> dict[LinkId, tuple[Form, ...]]:
-        """Of those links that have any that we can read."""
+        """Return the forms of those links that have readable ones."""
         if missing := [link for link in links if link not in self._forms]:
             self._keep(read_all_forms(self._client, missing), warns)
         return {link: self._forms[link] for link in links if self._forms[link]}
@@ -110,13 +110,13 @@ class Scenery:
             if forms is None and warns:
                 unread.add(link[0])
         for body in sorted(unread):
-            client.logbook.fall_back(
+            client.diagnostics.fall_back(
                 f"The shape of body {body} ({client.name(body)!r}) cannot be read, so it keeps "
                 "pybullet's own contact. Call nh.install() before connecting, to put it on record."
             )
 
     def is_flat_on_top(self, body: Body) -> bool:
-        """Reading a large ground takes seconds, so one that is not flat is kept."""
+        """Reading a large ground takes seconds, so the forms of one that is not flat are cached."""
         if not self._client.marks.has(body.id) or (
             self.knows(body.id) and self.has_changed(body.id)
         ):
@@ -135,13 +135,13 @@ class Scenery:
         return False
 
     def give_up(self, body: int, error: Exception) -> set[LinkId]:
-        """Return its links that move, which are grounds no longer."""
+        """Leave a body's moving links to Bullet's own contact, and return them."""
         is_carried = body in self.inferred or self._client.has_velocity(body)
         still = () if is_carried else self.anchored(body)
         links = range(-1, p.getNumJoints(body, self._client.id))
         moving = {(body, link) for link in links if link not in still}
         self._forms |= dict.fromkeys(moving, ())
-        self._client.logbook.fall_back(
+        self._client.diagnostics.fall_back(
             f"The moving links of body {body} keep pybullet's own contact. {error}"
         )
         return moving
@@ -184,4 +184,4 @@ def _rates(before: Anchor, after: Anchor, time_step: float) -> np.ndarray:
 
 def _are_alike(one: np.ndarray, other: np.ndarray, time_step: float) -> bool:
     change, size = np.linalg.norm(one - other), np.linalg.norm(one)
-    return bool(change <= STEADY * size + HARDEST * time_step)
+    return bool(change <= STEADY_FRACTION * size + MOST_ACCELERATION * time_step)

@@ -1,4 +1,4 @@
-"""Go on with a log that Bullet began. Its own would hold its rough step, and not ours."""
+"""Continue a state log that Bullet began. Bullet would log its own step's result, not ours."""
 
 import os
 import struct
@@ -25,7 +25,7 @@ class StateLog:
         self._flags = max(arguments.get("logFlags", 0), 0)
         self._most_joints = max(arguments.get("maxLogDof", 0), 0) or _DEFAULT_JOINTS
         self._format: struct.Struct | None = None
-        self.count = 0  # of Bullet's own steps since it began
+        self.count = 0  # Bullet's own steps since the log began
 
     def take_over(self, client: Client) -> None:
         """Bullet has written the header, whose second line gives the types of a record."""

@@ -9,7 +9,7 @@ class _Functions:
     pass
 
 
-# It shares pybullet's very namespace, until `wrapping` gives it a copy.
+# It shares pybullet's own namespace, until `wrapping` gives it a copy.
 p: Any = _Functions()
 p.__dict__ = vars(pybullet)
 
@@ -18,13 +18,13 @@ RIGID_BODY, MULTIBODY, SOFT_BODY = 1, 2, 3  # the types that getDynamicsInfo rep
 
 
 def is_fixed(client: int, body: int) -> bool:
-    """Whether its base is. pybullet reports no mass for a soft body either."""
+    """Whether a body's base is fixed. pybullet reports no mass for a soft body either."""
     dynamics = p.getDynamicsInfo(body, -1, client)
     return dynamics[0] == 0.0 and dynamics[10] != SOFT_BODY
 
 
 def body_names(client: int, body: int) -> tuple[bytes, bytes]:
-    """Of a body's base and of itself. pybullet knows those of a batch only after syncBodyInfo."""
+    """The names of a body's base and of the body. A batch has none until syncBodyInfo."""
     try:
         return p.getBodyInfo(body, client)
     except p.error:

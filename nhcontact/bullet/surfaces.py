@@ -25,16 +25,16 @@ SurfaceReader = Callable[[LinkId], Surface]
 def read_surface(client: Client, link: LinkId) -> Surface:
     found = p.getDynamicsInfo(*link, client.id)
     entry = client.record and client.record.bodies.get(link[0])
-    told = entry.dynamics if entry else {}
-    scales = told.get((link[1], "anisotropicFriction"), ISOTROPIC)
+    given = entry.dynamics if entry else {}
+    scales = given.get((link[1], "anisotropicFriction"), ISOTROPIC)
     # pybullet leaves a maximal-coordinate body's restitution uninitialised.
-    bounce = told.get((link[1], "restitution"), 0.0) if found[10] == RIGID_BODY else found[5]
-    padding = (found[9], found[8]) if found[9] > 0.0 else ()
-    return Surface(found[1], found[6], found[7], scales, bounce, *padding)
+    bounce = given.get((link[1], "restitution"), 0.0) if found[10] == RIGID_BODY else found[5]
+    spring_damper = (found[9], found[8]) if found[9] > 0.0 else ()
+    return Surface(found[1], found[6], found[7], scales, bounce, *spring_damper)
 
 
 def surface_reader(client: Client) -> SurfaceReader:
-    """It asks pybullet only once for each link, so it is for one moment."""
+    """Return a reader that caches each link's surface. Use it only while nothing changes."""
     known: dict[LinkId, Surface] = {}  # `functools.cache` takes longer to make than it saves.
 
     def read(link: LinkId) -> Surface:
@@ -61,7 +61,7 @@ def needs_same_rows(one: Surface, other: Surface) -> bool:
 def grip_scales(
     body: Body, link: int, touch: TouchSpec, own: Triple, floor: Triple
 ) -> tuple[float, float] | None:
-    """What anisotropic friction leaves of the grip along and across the heading.
+    """The factors by which anisotropic friction scales the grip along and across the heading.
 
     None if that would change as the link rolls, or with its heading on the floor.
     """
@@ -96,7 +96,7 @@ def combine(one: Surface, other: Surface) -> Coulomb:
     )
 
 
-def combine_padding(one: Surface, other: Surface) -> tuple[float, float]:
+def combine_spring_damper(one: Surface, other: Surface) -> tuple[float, float]:
     """Stiffness and damping. Bullet puts the springs in series, and adds the dampers."""
     compliance = sum(1.0 / each.stiffness for each in (one, other) if each.stiffness)
     return (1.0 / compliance, one.damping + other.damping) if compliance else (0.0, 0.0)

@@ -23,19 +23,19 @@ def constraint_ids(client: Client) -> list[int]:
 
 
 def listed_constraints(client: Client) -> list[int]:
-    """With the anchors of soft bodies, which are not on record."""
+    """Bullet's constraint ids. They include the anchors of soft bodies, which are not on record."""
     return sorted(
         p.getConstraintUniqueId(k, client.id) for k in range(p.getNumConstraints(client.id))
     )
 
 
 def read_erp(client: Client) -> float:
-    """pybullet does not report it."""
+    """Return the solver's `erp`, which pybullet does not report."""
     return client.record.engine["erp"] if client.record else ties.DEFAULT_ERP
 
 
 def read_tie(client: Client, number: int) -> Tie | None:
-    """None for one that joins no links of multibodies, such as a soft body's anchor."""
+    """Return None for a constraint that joins no multibody links, such as a soft body's anchor."""
     record, info = client.record, p.getConstraintInfo(number, client.id)
     body, link, other, other_link, kind, axis, point, other_point, turn, other_turn = info[:10]
     if kind not in _KINDS:
@@ -45,7 +45,7 @@ def read_tie(client: Client, number: int) -> Tie | None:
     if record:
         known = record.constraints[number]
         impulse, settings = known.impulse, (known.ratio, known.auxiliary, known.target, known.erp)
-    else:  # Until it is changed, the limit is an impulse.
+    else:  # Until changeConstraint sets it, the reported limit is an impulse.
         force, settings = info[10], _reported_settings(client, info)
         impulse = force if force == CONSTRAINT_IMPULSE else force * client.settings().period
     gear = None
@@ -79,7 +79,7 @@ def _is_well_formed(tie: Tie) -> bool:
 def _reported_settings(client: Client, info: tuple) -> tuple[float, int, float, float]:
     """For a setting that was never given, pybullet reports what an earlier call left in memory.
 
-    That is mostly 0, and otherwise mostly no value that the setting could have.
+    That is usually 0, or else usually outside the setting's plausible range.
     """
     ratio, auxiliary, target, erp = info[11:]
     is_link = 0 < auxiliary < p.getNumJoints(info[0], client.id)
@@ -93,8 +93,8 @@ def _reported_settings(client: Client, info: tuple) -> tuple[float, int, float, 
     )
 
 
-def doubtful_gears(client: Client, known: Iterable[Tie]) -> list[Tie]:
-    """Those that report a setting of an earlier gear, and so may never have been given it."""
+def gears_with_stale_settings(client: Client, known: Iterable[Tie]) -> list[Tie]:
+    """The gears that report an earlier gear's setting, which may be stale memory."""
     seen: set[tuple[int, float]] = set()
     found = []
     for tie in () if client.record else known:

@@ -1,4 +1,4 @@
-"""A pybullet body that a scene follows: its model, and its state on the way in and out."""
+"""A pybullet body that a scene follows: its model, and the reading and writing of its state."""
 
 import math
 from collections.abc import Callable
@@ -24,7 +24,7 @@ DEFAULT_CLAMP = 100.0
 
 
 class TrackedBody:
-    """Making one changes nothing in pybullet."""
+    """Creating one changes nothing in pybullet."""
 
     def __init__(
         self, client: Client, body: int, keep_damping: bool = False, is_guest: bool = False
@@ -34,7 +34,7 @@ class TrackedBody:
         self.client, self.id, self._client_id = client, body, client.id
         self.driven, self._keep_damping = False, keep_damping
         self.own_damping = DEFAULT_DAMPING if keep_damping else 0.0  # unless the program sets one
-        self.resurfaced = False  # something other than its masses has changed
+        self.surface_changed = False  # something other than its masses has changed
         self.reload()
 
     def reload(self) -> None:
@@ -62,12 +62,12 @@ class TrackedBody:
         self._geared = any(link.gearing != 1.0 for link in joints)
 
     def place_part(self, link: int, name: str, point: np.ndarray) -> None:
-        """A joint's origin or a centre of mass, which pybullet goes on having where it was."""
+        """Move a joint's origin or a centre of mass in our model. pybullet's stays as it is."""
         put = with_origin if name == "origin" else with_mass_offset
         self.model = put(self.model, link, point)
 
     def follow_mass(self, link: int) -> bool:
-        """Return False, and change nothing, if the link has gained or lost all of some inertia."""
+        """Read a link's new mass. Refuse with False if it or an inertia goes to or from 0."""
         dynamics = p.getDynamicsInfo(self.id, link, self._client_id)
         mass, _, inertia = dynamics[:3]
         was = self._dynamics[link + 1]
@@ -109,7 +109,7 @@ class TrackedBody:
         if dynamics != self._dynamics:
             if [link[:3:2] for link in dynamics] != [link[:3:2] for link in self._dynamics]:
                 return False
-            self._dynamics, self.resurfaced = dynamics, True
+            self._dynamics, self.surface_changed = dynamics, True
         return True
 
     def drive(self, driven: bool) -> None:
@@ -134,7 +134,7 @@ class TrackedBody:
         self.driven = driven
 
     def command(self, joint: int, law: Motor, time_step: float) -> None:
-        """Give Bullet's motor a law. The limit of its speed goes with any velocity command."""
+        """Set Bullet's motor to a law. A velocity command clears the motor's speed limit."""
         give = partial(p.setJointMotorControl2, self.id, joint)
         force, client = law.impulse / time_step, self._client_id
         give(p.VELOCITY_CONTROL, 0.0, law.speed, force, 0.0, law.speed_gain, -1.0, client)
@@ -188,7 +188,7 @@ class TrackedBody:
             _scale_end(torques, self._rate_scales, -1)
 
     def place(self, pose: np.ndarray, velocity: np.ndarray) -> None:
-        """Of its floating base."""
+        """Set the pose and velocity of its floating base."""
         p.resetBasePositionAndOrientation(self.id, pose[:3], pose[3:], self._client_id)
         p.resetBaseVelocity(self.id, velocity[:3], velocity[3:], self._client_id)
 
@@ -202,7 +202,7 @@ class TrackedBody:
         is_plain = not (self._geared or self._spherical)
 
         def write() -> None:
-            """The base comes last. Placing it renews the links' boxes, once for all."""
+            """The base comes last, as placing it updates all links' bounding boxes."""
             if record := self.client.record:
                 record.last_writer = None
             if joints and is_plain:

@@ -5,11 +5,11 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from .diagnostics import Diagnostics
 from .helpers import Helpers
-from .logbook import Logbook
 from .marks import move_to_user_data
 from .mouse import Mouse
-from .points import Question
+from .points import PointQuery
 from .record.record import Arguments, Record
 from .stock import p
 
@@ -24,7 +24,7 @@ if hasattr(os, "register_at_fork"):
 
 
 class MotorTorques(NamedTuple):
-    """A body's motors' mean torques in the last step. It follows the scene's steps."""
+    """The mean torques of a body's motors in the last step. The scene's steps update it."""
 
     by_dof: Sequence[float]
     motors: dict[int, tuple[int, float]]  # by joint: its dof, and the factor to pybullet's units
@@ -35,13 +35,13 @@ class MotorTorques(NamedTuple):
         return default if motor is None else self.by_dof[motor[0]] * motor[1]
 
     def of_each_dof(self, joint: int) -> tuple[float, ...] | None:
-        """Only the MultiDof getters tell of a spherical joint's motor."""
+        """Only the MultiDof getters report a spherical joint's motor."""
         if (dof := self.swivels.get(joint)) is not None:
             return tuple(self.by_dof[dof : dof + 3])
         return (self.of(joint, 0.0),) if joint in self.motors else None
 
     def put_into(self, states: tuple, joints: Any) -> tuple:
-        """Of getJointStates, which programs call in every step."""
+        """Put our torques into a result of getJointStates, which programs call in every step."""
         (by_dof, motors, _), found = self, []
         for joint, state in zip(joints, states):  # noqa: B905, as a keyword makes zip slow
             if motor := motors.get(joint if type(joint) is int else int(joint)):
@@ -58,7 +58,7 @@ class Host(Protocol):
     def step(self) -> Any: ...
     def motor_torques(self, body: int) -> MotorTorques | None: ...
     def contact_points(
-        self, found: Sequence[tuple], question: Question = ...
+        self, found: Sequence[tuple], query: PointQuery = ...
     ) -> tuple[Sequence[tuple], Sequence[tuple]]: ...
     def note_detection(self) -> None: ...
     def remember(self) -> object: ...
@@ -70,13 +70,15 @@ class Host(Protocol):
 
 
 class Watched:
-    """`record` is None where it could not be whole, and `doubt` then says why, until it is told."""
+    """A client. If `record` is None, `no_record_reason` says why, until the user is warned."""
 
-    def __init__(self, client: int, doubt: str, make_host: Callable[["Watched"], Host]) -> None:
-        self.id, self.doubt = client, doubt
-        self.logbook = Logbook()
+    def __init__(
+        self, client: int, no_record_reason: str, make_host: Callable[["Watched"], Host]
+    ) -> None:
+        self.id, self.no_record_reason = client, no_record_reason
+        self.diagnostics = Diagnostics()
         self.record: Record | None = None
-        if not doubt:
+        if not no_record_reason:
             settings = p.getPhysicsEngineParameters(client)
             self.record = Record(client, settings["fixedTimeStep"], settings["numSubSteps"])
             RECORDS[client] = self.record
@@ -87,24 +89,24 @@ class Watched:
         self.memories: dict[int | bytes, Any] = {}  # by saved state or file
         self.host = make_host(self)
 
-    def log_in(self, logbook: Logbook) -> None:
-        """Go on with that of the client's earlier connections."""
-        self.logbook = logbook
+    def use_diagnostics(self, diagnostics: Diagnostics) -> None:
+        """Continue the diagnostics of the client's earlier connections."""
+        self.diagnostics = diagnostics
         if self.record:
-            self.record.logbook = logbook
-        logbook.resume()
+            self.record.diagnostics = diagnostics
+        diagnostics.resume()
 
     def step_bullet(self) -> Any:
         if self.record:
             self.record.last_writer = None
             self.record.solved.clear()
-            self.record.far_points.drop()
-            self.drop_leftovers()
+            self.record.kept_points.drop()
+            self.drop_stale_rules()
         return p.stepSimulation(self.id)
 
-    def drop_leftovers(self) -> None:
-        """Before Bullet looks for collisions: rules of ours for a body whose id another now has."""
-        if self.record and self.record.collisions.has_leftovers:
+    def drop_stale_rules(self) -> None:
+        """Before collision detection, correct our rules for any body id that has been reused."""
+        if self.record and self.record.collisions.has_stale_rules:
             self.record.collisions.enforce()
 
     def is_connected(self) -> bool:
@@ -112,20 +114,20 @@ class Watched:
         return bool(p.isConnected(self.id))
 
     def end(self) -> None:
-        """Its connection is gone."""
+        """Stop watching a client whose connection is gone."""
         self.has_ended = True
         del WATCHED[self.id]
         RECORDS.pop(self.id, None)
         self.host.close(connected=False)
 
-    def lose_record(self, doubt: str) -> None:
+    def lose_record(self, no_record_reason: str) -> None:
         if self.record is not None:
             self.helpers.resize(0)
-            self.drop_leftovers()
+            self.drop_stale_rules()
             move_to_user_data(self.record)
-            self.record, self.doubt = None, doubt
+            self.record, self.no_record_reason = None, no_record_reason
             del RECORDS[self.id]
 
 
 WATCHED: dict[int, Watched] = {}
-RECORDS: dict[int, Record] = {}  # of those that have one, for the calls of every step
+RECORDS: dict[int, Record] = {}  # by client, for the calls that run in every step

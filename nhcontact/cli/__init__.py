@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, by default the process's, and return its exit code."""
     parser = make_parser()
     arguments = parser.parse_args(
-        run.part_module_flag(list(sys.argv[1:] if argv is None else argv))
+        run.split_module_flag(list(sys.argv[1:] if argv is None else argv))
     )
     arguments.owns_process = argv is None
     if "run" not in arguments:

@@ -4,12 +4,12 @@ import argparse
 import math
 from pathlib import Path
 
-from .demos.shows import SHOWS
+from .demos.scenes import DEMOS
 
 
 def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     """Add the subcommand."""
-    listing = "\n".join(f"  {name:<12}{stage.__doc__}" for name, stage in SHOWS.items())
+    listing = "\n".join(f"  {name:<12}{set_up.__doc__}" for name, set_up in DEMOS.items())
     parser = subparsers.add_parser(
         "demo",
         help="watch a ready-made scene, or film it as a GIF",
@@ -17,7 +17,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         epilog=f"demos:\n{listing}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("name", metavar="NAME", choices=SHOWS, help=", ".join(SHOWS))
+    parser.add_argument("name", metavar="NAME", choices=DEMOS, help=", ".join(DEMOS))
     parser.add_argument(
         "--gif", type=Path, metavar="FILE", help="write an animation instead; needs no screen"
     )

@@ -31,14 +31,14 @@ Placement = tuple[Sequence[float], Sequence[float]]
 @dataclass(frozen=True, eq=False)
 class InspectedBody:
     id: int
-    index: int  # among those that the file gives
+    index: int  # among the file's bodies
     name: str
     passed_over: list[tuple[str, str]]  # links, as the file's author names them, and why
     robot: Robot
     survey: Survey
     recipes: list[Recipe]
-    standing: Placement | None  # of its base's centre of mass, with its wheels on z = 0
-    has_floor: bool  # of the file's own
+    standing: Placement | None  # its base's pose with its wheels on z = 0
+    has_floor: bool  # whether the file has a floor under it
 
     def friction(self, recipe: Recipe) -> float:
         return min(self.robot.links[recipe.tread_link].friction, LARGEST_FRICTION)
@@ -66,7 +66,7 @@ def inspect_bodies(client: int, loaded: Loaded) -> list[InspectedBody]:
 
 
 def _surveyed(client: int, body: int) -> tuple[Robot, Survey]:
-    """pybullet loads any numbers, but no geometry can be done with some."""
+    """Survey a body. pybullet loads NaN and infinite sizes, which we have to refuse."""
     try:
         robot = Robot(read_link_shapes(client, body))
         for link in robot.links.values():
@@ -82,7 +82,7 @@ def _surveyed(client: int, body: int) -> tuple[Robot, Survey]:
 
 
 def _mjcf_names(robot: Robot) -> dict[int, str]:
-    """pybullet makes up a link for each joint, and hangs the file's body beyond those."""
+    """pybullet adds a link for each joint, before the file's body. Give those the body's name."""
     names = {link.index: link.name for link in robot.links.values()}
     for link in reversed(robot.links.values()):
         parent = link.parent
@@ -108,13 +108,13 @@ def _mjcf_reasons(robot: Robot, found: Survey) -> dict[int, str]:
 
 
 def _is_over(client: int, point: np.ndarray, links: list[LinkId]) -> bool:
-    """By bounding boxes, as a ray would stop at the robot itself."""
+    """Whether a point is over any link, by bounding boxes, as a ray would hit the robot."""
     boxes = (p.getAABB(*link, client) for link in links)
     return any(all(low <= point) and all(point[:2] <= high[:2]) for low, high in boxes)
 
 
 def _standing(client: int, body: int, floor: Floor) -> Placement:
-    """It is righted about its own place, so that a file's robots stay apart."""
+    """The upright pose at the body's own place, so that a file's robots stay apart."""
     position, orientation = p.getBasePositionAndOrientation(body, client)
     upright = Rotation.from_quat(righting(floor.up)) * Rotation.from_quat(orientation)
     return (*position[:2], float(floor.up @ position) - floor.height), tuple(upright.as_quat())

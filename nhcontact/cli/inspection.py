@@ -17,7 +17,7 @@ from .inspected_body import InspectedBody, inspect_bodies
 from .inspection_script import script
 from .model_files.loading import load, locate
 
-_AWAY = (0.0, 0.0, 1e4)  # m: where the other robots wait while one is counted
+_AWAY = (0.0, 0.0, 1e4)  # m: where the other robots are kept while one is analysed
 _ADVICE = [
     "A wheel is a round collision shape that turns about its own axis and reaches the",
     "ground. To name one yourself: scene.add_wheels(robot, links=[...], overrides={...})",
@@ -25,15 +25,15 @@ _ADVICE = [
 
 
 def inspect(name: str) -> None:
-    """Print the report for one file, and its doubtful lines as warnings."""
+    """Print the report for one file, with warnings for the lines that pybullet misreads."""
     path = locate(name)
     client = p.connect(p.DIRECT)
     try:
         loaded = load(client, path)
         if loaded.refusal:
             _warn(f"{loaded.refusal} This report is on a converted copy.")
-        for doubt in loaded.doubts:
-            _warn(f"{path}: {doubt}.")
+        for fault in loaded.misread:
+            _warn(f"{path}: {fault}.")
         bodies = inspect_bodies(client, loaded)
         robots = [body for body in bodies if body.standing]
         if len(bodies) > 1 and not robots:

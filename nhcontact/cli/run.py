@@ -48,7 +48,7 @@ def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     parser.set_defaults(run=_run)
 
 
-def part_module_flag(words: list[str]) -> list[str]:
+def split_module_flag(words: list[str]) -> list[str]:
     """Python takes `-mpackage` for `-m package`, and argparse does not."""
     for k, word in enumerate(words[1:] if words[:1] == ["run"] else (), 1):
         if word.startswith("-m") and word != "-m":
@@ -77,7 +77,7 @@ def _run(arguments: argparse.Namespace) -> int:
     environment = dict(os.environ)
     options = Options(True, arguments.strict, arguments.report, _law(arguments.tyre))
     include_children(environment, options)
-    # A new Python in our place has the very argv, __main__, signals and tracebacks of `python`.
+    # Replacing this process gives exactly the argv, __main__, signals and tracebacks of `python`.
     if arguments.owns_process and os.name == "posix":
         sys.stdout.flush()
         os.execve(sys.executable, command, environment)

@@ -15,7 +15,7 @@ from ..errors import Error, InputError
 from ..text import printable
 from .tyre_files import load_tyre
 
-_LOADS = (0.5, 1.0, 1.5)  # of the nominal
+_LOADS = (0.5, 1.0, 1.5)  # of the nominal load
 _RATIOS, _ANGLES = np.linspace(-1.0, 1.0, 2001), np.linspace(-0.5, 0.5, 1001)
 _COMBINED_ANGLES = (0.0, 2.0, 4.0, 8.0)  # degrees
 

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..model.arrays import Triple
 from ..text import quoted
 
-LARGEST_INTEGER = 2**63 - 1  # that numpy and the compiled code can hold
+LARGEST_INTEGER = 2**63 - 1  # the largest that numpy and the compiled code can hold
 
 
 def number(name: str, value: Any) -> float:

@@ -1,4 +1,4 @@
-"""A contact or a spring with other values of its parameters. The first one stays as it is."""
+"""Copies of a contact or a spring with other parameter values. The original is unchanged."""
 
 import copy
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from .spring import Spring
 
 
 def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
-    """The values have been checked. Each is of the contact or of its friction law."""
+    """The values have been checked. Each belongs to the contact or to its friction law."""
     other = copy.copy(contact)
     own = {name: x for name, x in values.items() if name in vars(contact) and name != "friction"}
     if isinstance(contact, Disc) and "radius" in own and isinstance(contact.profile, tuple):
@@ -31,7 +31,7 @@ def changed_contact(contact: Contact, values: Mapping[str, Any]) -> Contact:
 
 
 def changed_law(contact: Contact, values: Mapping[str, Any]) -> Law:
-    """This checks those of the values that are its law's."""
+    """Return a contact's law with the values that belong to it, which this checks."""
     law = contact.friction
     if isinstance(law, Coulomb):
         fields = asdict(law)

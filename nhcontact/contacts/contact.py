@@ -42,7 +42,7 @@ class Site:
         )
 
     def require_room(self, radius: float) -> None:
-        """A shape that bends less than a hollow would touch it in two places."""
+        """Refuse a shape too large for a hollow ground, which it would touch in two places."""
         if 0.0 < -self.ground.radius <= radius:
             hollow = "sphere" if self.ground.kind == kinds.SPHERE else "cylinder"
             raise InputError(
@@ -107,12 +107,12 @@ class Contact:
         self.ground = as_ground(ground)
         self.friction = as_law(friction)
         self._follows_pybullet = follows_pybullet(friction)
-        self._friction_link: int | None = None  # whose coefficients count, if not `link`'s
+        self._friction_link: int | None = None  # whose coefficients apply, if not `link`'s
         self._lift = 0.0  # by which a caster's contact is above its shape
         self._reader: Callable[[Contact], ContactReading] | None = None
 
     def _check_law(self, law: Law) -> None:
-        """Refuse one that its rows cannot carry."""
+        """Refuse a law that the contact's rows cannot represent."""
 
     def _touches(self, site: Site) -> list[TouchSpec]:
         """The geometry and the rows."""

@@ -72,7 +72,7 @@ class DCMotor:
             "lag": arguments.non_negative("lag", self.lag),
         }
         vars(self).update(checked)
-        self._listener: Callable[[DCMotor], object] | None = None  # of the scene that it is in
+        self._listener: Callable[[DCMotor], object] | None = None  # set by the scene that it is in
         self._throttle: float | None = None
 
     def __setattr__(self, name: str, value: Any) -> None:

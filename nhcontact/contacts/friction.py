@@ -26,12 +26,12 @@ def follows_pybullet(friction: object) -> bool:
 
 
 def dry_part(law: Law) -> Coulomb | None:
-    """What gives its restitution, and its resistance to rolling and spinning."""
+    """The Coulomb law that gives a law's restitution, and its rolling and spinning resistance."""
     return law._surface if isinstance(law, Brush) else law if isinstance(law, Coulomb) else None
 
 
 def without_tyre(law: Law) -> Law:
-    """For a wheel's side."""
+    """Return the law for a wheel's side."""
     return law._without_tyre() if isinstance(law, TyreLaw) else law
 
 
@@ -79,7 +79,7 @@ def is_thin(along: float, across: float) -> bool:
 
 
 def scale_grip(rows: tuple[RowSpec, ...], along: float, across: float) -> tuple[RowSpec, ...]:
-    """Make the cone an ellipse. One so thin that it is all but a line becomes a box."""
+    """Make the cone an ellipse. One so thin that it is nearly a line becomes a box."""
     scales, most = {kinds.ALONG: along, kinds.ACROSS: across}, max(along, across)
     scaled = []
     for row in rows:

@@ -74,7 +74,7 @@ class Plane:
 
 
 class DefaultPlane(Plane):
-    """The plane z = 0 of a contact that was given no ground, and so may not mean it."""
+    """The plane z = 0 of a contact that was given no ground, which the user may not intend."""
 
 
 class SphereSurface:
@@ -264,7 +264,7 @@ class World:
     def __init__(self, *bodies: int) -> None:
         self.bodies = tuple(dict.fromkeys(arguments.body_id(body) for body in bodies))
         self._has_stand_in = False  # the plane z = 0, while there is nothing to stand on
-        self._waits_for_touch = False  # A machine nearby stays pybullet's until a wheel meets it.
+        self._waits_for_touch = False  # A nearby machine stays pybullet's until a wheel touches it.
 
     def _spec(self, link: int) -> GroundSpec:
         return GroundSpec(kinds.WORLD, None, link, ORIGIN, bodies=self.bodies)
@@ -278,7 +278,7 @@ Ground = Shape | int | None
 
 
 def as_ground(ground: Any) -> Shape | int:
-    """A bare id stays one until a scene can look at that body."""
+    """A bare id stays an id until a scene can look at that body."""
     if ground is None:
         return DefaultPlane()
     if isinstance(ground, Shape):

@@ -16,7 +16,7 @@ _EXAMPLE = "such as [(-0.02, 0.1), (0.02, 0.1)] for a cylinder"
 
 
 def as_profile(value: Any) -> Points:
-    """Its points in rising order. It has none if it is None, or has yet to be measured."""
+    """Return the points in rising order, or none for None or a profile yet to be measured."""
     if value is None or is_pybullets(value):
         return ()
     try:
@@ -67,7 +67,7 @@ def _check_shape(points: list[tuple[float, float]]) -> None:
 
 
 def checked_radius(radius: Any, points: Points) -> float:
-    """By default the profile's largest."""
+    """Check the radius, which defaults to the profile's largest."""
     radii = [r for _, r in points]
     if radius is None and radii:
         return max(radii)

@@ -1,1 +1,1 @@
-"""The step: how a scene and Bullet keep in touch."""
+"""The step: how a scene's systems are kept consistent with Bullet's world."""

@@ -1,4 +1,4 @@
-"""A contact as it stands in one scene: its names resolved, its rows built."""
+"""A contact bound to one scene: its names resolved, its rows built."""
 
 from collections.abc import Callable
 from copy import copy
@@ -15,7 +15,7 @@ from ..bullet.stock import LinkId
 from ..bullet.surfaces import (
     SurfaceReader,
     combine,
-    combine_padding,
+    combine_spring_damper,
     grip_scales,
     least_bounce,
     needs_same_rows,
@@ -52,18 +52,18 @@ class Binding:
     _touches: list[TouchSpec]
     custom: CustomSpec | None = None
     site: Site | None = None
-    floors: list[LinkId] = field(default_factory=list)  # the links that its ground stands for
-    is_masked: bool = False  # the program lets it collide with none of them
-    is_misfit: bool = False  # its link has an anisotropic friction that it cannot follow
+    floors: list[LinkId] = field(default_factory=list)  # the links that make up its ground
+    is_masked: bool = False  # the program's filters let it collide with no floor
+    has_unsupported_anisotropy: bool = False  # its link's anisotropicFriction is ignored
     _surfaces: tuple[Surface, Surface, float] | None = None
-    _padding: tuple[float, float] = (0.0, 0.0)  # its stiffness and damping, in numbers
-    is_retuned: bool = False  # `_touches` has the rows for `_surfaces`, but not yet their limits.
+    _spring_damper: tuple[float, float] = (0.0, 0.0)  # its stiffness and damping, as numbers
+    is_retuned: bool = False  # `_touches` has the rows for `_surfaces`, but outdated limits.
 
     # On nh.World:
     half_width: float = 0.0
-    shares_shape: bool = False  # Its link is more than its shape, and must still meet walls.
-    partners: dict[int, float] = field(default_factory=dict)  # moving grounds: when last near
-    bearers: set[int] = field(default_factory=set)  # those of them that it has stood on
+    shares_shape: bool = False  # The link has more shape than this, which must still hit walls.
+    moving_grounds: dict[int, float] = field(default_factory=dict)  # by body: when it was last near
+    stood_on: set[int] = field(default_factory=set)  # the moving grounds that have carried it
     has_stand_in: bool = False
     has_looked: bool = False
     waits_for_touch: bool = False
@@ -77,7 +77,7 @@ class Binding:
 
     @property
     def surfaces(self) -> tuple[Surface, Surface]:
-        """Of its link and its floor, if it follows pybullet."""
+        """The surfaces of its link and its floor, if its friction follows pybullet's."""
         assert self._surfaces
         return self._surfaces[:2]
 
@@ -91,27 +91,27 @@ class Binding:
 
     @cached_property
     def tread(self) -> LinkId:
-        """The link whose coefficients and masks count."""
+        """The link whose friction coefficients and collision masks apply."""
         link = self.contact._friction_link
         return self.contact.body, self.link if link is None else link
 
     @property
-    def passing_partners(self) -> set[int]:
-        """The moving grounds that it has only come across."""
-        return set(self.partners).difference(self.ground.bodies, self.bearers)
+    def transient_grounds(self) -> set[int]:
+        """The moving grounds that it has been near, but has not stood on."""
+        return set(self.moving_grounds).difference(self.ground.bodies, self.stood_on)
 
     def current_touches(self) -> list[TouchSpec]:
         touches = self.touches
         if isinstance(self.surface, Plane):  # It may be a belt, whose speed has changed.
             ground = self.surface._spec(self.ground.link)
             touches = _each_once(touches, lambda touch: altered(touch, ground=ground))
-        if self.is_masked:  # No pose has such a sine, so it never touches.
+        if self.is_masked:  # No sine reaches 2, so the touch is never active.
             rows = (RowSpec(kinds.NORMAL, ideal=False),)
             return _each_once(touches, lambda touch: altered(touch, rows=rows, least_sine=2.0))
         return touches
 
     def build_touches(self, site: Site) -> None:
-        """With the contact's law, or the one that pybullet's coefficients give."""
+        """Build the touches, with the contact's law or that of pybullet's coefficients."""
         contact, fields = self.contact, dict[str, Any]()
         if self._surfaces:
             own, floor, bounce = self._surfaces
@@ -120,9 +120,9 @@ class Binding:
         if dry := dry_part(contact.friction):
             fields["restitution"] = dry.restitution
             fields["tangential_restitution"] = dry.tangential_restitution
-        fields["stiffness"], fields["damping"] = self._padding
+        fields["stiffness"], fields["damping"] = self._spring_damper
         fields["combines_stiffness"] = contact._normal_spring.stiffness == PYBULLET
-        # It grips while it is down.
+        # no slip while it touches
         if contact.friction is None and contact._normal_spring != RIGID:
             vars(contact := copy(contact))["friction"] = Coulomb(UNLIMITED)
         touches = contact._touches(site)
@@ -130,7 +130,7 @@ class Binding:
             scales = grip_scales(
                 site.body, self.tread[1], touches[0], own.anisotropy, floor.anisotropy
             )
-            self.is_misfit = scales is None
+            self.has_unsupported_anisotropy = scales is None
             touches = self._scaled(site, touches, scales or (1.0, 1.0))
         touches[0] = _mounted(contact, site, touches[0])
         touches = [altered(touch, **fields) for touch in touches]
@@ -147,7 +147,7 @@ class Binding:
     def _scaled(
         self, site: Site, touches: list[TouchSpec], scales: tuple[float, float]
     ) -> list[TouchSpec]:
-        """By anisotropicFriction. No tyre is as thin as the ellipse that stands for rollers."""
+        """Apply anisotropicFriction. A very thin ellipse models rollers, so it gets no tyre law."""
         if isinstance(law := self.contact.friction, Brush):
             kept = (1.0, 1.0) if is_thin(*scales) else scales
             if scales != law._scales:
@@ -167,26 +167,26 @@ class Binding:
         self.is_masked = False
         if record and self.floors and not self.is_on_world and self.carried_links(site.body):
             self.is_masked = not any(record.collisions.allows(self.tread, x) for x in self.floors)
-        padding = self._read_padding(read)
-        has_new_padding, self._padding = padding != self._padding, padding
+        spring_damper = self._read_spring_damper(read)
+        is_new_spring, self._spring_damper = spring_damper != self._spring_damper, spring_damper
         if self.contact._follows_pybullet:
             bounce = max(least_bounce(client), TouchSpec.least_bounce)
             own, floor, old = read(self.tread), self._floor(read), self._surfaces
             if (own, floor, bounce) != old:
                 self._surfaces = own, floor, bounce
-                is_alike = old and bounce == old[2] and not has_new_padding
+                is_alike = old and bounce == old[2] and not is_new_spring
                 if old and is_alike and all(map(needs_same_rows, old[:2], (own, floor))):
                     self.is_retuned = True
                     self.stand_on(self._under if self.is_on_world else floor)
                 else:
                     self.build_touches(site)
                 return True
-        if has_new_padding:
+        if is_new_spring:
             self.build_touches(site)
-        return has_new_padding or self.is_masked != was_masked
+        return is_new_spring or self.is_masked != was_masked
 
-    def _read_padding(self, read: SurfaceReader) -> tuple[float, float]:
-        """On nh.World, each piece adds its own."""
+    def _read_spring_damper(self, read: SurfaceReader) -> tuple[float, float]:
+        """Return the stiffness and damping. On nh.World, each terrain piece adds its own."""
         stiffness, damping = normal_spring = self.contact._normal_spring
         own = read(self.tread) if normal_spring.follows_pybullet else PLAIN
         damping = own.damping if isinstance(damping, str) else damping
@@ -195,16 +195,16 @@ class Binding:
         if self.is_on_world:
             return own.stiffness, damping
         floor = read(self.floors[0]) if self.floors else PLAIN
-        return combine_padding(own._replace(damping=damping), floor)
+        return combine_spring_damper(own._replace(damping=damping), floor)
 
     def _floor(self, read: SurfaceReader) -> Surface:
-        """On nh.World, one that makes the rows that any floor needs. Each piece scales them."""
+        """The floor's surface. On nh.World, one with the rows that any piece needs and scales."""
         if not self.is_on_world:
             return read(self.floors[0]) if self.floors else Surface()
         return _roughest(tuple(map(read, self.floors)))
 
     def change(self, write: Callable[[TouchSpec, Any], TouchSpec], value: Any) -> None:
-        """One of its contact's parameters."""
+        """Set one of the contact's parameters in its touches."""
         self._touches = _each_once(self.touches, lambda touch: write(touch, value))
         self.half_width = self.touches[0].half_width
 
@@ -231,24 +231,24 @@ class Binding:
         return counts
 
     def count_helpers(self) -> int:
-        """All but those that are always pins. Spare touches near a singular pose go unmirrored."""
+        """Count the touches that may need a helper body: all but pins and unmirrored spares."""
         pins = (sum(row.ideal for row in x.rows) == 3 for x in self.touches if not x.spare)
         return sum(not is_pin for is_pin in pins)
 
     def carried_links(self, body: Body) -> list[int]:
-        """The links that this holds off its ground: a wheel with its tyre, but not a chassis."""
+        """The links that this contact supports: a wheel with its tyre, but not a chassis."""
         if not any(touch.rows[0].kind == kinds.NORMAL for touch in self.touches):
             return []
         carrier = body.carrier(self.link)
         links = [k for k in body.links if k == self.link or body.carrier(k) == carrier >= 0]
-        if isinstance(self.contact, OmniWheel) and carrier >= 0:  # It stands for its rollers.
+        if isinstance(self.contact, OmniWheel) and carrier >= 0:  # It also replaces its rollers.
             for link in body.links.values():
                 links += [link.index] if link.parent in links and link.index not in links else []
         return links
 
 
 def _mounted(contact: Contact, site: Site, touch: TouchSpec) -> TouchSpec:
-    """With its tyre, and its place on the vehicle."""
+    """Add to a touch its tyre, and its wheel's side and direction on the vehicle."""
     law, has_tyre = contact.friction, any(row.is_tyre for row in touch.rows)
     tyre = law._spec() if has_tyre and isinstance(law, TyreLaw) else None
     if not isinstance(contact, Disc):
@@ -270,7 +270,7 @@ def _roughest(floors: tuple[Surface, ...]) -> Surface:
 def _each_once(
     touches: list[TouchSpec], change: Callable[[TouchSpec], TouchSpec]
 ) -> list[TouchSpec]:
-    """Slots that repeat one another stay one object."""
+    """Apply a change once to each distinct touch, so that repeated slots stay one object."""
     changed = {key: change(touch) for key, touch in {id(x): x for x in touches}.items()}
     return [changed[id(touch)] for touch in touches]
 
@@ -287,7 +287,7 @@ def resolve_ground(
             ground = World(ground)
     if isinstance(ground, World):
         for body in set(ground.bodies).difference(client.bodies() if ground.bodies else ()):
-            lookup(body)  # It names the fault.
+            lookup(body)  # raises for an unknown body
         return ground, ground._spec(-1)
     link = -1 if ground.body is None else lookup(ground.body).model.link_index(ground.link)
     return ground, ground._spec(link)
@@ -299,8 +299,8 @@ def bind(
     """Check a contact against the bodies. This changes nothing."""
     body = lookup(contact.body).model
     link = body.link_index(contact.link)
-    is_afloat = isinstance(contact, Skate) and not contact.support
-    needs_plane = is_afloat or isinstance(contact, Planar | Pfaffian)
+    has_no_support = isinstance(contact, Skate) and not contact.support
+    needs_plane = has_no_support or isinstance(contact, Planar | Pfaffian)
     surface, ground = resolve_ground(client, scenery, contact.ground, lookup, needs_plane)
     label = f"the {type(contact).__name__} on {body.label(link)}"
     if isinstance(contact, Pfaffian):

@@ -29,7 +29,7 @@ from .binding import Binding
 from .island import Island
 from .stepper import Stepper
 
-# What pybullet has too, by the arguments of changeDynamics
+# The parameters that pybullet has too, with their names in changeDynamics
 _OF_LINKS = {"mass": "mass", "inertia": "localInertiaDiagonal", "joint_damping": "jointDamping"}
 _OF_SURFACES = {
     "friction": "lateralFriction",
@@ -43,17 +43,17 @@ Change = tuple[Target, Value]
 
 
 def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) -> None:
-    """All or none."""
+    """Apply all the changes, or none if any is invalid."""
     stepper.catch_up()
-    roster, client, body = stepper.roster, stepper.client, arguments.body_id(body)
-    island = next((x for x in roster.islands if body in x.party.movers), None)
-    tracked = roster.bodies[body] if island else TrackedBody(client, body)
+    registry, client, body = stepper.registry, stepper.client, arguments.body_id(body)
+    island = next((x for x in registry.islands if body in x.cluster.movers), None)
+    tracked = registry.bodies[body] if island else TrackedBody(client, body)
     snapshot = island.space.snapshot if island else _alone(tracked)
     parameters = island.parameters if island else Parameters(snapshot, ())
     index = tracked.model.link_index(arguments.link_key(link))
-    own = [x for x in roster.bindings if (x.contact.body, x.link) == (body, index)]
+    own = [x for x in registry.bindings if (x.contact.body, x.link) == (body, index)]
     surface = {}
-    if own and all(each.contact._follows_pybullet for each in own):  # Even those that are 0 now
+    if own and all(each.contact._follows_pybullet for each in own):  # also coefficients that are 0
         label = tracked.model.label(index)
         surface = {k: _coefficient(k, label, x) for k, x in values.items() if k in _OF_SURFACES}
         values = {name: value for name, value in values.items() if name not in surface}
@@ -64,7 +64,7 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
     changes = [(x, x.taken(value)) for x, value in zip(targets, values.values(), strict=True)]
     changes.sort(key=lambda each: each[0].places[0].order)
     refuse_repeats(targets)
-    if "lag" in values:  # A scene makes the state that a new lag needs.
+    if "lag" in values:  # A scene can add the state that a new lag needs.
         motors = tuple(x._replace(has_lag=True) for x in snapshot.dc_motors)
         snapshot = altered(snapshot, dc_motors=motors)
     wanted = changed(snapshot, changes)
@@ -76,7 +76,7 @@ def change(stepper: Stepper, body: Any, link: Any, values: Mapping[str, Any]) ->
 
     _change_link(stepper, tracked, index, {target.key[2]: x for target, x in changes})
     for tread in {each.tread for each in own} if surface else ():
-        _tell_pybullet(client, *tread, {_OF_SURFACES[name]: x for name, x in surface.items()})
+        _change_dynamics(client, *tread, {_OF_SURFACES[name]: x for name, x in surface.items()})
     if island:
         _change_contacts(client, island, changes)
         if wanted.springs is not snapshot.springs:
@@ -107,10 +107,10 @@ def _coefficient(name: str, label: str, value: Any) -> float:
 def _wanted_normal_springs(
     stepper: Stepper, own: list[Binding], values: Mapping[str, Any]
 ) -> dict[Binding, NormalSpring]:
-    """Even a rigid contact can be given one, unless a spring on its link has those names."""
+    """The new stiffness and damping of each contact, unless those names mean a link's spring."""
     if values.keys().isdisjoint(NormalSpring._fields):
         return {}
-    sprung = {(x.body, x.joint) for x in stepper.roster.springs.values()}
+    sprung = {(x.body, x.joint) for x in stepper.registry.springs.values()}
     found = {}
     for binding in own:
         contact = binding.contact
@@ -130,18 +130,18 @@ def _wanted_normal_springs(
 
 
 def _change_normal_spring(stepper: Stepper, binding: Binding, normal_spring: NormalSpring) -> None:
-    """One that follows pybullet goes on doing so, unless it is made rigid."""
+    """A contact that follows pybullet's stiffness keeps doing so, unless it is made rigid."""
     client, contact = stepper.client, binding.contact
     if (
         contact._normal_spring == PYBULLETS
         and normal_spring != RIGID
         and not normal_spring.follows_pybullet
     ):
-        told = {
+        given = {
             "contactStiffness": normal_spring.stiffness,
             "contactDamping": normal_spring.damping,
         }
-        _tell_pybullet(client, *binding.tread, told)
+        _change_dynamics(client, *binding.tread, given)
         return
     contact._normal_spring = normal_spring
     binding.follow_surfaces(client, surface_reader(client))
@@ -151,7 +151,7 @@ def _change_normal_spring(stepper: Stepper, binding: Binding, normal_spring: Nor
 def _wanted_laws(
     own: list[Binding], values: Mapping[str, Any]
 ) -> tuple[dict[Binding, Law], Mapping[str, Any]]:
-    """A tyre's law is made anew, as it may need other rows. Also return the other values."""
+    """Return new tyre laws, which may need other rows, and the values that are left over."""
     laws = [x.contact.friction for x in own if isinstance(x.contact.friction, TyreLaw)]
     taken = {k: x for k, x in values.items() if all(k in law._parameters() for law in laws)}
     if not (laws and taken and len(laws) == len(own)):
@@ -165,9 +165,9 @@ def _wanted_laws(
 def _rebuild(stepper: Stepper, binding: Binding) -> None:
     assert binding.site
     binding.build_touches(binding.site)
-    island = next(x for x in stepper.roster.islands if binding in x.bindings)
+    island = next(x for x in stepper.registry.islands if binding in x.bindings)
     if not island.follow_friction([binding]):
-        stepper.roster.fall_behind()
+        stepper.registry.invalidate()
 
 
 def _alone(body: TrackedBody) -> Snapshot:
@@ -176,7 +176,7 @@ def _alone(body: TrackedBody) -> Snapshot:
     return Snapshot((body.model,), (), (), 0.0, 1.0, (0.0, 0.0, 0.0), *state, fittings=fittings)
 
 
-def _tell_pybullet(client: Client, body: int, link: int, values: dict[str, Any]) -> None:
+def _change_dynamics(client: Client, body: int, link: int, values: dict[str, Any]) -> None:
     p.changeDynamics(body, link, physicsClientId=client.id, **values)
     if client.record:
         note_dynamics(client.record, values | {"bodyUniqueId": body, "linkIndex": link}, None)
@@ -184,15 +184,15 @@ def _tell_pybullet(client: Client, body: int, link: int, values: dict[str, Any])
 
 def _change_link(stepper: Stepper, body: TrackedBody, link: int, values: dict[str, Any]) -> None:
     client = stepper.client
-    if "mass" in values:  # pybullet would work the inertia out anew, from the link's shapes.
+    if "mass" in values:  # pybullet would recompute the inertia from the link's shapes.
         values = {"inertia": body.model.links[link].inertia} | values
-    if told := {_OF_LINKS[k]: np.array(x).tolist() for k, x in values.items() if k in _OF_LINKS}:
-        _tell_pybullet(client, body.id, link, told)
+    if given := {_OF_LINKS[k]: np.array(x).tolist() for k, x in values.items() if k in _OF_LINKS}:
+        _change_dynamics(client, body.id, link, given)
     if client.record and (places := {k: x for k, x in values.items() if k in _PLACES}):
         for name, point in places.items():
             client.record.bodies[body.id].places[link, name] = point
             body.place_part(link, name, point)
-        stepper.follower.retuner.follow([Edit(Kind.MASS, body.id, link)])
+        stepper.tracker.retuner.follow([Edit(Kind.MASS, body.id, link)])
 
 
 def _change_contacts(client: Client, island: Island, changes: list[Change]) -> None:
@@ -206,7 +206,7 @@ def _change_contacts(client: Client, island: Island, changes: list[Change]) -> N
         for place in (x for x in target.places if x.parameter.owner is owners.CONTACT):
             binding, name = by_first[place.at.start], place.parameter.name
             if binding.contact._follows_pybullet and name in _OF_SURFACES:
-                _tell_pybullet(client, *binding.tread, {_OF_SURFACES[name]: value})
+                _change_dynamics(client, *binding.tread, {_OF_SURFACES[name]: value})
             else:
                 own.setdefault(binding, {})[name] = value
                 binding.change(place.parameter.write, value)
@@ -217,8 +217,8 @@ def _change_contacts(client: Client, island: Island, changes: list[Change]) -> N
 
 
 def _change_springs(stepper: Stepper, island: Island, wanted: Snapshot) -> None:
-    springs = stepper.roster.springs
-    own = [spring for spring in springs if spring.body in island.party.movers]
+    springs = stepper.registry.springs
+    own = [spring for spring in springs if spring.body in island.cluster.movers]
     for spring, spec in zip(own, wanted.springs, strict=True):
         vars(spring).update(stiffness=spec.stiffness, damping=spec.damping, rest=spec.rest)
         springs[spring] = spec
@@ -226,8 +226,8 @@ def _change_springs(stepper: Stepper, island: Island, wanted: Snapshot) -> None:
 
 
 def _change_motor(stepper: Stepper, spec: DCMotorSpec) -> None:
-    roster = stepper.roster
-    if motor := roster.motors.in_joint(spec.body, spec.joint):
+    registry = stepper.registry
+    if motor := registry.motors.in_joint(spec.body, spec.joint):
         vars(motor).update(zip(FIELDS, spec.values, strict=True))
-        if not roster.follow_motor(motor):
-            roster.regroup(stepper.time)
+        if not registry.follow_motor(motor):
+            registry.regroup(stepper.time)

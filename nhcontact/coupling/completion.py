@@ -55,8 +55,7 @@ def complete(
 
 
 def _reported_fittings(body: TrackedBody, snapshot: Snapshot, own_damping: float) -> Fittings:
-    """pybullet reports a continuous joint's limits too, although they do not act. On an axle they
-    can only be of that kind."""
+    """Ignore limits on a wheel's axle: pybullet lists a continuous joint's, which do not act."""
     model = body.model
     round_touches = (x for x in snapshot.touches if x.body == body.id and any(x.radii))
     axles = {model.carrier(x.link) for x in round_touches if len(x.rows) > 1}

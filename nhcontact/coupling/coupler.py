@@ -1,4 +1,4 @@
-"""The memory that ties a workspace to Bullet, and Python's way of running the kernels on it."""
+"""The memory that couples a workspace to Bullet, and the call that runs the kernels on it."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..errors import InputError, UnsupportedError
 from ..model import kinds
 from ..model.bodies import SIZES
 from .kernels import commands
-from .mirrors.spring_estimates import DOUBTFUL
+from .mirrors.spring_estimates import MOST_UNPROVEN
 from .structs import Coupling, Estimate, StandIn
 
 DEFAULT_ERP = 0.2
@@ -24,7 +24,7 @@ class Coupler(Block):
         nq, nv, mirrored = len(space.q), len(space.v), ~space.arrays["touches"]["spare"]
         self.allocate(
             seen=(nq + nv,),
-            **dict.fromkeys(("detours", "fed", "outside"), (nv,)),
+            **dict.fromkeys(("bypasses", "fed", "outside"), (nv,)),
             responses=(nv + 1, nv),
             stepped=(2 * nv + FORCES_PER_MIRROR * int(mirrored.sum()),),
             drive_forces=(len(space.arrays["drives"]),),
@@ -34,14 +34,14 @@ class Coupler(Block):
             mirror_of=np.where(mirrored, np.cumsum(mirrored, dtype=np.int64) - 1, -1),
             mirrors=table(Mirror, mirrored.sum()),
             feed_forward=table(Wrench, len(space.tree.frames)),
-            misled=np.zeros(nv, np.int64),
+            biased=np.zeros(nv, np.int64),
             stand_ins=table(StandIn, len(space.snapshot.dc_motors)),
             estimates=table(Estimate, nv),
         )
         record = self.record
         record["work"], record["solver"] = space.address, solver.load_runner().address
         record["erp"], record["fresh"], record["disturbed"] = DEFAULT_ERP, True, True
-        self.arrays["estimates"]["doubts"] = DOUBTFUL
+        self.arrays["estimates"]["unproven_steps"] = MOST_UNPROVEN
         record["recorded"] = bool(space.snapshot.fittings)
         for body in space.snapshot.bodies:
             for link in body.joints:
@@ -49,7 +49,7 @@ class Coupler(Block):
                 self.arrays["estimates"]["damping"][dof : dof + count] = link.damping
 
     def run(self, command: int, time: float, dt: float) -> int:
-        """Run one of `commands`, and return OK or what it found of Bullet's state."""
+        """Run one of `commands`, and return OK, MOVED or ASSEMBLED."""
         outcome = self._run(self.address, command, time, dt)
         if outcome > OK:
             raise self._error(outcome)

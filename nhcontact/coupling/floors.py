@@ -1,4 +1,4 @@
-"""The links that stand for each contact's ground, and the pairs that Bullet must not collide."""
+"""The links that make up each contact's ground, and the pairs that Bullet must not collide."""
 
 from collections.abc import Collection, Iterator
 
@@ -17,10 +17,10 @@ Scope = Collection[int] | None  # the bodies that may have changed, or None for 
 def find_floors(
     client: Client, scenery: Scenery, bindings: list[Binding], scope: Scope
 ) -> set[int]:
-    """Also take over their coefficients. Return the grounds that are gone, or are others now."""
+    """Update each binding's floors and their coefficients. Return the grounds that are stale."""
     floors, read, is_kept = Floors(client), surface_reader(client), client.marks.has
-    doubtful = scenery.bodies if scope is None else filter(scenery.knows, scope)
-    stale = {k for k in doubtful if not is_kept(k) or scenery.has_changed(k)}
+    to_check = scenery.bodies if scope is None else filter(scenery.knows, scope)
+    stale = {k for k in to_check if not is_kept(k) or scenery.has_changed(k)}
     if stale or scope is None:
         scenery.forget(stale)
     for binding in bindings:
@@ -28,7 +28,7 @@ def find_floors(
             found = floors.of(binding.ground)
         elif scope is None or _concerns(binding, scope):
             found = [x for x in binding.floors if x[0] not in stale and is_kept(x[0])]
-            binding.partners = {k: x for k, x in binding.partners.items() if is_kept(k)}
+            binding.moving_grounds = {k: x for k, x in binding.moving_grounds.items() if is_kept(k)}
         else:
             continue
         binding.floors = [link for link in found if link[0] != binding.contact.body]
@@ -37,7 +37,7 @@ def find_floors(
 
 
 def _concerns(binding: Binding, scope: Collection[int]) -> bool:
-    bodies = (binding.contact.body, *binding.partners, *(body for body, _ in binding.floors))
+    bodies = (binding.contact.body, *binding.moving_grounds, *(body for body, _ in binding.floors))
     return any(body in scope for body in bodies)
 
 
@@ -54,6 +54,6 @@ def has_lost_floors(client: Client, bindings: list[Binding], moved: set[int]) ->
 
 
 def floor_pairs(scenery: Scenery, binding: Binding, links: list[int]) -> Iterator[Pair]:
-    """Of some of its body's links."""
+    """The pairs of some of a binding's links with its floors, other than loose ones."""
     floors = set(binding.floors).difference(loose_floors(scenery, binding))
     return (((binding.contact.body, link), floor) for link in links for floor in floors)

@@ -6,17 +6,17 @@ from ..bullet.client import Client
 from ..bullet.tracked import TrackedBody
 from ..errors import Error
 from .binding import Binding
-from .company import Party
+from .contact_graph import Cluster
 from .island import Island
 from .kernels import commands
 
-Maker = Callable[[list[TrackedBody], list[TrackedBody], list[Binding], Party], Island]
+Maker = Callable[[list[TrackedBody], list[TrackedBody], list[Binding], Cluster], Island]
 
 
 def try_out(body: TrackedBody, make: Maker) -> None:
-    """Raise the error that stepping it would."""
+    """Raise the error, if any, that stepping the body would raise."""
     if body.joints or (body.floats and not body.model.links[-1].inertia.all()):
-        make([body], [], [], Party([body.id])).adopt(commands.PREPARE, 0.0)
+        make([body], [], [], Cluster([body.id])).adopt(commands.PREPARE, 0.0)
 
 
 class Guests:
@@ -28,14 +28,14 @@ class Guests:
         self._read: dict[int, TrackedBody | None] = {}  # None if we cannot step one
 
     def forget(self, body: int | None = None) -> None:
-        """After a change in the record, of one body or of any."""
+        """Drop the cached model of one body, or of all, after a change in the record."""
         if body is None:
             self._read = {}
         else:
             self._read.pop(body, None)
 
     def prefer(self, bodies: Iterable[TrackedBody]) -> None:
-        """Those of earlier systems, which may then serve again."""
+        """Reuse the unchanged guests of earlier systems, so that those systems can be reused."""
         self._read |= {x.id: x for x in bodies if x.is_guest and x.is_unchanged()}
 
     def get(self, body: int) -> TrackedBody:
@@ -45,7 +45,7 @@ class Guests:
         return known
 
     def count_dofs(self, body: int) -> int | None:
-        """None if it has to stay Bullet's."""
+        """Return None if the body has to be left to Bullet."""
         if body not in self.held and body not in self._read:
             try:
                 try_out(self.get(body), self._make)

@@ -1,4 +1,4 @@
-"""When bodies join or leave, a new system goes on from where the old ones stand."""
+"""When bodies join or leave, the new system continues from the state of the old ones."""
 
 import numpy as np
 
@@ -6,8 +6,8 @@ from .island import Island
 
 
 def hand_over(olds: list[Island], new: Island) -> None:
-    """Unless the program has moved them, it needs no assembly, and can report the last step."""
-    olds = [old for old in olds if set(old.party.movers).intersection(new.party.movers)]
+    """If no body was reset, copy the last step's results, so that no assembly is needed."""
+    olds = [old for old in olds if set(old.cluster.movers).intersection(new.cluster.movers)]
     if not all(_is_in_step(old, new) for old in olds):
         return
     record = new.coupler.record
@@ -21,16 +21,16 @@ def hand_over(olds: list[Island], new: Island) -> None:
         _pass_joints(old, new)
         _pass_touches(old, new)
         _pass_ties(old, new)
-        if old.orders and new.orders:
-            new.orders.reporter.take_over(old.orders.reporter)
+        if old.command_feed and new.command_feed:
+            new.command_feed.reporter.take_over(old.command_feed.reporter)
 
 
 def _shared(old: Island, new: Island) -> set[int]:
-    return set(old.party.movers).intersection(new.party.movers)
+    return set(old.cluster.movers).intersection(new.cluster.movers)
 
 
 def _is_in_step(old: Island, new: Island) -> bool:
-    """The new one has read Bullet's state, in which a quaternion may have the other sign."""
+    """Whether their states agree. The new one's comes from Bullet, which may flip quaternions."""
     one, other = old.space, new.space
     return not old.coupler.record["disturbed"] and all(
         np.allclose(ours, seen, rtol=0.0, atol=1e-12)
@@ -72,7 +72,7 @@ def _pass_touches(old: Island, new: Island) -> None:
         new.space.state["is_unilateral"] = True
         rows["ideal"] &= ~rows["declared_ideal"]
     if old.slots and new.slots:
-        new.slots.take_over(old.slots, set(old.party.movers).difference(new.party.movers))
+        new.slots.take_over(old.slots, set(old.cluster.movers).difference(new.cluster.movers))
 
 
 def _pass_ties(old: Island, new: Island) -> None:

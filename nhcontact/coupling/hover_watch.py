@@ -1,8 +1,8 @@
-"""Notices contacts whose flat ground has parted from the real one."""
+"""Detects contacts whose assumed flat ground differs from the real ground."""
 
 from weakref import WeakKeyDictionary, WeakSet
 
-from ..bullet import underfoot
+from ..bullet import ground_below
 from ..bullet.client import Client
 from ..bullet.stock import is_fixed
 from ..contacts.grounds import DefaultPlane, World
@@ -25,7 +25,7 @@ class HoverWatch:
         self._client, self._omissions = client, omissions
         self._had_ground: WeakSet[Binding] = WeakSet()
         self._unseen: WeakSet[Binding] = WeakSet()  # Rays cannot tell where their floors end.
-        self._rides: WeakKeyDictionary[Binding, float] = WeakKeyDictionary()  # since when
+        self._rides: WeakKeyDictionary[Binding, float] = WeakKeyDictionary()  # when each began
         self._rims = RimWatch(client, omissions)
 
     def look(self, islands: list[Island], time: float) -> None:
@@ -33,7 +33,7 @@ class HoverWatch:
             self._rims.look(island)
             if not (watched := list(filter(_is_watched, island.bindings))):
                 continue
-            # These are as the step left them, so looking costs no solve.
+            # These arrays are as the step left them, so the check needs no solve.
             touches, rows = island.space.arrays["touches"], island.space.arrays["rows"]
             first, points, normals = touches["first_row"], touches["point"], touches["normal"]
             bears = ((rows["mode"][first] != OFF) & touches["defined"].astype(bool)).tolist()
@@ -49,20 +49,20 @@ class HoverWatch:
     def _look_for_ground(self, binding: Binding, point: Array, up: Array) -> None:
         client, body = self._client, binding.contact.body
         is_assumed = isinstance(binding.contact.ground, DefaultPlane | int)
-        if not is_assumed or binding in self._unseen or self._omissions.has_told((body, "hover")):
+        if not is_assumed or binding in self._unseen or self._omissions.has_warned((body, "hover")):
             return
-        if any(underfoot.bodies_below(client, body, point, up, underfoot.LEVEL)):
+        if any(ground_below.bodies_below(client, body, point, up, ground_below.LEVEL)):
             self._had_ground.add(binding)
             return
         below = [
             (depth, other)
-            for depth, other in underfoot.bodies_below(client, body, point, up)
+            for depth, other in ground_below.bodies_below(client, body, point, up)
             if other == binding.ground.body or is_fixed(client.id, other)
         ]
         if not (below or binding.floors or binding in self._had_ground):
             return  # There is no floor at all, and the plane stands in for one.
         missed = [floor for floor in binding.floors if all(floor[0] != x for _, x in below)]
-        if underfoot.may_hide_floor(client, missed, point):
+        if ground_below.may_hide_floor(client, missed, point):
             self._unseen.add(binding)
             return
         depth, other = min(below, default=(0.0, None))
@@ -79,7 +79,7 @@ class HoverWatch:
     def _look_for_carrier(self, binding: Binding, up: Array, time: float) -> None:
         assert binding.site
         body, links = binding.contact.body, binding.carried_links(binding.site.body)
-        carrier = underfoot.find_carrier(self._client, body, links, up)
+        carrier = ground_below.find_carrier(self._client, body, links, up)
         since = self._rides.pop(binding, time)
         if carrier is None:
             return

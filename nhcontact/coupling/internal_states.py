@@ -1,7 +1,7 @@
 """The states of an island's tyres and motors, which pybullet does not hold.
 
-A reset begins a motion anew, so it clears a state. That is a reset of the link's own joint, and for
-a tyre also one of the base's pose or of a joint between the two.
+A reset begins a new motion, so it clears a state. This means a reset of the link's own joint and,
+for a tyre, also of the base's pose or of a joint between the two.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
@@ -38,17 +38,17 @@ class InternalStates:
         return dict(zip(self._keys, self._space.internal.tolist(), strict=True))
 
     def put(self, values: Values) -> None:
-        """Those that are missing become zero."""
+        """Set the states. Those that are missing from `values` become zero."""
         self._space.internal[:] = [values.get(key, 0.0) for key in self._keys]
         self._space.work["is_evaluated"] = False
 
     def follow_resets(self, q: Array) -> None:
-        """Before the workspace takes this q from pybullet."""
+        """Clear the states that were reset. Call before the workspace takes this q."""
         if np.abs(q - self._space.q).max() > ROUNDING:
             self._space.internal[self._are_reset(q)] = 0.0
 
     def take_over(self, olds: Iterable["InternalStates"]) -> None:
-        """From the islands that had its bodies. They may not have seen a reset that it has read."""
+        """Copy the states from the old islands, except those that have been reset since."""
         values, new = Values(), self._space
         for old in (each for each in olds if not set(each._keys).isdisjoint(self._keys)):
             q, slices = old._space.q.copy(), old._space.tree.q_slices
@@ -69,7 +69,7 @@ class InternalStates:
 
     @cached_property
     def _most_changes(self) -> Array:
-        """For each state and coordinate, that which is no reset."""
+        """For each state and coordinate, the largest change that does not count as a reset."""
         tree = self._space.tree
         most = np.full((len(self._keys), tree.nq), np.inf)
         for row, state in zip(most, self._space.internal_states, strict=True):

@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from ..bullet.client import Client, Settings
-from ..bullet.logbook import SOLVING
+from ..bullet.diagnostics import SOLVING
 from ..bullet.scenery import Scenery, is_moving
 from ..bullet.stock import LinkId
 from ..bullet.tracked import TrackedBody
@@ -27,24 +27,24 @@ from ..model.ties import Tie
 from ..model.touches import TouchSpec
 from .binding import Binding
 from .collisions.slots import Slots
-from .company import Party
+from .command_feed import CommandFeed
+from .contact_graph import Cluster
 from .coupler import Coupler
 from .internal_states import InternalStates, Values
 from .kernels import commands
 from .mirrors.mirroring import Mirroring
-from .mirrors.stray_steps import warn_if_stepped
+from .mirrors.unseen_steps import warn_if_stepped
 from .motors import require_record
-from .orders import Orders
 from .readings import Readings
 from .surroundings import Surroundings
 
-LEAP = 1e-3  # m
+TELEPORT_DISTANCE = 1e-3  # m
 _MOTOR_KIND = attrgetter("body", "joint", "has_lag")
 _ROW_KIND = attrgetter("kind", "ideal", "partner", "is_tyre")
 
 
 class Island:
-    """Making one changes nothing in pybullet."""
+    """Creating one changes nothing in pybullet."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class Island:
         movers: list[TrackedBody],
         grounds: list[TrackedBody],
         bindings: list[Binding],
-        party: Party,
+        cluster: Cluster,
         time: float,
         substeps: int,
         counts: np.ndarray,
@@ -61,7 +61,7 @@ class Island:
     ) -> None:
         if motors:
             require_record(client)
-        self.movers, self.bindings, self.party = movers, bindings, party
+        self.movers, self.bindings, self.cluster = movers, bindings, cluster
         self.bodies = movers + grounds
         self._models = [body.model for body in self.bodies]
         self._anchors = {
@@ -81,7 +81,7 @@ class Island:
         touches = [touch for binding in bindings for touch in binding.current_touches()]
         snapshot = Snapshot(
             bodies=(*(b.model for b in movers), *(b.model.anchored_part() for b in grounds)),
-            touches=(*touches, *party.room.slots(movers[0].id)),
+            touches=(*touches, *cluster.capacity.slots(movers[0].id)),
             customs=tuple(binding.custom for binding in bindings if binding.custom),
             time=time,
             time_step=settings.period,
@@ -90,7 +90,7 @@ class Island:
             v=np.array(v),
             anchors=dict(self._anchors),
             fittings={body.id: body.fittings for body in movers if body.fittings},
-            ties=party.ties,
+            ties=cluster.ties,
             dc_motors=motors,
         )
         self.space = space = Workspace(snapshot, motors=True)
@@ -103,15 +103,19 @@ class Island:
         self._mirror = partial(Mirroring, client, space, coupler, movers, bindings)
         # With a record it seldom needs mirrors.
         self._mirroring = None if client.record else self._mirror()
-        self.orders = Orders(client.record, movers, space, coupler) if client.record else None
-        roamers = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
+        self.command_feed = (
+            CommandFeed(client.record, movers, space, coupler) if client.record else None
+        )
+        on_world = {self.touches[x.contact].start: x for x in bindings if x.is_on_world}
         self.surroundings = (
-            Surroundings(client, scenery, space, roamers, movers) if roamers else None
+            Surroundings(client, scenery, space, on_world, movers) if on_world else None
         )
         robots = {binding.contact.body for binding in bindings}
         lifts = {x.tread: x.contact._lift for x in bindings if x.contact._lift}
-        room = party.room
-        self.slots = Slots(client, scenery, space, room, robots, lifts) if room.points else None
+        capacity = cluster.capacity
+        self.slots = (
+            Slots(client, scenery, space, capacity, robots, lifts) if capacity.points else None
+        )
         self.is_mirrored = False  # Bullet solves its collisions and ties.
         rows = space.arrays["rows"]
         has_ideal_grip = (~rows["is_support"][rows["ideal"] | rows["declared_ideal"]]).any()
@@ -122,8 +126,8 @@ class Island:
         self._writers = [x.writer(space.q[qs[x.id]], space.v[vs[x.id]]) for x in movers]
         self.readings = Readings(space, coupler, bindings, self.touches)
         self.internal = InternalStates(space, self.touches)
-        self._periods, self._turn_to = 0, client.logbook.turn_to
-        self._heeds_strays = not client.watched and bool(touches)
+        self._periods, self._turn_to = 0, client.diagnostics.switch_to
+        self._checks_unseen_steps = not client.watched and bool(touches)
 
     @property
     def mirroring(self) -> Mirroring:
@@ -136,42 +140,46 @@ class Island:
 
     @cached_property
     def wheels(self) -> set[LinkId]:
-        """The links that its contacts stand for."""
+        """The links whose shapes its contacts replace."""
         own = (x for x in self.bindings if not x.shares_shape)
         return {(x.contact.body, k) for x in own if x.site for k in x.carried_links(x.site.body)}
 
-    def has_leapers(self, moved: set[int]) -> bool:
+    def has_teleported(self, moved: set[int]) -> bool:
         """Whether the program has put any of these bodies somewhere else."""
         q, slices = self.space.q, self.space.tree.q_slices
         own = (x for x in self.movers if x.id in moved and x.floats)
-        return any(math.dist(x.read_anchor().position, q[slices[x.id]][:3]) > LEAP for x in own)
+        return any(
+            math.dist(x.read_anchor().position, q[slices[x.id]][:3]) > TELEPORT_DISTANCE
+            for x in own
+        )
 
     def matches(
         self,
         bodies: list[TrackedBody],
         bindings: list[Binding],
-        party: Party,
+        cluster: Cluster,
         motors: tuple[DCMotorSpec, ...],
     ) -> bool:
         is_same = self.bindings == bindings and self._models == [body.model for body in bodies]
-        return is_same and self.can_hold(party) and self.can_take(motors)
+        return is_same and self.can_hold(cluster) and self.can_take(motors)
 
     def can_take(self, motors: tuple[DCMotorSpec, ...]) -> bool:
-        """Whether they need the rows and states that it has."""
+        """Whether these motors need the same rows and states as its present ones."""
         return [*map(_MOTOR_KIND, motors)] == [*map(_MOTOR_KIND, self.space.snapshot.dc_motors)]
 
     def is_about(self, bodies: Collection[int]) -> bool:
-        """Whether it has any of these, or has them near."""
+        """Whether any of these bodies is in the island, near it, or one of its floors."""
         near = self.surroundings.near_bodies() if self.surroundings else ()
         floors = (body for binding in self.bindings for body, _ in binding.floors)
         return any(body in bodies for body in (*(x.id for x in self.bodies), *near, *floors))
 
-    def can_hold(self, party: Party) -> bool:
-        own = self.party
+    def can_hold(self, cluster: Cluster) -> bool:
+        own = self.cluster
         return (
-            (own.movers, own.grounds, own.room) == (party.movers, party.grounds, party.room)
-            and own.is_tied_outside == party.is_tied_outside
-            and [tie.structure for tie in own.ties] == [tie.structure for tie in party.ties]
+            (own.movers, own.grounds, own.capacity)
+            == (cluster.movers, cluster.grounds, cluster.capacity)
+            and own.is_tied_outside == cluster.is_tied_outside
+            and [tie.structure for tie in own.ties] == [tie.structure for tie in cluster.ties]
         )
 
     def follow_engine(self, engine: dict[str, float]) -> None:
@@ -180,14 +188,14 @@ class Island:
         model["stops_always_return"] = engine.get("useSplitImpulse") == 0
 
     def follow_ties(self, ties: dict[int, Tie]) -> None:
-        """Take over their pivots and limits."""
+        """Update the ties' pivots and limits."""
         tables = self.space.ties
         for index, old in enumerate(tables.specs):
             if (tie := ties[old.number]) != old:
                 tables.move(index, tie)
                 if tie.child != old.child:
                     rows = slice(*tables.table[index][["first_row", "end_row"]].tolist())
-                    self.space.arrays["rows"]["mode"][rows] = SLIDING  # It is open now.
+                    self.space.arrays["rows"]["mode"][rows] = SLIDING  # The tie now has a gap.
                 self.space.work["is_evaluated"] = False
                 self.readings.forget()
         self._limit_ties()
@@ -197,7 +205,9 @@ class Island:
 
     @property
     def needs_bullet(self) -> bool:
-        return not self.orders or self.orders.needs_bullet or self.party.is_tied_outside
+        return (
+            not self.command_feed or self.command_feed.needs_bullet or self.cluster.is_tied_outside
+        )
 
     def set_mirrored(self, is_mirrored: bool) -> None:
         if is_mirrored != self.is_mirrored:
@@ -207,28 +217,28 @@ class Island:
             self.slots.vacate()
 
     def separate(self, time: float) -> None:
-        """Take out what its shapes have run into each other, and write the state."""
+        """Remove the overlaps between its shapes, and write the state."""
         space = self.space
         q, v = space.q.copy(), space.v.copy()
         with suppress(Error):  # The next step will deal with it.
             space.run(solver.SEPARATE, time, self._settings.period)
             if math.isfinite(space.q.sum() + space.v.sum()):
                 self.write_state()
-                if self.orders:
-                    self.orders.reporter.read_sensors(time, 0.0, self._pairs())
+                if self.command_feed:
+                    self.command_feed.reporter.read_sensors(time, 0.0, self._pairs())
                 return
         space.q[:], space.v[:] = q, v
 
     def follow_friction(self, bindings: Iterable[Binding] | None = None) -> bool:
         """Take over the contacts' coefficients, unless their rows have changed in kind.
 
-        `bindings` are those that have changed since it last did.
+        `bindings` are those that have changed since the last call.
         """
         touches = old = self.space.snapshot.touches
         for binding in self.bindings if bindings is None else bindings:
             own = self.touches[binding.contact]
             if binding.is_retuned and binding.is_on_world and bindings is not None:
-                # Programs do this before each step, so the snapshot keeps the former limits.
+                # Programs do this before each step, so the snapshot keeps the old limits.
                 self.space.design.put_surfaces(own.start, old[own.start], *binding.surfaces)
             elif _have_same_rows(now := binding.current_touches(), old[own]):
                 touches = *touches[: own.start], *now, *touches[own.stop :]
@@ -238,20 +248,20 @@ class Island:
         return True
 
     def follow_models(self) -> None:
-        """Take over its movers' parameters."""
+        """Take over the parameters of its movers' models."""
         self._models = [body.model for body in self.bodies]
         count, fittings = len(self.movers), {x.id: x.fittings for x in self.movers if x.fittings}
         bodies = *self._models[:count], *self.space.snapshot.bodies[count:]
         self._change(bodies=bodies, fittings=fittings)
-        if self.orders:
-            self.orders.reporter.follow_models(self._models[:count])
+        if self.command_feed:
+            self.command_feed.reporter.follow_models(self._models[:count])
 
     def _change(self, **records: object) -> None:
         self.space.change(altered(self.space.snapshot, **records))
         self.readings.forget()
 
     def set_springs(self, springs: Iterable[SpringSpec]) -> None:
-        """Take those that are on its bodies."""
+        """Keep those of the springs that are on its bodies."""
         movers = {body.id for body in self.movers}
         own = tuple(each for each in springs if each.body in movers)
         if own != self.space.snapshot.springs:
@@ -260,7 +270,7 @@ class Island:
             self.readings.forget()
 
     def set_motors(self, motors: tuple[DCMotorSpec, ...]) -> None:
-        """Some that it `can_take`."""
+        """The motors must pass `can_take`."""
         if motors != self.space.snapshot.dc_motors:
             self.space.set_dc_motors(motors)
             self.readings.forget()
@@ -322,34 +332,36 @@ class Island:
         try:
             outcome = self.coupler.run(command, time, self._settings.period)
         except Error as error:
-            self._blame(error)
+            self._tag_error(error)
             raise
         if outcome and self.slots:
             self.slots.forget()
-        if outcome and self._heeds_strays:
-            self._heeds_strays = not warn_if_stepped(self.coupler, self.movers)
+        if outcome and self._checks_unseen_steps:
+            self._checks_unseen_steps = not warn_if_stepped(self.coupler, self.movers)
         return outcome == commands.ASSEMBLED
 
     def install_mirrors(self) -> None:
         self.mirroring.install()
-        if self.orders:
-            self.orders.firm_up_motors()
+        if self.command_feed:
+            self.command_feed.firm_up_motors()
 
     def remove_mirrors(self) -> None:
         self.mirroring.remove()
-        if self.orders:
-            self.orders.restore_motors()
+        if self.command_feed:
+            self.command_feed.restore_motors()
 
     def read_outcome(self) -> None:
         self.mirroring.read_outcome()
-        if self.orders:
-            self.orders.read_outcome(self._settings.periods)
+        if self.command_feed:
+            self.command_feed.read_outcome(self._settings.periods)
 
     def finish(self, command: int, time: float, periods: int) -> None:
         """Integrate the step and write it. If that fails, the bodies stay where the step began."""
         if periods != self._periods:
             self._periods = self.coupler.record["periods"] = periods
-        reporter = self.orders.reporter if self.orders and command != commands.FINISH else None
+        reporter = (
+            self.command_feed.reporter if self.command_feed and command != commands.FINISH else None
+        )
         if reporter and reporter.is_needed:
             reporter.open(time)
         try:
@@ -358,10 +370,10 @@ class Island:
             self._turn_to(before)
         except BaseException as error:
             self.space.q[:], self.space.v[:] = np.split(self._seen, [len(self.space.q)])
-            if isinstance(error, Error):  # They may have diverged.
+            if isinstance(error, Error):  # Internal states may have diverged.
                 self.internal.put({})
             self.forget()
-            self._blame(error)
+            self._tag_error(error)
             raise
         finally:
             self.write_state()
@@ -371,7 +383,7 @@ class Island:
     def _pairs(self) -> Sequence[tuple[int, ...]]:
         return self.slots.pairs if self.slots else ()
 
-    def _blame(self, error: BaseException) -> None:
+    def _tag_error(self, error: BaseException) -> None:
         if isinstance(error, Error):
             error._bodies = tuple(body.id for body in self.movers)
 
@@ -381,7 +393,7 @@ class Island:
             self.slots.forget()
 
     def restore_internal(self, values: Values) -> None:
-        """They go with the state that pybullet has now."""
+        """Set the internal states, and take q and v from pybullet to go with them."""
         if self.internal:
             self.space.q[:], self.space.v[:] = self._read_state()
             self.internal.put(values)
@@ -393,9 +405,9 @@ class Island:
         return self.space.remember() + [(array, array.copy()) for array in live]
 
     def recall(self, memory: Memory) -> None:
-        """The coefficients of friction stay, as pybullet's do."""
+        """Restore saved memory, but keep the friction coefficients, as pybullet does."""
         rows, touches = self.space.arrays["rows"], self.space.arrays["touches"]
-        touches = touches[: len(touches) - self.party.room.points]
+        touches = touches[: len(touches) - self.cluster.capacity.points]
         rows = rows[: touches["end_row"].max(initial=0)]
         kept = [(x, x.copy()) for x in (rows["forward"], rows["backward"], touches["restitution"])]
         recall(memory + kept)
@@ -405,20 +417,20 @@ class Island:
             self.slots.note_recall()
 
     def energy(self, time: float) -> float:
-        """Without that of its guests, unless they are grounds."""
+        """The energy, without that of guests that are not grounds."""
         if self.internal:  # A carcass's stiffness follows its load, which only a solve finds.
             self.readings.forget()
             self.readings.solve(time)
         else:
             self.space.run(solver.EVALUATE, time)
-        grounds = {body for binding in self.bindings for body in binding.partners}
+        grounds = {body for binding in self.bindings for body in binding.moving_grounds}
         guests = (x.id for x in self.movers if x.is_guest and x.id not in grounds)
         total = float(self.space.arrays["samples"]["energy"][0])
         return total - sum(map(self.space.body_energy, guests))
 
 
 def _have_same_rows(new: Sequence[TouchSpec], old: Sequence[TouchSpec]) -> bool:
-    """Of one contact, whose first touch has each kind of row that the others have."""
+    """Compare one contact's touches. The first has every kind of row that the others have."""
     if not new or len(new) != len(old):
         return len(new) == len(old)
     same = map(_ROW_KIND, new[0].rows), map(_ROW_KIND, old[0].rows)

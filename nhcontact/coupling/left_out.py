@@ -1,20 +1,20 @@
-"""Warnings of what acts on a scene in pybullet, and not in the system that is made of it."""
+"""Warnings about what acts on a scene in pybullet, but is missing from its `nh.System`."""
 
 from collections.abc import Iterable, Iterator
 
 from ..bullet.overlaps import are_touching, links_near, self_collisions
 from ..bullet.stock import LinkId
-from ..bullet.ties import doubtful_gears
+from ..bullet.ties import gears_with_stale_settings
 from ..errors import warn
 from ..model.terrain import Patch
 from .loose_floors import loose_floors
 from .mechanisms import Survey, is_fitting
-from .roster import Roster
+from .registry import Registry
 
 MOST_NAMED = 6  # collisions
 
 
-def warn_of_constraints(roster: Roster, found: Survey, complete: bool) -> None:
+def warn_of_constraints(registry: Registry, found: Survey, complete: bool) -> None:
     for number, reason in found.refused.items():
         warn(
             f"The system lacks constraint {number}, so its motion may differ from scene.step()'s. "
@@ -22,40 +22,40 @@ def warn_of_constraints(roster: Roster, found: Survey, complete: bool) -> None:
         )
     ties = [tie for each in found.mechanisms for tie in each.ties]
     gears = [tie.number for tie in ties if is_fitting(tie)]
-    if complete:  # Whoever asks for the other one after this has chosen it.
-        roster.omissions.take_as_told(("gears", *gears))
+    if complete:  # A user who later asks for the incomplete system knows of the gears.
+        registry.omissions.mark_warned(("gears", *gears))
     elif gears:
-        roster.omissions.warn_once(
+        registry.omissions.warn_once(
             ("gears", *gears),
             f"The system lacks the gears between a body's own joints: constraint "
             f"{', '.join(map(str, gears))}. Analyse scene.system(complete=True) to have them.",
         )
     taken = {tie.number for tie in ties if complete or not is_fitting(tie)}
-    doubts = [
+    suspect = [
         f"constraint {tie.number} with gearRatio={gear.ratio:g}"
         + f", gearAuxLink={gear.auxiliary}" * (gear.auxiliary >= 0)
         + ", and an erp" * (gear.law.position_gain > 0.0)
-        for tie in doubtful_gears(roster.client, found.ties)
+        for tie in gears_with_stale_settings(registry.client, found.ties)
         if tie.number in taken and (gear := tie.gear)
     ]
-    if doubts:
+    if suspect:
         warn(
-            f"The system takes {'; '.join(doubts)}. If you never gave a gear such a setting, "
+            f"The system takes {'; '.join(suspect)}. If you never gave a gear such a setting, "
             "pybullet has reported an earlier gear's. Call nh.install() before connecting, to put "
             "them on record."
         )
 
 
-def warn_of_collisions(roster: Roster, found: Survey, patches: Iterable[Patch]) -> None:
+def warn_of_collisions(registry: Registry, found: Survey, patches: Iterable[Patch]) -> None:
     models = {x.id: x.model for each in found.mechanisms for x in each.movers}
 
     def label(link: LinkId) -> str:
         body = link[0]
         if body in models:
             return models[body].label(link[1])
-        return f"body {body} ({roster.client.name(body)!r})"
+        return f"body {body} ({registry.client.name(body)!r})"
 
-    pairs = _collisions(roster, found, list(patches))
+    pairs = _collisions(registry, found, list(patches))
     if named := list(dict.fromkeys(f"{label(one)} with {label(other)}" for one, other in pairs)):
         more = f"; and {len(named) - MOST_NAMED} more" * (len(named) > MOST_NAMED)
         warn(
@@ -66,13 +66,13 @@ def warn_of_collisions(roster: Roster, found: Survey, patches: Iterable[Patch]) 
 
 
 def _collisions(
-    roster: Roster, found: Survey, patches: list[Patch]
+    registry: Registry, found: Survey, patches: list[Patch]
 ) -> Iterator[tuple[LinkId, LinkId]]:
-    client, scenery = roster.client, roster.scenery
+    client, scenery = registry.client, registry.scenery
     models = {x.id: x.model for each in found.mechanisms for x in each.movers}
     moving = {(k, i) for k, x in models.items() for i in x.links if not x.is_anchored(i)}
-    grounds: dict[LinkId, set[LinkId]] = {}  # for which a link has a contact
-    for binding in roster.bindings:
+    grounds: dict[LinkId, set[LinkId]] = {}  # by link: the grounds of its contacts
+    for binding in registry.bindings:
         body, ground = binding.contact.body, binding.ground
         own = set(binding.floors).difference(loose_floors(scenery, binding))
         own |= {x.link for x in patches if (body, binding.link) in x.admits}
@@ -82,8 +82,8 @@ def _collisions(
     for link in sorted(moving):
         for other in links_near(scenery, link):
             is_declared = other in grounds.get(link, ()) or link in grounds.get(other, ())
-            is_told = other in moving and other < link
-            if not (is_declared or is_told) and are_touching(client, link, other):
+            is_repeat = other in moving and other < link
+            if not (is_declared or is_repeat) and are_touching(client, link, other):
                 yield link, other
     for body in models:
         yield from self_collisions(client, body)

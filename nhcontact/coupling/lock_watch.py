@@ -9,11 +9,11 @@ from ..errors import warn
 from ..model import kinds
 from .island import Island
 
-_LOOKS = 2  # A lock must be seen this many times in a row.
-_USABLE = 0.3  # Torques are wasted if no more than this part of them can do work.
+_CHECKS = 2  # A lock must be seen this many times in a row.
+_USABLE = 0.3  # Torques are wasted if no more than this fraction of them can do work.
 # Wasted force over weight. In motion it must be more than the drag of an idle wheel.
 _WASTED_AT_REST, _WASTED_IN_MOTION = 0.002, 0.1
-_WASTED_BY_BRAKES = 0.25  # of an outside load: redundant brakes share it in no tidy way
+_WASTED_BY_BRAKES = 0.25  # of an outside load, which redundant brakes share arbitrarily
 _AT_REST = 1e-4  # m/s
 
 
@@ -21,16 +21,16 @@ class LockWatch:
     """Warns, once for each system, when its motors push where ideal contacts allow no motion."""
 
     def __init__(self) -> None:
-        self._sightings: WeakKeyDictionary[Island, int] = WeakKeyDictionary()
+        self._detections: WeakKeyDictionary[Island, int] = WeakKeyDictionary()
 
     def look(self, islands: list[Island]) -> None:
         for island in islands:
-            sightings = self._sightings.get(island, 0)
-            if sightings == _LOOKS or not island.can_lock:
+            detections = self._detections.get(island, 0)
+            if detections == _CHECKS or not island.can_lock:
                 continue
             locked = _locked_dofs(island)
-            self._sightings[island] = sightings + 1 if locked else 0
-            if self._sightings[island] == _LOOKS:
+            self._detections[island] = detections + 1 if locked else 0
+            if self._detections[island] == _CHECKS:
                 warn(
                     "Ideal contacts lock a motion that is being driven, at the joints of "
                     f"{', '.join(map(island.space.label_of_dof, locked))}. These could obey their "
@@ -81,7 +81,7 @@ def _driving_forces(island: Island, lever: np.ndarray, weight: float) -> tuple[n
 
 
 def _traction(island: Island) -> float:
-    """The net force along the ground, which on a slope bears a part of the weight."""
+    """The net force along the ground, which on a slope carries a part of the weight."""
     rows = island.space.arrays["rows"]
     rows = rows[np.isin(rows["kind"], (kinds.ALONG, kinds.ACROSS))]
     return float(np.linalg.norm(rows["force"] @ rows["linear"]))

@@ -16,7 +16,7 @@ def loose_floors(scenery: Scenery, binding: Binding) -> list[LinkId]:
 def drop_loose_floors(
     scenery: Scenery, bindings: Iterable[Binding], but: Collection[int] = ()
 ) -> bool:
-    """Return whether there were any. The system then has to look around anew."""
+    """Drop them, and return whether there were any. The terrain must then be found again."""
     floors = [
         (x, link) for x in bindings for link in loose_floors(scenery, x) if link[0] not in but
     ]
@@ -26,7 +26,7 @@ def drop_loose_floors(
 
 
 def loose_pairs(scenery: Scenery, bindings: Iterable[Binding]) -> set[tuple[LinkId, LinkId]]:
-    """Of a wheel's link and a loose link that it rolls on."""
+    """The pairs of a wheel's link and a loose link that it rolls on."""
     return {
         ((binding.contact.body, link), floor)
         for binding in bindings

@@ -1,4 +1,4 @@
-"""Gives a `Disc` whose profile is "pybullet" that of its link's collision shapes."""
+"""Measures the profile of a `Disc` with profile="pybullet" from its link's collision shapes."""
 
 import math
 from functools import partial
@@ -17,11 +17,11 @@ from ..wheels.robot import Robot
 from ..wheels.rollers import roller_tread
 from ..wheels.treads import Axle, find_treads
 
-CALIBRATION = 0.05  # of its radius: by which a declared one may differ from the shape's
+CALIBRATION = 0.05  # the fraction by which a declared radius may differ from the shape's
 
 
 def measure_disc(client: Client, disc: Disc, site: Site) -> None:
-    """Of the shapes that are fixed to its link, and of the wheel among them that is nearest."""
+    """Among the shapes that are fixed to its link, measure the tread nearest to its centre."""
     robot = Robot(read_link_shapes(client.id, disc.body), partial(read_hulls, client, disc.body))
     pose, part = robot.links[site.link].pose, robot.part_of[site.link]
     axle, solids = (
@@ -51,7 +51,7 @@ def measure_disc(client: Client, disc: Disc, site: Site) -> None:
 
 
 def _calibrated(outline: Outline, radius: float, label: str) -> Outline:
-    """A flat tread takes a declared radius that is near its own. So does a rim that misses it."""
+    """Scale the outline to a declared radius near a flat tread's, or just outside its range."""
     radii = [r for _, r in outline.points]
     own = [one for one, other in pairwise(radii) if one == other]
     is_on_it = min(radii) <= radius <= max(radii)

@@ -11,7 +11,7 @@ from ..errors import Error
 from ..model import kinds, ties
 from ..model.ties import End, Tie
 from .binding import Binding, Lookup
-from .roster import Roster
+from .registry import Registry
 
 
 @dataclass
@@ -26,18 +26,18 @@ class Mechanism:
 class Survey:
     mechanisms: list[Mechanism] = field(default_factory=list)
     declared: set[int] = field(default_factory=set)  # the movers that no constraint brought in
-    ties: list[Tie] = field(default_factory=list)  # all of pybullet's that can be read
+    ties: list[Tie] = field(default_factory=list)  # all of pybullet's readable constraints
     refused: dict[int, str] = field(default_factory=dict)  # the reason, by constraint
 
 
-def survey(roster: Roster) -> Survey:
-    lookup, bindings, found = roster.lookup(), roster.bindings, Survey()
-    groups = {body: group for group in roster.groups for body in group}
+def survey(registry: Registry) -> Survey:
+    lookup, bindings, found = registry.lookup(), registry.bindings, Survey()
+    groups = {body: group for group in registry.groups for body in group}
     found.declared = set(groups)
-    for number in listed_constraints(roster.client):
-        if tie := read_tie(roster.client, number):
+    for number in listed_constraints(registry.client):
+        if tie := read_tie(registry.client, number):
             found.ties.append(tie)
-        elif _may_act(roster, number, found.declared):
+        elif _may_act(registry, number, found.declared):
             found.refused[number] = "It anchors a soft body, or its axes are not valid."
 
     taken: list[tuple[Tie, int]] = []  # each with a body that it moves
@@ -56,7 +56,7 @@ def survey(roster: Roster) -> Survey:
     for first in sorted({group[0] for group in groups.values()}):
         own = [x for x in bindings if groups[x.contact.body][0] == first]
         tied = sorted(tie for tie, body in taken if groups[body][0] == first)
-        others = {body for x in own for body in (*x.bodies, *x.partners)}
+        others = {body for x in own for body in (*x.bodies, *x.moving_grounds)}
         others = others.union(*(tie.bodies for tie in tied)).difference(groups[first])
         movers, grounds = (list(map(lookup, sorted(each))) for each in (groups[first], others))
         found.mechanisms.append(Mechanism(movers, grounds, own, tied))
@@ -68,9 +68,9 @@ def is_fitting(tie: Tie) -> bool:
     return bool(tie.gear) and tie.parent.body == tie.child.body
 
 
-def _may_act(roster: Roster, number: int, bodies: set[int]) -> bool:
+def _may_act(registry: Registry, number: int, bodies: set[int]) -> bool:
     """pybullet does not report which body an anchor is on."""
-    known = roster.client.record and roster.client.record.constraints.get(number)
+    known = registry.client.record and registry.client.record.constraints.get(number)
     return not known or any(body in bodies for body, _ in known.ends)
 
 

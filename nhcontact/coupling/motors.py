@@ -18,7 +18,7 @@ def require_record(client: Client) -> None:
 
 
 class Motors:
-    """The joint of each. It never changes."""
+    """An immutable map from each motor to its joint."""
 
     def __init__(self, joints: dict[DCMotor, int] | None = None) -> None:
         self._joints = joints or {}

@@ -19,8 +19,8 @@ class Omissions:
     def __init__(self, client: Client) -> None:
         self._client = client
         self.orphans: dict[int, tuple[str, str]] = {}  # body -> its name, why it lost contacts
-        self._strangers: set[int] = set()
-        self._told: set[object] = set()
+        self._foreign: set[int] = set()
+        self._warned: set[object] = set()
 
     def warn_of_bodies(self, bindings: list[Binding], bodies: Mapping[int, TrackedBody]) -> None:
         client, orphans, self.orphans = self._client, self.orphans, {}
@@ -30,36 +30,36 @@ class Omissions:
             for body, (name, cause) in orphans.items()
             if body in loaded and client.name(body) == name
         ]
-        strangers = set(filter(client.marks.is_driven_by_another, loaded))
+        foreign = set(filter(client.marks.is_driven_by_another, loaded))
         messages += [
             f"Body {body} is in another scene, whose contacts do not act in this scene's step. "
             "Use one scene for each client, and close a scene when you are done with it."
-            for body in sorted(strangers - self._strangers)
+            for body in sorted(foreign - self._foreign)
         ]
-        self._strangers = strangers
+        self._foreign = foreign
         for message in messages + self._fresh(self._missed_floors(bindings, bodies)):
             warn(message)
 
     def warn_of_settings(self, bindings: list[Binding]) -> None:
         if self._client.record:
             for message in self._fresh(_replaced_settings(self._client.record, bindings)):
-                self._client.logbook.replaced[message] = None
+                self._client.diagnostics.replaced[message] = None
                 warn(message)
 
-    def has_told(self, key: object) -> bool:
-        return key in self._told
+    def has_warned(self, key: object) -> bool:
+        return key in self._warned
 
-    def take_as_told(self, key: object) -> None:
-        self._told.add(key)
+    def mark_warned(self, key: object) -> None:
+        self._warned.add(key)
 
     def warn_once(self, key: object, message: str) -> None:
-        if key not in self._told:
-            self._told.add(key)
+        if key not in self._warned:
+            self._warned.add(key)
             warn(message)
 
     def _fresh(self, found: Iterator[tuple[object, str]]) -> list[str]:
-        messages = {key: message for key, message in found if key not in self._told}
-        self._told.update(messages)
+        messages = {key: message for key, message in found if key not in self._warned}
+        self._warned.update(messages)
         return list(messages.values())
 
     def _missed_floors(
@@ -88,7 +88,7 @@ def _replaced_settings(record: Record, bindings: list[Binding]) -> Iterator[tupl
                     f"{name} is set on link {link} of body {body}, but does not act between a "
                     f"wheel and its floor: that contact {AT_THE_FLOOR[name]}. It acts on all else.",
                 )
-        if binding.is_misfit:
+        if binding.has_unsupported_anisotropy:
             yield (
                 "anisotropicFriction",
                 f"anisotropicFriction does not act between link {own[1]} of body {own[0]} and its "

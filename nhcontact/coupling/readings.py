@@ -23,10 +23,10 @@ class Readings:
     ) -> None:
         self._space, self._coupler, self._bindings, self._slices = space, coupler, bindings, touches
         self._solved_for: object = None
-        self._combined: dict[Contact, ContactReading] = {}  # of that solve
+        self._combined: dict[Contact, ContactReading] = {}  # cached for that solve
 
     def forget(self) -> None:
-        """After a change of anything but the time, the state and the terrain."""
+        """Drop the cache after a change of anything but the time, the state and the terrain."""
         self._solved_for = None
 
     def of(self, contact: Contact, time: float) -> ContactReading:
@@ -45,7 +45,7 @@ class Readings:
         return bool(self._coupler.record["tallied"] and not self._coupler.record["fresh"])
 
     def tallies(self, time: float) -> Iterator[tuple[Binding, np.void, list[float]]]:
-        """Each touch that bore on its ground in the last step: where, and with what mean force.
+        """Each touch that carried load in the last step, with its tally and its mean force.
 
         A state that no step has led to has the forces of its own instant.
         """
@@ -70,12 +70,12 @@ class Readings:
         return tallies
 
     def link_under(self, tally: np.void) -> tuple[int, int] | None:
-        """If it is on nh.World."""
+        """The link that a touch on nh.World stands on."""
         patches = self._space.patches
         return patches[tally["piece"]].link if 0 <= tally["piece"] < len(patches) else None
 
     def solve(self, time: float) -> None:
-        """At the present state, leaving no trace in what the next step starts from."""
+        """Solve at the present state, without changing what the next step starts from."""
         space = self._space
         key = time, self._coupler.arrays["seen"].tobytes(), space.internal.tobytes(), space.patches
         if key != self._solved_for:

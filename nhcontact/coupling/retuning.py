@@ -5,56 +5,60 @@ from collections.abc import Iterable
 from ..bullet.record.edits import Edit, Kind
 from ..bullet.stock import LinkId
 from ..bullet.surfaces import SurfaceReader, surface_reader
-from .encounters import Encounters
+from .collision_handler import CollisionHandler
 from .floors import Scope
 from .island import Island
-from .roster import Roster
+from .registry import Registry
 
 
 class Retuner:
-    """A method returns False where a system needs other rows. All has then to be read again."""
+    """A method returns False if a system needs other rows. Everything must then be read again."""
 
-    def __init__(self, roster: Roster, encounters: Encounters) -> None:
-        self._roster, self._client, self._encounters = roster, roster.client, encounters
+    def __init__(self, registry: Registry, collision_handler: CollisionHandler) -> None:
+        self._registry, self._client, self._collision_handler = (
+            registry,
+            registry.client,
+            collision_handler,
+        )
 
     def follow(self, edits: Iterable[Edit]) -> bool:
-        roster, record, has = self._roster, self._client.record, self._client.marks.has
-        remodelled, resurfaced, fits = set[int](), set[LinkId](), True
+        registry, record, has = self._registry, self._client.record, self._client.marks.has
+        remodelled, surface_changed, fits = set[int](), set[LinkId](), True
         for kind, body, link in set(edits):
-            roster.guests.forget(body)
-            if self._encounters.forget_body(body) and record:
+            registry.guests.forget(body)
+            if self._collision_handler.forget_body(body) and record:
                 record.last_writer = None  # Its contact points have the old values.
             if not has(body):
                 continue
             if kind is Kind.SURFACE:
-                resurfaced.add((body, link))
-            elif (tracked := roster.bodies.get(body)) and link in tracked.model.links:
+                surface_changed.add((body, link))
+            elif (tracked := registry.bodies.get(body)) and link in tracked.model.links:
                 remodelled.add(body)
                 if kind is Kind.DAMPING:
                     tracked.follow_joint_damping()
                 else:
                     fits &= tracked.follow_mass(link)
-        for island in roster.islands if remodelled else ():
+        for island in registry.islands if remodelled else ():
             if any(body.id in remodelled for body in island.bodies):
                 island.follow_models()
                 if not record:  # Its motors were estimated from the old masses.
                     island.forget()
-        if resurfaced:
+        if surface_changed:
             read = surface_reader(self._client)
-            for island in roster.islands:
-                fits &= self._resurface(island, resurfaced, read)
+            for island in registry.islands:
+                fits &= self._resurface(island, surface_changed, read)
         if not fits:
-            roster.fall_behind()
+            registry.invalidate()
         return fits
 
     def follow_masses(self, scope: Scope) -> bool:
-        """Where no record tells which have changed. Return whether nothing else has."""
-        roster = self._roster
-        bodies = [x for k, x in roster.bodies.items() if self._client.marks.has(k)]
-        if self._client.record or len(bodies) < len(roster.bodies):
+        """Without a record, find and apply changed masses. Return whether nothing else changed."""
+        registry = self._registry
+        bodies = [x for k, x in registry.bodies.items() if self._client.marks.has(k)]
+        if self._client.record or len(bodies) < len(registry.bodies):
             return False
         edits = [Edit(Kind.MASS, x.id, link) for x in bodies for link in x.changed_masses()]
-        return bool(edits) and self.follow(edits) and roster.bodies_are_unchanged(scope)
+        return bool(edits) and self.follow(edits) and registry.bodies_are_unchanged(scope)
 
     def _resurface(self, island: Island, links: set[LinkId], read: SurfaceReader) -> bool:
         if near := island.surroundings:

@@ -15,8 +15,8 @@ from .binding import Binding
 from .island import Island
 from .omissions import Omissions
 
-DEEPEST = 0.1  # of its radius
-MARGINS = 2e-3  # m: of two of Bullet's shapes
+DEEPEST = 0.1  # of the rim's radius
+MARGINS = 2e-3  # m: the margins of two of Bullet's shapes
 
 
 class _Shape(NamedTuple):
@@ -39,7 +39,7 @@ class RimWatch:
             disc, key = binding.contact, (binding.contact.body, "sunk")
             if not isinstance(disc, Disc) or disc.profile or binding.shares_shape:
                 continue
-            if binding.is_masked or self._omissions.has_told(key):
+            if binding.is_masked or self._omissions.has_warned(key):
                 continue
             touch = island.space.arrays["touches"][island.touches[disc].start]
             given = max(-touch["gap"], 0.0) if touch["stiffness"] else 0.0
@@ -62,7 +62,7 @@ class RimWatch:
         axle = touch["axis"] @ island.space.tree.frames["rotation"][touch["frame"]]
         depth = shape.outward + shape.sideways * abs(axle @ touch["normal"]) - touch["gap"]
         if binding.is_on_world and binding.floors:
-            # What lies beyond the sides that the search knows may be in another ground.
+            # The part that is wider than the terrain search covers may be inside another ground.
             if max(depth, shape.sideways - binding.half_width) <= deepest:
                 return 0.0
             return depth_in(self._client.id, binding.tread, binding.floors) - MARGINS

@@ -21,14 +21,14 @@ from ..model.terrain import Patch, Surface
 from .binding import Binding
 from .vicinity import Links, Vicinity
 
-STAY = 1.0  # s: for which a moving ground stays in the system after it was last near
+HOLD_TIME = 1.0  # s: how long a moving ground stays in the system after it was last near
 SHALLOW = 0.1  # of a wheel's size: the overlap up to which a loose link becomes its ground
 NOWHERE: LinkId = (-1, -1)
 _STAND_IN = (Form(HALF_SPACE),)
 
 
 class Surroundings:
-    """`look` fills the workspace's terrain, and each binding's `floors` and `partners`."""
+    """`look` fills the workspace's terrain, and each binding's `floors` and `moving_grounds`."""
 
     def __init__(
         self,
@@ -46,19 +46,19 @@ class Surroundings:
         self._vicinity = Vicinity(scenery, space, self._robots, owners)
         self._named = {body for binding in bindings.values() for body in binding.ground.bodies}
         self._found: Links | None = None
-        self._below: Links = frozenset()  # of those, the links that may be grounds
+        self._below: Links = frozenset()  # the links in `_found` that may be grounds
         self._near: tuple[Links, Links] | None = None
         self._anchors: dict[int, Anchor] = {}
-        self._still: dict[LinkId, Patch] = {}  # that were read since anything last changed
-        self._is_restless = self._has_movables = True
+        self._still: dict[LinkId, Patch] = {}  # the patches of static links, cached
+        self._is_changing = self._has_movables = True
         self._pieces, self._noted = space.arrays["touches"]["piece"].data, b""
         self.patches: tuple[Patch, ...] = ()
-        self.has_new_floors = self.has_new_partners = False
+        self.has_new_floors = self.has_new_moving_grounds = False
 
     def is_current(self) -> bool:
-        """If nothing but the robots has moved, and only by our steps."""
+        """Whether the terrain is up to date, given that only our steps have moved anything."""
         is_noted = self._pieces.tobytes() == self._noted
-        return is_noted and not self._is_restless and self._vicinity.holds_robots()
+        return is_noted and not self._is_changing and self._vicinity.holds_robots()
 
     def near_bodies(self) -> set[int]:
         return {body for body, _ in (*(self._found or ()), *(x.link for x in self.patches))}
@@ -73,9 +73,9 @@ class Surroundings:
         if is_moved:
             moved = (body for body, anchor in anchors.items() if anchor != self._anchors[body])
             is_placed = any((body, -1) not in self._space.tree.inertial for body in moved)
-        seen = [last for each in self._bindings.values() for last in each.partners.values()]
-        is_due = bool(seen) and time > min(seen) + 0.5 * STAY
-        self._anchors, self._is_restless = anchors, is_moved or bool(seen)
+        seen = [last for each in self._bindings.values() for last in each.moving_grounds.values()]
+        is_due = bool(seen) and time > min(seen) + 0.5 * HOLD_TIME
+        self._anchors, self._is_changing = anchors, is_moved or bool(seen)
         if anew or is_moved:
             self._still = {}
         if anew or is_placed or is_due or near != self._near:
@@ -84,8 +84,8 @@ class Surroundings:
         return is_placed
 
     def _find_near(self, settings: Settings, time: float, anew: bool) -> tuple[Links, Links]:
-        """The grounds about the robots, if any can move, and those about or below them."""
-        is_still = not (self._has_movables or self._is_restless or self._named)
+        """The grounds around the robots, if any can move, and those around or below them."""
+        is_still = not (self._has_movables or self._is_changing or self._named)
         has_left = is_still and not self._vicinity.holds_robots()
         found = self._vicinity.below(settings, time, is_still and not anew)
         if anew or found != self._found:
@@ -104,13 +104,13 @@ class Surroundings:
         client, scenery, tree = self._client, self._scenery, self._space.tree
         kept = self._still = {link: self._still[link] for link in below.intersection(self._still)}
         new = sorted(below.difference(kept))
-        takers = {link: own for link in new if (own := self._takers(link))}
-        is_still = {link: link[1] in scenery.anchored(link[0]) for link in takers}
+        contacts = {link: own for link in new if (own := self._contacts_on(link))}
+        is_still = {link: link[1] in scenery.anchored(link[0]) for link in contacts}
         forms = scenery.forms(
             [
                 link
-                for link in takers
-                if is_still[link] or (link in about and self._is_met(link, takers[link]))
+                for link in contacts
+                if is_still[link] or (link in about and self._is_met(link, contacts[link]))
             ]
         )
         self._anchors = {body: self._anchors[body] for body, _ in kept} | {
@@ -122,23 +122,23 @@ class Surroundings:
         for link, shapes in forms.items():
             moves = not is_still[link] or is_moving(self._anchors[link[0]])
             if moves:
-                self._join(link[0], takers[link], time)
+                self._join(link[0], contacts[link], time)
                 if not is_still[link] and link not in tree.inertial:
                     continue
             placed = None if link in tree.inertial else mass_pose(client.id, *link)
             pose = placed and (placed.position, placed.rotation)
             surface = read_surface(client, link)
-            patches.append(Patch(link, shapes, surface, pose, _links_of(takers[link])))
+            patches.append(Patch(link, shapes, surface, pose, _links_of(contacts[link])))
             if pose and not moves:
                 kept[link] = patches[-1]
-            for binding in takers[link]:
+            for binding in contacts[link]:
                 if link not in binding.floors and not binding.shares_shape:
                     binding.floors.append(link)
                     self.has_new_floors = True
-        self._part(time)
+        self._drop_old_grounds(time)
         patches += self._loose_patches()
         patches.sort(key=lambda patch: patch.link)
-        masked = [x for x in new if x not in takers and x[1] in scenery.anchored(x[0])]
+        masked = [x for x in new if x not in contacts and x[1] in scenery.anchored(x[0])]
         self.patches = (*self._stand_in([*masked, *(x.link for x in patches)]), *patches)
         self._space.set_patches(self.patches)
         self._noted = b""
@@ -147,7 +147,7 @@ class Surroundings:
         """Whether a link that joints move counts as a ground. If not, `admit` may make it one."""
         return any(
             not each.waits_for_touch
-            or link[0] in each.partners
+            or link[0] in each.moving_grounds
             or are_touching(self._client, each.tread, link)
             for each in bindings
         )
@@ -155,7 +155,7 @@ class Surroundings:
     def admit(self, wheel: LinkId, link: LinkId, depth: float, time: float) -> bool:
         """Make a moving link a floor of all the wheels of a robot. Return whether that is new.
 
-        A wheel leaves a ground at once, so a deep overlap has to go first.
+        An overlap with a ground is removed at once, so a deep one must be resolved first.
         """
         own = [x for x in self._bindings.values() if x.contact.body == wheel[0]]
         own = [x for x in own if not (x.ground.bodies or x.shares_shape or link in x.floors)]
@@ -170,11 +170,11 @@ class Surroundings:
         for binding in own:
             binding.floors.append(link)
             if anchored:
-                binding.partners[link[0]] = time
+                binding.moving_grounds[link[0]] = time
         return True
 
     def _loose_patches(self) -> list[Patch]:
-        client, takers = self._client, dict[LinkId, list[Binding]]()
+        client, contacts = self._client, dict[LinkId, list[Binding]]()
         for binding in (each for each in self._bindings.values() if not each.ground.bodies):
             for link in binding.floors:
                 is_loose = link in self._space.tree.inertial and not self._scenery.anchored(link[0])
@@ -183,13 +183,13 @@ class Surroundings:
                     and client.record
                     and client.record.collisions.allows(binding.tread, link)
                 ):
-                    takers.setdefault(link, []).append(binding)
+                    contacts.setdefault(link, []).append(binding)
         return [
-            Patch(link, forms, read_surface(client, link), None, _links_of(takers[link]))
-            for link, forms in self._scenery.forms(list(takers)).items()
+            Patch(link, forms, read_surface(client, link), None, _links_of(contacts[link]))
+            for link, forms in self._scenery.forms(list(contacts)).items()
         ]
 
-    def _takers(self, link: LinkId) -> list[Binding]:
+    def _contacts_on(self, link: LinkId) -> list[Binding]:
         """The contacts for which a link is ground."""
         record, is_fixed = self._client.record, bool(self._scenery.anchored(link[0]))
         return [
@@ -202,21 +202,21 @@ class Surroundings:
 
     def _join(self, body: int, bindings: list[Binding], time: float) -> None:
         for binding in bindings:
-            self.has_new_partners |= body not in binding.partners
-            binding.partners[body] = time
+            self.has_new_moving_grounds |= body not in binding.moving_grounds
+            binding.moving_grounds[body] = time
 
-    def _part(self, time: float) -> None:
+    def _drop_old_grounds(self, time: float) -> None:
         for binding in self._bindings.values():
-            for body, last in list(binding.partners.items()):
-                if time > last + STAY:
-                    del binding.partners[body]
-                    binding.bearers.discard(body)
-                    if binding.waits_for_touch:  # Bullet has to tell when a wheel meets it again.
+            for body, last in list(binding.moving_grounds.items()):
+                if time > last + HOLD_TIME:
+                    del binding.moving_grounds[body]
+                    binding.stood_on.discard(body)
+                    if binding.waits_for_touch:  # Bullet must report the next collision.
                         still = self._scenery.anchored(body)
                         binding.floors = [
                             x for x in binding.floors if x[0] != body or x[1] in still
                         ]
-                    self.has_new_partners = True
+                    self.has_new_moving_grounds = True
 
     def _stand_in(self, grounds: list[LinkId]) -> list[Patch]:
         """The plane z = 0, for the wheels that have never had anything to stand on."""
@@ -236,7 +236,7 @@ class Surroundings:
         return [plane] if admits else []
 
     def _is_floor(self, box: Array, at: Array, radius: float, is_new: bool) -> bool:
-        """A bump that a robot meets on the stand-in is none."""
+        """Whether a box is a floor. A bump that a robot meets on the stand-in plane is not."""
         up = np.abs(self._space.model["gravity"] + (0.0, 0.0, 1e-9)).argmax()
         sides = np.arange(3) != up
         is_under = ((box[0] <= at) & (at <= box[1]))[sides].all()
@@ -274,20 +274,22 @@ class Surroundings:
                 binding.floors.append(patch.link)
                 self.has_new_floors = True
             body = patch.link[0]
-            if is_under and body in binding.partners and not binding.waits_for_touch:
-                self.has_new_partners |= body not in binding.bearers
-                binding.bearers.add(body)
+            if is_under and body in binding.moving_grounds and not binding.waits_for_touch:
+                self.has_new_moving_grounds |= body not in binding.stood_on
+                binding.stood_on.add(body)
 
     def whole(self) -> tuple[Patch, ...]:
         """All still grounds, however far, and the moving ones that are in the system."""
         client, scenery = self._client, self._scenery
         known = {patch.link: patch for patch in self.patches}
         links = [(body, k) for body in client.bodies() for k in sorted(scenery.anchored(body))]
-        takers = {link: own for link in links if link not in known and (own := self._takers(link))}
-        for link, forms in scenery.forms(list(takers)).items():
+        contacts = {
+            link: own for link in links if link not in known and (own := self._contacts_on(link))
+        }
+        for link, forms in scenery.forms(list(contacts)).items():
             pose, surface = mass_pose(client.id, *link), read_surface(client, link)
             known[link] = Patch(
-                link, forms, surface, (pose.position, pose.rotation), _links_of(takers[link])
+                link, forms, surface, (pose.position, pose.rotation), _links_of(contacts[link])
             )
         return tuple(known.values())
 

@@ -19,22 +19,24 @@ from .completion import complete as completed
 from .kernels import commands
 from .left_out import warn_of_collisions, warn_of_constraints
 from .mechanisms import Mechanism, Survey, is_fitting, survey
-from .roster import Roster
+from .registry import Registry
 from .stepper import Stepper
 
 States = dict[int, tuple[Array, Array]]  # q and v, by body
 
 
 def make_system(stepper: Stepper, complete: bool) -> System:
-    roster, client = stepper.roster, stepper.client
+    registry, client = stepper.registry, stepper.client
     found, states = _look(stepper)
-    contacts = [binding.contact for binding in roster.bindings]
+    contacts = [binding.contact for binding in registry.bindings]
     numbers = {contact: number for number, contact in enumerate(contacts)}
-    patches = [x for each in roster.islands if each.surroundings for x in each.surroundings.whole()]
-    for island in roster.islands:
-        if complete and island.orders:
-            island.orders.review()  # Reading the motors empties the journal that they follow.
-    parts, internal = [], _internal_values(roster)
+    patches = [
+        x for each in registry.islands if each.surroundings for x in each.surroundings.whole()
+    ]
+    for island in registry.islands:
+        if complete and island.command_feed:
+            island.command_feed.review()  # Reading the motors empties their journal.
+    parts, internal = [], _internal_values(registry)
     for mechanism in found.mechanisms:
         snapshot, bindings = _snapshot(stepper, mechanism, states, patches), mechanism.bindings
         if complete:
@@ -52,22 +54,22 @@ def make_system(stepper: Stepper, complete: bool) -> System:
         declared = [count for binding in bindings for count in binding.count_declared()]
         parts.append(Part(closed(snapshot), touches, customs, declared))
     system = System(parts, contacts, stepper.substeps)
-    warn_of_constraints(roster, found, complete)
-    warn_of_collisions(roster, found, (x for part in parts for x in part.snapshot.patches))
+    warn_of_constraints(registry, found, complete)
+    warn_of_collisions(registry, found, (x for part in parts for x in part.snapshot.patches))
     return system
 
 
 def read_system_state(stepper: Stepper) -> tuple[tuple[int, ...], Array]:
-    """Of the system that `make_system` would make, before that closes its constraints."""
+    """Return the bodies and state of `make_system`'s system, before its loops are closed."""
     states = _look(stepper)[1]
     parts = [q for q, _ in states.values()] + [v for _, v in states.values()]
-    values = _internal_values(stepper.roster)
+    values = _internal_values(stepper.registry)
     internal = [x for body in states for key, x in values.items() if key[0] == body]
     return tuple(states), np.concatenate([*parts, internal])
 
 
 def write_internal_states(stepper: Stepper, system: System) -> None:
-    """Give a scene those of a system, after its bodies have been given their poses."""
+    """Give a scene a system's internal states, after its bodies have been given their poses."""
     values = dict(zip(system._internal_index, system.internal.tolist(), strict=True))
     for island in stepper.present_islands():
         space = island.space
@@ -76,24 +78,24 @@ def write_internal_states(stepper: Stepper, system: System) -> None:
         space.work["is_evaluated"] = False
 
 
-def _internal_values(roster: Roster) -> dict[InternalKey, float]:
+def _internal_values(registry: Registry) -> dict[InternalKey, float]:
     return {
         key: value
-        for space in (island.space for island in roster.islands if island.internal)
+        for space in (island.space for island in registry.islands if island.internal)
         for key, value in zip(internal_keys(space.internal_states), space.internal, strict=True)
     }
 
 
 def _look(stepper: Stepper) -> tuple[Survey, States]:
-    """An island has put its bodies on their ideal contacts."""
+    """Find the mechanisms and their states, as assembled on their ideal contacts."""
     stepper.follow_world()
     adopted: States = {}
-    for island in stepper.roster.islands:
+    for island in stepper.registry.islands:
         island.adopt(commands.ADOPT, stepper.time)
         space, tree = island.space, island.space.tree
         for body in island.movers:
             adopted[body.id] = space.q[tree.q_slices[body.id]], space.v[tree.v_slices[body.id]]
-    found, states = survey(stepper.roster), States()
+    found, states = survey(stepper.registry), States()
     for body in (body for mechanism in found.mechanisms for body in mechanism.movers):
         if body.id not in adopted:
             q: list[float] = []
@@ -107,9 +109,9 @@ def _look(stepper: Stepper) -> tuple[Survey, States]:
 def _snapshot(
     stepper: Stepper, mechanism: Mechanism, states: States, patches: list[Patch]
 ) -> Snapshot:
-    roster, settings = stepper.roster, stepper.client.settings()
+    registry, settings = stepper.registry, stepper.client.settings()
     movers, grounds, bindings = mechanism.movers, mechanism.grounds, mechanism.bindings
-    moving, inferred = {body.id for body in movers}, roster.scenery.inferred
+    moving, inferred = {body.id for body in movers}, registry.scenery.inferred
     snapshot = Snapshot(
         bodies=(*(x.model for x in movers), *(x.model.anchored_part() for x in grounds)),
         touches=tuple(touch for binding in bindings for touch in binding.current_touches()),
@@ -124,15 +126,15 @@ def _snapshot(
             for body in movers + grounds
             if not body.floats
         },
-        springs=tuple(spring for spring in roster.springs.values() if spring.body in moving),
-        dc_motors=roster.motors.specs(moving),
+        springs=tuple(spring for spring in registry.springs.values() if spring.body in moving),
+        dc_motors=registry.motors.specs(moving),
         ties=tuple(mechanism.ties),
         erp=read_erp(stepper.client),
     )
-    return replace(snapshot, patches=tuple(_patches_of(roster, snapshot, patches)))
+    return replace(snapshot, patches=tuple(_patches_of(registry, snapshot, patches)))
 
 
-def _patches_of(roster: Roster, snapshot: Snapshot, patches: list[Patch]) -> Iterator[Patch]:
+def _patches_of(registry: Registry, snapshot: Snapshot, patches: list[Patch]) -> Iterator[Patch]:
     """An island may hold other bodies than its mechanism, and has patches that move with them."""
     held = {(body.id, link) for body in snapshot.bodies for link in body.links}
     standing = {(touch.body, touch.link) for touch in snapshot.touches}
@@ -140,13 +142,13 @@ def _patches_of(roster: Roster, snapshot: Snapshot, patches: list[Patch]) -> Ite
         body, link = patch.link
         if patch.pose is not None or patch.link in held:
             yield patch
-        elif link in roster.scenery.anchored(body):
-            pose = mass_pose(roster.client.id, body, link)
+        elif link in registry.scenery.anchored(body):
+            pose = mass_pose(registry.client.id, body, link)
             yield replace(patch, pose=(pose.position, pose.rotation))
 
 
 def _in_one_period(snapshot: Snapshot, periods: int) -> Snapshot:
-    """Give the ties in one period of a whole time step what they have in several."""
+    """Scale the ties' limits and gains, so that one period acts like `periods` shorter ones."""
     if periods == 1:
         return snapshot
     ties = []

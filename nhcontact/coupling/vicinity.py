@@ -1,4 +1,4 @@
-"""Which links are about a system's robots, or below them."""
+"""Which links are around a system's robots, or below them."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from ..bullet.tracked import TrackedBody
 from ..dynamics.workspace import Workspace
 
 DEPTH = 100.0  # m: how far below a robot its ground may be
-MARGIN = 0.25  # of a robot's radius: the way that it may go before its boxes are drawn again
+MARGIN = 0.25  # of a robot's radius: how far it may go before its boxes are recomputed
 REMEASURE = 0.5  # s: joints may change a robot's radius
 
 Box = tuple[list[float], list[float]]
@@ -22,11 +22,11 @@ Links = frozenset[LinkId]
 
 class _Zone(NamedTuple):
     center: Sequence[float]
-    way: float  # that the robot may go from there
-    speed: float  # that the boxes allow for
+    travel: float  # how far the robot may go from there
+    speed: float  # the largest that the boxes allow for
     about: Box
-    below: Box  # holds `about`
-    links: Links | None = None  # of a wide zone, which lasts only while it has just these
+    below: Box  # contains `about`
+    links: Links | None = None  # for a widened zone: it lasts only while it holds just these
 
 
 class Vicinity:
@@ -46,12 +46,12 @@ class Vicinity:
         """Whether our own steps have kept them all within their zones."""
         for body, zone in self._zones.items():
             place = self._places.get(body)
-            if place is None or not math.dist(place.tolist(), zone.center) < zone.way:
+            if place is None or not math.dist(place.tolist(), zone.center) < zone.travel:
                 return False
         return len(self._zones) == len(self._robots)
 
     def below(self, settings: Settings, time: float, keeps_wide: bool) -> Links:
-        """Also draw the zones anew, where the robots have left them."""
+        """The links around or below the robots. Also renew the zones that robots have left."""
         if not 0.0 <= time - self._measured < REMEASURE or settings is not self._settings:
             self._measure()
             self._measured, self._settings, self._zones = time, settings, {}
@@ -63,7 +63,7 @@ class Vicinity:
     def _links_below(self, body: TrackedBody, settings: Settings) -> Links:
         at, _, velocity, _ = body.read_anchor()
         zone, speed = self._zones.get(body.id), math.hypot(*velocity)
-        if zone and speed < zone.speed and math.dist(at, zone.center) < zone.way:
+        if zone and speed < zone.speed and math.dist(at, zone.center) < zone.travel:
             found = self._scenery.near(*zone.below)
             if zone.links in (None, found):
                 return found
@@ -73,16 +73,16 @@ class Vicinity:
         return self._scenery.near(*zone.below)
 
     def widen(self, settings: Settings) -> None:
-        """Follows `below`. Let each robot go for REMEASURE, if that brings no more links near."""
+        """After `below`, widen each zone to REMEASURE of travel, if that adds no links."""
         for body, zone in self._zones.items():
-            way = REMEASURE * zone.speed
-            if zone.links is None and way > zone.way:
-                wide = _zone(zone.center, zone.speed, self.radii[body], settings, way)
+            travel = REMEASURE * zone.speed
+            if zone.links is None and travel > zone.travel:
+                wide = _zone(zone.center, zone.speed, self.radii[body], settings, travel)
                 if self._scenery.near(*wide.below) == self._found[body]:
                     self._zones[body] = wide._replace(links=self._found[body])
 
     def about(self) -> Links:
-        """Follows `below`."""
+        """The links around the robots. Call `below` first."""
         return frozenset().union(*(self._scenery.near(*x.about) for x in self._zones.values()))
 
     def _measure(self) -> None:
@@ -101,7 +101,7 @@ class Vicinity:
 def _zone(
     at: Sequence[float], speed: float, radius: float, settings: Settings, more: float = 0.0
 ) -> _Zone:
-    """With `more` of a way. Its boxes get twice that, as the robot's speed and size may grow."""
+    """`more` is extra travel. The boxes get twice that, as the robot's speed and size may grow."""
     weight, step = math.hypot(*settings.gravity), settings.time_step
     speed = 1.5 * speed + 1.0 + weight * step
     reach = (1.0 + 2.0 * MARGIN) * radius + 2.0 * step * speed + 2.0 * more

@@ -42,7 +42,7 @@ def refuse_repeats(
 
 
 def _overlap(one: GroundSpec, other: GroundSpec) -> bool:
-    """The whole world holds the default plane's floor."""
+    """Whether two grounds share a floor. The whole world includes the default plane's."""
     if one.kind == other.kind == kinds.WORLD:
         return not (one.bodies and other.bodies) or bool(set(one.bodies) & set(other.bodies))
     is_whole = [x.kind == kinds.WORLD and not x.bodies for x in (one, other)]

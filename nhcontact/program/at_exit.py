@@ -9,7 +9,7 @@ from multiprocessing import util
 
 
 class AtExit:
-    """Keep it alive. A forked child of multiprocessing ends without running `atexit`."""
+    """Keep a reference to it. It also serves multiprocessing's forks, which skip `atexit`."""
 
     def __init__(self, compose: Callable[[], str]) -> None:
         self._compose = compose

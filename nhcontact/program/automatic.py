@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from ..bullet.calls import wrapping
 from ..bullet.client import Client
 from ..bullet.collision_shapes import link_pose
+from ..bullet.diagnostics import SETTING_UP, Refusal
 from ..bullet.footing import base_pose, has_ground
-from ..bullet.logbook import SETTING_UP, Refusal
 from ..bullet.record.edits import TUNINGS, bodies_of
 from ..bullet.record.motors import negative_force_fault
 from ..contacts import Contact, World
@@ -19,13 +19,13 @@ from ..wheels.declare import contacts_of, declare_wheels
 from ..wheels.recipes import with_tyres
 from .choice import Choice, alterations, choose, down
 from .findings import Findings
-from .tyres import warn_of_misfit
+from .tyres import warn_of_size_mismatch
 from .untaken import Untaken
 
-STEPS_BETWEEN_LOOKS = 24  # at a robot that is not ours, and stays where it is
+STEPS_BETWEEN_LOOKS = 24  # between checks for a ground under a robot that stays still
 STEPS_BETWEEN_REVIEWS = 8  # while all robots are ours, and the program changes nothing
-SOON = 1.0  # s. After each failure within it, a robot waits for twice as many fresh starts.
-_MISFIT = "Its anisotropicFriction is not the same all round each axle."
+SOON = 1.0  # s. Each failure within this time doubles the fresh starts that a robot must wait for.
+_UNEVEN_ANISOTROPY = "Its anisotropicFriction is not the same all round each axle."
 
 
 @dataclass(eq=False)
@@ -33,13 +33,13 @@ class _Candidate:
     body: int
     choice: Choice
     contacts: list[Contact] = field(default_factory=list)
-    last_pose: tuple | None = None  # when it was last looked at
+    last_pose: tuple | None = None  # at the last check for a ground
     wait: int = 0
     is_new: bool = True  # It stands as it did when it was chosen.
     taken_at: float = -math.inf
-    patience: int = 1  # the fresh starts to wait for, after its next failure
-    starts_due: int = 0  # If it was given back: before it is tried again.
-    dynamics: dict = field(default_factory=dict)  # as the program had set them at the last one
+    backoff: int = 1  # the fresh starts to wait for, after its next failure
+    starts_due: int = 0  # the fresh starts still to come before it is tried again
+    dynamics: dict = field(default_factory=dict)  # its changeDynamics at the last fresh start
 
 
 def _ground() -> World:
@@ -68,7 +68,7 @@ class Automatic:
             return
         edited = bodies_of(record.edits_since(self._revision)) if record else None
         loaded = record.bodies if record else set(client.bodies())
-        before = client.logbook.turn_to(SETTING_UP)
+        before = client.diagnostics.switch_to(SETTING_UP)
         for body in sorted({*known, *loaded} if edited is None else edited):
             key: tuple = ()
             if body in loaded:
@@ -81,7 +81,7 @@ class Automatic:
                 if not (body in self.candidates and self.candidates[body].contacts):
                     self._consider(body)
                 known[body] = key
-        client.logbook.turn_to(before)
+        client.diagnostics.switch_to(before)
         for candidate in self.candidates.values() if record else ():
             candidate.last_pose = None
         self._revision = record.revision if record else -1
@@ -93,19 +93,21 @@ class Automatic:
         if choice.is_taken:
             self.candidates[body] = _Candidate(body, choice)
         if choice.is_urgent:
-            self.untaken.tell(body, choice.reason)
+            self.untaken.warn(body, choice.reason)
         else:
             self.untaken.watch(body, choice)
 
     def can_wait(self, scene: Scene) -> bool:
         """Whether the coming step needs no review."""
-        record, roster = self._client.record, scene._roster
+        record, registry = self._client.record, scene._registry
         if not (record and self._pause and scene._stepper.is_open) or record.moved:
             return False
         self._pause -= 1
         if not self._pause:
-            is_same = roster.bindings is self._reviewed and not self._has_given_back
-            if not is_same or any(binding.is_misfit for binding in roster.bindings):
+            is_same = registry.bindings is self._reviewed and not self._has_given_back
+            if not is_same or any(
+                binding.has_unsupported_anisotropy for binding in registry.bindings
+            ):
                 return False
             self._pause = STEPS_BETWEEN_REVIEWS
         if record.revision != self._revision:
@@ -119,7 +121,7 @@ class Automatic:
         """Take the robots that have a ground."""
         self._count_fresh_starts()
         scene._stepper.catch_up()
-        scene._roster.omissions.orphans.clear()
+        scene._registry.omissions.orphans.clear()
         due: dict[_Candidate, list[Contact]] = {}
         for candidate in list(self.candidates.values()):
             if candidate.contacts and candidate.contacts[0]._reader is None:
@@ -134,15 +136,17 @@ class Automatic:
             self._take(scene, due)
         for candidate in self.candidates.values():
             candidate.is_new = False
-        for body in {x.contact.body for x in scene._roster.bindings if x.is_misfit}:
-            self.give_up(scene, [body], UnsupportedError(_MISFIT))
+        for body in {
+            x.contact.body for x in scene._registry.bindings if x.has_unsupported_anisotropy
+        }:
+            self.give_up(scene, [body], UnsupportedError(_UNEVEN_ANISOTROPY))
         is_settled = all(x.contacts or x.starts_due for x in self.candidates.values())
         self._has_given_back = any(x.starts_due for x in self.candidates.values())
         self._pause = STEPS_BETWEEN_REVIEWS if is_settled else 0
-        self._reviewed = scene._roster.bindings
+        self._reviewed = scene._registry.bindings
 
     def _count_fresh_starts(self) -> None:
-        """A robot that was given back gets one when the program places it or changes it."""
+        """Count a fresh start for each robot given back that the program reset or changed."""
         given = [candidate for candidate in self.candidates.values() if candidate.starts_due]
         if not (record := self._client.record):
             return
@@ -150,10 +154,10 @@ class Automatic:
             dynamics = record.bodies[candidate.body].dynamics
             if candidate.body in record.moved or dynamics != candidate.dynamics:
                 candidate.starts_due, candidate.dynamics = candidate.starts_due - 1, dynamics.copy()
-        wrapping.set_busy(self, bool(given))  # Only then are placings put on record.
+        wrapping.set_busy(self, bool(given))  # Resets are recorded only while busy.
 
     def _is_due(self, candidate: _Candidate) -> bool:
-        """For a look at what is under a robot that is not ours."""
+        """Whether it is time to check again for a ground under a robot that we have not taken."""
         position, turn = pose = base_pose(self._client, candidate.body)
         if candidate.last_pose and candidate.wait > 0:
             candidate.wait -= 1
@@ -168,8 +172,8 @@ class Automatic:
         return self._is_due(candidate) and self._has_ground(candidate)
 
     def _declare(self, scene: Scene, candidate: _Candidate) -> list[Contact]:
-        logbook = self._client.logbook
-        before, candidate.taken_at = logbook.turn_to(SETTING_UP), scene.time
+        diagnostics = self._client.diagnostics
+        before, candidate.taken_at = diagnostics.switch_to(SETTING_UP), scene.time
         try:
             self._refuse_negative_force(candidate.body)
             if candidate.is_new:
@@ -184,11 +188,11 @@ class Automatic:
                 tyres=self._friction,
             )
         finally:
-            logbook.turn_to(before)
+            diagnostics.switch_to(before)
 
     def _take(self, scene: Scene, due: dict[_Candidate, list[Contact]]) -> None:
-        """All at once, as each addition goes through all systems. If that fails, one by one."""
-        before = self._client.logbook.turn_to(SETTING_UP)
+        """Take all at once, as each addition visits all systems. If that fails, take one by one."""
+        before = self._client.diagnostics.switch_to(SETTING_UP)
         try:
             scene._add([contact for contacts in due.values() for contact in contacts], [])
             for candidate, contacts in due.items():
@@ -204,10 +208,10 @@ class Automatic:
                 self._take(scene, {candidate: self._declare(scene, candidate)})
             return
         finally:
-            self._client.logbook.turn_to(before)
+            self._client.diagnostics.switch_to(before)
         for candidate in due:
             self.untaken.forget(candidate.body)
-            warn_of_misfit(self._client, candidate.contacts, self._friction)
+            warn_of_size_mismatch(self._client, candidate.contacts, self._friction)
 
     def _refuse_negative_force(self, body: int) -> None:
         if record := self._client.record:
@@ -223,21 +227,21 @@ class Automatic:
     def _release(self, scene: Scene, candidate: _Candidate) -> None:
         contacts, candidate.contacts = candidate.contacts, []
         if any(contact._reader for contact in contacts):
-            scene._roster.release(contacts, scene.time)
+            scene._registry.release(contacts, scene.time)
 
     def recover(self, scene: Scene | None) -> None:
-        """After a review that an exception has cut short, which may have left half a robot."""
+        """Clean up after an interrupted review, which may have half taken a robot."""
         self._pause = 0
         if scene:
             scene._stepper.recover()
             for candidate in self.candidates.values():
                 own = (
-                    x.contact for x in scene._roster.bindings if x.contact.body == candidate.body
+                    x.contact for x in scene._registry.bindings if x.contact.body == candidate.body
                 )
                 candidate.contacts, candidate.last_pose = list(own), None
 
     def give_up(self, scene: Scene, bodies: list[int], error: Exception) -> bool:
-        """Leave robots to pybullet, as no failure of ours may end a program that it would run.
+        """Leave robots to pybullet, as our failures must not end a program that pybullet would run.
 
         Return whether any of them was ours.
         """
@@ -248,13 +252,13 @@ class Automatic:
         cause = str(error) if isinstance(error, Error) else f"nhcontact has failed: {error!r}."
         for candidate in given:
             candidate.last_pose = None
-            client.logbook.refuse_if_strict(_given_back(candidate, cause))
+            client.diagnostics.refuse_if_strict(_given_back(candidate, cause))
         if contacts := [contact for candidate in given for contact in candidate.contacts]:
-            scene._roster.release(contacts, scene.time)
+            scene._registry.release(contacts, scene.time)
         for candidate in given:
             if scene.time > candidate.taken_at + SOON:
-                candidate.patience = 1
-            candidate.starts_due, candidate.patience = candidate.patience, 2 * candidate.patience
+                candidate.backoff = 1
+            candidate.starts_due, candidate.backoff = candidate.backoff, 2 * candidate.backoff
             entry = client.record.bodies.get(candidate.body) if client.record else None
             candidate.contacts, candidate.dynamics = [], entry.dynamics.copy() if entry else {}
             self.untaken.forget(candidate.body)
@@ -263,7 +267,7 @@ class Automatic:
             self._has_given_back = True
         for candidate in given:
             key = candidate.body, client.name(candidate.body), type(error).__name__
-            client.logbook.fall_back(_given_back(candidate, cause), key)
+            client.diagnostics.fall_back(_given_back(candidate, cause), key)
         return bool(given)
 
 

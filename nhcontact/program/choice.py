@@ -9,7 +9,7 @@ import numpy as np
 from ..bullet.client import Client
 from ..bullet.collision_shapes import read_link_shapes
 from ..bullet.fingerprint import Fingerprint, read_fingerprint
-from ..bullet.footing import hindrance, may_roll
+from ..bullet.footing import may_roll, why_cannot_roll
 from ..bullet.limits import changed_travels
 from ..bullet.reader import has_hidden_wheels
 from ..bullet.record.record import BodyRecord
@@ -38,7 +38,7 @@ class Choice:
     hubs: tuple[tuple[int, Array], ...] = ()  # each contact's link, and its centre in that link
     size: float = 0.0
     recipes: tuple[Recipe, ...] = ()
-    wheel_joints: tuple[int, ...] = ()  # those that look like a wheel's, taken or not
+    wheel_joints: tuple[int, ...] = ()  # the joints that look like axles, taken or not
     has_round_parts: bool = False  # only from `explain`
     passed_over: Mapping[int, str] = field(default_factory=dict)  # by link; only from `explain`
 
@@ -61,7 +61,7 @@ def choose(client: Client, body: int) -> Choice:
     entry = client.record.bodies[body] if client.record else None
     if entry and entry.source and has_hidden_wheels(client, body, entry.source):
         return Choice("it uses maximal coordinates", is_urgent=True)
-    if reason := hindrance(client, body):
+    if reason := why_cannot_roll(client, body):
         return Choice(reason)
     try:
         if not may_roll(client, body, FULL_TURN, DEEPEST):
@@ -70,7 +70,7 @@ def choose(client: Client, body: int) -> Choice:
         return _KNOWN.get(fingerprint, up) or _choose_anew(
             read_robot(client, body), fingerprint, up
         )
-    except Exception as error:  # No odd model may end a program that pybullet would run.
+    except Exception as error:  # An odd model must not end a program that pybullet would run.
         if not is_our_failure(error):
             raise
         return Choice(f"its shapes were not read: {error}", is_urgent=True)
@@ -80,7 +80,7 @@ def _choose_anew(robot: Robot, fingerprint: Fingerprint, up: Array) -> Choice:
     choice = _judge(robot, found := survey(robot, up), up)
     if choice.is_taken:
         choice = replace(choice, recipes=tuple(recipes(robot, found, profile=PYBULLET)))
-    # Another reason may name a length.
+    # Any other reason may quote a length, so it holds for one scale only.
     is_scalable = choice.reason in ("", NO_WHEELS) and are_scalable(choice.recipes)
     _KNOWN.put(fingerprint, up, None, choice, found.joints, is_scalable)
     return choice
@@ -97,7 +97,7 @@ def explain(client: Client, body: int, choice: Choice | None = None) -> Choice:
         rounds, found = round_links(robot), survey(robot, -down(client))
         used = [link for link, _ in choice.hubs]
         passed_over = unused_round_links(robot, found, rounds, used, choice.reason)
-    except Exception as error:  # A soft body has no shapes, and `choose` tells of other faults.
+    except Exception as error:  # A soft body has no shapes, and `choose` reports other faults.
         if not is_our_failure(error):
             raise
         return choice
@@ -145,7 +145,7 @@ def _joints_of(robot: Robot, wheels: Iterable[int]) -> tuple[int, ...]:
 
 
 def _is_lone_and_aside(robot: Robot, found: Survey) -> bool:
-    """A lone disc that is off to one side, such as a motor's housing, carries no robot."""
+    """A lone disc far to one side, such as a motor's housing, does not carry a robot."""
     first, *others = found.supports
     aside = abs((robot.links[-1].mass_centre - first.tread.centre) @ first.tread.axis)
     return not others and first.role != "ball" and aside > first.tread.radius

@@ -1,7 +1,7 @@
 """Our contacts, in the form of getContactPoints.
 
-As in stock pybullet, they are those of the last step, until the program has collisions detected.
-Nothing here changes a system or the world.
+As in stock pybullet, they are those of the last step, until the program calls
+performCollisionDetection. Nothing here changes a system or the world.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from ..bullet.floors import floor_at
 from ..bullet.link_pairs import LinkPair
 from ..bullet.overlaps import points_between
-from ..bullet.points import Question, in_stock_order, select, turned
+from ..bullet.points import PointQuery, in_stock_order, select, turned
 from ..coupling.island import Island
 from ..coupling.stepper import Stepper
 
@@ -21,7 +21,7 @@ class Detection(NamedTuple):
     """What the program's performCollisionDetection has found, beyond Bullet's own points."""
 
     placed: frozenset[int] = frozenset()  # the bodies whose points of the last step are outdated
-    points: Sequence[tuple] = ()  # their new ones, of the pairs that we have switched off
+    points: Sequence[tuple] = ()  # their new points, for the pairs that we have switched off
 
 
 def detect(stepper: Stepper) -> Detection:
@@ -30,7 +30,7 @@ def detect(stepper: Stepper) -> Detection:
         return Detection()
     points = [
         point
-        for wheel, floor in sorted(stepper.roster.filters.off)
+        for wheel, floor in sorted(stepper.registry.filters.off)
         if (wheel[0] in placed or floor[0] in placed)
         and client.marks.has(wheel[0])
         and client.marks.has(floor[0])
@@ -42,19 +42,19 @@ def detect(stepper: Stepper) -> Detection:
 
 
 def contact_points(
-    stepper: Stepper, detection: Detection, found: Sequence[tuple], question: Question
+    stepper: Stepper, detection: Detection, found: Sequence[tuple], query: PointQuery
 ) -> tuple[list[tuple], list[tuple]]:
     """Return what is left of the points that Bullet has found, and ours.
 
-    Where we have solved a pair of links, Bullet's points only tell that they are near.
+    Where we have solved a pair of links, Bullet's points only show that they are near.
     """
-    roster, has, placed = stepper.roster, stepper.client.marks.has, detection.placed
+    registry, has, placed = stepper.registry, stepper.client.marks.has, detection.placed
     outdated = stepper.placed_bodies()
     islands = [
         island
-        for island in roster.islands
-        if any(map(has, island.party.movers))
-        and (island.readings.has_stepped or outdated.isdisjoint(island.party.movers))
+        for island in registry.islands
+        if any(map(has, island.cluster.movers))
+        and (island.readings.has_stepped or outdated.isdisjoint(island.cluster.movers))
     ]
 
     def holds(point: tuple) -> bool:
@@ -62,32 +62,32 @@ def contact_points(
 
     wheels = (point for island in islands for point in _wheels(stepper, island))
     detected = (point for point in detection.points if has(point[1]) and has(point[2]))
-    ours = in_stock_order([*filter(holds, wheels), *detected], roster.scenery.is_solid)
-    theirs, borne = {point[1:5] for point in found}, set[LinkPair]()
+    ours = in_stock_order([*filter(holds, wheels), *detected], registry.scenery.is_solid)
+    theirs, replaced = {point[1:5] for point in found}, set[LinkPair]()
     for point in filter(holds, (point for island in islands for point in _collisions(island))):
         other = turned(point, -1.0)
         ours.append(other if other[1:5] in theirs else point)
-        borne |= {point[1:5], other[1:5]}
-    for pair in theirs.intersection(roster.filters.ignored) if theirs else ():
+        replaced |= {point[1:5], other[1:5]}
+    for pair in theirs.intersection(registry.filters.ignored) if theirs else ():
         if placed.isdisjoint(pair[:2]):
-            borne.add(pair)
-    solved = {body for each in islands if not each.is_mirrored for body in each.party.movers}
+            replaced.add(pair)
+    solved = {body for each in islands if not each.is_mirrored for body in each.cluster.movers}
     left = [
         (*x[:9], 0.0, 0.0, x[11], 0.0, x[13]) if x[1] in solved or x[2] in solved else x
         for x in found
-        if x[1:5] not in borne
+        if x[1:5] not in replaced
     ]
-    return _with_far_points(stepper, left, question), select(ours, *question)
+    return _with_kept_points(stepper, left, query), select(ours, *query)
 
 
-def _with_far_points(stepper: Stepper, points: list[tuple], question: Question) -> list[tuple]:
-    """Give the bodies that are in no system the points which Bullet's own step has left."""
+def _with_kept_points(stepper: Stepper, points: list[tuple], query: PointQuery) -> list[tuple]:
+    """For bodies that are in no system, report the points kept from Bullet's own step."""
     record, movers = stepper.client.record, stepper.movers()
-    if not (record and movers.isdisjoint(question.bodies)):
+    if not (record and movers.isdisjoint(query.bodies)):
         return points
-    if (kept := record.far_points.read()) is None:
+    if (kept := record.kept_points.read()) is None:
         return points
-    far = (point for point in select(kept, *question) if movers.isdisjoint(point[1:3]))
+    far = (point for point in select(kept, *query) if movers.isdisjoint(point[1:3]))
     return [*far, *(point for point in points if not movers.isdisjoint(point[1:3]))]
 
 
@@ -105,7 +105,7 @@ def _wheels(stepper: Stepper, island: Island) -> Iterator[tuple]:
 def _collisions(island: Island) -> Iterator[tuple]:
     if island.slots and island.readings.has_stepped:
         duration = float(island.coupler.record["tallied"])
-        for (a, b, link_a, link_b), touch in island.slots.bearers():
+        for (a, b, link_a, link_b), touch in island.slots.loaded():
             is_turned, tally = touch["is_turned"], touch["tally"]
             pair = (b, a, link_b, link_a) if is_turned else (a, b, link_a, link_b)
             point = _point(pair, tally, (tally["impulse"] / duration).tolist(), touch["overlap"])

@@ -1,4 +1,4 @@
-"""What the report tells of each body. It outlasts the body, as programs load many in turn."""
+"""What the report says of each body. It outlasts the body, as programs load many in turn."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..bullet.client import Client
 from ..bullet.record.record import BodyRecord
-from ..bullet.replaced import PaddedLink, padded_links
+from ..bullet.replaced import CompliantLink, compliant_links
 from ..bullet.stock import link_name
 from ..contacts import Coulomb
 from ..contacts.normal_spring import RIGID
@@ -30,12 +30,12 @@ class Finding:
     entry: BodyRecord | None
     choice: Choice | None = None  # of the automatic scene
     contacts: list[Described] = field(default_factory=list)
-    padded: list[PaddedLink] = field(default_factory=list)
+    compliant: list[CompliantLink] = field(default_factory=list)
     keeps_damping: bool = False
-    failure: str = ""  # for which it was last given back
+    failure: str = ""  # why it was last given back
     has_round_parts: bool | None = None  # None until its shapes have been read for the report
     passed_over: list[tuple[str, str]] = field(default_factory=list)  # link and reason
-    loads: int = 1  # of bodies like it
+    loads: int = 1  # the number of bodies like it
 
     @property
     def reason(self) -> str:
@@ -49,7 +49,7 @@ class Finding:
 
     @property
     def kind(self) -> Hashable:
-        """The same for the loads of one model that have fared alike, at any scale."""
+        """A key that is the same for loads of one model with the same outcome, at any scale."""
         links = tuple(contact[:2] for contact in self.contacts)
         return self.name, self.reason, links, bool(self.failure)
 
@@ -78,7 +78,7 @@ class Findings:
         """The program's own scene has replaced the automatic one, whose choices no longer hold."""
         for body in filter(client.can_move, client.bodies()):
             finding = self._finding(client, body)
-            finding.choice, finding.contacts, finding.padded = None, [], []
+            finding.choice, finding.contacts, finding.compliant = None, [], []
 
     def note_contacts(
         self, client: Client, bindings: Iterable[Binding], keeps_damping: bool
@@ -94,7 +94,7 @@ class Findings:
                 rigid = (x for x in own if x.site and x.contact._normal_spring == RIGID)
                 links = {link for x in rigid for link in (x.tread, *x.floors)}
                 links = {link for link in links if client.marks.has(link[0])}
-                finding.padded = padded_links(client, sorted(links))
+                finding.compliant = compliant_links(client, sorted(links))
                 if self.is_thorough and finding.has_round_parts is None:
                     self._explain(client, finding)
 
@@ -105,7 +105,7 @@ class Findings:
                 self._explain(client, finding)
 
     def retire(self) -> None:
-        """The client's connection has ended."""
+        """Archive the findings when the client's connection has ended."""
         for finding in self._present.values():
             _merge(self._past, finding)
         self._present = {}
@@ -129,10 +129,11 @@ class Findings:
         body, source = finding.body, finding.entry and finding.entry.source
         model = source and (hash(source.text), finding.name, finding.reason)
         if not (known := self._explained.get(model)):
-            told = explain(client, body, finding.choice or choose(client, body))
-            known = Finding(body, finding.name, None, has_round_parts=told.has_round_parts)
+            explained = explain(client, body, finding.choice or choose(client, body))
+            known = Finding(body, finding.name, None, has_round_parts=explained.has_round_parts)
             known.passed_over = [
-                (link_name(client.id, body, link), why) for link, why in told.passed_over.items()
+                (link_name(client.id, body, link), why)
+                for link, why in explained.passed_over.items()
             ]
             if model:
                 self._explained[model] = known
@@ -148,7 +149,7 @@ def _described(client: Client, binding: Binding) -> Described:
 
 
 def _merge(merged: dict[Hashable, Finding], finding: Finding) -> None:
-    """The latest stands for all of its kind."""
+    """Merge a finding with others of its kind. The latest represents them all."""
     if finding.is_of_interest:
         earlier = merged.get(finding.kind)
         loads = finding.loads + (earlier.loads if earlier else 0)

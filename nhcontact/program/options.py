@@ -15,7 +15,7 @@ class Options(NamedTuple):
     friction: Friction = PYBULLET  # of the automatic scene's wheels
 
     def as_text(self) -> str:
-        """For a child process. It holds the whole law, as the child may not find a file of it."""
+        """Serialise for a child process, with the whole law, as the child may not find its file."""
         flags = ",".join(name for name in _FLAGS if getattr(self, name)) or "record"
         law = "" if is_pybullets(self.friction) else f":{pickle.dumps(self.friction).hex()}"
         return flags + law

@@ -21,8 +21,8 @@ class RealTime:
     ) -> None:
         self._client, self._is_needed, self._step = client, is_needed, step
         self._stopped, self._is_ours = threading.Event(), False
-        self._revision = -1  # of the record, when we last looked
-        self._clock = time.monotonic()  # how far the world has come
+        self._revision = -1  # the record's revision at the last check
+        self._clock = time.monotonic()  # the clock time up to which the world has been stepped
         wrapping.set_busy(self, True)
         atexit.register(self.stop)
         threading.Thread(target=self._run, name="nhcontact real time", daemon=True).start()
@@ -33,15 +33,15 @@ class RealTime:
             wrapping.set_busy(self, False)
             atexit.unregister(self.stop)
 
-    def take_over(self, insist: bool = False) -> None:
+    def take_over(self, force: bool = False) -> None:
         """Stop the server's stepping if we are needed, and start it again if not."""
         record = self._client.record
         if record and record.revision != self._revision:
-            self._revision, insist = record.revision, True
-        if insist:  # A world that moves cannot be surveyed.
+            self._revision, force = record.revision, True
+        if force:  # A world that moves cannot be surveyed.
             self._client.set_real_time(False)
         is_ours = self._is_needed()
-        if insist or is_ours != self._is_ours:
+        if force or is_ours != self._is_ours:
             self._client.set_real_time(not is_ours)
         if not self._is_ours:
             self._clock = time.monotonic()

@@ -5,63 +5,63 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..bullet import logbook
-from ..bullet.logbook import Logbook
+from ..bullet import diagnostics
+from ..bullet.diagnostics import Diagnostics
 from ..bullet.replaced import describe_replaced
 from ..text import printable
 from .findings import Finding, Findings
 from .untaken import NO_GROUND
 
 WIDTH = 100
-MOST_LINES = 20  # of fall-backs, whose messages may differ in a number
+MOST_LINES = 20  # of fall-backs, whose messages may differ only in a number
 _ACTIVITIES = {
-    logbook.SETTING_UP: "reading models, building systems and compiling",
-    logbook.SOLVING: "nhcontact's solver",
-    logbook.DETECTING: "Bullet's search for collisions",
-    logbook.BULLET: "Bullet's own step",
-    logbook.PASSING: "passing commands and states to and from pybullet",
-    logbook.PROGRAM: "the program, with its other calls and the steps of worlds without wheels",
+    diagnostics.SETTING_UP: "reading models, building systems and compiling",
+    diagnostics.SOLVING: "nhcontact's solver",
+    diagnostics.DETECTING: "Bullet's search for collisions",
+    diagnostics.BULLET: "Bullet's own step",
+    diagnostics.TRANSFERRING: "passing commands and states to and from pybullet",
+    diagnostics.PROGRAM: "the program, with its other calls and the steps of worlds without wheels",
 }
 
 
 @dataclass
-class Account:
-    """Of one client id, through all its connections and resets."""
+class ClientHistory:
+    """The history of one client id, through all its connections and resets."""
 
-    logbook: Logbook = field(default_factory=Logbook)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
     findings: Findings = field(default_factory=Findings)
 
 
-def write_report(accounts: dict[int, Account]) -> str:
-    sections = ["\n".join(_section(client, each)) for client, each in sorted(accounts.items())]
+def write_report(histories: dict[int, ClientHistory]) -> str:
+    sections = ["\n".join(_section(client, each)) for client, each in sorted(histories.items())]
     return "\n\n".join(sections or ["nhcontact: this process has connected no pybullet client."])
 
 
-def _section(client: int, account: Account) -> Iterator[str]:
-    book, findings = account.logbook, account.findings.all()
+def _section(client: int, history: ClientHistory) -> Iterator[str]:
+    log, findings = history.diagnostics, history.findings.all()
     yield f"nhcontact report for client {client}"
-    steps = book.steps + book.stock_steps
-    yield f"{book.steps:,} of {steps:,} steps were nhcontact's. The others were stock pybullet's."
+    steps = log.steps + log.stock_steps
+    yield f"{log.steps:,} of {steps:,} steps were nhcontact's. The others were stock pybullet's."
     for finding in findings:
         yield ""
         yield from _body(finding)
     if not findings:
         yield from ("", "No body that can move has round parts.")
-    if book.replaced:
+    if log.replaced:
         yield from ("", "Settings of the program that do not act")
-        yield from (_item(message) for message in book.replaced)
+        yield from (_item(message) for message in log.replaced)
     fall_backs = [
-        *(f"{x} ({n:,} times)" if n > 1 else x for x, n in book.fall_backs.most_common()),
-        *(f"{x} (in {n:,} of Bullet's steps)" for x, n in book.shared_steps.most_common()),
+        *(f"{x} ({n:,} times)" if n > 1 else x for x, n in log.fall_backs.most_common()),
+        *(f"{x} (in {n:,} of Bullet's steps)" for x, n in log.shared_steps.most_common()),
     ]
     yield from ("", "Fall-backs" if fall_backs else "Fall-backs: none")
     yield from map(_item, fall_backs[:MOST_LINES])
     if len(fall_backs) > MOST_LINES:
         yield _item(f"and {len(fall_backs) - MOST_LINES:,} more")
-    total = sum(book.seconds)
+    total = sum(log.seconds)
     yield from ("", f"Time: {total:.2f} s")
     for activity, title in _ACTIVITIES.items():
-        seconds = book.seconds[activity]
+        seconds = log.seconds[activity]
         yield f"  {seconds:8.3f} s {seconds / (total or 1.0):5.0%}  {title}"
 
 
@@ -83,7 +83,7 @@ def _body(finding: Finding) -> Iterator[str]:
         yield _item(f"Given back to pybullet at least once. {finding.failure}")
     yield from _passed_over(finding)
     if finding.contacts:
-        replaced = describe_replaced(finding.entry, finding.padded, finding.keeps_damping)
+        replaced = describe_replaced(finding.entry, finding.compliant, finding.keeps_damping)
         yield from (_item(f"Replaced: {each}") for each in replaced)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ..bullet.calls import wrapping
 from ..bullet.client import Client
-from ..bullet.logbook import BULLET, PASSING, PROGRAM
-from ..bullet.points import Question
+from ..bullet.diagnostics import BULLET, PROGRAM, TRANSFERRING
+from ..bullet.points import PointQuery
 from ..bullet.record.record import Arguments
 from ..bullet.state_logs import KINDS, StateLog
 from ..bullet.watched import LOCK, MotorTorques, Watched
@@ -20,20 +20,20 @@ from ..coupling.island import Island
 from ..coupling.saved_states import SavedScene, restore_scene, save_scene
 from ..coupling.stepper import Stepper, newest_stepper
 from ..errors import Error, UnsupportedError, warn
-from ..scene import Scene, face_of
+from ..scene import Scene, public_scene
 from .automatic import Automatic
 from .contact_points import Detection, contact_points, detect
 from .options import Options
 from .real_time import RealTime
-from .reporting import Account
+from .reporting import ClientHistory
 from .tyres import unused_law
 
-_NO_DETECTION, _ALL_POINTS = Detection(), Question()
+_NO_DETECTION, _ALL_POINTS = Detection(), PointQuery()
 
 
-def estimate_notice(doubt: str) -> str:
+def estimate_notice(reason: str) -> str:
     return (
-        f"nhcontact has no record of the program's commands, because {doubt}. It estimates the "
+        f"nhcontact has no record of the program's commands, because {reason}. It estimates the "
         "motors from pybullet's own step instead, which is slower and less exact."
     )
 
@@ -46,9 +46,13 @@ def _go_on_without_record(stepper: Stepper) -> None:
 
 
 class Session:
-    def __init__(self, watched: Watched, options: Options, account: Account) -> None:
-        self._watched, self._logbook, self._findings = watched, account.logbook, account.findings
-        watched.log_in(account.logbook)
+    def __init__(self, watched: Watched, options: Options, history: ClientHistory) -> None:
+        self._watched, self._diagnostics, self._findings = (
+            watched,
+            history.diagnostics,
+            history.findings,
+        )
+        watched.use_diagnostics(history.diagnostics)
         self._described: list[Binding] = []  # the contacts that the findings know of
         self._stepper: Stepper | None = None
         self._automatic: Automatic | None = None
@@ -58,7 +62,7 @@ class Session:
         self._logs: dict[int, StateLog] = {}
         self._real_time: RealTime | None = None
         self._torques: dict[int, MotorTorques | None] = {}  # by body,
-        self._torques_key: tuple[list[Island], int] = [], -1  # for these islands and this revision
+        self._torques_key: tuple[list[Island], int] = [], -1  # the cache's islands and revision
         self._client: Client | None = None
         self._detection = _NO_DETECTION
         if watched.record is None and (earlier := newest_stepper(watched.id)):
@@ -74,31 +78,31 @@ class Session:
         return self._client
 
     def follow(self, options: Options) -> None:
-        self._wants_wheels, self._logbook.is_strict = options.wheels, options.strict
+        self._wants_wheels, self._diagnostics.is_strict = options.wheels, options.strict
         self._findings.is_thorough = options.report
         self._wake()
         if not options.wheels or options.friction != self._friction:
             self._end_automatic()
         self._friction = options.friction
 
-    def complete_account(self) -> None:
-        self._logbook.turn_to(self._logbook.turn_to(PROGRAM))
+    def complete_history(self) -> None:
+        self._diagnostics.switch_to(self._diagnostics.switch_to(PROGRAM))
         self._describe_contacts()
         self._findings.complete(self.client)
 
     def _describe_contacts(self) -> None:
-        if self._stepper and (roster := self._stepper.roster).bindings is not self._described:
-            has, self._described = self._stepper.client.marks.has, roster.bindings
-            present = [x for x in roster.bindings if has(x.contact.body)]
-            self._findings.note_contacts(self._stepper.client, present, roster.keep_damping)
+        if self._stepper and (registry := self._stepper.registry).bindings is not self._described:
+            has, self._described = self._stepper.client.marks.has, registry.bindings
+            present = [x for x in registry.bindings if has(x.contact.body)]
+            self._findings.note_contacts(self._stepper.client, present, registry.keep_damping)
 
     def _wake(self) -> None:
-        """Have the next step come here, although the record has not changed."""
+        """Route the next step through this session, even if the record has not changed."""
         if self._watched.record:
             self._watched.record.idle_at = -1
 
     def adopt(self, stepper: Stepper) -> None:
-        """The program's newest scene is its client's, and ends the automatic one for good."""
+        """Make the program's newest scene the client's. That ends the automatic scene for good."""
         if stepper is not self._stepper:
             if self._automatic:
                 self._findings.note_release(self.client)
@@ -106,7 +110,7 @@ class Session:
             self._program_has_scene = True
             self._supervise(stepper)
             if not is_pybullets(self._friction):
-                self._logbook.replaced[unused_law(self._friction)] = None
+                self._diagnostics.replaced[unused_law(self._friction)] = None
             if self._real_time:
                 self._real_time.take_over()
 
@@ -129,11 +133,11 @@ class Session:
     def scene(self) -> Scene | None:
         if self._real_time:
             self._real_time.take_over()
-        self._prepare(insist=True)
-        return face_of(self._stepper) if self._stepper else None
+        self._prepare(force=True)
+        return public_scene(self._stepper) if self._stepper else None
 
-    def _prepare(self, insist: bool = False) -> None:
-        """Settle which scene is the client's, and which robots the automatic one has."""
+    def _prepare(self, force: bool = False) -> None:
+        """Decide which scene is the client's, and which robots the automatic one has."""
         if self._stepper and not self._stepper.is_open:
             self._program_has_scene, self._own_scene = True, None
             self._supervise(newest_stepper(self._watched.id))
@@ -142,18 +146,18 @@ class Session:
         automatic = self._automatic or Automatic(self.client, self._findings, self._friction)
         self._automatic = automatic
         try:
-            self._review(automatic, insist)
+            self._review(automatic, force)
         except BaseException as error:
             if not isinstance(error, Error | Warning):
                 automatic.recover(self._own_scene)
             raise
 
-    def _review(self, automatic: Automatic, insist: bool) -> None:
+    def _review(self, automatic: Automatic, force: bool) -> None:
         automatic.find_candidates()
-        if self._own_scene is None and (automatic.candidates or insist):
+        if self._own_scene is None and (automatic.candidates or force):
             stepper = Stepper(Client(self._watched.id, checked=False), 0, False)
-            stepper.follower.is_automatic = stepper.roster.expects_robots = True
-            self._own_scene = face_of(stepper)
+            stepper.tracker.is_automatic = stepper.registry.expects_robots = True
+            self._own_scene = public_scene(stepper)
         if self._own_scene and self._stepper is None:
             self._supervise(self._own_scene._stepper)
         while self._own_scene:
@@ -167,7 +171,7 @@ class Session:
                     break
 
     def _give_up(self, error: Exception) -> bool:
-        """Leave to pybullet the automatic robots that an error is about. Say if there were any."""
+        """Leave to pybullet the automatic robots that an error is about. True if any."""
         if not (self._automatic and self._own_scene and self._watched.is_connected()):
             return False
         bodies = getattr(error, "_bodies", ()) or self._automatic.candidates
@@ -178,14 +182,14 @@ class Session:
             return self.step()
 
     def step(self) -> Any:
-        self._logbook.turn_to(PASSING)
+        self._diagnostics.switch_to(TRANSFERRING)
         try:
             return self._step()
         except Error:
             if self._watched.is_connected():
                 raise
         finally:
-            self._logbook.turn_to(PROGRAM)
+            self._diagnostics.switch_to(PROGRAM)
         return self._watched.step_bullet()  # The window was closed. Programs catch this error.
 
     def _step(self) -> Any:
@@ -193,7 +197,7 @@ class Session:
         if not (self._own_scene and self._automatic and self._automatic.can_wait(self._own_scene)):
             self._prepare()
         is_watching = self._automatic is not None and self._automatic.untaken.look()
-        while (stepper := self._stepper) and (stepper.roster.islands or not self._own_scene):
+        while (stepper := self._stepper) and (stepper.registry.islands or not self._own_scene):
             start = stepper.time
             try:
                 return self._step_scene(stepper)
@@ -209,25 +213,25 @@ class Session:
 
     def _step_scene(self, stepper: Stepper) -> Any:
         watched = self._watched
-        if watched.doubt and stepper.roster.islands:
-            notice = estimate_notice(watched.doubt)
-            self._logbook.refuse_if_strict(notice)
-            watched.doubt = ""
-            self._logbook.fall_back(notice)
-        if stepper.roster.bindings is not self._described:
+        if watched.no_record_reason and stepper.registry.islands:
+            notice = estimate_notice(watched.no_record_reason)
+            self._diagnostics.refuse_if_strict(notice)
+            watched.no_record_reason = ""
+            self._diagnostics.fall_back(notice)
+        if stepper.registry.bindings is not self._described:
             self._describe_contacts()
         for log in self._logs.values():
             log.take_over(self.client)
         stepper.after_period = self._write_logs if self._logs else None
         result = stepper.step()
-        self._logbook.steps += 1
+        self._diagnostics.steps += 1
         return result
 
     def _step_as_stock(self) -> Any:
-        self._logbook.turn_to(BULLET)
+        self._diagnostics.switch_to(BULLET)
         result, record = self._watched.step_bullet(), self._watched.record
-        self._logbook.turn_to(PASSING)
-        self._logbook.stock_steps += 1
+        self._diagnostics.switch_to(TRANSFERRING)
+        self._diagnostics.stock_steps += 1
         if record and record.pushes:
             record.pushes.clear()
         if self._stepper or self._logs:
@@ -240,28 +244,28 @@ class Session:
         return result
 
     def _islands(self) -> list[Island]:
-        return self._stepper.roster.islands if self._stepper else []
+        return self._stepper.registry.islands if self._stepper else []
 
     def motor_torques(self, body: int) -> MotorTorques | None:
         stepper, record = self._stepper, self._watched.record
         if not (stepper and record):
             return None
-        if (key := (stepper.roster.islands, record.revision)) != self._torques_key:
+        if (key := (stepper.registry.islands, record.revision)) != self._torques_key:
             self._torques, self._torques_key = {}, key
         if body not in self._torques:
             self._torques[body] = None
             for island in key[0]:
                 is_own = any(x.id == body and x.client.marks.has(body) for x in island.movers)
-                if island.orders and is_own:
-                    self._torques[body] = island.orders.torques(body)
+                if island.command_feed and is_own:
+                    self._torques[body] = island.command_feed.torques(body)
         return self._torques[body]
 
     def contact_points(
-        self, found: Sequence[tuple], question: Question = _ALL_POINTS
+        self, found: Sequence[tuple], query: PointQuery = _ALL_POINTS
     ) -> tuple[Sequence[tuple], Sequence[tuple]]:
         if self._stepper and self._islands():
             with suppress(Error):  # The next step will deal with it.
-                return contact_points(self._stepper, self._detection, found, question)
+                return contact_points(self._stepper, self._detection, found, query)
         return found, ()
 
     def note_detection(self) -> None:
@@ -286,7 +290,7 @@ class Session:
             self.client.set_real_time(on)
         if is_ours:
             self._real_time = self._real_time or RealTime(self.client, self._is_needed, self.step)
-            self._real_time.take_over(insist=True)
+            self._real_time.take_over(force=True)
         elif on and watched.has_window:
             self._prepare()
             self._give_up(UnsupportedError("Real-time mode needs a record of the commands."))
@@ -320,7 +324,7 @@ class Session:
                 self.client.set_real_time(True)
         elif self._automatic:
             self._automatic.close()
-        self._logbook.turn_to(PROGRAM)
+        self._diagnostics.switch_to(PROGRAM)
         self._findings.retire()
         stepper = self._stepper
         self._supervise(None)

@@ -1,4 +1,4 @@
-"""What the user is told of the law that `nh.install` gives the automatic scene's wheels."""
+"""Warnings about the friction law that `nh.install` gives the automatic scene's wheels."""
 
 import math
 
@@ -18,8 +18,8 @@ def unused_law(law: Friction) -> str:
     )
 
 
-def warn_of_misfit(client: Client, contacts: list[Contact], law: Friction) -> None:
-    """A file is for one size of tyre. This takes all of a robot's contacts to carry alike."""
+def warn_of_size_mismatch(client: Client, contacts: list[Contact], law: Friction) -> None:
+    """Warn if a tyre file is for another size or load, assuming equal loads on the contacts."""
     radii = [x.radius for x in contacts if isinstance(x, Disc) and x.friction is law]
     if not (isinstance(law, FileFormula) and radii):
         return
@@ -29,7 +29,7 @@ def warn_of_misfit(client: Client, contacts: list[Contact], law: Friction) -> No
     fits = 1.0 / _RADII < radius / law.radius < _RADII
     fits &= load == 0.0 or 1.0 / _LOADS < load / law.nominal_load < _LOADS
     if not fits:
-        client.logbook.warn_once(
+        client.diagnostics.warn_once(
             f"{law.name} is for a radius of {law.radius:.3g} m and a load of "
             f"{law.nominal_load:.0f} N, but the wheels of body {body.id} {body.name!r} have "
             f"{radius:.3g} m and about {load:.4g} N. Its curves are scaled to them, and are no "

@@ -13,7 +13,7 @@ class Untaken:
         self._watched: dict[int, tuple[BodyRecord, Choice]] = {}
 
     def watch(self, body: int, choice: Choice) -> None:
-        """One that is to be taken is watched until it has a ground."""
+        """Watch a robot that looks wheeled, until it is taken or has been warned of."""
         self.forget(body)
         if choice.wheel_joints and self._client.record:
             self._watched[body] = self._client.record.bodies[body], choice
@@ -22,7 +22,7 @@ class Untaken:
         self._watched.pop(body, None)
 
     def look(self) -> bool:
-        """Before a step, while its torques are still on record. Return whether any is left."""
+        """Check before a step, while its torques are on record. Return whether any is left."""
         if not self._watched:
             return False
         record = self._client.record
@@ -30,19 +30,19 @@ class Untaken:
             if not record or record.bodies.get(body) is not entry:
                 self.forget(body)
             elif _is_driven(record, body, choice.wheel_joints) and self._rolls(body, choice):
-                self.tell(body, choice.reason or NO_GROUND)
+                self.warn(body, choice.reason or NO_GROUND)
         return bool(self._watched)
 
     def _rolls(self, body: int, choice: Choice) -> bool:
-        """A robot that waits for its ground has lost nothing while it touches nothing."""
+        """A robot that waits for its ground is not warned of while its wheels touch nothing."""
         links = {link for link, _ in choice.hubs}
         return not links or any(point[3] in links for point in self._client.points_of(body))
 
-    def tell(self, body: int, reason: str) -> None:
+    def warn(self, body: int, reason: str) -> None:
         message = f"Body {body} keeps pybullet's own contacts. {reason[0].upper()}{reason[1:]}."
-        self._client.logbook.refuse_if_strict(message)
+        self._client.diagnostics.refuse_if_strict(message)
         self.forget(body)
-        self._client.logbook.fall_back(message, (self._client.name(body), reason))
+        self._client.diagnostics.fall_back(message, (self._client.name(body), reason))
 
 
 def _is_driven(record: Record, body: int, joints: tuple[int, ...]) -> bool:
@@ -53,5 +53,5 @@ def _is_driven(record: Record, body: int, joints: tuple[int, ...]) -> bool:
     if any(law and law.impulse and (law.speed or law.position) for law in laws):
         return True
     if pushes.on_joints:
-        pushes.settle()
+        pushes.accumulate()
     return any(any(pushes.torques.get((body, joint), ())) for joint in joints)

@@ -12,7 +12,7 @@ from .treads import Axle, Tread, find_spheres, leaves_sphere
 def sole_ball(robot: Robot, ways_up: list[np.ndarray]) -> tuple[Tread, Floor] | None:
     """Return the sphere that alone carries a jointed robot, and the floor under it.
 
-    It may be the base or a link. All the rest is either inside it, or rides above the floor on
+    It may be the base or a link. Every other part is either inside it, or rides above the floor on
     joints through its centre, under which the sphere rolls.
     """
     if len(robot.members) < 2:
@@ -66,7 +66,7 @@ def _joints_between(robot: Robot, start: int, end: int) -> list[LinkShape]:
 
 
 def _is_gimbal(joints: list[LinkShape], ball: Tread, up: np.ndarray) -> bool:
-    """Whether the first of some joints let the ball roll on and on."""
+    """Whether the first joints of a chain let the ball roll without limit."""
     for joint in joints:
         if joint.joint == "spherical":
             return bool(np.linalg.norm(joint.pose.position - ball.centre) < REACH * ball.radius)

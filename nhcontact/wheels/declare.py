@@ -71,7 +71,7 @@ def declare_wheels(
 
     `tyres` is a friction for the wheels alone.
     """
-    as_profile(profile)  # A robot on balls alone would let a bad one pass.
+    as_profile(profile)  # Checked here, as a robot on balls never uses it.
     own = Client(client)
     up = _ground_normal(own, ground or Plane(), mass_pose(client, body, -1).position)
     if links is None and overrides is None and (profile is None or is_pybullets(profile)):
@@ -92,9 +92,9 @@ def declare_wheels(
 def contacts_of(
     body: int, made: Iterable[Recipe], ground: Shape | None, normal_spring: NormalSpring = RIGID
 ) -> list[Contact]:
-    """One stiffness for all the tyres is not meant for a fixed caster."""
+    """Build the contacts. A stiffness for all the tyres does not apply to a fixed caster."""
     contacts = []
-    for recipe in map(Recipe.headed, made):
+    for recipe in map(Recipe.with_heading, made):
         own = (
             normal_spring if recipe.role != "fixed caster" or normal_spring == PYBULLETS else RIGID
         )
@@ -122,11 +122,11 @@ def _usual_recipes(
         read_fingerprint(client, body),
         isinstance(friction, Real) and friction == 0,
     )
-    question = friction is None, is_pybullets(friction), is_zero, profile
-    if (made := _KNOWN.get(fingerprint, up, question)) is None:
+    options = friction is None, is_pybullets(friction), is_zero, profile
+    if (made := _KNOWN.get(fingerprint, up, options)) is None:
         found = survey(robot := read_robot(client, body), up)
         made = recipes(robot, found, friction=friction, profile=profile)
-        _KNOWN.put(fingerprint, up, question, made, found.joints, are_scalable(made))
+        _KNOWN.put(fingerprint, up, options, made, found.joints, are_scalable(made))
     return [
         x
         if x.role == "fixed caster"

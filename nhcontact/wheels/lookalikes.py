@@ -1,4 +1,4 @@
-"""Finds what a user would call a wheel, although it may not be fit to get a contact."""
+"""Finds what a user would call a wheel, even if it cannot be given a contact."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .supports import UPRIGHT, treads_of
 from .treads import Axle, Tread, sticks_out
 
 DEEPEST = 2  # joints from the base, as for a steered wheel. A round foot or wrist is further.
-_PROUD = 1.5  # radii: a crank or a bolt may reach so far, and a leg reaches further
+_PROTRUSION = 1.5  # radii: a crank or a bolt may reach so far, and a leg reaches further
 
 
 def lookalikes(robot: Robot, ways_up: list[np.ndarray]) -> list[int]:
@@ -34,4 +34,4 @@ def _free_treads(robot: Robot, part: int) -> list[Tread]:
         return []
     axle = Axle(link.pose.position, link.axis)
     turning = [x for other in (part, *robot.descendants(part)) for _, x in robot.solids(other)]
-    return [x for x in treads_of(robot, part)[:1] if not sticks_out(axle, x, turning, _PROUD)]
+    return [x for x in treads_of(robot, part)[:1] if not sticks_out(axle, x, turning, _PROTRUSION)]

@@ -1,4 +1,4 @@
-"""Keeps what a survey has found, as programs load the same robot for every episode.
+"""Caches the results of surveys, as programs load the same robot for every episode.
 
 A robot counts as seen at any scale, with any masses and at any heading. It is surveyed again if its
 shapes differ, if it lies another way up, if a joint that carries a wheel stands elsewhere, or if a
@@ -18,7 +18,7 @@ from ..model.arrays import Array
 T = TypeVar("T")
 
 MOST_BUILDS, MOST_VARIANTS = 128, 8
-_NEARLY_UPRIGHT = 0.9  # the least cosine at which one of a base's axes stands for the way up
+_NEARLY_UPRIGHT = 0.9  # the least cosine at which one of a base's axes counts as up
 _SAME_POSITION = 1e-6  # m or rad
 
 
@@ -46,8 +46,8 @@ class Memo(Generic[T]):
         self._scaled: Callable = scaled
         self._entries: OrderedDict[Hashable, deque[_Entry]] = OrderedDict()
 
-    def get(self, body: Fingerprint, up: Array, question: Hashable = None) -> T | None:
-        key = _key(body, up, question)
+    def get(self, body: Fingerprint, up: Array, options: Hashable = None) -> T | None:
+        key = _key(body, up, options)
         for entry in self._entries.get(key, ()):
             if entry.fits(body):
                 self._entries.move_to_end(key)
@@ -58,19 +58,19 @@ class Memo(Generic[T]):
         self,
         body: Fingerprint,
         up: Array,
-        question: Hashable,
+        options: Hashable,
         answer: T,
         joints: Collection[int],
         is_scalable: bool,
     ) -> None:
-        """The answer holds only while these joints stand as they do now."""
-        entries = self._entries.setdefault(_key(body, up, question), deque(maxlen=MOST_VARIANTS))
+        """Cache an answer, which holds only while these joints keep their present positions."""
+        entries = self._entries.setdefault(_key(body, up, options), deque(maxlen=MOST_VARIANTS))
         entries.append(_Entry(body, joints, is_scalable, answer))
         if len(self._entries) > MOST_BUILDS:
             self._entries.popitem(last=False)
 
 
-def _key(body: Fingerprint, up: Array, question: Hashable) -> Hashable:
+def _key(body: Fingerprint, up: Array, options: Hashable) -> Hashable:
     own = up @ body.rotation
     is_upright = np.abs(own).max() > _NEARLY_UPRIGHT
-    return body.build, question, *own.round(0 if is_upright else 6).tolist()
+    return body.build, options, *own.round(0 if is_upright else 6).tolist()

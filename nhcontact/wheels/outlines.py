@@ -10,10 +10,10 @@ from ..model.solids import Solid
 from .robot import Robot
 from .treads import TILT, Axle, Tread
 
-# These are parts of the wheel's radius.
-_CLOSE = 3e-3  # by which the profile may miss a mesh, whose vertices Bullet has moved
-_ROUND = 0.015  # by which a torus may, as a mesh has facets
-_ECCENTRIC = 0.25  # by which the shapes may reach beyond it
+# These are fractions of the wheel's radius.
+_CLOSE = 3e-3  # by which the profile may miss a mesh, whose vertices Bullet has rounded
+_ROUND = 0.015  # by which a torus may miss it, as a mesh has facets
+_ECCENTRIC = 0.25  # by which the shapes may reach beyond the radius
 _SAME = 1e-9
 _RIDGE = 0.05  # the least slope to either side of a wheel with rollers
 _ARC = np.linspace(0.0, np.pi, 25)
@@ -25,14 +25,14 @@ class Outline(NamedTuple):
 
 
 def scaled(outline: Outline, factor: float) -> Outline:
-    """In its radii alone."""
+    """Scale an outline's radii, but not its width."""
     return Outline(tuple((y, factor * r) for y, r in outline.points), factor * outline.crown)
 
 
 def outline_of(robot: Robot, treads: list[Tread], tread: Tread) -> Outline | None:
-    """About the centre of one of a part's treads, as far as that is nearer than the others.
+    """The outline about one tread's centre, out to halfway to the part's other treads.
 
-    None if its shapes do not bear out the tread's radius.
+    Return None if the part's shapes disagree with the tread's radius.
     """
     axle, radius = Axle(tread.centre, tread.axis), tread.radius
     solids = robot.hulls(robot.part_of[tread.link])
@@ -69,7 +69,7 @@ def outline_of(robot: Robot, treads: list[Tread], tread: Tread) -> Outline | Non
 
 
 def _ridged(sections: list[np.ndarray], radius: float) -> Outline:
-    """Rollers take turns across a wheel. It rolls at their middle, and lies on its sides."""
+    """Rollers alternate across a wheel. A ridge makes it roll at their middle."""
     along, radii = np.vstack(sections).T
     radii = np.minimum(radii, radius - _RIDGE * np.abs(along))
     hull = _upper_hull(np.append(along, 0.0), np.append(radii, radius))
@@ -95,7 +95,7 @@ def _holds_all(axle: Axle, solid: Solid, sections: list[np.ndarray]) -> bool:
 
 
 def _section(axle: Axle, solid: Solid) -> np.ndarray:
-    """The convex outline of one solid's sweep, as rows of a place and a radius."""
+    """The convex outline of one solid's sweep, as rows of an axial position and a radius."""
     if _is_coaxial(axle, solid):
         half = 0.5 * np.linalg.norm(solid.points[-1] - solid.points[0])
         middle, ball = axle.along(solid.points.mean(axis=0)), solid.ball_radius
@@ -114,7 +114,7 @@ def _section(axle: Axle, solid: Solid) -> np.ndarray:
 def _upper_hull(along: np.ndarray, radii: np.ndarray) -> np.ndarray:
     order = np.lexsort((-radii, along))
     along, radii = along[order], radii[order]
-    # Only a point that is the highest so far, from one side or the other, can be on it.
+    # Only a point that is the highest so far, from one side or the other, can be on the hull.
     rises = radii >= np.maximum.accumulate(radii)
     falls = radii >= np.maximum.accumulate(radii[::-1])[::-1]
     hull: list[tuple[float, float]] = []
@@ -131,7 +131,7 @@ def _upper_hull(along: np.ndarray, radii: np.ndarray) -> np.ndarray:
 
 
 def _envelope(sections: list[np.ndarray], low: float, high: float, size: float) -> np.ndarray:
-    """The largest of their radii at each place, from the axis back to the axis."""
+    """The sections' largest radius at each axial position, from the axis back to the axis."""
     places = np.unique(np.clip(np.concatenate([each[:, 0] for each in sections]), low, high))
     places = places[np.append(True, np.diff(places) > _SAME * size)]
     points = [(places[0], 0.0)]
@@ -174,7 +174,7 @@ def _simplified(points: np.ndarray, tolerance: float) -> np.ndarray:
 
 
 def _is_torus(points: np.ndarray, tread: Tread) -> bool:
-    """Whether it stands as high as the tread's torus, at any lean."""
+    """Whether an outline stands as high as the tread's torus, at any lean."""
     leans = np.column_stack([np.cos(_ARC), np.sin(_ARC)])
     heights = (points @ leans.T).max(axis=0)
     torus = (tread.radius - tread.crown) * leans[:, 1] + tread.crown

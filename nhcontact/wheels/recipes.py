@@ -32,10 +32,10 @@ class Recipe:
     link: int
     arguments: dict[str, Any]
     tread_link: int  # the link whose shape touches
-    lift: float = 0.0  # by which its centre is above that shape's
+    lift: float = 0.0  # how far the contact's centre is above that shape's
     axle: tuple[float, ...] | None = None  # of a wheel that is a sphere
 
-    def headed(self) -> "Recipe":
+    def with_heading(self) -> "Recipe":
         """A sphere on an axle is a disc, for a law that needs a heading."""
         law, radius = self.arguments["friction"], self.arguments.get("radius")
         if not (self.axle and _needs_heading(law)):
@@ -53,7 +53,7 @@ class Recipe:
 
 
 def friction_for(role: str, friction: Any) -> Any:
-    """One for all the tyres is not meant for a fixed caster, or for a ball that cannot take it."""
+    """A law for all the tyres does not apply to a fixed caster, or a ball that cannot take it."""
     if role == "fixed caster" and friction is not None:
         return PYBULLET
     return PYBULLET if role == "ball caster" and _needs_heading(friction) else friction
@@ -64,7 +64,7 @@ def _needs_heading(law: Any) -> bool:
 
 
 def with_tyres(made: Sequence[Recipe], law: Any) -> list[Recipe]:
-    """Give the wheels a law, but for rollers that cannot take it.
+    """Give the wheels a law, except for rollers that cannot take it.
 
     A swerve drive's modules look like swivel casters, but leave the robot no other wheels.
     """
@@ -81,7 +81,7 @@ def with_tyres(made: Sequence[Recipe], law: Any) -> list[Recipe]:
 
 
 def are_scalable(made: Iterable[Recipe]) -> bool:
-    """Bullet's padding has one size."""
+    """A lift comes from Bullet's collision margin, which does not scale."""
     return not any(recipe.lift for recipe in made)
 
 
@@ -112,17 +112,17 @@ def recipes(
             for link in _distinct(robot, [_hub_or_self(robot, link) for link in links])
             for support in _supports_of(robot, found, link, changes)
         ]
-    _refuse_stray_changes(robot, chosen, changes)
+    _refuse_unused_changes(robot, chosen, changes)
 
     made = []
     for link, support in chosen:
-        wishes = {"friction": friction_for(support.role, friction)}
-        wishes |= _changes_to(robot, support, changes)
-        lift = 0.0 if wishes["friction"] is None or "center" in wishes else support.lift
+        options = {"friction": friction_for(support.role, friction)}
+        options |= _changes_to(robot, support, changes)
+        lift = 0.0 if options["friction"] is None or "center" in options else support.lift
         if lift and found.floor:
             centre = support.tread.centre + lift * found.floor.up
             support = replace(support, tread=replace(support.tread, centre=centre))
-        recipe = _recipe(robot, link, support, wishes, wishes.pop("profile", profile))
+        recipe = _recipe(robot, link, support, options, options.pop("profile", profile))
         made.append(replace(recipe, lift=lift))
     # A `center` given for a link with two treads makes them one.
     distinct = {(x.role, x.kind, x.link, *map(quoted, x.arguments.items())): x for x in made}
@@ -130,13 +130,13 @@ def recipes(
 
 
 def _hub_or_self(robot: Robot, link: int) -> int:
-    """A roller names its wheel."""
+    """Return the hub if a link is a roller, so that naming a roller selects its wheel."""
     part = robot.part_of[link]
     hub = robot.carrier(part)
     return hub if hub is not None and part in roller_parts(robot, hub) else link
 
 
-def _refuse_stray_changes(
+def _refuse_unused_changes(
     robot: Robot, chosen: list[tuple[int, Support]], changes: Changes
 ) -> None:
     for link in changes:
@@ -149,14 +149,14 @@ def _refuse_stray_changes(
 
 
 def _recipe(
-    robot: Robot, link: int, support: Support, wishes: dict[str, Any], profile: Any
+    robot: Robot, link: int, support: Support, options: dict[str, Any], profile: Any
 ) -> Recipe:
     tread, frame = support.tread, robot.links[link].pose.inverse()
     if profile is not None and tread.whole:
         tread = tread.whole
     radius = float(f"{tread.radius:.{6 if tread.is_measured else 12}g}")
     arguments: dict[str, Any] = {"radius": radius}
-    is_disc = not tread.is_sphere or wishes.keys() & {"axis", "crown", "roller_angle"}
+    is_disc = not tread.is_sphere or options.keys() & {"axis", "crown", "roller_angle"}
     if is_disc:
         arguments["axis"] = _tidy(frame.rotation @ tread.axis)
     if any(center := _tidy(frame.apply(tread.centre))):
@@ -166,11 +166,11 @@ def _recipe(
     if tread.rollers:
         arguments["roller_angle"] = tread.roller_angle
     if is_disc and profile is not None:
-        arguments = _with_profile(robot, tread, arguments, wishes, profile)
-    arguments |= wishes
+        arguments = _with_profile(robot, tread, arguments, options, profile)
+    arguments |= options
 
     kind = "OmniWheel" if "roller_angle" in arguments else "Disc" if is_disc else "Ball"
-    friction = wishes["friction"]
+    friction = options["friction"]
     friction = robot.links[tread.link].friction if is_pybullets(friction) else friction
     is_slick = friction is None or (isinstance(friction, Real) and friction == 0)
     if kind == "Ball" and support.role == "fixed caster" and is_slick:
@@ -185,22 +185,22 @@ def _recipe(
 
 
 def _with_profile(
-    robot: Robot, tread: Tread, arguments: dict[str, Any], wishes: dict[str, Any], profile: Any
+    robot: Robot, tread: Tread, arguments: dict[str, Any], options: dict[str, Any], profile: Any
 ) -> dict[str, Any]:
-    """The user's radius scales a measured one. With a crown or an axis of theirs, it is a rim."""
+    """The user's radius scales a measured profile. A given crown or axis keeps it a thin rim."""
     placed = {name: value for name, value in arguments.items() if name not in ("radius", "crown")}
     if not is_pybullets(profile):
         return placed | {"profile": profile}
     part, radius = robot.part_of[tread.link], arguments["radius"]
     outline = outline_of(robot, treads_of(robot, part), replace(tread, radius=radius))
-    if outline is None or len(outline.points) == 1 or wishes.keys() & {"crown", "axis"}:
+    if outline is None or len(outline.points) == 1 or options.keys() & {"crown", "axis"}:
         return arguments
-    points, crown = scaled(outline, positive("radius", wishes.get("radius", radius)) / radius)
+    points, crown = scaled(outline, positive("radius", options.get("radius", radius)) / radius)
     return placed | {"crown": crown, "profile": points}
 
 
 def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> list[Support]:
-    """Return the supports of a link that the user named, whatever the survey made of it."""
+    """Return the supports of a link that the user named, even if the survey passed over it."""
     if supports := [support for support in found.supports if _names(robot, link, support)]:
         return supports
 
@@ -227,7 +227,7 @@ def _supports_of(robot: Robot, found: Survey, link: int, changes: Changes) -> li
 
 
 def _names(robot: Robot, link: int, support: Support) -> bool:
-    """A wheel goes by any link that turns with it; a fixed caster only by its own."""
+    """Whether a link names a support: any that turns with a wheel, or a fixed caster's own."""
     if support.role == "fixed caster":
         return link == support.tread.link
     return robot.part_of[link] == robot.part_of[support.tread.link]
@@ -239,7 +239,7 @@ def _changes_to(robot: Robot, support: Support, changes: Changes) -> dict[str, A
 
 
 def _distinct(robot: Robot, links: list[int]) -> list[int]:
-    """Two links of one wheel name it once."""
+    """Drop the links that name a wheel a second time."""
     wheels: dict[int, int] = {}
     for link in links:
         part = robot.part_of[link]

@@ -37,7 +37,7 @@ class Robot:
         ]
 
     def hulls(self, part: int) -> list[Solid]:
-        """Return the same without links, and with each convex piece of a mesh on its own."""
+        """Return a part's shapes without links, and with each convex piece of a mesh apart."""
         found: list[Solid] = []
         for link in self.members[part]:
             own = [solid for owner, solid in self.solids(part) if owner == link]
@@ -66,7 +66,7 @@ class Robot:
 
 
 def once_for_each_part(find: Callable[[Robot, int], T]) -> Callable[[Robot, int], T]:
-    """To fit a mesh takes milliseconds, and many rules ask."""
+    """Cache a function of a part. Fitting a mesh takes milliseconds, and many rules need it."""
 
     @wraps(find)
     def found(robot: Robot, part: int) -> T:

@@ -19,13 +19,13 @@ _SAME_ANGLE = 0.1  # rad
 class _Roller(NamedTuple):
     part: int
     tread: Tread
-    outward: np.ndarray  # square to both its axis and the axle
+    outward: np.ndarray  # perpendicular to both its axis and the axle
     angle: float  # as an OmniWheel's
     reach: float
 
 
 def roller_parts(robot: Robot, hub: int) -> list[int]:
-    """Return the parts that ring a hub's axle askew, whether or not they make a wheel."""
+    """Return the parts that lie askew around a hub's axle, whether or not they make a wheel."""
     return [roller.part for roller in _ring(robot, hub)]
 
 
@@ -107,7 +107,7 @@ def _reach(axle: Axle, solids: list[tuple[int, Solid]]) -> float:
     rays, furthest = axle.rays(), 0.0
     for _, solid in solids:
         ray = rays[np.argmax(solid.extents(rays) - rays @ axle.origin)]
-        # Each step turns the ray to the furthest point that it finds, until that stays.
+        # Each step turns the ray to the furthest point that it finds, until it converges.
         for _ in range(40):
             offsets = solid.outline(ray) - axle.origin
             radial = offsets[np.argmax(offsets @ ray)]

@@ -1,4 +1,4 @@
-"""Accounts for every link that has a round shape."""
+"""Explains what became of each link that has a round shape."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,7 @@ from .treads import Axle, find_treads
 
 
 def round_links(robot: Robot) -> list[int]:
-    """Return those with a sphere, a cylinder, a capsule or a round mesh."""
+    """Return the links with a sphere, a cylinder, a capsule or a round mesh."""
     treads = {tread.link for part in robot.members for tread in treads_of(robot, part)}
     return [
         link.index

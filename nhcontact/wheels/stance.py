@@ -25,9 +25,9 @@ class Floor:
 
 @dataclass(frozen=True, eq=False)
 class Stance:
-    """The floor under a robot that is held level, and under one that has been let go.
+    """The floor under a robot that is held level, and under one that has settled.
 
-    If its hitches, rockers and swing arms are let go as well, each part has a floor of its own.
+    If its hitches, rockers and swing arms are free as well, each part has a floor of its own.
     """
 
     level: Floor
@@ -57,8 +57,8 @@ def stand(robot: Robot, solids: Solids, up: np.ndarray) -> Stance:
     return Stance(_floor_under(every, up), _floor_under(every, normal))
 
 
-def let_go(robot: Robot, solids: Solids, stance: Stance) -> Stance:
-    """Let the joints between the base and the wheels give way too."""
+def settle_joints(robot: Robot, solids: Solids, stance: Stance) -> Stance:
+    """Let the joints between the base and the wheels settle too."""
     up, tilts = stance.level.up, []
     for part in sorted({x for end in solids for x in robot.ancestors(end)}):
         joint = robot.links[part]
@@ -125,5 +125,5 @@ def ways_up(base_rotation: np.ndarray, ground_normal: np.ndarray) -> list[np.nda
 
 
 def likely_ways_up(base_rotation: np.ndarray, ground_normal: np.ndarray) -> list[np.ndarray]:
-    """Return those that its pose suggests, and the model's own z axis."""
+    """Return the ways up that its pose suggests, and the model's own z axis."""
     return [ways_up(base_rotation, ground_normal)[0], ground_normal, base_rotation[:, 2]]

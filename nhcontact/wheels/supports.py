@@ -16,7 +16,7 @@ FULL_TURN = 6.2  # Less than 2 pi, so that limits of +-3.14 count.
 UPRIGHT = math.cos(math.radians(30))  # An axle this near the vertical swivels; it cannot roll.
 REACH = 0.15  # A wheel this many radii above the floor still belongs to the running gear.
 TOUCHING = 1e-6
-CLEAR = 0.1  # of a tyre's padding: a caster this far off the floor takes no load
+CLEAR = 0.1  # of a tyre's margin: a caster this far off the floor takes no load
 
 Role = Literal["wheel", "ball", "swivel caster", "ball caster", "fixed caster"]
 
@@ -28,7 +28,7 @@ class Support:
     role: Role
     tread: Tread
     touches: bool = True
-    lift: float = 0.0  # by which a caster has to be raised, for the wheels to bear as in pybullet
+    lift: float = 0.0  # how far to raise a caster, to load the wheels as in pybullet
 
 
 @once_for_each_part
@@ -109,9 +109,9 @@ def fixed_casters(robot: Robot, stance: Stance, wheels: list[Tread]) -> list[Sup
 def _lifted(
     robot: Robot, casters: list[Support], paddings: list[float], wheels: list[Tread], up: np.ndarray
 ) -> list[Support]:
-    """Bullet pads a hull, so casters that are drawn flush with such tyres hang clear.
+    """Raise the casters that pybullet's tyre margins hold clear of the floor.
 
-    Our tyres have no padding, and the casters would take their load.
+    Our tyres have no margin, and the casters would take their load.
     """
     tyres = max(
         (x.padding for wheel in wheels for x in robot.links[wheel.link].solids), default=0.0
@@ -127,10 +127,10 @@ def _lifted(
         chords = ((b * g - a * h) / (b - a) for a, g in ends for b, h in ends if a < 0.0 < b)
         if min(chords, default=math.inf) >= CLEAR * tyres:
             return casters
-    prouds = [max(tyres - padding, 0.0) for padding in paddings]
+    excesses = [max(tyres - padding, 0.0) for padding in paddings]
     return [
-        replace(caster, lift=min(max(CLEAR * proud - gap, 0.0), proud))
-        for caster, gap, proud in zip(casters, gaps, prouds, strict=True)
+        replace(caster, lift=min(max(CLEAR * excess - gap, 0.0), excess))
+        for caster, gap, excess in zip(casters, gaps, excesses, strict=True)
     ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from .balls import sole_ball
 from .robot import Robot
 from .rollers import has_unlike_rollers, roller_parts
-from .stance import Floor, Stance, let_go, likely_ways_up, stand, ways_up
+from .stance import Floor, Stance, likely_ways_up, settle_joints, stand, ways_up
 from .supports import (
     FULL_TURN,
     REACH,
@@ -34,7 +34,7 @@ class Survey:
     supports: list[Support]
     passed_over: dict[int, str]
     floor: Floor | None
-    joints: frozenset[int] = frozenset()  # on whose positions this depends
+    joints: frozenset[int] = frozenset()  # the joints on whose positions this depends
 
 
 def survey(robot: Robot, ground_normal: np.ndarray) -> Survey:
@@ -77,7 +77,7 @@ def _on_wheels(
 def _on_one_ball(
     robot: Robot, ball: Tread, floor: Floor, treads: list[Tread], passed_over: dict[int, str]
 ) -> Survey:
-    """A sphere that turns on an axle is a wheel all the same, and has that axle for its axis."""
+    """A sphere that turns on an axle still counts as a wheel, with that axle as its axis."""
     own, stance = robot.part_of[ball.link], Stance(floor, floor)
     support = Support("ball", ball)
     for tread in treads:
@@ -156,21 +156,21 @@ def _best_stance(robot: Robot, treads: list[Tread], ground_normal: np.ndarray) -
 
     likeliest, *others = ways_up(robot.links[-1].pose.rotation, ground_normal)
     best, rolling = attempt(likeliest)
-    # Models stand on their z axis, so that way wins as soon as it adds anything.
+    # Models stand on their z axis, so prefer that if it gives any more supports.
     if (upright := robot.links[-1].pose.rotation[:, 2]) @ likeliest < 0.5:
         stance, more = attempt(upright)
         counts = _count_supports(robot, stance, more), _count_supports(robot, best, rolling)
         # On its side, a robot may lie on something round, such as its head.
         if (more >= rolling or len(more) >= 2 * len(rolling)) and counts[0] > counts[1]:
             best, rolling = stance, more
-    # A car on its nose touches with two wheels. Another way up must add as many again.
+    # A car on its nose touches with two wheels. Another way up must double that.
     for up in others:
         if 2 * len(rolling) > len(treads):
             break
         stance, more = attempt(up)
         if more > rolling and len(more) >= max(2 * len(rolling), min(2, len(treads))):
             best, rolling = stance, more
-    return let_go(robot, solids, best) if rolling else best
+    return settle_joints(robot, solids, best) if rolling else best
 
 
 def _count_supports(robot: Robot, stance: Stance, wheels: set[Tread]) -> tuple[int, int]:

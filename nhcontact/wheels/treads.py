@@ -12,17 +12,17 @@ import numpy as np
 from ..model.solids import Pose, Solid, perpendiculars
 
 TILT = 0.02  # A shape this close to its axle, in radians, was meant to lie along it.
-_CENTRED = 0.01  # So was one this close to it, in radii.
+_CENTRED = 0.01  # So was a shape this close to it, in radii.
 _ECCENTRIC = 0.2  # Further off than this, in radii, it is a cam or a crank.
 _ROUND = 0.92  # Inner radius over outer: an octagon passes, a hexagon does not.
-_PROUD = 1.02  # A part that reaches this many radii would touch the ground before the tread.
+_PROTRUSION = 1.02  # A part that reaches this many radii would touch the ground before the tread.
 _SAME_RADIUS = 1e-3
 _ROLLER = 4.0  # A tread wider than this many radii stands on both its ends.
 
 _BEARINGS = np.linspace(0.0, 2 * np.pi, 120, endpoint=False)
 _CIRCLE = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
-_STAR = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=3) if any(step)])
-_STAR /= np.linalg.norm(_STAR, axis=1, keepdims=True)
+_DIRECTIONS = np.array([step for step in product((-1.0, 0.0, 1.0), repeat=3) if any(step)])
+_DIRECTIONS /= np.linalg.norm(_DIRECTIONS, axis=1, keepdims=True)
 
 
 class Axle(NamedTuple):
@@ -81,7 +81,7 @@ def find_treads(axle: Axle, solids: list[tuple[int, Solid]]) -> list[Tread]:
     return [end for tread in _merged(axle, treads) for end in _ends(tread)]
 
 
-def sticks_out(axle: Axle, tread: Tread, solids: list[Solid], radii: float = _PROUD) -> bool:
+def sticks_out(axle: Axle, tread: Tread, solids: list[Solid], radii: float = _PROTRUSION) -> bool:
     """Return whether any solid reaches beyond the tread."""
     limit = radii * tread.radius + axle.distance(tread.centre)
     return any(_reach(axle, solid) > limit for solid in solids)
@@ -92,7 +92,7 @@ def leaves_sphere(sphere: Tread, solid: Solid) -> bool:
     offsets = solid.points - sphere.centre
     along = offsets @ solid.axis
     across = np.linalg.norm(offsets - np.outer(along, solid.axis), axis=1) + solid.disc_radius
-    return bool(np.hypot(along, across).max() + solid.ball_radius > _PROUD * sphere.radius)
+    return bool(np.hypot(along, across).max() + solid.ball_radius > _PROTRUSION * sphere.radius)
 
 
 def as_sphere(link: int, solid: Solid) -> Tread | None:
@@ -106,7 +106,7 @@ def as_sphere(link: int, solid: Solid) -> Tread | None:
     rows = np.column_stack([2 * offsets, np.ones(len(offsets))])
     shift = np.linalg.lstsq(rows, (offsets**2).sum(axis=1), rcond=None)[0][:3]
     radius = float(np.linalg.norm(offsets - shift, axis=1).max())
-    if ((offsets - shift) @ _STAR.T).max(axis=0).min() <= _ROUND * radius:
+    if ((offsets - shift) @ _DIRECTIONS.T).max(axis=0).min() <= _ROUND * radius:
         return None
     centre = solid.points.mean(axis=0) + shift
     return Tread(link, centre, solid.axis, radius, radius, is_measured=True)
@@ -184,8 +184,8 @@ def _mesh_tread(axle: Axle, link: int, points: np.ndarray) -> Tread | None:
 def _enclosing_cylinder(across: np.ndarray, along: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Fit the thinnest cylinder about nearly centred points, letting its axis tilt a little.
 
-    Return its shift and each point's distance from its axis. Without the tilt, 1.57 for pi/2
-    would add to the radius.
+    Return its shift and each point's distance from its axis. Without the tilt, a file's 1.57 for
+    pi/2 would add to the radius.
     """
     from scipy.optimize import linprog
 

@@ -35,7 +35,7 @@ def test_a_crate_that_is_left_behind_gives_no_jolt(installed, one_solver):
     seen = watch(lambda: (velocity(body)[0], torque_of(body), *velocity(crate)), 500)
     assert np.ptp(np.diff(seen[:, 0])) < 1e-9 and seen[:, 1] == pytest.approx(0.4, rel=1e-9)
     assert np.abs(seen[:, 2:]).max() < 3e-3
-    assert [len(island.movers) for island in nh.scene_of()._roster.islands] == [1]
+    assert [len(island.movers) for island in nh.scene_of()._registry.islands] == [1]
 
 
 def test_a_crate_that_slept_is_pushed_and_sleeps_again(one_solver):

@@ -53,7 +53,7 @@ def test_sides_and_facing_come_from_the_geometry_and_not_from_the_joints_axes(cl
             [-math.sin(k), math.cos(k), 0] if k < 2 else [-math.cos(k), -math.sin(k), 0]
         )
         scene.add_wheels(body, friction=nh.Brush(1.0))
-        found |= {x: left for x in scene._roster.bindings if x.contact.body == body}
+        found |= {x: left for x in scene._registry.bindings if x.contact.body == body}
     assert len(found) == 12
     for binding, left in found.items():
         body, touch = binding.contact.body, binding.touches[0]
@@ -65,7 +65,7 @@ def test_sides_and_facing_come_from_the_geometry_and_not_from_the_joints_axes(cl
 def test_a_bicycles_tyres_are_on_neither_side(client):
     scene = nh.Scene()
     scene.add_wheels(load("bicycle", (0, 0, 1)), friction=CAR)
-    assert [x.touches[0].tyre.side for x in scene._roster.bindings] == [0, 0]
+    assert [x.touches[0].tyre.side for x in scene._registry.bindings] == [0, 0]
 
 
 @pytest.mark.parametrize("ground", [nh.Plane(), nh.World()], ids=["plane", "world"])

@@ -134,7 +134,7 @@ def test_they_outlast_a_guest_that_joins_and_leaves():
                     p.removeBody(guest)
                 scene.step()
                 found.append(plant.state(scene)[-8:])
-                sizes.add(len(scene._roster.islands[0].movers))
+                sizes.add(len(scene._registry.islands[0].movers))
             assert sizes == ({1, 2} if is_visited else {1})
             return np.array(found)
 

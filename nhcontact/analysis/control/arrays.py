@@ -1,4 +1,4 @@
-"""Checks of the arrays that a plant takes, and room for those that it gives."""
+"""Checks of the arrays that a plant takes, and allocation of those that it returns."""
 
 import math
 
@@ -14,7 +14,7 @@ _LEADING = {1: ("",), 2: ("", "n, "), 3: ("", "steps, ", "n, steps, ")}
 
 
 def shaped(name: str, value: ArrayLike, size: int, entries: str, least: int, most: int) -> Array:
-    """With `least` to `most` axes, of which the last has `size` entries."""
+    """Check that an array has `least` to `most` axes, of which the last has `size` entries."""
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "fiubO":
@@ -39,12 +39,12 @@ def require_finite(name: str, array: Array) -> None:
 
 
 def for_workers(array: Array) -> Array:
-    """Contiguous, and with one run if all share it."""
+    """Make an array contiguous, with a single run if all runs share it."""
     return np.ascontiguousarray(array if array.strides[0] else array[:1])
 
 
 def broadcast(name: str, array: Array, other_name: str, other: Array) -> tuple[int, ...]:
-    """The shape of their leading axes together."""
+    """The broadcast shape of two arrays' leading axes."""
     try:
         return np.broadcast_shapes(array.shape[:-1], other.shape[:-1])
     except ValueError:
@@ -59,8 +59,8 @@ def require_memory(count: float, what: str) -> None:
         raise _too_large(count, what)
 
 
-def room(runs: int, steps: int, size: int, besides: float) -> Array:
-    """For the states, if these and so many bytes besides fit."""
+def allocate_states(runs: int, steps: int, size: int, besides: float) -> Array:
+    """Allocate the states, if they fit in memory together with `besides` more bytes."""
     count, what = 8 * runs * steps * size + besides, f"{runs} runs of {steps} steps"
     require_memory(count, what)
     try:

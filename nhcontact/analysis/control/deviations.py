@@ -15,7 +15,7 @@ class Deviations:
     def __init__(self, catalogue: Catalogue, internal: int) -> None:
         nq, nv = len(catalogue.coordinates), len(catalogue.velocities)
         self.size = 2 * nv + internal
-        self._turns: list[tuple[slice, slice, bool]] = []  # in a state, in a deviation; is local
+        self._turns: list[tuple[slice, slice, bool]] = []  # state's, deviation's slice; is local
         for body in catalogue.bodies.values():
             for joint in (x for x in body.joints if x.kind in ("free", "spherical")):
                 q, v = catalogue.entries(body.id, joint.number)
@@ -59,7 +59,7 @@ class Deviations:
 
 
 def _product(a: Array, b: Array) -> Array:
-    """Of quaternions. Unlike scipy's Rotation it passes on the NaN of a run that diverged."""
+    """The quaternion product. Unlike scipy's Rotation, it passes on a diverged run's NaN."""
     u, s, v, t = a[..., :3], a[..., 3:], b[..., :3], b[..., 3:]
     scalar = s * t - (u * v).sum(-1, keepdims=True)
     return np.concatenate([s * v + t * u + np.cross(u, v), scalar], -1)

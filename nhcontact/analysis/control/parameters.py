@@ -15,14 +15,14 @@ from ...model.parameters.changes import moved_state, refuse_repeats
 from ...model.parameters.keys import as_mapping, find_among
 from ...model.parameters.owners import MOTOR
 from ...model.snapshot import Snapshot
+from ..rollouts.groups import groups_of, snapshot_of
 from ..rollouts.inputs import Input
 from ..rollouts.motors import with_motors
-from ..rollouts.wiring import groups_of, snapshot_of
 from ..system.system import System
 from .arrays import require_memory
 
 Given = dict[tuple[int, int, str], Value]  # by the key of one record, with its link's index
-NUMBERS_IN_A_CHANGE = 100  # about the most that one gives to a run
+NUMBERS_IN_A_CHANGE = 100  # about the most that one parameter adds to a run
 
 
 class Values(NamedTuple):
@@ -32,11 +32,11 @@ class Values(NamedTuple):
     tables: list[tuple[int, str]]  # a subsystem, and a name in its design
     columns: np.ndarray  # the index in `tables`
     offsets: np.ndarray
-    command: int  # that derives the rest
+    command: int  # the command that derives the dependent values
 
 
 class Listing(dict[Any, Value]):
-    """It also finds a key whose link is given by name."""
+    """A dict of parameters that also finds a key whose link is given by name."""
 
     def __init__(self, values: Given, links: dict[tuple[int, str], int]) -> None:
         super().__init__(values)
@@ -81,7 +81,7 @@ class Subsystems:
             self._parameters.append(Parameters(self._snapshots[-1], contacts))
 
     def _find(self, key: Key) -> tuple[int, Target]:
-        """Of a key that has been checked."""
+        """Return the subsystem and the target of a key that has been checked."""
         if key not in self._found:
             self._found[key] = find_among(self._parameters, key)
         return self._found[key]
@@ -96,7 +96,7 @@ class Subsystems:
         return Listing(values, links)
 
     def merged(self, given: Given, parameters: Any) -> tuple[Given, int | None]:
-        """With the user's, whose keys and shapes it checks. Also count the runs, if they tell."""
+        """Check the user's parameters and merge them in. Also count their runs, if any."""
         found = [(find_among(self._parameters, k), x) for k, x in as_mapping(parameters).items()]
         refuse_repeats([target for (_, target), _ in found])
         merged = dict(given)
@@ -121,7 +121,7 @@ class Subsystems:
         return many[0][0] if many else 1 if counts else None
 
     def changed(self, given: Given, runs: int | None) -> list[Snapshot]:
-        """This checks the values."""
+        """Check the values, and return each subsystem's snapshot with them."""
         require_memory(8 * (runs or 1) * NUMBERS_IN_A_CHANGE * len(given), f"{runs} runs' values")
         changes: list[list[tuple[Target, Value]]] = [[] for _ in self._snapshots]
         for key, value in given.items():
@@ -151,7 +151,7 @@ class Subsystems:
         return Values(rows, list(tables), np.array(columns, int), np.array(offsets, int), command)
 
     def system(self, given: Given) -> System:
-        """A motor that is an input is the plant's, and no part of the system."""
+        """The system with these parameters, except those of motors that are the plant's inputs."""
         system, parts, states = self._system, [], []
         blank = replace(system._parts[0].snapshot, motors={})
         driven = with_motors(blank, system._catalogue, self._inputs).motors

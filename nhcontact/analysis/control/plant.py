@@ -12,21 +12,21 @@ from ...contacts import arguments
 from ...errors import InputError
 from ...model.arrays import Array, distinct
 from ...model.parameters import Key, Value
+from ..rollouts.groups import listed_inputs
 from ..rollouts.inputs import Input
 from ..rollouts.simulate import checked_accuracy
-from ..rollouts.wiring import listed_inputs
 from ..system.system import HasSystem, System, as_system, current_state
-from .arrays import broadcast, for_workers, require_finite, require_memory, room, shaped
-from .crew import MOST_THREADS, Crew, count_cores
+from .arrays import allocate_states, broadcast, for_workers, require_finite, require_memory, shaped
 from .deviations import Deviations
 from .parameters import Given, Subsystems, Values, own_copies
+from .threads import MOST_THREADS, BatchRunner, count_cores
 from .worker import Recipe
 
-NUDGE, LEAST_NUDGE = 1e-6, 1e-14  # of the central differences
-# In a step that switches modes, slopes over CHECK have to agree with those, to a part of 1 + each.
+PERTURBATION, LEAST_PERTURBATION = 1e-6, 1e-14  # the step of the central differences
+# If a step switches modes, slopes over CHECK must agree with those, to AGREEMENT * (1 + |slope|).
 CHECK, AGREEMENT = 4e-5, 1e-3
-SMOOTH_SUBSTEPS = 4  # implicit steps to each of pybullet's, which give the slopes otherwise
-WORKING_COPIES = 4  # of the nudged states, while Jacobians are taken
+SMOOTH_SUBSTEPS = 4  # implicit steps in each of pybullet's, used if they disagree
+WORKING_COPIES = 4  # of the perturbed states, while Jacobians are taken
 
 
 class Jacobians(NamedTuple):
@@ -117,7 +117,7 @@ class Plant:
                 else 0
             )
         self._recipe = Recipe(system, sources, given, dt, count, tolerance, method)
-        self._crews = {method: Crew(self._recipe)}
+        self._runners = {method: BatchRunner(self._recipe)}
         self._subsystems = _subsystems_of(self._recipe)
         self._given: Given = {}  # by `with_parameters`
         self._runs: int | None = None  # if those differ from run to run
@@ -156,7 +156,7 @@ class Plant:
         if not given:
             return None
         snapshots = self._subsystems.changed(given, runs)
-        return self._subsystems.values(snapshots, runs, self._crew(self._recipe).designs)
+        return self._subsystems.values(snapshots, runs, self._runner(self._recipe).designs)
 
     @property
     def parameters(self) -> dict[Key, Value]:
@@ -306,7 +306,7 @@ class Plant:
         if parameters is not None:
             given, count = self._subsystems.merged(given, parameters)
         runs = _shared_runs(len(starts) if len(held) == 1 else len(held), count)
-        ends = room(runs, held.shape[1], self.nx, held.nbytes if held.strides[0] else 0)
+        ends = allocate_states(runs, held.shape[1], self.nx, held.nbytes if held.strides[0] else 0)
         self._check_states(states)
         require_finite("controls", sequences)
         values = self._own_values if parameters is None else self._values(given, count)
@@ -355,7 +355,7 @@ class Plant:
             >>> B[8].round(3)  # The speed gains half a radius for each wheel's rate.
             array([0.05, 0.05])
         """
-        nudge = NUDGE if step is None else _checked_step(step)
+        delta = PERTURBATION if step is None else _checked_step(step)
         states = shaped("x", x, self.nx, self._entries, 1, 2)
         held = shaped("u", u, self.nu, "plant.controls", 1, 2)
         batch, size = broadcast("x", states, "u", held), self._deviations.size
@@ -369,13 +369,13 @@ class Plant:
         held = np.broadcast_to(held, (*batch, self.nu)).reshape(count, self.nu)
         recipe, every = self._recipe, np.arange(count)
         slopes_of = partial(self._slopes, states, held, time)
-        slopes, switches = slopes_of(recipe, every, nudge)
+        slopes, switches = slopes_of(recipe, every, delta)
         if switches and recipe.method == "exact" and step is None:
             error = np.abs(slopes_of(recipe, every, CHECK)[0] - slopes)
             jumps = every[(error > AGREEMENT * (1.0 + np.abs(slopes))).any(axis=(1, 2))]
             count = math.ceil(SMOOTH_SUBSTEPS * self.dt / recipe.system.time_step - 1e-9)
             smooth = recipe._replace(method="implicit", tolerance=0.0, substeps=count)
-            slopes[jumps] = slopes_of(smooth, jumps, NUDGE)[0]
+            slopes[jumps] = slopes_of(smooth, jumps, PERTURBATION)[0]
         slopes = slopes.reshape(*batch, size + self.nu, size).swapaxes(-1, -2)
         return Jacobians(slopes[..., :size].copy(), slopes[..., size:].copy())
 
@@ -386,20 +386,20 @@ class Plant:
         time: float | None,
         recipe: Recipe,
         chosen: np.ndarray,
-        nudge: float,
+        delta: float,
     ) -> tuple[Array, int]:
-        """Of a step from each chosen state, against each entry. Also count switches of modes."""
+        """Central differences of a step from each chosen state. Also count the mode switches."""
         size, values = self._deviations.size, self._own_values
-        nudges = nudge * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
-        starts = self._deviations.displaced(states[chosen, None, None], nudges[..., :size])
-        controls = held[chosen, None, None] + nudges[..., size:]
+        deltas = delta * np.stack([np.eye(size + self.nu), -np.eye(size + self.nu)])
+        starts = self._deviations.displaced(states[chosen, None, None], deltas[..., :size])
+        controls = held[chosen, None, None] + deltas[..., size:]
         if values is not None and len(values.rows) > 1:
             values = values._replace(rows=values.rows[chosen.repeat(2 * (size + self.nu))])
         runs = math.prod(starts.shape[:-1])
-        flat, ends = starts.reshape(runs, self.nx), room(runs, 1, self.nx, 0)
+        flat, ends = starts.reshape(runs, self.nx), allocate_states(runs, 1, self.nx, 0)
         switches = self._run(recipe, flat, controls.reshape(runs, 1, self.nu), values, ends, time)
         raised, lowered = ends.reshape(starts.shape).swapaxes(0, 1)
-        return self._deviations.between(raised, lowered) / (2.0 * nudge), switches
+        return self._deviations.between(raised, lowered) / (2.0 * delta), switches
 
     def difference(self, x1: ArrayLike, x0: ArrayLike) -> Array:
         """Find the deviation of one state from another. Leading axes are broadcast.
@@ -445,9 +445,11 @@ class Plant:
         broadcast("x", state, "deviation", change)
         return self._deviations.displaced(state, change)
 
-    def _crew(self, recipe: Recipe) -> Crew:
-        crew = self._crews[recipe.method] = self._crews.get(recipe.method) or Crew(recipe)
-        return crew
+    def _runner(self, recipe: Recipe) -> BatchRunner:
+        runner = self._runners[recipe.method] = self._runners.get(recipe.method) or BatchRunner(
+            recipe
+        )
+        return runner
 
     def _run(
         self,
@@ -464,7 +466,7 @@ class Plant:
             return 0
         threads = min(self._threads or count_cores(), MOST_THREADS)
         given = for_workers(starts), for_workers(controls), values
-        return self._crew(recipe).run(*given, ends, start, threads)
+        return self._runner(recipe).run(*given, ends, start, threads)
 
     def _check_states(self, states: Array) -> None:
         require_finite("x", states)
@@ -480,7 +482,7 @@ class Plant:
         kept = {
             k: x for k, x in vars(self).items() if k not in ("system", "_subsystems", "_own_values")
         }
-        return {**kept, "_crews": {}}
+        return {**kept, "_runners": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _subsystems=_subsystems_of(state["_recipe"]))
@@ -508,9 +510,9 @@ def _shared_runs(runs: int, values: int | None) -> int:
 
 
 def _checked_step(step: float) -> float:
-    if not LEAST_NUDGE <= arguments.positive("step", step) <= 1.0:
+    if not LEAST_PERTURBATION <= arguments.positive("step", step) <= 1.0:
         raise InputError(
-            f"step must be from {LEAST_NUDGE:g} to 1, not {step}. A shorter one is lost in "
+            f"step must be from {LEAST_PERTURBATION:g} to 1, not {step}. A shorter one is lost in "
             "rounding, and it is in radians too."
         )
     return float(step)

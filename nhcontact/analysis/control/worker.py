@@ -10,8 +10,8 @@ from ...dynamics import batches, commands, work
 from ...dynamics.compiled.memory import Block, offset_of, table
 from ...dynamics.design import commands as derivation
 from ...dynamics.workspace import LASTING_TABLES, Workspace
+from ..rollouts.groups import GroupSetup, groups_of
 from ..rollouts.inputs import Input
-from ..rollouts.wiring import Wiring, groups_of
 from ..system.system import System
 from .parameters import Values
 
@@ -39,45 +39,45 @@ class Worker(Block):
         super().__init__(batches.Worker)
         system, self._dt = recipe.system, recipe.dt
         groups = groups_of(system, [*recipe.controls, *recipe.inputs])
-        self._wirings = [Wiring(system, group, recipe.dt, math.inf) for group in groups]
+        self._setups = [GroupSetup(system, group, recipe.dt, math.inf) for group in groups]
         self._kept: list[np.ndarray] = []  # what the subsystems point to
 
         slots = [
-            (wiring, wiring.values[source][k:].ctypes.data)
+            (setup, setup.values[source][k:].ctypes.data)
             for source in recipe.controls
-            for wiring in self._wirings
-            for k in range(len(wiring.values.get(source, ())))
+            for setup in self._setups
+            for k in range(len(setup.values.get(source, ())))
         ]
         self.allocate(control=(len(slots),))
         control, subsystems = self.arrays["control"], table(batches.Subsystem, len(groups))
         counts = table(work.Counts, 1)
-        for subsystem, wiring in zip(subsystems, self._wirings, strict=True):
-            space = wiring.space
+        for subsystem, setup in zip(subsystems, self._setups, strict=True):
+            space = setup.space
             space.set_accuracy(recipe.dt, recipe.substeps, recipe.tolerance, recipe.method)
             space.bind(counts=counts)
             space.run(commands.FORGET, system.time)
             subsystem["work"] = space.address
             nq, nv = len(system._q), len(system._v)
-            columns = wiring.in_q, nq + wiring.in_v, nq + nv + wiring.in_internal
+            columns = setup.in_q, nq + setup.in_v, nq + nv + setup.in_internal
             subsystem["columns"] = self._span(np.concatenate(columns))
             subsystem["blanks"] = self._transfers(self._copies(_lasting(space)))
             subsystem["design"], subsystem["time"] = space.design.address, space.snapshot.time
             subsystem["originals"] = self._transfers(self._copies(_changeable(space)))
-            own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is wiring]
+            own = [(k, to) for k, (owner, to) in enumerate(slots) if owner is setup]
             subsystem["controls"] = self._transfers(
                 [(to, control[k:].ctypes.data, 8) for k, to in own]
             )
         self.bind(subsystems=subsystems, counts=counts)
         self.record["solver"] = commands.load_runner().address
         self.record["deriver"] = derivation.load_runner().address
-        self.designs = [wiring.space.design for wiring in self._wirings]
+        self.designs = [setup.space.design for setup in self._setups]
         self._has_values = False
         self._run = batches.load_runner().run
         self._counts = counts.view(np.int64)
         self._progress = self.memory.view(np.int64)[_first_word("run") :]
 
     def _copies(self, live: list[np.ndarray]) -> list[tuple[int, int, int]]:
-        """The transfers that put these back as they are now."""
+        """The transfers that restore these arrays to their present values."""
         copies = [np.frombuffer(array.tobytes(), np.uint8) for array in live]
         self._kept += copies
         return [(a.ctypes.data, b.ctypes.data, a.nbytes) for a, b in zip(live, copies, strict=True)]
@@ -99,13 +99,13 @@ class Worker(Block):
         while outcome == batches.PAUSED and not is_cancelled:
             outcome = self._run(self.address, job, 0.0, self._dt)
         if self._has_values and values is None:
-            self._has_values = bool(self.record["needs_values"])  # It may have got no run.
+            self._has_values = bool(self.record["needs_values"])  # true if it got no run
         if outcome == batches.HALTED:
-            spaces = (wiring.space for wiring in self._wirings)
+            spaces = (setup.space for setup in self._setups)
             raise next(x for x in spaces if x.work["status"] == work.INTERRUPTED).error()
 
     def _expect(self, values: Values | None) -> None:
-        """Its next run begins from the model as it was built, and takes these."""
+        """Make the next run start from the model as it was built, and apply these values."""
         self._has_values = self.record["needs_values"] = True
         cells = np.zeros(0, np.int64)
         if values is not None:
@@ -127,14 +127,14 @@ class Worker(Block):
 
     def first_failure(self, start: float) -> Failure:
         record = self.record
-        space, step = self._wirings[record["failed_subsystem"]].space, int(record["failed_step"])
+        space, step = self._setups[record["failed_subsystem"]].space, int(record["failed_step"])
         space.work["status"], space.work["error_index"] = record["status"], record["error_index"]
         space.state["time"] = start + step * self._dt
         return Failure(int(record["first_failure"]), step, str(space.error()))
 
 
 def _lasting(space: Workspace) -> list[np.ndarray]:
-    """A table is copied whole, which is quicker than picking its lasting fields."""
+    """The arrays that persist between steps. Copying whole tables beats picking their fields."""
     live = [x for x in space.lasting() if x.ndim == 1]
     return [*live, space.memory["state"], *(space.arrays[name] for name in LASTING_TABLES)]
 

@@ -1,4 +1,4 @@
-"""Reads the arrays of an .npz file without believing what it says of their sizes."""
+"""Reads the arrays of an .npz file without trusting the sizes that it declares."""
 
 import io
 import math
@@ -11,8 +11,8 @@ from numpy.lib import format as npy
 
 _HEADER_BYTES = 4096  # numpy writes 128
 _HEADER_READERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
-# The most that each of numpy's two ways of packing can shrink data.
-_SHRINKING = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
+# The greatest compression ratio of each of numpy's two zip methods.
+_MOST_COMPRESSION = {zipfile.ZIP_STORED: 1, zipfile.ZIP_DEFLATED: 1032}
 
 
 class Header(NamedTuple):
@@ -21,7 +21,7 @@ class Header(NamedTuple):
 
     @property
     def size(self) -> int:
-        """In bytes."""
+        """The array's size in bytes."""
         return math.prod(self.shape) * self.dtype.itemsize
 
 
@@ -38,11 +38,11 @@ class Archive:
         return name in self._members
 
     def header(self, name: str) -> Header:
-        """An array's shape and type, checked against its room in the file. It is not unpacked."""
+        """An array's shape and type, checked against its size in the file. It is not unpacked."""
         if name not in self:
             raise ValueError(f"it has no array {name!r}")
         member = self._members[name]
-        if member.compress_type not in _SHRINKING:
+        if member.compress_type not in _MOST_COMPRESSION:
             raise ValueError(f"{name} is packed in a way that numpy does not write")
         with self._zipped.open(member) as stream:
             start = io.BytesIO(stream.read(_HEADER_BYTES))
@@ -53,13 +53,13 @@ class Archive:
         if dtype.hasobject:
             raise ValueError(f"{name} holds Python objects, which would need allow_pickle")
         header = Header(shape, dtype)
-        room = member.compress_size * _SHRINKING[member.compress_type]
-        if min(shape, default=0) < 0 or not start.tell() + header.size == member.file_size <= room:
+        most = member.compress_size * _MOST_COMPRESSION[member.compress_type]
+        if min(shape, default=0) < 0 or not start.tell() + header.size == member.file_size <= most:
             raise ValueError(f"{name} does not hold as much data as its header says")
         return header
 
     def read(self, name: str) -> np.ndarray:
-        """Look at the `header` first: this allocates whatever that asks for."""
+        """Check the `header` first: this allocates whatever size that declares."""
         with self._zipped.open(self._members[name]) as stream:
             array = npy.read_array(stream, allow_pickle=False)
         if array.dtype.kind == "U":  # numpy takes any four bytes for a character.

@@ -11,7 +11,7 @@ from ...text import printable
 from .paths import replacing
 from .recording import FIRST_READINGS, TYRE_READINGS, Recording
 
-_CSV_LINES = 4096  # turned into text at a time
+_CSV_LINES = 4096  # the lines that are formatted at a time
 # Where a spreadsheet would start a formula. In many countries a semicolon ends its cells.
 _FORMULA = re.compile(r"""(?:^|(?<=;))(?=[\s'"]*[-=+@\uff0d\uff1d\uff0b\uff20])""")
 

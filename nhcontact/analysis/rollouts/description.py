@@ -30,7 +30,7 @@ def write_description(recording: Recording) -> str:
 
 
 def read_description(text: str, version: int) -> Description:
-    """Raise ValueError for all that a later lookup, plot or replay would trip over."""
+    """Raise ValueError for anything that would break a later lookup, plot or replay."""
     try:
         stored = json.loads(text)
     except RecursionError:

@@ -71,7 +71,7 @@ class Input:
         raise NotImplementedError
 
     def _names(self, catalogue: Catalogue) -> list[str]:
-        """Of those components."""
+        """The names of the value's components."""
         raise NotImplementedError
 
     def _label(self) -> str:
@@ -96,7 +96,7 @@ class JointInput(Input):
                 raise InputError(
                     f"The base of body {self.body} has no joint. Use nh.Force or nh.Torque."
                 )
-            catalogue.entries(self.body, joint.number)  # which refuses a fixed one
+            catalogue.entries(self.body, joint.number)  # raises for a fixed joint
         return joints
 
     def _channels(self, tree: Tree, catalogue: Catalogue) -> np.ndarray:

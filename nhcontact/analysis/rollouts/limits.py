@@ -12,11 +12,11 @@ MOST_PFAFFIAN_ROWS = 100_000  # The solver's matrix for so many would take 80 GB
 
 
 def memory() -> float:
-    """The machine's or its container's, in bytes. Asking for more can get a process killed."""
+    """The memory of the machine or container, in bytes. Using more can get a process killed."""
     try:
         size = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):  # Windows raises MemoryError in time.
+    except (AttributeError, ValueError, OSError):  # Windows raises MemoryError instead.
         return math.inf
-    with suppress(OSError, ValueError):  # Without a limit, it holds a word.
+    with suppress(OSError, ValueError):  # Without a limit, the file holds "max".
         size = min(size, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
     return size if size > 0 else math.inf

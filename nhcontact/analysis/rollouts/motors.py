@@ -23,7 +23,7 @@ class MotorInput(JointInput):
     force: tuple[float, ...]
 
     def _laws(self, time_step: float) -> list[Motor]:
-        """One for each joint, as yet without its target."""
+        """One law for each joint, without its target."""
         raise NotImplementedError
 
     def _for_each_joint(

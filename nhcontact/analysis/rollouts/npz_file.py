@@ -98,7 +98,7 @@ def _check_sizes(
     keys: tuple[str, ...],
     readings: tuple[str, ...],
 ) -> None:
-    """Hold all the headers against the description and the limits, before any array is unpacked."""
+    """Check all headers against the description and the limits, before unpacking any array."""
     catalogue, count = description.catalogue, (*archive.header("time").shape, 0)[0]
     columns: dict[str, tuple[int, ...]] = dict.fromkeys(keys, ())
     if "internal" in keys:

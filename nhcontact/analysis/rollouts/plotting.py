@@ -18,7 +18,7 @@ MOST_LABELS = 8
 # A quantity that is constant to rounding should look constant.
 LEAST_RANGE = 1e-6
 LEAST_SLIP = 1e-4  # A slip ratio, slip angle or camber that never reaches this is not drawn.
-MOST_RATIO = 2.0  # that is shown. A wheel that spins from rest has thousands.
+MOST_RATIO = 2.0  # the largest slip ratio shown. A wheel that spins from rest has thousands.
 
 Curves = dict[str, np.ndarray]
 
@@ -63,7 +63,7 @@ def plot_recording(recording: Recording, path: Any) -> Figure:
 
 
 def _new_figure(rows: int, is_shown: bool) -> Figure:
-    """matplotlib is slow to import, and pyplot chooses a backend. So each waits for its use."""
+    """Import late, as matplotlib is slow to import and pyplot chooses a backend."""
     options: dict[str, Any] = {"figsize": (11.0, 3.0 * rows), "layout": "constrained"}
     if is_shown:
         from matplotlib import pyplot

@@ -10,11 +10,11 @@ from ...model import kinds
 from ...model.arrays import Array
 from ...model.readings import ContactReading, combine_readings
 from ..system.system import System
+from .groups import Group, GroupSetup
 from .recording import TYRE_READINGS
-from .wiring import Group, Wiring
 
-# A chunk is this many steps of a single body: about 20 ms. The clock has no say in it, so that runs
-# repeat bit for bit.
+# A chunk is this many steps of a single body: about 20 ms. It does not depend on the clock, so that
+# runs repeat bit for bit.
 CHUNK = 2048
 CALLBACK_COST = 8
 
@@ -27,14 +27,14 @@ class Schedule:
     end: float
     dt: float
     steps: int
-    even_steps: int  # one fewer if the last is short
+    even_steps: int  # the steps of full length
     every: int
     substeps: int
     tolerance: float
     method: str
 
     def samples(self, done: int) -> int:
-        """How many are recorded once the state after `done` steps is."""
+        """The number of samples that exist after `done` steps."""
         return -(-done // self.every) + 1 if done == self.steps else done // self.every + 1
 
     def times(self) -> Array:
@@ -49,9 +49,9 @@ class Rollout:
         self, system: System, group: Group, schedule: Schedule, q: Array, v: Array, internal: Array
     ) -> None:
         parts = [system._parts[i] for i in group.members]
-        wiring = Wiring(system, group, schedule.dt, schedule.end)
-        self._in_q, self._in_v, self._in_internal = wiring.in_q, wiring.in_v, wiring.in_internal
-        self._space = space = wiring.space
+        setup = GroupSetup(system, group, schedule.dt, schedule.end)
+        self._in_q, self._in_v, self._in_internal = setup.in_q, setup.in_v, setup.in_internal
+        self._space = space = setup.space
         space.set_accuracy(schedule.dt, schedule.substeps, schedule.tolerance, schedule.method)
 
         self._touches: dict[int, slice] = {}

@@ -16,11 +16,11 @@ from ...text import quoted
 from ..progress import Progress
 from ..system.system import HasSystem, System, as_system
 from . import limits
+from .groups import groups_of, listed_inputs
 from .inputs import Input
 from .recording import FixedBase, contact_history
 from .rollout import Rollout, Schedule
 from .trajectory import Trajectory
-from .wiring import groups_of, listed_inputs
 
 BYTES_PER_READING = 250
 LEAST_TOLERANCE = 1e-14
@@ -81,13 +81,13 @@ def simulate(
     schedule = _schedule(system, duration, dt, substeps, tolerance, every, method)
     groups = groups_of(system, listed_inputs("inputs", inputs))
     with _enough_memory(schedule):
-        states = _room(system, schedule)
+        states = _allocate(system, schedule)
         rollouts = [Rollout(system, group, schedule, *states) for group in groups]
     with Progress("Simulating", schedule.steps * len(rollouts), progress) as bar:
         try:
             _advance_all(rollouts, schedule.steps, bar)
         except BaseException as failure:
-            with suppress(MemoryError):  # which would hide the failure
+            with suppress(MemoryError):  # It would hide the original failure.
                 _attach(failure, _collect(system, schedule, rollouts, *states))
             raise
     with _enough_memory(schedule):
@@ -123,7 +123,7 @@ def _schedule(
 
 
 def checked_accuracy(substeps: Any, tolerance: Any, method: Any) -> tuple[int, float]:
-    """Each is 0 if it is not given."""
+    """Return the substeps and the tolerance, each 0 if it is not given."""
     if not (isinstance(method, str) and method in ("exact", "implicit")):
         raise InputError(f'method must be "exact" or "implicit", not {quoted(method)}.')
     if method == "implicit" and tolerance is not None:
@@ -141,8 +141,8 @@ def checked_accuracy(substeps: Any, tolerance: Any, method: Any) -> tuple[int, f
     return 0 if substeps is None else arguments.substeps(substeps), tolerance
 
 
-def _room(system: System, schedule: Schedule) -> list[Array]:
-    """For the samples of q, v and the internal states."""
+def _allocate(system: System, schedule: Schedule) -> list[Array]:
+    """Allocate the samples of q, v and the internal states."""
     count, parts = schedule.samples(schedule.steps), (system._q, system._v, system._internal)
     size = count * (8 * (sum(map(len, parts)) + 3) + BYTES_PER_READING * len(system.contacts))
     if size > (most := min(limits.MOST_BYTES, limits.memory())):

@@ -21,7 +21,7 @@ def is_table(value: Any) -> bool:
 
 
 def _numbers(value: Any) -> Array:
-    """NaN if it is not numeric."""
+    """Convert to floats, or return NaN if the value is not numeric."""
     try:
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):

@@ -34,7 +34,7 @@ def skew(vector: Array) -> Array:
 
 
 def quaternion_of(rotation: Array) -> Array:
-    """As xyzw. Every row of `outer` is a multiple of it, and the longest is the most accurate."""
+    """Return xyzw. Each row of `outer` is a multiple of it; the longest is most accurate."""
     trace = rotation.trace(0, -2, -1)[..., None, None]
     transposed = rotation.swapaxes(-1, -2)
     outer = np.empty((*rotation.shape[:-2], 4, 4))
@@ -85,7 +85,7 @@ class Angles:
         return np.array([np.arctan2(-r[0, 1], r[1, 1]), lean, np.arctan2(-r[2, 0], r[2, 2])])
 
 
-class Tumble:
+class CayleyAttitude:
     """For a ball: the Cayley vector of its turn from `start`, and its angular velocity."""
 
     coordinates = ("turn_x", "turn_y", "turn_z")
@@ -110,4 +110,4 @@ class Tumble:
         return 2.0 * turn[:3] / (turn[3] or 1e-16)
 
 
-Attitude = Angles | Tumble
+Attitude = Angles | CayleyAttitude

@@ -34,27 +34,29 @@ class Balance:
     x: Array
     asymmetries: Array
     tolerance: float
-    values: Array  # of `Reduced.evaluate`
-    misses: Array  # of the same entries, free of units; zero where they need not vanish
+    values: Array  # the result of `Reduced.evaluate`
+    residuals: Array  # the same, dimensionless; zero where they need not vanish
 
     @property
     def ignorable(self) -> Mask:
         return self.asymmetries <= self.tolerance
 
     @property
-    def miss(self) -> float:
-        return float(self.misses.max())
+    def residual(self) -> float:
+        return float(self.residuals.max())
 
-    def complaint(self) -> str:
+    def describe(self) -> str:
         chart, n = self.reduced.chart, self.reduced.chart.size
         worst = [
-            i for i in np.argsort(-self.misses)[:3].tolist() if self.misses[i] > self.tolerance
+            i
+            for i in np.argsort(-self.residuals)[:3].tolist()
+            if self.residuals[i] > self.tolerance
         ]
         text = (
-            f"{', '.join(map(self._describe, worst))}. That is {self.miss:.2g} of the system's own "
-            f"scale, and the tolerance is {self.tolerance:g}."
+            f"{', '.join(map(self._describe, worst))}. That is {self.residual:.2g} of the system's "
+            f"own scale, and the tolerance is {self.tolerance:g}."
         )
-        nearly = (self.misses[:n] > self.tolerance) & (self.asymmetries < NEARLY_IGNORABLE)
+        nearly = (self.residuals[:n] > self.tolerance) & (self.asymmetries < NEARLY_IGNORABLE)
         if nearly.any():
             most = self.asymmetries[nearly].max()
             text += (
@@ -62,7 +64,7 @@ class Balance:
                 f"{most:.2g}, as for a wheel slightly out of balance: tolerance={2.0 * most:.1g} "
                 "overlooks that."
             )
-        elif self.miss < ROUNDED:
+        elif self.residual < ROUNDED:
             text += " Rounded numbers in a URDF can leave this much: then raise the tolerance."
         touches = self.reduced.space.snapshot.touches
         held = {
@@ -116,20 +118,22 @@ class Balance:
         return f"{label} is {value:.3g} m off its ground"
 
 
-def weigh(reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance: float) -> Balance:
-    """This leaves the workspace placed at x."""
+def measure_balance(
+    reduced: Reduced, grip: Grip, x: Array, asymmetries: Array, tolerance: float
+) -> Balance:
+    """Measure how far x is from steady. This leaves the workspace placed at x."""
     values = reduced.evaluate(x[None], grip)[0]
-    weights, misses = reduced.weights(x), np.zeros(len(values))
+    weights, residuals = reduced.weights(x), np.zeros(len(values))
     entries = np.concatenate(steady_entries(reduced, grip, asymmetries <= tolerance))
-    misses[entries] = np.nan_to_num(np.abs(values * weights)[entries], nan=np.inf)
-    # The solver takes a contact with friction for touching while it is within a small gap.
-    gaps = misses[len(misses) - len(grip.held) :]
+    residuals[entries] = np.nan_to_num(np.abs(values * weights)[entries], nan=np.inf)
+    # The solver counts a contact with friction as touching while it is within a small gap.
+    gaps = residuals[len(residuals) - len(grip.held) :]
     gaps[(gaps < SLOP) & ~grip.drives.firm] = 0.0
-    return Balance(reduced, grip, x, asymmetries, tolerance, values, misses)
+    return Balance(reduced, grip, x, asymmetries, tolerance, values, residuals)
 
 
 def present_balance(system: System, torques: Torques, motors: Laws, tolerance: float) -> Balance:
-    """Of a system's own state, in the first chart in which it is steady, or else the nearest."""
+    """The balance of a system's own state, in the first chart where it is steady, or the best."""
     (space, defined), tried = whole_workspace(system, motors, closing=False), []
     state = space.q.copy(), space.v.copy(), space.internal.copy()
     for chart in charts(system, space, defined):
@@ -138,7 +142,7 @@ def present_balance(system: System, torques: Torques, motors: Laws, tolerance: f
             continue
         grip = present_grip(space, reduced.drives, reduced.torques(x[None])[0])
         asymmetries = reduced.asymmetries(x, grip.touching, tolerance)
-        tried.append(weigh(reduced, grip, x, asymmetries, tolerance))
-        if tried[-1].miss <= tolerance:
+        tried.append(measure_balance(reduced, grip, x, asymmetries, tolerance))
+        if tried[-1].residual <= tolerance:
             return tried[-1]
-    return min(tried, key=lambda balance: balance.miss * (1.0 if balance is tried[0] else 10.0))
+    return min(tried, key=lambda balance: balance.residual * (1.0 if balance is tried[0] else 10.0))

@@ -20,8 +20,18 @@ from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import Array, rotation_matrix
 from ..system.system import System
-from . import landmarks
-from .attitudes import IDENTITY, Angles, Attitude, Tumble, Z, about, quaternion_of, skew, times
+from . import symmetries
+from .attitudes import (
+    IDENTITY,
+    Angles,
+    Attitude,
+    CayleyAttitude,
+    Z,
+    about,
+    quaternion_of,
+    skew,
+    times,
+)
 from .grip import Mask
 
 _UP_CROSS = skew(Z)
@@ -47,16 +57,16 @@ class Swivel:
 
 @dataclass
 class Base(Swivel):
-    """A floating base, which is known by its local `point`."""
+    """A floating base, whose position is that of its local `point`."""
 
     point: Array
     leader: Base | None = None
-    center: Array | None = None  # in the world; a leader's position counts from it, if there is one
+    center: Array | None = None  # in the world: the origin of a leader's position, if any
     heading: int | None = None  # the entry of y that turns the frame
 
     @property
     def polar(self) -> bool:
-        """A lone ball has no yaw to give, so its azimuth about the centre serves."""
+        """A lone ball has no meaningful yaw, so its azimuth about the centre is the heading."""
         return self.heading == self.dof
 
     def names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -79,18 +89,18 @@ class Base(Swivel):
 
     @property
     def steers(self) -> bool:
-        """Its own yaw turns the heading frame, and so counts from the ground's axes."""
+        """Whether its own yaw turns the heading frame, and so is relative to the ground."""
         return self.heading == self.dof + 3
 
     def attitude_axes(self, y: Array) -> Array:
-        """The axes that the attitude counts from."""
+        """The axes that the attitude is measured from."""
         return self.axes if self.steers else self.axes @ self.turn(y)
 
     def rotation(self, y: Array) -> Array:
         return self.attitude_axes(y) @ self.attitude.rotation(y[..., self.dof + 3 : self.dof + 6])
 
     def fill_motions(self, y: Array, motions: Array) -> None:
-        """Its six lines of `Chart.motions`."""
+        """Fill its six rows of `Chart.motions`."""
         linear, angular = slice(self.dof, self.dof + 3), slice(self.dof + 3, self.dof + 6)
         spins = motions[..., angular, :]
         spins[..., angular] = self.attitude_axes(y) @ self.attitude.spins(y[..., angular])
@@ -117,7 +127,7 @@ class Base(Swivel):
         return speed - self.turning(y, u)[..., None] * times(_UP_CROSS, own)
 
     def measure(self, q: Array, y: Array) -> None:
-        """Fill in this base's entries of y. Its leader's must be there."""
+        """Fill in this base's entries of y. Its leader's must be filled already."""
         i, own = self.coordinate, y[self.dof : self.dof + 6]
         rotation = rotation_matrix(q[i + 3 : i + 7])
         origin = self.leader.position(y) if self.leader else self.center
@@ -143,9 +153,9 @@ class Chart:
     ) -> None:
         frames, touches = space.tree.frames, space.arrays["touches"][touching]
         self.size, self._nq = space.tree.nv, space.tree.nq
-        self.count = 2 * self.size + len(space.internal)  # of a state's entries
+        self.count = 2 * self.size + len(space.internal)  # the number of entries in a state
         self.internal = slice(2 * self.size, self.count)
-        self.places = system._internal_places(space.snapshot)  # of z, in `System.internal`
+        self.places = system._internal_places(space.snapshot)  # z's indices in `System.internal`
         single = frames[(frames["kind"] == kinds.REVOLUTE) | (frames["kind"] == kinds.PRISMATIC)]
         self._joints, self._joint_coordinates = single["dof"], single["coordinate"]
         self.bases: list[Base] = []
@@ -176,7 +186,7 @@ class Chart:
         spin = frames["spin"][loose[0]]
         ties = space.ties.table
         ties = ties[np.isin(ties["frame"], own) | np.isin(ties["other_frame"], own)]
-        symmetry = landmarks.ground_symmetry(space, touches, ties, spin)
+        symmetry = symmetries.ground_symmetry(space, touches, ties, spin)
         ground = symmetry.axes
         bases = []
         for index in loose:
@@ -184,13 +194,13 @@ class Chart:
             up = frame["rotation"] @ ground[:, 2]
             found = None
             if rounding:
-                found = landmarks.round_attitude(frames, touches, ties, index, urdf, up)
-            attitude = found or landmarks.plain_attitude(urdf, up)
+                found = symmetries.round_attitude(frames, touches, ties, index, urdf, up)
+            attitude = found or symmetries.plain_attitude(urdf, up)
             i, dof = int(frame["coordinate"]), int(frame["dof"])
             if frame["kind"] == kinds.SPHERICAL:
                 joint = rotation_matrix(space.q[i : i + 4])
                 self.swivels.append(Swivel(i, dof, attitude, joint @ frame["rotation"] @ ground))
-                if isinstance(attitude, Tumble):
+                if isinstance(attitude, CayleyAttitude):
                     attitude.start = self.swivels[-1].axes.T @ joint
                 continue
             point = frame["center"] if found or not turning else urdf.position
@@ -202,13 +212,13 @@ class Chart:
 
     def _mix_in_spin(self, children: np.ndarray, axle: Array, spin: int) -> None:
         for child in children[children["kind"] == kinds.REVOLUTE]:
-            if abs(sense := child["axis"] @ child["rest"] @ axle) > 1.0 - landmarks.NEAR**2:
+            if abs(sense := child["axis"] @ child["rest"] @ axle) > 1.0 - symmetries.NEAR**2:
                 self._mixing[child["dof"], [child["dof"], spin]] = np.sign([sense, -sense])
 
     def _follow_leader(
         self, bases: list[Base], center: Array | None, turning: bool, q: Array
     ) -> None:
-        bases.sort(key=lambda base: isinstance(base.attitude, Tumble))
+        bases.sort(key=lambda base: isinstance(base.attitude, CayleyAttitude))
         leader, y = bases[0], np.zeros(self.size)
         if turning:
             leader.center = center
@@ -218,7 +228,7 @@ class Chart:
             if base is not leader:
                 base.leader, base.heading = leader, leader.heading
             base.measure(q, y)
-            if isinstance(base.attitude, Tumble):
+            if isinstance(base.attitude, CayleyAttitude):
                 rotation = rotation_matrix(q[base.coordinate + 3 : base.coordinate + 7])
                 base.attitude.start = base.attitude_axes(y).T @ rotation
         self.bases += bases
@@ -227,7 +237,7 @@ class Chart:
         """`roles` are the names without their bodies and joints."""
         pieces = {piece.dof: piece for piece in [*self.bases, *self.swivels]}
         self.joints: dict[str, int] = {}  # the dofs that take a torque
-        self.owners: dict[str, tuple[int, int]] = {}  # the body and number of those of one freedom
+        self.owners: dict[str, tuple[int, int]] = {}  # the body and number of each one-dof joint
         named: list[list[tuple[str, str]]] = [[], []]
         for body, number in space.tree.owners[1:]:
             dof, catalogue = len(named[0]), system._catalogue
@@ -257,7 +267,7 @@ class Chart:
         self.names, self.roles = map(tuple, zip(*named[0], *named[1], *internal, strict=True))
 
     def pose(self, y: Array) -> Array:
-        """q."""
+        """Return q."""
         q = np.empty((*y.shape[:-1], self._nq))
         q[..., self._joint_coordinates] = y @ self._mixing[self._joints].T
         for base in self.bases:
@@ -269,11 +279,11 @@ class Chart:
             q[..., i : i + 4] = quaternion_of(swivel.rotation(y))
         return q
 
-    def joint_lines(self) -> Array:
-        """The change of q with y, for the joints of one freedom."""
-        lines = np.zeros((self._nq, self.size))
-        lines[self._joint_coordinates] = self._mixing[self._joints]
-        return lines
+    def joint_jacobian(self) -> Array:
+        """The Jacobian of q by y, for the one-dof joints."""
+        jacobian = np.zeros((self._nq, self.size))
+        jacobian[self._joint_coordinates] = self._mixing[self._joints]
+        return jacobian
 
     def motions(self, y: Array) -> Array:
         """The matrix T of v = T u."""
@@ -289,7 +299,7 @@ class Chart:
         return self.pose(y), self.motions(y) @ u
 
     def rates(self, y: Array, u: Array) -> Array:
-        """y'."""
+        """Return y'."""
         rates = u.copy()
         for base in self.bases:
             own = slice(base.dof + 3, base.dof + 6)
@@ -315,7 +325,7 @@ class Chart:
         return np.concatenate([y, np.linalg.solve(self.motions(y), v)])
 
     def agrees(self, other: Chart, names: Collection[str], q: Array, v: Array) -> bool:
-        """Whether some names mean the same in both charts, at an irregular state near this one."""
+        """Whether some names mean the same in both charts, at a generic state near this one."""
         x = self.measure(q, v) + 0.1 * np.sin(np.arange(1.0, 2 * self.size + 1) ** 2)
         names = [name for name in names if name not in self.names[self.internal]]
         ours, theirs = (

@@ -21,9 +21,9 @@ def _rule(*powers: int) -> Array:
 
 WEIGHTS = _rule(3, 5)  # of sixth order
 _RULES = np.array([WEIGHTS, _rule(2, 3)])
-# Each rule's excess over that of the next lower order, and the order of this excess
+# Each rule's difference from the rule of the next lower order, and the order of that difference
 _EXCESSES, _ORDERS = _RULES - [_rule(3), _rule(2)], np.array([4.0, 2.0])
-# For h |h|, the first rule's error is this many times its excess.
+# For h |h|, the first rule's error is this many times that difference.
 _UNDERSTATED = abs((WEIGHTS @ (OFFSETS * abs(OFFSETS))) / (_EXCESSES[0] @ (OFFSETS * abs(OFFSETS))))
 
 

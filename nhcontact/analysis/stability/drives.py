@@ -1,8 +1,8 @@
 """The rows on the joints: motors, gearboxes, gears, stops and governors.
 
-One that holds is a constraint, and one at its limit a constant force. A constraint that asks for no
-motion also keeps a position, as no force can then change that. A soft motor prescribes its joint's
-acceleration, and leaves its position and speed free.
+A row that holds is a constraint, and one at its limit a constant force. A constraint that asks for
+no motion also keeps a position, as no force can then change that. A soft motor prescribes its
+joint's acceleration, and leaves its position and speed free.
 """
 
 from dataclasses import dataclass
@@ -29,11 +29,11 @@ class DriveModes:
 
     firm: NDArray[np.bool_]
     soft: NDArray[np.bool_]
-    forces: Array  # of those at their limits
+    forces: Array  # the forces of the rows that are at their limits
     speeds: Array
     ramps: Array  # the rates of those speeds
-    rests: Array  # the position that it keeps or is drawn to, or NaN
-    lines: Array  # its speed from v. A gear's differs from its row of A by the auxiliary joint.
+    rests: Array  # the position that a row keeps or is drawn to, or NaN
+    jacobian: Array  # a row's speed from v. Unlike in A, a gear's includes the auxiliary joint.
 
     @property
     def anchored(self) -> NDArray[np.bool_]:
@@ -48,8 +48,8 @@ class Drives:
     def __init__(self, space: Workspace) -> None:
         self._space, rows, dofs = space, space.arrays["rows"], space.tree.dofs
         count, self._period = len(rows), float(space.model["period"])
-        self.lines = np.where(rows["on_joints"][:, None], space.arrays["jacobian"], 0.0)
-        self.places = np.zeros((count, space.tree.nq))  # its position from q
+        self.jacobian = np.where(rows["on_joints"][:, None], space.arrays["jacobian"], 0.0)
+        self.places = np.zeros((count, space.tree.nq))  # each row's position from q
         self.servos = np.zeros((len(Servo._fields), count))
         self.powered, self._soft = np.zeros((2, count), bool)  # motors and gears with any force
         self._limits, self._speeds = np.zeros((2, count))
@@ -79,7 +79,7 @@ class Drives:
         coordinates = [drive[name] for name in ("first", "second", "third")]
         np.add.at(self.places[i], coordinates, gearing * drive["weights"])
         if drive["follows"] >= 0:
-            self.lines[i, drive["follows"]] -= gearing * drive["following"]
+            self.jacobian[i, drive["follows"]] -= gearing * drive["following"]
         if self._soft[i]:
             self.servos[:, i] = servo_of(law, self._period)
         if law.position_gain and self._soft[i]:
@@ -91,33 +91,33 @@ class Drives:
         else:
             top = min(gearing * law.top_speed, self._space.tree.dofs["top_speed"][row["dof"]])
             self._speeds[i] = np.clip(gearing * law.speed, -top, top)
-            if row["kind"] == kinds.GEAR:  # Its teeth stay in the mesh that they are in.
+            if row["kind"] == kinds.GEAR:  # A gear keeps its present offset.
                 self._targets[i] = self.places[i] @ self._space.snapshot.q
 
     def holding(self) -> DriveModes:
-        """As if no motor ran out of force, and no joint met its stop."""
+        """The modes if no motor saturates, and no joint reaches its stop."""
         return self._modes(self.powered, self._rubbing())
 
     def _rubbing(self) -> Array:
-        """The forces of gearboxes that turn as their throttles ask, or else as they do now."""
+        """The friction of gearboxes that turn as their throttles ask, or else as they do now."""
         motors, forces = self._space.arrays["dc_motors"], np.zeros(len(self.powered))
         speeds = np.where(motors["throttle"], motors["throttle"], self._space.v[motors["dof"]])
         forces[motors["gearbox_row"]] = -np.sign(speeds) * motors["friction"]
         return forces
 
     def meshing(self) -> DriveModes:
-        """The gears alone."""
+        """The modes with only the gears holding."""
         is_gear = self._space.arrays["rows"]["kind"] == kinds.GEAR
         return self._modes(self.powered & is_gear, np.zeros(len(self.powered)))
 
     def yielding(self) -> DriveModes:
-        """All but the velocity motors."""
+        """The modes with all but the velocity motors holding."""
         is_gear = self._space.arrays["rows"]["kind"] == kinds.GEAR
         kept = self.powered & (is_gear | ~np.isnan(self._targets))
         return self._modes(kept, self._rubbing())
 
     def solved(self) -> DriveModes:
-        """As the solver has just found them."""
+        """The modes that the solver has just found."""
         space, rows, drives = self._space, self._space.arrays["rows"], self._space.arrays["drives"]
         held = (rows["mode"] == structs.HELD) & rows["on_joints"]
         limited = (rows["mode"] == structs.SLIDING) & (np.abs(rows["force"]) > 0.5 * self._limits)
@@ -127,7 +127,7 @@ class Drives:
         stalled = (rows["ramp"] == 0.0) & (np.abs(rows["speed"] - asked) > PRESSING)
         stalled &= self.powered & (rows["kind"] == kinds.MOTOR)
         senses = np.sign(np.where(stalled, asked - rows["speed"], limited * rows["force"]))
-        # A DC motor leaves its row less force than the law has, and none beyond its reach.
+        # A DC motor leaves its row less force than the law has, and none beyond its free speed.
         behind = np.where(rows["mode"] == structs.SLIDING, rows["direction"], -rows["slip"])
         senses = np.where(self._bounded & ~held & ~stalled, np.sign(behind), senses)
 
@@ -142,7 +142,7 @@ class Drives:
         return self._modes(held & ~stalled, senses * self._limits)
 
     def _modes(self, held: NDArray[np.bool_], forces: Array) -> DriveModes:
-        """At the workspace's state."""
+        """Build the modes at the workspace's state."""
         space, rows = self._space, self._space.arrays["rows"]
         dofs, places = space.tree.dofs[rows["dof"]], self.places @ space.q
         speeds, rests = self._speeds.copy(), self._targets.copy()
@@ -161,19 +161,19 @@ class Drives:
                 )
             speeds[i] = np.copysign(dofs["top_speed"][i], space.v[rows["dof"][i]])
         firm, soft = held & ~self._soft, held & self._soft
-        return DriveModes(firm, soft, forces, speeds, np.zeros(len(rows)), rests, self.lines)
+        return DriveModes(firm, soft, forces, speeds, np.zeros(len(rows)), rests, self.jacobian)
 
     def errors(self, modes: DriveModes, q: Array, v: Array) -> tuple[Array, Array]:
         """For some states, how far each row is from its speed, and from its position."""
-        return v @ self.lines.T - modes.speeds, np.nan_to_num(q @ self.places.T - modes.rests)
+        return v @ self.jacobian.T - modes.speeds, np.nan_to_num(q @ self.places.T - modes.rests)
 
     def accelerations(self, modes: DriveModes, q: Array, v: Array, free: Array) -> Array:
         """What the soft motors ask for, given the v' of a system without rows."""
         servo, (slips, gaps) = Servo(*self.servos), self.errors(modes, q, v)
         asked = servo.pull * modes.speeds - servo.damping * (slips + modes.speeds)
-        return asked - servo.stiffness * gaps + servo.share * (free @ self.lines.T)
+        return asked - servo.stiffness * gaps + servo.share * (free @ self.jacobian.T)
 
     def response_times(self) -> Array:
-        """Of the soft motors, up to a second."""
+        """The response times of the soft motors, up to a second."""
         servo = Servo(*self.servos)
         return 1.0 / np.maximum(np.abs(servo.damping) + np.sqrt(np.abs(servo.stiffness)), 1.0)

@@ -1,4 +1,4 @@
-"""Which rows hold, give or slide. An analysis keeps that fixed, and so has smooth equations."""
+"""Which rows hold, are compliant or slide. An analysis fixes that, to have smooth equations."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from ...dynamics.workspace import Workspace
 from ...errors import AssemblyError
 from ...model import kinds
 from ...model.arrays import Array
-from ..system.loops import assemble, make_workspace, void_rows
+from ..system.loops import assemble, degenerate_rows, make_workspace
 from ..system.part import joined, slots_in_use
 from ..system.system import System
 from .drives import DriveModes, Drives
@@ -49,14 +49,14 @@ def whole_workspace(
     )
     space.ties.table["is_assembled"] |= closing
     assemble(space, system.time)
-    defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would wake the spares.
+    defined = space.arrays["touches"]["defined"].astype(bool)  # EVALUATE would enable the spares.
     space.run(commands.EVALUATE, system.time)
     on_world = space.arrays["touches"]["collider"] >= 0
     return space, np.where(on_world, _keep_features(space), defined)
 
 
 def _keep_features(space: Workspace) -> Mask:
-    """Make endless grounds of the terrain's features that the contacts are on, or will land on."""
+    """Extend to infinite grounds the terrain features that the contacts are on, or will land on."""
     touches = space.arrays["touches"]
     idle = (touches["collider"] >= 0) & touches["spare"].astype(bool) & ~slots_in_use(space)
     idle |= touches["vacant"].astype(bool)
@@ -66,7 +66,7 @@ def _keep_features(space: Workspace) -> Mask:
 
 
 def of_touches(space: Workspace, values: np.ndarray, otherwise: float) -> np.ndarray:
-    """Each row's share of a value per touch. Only the rows of shapes have a touch."""
+    """Give each row its touch's value, or `otherwise` if the row has no touch."""
     return np.append(values, np.array(otherwise, values.dtype))[space.arrays["rows"]["touch"]]
 
 
@@ -78,28 +78,28 @@ def gripping_rows(space: Workspace, touching: Mask) -> Mask:
     return (grips & of_touches(space, touching, False)) | (kind == kinds.CUSTOM)
 
 
-def giving_rows(space: Workspace) -> Mask:
+def compliant_rows(space: Workspace) -> Mask:
     """The supports that are springs."""
     stiffness = of_touches(space, space.arrays["touches"]["stiffness"], 0.0)
     return space.arrays["rows"]["is_support"] & (stiffness > 0.0)
 
 
 def tyre_rows(space: Workspace) -> Mask:
-    """Those whose force grows smoothly with the slip: linear slip's, and the tyre laws'."""
+    """The rows whose force grows smoothly with the slip: linear slip's, and the tyre laws'."""
     rows = space.arrays["rows"]
     return rows["is_tyre"] | (rows["stiffness"] > 0.0)
 
 
 def relaxing_rows(space: Workspace) -> Mask:
-    """Those of the tyres whose carcass gives."""
+    """The rows of the tyres with a compliant carcass."""
     relaxes = np.append(space.arrays["tyres"]["deflection"] >= 0, False)
     touches = relaxes[space.arrays["touches"]["tread"]["tyre"]]
     return space.arrays["rows"]["is_tyre"] & of_touches(space, touches, False)
 
 
 def tie_rows(space: Workspace) -> Mask:
-    """Those that have anything to hold, at the last evaluation."""
-    return (space.arrays["rows"]["tie"] >= 0) & ~void_rows(space)
+    """The ties' rows that constrain any motion, at the last evaluation."""
+    return (space.arrays["rows"]["tie"] >= 0) & ~degenerate_rows(space)
 
 
 def set_down(space: Workspace, touching: Mask) -> bool:
@@ -136,16 +136,16 @@ def first_independent(vectors: Array, order: list[int], least: float, share: flo
 def independent_rows(space: Workspace, groups: Iterable[Mask], jacobian: Array) -> Indices:
     """A basis of some rows by the solver's rule, from one group after another."""
     rows = space.arrays["rows"]
-    lines = jacobian / space.tree.dofs["length"]
+    scaled = jacobian / space.tree.dofs["length"]
     scale = np.where(rows["is_linear"], 1.0, of_touches(space, space.arrays["touches"]["size"], 1))
     own_units = (rows["touch"] < 0) & (rows["tie"] < 0)
-    scale[own_units] = 1.0 / np.maximum(np.linalg.norm(lines[own_units], axis=1), 1e-150)
-    lines *= scale[:, None]
+    scale[own_units] = 1.0 / np.maximum(np.linalg.norm(scaled[own_units], axis=1), 1e-150)
+    scaled *= scale[:, None]
     basis: list[int] = []
     for group in filter(np.any, groups):
-        chosen = first_independent(lines, np.flatnonzero(group).tolist(), REDUNDANCY, NEARLY_BEST)
-        span = np.linalg.qr(lines[chosen].T)[0]
-        lines -= lines @ span @ span.T
+        chosen = first_independent(scaled, np.flatnonzero(group).tolist(), REDUNDANCY, NEARLY_BEST)
+        span = np.linalg.qr(scaled[chosen].T)[0]
+        scaled -= scaled @ span @ span.T
         basis += chosen
     return np.array(basis, np.intp)
 
@@ -155,7 +155,7 @@ class RollingRadii(NamedTuple):
 
     along: Indices
     roll: Indices
-    shortfalls: Array  # of that radius, from the declared one
+    shortfalls: Array  # the declared radius less the rolling radius
 
 
 def _rolling_radii(space: Workspace, held: Mask) -> RollingRadii:
@@ -163,19 +163,19 @@ def _rolling_radii(space: Workspace, held: Mask) -> RollingRadii:
     roll = np.flatnonzero(rows["is_tyre"] & (rows["kind"] == kinds.ROLL))
     own = touches[rows["touch"][roll]]
     along, ratios = own["tread"]["along"], own["tread"]["rolling_ratio"]
-    known = held[along] & (ratios > 0.0)  # once the solver has asked the law
+    known = held[along] & (ratios > 0.0)  # once the solver has evaluated the law
     return RollingRadii(along[known], roll[known], ((1.0 - ratios) * own["size"])[known])
 
 
 @dataclass(frozen=True)
 class Grip:
     held: Mask
-    soft: Mask  # tyres, within their limits or beyond, and supports that give
-    sliding: Mask  # contacts
+    soft: Mask  # tyres, saturated or not, and compliant supports
+    sliding: Mask  # the rows of sliding contacts
     drives: DriveModes
-    basis: Indices  # of the held rows
-    anchors: Indices  # a basis of those that keep a position
-    touching: Mask  # of the touches
+    basis: Indices  # a basis of the held rows
+    anchors: Indices  # a basis of the rows that keep a position
+    touching: Mask  # for each touch
     radii: RollingRadii
     relaxes: bool = True  # Otherwise carcasses count as rigid, which changes no steady force.
 
@@ -185,7 +185,7 @@ class Grip:
         return self.basis[~self.drives.soft[self.basis]]
 
     @property
-    def spare(self) -> Indices:
+    def redundant(self) -> Indices:
         """The held rows that repeat those of the basis."""
         left = self.held.copy()
         left[self.basis] = False
@@ -197,7 +197,7 @@ class Grip:
 
 
 def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: DriveModes) -> Grip:
-    """The masks are of the contacts' rows."""
+    """The masks cover only the contacts' rows."""
     rows, jacobian = space.arrays["rows"], space.arrays["jacobian"]
     rigid = soft & _standing_rows(space)
     touching = np.zeros(len(space.arrays["touches"]) + 1, bool)
@@ -209,8 +209,8 @@ def _grip(space: Workspace, held: Mask, soft: Mask, sliding: Mask, drives: Drive
     basis = independent_rows(space, groups, jacobian)
     anchors = basis[rows["is_holonomic"][basis]]
     if drives.anchored.any():
-        lines = np.where(drives.anchored[:, None], drives.lines, jacobian)
-        anchors = independent_rows(space, (ties, supports, drives.anchored), lines)
+        anchor_rows = np.where(drives.anchored[:, None], drives.jacobian, jacobian)
+        anchors = independent_rows(space, (ties, supports, drives.anchored), anchor_rows)
     held = held | ties | drives.firm | drives.soft
     radii = _rolling_radii(space, held)
     return Grip(held, soft & ~rigid, sliding, drives, basis, anchors, touching[:-1], radii)
@@ -230,29 +230,29 @@ def slip_speeds(rows: np.ndarray, slips: Array) -> Array:
 
 
 def firm_grip(space: Workspace, touching: Mask, drives: DriveModes, rigid: bool = False) -> Grip:
-    """As if no contact ran out of grip. `rigid` also makes tyres ideal and drops resistance."""
+    """The modes if no contact slides. `rigid` also makes tyres ideal and drops resistance."""
     rows = space.arrays["rows"]
     grips = gripping_rows(space, touching)
     free = of_touches(space, touching, False) & (not rigid)
-    soft = free & (grips & tyre_rows(space) | rows["is_tyre"] | giving_rows(space))
+    soft = free & (grips & tyre_rows(space) | rows["is_tyre"] | compliant_rows(space))
     resisting = free & ~grips & ~soft
     sliding = resisting & (slip_speeds(rows, rows["slip"]) > STILL)
     return _grip(space, (grips | resisting) & ~soft & ~sliding, soft, sliding, drives)
 
 
 def rolling_grip(space: Workspace, touching: Mask, drives: DriveModes) -> Grip:
-    """As if the wheels rolled, and nothing kept them from moving sideways."""
+    """The modes if the wheels roll, and nothing keeps the tyres from moving sideways."""
     held = gripping_rows(space, touching)
     held &= (space.arrays["rows"]["kind"] != kinds.ACROSS) | ~tyre_rows(space)
     return _grip(space, held, held & False, held & False, drives)
 
 
 def on_rigid_supports(space: Workspace, grip: Grip) -> Grip:
-    """As if tyres slipped, but gave in no direction."""
-    giving, rows = grip.soft & giving_rows(space), space.arrays["rows"]
-    held = grip.held & ~rows["on_joints"] & (rows["tie"] < 0) | giving
+    """The modes if the tyres slip, but are rigid in every direction."""
+    compliant, rows = grip.soft & compliant_rows(space), space.arrays["rows"]
+    held = grip.held & ~rows["on_joints"] & (rows["tie"] < 0) | compliant
     return replace(
-        _grip(space, held, grip.soft & ~giving, grip.sliding, grip.drives), relaxes=False
+        _grip(space, held, grip.soft & ~compliant, grip.sliding, grip.drives), relaxes=False
     )
 
 
@@ -270,15 +270,15 @@ def _slip_ratios(space: Workspace) -> Array:
 
 
 def greatest_slip(space: Workspace, touching: Mask) -> float:
-    """Of the contacts that could grip, as a part of their speeds."""
+    """The largest slip of the contacts that could grip, as a fraction of their speeds."""
     rubs = gripping_rows(space, touching) & ~space.arrays["rows"]["is_support"]
     return float(_slip_ratios(space)[rubs].max(initial=0.0))
 
 
 def with_slowest_stuck(space: Workspace, grip: Grip, among: Mask, most: float) -> Grip | None:
-    """Of some rows, the contact with the least slip is rigid instead, if that is below `most`."""
+    """Make the contact with the least slip `among` some rows stick, if that is below `most`."""
     rows, ratios = space.arrays["rows"], _slip_ratios(space)
-    ratios[~(among & gripping_rows(space, grip.touching)) | giving_rows(space)] = np.inf
+    ratios[~(among & gripping_rows(space, grip.touching)) | compliant_rows(space)] = np.inf
     if not ratios.min(initial=np.inf) < most:
         return None
     stuck = (rows["touch"] == rows["touch"][ratios.argmin()]) & np.isfinite(ratios)
@@ -289,7 +289,7 @@ def with_slowest_stuck(space: Workspace, grip: Grip, among: Mask, most: float) -
 
 
 def apply_torques(space: Workspace, torques: Array) -> None:
-    """As inputs, which a soft motor's law heeds. The modes of earlier solves are forgotten."""
+    """Apply torques as inputs, which a soft motor's law sees, and forget the earlier modes."""
     inputs = table(structs.Input, len(torques))
     inputs["dof"], inputs["value"] = np.arange(len(torques)), torques
     space.bind(inputs=inputs)
@@ -297,11 +297,11 @@ def apply_torques(space: Workspace, torques: Array) -> None:
 
 
 def present_grip(space: Workspace, drives: Drives, torques: Array) -> Grip:
-    """As the solver finds it at the workspace's state."""
+    """The modes that the solver finds at the workspace's state."""
     rows, time = space.arrays["rows"], float(space.state["time"])
     apply_torques(space, torques)
     space.run(commands.SOLVE, time, space.snapshot.time_step)
     modes = np.where(~rows["on_joints"] & (rows["tie"] < 0), rows["mode"], structs.OFF)
     yields = np.isin(modes, (structs.SOFT, structs.SLIDING, structs.EXPLICIT))
-    smooth = tyre_rows(space) | giving_rows(space)
+    smooth = tyre_rows(space) | compliant_rows(space)
     return _grip(space, modes == structs.HELD, yields & smooth, yields & ~smooth, drives.solved())

@@ -18,13 +18,13 @@ from .grip import with_drives
 from .motors import Laws, read_motors
 from .reduced import Reduced, as_names, look_up
 
-TARGET_STEP = 1e-4  # of its scale. The equations are linear in a target, but for tyres' limits.
-# The terms in a target's rates are pointed out from this part of B on, at the system's own pace.
-JOLT, FAINT = 0.1, 1e-6
+TARGET_STEP = 1e-4  # relative. The equations are linear in a target, but for tyres' limits.
+# Warn of the terms in a target's rates above this fraction of B, at the system's typical rate.
+RATE_SHARE, LEAST_RESPONSE = 0.1, 1e-6
 
 
 class Column(NamedTuple):
-    joint: Any  # of a torque, its name; of a motor, its body and number
+    joint: Any  # a joint's name for a torque; its body and number for a motor
     motor: MotorInput | Throttle | None = None
 
     def joint_name(self, reduced: Reduced) -> str:
@@ -45,7 +45,7 @@ class Column(NamedTuple):
 
 
 def read_inputs(system: System, laws: Laws, given: Any) -> tuple[list[Column] | None, Laws]:
-    """Also return the motors' laws, with those of the inputs in the place of others."""
+    """Return B's columns, and the motors' laws with the inputs' laws replacing any others."""
     if given is None:
         return None, laws
     columns: list[Column] = []
@@ -71,7 +71,7 @@ def read_inputs(system: System, laws: Laws, given: Any) -> tuple[list[Column] | 
 def _aimed(
     system: System, laws: Laws, source: MotorInput, owners: list[tuple[int, int]]
 ) -> MotorInput:
-    """With the targets of the motors of its kind that are there, or else the joints' own state."""
+    """Give an input the targets of existing motors of its kind, or else the joints' own state."""
     aimed, values = copy.copy(source), []
     for body, joint in owners:
         snapshot = system._parts[system._part_of[body]].snapshot
@@ -114,7 +114,7 @@ def target_sizes(reduced: Reduced, columns: list[Column], rate: float) -> Array:
 
 
 def target_slopes(balance: Balance, x: Array, columns: list[Column], sizes: Array) -> Array:
-    """Of `Reduced.evaluate` by each of those three, per its size."""
+    """The slopes of `Reduced.evaluate` by each target and its two rates, scaled by `sizes`."""
     reduced, grip, drives = balance.reduced, balance.grip, balance.grip.drives
     slopes = np.zeros((3, len(balance.values), len(columns)))
     for k, column in enumerate(columns):
@@ -124,7 +124,7 @@ def target_slopes(balance: Balance, x: Array, columns: list[Column], sizes: Arra
         if isinstance(column.motor, JointPosition):
             travel = gearing / reduced.drives.places[row].sum() if drives.anchored[row] else 0.0
             chain = [("rests", gearing), ("speeds", travel), ("ramps", travel)]
-        # A soft motor's joint stays a state, and one at its full force does not heed its target.
+        # A soft motor's joint stays a state, and one at its full force ignores its target.
         chain = chain if drives.firm[row] else chain[:1] if drives.soft[row] else []
         for order, (field, gain) in enumerate(chain):
             step = np.zeros(len(drives.firm))
@@ -138,7 +138,7 @@ def target_slopes(balance: Balance, x: Array, columns: list[Column], sizes: Arra
 
 
 def throttle_slopes(balance: Balance, x: Array, column: Column) -> Array:
-    """Of `Reduced.evaluate`, by one throttle."""
+    """The slope of `Reduced.evaluate` by one throttle."""
     reduced, motors = balance.reduced, balance.reduced.space.arrays["dc_motors"]
     own, throttles, values = motors["dof"] == column.dof(reduced), motors["throttle"].copy(), []
     for step in (TARGET_STEP, -TARGET_STEP):
@@ -148,13 +148,13 @@ def throttle_slopes(balance: Balance, x: Array, column: Column) -> Array:
     return (values[0] - values[1]) / (2.0 * TARGET_STEP)
 
 
-def warn_of_jolts(names: list[str], responses: Array) -> None:
+def warn_of_rate_terms(names: list[str], responses: Array) -> None:
     """`responses` are B's columns and those for the two rates, free of units."""
     sizes = np.abs(responses).max(axis=1, initial=0.0)
-    jolts = sizes[1:].max(axis=0) > np.maximum(JOLT * sizes[0], FAINT)
-    if jolts.any():
+    large = sizes[1:].max(axis=0) > np.maximum(RATE_SHARE * sizes[0], LEAST_RESPONSE)
+    if large.any():
         warn(
-            f"A change of {', '.join(np.array(names)[jolts])} also acts through its rate, which B "
+            f"A change of {', '.join(np.array(names)[large])} also acts through its rate, which B "
             "leaves out. The equations are x' = A x + B u + B_rate u' + B_acceleration u''. Use "
             "those two as well, or take the joint's torque as the input."
         )

@@ -18,10 +18,10 @@ States = tuple[Array, Array, Array]  # q, v and the internal states z
 def law_forces(
     space: Workspace, grip: Grip, time: float, states: States, torques: Array, ramps: Array
 ) -> tuple[Array, Array]:
-    """For some states, the force of each row that gives or slides while the held ones hold, and z'.
+    """For some states, the force of each compliant or sliding row while the held ones hold, and z'.
 
-    `ramps` are the accelerations of the held rows on the joints. A singular state gives NaN.
-    A DC motor's first WINDING row gets what it gives beyond the torque that it is commanded.
+    `ramps` are the accelerations of the held rows on the joints. A singular state gives NaN. A DC
+    motor's first WINDING row gets its torque beyond the commanded one.
     """
     rows, touches, model = space.arrays["rows"], space.arrays["touches"], space.model
     q, v, z = states
@@ -94,7 +94,7 @@ def deflect(space: Workspace, forces: Array, z: Array) -> None:
 
 
 def _convex_forces(space: Workspace) -> Array:
-    """Only convex steps take a tyre at its limit, so their problem has its law."""
+    """Read a saturated tyre's force from the convex problem, the only place that has its law."""
     costs = space.arrays["costs"][: space.work["problem"]["count"]]
     forces = np.zeros(len(space.arrays["rows"]))
     forces[costs["row"]] = costs["impulse"] / SPAN

@@ -14,7 +14,7 @@ from ..system.system import System, as_system, current_state
 from .chart import Chart
 from .grip import Mask
 
-SETTLES = 1e-2  # 1/s: a slower internal state, such as that of a tyre at rest, does not
+SETTLES = 1e-2  # 1/s: a slower internal state, such as a tyre's at rest, counts as not settling
 
 
 def same_state(scene: Any, expected: System) -> list[Array]:
@@ -36,8 +36,8 @@ class Reference:
     ) -> None:
         self.system, self.chart, self.x, self.ignorable = system, chart, x, ignorable
         self._rates = np.where(ignorable, rates, 0.0)
-        # The bases that may go anywhere on the ground, facing any way
-        self._roaming = [
+        # The bases whose position and heading on the ground are all ignorable
+        self._free_bases = [
             base.dof
             for base in chart.bases
             if base.steers
@@ -47,7 +47,7 @@ class Reference:
 
     def follow_path(self, slopes: Array, rate: float) -> None:
         """Make x and y in a Jacobian count along and across the steady path. `rate` is its unit."""
-        for i in self._roaming:
+        for i in self._free_bases:
             own, turned = (
                 slice(i, i + 2),
                 (slopes[i] + 1j * slopes[i + 1]) / np.exp(1j * self.x[i + 3]),
@@ -59,7 +59,7 @@ class Reference:
         n, elapsed = self.chart.size, time - self.system.time
         change = np.append(self.chart.measure(q, v), internal[self.chart.places]) - self.x
         drift = elapsed * self._rates
-        for i in self._roaming:
+        for i in self._free_bases:
             angle = drift[i + 3]
             chord = (
                 complex(*drift[i : i + 2]) * np.exp(0.5j * angle) * np.sinc(angle / (2.0 * np.pi))

@@ -20,7 +20,7 @@ from .inputs import (
     target_sizes,
     target_slopes,
     throttle_slopes,
-    warn_of_jolts,
+    warn_of_rate_terms,
 )
 from .linear_system import LinearSystem, Reference
 from .motors import LOCK
@@ -34,7 +34,7 @@ from .ties import check_loads
 PREFERRED = ["lean", "", "pitch", "spin", "yaw", "radius", "x", "y"]
 PREFERRED += ["forward_speed", "yaw_rate", "side_speed", "x_rate", "y_rate", "spin_rate", "_rate"]
 # A preferred state is passed over if it moves this much less than another, squared.
-FEEBLE = 1e-3
+LEAST_PIVOT = 1e-3
 # The error of the differences, relative to A's norm: with our own rows, and with a Pfaffian's.
 NOISE, PFAFFIAN_NOISE = 1e-11, 1e-9
 
@@ -129,7 +129,7 @@ def linearize(
 
 
 def _throttled(setting: Setting, columns: list[Column]) -> Setting:
-    """Under the inputs. A throttle with no value gives the torque that its motor has given."""
+    """Apply the inputs' throttles. One with no value keeps its motor's present torque."""
     sources = list(dict.fromkeys(column.motor for column in columns if column.motor))
     unset = [x for x in sources if isinstance(x, Throttle) and x.value is None]
     system = throttled(setting.system, [x for x in sources if x not in unset])
@@ -170,7 +170,7 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
     kept = [i for i in wanted if i in ignorable]
 
     # Differentiate, free of units. Far from the origin that would cost digits.
-    x, rate = balance.x.copy(), reduced.pace(balance.x)[0]
+    x, rate = balance.x.copy(), reduced.rate_scales(balance.x)[0]
     x[:n][balance.ignorable & chart.lengths] = 0.0
     reduced.place(x)
     scales, weights = reduced.scales(rate), reduced.weights(x)
@@ -212,12 +212,12 @@ def _linearize(setting: Setting, inputs: list[Column] | None, keep: list[str]) -
         for k, change in zip(aimed, changes.T, strict=True):
             if len(fragile := fragile_rows(balance, change)):
                 raise target_refusal(balance, fragile[0], names[k])
-        warn_of_jolts([names[k] for k in aimed], changes[:, states])
+        warn_of_rate_terms([names[k] for k in aimed], changes[:, states])
         b[:, :, aimed] = units * changes[:, states] / sizes[:, None]
 
     noise = PFAFFIAN_NOISE if reduced.space.snapshot.customs else NOISE
     blocks = a[: len(core), : len(core)], a[len(core) :, len(core) :]
-    spectra = [rate * _eigenvalues(block, noise, balance.miss) for block in blocks]
+    spectra = [rate * _eigenvalues(block, noise, balance.residual) for block in blocks]
     return LinearSystem(
         units * a / scales[states],
         b,
@@ -234,11 +234,11 @@ def _find_balance(setting: Setting) -> Balance:
     nearest = present_balance(
         setting.system, setting.torques, setting.motors.laws, setting.tolerance
     )
-    if nearest.miss <= setting.tolerance:
+    if nearest.residual <= setting.tolerance:
         check_loads(setting.system, nearest)
         return nearest
     raise InputError(
-        f"The motion is not steady: {nearest.complaint()} Find a steady one with nh.steady_motion, "
+        f"The motion is not steady: {nearest.describe()} Find a steady one with nh.steady_motion, "
         "or pass the `torques` that keep this one up."
     )
 
@@ -246,14 +246,14 @@ def _find_balance(setting: Setting) -> Balance:
 def _follow_anchors(
     balance: Balance, changes: Array, weights: Array, scales: Array, states: list[int]
 ) -> Array:
-    """The change of a state that takes joints to the positions which their motors have moved."""
+    """The change of a state that moves joints to their motors' changed target positions."""
     reduced, grip, n = balance.reduced, balance.grip, balance.reduced.chart.size
     count, anchors = reduced.chart.count, grip.anchors[grip.drives.firm[grip.anchors]]
     gaps = count + len(grip.held) + anchors
-    lines = np.zeros((len(anchors), count))
-    lines[:, :n] = weights[gaps, None] * reduced.anchor_lines(anchors) * scales[:n]
-    lines[:, states] = 0.0
-    return -np.linalg.pinv(lines) @ changes[:, gaps]
+    jacobian = np.zeros((len(anchors), count))
+    jacobian[:, :n] = weights[gaps, None] * reduced.anchor_jacobian(anchors) * scales[:n]
+    jacobian[:, states] = 0.0
+    return -np.linalg.pinv(jacobian) @ changes[:, gaps]
 
 
 def _choose_states(
@@ -261,7 +261,7 @@ def _choose_states(
 ) -> tuple[list[int], Array, Array]:
     """Independent entries of a state, and the change of all entries per change of each of those.
 
-    Also their change that makes up for a slip or a gap, per entry of `Reduced.evaluate`.
+    Also return the change of state that cancels a slip or a gap, per entry of `Reduced.evaluate`.
     """
     chart, n = balance.reduced.chart, balance.reduced.chart.size
     constraints = steady_entries(balance.reduced, balance.grip, balance.ignorable)[1]
@@ -269,18 +269,20 @@ def _choose_states(
     slips, gaps = np.split(slopes[constraints, :count], [len(balance.grip.firm)])
     on_joints = balance.grip.drives.firm[balance.grip.anchors]
     if on_joints.any():
-        gaps = np.vstack([gaps[~on_joints], _anchors_that_matter(balance)])
+        gaps = np.vstack([gaps[~on_joints], _relevant_anchors(balance)])
 
     def preference(i: int) -> int:
         return PREFERRED.index(chart.roles[i]) if chart.roles[i] in PREFERRED else len(PREFERRED)
 
-    def choose(lines: Array, order: list[int]) -> list[int]:
+    def choose(jacobian: Array, order: list[int]) -> list[int]:
         order = list(dict.fromkeys([*(i for i in wanted if i in order), *order]))
-        free = np.linalg.svd(lines[:, order])[2][len(lines) :].T
-        return [order[k] for k in first_independent(free, list(range(len(order))), 1e-8, FEEBLE)]
+        free = np.linalg.svd(jacobian[:, order])[2][len(jacobian) :].T
+        return [
+            order[k] for k in first_independent(free, list(range(len(order))), 1e-8, LEAST_PIVOT)
+        ]
 
-    matter = np.flatnonzero(~balance.ignorable).tolist()
-    coordinates = choose(gaps, sorted(matter, key=preference))
+    relevant = np.flatnonzero(~balance.ignorable).tolist()
+    coordinates = choose(gaps, sorted(relevant, key=preference))
     rates = [n + i for i in coordinates]
     states = coordinates + choose(slips, rates + sorted(range(n, 2 * n), key=preference))
     states += [i for i in range(2 * n, count) if not idle[i]]
@@ -290,32 +292,32 @@ def _choose_states(
             f"fix or tie to the other states: {', '.join(chart.names[i] for i in states)}. "
             "Leave it out."
         )
-    tied = [i for i in [*matter, *range(n, 2 * n)] if i not in states]
-    lines, tangent = np.vstack([gaps, slips]), np.eye(count)[:, states]
-    if len(lines) != len(tied):
+    tied = [i for i in [*relevant, *range(n, 2 * n)] if i not in states]
+    jacobian, tangent = np.vstack([gaps, slips]), np.eye(count)[:, states]
+    if len(jacobian) != len(tied):
         raise InputError(
             f"A tolerance of {balance.tolerance:g} overlooks even the ground. Lower it: it is "
             "relative to the system's own scale."
         )
-    tangent[tied] = -np.linalg.solve(lines[:, tied], lines[:, states])
+    tangent[tied] = -np.linalg.solve(jacobian[:, tied], jacobian[:, states])
     slipping, gaping = np.split(np.eye(len(slopes))[constraints], [len(slips)])
     unmoved = np.zeros((len(gaps) - np.count_nonzero(~on_joints), len(slopes)))
     yielding = np.zeros((count, len(slopes)))
-    misses = np.vstack([gaping[~on_joints], unmoved, slipping])
-    yielding[tied] = -np.linalg.solve(lines[:, tied], misses)
+    residuals = np.vstack([gaping[~on_joints], unmoved, slipping])
+    yielding[tied] = -np.linalg.solve(jacobian[:, tied], residuals)
     return states, tangent, yielding
 
 
-def _anchors_that_matter(balance: Balance) -> Array:
-    """The lines of the positions that drives keep, less what ignorable coordinates take up."""
+def _relevant_anchors(balance: Balance) -> Array:
+    """The Jacobian of the positions that drives keep, less what ignorable coordinates absorb."""
     reduced, anchors = balance.reduced, balance.grip.anchors
     n = reduced.chart.size
-    lines = reduced.anchor_lines(anchors[balance.grip.drives.firm[anchors]])
-    lines *= reduced.scales(1.0)[:n]
-    lines /= np.linalg.norm(lines, axis=1, keepdims=True)
-    left, sizes, _ = np.linalg.svd(lines * balance.ignorable)
-    lines = left[:, np.count_nonzero(sizes > 1e-9) :].T @ lines
-    return np.hstack([lines, np.zeros((len(lines), reduced.chart.count - n))])
+    jacobian = reduced.anchor_jacobian(anchors[balance.grip.drives.firm[anchors]])
+    jacobian *= reduced.scales(1.0)[:n]
+    jacobian /= np.linalg.norm(jacobian, axis=1, keepdims=True)
+    left, sizes, _ = np.linalg.svd(jacobian * balance.ignorable)
+    jacobian = left[:, np.count_nonzero(sizes > 1e-9) :].T @ jacobian
+    return np.hstack([jacobian, np.zeros((len(jacobian), reduced.chart.count - n))])
 
 
 def _require_closure(
@@ -329,10 +331,10 @@ def _require_closure(
             )
 
 
-def _eigenvalues(a: Array, noise: float, miss: float) -> Array:
+def _eigenvalues(a: Array, noise: float, residual: float) -> Array:
     """Null directions are split off first. Their zeros are then exact, and disturb no others."""
     size = len(a)
-    limit = noise * max(float(np.linalg.norm(a)), 1.0) + 3.0 * miss
+    limit = noise * max(float(np.linalg.norm(a)), 1.0) + 3.0 * residual
     while len(a):
         _, singular, directions = np.linalg.svd(a)
         if singular[-1] > limit:

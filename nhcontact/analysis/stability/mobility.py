@@ -1,4 +1,4 @@
-"""Count a system's freedoms, and test its constraints for integrability."""
+"""Count a system's degrees of freedom, and test its constraints for integrability."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from .drives import Drives
 from .grip import (
     Indices,
     Mask,
-    giving_rows,
+    compliant_rows,
     gripping_rows,
     independent_rows,
     set_down,
@@ -108,8 +108,8 @@ def mobility(scene: Any) -> Mobility:
         supported = rows["kind"][touches["first_row"]] == kinds.NORMAL
         touching &= ~supported | (touches["gap"] <= SLOP * touches["size"])
     gears = Drives(space).meshing()
-    space.arrays["jacobian"][gears.firm] = gears.lines[gears.firm]
-    held = gripping_rows(space, touching) & ~giving_rows(space) | gears.firm | (rows["tie"] >= 0)
+    space.arrays["jacobian"][gears.firm] = gears.jacobian[gears.firm]
+    held = gripping_rows(space, touching) & ~compliant_rows(space) | gears.firm | (rows["tie"] >= 0)
     basis = _basis(space, held)
     holonomic = int(np.sum(_are_holonomic(space)[basis]))
 
@@ -136,7 +136,7 @@ def _basis(space: Workspace, held: Mask) -> Indices:
 
 
 def _visit_nearby(space: Workspace, touching: Mask, held: Mask) -> Iterator[Indices]:
-    """Move the workspace to some irregular poses, and give the independent rows at each."""
+    """Move the workspace to some generic poses, and give the independent rows at each."""
     q, time, nv = space.q.copy(), float(space.state["time"]), space.tree.nv
     lengths = space.tree.dofs["length"]
     turning = space.tree.dofs["angular"].any(axis=1)
@@ -181,20 +181,20 @@ def _is_involutive(space: Workspace, basis: Indices) -> bool:
     length = dofs["length"][turning].min(initial=1.0)
     units = np.append(np.where(turning, 1.0, length), 1.0)
 
-    def lines_at(q: Array, moments: Array) -> Array:
+    def matrix_at(q: Array, moments: Array) -> Array:
         terms = evaluate_terms(space, q, np.zeros((len(q), len(dofs))), moments)
         return np.dstack([terms.jacobian, terms.slips])[:, basis]
 
-    lines = lines_at(space.q[None].copy(), np.array([time]))[0]
+    matrix = matrix_at(space.q[None].copy(), np.array([time]))[0]
     # In one unit of time, no ground moves more than one unit of length.
-    sizes = np.linalg.norm(lines[:, :-1] * units[:-1], axis=1)
-    units[-1] = 1.0 / max(np.abs(lines[:, -1] / sizes).max(), 1.0)
-    allowed = np.linalg.svd(lines * units / sizes[:, None])[2][len(basis) :] * units
+    sizes = np.linalg.norm(matrix[:, :-1] * units[:-1], axis=1)
+    units[-1] = 1.0 / max(np.abs(matrix[:, -1] / sizes).max(), 1.0)
+    allowed = np.linalg.svd(matrix * units / sizes[:, None])[2][len(basis) :] * units
 
     q = _moved(space, allowed[:, :-1], STEP * OFFSETS, time)
     moments = time + STEP * OFFSETS[:, None] * allowed[:, -1]
-    around = lines_at(q.reshape(-1, q.shape[2]), moments.ravel()).reshape(
-        *q.shape[:2], *lines.shape
+    around = matrix_at(q.reshape(-1, q.shape[2]), moments.ravel()).reshape(
+        *q.shape[:2], *matrix.shape
     )
     change = np.einsum("s,sxrd,yd->rxy", WEIGHTS / STEP, around, allowed, optimize=True)
     slips = change.swapaxes(1, 2) - change
@@ -205,6 +205,6 @@ def _is_involutive(space: Workspace, basis: Indices) -> bool:
         )
         spins = allowed[:, first : first + 3]
         slips += sense * np.einsum(
-            "ri,xij,yj->rxy", lines[:, first : first + 3], skew(spins), spins
+            "ri,xij,yj->rxy", matrix[:, first : first + 3], skew(spins), spins
         )
     return bool(np.abs(slips / sizes[:, None, None]).max() < INVOLUTIVE)

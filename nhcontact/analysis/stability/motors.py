@@ -58,7 +58,7 @@ def read_motors(system: System, given: Any) -> Motors:
 
 
 def warn_of_other_drives(system: System) -> None:
-    """Those that have no steady equations."""
+    """Warn of the drives that have no steady equations."""
     missing = []
     for snapshot in (part.snapshot for part in system._parts):
         kinds = {
@@ -79,7 +79,7 @@ def warn_of_other_drives(system: System) -> None:
 
 
 def _within_limits(system: System, body: int, joint: int, target: float) -> float:
-    """As pybullet keeps a position motor's target."""
+    """Clamp a position motor's target to its joint's limits, as pybullet does."""
     fittings = system._parts[system._part_of[body]].snapshot.fittings.get(body)
     for stop in fittings.stops if fittings else ():
         if stop.joint == joint:

@@ -28,7 +28,7 @@ from .grip import (
     Indices,
     Mask,
     apply_torques,
-    giving_rows,
+    compliant_rows,
     of_touches,
     present_grip,
     relaxing_rows,
@@ -43,7 +43,7 @@ REFINEMENTS = 3
 ROUGH_STEP = 1e-6  # of the second-order differences that serve a search
 COMPLEX_STEP = 1e-30
 BATCH_ENTRIES = 2_000_000
-MOST_STEPS = 2400  # of a run
+MOST_STEPS = 2400  # in one call of `run`
 LEAST_CLEARANCE = 5e-4
 OVERFLOWING_SPEED = 1e150  # m/s
 _DRIVE_NAMES = {
@@ -150,11 +150,11 @@ class Reduced:
         self.length = _typical_length(space)
         self._units = np.where(chart.linear, self.length, 1.0)
         self._internal_scales = [each.scale for each in space.internal_states]
-        self.giving = giving_rows(space)
+        self.compliant = compliant_rows(space)
         self._relaxing = relaxing_rows(space)
 
     def joint_of(self, row: int) -> str:
-        """The name of the joint that a row on the joints is on; of a gear's, the first."""
+        """The name of the joint that a joint row acts on. For a gear, it is the first joint."""
         dof = self.space.arrays["rows"]["dof"][row]
         return next(name for name, own in self.chart.joints.items() if own == dof)
 
@@ -166,8 +166,8 @@ class Reduced:
             return f"the {_DRIVE_NAMES[kind]} of {self.joint_of(row)}"
         return self.space.snapshot.touches[touch].label if touch >= 0 else "a Pfaffian"
 
-    def pace(self, x: Array) -> tuple[float, float]:
-        """The rate at which gravity topples things of this size, and the fastest rate of all."""
+    def rate_scales(self, x: Array) -> tuple[float, float]:
+        """The rate at which gravity topples things of this size, and the state's fastest rate."""
         n = self.chart.size
         fastest = float(np.abs(x[n : 2 * n] / self._units).max())
         falling = float(np.sqrt(np.linalg.norm(self.space.model["gravity"]) / self.length))
@@ -186,17 +186,17 @@ class Reduced:
         lengths = np.where(self.chart.lengths, self.length, 1.0)
         return np.concatenate([lengths, rate * self._units, self._internal_scales, torque])
 
-    def anchor_lines(self, rows: Indices | Mask) -> Array:
+    def anchor_jacobian(self, rows: Indices | Mask) -> Array:
         """How the positions of some rows on the joints change with y."""
-        return self.drives.places[rows] @ self.chart.joint_lines()
+        return self.drives.places[rows] @ self.chart.joint_jacobian()
 
     def start(self, q: Array, v: Array, z: Array) -> Array:
         return np.concatenate([self.chart.measure(q, v), z, np.zeros(self.chart.size)])
 
     def idle_entries(self, grip: Grip) -> Mask:
-        """Of a state: the deflections of tyres that are lifted, or taken for rigid.
+        """Mark the deflections of tyres that are lifted, or treated as rigid.
 
-        So are the voltages that do not lag.
+        Also mark the voltages that do not lag.
         """
         space, idle = self.space, np.zeros(self.chart.count, bool)
         acting = space.arrays["rows"]["touch"][grip.soft & self._relaxing & grip.relaxes]
@@ -226,8 +226,8 @@ class Reduced:
         return x
 
     def _sags(self, grip: Grip) -> Array:
-        """A support that gives, while it is taken for rigid, is sunk by its share of the weight."""
-        held, space = grip.held & self.giving, self.space
+        """A compliant support that is treated as rigid is sunk by its share of the weight."""
+        held, space = grip.held & self.compliant, self.space
         if not held.any():
             return np.zeros(len(held))
         weight = space.model["total_mass"] * np.linalg.norm(space.model["gravity"])
@@ -307,7 +307,7 @@ class Reduced:
             )
             forces += times(terms.jacobian.swapaxes(1, 2), given + drives.forces)
             accelerations = self._accelerate(terms, grip, forces, asked)
-            shortfalls = accelerations @ drives.lines.T - asked
+            shortfalls = accelerations @ drives.jacobian.T - asked
             slips += drives.soft * shortfalls * self.drives.response_times()
             accelerations -= v.imag / COMPLEX_STEP
             changes[:] = np.linalg.solve(motions.real, accelerations[..., None])[..., 0]
@@ -315,7 +315,7 @@ class Reduced:
         return np.hstack([rates, changes, internal_rates, slips, gaps])
 
     def _halves(self, x: Array) -> tuple[Array, Array]:
-        """y and u."""
+        """Split off y and u."""
         return x[:, : self.chart.size], x[:, self.chart.size : 2 * self.chart.size]
 
     def _accelerate(self, terms: Terms, grip: Grip, forces: Array, asked: Array) -> Array:
@@ -325,13 +325,13 @@ class Reduced:
         matrix = np.zeros((len(held), n + len(basis), n + len(basis)))
         on_joints = rows["on_joints"][basis, None]
         matrix[:, :n, :n] = terms.mass
-        matrix[:, n:, :n] = np.where(on_joints, grip.drives.lines[basis], held)
+        matrix[:, n:, :n] = np.where(on_joints, grip.drives.jacobian[basis], held)
         matrix[:, :n, n:] = -held.swapaxes(1, 2)
         return _solve(matrix, np.hstack([forces, asked[:, basis]]))[:, :n]
 
     def weights(self, x: Array) -> Array:
-        """What makes the entries of `evaluate` free of units. The workspace must be placed."""
-        rate = self.pace(x)[0]
+        """The weights that make the entries of `evaluate` dimensionless. Call `place` first."""
+        rate = self.rate_scales(x)[0]
         sizes = np.linalg.norm(self.space.arrays["jacobian"] * self._units, axis=1)
         sizes[sizes == 0.0] = 1.0
         return 1.0 / np.concatenate(
@@ -339,26 +339,26 @@ class Reduced:
         )
 
     def rough_derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool) -> Array:
-        steps = ROUGH_STEP * self.scales(self.pace(x)[0])
+        steps = ROUGH_STEP * self.scales(self.rate_scales(x)[0])
         moves = np.diag(steps)[columns]
         ahead, behind = np.split(self.evaluate(np.vstack([x + moves, x - moves]), grip, moving), 2)
         return (ahead - behind).T / (2.0 * steps[columns])
 
     def derivative(self, x: Array, columns: Indices, grip: Grip, moving: bool = True) -> Array:
-        """Of `evaluate` by some entries of x. The workspace must be placed."""
-        n, rows, fastest = self.chart.size, self.space.arrays["rows"], self.pace(x)[1]
+        """The derivative of `evaluate` by some entries of x. Call `place` first."""
+        n, rows, fastest = self.chart.size, self.space.arrays["rows"], self.rate_scales(x)[1]
         # Friction has a corner at zero slip, and a tyre at zero speed. Keep clear of both.
         speeds = slip_speeds(rows, rows["slip"]) * np.where(~rows["is_linear"], self.length, 1)
         rolling = of_touches(self.space, self.space.arrays["touches"]["speed"], 0.0)
-        rolling = rolling[grip.soft & ~self.giving]
+        rolling = rolling[grip.soft & ~self.compliant]
         corner = min([np.inf, *speeds[grip.sliding], *rolling[rolling >= STILL]])
         corner /= self.length * fastest
         scales, weights = self.scales(fastest), self.weights(x)
         steps, count = scales.copy(), self.chart.count
         steps[:count] *= STEP * max(min(corner, self.chart.clearance(x[:n], self.length)), 1e-6)
-        # A support that gives has one where it lifts off.
+        # A compliant support has a corner where it lifts off.
         depths = -of_touches(self.space, self.space.arrays["touches"]["gap"], 0.0)
-        depth = depths[grip.soft & self.giving & (depths > 0.0)].min(initial=np.inf)
+        depth = depths[grip.soft & self.compliant & (depths > 0.0)].min(initial=np.inf)
         steps[:count] = np.minimum(steps, 0.01 * depth / self.length * scales)[:count]
 
         slopes, pending = np.zeros((len(x), len(weights))), columns
@@ -383,9 +383,9 @@ class Reduced:
     def asymmetries(self, x: Array, touching: Mask, tolerance: float) -> Array:
         """For each coordinate, the relative change that a shift of it makes in the equations.
 
-        The shifts start from an irregular state near x, so that no dependence hides by chance.
+        The shifts start from a generic state near x, so that no dependence hides by chance.
         """
-        n, scales = self.chart.size, self.scales(self.pace(x)[0])
+        n, scales = self.chart.size, self.scales(self.rate_scales(x)[0])
         clearance = self.chart.clearance(x[:n], self.length)
         noise = np.sin(np.arange(1.0, 2 * n + 1) ** 2)
         states = np.tile(x, (n + 2, 1))
@@ -395,7 +395,7 @@ class Reduced:
         moments = np.full(n + 2, self.time)
         moments[1] += 0.37
 
-        parts = self._fingerprints(states, moments, touching)
+        parts = self._invariants(states, moments, touching)
         change = np.max([np.abs(part - part[0]).max(axis=1, initial=0.0) for part in parts], axis=0)
         if change[1] > tolerance:
             raise UnsupportedError(
@@ -410,7 +410,7 @@ class Reduced:
             change = np.maximum(change, coupling[:, change > tolerance].max(axis=1, initial=0.0))
         return change
 
-    def _fingerprints(self, x: Array, moments: Array, touching: Mask) -> list[Array]:
+    def _invariants(self, x: Array, moments: Array, touching: Mask) -> list[Array]:
         """Quantities that decide the motion, whatever the choice of axes. Each is of order 1."""
         chart, rows, (y, u) = self.chart, self.space.arrays["rows"], self._halves(x)
         q, motions = chart.pose(y), chart.motions(y)
@@ -424,25 +424,26 @@ class Reduced:
             np.maximum(mass[0].diagonal(), 1e-12 * own * (self.length / self._units) ** 2)
         )
         forces = times(motions.swapaxes(1, 2), terms.forces + self.torques(x)) / root
-        weight = np.sqrt(own) * self.length * self.pace(x[0])[0] ** 2
+        weight = np.sqrt(own) * self.length * self.rate_scales(x[0])[0] ** 2
 
-        lines = terms.jacobian @ motions
-        slips = terms.slips + times(lines, u)
+        jacobian = terms.jacobian @ motions
+        slips = terms.slips + times(jacobian, u)
         active = of_touches(self.space, touching, False)
         by_tie = rows["tie"][:, None] == np.arange(len(self.space.ties.table))
         by_owner = np.hstack([rows["touch"][:, None] == np.flatnonzero(touching), by_tie])
-        sizes = np.sqrt((lines[0] ** 2 @ u[0] ** 2) @ by_owner) + 1e-300
-        # A Pfaffian's rows may be combined in any way; the least change of u that obeys them stays.
+        sizes = np.sqrt((jacobian[0] ** 2 @ u[0] ** 2) @ by_owner) + 1e-300
+        # A Pfaffian's rows may be combined in any way; the least change of u that obeys them is
+        # invariant.
         custom = rows["kind"] == kinds.CUSTOM
-        remedy = np.zeros_like(u)
+        correction = np.zeros_like(u)
         if custom.any():
-            remedy[:] = (np.linalg.pinv(lines[:, custom]) @ slips[:, custom, None])[..., 0]
+            correction[:] = (np.linalg.pinv(jacobian[:, custom]) @ slips[:, custom, None])[..., 0]
         return [
             (mass / root / root[:, None]).reshape(len(x), -1),
             forces / weight,
             terms.gaps[:, active & (rows["kind"] == kinds.NORMAL)] / self.length,
             np.sqrt(terms.gaps**2 @ by_tie) / self.length,
             np.sqrt(slips**2 @ by_owner) / sizes,
-            remedy / np.linalg.norm(u[0]),
+            correction / np.linalg.norm(u[0]),
             q @ self.drives.places[self.drives.servos[0] != 0.0].T / self.length,
         ]

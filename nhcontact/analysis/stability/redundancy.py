@@ -13,32 +13,32 @@ from .grip import Indices, Mask
 
 
 def _breaks(balance: Balance, slips: Array) -> Mask:
-    """Whether slips per change, free of units, are well beyond what the solver overlooks."""
-    slow, fast = balance.reduced.pace(balance.x)
+    """Whether slips per change, free of units, are well beyond the solver's tolerance."""
+    slow, fast = balance.reduced.rate_scales(balance.x)
     return np.abs(slips) > 10.0 * REDUNDANCY * fast / slow
 
 
 def fragile_rows(balance: Balance, changes: Array) -> Indices:
-    """`changes` are those of `Reduced.evaluate` along each state."""
-    spare = balance.grip.spare
+    """The redundant rows that a change breaks. `changes` are the slopes along each state."""
+    spare = balance.grip.redundant
     return spare[_breaks(balance, changes[balance.reduced.chart.count + spare]).any(axis=1)]
 
 
 def binding_joints(balance: Balance, names: Iterable[str]) -> list[str]:
-    """Of some quantities, the joints that cannot move alone without making a wheel slip."""
+    """The joints among `names` that cannot move alone without making a wheel slip."""
     reduced, grip, x = balance.reduced, balance.grip, balance.x
     chart, n = reduced.chart, reduced.chart.size
     held = balance.held_joints(kinds.MOTOR, kinds.STOP)
     joints = [name for name in names if name in chart.owners and name not in held]
-    if not joints or not len(grip.spare):
+    if not joints or not len(grip.redundant):
         return []
     columns = np.array([*(chart.joints[name] for name in joints), *range(n, 2 * n)])
     reduced.place(x)
-    scales = reduced.weights(x)[:, None] * reduced.scales(reduced.pace(x)[0])[columns]
+    scales = reduced.weights(x)[:, None] * reduced.scales(reduced.rate_scales(x)[0])[columns]
     slips = (reduced.derivative(x, columns, grip, moving=False) * scales)[chart.count :]
     by_joint, by_speed = np.split(slips, [len(joints)], axis=1)
-    remedy = np.linalg.lstsq(by_speed[grip.firm], by_joint[grip.firm], rcond=None)[0]
-    binds = _breaks(balance, (by_joint - by_speed @ remedy)[grip.spare]).any(axis=0)
+    correction = np.linalg.lstsq(by_speed[grip.firm], by_joint[grip.firm], rcond=None)[0]
+    binds = _breaks(balance, (by_joint - by_speed @ correction)[grip.redundant]).any(axis=0)
     return [joints[k] for k in np.flatnonzero(binds)]
 
 

@@ -9,12 +9,12 @@ from ...dynamics.solver.tolerances import SLOP
 from ...errors import warn
 from ...model.solids import Pose
 from ..system.system import System
+from .acceptance import floors_of
 from .balance import Balance
-from .verdict import floors_of
 
 
 def warn_of_scraping(scene: Any, start: System, balance: Balance) -> None:
-    """Of a link with no contact, which was clear of its body's floor at the start."""
+    """Warn if a link with no contact, which was clear of the floor at the start, is now in it."""
     if not hasattr(scene, "_client"):
         return
     space, slop = balance.reduced.space, SLOP * balance.reduced.length

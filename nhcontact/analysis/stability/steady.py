@@ -15,7 +15,7 @@ from ..rollouts.motors import MotorInput
 from ..rollouts.throttle import Throttle
 from ..system.system import System, as_system
 from .balance import TOLERANCE, Balance, present_balance
-from .descent import Wish
+from .descent import Request
 from .linear_system import same_state
 from .motors import NO_MOTORS, Motors, read_motors, warn_of_other_drives
 from .reduced import Torques, as_mapping, as_names
@@ -29,7 +29,7 @@ RESTARTS = 4
 
 
 class Setting(NamedTuple):
-    """What an analysis is of."""
+    """The system, torques and motors that are analysed."""
 
     system: System
     torques: dict[str, Any]
@@ -99,7 +99,7 @@ class SteadyMotion(Mapping[str, float]):
             raise InputError("A System never changes. Use motion.system, which is in the motion.")
         system, q, v = self.system, self.system.q, self.system.v
         same_state(scene, system)
-        lookup = scene._roster.lookup()
+        lookup = scene._registry.lookup()
         for body in system.bodies:
             lookup(body).writer(q[system.q_slice(body)], v[system.v_slice(body)])()
         scene._write_internal(system)
@@ -186,16 +186,16 @@ def steady_motion(
     setting = read_setting(scene, laws, motors, tolerance)
     held, guessed = _numbers("hold", hold), _numbers("guess", guess)
 
-    def wish_for(driven: list[str]) -> Wish:
+    def request_for(driven: list[str]) -> Request:
         given = {name: law for name, law in setting.torques.items() if name not in driven}
-        return Wish(held, guessed, given, setting.motors.laws, driven, setting.tolerance)
+        return Request(held, guessed, given, setting.motors.laws, driven, setting.tolerance)
 
-    found = search(setting.system, wish := wish_for(driven))
-    # Wheels that agree at the held angles only cannot be left to themselves.
+    found = search(setting.system, request := request_for(driven))
+    # Wheels that agree only at the held angles need their steering driven.
     free = [name for name in held if name not in driven and name not in laws]
     if binding := binding_joints(found.balance, free):
-        found = search(setting.system, wish := wish_for(driven + binding))
-    found = _follow_features(setting, found, wish)
+        found = search(setting.system, request := request_for(driven + binding))
+    found = _follow_features(setting, found, request)
     if found.fault:
         raise Error(
             f"No steady motion was found near the start. {found.fault} There may be none: hold "
@@ -205,10 +205,10 @@ def steady_motion(
         )
     check_loads(setting.system, found.balance)
     warn_of_scraping(scene, setting.system, found.balance)
-    return _motion(setting, found.balance, wish)
+    return _motion(setting, found.balance, request)
 
 
-def _follow_features(setting: Setting, found: Finding, wish: Wish) -> Finding:
+def _follow_features(setting: Setting, found: Finding, request: Request) -> Finding:
     """A search keeps the parts of shapes and grounds that touch at its start.
 
     Others may touch where it ends, as when a flat tread has leaned onto one edge.
@@ -216,21 +216,21 @@ def _follow_features(setting: Setting, found: Finding, wish: Wish) -> Finding:
     if not any(part.is_on_world for part in setting.system._parts):
         return found
     for _ in range(RESTARTS):
-        if found.fault or found.balance.miss > wish.tolerance:
+        if found.fault or found.balance.residual > request.tolerance:
             return found
-        motion = _motion(setting, found.balance, wish)
-        anew = present_balance(motion.system, motion.torques, wish.motors, wish.tolerance)
-        if anew.miss <= wish.tolerance:
+        motion = _motion(setting, found.balance, request)
+        again = present_balance(motion.system, motion.torques, request.motors, request.tolerance)
+        if again.residual <= request.tolerance:
             return found
-        guess = {name: motion[name] for name in wish.guess}
-        found = search(motion.system, replace(wish, guess=guess))
+        guess = {name: motion[name] for name in request.guess}
+        found = search(motion.system, replace(request, guess=guess))
     if found.fault or found.distance < SLOP:  # An edge so near its ground may count either way.
         return found
-    return found._replace(fault=f"Where it ended, other parts touch, and {anew.complaint()}")
+    return found._replace(fault=f"Where it ended, other parts touch, and {again.describe()}")
 
 
 def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setting:
-    """A steady motion lends its torques, motors and tolerance, where no others are given."""
+    """A steady motion supplies its torques, motors and tolerance, where no others are given."""
     laws = as_mapping("torques", torques)
     for name, law in laws.items():
         if callable(law) and not arguments.takes_arguments(law, 1):
@@ -239,18 +239,18 @@ def read_setting(scene: Any, torques: Any, motors: Any, tolerance: Any) -> Setti
                 f'lambda x: -5 * x["{name}"].'
             )
     if isinstance(scene, SteadyMotion):
-        lent = Setting(
+        inherited = Setting(
             scene.system, {**scene.torques}, scene._motors, scene._tolerance, scene._held
         )
     else:
-        lent = Setting(as_system(scene), {}, NO_MOTORS, TOLERANCE)
-        warn_of_other_drives(lent.system)
-    given = lent.motors if motors is None else read_motors(lent.system, motors)
-    return lent._replace(
-        system=throttled(lent.system, given.inputs),
-        torques={**lent.torques, **laws},
+        inherited = Setting(as_system(scene), {}, NO_MOTORS, TOLERANCE)
+        warn_of_other_drives(inherited.system)
+    given = inherited.motors if motors is None else read_motors(inherited.system, motors)
+    return inherited._replace(
+        system=throttled(inherited.system, given.inputs),
+        torques={**inherited.torques, **laws},
         motors=given,
-        tolerance=lent.tolerance
+        tolerance=inherited.tolerance
         if tolerance is None
         else arguments.positive("tolerance", tolerance),
     )
@@ -262,7 +262,7 @@ def _numbers(argument: str, given: Any) -> dict[str, float]:
 
 
 def _settle_voltages(balance: Balance, internal: Array) -> None:
-    """The search leaves out those of DC motors under commands."""
+    """Fill in the voltages of commanded DC motors, which the search leaves out."""
     space = balance.reduced.space
     if space.snapshot.dc_motors:
         balance.reduced.present_grip(balance.x)
@@ -272,10 +272,13 @@ def _settle_voltages(balance: Balance, internal: Array) -> None:
                 internal[place] = voltage
 
 
-def _motion(setting: Setting, balance: Balance, wish: Wish) -> SteadyMotion:
+def _motion(setting: Setting, balance: Balance, request: Request) -> SteadyMotion:
     chart = balance.reduced.chart
     state, extra = np.split(balance.x, [chart.count])
-    torques = {**wish.torques, **{name: float(extra[chart.joints[name]]) for name in wish.drive}}
+    torques = {
+        **request.torques,
+        **{name: float(extra[chart.joints[name]]) for name in request.drive},
+    }
     _settle_voltages(balance, state[chart.internal])
     internal = state[chart.internal][np.argsort(chart.places)]
     system = setting.system.with_state(*chart.state(state), internal=internal)
@@ -283,7 +286,7 @@ def _motion(setting: Setting, balance: Balance, wish: Wish) -> SteadyMotion:
         dict(zip(chart.names, state.tolist(), strict=True)),
         torques,
         system,
-        wish.tolerance,
+        request.tolerance,
         setting.motors,
-        tuple(wish.hold),
+        tuple(request.hold),
     )

@@ -16,7 +16,7 @@ Owner = tuple[int, int]  # a body and its joint
 
 
 def throttled(system: System, inputs: Iterable[Input]) -> System:
-    """With the constant throttles among some inputs, and with none where one is a command."""
+    """Apply the constant throttles among some inputs, and clear those of commanded motors."""
     given, values = list(inputs), dict[Owner, float]()
     if not any(x.snapshot.dc_motors for x in system._parts) and Throttle not in map(type, given):
         return system
@@ -46,13 +46,13 @@ def _with_values(snapshot: Snapshot, values: Mapping[Owner, float]) -> Snapshot:
 
 
 def without_commanded_lags(snapshot: Snapshot) -> Snapshot:
-    """Under commands, a lag limits only how fast the torque changes, so small changes pass."""
+    """Drop the lags of commanded motors. They only limit the torque's rate, not small changes."""
     motors = (x._replace(lag=0.0) if x.throttle is None else x for x in snapshot.dc_motors)
     return replace(snapshot, dc_motors=tuple(motors))
 
 
 def steady_voltages(space: Workspace) -> dict[Owner, float]:
-    """Of a solved workspace: each motor's throttle, or the voltage that gives its torque."""
+    """Each motor's throttle in a solved workspace, or the voltage that gives its torque."""
     found, forces = {}, space.arrays["rows"]["force"]
     for spec, motor in zip(space.snapshot.dc_motors, space.arrays["dc_motors"], strict=True):
         torque = motor["torque"] + (forces[motor["motor_row"]] if motor["motor_row"] >= 0 else 0.0)

@@ -1,4 +1,4 @@
-"""A steady motion takes every tie for rigid, and checks at the end that it has the force."""
+"""A steady motion treats every tie as rigid, and checks at the end that it has the force."""
 
 import numpy as np
 

@@ -169,7 +169,7 @@ def sweep(
         with bar:
             if executor is not None:
                 _run(_checked(executor, workers), task, waiting, result, bar)
-                waiting = _crowded_out(task, result)
+                waiting = _blocked_by_client(task, result)
             if waiting:
                 with _local_pool(workers, task) as pool:
                     _run(pool, task, waiting, result, bar)
@@ -198,7 +198,7 @@ def _run(pool: Executor, task: _Task, indices: list[int], result: Sweep, bar: Pr
         for index in indices:
             try:
                 pending[pool.submit(task, result.points[index])] = index
-            except Exception as error:  # A broken executor keeps what it has done.
+            except Exception as error:  # Keep the results so far if the executor breaks.
                 result.errors[index] = error
         done = len(result.points) - len(indices)
         bar.show(done)
@@ -244,8 +244,8 @@ def _checked(executor: Any, workers: Any) -> Executor:
     return executor
 
 
-def _crowded_out(task: _Task, result: Sweep) -> list[int]:
-    """The points that found the caller's world in the place of their own, if they can move."""
+def _blocked_by_client(task: _Task, result: Sweep) -> list[int]:
+    """The points that failed because the caller holds client 0, if a new process can run them."""
     indices = [index for index, error in result.errors.items() if isinstance(error, ClientTaken)]
     try:
         return indices if indices and task.pack() else []

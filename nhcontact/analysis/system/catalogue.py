@@ -38,7 +38,7 @@ class Joint(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """As much of a body as it takes to make sense of its coordinates."""
+    """The part of a body's model that is needed to interpret its coordinates."""
 
     id: int
     name: str
@@ -86,7 +86,7 @@ class Catalogue:
         self._entries[body.id, None] = Entries(slice(first_q, len(q)), slice(first_v, len(v)))
 
     def internal_names(self, states: Sequence[Internal]) -> list[str]:
-        """A tyre's are named after its link, and a motor's after its joint."""
+        """Name a tyre's states after its link, and a motor's after its joint."""
         names = []
         for state, (*_, earlier) in zip(states, internal_keys(states), strict=True):
             joint = self.joint(state.body, state.link)
@@ -117,7 +117,7 @@ class Catalogue:
         return found[0]
 
     def entries(self, body: int, key: int | str | None = None) -> Entries:
-        """Of a whole body, of one joint, or of the base if `key` is -1."""
+        """The slices of a whole body, of one joint, or of the base if `key` is -1."""
         if key is None:
             return self._entries[self.body(body).id, None]
         joint = self.joint(body, key)

@@ -1,6 +1,7 @@
-"""Which ties are part of a mechanism, so that its states are put on them.
+"""Which ties count as part of a mechanism, so that its states are assembled onto them.
 
-Any other is drawn shut as in pybullet, with its limited force, and is exact once it has closed.
+Any other tie is pulled closed as in pybullet, with its limited force, and is exact once it has
+closed.
 """
 
 from dataclasses import replace
@@ -15,7 +16,7 @@ from ...errors import AssemblyError
 from ...model import ties
 from ...model.snapshot import Snapshot
 
-NEAR = 0.1  # of its size: the widest gap of a tie between bodies that counts as closed
+NEAR = 0.1  # of a tie's size: the widest gap between two bodies that counts as closed
 CLOSING_TIME = 0.05  # s: in which Bullet takes out nine tenths of a gap
 BEND = 0.2  # rad
 
@@ -31,7 +32,7 @@ def make_workspace(snapshot: Snapshot) -> Workspace:
 
 
 def closed(snapshot: Snapshot) -> Snapshot:
-    """Also take out what Bullet's solver has left of the gaps of weak ties."""
+    """Close the loops, including the gaps that Bullet's solver has left in weak ties."""
     if not any(tie.row_count for tie in snapshot.ties):
         return snapshot
     space = make_workspace(snapshot)
@@ -49,18 +50,20 @@ def _bend(space: Workspace, time: float) -> np.ndarray:
     """
     rows, table, dofs = space.arrays["rows"], space.ties.table, space.tree.dofs
     own = table[rows["tie"]]
-    stuck = void_rows(space) & own["is_assembled"] & (np.abs(rows["gap"]) > SLOP * own["size"])
+    stuck = (
+        degenerate_rows(space) & own["is_assembled"] & (np.abs(rows["gap"]) > SLOP * own["size"])
+    )
     if stuck.any():
         q, v, frames = space.q.copy(), space.v.copy(), space.tree.frames
-        lines = space.arrays["jacobian"][np.isin(rows["tie"], rows["tie"][stuck])]
-        turns = (np.abs(lines).max(axis=0) > 1e-9) & dofs["angular"].any(axis=1)
+        jacobian = space.arrays["jacobian"][np.isin(rows["tie"], rows["tie"][stuck])]
+        turns = (np.abs(jacobian).max(axis=0) > 1e-9) & dofs["angular"].any(axis=1)
         space.v[:] = BEND * turns * np.sin(np.arange(1.0, len(v) + 1) ** 2)
         space.run(commands.EVALUATE, time)
         space.q[:], space.v[:] = q + space.arrays["by_coordinate"], v
         for i in frames["quaternion"][frames["quaternion"] >= 0]:
             space.q[i : i + 4] /= np.linalg.norm(space.q[i : i + 4])
         space.run(commands.EVALUATE, time)
-        stuck &= ~void_rows(space)
+        stuck &= ~degenerate_rows(space)
         if not stuck.any():
             space.q[:] = q
     return stuck
@@ -72,10 +75,10 @@ def assemble(space: Workspace, time: float) -> None:
 
 
 def check_closure(space: Workspace, stuck: np.ndarray | bool = False) -> None:
-    """After an assembly. A row that repeats others may be as far open as a fourth wheel is."""
+    """Check after an assembly. A redundant row may keep a gap as large as a fourth wheel's."""
     rows = space.arrays["rows"]
     for index in np.flatnonzero(space.ties.table["is_assembled"]).tolist():
-        own = (rows["tie"] == index) & (stuck | ~void_rows(space))
+        own = (rows["tie"] == index) & (stuck | ~degenerate_rows(space))
         most = space.ties.table["size"][index] * np.where(rows["redundant"], SLOP, 1e-6)
         if not (np.abs(rows["gap"]) <= most)[own].all():
             raise AssemblyError(
@@ -85,10 +88,10 @@ def check_closure(space: Workspace, stuck: np.ndarray | bool = False) -> None:
             )
 
 
-def void_rows(space: Workspace) -> np.ndarray:
-    """Those of the ties' rows whose gaps no joint can move, at the last evaluation."""
-    lines = space.arrays["jacobian"] / space.tree.dofs["length"]
-    return (space.arrays["rows"]["tie"] >= 0) & (np.linalg.norm(lines, axis=1) <= REDUNDANCY)
+def degenerate_rows(space: Workspace) -> np.ndarray:
+    """The ties' rows whose gaps no joint can change, at the last evaluation."""
+    jacobian = space.arrays["jacobian"] / space.tree.dofs["length"]
+    return (space.arrays["rows"]["tie"] >= 0) & (np.linalg.norm(jacobian, axis=1) <= REDUNDANCY)
 
 
 def tie_label(space: Workspace, index: int) -> str:
@@ -101,9 +104,9 @@ def tie_label(space: Workspace, index: int) -> str:
 
 
 def _are_near(space: Workspace) -> np.ndarray:
-    """For each tie, whether it is all but closed, and has the force to do the rest at once."""
+    """For each tie, whether it is nearly closed, and has the force to do the rest at once."""
     rows, table = space.arrays["rows"], space.ties.table
-    rows = rows[(rows["tie"] >= 0) & ~void_rows(space)]
+    rows = rows[(rows["tie"] >= 0) & ~degenerate_rows(space)]
     speeds = CLOSING_TIME * rows["forward"] / space.model["total_mass"]
     gaps = np.minimum(NEAR * table["size"][rows["tie"]], 0.5 * CLOSING_TIME * speeds)
     is_far = (np.abs(rows["gap"]) > gaps) | (np.abs(rows["slip"]) > speeds)

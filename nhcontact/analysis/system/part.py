@@ -14,7 +14,7 @@ from ...model.bodies import Body
 from ...model.snapshot import Snapshot
 from .loops import check_closure, make_workspace
 
-BEARING = 2e-3  # of its size: a spare touch that is so near its ground is in use
+BEARING = 2e-3  # of a touch's size: a spare touch this near its ground is in use
 
 _ROW_NAMES = {
     kinds.NORMAL: "normal",
@@ -93,7 +93,7 @@ class Part:
         return sum(tie.row_count for tie in self.snapshot.ties)
 
     def rows(self) -> list[Row]:
-        """All of a workspace's, but for those on the joints."""
+        """All the rows of a workspace, except those on the joints."""
         rows = [
             Row(contact, _ROW_NAMES[row.kind], row.ideal, row.kind == kinds.NORMAL)
             for contact, touches in self.touches.items()
@@ -106,7 +106,7 @@ class Part:
 
 
 def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
-    """Several parts as one. A ground's anchored part gives way to the whole body, if that moves."""
+    """Join several parts. A ground's anchored part is replaced by the whole body, if that moves."""
     snapshots = [part.snapshot for part in parts]
     movers = {body.id: body for part in parts for body in part.movers}
     grounds = {body.id: body for each in snapshots for body in each.bodies if body.id not in movers}
@@ -131,7 +131,7 @@ def joined(parts: Sequence[Part], q: Array, v: Array) -> Snapshot:
 
 
 def joint_rows(space: Workspace) -> dict[int, Row]:
-    """By index, but for the motors that are switched off."""
+    """The rows on the joints by index, except those of motors that are switched off."""
     first = len(space.arrays["rows"]) - len(space.joints.rows)
     return {
         index: Row(-1, _ROW_NAMES[row.kind], False, False)
@@ -141,7 +141,7 @@ def joint_rows(space: Workspace) -> dict[int, Row]:
 
 
 def row_levers(space: Workspace) -> Array:
-    """The solver counts a tie's turn in metres, at a lever. Every other row has 1."""
+    """The lever by which the solver scales a tie's rotation rows to metres, and 1 for others."""
     levers = np.ones(len(space.arrays["rows"]))
     for tie in space.ties.table:
         levers[tie["first_turn"] : tie["end_row"]] = tie["size"]

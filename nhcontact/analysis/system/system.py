@@ -142,7 +142,7 @@ class System:
         self._list_rows()
 
     def _list_internal_states(self) -> None:
-        """They run through the bodies in order, as q and v do."""
+        """The states are in the order of the bodies, as q and v are."""
         snapshots = [part.snapshot for part in self._parts]
         states = [state for each in snapshots for state in internal_states(each)]
         states.sort(key=lambda state: self.bodies.index(state.body))
@@ -162,7 +162,7 @@ class System:
         return replace(snapshot, internal=self._internal[self._internal_places(snapshot)])
 
     def _list_rows(self) -> None:
-        """nh.World keeps rows ready for walls and corners. They count only where it meets them."""
+        """nh.World keeps spare rows for walls and corners. They are listed only while in use."""
         in_use: list[Iterable[bool]] = [repeat(False)] * len(self._parts)
         if any(part.is_on_world for part in self._parts):
             in_use = list(map(slots_in_use, self._run(commands.EVALUATE, None, None, None)))
@@ -564,7 +564,7 @@ class System:
         return q, v
 
     def _probes(self) -> list[Probe]:
-        """Each thread has its own."""
+        """Return this thread's own probes."""
         if not hasattr(self._local, "probes"):
             places = self._q_slices, self._v_slices, self._internal_parts
             self._local.probes = list(map(Probe, self._parts, *places))
@@ -584,7 +584,7 @@ class System:
 
 
 class HasSystem(Protocol):
-    """A scene, as much as the analysis needs of it."""
+    """The part of a scene's interface that the analysis needs."""
 
     def system(self, *, complete: bool = False) -> System: ...
 

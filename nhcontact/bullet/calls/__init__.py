@@ -1,1 +1,1 @@
-"""What stands in for pybullet's functions under `nh.install()`."""
+"""The wrappers that replace pybullet's functions under `nh.install()`."""

@@ -11,7 +11,8 @@ from ..stock import p
 from ..watched import LOCK, WATCHED, Watched
 from .wrapping import ALWAYS, WHILE_BUSY
 
-# The names before physicsClientId, in order. A call with two forms finds them from its arguments.
+# The parameter names before physicsClientId, in order. For a call with two signatures, a function
+# that picks the names from the arguments.
 Parameters = str | Callable[[tuple], str]
 Call = Callable[[], Any]
 Handler = Callable[[Watched, Arguments, Call], Any]
@@ -23,7 +24,7 @@ def handles(
 ) -> Callable[[Handler], Handler]:
     """Register handler(client, arguments, call), which makes the call and returns its result.
 
-    pybullet takes an iterator for each of the `iterated` parameters, and would use it up.
+    The `iterated` parameters may be iterators, which pybullet would exhaust, so they are copied.
     """
     names_in = parameters if callable(parameters) else lambda args: parameters
 
@@ -32,7 +33,7 @@ def handles(
             if iterated:
                 args, kwargs = _with_lists(_listed(names_in(args)), iterated, args, kwargs)
             arguments = dict(zip(_listed(names_in(args)), args, strict=False), **kwargs)
-            with LOCK:  # No other thread may step between a call and its note.
+            with LOCK:  # No other thread may step between a call and its recording.
                 watched = find(arguments.get("physicsClientId", 0))
                 if watched is None:
                     return getattr(p, name)(*args, **kwargs)
@@ -41,7 +42,7 @@ def handles(
                 try:
                     return handler(watched, arguments.copy(), call)
                 except BaseException:
-                    if results:  # Ctrl-C has come between the call and the end of its note.
+                    if results:  # Ctrl-C came after the call, so finish recording it.
                         handler(watched, arguments, results.pop)
                     raise
 
@@ -72,16 +73,16 @@ def notes(
     counts_bodies: bool = False,
     iterated: Collection[str] = (),
 ) -> Callable[[Note], Note]:
-    """Register note(record, arguments, result), for after a call that has worked.
+    """Register note(record, arguments, result), which runs after the call has succeeded.
 
-    A call that counts bodies, or gives out their ids, must not meet our helpers.
+    Our helper bodies are removed before a call that counts bodies or assigns their ids.
     """
 
     def register(note: Note) -> Note:
         @handles(name, parameters, iterated=iterated)
         def handler(watched: Watched, arguments: Arguments, call: Call) -> Any:
             if counts_bodies:
-                dismiss_helpers(watched)
+                remove_helpers(watched)
             result = call()
             if watched.record is not None:
                 note(watched.record, arguments, result)
@@ -92,7 +93,7 @@ def notes(
     return register
 
 
-def dismiss_helpers(watched: Watched) -> None:
+def remove_helpers(watched: Watched) -> None:
     if watched.helpers.ids and watched.is_connected():
         watched.helpers.resize(0)
 
@@ -100,15 +101,15 @@ def dismiss_helpers(watched: Watched) -> None:
 def find(client: Any) -> Watched | None:
     try:
         return WATCHED.get(client.__index__())
-    except (AttributeError, TypeError):  # pybullet will say what is wrong with it.
+    except (AttributeError, TypeError):  # pybullet will report the bad client id.
         return None
 
 
 def frozen(values: Any) -> Any:
-    """A copy of a list or array that the program may go on to change. A number stays as it is."""
+    """Copy a list or array, which the program may change later. A number is returned as it is."""
     if type(values) is list:
         return tuple(values)
     if hasattr(values, "tolist"):
-        # pybullet takes a column for a list, where numpy takes its rows for numbers.
+        # pybullet accepts a column vector as a list, so its rows must stay arrays.
         values = values.tolist() if getattr(values, "ndim", 1) < 2 else deepcopy(values)
     return tuple(values) if hasattr(values, "__len__") else values

@@ -14,7 +14,7 @@ from ..record.record import Arguments, BodyRecord, Record
 from ..record.saved_engine import read_saved_engine
 from ..stock import RIGID_BODY, SOFT_BODY, p
 from ..watched import Watched
-from .arguments import Call, dismiss_helpers, frozen, handles, notes
+from .arguments import Call, frozen, handles, notes, remove_helpers
 from .wrapping import always
 
 
@@ -26,7 +26,7 @@ def _add(record: Record, bodies: list[int], **known: Any) -> None:
 
 
 def _are_maximal(record: Record, bodies: list[int]) -> bool:
-    """Then each of their links is a rigid body with no id, of which pybullet tells nothing."""
+    """Whether any is in maximal coordinates. Its links then have no ids, and cannot be queried."""
     return any(record.bodies[body].is_maximal for body in bodies)
 
 
@@ -35,7 +35,7 @@ def _made(result: Any) -> list[int]:
 
 
 def _made_in_batch(record: Record, count: int) -> list[int]:
-    """pybullet returns a run of ids that ends in the last body's, although it reuses free ones."""
+    """Find a batch's true ids. pybullet reuses free ids, but returns a consecutive range."""
     free = (body for body in range(record.ids_used + count) if body not in record.bodies)
     return [body for body in free if _exists(record.client, body)]
 
@@ -51,13 +51,13 @@ def _add_from_file(record: Record, result: Any, name: str, scale: float) -> None
     source = sources.read_source(name, scale if scale > 0.0 else 1.0)
     _add(record, bodies := _made(result), source=source, has_true_limits=source is not None)
     if _are_maximal(record, bodies) and (source is None or source.has_links()):
-        record.note_stray_links()
+        record.note_orphan_links()
     if source:
         record.collisions.take_file_masks(read_masks(source, bodies, record.client))
 
 
 def _urdf_parameters(args: tuple) -> str:
-    """Its oldest form takes a pose as separate numbers, and knows only client 0."""
+    """loadURDF's oldest form takes a pose as separate numbers, and always uses client 0."""
     if len(args) > 1 and not hasattr(args[1], "__len__"):
         return "fileName x y z qx qy qz qw"
     options = "useMaximalCoordinates useFixedBase flags globalScaling"
@@ -77,14 +77,15 @@ def _load_sdf(record: Record, call: Arguments, result: tuple) -> None:
 @notes("loadMJCF", "mjcfFileName flags useMultiBody", counts_bodies=True)
 def _load_mjcf(record: Record, call: Arguments, result: tuple) -> None:
     _add_from_file(record, result, call["mjcfFileName"], 1.0)
-    # Bullet takes a jointed body's first bounds from unset memory. A NaN hides the floor from rays.
+    # Bullet takes a jointed body's first bounds from uninitialised memory. A NaN hides the floor
+    # from rays.
     for body in _made(result):
         renew_bounds(record.client, body)
 
 
 @notes("loadBullet", "bulletFileName", counts_bodies=True)
 def _load_bullet(record: Record, call: Arguments, result: tuple) -> None:
-    """It also sets gravity and the solver to what the file has."""
+    """loadBullet also takes gravity and the solver's settings from the file."""
     _add(record, _made(result))
     record.engine |= read_saved_engine(sources.find_file(call["bulletFileName"]))
     record.note_settings()
@@ -115,7 +116,7 @@ def _create_body(record: Record, call: Arguments, result: Any) -> None:
     bodies = _made_in_batch(record, len(result)) if is_batch else _made(result)
     _add(record, bodies, has_true_limits=True, shapes=known)
     if len(numbers) > 1 and _are_maximal(record, bodies):
-        record.note_stray_links()
+        record.note_orphan_links()
     for body in bodies if is_batch and len(numbers) > 1 else ():
         record.bodies[body].has_unlisted_links = not p.getNumJoints(body, record.client)
 
@@ -123,7 +124,7 @@ def _create_body(record: Record, call: Arguments, result: Any) -> None:
 @notes("syncBodyInfo", counts_bodies=True)
 def _sync_bodies(record: Record, call: Arguments, result: None) -> None:
     for body, entry in record.bodies.items():
-        if entry.has_unlisted_links:  # To a scene it is a new body.
+        if entry.has_unlisted_links:  # Scenes must read it again, as a new body.
             record.bodies[body] = replace(entry, has_unlisted_links=False, marks={})
             record.note(Kind.WORLD)
 
@@ -184,7 +185,7 @@ def _create_shapes(record: Record, call: Arguments, result: int) -> None:
 
 
 def _kept(call: Arguments) -> Arguments:
-    """A copy of one shape's arguments, which the program may go on to change."""
+    """Copy one shape's arguments, which the program may change later."""
     large = ("vertices", "indices", "heightfieldData")
     shape: Arguments = {
         name: _as_array(value) if name in large else frozen(value)
@@ -197,7 +198,7 @@ def _kept(call: Arguments) -> Arguments:
 
 
 def _as_array(values: Any) -> np.ndarray:
-    """pybullet takes any collection, and passes over a vertex that has not three numbers."""
+    """pybullet takes any collection, and skips a vertex that does not have three numbers."""
     if isinstance(values, Iterable) and not hasattr(values, "__getitem__"):
         values = list(values)
     try:
@@ -208,7 +209,7 @@ def _as_array(values: Any) -> np.ndarray:
 
 @notes("unsupportedChangeScaling", "bodyUniqueId scaling")
 def _change_scaling(record: Record, call: Arguments, result: None) -> None:
-    """The base's shape is no longer as it was given, in any body that has it."""
+    """Drop the recorded shape of the base, which is now wrong for every body that shares it."""
     if (entry := record.bodies.get(int(call["bodyUniqueId"]))) and -1 in entry.shapes:
         entry.shapes[-1].clear()
 
@@ -225,7 +226,7 @@ def setAdditionalSearchPath(*args: Any, **kwargs: Any) -> None:
 
 @handles("removeBody", "bodyUniqueId")
 def _remove_body(watched: Watched, call: Arguments, make_call: Call) -> None:
-    dismiss_helpers(watched)
+    remove_helpers(watched)
     if (record := watched.record) and record.pushes:
         record.pushes.forget(call.get("bodyUniqueId", -1))
     make_call()
@@ -252,7 +253,7 @@ _JOINT_STATE = "bodyUniqueId jointIndex targetValue targetVelocity"
 @handles("resetJointStatesMultiDof", _JOINT_STATE, busy=True)
 def _move(watched: Watched, call: Arguments, make_call: Call) -> Any:
     if (record := watched.record) and record.pushes.on_links:
-        record.pushes.settle()
+        record.pushes.accumulate()
     result = make_call()
     if record:
         record.moved.add(int(call["bodyUniqueId" if "bodyUniqueId" in call else "objectUniqueId"]))

@@ -29,18 +29,18 @@ def _record(client: Any) -> Record | None:
 
 
 def _journal(client: Any, body: Any) -> dict[Any, tuple]:
-    """A body that is not on record gets a scrap."""
+    """Return a body's command journal, or a throwaway dict if the body is not on record."""
     record = _record(client)
     return record.journals.get(int(body), {}) if record else {}
 
 
-def _plug(record: Record | None, body: Any, joints: tuple) -> None:
-    """A joint's first PD_CONTROL gives its system another row."""
+def _note_pd_control(record: Record | None, body: Any, joints: tuple) -> None:
+    """A joint's first PD_CONTROL command adds a row to its system, so it counts as an edit."""
     if record and (entry := record.bodies.get(int(body))):
-        plugged = entry.motors.plugged
-        count = len(plugged)
-        plugged.update(map(int, joints))
-        if len(plugged) > count:
+        pd_joints = entry.motors.pd_joints
+        count = len(pd_joints)
+        pd_joints.update(map(int, joints))
+        if len(pd_joints) > count:
             record.note(Kind.BODY, int(body))
 
 
@@ -50,8 +50,8 @@ def _body_by_old_name(bodyUniqueId: Any, bodyIndex: Any) -> Any:
     return bodyIndex
 
 
-# pybullet reads positions so much faster than keywords that passing all by position makes up for
-# much of the record.
+# pybullet parses positional arguments much faster than keywords, which offsets much of the cost of
+# recording.
 
 
 @always
@@ -92,11 +92,11 @@ def setJointMotorControl2(
             record.pushes.on_joints.append((int(body), (int(jointIndex),), (float(force),)))
         return
     if controlMode == PD_CONTROL:
-        _plug(_record(physicsClientId), body, (jointIndex,))
+        _note_pd_control(_record(physicsClientId), body, (jointIndex,))
     if type(key := MODES * jointIndex + controlMode) is not int:
         key = MODES * int(jointIndex) + int(controlMode)
     try:
-        # A product is the quickest copy of what may be a view of an array or a tensor.
+        # Multiplying by 1.0 is the quickest way to copy a view of an array or a tensor.
         RECORDS[physicsClientId].journals[body][~key if maxVelocity > 0.0 else key] = (
             next(ORDER),
             read_one,
@@ -151,14 +151,14 @@ def setJointMotorControlArray(
     kd = kd if velocityGains is LEFT_OUT else frozen(velocityGains)
     send = p.setJointMotorControlArray
     send(body, joints, controlMode, position, speed, force, kp, kd, physicsClientId)
-    if not joints:  # pybullet has not looked at the rest.
+    if not joints:  # pybullet has not checked the other arguments.
         return
     if controlMode == TORQUE_CONTROL:
         if record := _record(physicsClientId):
             record.pushes.on_joints.append((int(body), joints, force))
         return
     if controlMode == PD_CONTROL:
-        _plug(_record(physicsClientId), body, joints)
+        _note_pd_control(_record(physicsClientId), body, joints)
     entry = next(ORDER), read_several, joints, controlMode, position, speed, force, kp, kd
     try:
         RECORDS[physicsClientId].journals[body][joints, controlMode] = entry
@@ -176,7 +176,7 @@ def _default_columns(count: int) -> list[tuple[float, ...]]:
 
 @always
 def setJointMotorControl(*args: Any) -> None:
-    """The old call, whose arguments depend on how many there are."""
+    """The deprecated call, whose arguments depend on their number."""
     p.setJointMotorControl(*args)
     body, joint, mode, *values = args
     if mode == TORQUE_CONTROL:
@@ -191,7 +191,7 @@ def setJointMotorControl(*args: Any) -> None:
         setJointMotorControl2(body, joint, mode, **dict(zip(names, values, strict=False)))
 
 
-_FREEDOMS = {p.JOINT_SPHERICAL: 3, p.JOINT_PLANAR: 3, p.JOINT_FIXED: 0}
+_DOF_COUNTS = {p.JOINT_SPHERICAL: 3, p.JOINT_PLANAR: 3, p.JOINT_FIXED: 0}
 _READERS: dict[int, Callable[..., list[Any]]] = {
     p.JOINT_REVOLUTE: motors.read_multi_dof,
     p.JOINT_PRISMATIC: motors.read_multi_dof,
@@ -213,7 +213,7 @@ def _multi_dof_array(record: Record, call: Arguments, result: None) -> None:
     body, joints = int(call["bodyUniqueId"]), frozen(call["jointIndices"])
     given = {name: call[name] for name in _SEVERAL.split()[:-1] if len(call.get(name, ()))}
     if not joints or any(len(column) != len(joints) for column in given.values()):
-        return  # pybullet passes over such a call, as it does over maxVelocities.
+        return  # pybullet ignores such a call. It also ignores maxVelocities.
     columns = {name: [frozen(each) for each in column] for name, column in given.items()}
     if call["controlMode"] == p.STABLE_PD_CONTROL:  # Bullet works out torques, and applies them.
         arguments: Arguments = {**columns, "physicsClientId": record.client}
@@ -221,7 +221,7 @@ def _multi_dof_array(record: Record, call: Arguments, result: None) -> None:
         record.pushes.opaque.append((body, partial(again, **arguments)))
     else:
         listed = [columns.get(name) for name in _SEVERAL.split()]
-        _note_multi_dof(record, call, joints, [*listed, None])  # It takes no damping.
+        _note_multi_dof(record, call, joints, [*listed, None])  # The array call takes no damping.
 
 
 def _note_multi_dof(record: Record, call: Arguments, joints: tuple, columns: list[Any]) -> None:
@@ -230,12 +230,12 @@ def _note_multi_dof(record: Record, call: Arguments, joints: tuple, columns: lis
         last = {
             int(joint): torque[:3]
             for joint, torque in zip(joints, columns[2] or (), strict=False)
-            if torque and len(torque[:3]) == _FREEDOMS.get(_kind(record, body, joint), 1)
+            if torque and len(torque[:3]) == _DOF_COUNTS.get(_kind(record, body, joint), 1)
         }
         record.pushes.on_joints.append((body, tuple(last), tuple(last.values())))
         return
     if mode == PD_CONTROL:
-        _plug(record, body, joints)
+        _note_pd_control(record, body, joints)
     has_limit = columns[5] is not None and columns[5][0] > 0.0
     by_axis = motors.is_by_axis(*(each and each[0] for each in columns[2:5]))
     key = joints, mode, columns[0] is None, columns[1] is None, has_limit, by_axis

@@ -1,4 +1,4 @@
-"""Start and stop watching clients, and hand their steps to their hosts."""
+"""Start and stop watching clients, and pass each stepSimulation to the client's host."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,32 +15,33 @@ from .wrapping import always
 __all__ = ["bodies", "commands", "dynamics", "reports", "states", "world"]
 
 _PRIVATE = (p.DIRECT, p.GUI, p.GUI_MAIN_THREAD)
-# The record does not rest on these.
+# The record stays complete even if these are called unseen.
 _HARMLESS = {"getMouseEvents", "setAdditionalSearchPath"}
-# With one of these unseen we still notice a new client. With both, it would get the old record.
+# If only one of these is unseen, we still notice a new client. If both are, a new client would
+# inherit the old record.
 _ENDS = {"connect", "disconnect"}
 
 
 class _Installed:
     make_host: Callable[[Watched], Host]
-    escaped: list[str]  # functions that the program can call unseen
+    unseen: list[str]  # functions that the program can call unseen
 
 
 def start(make_host: Callable[[Watched], Host]) -> str:
     """Wrap pybullet, and watch each client with a host of its own.
 
-    Return why some will have no record, if that is known already.
+    Return the reason why some clients will have no record, if it is known already.
     """
     _Installed.make_host = make_host
-    escaped = wrapping.find_escaped()
-    harmless = _HARMLESS if _ENDS.issubset(escaped) else _HARMLESS | _ENDS
-    _Installed.escaped = [name for name in escaped if name not in harmless]
+    unseen = wrapping.find_imported_by_name()
+    harmless = _HARMLESS if _ENDS.issubset(unseen) else _HARMLESS | _ENDS
+    _Installed.unseen = [name for name in unseen if name not in harmless]
     wrapping.wrap()
     earlier = ""
     for client in filter(p.isConnected, range(MOST_CLIENTS)):
         earlier = f"client {client} was connected before nh.install()"
-        _watch(client, earlier).doubt = ""
-    return _doubt_of_all() or earlier
+        _watch(client, earlier).no_record_reason = ""
+    return _common_reason() or earlier
 
 
 def stop() -> None:
@@ -55,20 +56,20 @@ def stop() -> None:
 
 
 def sees_every_step() -> bool:
-    return "stepSimulation" not in _Installed.escaped
+    return "stepSimulation" not in _Installed.unseen
 
 
-def _doubt_of_all() -> str:
-    names = _Installed.escaped if sees_every_step() else ["stepSimulation"]
+def _common_reason() -> str:
+    names = _Installed.unseen if sees_every_step() else ["stepSimulation"]
     return f"pybullet.{names[0]} was imported by name before nh.install()" if names else ""
 
 
-def _watch(client: int, doubt: str) -> Watched:
-    if client in WATCHED:  # Its window was closed.
+def _watch(client: int, reason: str) -> Watched:
+    if client in WATCHED:  # The previous client with this id had its window closed.
         WATCHED[client].end()
-    watched = WATCHED[client] = Watched(client, _doubt_of_all() or doubt, _Installed.make_host)
-    if _Installed.escaped:  # nh.install() has told of it.
-        watched.doubt = ""
+    watched = WATCHED[client] = Watched(client, _common_reason() or reason, _Installed.make_host)
+    if _Installed.unseen:  # nh.install() has already warned of it.
+        watched.no_record_reason = ""
     return watched
 
 
@@ -105,7 +106,7 @@ def stepSimulation(physicsClientId: Any = 0) -> Any:
         x, step = record.pushes, p.stepSimulation
         if x.on_joints or x.on_links or x.opaque or x.torques or x.wrenches:  # `if x`, but quicker
             x.clear()
-        record.logbook.stock_steps += 1
+        record.diagnostics.stock_steps += 1
         return step(physicsClientId)
     with LOCK:
         watched = (record and WATCHED.get(physicsClientId)) or watch_late(physicsClientId)

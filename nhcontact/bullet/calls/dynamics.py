@@ -1,4 +1,4 @@
-"""changeDynamics, and what Bullet makes of it."""
+"""Records changeDynamics, with the effect that it has in Bullet."""
 
 from ..record.edits import Kind
 from ..record.fittings import WHOLE_BODY
@@ -21,8 +21,9 @@ _KINDS = {
     **dict.fromkeys(_OF_SURFACE, Kind.SURFACE),
     "jointDamping": Kind.DAMPING,
 }
-# A call goes to one link. Each argument that pybullet passes on sets it anew, so the last decides.
-# These are the last ones, from the end, with whether they send the whole call to the base.
+# A call changes one link. Each argument that pybullet forwards sets that link again, so the last
+# decides. These are the last arguments in reverse order, and whether each redirects the call to the
+# base.
 _TO_BASE = {
     "collisionMargin": True,
     "maxJointVelocity": True,
@@ -56,7 +57,7 @@ def note_dynamics(record: Record, call: Arguments, result: None) -> None:
         if name in _VECTORS:
             if len(frozen(value) or ()) == 3:
                 given[name] = tuple(map(float, value))
-        elif float(value) >= 0.0:  # pybullet passes over a negative one.
+        elif float(value) >= 0.0:  # pybullet ignores a negative value.
             given[name] = float(value)
     if not given.keys().isdisjoint(_TO_BASE) and next(x for k, x in _TO_BASE.items() if k in given):
         link = -1
@@ -81,8 +82,8 @@ def note_dynamics(record: Record, call: Arguments, result: None) -> None:
 
 
 def _has_stop(record: Record, body: int, link: int) -> bool:
-    """Bullet drops the force of one that is not there yet."""
+    """Whether a joint has limits yet. If not, Bullet drops its jointLimitForce."""
     entry, joint = record.bodies[body], p.getJointInfo(body, link, record.client)
-    endless = entry.source.continuous_joints() if entry.source else ()
-    is_listed = joint[8] <= joint[9] and joint[1].decode(errors="replace") not in endless
+    continuous = entry.source.continuous_joints() if entry.source else ()
+    is_listed = joint[8] <= joint[9] and joint[1].decode(errors="replace") not in continuous
     return is_listed or (link, "jointLimits") in entry.dynamics

@@ -1,4 +1,4 @@
-"""Getters that tell of a scene's joints and constraints, and keep quiet about its helpers."""
+"""Getters that report a scene's joints and constraints, and hide its helper bodies."""
 
 from functools import partial
 from typing import Any, SupportsIndex
@@ -12,7 +12,7 @@ from .wrapping import while_busy
 
 __all__ = ["contacts"]  # Importing it registers its function.
 
-# Programs call the first two in every step, so they do without `handles`, and take the lock.
+# Programs call these two in every step, so they skip `handles` and take the lock themselves.
 
 
 @while_busy
@@ -89,7 +89,7 @@ def _constraint_state(watched: Watched, call: Arguments, make_call: Call) -> tup
 
 @handles("getNumBodies", busy=True)
 def _count_bodies(watched: Watched, call: Arguments, make_call: Call) -> int:
-    """The helpers come last in pybullet's list, so the others keep their serial numbers."""
+    """Helper bodies come last in pybullet's list, so other bodies keep their serial numbers."""
     return make_call() - len(watched.helpers.ids)
 
 

@@ -7,11 +7,11 @@ from typing import Any
 
 
 class StandIn(partial):
-    """Can be pointed at another function, wherever it was imported to, and costs almost nothing."""
+    """A wrapper that can be retargeted after it has been imported by name, at almost no cost."""
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """BulletClient gives its client id only to what passes for a built-in function."""
+        """BulletClient adds its client id only to what looks like a built-in function."""
         return BuiltinFunctionType
 
     def __get__(self, instance: object, owner: type | None = None) -> "StandIn":

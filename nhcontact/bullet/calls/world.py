@@ -5,7 +5,7 @@ from typing import Any
 from ..record.record import Arguments, Constraint, Record
 from ..stock import p
 from ..watched import Watched
-from .arguments import Call, dismiss_helpers, handles, notes
+from .arguments import Call, handles, notes, remove_helpers
 
 _HARMLESS_PLUGINS = ("render", "fileio")
 _BUILT_IN_PLUGINS = (0, 1)
@@ -129,14 +129,14 @@ def _set_masks(record: Record, call: Arguments, result: None) -> None:
     masks = int(call["collisionFilterGroup"]), int(call["collisionFilterMask"])
     if entry := record.bodies.get(link[0]):
         if entry.is_maximal:
-            link = link[0], -1  # Bullet does not look at the link.
+            link = link[0], -1  # Bullet ignores the link index.
         record.collisions.set_masks(link, *masks)
         record.note_bodies(link)
 
 
 @handles("saveWorld", "worldFileName")
 def _without_helpers(watched: Watched, call: Arguments, make_call: Call) -> Any:
-    dismiss_helpers(watched)
+    remove_helpers(watched)
     return make_call()
 
 
@@ -152,15 +152,15 @@ def _load_plugin(watched: Watched, call: Arguments, make_call: Call) -> int:
 @handles("executePluginCommand", "pluginUniqueId textArgument intArgs floatArgs")
 @handles("unloadPlugin", "pluginUniqueId")
 def _use_plugin(watched: Watched, call: Arguments, make_call: Call) -> Any:
-    """PD_CONTROL and the rules for pairs are plugins that every client has."""
+    """PD_CONTROL and collision filters are plugins that every client has."""
     result, plugin = make_call(), int(call.get("pluginUniqueId", -1))
     if plugin in _BUILT_IN_PLUGINS:
         _lose_record(watched, f"it has addressed pybullet's own plugin {plugin}")
     return result
 
 
-def _lose_record(watched: Watched, doubt: str) -> None:
-    watched.lose_record(doubt)
+def _lose_record(watched: Watched, reason: str) -> None:
+    watched.lose_record(reason)
     watched.host.set_real_time(watched.real_time)
 
 

@@ -23,20 +23,20 @@ WHILE_BUSY: dict[str, Function] = {}
 
 
 def always(function: F) -> F:
-    """Register it for pybullet's function of the same name."""
+    """Register a function to replace pybullet's function of the same name."""
     ALWAYS[function.__name__] = function
     return function
 
 
 def while_busy(function: F) -> F:
-    """Likewise, for as long as a scene drives a body."""
+    """Register a replacement that is used only while a scene drives a body."""
     WHILE_BUSY[function.__name__] = function
     return function
 
 
 _SELF_LOCKING = {"stepSimulation", "getJointState", "getJointStates"}
 _STAND_INS: dict[str, StandIn] = {}
-_COVERS: dict[str, object] = {}  # what a program had put over a stand-in when we unwrapped
+_PATCHES: dict[str, object] = {}  # a program's own patches over our stand-ins, at the last unwrap
 _TARGETS: dict[str, tuple[Function, Function]] = {}  # of each stand-in: while idle, and while busy
 _busy: set[object] = set()
 
@@ -49,8 +49,8 @@ def wrap() -> None:
     p.__dict__ = {name: exposed(each) for name, each in vars(pybullet).items()}
     for name, function in vars(p).items():
         stand_in = _STAND_INS.get(name)
-        if stand_in and (function is stand_in or function is _COVERS.get(name)):
-            setattr(p, name, stand_in.func)  # Or we would be calling ourselves.
+        if stand_in and (function is stand_in or function is _PATCHES.get(name)):
+            setattr(p, name, stand_in.func)  # Otherwise our own calls would recurse.
         elif inspect.isroutine(function):
             stand_in = _STAND_INS.setdefault(name, StandIn(function))
             vars(stand_in).update(
@@ -65,21 +65,21 @@ def wrap() -> None:
 
 
 def unwrap() -> None:
-    """A stand-in that the program has kept goes on as pybullet's own function."""
-    _COVERS.clear()
+    """Restore pybullet. A stand-in that the program still holds calls the original function."""
+    _PATCHES.clear()
     for name, stand_in in _STAND_INS.items():
         stand_in.point_at(getattr(p, name))
         if (found := exposed(getattr(pybullet, name))) is stand_in:
             put_beneath(name, getattr(p, name))
         elif found is not getattr(p, name):
-            _COVERS[name] = found
+            _PATCHES[name] = found
     _busy.clear()
-    _TARGETS.clear()  # `find_escaped` counts who holds a function.
+    _TARGETS.clear()  # `find_imported_by_name` counts references to each function.
     p.__dict__ = vars(pybullet)
 
 
 def set_busy(owner: object, busy: bool) -> None:
-    """While any scene drives a body, the getters tell of it, and every call takes the lock."""
+    """While any scene drives a body, the getters are wrapped, and every call takes the lock."""
     was_busy = bool(_busy)
     (_busy.add if busy else _busy.discard)(owner)
     if bool(_busy) != was_busy and is_wrapped():
@@ -100,15 +100,15 @@ def _locked(function: Function) -> Function:
     return locked
 
 
-def find_escaped() -> list[str]:
-    """Before `wrap`: the functions that we need to see, and that someone already holds."""
-    if not _escaped():
+def find_imported_by_name() -> list[str]:
+    """Before `wrap`, list the functions that we need to see but others have already imported."""
+    if not _imported_by_name():
         return []
-    gc.collect()  # A BulletClient's calls may linger in garbage.
-    return _escaped()
+    gc.collect()  # An uncollected BulletClient may still refer to them.
+    return _imported_by_name()
 
 
-def _escaped() -> list[str]:
+def _imported_by_name() -> list[str]:
     """Nothing but the module refers to a function that was never imported by name."""
     names = [name for name, each in vars(pybullet).items() if type(each) is BuiltinFunctionType]
     counts = {name: _count_holders(name) for name in names}
@@ -124,6 +124,6 @@ def _count_holders(name: str) -> int:
 
 
 def _was_star_imported(name: str) -> bool:
-    """Then all counts are alike, but the functions are in a namespace of Python code."""
+    """After a star import all counts are equal, so look for a Python namespace that holds it."""
     holders = gc.get_referrers(getattr(pybullet, name))
     return any(isinstance(each, dict) and "__builtins__" in each for each in holders)

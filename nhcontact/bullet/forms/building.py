@@ -30,7 +30,7 @@ def require_room(triangles: int) -> None:
 
 
 def rounded(kind: int, pose: Pose, radius: float, length: float = 0.0) -> Form:
-    """A ball, a capsule or a drum."""
+    """A ball, a capsule or a cylinder."""
     return Form(kind, pose.position, pose.rotation, float(radius), float(length) / 2)
 
 
@@ -54,7 +54,7 @@ def hull(pose: Pose, points: Array) -> Form:
     if len(points) < 3 or not np.isfinite(points).all():
         raise Unreadable
     centred = points - points.mean(axis=0)
-    # Stretched to be round, a thin slab is as easy for Qhull as a cube.
+    # Scaling to equal spread on each axis makes a thin slab as easy for Qhull as a cube.
     stretched, spread, axes = np.linalg.svd(centred, full_matrices=False)
     if spread[1] <= _THINNEST * spread[0]:
         raise Unreadable
@@ -73,7 +73,7 @@ def hull(pose: Pose, points: Array) -> Form:
 
 
 def sheet(pose: Pose, vertices: Array, triangles: np.ndarray) -> Form:
-    """Triangles that meet share their vertices, and those without area are left out."""
+    """A triangle mesh, with shared vertices merged and degenerate triangles left out."""
     require_room(len(triangles))
     if not len(triangles) or not np.isfinite(vertices).all():
         raise Unreadable
@@ -115,7 +115,7 @@ def _normals(vertices: Array, triangles: np.ndarray) -> Array:
 
 
 def _welded(vertices: Array) -> tuple[Array, np.ndarray]:
-    """The distinct vertices, and each one's number among them. Sorting rows is far slower."""
+    """The distinct vertices, and each vertex's index among them. Hashing beats sorting rows."""
     vertices = np.ascontiguousarray(vertices + 0.0)  # -0.0 has other bits than 0.0
     bits = vertices.view(np.uint64)
     order = np.argsort((bits ^ (bits >> np.uint64(32))) @ _MIXERS)

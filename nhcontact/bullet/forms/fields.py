@@ -8,12 +8,12 @@ from ..record.record import Arguments
 from ..stock import LinkId
 from . import building
 from .originals import mesh_scale
-from .sounding import sound_field
+from .ray_survey import survey_field
 
 
 def read_field(client: int, link: LinkId, pose: Pose, given: Arguments) -> Form:
     if "midHeight" not in given:
-        return sound_field(client, link, pose)
+        return survey_field(client, link, pose)
     # What pybullet calls rows are counted along x.
     along_x, along_y = int(given["numHeightfieldRows"]), int(given["numHeightfieldColumns"])
     building.require_room(2 * (along_x - 1) * (along_y - 1))

@@ -1,4 +1,4 @@
-"""Puts back what Bullet rounds off a mesh, from the points that the mesh was made of.
+"""Undoes Bullet's rounding of a mesh, using the points that the mesh was made from.
 
 Bullet truncates a hull's vertices to a grid of a ten-thousandth of its size, which bends its flat
 faces, and it keeps a file's numbers in single precision. Only vertices move here, and only within
@@ -42,12 +42,12 @@ def true_sheet(pose: Pose, vertices: Array, triangles: np.ndarray, originals: Ar
     return building.sheet(pose, vertices if restored is None else restored, triangles)
 
 
-def true_drum(pose: Pose, vertices: Array, source: Source | None) -> Form | None:
+def true_cylinder(pose: Pose, vertices: Array, source: Source | None) -> Form | None:
     """The cylinder that Bullet made a prism of, if it did."""
     if not (cylinder := cylinder_of_prism(vertices)):
         return None
     length = 2 * cylinder.points[1, 2]
-    if source:  # The prism leaves the length open by one step of its grid.
+    if source:  # The prism gives the length only to within one grid step.
         written = (float(text) * source.scale for text in _LENGTH.findall(source.text))
         near = {each for each in written if abs(each - length) < 1.01 * length / GRID_STEPS}
         length = min(near, key=lambda each: abs(each - length), default=length)
@@ -65,9 +65,9 @@ def _restored(vertices: Array, originals: Array, grid: Array) -> Array | None:
 
 
 def _with_round_bounds(vertices: Array) -> Array:
-    """The outermost vertices may have lost a step, which would put a step between flush tiles.
+    """Undo the grid step that the outermost vertices may have lost, so that tiles stay flush.
 
-    Without the original points, that shows only if adding it gives whole micrometres.
+    Without the original points, the loss is assumed only if adding a step gives whole micrometres.
     """
     vertices = vertices.copy()
     for column in vertices.T:
@@ -84,7 +84,7 @@ def _with_round_bounds(vertices: Array) -> Array:
 
 
 def given_points(arguments: Arguments) -> Array:
-    """All that the arguments of createCollisionShape put into a mesh."""
+    """The mesh points that the arguments of createCollisionShape give."""
     scale = mesh_scale(arguments)
     if np.shape(arguments.get("vertices", ()))[1:] == (3,):
         points = arguments["vertices"].astype(float) * scale
@@ -93,7 +93,7 @@ def given_points(arguments: Arguments) -> Array:
 
 
 def listed_points(entry: tuple) -> Array:
-    """The same for a mesh that getCollisionShapeData lists."""
+    """The original points of a mesh that getCollisionShapeData lists."""
     name = os.fsdecode(entry[4])
     return _file_points(find_file(name)) * entry[3] if "." in name else NO_POINTS
 

@@ -12,7 +12,7 @@ _MISS = (-1, -1, 1.0, None, (np.nan,) * 3)
 
 
 def all_hits(client: int, start: Sequence[float], end: Sequence[float]) -> Iterator[tuple]:
-    """On every body along a ray, in no order."""
+    """Yield a ray's hits on every body, in no order."""
     number = 0
     while (hit := p.rayTest(start, end, -1, number, client)[0])[2] < 1.0:
         yield hit

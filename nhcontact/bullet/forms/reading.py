@@ -8,9 +8,9 @@ from ..client import Client
 from ..quiet import quiet
 from ..stock import SOFT_BODY, LinkId, p
 from .building import Unreadable
-from .clues import Clues
 from .listed import listed_forms
 from .saved import SavedLink
+from .shape_info import ShapeInfo
 from .world_file import saved_world
 
 
@@ -20,29 +20,29 @@ def read_forms(client: Client, body: int, link: int) -> list[Form] | None:
 
 
 def read_all_forms(client: Client, links: Sequence[LinkId]) -> dict[LinkId, list[Form] | None]:
-    """The same for many links. Some need the whole world saved, and here they share that cost."""
+    """`read_forms` for many links. Those that need the world saved share one saved file."""
     found: dict[LinkId, list[Form] | None] = dict.fromkeys(links)
-    unsettled = []
+    unresolved = []
     with quiet():
         for link in found:
-            clues = Clues(client, link)
-            if clues.body_type == SOFT_BODY or (clues.is_maximal and link[1] != -1):
+            info = ShapeInfo(client, link)
+            if info.body_type == SOFT_BODY or (info.is_maximal and link[1] != -1):
                 continue
             with suppress(Unreadable):
-                found[link] = listed_forms(clues)
+                found[link] = listed_forms(info)
                 if found[link] is None:
-                    unsettled.append(clues)
-        if unsettled:
-            found |= _saved_forms(client, unsettled)
+                    unresolved.append(info)
+        if unresolved:
+            found |= _saved_forms(client, unresolved)
     return found
 
 
-def _saved_forms(client: Client, unsettled: list[Clues]) -> dict[LinkId, list[Form]]:
+def _saved_forms(client: Client, unresolved: list[ShapeInfo]) -> dict[LinkId, list[Form]]:
     found = {}
-    links = [clues.link for clues in unsettled]
+    links = [info.link for info in unresolved]
     # The disk may be full, or the server on another machine.
     with suppress(OSError, p.error), saved_world(client.id, links) as (file, tags):
-        for clues, tag in zip(unsettled, tags, strict=True):
+        for info, tag in zip(unresolved, tags, strict=True):
             with suppress(Unreadable):
-                found[clues.link] = list(SavedLink(file, clues).forms(file.shape_of(tag)))
+                found[info.link] = list(SavedLink(file, info).forms(file.shape_of(tag)))
     return found

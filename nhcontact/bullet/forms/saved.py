@@ -9,9 +9,9 @@ from ...model.arrays import Array
 from ...model.forms import Form
 from ...model.solids import Pose, perpendiculars
 from . import building
-from .clues import Clues
 from .fields import read_field
 from .originals import true_sheet
+from .shape_info import ShapeInfo
 from .world_file import WorldFile
 
 # Bullet's BroadphaseNativeTypes
@@ -26,42 +26,42 @@ _ORIGIN = Pose(np.eye(3), np.zeros(3))
 
 
 class SavedLink:
-    def __init__(self, file: WorldFile, clues: Clues) -> None:
-        self._file, self._clues = file, clues
+    def __init__(self, file: WorldFile, info: ShapeInfo) -> None:
+        self._file, self._info = file, info
 
     def forms(self, shape: int, pose: Pose = _ORIGIN) -> Iterator[Form]:
         (kind,) = self._file.unpack(shape, "<8xi")
         if kind == _COMPOUND:
             children, count = self._file.unpack(shape, "<16xQi")
             for child in self._file.array(children, _CHILD, count):
-                inner = self._clues.sharp_pose(child["rows"][:, :3], child["origin"][:3])
+                inner = self._info.double_pose(child["rows"][:, :3], child["origin"][:3])
                 yield from self.forms(int(child["shape"]), pose.compose(inner))
         else:
-            yield self._leaf(kind, shape, self._clues.listed_pose(pose))
+            yield self._leaf(kind, shape, self._info.listed_pose(pose))
 
     def _leaf(self, kind: int, shape: int, pose: Pose) -> Form:
         if kind == _TERRAIN:
-            return read_field(self._clues.client, self._clues.link, pose, self._clues.given)
+            return read_field(self._info.client, self._info.link, pose, self._info.given)
         if kind == _MESH:
             return self._mesh(shape, pose)
         if kind == _HULL:
             *scale, points, count = self._file.unpack(shape, "<16x3f36xQi")
-            vertices = self._file.array(points, _POINT, count)[:, :3] * self._clues.sharp(scale)
-            return self._clues.hull_at(pose, vertices)
+            vertices = self._file.array(points, _POINT, count)[:, :3] * self._info.doubles(scale)
+            return self._info.hull_at(pose, vertices)
         if kind == _SPHERES:
-            return self._swept_ball(shape, pose)
+            return self._swept_sphere(shape, pose)
         if kind in (_PLANE, _BOX, _SPHERE, _CAPSULE, _CYLINDER):
             return self._primitive(kind, shape, pose)
         raise building.Unreadable
 
     def _primitive(self, kind: int, shape: int, pose: Pose) -> Form:
         numbers = self._file.unpack(shape, "<16x3f4x3f4xf")
-        scale, margin = self._clues.sharp(numbers[:3]), float(self._clues.sharp(numbers[6:])[0])
+        scale, margin = self._info.doubles(numbers[:3]), float(self._info.doubles(numbers[6:])[0])
         if kind == _PLANE:  # In place of a size and a margin, it has a normal and an offset.
-            normal = self._clues.sharp(numbers[3:6])
+            normal = self._info.doubles(numbers[3:6])
             return building.half_space(Pose(pose.rotation, pose.apply(margin * normal)), normal)
         # Only boxes and cylinders are stored less their margin.
-        half = self._clues.sharp(numbers[3:6], margin if kind in (_BOX, _CYLINDER) else 0.0)
+        half = self._info.doubles(numbers[3:6], margin if kind in (_BOX, _CYLINDER) else 0.0)
         if kind == _BOX:
             return building.box(pose, 2 * half)
         if kind == _SPHERE:
@@ -71,17 +71,17 @@ class SavedLink:
         form = forms.CAPSULE if kind == _CAPSULE else forms.DRUM
         return building.rounded(form, along, half[1 if axis == 0 else 0], 2 * half[axis])
 
-    def _swept_ball(self, shape: int, pose: Pose) -> Form:
+    def _swept_sphere(self, shape: int, pose: Pose) -> Form:
         """MJCF's capsule from one point to another is the hull of two balls."""
         *scale, address, count = self._file.unpack(shape, "<16x3f28xQi")
         balls = self._file.array(address, _BALL, count)
         if count != 2 or np.ptp(balls["radius"]) or scale != [1.0] * 3:
             raise building.Unreadable
-        start, end = (self._clues.sharp(ball["centre"][:3]) for ball in balls)
+        start, end = (self._info.doubles(ball["centre"][:3]) for ball in balls)
         length = float(np.linalg.norm(end - start))
         axis: Array = (end - start) / length if length else np.array([0.0, 0.0, 1.0])
         inner = Pose(np.vstack([perpendiculars(axis), axis]).T, (start + end) / 2)
-        radius = self._clues.sharp(balls["radius"])[0]
+        radius = self._info.doubles(balls["radius"])[0]
         return building.rounded(forms.CAPSULE, pose.compose(inner), radius, length)
 
     def _mesh(self, shape: int, pose: Pose) -> Form:
@@ -90,6 +90,6 @@ class SavedLink:
             raise building.Unreadable
         points, indices, triangle_count, point_count = self._file.unpack(part, "<8xQQ24xii")
         building.require_room(triangle_count)
-        vertices = self._file.array(points, _POINT, point_count)[:, :3] * self._clues.sharp(scale)
+        vertices = self._file.array(points, _POINT, point_count)[:, :3] * self._info.doubles(scale)
         triangles = self._file.array(indices, _TRIANGLE, triangle_count)
-        return true_sheet(pose, vertices, triangles, self._clues.points_at(pose))
+        return true_sheet(pose, vertices, triangles, self._info.points_at(pose))

@@ -16,7 +16,7 @@ import numpy as np
 from ..stock import LinkId, p
 from .building import Unreadable
 
-# Double precision, pointers of 8 bytes and the lowest byte first. All layouts here assume that.
+# Double precision, 8-byte pointers, little-endian. All layouts here assume that.
 _MAGIC = b"BULLETd-v"
 _HEADER_SIZE = 12
 _CHUNK = struct.Struct("<4siQ8x")  # code, size, address
@@ -35,7 +35,7 @@ class WorldFile:
         while len(header := file.read(_CHUNK.size)) == _CHUNK.size:
             code, size, address = _CHUNK.unpack(header)
             offset = file.tell()
-            if size < 0:  # It has overflowed.
+            if size < 0:  # The size field has overflowed.
                 break
             self._chunks[address] = offset, size
             if code in _COLLIDER_CODES and size >= _COLLIDER.size:
@@ -81,7 +81,7 @@ def _tagged(client: int, links: Sequence[LinkId]) -> Iterator[list[float]]:
 
     def put(values: list[float]) -> None:
         for link, old, value in zip(links, before, values, strict=True):
-            if old >= 0.0:  # pybullet would not take any other back.
+            if old >= 0.0:  # pybullet could not restore a negative friction.
                 p.changeDynamics(*link, lateralFriction=value, physicsClientId=client)
 
     try:

@@ -35,8 +35,8 @@ Site = tuple[Contact, int]  # a contact and its link's index
 @dataclass(eq=False)
 class _Marker:
     lines: list[int]
-    size: float = 0.0  # of the largest link of its body that has a contact
-    load: float = 0.0  # its even share of the body's weight
+    size: float = 0.0  # the size of the body's largest link that has a contact
+    load: float = 0.0  # an even share of the body's weight
     trail_end: Array | None = None
     stride: float = 0.0  # the length of its last piece of trail
 

@@ -19,7 +19,7 @@ from ..stock import p
 
 MOST_PADDING = 2000
 MOST_FAILURES = 50  # in a row, when making lines
-CANARY_TRIES = 3
+SENTINEL_TRIES = 3
 
 
 class LinePool:
@@ -27,7 +27,7 @@ class LinePool:
         self._client = client
         self._made: list[int] = []
         self._free: list[int] = []
-        self._size = 0  # The first `_size` lines are for use, and the next is the canary.
+        self._size = 0  # The first `_size` lines are for use, and the next is the sentinel.
 
     def reserve(self, size: int) -> None:
         """Have at least this many lines, free or taken."""
@@ -68,12 +68,12 @@ class LinePool:
         )
 
     def was_cleared(self) -> bool:
-        """Whether the user removed all debug items. Our ids may then belong to their new ones."""
+        """Whether the user removed all debug items. Our ids may then be those of new ones."""
         if not self._size:
             return False
-        canary = self._made[self._size]
+        sentinel = self._made[self._size]
         with quiet():
-            return not any(self.place(canary, ORIGIN, ORIGIN) for _ in range(CANARY_TRIES))
+            return not any(self.place(sentinel, ORIGIN, ORIGIN) for _ in range(SENTINEL_TRIES))
 
     def remove_all(self) -> None:
         if self._made and not self.was_cleared():

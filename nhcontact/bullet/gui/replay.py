@@ -24,7 +24,7 @@ class Track(NamedTuple):
 
 
 class Drift(NamedTuple):
-    """A fixed base, which moves on from where it was at one time."""
+    """A fixed base that moves at constant velocity from its pose at `time`."""
 
     body: TrackedBody
     time: float

@@ -16,7 +16,7 @@ from ..atomic import call_into, remove_last
 from ..client import Client
 from ..stock import p
 from . import plans
-from .detours import Detours
+from .bypass_torques import BypassTorques
 from .plans import FORCES_PER_MIRROR
 
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
@@ -39,11 +39,11 @@ AXIS, FRAME, OTHER_FRAME, POSITION, VELOCITY = (
 
 
 class Mirrors:
-    """These run in every step, so pybullet is called by position: keywords take twice as long."""
+    """This runs in every step, so pybullet is called by position: keywords take twice as long."""
 
     def __init__(self, client: Client, space: Workspace, arrays: dict[str, np.ndarray]) -> None:
         planned, wrenches = arrays["mirrors"], arrays["feed_forward"]
-        self._detours = Detours(client.id, space, arrays["detours"])
+        self._bypasses = BypassTorques(client.id, space, arrays["bypasses"])
         self._client, self._connection = client.id, client
         owners, touches = space.tree.owners, space.arrays["touches"]
         self._heads = _floats(planned, "kind", "other_pivot")
@@ -52,11 +52,11 @@ class Mirrors:
         self._grounds, self._planned = owners, planned
         self._wrenches = wrenches.view("f8").reshape(-1, 3, 3)[1:]
         self._owners = owners[1:]
-        self._constraints: list[int | None] = []  # After days of steps, ids are negative.
+        self._constraints: list[int | None] = []  # After days of steps, ids wrap to negative.
         self._fed: list[tuple] = []
 
     def shift(self, by: Triple) -> None:
-        """Move all that is planned in the world's frame. Its ground must be still."""
+        """Translate all planned world positions. The ground must be at rest."""
         planned = self._planned
         planned["other_pivot"][planned["kind"] == plans.PIN_TO_WORLD] += by
         planned["helper_position"] += by
@@ -66,7 +66,7 @@ class Mirrors:
         for fed in zip(self._owners, self._wrenches.tolist(), strict=False):
             self._push(*fed[0], *fed[1])
             self._fed.append(fed)
-        self._detours.install()
+        self._bypasses.install()
         client, constraints = self._client, self._constraints
         for index, plan in enumerate(self._heads.tolist()):
             if plan[0] == plans.NO_MIRROR:
@@ -119,15 +119,15 @@ class Mirrors:
     def read_forces(self, forces: list[float]) -> None:
         """Append each mirror's forces, after Bullet's step has used up the feed-forward."""
         self._fed.clear()
-        self._detours.note_step()
+        self._bypasses.note_step()
         for constraint in self._constraints:
             found = () if constraint is None else p.getConstraintState(constraint, self._client)
             forces += found
             forces += NO_FORCES[len(found) :]
 
     def remove(self) -> None:
-        """Take everything back, however far the step got."""
-        self._detours.remove()
+        """Remove the constraints and undo unused forces, however far the step got."""
+        self._bypasses.remove()
         while self._constraints:
             if self._constraints[-1] is None:
                 self._constraints.pop()

@@ -13,7 +13,7 @@ class Mirror:
 
     kind: float
     limit: float
-    ground: float  # the frame
+    ground: float  # the index of the ground's frame
     pivot: Vec
     other_pivot: Vec
     axis: Vec
@@ -21,7 +21,7 @@ class Mirror:
     other_frame: Quat
     helper_position: Vec
     helper_velocity: Vec
-    axes: Mat  # of a slider, in the world: a firm row, the free direction, the other row
+    axes: Mat  # a slider's world axes: a constrained row, the free direction, the other row
 
 
 class Wrench:

@@ -1,15 +1,15 @@
-"""Which links a program lets collide, and the pairs that we have switched off.
+"""Which links the program lets collide, and the pairs that we have switched off.
 
 We switch a wheel's collision with its floor off by a rule for that pair. Bullet never forgets such
-a rule, and puts it above all masks. So each rule that we have made is kept at what the program's
+a rule, and lets it override all masks. So each rule that we have made is kept at what the program's
 own masks and rules would give.
 """
 
 from collections.abc import Iterable
 
 from ..stock import LinkId, p
-from .far_points import FarPoints
 from .file_masks import Masks
+from .kept_points import KeptPoints
 from .proxy_order import ProxyOrder
 
 Pair = tuple[LinkId, LinkId]
@@ -22,20 +22,20 @@ def pair_of(one: LinkId, other: LinkId) -> Pair:
 
 
 class CollisionRules:
-    def __init__(self, client: int, far_points: FarPoints) -> None:
-        self._client, self._order, self._far_points = client, ProxyOrder(client), far_points
+    def __init__(self, client: int, kept_points: KeptPoints) -> None:
+        self._client, self._order, self._kept_points = client, ProxyOrder(client), kept_points
         self._is_static: dict[int, bool] = {}  # of each body's base
         self._masks: dict[LinkId, tuple[int, int]] = {}
-        self._wishes: dict[Pair, bool] = {}
+        self._requested: dict[Pair, bool] = {}
         self._needs_both = False  # collisionFilterMode 0: each link's mask must admit the other
-        self._rules: dict[Pair, bool] = {}  # that we have made, as Bullet has them
-        self._off: set[Pair] = set()  # those that a scene needs off
-        self.has_renumbered = False  # We have made bodies enter the broadphase anew
-        self.has_leftovers = False  # A new body has the id that one of our rules names.
+        self._rules: dict[Pair, bool] = {}  # our rules, as Bullet has them
+        self._off: set[Pair] = set()  # the pairs that a scene needs switched off
+        self.has_renumbered = False  # Our rules have changed bodies' broadphase ids.
+        self.has_stale_rules = False  # A new body has the id that one of our rules names.
 
     def allows(self, one: LinkId, other: LinkId) -> bool:
-        if (wish := self._wishes.get(pair_of(one, other))) is not None:
-            return wish
+        if (requested := self._requested.get(pair_of(one, other))) is not None:
+            return requested
         (group, mask), (other_group, other_mask) = self._filter(one), self._filter(other)
         admitted = group & other_mask, other_group & mask
         return all(admitted) if self._needs_both else any(admitted)
@@ -53,8 +53,8 @@ class CollisionRules:
         self._is_static[body] = is_static
         self._order.note(body)
         if any(body in (one[0], other[0]) for one, other in self._rules):
-            self.has_leftovers = True
-            self._order.enter_anew(body)  # It met its neighbours before it had its id.
+            self.has_stale_rules = True
+            self._order.reenter(body)  # Bullet paired it before our rules applied.
 
     def take_file_masks(self, given: dict[LinkId, Masks]) -> None:
         for link, masks in given.items():
@@ -62,15 +62,15 @@ class CollisionRules:
             self._masks[link] = masks.get("group", group), masks.get("mask", mask)
 
     def remove_body(self, body: int) -> None:
-        """Our rules for it stay, as the next body with its id often needs the same."""
+        """Our rules for the body stay, as the next body with its id often needs the same."""
         self._is_static.pop(body, None)
         self._order.forget(body)
-        self._far_points.forget(body)
+        self._kept_points.forget(body)
         self._masks = {link: masks for link, masks in self._masks.items() if link[0] != body}
         self._off = {pair for pair in self._off if body not in (pair[0][0], pair[1][0])}
 
     def set_static(self, body: int, is_static: bool) -> None:
-        """A base that is pinned or let loose gets the default masks again."""
+        """A base that becomes fixed or free gets the default masks again."""
         if is_static != self._is_static[body]:
             self._is_static[body] = is_static
             self._masks.pop((body, -1), None)
@@ -83,7 +83,7 @@ class CollisionRules:
         self.enforce()
 
     def set_pair(self, one: LinkId, other: LinkId, collides: bool) -> None:
-        self._wishes[pair := pair_of(one, other)] = collides
+        self._requested[pair := pair_of(one, other)] = collides
         for body in filter(self._is_static.__contains__, (one[0], other[0])):
             self._note_entry(body)
         if pair in self._rules:
@@ -96,12 +96,12 @@ class CollisionRules:
 
     def _note_entry(self, body: int, link: int | None = None) -> None:
         self._order.note(body, link)
-        self._far_points.forget(body, link)
+        self._kept_points.forget(body, link)
 
     # What a scene needs
 
     def is_off(self, one: LinkId, other: LinkId) -> bool:
-        """Whether it is so by a rule of ours, needed or left over."""
+        """Whether one of our rules, needed or stale, switches the pair off."""
         return self._rules.get(pair_of(one, other)) is False
 
     def switch(self, off: Iterable[Pair], on: Iterable[Pair]) -> None:
@@ -110,9 +110,9 @@ class CollisionRules:
         self._enforce(changed)
 
     def enforce(self) -> None:
-        """After a change in what the program wants. Call it for leftovers before Bullet looks."""
+        """Update our rules, after the program's filters change or before stale rules can act."""
         self._enforce(self._rules)
-        self.has_leftovers = False
+        self.has_stale_rules = False
 
     def drop_points(self) -> None:
         """Have Bullet forget the contact points of the bodies that our rules name."""

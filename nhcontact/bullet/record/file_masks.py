@@ -15,7 +15,7 @@ _MJCF_NAMES = {"group": "contype", "mask": "conaffinity"}
 
 
 def read_masks(source: Source, bodies: list[int], client: int) -> dict[tuple[int, int], Masks]:
-    """By body and link. `bodies` are all that the file has made, in its order."""
+    """Return masks by body and link. `bodies` are all those that the file made, in its order."""
     if not _may_have_masks(source.text):
         return {}
     document, found = parse(source.text), dict[tuple[int, int], Masks]()
@@ -33,7 +33,7 @@ def read_masks(source: Source, bodies: list[int], client: int) -> dict[tuple[int
 
 
 def _may_have_masks(text: bytes) -> bool:
-    has_words = b"group" in text or b"mask" in text or b"<mujoco" in text  # This is much quicker.
+    has_words = b"group" in text or b"mask" in text or b"<mujoco" in text  # quicker than a regex
     return has_words and bool(_HAS_MASKS.search(text))
 
 
@@ -48,7 +48,7 @@ def _given(element: Element, names: dict[str, str]) -> Masks:
 
 
 def _of_model(model: Element, loaded: set[str]) -> dict[str, Masks]:
-    """Of URDF and SDF. A link's last shape decides, and a merged link's shapes come last."""
+    """Read a URDF or SDF model. A link's last shape decides, and merged links come last."""
     own: dict[str, Masks] = {}
     for link in model.iterfind("link"):
         masks = own.setdefault(link.get("name", ""), {})
@@ -74,13 +74,13 @@ def _end(joint: Element, tag: str) -> str:
 
 
 def _mjcf_roots(mjcf: Element) -> list[Element]:
-    """Each becomes a body of its own."""
+    """The elements that each become a body of their own."""
     tops = [*mjcf.iterfind("body"), *mjcf.iterfind("worldbody")]
     return [each for top in tops for each in top if each.tag in ("body", "geom")]
 
 
 def _mjcf_defaults(mjcf: Element) -> dict[str | None, Masks]:
-    """By class. In Bullet a class inherits nothing, and only `childclass` selects one."""
+    """The default masks by class. In Bullet no class inherits, and `childclass` selects one."""
     classes: dict[str | None, Masks] = {}
 
     def read(default: Element, name: str | None) -> None:
@@ -99,7 +99,7 @@ def _mjcf_defaults(mjcf: Element) -> dict[str | None, Masks]:
 def _of_mjcf(root: Element, model: int, classes: dict[str | None, Masks]) -> dict[str, Masks]:
     if root.tag == "geom":
         return {root.get("name", "anonymous"): classes[None] | _given(root, _MJCF_NAMES)}
-    links: list[Masks] = []  # Bullet numbers them so, and names by that those which have no name.
+    links: list[Masks] = []  # In Bullet's order, which gives unnamed links their names.
 
     def walk(body: Element, defaults: Masks) -> Iterator[tuple[str, Masks]]:
         defaults, masks = classes.get(body.get("childclass", ""), defaults), Masks()

@@ -1,4 +1,4 @@
-"""What the record says acts on a body, and whether that is all."""
+"""Reads a body's stops, gears, damping and motors from the record, and says if any are unknown."""
 
 import math
 
@@ -10,11 +10,11 @@ from .record import BodyRecord, Constraint, Record
 
 STOP_IMPULSE = 100.0
 OFF = Motor(0.0)
-WHOLE_BODY = -1  # the link under which damping and the top speed are filed
+WHOLE_BODY = -1  # the link index under which damping and the top speed are stored
 
 
 def limits_of(entry: BodyRecord, link: Link) -> tuple[float, float]:
-    """In pybullet's units."""
+    """A joint's limits, in pybullet's units."""
     listed = link.stops[0] / link.travel_scale, link.stops[1] / link.travel_scale
     return entry.dynamics.get((link.index, "jointLimits"), listed)
 
@@ -25,7 +25,7 @@ def law_of(entry: BodyRecord, link: Link) -> Motor:
 
 def swivel_of(entry: BodyRecord, link: Link, erp: float) -> Swivel:
     laws = entry.motors.swivels.get(link.index, SPHERICAL_BRAKE)
-    if isinstance(laws, Motor):  # It has given only the first entry of the target.
+    if isinstance(laws, Motor):  # A one-dof call has set only the target's first entry.
         target = vector_part((laws.position, 0.0, 0.0, 1.0))
         x, y, z = (Motor(laws.impulse, erp * laws.position_gain, each) for each in target)
     else:
@@ -34,7 +34,7 @@ def swivel_of(entry: BodyRecord, link: Link, erp: float) -> Swivel:
 
 
 def servo_of(entry: BodyRecord, link: Link, record: Record) -> Motor:
-    """Its PD_CONTROL, whose gains give a force.
+    """A joint's PD_CONTROL law, whose gains give a force.
 
     Bullet adds that force in each sub-step and clears it only after the last. We give the mean.
     """
@@ -51,7 +51,7 @@ class Fitter:
     def __init__(self, record: Record, body: Body) -> None:
         self._record, self._body, self._entry = record, body, record.bodies[body.id]
         source = self._entry.source
-        self._endless = source.continuous_joints() if source else set()
+        self._continuous = source.continuous_joints() if source else set()
         self._single = {link.index for link in body.joints if link.kind != kinds.SPHERICAL}
         self._coned = [x for x in body.joints if x.kind == kinds.SPHERICAL and min(x.stops) > 0.0]
         self._twists = source.twists_and_efforts() if source and self._coned else {}
@@ -70,11 +70,11 @@ class Fitter:
             angular_damping=dynamics.get((WHOLE_BODY, "angularDamping"), default_damping),
             top_speed=dynamics.get((WHOLE_BODY, "maxJointVelocity"), math.inf),
             cones=tuple(filter(None, map(self._cone, self._coned))),
-            servos=tuple(sorted(self._entry.motors.plugged & self._single)),
+            servos=tuple(sorted(self._entry.motors.pd_joints & self._single)),
         )
 
     def gears(self) -> dict[int, Constraint]:
-        """Those between two of the body's own joints, by id."""
+        """The gears between two of the body's own joints, by id."""
         return {
             number: each
             for number, each in self._record.constraints.items()
@@ -94,29 +94,34 @@ class Fitter:
         )
 
     def unknown_limits(self) -> list[Link]:
-        return [link for link in self._body.joints if self._is_doubtful(link)]
+        return [link for link in self._body.joints if self._has_unknown_limits(link)]
 
-    def _is_doubtful(self, link: Link) -> bool:
+    def _has_unknown_limits(self, link: Link) -> bool:
         is_listed = link.stops[0] <= link.stops[1]
         is_set = (link.index, "jointLimits") in self._entry.dynamics
-        if link.kind == kinds.SPHERICAL:  # Limits that are set act on its quaternion's x.
+        if link.kind == kinds.SPHERICAL:  # Limits from changeDynamics act on the quaternion's x.
             is_unread = link in self._coned and len(self._twists.get(link.joint_name, ())) != 1
             return is_set or is_unread
         return is_listed and not (is_set or self._entry.has_true_limits)
 
     def _stop(self, link: Link) -> Stop | None:
         dynamics, (lower, upper) = self._entry.dynamics, limits_of(self._entry, link)
-        is_endless = (
-            link.joint_name in self._endless and (link.index, "jointLimits") not in dynamics
+        is_continuous = (
+            link.joint_name in self._continuous and (link.index, "jointLimits") not in dynamics
         )
-        if lower > upper or is_endless or link.index not in self._single or self._is_doubtful(link):
+        if (
+            lower > upper
+            or is_continuous
+            or link.index not in self._single
+            or self._has_unknown_limits(link)
+        ):
             return None
         impulse = dynamics.get((link.index, "jointLimitImpulse"), STOP_IMPULSE)
         return Stop(link.index, lower, upper, impulse)
 
     def _cone(self, link: Link) -> Cone | None:
         """Bullet takes the lower and upper limits for two swings, and the effort for an impulse."""
-        if self._is_doubtful(link):
+        if self._has_unknown_limits(link):
             return None
         ((twist, effort),) = self._twists[link.joint_name]
         return Cone(link.index, (*link.stops, twist), effort) if min(twist, effort) > 0.0 else None

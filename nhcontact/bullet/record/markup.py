@@ -1,4 +1,4 @@
-"""The elements of a model's file. Bullet takes files that a strict XML parser refuses."""
+"""A lenient XML parser. Bullet takes files that a strict XML parser refuses."""
 
 import html
 import re
@@ -28,6 +28,6 @@ def parse(text: bytes) -> Element:
 
 
 def number(text: str) -> float:
-    """Bullet reads as much of it as is one."""
+    """Parse the longest prefix that is a number, as Bullet does."""
     start = _NUMBER.match(text)
     return float(start[0]) if start else 0.0

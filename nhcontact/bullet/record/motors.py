@@ -1,4 +1,4 @@
-"""Motor commands, and what Bullet makes of them."""
+"""Records motor commands, with the effect that they have in Bullet."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,14 +9,14 @@ from ...model.fittings import Motor, Swivel
 from ..stock import p
 
 BRAKE = Motor(impulse=1.0)  # on every joint, until its first command
-SPHERICAL_BRAKE = Motor(impulse=1000.0, position_gain=0.2)  # on each axis, likewise
+SPHERICAL_BRAKE = Motor(impulse=1000.0, position_gain=0.2)  # on each axis, until then
 FORCE, POSITION_GAIN, SPEED_GAIN = 100_000.0, 0.1, 1.0  # the calls' defaults
 MULTI_DOF_FORCE = 1_000_000.0
 LEAST_PD_FORCE = 1.2e-7  # Less switches PD_CONTROL off.
 _HINGED = p.JOINT_REVOLUTE, p.JOINT_PRISMATIC
 
 ORDER = count()
-MODES = 8  # more than there are, so that one number, a quick key, holds a joint and a mode
+MODES = 8  # more than pybullet's control modes, so that one integer key holds a joint and a mode
 
 
 class Command(NamedTuple):
@@ -33,7 +33,7 @@ class Command(NamedTuple):
 
 
 class SphericalCommand(NamedTuple):
-    """Likewise, with an entry for each axis."""
+    """One spherical joint's part of a call, with an entry for each axis."""
 
     joint: int
     target: Sequence[float]  # x, y and z of a unit quaternion with w >= 0
@@ -46,21 +46,21 @@ class SphericalCommand(NamedTuple):
 class Motors:
     """One body's motors.
 
-    A call only files its arguments in `journal`, in place of the last call like it, as
-    (order, reader, *arguments). So a body that no scene drives costs next to nothing. A call
-    with maxVelocity is not like one without, since that limit outlasts it.
+    A call only stores its arguments in `journal`, in place of the last call like it, as (order,
+    reader, *arguments). So a body that no scene drives costs almost nothing. A call with
+    maxVelocity does not count as like one without, since that limit outlasts it.
     """
 
     def __init__(self) -> None:
-        self.time_step = 0.0  # at the time of all that is in the journal
+        self.time_step = 0.0  # when the journal's calls were made
         self.journal: dict[Any, tuple] = {}
         self.laws: dict[int, Motor] = {}
-        # Bullet has yet to scale these by `erp`. A lone Motor comes from a call for one freedom.
+        # Spherical motors, not yet scaled by `erp`. A lone Motor comes from a one-dof call.
         self.swivels: dict[int, Swivel | Motor] = {}
-        self.servos: dict[int, Motor] = {}  # of PD_CONTROL, with a force in place of the impulse
-        self.plugged: set[int] = set()  # the joints that have ever been under it
+        self.servos: dict[int, Motor] = {}  # PD_CONTROL laws, with a force in place of the impulse
+        self.pd_joints: set[int] = set()  # the joints that have ever been under PD_CONTROL
         self.read_info: Callable[[int], tuple]  # getJointInfo, once its body is on record
-        self._limits: dict[int, tuple[float, float]] = {}  # that bound the targets in the journal
+        self._limits: dict[int, tuple[float, float]] = {}  # They clamp the journal's targets.
         self.reversed: set[int] = set()  # the joints whose motor was given a negative force
         self._released: set[int] = set()  # the spherical joints whose motor is switched off
 
@@ -68,16 +68,16 @@ class Motors:
         for _, reader, *arguments in sorted(self.journal.values()):
             for command in reader(*arguments):
                 if type(command) is Command:
-                    self._obey(command)
+                    self._apply(command)
                 else:
-                    self._obey_spherical(command)
+                    self._apply_spherical(command)
         self.journal.clear()
 
     def set_limits(self, joint: int, limits: tuple[float, float]) -> None:
         self.catch_up()
         self._limits[joint] = limits
 
-    def _obey(self, command: Command) -> None:
+    def _apply(self, command: Command) -> None:
         joint, mode, position, speed, force, position_gain, speed_gain, top_speed = command
         # Bullet turns the force into an impulse at once, and by the whole step's length.
         impulse = max(force, 0.0) * self.time_step
@@ -101,14 +101,14 @@ class Motors:
                 self.laws[joint] = last._replace(top_speed=top)
 
     def _within_limits(self, joint: int, target: float) -> float:
-        """Those at the time of the command, even where no stop holds them."""
+        """Clamp a target to the limits at the command's time, even if no stop enforces them."""
         if joint not in self._limits:
             info = self.read_info(joint)
             self._limits[joint] = info[8:10] if info[2] in _HINGED else (1.0, -1.0)
         lower, upper = self._limits[joint]
         return min(max(target, lower), upper) if lower <= upper else target
 
-    def _obey_spherical(self, command: SphericalCommand) -> None:
+    def _apply_spherical(self, command: SphericalCommand) -> None:
         """Bullet ignores the target velocity. A command by axis cannot switch a motor on again."""
         joint, last = command.joint, self.swivels.get(command.joint)
         if not command.is_by_axis:
@@ -129,20 +129,20 @@ def negative_force_fault(body: int, joint: int) -> str:
 
 
 def read_one(key: int, *values: Any) -> list[Command]:
-    """Of setJointMotorControl2."""
+    """Decode a journal entry of setJointMotorControl2."""
     (joint, mode), (position, speed, *rest) = divmod(key, MODES), map(float, values)
     return [Command(joint, mode, position, speed, *rest)]
 
 
 def read_several(joints: Sequence[Any], mode: Any, *columns: Sequence[Any]) -> Iterator[Command]:
-    """Of setJointMotorControlArray."""
+    """Decode a journal entry of setJointMotorControlArray."""
     for joint, *values in zip(joints, *columns, strict=True):
         position, speed, force, *gains = map(float, values)
         yield Command(int(joint), int(mode), position, speed, force, gains[0], gains[1], -1.0)
 
 
 def read_multi_dof(joint: int, mode: int, *values: Any) -> list[Command]:
-    """Of a joint with one freedom in the MultiDof calls, which pass over a list of more."""
+    """Decode a MultiDof call for a one-dof joint. pybullet ignores a longer list."""
     position, speed, forces, position_gain, speed_gain, top_speed, _ = values
     place, rate = (float(x[0]) if x and len(x) == 1 else None for x in (position, speed))
     force = _by_axis(forces, 1, MULTI_DOF_FORCE)[0]
@@ -166,7 +166,7 @@ def read_spherical(joint: int, mode: int, *values: Any) -> list[SphericalCommand
 
 
 def is_by_axis(forces: Any, position_gain: Any, speed_gain: Any) -> bool:
-    """Otherwise Bullet takes the first force and gain for all three axes."""
+    """Whether all are given for three axes. Otherwise Bullet uses the first force and gain."""
     return _is_list(position_gain, 3) and _is_list(speed_gain, 3) and _is_list(forces, 3)
 
 
@@ -181,7 +181,7 @@ def _is_list(given: Any, least: int) -> bool:
 
 
 def _by_axis(given: Any, axes: int, default: float) -> list[float]:
-    """A number, or a list of one or with one for each axis. pybullet reads three at most."""
+    """Expand a number or a list to one value for each axis. pybullet reads three at most."""
     values = given[:3] if type(given) is tuple else (default if given is None else given,)
     if len(values) not in (1, axes):
         values = (default,)

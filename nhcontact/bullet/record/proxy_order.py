@@ -1,7 +1,7 @@
 """The order in which links entered Bullet's broadphase.
 
 It decides which link of a contact is A, and in what order Bullet solves contacts. A rule for a pair
-makes both bodies enter anew. So after one of ours, we put the program's order back.
+makes both bodies re-enter. So after each of our rules, we restore the program's order.
 """
 
 from collections.abc import Callable
@@ -18,15 +18,15 @@ class ProxyOrder:
         self._entries: dict[tuple[int, int | None], None] = {}
 
     def note(self, body: int, link: int | None = None) -> None:
-        """A call of the program's has made these links the newest."""
+        """Note that one of the program's calls has made these links the newest."""
         self._entries.pop((body, link), None)
         self._entries[body, link] = None
 
     def forget(self, body: int) -> None:
         self._entries = {entry: None for entry in self._entries if entry[0] != body}
 
-    def enter_anew(self, body: int) -> None:
-        """Bullet forgets its pairs and their contact points."""
+    def reenter(self, body: int) -> None:
+        """Re-enter a body into the broadphase, which drops its pairs and their contact points."""
         p.setCollisionFilterPair(body, _NO_BODY, -1, -1, True, self._client)
 
     def restore(
@@ -35,13 +35,13 @@ class ProxyOrder:
         is_rigid_scenery: Callable[[int], bool],
         masks_of: Callable[[LinkId], tuple[int, int]],
     ) -> None:
-        """The order of two bodies matters only if one of them can move."""
+        """Restore the program's order. It matters for two bodies only if one of them can move."""
         has_begun = has_mover = False
         for body, link in self._entries:
             moves = (has_begun or body in disturbed) and not is_rigid_scenery(body)
             if body in disturbed or moves or has_mover:
                 has_begun, has_mover = True, has_mover or moves
                 if link is None:
-                    self.enter_anew(body)
+                    self.reenter(body)
                 else:
                     p.setCollisionFilterGroupMask(body, link, *masks_of((body, link)), self._client)

@@ -10,13 +10,13 @@ NOTHING = (0.0, 0.0, 0.0)
 
 
 class Pushes:
-    """The calls since the last step. `settle` sums them by joint and by link."""
+    """The calls since the last step. `accumulate` sums them by joint and by link."""
 
     def __init__(self, client: int) -> None:
         self._client = client
         self.on_joints: list[tuple[int, Sequence[Any], Sequence[Any]]] = []  # body, joints, torques
-        self.on_links: list[tuple[int, int, Vector, Vector | None, int]] = []  # no point: a torque
-        self.opaque: list[tuple[int, Callable[[], object]]] = []  # a body, and how to push it again
+        self.on_links: list[tuple[int, int, Vector, Vector | None, int]] = []  # no point for torque
+        self.opaque: list[tuple[int, Callable[[], object]]] = []  # a body, and the call to repeat
         self.torques: dict[LinkId, list[float]] = {}
         self.wrenches: dict[LinkId, list[float]] = {}  # force, and torque about the centre of mass
 
@@ -27,8 +27,8 @@ class Pushes:
         self.on_joints, self.on_links, self.opaque = [], [], []
         self.torques, self.wrenches = {}, {}
 
-    def settle(self) -> None:
-        """Call this before a body is moved: Bullet places a force where the link is at the time."""
+    def accumulate(self) -> None:
+        """Sum the calls. Do so before a body moves, as Bullet uses the pose at the call."""
         for body, joints, torques in self.on_joints:
             # Calls add up, but within one call a joint's last entry replaces the others.
             for joint, torque in dict(zip(map(int, joints), torques, strict=False)).items():
@@ -43,14 +43,14 @@ class Pushes:
         self.on_joints, self.on_links = [], []
 
     def forget(self, body: int) -> None:
-        self.settle()
+        self.accumulate()
         self.opaque = [each for each in self.opaque if each[0] != body]
         for sums in (self.torques, self.wrenches):
             for link in [link for link in sums if link[0] == body]:
                 del sums[link]
 
     def repeat(self, sign: float) -> None:
-        """Give Bullet the sums again, or with -1 take them back from it."""
+        """Apply the sums in Bullet again, or cancel them with a sign of -1."""
         client = self._client
         for (body, joint), torque in self.torques.items():
             count = 3 if torque[1] or torque[2] or self._is_spherical(body, joint) else 1
@@ -70,7 +70,7 @@ class Pushes:
         return p.getJointInfo(body, joint, self._client)[2] == p.JOINT_SPHERICAL
 
     def _pose(self, body: int, link: int) -> tuple[Vector, Vector] | None:
-        """None if there is no such link. pybullet lets a force on one pass."""
+        """Return None if there is no such link. pybullet accepts a force on it without an error."""
         try:
             if link < 0:
                 return p.getBasePositionAndOrientation(body, self._client)

@@ -6,17 +6,17 @@ from functools import partial
 from typing import Any
 
 from ...model.arrays import Array
-from ..logbook import Logbook
+from ..diagnostics import Diagnostics
 from ..stock import LinkId, p
 from .collision_rules import CollisionRules
 from .edits import MOST_EDITS, Edit, Kind
-from .far_points import FarPoints
+from .kept_points import KeptPoints
 from .motors import Motors
 from .pushes import Pushes
 from .solved_forces import SolvedForces
 from .sources import Source
 
-# What a new world has, of the settings that we need and pybullet does not report
+# A new world's values of the settings that we need and pybullet does not report
 ENGINE = {"erp": 0.2, "contactERP": 0.08, "solverResidualThreshold": 1e-7}
 CONSTRAINT_IMPULSE = 500.0
 
@@ -26,16 +26,15 @@ Arguments = dict[str, Any]
 @dataclass(eq=False)
 class BodyRecord:
     source: Source | None = None
-    has_true_limits: bool = False  # Its joints' limits can be told from those that are only listed.
+    has_true_limits: bool = False  # We know which of its listed joint limits are enforced.
     is_soft: bool = False
     is_maximal: bool = False
-    has_unlisted_links: bool = False  # pybullet tells of a batch's links only after syncBodyInfo.
+    has_unlisted_links: bool = False  # pybullet reports a batch's links only after syncBodyInfo.
     shapes: dict[int, Arguments] = field(default_factory=dict)  # by link, if the program made them
     motors: Motors = field(default_factory=Motors)
     dynamics: dict[tuple[int, str], Any] = field(default_factory=dict)  # by link and argument
-    places: dict[tuple[int, str], Array] = field(
-        default_factory=dict
-    )  # by `scene.change`, likewise
+    # The positions that `scene.change` has set, by link and name
+    places: dict[tuple[int, str], Array] = field(default_factory=dict)
     sensors: set[int] = field(default_factory=set)
     marks: dict[str, bool] = field(default_factory=dict)  # by scene: whether it drives the body
 
@@ -54,7 +53,7 @@ class Constraint:
 class Record:
     def __init__(self, client: int, time_step: float, sub_steps: int) -> None:
         self.client, self.time_step, self.sub_steps = client, time_step, sub_steps
-        self.logbook = Logbook()  # its client's, for the steps that pass no session
+        self.diagnostics = Diagnostics()  # the client's, for counting idle steps
         self.revision = 0  # counts the edits
         self._edits: deque[Edit] = deque(maxlen=MOST_EDITS)
         self.idle_at = -1  # the revision at which no scene had anything to do
@@ -67,20 +66,20 @@ class Record:
         """resetSimulation keeps only the time step and its sub-steps."""
         self.bodies: dict[int, BodyRecord] = {}
         self.soft: set[int] = set()
-        self.has_stray_links = False  # Links that belong to no id may move, and are never removed.
+        self.has_orphan_links = False  # Links without a body id may move, and are never removed.
         self.sensed: set[int] = set()  # the bodies that have had a force sensor
         self.ids_used = 0  # All ids that bodies have had are below this.
-        self.journals: dict[int, dict[Any, tuple]] = {}  # a short cut to each body's motors'
+        self.journals: dict[int, dict[Any, tuple]] = {}  # each body's motor journal, for speed
         self.constraints: dict[int, Constraint] = {}
         self.shapes: dict[int, Arguments] = {}
         self.engine: Arguments = dict(ENGINE)
         self.pushes = Pushes(self.client)
         self.solved = SolvedForces()
-        self.far_points = FarPoints(self.client)
-        self.collisions = CollisionRules(self.client, self.far_points)
+        self.kept_points = KeptPoints(self.client)
+        self.collisions = CollisionRules(self.client, self.kept_points)
         self.moved: set[int] = set()  # bodies that the program placed, since a scene last looked
-        self.moved_ties: set[int] = set()  # likewise, constraints with new pivots or limits
-        self.last_writer: object = None  # the scene whose step left all states as they are
+        self.moved_ties: set[int] = set()  # constraints with new pivots or limits, since then
+        self.last_writer: object = None  # the scene that wrote all states, if they are unchanged
         self.note_settings()
 
     def note(self, kind: Kind, body: int = -1, link: int = -1) -> None:
@@ -96,7 +95,7 @@ class Record:
             self.note(Kind.BODY, body)
 
     def edits_since(self, revision: int) -> list[Edit] | None:
-        """None if they are no longer known."""
+        """Return None if the edits are no longer kept."""
         count, edits = self.revision - revision, self._edits
         return (
             [edits[k] for k in range(-count, 0)] if count <= len(edits) and revision >= 0 else None
@@ -107,7 +106,7 @@ class Record:
         return self.time_step / max(self.sub_steps, 1)
 
     def set_time_step(self, time_step: float) -> None:
-        """Motors keep the impulses that their forces gave at the old one."""
+        """Motors keep the impulses that their forces gave at the old time step."""
         if time_step != self.time_step:
             self.time_step = time_step
             for entry in self.bodies.values():
@@ -125,9 +124,9 @@ class Record:
             self.soft.add(body)
         self.note(Kind.WORLD if entry.is_soft else Kind.ADDED, body)
 
-    def note_stray_links(self) -> None:
-        if not self.has_stray_links:
-            self.has_stray_links = True
+    def note_orphan_links(self) -> None:
+        if not self.has_orphan_links:
+            self.has_orphan_links = True
             self.note(Kind.WORLD)
 
     def remove_body(self, body: int) -> None:

@@ -4,19 +4,19 @@ import os
 import struct
 from pathlib import Path
 
-# A file has no place for these, so Bullet gives them its own defaults, which are not pybullet's.
+# The file does not store these, so Bullet gives them its own defaults, which are not pybullet's.
 _RESET = {
     "solverResidualThreshold": 0.0,
     "restitutionVelocityThreshold": 0.2,
     "jointFeedbackMode": 0.0,
     "reportSolverAnalytics": 0.0,
 }
-_ERP, _CONTACT_ERP = 7, 8  # among the real numbers
+_ERP, _CONTACT_ERP = 7, 8  # indices among the file's real numbers
 _NO_CONE = 2048  # a bit of the solver's mode
 
 
 def read_saved_engine(path: Path | None) -> dict[str, float]:
-    """By the names in setPhysicsEngineParameter. A file of shapes or bodies alone changes none."""
+    """Return them by their names in setPhysicsEngineParameter. A file with no world has none."""
     try:
         return _read(path) if path else {}
     except (OSError, ValueError, struct.error):

@@ -1,4 +1,4 @@
-"""Who can tell of the last step's forces, where Bullet did not solve them."""
+"""Callbacks that report the last step's forces, where Bullet did not solve them."""
 
 from collections.abc import Callable
 
@@ -6,13 +6,13 @@ Forces = tuple[float, ...]
 
 
 class SolvedForces:
-    """The keys are the record's own entries, as pybullet gives a removed body's id out again."""
+    """The keys are the record's own entries, as pybullet reuses a removed body's id."""
 
     def __init__(self) -> None:
         self.in_joints: dict[object, Callable[[int], Forces]] = {}  # by body
-        self.in_constraints: dict[object, Callable[[], Forces]] = {}  # An idle one gives ().
+        self.in_constraints: dict[object, Callable[[], Forces]] = {}  # () if it is inactive
 
     def clear(self) -> None:
-        """Before each of Bullet's steps. Those who then solve a body anew sign in again."""
+        """Call before each of Bullet's steps. A scene that then solves a body registers again."""
         self.in_joints.clear()
         self.in_constraints.clear()

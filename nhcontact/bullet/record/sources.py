@@ -1,4 +1,4 @@
-"""What only a model's file tells."""
+"""What can be read only from a model's file."""
 
 import os
 from pathlib import Path
@@ -9,7 +9,7 @@ from .markup import number, parse
 
 _PREFIXES = ("", *("../" * depth + "data" for depth in range(5)))
 
-# Bullet keeps one for all of a process's clients.
+# Bullet keeps one search path for all of a process's clients.
 search_path = [""]
 
 
@@ -25,7 +25,7 @@ class Source(NamedTuple):
         return {joint.get("name", "") for joint in self._joints("continuous")}
 
     def twists_and_efforts(self) -> dict[str, set[tuple[float, float]]]:
-        """Of the spherical joints' limits, by name. The models of an SDF file may share one."""
+        """The spherical joints' twist limits and efforts, by name. SDF models may share a name."""
         found: dict[str, set[tuple[float, float]]] = {}
         for joint in self._joints("spherical"):
             limit = next(joint.iter("limit"), Element("limit"))
@@ -36,7 +36,7 @@ class Source(NamedTuple):
         return found
 
     def has_links(self) -> bool:
-        """Beside a base. MJCF needs no joint for one."""
+        """Whether the file has links besides a base. In MJCF a link needs no joint."""
         return any(each.tag in ("joint", "body") for each in parse(self.text).iter())
 
     def _joints(self, kind: str) -> list[Element]:
@@ -45,7 +45,7 @@ class Source(NamedTuple):
 
 
 def find_file(name: str) -> Path | None:
-    """Look where Bullet does."""
+    """Search for a file where Bullet does."""
     return Path(path) if (path := _find(name)) else None
 
 

@@ -17,8 +17,8 @@ from ...analysis.progress import Progress
 from ...analysis.rollouts.paths import replacing
 from ...errors import InputError
 from ...text import printable
-from .performance import Performance, connected
-from .shows import SHOWS
+from .demo_run import DemoRun, connected
+from .scenes import DEMOS
 
 FRAME = 1 / 20  # A whole number of steps, and of the hundredths that a GIF counts in.
 INK, TRACK = (40, 46, 56), (0, 140, 100)
@@ -30,30 +30,30 @@ def record(name: str, path: Path, seconds: float | None) -> None:
     if seconds and seconds > _LONGEST:
         raise InputError(f"A GIF may last up to {_LONGEST} s, not {seconds:g}. Lower --seconds.")
     with replacing(path) as file, connected(p.DIRECT) as bullet:
-        performance = Performance(bullet, name)
-        count = max(1, round((seconds or performance.show.seconds) / FRAME))
+        run = DemoRun(bullet, name)
+        count = max(1, round((seconds or run.demo.seconds) / FRAME))
         frames = []
         with Progress(f"Filming the {name}", count, None) as progress:
-            for frame in _frames(bullet, performance, count):
-                write(frame, SHOWS[name].__doc__ or name, (frame.width // 2, 18), 13)
+            for frame in _frames(bullet, run, count):
+                write(frame, DEMOS[name].__doc__ or name, (frame.width // 2, 18), 13)
                 frames.append(frame)
                 progress.show(len(frames))
         save_gif(frames, file)
     print(f"Wrote {printable(path)}: {count * FRAME:g} s of the {name}.")
 
 
-def _frames(bullet: BulletClient, performance: Performance, count: int) -> Iterator[Image.Image]:
-    show, contacts = performance.show, performance.scene.contacts
+def _frames(bullet: BulletClient, run: DemoRun, count: int) -> Iterator[Image.Image]:
+    demo, contacts = run.demo, run.scene.contacts
     tracks: list[list[np.ndarray]] = [[] for _ in contacts]
     for _ in range(count):
         for _ in range(3):
-            performance.advance(FRAME / 3)
+            run.advance(FRAME / 3)
             for track, contact in zip(tracks, contacts, strict=True):
                 track.append(contact.point * (np.nan if contact.state == "airborne" else 1))
         # The floor fades with distance, and a track beyond it would seem to float.
-        far = np.linalg.norm(np.subtract(tracks, performance.target), axis=2) > 1.5 * show.distance
+        far = np.linalg.norm(np.subtract(tracks, run.target), axis=2) > 1.5 * demo.distance
         near = np.where(far[..., None], np.nan, tracks)
-        yield shoot(bullet, performance.target, show.distance, show.yaw, show.pitch, list(near))
+        yield shoot(bullet, run.target, demo.distance, demo.yaw, demo.pitch, list(near))
 
 
 def shoot(
@@ -74,7 +74,7 @@ def shoot(
         shown = np.abs(trail).max(axis=1) < 2 * image.width
         for piece in np.ma.clump_unmasked(np.ma.masked_array(shown, ~shown)):
             pen.line(trail[piece].ravel().tolist(), colour, width=3)
-    return image.reduce(2)  # which smooths the edges
+    return image.reduce(2)  # smooths the edges
 
 
 def write(image: Image.Image, text: str, middle: tuple[int, int], size: int) -> None:

@@ -19,14 +19,14 @@ from ...bullet.client import Client
 from ...bullet.gui.drawing import Drawing
 from ...errors import Error
 from ...safe_path import python_command
-from .performance import TIME_STEP, Performance, connected
-from .shows import SHOWS
+from .demo_run import TIME_STEP, DemoRun, connected
+from .scenes import DEMOS
 
 _FRAME = 1 / 60
 _LONGEST_FRAME = 0.1  # A machine that cannot keep up plays slowly, and does not jump.
 _SKY = " ".join(f"--background_color_{part}=1" for part in ("red", "green", "blue"))
 _TRIAL = "import pybullet as p; p.connect(p.GUI, options='--width=1 --height=1'); p.disconnect()"
-_PATIENCE = 60  # seconds
+_TIMEOUT = 60  # seconds
 _SQUARES = 400  # along each side of the floor
 
 
@@ -37,21 +37,21 @@ def play(name: str, seconds: float) -> None:
             "pybullet cannot open a window: there is no screen here, or it has no OpenGL. "
             f"Film the demo instead: nhcontact demo {name} --gif {name}.gif"
         )
-    print(SHOWS[name].__doc__)
+    print(DEMOS[name].__doc__)
     print("Ctrl-drag turns the view and the wheel zooms. Close the window to stop.", flush=True)
     # The GUI comes first, because getDebugVisualizerCamera only ever asks client 0.
     with connected(p.GUI, _SKY) as gui, connected(p.DIRECT) as bullet:
         try:
             gui.configureDebugVisualizer(p.COV_ENABLE_GUI, 0)
-            performance = Performance(bullet, name)
-            _set_stage(gui, name)
+            run = DemoRun(bullet, name)
+            _set_up_window(gui, name)
             drawing = Drawing(Client(gui))
-            for played in _in_real_time(performance, seconds):
-                _draw_contacts(drawing, performance, played)
-                for body in performance.show.bodies:
+            for played in _in_real_time(run, seconds):
+                _draw_contacts(drawing, run, played)
+                for body in run.demo.bodies:
                     _copy_pose(bullet, gui, body)
-                yaw, pitch, distance = gui.getDebugVisualizerCamera()[8:11]  # the user's
-                gui.resetDebugVisualizerCamera(distance, yaw, pitch, performance.target)
+                yaw, pitch, distance = gui.getDebugVisualizerCamera()[8:11]  # as the user set them
+                gui.resetDebugVisualizerCamera(distance, yaw, pitch, run.target)
         except (p.error, Error):
             if gui.isConnected():
                 raise
@@ -60,29 +60,29 @@ def play(name: str, seconds: float) -> None:
 def _can_open_a_window() -> bool:
     """Try in another process, since pybullet ends the one in which it fails."""
     try:
-        trial = subprocess.run(python_command(_TRIAL), capture_output=True, timeout=_PATIENCE)
+        trial = subprocess.run(python_command(_TRIAL), capture_output=True, timeout=_TIMEOUT)
     except subprocess.TimeoutExpired:
         return False
     return trial.returncode == 0
 
 
-def _set_stage(gui: BulletClient, name: str) -> None:
+def _set_up_window(gui: BulletClient, name: str) -> None:
     gui.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 0)
-    copy = Performance(gui, name)
+    copy = DemoRun(gui, name)
     copy.scene.close()
-    show = copy.show
-    _lay_floor(gui, show.distance / 5)
+    demo = copy.demo
+    _lay_floor(gui, demo.distance / 5)
     # The GUI's lens is wider than the film's, and its light shines from the camera's left.
-    gui.resetDebugVisualizerCamera(show.distance / 2, show.yaw, show.pitch, copy.target)
-    bearing = math.radians(show.yaw - 55)
+    gui.resetDebugVisualizerCamera(demo.distance / 2, demo.yaw, demo.pitch, copy.target)
+    bearing = math.radians(demo.yaw - 55)
     light = (30 * math.sin(bearing), -30 * math.cos(bearing), 40)
-    shaded = math.ceil(2 * show.distance)
+    shaded = math.ceil(2 * demo.distance)
     gui.configureDebugVisualizer(lightPosition=light, shadowMapWorldSize=shaded)
     gui.configureDebugVisualizer(p.COV_ENABLE_RENDERING, 1)
 
 
 def _lay_floor(gui: BulletClient, square: float) -> None:
-    """The floor is only seen: the contacts bring their own ground."""
+    """The floor is only visual: the contacts have their own ground."""
     corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
     half = square * _SQUARES / 2
     look = gui.createVisualShape(
@@ -103,16 +103,16 @@ def _lay_floor(gui: BulletClient, square: float) -> None:
     gui.changeVisualShape(floor, -1, textureUniqueId=texture, rgbaColor=(1, 1, 1, 1))
 
 
-def _in_real_time(performance: Performance, seconds: float) -> Iterator[float]:
+def _in_real_time(run: DemoRun, seconds: float) -> Iterator[float]:
     """Advance to each frame when it is due, and yield the seconds played."""
     played, clock = 0.0, time.monotonic()  # when the present state was due
     while played < seconds:
         time.sleep(max(0.0, clock + _FRAME - time.monotonic()))
         clock = max(clock, time.monotonic() - _LONGEST_FRAME)
         span = TIME_STEP * round((time.monotonic() - clock) / TIME_STEP)
-        if performance.time >= performance.show.seconds:
-            performance.rewind()
-        performance.advance(span)
+        if run.time >= run.demo.seconds:
+            run.rewind()
+        run.advance(span)
         played, clock = played + span, clock + span
         yield played
 
@@ -125,7 +125,7 @@ def _copy_pose(source: BulletClient, gui: BulletClient, body: int) -> None:
     gui.resetBasePositionAndOrientation(body, *source.getBasePositionAndOrientation(body))
 
 
-def _draw_contacts(drawing: Drawing, performance: Performance, played: float) -> None:
-    sites = [(contact, int(contact.link)) for contact in performance.scene.contacts]
+def _draw_contacts(drawing: Drawing, run: DemoRun, played: float) -> None:
+    sites = [(contact, int(contact.link)) for contact in run.scene.contacts]
     if drawing.is_due(played, sites):
         drawing.show(played, {site: site[0]._read() for site in sites})

@@ -19,7 +19,7 @@ _TREE = "pybullet needs a tree"
 
 
 class Joint(NamedTuple):
-    """Of a URDF or SDF model."""
+    """A joint of a URDF or SDF model."""
 
     element: Element
     parent: str | None
@@ -28,7 +28,7 @@ class Joint(NamedTuple):
 
 
 def at_lines(findings: Iterable[tuple[Element, str]]) -> Iterator[str]:
-    """Tell each finding once, with the lines that have it."""
+    """Report each finding once, with the lines that have it."""
     lines: dict[str, set[int]] = defaultdict(set)
     for element, finding in findings:
         lines[finding].add(element.line)
@@ -103,7 +103,7 @@ def garbled_names(links: Iterable[Element]) -> Iterator[str]:
 
 
 def mesh_faults(meshes: Iterable[tuple[str, Element]], path: Path) -> Iterator[str]:
-    """Of each file's name, at the first element that has it."""
+    """Check each mesh file once, at the first element that names it."""
     lines: dict[str, int] = {}
     for name, element in meshes:
         lines.setdefault(name, element.line)

@@ -43,7 +43,7 @@ def form_fault(data: bytes) -> str | None:
 
 
 def as_utf8(data: bytes) -> bytes:
-    """With LF line ends."""
+    """Convert to UTF-8 with LF line ends."""
     if encoding := wide_encoding(data):
         data = data.decode(encoding, errors="replace").encode()
     return re.sub(rb"\r*\n|\r", b"\n", data.removeprefix(codecs.BOM_UTF8))

@@ -27,7 +27,7 @@ class Element:
         return found
 
     def walk(self) -> Iterator["Element"]:
-        """A loop, as a file may nest deeper than Python recurses."""
+        """Iterate without recursion, as a file may nest deeper than Python's limit."""
         stack = [self]
         while stack:
             yield (element := stack.pop())
@@ -35,7 +35,7 @@ class Element:
 
 
 def root_tag(text: str) -> str | None:
-    """It is found in a damaged file too."""
+    """Find the root's tag, even in a damaged file."""
     first = re.search(r"<([^\s<>/!?]+)", _IGNORED.sub("", text))
     return first[1] if first else None
 

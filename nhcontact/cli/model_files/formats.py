@@ -1,4 +1,4 @@
-"""Tells a file's format, and finds what pybullet would refuse or misread in it."""
+"""Detects a file's format, and finds what pybullet would refuse or misread in it."""
 
 import codecs
 from collections.abc import Callable, Iterator
@@ -16,7 +16,7 @@ _LONGEST_LINE = 8190  # pybullet breaks longer lines, even inside a word.
 
 
 class Format(NamedTuple):
-    root: str  # the tag
+    root: str  # the root element's tag
     suffixes: tuple[str, ...]
     loader: str  # pybullet's function
     parts: Callable[[Element], Iterator[Element]]

@@ -19,7 +19,7 @@ from .conversion import converted, form_fault
 from .formats import Format, format_of, load_faults, misreadings
 
 _TRIAL = "import sys, pybullet as p; p.connect(p.DIRECT); getattr(p, sys.argv[1])(sys.argv[2])"
-_PATIENCE = 120  # seconds
+_TIMEOUT = 120  # seconds
 _MOST_FAULTS = 8
 _HARMLESS = (
     "No inertial data",
@@ -27,7 +27,7 @@ _HARMLESS = (
     "Duplicate material",
     "Scale should be",
     "expected a world element",
-    "Couldn't parse vector3",  # It says so of every radius in an SDF file.
+    "Couldn't parse vector3",  # printed for every radius in an SDF file
     "unknown field",
     "unhandled root element",
 )
@@ -36,7 +36,7 @@ _HARMLESS = (
 class Loaded(NamedTuple):
     format: Format
     bodies: tuple[int, ...]
-    doubts: list[str]  # what pybullet got wrong about the file without refusing it
+    misread: list[str]  # what pybullet got wrong about the file without refusing it
     refusal: str | None = None  # why the bodies had to come from a converted copy
 
 
@@ -86,7 +86,7 @@ def _load_copy(client: int, path: Path) -> Loaded:
 
 def _load(client: int, path: Path) -> Loaded:
     kind = format_of(path)
-    complaints = _try_elsewhere(kind, path)
+    complaints = _try_in_subprocess(kind, path)
     with quiet():
         loaded = getattr(p, kind.loader)(str(path), physicsClientId=client)
     bodies = (loaded,) if isinstance(loaded, int) else loaded
@@ -96,13 +96,13 @@ def _load(client: int, path: Path) -> Loaded:
     return Loaded(kind, bodies, misreadings(path) + lost_meshes)
 
 
-def _try_elsewhere(kind: Format, path: Path) -> list[str]:
+def _try_in_subprocess(kind: Format, path: Path) -> list[str]:
     """Load the file in another process, since some files crash pybullet. Return what it prints."""
     command = [*python_command(_TRIAL, "-u"), kind.loader, str(path)]
     try:
-        trial = subprocess.run(command, capture_output=True, timeout=_PATIENCE)
+        trial = subprocess.run(command, capture_output=True, timeout=_TIMEOUT)
     except subprocess.TimeoutExpired:
-        raise InputError(_refusal(path, [], f"it gave no answer in {_PATIENCE} s")) from None
+        raise InputError(_refusal(path, [], f"it gave no answer in {_TIMEOUT} s")) from None
     complaints = _complaints(trial.stdout.decode(errors="replace"))
     if trial.returncode == 0:
         return complaints

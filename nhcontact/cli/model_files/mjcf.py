@@ -20,7 +20,7 @@ def faults(mujoco: Element, path: Path) -> Iterator[str]:
 
 
 def misreadings(mujoco: Element, path: Path) -> Iterator[str]:
-    yield from faults(mujoco, path)  # pybullet gets through some of them, and loses a link.
+    yield from faults(mujoco, path)  # pybullet loads despite some, and loses a link.
     for element in parts(mujoco):
         size = _SIZES.get(element.attributes.get("type", ""), 0) if element.tag == "geom" else 0
         size = min(size, 1) if "fromto" in element.attributes else size
@@ -51,11 +51,9 @@ def _tagged(mujoco: Element, tag: str) -> list[Element]:
 
 
 def _is_limited(mujoco: Element, joint: Element) -> bool:
-    """Of all that <default> says of joints, pybullet reads only this."""
-    sayings = (
-        x.attributes.get("limited") for x in [joint, *mujoco.along("default", "joint")[::-1]]
-    )
-    return next(filter(None, sayings), None) == "true"
+    """Of a joint's <default> attributes, pybullet reads only `limited`."""
+    values = (x.attributes.get("limited") for x in [joint, *mujoco.along("default", "joint")[::-1]])
+    return next(filter(None, values), None) == "true"
 
 
 def _joint_faults(mujoco: Element) -> Iterator[tuple[Element, str]]:

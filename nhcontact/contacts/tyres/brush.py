@@ -124,7 +124,7 @@ class Brush(TyreLaw):
         return self._values()
 
     def _changed(self, values: dict[str, Any]) -> "Brush":
-        """One number for a pair scales that. A sliding that equals friction follows it."""
+        """One number for a pair scales the pair. If sliding equals friction, it follows it."""
         own = {x.name: getattr(self, x.name) for x in fields(self) if x.compare}
         for name in values.keys() & own:
             own[name], former = values[name], own[name]

@@ -125,7 +125,7 @@ class TyreLaw:
         raise NotImplementedError
 
     def _bare_values(self) -> dict[str, float]:
-        """For `forces`, which leaves out what only a motion needs."""
+        """The values for `forces`, which leaves out what only a motion needs."""
         return self._values() | {"in_motion": 0.0}
 
     def _friction(self) -> float:

@@ -88,7 +88,7 @@ class LinearSlip(TyreLaw):
         return LinearSlip(self.longitudinal, self.cornering, friction=self.friction)
 
     def _rows(self, directions: tuple[int, ...], partners: tuple[int, ...]) -> tuple[RowSpec, ...]:
-        """Without the additions it needs no tyre, as the solver has such soft rows of its own."""
+        """Without camber, trail or relaxation it needs no tyre: the solver's soft rows suffice."""
         if self.camber or self.trail or self.relaxation:
             return super()._rows(directions, partners)
         cap = self._friction()

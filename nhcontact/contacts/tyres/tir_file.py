@@ -55,7 +55,7 @@ _VERSIONS = dict.fromkeys((5, 6, 21, 52, 5.2), "5.2") | {
 _FORMATS_OF_5 = ("PAC2002", "MF_05", "MF_TYRE")
 
 _REQUIRED = ("UNLOADED_RADIUS", "FNOMIN", "PCX1", "PDX1", "PKX1", "PCY1", "PDY1", "PKY1", "PKY2")
-_FOR_ZERO = {"PKY4": 2.0, "Q_RE0": 1.0, "LONGVL": 16.7, "VXLOW": 1.0}  # Files write 0 for these.
+_FOR_ZERO = {"PKY4": 2.0, "Q_RE0": 1.0, "LONGVL": 16.7, "VXLOW": 1.0}  # a file's 0 means these
 _POSITIVE = ("UNLOADED_RADIUS", "FNOMIN", "PKX1", "LONGVL", "VXLOW", "Q_RE0", *POSITIVE_SCALES)
 _ONLY_IN_5 = ("LGAX", "LGAY", "LGAZ")
 _EXPONENTS = ("PKX3", "PTX3", "QSY7", "QSY8")
@@ -71,7 +71,7 @@ class TirFile:
 
     @property
     def combines(self) -> tuple[bool, bool]:
-        """Whether it tells how each force falls with the other's slip."""
+        """Whether the file gives how each force falls with the other direction's slip."""
         own = self.values
         return bool(own["RBX1"] and own["RCX1"]), bool(own["RBY1"] and own["RCY1"])
 
@@ -117,7 +117,7 @@ def _version(text: TirText) -> str:
 
 
 def _factors(text: TirText) -> dict[str, float]:
-    """From the file's units to SI, for the keys that have any. Coefficients are for radians."""
+    """The factors from the file's units to SI, by key. Coefficients are always for radians."""
     found = {}
     for quantity, units in _UNITS.items():
         sizes = {name: size for names, size in units.items() for name in names.split()}

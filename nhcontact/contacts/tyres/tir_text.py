@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from ...errors import InputError
 from ...text import quoted
 
-LARGEST_FILE = 1_000_000  # bytes. A whole one has about 25,000.
+LARGEST_FILE = 1_000_000  # bytes. A complete file has about 25,000.
 
 _COMMENT = re.compile(r"[$!#]")
 _SPACES = re.compile(r"[\s\x00-\x1f\u200b-\u200d\ufeff]+")
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
 
 class TirText:
-    """It keeps only the keys that have a home: the section in which each belongs."""
+    """It keeps only the keys in `homes`, which maps each to the section where it belongs."""
 
     def __init__(self, path: Any, homes: dict[str, str]) -> None:
         if not isinstance(path, str | bytes | os.PathLike):
@@ -86,7 +86,7 @@ class TirText:
         return found[0] if found else None
 
     def word(self, key: str, choices: Collection[str] = ()) -> str:
-        """Empty if it is missing."""
+        """Return a key's word, or "" if the key is missing."""
         entry = self.find(key)
         word = (entry.value or "").replace(" ", "_").replace("-", "_") if entry else ""
         if word not in choices and word.removesuffix("S") in choices:  # a plural
@@ -108,7 +108,7 @@ class TirText:
         return value
 
     def line_of(self, key: str) -> int:
-        """Or else that of the section which should have it, or the last."""
+        """The line of a key, or else of the section that should have it, or else the last line."""
         if entry := self.find(key):
             return entry.line
         blanks = (x.line for x in self._entries.get(key, ()) if x.value == "")

@@ -1,11 +1,12 @@
-"""Give Bullet's contact points to touches, for one step.
+"""Assign Bullet's contact points to touches, for one step.
 
 A point becomes a sphere on one link against a plane or a sphere on the other. Its radius is that of
-the round part that it lies on, or 0. One that follows on from another keeps its modes and forces.
+the round part that it lies on, or 0. A point that matches one of the last step keeps that one's
+modes and forces.
 
 Bullet finds many points only while the shapes overlap. So a touch's own gap is 0 at any overlap,
-and the solver's `separate` takes out its `lift`: all that is new in this step, and the part
-`contact_erp` of what is older, such as an overlap that the program has made.
+and the solver's `separate` removes its `lift`: all of the overlap that is new in this step, and the
+fraction `contact_erp` of any older overlap, such as one that the program has made.
 """
 
 import math
@@ -30,14 +31,14 @@ from ...dynamics.structs import OFF, Frame, Touch
 from ...dynamics.touch import terrain_calls
 from ...dynamics.work import Work
 from ...model.kinds import PLANE, SPHERE, SPIN
+from .internal_edges import correct_normals
 from .lost_points import add_lost_points
-from .sheets import mend_points
 from .structs import Collisions, Pair, Point
 
-NEAR = 0.5  # of its size: how far a point may lie from the one that it follows on from
+NEAR = 0.5  # of a touch's size: how far a point may lie from its match in the last step
 SAME_NORMAL = 0.9  # and the least cosine between their normals
 ON_SURFACE, ON_PRISM = 1e-3, 1e-2  # of a core's radius
-BLURRED = 0.05  # rad in a step. Bullet misses corners of a faster prism, so that counts as round.
+FAST_TURN = 0.05  # rad in a step. Bullet misses corners of a faster prism, so that counts as round.
 SQUARE = 1.0 - 1e-6  # the least cosine between a face's normal and an axis of its link
 UPWARD = 0.7  # the least upward part of a floor's normal
 
@@ -61,7 +62,7 @@ def _run(address: int, count: int, time: float, span: float) -> int:
     if count > 0 and not (w.is_evaluated and w.state.time == time):
         w.state.time = time
         move_frames(w)
-    mend_points(w, c, count, w.model.period)
+    correct_normals(w, c, count, w.model.period)
     found, count = count, add_lost_points(w, c, count)
     if span > 0.0:
         _age_overlaps(w, c)
@@ -96,10 +97,10 @@ def _age_overlaps(w: Work, c: Collisions) -> None:
 
 @kernel
 def _match(w: Work, c: Collisions, count: int) -> None:
-    """Find the slots that points follow on from, and vacate the others."""
+    """Match the points to the slots of the last step, and vacate the unmatched slots."""
     for k in range(len(c.is_claimed)):
         c.is_claimed[k] = 0
-    for k in range(count - 1, -1, -1):  # The kept ones come first.
+    for k in range(count - 1, -1, -1):  # The kept points, at the end, choose first.
         point, best, least = c.points[k], -1, NEAR
         for index in range(c.first_slot, len(w.model.touches)):
             touch = w.model.touches[index]
@@ -131,7 +132,7 @@ def _vacate(w: Work, touch: Touch) -> None:
 
 @kernel
 def _repeats(w: Work, c: Collisions, touch: Touch, count: int) -> bool:
-    """Whether it is the same as that of one of the first points."""
+    """Whether a touch duplicates the touch of one of the first `count` points."""
     found = False
     for k in range(count):
         other = w.model.touches[c.slot_of[k]]
@@ -142,7 +143,7 @@ def _repeats(w: Work, c: Collisions, touch: Touch, count: int) -> bool:
 
 @kernel
 def _free_slot(w: Work, c: Collisions, pair: int) -> int:
-    """One that has another pair's impulse to report is taken last."""
+    """Choose a vacant slot. One that has another pair's impulse to report is taken last."""
     best, most = c.first_slot, -1
     for index in range(c.first_slot, len(w.model.touches)):
         touch = w.model.touches[index]
@@ -175,8 +176,8 @@ def _occupy(
         is_turned = other_radius > 0.0
     elif is_new:  # The normal belongs to a face, and faces mostly lie along their link's axes.
         is_larger = other.last_dof >= 0 and (one.last_dof < 0 or one.mass > other.mass)
-        doubt = (SQUARE - 1.0) if is_larger else (1.0 - SQUARE)
-        is_turned = _squareness(one, normal) > _squareness(other, normal) + doubt
+        bias = (SQUARE - 1.0) if is_larger else (1.0 - SQUARE)
+        is_turned = _squareness(one, normal) > _squareness(other, normal) + bias
     if is_turned != touch.is_turned:
         _turn(w, touch)
 
@@ -198,16 +199,16 @@ def _occupy(
 def _round_part(
     w: Work, c: Collisions, index: int, frame: Frame, place: Vec, normal: Vec
 ) -> tuple[float, Vec]:
-    """The radius at a place, and the lowest point of that section against a normal."""
+    """The curvature radius at a place, and that round part's lowest point along the normal."""
     local = transposed_times(frame.rotation, place - frame.origin)
     for core in c.cores:
-        if core.frame != index or (core.is_prism and norm(frame.spin) * w.model.period < BLURRED):
+        if core.frame != index or (core.is_prism and norm(frame.spin) * w.model.period < FAST_TURN):
             continue
         line = core.end - core.start
         part = min(max(dot(local - core.start, line) / (dot(line, line) + 1e-300), 0.0), 1.0)
         center = core.start + part * line
-        play = ON_PRISM if core.is_prism else ON_SURFACE
-        if abs(norm(local - center) - core.radius) < play * core.radius:
+        tolerance = ON_PRISM if core.is_prism else ON_SURFACE
+        if abs(norm(local - center) - core.radius) < tolerance * core.radius:
             up = reject(normal, times(frame.rotation, unit(line))) if core.has_flat_ends else normal
             if norm(up) > UPWARD:
                 center = frame.origin + times(frame.rotation, center)
@@ -223,7 +224,7 @@ def _squareness(frame: Frame, normal: Vec) -> float:
 
 @kernel
 def _turn(w: Work, touch: Touch) -> None:
-    """Exchange its shape and its ground."""
+    """Swap a touch's shape and its ground."""
     tally, touch.is_turned = touch.tally, not touch.is_turned
     tally.impulse, tally.angular_impulse = -tally.impulse, -tally.angular_impulse
     tally.point, tally.normal = tally.point - tally.gap * tally.normal, -tally.normal

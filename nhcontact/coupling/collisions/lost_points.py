@@ -1,7 +1,7 @@
 """Keep the points that Bullet has lost, while they still lie over their face.
 
-It finds one point of most pairs in each step, and drops older ones once they have slid a little.
-A link that slides would rock from corner to corner, and sink.
+Bullet finds one point of most pairs in each step, and drops older ones once they have slid a
+little. A link that slides would rock from corner to corner, and sink.
 """
 
 from ...dynamics.compiled.compiler import kernel
@@ -11,11 +11,11 @@ from ...dynamics.structs import Touch
 from ...dynamics.work import Work
 from ...model.forms import HALF_SPACE, TRIANGLES
 from ...model.kinds import PLANE
-from .sheets import REACH, nearest_place
+from .internal_edges import REACH, nearest_place
 from .structs import Collisions
 
-MOST_KEPT = 7  # of a pair, with Bullet's own four
-NEAR = 0.05  # of its size: the gap up to which a point is kept, and the distance at which it is new
+MOST_KEPT = 7  # points of a pair, including Bullet's own four
+NEAR = 0.05  # of a touch's size: a kept point's largest gap, and its least distance from others
 
 
 @kernel

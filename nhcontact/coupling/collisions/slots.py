@@ -31,24 +31,24 @@ _POINT = Struct("q10d")
 pack_point = _POINT.pack
 
 
-class Room(NamedTuple):
-    """What a system has slots for."""
+class Capacity(NamedTuple):
+    """How many contact points a system has slots for, and with which rows."""
 
     points: int = 0
-    resists: bool = False  # rolling and spinning friction
+    has_moments: bool = False  # rows for rolling and spinning friction
 
-    def holds(self, other: "Room") -> bool:
-        return self.points >= other.points and self.resists >= other.resists
+    def holds(self, other: "Capacity") -> bool:
+        return self.points >= other.points and self.has_moments >= other.has_moments
 
-    def padded(self) -> "Room":
-        """With some to spare for the points that Bullet loses."""
+    def padded(self) -> "Capacity":
+        """Add spare slots for the points that Bullet loses and we keep."""
         return self._replace(points=self.points + 3 * (self.points > 0))
 
-    def joined(self, other: "Room") -> "Room":
-        return Room(max(self.points, other.points), self.resists or other.resists)
+    def joined(self, other: "Capacity") -> "Capacity":
+        return Capacity(max(self.points, other.points), self.has_moments or other.has_moments)
 
     def slots(self, body: int) -> list[TouchSpec]:
-        law = Coulomb(1.0, rolling=float(self.resists), spinning=float(self.resists))
+        law = Coulomb(1.0, rolling=float(self.has_moments), spinning=float(self.has_moments))
         ground, rows = GroundSpec(kinds.PLANE, None, -1, ORIGIN), sphere_rows(law)
         shape = "a collision", shapes.SPHERE, ORIGIN
         return [
@@ -64,22 +64,25 @@ class Slots(Block):
         client: Client,
         scenery: Scenery,
         space: Workspace,
-        room: Room,
+        capacity: Capacity,
         robots: Collection[int],
         lifts: dict[LinkId, float],
     ) -> None:
         """`lifts` has the links with a caster that is raised above its shape."""
         super().__init__(structs.Collisions)
-        self._client, self._space, self._robots, self.room = client, space, robots, room
+        self._client, self._space, self._robots, self.capacity = client, space, robots, capacity
         self._lifts, touches = lifts, space.arrays["touches"]
-        self.touches = touches[len(touches) - room.points :]
-        self.record["work"], self.record["first_slot"] = space.address, len(touches) - room.points
+        self.touches = touches[len(touches) - capacity.points :]
+        self.record["work"], self.record["first_slot"] = (
+            space.address,
+            len(touches) - capacity.points,
+        )
         self.bind(
             pairs=table(structs.Pair, 0),
             cores=table(structs.Core, 0),
-            points=table(structs.Point, room.points),
-            slot_of=np.zeros(room.points, np.int64),
-            is_claimed=np.zeros(room.points, np.int64),
+            points=table(structs.Point, capacity.points),
+            slot_of=np.zeros(capacity.points, np.int64),
+            is_claimed=np.zeros(capacity.points, np.int64),
         )
         self._points = self.arrays["points"].view(np.uint8).data
         self.found: list[bytes] = []
@@ -91,7 +94,7 @@ class Slots(Block):
         self._cored: set[LinkId] = set()
 
     def number_of(self, pair: LinkPair) -> int:
-        """Also read its coefficients anew."""
+        """Return a pair's index, adding the pair if it is new, and read its coefficients again."""
         if pair not in self._numbers:
             self._numbers[pair] = len(self.pairs)
             self.pairs.append(pair)
@@ -101,10 +104,10 @@ class Slots(Block):
         frames = [tree.inertial[link].frame if link in tree.inertial else 0 for link in links]
         moves = [int(tree.frames[k]["last_dof"]) >= 0 for k in frames]
         size = min(tree.gyration_radius(k) for k, x in zip(frames, moves, strict=True) if x)
-        # Stock tyres have a margin, which holds a low belly off the floor. Ours have none.
-        is_belly = moves[0] != moves[1] and links[moves[1]][0] in self._robots
-        margin = sum(outer_margin(client.id, link) for link in links) if is_belly else 0.0
-        margin += self._lifts.get(links[moves[1]], 0.0) if is_belly else 0.0
+        # Stock wheels have a margin, which holds a low chassis off the floor. Ours have none.
+        is_chassis = moves[0] != moves[1] and links[moves[1]][0] in self._robots
+        margin = sum(outer_margin(client.id, link) for link in links) if is_chassis else 0.0
+        margin += self._lifts.get(links[moves[1]], 0.0) if is_chassis else 0.0
         law, size = read_pair_law(client, pair), min(max(size, SIZES[0]), SIZES[1])
         numbers = [self._read_forms(*each) for each in zip(links, moves, strict=True)]
         margin, allowance = (
@@ -118,7 +121,7 @@ class Slots(Block):
         return number
 
     def _read_forms(self, link: LinkId, moves: bool) -> int:
-        """Return the number by which its pieces are known."""
+        """Read a link's forms, and return the link's index in `link_of`."""
         if not (moves and link in self._patches):
             forms = self._scenery.forms([link], warns=not moves).get(link, ())
             placed = (
@@ -137,7 +140,7 @@ class Slots(Block):
         self._has_pieces = True
 
     def has_grounds_of(self, bodies: set[int]) -> bool:
-        """Whether it has noted where any of these stand."""
+        """Whether it has cached the pose of any of these bodies."""
         return any(x.link[0] in bodies and x.pose is not None for x in self._patches.values())
 
     def _add_cores(self, link: LinkId) -> None:
@@ -186,13 +189,13 @@ class Slots(Block):
     def note_recall(self) -> None:
         self._is_empty = bool(self.touches["vacant"].all())
 
-    def bearers(self) -> Iterator[tuple[LinkPair, np.void]]:
-        """The slots that bore in the last step, each with its pair."""
+    def loaded(self) -> Iterator[tuple[LinkPair, np.void]]:
+        """The slots that carried load in the last step, each with its pair."""
         for touch in self.touches[self.touches["tally"]["has_touched"]]:
             yield self.pairs[touch["pair"]], touch
 
     def take_over(self, old: "Slots", lost: Collection[int]) -> None:
-        """The last step's tallies and overlaps, from a system that also had the `lost` bodies."""
+        """Copy the last step's tallies and overlaps from an old system, but for `lost` bodies."""
         has_link, own = self._client.has_link, self.touches
         free = iter(np.flatnonzero(~_is_noted(own)).tolist())
         for touch in old.touches[_is_noted(old.touches)]:

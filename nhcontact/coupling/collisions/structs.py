@@ -1,4 +1,4 @@
-"""What Python tells the kernel of Bullet's contact points."""
+"""The data through which Python passes Bullet's contact points to the kernel."""
 
 from ...dynamics.compiled.memory import Constant, Span
 from ...dynamics.compiled.vectors import Vec
@@ -15,10 +15,10 @@ class PairModel(Constant):
     rolling: float
     spinning: float
     restitution: float
-    stiffness: float  # or 0 if it is rigid
+    stiffness: float  # 0 for a rigid contact
     damping: float
-    margin: float  # that does not count on a floor. It is negative if the first link is the floor
-    link: int  # by which their pieces are known
+    margin: float  # added to the gap on a floor; negative if the first link is the floor
+    link: int  # the index in `link_of`
     other_link: int
 
 
@@ -34,7 +34,7 @@ class Core(Constant):
     end: Vec
     radius: float
     has_flat_ends: bool
-    is_prism: bool  # Bullet's shape has 32 sides, whose corners lie on this.
+    is_prism: bool  # Bullet's shape is a prism of 32 sides, inscribed in this cylinder.
 
 
 class Point:
@@ -47,7 +47,7 @@ class Point:
 
 class Collisions:
     work: int  # the address of the system's Work
-    first_slot: int  # the touches from this one on
+    first_slot: int  # the index of the first touch that is a collision slot
     pairs: Span[Pair]
     cores: Span[Core]
     pieces: Span[Piece]  # the links' true shapes

@@ -26,9 +26,10 @@ def is_finite(c: Coupling) -> bool:
 
 @kernel
 def take_seen(w: Work, c: Coupling, dt: float) -> tuple[bool, bool]:
-    """Take q and v from `seen`. Return whether the user changed them, and began the motion anew.
+    """Take q and v from `seen`. Return whether the user changed them, and whether it was a restart.
 
-    Posing a joint or giving a push, perhaps in every step, leaves the last forces a good guess.
+    Posing a joint or giving a push, perhaps in every step, is no restart: the last forces are still
+    a good guess.
     """
     nq = len(w.state.q)
     for frame in w.model.frames:
@@ -41,21 +42,21 @@ def take_seen(w: Work, c: Coupling, dt: float) -> tuple[bool, bool]:
         ):
             for k in range(i, i + 4):
                 w.state.q[k] = -w.state.q[k]
-    anew, moved = False, differs_from_seen(w, c, ROUNDING)
+    is_restart, moved = False, differs_from_seen(w, c, ROUNDING)
     if moved:
         c.has_fallen = _has_fallen(w, c, dt)
-        c.fresh, c.disturbed, anew = True, True, not _bases_stay(w, c)
-    elif c.recorded:  # Such steps seldom read the state, and must be the same if they do.
+        c.fresh, c.disturbed, is_restart = True, True, not _bases_stay(w, c)
+    elif c.recorded:  # Recorded steps seldom read the state, and reading must change nothing.
         return False, False
     copy(w.state.q, c.seen, nq)
     for i in range(len(w.state.v)):
         w.state.v[i] = c.seen[nq + i]
-    return moved, anew
+    return moved, is_restart
 
 
 @kernel
 def see_own(w: Work, c: Coupling) -> None:
-    """In place of reading a state that nothing has changed since we wrote it."""
+    """Fill `seen` from our own state, when nothing has changed Bullet's since we wrote it."""
     nq = len(w.state.q)
     copy(c.seen, w.state.q, nq)
     for i in range(len(w.state.v)):

@@ -1,4 +1,4 @@
-"""The one door into the coupling's kernels. They reach the solver through its own entry."""
+"""The single entry point of the coupling's kernels. They call the solver through its own."""
 
 import math
 from functools import cache
@@ -10,15 +10,15 @@ from ...dynamics.compiled.linalg import add_scaled, clear, copy, inner
 from ...dynamics.compiled.memory import struct_at
 from ...dynamics.compiled.vectors import ZERO
 from ...dynamics.work import DIVERGED, OK, Work
-from ..mirrors.detours import plan_detours
+from ..mirrors.bypass_torques import plan_bypasses
 from ..mirrors.false_locks import has_false_lock
 from ..mirrors.motor_estimates import estimate_motors, hold_motors, release_motors
-from ..mirrors.outside_force import find_outside_force, learn_erp, tame_damping
+from ..mirrors.outside_force import find_outside_force, learn_erp, stabilise_damping
 from ..mirrors.planning import plan_mirrors
 from ..mirrors.recorded_forces import remove_known_forces
-from ..mirrors.spring_estimates import DOUBTFUL
+from ..mirrors.spring_estimates import MOST_UNPROVEN
 from ..mirrors.stand_ins import plan_stand_ins
-from ..mirrors.stop_guards import forget_strikes, guard_stops, settle_strikes
+from ..mirrors.stop_guards import forget_impacts, guard_stops, settle_impacts
 from ..structs import Coupling
 from .adoption import differs_from_seen, is_finite, see_own, take_seen
 from .torques import report_torques
@@ -26,12 +26,12 @@ from .torques import report_torques
 ADOPT = 0  # take over Bullet's state, and assemble it if the user moved it
 PREPARE = 1  # also plan the mirrors
 FINISH = 2  # after Bullet's step: find tau and integrate
-GO_ON = 3  # from our own state: integrate with no outside force, and so without Bullet
-GO_ON_CALMLY = 4  # the same, where nothing has changed but commands
+ADVANCE = 3  # from our own state: integrate with no outside force, and so without Bullet
+ADVANCE_UNCHANGED = 4  # the same, where nothing has changed but commands
 FORGET = 5
 
-# Outcomes beside the solver's statuses. The first two are OK: the user has changed Bullet's state,
-# and it has had to be assembled, whoever changed it.
+# Outcomes besides the solver's statuses. The first two are successes: the user has changed Bullet's
+# state, or assembly has changed it.
 MOVED, ASSEMBLED, NOT_FINITE, MASSLESS = -1, -2, 100, 101
 
 _coupling_at, _work_at = struct_at(Coupling), struct_at(Work)
@@ -55,10 +55,10 @@ def _run(address: int, command: int, time: float, dt: float) -> int:
         return _prepare(w, c, dt)
     if command == FINISH:
         return _finish(w, c, dt)
-    if command in (GO_ON, GO_ON_CALMLY):
+    if command in (ADVANCE, ADVANCE_UNCHANGED):
         see_own(w, c)
         outcome = _adopt(w, c, dt)
-        return outcome if outcome > OK else _go_alone(w, c, dt, command == GO_ON_CALMLY)
+        return outcome if outcome > OK else _advance_alone(w, c, dt, command == ADVANCE_UNCHANGED)
     return _forget(w, c)
 
 
@@ -73,10 +73,10 @@ def _adopt(w: Work, c: Coupling, dt: float) -> int:
         c.fresh, c.disturbed = True, True
         return NOT_FINITE
     c.has_fallen = False
-    moved, anew = take_seen(w, c, dt)
+    moved, is_restart = take_seen(w, c, dt)
     if moved:
-        forget_strikes(c)
-    if anew:
+        forget_impacts(c)
+    if is_restart:
         _forget(w, c)
     if not c.disturbed:
         return OK
@@ -101,7 +101,7 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
         _solver(w, c, commands.AIM, dt)
         plan_stand_ins(w, c, dt)
     elif w.status == OK:
-        plan_detours(w, c, dt)
+        plan_bypasses(w, c, dt)
     if w.factors.massless >= 0:
         return MASSLESS
     return outcome if w.status == OK else w.status
@@ -109,12 +109,12 @@ def _prepare(w: Work, c: Coupling, dt: float) -> int:
 
 @kernel
 def _finish(w: Work, c: Coupling, dt: float) -> int:
-    """Go on from `_prepare`'s evaluation."""
+    """Continue from `_prepare`'s evaluation."""
     if not math.isfinite(inner(c.stepped, c.stepped, len(w.state.v))):
         w.status = DIVERGED
         return DIVERGED
     if has_false_lock(w, c):
-        c.is_literal, c.exact_mirrors = True, False
+        c.has_direct_solver, c.exact_mirrors = True, False
         copy(w.state.applied, c.outside, len(w.state.v))
         if not c.recorded:
             hold_motors(w, c)
@@ -125,7 +125,7 @@ def _finish(w: Work, c: Coupling, dt: float) -> int:
     _solver(w, c, commands.STEP, dt)
     for dof in w.model.dofs:
         dof.armature = 0.0
-    settle_strikes(w, c)
+    settle_impacts(w, c)
     report_torques(w, c, dt)
     return w.status
 
@@ -140,18 +140,18 @@ def _read_bullet(w: Work, c: Coupling, dt: float) -> None:
     copy(c.outside, w.state.applied, len(w.state.v))
     if not c.recorded:
         learn_erp(w, c, dt)
-        tame_damping(w, c, dt)
+        stabilise_damping(w, c, dt)
         estimate_motors(w, c, dt)
         guard_stops(w, c, dt)
 
 
 @kernel
-def _go_alone(w: Work, c: Coupling, dt: float, is_calm: bool) -> int:
-    """Motors that would only ask for the same again need no more periods."""
+def _advance_alone(w: Work, c: Coupling, dt: float, is_unchanged: bool) -> int:
+    """Step without Bullet. If the motors' demands are steady, take all periods at once."""
     clear(w.state.applied)
     left, c.fresh = c.periods, False
     _open_tallies(w, c, c.periods * dt)
-    begin = commands.BEGIN_AGAIN if is_calm else commands.BEGIN
+    begin = commands.BEGIN_AGAIN if is_unchanged else commands.BEGIN
     while left > 0 and _solver(w, c, begin | commands.AIM, dt) == OK:
         count = left if w.steady else 1
         if _solver(w, c, commands.STEP, count * dt) != OK:
@@ -163,7 +163,7 @@ def _go_alone(w: Work, c: Coupling, dt: float, is_calm: bool) -> int:
 
 @kernel
 def _open_tallies(w: Work, c: Coupling, duration: float) -> None:
-    """They sum over all the periods of one step."""
+    """Clear the tallies at a step's start. They sum over all the periods of one step."""
     if not 0.0 < c.tallied < (1.0 - 1e-6) * c.time_step:
         c.tallied = 0.0
         for touch in w.model.touches:
@@ -179,11 +179,11 @@ def _open_tallies(w: Work, c: Coupling, duration: float) -> None:
 def _forget(w: Work, c: Coupling) -> int:
     c.fresh, c.disturbed, c.probing, c.tallied = True, True, False, 0.0
     clear(c.outside)
-    forget_strikes(c)
+    forget_impacts(c)
     for estimate in c.estimates:
         estimate.torque = estimate.reached = estimate.peak = estimate.ceiling = 0.0
         estimate.lower, estimate.upper, estimate.is_stopped = -math.inf, math.inf, False
         estimate.sample, estimate.change, estimate.is_steady = ZERO, ZERO, False
         estimate.trial_gain = estimate.spring_gain = 0.0
-        estimate.trials, estimate.doubts = 0, DOUBTFUL
+        estimate.trials, estimate.unproven_steps = 0, MOST_UNPROVEN
     return _solver(w, c, commands.FORGET, 0.0)

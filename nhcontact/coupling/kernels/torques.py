@@ -1,4 +1,4 @@
-"""What the drives have given in a step."""
+"""The forces that the drives have applied in a step."""
 
 import math
 
@@ -33,7 +33,7 @@ def report_torques(w: Work, c: Coupling, duration: float) -> None:
 
 @kernel
 def _report_dc_motor(w: Work, c: Coupling, motor: DCMotor, duration: float) -> None:
-    """Its whole torque before the gearbox's friction, whatever kind of command has asked for it."""
+    """Report its whole torque before the gearbox's friction, for any kind of command."""
     mean, rows = impulse_of(w, motor) / duration, w.model.rows
     for i in range(len(w.model.drives)):
         drive = w.model.drives[i]
@@ -42,7 +42,7 @@ def _report_dc_motor(w: Work, c: Coupling, motor: DCMotor, duration: float) -> N
             if is_powered(row) and is_stalled(drive, row):
                 asked = motor.command + math.copysign(drive.strength, drive.asked - row.speed)
                 mean = bounded(motor, asked, w.state.v[motor.dof])
-            # To a force sensor, torque control and PD_CONTROL are no motors.
+            # A force sensor does not count torque control and PD_CONTROL as motors.
             servo = rows[motor.servo_row].impulse if motor.servo_row >= 0 else 0.0
             own = impulse_of(w, motor) + rows[motor.gearbox_row].impulse - servo
             c.drive_forces[i] = own / duration - motor.command

@@ -3,7 +3,7 @@
 pybullet has no custom constraint row. So each contact gets a temporary Bullet constraint, its
 mirror, and Bullet steps with those (`planning`). What its solver did apart from them is read from
 the result as a force tau (`outside_force`), which is held constant while we integrate the same
-step. With a record, what Bullet made of our own rows is taken out of tau again (`recorded_forces`),
-so a change between the two kinds of step leaves no jolt. Without one, motors and joint limits are
-estimated (`motor_estimates`, `stop_estimates`).
+step. With a record, Bullet's forces for the rows that we solve ourselves are subtracted from tau
+(`recorded_forces`), so switching between the two kinds of step is smooth. Without one, motors and
+joint limits are estimated (`motor_estimates`, `stop_estimates`).
 """

@@ -1,8 +1,8 @@
-"""Notice a solver of Bullet's that takes redundant pins at their word.
+"""Detect a Bullet solver that treats nearly redundant pins as independent.
 
-Two wheels on an axle both forbid sliding sideways. On a moving ground their pins' ends lie a little
-apart, so the two rows differ by a hair. Bullet's usual solver never finds that lock. A direct one,
-such as Dantzig's, holds it with huge forces that all but cancel, and its result is worthless.
+Two wheels on an axle both forbid sliding sideways. On a moving ground their pins' ends lie slightly
+apart, so the two rows are not quite parallel. Bullet's usual solver never finds that lock. A direct
+one, such as Dantzig's, holds it with huge forces that nearly cancel, and its result is unusable.
 """
 
 from ...bullet.mirrors.plans import PIN_TO_GROUND
@@ -21,7 +21,7 @@ def has_false_lock(w: Work, c: Coupling) -> bool:
     for touch in w.model.touches:
         if not has_mirror(c, touch):
             continue
-        if not (c.is_literal or c.mirrors[c.mirror_of[touch.index]].kind == PIN_TO_GROUND):
+        if not (c.has_direct_solver or c.mirrors[c.mirror_of[touch.index]].kind == PIN_TO_GROUND):
             continue
         force, root = mirror_wrench(w, c, touch)[0], w.model.frames[touch.frame].root
         total, weight = total + force, w.model.frames[root].tree_mass * norm(w.model.gravity)

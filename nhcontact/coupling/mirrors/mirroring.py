@@ -34,7 +34,7 @@ class Mirroring:
         self._shift: Triple | None = None
 
     def _are_exact(self) -> bool:
-        """Helpers do not push back on a moving ground, and Bullet knows no friction law of ours."""
+        """Helpers exert no reaction on a moving ground, and Bullet lacks our friction laws."""
         moving = {body.id for body in self._movers}
         return not any(
             binding.custom
@@ -42,7 +42,7 @@ class Mirroring:
                 not row.ideal for touch in binding.touches if not touch.spare for row in touch.rows
             )
             or binding.is_masked
-            or binding.partners
+            or binding.moving_grounds
             or (binding.ground.body in moving and binding.count_helpers())
             for binding in self._bindings
         )

@@ -1,15 +1,15 @@
-"""Joint rows that make up for rough mirrors.
+"""Joint rows that compensate for inexact mirrors.
 
-Bullet finds each joint's torque against its own idea of the contacts. Where that idea is rough, the
-same torque would throw a light wheel far past the speed that a motor or a stop was after. So the
+Bullet finds each joint's torque against its own model of the contacts. Where that model is inexact,
+the same torque would drive a light wheel far past the target speed of a motor or a stop. So the
 joint is instead brought to the speed that Bullet reached, by a row whose torque has limits:
 
-- a motor that is tracking may take up to SLACK times what Bullet found, and while it holds
-  one speed, as much as it has lately shown. It never gets more than a limit that it has shown;
+- a motor that is tracking may take up to HEADROOM times what Bullet found and, while it holds one
+  speed, up to its recent peak. It never exceeds a force limit that has been observed;
 - the torque of a joint's stop may be anything from none to twice what Bullet found.
 
-A motor at its limit, and any other torque, stay constant forces and lose no order. So does every
-torque while all contacts grip, unless the motors outnumber the freedoms.
+A motor at its limit, and any other torque, stay constant forces and keep the integrator's order. So
+does every torque while all contacts grip, unless the motors outnumber the degrees of freedom.
 """
 
 from ...bullet.mirrors.plans import PIN_TO_GROUND
@@ -25,10 +25,12 @@ from .planning import can_be_mirrored, is_drag
 from .spring_estimates import follow_spring, note_firmness
 from .stop_estimates import ROUNDING, follow_stop
 
-SLACK = 2.0
-JOLT = 3.0  # in landing speeds: the change of its own link's speed that a motor is taken to resist
-YIELD, FLUNG = 0.05, 2.0  # m/s, that a joint gains in one step against its motor
-MEMORY = 2.0  # s, of a motor's peak torque
+HEADROOM = 2.0
+LANDING_FACTOR = (
+    3.0  # in landing speeds: the change of its own link's speed that a motor is taken to resist
+)
+YIELD_IN_LANDING, YIELD_ELSE = 0.05, 2.0  # m/s gained against a motor in one step
+PEAK_DECAY_TIME = 2.0  # s: the decay of a motor's peak torque
 
 
 @kernel
@@ -36,8 +38,8 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
     w.state.elapsed = 0.0
     breaking = _is_breaking(w, c)
     jammed = c.exact_mirrors and _is_jammed(w, c)
-    is_true = _all_grip(w, c) and not (breaking or _has_yielded(w, c) or _is_overdriven(w, c))
-    rough = jammed if c.exact_mirrors else not is_true
+    is_exact = _all_grip(w, c) and not (breaking or _has_yielded(w, c) or _is_overdriven(w, c))
+    is_inexact = jammed if c.exact_mirrors else not is_exact
     probed, c.probing = c.probing, False
     for row in w.model.rows:
         if row.kind != MOTOR:
@@ -60,34 +62,34 @@ def estimate_motors(w: Work, c: Coupling, dt: float) -> None:
         elif abs(torque) > (1.0 + 1e-9) * estimate.ceiling:
             estimate.ceiling = 0.0
         c.probing |= breaking and same and not (changing or probed)
-        if rough and torque != 0.0 and not (same and changing):
+        if is_inexact and torque != 0.0 and not (same and changing):
             row.forward = row.backward = _motor_limit(w, c, dof, jammed, dt)
             row.force = torque
             w.state.applied[row.dof] -= torque
             given = abs(row.ramp) * dt * dof.length if torque * row.ramp < 0.0 else 0.0
-            if given > (YIELD if c.landing > 0.0 else FLUNG):
-                # It gives way, so that is all it has. It must not draw back before an impact, nor
-                # spin its wheel up after Bullet's, which a fed friction has flung.
+            if given > (YIELD_IN_LANDING if c.landing > 0.0 else YIELD_ELSE):
+                # The motor gives way, so it is at its limit. It must not reverse before an impact,
+                # nor follow a Bullet wheel that feed-forward friction has spun up.
                 row.forward, row.backward = max(-torque, 0.0), max(torque, 0.0)
-        if estimate.is_stopped and (rough or target != reached):
+        if estimate.is_stopped and (is_inexact or target != reached):
             row.forward += abs(rest)
             row.backward += abs(rest)
         estimate.is_steady = torque != 0.0 and _is_same_speed(reached, estimate.reached)
         estimate.torque, estimate.reached = torque, reached
-        estimate.peak = max(abs(torque), estimate.peak * (1.0 - dt / MEMORY))
+        estimate.peak = max(abs(torque), estimate.peak * (1.0 - dt / PEAK_DECAY_TIME))
 
 
 @kernel
 def _motor_limit(w: Work, c: Coupling, dof: Dof, jammed: bool, dt: float) -> float:
     i = dof.index
     estimate, reached, torque = c.estimates[i], c.stepped[i], c.stepped[len(w.state.v) + i]
-    limit = SLACK * max(abs(torque), abs(estimate.torque))
+    limit = HEADROOM * max(abs(torque), abs(estimate.torque))
     if jammed or _is_same_speed(reached, estimate.reached):
         # A landing's mirror has no friction, so Bullet finds no torque against that.
-        limit = max(limit, (SLACK if c.landing > 0.0 else 1.0) * estimate.peak, estimate.ceiling)
-    if not is_wheel(w, dof):  # That friction would spin a light fork right round.
-        limit = max(limit, JOLT * c.landing * w.terms.mass[i][i] / (dof.length * dt))
-    else:  # An impact checks a wheel, which then has the whole step's impulse to recover with.
+        limit = max(limit, (HEADROOM if c.landing > 0.0 else 1.0) * estimate.peak, estimate.ceiling)
+    if not is_wheel(w, dof):  # A landing's friction would spin a light caster fork round.
+        limit = max(limit, LANDING_FACTOR * c.landing * w.terms.mass[i][i] / (dof.length * dt))
+    else:  # An impact slows a wheel, which then has the whole step's impulse to recover with.
         limit *= dt / max(dt - estimate.flight, 0.05 * dt)
     return min(limit, estimate.ceiling) if estimate.ceiling > 0.0 else limit
 
@@ -99,10 +101,10 @@ def _is_same_speed(speed: float, other: float) -> bool:
 
 @kernel
 def _is_overdriven(w: Work, c: Coupling) -> bool:
-    """Whether more motors hold their speeds than the contacts leave freedoms.
+    """Whether more motors hold their speeds than the contacts leave degrees of freedom.
 
-    As torques they would settle a hair off their targets and fight, and Bullet would never
-    converge.
+    As constant torques they would settle slightly off target and oppose each other, and Bullet
+    would never converge.
     """
     motors, steady = 0, True
     for row in w.model.rows:
@@ -114,9 +116,10 @@ def _is_overdriven(w: Work, c: Coupling) -> bool:
 
 @kernel
 def _is_jammed(w: Work, c: Coupling) -> bool:
-    """Whether ideal contacts have lost a freedom that the motors need, as in a car while it steers.
+    """Whether ideal contacts remove a dof that the motors need, as in a car while it steers.
 
-    Bullet's solver is too slow to find so narrow a lock. Its motors would not steer out of it.
+    Bullet's solver converges too slowly to find such a lock, so its motors would not steer out of
+    it.
     """
     motors, freedoms = 0, len(w.state.v) - w.factors.rank
     for row in w.model.rows:
@@ -126,7 +129,7 @@ def _is_jammed(w: Work, c: Coupling) -> bool:
 
 @kernel
 def hold_motors(w: Work, c: Coupling) -> None:
-    """For a step that tells nothing of them. Their last torques may have been those of a jump."""
+    """Hold the motors' speeds when Bullet's step is unusable. The last torques may be transient."""
     w.state.elapsed = 0.0
     for row in w.model.rows:
         if row.kind == MOTOR:
@@ -146,7 +149,7 @@ def release_motors(w: Work) -> None:
 
 @kernel
 def _all_grip(w: Work, c: Coupling) -> bool:
-    """Whether each row is a constraint that its mirror stood for in full."""
+    """Whether each row is a constraint that its mirror represented exactly."""
     for row in w.model.rows:
         if row.kind == CUSTOM:
             return False
@@ -173,7 +176,7 @@ def _has_yielded(w: Work, c: Coupling) -> bool:
 
 @kernel
 def _is_breaking(w: Work, c: Coupling) -> bool:
-    """Whether the mirror of a touch that grips carried about as much as that can."""
+    """Whether a gripping touch's mirror carried nearly the touch's friction limit."""
     breaking = False
     for row in w.model.rows:
         if row.ideal or not (row.kind == ALONG or row.kind == ACROSS):

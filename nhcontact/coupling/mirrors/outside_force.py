@@ -83,11 +83,11 @@ def learn_erp(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def tame_damping(w: Work, c: Coupling, dt: float) -> None:
-    """Bullet's joint damping is explicit, and would fling a light free joint back ever harder.
+def stabilise_damping(w: Work, c: Coupling, dt: float) -> None:
+    """Bullet's joint damping is explicit, and is unstable on a light free joint.
 
-    Enough inertia that the torque just stops the joint makes it implicit. The torque has to show in
-    tau, because pybullet does not report a damping that was changed.
+    Adding the inertia at which the torque just stops the joint makes it implicit. The torque has to
+    show in tau, because pybullet does not report a damping that was changed.
     """
     for dof in w.model.dofs:
         i = dof.index

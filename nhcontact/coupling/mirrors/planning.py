@@ -1,10 +1,11 @@
-"""What Bullet must be told before its step, so that its motors and collisions feel the contacts.
+"""Plan the constraints and forces that give Bullet's motors and collisions our contacts.
 
 Each touch gets one Bullet constraint, its mirror, which asks for the velocity at which its rows'
 slip does not change. Forces that no mirror can carry are fed forward from the last step.
 
-Sliding friction is one, but it would go on driving a light wheel whose slip has stopped. So a row
-along the slip asks it to stop, and the row's limit is fed against it. Until then, the two cancel.
+Sliding friction is such a force, but it would go on driving a light wheel whose slip has stopped.
+So a row along the slip tries to stop it, and the opposite of the row's limit is fed forward. While
+the wheel slips, the two cancel.
 """
 
 import math
@@ -66,7 +67,7 @@ def plan_mirrors(w: Work, c: Coupling, dt: float) -> None:
 
 @kernel
 def _least_load(w: Work, c: Coupling) -> float:
-    """A first step knows no torques, and so finds a sprung chassis falling on its joints."""
+    """The least load to plan for. A first step knows no torques, and underestimates the loads."""
     weight, borne = w.model.total_mass * norm(w.model.gravity), 0.0
     for row in w.model.rows:
         borne += row.force if row.kind == NORMAL else 0.0
@@ -86,7 +87,7 @@ def can_be_mirrored(touch: Touch, row: Row) -> bool:
 
 @kernel
 def _is_mirrored(w: Work, c: Coupling, touch: Touch, row: Row, dt: float) -> bool:
-    """A tyre is a damper: as good as rigid if within a step it moves its share of the mass."""
+    """A tyre is a damper: in effect rigid if within a step it stops its share of the mass."""
     is_stiff = (
         row.mode == SOFT and dt * len(c.mirrors) > tyre_compliance(w, row) * w.model.total_mass
     )
@@ -98,8 +99,8 @@ def _feed_touch(w: Work, c: Coupling, touch: Touch, dt: float) -> None:
     force, torque = ZERO, ZERO
     for i in range(touch.first_row, touch.end_row):
         row = w.model.rows[i]
-        # A limited mirror has to be centred on zero friction. Through exact ones, estimated motors
-        # that outnumber the freedoms would wind up against what is fed.
+        # A limited mirror has to be centred on zero friction. With exact mirrors, redundant
+        # estimated motors would wind up against the feed-forward.
         is_fed = row.kind == NORMAL or (row.ideal and (c.recorded or not c.exact_mirrors))
         if is_fed or not _is_mirrored(w, c, touch, row, dt):
             force, torque = force + row.force * row.linear, torque + row.force * row.angular
@@ -132,8 +133,8 @@ def _plan_touch(
         if norm(friction) > 0.0 and load < math.inf:
             grip = max(norm(friction) / load, LEAST_LIMIT)
     elif count == 0 and _lands_within(w, touch, normal, dt):
-        # Bullet has to see a landing. A parcel would sink into the deck, and the motors that we
-        # estimate would show no strength.
+        # Bullet has to see a landing. Otherwise a payload would sink into the chassis, and the
+        # estimated motors would report no torque.
         count, first, last = 1, normal.linear, normal.linear
         _note_landing(w, c, touch, normal, dt)
         bounce = touch.restitution if normal.slip < -touch.least_bounce else 0.0
@@ -147,10 +148,10 @@ def _plan_touch(
     mirror.ground = touch.ground_frame
     mirror.pivot = transposed_times(body.rotation, touch.point - body.origin)
     target = velocity_at(body, touch.point) + change
-    is_joined = count == 3 and ground.last_dof >= 0 and not c.is_literal
+    is_joined = count == 3 and ground.last_dof >= 0 and not c.has_direct_solver
     if c.recorded and count > 0 and load < mirror.limit < NO_LIMIT:
-        # Centred on its load, it could hold its wheel down in a collision, which would then be too
-        # hard. Estimated motors need that centre, for Bullet's solver to converge.
+        # A mirror centred on its load could hold its wheel down in a collision, making that too
+        # hard. Estimated motors do need the centring, for Bullet's solver to converge.
         lift = (mirror.limit - load) * normal.linear
         _feed(w, c, touch.frame, touch.point, lift, ZERO)
         _feed(w, c, touch.ground_frame, touch.point, -lift if is_joined else ZERO, ZERO)
@@ -167,7 +168,7 @@ def _plan_touch(
 
 @kernel
 def _slip_may_stop(w: Work, c: Coupling, body: Frame) -> bool:
-    """A motor that holds its speed keeps its wheel's slip, and Bullet is spared many sweeps."""
+    """A motor that holds its speed keeps its wheel slipping, which saves Bullet iterations."""
     return body.last_dof >= 0 and not c.estimates[body.last_dof].is_steady
 
 

@@ -1,4 +1,4 @@
-"""With a record, motors and fittings are rows of ours. Take what Bullet made of them out of tau."""
+"""With a record we solve motors and fittings ourselves. Subtract Bullet's forces for them."""
 
 from ...dynamics.bodies.dc_motors import has_dc_motor
 from ...dynamics.compiled.compiler import kernel
@@ -30,7 +30,7 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
             gears += 1
         elif row.kind == SERVO:
             tau[row.dof] -= plugin_force(w, c, i, dt)
-    for motor in w.model.dc_motors:  # Bullet has had their commands and stand-ins, and no rotors.
+    for motor in w.model.dc_motors:  # Bullet had their commands and stand-ins, but no rotors.
         gain = (c.stepped[motor.dof] - w.state.v[motor.dof]) / dt
         tau[motor.dof] += motor.torque - motor.command - motor.armature * gain
     for drive in w.model.drives:
@@ -42,7 +42,7 @@ def remove_known_forces(w: Work, c: Coupling, dt: float) -> None:
 
 @kernel
 def plugin_force(w: Work, c: Coupling, index: int, dt: float) -> float:
-    """Bullet does not report PD_CONTROL's, but takes it from the state at the period's start."""
+    """Recompute PD_CONTROL's force, which Bullet takes at the period's start but never reports."""
     drive, law = w.model.drives[index], w.model.laws[index]
     place = drive.weights.x * w.state.q[drive.first]
     speed = w.state.v[w.model.rows[drive.row].dof] / drive.gearing
@@ -53,7 +53,7 @@ def plugin_force(w: Work, c: Coupling, index: int, dt: float) -> float:
 
 @kernel
 def _was_stopped(w: Work, c: Coupling, row: Row, dt: float) -> bool:
-    """Bullet does not report a stop's force. If it acts, it sends its joint back at a set speed."""
+    """Whether a stop acted. Bullet reports no force, but sends the joint back at a known speed."""
     dof, reached = w.model.dofs[row.dof], c.stepped[row.dof]
     place = w.state.q[w.model.frames[dof.frame].coordinate]
     is_low = w.state.applied[row.dof] > 0.0
@@ -63,6 +63,6 @@ def _was_stopped(w: Work, c: Coupling, row: Row, dt: float) -> bool:
 
 @kernel
 def _was_sent_back(c: Coupling, cone: Row) -> bool:
-    """Likewise for a spherical joint's limit, whose row asks for the same speed as ours."""
+    """Whether a spherical joint's limit acted. Its row asks for the same speed as ours."""
     ahead = c.stepped[cone.dof] - cone.speed
     return (cone.forward > 0.0 and ahead > -UNSOLVED) or (cone.backward > 0.0 and ahead < UNSOLVED)

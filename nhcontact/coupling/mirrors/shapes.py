@@ -1,7 +1,7 @@
 """The Bullet constraint that has a touch's rows, and asks for a velocity along them.
 
-Three rows are a pin. Fewer rows are tied to a helper body of huge mass and tiny inertia: a slider
-through its centre has two firm rows, and on a lever only the row along the lever is firm.
+Three rows are a pin. Fewer rows are attached to a helper body of huge mass and tiny inertia: a
+slider through its centre has two firm rows, and on a lever only the row along the lever is firm.
 """
 
 from ...bullet.mirrors.plans import (

@@ -1,4 +1,4 @@
-"""How long Bullet's solver needs to make motors and mirrors agree."""
+"""How many iterations Bullet's solver needs to make motors and mirrors agree."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def count_freedoms(space: Workspace) -> int:
 
 
 def sweeps_needed(space: Workspace) -> int:
-    """A Gauss-Seidel sweep gains twice the least eigenvalue of the rows' scaled response.
+    """A Gauss-Seidel sweep converges at twice the least eigenvalue of the scaled Delassus matrix.
 
     Light wheels and long chains make it small. Redundant rows do not count.
     """
@@ -26,16 +26,16 @@ def sweeps_needed(space: Workspace) -> int:
     motors, gripping = np.eye(len(joints))[joints != kinds.FREE], _gripping_rows(space)
     if not len(motors) or not len(gripping):
         return 0
-    lines = np.vstack([gripping, motors])
+    jacobian = np.vstack([gripping, motors])
     try:
-        response = lines @ np.linalg.solve(space.mass_matrix(), lines.T)
+        response = jacobian @ np.linalg.solve(space.mass_matrix(), jacobian.T)
     except np.linalg.LinAlgError:
         return 0
     scale = np.sqrt(np.abs(np.diag(response)))
-    if not (np.isfinite(response).all() and scale.all()):  # The step will say what is wrong.
+    if not (np.isfinite(response).all() and scale.all()):  # The step will report the fault.
         return 0
     gains = 2.0 * np.linalg.eigvalsh(response / scale / scale[:, None])
-    slowest = max(gains[-_rank(space, lines)], 1e-7)
+    slowest = max(gains[-_rank(space, jacobian)], 1e-7)
     touches = np.count_nonzero(~space.arrays["touches"]["spare"])
     cost = (ROWS_PER_TOUCH * touches + len(motors)) * (len(motors) + 6)
     return int(min(DECAY / slowest, BUDGET / cost))
@@ -44,11 +44,11 @@ def sweeps_needed(space: Workspace) -> int:
 def _gripping_rows(space: Workspace) -> np.ndarray:
     rows, spare = space.arrays["rows"], space.arrays["touches"]["spare"]
     own = [row["index"] for row in rows if row["is_linear"] and not spare[row["touch"]]]
-    lines = space.arrays["jacobian"][own]
-    return lines[lines.any(axis=1)]
+    jacobian = space.arrays["jacobian"][own]
+    return jacobian[jacobian.any(axis=1)]
 
 
-def _rank(space: Workspace, lines: np.ndarray) -> int:
-    directions = lines / space.tree.dofs["length"]
+def _rank(space: Workspace, jacobian: np.ndarray) -> int:
+    directions = jacobian / space.tree.dofs["length"]
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    return int(np.linalg.matrix_rank(directions, tol=REDUNDANCY)) if len(lines) else 0
+    return int(np.linalg.matrix_rank(directions, tol=REDUNDANCY)) if len(jacobian) else 0

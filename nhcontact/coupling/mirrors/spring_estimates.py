@@ -1,8 +1,8 @@
 """Find the positionGain of a motor that acts as a spring, from the speeds that it asks for.
 
-Its law is linear in its joint's place q and free speed v: the speed changes by
-(1 - velocityGain) dv - positionGain dq / dt. Two steps give both gains. The next must confirm
-them closely, as a firm motor that tracks a wave looks much the same.
+Its law is linear in its joint's position q and free speed v: the speed changes by (1 -
+velocityGain) dv - positionGain dq / dt. Two steps give both gains. The next must confirm them
+closely, as a firm motor that tracks a wave looks much the same.
 """
 
 from ...dynamics.compiled.compiler import kernel
@@ -11,8 +11,8 @@ from ..structs import Estimate
 from .stop_estimates import ROUNDING
 
 LEAST_SOFTNESS = 0.05  # of 1 - velocityGain
-LEAST_GAIN = 1e-3  # Our integration hardly pumps a weaker spring.
-DOUBTFUL = 3
+LEAST_GAIN = 1e-3  # Our integration adds little energy to a weaker spring.
+MOST_UNPROVEN = 3
 AGREEMENT, CONFIRMATIONS = 1e-4, 3
 
 
@@ -34,12 +34,14 @@ def follow_spring(estimate: Estimate, place: float, reached: float, dt: float) -
 
 @kernel
 def note_firmness(estimate: Estimate, torque: float, is_at_limit: bool) -> None:
-    """Follows `follow_spring`. A new command changes the speed twice: to its limit, and from it."""
+    """Run after `follow_spring`. A new command changes the speed twice: into saturation and out."""
     change = estimate.change
     if abs(change.z) > 1e-4 * abs(estimate.sample.z) + ROUNDING:
-        estimate.doubts = min(estimate.doubts + (not is_at_limit), DOUBTFUL)
+        estimate.unproven_steps = min(estimate.unproven_steps + (not is_at_limit), MOST_UNPROVEN)
     elif not (is_at_limit or estimate.is_stopped):
         is_proved = abs(change.y) > 1e3 * (abs(change.z) + ROUNDING)
-        estimate.doubts = 0 if is_proved or estimate.doubts < DOUBTFUL else DOUBTFUL
+        estimate.unproven_steps = (
+            0 if is_proved or estimate.unproven_steps < MOST_UNPROVEN else MOST_UNPROVEN
+        )
     if torque == 0.0:
-        estimate.doubts = 0
+        estimate.unproven_steps = 0

@@ -1,7 +1,8 @@
 """In a step that Bullet shares, its own motor stands in for each DC motor.
 
-What that gives is taken out of tau again, so it need only be near enough for Bullet's collisions to
-feel the right push. It has the DC motor's present torque, up to the next speed at which that ends.
+Its torque is subtracted from tau again, so it need only be close enough for Bullet's collisions to
+get the right force. It applies the DC motor's present torque, up to the next speed at which that
+torque ends.
 """
 
 import math
@@ -23,7 +24,7 @@ LEAST_FORCE = 1e-9  # Bullet goes on reporting the last force of a motor that ha
 
 @kernel
 def plan_stand_ins(w: Work, c: Coupling, dt: float) -> None:
-    """Follows `plan_mirrors` and AIM. The torques that Bullet was commanded are cancelled."""
+    """Run after `plan_mirrors` and AIM. It cancels the torques that the program gave Bullet."""
     clear(w.by_dof)
     for k in range(len(w.model.dc_motors)):
         motor = w.model.dc_motors[k]

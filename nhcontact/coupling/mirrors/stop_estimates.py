@@ -1,8 +1,8 @@
-"""Tell a joint's stop from other torques. pybullet reports neither it nor, if set late, its place.
+"""Tell a stop's torque from others. pybullet reports neither it nor limits that are set later.
 
 A stop sends its joint back by erp of its depth in each step, and so shows where it would be. An
-applied torque may look like that once. So the place has to be listed, or shown twice, or lie on the
-last stretch of way over which a motor has driven the joint.
+applied torque may look like that once. So the limit has to be listed, or seen twice, or lie within
+the distance that a motor has just driven the joint.
 """
 
 import math
@@ -14,7 +14,7 @@ from ...dynamics.work import Work
 from ..structs import Coupling
 from .recorded_forces import UNSOLVED
 
-ROUNDING = 1e-6  # of Bullet's solver
+ROUNDING = 1e-6  # the error of Bullet's solver
 
 
 @kernel

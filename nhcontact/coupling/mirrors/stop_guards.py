@@ -1,8 +1,8 @@
-"""Catch a joint at its listed limit. Bullet finds it a step late, and sends it back with a gain.
+"""Catch a joint at its listed limit. Bullet finds it a step late, and rebounds too fast.
 
 The program may have moved or weakened that stop unseen. So the joint is locked for one more step,
-in which Bullet is made to strike the stop as hard. If its own joint goes on, ours gets back the
-motion that it lost, and is left to Bullet from then on.
+in which Bullet is made to strike the stop with the same impulse. If Bullet's joint passes the
+limit, ours regains the speed that it lost, and the stop is left to Bullet from then on.
 """
 
 import math
@@ -17,8 +17,8 @@ from ..structs import Coupling
 from .recorded_forces import UNSOLVED
 from .stop_estimates import ROUNDING
 
-HAIR = 1e-12  # m or rad
-HARDEST = 0.2 * DEFAULT_STOP_IMPULSE  # the impulse of a trial
+JUST_BEYOND = 1e-12  # m or rad
+MOST_TRIAL_IMPULSE = 0.2 * DEFAULT_STOP_IMPULSE  # the largest impulse of a trial
 
 
 @kernel
@@ -28,27 +28,27 @@ def _side(w: Work, dof: Dof) -> float:
 
 @kernel
 def plan_trial(w: Work, c: Coupling, dof: Dof, dt: float) -> float:
-    """Return the torque for Bullet's step. It also overcomes what last drew the joint away."""
+    """Return the trial torque for Bullet's step. It also cancels what pulled the joint away."""
     estimate = c.estimates[dof.index]
-    if estimate.strike == 0.0:
+    if estimate.stop_impulse == 0.0:
         return 0.0
     side = _side(w, dof)
     estimate.drawn = max(-side * (c.outside[dof.index] - estimate.torque), 0.0)
-    return side * (min(estimate.strike, HARDEST) / dt + estimate.drawn)
+    return side * (min(estimate.stop_impulse, MOST_TRIAL_IMPULSE) / dt + estimate.drawn)
 
 
 @kernel
 def _has_passed(w: Work, c: Coupling, dof: Dof, dt: float) -> bool:
-    """In its trial, and unchecked. Bullet's sweeps may end before a true stop has quite held."""
+    """Whether the joint passed its stop unresisted in the trial. A real stop may leak a little."""
     estimate, side = c.estimates[dof.index], _side(w, dof)
     checking = -side * (c.outside[dof.index] - estimate.torque) - estimate.drawn
-    is_checked = checking * dt > 0.25 * min(estimate.strike, HARDEST)
+    is_checked = checking * dt > 0.25 * min(estimate.stop_impulse, MOST_TRIAL_IMPULSE)
     return side * c.stepped[dof.index] > UNSOLVED and not is_checked
 
 
 @kernel
 def _rests(w: Work, c: Coupling, dof: Dof) -> bool:
-    """On its stop. A force that lifts it gains speed, but a motor may hold the slowest."""
+    """Whether the joint rests on its stop. A motor may lift it off at any speed, however slow."""
     i, inward = dof.index, -_side(w, dof)
     last, coming = inward * w.state.v[i], inward * c.stepped[i]
     has_motor = c.stepped[len(w.state.v) + i] != 0.0
@@ -58,7 +58,7 @@ def _rests(w: Work, c: Coupling, dof: Dof) -> bool:
 
 @kernel
 def guard_stops(w: Work, c: Coupling, dt: float) -> None:
-    """Follows `estimate_motors`. With exact mirrors, a step may not depend on the one before."""
+    """Run after `estimate_motors`. With exact mirrors, a step may not depend on the one before."""
     for row in w.model.rows:
         if row.kind != MOTOR or c.exact_mirrors:
             continue
@@ -67,11 +67,11 @@ def guard_stops(w: Work, c: Coupling, dt: float) -> None:
         # A continuous joint may list limits too, so a hinge has to show its stop once.
         is_slider = w.model.frames[dof.frame].kind == PRISMATIC
         estimate.has_stop |= is_slider or (estimate.is_stopped and not is_free)
-        is_true = estimate.has_stop and not estimate.has_false_stop and dof.lower <= dof.upper
-        if not is_true or is_wheel(w, dof):
+        is_real = estimate.has_stop and not estimate.has_false_stop and dof.lower <= dof.upper
+        if not is_real or is_wheel(w, dof):
             continue
         dof.is_guarded = is_free
-        if estimate.strike > 0.0:
+        if estimate.stop_impulse > 0.0:
             estimate.has_false_stop = _has_passed(w, c, dof, dt)
             lock(w, row)
         elif estimate.is_stopped and not is_free and _rests(w, c, dof):
@@ -80,26 +80,26 @@ def guard_stops(w: Work, c: Coupling, dt: float) -> None:
 
 
 @kernel
-def settle_strikes(w: Work, c: Coupling) -> None:
-    """After the step: make good the last step's false strikes, and note this one's."""
+def settle_impacts(w: Work, c: Coupling) -> None:
+    """After the step: undo the last step's impacts on false stops, and note this step's."""
     was_false = False
     for estimate in c.estimates:
-        was_false |= estimate.strike > 0.0 and estimate.has_false_stop
+        was_false |= estimate.stop_impulse > 0.0 and estimate.has_false_stop
     for dof in w.model.dofs:
         estimate = c.estimates[dof.index]
         w.state.v[dof.index] += estimate.lost_speed if was_false else 0.0
-        estimate.strike, estimate.lost_speed = dof.stop_impulse, dof.lost_speed
+        estimate.stop_impulse, estimate.lost_speed = dof.stop_impulse, dof.lost_speed
         dof.stop_impulse, dof.lost_speed, dof.is_guarded = 0.0, 0.0, False
-    # Bullet's stop does not act on a joint that is inside by a hair.
+    # Bullet's stop does not act on a joint that is just inside its limit.
     for row in w.model.rows:
         if row.kind == MOTOR and row.forward == math.inf and not row.strict:
             dof = w.model.dofs[row.dof]
             if dof.lower <= place_of(w, dof) <= dof.upper:
-                end = dof.upper + HAIR if _side(w, dof) > 0.0 else dof.lower - HAIR
+                end = dof.upper + JUST_BEYOND if _side(w, dof) > 0.0 else dof.lower - JUST_BEYOND
                 w.state.q[w.model.frames[dof.frame].coordinate] = end
 
 
 @kernel
-def forget_strikes(c: Coupling) -> None:
+def forget_impacts(c: Coupling) -> None:
     for estimate in c.estimates:
-        estimate.strike = estimate.lost_speed = 0.0
+        estimate.stop_impulse = estimate.lost_speed = 0.0

@@ -1,4 +1,4 @@
-"""A tie's rows, as `getConstraintState` lists those of Bullet's constraint."""
+"""A tie's forces, in the order in which `getConstraintState` lists Bullet's rows."""
 
 from ...bullet.record.solved_forces import Forces
 from ...dynamics.tables.ties import slider_axes
@@ -8,7 +8,7 @@ from ...model.arrays import rotation_matrix
 
 
 def tie_forces(space: Workspace, index: int, duration: float) -> Forces:
-    """Their means over the last step, which took this long."""
+    """The mean forces over the last step, which took `duration`."""
     tie, spec = space.ties.table[index], space.ties.specs[index]
     rows = space.arrays["rows"][tie["first_row"] : tie["end_row"]]
     means = rows["impulse"] / duration

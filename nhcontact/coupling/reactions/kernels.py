@@ -60,13 +60,13 @@ def _run(address: int, command: int, time: float, span: float) -> int:
     for i in range(len(w.model.drives)):
         row = w.model.rows[w.model.drives[i].row]
         if row.kind != SERVO:
-            line = w.terms.jacobian[row.index]
-            add_scaled(s.driven, span * c.drive_forces[i], line, len(w.state.v))
+            jacobian_row = w.terms.jacobian[row.index]
+            add_scaled(s.driven, span * c.drive_forces[i], jacobian_row, len(w.state.v))
     rate = 1.0 / c.tallied
     for link in s.links:
         _balance(w, link, rate)
-    _take_touches_off(w, s, rate)
-    _take_ties_off(w, s, rate)
+    _subtract_touches(w, s, rate)
+    _subtract_ties(w, s, rate)
     for k in range(len(s.links) - 1, -1, -1):
         if s.links[k].parent >= 0:
             _pass_on(s.links[k], s.links[s.links[k].parent])
@@ -98,8 +98,8 @@ def _balance(w: Work, link: Link, rate: float) -> None:
 
 
 @kernel
-def _take_off(s: Sensors, index: int, point: Vec, force: Vec, torque: Vec) -> None:
-    """Points are known at the step's end, and an arm changes less than they do."""
+def _subtract(s: Sensors, index: int, point: Vec, force: Vec, torque: Vec) -> None:
+    """Subtract a wrench from a link. Arms are taken at the step's end, where points are known."""
     if index >= 0:
         link = s.links[index]
         link.force = link.force - force
@@ -107,7 +107,7 @@ def _take_off(s: Sensors, index: int, point: Vec, force: Vec, torque: Vec) -> No
 
 
 @kernel
-def _take_touches_off(w: Work, s: Sensors, rate: float) -> None:
+def _subtract_touches(w: Work, s: Sensors, rate: float) -> None:
     for touch in w.model.touches:
         tally = touch.tally
         if touch.is_collision and not tally.has_touched:
@@ -118,12 +118,12 @@ def _take_touches_off(w: Work, s: Sensors, rate: float) -> None:
             other = s.piece_links[tally.piece] if tally.piece >= 0 else -1
         point = tally.point if tally.has_touched else touch.point  # A blade may have no support.
         force, torque = rate * tally.impulse, rate * tally.angular_impulse
-        _take_off(s, link, point, force, torque)
-        _take_off(s, other, point, -force, -torque)
+        _subtract(s, link, point, force, torque)
+        _subtract(s, other, point, -force, -torque)
 
 
 @kernel
-def _take_ties_off(w: Work, s: Sensors, rate: float) -> None:
+def _subtract_ties(w: Work, s: Sensors, rate: float) -> None:
     for k in range(len(w.model.ties)):
         tie, force, torque = w.model.ties[k], ZERO, ZERO
         for i in range(tie.first_row, tie.end_row):
@@ -132,10 +132,10 @@ def _take_ties_off(w: Work, s: Sensors, rate: float) -> None:
             torque = torque + (rate * row.impulse) * row.angular
         one, other = w.model.frames[tie.frame], w.model.frames[tie.other_frame]
         point = one.origin + times(one.rotation, tie.point)
-        _take_off(s, s.tie_ends[k].link, point, force, torque)
-        if tie.guide != tie.other_frame:  # Or the reaction acts along the same line.
+        _subtract(s, s.tie_ends[k].link, point, force, torque)
+        if tie.guide != tie.other_frame:  # Otherwise the reaction acts along the same line.
             point = other.origin + times(other.rotation, tie.other_point)
-        _take_off(s, s.tie_ends[k].other, point, -force, -torque)
+        _subtract(s, s.tie_ends[k].other, point, -force, -torque)
 
 
 @kernel

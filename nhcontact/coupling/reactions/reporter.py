@@ -1,4 +1,4 @@
-"""Put on record what one system can tell of the forces in its joints and constraints."""
+"""Registers one system's joint and constraint forces with the record, for the getters."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -27,7 +27,7 @@ class _Step:
 
 
 class Reporter:
-    """A step with mirrors does not come here. Bullet has solved all of it, and reports that."""
+    """A step with mirrors is not reported here. Bullet has solved all of it, and reports that."""
 
     def __init__(self, client: Client, bodies: list[Body], space: Workspace, coupler: Coupler):
         assert client.record
@@ -36,14 +36,14 @@ class Reporter:
         self._sensors: Sensors | None = None
         self._in_joints: dict[object, Callable[[int], Forces]] = {}
         self._in_plates: dict[object, Callable[[int], Forces]] = {}
-        self._opened: dict[object, Callable[[int], Forces]] = {}  # those whose start is known
+        self._opened: dict[object, Callable[[int], Forces]] = {}  # if the start was measured
         self._in_constraints: dict[object, Callable[[], Forces]] = {}
         self._step = _Step()
-        self._covered = 0.0  # of the step. If that is not all of it, a period had mirrors.
+        self._covered = 0.0  # the time measured in this step; short if a period had mirrors
         self.is_needed = False
 
     def review(self, gears: list[int]) -> None:
-        """After a change in the record. `gears` are the constraints behind the GEAR rows."""
+        """Update after a change in the record. `gears` are the constraints of the GEAR rows."""
         record, space = self._record, self._space
         sensed = [body for body in self._bodies if record.bodies[body.id].sensors]
         if sensed != (self._sensors.bodies if self._sensors else []):
@@ -85,7 +85,7 @@ class Reporter:
         return readers
 
     def open(self, time: float) -> None:
-        """Before each run of periods."""
+        """Call before each run of periods."""
         if self._sensors:
             tallied = self._coupler.record["tallied"]
             if not 0.0 < tallied < (1.0 - 1e-6) * self._record.time_step:
@@ -93,14 +93,14 @@ class Reporter:
                 self._opened, self._covered = self._in_joints, 0.0
 
     def close(self, time: float, span: float, pairs: Sequence[tuple[int, ...]]) -> None:
-        """After it."""
+        """Call after each run of periods."""
         self._step.duration = self._coupler.record["tallied"]
         self._record.solved.in_constraints.update(self._in_constraints)
         self._record.solved.in_joints.update(self._in_plates)
         self.read_sensors(time + span, span, pairs)
 
     def read_sensors(self, time: float, span: float, pairs: Sequence[tuple[int, ...]]) -> None:
-        """With no span, after an impact that ends the step."""
+        """`span` is 0 after an impact that ends the step."""
         if self._sensors and self._opened:
             self._covered += span
             if math.isclose(self._covered, self._coupler.record["tallied"]):
@@ -108,7 +108,7 @@ class Reporter:
                 self._record.solved.in_joints.update(self._opened)
 
     def take_over(self, old: "Reporter") -> None:
-        """From a system that this one replaces, perhaps within a step."""
+        """Continue from the reporter of a system that this one replaces, perhaps within a step."""
         if self._sensors and old._sensors:
             for body in self._sensors.bodies:
                 entry = self._record.bodies[body.id]

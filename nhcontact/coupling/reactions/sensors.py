@@ -70,7 +70,7 @@ class Sensors(Block):
         self.record["about_joint"] = bool(flags & IN_JOINT_FRAME)
 
     def open(self, time: float, wrenches: Mapping[LinkId, Sequence[float]]) -> None:
-        """At a step's start, with what the program applies to links during it."""
+        """Measure the step's start, and store the wrenches that the program applies during it."""
         if wrenches or self._is_pushed:
             links, self._is_pushed = self.arrays["links"], bool(wrenches)
             forces, torques = links["pushed_force"], links["pushed_torque"]
@@ -81,7 +81,7 @@ class Sensors(Block):
         self._run(self.address, kernels.OPEN, time, 0.0)
 
     def close(self, time: float, span: float, pairs: Sequence[tuple[int, ...]]) -> None:
-        """After a run of periods. `pairs` are those of `Slots`."""
+        """Compute the readings after a run of periods. `pairs` are those of `Slots`."""
         if self._space.patches is not self._patches:
             self._patches = self._space.patches
             numbers = [self._numbers.get(patch.link, -1) for patch in self._patches]
@@ -92,7 +92,7 @@ class Sensors(Block):
         self._run(self.address, kernels.CLOSE, time, span)
 
     def take_over(self, old: "Sensors", body: Body) -> None:
-        """Go on with a body's step from the system that has begun it."""
+        """Continue a body's step from the system that began it."""
         source, target = old._links_of(body), self._links_of(body)
         for name in ("start", "pushed_force", "pushed_torque"):
             self.arrays["links"][name][target] = old.arrays["links"][name][source]

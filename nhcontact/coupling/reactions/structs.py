@@ -11,18 +11,18 @@ class LinkModel(Constant):
     frame: int
     is_jointed: bool  # The frame's joint is its own.
     center: Vec  # local to the frame
-    axes: Mat  # likewise
+    axes: Mat  # local to the frame
     reach: Vec  # from its joint to its centre, in its own axes
     mass: float
     inertia: Vec
     linear_damping: float
     angular_damping: float
-    pushed_force: Vec  # by the program
+    pushed_force: Vec  # applied by the program
     pushed_torque: Vec
 
 
 class Motion:
-    """Of a link at one instant."""
+    """A link's motion at one instant."""
 
     center: Vec
     rotation: Mat
@@ -35,12 +35,12 @@ class Motion:
 class Link(LinkModel):
     start: Motion
     end: Motion
-    force: Vec  # the mean from its parent
+    force: Vec  # the mean force from its parent
     torque: Vec  # about its centre
 
 
 class Ends(Constant):
-    """The links that a row pushes on, and pushes back on. -1 is one that no sensor needs."""
+    """The links that a row acts and reacts on, or -1 for a link that no sensor needs."""
 
     link: int
     other: int
@@ -48,7 +48,7 @@ class Ends(Constant):
 
 class Sensors:
     work: int  # the address of the system's Work
-    coupling: int  # and of its Coupling
+    coupling: int  # the address of its Coupling
     links: Span[Link]  # parents first
     touch_ends: Span[Ends]
     pair_ends: Span[Ends]  # of collisions

@@ -11,7 +11,7 @@ _AT_START = list(sys.path)  # Python adds the program's folder later.
 
 
 class _Watcher:
-    """Stands first on sys.meta_path, and lets the other finders find the module."""
+    """Comes first on sys.meta_path, and lets the other finders find the module."""
 
     def __init__(self) -> None:
         self._is_busy = False
@@ -43,11 +43,11 @@ def _install() -> None:
     spec = importlib.util.find_spec("nhcontact") if mode else None
     if spec is None or spec.origin is None:  # This may be another Python.
         return
-    # The program's own files must not stand in for modules that only we import.
+    # The program's own files must not shadow modules that only we import.
     home, before = os.path.dirname(os.path.dirname(spec.origin)), list(sys.path)
     sys.path.sort(key=lambda path: path not in _AT_START and os.path.abspath(path) != home)
     try:
-        importlib.import_module("nhcontact.install").install_as_told(mode)
+        importlib.import_module("nhcontact.install").install_inherited(mode)
     except Exception as error:  # As when the program has a module with the name of one of ours
         if "strict" in mode:
             raise

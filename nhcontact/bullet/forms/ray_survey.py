@@ -15,12 +15,12 @@ from . import building, rays
 _SHORTEST = 1e-4  # cells: Bullet drops a shorter ray, if it runs from one cell into another.
 _TILT = 1e-3
 _AXES = np.eye(3)
-_ALONG_RIM = np.arange(1, 33) * np.sqrt(2.0) % 1.0 - 0.5  # never on a grid line
+_ALONG_RIM = np.arange(1, 33) * np.sqrt(2.0) % 1.0 - 0.5  # fractions, never on a grid line
 _CHECKS = 200
 _TOLERANCE = 1e-9  # of the field's size
 
 
-class _Sounder:
+class _RayCaster:
     """Casts rays in the frame of the field."""
 
     def __init__(self, client: int, link: LinkId, pose: Pose) -> None:
@@ -34,7 +34,7 @@ class _Sounder:
         start, end = self._world.apply(np.array([point + reach, point - reach])).tolist()
         return rays.hits(self._client, self._link, start, end)
 
-    def sound(self, places: Array) -> tuple[Array, Array]:
+    def sample(self, places: Array) -> tuple[Array, Array]:
         """The height at each (x, y), and its slopes along x and y."""
         points = places @ self._world.rotation[:, :2].T + self._world.position
         share, normals = rays.cast(self._client, self._link, points + self._up, points - self._up)
@@ -44,49 +44,49 @@ class _Sounder:
         return self.size * (1.0 - 2.0 * share), -normals[:, :2] / normals[:, 2:]
 
 
-def sound_field(client: int, link: LinkId, pose: Pose) -> Form:
-    """The field at `pose` in a link. Raises Unreadable unless further rays bear it out."""
+def survey_field(client: int, link: LinkId, pose: Pose) -> Form:
+    """Survey the field at `pose` in a link. Raises Unreadable unless further rays confirm it."""
     renew_bounds(client, link[0])
-    sounder = _Sounder(client, link, pose)
-    cells, spacing = _find_grid(sounder)
+    caster = _RayCaster(client, link, pose)
+    cells, spacing = _find_grid(caster)
     building.require_room(2 * int(cells[0]) * int(cells[1]))
-    heights = _find_heights(sounder, cells, spacing)
-    _verify(sounder, heights, cells, spacing)
+    heights = _find_heights(caster, cells, spacing)
+    _verify(caster, heights, cells, spacing)
     return building.field(pose, heights, np.append(spacing, 1.0))
 
 
 def _boundary(holds: Callable[[float], bool], low: float, high: float) -> float:
-    """Where something that holds at `low` ends."""
+    """Bisect for the point where a condition that holds at `low` stops holding."""
     while low < (middle := (low + high) / 2) < high:
         low, high = (middle, high) if holds(middle) else (low, middle)
     return high
 
 
-def _find_grid(sounder: _Sounder) -> tuple[np.ndarray, Array]:
+def _find_grid(caster: _RayCaster) -> tuple[np.ndarray, Array]:
     """The number of cells along x and y, and their size."""
-    if not (0.0 < sounder.size < 1e15 and sounder.hits(np.zeros(3), sounder.size * _AXES[2])):
+    if not (0.0 < caster.size < 1e15 and caster.hits(np.zeros(3), caster.size * _AXES[2])):
         raise building.Unreadable
-    extent = np.array([2 * _find_rim(sounder, axis) for axis in (0, 1)])
-    counts = extent * [_find_density(sounder, extent, axis) for axis in (0, 1)]
+    extent = np.array([2 * _find_rim(caster, axis) for axis in (0, 1)])
+    counts = extent * [_find_density(caster, extent, axis) for axis in (0, 1)]
     cells = np.rint(counts)
     if not (cells.min() >= 1 and np.abs(counts - cells).max() < 0.01):
         raise building.Unreadable
     return cells.astype(np.int64), extent / cells
 
 
-def _find_rim(sounder: _Sounder, axis: int) -> float:
-    down = sounder.size * _AXES[2]
-    return _boundary(lambda t: sounder.hits(t * _AXES[axis], down), 0.0, sounder.size)
+def _find_rim(caster: _RayCaster, axis: int) -> float:
+    down = caster.size * _AXES[2]
+    return _boundary(lambda t: caster.hits(t * _AXES[axis], down), 0.0, caster.size)
 
 
-def _find_density(sounder: _Sounder, extent: Array, axis: int) -> float:
-    """Cells per metre. Creases would not show them where the field is flat.
+def _find_density(caster: _RayCaster, extent: Array, axis: int) -> float:
+    """Return the cells per metre. Creases cannot give this, as a flat field has none.
 
-    But the shortest ray that can come in over the rim and hit is _SHORTEST of a cell long.
+    Instead, the shortest ray that can cross the rim and hit is _SHORTEST of a cell long.
     """
     places = np.empty((len(_ALONG_RIM), 2))
     places[:, axis], places[:, 1 - axis] = 1e-10 - 0.5, _ALONG_RIM
-    heights, slopes = sounder.sound(places * extent)
+    heights, slopes = caster.sample(places * extent)
     best = np.abs(heights).argmin()  # Replaced heights may lie outside the field's bounds.
     rim, slope = np.append(places[best] * extent, heights[best]), slopes[best, axis]
 
@@ -95,7 +95,7 @@ def _find_density(sounder: _Sounder, extent: Array, axis: int) -> float:
         along = _AXES[axis] - np.copysign(tilt, slope) * _AXES[2]
 
         def misses(length: float) -> bool:
-            return not sounder.hits(rim + length / 4 * onto, -length / 2 * along)
+            return not caster.hits(rim + length / 4 * onto, -length / 2 * along)
 
         length = 1e-9 * extent[axis]
         while misses(2 * length):
@@ -103,12 +103,12 @@ def _find_density(sounder: _Sounder, extent: Array, axis: int) -> float:
                 raise building.Unreadable
         return _boundary(misses, length, 2 * length)
 
-    # The ray's rise counts too, at a scale that we do not know. Two tilts take that out.
+    # The ray's rise counts too, at a scale that we do not know. Two tilts eliminate it.
     gentle, steep = ((_SHORTEST / shortest(tilt)) ** 2 for tilt in (_TILT, 2 * _TILT))
     return float(np.sqrt(max(4 * gentle - steep, 0.0) / 3))
 
 
-def _find_heights(sounder: _Sounder, cells: np.ndarray, spacing: Array) -> Array:
+def _find_heights(caster: _RayCaster, cells: np.ndarray, spacing: Array) -> Array:
     """One ray gives a triangle's three corners, so two cover a block of three by two vertices.
 
     +---+---+
@@ -126,14 +126,14 @@ def _find_heights(sounder: _Sounder, cells: np.ndarray, spacing: Array) -> Array
     for columns, corners in halves:
         origins = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
         centre = corners.mean(axis=0)
-        level, slopes = sounder.sound((origins + centre - cells / 2) * spacing)
+        level, slopes = caster.sample((origins + centre - cells / 2) * spacing)
         for corner in corners:
             i, j = (origins + corner).T
             heights[j, i] = level + slopes @ ((corner - centre) * spacing)
     return heights
 
 
-def _verify(sounder: _Sounder, heights: Array, cells: np.ndarray, spacing: Array) -> None:
+def _verify(caster: _RayCaster, heights: Array, cells: np.ndarray, spacing: Array) -> None:
     random = np.random.default_rng(0)
     origins = random.integers(cells, size=(_CHECKS, 2))
     within = random.uniform(0.05, 0.45, (_CHECKS, 2))
@@ -144,6 +144,6 @@ def _verify(sounder: _Sounder, heights: Array, cells: np.ndarray, spacing: Array
     expected = (
         corner + u * (heights[j, i + inward] - corner) + v * (heights[j + inward, i] - corner)
     )
-    found, _ = sounder.sound((places - cells / 2) * spacing)
-    if np.abs(found - expected).max() > _TOLERANCE * sounder.size:
+    found, _ = caster.sample((places - cells / 2) * spacing)
+    if np.abs(found - expected).max() > _TOLERANCE * caster.size:
         raise building.Unreadable

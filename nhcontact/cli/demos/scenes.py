@@ -18,11 +18,11 @@ _HUSKY = str(Path(pybullet_data.getDataPath(), "husky", "husky.urdf"))
 
 
 @dataclass(frozen=True)
-class Show:
+class Demo:
     """A body to follow for `seconds`, from `distance` metres at `yaw` and `pitch` degrees.
 
-    It may stray by about `leash` times that distance. `control(t)` is called before each step.
-    `twin` is a copy of the body that keeps pybullet's own contacts.
+    The camera may lag by about `camera_lag` times that distance. `control(t)` is called before each
+    step. `twin` is a copy of the body that keeps pybullet's own contacts.
     """
 
     body: int
@@ -30,7 +30,7 @@ class Show:
     distance: float
     yaw: float = 30.0
     pitch: float = -28.0
-    leash: float = 0.08
+    camera_lag: float = 0.08
     control: Callable[[float], object] = lambda time: None
     twin: int | None = None
 
@@ -39,15 +39,15 @@ class Show:
         return [self.body] if self.twin is None else [self.body, self.twin]
 
 
-def sleigh(bullet: BulletClient, scene: Scene) -> Show:
+def sleigh(bullet: BulletClient, scene: Scene) -> Demo:
     """Pushed backward, a Chaplygin sleigh spins round and leaves nose first."""
     body = _load(bullet, "sleigh", 0.05)
     bullet.resetBaseVelocity(body, (-1.5, 0.01, 0), (0, 0, 0.1))
     scene.add(Planar(body), Skate(body, point=(-0.1, 0, -0.05), direction=(1, 0, 0)))
-    return Show(body, seconds=6, distance=3.6, pitch=-38)
+    return Demo(body, seconds=6, distance=3.6, pitch=-38)
 
 
-def coin(bullet: BulletClient, scene: Scene) -> Show:
+def coin(bullet: BulletClient, scene: Scene) -> Demo:
     """A coin rolls round and round, swaying as it goes, and never runs down."""
     radius, lean = 0.025, math.radians(25)
     tilt = p.getQuaternionFromEuler((-math.pi / 2 - lean, 0, 0))
@@ -57,21 +57,21 @@ def coin(bullet: BulletClient, scene: Scene) -> Show:
     axle, upward = np.array(
         [(0, math.cos(lean), -math.sin(lean)), (0, math.sin(lean), math.cos(lean))]
     )
-    spin = 20 * axle + 5.5 * upward + (3, 0, 0)  # Without the last, it would draw a circle.
+    spin = 20 * axle + 5.5 * upward + (3, 0, 0)  # Without the last term, it would roll in a circle.
     bullet.resetBaseVelocity(body, np.cross(spin, radius * upward), spin)
     scene.add(Disc(body, radius=radius, axis=(0, 0, 1)))
-    return Show(body, seconds=6, distance=0.46, yaw=0, leash=0.22)
+    return Demo(body, seconds=6, distance=0.46, yaw=0, camera_lag=0.22)
 
 
-def rattleback(bullet: BulletClient, scene: Scene) -> Show:
+def rattleback(bullet: BulletClient, scene: Scene) -> Demo:
     """Spun clockwise, a rattleback rattles, stops and turns back."""
     body = _load(bullet, "rattleback", 0.02, p.getQuaternionFromEuler((0.003, 0.003, 0)))
     bullet.resetBaseVelocity(body, (0, 0, 0), (0, 0, -3))
     scene.add(Ellipsoid(body, semi_axes=(0.2, 0.03, 0.02)))
-    return Show(body, seconds=8, distance=0.65)
+    return Demo(body, seconds=8, distance=0.65)
 
 
-def bicycle(bullet: BulletClient, scene: Scene) -> Show:
+def bicycle(bullet: BulletClient, scene: Scene) -> Demo:
     """Shoved sideways, a bicycle that nobody steers rights itself."""
     body, speed = _load(bullet, "bicycle", 0.3), 4.8
     bullet.resetBaseVelocity(body, (speed, 0, 0))
@@ -84,10 +84,10 @@ def bicycle(bullet: BulletClient, scene: Scene) -> Show:
         if 0.5 < time < 0.7:
             bullet.applyExternalForce(body, -1, (0, 350, 0), (0, 0, 0), p.LINK_FRAME)
 
-    return Show(body, seconds=7, distance=4.8, yaw=105, pitch=-17, control=shove)
+    return Demo(body, seconds=7, distance=4.8, yaw=105, pitch=-17, control=shove)
 
 
-def snake(bullet: BulletClient, scene: Scene) -> Show:
+def snake(bullet: BulletClient, scene: Scene) -> Demo:
     """A snake on skates only bends, and that carries it forward."""
     body, hinges = _load(bullet, "snake", 0.03), range(7)
     lags = 0.8 * np.array(hinges)
@@ -106,10 +106,10 @@ def snake(bullet: BulletClient, scene: Scene) -> Show:
             body, hinges, p.POSITION_CONTROL, bends, targetVelocities=rates, forces=[2] * 7
         )
 
-    return Show(body, seconds=6, distance=3.0, yaw=-25, pitch=-40, control=undulate)
+    return Demo(body, seconds=6, distance=3.0, yaw=-25, pitch=-40, control=undulate)
 
 
-def robot(bullet: BulletClient, scene: Scene) -> Show:
+def robot(bullet: BulletClient, scene: Scene) -> Demo:
     """A husky on add_wheels crosses a bump, skid-steers on the spot and drives off."""
     body = bullet.loadURDF(_HUSKY)
     size, slope = (0.4, 0.6, 0.04), 0.16
@@ -127,14 +127,14 @@ def robot(bullet: BulletClient, scene: Scene) -> Show:
             body, wheels, p.VELOCITY_CONTROL, targetVelocities=rates, forces=[100] * 4
         )
 
-    return Show(body, seconds=times[-1], distance=3.8, yaw=20, control=drive)
+    return Demo(body, seconds=times[-1], distance=3.8, yaw=20, control=drive)
 
 
 # The time, and the rates of the husky's left and right wheels.
 _ROUTE = [(0, 0, 0), (0.5, 6, 6), (3.2, 6, 6), (3.7, 3, -3), (4.8, 3, -3), (5.3, 5, 5), (6, 5, 5)]
 
 
-def hills(bullet: BulletClient, scene: Scene) -> Show:
+def hills(bullet: BulletClient, scene: Scene) -> Demo:
     """Two rovers cross the same hills. The red one is stock pybullet's."""
     lane, cell = 2.0, 0.125  # The hills repeat from lane to lane.
     x, y = np.meshgrid(cell * np.arange(-20, 85), cell * np.arange(-24, 25))
@@ -147,7 +147,7 @@ def hills(bullet: BulletClient, scene: Scene) -> Show:
         numHeightfieldRows=x.shape[1],
         numHeightfieldColumns=x.shape[0],
     )
-    middle = (x.mean(), 0, (heights.min() + heights.max()) / 2)  # which pybullet puts at its origin
+    middle = (x.mean(), 0, (heights.min() + heights.max()) / 2)  # pybullet centres the field
     ground = bullet.createMultiBody(0, field, basePosition=middle)
     bullet.changeDynamics(ground, -1, lateralFriction=1)
     bullet.changeVisualShape(ground, -1, textureUniqueId=-1, rgbaColor=(0.9, 0.89, 0.84, 1))
@@ -163,11 +163,11 @@ def hills(bullet: BulletClient, scene: Scene) -> Show:
                 rover, wheels, p.VELOCITY_CONTROL, targetVelocities=rates, forces=[100] * 4
             )
 
-    return Show(body, seconds=6, distance=6.5, yaw=35, pitch=-24, control=drive, twin=twin)
+    return Demo(body, seconds=6, distance=6.5, yaw=35, pitch=-24, control=drive, twin=twin)
 
 
-SHOWS = {
-    stage.__name__: stage for stage in (sleigh, coin, rattleback, bicycle, snake, robot, hills)
+DEMOS = {
+    set_up.__name__: set_up for set_up in (sleigh, coin, rattleback, bicycle, snake, robot, hills)
 }
 
 

@@ -1,6 +1,7 @@
 """Which bodies share a system with a scene's own, because they touch them or are tied to them.
 
-Such a body is a guest. It stays for a while after it last touched, as a new system is costly.
+Such a body is a guest. It stays in the system for a while after it last touched, as a new system is
+costly.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -12,65 +13,66 @@ from ..bullet.link_pairs import LinkPair
 from ..bullet.stock import LinkId
 from ..bullet.ties import read_tie
 from ..model.ties import WORLD, Tie
-from .collisions.slots import Room
+from .collisions.slots import Capacity
 
-STAY = 0.999999  # s. It is no multiple of a time step, so that rounding does not decide.
-# Beyond those of its largest robot. Our solver is dense, so with more, Bullet's is much faster.
+HOLD_TIME = 0.999999  # s. It is no multiple of a time step, so that rounding does not decide.
+# The limit beyond the dofs of a system's largest robot. With more, Bullet's solver is much faster
+# than our dense one.
 MOST_ADDED_DOFS = 72
 MOST_DOFS = 200
-FIRST_POINTS = 10  # that every system has room for, so that a scrape needs no new one
+FIRST_POINTS = 10  # slots in every system, so that a brief collision needs no rebuild
 
 
-class Party(NamedTuple):
-    """The makings of one system."""
+class Cluster(NamedTuple):
+    """The bodies, ties and capacity from which one system is built."""
 
     movers: list[int]
-    grounds: frozenset[int] = frozenset()  # fixed bases that are tied to, or touch and move
+    grounds: frozenset[int] = frozenset()  # fixed bases that are tied to it, or move and touch it
     ties: tuple[Tie, ...] = ()
-    is_tied_outside: bool = False  # to a body that stays Bullet's
-    room: Room = Room()
+    is_tied_outside: bool = False  # It is tied to a body that Bullet steps.
+    capacity: Capacity = Capacity()
 
 
-class Bond(NamedTuple):
-    body: int  # which has a moving link
+class Edge(NamedTuple):
+    body: int  # whose touching link can move
     other: int
     is_ground: bool  # The other's link is fixed to its base, which Bullet moves.
 
 
-class Company:
-    """`count_dofs` gives None for a body that we cannot step."""
+class ContactGraph:
+    """The graph of touching and tied bodies. `count_dofs` is None for one that we cannot step."""
 
     def __init__(self, client: Client, count_dofs: Callable[[int], int | None]) -> None:
         self._client, self._count_dofs = client, count_dofs
-        self.bonds: dict[Bond, float] = {}  # when each last touched
-        self.rooms: dict[int, Room] = {}
+        self.edges: dict[Edge, float] = {}  # with the time of the last contact
+        self.capacities: dict[int, Capacity] = {}
         self.ties: dict[int, Tie] = {}
-        self._strange: set[int] = set()  # bodies with a constraint that joins no two links
+        self._unsupported: set[int] = set()  # bodies with a constraint that joins no two links
         self._anchored: dict[int, set[LinkId]] = {}
-        self._entries: dict[int, object] = {}  # the records of the bodies in `bonds` and `rooms`
-        self.is_open, self.revision = False, -1
+        self._entries: dict[int, object] = {}  # the records of the graph's bodies
+        self.is_enabled, self.revision = False, -1
 
     def review(self) -> None:
-        """After a change in the record."""
-        record, self._anchored, self.ties, self._strange = self._client.record, {}, {}, set()
+        """Update the graph after a change in the record."""
+        record, self._anchored, self.ties, self._unsupported = self._client.record, {}, {}, set()
         self.revision = record.revision if record else -1
         present = record.bodies if record else {}
-        self.is_open = bool(record and not record.soft)
+        self.is_enabled = bool(record and not record.soft)
         self._entries = {k: x for k, x in self._entries.items() if present.get(k) is x}
-        known = self._entries if self.is_open else {}
-        self.bonds = {k: x for k, x in self.bonds.items() if k.body in known and k.other in known}
-        self.rooms = {k: x for k, x in self.rooms.items() if k in known}
+        known = self._entries if self.is_enabled else {}
+        self.edges = {k: x for k, x in self.edges.items() if k.body in known and k.other in known}
+        self.capacities = {k: x for k, x in self.capacities.items() if k in known}
         for number, constraint in record.constraints.items() if record else ():
             (body, _), (other, _) = constraint.ends
             if not constraint.impulse or (constraint.is_gear and body == other):
                 continue  # It has no force, or is one of its body's fittings.
-            if self.is_open and (tie := read_tie(self._client, number)) and self._is_sound(tie):
+            if self.is_enabled and (tie := read_tie(self._client, number)) and self._is_valid(tie):
                 self.ties[number] = tie
             else:
-                self._strange |= {body, other}
+                self._unsupported |= {body, other}
 
     def forget(self, body: int) -> bool:
-        """One that is gone or new. Return whether nothing else has to follow from that."""
+        """Forget a body that was removed or added. Return whether it was outside the graph."""
         self._anchored.pop(body, None)
         return body not in self._entries
 
@@ -78,7 +80,7 @@ class Company:
         for number in numbers.intersection(self.ties):
             self.ties[number] = read_tie(self._client, number) or self.ties[number]
 
-    def _is_sound(self, tie: Tie) -> bool:
+    def _is_valid(self, tie: Tie) -> bool:
         """Bullet also makes constraints that do not join the links which they name."""
         ends = [end for end in (tie.parent, tie.child) if end.body != WORLD]
         if tie.gear:
@@ -89,7 +91,7 @@ class Company:
         return has_links and self._client.is_multibody(tie.parent.body)
 
     def moves(self, link: LinkId) -> bool:
-        """Whether a joint or a floating base can move it."""
+        """Whether a joint or a floating base can move a link."""
         body, record = link[0], self._client.record
         if body not in self._anchored:
             if not record or body not in record.bodies:
@@ -104,32 +106,34 @@ class Company:
         assert self._client.record
         self._entries[body] = self._client.record.bodies[body]
 
-    def restore(self, bonds: dict[Bond, float], rooms: dict[int, Room]) -> None:
-        present = self._client.record.bodies if self._client.record and self.is_open else {}
-        self.bonds = {k: x for k, x in bonds.items() if k.body in present and k.other in present}
-        self.rooms = {body: room for body, room in rooms.items() if body in present}
-        for body in {*self.rooms, *(body for bond in self.bonds for body in bond[:2])}:
+    def restore(self, edges: dict[Edge, float], capacities: dict[int, Capacity]) -> None:
+        present = self._client.record.bodies if self._client.record and self.is_enabled else {}
+        self.edges = {k: x for k, x in edges.items() if k.body in present and k.other in present}
+        self.capacities = {
+            body: capacity for body, capacity in capacities.items() if body in present
+        }
+        for body in {*self.capacities, *(body for edge in self.edges for body in edge[:2])}:
             self._note(body)
 
-    def make_room(self, bodies: Iterable[int], room: Room) -> None:
+    def reserve(self, bodies: Iterable[int], capacity: Capacity) -> None:
         for body in bodies:
             self._note(body)
-            self.rooms[body] = self.rooms.get(body, Room()).joined(room)
+            self.capacities[body] = self.capacities.get(body, Capacity()).joined(capacity)
 
     def note_touches(self, pairs: Iterable[LinkPair], solved: Iterable[int], time: float) -> None:
-        """Also those of the bodies that they lead to, beyond the `solved` ones."""
+        """Add edges for these pairs, and for the contacts of unsolved bodies that they reach."""
         asked, waiting, dofs = set(solved), list(pairs), 0
         while waiting:
             pair = waiting.pop()
-            if bond := self._bond_of(pair[::2], pair[1::2]):
-                self.bonds[bond] = time
-                for body in {*bond[: 2 - bond.is_ground]} - asked:
+            if edge := self._edge_of(pair[::2], pair[1::2]):
+                self.edges[edge] = time
+                for body in {*edge[: 2 - edge.is_ground]} - asked:
                     asked.add(body)
                     dofs += self._count_dofs(body) or MOST_ADDED_DOFS
                     if dofs <= MOST_ADDED_DOFS:
                         waiting += {point[1:5] for point in self._client.points_of(body)}
 
-    def _bond_of(self, one: LinkId, other: LinkId) -> Bond | None:
+    def _edge_of(self, one: LinkId, other: LinkId) -> Edge | None:
         if not self.moves(one):
             one, other = other, one
         if one[0] == other[0] or other[0] < 0 or not self.moves(one):
@@ -139,17 +143,17 @@ class Company:
             return None
         self._note(one[0])
         self._note(other[0])
-        body, partner = (one[0], other[0]) if is_ground else sorted((one[0], other[0]))
-        return Bond(body, partner, is_ground)
+        body, second = (one[0], other[0]) if is_ground else sorted((one[0], other[0]))
+        return Edge(body, second, is_ground)
 
-    def drop_old_bonds(self, time: float) -> None:
-        self.bonds = {bond: last for bond, last in self.bonds.items() if time <= last + STAY}
+    def drop_old_edges(self, time: float) -> None:
+        self.edges = {edge: last for edge, last in self.edges.items() if time <= last + HOLD_TIME}
 
-    def parties(self, groups: list[list[int]]) -> list[Party]:
-        """Add their company to groups of the scene's own bodies. Some may become one."""
+    def clusters(self, groups: list[list[int]]) -> list[Cluster]:
+        """Extend groups of the scene's own bodies by their guests. Groups may merge."""
         neighbours: dict[int, set[int]] = {}
-        bonds = (bond[:2] for bond in self.bonds if not bond.is_ground)
-        for joined in (*groups, *bonds, *map(self._movers_of, self.ties.values())):
+        edges = (edge[:2] for edge in self.edges if not edge.is_ground)
+        for joined in (*groups, *edges, *map(self._movers_of, self.ties.values())):
             for body in joined:
                 neighbours.setdefault(body, set()).update(joined)
         found, seen = [], set[int]()
@@ -161,10 +165,10 @@ class Company:
                     [group] if len(bodies) == len(group) else [x for x in groups if x[0] in bodies]
                 )
                 if len(bodies) == len(group) or self._can_solve(bodies, own):
-                    found.append(self._party(bodies))
+                    found.append(self._cluster(bodies))
                 else:
-                    found += [self._party(set(each)) for each in own]
-        return sorted(found, key=lambda party: party.movers[0])
+                    found += [self._cluster(set(each)) for each in own]
+        return sorted(found, key=lambda cluster: cluster.movers[0])
 
     def _movers_of(self, tie: Tie) -> list[int]:
         return [end.body for end in (tie.parent, tie.child) if self.moves(end[:2])]
@@ -178,16 +182,16 @@ class Company:
                 return False
         return True
 
-    def _party(self, movers: set[int]) -> Party:
+    def _cluster(self, movers: set[int]) -> Cluster:
         near = [tie for tie in self.ties.values() if movers.intersection(self._movers_of(tie))]
         ties = tuple(tie for tie in near if movers.issuperset(self._movers_of(tie)))
         grounds = {body for tie in ties for body in tie.bodies}
-        grounds |= {bond.other for bond in self.bonds if bond.is_ground and bond.body in movers}
-        is_outside = len(near) > len(ties) or bool(movers & self._strange)
-        room = Room(FIRST_POINTS * self.is_open)
-        for body in movers.intersection(self.rooms):
-            room = room.joined(self.rooms[body])
-        return Party(sorted(movers), frozenset(grounds - movers), ties, is_outside, room)
+        grounds |= {edge.other for edge in self.edges if edge.is_ground and edge.body in movers}
+        is_outside = len(near) > len(ties) or bool(movers & self._unsupported)
+        capacity = Capacity(FIRST_POINTS * self.is_enabled)
+        for body in movers.intersection(self.capacities):
+            capacity = capacity.joined(self.capacities[body])
+        return Cluster(sorted(movers), frozenset(grounds - movers), ties, is_outside, capacity)
 
 
 def _connected(body: int, neighbours: dict[int, set[int]]) -> Iterator[int]:

@@ -13,35 +13,36 @@ from .balance import TOLERANCE, Balance
 from .grip import Grip, Mask
 from .reduced import Reduced
 
-# At a great enough speed any miss looks small. A search may end this much faster than it began.
+# At a great enough speed any residual looks small. A search may end this much faster than it began.
 RUNAWAY = 1e3
 # rad: the tilt from the start at which a base has turned over, and one that cannot lean has tipped
 OVERTURNED, TIPPED = 0.5 * np.pi, 0.5
-TURNING = 0.02  # of the system's own pace: a slower yaw rate has no sense that counts
+TURNING = 0.02  # of the system's typical rate: the sign of a slower yaw rate is ignored
 SHOWN = ("forward_speed", "side_speed", "yaw_rate", "lean", "pitch")
 # A trial run takes so many steps. Its own error may be this many times the tolerance.
 TRIAL_STEPS, COARSENESS = 8, 100.0
 
 
 class Origin(NamedTuple):
-    """Where a search was asked for."""
+    """The state from which a search was requested."""
 
     x: Array
     down: Mask  # the touches that it stands on
-    drift: Array | None  # the state, if it skids as its motors ask: its sense of turning is meant
-    pace: float  # the fastest rate there, or that the motors ask for
+    drift: Array | None  # the state, if it skids as its motors ask: keep its turning sense
+    top_rate: float  # the fastest rate there, or that the motors ask for
 
 
-def straying(reduced: Reduced, grip: Grip, ignorable: Mask, x: Array, origin: Origin) -> str:
-    """Says so, if a state is too far from where the search was asked for."""
-    if reduced.pace(x)[1] > RUNAWAY * origin.pace:
+def why_too_far(reduced: Reduced, grip: Grip, ignorable: Mask, x: Array, origin: Origin) -> str:
+    """Say why a state is too far from the search's origin, or return ""."""
+    if reduced.rate_scales(x)[1] > RUNAWAY * origin.top_rate:
         return "it ran away to ever greater speeds."
     chart, frames = reduced.chart, reduced.space.tree.frames
     bases = frames["dof"][frames["root"][reduced.space.arrays["touches"]["frame"]]]
     for base in chart.bases:
         legs = origin.down & (bases == base.dof)
-        # A tilt that lifts a wheel, or eases the fight between several, is no lean into a turn.
-        may_lean = grip.touching[legs].all() and (legs.sum() < 4 or not len(grip.spare))
+        # A tilt that lifts a wheel, or eases the conflict between several, is not a lean into a
+        # turn.
+        may_lean = grip.touching[legs].all() and (legs.sum() < 4 or not len(grip.redundant))
         for i in range(base.dof + 3, base.dof + 6) if legs.any() else ():
             turn = abs(np.angle(np.exp(1j * (x[i] - origin.x[i])))) * (not ignorable[i])
             where = f"{chart.names[i]} is {turn:.2g} rad from its start."
@@ -52,10 +53,10 @@ def straying(reduced: Reduced, grip: Grip, ignorable: Mask, x: Array, origin: Or
     return ""
 
 
-def objection(balance: Balance, origin: Origin) -> str:
-    """Empty if there is none."""
+def why_rejected(balance: Balance, origin: Origin) -> str:
+    """Say why a balance is not an answer, or return ""."""
     fault = (
-        straying(balance.reduced, balance.grip, balance.ignorable, balance.x, origin)
+        why_too_far(balance.reduced, balance.grip, balance.ignorable, balance.x, origin)
         or _unsteadiness(balance)
         or _reversal(balance, origin)
         or _sinking(balance, origin.x)
@@ -79,7 +80,7 @@ def _reversal(balance: Balance, origin: Origin) -> str:
     if origin.drift is None:
         return ""
     for i in np.flatnonzero(np.array(chart.roles) == "yaw_rate"):
-        is_turning = abs(origin.drift[i]) > TURNING * reduced.pace(origin.drift)[0]
+        is_turning = abs(origin.drift[i]) > TURNING * reduced.rate_scales(origin.drift)[0]
         if is_turning and balance.x[i] * origin.drift[i] < 0.0:
             return "it is steady, but turns the other way than the skid that it started in."
     return ""
@@ -93,7 +94,7 @@ def floors_of(balance: Balance) -> Mask:
 
 
 def _heights(reduced: Reduced, x: Array, grounds: Mask) -> Array:
-    """Of each frame's centre of mass, over the planes of some touches."""
+    """The height of each frame's centre of mass over the planes of some touches."""
     reduced.place(x)
     frames, touches = reduced.space.tree.frames, reduced.space.arrays["touches"][grounds]
     centers = frames["origin"] + np.einsum("ki,kij->kj", frames["center"], frames["rotation"])
@@ -140,24 +141,24 @@ def _unsteadiness(balance: Balance) -> str:
     the state steady, as where a contact is on the verge of sliding.
     """
     reduced, space, x = balance.reduced, balance.reduced.space, balance.x
-    chart, n, is_balanced = reduced.chart, reduced.chart.size, balance.miss <= balance.tolerance
+    chart, n, is_balanced = reduced.chart, reduced.chart.size, balance.residual <= balance.tolerance
     if not (is_balanced or reduced.can_switch):
-        return balance.complaint()
+        return balance.describe()
     span = TRIAL_STEPS * space.snapshot.time_step
     try:
         change = (reduced.run(x, span) - x)[: chart.count]
     except Error as error:
-        return f"a simulation fails: {error}" if is_balanced else balance.complaint()
+        return f"a simulation fails: {error}" if is_balanced else balance.describe()
     change[:n] = np.where(chart.periodic, np.angle(np.exp(1j * change[:n])), change[:n])
     change[:n][balance.ignorable], change[reduced.idle_entries(balance.grip)] = 0.0, 0.0
-    rate = reduced.pace(x)[0]
+    rate = reduced.rate_scales(x)[0]
     sizes = reduced.scales(rate)[: chart.count]
     sizes[n:] = np.maximum(sizes[n:], np.abs(x[n : chart.count]))
-    misses = np.abs(change) / (span * rate * sizes)
-    misses[chart.internal] *= min(span * rate, 1.0)  # They settle within the run, and do not drift.
+    residuals = np.abs(change) / (span * rate * sizes)
+    residuals[chart.internal] *= min(span * rate, 1.0)  # They settle, and do not drift.
     if not is_balanced:
-        return "" if misses.max() <= balance.tolerance else balance.complaint()
-    if misses.max() <= COARSENESS * max(balance.tolerance, TOLERANCE):
+        return "" if residuals.max() <= balance.tolerance else balance.describe()
+    if residuals.max() <= COARSENESS * max(balance.tolerance, TOLERANCE):
         return ""
-    worst = int(misses.argmax())
+    worst = int(residuals.argmax())
     return f"a simulation changes {chart.names[worst]} by {change[worst]:.3g} in {span:.3g} s."

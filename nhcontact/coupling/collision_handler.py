@@ -1,4 +1,4 @@
-"""Bullet finds the collisions. Bring the bodies into their systems, and give those the points."""
+"""Takes the collisions that Bullet finds, regroups the systems, and gives them the points."""
 
 import math
 from collections import Counter
@@ -6,67 +6,67 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from ..bullet.diagnostics import DETECTING
 from ..bullet.link_pairs import LinkPair, is_isotropic, read_pair_law
-from ..bullet.logbook import DETECTING
 from ..bullet.stock import LinkId
-from .collisions.slots import Room, pack_point
-from .company import STAY, Party
+from .collisions.slots import Capacity, pack_point
+from .contact_graph import HOLD_TIME, Cluster
 from .island import Island
 from .loose_floors import loose_pairs
-from .roster import Roster
+from .registry import Registry
 
 MOST_POINTS = 160  # of one system
-SPARE_ROOM = 2  # times its points. A slot stays taken until it has reported its impulse.
-POINTS_PER_GUEST = 6  # to expect, as each new size needs a new system
-RETRY = 0.05 * STAY  # s: after which a wheel may have come out of a loose link
+SPARE_CAPACITY = 2  # times the points needed. A slot stays taken until its impulse is reported.
+POINTS_PER_GUEST = 6  # reserved in advance, as each new capacity needs a new system
+RETRY = 0.05 * HOLD_TIME  # s: the wait before a wheel that is deep in a loose link is checked again
 MOST_ROUNDS = 8  # of finding points and forming systems, at one state
 
 Route = tuple[Callable[[bytes], None], int]  # where a pair's points go, and its number there
 
 
-class Meeting(NamedTuple):
-    """What `find` has left."""
+class LastDetection(NamedTuple):
+    """The result of `find`, for saving with a state."""
 
     pairs: list[LinkPair]
-    crowded: set[Island]
+    unsolvable: set[Island]
     time_to_due: float
 
 
-class Encounters:
+class CollisionHandler:
     """`on_regroup` has to call `review`."""
 
-    def __init__(self, roster: Roster, on_regroup: Callable[[float], None]) -> None:
-        self._roster, self._client, self._company = roster, roster.client, roster.company
+    def __init__(self, registry: Registry, on_regroup: Callable[[float], None]) -> None:
+        self._registry, self._client, self._graph = registry, registry.client, registry.graph
         self._on_regroup = on_regroup
-        self.crowded: set[Island] = set()  # that touch what they cannot take in
+        self.unsolvable: set[Island] = set()  # islands with collisions that they cannot solve
         self.others_move = True
         self.must_wake = False  # Only Bullet's own step wakes the shapes of a body that slept.
-        self.is_quiet = True  # Nothing touches, or has lately.
+        self.is_quiet = True  # Nothing touches now, and the graph has no edges.
         self._pairs: list[LinkPair] = []  # of each point, as last found
         self._guests: set[int] = set()
         self.review()
 
     def review(self) -> None:
-        """After a change in the record or of the islands."""
-        movers = [(body, island) for island in self._roster.islands for body in island.movers]
+        """Update after a change in the record or in the islands."""
+        movers = [(body, island) for island in self._registry.islands for body in island.movers]
         self._island_of = {body.id: island for body, island in movers}
         self._movers = list(self._island_of)
-        self._slotted = [(x, x.slots) for x in self._roster.islands if x.slots]
+        self._slotted = [(x, x.slots) for x in self._registry.islands if x.slots]
         self.forget_routes()
         self._law_of = cache(partial(read_pair_law, self._client))
         guests = {body.id for body, _ in movers if body.is_guest}
         self.must_wake |= not guests <= self._guests
-        self._guests, self.crowded = guests, set()
-        self.is_quiet = not (self._pairs or self._company.bonds)
+        self._guests, self.unsolvable = guests, set()
+        self.is_quiet = not (self._pairs or self._graph.edges)
 
     def forget_routes(self) -> None:
         self._routes: dict[LinkPair, Route | None] = {}
         self._unsolved: dict[LinkPair, list[Island]] = {}
-        self._rolled_on = loose_pairs(self._roster.scenery, self._roster.bindings)
+        self._rolled_on = loose_pairs(self._registry.scenery, self._registry.bindings)
         self._due = -math.inf
 
     def forget_body(self, body: int) -> bool:
-        """One that is gone, new or changed. Return whether it has any contact points."""
+        """Forget a removed, added or changed body. Return whether it has any contact points."""
         if not (self._routes or self._pairs):
             return False
         if stale := [pair for pair in self._routes if body in pair[:2]]:
@@ -78,113 +78,119 @@ class Encounters:
         return any(body in pair[:2] for pair in self._pairs)
 
     def renew(self, moved: set[int]) -> None:
-        """After the program has given bodies other states."""
+        """Update after the program has reset these bodies' states."""
         self._due = -math.inf
         if any(slots.has_grounds_of(moved) for _, slots in self._slotted):
             self.forget_routes()
 
-    def remember(self, time: float) -> Meeting:
-        return Meeting(self._pairs, self.crowded, self._due - time)
+    def remember(self, time: float) -> LastDetection:
+        return LastDetection(self._pairs, self.unsolvable, self._due - time)
 
-    def recall(self, meeting: Meeting, time: float) -> None:
-        self._pairs, self.crowded, self._due = *meeting[:2], time + meeting.time_to_due
-        self.is_quiet = not (self._pairs or self._company.bonds)
+    def recall(self, detection: LastDetection, time: float) -> None:
+        self._pairs, self.unsolvable, self._due = *detection[:2], time + detection.time_to_due
+        self.is_quiet = not (self._pairs or self._graph.edges)
         self._routes |= {x: self._route(x) for x in self._pairs if x not in self._routes}
 
     def find(self, time: float, span: float = 0.0) -> list[Island]:
-        """At the state that Bullet and the systems share. Return those with deep overlaps.
+        """Detect collisions at the present state. Return the islands with deep overlaps.
 
-        `span` has passed since the last call.
+        `span` is the time since the last call.
         """
-        turn_to = self._client.logbook.turn_to
+        switch_to = self._client.diagnostics.switch_to
         for _ in range(MOST_ROUNDS):
-            before = turn_to(DETECTING)
+            before = switch_to(DETECTING)
             points = self._client.find_points(self._movers, not self.others_move)
-            turn_to(before)
-            if points and (ignored := self._roster.filters.ignored):
+            switch_to(before)
+            if points and (ignored := self._registry.filters.ignored):
                 points = [point for point in points if point[1:5] not in ignored]
             if self.is_quiet and not points:
                 return []
             pairs = [point[1:5] for point in points]
-            if (pairs == self._pairs and time < self._due) or self._settle(points, pairs, time):
+            if (pairs == self._pairs and time < self._due) or self._update_islands(
+                points, pairs, time
+            ):
                 break
             self._on_regroup(time)
         else:
-            pairs, self.crowded = [], set(self._roster.islands)
+            pairs, self.unsolvable = [], set(self._registry.islands)
         routes = self._routes
         for point, pair in zip(points, pairs):  # noqa: B905, as a keyword makes zip slow
             if route := routes[pair]:
                 route[0](pack_point(route[1], *point[5], *point[6], *point[7], point[8]))
         deep = []
         for island, slots in self._slotted:
-            if island in self.crowded:
+            if island in self.unsolvable:
                 slots.vacate()
             elif slots.fill(time, span):
                 deep.append(island)
         return deep
 
-    def _settle(self, points: Sequence[tuple], pairs: list[LinkPair], time: float) -> bool:
+    def _update_islands(self, points: Sequence[tuple], pairs: list[LinkPair], time: float) -> bool:
         """Return whether the islands have stayed as they were."""
-        company, roster, counts = self._company, self._roster, Counter(pairs)
-        bonds = set(company.bonds)
+        graph, registry, counts = self._graph, self._registry, Counter(pairs)
+        edges = set(graph.edges)
         if time >= self._due or not counts.keys() <= set(self._pairs):
-            company.note_touches(counts, self._movers, time)
-            company.drop_old_bonds(time)
+            graph.note_touches(counts, self._movers, time)
+            graph.drop_old_edges(time)
         if time >= self._due:
-            self._due = time + 0.5 * STAY
+            self._due = time + 0.5 * HOLD_TIME
             for body in self._guests:
                 self._client.wake(body)
-        is_same = bonds == company.bonds.keys()
-        parties = [x.party for x in roster.islands] if is_same else company.parties(roster.groups)
-        needs = self._count_points(parties, counts)
-        for party, need in zip(parties, needs, strict=True):
-            if need.points <= MOST_POINTS and not party.room.holds(need.padded()):
-                expected = max(need.points, POINTS_PER_GUEST * (len(party.movers) - 1))
-                room = Room(min(SPARE_ROOM * expected, MOST_POINTS), need.resists).padded()
-                company.make_room(party.movers, room)
+        is_same = edges == graph.edges.keys()
+        clusters = (
+            [x.cluster for x in registry.islands] if is_same else graph.clusters(registry.groups)
+        )
+        needs = self._count_points(clusters, counts)
+        for cluster, need in zip(clusters, needs, strict=True):
+            if need.points <= MOST_POINTS and not cluster.capacity.holds(need.padded()):
+                expected = max(need.points, POINTS_PER_GUEST * (len(cluster.movers) - 1))
+                capacity = Capacity(
+                    min(SPARE_CAPACITY * expected, MOST_POINTS), need.has_moments
+                ).padded()
+                graph.reserve(cluster.movers, capacity)
                 is_same = False
-        if not is_same and roster.follow_company(time):
+        if not is_same and registry.follow_graph(time):
             return False
         if self._find_grounds(points, time):
-            roster.regroup(time)
+            registry.regroup(time)
             return False
 
         for pair in counts:
             if pair not in self._routes:
                 self._routes[pair] = self._route(pair)
-        self.crowded = {x for pair in counts for x in self._unsolved.get(pair, ())}
-        for island, need in zip(roster.islands, needs, strict=True):
-            if not island.party.room.holds(need):
-                self.crowded.add(island)
-        self._pairs, self.is_quiet = pairs, not (pairs or company.bonds)
+        self.unsolvable = {x for pair in counts for x in self._unsolved.get(pair, ())}
+        for island, need in zip(registry.islands, needs, strict=True):
+            if not island.cluster.capacity.holds(need):
+                self.unsolvable.add(island)
+        self._pairs, self.is_quiet = pairs, not (pairs or graph.edges)
         return True
 
-    def why_crowded(self, island: Island) -> str:
+    def why_unsolvable(self, island: Island) -> str:
         for pair in (pair for pair, islands in self._unsolved.items() if island in islands):
             if min(pair[:2]) >= 0 and not is_isotropic(self._client, pair):
                 return "something that it touches has an anisotropicFriction"
-        for body in sorted({body for x in self._company.bonds for body in x[: 2 - x.is_ground]}):
-            if not self._company.can_step(body):
+        for body in sorted({body for x in self._graph.edges for body in x[: 2 - x.is_ground]}):
+            if not self._graph.can_step(body):
                 return f"it touches body {body}, which only pybullet can step"
         return "it touches more bodies than one system can take"
 
     def _is_rolled_on(self, pair: LinkPair) -> bool:
-        """Such a pair stays switched on in Bullet, as a new rule would lose its saved points."""
+        """Whether a wheel rolls on a loose link. A filter would lose the pair's saved points."""
         ends = pair[::2], pair[1::2]
         return ends in self._rolled_on or ends[::-1] in self._rolled_on
 
     def _moving_ends(self, pair: LinkPair) -> list[LinkId]:
-        return [link for link in (pair[::2], pair[1::2]) if self._company.moves(link)]
+        return [link for link in (pair[::2], pair[1::2]) if self._graph.moves(link)]
 
-    def _count_points(self, parties: list[Party], counts: Counter[LinkPair]) -> list[Room]:
-        places = {body: k for k, party in enumerate(parties) for body in party.movers}
-        needs = [Room()] * len(parties)
+    def _count_points(self, clusters: list[Cluster], counts: Counter[LinkPair]) -> list[Capacity]:
+        places = {body: k for k, cluster in enumerate(clusters) for body in cluster.movers}
+        needs = [Capacity()] * len(clusters)
         for pair, count in counts.items():
             ends = [] if self._is_rolled_on(pair) else self._moving_ends(pair)
             if ends and (k := places.get(ends[0][0])) is not None:
                 law = self._law_of(pair) if min(pair[:2]) >= 0 else None
-                resists = needs[k].resists or bool(law and (law.rolling or law.spinning))
-                needs[k] = Room(needs[k].points + count, resists)
+                has_moments = needs[k].has_moments or bool(law and (law.rolling or law.spinning))
+                needs[k] = Capacity(needs[k].points + count, has_moments)
         return needs
 
     def _route(self, pair: LinkPair) -> Route | None:
@@ -203,7 +209,7 @@ class Encounters:
         return None
 
     def _find_grounds(self, points: Sequence[tuple], time: float) -> bool:
-        """A loose link that a wheel has met becomes its robot's ground, to be rolled on exactly."""
+        """A loose link that a wheel touches becomes its robot's ground, to be rolled on exactly."""
         found = False
         for pair, depth in {x[1:5]: -x[8] for x in sorted(points, key=lambda x: -x[8])}.items():
             island = self._island_of.get(pair[0])

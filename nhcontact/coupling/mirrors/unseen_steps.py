@@ -1,4 +1,4 @@
-"""Notices a step that Bullet took alone. Without a record, nothing keeps a program from that."""
+"""Detects a step that Bullet took without the scene, which only a record can prevent."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ...errors import warn
 
 
 def warn_if_stepped(coupler: Block, movers: list[TrackedBody]) -> bool:
-    """After a change of state. Only a step changes the torques that Bullet's motors report."""
+    """Call after a change of state. Only a step changes the motor torques that Bullet reports."""
     stepped, torques = coupler.arrays["stepped"], list[float]()
     for body in movers:
         body.read_outcome([], torques)

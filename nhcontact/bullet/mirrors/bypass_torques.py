@@ -1,4 +1,4 @@
-"""Give joints torques through constraints, and apply their opposites. The kernels say why."""
+"""Apply joint torques through gears, and their opposites directly. coupling/mirrors says why."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from ..atomic import call_into, remove_last
 from ..stock import p
 
 ZERO, UPRIGHT = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 1.0)
-FAR = 1e9  # a target so distant that a gear works at its limit
+FAR = 1e9  # a target so distant that a gear saturates at its force limit
 
 
-class Detours:
+class BypassTorques:
     def __init__(self, client: int, space: Workspace, torques: np.ndarray) -> None:
         self._client, self._torques = client, torques
         self._joints = [
@@ -22,7 +22,7 @@ class Detours:
             if body.joints and body.id not in space.snapshot.fittings
         ]
         self._gears: list[int] = []
-        self._waiting: list[tuple[int, list[int], list[float]]] = []  # for Bullet's step
+        self._waiting: list[tuple[int, list[int], list[float]]] = []  # not yet used by a step
 
     def install(self) -> None:
         torques = self._torques.tolist()
@@ -42,7 +42,7 @@ class Detours:
         )
 
     def _add_gear(self, body: int, joints: list[int], torques: list[float]) -> None:
-        """A gear serves two joints, or one with both its ends."""
+        """One gear serves two joints, or has both its ends on a single joint."""
         client, torque = self._client, torques[0] * (0.5 if len(joints) == 1 else 1.0)
         ends = body, joints[0], body, joints[-1]
         frames = ZERO, ZERO, ZERO, UPRIGHT, UPRIGHT
@@ -51,7 +51,7 @@ class Detours:
         p.changeConstraint(gear, ZERO, UPRIGHT, abs(torque), ratio, -1, target, 1.0, client)
 
     def note_step(self) -> None:
-        """It has used up the applied torques."""
+        """Note that Bullet's step has used up the applied torques."""
         self._waiting.clear()
 
     def remove(self) -> None:

@@ -19,18 +19,18 @@ from ..model.fittings import SpringSpec
 from ..model.terrain import Surface
 from .binding import Binding, Lookup, bind
 from .floors import Scope, find_floors, floor_pairs
-from .forming import Former, own_groups
 from .handover import hand_over
 from .island import Island
+from .island_builder import IslandBuilder, own_groups
 from .kernels import commands
 from .loose_floors import drop_loose_floors, loose_floors
 from .motors import Motors
 from .omissions import Omissions
 
-_ROSTERS: "weakref.WeakSet[Roster]" = weakref.WeakSet()
+_REGISTRIES: "weakref.WeakSet[Registry]" = weakref.WeakSet()
 
 
-class Roster:
+class Registry:
     def __init__(self, client: Client, substeps: int, keep_damping: bool) -> None:
         self.client, self.keep_damping = client, keep_damping
         self.bindings: list[Binding] = []
@@ -41,20 +41,20 @@ class Roster:
         self.counts = table(Counts, 1)  # of all its islands, past and present
         self.bodies: dict[int, TrackedBody] = {}
         self.anchored: list[TrackedBody] = []
-        self.revision = -1  # of the record, when all was last in step with it
+        self.revision = -1  # the record's revision at the last full update
         self.is_reviewed = False  # since its islands last changed
-        self.expects_robots = False  # After a reset it stays busy, as to switch takes a while.
-        self.checked = False  # for bodies that are left out
+        self.expects_robots = False  # Stay busy after a reset, as switching the wrappers is slow.
+        self.checked = False  # whether bodies that are left out have been warned of
         self.filters = CollisionFilters(client)
-        self._loaded: set[int] = set()  # all of pybullet's bodies, when floors were last sought
-        self._surveyed = self._behind = False
+        self._loaded: set[int] = set()  # all of pybullet's bodies, when floors were last found
+        self._surveyed = self._is_stale = False
         self.omissions, self.scenery = Omissions(client), Scenery(client)
-        self._floors: dict[LinkId, Surface] = {}  # those whose friction some contact follows
+        self._floors: dict[LinkId, Surface] = {}  # the floors whose friction some contact follows
         self._undone: set[int] = set()  # bodies that another scene gave back to pybullet
-        self._former = Former(client, self.scenery, substeps, self.counts)
-        self.guests, self.company = self._former.guests, self._former.company
-        self.groups: list[list[int]] = []  # of its own bodies
-        _ROSTERS.add(self)
+        self._builder = IslandBuilder(client, self.scenery, substeps, self.counts)
+        self.guests, self.graph = self._builder.guests, self._builder.graph
+        self.groups: list[list[int]] = []  # its own bodies, grouped by their contacts
+        _REGISTRIES.add(self)
 
     def lookup(self) -> Lookup:
         """Make a function that finds bodies, reading those that the scene does not hold yet."""
@@ -68,23 +68,23 @@ class Roster:
 
         return find
 
-    def review_company(self, time: float) -> None:
-        """After a change in the record."""
-        self._former.read_company()
-        self.follow_company(time)
+    def review_graph(self, time: float) -> None:
+        """Update the graph and the islands after a change in the record."""
+        self._builder.read_graph()
+        self.follow_graph(time)
         for island in self.islands:
-            island.follow_ties(self.company.ties)
+            island.follow_ties(self.graph.ties)
 
-    def follow_company(self, time: float) -> bool:
-        """Return whether the islands are others now."""
-        parties = self.company.parties(self.groups)
-        if len(parties) == len(self.islands) and all(map(Island.can_hold, self.islands, parties)):
+    def follow_graph(self, time: float) -> bool:
+        """Regroup if the graph's clusters no longer fit the islands. Return whether it did."""
+        clusters = self.graph.clusters(self.groups)
+        if len(clusters) == len(self.islands) and all(map(Island.can_hold, self.islands, clusters)):
             return False
         self.regroup(time, ())
         return True
 
     def regroup(self, time: float, scope: Scope = None) -> None:
-        """With the same contacts, among other bodies."""
+        """Rebuild the islands with the same contacts, after the bodies that touch have changed."""
         olds, checked = self.islands, self.checked
         self.keep(self.bindings, self.included, time, scope)
         self.checked = checked
@@ -99,17 +99,17 @@ class Roster:
         self.keep(self.bindings, self.included, time, earlier=islands)
         self.checked = checked
 
-    def drop_leapers(self, moved: set[int]) -> None:
-        """Where the program has placed a robot or its loose ground, they may overlap deeply."""
+    def drop_teleported(self, moved: set[int]) -> None:
+        """Drop the loose floors of teleported bodies, which they may now overlap deeply."""
         for island in (each for each in self.islands if len(each.movers) > 1):
             has_any = any(loose_floors(self.scenery, binding) for binding in island.bindings)
-            if has_any and island.has_leapers(moved):
+            if has_any and island.has_teleported(moved):
                 drop_loose_floors(self.scenery, island.bindings)
-                self.fall_behind()
+                self.invalidate()
 
-    def fall_behind(self) -> None:
-        """Have everything looked at again before the next step."""
-        self._behind, self.revision = True, -1
+    def invalidate(self) -> None:
+        """Have everything read again before the next step."""
+        self._is_stale, self.revision = True, -1
 
     def add(
         self,
@@ -131,7 +131,7 @@ class Roster:
             if not (lookup(body).model.floating or lookup(body).model.joints):
                 raise InputError(f"Body {body} has a fixed base and no joints, so it cannot move.")
         members = [*included, *(x.body for x in sprung), *(x.body for x in powered)]
-        islands = self._former.form(
+        islands = self._builder.build(
             bindings, members, powered, lookup, time, self.islands, self._current(stale)
         )
         new = self._pass_internal_states(islands)
@@ -140,7 +140,7 @@ class Roster:
         self.springs = sprung
         self.hold_motors(powered)
         self._commit(bindings, included, islands, lookup)
-        for body in self.scenery.bodies:  # so that what was read of them can be trusted later
+        for body in self.scenery.bodies:  # Marks let later steps trust the cached shapes.
             if self.scenery.anchored(body) and not self.client.marks.has(body):
                 self.filters.renew(body)
                 self.client.marks.put(body)
@@ -156,11 +156,11 @@ class Roster:
         scope: Scope = None,
         earlier: Sequence[Island] = (),
     ) -> None:
-        """Let the other contacts and bodies go."""
+        """Keep only these contacts and bodies, and release the others."""
         lookup = self.lookup()
         find_floors(self.client, self.scenery, bindings, scope)
         members, old = self._members(included), [*earlier, *self.islands]
-        islands = self._former.form(
+        islands = self._builder.build(
             bindings, members, self.motors, lookup, time, old, self._current(scope)
         )
         self._pass_internal_states(islands)
@@ -168,7 +168,7 @@ class Roster:
         self.survey()
 
     def _pass_internal_states(self, islands: list[Island]) -> list[Island]:
-        """To those that are new, which it returns."""
+        """Give the new islands the old ones' internal states, and return the new islands."""
         old = set(self.islands)
         new = [island for island in islands if island not in old]
         for island in (each for each in new if each.internal):
@@ -180,7 +180,7 @@ class Roster:
         return [*included, *(x.body for x in self.springs), *(x.body for x in self.motors)]
 
     def hold_motors(self, motors: Motors) -> None:
-        """In place of those that it has. The islands have yet to follow."""
+        """Replace the scene's motors. The islands are updated separately."""
         for motor in self.motors:
             motor._listener = None
         self.motors = motors
@@ -188,27 +188,27 @@ class Roster:
             motor._listener = self.follow_motor
 
     def follow_motor(self, motor: DCMotor) -> bool:
-        """Pass its throttle and values on. Return False if its island needs other states."""
+        """Pass on a motor's throttle and values. Return False if its island needs other states."""
         with LOCK:
-            for island in (x for x in self.islands if motor.body in x.party.movers):
-                if not island.can_take(motors := self.motors.specs(island.party.movers)):
+            for island in (x for x in self.islands if motor.body in x.cluster.movers):
+                if not island.can_take(motors := self.motors.specs(island.cluster.movers)):
                     return False
                 island.set_motors(motors)
             return True
 
     def _current(self, scope: Scope) -> set[Island]:
-        """The islands that no change concerns. Any body may be the floor of a plane."""
+        """The islands that no change affects. Any body may be the floor of a plane."""
         if scope is None:
             return set()
         on_world = (x for x in self.islands if all(each.is_on_world for each in x.bindings))
         return {island for island in on_world if not island.is_about(scope)}
 
     def release(self, contacts: list[Contact], time: float) -> None:
-        """Let some contacts go, although their bodies or the settings may now be refused."""
+        """Release some contacts, even if their bodies or the settings would now be refused."""
         self.keep([x for x in self.bindings if x.contact not in contacts], self.included, time)
 
-    def dismiss(self) -> None:
-        """Let everything go, whatever has become of the bodies and the client."""
+    def release_all(self) -> None:
+        """Release everything, whatever has happened to the bodies and the client."""
         self.springs = {}
         self.hold_motors(Motors())
         if self.client.connected:
@@ -221,10 +221,10 @@ class Roster:
 
     def bodies_are_unchanged(self, scope: Scope) -> bool:
         bodies = (x for k, x in self.bodies.items() if scope is None or k in scope)
-        return not self._behind and all(map(TrackedBody.is_unchanged, bodies))
+        return not self._is_stale and all(map(TrackedBody.is_unchanged, bodies))
 
     def scenery_has_changed(self, scope: Scope) -> bool:
-        """Of the grounds that are near. A body that is gone counts."""
+        """Whether a nearby ground has changed or been removed."""
         near = {x.link[0] for y in self.islands if y.surroundings for x in y.surroundings.patches}
         near = near if scope is None else near.intersection(scope)
         has, scenery = self.client.marks.has, self.scenery
@@ -233,10 +233,10 @@ class Roster:
     def world_is_unchanged(self) -> bool:
         return not self.bodies or (self._surveyed and self.client.marks.cover(self._loaded))
 
-    def note_bystander(self, body: int) -> bool:
-        """One that is new or gone. Return whether no system has to follow that."""
+    def note_unrelated(self, body: int) -> bool:
+        """Note an added or removed body. Return whether it affects no system."""
         client, record = self.client, self.client.record
-        is_known = body in self.bodies or self.scenery.knows(body) or not self.company.forget(body)
+        is_known = body in self.bodies or self.scenery.knows(body) or not self.graph.forget(body)
         if is_known or not (record and self.bodies):
             return False
         is_there = body in record.bodies
@@ -254,10 +254,10 @@ class Roster:
 
     def catch_up(self, time: float, reload: bool = False, scope: Scope = None) -> None:
         """Follow bodies that were removed, loaded or given another mass."""
-        scope = None if reload or self._behind else scope
+        scope = None if reload or self._is_stale else scope
         if reload:
             self.scenery.forget(self.scenery.bodies)
-        self._behind = True  # If a change is refused, it is refused again until it is undone.
+        self._is_stale = True  # If a change is refused, it is refused again until it is undone.
         gone = {body for body in self.bodies if not self.client.marks.has(body)}
         for body, tracked in list(self.bodies.items()):
             if scope is not None and body not in scope:
@@ -284,12 +284,12 @@ class Roster:
         kept = [binding for binding in self.bindings if binding not in lost]
         self.guests.held = {k: each for k, each in self.bodies.items() if k not in gone}
         self.keep(kept, [body for body in self.included if body not in gone], time, scope)
-        self._behind = False
+        self._is_stale = False
 
     def surfaces_are_unchanged(self) -> bool:
-        """Of pybullet's coefficients. Ask `bodies_are_unchanged` first."""
+        """Whether pybullet's coefficients are unchanged. Call `bodies_are_unchanged` first."""
         for body in self.bodies.values():
-            if body.resurfaced:
+            if body.surface_changed:
                 return False
         for island in self.islands:
             if island.surroundings and not island.surroundings.surfaces_are_unchanged():
@@ -297,9 +297,9 @@ class Roster:
         return all(read_surface(self.client, k) == surface for k, surface in self._floors.items())
 
     def follow_surfaces(self, time: float, scope: Scope = None) -> set[Island]:
-        """Return the islands that may have other grounds now."""
+        """Take over changed coefficients. Return the islands whose grounds may have changed."""
         for body in self.bodies.values():
-            body.resurfaced = False
+            body.surface_changed = False
         read, current = surface_reader(self.client), self._current(scope)
         concerned, fits = [island for island in self.islands if island not in current], True
         for island in concerned:
@@ -311,27 +311,27 @@ class Roster:
         return set(concerned)
 
     def look_around(
-        self, settings: Settings, time: float, calm: bool, renewed: set[Island]
+        self, settings: Settings, time: float, unchanged: bool, renewed: set[Island]
     ) -> bool:
-        """Follow the terrain. Return whether the islands may be others now."""
-        islands, partnered, floored = self.islands, set[int](), set[int]()
+        """Update the nearby terrain. Return whether the islands may have been rebuilt."""
+        islands, to_regroup, with_new_floors = self.islands, set[int](), set[int]()
         for island in self.islands:
             island.rewind_grounds(time)
             if near := island.surroundings:
                 near.note_grounds()
-                if (anew := island in renewed) or not (calm and near.is_current()):
+                if (anew := island in renewed) or not (unchanged and near.is_current()):
                     island.look_around(settings, time, anew)
-                partnered.update(island.party.movers if near.has_new_partners else ())
-                floored.update(island.party.movers if near.has_new_floors else ())
-                near.has_new_partners = near.has_new_floors = False
-        if partnered:
-            self.regroup(time, partnered | floored)
-        elif floored:
+                to_regroup.update(island.cluster.movers if near.has_new_moving_grounds else ())
+                with_new_floors.update(island.cluster.movers if near.has_new_floors else ())
+                near.has_new_moving_grounds = near.has_new_floors = False
+        if to_regroup:
+            self.regroup(time, to_regroup | with_new_floors)
+        elif with_new_floors:
             self._filter_collisions()
-            self.follow_surfaces(time, floored)
+            self.follow_surfaces(time, with_new_floors)
             if self.checked:
                 self.omissions.warn_of_settings(self.bindings)
-        return bool(partnered) or self.islands is not islands
+        return bool(to_regroup) or self.islands is not islands
 
     def note_floors(self) -> None:
         fixed = (each for each in self.bindings if each.floors and not each.is_on_world)
@@ -339,11 +339,11 @@ class Roster:
         self._floors = {link: read_surface(self.client, link) for link in links}
 
     def _tell_other_scenes(self, released: set[int]) -> None:
-        """They share the solver, and perhaps these bodies. They put things right when next used."""
-        for other in list(_ROSTERS):
+        """Scenes of one client share its solver, and perhaps bodies. They update when next used."""
+        for other in list(_REGISTRIES):
             if other is not self and other.client.id == self.client.id:
                 other._undone |= released.intersection(other.bodies)
-                other.fall_behind()
+                other.invalidate()
 
     def _filter_collisions(self) -> None:
         pairs = {
@@ -353,8 +353,8 @@ class Roster:
                 self.scenery, x, x.carried_links(self.bodies[x.contact.body].model)
             )
         }
-        passing = {body for binding in self.bindings for body in binding.passing_partners}
-        self.filters.exclude_only(pairs, [pair for pair in pairs if pair[1][0] in passing])
+        transient = {body for binding in self.bindings for body in binding.transient_grounds}
+        self.filters.exclude_only(pairs, [pair for pair in pairs if pair[1][0] in transient])
 
     def survey(self) -> None:
         """Switch off collisions with the floors, and mark every body so that a new one shows."""
@@ -413,7 +413,7 @@ class Roster:
         self.groups = own_groups(bindings, self._members(included), lookup)
         for island in islands:
             island.set_springs(self.springs.values())
-            island.set_motors(self.motors.specs(island.party.movers))
+            island.set_motors(self.motors.specs(island.cluster.movers))
         self.anchored = [body for body in bodies.values() if not body.model.floating]
         client.tighten_solver(
             not client.record and any(island.mirroring.sweeps for island in islands)

@@ -1,8 +1,8 @@
-"""Mend the points that Bullet finds on a height field or a concave mesh.
+"""Correct the normals that Bullet finds at the internal edges of a height field or a mesh.
 
-It takes each triangle as a body of its own, with sides and a back. So a link that slides meets the
-edge of the next triangle head on, and one that is deep is pushed both ways. A normal is true if
-no part of the ground at that place lies in front of it. Any other becomes the nearest face's.
+Bullet treats each triangle as a separate solid, with sides and a back. So a link that slides meets
+the edge of the next triangle head on, and one that is deep is pushed both ways. A normal is valid
+if no part of the ground at that place lies in front of it. Any other becomes the nearest face's.
 """
 
 import math
@@ -29,11 +29,11 @@ from .structs import Collisions, Point
 REACH = 5e-3  # m: how far Bullet's margin may put a point from the triangles
 SAME_PLACE = 1e-6  # m
 IN_FRONT = 0.02  # rad: Bullet's normals are no more exact than this
-FACING = 0.9  # the least cosine at which a normal tells the side of a face
+FACING = 0.9  # the least cosine at which a normal determines the side of a face
 
 
 @kernel
-def mend_points(w: Work, c: Collisions, count: int, span: float) -> None:
+def correct_normals(w: Work, c: Collisions, count: int, span: float) -> None:
     for k in range(count):
         point, pair = c.points[k], c.pairs[c.points[k].pair]
         is_first = w.model.frames[pair.frame].last_dof < 0
@@ -43,7 +43,7 @@ def mend_points(w: Work, c: Collisions, count: int, span: float) -> None:
         for piece in c.pieces:
             is_own = c.link_of[piece.index] == (pair.link if is_first else pair.other_link)
             if is_own and piece.sides != SOLID:
-                _mend(w, piece, point, is_first, before, _is_opposed(c, point, count))
+                _correct(w, piece, point, is_first, before, _is_opposed(c, point, count))
 
 
 @kernel
@@ -55,7 +55,7 @@ def _is_opposed(c: Collisions, point: Point, count: int) -> bool:
 
 
 @kernel
-def _mend(
+def _correct(
     w: Work, piece: Piece, point: Point, is_first: bool, before: Vec, is_opposed: bool
 ) -> None:
     """`before` is where the other link's centre was a step ago."""
@@ -70,7 +70,7 @@ def _mend(
     if apart > REACH:
         return
     outside = transposed_times(rotation, before - origin) - foot
-    is_true, best, i = True, -normal, 1
+    is_valid, best, i = True, -normal, 1
     while i > 0:
         first, end, i = _visit(piece, i, foot, SAME_PLACE)
         for k in range(first, end, 3):
@@ -79,20 +79,22 @@ def _mend(
                 continue
             face = unit(cross(b - a, c - a))
             if piece.sides != FIELD:
-                tells = abs(dot(face, normal)) > FACING and not is_opposed
-                face = math.copysign(1.0, dot(face, normal if tells else outside)) * face
+                is_clear = abs(dot(face, normal)) > FACING and not is_opposed
+                face = math.copysign(1.0, dot(face, normal if is_clear else outside)) * face
             for corner in (a, b, c):
-                is_true &= dot(corner - foot, normal) <= IN_FRONT * norm(corner - foot) + SAME_PLACE
-            is_true &= dot(face, normal) > -FACING
+                is_valid &= (
+                    dot(corner - foot, normal) <= IN_FRONT * norm(corner - foot) + SAME_PLACE
+                )
+            is_valid &= dot(face, normal) > -FACING
             best = face if dot(face, normal) >= dot(best, normal) - SAME_PLACE else best
-    if not is_true:
+    if not is_valid:
         point.normal = sign * times(rotation, best)
         point.distance = dot(point.position - point.other_position, point.normal)
 
 
 @kernel
 def nearest_place(piece: Piece, place: Vec) -> tuple[Vec, float]:
-    """Within REACH, and its distance."""
+    """The nearest point of a piece within REACH, and its distance."""
     best, least, i = place, math.inf, 1
     while i > 0:
         first, end, i = _visit(piece, i, place, min(least, REACH))
@@ -120,7 +122,7 @@ def _visit(piece: Piece, node: int, place: Vec, reach: float) -> tuple[int, int,
 
 @kernel
 def _nearest_on(place: Vec, a: Vec, b: Vec, c: Vec) -> Vec:
-    """It is NaN for a triangle without area."""
+    """The nearest point on a triangle, or NaN if the triangle has no area."""
     face = unit(cross(b - a, c - a))
     best = place - dot(place - a, face) * face
     if norm(face) > 0.0 and not is_within(place, a, b, c, face):

@@ -1,6 +1,6 @@
 """The axes and points in which a system's symmetries, if it has any, look simplest.
 
-These are proposals. Whether a coordinate really is ignorable is found by trying it.
+These are candidates. Whether a coordinate really is ignorable is found by trying it.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from ...dynamics.workspace import Workspace
 from ...model import kinds
 from ...model.arrays import Array
 from ...model.terrain import Heights
-from .attitudes import Angles, Attitude, Tumble, about, axes_around, skew
+from .attitudes import Angles, Attitude, CayleyAttitude, about, axes_around, skew
 
 NEAR = 1e-2
 # A wheel's angles are singular when its axle is vertical. Within this sine, it counts as a top.
@@ -28,10 +28,10 @@ class Symmetry(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """A ground is the same all along this line's `direction`, or all round it, or both."""
+    """A ground's symmetry: translation along this line, rotation about it, or both."""
 
     direction: Array
-    point: Array | None  # None if it is not round
+    point: Array | None  # None without rotational symmetry
     is_straight: bool
 
 
@@ -42,8 +42,8 @@ def ground_symmetry(
     frames, gravity = space.tree.frames, space.model["gravity"]
     touches = _on_fixed_bases(frames, touches)
     lines = [_line_of(space, touch) for touch in touches]
-    moorings = list(_moorings(frames, ties, gravity))
-    known = [line for line in (*lines, *moorings) if line]
+    tie_axes = list(_tie_axes(frames, ties, gravity))
+    known = [line for line in (*lines, *tie_axes) if line]
     troughs = [line.direction for line in known if line.is_straight]
     normals = sorted(touches["normal"][touches["ground"] == kinds.PLANE], key=lambda n: n @ gravity)
     across = [(gravity @ trough) * trough - gravity for trough in troughs]
@@ -56,12 +56,12 @@ def ground_symmetry(
     if level := [trough for trough in troughs if abs(trough @ up) < NEAR]:
         return Symmetry(_turned_to(axes, level[0]), None)
     centers = [_center_of(frames, *each) for each in zip(touches, lines, strict=True)]
-    centers += [line.point for line in moorings]
+    centers += [line.point for line in tie_axes]
     return Symmetry(axes, next((center for center in centers if center is not None), None))
 
 
-def _moorings(frames: np.ndarray, ties: np.ndarray, gravity: Array) -> Iterator[_Line]:
-    """A floating body that is tied to a fixed one can circle a pin, or run along a slider."""
+def _tie_axes(frames: np.ndarray, ties: np.ndarray, gravity: Array) -> Iterator[_Line]:
+    """The symmetry axes of ties to a fixed body: one can circle a pin, or run along a slider."""
     for tie in ties:
         ends = [(frames[tie[end + "frame"]], tie[end + "point"]) for end in ("", "other_")]
         fixed = [end for end in ends if frames["kind"][end[0]["root"]] == kinds.FIXED]
@@ -78,13 +78,13 @@ def _moorings(frames: np.ndarray, ties: np.ndarray, gravity: Array) -> Iterator[
 
 
 def _turned_to(axes: Array, direction: Array) -> Array:
-    """By the least angle that lays the first or the second along a direction."""
+    """Turn the axes by the least angle that lays the first or the second along a direction."""
     x, y, _ = direction @ axes
     return axes @ about(2, (np.arctan2(y, x) + np.pi / 4) % (np.pi / 2) - np.pi / 4)
 
 
 def _center_of(frames: np.ndarray, touch: np.void, line: _Line | None) -> Array | None:
-    """Of a fixed sphere, a round ground or a turntable."""
+    """The centre of a fixed sphere, a round ground or a turntable."""
     ground = frames[touch["ground_frame"]]
     if touch["ground"] == kinds.SPHERE:
         return ground["origin"] + touch["ground_point"] @ ground["rotation"]
@@ -111,8 +111,8 @@ def _line_of(space: Workspace, touch: np.void) -> _Line | None:
         return _Line(directions[0] @ plane, None, True) if sizes[0] > 1e-12 else None
     levers = (contours * places).sum(axis=1)
     center = np.linalg.lstsq(contours, levers, rcond=None)[0]
-    miss = np.linalg.norm(contours @ center - levers)
-    is_round = miss <= NEAR**2 * sizes[0] * np.ptp(places, axis=0).max()
+    residual = np.linalg.norm(contours @ center - levers)
+    is_round = residual <= NEAR**2 * sizes[0] * np.ptp(places, axis=0).max()
     return _Line(axis, origin + center @ plane, False) if is_round else None
 
 
@@ -162,20 +162,20 @@ def round_attitude(
         points.append(-frame["reach"][None])
     moments, principal = np.linalg.eigh(frame["inertia"])
     size = max(np.sqrt(moments[2] / (frame["mass"] or np.inf)), *own["size"], 1e-6)
-    lines = [*((np.vstack(points) - frame["center"]) / size), *carried["ground_normal"][~spheres]]
-    lines += [axis @ rest for axis, rest in zip(children["axis"], children["rest"], strict=True)]
+    vectors = [*((np.vstack(points) - frame["center"]) / size), *carried["ground_normal"][~spheres]]
+    vectors += [axis @ rest for axis, rest in zip(children["axis"], children["rest"], strict=True)]
     equal = np.diff(moments) <= NEAR * moments[2]
     if not equal.any():
         return None
     if not equal.all():
-        lines.insert(0, principal[:, 2 if equal[0] else 0])
-    lines = [line / np.linalg.norm(line) for line in lines if line @ line > NEAR**4]
-    if not lines:
-        return Tumble()
-    if np.abs(lines @ skew(lines[0])).max() > NEAR:
+        vectors.insert(0, principal[:, 2 if equal[0] else 0])
+    vectors = [vector / np.linalg.norm(vector) for vector in vectors if vector @ vector > NEAR**4]
+    if not vectors:
+        return CayleyAttitude()
+    if np.abs(vectors @ skew(vectors[0])).max() > NEAR:
         return None
-    in_urdf = lines[0] @ urdf.rotation
-    return _wheel(lines[0] * np.sign(in_urdf[np.abs(in_urdf).argmax()]), urdf, up)
+    in_urdf = vectors[0] @ urdf.rotation
+    return _wheel(vectors[0] * np.sign(in_urdf[np.abs(in_urdf).argmax()]), urdf, up)
 
 
 def _wheel(axle: Array, urdf: Mount, up: Array) -> Angles:

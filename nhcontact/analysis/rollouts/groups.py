@@ -21,7 +21,7 @@ from .motors import JointPosition, MotorInput, with_motors
 from .throttle import with_throttles
 from .values import checked, checked_table, is_table, spread_jumps
 
-# Of a step. The integrator passes over corners that are much closer together than this.
+# As a fraction of a step. The integrator skips corners that are much closer together than this.
 SHORTEST_RAMP = 1e-6
 
 Feed = Callable[[float], None]
@@ -70,7 +70,7 @@ def snapshot_of(system: System, group: Group) -> Snapshot:
     return system._with_own_internal(with_throttles(snapshot, system._catalogue, group.inputs))
 
 
-class Wiring:
+class GroupSetup:
     """A group's workspace, which applies its inputs in steps of `dt` up to the time `end`."""
 
     def __init__(self, system: System, group: Group, dt: float, end: float) -> None:
@@ -79,7 +79,7 @@ class Wiring:
         self.space = space = make_workspace(snapshot_of(system, group))
         self.in_internal = system._internal_places(space.snapshot)
         catalogue = system._catalogue
-        self.values: dict[Input, Array] = {}  # where the solver reads each
+        self.values: dict[Input, Array] = {}  # the memory where the solver reads each input
         self._knots: list[tuple[float, float]] = []
         self._ramp, self._end = SHORTEST_RAMP * dt, end
 
@@ -97,7 +97,7 @@ class Wiring:
     def _fill(
         self, inputs: Sequence[Input], channels: np.ndarray, counts: Iterable[int]
     ) -> Callable[[], None] | None:
-        """Return what calls their functions, if they have any."""
+        """Fill the inputs' channels. Return a callback for those that are functions, if any."""
         feeds, first, state, end = [], 0, self.space.state, self._end
         for source, count in zip(inputs, counts, strict=True):
             own, first = channels[first : first + count], first + count
@@ -128,7 +128,7 @@ class Wiring:
 
 
 def _stacked(struct: type, tables: list[np.ndarray]) -> np.ndarray:
-    """np.concatenate would drop the struct's padding."""
+    """Concatenate tables. np.concatenate would drop the struct's padding."""
     stack, first = table(struct, sum(map(len, tables))), 0
     for each in tables:
         stack[first : first + len(each)], first = each, first + len(each)

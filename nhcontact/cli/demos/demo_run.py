@@ -8,7 +8,7 @@ from pybullet_utils.bullet_client import BulletClient
 
 from ...bullet.quiet import quiet
 from ...scene import Scene
-from .shows import SHOWS
+from .scenes import DEMOS
 
 TIME_STEP = 1 / 240
 
@@ -25,32 +25,32 @@ def connected(mode: int, options: str = "") -> Iterator[BulletClient]:
                 bullet.disconnect()
 
 
-class Performance:
+class DemoRun:
     def __init__(self, bullet: BulletClient, name: str) -> None:
         self._bullet = bullet
         bullet.setGravity(0, 0, -9.81)
         self.scene = Scene(bullet)
         with quiet():
-            self.show = SHOWS[name](bullet, self.scene)
-        self._opening = bullet.saveState()
+            self.demo = DEMOS[name](bullet, self.scene)
+        self._start = bullet.saveState()
         self.rewind()
 
     def rewind(self) -> None:
-        self._bullet.restoreState(self._opening)
+        self._bullet.restoreState(self._start)
         self.time, self.target = 0.0, self._subject()
 
     def advance(self, seconds: float) -> None:
         for _ in range(round(seconds / TIME_STEP)):
-            self.show.control(self.time)
+            self.demo.control(self.time)
             self.scene.step()
             self.time += TIME_STEP
-        # The camera closes in harder the further behind it is, so small sways leave it still.
+        # The camera's pull grows with the cube of its lag, so small sways leave it still.
         lag = (self._subject() - self.target) * (1, 1, 0)
-        pull = (np.linalg.norm(lag) / (self.show.leash * self.show.distance)) ** 3 * seconds
+        pull = (np.linalg.norm(lag) / (self.demo.camera_lag * self.demo.distance)) ** 3 * seconds
         self.target = self.target + lag * pull / (1 + pull)
 
     def _subject(self) -> np.ndarray:
-        return np.mean([self._middle(body) for body in self.show.bodies], axis=0)
+        return np.mean([self._middle(body) for body in self.demo.bodies], axis=0)
 
     def _middle(self, body: int) -> np.ndarray:
         """Return the middle of the body's links."""

@@ -1,4 +1,4 @@
-"""Tells whether rays hit a link. They pass through one whose collisions are masked off."""
+"""Tests whether rays hit a link. They pass through a link whose collisions are masked off."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..stock import LinkId
 from .rays import hits
 
 _REACH = 0.05  # m, to both sides of the surface. It must clear Bullet's margin.
-_MOST_TRIED = 4  # forms; one would do, but for a sliver
+_MOST_TRIED = 4  # forms to try; a ray may miss a sliver
 _UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -30,14 +30,14 @@ def _is_hit(client: int, link: LinkId, forms: list[Form]) -> bool:
 
 
 def _ends(form: Form) -> Array:
-    point, normal = _spot(form)
+    point, normal = _face_point(form)
     return (
         np.array([point + _REACH * normal, point - _REACH * normal]) @ form.rotation.T
         + form.position
     )
 
 
-def _spot(form: Form) -> tuple[Array, Array]:
+def _face_point(form: Form) -> tuple[Array, Array]:
     """A point well inside a face, and the normal there."""
     if form.kind == TRIANGLES:
         corners = form.vertices[form.triangles[len(form.triangles) // 2]]

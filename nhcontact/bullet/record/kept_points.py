@@ -1,16 +1,16 @@
-"""The contact points that Bullet's own step has left, before we have it detect collisions again.
+"""The contact points of Bullet's own step, kept before we have it detect collisions again.
 
-That gives the points of the step's end, and stock pybullet reports those of its start.
+A new detection gives the points at the step's end, but stock pybullet reports those at its start.
 """
 
 from collections.abc import Sequence
 
 from ..stock import p
 
-MOST_UNREAD = 200  # With more, to keep them costs too much for a program that never asks.
+MOST_UNREAD = 200  # Keeping more points costs too much for a program that never asks for them.
 
 
-class FarPoints:
+class KeptPoints:
     def __init__(self, client: int) -> None:
         self._client = client
         self._points: Sequence[tuple] = ()
@@ -22,11 +22,11 @@ class FarPoints:
             self._are_current = True
 
     def drop(self) -> None:
-        """Bullet's own are the ones to report."""
+        """Report Bullet's current points from now on."""
         self._are_current = False
 
     def forget(self, body: int, link: int | None = None) -> None:
-        """Bullet does so when links leave its broadphase, or enter it anew."""
+        """Drop a link's points, as Bullet does when it leaves or re-enters the broadphase."""
         if self._are_current:
             self._points = [
                 point

@@ -13,8 +13,8 @@ from .stock import LinkId, p
 # A ground that is lower by no more than this, in m, counts as level. Rays end a margin off.
 LEVEL = 4e-3
 _ABOVE, _DEPTH = 0.05, 100.0  # m
-_UPWARD = 0.5  # the least cosine between a contact's normal and the ground's, if it carries
-_NEAR = 1e-3  # m: a contact of Bullet's that rattles has no force in some steps
+_UPWARD = 0.5  # the least cosine between a contact's normal and the ground's, if it bears load
+_NEAR = 1e-3  # m: an intermittent contact of Bullet's has no force in some steps
 
 
 def bodies_below(
@@ -39,7 +39,7 @@ def may_hide_floor(client: Client, floors: list[LinkId], point: Array) -> bool:
 
 
 def find_carrier(client: Client, body: int, links: list[int], up: Array) -> int | None:
-    """The other body on which Bullet's own contacts bear some links the most."""
+    """The other body that supports some links the most, through Bullet's own contacts."""
     loads = [
         (found[9], found[2])
         for link in links

@@ -20,7 +20,7 @@ from .reactions.reporter import Reporter
 _LAW = Struct(f"{len(Motor._fields)}d")
 
 
-class Orders:
+class CommandFeed:
     def __init__(
         self, record: Record, movers: list[TrackedBody], space: Workspace, coupler: Coupler
     ) -> None:
@@ -35,11 +35,11 @@ class Orders:
             for link in body.joints
         }
         self._torques = coupler.arrays["stepped"][len(space.v) : 2 * len(space.v)]
-        self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or a link's first
+        self._input_of: dict[tuple[bool, int, int], int] = {}  # a joint's or link's first input
         self._is_pushed = self._is_known = False
         self._overridden: dict[TrackedBody, list[tuple[int, Motor]]] = {}
         self._dc_motors = {(x.body, x.joint): k for k, x in enumerate(space.snapshot.dc_motors)}
-        self._gap = ""  # what acts on the system, and is not on record
+        self._gap = ""  # what acts on the system but is not on record
         self.reversed: tuple[int, int] | None = None  # a joint whose motor has a negative force
         self._gears: list[int] = []
         self.reporter = Reporter(movers[0].client, [x.model for x in movers], space, coupler)
@@ -47,7 +47,7 @@ class Orders:
         self.review()
 
     def review(self) -> None:
-        """After a change in the record."""
+        """Update after a change in the record."""
         fitters = [body.fitter for body in self._movers if body.fitter]
         self._gap = "the world has a soft body" if self._record.soft else ""
         if not (self._gap or all(each.is_complete() for each in fitters)):
@@ -60,7 +60,7 @@ class Orders:
         self._is_known = False
 
     def follow(self, has_pushes: bool) -> None:
-        """Before each step."""
+        """Pass on the commands and forces. Call before each step."""
         if not self._is_known or any(self._journals):
             self._follow_motors()
         self.needs_bullet = bool(self._gap)
@@ -132,7 +132,7 @@ class Orders:
             space.bind(inputs=inputs)
 
     def firm_up_motors(self) -> None:
-        """A soft law in Bullet would heed the forces that we feed forward. Give it our speed.
+        """Give Bullet's soft motors our target speed, as their laws would react to feed-forward.
 
         A DC motor gets its stand-in.
         """

@@ -1,4 +1,4 @@
-"""What pybullet's getters and the record tell of a link's shapes, all in double precision."""
+"""What pybullet's getters and the record report of a link's shapes, in double precision."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,20 +10,20 @@ from ...model.arrays import Array
 from ...model.forms import Form
 from ...model.solids import Pose
 from ..client import Client
-from ..collision_shapes import has_swept_ball, is_made_by_program, mass_pose, pose_of
+from ..collision_shapes import has_swept_sphere, is_made_by_program, mass_pose, pose_of
 from ..record.record import Arguments
 from ..stock import RIGID_BODY, LinkId, p
-from .originals import NO_POINTS, given_points, listed_points, true_drum, true_hull
+from .originals import NO_POINTS, given_points, listed_points, true_cylinder, true_hull
 
-_SAME_POSE = 1e-6  # Poses in single precision are no further off.
-_NOISE = 1e-13  # in a size that is worked out from bounds
-_MOST_LISTED = 900  # on macOS, which has the smallest buffer
+_SAME_POSE = 1e-6  # The largest error of a pose in single precision.
+_NOISE = 1e-13  # the relative error of a size that is computed from bounds
+_MOST_LISTED = 900  # shapes per link on macOS, which has the smallest buffer
 _NO_FILE = b"unknown_file"
 _SIZES = ("radius", "halfExtents", "planeNormal", "collisionFramePosition")
 
 
-class Clues:
-    """Make and use these within `quiet`: Bullet prints a line for a shape that it cannot list."""
+class ShapeInfo:
+    """Make and use this within `quiet`: Bullet prints a line for a shape that it cannot list."""
 
     def __init__(self, client: Client, link: LinkId) -> None:
         self.client, self.link = client.id, link
@@ -35,16 +35,16 @@ class Clues:
 
     @cached_property
     def can_be_listed(self) -> bool:
-        return not self.is_maximal and not has_swept_ball(self.client, *self.link)
+        return not self.is_maximal and not has_swept_sphere(self.client, *self.link)
 
     @cached_property
     def entries(self) -> list[tuple]:
-        """pybullet leaves out a height field."""
+        """The link's entries in getCollisionShapeData, which leaves out a height field."""
         return list(p.getCollisionShapeData(*self.link, self.client)) if self.can_be_listed else []
 
     @property
     def is_listed_whole(self) -> bool:
-        """pybullet passes over a distance field, and over what does not fit its buffer."""
+        """pybullet omits distance fields, and the shapes that do not fit its buffer."""
         has_distance_field = self._source is not None and b"<cdf" in self._source.text
         return self.can_be_listed and len(self.entries) < _MOST_LISTED and not has_distance_field
 
@@ -58,11 +58,11 @@ class Clues:
         may_be_prism = (not names or _NO_FILE in names) and not is_made_by_program(
             self.client, self.link[0]
         )
-        drum = true_drum(pose, vertices, self._source) if may_be_prism else None
+        drum = true_cylinder(pose, vertices, self._source) if may_be_prism else None
         return drum or true_hull(pose, vertices, self.points_at(pose))
 
     def points_at(self, pose: Pose) -> Array:
-        """Those that the meshes at a pose were made from, as far as they are known."""
+        """The original points of the meshes at a pose, as far as they are known."""
         if self.given:
             return self._given_points
         return np.vstack([NO_POINTS, *map(listed_points, self._meshes_at(pose))])
@@ -71,8 +71,8 @@ class Clues:
         gaps = self._gaps(rough)
         return self.poses[gaps.argmin()] if (gaps < _SAME_POSE).any() else rough
 
-    def sharp(self, singles: Any, plus: float = 0.0) -> Array:
-        """Numbers in single precision as they were before, with `plus` added.
+    def doubles(self, singles: Any, plus: float = 0.0) -> Array:
+        """Recover the doubles that some single-precision numbers came from, with `plus` added.
 
         Each is a known number that rounds to it, or else the shortest decimal that does.
         """
@@ -84,16 +84,16 @@ class Clues:
             found.append(matches[0] if is_other else decimal)
         return np.array(found)
 
-    def sharp_pose(self, rows: np.ndarray, origin: np.ndarray) -> Pose:
-        left, _, right = np.linalg.svd(self.sharp(rows.ravel()).reshape(3, 3))
-        return Pose(left @ right, self.sharp(origin))
+    def double_pose(self, rows: np.ndarray, origin: np.ndarray) -> Pose:
+        left, _, right = np.linalg.svd(self.doubles(rows.ravel()).reshape(3, 3))
+        return Pose(left @ right, self.doubles(origin))
 
     def _meshes_at(self, pose: Pose) -> list[tuple]:
         here = (self.entries[k] for k in np.flatnonzero(self._gaps(pose) < _SAME_POSE))
         return [entry for entry in here if entry[2] == p.GEOM_MESH]
 
     def _gaps(self, pose: Pose) -> Array:
-        """From each listed pose."""
+        """The relative distance from a pose to each listed pose."""
         numbers = np.append(*pose)
         return np.abs(self._pose_table - numbers).max(axis=1) / np.abs(numbers).max()
 

@@ -16,27 +16,27 @@ from .parameters import Values
 from .worker import Recipe, Worker
 
 MOST_THREADS = 1024
-LEAST_SHARE = 4  # steps, that are worth waking a thread for
+LEAST_SHARE = 4  # the fewest steps that are worth waking a thread for
 
 
 @cache
 def count_cores() -> int:
-    """Those that this process may use, as in a container."""
+    """The cores that this process may use, which a container can limit."""
     return int(cpu_count())
 
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """A forked process has none of its parent's threads. They start as they are needed."""
+    """One pool for each process, as a fork loses the threads. They start as they are needed."""
     return ThreadPoolExecutor(MOST_THREADS, "nhcontact-plant")
 
 
-class Crew:
-    """Several callers may share it: each borrows workers of its own."""
+class BatchRunner:
+    """Runs batches on threads. Several callers may share it: each borrows its own workers."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._idle = recipe, [Worker(recipe)]
-        self.designs = self._idle[0].designs  # All workers' are laid out alike.
+        self.designs = self._idle[0].designs  # All workers' designs have the same layout.
 
     def run(
         self,
@@ -47,7 +47,7 @@ class Crew:
         time: float,
         threads: int,
     ) -> int:
-        """Fill `states`. All are contiguous. Each of the others may have one run for all.
+        """Fill `states`. All arrays are contiguous, and each input may have one run for all.
 
         Return the count of events and convex steps.
         """
@@ -64,7 +64,7 @@ class Crew:
         busy: list[Worker] = []
 
         def work(memory: object = (starts, controls, values, states, next_run, job)) -> None:
-            """It holds on to the memory, in case Ctrl-C cuts the wait for it short."""
+            """The default keeps the arrays alive, in case Ctrl-C ends the caller's wait."""
             worker = self._borrow()
             try:
                 worker.work_on(address, values, is_cancelled)
@@ -93,7 +93,7 @@ class Crew:
 
 
 def _grid(array: Array | None) -> tuple[int, int, int, int]:
-    """With a row for each run and step."""
+    """Describe an array as a Grid, with a row for each run and step."""
     if array is None:
         return 0, 0, 1, 0
     return array.ctypes.data, array.shape[-1], math.prod(array.shape[:-1]), array.shape[-1]
