@@ -62,6 +62,7 @@ def warm_numba():
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "")  # for new interpreters
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
     site = Site(tmp_path, monkeypatch)
