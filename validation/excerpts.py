@@ -45,7 +45,7 @@ def _excerpt(frame: FrameType, line: int) -> Excerpt:
     nodes = [node for statement in block.body for node in ast.walk(statement)]
     names = [node for node in nodes if isinstance(node, ast.Name)]
     defined = {name.id for name in names if isinstance(name.ctx, ast.Store)}
-    known = {k: v for k, v in (frame.f_globals | frame.f_locals).items() if k not in defined}
+    known = {k: v for k, v in {**frame.f_globals, **frame.f_locals}.items() if k not in defined}
     uses = [node for node in nodes if isinstance(node, ast.Name | ast.Attribute)]
     uses.sort(key=lambda node: (node.lineno, node.col_offset))
     values = {ast.unparse(node): _value(node, known) for node in uses}
@@ -56,7 +56,13 @@ def _excerpt(frame: FrameType, line: int) -> Excerpt:
 
 @cache
 def _with_statements(source: str) -> dict[int, ast.With]:
-    return {node.lineno: node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.With)}
+    """By each line of their heads, since Python's versions differ in which one a frame is at."""
+    nodes = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.With)]
+    return {
+        line: node
+        for node in nodes
+        for line in range(node.lineno, node.items[-1].context_expr.lineno + 1)
+    }
 
 
 def _value(node: ast.expr, known: dict[str, object]) -> object:

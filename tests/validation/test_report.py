@@ -80,6 +80,16 @@ def test_lines_that_fail_are_not_quoted():
     assert lab.excerpts == {}
 
 
+def test_a_head_may_take_several_lines():
+    lab = Lab(Settings())
+    with (
+        lab.world() as world,
+        world.shown(),
+    ):
+        world.load("ball")
+    assert [excerpt.code for excerpt in lab.excerpts.values()] == ['world.load("ball")']
+
+
 def test_an_outline_follows_its_link():
     with Lab(Settings()).stock_world() as world:
         body = world.load("bicycle", (1, 2, 0.3), (0, 0, np.sqrt(0.5), np.sqrt(0.5)))
