@@ -116,7 +116,8 @@ class CollisionHandler:
         routes = self._routes
         for point, pair in zip(points, pairs):  # noqa: B905, as a keyword makes zip slow
             if route := routes[pair]:
-                route[0](pack_point(route[1], *point[5], *point[6], *point[7], point[8]))
+                (ax, ay, az), (bx, by, bz), (nx, ny, nz) = point[5], point[6], point[7]
+                route[0](pack_point(route[1], ax, ay, az, bx, by, bz, nx, ny, nz, point[8]))
         deep = []
         for island, slots in self._slotted:
             if island in self.unsolvable:

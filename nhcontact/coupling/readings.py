@@ -6,6 +6,7 @@ import numpy as np
 
 from ..contacts import Contact
 from ..dynamics import commands as solver
+from ..dynamics.compiled.memory import copy_of
 from ..dynamics.workspace import Workspace, recall
 from ..model import kinds
 from ..model.readings import ContactReading, combine_readings
@@ -82,7 +83,7 @@ class Readings:
             memory = [*space.remember(), (space.arrays["counts"], space.arrays["counts"].copy())]
             try:
                 space.run(solver.SOLVE, time, space.model["period"])
-                self._rows, self._touches = (space.arrays[x].copy() for x in ("rows", "touches"))
+                self._rows, self._touches = (copy_of(space.arrays[x]) for x in ("rows", "touches"))
                 self._solved_for, self._combined = key, {}
             finally:
                 recall(memory)

@@ -12,7 +12,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from struct import Struct
 from typing import Any, Protocol, TypeVar, cast, get_args, get_origin, get_type_hints
 
@@ -131,7 +131,14 @@ def dtype_of(struct: type) -> np.dtype:
 
 
 def table(struct: type, count: int) -> np.ndarray:
-    return np.zeros(count, dtype_of(struct))
+    """Zeros. They lie on plain bytes, as numpy would go through each field to make or free them."""
+    dtype = dtype_of(struct)
+    return np.ndarray(count, dtype, np.zeros(count * dtype.itemsize, np.uint8))
+
+
+def copy_of(array: np.ndarray) -> np.ndarray:
+    """A copy of a contiguous table, ten times as fast as numpy's own."""
+    return np.ndarray(len(array), array.dtype, array.view(np.uint8).copy())
 
 
 def offset_of(struct: type, name: str) -> int:
@@ -187,7 +194,22 @@ def bytes_of(array: np.ndarray) -> memoryview:
 
 def view_of(array: np.ndarray) -> tuple[int, ...]:
     """What a `Span` or a `Grid` holds: its address, lengths from the last axis on, and stride."""
+    if array.ndim == 1:
+        return array.ctypes.data, len(array)
     return array.ctypes.data, *array.shape[::-1], *(step // 8 for step in array.strides[:-1])
+
+
+@cache
+def _view_writers(struct: type) -> dict[str, tuple[Callable[..., None], int]]:
+    """How and where to write each span and grid of a struct, and of the structs directly in it."""
+    inner = [(x.struct, k) for k, (x, _) in _fields(struct).items() if isinstance(x, StructType)]
+    owners = [(struct, 0), *((each, offset_of(struct, name)) for each, name in inner)]
+    return {
+        name: (Struct(f"{form[1]}q").pack_into, start + offset_of(owner, name))
+        for owner, start in reversed(owners)
+        for name, (kind, form) in _fields(owner).items()
+        if isinstance(kind, SpanType | GridType)
+    }
 
 
 class Block:
@@ -197,28 +219,35 @@ class Block:
         self.memory = table(struct, 1)
         self.address, self.record = self.memory.ctypes.data, self.memory[0]
         self.arrays: dict[str, np.ndarray] = {}
-        fields = self.record.dtype.names
-        records = [self.record, *(self.record[x] for x in fields if self.record.dtype[x].names)]
-        self._owners = {name: each for each in reversed(records) for name in each.dtype.names}
+        self._struct, self._raw = struct, self.memory.view(np.uint8)
 
     def bind(self, **tables: np.ndarray) -> None:
         """Point fields at contiguous arrays of structs or integers, and keep those alive."""
+        writers = _view_writers(self._struct)
         for name, array in tables.items():
             if array.dtype.kind == "f":
                 raise TypeError(f"{name} holds floats, which have to come from `allocate`.")
-            self.arrays[name], self._owners[name][name] = array, view_of(array)
+            self.arrays[name], (write, offset) = array, writers[name]
+            write(self._raw, offset, *view_of(array))
 
     def allocate(self, **shapes: tuple[int, ...]) -> None:
         """Point fields at zeros, with room for whole blocks each way, as `short_loops` needs."""
-        rooms = [[-(-x // BLOCK) * BLOCK or BLOCK for x in shape] for shape in shapes.values()]
-        memory = np.zeros(sum(map(math.prod, rooms)) + BLOCK)
+        layouts, writers = [*map(_layout, shapes.values())], _view_writers(self._struct)
+        memory = np.zeros(sum(size for size, _, _ in layouts) + BLOCK)
         address = memory.ctypes.data
         start = -address % 32  # No SIMD vector then spans two cache lines.
-        for (name, shape), room in zip(shapes.items(), rooms, strict=True):
-            strides = (8 * room[-1], 8)[-len(shape) :]
+        for (name, shape), (size, strides, lengths) in zip(shapes.items(), layouts, strict=True):
             self.arrays[name] = np.ndarray(shape, float, memory, start, strides)
-            self._owners[name][name] = address + start, *shape[::-1], *room[1:]
-            start += 8 * math.prod(room)
+            write, offset = writers[name]
+            write(self._raw, offset, address + start, *lengths)
+            start += 8 * size
+
+
+@lru_cache(maxsize=256)
+def _layout(shape: tuple[int, ...]) -> tuple[int, tuple[int, ...], tuple[int, ...]]:
+    """An array's padded size, its strides, and what its view holds after the address."""
+    room = [-(-x // BLOCK) * BLOCK or BLOCK for x in shape]
+    return math.prod(room), (8 * room[-1], 8)[-len(shape) :], (*shape[::-1], *room[1:])
 
 
 register_model(StructType)(models.OpaqueModel)
