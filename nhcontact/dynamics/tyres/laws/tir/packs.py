@@ -1,13 +1,13 @@
-"""Four Magic Formulas at once, in one SIMD vector. They are exact to rounding.
+"""Several Magic Formulas at once, in SIMD vectors. They are exact to rounding.
 
-Their twelve calls of the C library would run one after the other, and take most of a car's step.
+Their calls of the C library would run one after the other, and take most of a car's step.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partialmethod
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, partialmethod
 from typing import Any, cast
 
 from llvmlite import ir
@@ -15,45 +15,44 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-Four = tuple[float, float, float, float]
+Formula = tuple[float, float, float, float, float]  # C, E, Bx, the widest angle and the phase
 
-_PACK, _LANE, _FOUR = (
-    ir.VectorType(ir.DoubleType(), 4),
-    ir.IntType(32),
-    types.UniTuple(types.float64, 4),
-)
+_WIDTH = 4
+_VECTOR, _LANE = ir.VectorType(ir.DoubleType(), _WIDTH), ir.IntType(32)
 _ATAN = [(-1.0) ** k / (2 * k + 1) for k in range(11)]
 _SINE = [(-1.0) ** k / math.factorial(2 * k + 1) for k in range(11)]
 _STEP = math.pi / 8.0
 
 
 class _Pack:
-    """A SIMD vector whose arithmetic emits LLVM instructions."""
+    """Some SIMD vectors. Arithmetic on them emits their LLVM instructions side by side."""
 
-    def __init__(self, builder: Any, value: Any) -> None:
-        self.builder, self.value = builder, value
+    def __init__(self, builder: Any, vectors: Iterable[Any]) -> None:
+        self.builder, self.vectors = builder, list(vectors)
 
     def of(self, other: _Pack | float) -> _Pack:
-        return other if isinstance(other, _Pack) else _Pack(self.builder, _PACK([other] * 4))
+        if isinstance(other, _Pack):
+            return other
+        return _Pack(self.builder, [_VECTOR([other] * _WIDTH)] * len(self.vectors))
+
+    def _map(self, emit: Callable[..., Any], *others: _Pack | float) -> _Pack:
+        return _Pack(self.builder, map(emit, self.vectors, *(self.of(x).vectors for x in others)))
 
     def _with(self, name: str, other: _Pack | float) -> _Pack:
-        result = getattr(self.builder, name)(self.value, self.of(other).value, flags=["contract"])
-        return _Pack(self.builder, result)
+        return self._map(partial(getattr(self.builder, name), flags=["contract"]), other)
 
     __add__ = __radd__ = partialmethod(_with, "fadd")
     __mul__ = __rmul__ = partialmethod(_with, "fmul")
     __sub__, __truediv__ = partialmethod(_with, "fsub"), partialmethod(_with, "fdiv")
 
     def call(self, name: str, *others: _Pack) -> _Pack:
-        kind = ir.FunctionType(_PACK, [_PACK] * (1 + len(others)))
+        kind = ir.FunctionType(_VECTOR, [_VECTOR] * (1 + len(others)))
         function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.v4f64")
-        return _Pack(self.builder, self.builder.call(function, [x.value for x in (self, *others)]))
+        return self._map(lambda *vectors: self.builder.call(function, vectors), *others)
 
     def if_above(self, edge: _Pack | float, then: _Pack | float, other: _Pack | float) -> _Pack:
-        is_above = self.builder.fcmp_ordered(">", self.value, self.of(edge).value)
-        return _Pack(
-            self.builder, self.builder.select(is_above, self.of(then).value, self.of(other).value)
-        )
+        is_above = self._map(partial(self.builder.fcmp_ordered, ">"), edge)
+        return is_above._map(self.builder.select, then, other)
 
     def within(self, most: _Pack | float) -> _Pack:
         below, least = self.if_above(most, most, self), self.of(most) * -1.0
@@ -90,23 +89,27 @@ def _sine(x: _Pack) -> _Pack:
     return _odd_series(rest, _SINE) * (oddness * -4.0 + 1.0)
 
 
-def _magic_sines(context: Any, c: Any, e: Any, bx: Any, widest: Any, phase: Any) -> Any:
-    """sin(phase + C atan(Bx - E (Bx - atan Bx))), with the second angle at most `widest`."""
+def _packed(builder: Any, numbers: list[Any]) -> _Pack:
+    vectors = [_VECTOR([0.0] * _WIDTH) for _ in range(0, len(numbers), _WIDTH)]
+    for index, number in enumerate(numbers):
+        k, lane = divmod(index, _WIDTH)
+        vectors[k] = builder.insert_element(vectors[k], number, _LANE(lane))
+    return _Pack(builder, vectors)
+
+
+def _magic_sines(context: Any, formulas: Any) -> Any:
+    """Each one's sin(phase + C atan(Bx - E (Bx - atan Bx))), with the second angle bounded."""
 
     def generate(context: Any, builder: Any, call: Any, args: Any) -> Any:
-        def packed(four: Any) -> _Pack:
-            value = _PACK(ir.Undefined)
-            for k in range(4):
-                value = builder.insert_element(value, builder.extract_value(four, k), _LANE(k))
-            return _Pack(builder, value)
-
-        c, e, bx, widest, phase = map(packed, args)
+        rows = [cgutils.unpack_tuple(builder, x) for x in cgutils.unpack_tuple(builder, args[0])]
+        c, e, bx, widest, phase = (_packed(builder, [*x]) for x in zip(*rows, strict=True))
         angle = c * _atan((e * -1.0 + 1.0) * bx + e * _atan(bx))
-        sines = _sine(angle.within(widest) + phase).value
-        lanes = [builder.extract_element(sines, _LANE(k)) for k in range(4)]
-        return context.make_tuple(builder, _FOUR, lanes)
+        sines = _sine(angle.within(widest) + phase).vectors
+        lanes = [builder.extract_element(x, _LANE(k)) for x in sines for k in range(_WIDTH)]
+        return context.make_tuple(builder, call.return_type, lanes[: len(rows)])
 
-    return _FOUR(*[_FOUR] * 5), generate
+    given = types.UniTuple(types.UniTuple(types.float64, 5), len(formulas))
+    return types.UniTuple(types.float64, len(formulas))(given), generate
 
 
-magic_sines = cast(Callable[[Four, Four, Four, Four, Four], Four], intrinsic(_magic_sines))
+magic_sines = cast(Callable[[tuple[Formula, ...]], tuple[float, ...]], intrinsic(_magic_sines))

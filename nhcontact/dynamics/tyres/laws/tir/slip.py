@@ -10,7 +10,7 @@ from .terms import Curve, Terms, terms_at, values_at
 from .values import Values
 
 _SLIDING = 2.0 * GREAT_SLIP  # From this slip on, the force is dry friction.
-_PHASES = (0.0, 0.0, 0.5 * math.pi, 0.5 * math.pi)  # Two sines, and two cosines
+_SINE, _COSINE = 0.0, 0.5 * math.pi  # phases
 _LEAST_WHOLE = 0.1  # the least divisor of a weight, in motion
 
 
@@ -38,23 +38,17 @@ def combined(
         return _ellipse(x, y, u, v, ratio, angle, widest)
     bx = t.Bx / math.sqrt(1.0 + (p.RBX2 * ratio) ** 2)
     by = t.By / math.sqrt(1.0 + (p.RBY2 * (angle - p.RBY3)) ** 2)
-    sine_x, sine_y, weight_x, weight_y = magic_sines(
-        (x.C, y.C, p.RCX1, p.RCY1),
-        (_curvature(x, u), _curvature(y, v), t.Ex, t.Ey),
-        (x.B * u, y.B * v, bx * (angle + p.RHX1), by * (ratio + t.SHy)),
-        (widest, widest, widest, widest),
-        _PHASES,
+    formulas = (
+        (x.C, _curvature(x, u), x.B * u, widest, _SINE),
+        (y.C, _curvature(y, v), y.B * v, widest, _SINE),
+        (p.RCX1, t.Ex, bx * (angle + p.RHX1), widest, _COSINE),
+        (p.RCY1, t.Ey, by * (ratio + t.SHy), widest, _COSINE),
+        (p.RCX1, t.Ex, bx * p.RHX1, widest, _COSINE),
+        (p.RCY1, t.Ey, by * t.SHy, widest, _COSINE),
+        (p.RVY5, 0.0, p.RVY6 * ratio, math.inf, _SINE),
     )
-    induced, whole_x, whole_y = 0.0, 1.0, 1.0
-    if p.RHX1 != 0.0 or t.SHy != 0.0 or t.DVy != 0.0:
-        induced, _, whole_x, whole_y = magic_sines(
-            (p.RVY5, 0.0, p.RCX1, p.RCY1),
-            (0.0, 0.0, t.Ex, t.Ey),
-            (p.RVY6 * ratio, 0.0, bx * p.RHX1, by * t.SHy),
-            (math.inf, widest, widest, widest),
-            _PHASES,
-        )
-        induced *= t.DVy / math.sqrt(1.0 + (p.RVY4 * angle) ** 2)
+    sine_x, sine_y, weight_x, weight_y, whole_x, whole_y, induced = magic_sines(formulas)
+    induced *= t.DVy / math.sqrt(1.0 + (p.RVY4 * angle) ** 2)
     if t.in_motion:
         weight_x, weight_y = max(weight_x, 0.0), max(weight_y, 0.0)
         whole_x, whole_y = max(whole_x, _LEAST_WHOLE), max(whole_y, _LEAST_WHOLE)
@@ -78,13 +72,9 @@ def _ellipse(
     gain = (y.K / y.D) / (x.K / x.D)
     all_x = max(math.sqrt(u * u + (angle * gain) ** 2), 1e-150)
     all_y = max(math.sqrt(v * v + (ratio / gain) ** 2), 1e-150)
-    sine_x, sine_y, _, _ = magic_sines(
-        (x.C, y.C, 0.0, 0.0),
-        (_curvature(x, u), _curvature(y, v), 0.0, 0.0),
-        (x.B * all_x, y.B * all_y, 0.0, 0.0),
-        (widest, widest, widest, widest),
-        _PHASES,
-    )
+    along = x.C, _curvature(x, u), x.B * all_x, widest, _SINE
+    across = y.C, _curvature(y, v), y.B * all_y, widest, _SINE
+    sine_x, sine_y = magic_sines((along, across))
     return x.SV + x.D * sine_x * u / all_x, y.SV + y.D * sine_y * v / all_y, 0.0
 
 
@@ -93,13 +83,13 @@ def _dry_friction(t: Terms, ratio: float, tangent: float) -> tuple[float, float]
     """The point of the ellipse of sliding that takes the most power."""
     if t.sliding_x == 0.0:
         x, y, u, v = t.x, t.y, t.x.B * _SLIDING, t.y.B * math.atan(_SLIDING)
-        driving, braking, left, right = magic_sines(
-            (x.C, x.C, y.C, y.C),
-            (x.E_rising, x.E_falling, y.E_rising, y.E_falling),
-            (u, u, v, v),
-            (WIDEST, WIDEST, WIDEST, WIDEST),
-            (0.0, 0.0, 0.0, 0.0),
+        formulas = (
+            (x.C, x.E_rising, u, WIDEST, _SINE),
+            (x.C, x.E_falling, u, WIDEST, _SINE),
+            (y.C, y.E_rising, v, WIDEST, _SINE),
+            (y.C, y.E_falling, v, WIDEST, _SINE),
         )
+        driving, braking, left, right = magic_sines(formulas)
         t.sliding_x = 0.5 * abs(x.D * (driving + braking))
         t.sliding_y = 0.5 * abs(y.D * (left + right))
     along, across = t.sliding_x * ratio, t.sliding_y * tangent
