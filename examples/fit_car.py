@@ -3,6 +3,9 @@
 The log is cut into windows of 1.5 s. One nh.Plant replays them all, with parameters for each run,
 so one batch gives the whole Jacobian. small_car/log.py names the columns. Given no log, this makes
 one up.
+
+Log turns at low speed as well as high. Fast turns alone hardly tell a smaller steering angle from
+softer front tyres.
 """
 
 import argparse
@@ -15,7 +18,7 @@ import numpy as np
 from small_car import made_log
 from small_car.body import Size
 from small_car.cars import KINDS
-from small_car.fitting import COMMON, UNKNOWNS, errors, fit
+from small_car.fitting import UNKNOWNS, Fit, errors, fit
 from small_car.log import Log, read
 from small_car.replay import replay
 
@@ -27,7 +30,7 @@ def main(
     gui: bool = False,
     out: str | None = None,
     **dimensions: float,
-) -> dict[str, dict[str, float]]:
+) -> dict[str, Fit]:
     """The values for each kind of wheel. They are fitted to the first log alone."""
     size = Size(**dimensions).checked()
     logs = [read(path) for path in paths] or [make_up_log(size)]
@@ -35,12 +38,14 @@ def main(
     for kind in wheels:
         print(f"Fitting a car on {kind} wheels to {logs[0].name} ...", flush=True)
         cars = KINDS[kind](size)
-        values = fits[kind] = fit(cars, logs[0], measured_speed)
-        for name in (*cars.unknowns, *COMMON):
-            true = (
-                "" if paths or name not in made_log.TRUE else f", and truly {made_log.TRUE[name]}"
-            )
-            print(f"{name:>18}: {values[name]:.3f} {UNKNOWNS[name].unit}".rstrip() + true)
+        values, spreads = fits[kind] = fit(cars, logs[0], measured_speed)
+        for name, spread in spreads.items():
+            line = f"{name:>18}: {values[name]:6.3f} +- {spread:.3f} {UNKNOWNS[name].unit}".rstrip()
+            if spread > 0.8 * UNKNOWNS[name].spread:
+                line += ", mostly a guess"
+            if not paths and name in made_log.TRUE:
+                line += f", and truly {made_log.TRUE[name]}"
+            print(line)
         for log in logs:
             (paced,), (free,) = (replay(cars, [values], log, x) for x in (True, False))
             speed, _, yaw_rate = errors(free, log)

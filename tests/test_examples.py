@@ -116,10 +116,11 @@ def test_the_fit_finds_the_wheels_within_the_spread_that_it_states(seed, tmp_pat
 def test_the_fit_finds_the_tyres_motor_and_steering_of_a_car(monkeypatch, tmp_path, capsys):
     monkeypatch.syspath_prepend(EXAMPLES)
     example = load("fit_car")
-    found = example["main"](out=tmp_path / "plot.png")["brush"]
+    found, spreads = example["main"](out=tmp_path / "plot.png")["brush"]
     for name, true in example["made_log"].TRUE.items():
         # Each guess is off by more than this.
         assert abs(found[name] - true) < 0.1 * example["UNKNOWNS"][name].spread, name
+        assert spreads[name] < 0.5 * example["UNKNOWNS"][name].spread, name
     paced, free, speed = map(float, capsys.readouterr().out.splitlines()[-1].split()[1:4])
     assert max(paced, free) < 0.035 and speed < 0.01  # The noise alone leaves 0.03 and 0.006.
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")

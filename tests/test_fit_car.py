@@ -120,3 +120,12 @@ def test_a_slow_car_of_each_kind_goes_as_its_motor_and_geometry_say(part, read, 
     speed = sign * (0.4 - 1 / 10)
     yaw_rate = speed * np.tan(0.5 * 0.3) / size.wheelbase
     assert_allclose(motion[-25:].mean(axis=0), [speed, size.marker * yaw_rate, yaw_rate], rtol=0.03)
+
+
+def test_a_log_of_one_straight_window_tells_of_the_trim_and_leaves_the_locks_unknown(part, read):
+    table = circling(np.array([2.0, 0.0, 0.01]))[:200] * [0, 1, 1, 1, 1, 1, 1, 1]
+    fitting, size = part("fitting"), part("body").Size()
+    values, spreads = fitting.fit(part("cars").IdealCars(size), read(table))
+    assert_allclose(values["trim"], size.wheelbase * 0.01 / 2, rtol=0.05)
+    for name in "left lock", "right lock":
+        assert_allclose([values[name], spreads[name]], fitting.UNKNOWNS[name][:2], rtol=0.01)

@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import approx_fprime, least_squares
 
 from .cars import Cars
-from .log import Log
+from .log import WINDOW, Log
 from .replay import replay
 
 
@@ -48,13 +48,16 @@ GUESSES = {name: unknown.guess for name, unknown in UNKNOWNS.items()}
 # A log that samples its commands at 10 Hz shows each up to 0.1 s late, by an amount that drifts.
 # The fit would blame that on the tyres, so it finds each window's own. No score uses those.
 LATENESS = Unknown(0.0, 0.03, -0.1, 0.1, "s")
-FIRST_ERRORS = np.array([0.2, 0.2, 0.2])  # m/s and rad/s
-ALIKE = 15  # samples in a row have much the same error, so they count as one against the guesses
+FIRST_NOISE = np.array([0.8, 0.8, 0.8])  # m/s and rad/s: see _noise
 MOST_WINDOWS, MOST_ROUNDS = 40, 12
 
 
-def fit(cars: Cars, log: Log, is_paced: bool = False) -> dict[str, float]:
-    """All values. One that the log says nothing of, or that these cars lack, stays at its guess."""
+class Fit(NamedTuple):
+    values: dict[str, float]  # One that the log says nothing of, or the cars lack, is its guess.
+    spreads: dict[str, float]  # standard deviations of those that were fitted, were the model right
+
+
+def fit(cars: Cars, log: Log, is_paced: bool = False) -> Fit:
     count = min(len(log.windows), MOST_WINDOWS)
     log = log._replace(windows=log.windows[np.linspace(0, len(log.windows) - 1, count, dtype=int)])
     names = [*cars.unknowns, *COMMON]
@@ -67,25 +70,34 @@ def fit(cars: Cars, log: Log, is_paced: bool = False) -> dict[str, float]:
     def motions(*points: np.ndarray) -> np.ndarray:
         return replay(cars, [named(x) for x in points], log, is_paced, late=points[0][-count:])
 
-    def residuals(point: np.ndarray, usual: np.ndarray) -> np.ndarray:
-        misses = (motions(point)[0] - log.motion[log.windows]) / usual
+    def residuals(point: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        misses = (motions(point)[0] - log.motion[log.windows]) / noise
         return np.append(misses, (point - guess) / spread)
 
-    def jacobian(point: np.ndarray, usual: np.ndarray) -> np.ndarray:
+    def jacobian(point: np.ndarray, noise: np.ndarray) -> np.ndarray:
         nudges = np.diag(cars.nudge * np.where(point < (least + most) / 2, spread, -spread))
-        own, *nudged = motions(point, *(point + nudges[:-count])) / usual
+        own, *nudged = motions(point, *(point + nudges[:-count])) / noise
         slopes = [(each - own).ravel() / nudges[k, k] for k, each in enumerate(nudged)]
         lateness = block_diag(*slopes[names.index("steering delay")].reshape(count, -1))
         return np.vstack([np.vstack([slopes, lateness]).T, np.diag(1 / spread)])
 
     # The second pass weighs each of the three motions by the error that the first has left in it.
-    point, usual = guess, FIRST_ERRORS
+    point, noise = guess, FIRST_NOISE
     for tolerance in (5e-2, 3e-3):
         options = {"x_scale": spread, "loss": "soft_l1", "ftol": tolerance, "max_nfev": MOST_ROUNDS}
-        weights = [usual * np.sqrt(ALIKE)]
-        point = least_squares(residuals, point, jacobian, (least, most), args=weights, **options).x
-        usual = errors(motions(point)[0], log)
-    return _retimed(cars, named(point), log, is_paced)
+        found = least_squares(residuals, point, jacobian, (least, most), args=[noise], **options)
+        point, noise = found.x, _noise(motions(found.x)[0], log)
+    spreads = np.sqrt(np.diag(np.linalg.inv(found.jac.T @ found.jac))).tolist()
+    return Fit(_retimed(cars, named(point), log, is_paced), dict(zip(names, spreads, strict=False)))
+
+
+def _noise(motion: np.ndarray, log: Log) -> np.ndarray:
+    """The white noise that would put each window's mean as far off as the replay's errors do.
+
+    An error that lasts counts once against the guesses, and not once for each of its samples.
+    """
+    means = (motion - log.motion[log.windows])[:, 1:].mean(axis=1)
+    return np.maximum(np.sqrt(WINDOW * np.mean(means**2, axis=0)), errors(motion, log))
 
 
 def _retimed(cars: Cars, values: dict[str, float], log: Log, is_paced: bool) -> dict[str, float]:
