@@ -26,7 +26,6 @@ from small_car.replay import replay
 def main(
     paths: Sequence[str | Path] = (),
     wheels: Sequence[str] = ("brush",),
-    measured_speed: bool = False,
     gui: bool = False,
     out: str | None = None,
     **dimensions: float,
@@ -38,11 +37,11 @@ def main(
     for kind in wheels:
         print(f"Fitting a car on {kind} wheels to {logs[0].name} ...", flush=True)
         cars = KINDS[kind](size)
-        values, spreads = fits[kind] = fit(cars, logs[0], measured_speed)
+        values, spreads = fits[kind] = fit(cars, logs[0])
         for name, spread in spreads.items():
             line = f"{name:>18}: {values[name]:6.3f} +- {spread:.3f} {UNKNOWNS[name].unit}".rstrip()
             if spread > 0.8 * UNKNOWNS[name].spread:
-                line += ", mostly a guess"
+                line += ", poorly known"
             if not paths and name in made_log.TRUE:
                 line += f", and truly {made_log.TRUE[name]}"
             print(line)
@@ -51,9 +50,15 @@ def main(
             speed, _, yaw_rate = errors(free, log)
             scores = f"{errors(paced, log)[2]:12.3f}{yaw_rate:13.3f}{speed:13.3f}"
             table.append(f"{kind:6}{scores}   {log.name}, {len(log.windows)} windows")
-        curves[kind] = paced if measured_speed else free
+        curves[kind] = free
     print("\nRMS errors   of the yaw rate (rad/s)   of the speed")
     print("at the speed  measured    predicted        (m/s)", *table, sep="\n")
+    for log in logs[1:]:
+        if log.hardest_turn > 1.5 * logs[0].hardest_turn:
+            print(
+                f"{log.name} turns at {log.hardest_turn:.1f} m/s², and {logs[0].name} at only "
+                f"{logs[0].hardest_turn:.1f}. To know the friction, fit the log that turns harder."
+            )
     draw(logs[-1], curves, gui, out)
     return fits
 
@@ -97,9 +102,6 @@ if __name__ == "__main__":
         choices=KINDS,
         default=["brush"],
         help="fit each: brush tyres, wheels that cannot slip, or stock pybullet's",
-    )
-    parser.add_argument(
-        "--measured-speed", action="store_true", help="hold the car to it during the fit"
     )
     parser.add_argument("--gui", action="store_true", help="show the last log's plot in a window")
     parser.add_argument("--out", metavar="FILE", help="save that plot, as a .png, .svg or .pdf")

@@ -80,6 +80,7 @@ def test_no_glitch_gets_into_a_window(read, glitch):
 def test_a_car_in_reverse_is_read_at_any_rate(read, rate):
     log = read(circling(-MOTION, rate))
     assert_allclose(log.motion[log.windows].mean(axis=(0, 1)), -MOTION, rtol=2e-3)
+    assert_allclose(log.hardest_turn, 2.0 * 3.0, rtol=0.05)
 
 
 def test_the_throttle_is_zero_while_the_switch_is_off(read):
@@ -116,7 +117,7 @@ def test_a_slow_car_of_each_kind_goes_as_its_motor_and_geometry_say(part, read, 
     motor = {"thrust": 10, "top speed": 1, "drag": 1, "dead band": 0, "coasting": 0}
     turning = {"steering drag": 0, "left lock": 0.3, "cornering": 50}  # so that no tyre slips
     values = part("fitting").GUESSES | motor | turning
-    ((motion,),) = part("replay").replay(part("cars").KINDS[kind](size), [values], log, False)
+    ((motion,),) = part("replay").replay(part("cars").KINDS[kind](size), [values], log)
     speed = sign * (0.4 - 1 / 10)
     yaw_rate = speed * np.tan(0.5 * 0.3) / size.wheelbase
     assert_allclose(motion[-25:].mean(axis=0), [speed, size.marker * yaw_rate, yaw_rate], rtol=0.03)

@@ -57,7 +57,7 @@ class Fit(NamedTuple):
     spreads: dict[str, float]  # standard deviations of those that were fitted, were the model right
 
 
-def fit(cars: Cars, log: Log, is_paced: bool = False) -> Fit:
+def fit(cars: Cars, log: Log) -> Fit:
     count = min(len(log.windows), MOST_WINDOWS)
     log = log._replace(windows=log.windows[np.linspace(0, len(log.windows) - 1, count, dtype=int)])
     names = [*cars.unknowns, *COMMON]
@@ -68,7 +68,7 @@ def fit(cars: Cars, log: Log, is_paced: bool = False) -> Fit:
         return GUESSES | dict(zip(names, point.tolist(), strict=False))
 
     def motions(*points: np.ndarray) -> np.ndarray:
-        return replay(cars, [named(x) for x in points], log, is_paced, late=points[0][-count:])
+        return replay(cars, [named(x) for x in points], log, late=points[0][-count:])
 
     def residuals(point: np.ndarray, noise: np.ndarray) -> np.ndarray:
         misses = (motions(point)[0] - log.motion[log.windows]) / noise
@@ -88,7 +88,7 @@ def fit(cars: Cars, log: Log, is_paced: bool = False) -> Fit:
         found = least_squares(residuals, point, jacobian, (least, most), args=[noise], **options)
         point, noise = found.x, _noise(motions(found.x)[0], log)
     spreads = np.sqrt(np.diag(np.linalg.inv(found.jac.T @ found.jac))).tolist()
-    return Fit(_retimed(cars, named(point), log, is_paced), dict(zip(names, spreads, strict=False)))
+    return Fit(_retimed(cars, named(point), log), dict(zip(names, spreads, strict=False)))
 
 
 def _noise(motion: np.ndarray, log: Log) -> np.ndarray:
@@ -100,13 +100,13 @@ def _noise(motion: np.ndarray, log: Log) -> np.ndarray:
     return np.maximum(np.sqrt(WINDOW * np.mean(means**2, axis=0)), errors(motion, log))
 
 
-def _retimed(cars: Cars, values: dict[str, float], log: Log, is_paced: bool) -> dict[str, float]:
+def _retimed(cars: Cars, values: dict[str, float], log: Log) -> dict[str, float]:
     """With the one delay and lag of the steering that serve best where no lateness is known."""
     names = "steering delay", "steering lag"
     _, spread, least, most = np.transpose([UNKNOWNS[name][:4] for name in names])
 
     def misses(point: np.ndarray) -> np.ndarray:
-        (motion,) = replay(cars, [values | dict(zip(names, point, strict=True))], log, is_paced)
+        (motion,) = replay(cars, [values | dict(zip(names, point, strict=True))], log)
         return (motion - log.motion[log.windows])[..., 2].ravel()
 
     def jacobian(point: np.ndarray) -> np.ndarray:

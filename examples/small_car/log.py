@@ -32,6 +32,12 @@ class Log(NamedTuple):
     motion: np.ndarray  # the marker's speeds forward and to the left, and the yaw rate
     windows: np.ndarray  # a row of indices for each: its start, and the samples to predict
 
+    @property
+    def hardest_turn(self) -> float:
+        """The side acceleration, in m/s², that is exceeded for a twentieth of the drive."""
+        forward, _, yaw_rate = self.motion[self.windows].T
+        return float(np.quantile(abs(forward * yaw_rate), 0.95))
+
 
 def read(path: str | Path) -> Log:
     stamps, x, y, yaw, throttle, steering, switch, car_clock = _table(Path(path)).T

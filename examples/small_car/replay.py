@@ -13,7 +13,7 @@ def replay(
     cars: Cars,
     trials: list[dict[str, float]],
     log: Log,
-    is_paced: bool,
+    is_paced: bool = False,
     late: np.ndarray | float = 0.0,
 ) -> np.ndarray:
     """The marker's motion for each trial, window and sample.
