@@ -177,12 +177,10 @@ class ChangeTracker:
             self.follow_commands(bool(record.pushes))
 
     def look_around(self, settings: Settings, time: float) -> None:
-        record = self._client.record
-        unchanged = record is not None and not (
-            self.has_changes or self.collision_handler.others_move
-        )
+        record, others_move = self._client.record, self.collision_handler.others_move
+        unchanged = record is not None and not self.has_changes
         anew, self.has_changes, self._resurfaced = self._resurfaced, False, set()
-        if self._registry.look_around(settings, time, unchanged, anew) and record:
+        if self._registry.look_around(settings, time, unchanged, others_move, anew) and record:
             self._review(record, time)
 
     def follow_grounds(self, settings: Settings, time: float) -> None:

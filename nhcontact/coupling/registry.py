@@ -311,7 +311,12 @@ class Registry:
         return set(concerned)
 
     def look_around(
-        self, settings: Settings, time: float, unchanged: bool, renewed: set[Island]
+        self,
+        settings: Settings,
+        time: float,
+        unchanged: bool,
+        others_move: bool,
+        renewed: set[Island],
     ) -> bool:
         """Update the nearby terrain. Return whether the islands may have been rebuilt."""
         islands, to_regroup, with_new_floors = self.islands, set[int](), set[int]()
@@ -319,7 +324,10 @@ class Registry:
             island.rewind_grounds(time)
             if near := island.surroundings:
                 near.note_grounds()
-                if (anew := island in renewed) or not (unchanged and near.is_current()):
+                is_current = unchanged and near.is_current()
+                if is_current and others_move:
+                    is_current = near.is_undisturbed()
+                if (anew := island in renewed) or not is_current:
                     island.look_around(settings, time, anew)
                 to_regroup.update(island.cluster.movers if near.has_new_moving_grounds else ())
                 with_new_floors.update(island.cluster.movers if near.has_new_floors else ())

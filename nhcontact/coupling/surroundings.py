@@ -60,6 +60,10 @@ class Surroundings:
         is_noted = self._pieces.tobytes() == self._noted
         return is_noted and not self._is_changing and self._vicinity.holds_robots()
 
+    def is_undisturbed(self) -> bool:
+        """After `is_current`: whether other bodies' motion in Bullet's step has changed nothing."""
+        return not self._has_movables and self._vicinity.has_same_links()
+
     def near_bodies(self) -> set[int]:
         return {body for body, _ in (*(self._found or ()), *(x.link for x in self.patches))}
 

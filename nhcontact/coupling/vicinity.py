@@ -50,6 +50,13 @@ class Vicinity:
                 return False
         return len(self._zones) == len(self._robots)
 
+    def has_same_links(self) -> bool:
+        """Whether each zone holds the links that `below` last found in it."""
+        for body, zone in self._zones.items():
+            if self._scenery.near(*zone.below) != self._found[body]:
+                return False
+        return True
+
     def below(self, settings: Settings, time: float, keeps_wide: bool) -> Links:
         """The links around or below the robots. Also renew the zones that robots have left."""
         if not 0.0 <= time - self._measured < REMEASURE or settings is not self._settings:

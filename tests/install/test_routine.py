@@ -7,6 +7,7 @@ from install.rigs import TURRET, WHEELS, crate, drive, furnish, position, rover,
 
 import nhcontact as nh
 from nhcontact.coupling.stepper import Stepper
+from nhcontact.coupling.surroundings import Surroundings
 from nhcontact.coupling.vicinity import Vicinity
 
 
@@ -98,3 +99,57 @@ def test_a_robot_that_seldom_looks_around_on_an_open_floor_meets_a_sill(is_late,
     assert path[:, 2].max() > 0.109
     monkeypatch.setattr(Vicinity, "widen", lambda *_: None)
     assert path == pytest.approx(_path_over_a_sill(is_late), abs=1e-9)
+
+
+def _slab():
+    return p.createCollisionShape(p.GEOM_BOX, halfExtents=(0.5, 1, 0.005))
+
+
+def _carry_in():
+    """Bullet moves a fixed base that has a velocity."""
+    slab = p.createMultiBody(0.0, _slab(), basePosition=(2.0, 0, 0.005))
+    p.resetBaseVelocity(slab, (-1.0, 0, 0))
+    return slab
+
+
+def _slide_on_a_joint():
+    frames = {f"link{x}Positions": [(0, 0, 0)] for x in ("", "InertialFrame")}
+    frames |= {f"link{x}Orientations": [(0, 0, 0, 1)] for x in ("", "InertialFrame")}
+    slide = p.createMultiBody(
+        basePosition=(2.0, 0, 0.006),
+        linkMasses=[5.0],
+        linkCollisionShapeIndices=[_slab()],
+        linkVisualShapeIndices=[-1],
+        linkParentIndices=[0],
+        linkJointTypes=[p.JOINT_PRISMATIC],
+        linkJointAxis=[(1, 0, 0)],
+        **frames,
+    )
+    p.setJointMotorControl2(slide, 0, p.VELOCITY_CONTROL, targetVelocity=-1.0, force=500)
+    return slide
+
+
+def _path_onto(arrive):
+    with nh.install():
+        p.connect(p.DIRECT)
+        furnish()
+        crate(y=9.0)
+        robot = rover()
+        step(5)
+        slab, path, is_ground = arrive(), [], []
+        for _ in range(600):
+            step(1)
+            path.append(position(robot))
+            is_ground.append(slab in nh.scene_of()._registry.bindings[0].moving_grounds)
+        p.disconnect()
+    return np.array(path), is_ground
+
+
+@pytest.mark.parametrize("arrive", [_carry_in, _slide_on_a_joint])
+def test_a_parked_robot_meets_a_ground_that_bullet_brings_near(arrive, monkeypatch):
+    path, is_ground = _path_onto(arrive)
+    assert path[:, 2].max() > 0.105 and any(is_ground)
+    monkeypatch.setattr(Surroundings, "is_undisturbed", lambda _: False)
+    expected, was_ground = _path_onto(arrive)
+    assert is_ground == was_ground
+    assert path == pytest.approx(expected, abs=1e-9)
