@@ -5,8 +5,10 @@ taken out, and so is one that `undefined` knows, even if stock survives it.
 
 After a fault, stock runs again with other bytes in its unused memory. From the first line at which
 such a run differs, the sequence proves nothing. A fault that comes and goes while stock stays the
-same is reported, since nhcontact may then depend on that memory. These runs are only a sample: a
-small fault of `queries` in the first step after loadMJCF can still be Bullet's.
+same is reported, since nhcontact may then depend on that memory.
+
+The first step after loadMJCF is known to depend on unset memory, in ways that these few runs often
+miss. So if a motion first differs there, the rest of the sequence proves nothing either.
 """
 
 from collections.abc import Sequence
@@ -43,6 +45,9 @@ def judge(calls: Sequence[Call], checks_queries: bool = True, confirms: bool = T
     if checks_queries and any(map(is_query, calls)):
         found += _of_queries(calls, stock, ours)
     sure = _repeatable(calls, stock) if found and confirms else len(calls)
+    undefined = _first_steps_after_mjcf(calls, stock)
+    of_motion = (fault.line for fault in found if fault.law in (laws.BYSTANDER, laws.QUERIES))
+    sure = min([sure, *undefined.intersection(of_motion)])
     return Verdict(
         calls,
         [fault for fault in found if fault.line < sure],
@@ -83,6 +88,17 @@ def _repeatable(calls: list[Call], stock: Run) -> int:
         faults = *laws.faults(calls, stock, again), laws.without_queries(stock, again)
         lines += [fault.line for fault in faults if fault]
     return min(lines)
+
+
+def _first_steps_after_mjcf(calls: list[Call], stock: Run) -> set[int]:
+    lines, clients = set(), set()
+    for line, outcome in stock.outcomes.items():
+        if calls[line].function == "loadMJCF":
+            clients.add(outcome.client)
+        elif calls[line].function == "stepSimulation" and outcome.client in clients:
+            clients.remove(outcome.client)
+            lines.add(line)
+    return lines
 
 
 def _is_taken(stock: Run, ours: Run) -> bool:
