@@ -1,5 +1,13 @@
+import gc
+
 import pybullet as p
 import pytest
+
+
+def pytest_collection_finish():
+    """Keep pytest's own objects out of the searches of the heap that each `nh.install()` makes."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

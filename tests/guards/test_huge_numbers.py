@@ -125,8 +125,9 @@ def test_a_direction_may_have_any_finite_length():
 def test_running_out_of_memory_within_the_limits_is_an_input_error(world, tmp_path):
     motion = nh.simulate(world.system, 0)
     motion.save(tmp_path / "small.npz")
+    names = "coordinates", "velocities", "internal_states"
     with np.load(tmp_path / "small.npz") as small:
-        arrays = {key: x for key, x in small.items() if key not in ("coordinates", "velocities")}
+        arrays = {key: x for key, x in small.items() if key not in names}
     long = {k: np.broadcast_to(x, (200_000, *x.shape[1:])) for k, x in arrays.items() if x.ndim}
     np.savez(tmp_path / "large.npz", **arrays | long)
     program = """
