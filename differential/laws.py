@@ -43,6 +43,7 @@ from .spread import Spread
 CRASH, ERROR, RESULT = "crash", "error", "result"
 FAILURE = "failure"
 STILLNESS, QUERIES, BYSTANDER, ROBOT = "stillness", "queries", "bystander", "robot"
+SLIGHTLY = "moves slightly otherwise"
 
 # A robot aloft: its integrator is not Bullet's, whose error is of first order in the step.
 SHARE = 0.25  # of the largest value that stock has had
@@ -186,7 +187,7 @@ def _in_bystanders(line: int, stock: Sight, ours: Sight, spread: Spread) -> Faul
             tolerance = SPREADS * own + (_least(part) if own > PARTED else RESIDUAL if own else 0.0)
             if not _is_within(value, mine.get(part, ()), tolerance):
                 size = math.dist(value, mine[part]) if part in mine else math.inf
-                kind = "moves otherwise" if not size < 1e-4 else "moves slightly otherwise"
+                kind = "moves otherwise" if not size < 1e-4 else SLIGHTLY
                 return _in_state(BYSTANDER, kind, line, key, part, theirs, mine)
     return None
 

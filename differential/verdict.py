@@ -7,8 +7,9 @@ After a fault, stock runs again with other bytes in its unused memory. From the 
 such a run differs, the sequence proves nothing. A fault that comes and goes while stock stays the
 same is reported, since nhcontact may then depend on that memory.
 
-The first step after loadMJCF is known to depend on unset memory, in ways that these few runs often
-miss. So if a motion first differs there, the rest of the sequence proves nothing either.
+loadMJCF takes bounding boxes from unset memory. They change Bullet's later steps slightly, in
+ways that these few runs often miss. So after that call, a fault of `queries` or a slight one of
+`bystander` also ends the comparison.
 """
 
 from collections.abc import Sequence
@@ -45,9 +46,7 @@ def judge(calls: Sequence[Call], checks_queries: bool = True, confirms: bool = T
     if checks_queries and any(map(is_query, calls)):
         found += _of_queries(calls, stock, ours)
     sure = _repeatable(calls, stock) if found and confirms else len(calls)
-    undefined = _first_steps_after_mjcf(calls, stock)
-    of_motion = (fault.line for fault in found if fault.law in (laws.BYSTANDER, laws.QUERIES))
-    sure = min([sure, *undefined.intersection(of_motion)])
+    sure = min([sure, *(fault.line for fault in found if _may_come_of_mjcf(fault, calls))])
     return Verdict(
         calls,
         [fault for fault in found if fault.line < sure],
@@ -90,15 +89,9 @@ def _repeatable(calls: list[Call], stock: Run) -> int:
     return min(lines)
 
 
-def _first_steps_after_mjcf(calls: list[Call], stock: Run) -> set[int]:
-    lines, clients = set(), set()
-    for line, outcome in stock.outcomes.items():
-        if calls[line].function == "loadMJCF":
-            clients.add(outcome.client)
-        elif calls[line].function == "stepSimulation" and outcome.client in clients:
-            clients.remove(outcome.client)
-            lines.add(line)
-    return lines
+def _may_come_of_mjcf(fault: Fault, calls: list[Call]) -> bool:
+    is_slight = fault.law == laws.QUERIES or fault.kind == laws.SLIGHTLY
+    return is_slight and any(call.function == "loadMJCF" for call in calls[: fault.line])
 
 
 def _is_taken(stock: Run, ours: Run) -> bool:
