@@ -38,6 +38,15 @@ def test_a_mended_scene_keeps_to_physics(fault):
     assert {k: x for k, x in measure(trace).items() if not x <= CHECKS[k].tolerance} == {}
 
 
+def test_a_wedged_robot_is_not_thrown_when_a_step_also_lifts_it():
+    """The motion is chaotic, so it runs at many frictions. Throws gained 0.1 or more."""
+    wedged = {"walls": "funnel", "load": 0.17, "launch": 0.38, "pace": 0.34, "seconds": 2.0}
+    robot = {"wheel_mass": 0.15, "bracket_mass": 0.0061, "radius": 0.19, "density": 290.0}
+    for tenths in range(30, 46):
+        scenario = Scenario(337, size=0.11, friction=tenths / 10, **wedged, **robot)
+        assert measure(run(scenario, "install"))["energy"] < 0.05, scenario.friction
+
+
 @pytest.mark.parametrize("fault", ONCE_FAR)
 def test_a_mended_scene_is_nearer_to_the_converged_run_than_stock(fault):
     scenario = Scenario(**ONCE_FAR[fault])

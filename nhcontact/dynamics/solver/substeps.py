@@ -10,7 +10,7 @@ from ..touch.terrain_calls import OCCUPY, RENEW, find_grounds
 from ..work import KEPT, OUTDATED, PROPOSED, Work
 from .chatter import decay_chatter, is_chattering
 from .convex.formulation import has_ideal_rows
-from .convex.passivity import bodies_energy, limit_energy
+from .convex.passivity import bodies_energy, kinetic_energy, limit_energy
 from .convex.proposal import propose_modes
 from .convex.step import take_convex_step
 from .exact.equations import factor_mass
@@ -114,7 +114,8 @@ def _end_at_event(w: Work, h: float) -> float:
 @kernel
 def take_substep(w: Work, is_read: bool) -> float:
     """Return the sub-step's length, which is 0 if it has to be planned again."""
-    plan, state, h, most_energy = w.plan, w.state, w.plan.length, math.inf
+    plan, state, h = w.plan, w.state, w.plan.length
+    most_energy = most_kinetic = math.inf
     begin_voltages(w, h, plan.is_exact)
     if plan.is_exact:
         plan.rough_substeps += _is_rough(w)
@@ -130,8 +131,10 @@ def take_substep(w: Work, is_read: bool) -> float:
         state.last_step, state.modes = h, OUTDATED if plan.ends_at_event else KEPT
         w.counts[0].exact_substeps += 1
     else:
-        most_energy = 0.0 if w.model.is_implicit else bodies_energy(w)
-        most_energy += take_convex_step(w, h)
+        if not w.model.is_implicit:
+            most_energy, most_kinetic = bodies_energy(w), kinetic_energy(w)
+        supplied = take_convex_step(w, h)
+        most_energy, most_kinetic = most_energy + supplied, most_kinetic + supplied
         add_motor_impulses(w, h)
         end_voltages(w, h)
         state.modes = PROPOSED
@@ -145,7 +148,7 @@ def take_substep(w: Work, is_read: bool) -> float:
             most_energy = min(most_energy, bodies_energy(w))
             state.modes = OUTDATED
             project_coordinates(w, CONVEX_COARSENESS, True)
-        limit_energy(w, most_energy)
+        limit_energy(w, most_energy, most_kinetic)
     return h
 
 

@@ -24,6 +24,14 @@ def bodies_energy(w: Work) -> float:
 
 
 @kernel
+def kinetic_energy(w: Work) -> float:
+    n, total = len(w.state.v), 0.0
+    for i in range(n):
+        total += w.state.v[i] * inner(w.terms.mass[i], w.state.v, n)
+    return 0.5 * total
+
+
+@kernel
 def most_work(w: Work, h: float) -> float:
     """A bound on the solve's work by forces, motors, open ties, carcasses and moving grounds."""
     p, n, start, total = w.problem, len(w.state.v), w.stages.start_v, 0.0
@@ -43,8 +51,12 @@ def most_work(w: Work, h: float) -> float:
 
 
 @kernel
-def limit_energy(w: Work, most: float) -> None:
-    """Slow the part of the motion that the held rows leave free."""
+def limit_energy(w: Work, most: float, most_kinetic: float) -> None:
+    """Slow the part of the motion that the held rows leave free.
+
+    If q alone has gained more than `most` allows, no v can make up for that. v is then only kept
+    within `most_kinetic`.
+    """
     excess = bodies_energy(w) - most if most < math.inf else 0.0
     if not excess > 1e-12 * abs(most):
         return
@@ -57,6 +69,8 @@ def limit_energy(w: Work, most: float) -> None:
     add_scaled(free, 1.0, w.state.v, n)
     multiply(w.terms.mass, free, momentum, n)
     kinetic = 0.5 * inner(free, momentum, n)
-    if kinetic > excess:
+    if kinetic <= excess:
+        excess = min(kinetic_energy(w) - most_kinetic, kinetic)
+    if excess > 0.0:
         add_scaled(w.state.v, math.sqrt(1.0 - excess / kinetic) - 1.0, free, n)
         evaluate(w)
