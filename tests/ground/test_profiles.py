@@ -169,6 +169,27 @@ def test_a_pulley_rolls_on_both_edges_of_its_rail(scene, offset):
     assert pose(disc)[0][2] == pytest.approx(0.08, abs=1e-3)
 
 
+@pytest.mark.parametrize(("yaw", "aside"), [(0.0, 0.0), (0.7, 0.013), (0.0, 0.04)])
+@pytest.mark.parametrize(("radius", "height"), [(0.01, 0.01), (0.03, 0.02), (0.15, 0.015)])
+def test_a_wide_tread_climbs_a_puck_that_lies_between_its_edges(scene, yaw, radius, height, aside):
+    """The puck's edge is parallel to the axle where they meet, so its curve fixes the point."""
+    turn = Rotation.from_euler("z", yaw)
+    at = turn.apply((0.1 + radius, aside, 0))
+    rigs.floor()
+    rigs.fixed(p.GEOM_CYLINDER, at, (0, 0, 0), radius=radius, height=2 * height)
+    disc = wheel(scene, DRUM, (0, 0, 0.1), (0, 0, yaw))
+    p.resetBaseVelocity(disc.body, turn.apply((1, 0, 0)), turn.apply((0, 10, 0)))
+    points, energy, highest = surface_points(DRUM), scene.energy(), 0.0
+    for _ in range(70):
+        scene.step()
+        centre, axes = pose(disc)
+        x = centre + axes.apply(points) - at
+        assert outside(np.c_[np.hypot(*x.T[:2]) - radius, abs(x[:, 2]) - height]).min() > -2e-4
+        assert scene.energy() < energy + 1e-6
+        highest = max(highest, centre[2])
+    assert highest > 0.1 + 0.5 * height
+
+
 @plain
 def test_a_drum_rides_a_belt_and_a_loose_plank(scene):
     disc = wheel(scene, DRUM, (0, 3, 0.1), ground=nh.Plane(surface_velocity=(0.3, 0, 0)))

@@ -191,7 +191,10 @@ def _try_drum(w: Work, collider: Collider, k: int, top: Vec, radius: float) -> N
         center = probe.center + high * probe.axis
         nearest = _nearest_on_circle(center, top, radius)
         normal, outward = unit(center - nearest), unit(nearest - top)
-        crosses = abs(dot(cross(cross(Z, outward), normal), probe.axis)) > CROSSING
+        # The edge fixes the station if it crosses the band's line, or if it curves away from it.
+        tangent, bend = cross(Z, outward), max(dot(center - nearest, outward), 0.0)
+        across, along = dot(cross(tangent, normal), probe.axis), dot(tangent, probe.axis)
+        crosses = across**2 + along**2 * bend / (radius + bend) > CROSSING**2
         if crosses and min(dot(normal, unit(top)), dot(normal, outward)) >= -LEAN:
             new.anchor, new.direction, new.radius, new.ring_radius = top, Z, 0.0, radius
             new.kind = RING
