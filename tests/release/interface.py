@@ -4,6 +4,7 @@ import argparse
 import collections.abc
 import concurrent.futures
 import inspect
+from collections import Counter
 from pathlib import Path
 
 import pybullet as p
@@ -147,6 +148,9 @@ def breaks(old, new, where=""):
             found += [f"{where}: {fault}" for fault in _signature_breaks(was, new[key])]
         elif key in ("bases", "choices"):
             found += [f"{place}: {each} is gone" for each in was if each not in new[key]]
+        elif key == "required":
+            added = Counter(new[key]) - Counter(was)
+            found += [f"{where}: {each} is required now" for each in added]
         elif was != new[key]:
             found.append(f"{place}: was {was}, and is {new[key]}")
     if "choices" in new and "nargs" in old and "choices" not in old:
